@@ -1,0 +1,1 @@
+//! Turns a recorded note into partials.

@@ -1,0 +1,91 @@
+//! An attack, decay, sustain and release envelope in each lane.
+
+use super::lanes::*;
+use super::math::{exp2, lerp, one_minus_exp2, only};
+
+/// 60 dB, in doublings.
+const FALL: f32 = 9.965_784;
+/// A release is over once it is 100 dB down.
+const SILENT: f32 = 1e-5;
+const SHORTEST: f32 = 1e-6;
+
+/// Times in seconds; curves from 0, straight, to 1, exponential.
+#[derive(Clone, Copy)]
+pub struct Shape<T> {
+    pub attack: T,
+    pub decay: T,
+    pub sustain: T,
+    pub release: T,
+    pub attack_curve: T,
+    pub decay_curve: T,
+    pub release_curve: T,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Adsr {
+    /// 0 to 1 through the attack and on from 1 through the decay; from 0 again through the release.
+    progress: Lanes,
+    released_from: Lanes,
+    level: Lanes,
+    released: LaneSet,
+}
+
+/// How much of its way a stage has gone when `progress` of its time has passed. It is 1 at 1, and passes it later.
+#[inline(always)]
+pub fn travelled<S: Simd>(progress: Floats<S>, curve: Floats<S>) -> Floats<S> {
+    let bend = curve.max(1e-4) * -FALL;
+    one_minus_exp2(bend * progress) / one_minus_exp2(bend)
+}
+
+/// What is left of a decay or release: a thousandth when its time is up, whatever the curve.
+#[inline(always)]
+pub fn remaining<S: Simd>(progress: Floats<S>, curve: Floats<S>) -> Floats<S> {
+    // Written as an exponential less an offset that vanishes at curve 1, so that a long tail keeps its precision.
+    let bend = curve.max(0.01) * -FALL;
+    let scale = splat(progress.simd, 0.999) / one_minus_exp2(bend);
+    (scale * exp2(bend * progress) - (scale - 1.0).max(0.0)).max(0.0)
+}
+
+impl Adsr {
+    /// Moves on by `seconds` and returns the level. `fresh` lanes start again; lanes not `held` release.
+    #[inline(always)]
+    pub fn advance<S: Simd>(
+        &mut self,
+        shape: Shape<Floats<S>>,
+        seconds: Floats<S>,
+        fresh: LaneSet,
+        held: LaneSet,
+    ) -> Floats<S> {
+        let simd = seconds.simd;
+        // A note that is let go within its first tick still gets that tick of attack.
+        let released = LaneSet::ALL.without(held).without(fresh);
+        let letting_go = released.without(self.released);
+        self.released = released;
+        let before = only(!fresh.or(letting_go).mask(simd), self.progress.load(simd));
+        let released_from = letting_go.mask(simd).select(self.level.load(simd), self.released_from.load(simd));
+        let released = released.mask(simd);
+
+        let in_attack = only(!released, (-before + 1.0).max(0.0) * shape.attack).min(seconds);
+        let attacked = (before + seconds / shape.attack.max(SHORTEST)).min(1.0).max(before);
+        let fall_time = released.select(shape.release, shape.decay).max(SHORTEST);
+        // The peak is always reached, however short the decay that follows.
+        let rising = !released & before.simd_lt(1.0);
+        let progress = (released.select(before, attacked) + (seconds - in_attack) / fall_time).min(64.0);
+
+        let fallen = released.select(progress, progress - 1.0).max(0.0);
+        let left = remaining(fallen, released.select(shape.release_curve, shape.decay_curve));
+        let left = only(left.simd_gt(SILENT), left);
+        let mut level = released.select(released_from * left, lerp(shape.sustain, splat(simd, 1.0), left));
+        if rising.any_true() {
+            level = rising.select(travelled(attacked, shape.attack_curve), level);
+        }
+        (self.progress, self.released_from, self.level) = (progress.into(), released_from.into(), level.into());
+        level
+    }
+
+    /// The lanes whose release has ended.
+    #[inline(always)]
+    pub fn finished<S: Simd>(&self, simd: S) -> LaneSet {
+        self.released.and(LaneSet::of(self.level.load(simd).simd_lt(SILENT)))
+    }
+}

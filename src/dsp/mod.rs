@@ -1,0 +1,16 @@
+//! Building blocks that know nothing of parameters, voices or files.
+
+pub mod adsr;
+pub mod decimator;
+pub mod denormals;
+pub mod lanes;
+pub mod math;
+pub mod phasor;
+pub mod ramp;
+pub mod random;
+
+/// The synth works in ticks of this many samples, whatever blocks the host asks for.
+pub const TICK: usize = 32;
+
+/// One tick of stereo sound: left, then right.
+pub type StereoTick = [[f32; TICK]; 2];

@@ -1,0 +1,56 @@
+//! Straight lines between one tick's control value and the next.
+
+use super::TICK;
+use super::lanes::*;
+
+/// A control value that remembers where the last tick left it.
+#[derive(Clone, Copy, Default)]
+pub struct Ramp(pub Lanes);
+
+impl Ramp {
+    /// The line to `target` over one tick. `fresh` lanes start on the target.
+    #[inline(always)]
+    pub fn to<S: Simd>(&mut self, target: Floats<S>, fresh: Mask<S>) -> Line<S> {
+        self.over(TICK, target, fresh)
+    }
+
+    /// The same over `steps` samples, for oversampled ticks.
+    #[inline(always)]
+    pub fn over<S: Simd>(&mut self, steps: usize, target: Floats<S>, fresh: Mask<S>) -> Line<S> {
+        let value = fresh.select(target, self.0.load(target.simd));
+        self.0 = target.into();
+        Line { value, slope: (target - value) * (1.0 / steps as f32) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Line<S: Simd> {
+    pub value: Floats<S>,
+    pub slope: Floats<S>,
+}
+
+impl<S: Simd> Line<S> {
+    /// This sample's value; moves on to the next.
+    #[inline(always)]
+    pub fn step(&mut self) -> Floats<S> {
+        let value = self.value;
+        self.value += self.slope;
+        value
+    }
+
+    /// The lanes in which the value changes.
+    #[inline(always)]
+    pub fn moving(&self) -> LaneSet {
+        LaneSet::of(self.slope.simd_ne(0.0))
+    }
+}
+
+/// Fades from `old` to `new` over the tick, in place. For sums of partials this ramps each partial's amplitude.
+#[inline(always)]
+pub fn cross_fade<S: Simd>(simd: S, old: &Block, new: &mut Block, fresh: Mask<S>) {
+    let mut share = Ramp::default().to(splat(simd, 1.0), fresh);
+    for (old, new) in old.iter().zip(new) {
+        let old = fresh.select(new.load(simd), old.load(simd));
+        *new = super::math::lerp(old, new.load(simd), share.step()).into();
+    }
+}

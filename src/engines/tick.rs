@@ -1,0 +1,183 @@
+//! What an engine is told about one tick of one bank of sixteen voices.
+
+use arrayvec::ArrayVec;
+
+use crate::dsp::TICK;
+use crate::dsp::adsr::{Adsr, Shape};
+use crate::dsp::lanes::*;
+use crate::dsp::math::only;
+use crate::dsp::phasor::Start;
+use crate::params::modulation::Envelope;
+use crate::params::{Choice, ChoiceId, Id, Params, Section, Sections, Values, params};
+
+/// How many parameters may differ from voice to voice: one for each matrix slot, and as many for the host.
+pub const MOST_OVERRIDES: usize = 32;
+
+/// The parameters that have a value for each lane rather than one for all.
+pub struct Overrides {
+    row_of: Box<[u8]>,
+    rows: ArrayVec<(Id, Lanes), MOST_OVERRIDES>,
+}
+
+impl Default for Overrides {
+    fn default() -> Self {
+        Self { row_of: vec![u8::MAX; params().count()].into(), rows: ArrayVec::new() }
+    }
+}
+
+impl Overrides {
+    #[inline(always)]
+    pub fn get(&self, id: Id) -> Option<&Lanes> {
+        self.rows.get(usize::from(self.row_of[id.index()])).map(|(_, lanes)| lanes)
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, id: Id, lanes: Lanes) {
+        if let Some((_, row)) = self.rows.get_mut(usize::from(self.row_of[id.index()])) {
+            *row = lanes;
+        } else if self.rows.try_push((id, lanes)).is_ok() {
+            self.row_of[id.index()] = self.rows.len() as u8 - 1;
+        }
+    }
+
+    pub fn clear(&mut self) {
+        for (id, _) in self.rows.drain(..) {
+            self.row_of[id.index()] = u8::MAX;
+        }
+    }
+}
+
+/// The notes in a bank. Lanes that are not live hold finite leftovers, and what is computed for them is thrown away.
+#[derive(Clone, Copy, Default)]
+pub struct Notes {
+    pub live: LaneSet,
+    /// Lanes that start in this tick. Whatever an engine remembers for them must be set afresh.
+    pub fresh: LaneSet,
+    /// Lanes whose key or pedal is still down.
+    pub held: LaneSet,
+    /// For a fresh lane, the sample of the tick on which it starts; otherwise 0. Earlier samples are silenced.
+    pub onset: Lanes,
+    /// The MIDI note number, plus the voice's transposition, for keyboard scaling.
+    pub key: Lanes,
+    /// 0 to 1, after the velocity curve.
+    pub velocity: Lanes,
+    /// Differs for every note and unison copy, and repeats in every bounce.
+    pub seed: Lanes<i32>,
+    /// Zero, but random for unison copies after the first, so that they do not start as one.
+    pub start_phase: Lanes<i32>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Tick<'a> {
+    pub width: Width,
+    /// Samples a second.
+    pub rate: f32,
+    /// Samples since the synth was reset, at the start of this tick.
+    pub clock: u64,
+    pub params: &'static Params,
+    pub values: &'a Values,
+    pub overrides: &'a Overrides,
+    /// Sections in which a value differs from the last tick's. All of them when any lane is fresh.
+    pub changed: Sections,
+    pub notes: &'a Notes,
+    /// The pitch in hertz at the end of this tick, with every bend and modulation in it. From 0.01 to 100,000.
+    pub frequency: &'a Lanes,
+}
+
+impl Tick<'_> {
+    /// A parameter's value in each lane, smoothed and modulated.
+    #[inline(always)]
+    pub fn get<S: Simd>(&self, simd: S, id: Id) -> Floats<S> {
+        match self.overrides.get(id) {
+            Some(lanes) => lanes.load(simd),
+            None => splat(simd, self.values[id]),
+        }
+    }
+
+    /// The same for one lane.
+    #[inline(always)]
+    pub fn get_lane(&self, lane: usize, id: Id) -> f32 {
+        self.overrides.get(id).map_or(self.values[id], |lanes| lanes[lane])
+    }
+
+    #[inline(always)]
+    pub fn choice<T: Choice>(&self, choice: ChoiceId<T>) -> T {
+        self.values.choice(choice)
+    }
+
+    /// False if the parameter is zero and nothing modulates it, so that what it scales can be skipped.
+    #[inline(always)]
+    pub fn in_use(&self, id: Id) -> bool {
+        self.values[id] != 0.0 || self.overrides.get(id).is_some()
+    }
+
+    #[inline(always)]
+    pub fn changed(&self, section: Section) -> bool {
+        self.changed.contains(section)
+    }
+
+    /// Whether the mask is true in any live lane.
+    #[inline(always)]
+    pub fn any<S: Simd>(&self, mask: Mask<S>) -> bool {
+        !LaneSet::of(mask).and(self.notes.live).is_empty()
+    }
+
+    /// The greatest value in a live lane, and at least zero.
+    #[inline(always)]
+    pub fn greatest<S: Simd>(&self, value: Floats<S>) -> f32 {
+        only(self.notes.live.mask(value.simd), value).reduce_max().max(0.0)
+    }
+
+    #[inline(always)]
+    pub fn fresh<S: Simd>(&self, simd: S) -> Mask<S> {
+        self.notes.fresh.mask(simd)
+    }
+
+    #[inline(always)]
+    pub fn start<S: Simd>(&self, simd: S) -> Start<S> {
+        Start { fresh: self.fresh(simd), phase: self.notes.start_phase.load(simd), sample: self.notes.onset.load(simd) }
+    }
+
+    /// How long this tick lasts for each lane: less for a note that starts within it.
+    #[inline(always)]
+    pub fn seconds<S: Simd>(&self, simd: S) -> Floats<S> {
+        (-self.notes.onset.load(simd) + TICK as f32) * (1.0 / self.rate)
+    }
+
+    /// Moves an envelope to the end of this tick, and returns its level.
+    #[inline(always)]
+    pub fn envelope<S: Simd>(&self, simd: S, state: &mut Adsr, ids: &Envelope) -> Floats<S> {
+        let shape = Shape {
+            attack: self.get(simd, ids.attack),
+            decay: self.get(simd, ids.decay),
+            sustain: self.get(simd, ids.sustain),
+            release: self.get(simd, ids.release),
+            attack_curve: self.get(simd, ids.attack_curve),
+            decay_curve: self.get(simd, ids.decay_curve),
+            release_curve: self.get(simd, ids.release_curve),
+        };
+        state.advance(shape, self.seconds(simd), self.notes.fresh, self.notes.held)
+    }
+
+    /// `amount` times an envelope, which is skipped while the amount is unused.
+    #[inline(always)]
+    pub fn scaled_envelope<S: Simd>(&self, simd: S, state: &mut Adsr, ids: &Envelope, amount: Id) -> Floats<S> {
+        // Fresh lanes are always started, so that turning the amount up finds this note's envelope and not the last's.
+        if self.in_use(amount) || !self.notes.fresh.is_empty() {
+            self.envelope(simd, state, ids) * self.get(simd, amount)
+        } else {
+            splat(simd, 0.0)
+        }
+    }
+
+    /// Silences the samples before each fresh lane's onset. The block may be oversampled.
+    #[inline(always)]
+    pub fn silence_before_onset<S: Simd>(&self, simd: S, samples: &mut [Lanes]) {
+        if !self.notes.fresh.is_empty() {
+            let onset = self.notes.onset.load(simd) * (samples.len() / TICK) as f32;
+            for (index, sample) in samples.iter_mut().enumerate() {
+                *sample = only(onset.simd_le(index as f32), sample.load(simd)).into();
+            }
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Sestina, a synthesizer with six engines. This crate is the CLAP and VST3 plugin and the `sestina` command.
+#![allow(dead_code, unused_imports)]
+
+mod analysis;
+mod command;
+mod dsp;
+#[cfg(feature = "editor")]
+mod editor;
+mod engines;
+mod formats;
+mod params;
+mod plugin;
+mod preset;
+mod synth;

@@ -1,0 +1,121 @@
+//! Every parameter, declared once: its id, name, range, default and help.
+//!
+//! Nothing here knows the plugin framework. The synth, the presets, the command, the editor and the host all read
+//! this one table.
+
+mod builder;
+mod choice;
+pub mod engines;
+pub mod fm;
+pub mod modulation;
+pub mod playing;
+mod range;
+pub mod resynth;
+pub mod reverb;
+mod spec;
+mod text;
+mod values;
+pub mod voice;
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use builder::Table;
+pub use choice::{Choice, ChoiceId, Switch};
+pub use range::{Range, Taper};
+pub use spec::{Id, Kind, Role, Section, Sections, Spec, Unit};
+pub use values::Values;
+
+/// The table, with a typed handle to each parameter.
+pub struct Params {
+    pub source: voice::Source,
+    pub layer: voice::Layer,
+    pub noise: voice::Noise,
+    pub amp: voice::Amp,
+    pub filters: [voice::Filter; 2],
+    pub vibrato: modulation::Wobble,
+    pub tremolo: modulation::Wobble,
+    pub position: voice::Position,
+    pub unison: voice::Unison,
+    pub pitch: playing::Pitch,
+    pub keys: playing::Keys,
+    pub tuning: playing::Tuning,
+    pub rig: playing::Rig,
+    pub drift: modulation::Drift,
+    pub modulation: modulation::Modulation,
+    pub fm: fm::Fm,
+    pub dsf: engines::Dsf,
+    pub string: engines::PluckedString,
+    pub additive: engines::Additive,
+    pub resynth: resynth::Resynth,
+    pub iteration: engines::Iteration,
+    pub chebyshev: engines::Chebyshev,
+    pub reverb: reverb::Reverb,
+    specs: Vec<Spec>,
+    by_name: HashMap<String, Id>,
+}
+
+/// The one table. It is built on first use, which is never on the audio thread.
+pub fn params() -> &'static Params {
+    static PARAMS: LazyLock<Params> = LazyLock::new(Params::declare);
+    &PARAMS
+}
+
+impl Params {
+    fn declare() -> Self {
+        let mut table = Table::default();
+        let t = &mut table;
+        Self {
+            source: voice::Source::declare(t),
+            layer: voice::Layer::declare(t),
+            noise: voice::Noise::declare(t),
+            amp: voice::Amp::declare(t),
+            filters: [1, 2].map(|number| voice::Filter::declare(t, number)),
+            vibrato: modulation::Wobble::vibrato(t),
+            tremolo: modulation::Wobble::tremolo(t),
+            position: voice::Position::declare(t),
+            unison: voice::Unison::declare(t),
+            pitch: playing::Pitch::declare(t),
+            keys: playing::Keys::declare(t),
+            tuning: playing::Tuning::declare(t),
+            rig: playing::Rig::declare(t),
+            drift: modulation::Drift::declare(t),
+            modulation: modulation::Modulation::declare(t),
+            fm: fm::Fm::declare(t),
+            dsf: engines::Dsf::declare(t),
+            string: engines::PluckedString::declare(t),
+            additive: engines::Additive::declare(t),
+            resynth: resynth::Resynth::declare(t),
+            iteration: engines::Iteration::declare(t),
+            chebyshev: engines::Chebyshev::declare(t),
+            reverb: reverb::Reverb::declare(t),
+            by_name: table.specs.iter().enumerate().map(|(index, spec)| (spec.id.clone(), Id::at(index))).collect(),
+            specs: table.specs,
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.specs.len()
+    }
+
+    pub fn spec(&self, id: Id) -> &Spec {
+        &self.specs[id.index()]
+    }
+
+    /// Looks a parameter up by its stable id, such as `filter1.cutoff`.
+    pub fn find(&self, name: &str) -> Option<Id> {
+        self.by_name.get(name).copied()
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = (Id, &Spec)> {
+        self.specs.iter().enumerate().map(|(index, spec)| (Id::at(index), spec))
+    }
+
+    /// The parameter with that [`Id::index`], if there is one.
+    pub fn at(&self, index: usize) -> Option<Id> {
+        (index < self.count()).then(|| Id::at(index))
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,66 @@
+//! How a control's travel, 0 to 1, maps to its value. Hosts store the fraction, so a released range is frozen.
+
+use super::Unit;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Taper {
+    Linear,
+    /// Equal ratios for equal travel.
+    Logarithmic,
+    /// Fine near the minimum: the fraction is raised to this power.
+    Power(u8),
+    /// Fine near zero, in a range symmetric about it: the distance from the middle is cubed.
+    Centred,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Range {
+    pub min: f32,
+    pub max: f32,
+    pub taper: Taper,
+    pub unit: Unit,
+}
+
+impl Range {
+    pub const AMOUNT: Self = Self::linear(0.0, 1.0, Unit::Plain);
+    pub const SIGNED: Self = Self::linear(-1.0, 1.0, Unit::Plain);
+    pub const TIME: Self = Self::power(0.0, 30.0, 4, Unit::Seconds);
+    pub const ANGLE: Self = Self::linear(-180.0, 180.0, Unit::Degrees);
+
+    pub const fn linear(min: f32, max: f32, unit: Unit) -> Self {
+        Self { min, max, taper: Taper::Linear, unit }
+    }
+
+    pub const fn logarithmic(min: f32, max: f32, unit: Unit) -> Self {
+        Self { min, max, taper: Taper::Logarithmic, unit }
+    }
+
+    pub const fn power(min: f32, max: f32, power: u8, unit: Unit) -> Self {
+        Self { min, max, taper: Taper::Power(power), unit }
+    }
+
+    pub const fn centred(reach: f32, unit: Unit) -> Self {
+        Self { min: -reach, max: reach, taper: Taper::Centred, unit }
+    }
+
+    pub fn fraction_of(&self, value: f32) -> f32 {
+        let (min, max, value) = (f64::from(self.min), f64::from(self.max), f64::from(value.clamp(self.min, self.max)));
+        let along = (value - min) / (max - min);
+        (match self.taper {
+            Taper::Linear => along,
+            Taper::Logarithmic => (value / min).ln() / (max / min).ln(),
+            Taper::Power(power) => along.powf(1.0 / f64::from(power)),
+            Taper::Centred => 0.5 + 0.5 * (value / max).cbrt(),
+        }) as f32
+    }
+
+    pub fn value_at(&self, fraction: f32) -> f32 {
+        let (min, max, fraction) = (f64::from(self.min), f64::from(self.max), f64::from(fraction.clamp(0.0, 1.0)));
+        (match self.taper {
+            Taper::Linear => min + (max - min) * fraction,
+            Taper::Logarithmic => min * (max / min).powf(fraction),
+            Taper::Power(power) => min + (max - min) * fraction.powi(i32::from(power)),
+            Taper::Centred => max * (2.0 * fraction - 1.0).powi(3),
+        }) as f32
+    }
+}

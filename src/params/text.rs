@@ -1,0 +1,51 @@
+//! Values as people read and type them.
+
+use super::{Kind, Spec, Unit};
+
+const SIGNIFICANT_DIGITS: i32 = 4;
+const MOST_DECIMALS: i32 = 4;
+
+impl Spec {
+    /// The value with its unit: `1.2 kHz`, `35 ms`, `Low-pass`.
+    pub fn show(&self, value: f32) -> String {
+        let value = self.clean(value);
+        if let Kind::Choice { labels, .. } = self.kind {
+            return labels[value as usize].to_owned();
+        }
+        // Rounded before the unit is picked, so that 999.99 Hz reads as 1 kHz and parses back to the same text.
+        let coarse = rounded(value.into());
+        let (number, symbol) = match self.range.unit {
+            Unit::Seconds if coarse < 1.0 => (rounded(f64::from(value) * 1000.0), "ms"),
+            Unit::Hertz if coarse.abs() >= 1000.0 => (rounded(coarse / 1000.0), "kHz"),
+            unit => (coarse, unit.symbol()),
+        };
+        format!("{number} {symbol}").trim_end().to_owned()
+    }
+
+    /// Reads a choice's id or label, or a number with or without its unit. The result may be out of range.
+    pub fn parse(&self, text: &str) -> Option<f32> {
+        let text = text.trim();
+        if let Kind::Choice { ids, labels } = self.kind {
+            let find = |names: &[&str]| names.iter().position(|name| name.eq_ignore_ascii_case(text));
+            return find(ids).or_else(|| find(labels)).map(|index| index as f32);
+        }
+        let (number, suffix) = text.split_at(text.rfind(|c: char| c.is_ascii_digit() || c == '.')? + 1);
+        let scale = match (self.range.unit, suffix.trim().to_lowercase().as_str()) {
+            (_, "") | (Unit::Degrees, "°") | (Unit::Cents, "cents") | (Unit::Semitones, "semitones") => 1.0,
+            (Unit::Seconds, "ms") => 1e-3,
+            (Unit::Hertz, "k" | "khz") => 1e3,
+            (Unit::Plain, "%") => 1e-2,
+            (unit, suffix) if unit.symbol().eq_ignore_ascii_case(suffix) => 1.0,
+            _ => return None,
+        };
+        let value = (number.parse::<f64>().ok()? * scale) as f32;
+        value.is_finite().then_some(value)
+    }
+}
+
+fn rounded(value: f64) -> f64 {
+    let whole_digits = value.abs().max(1e-9).log10().floor() as i32 + 1;
+    let scale = 10f64.powi((SIGNIFICANT_DIGITS - whole_digits).clamp(0, MOST_DECIMALS));
+    // Adding zero turns -0 into 0.
+    (value * scale).round() / scale + 0.0
+}

@@ -1,0 +1,106 @@
+//! What a player or a host tells the synth, and what it answers.
+
+use crate::params::Id;
+
+/// Names a note. Channels count from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Note {
+    pub channel: u8,
+    pub key: u8,
+    /// The host's own number for it, if it has one.
+    pub id: Option<i32>,
+}
+
+/// Picks out sounding notes. `None` matches anything.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct NoteFilter {
+    pub channel: Option<u8>,
+    pub key: Option<u8>,
+    pub id: Option<i32>,
+}
+
+impl NoteFilter {
+    pub fn key(channel: u8, key: u8) -> Self {
+        Self { channel: Some(channel), key: Some(key), id: None }
+    }
+
+    pub fn matches(self, note: Note) -> bool {
+        // A note that began without an id can still be named by its key.
+        let id_fits = self.id.is_none() || self.id == note.id || (note.id.is_none() && self.key.is_some());
+        id_fits
+            && self.channel.is_none_or(|channel| channel == note.channel)
+            && self.key.is_none_or(|key| key == note.key)
+    }
+}
+
+/// A way of shaping one note while it sounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expression {
+    /// In semitones.
+    Tuning,
+    /// A gain, 0 to 4.
+    Volume,
+    /// -1 to 1.
+    Pan,
+    /// 0 to 1, as are the rest.
+    Pressure,
+    Timbre,
+    /// Adds to the mod wheel.
+    Vibrato,
+    /// Adds to controller 11.
+    Dynamics,
+}
+
+/// Any value is safe: what is out of range is clamped or ignored.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Event {
+    /// Velocities run from 0 to 1.
+    NoteOn {
+        note: Note,
+        velocity: f32,
+    },
+    NoteOff {
+        notes: NoteFilter,
+        velocity: f32,
+    },
+    /// Ends notes at once, without their release.
+    Choke {
+        notes: NoteFilter,
+    },
+    Expression {
+        notes: NoteFilter,
+        kind: Expression,
+        value: f32,
+    },
+    /// The host's polyphonic modulation: an offset as a share of the parameter's travel.
+    Modulation {
+        notes: NoteFilter,
+        target: Id,
+        offset: f32,
+    },
+    /// -1 to 1.
+    Bend {
+        channel: u8,
+        value: f32,
+    },
+    /// 0 to 1.
+    ChannelPressure {
+        channel: u8,
+        value: f32,
+    },
+    /// A MIDI controller, with its 0 to 127 scaled to 0 to 1.
+    Control {
+        channel: u8,
+        number: u8,
+        value: f32,
+    },
+}
+
+/// The host's musical time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Transport {
+    /// Quarter notes a minute.
+    pub tempo: f64,
+    /// The position in quarter notes, while the host is playing.
+    pub beats: Option<f64>,
+}

@@ -1,0 +1,87 @@
+//! Drawn breakpoint functions, after Mathews and Rosler.
+
+use arrayvec::ArrayVec;
+
+use crate::dsp::lanes::*;
+use crate::dsp::math::{only, unit};
+use crate::engines::Tick;
+use crate::params::Id;
+
+pub const MOST_POINTS: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Point {
+    /// 0 to 1 of the function's time.
+    pub time: f32,
+    /// -1 to 1.
+    pub value: f32,
+}
+
+/// Straight lines between points, level before the first and after the last.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Function {
+    points: ArrayVec<Point, MOST_POINTS>,
+    looped: Option<(usize, usize)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum FunctionError {
+    #[error("a function has 2 to {MOST_POINTS} points")]
+    Count,
+    #[error("point {0} must have a time from 0 to 1, no earlier than the point before, and a value from -1 to 1")]
+    Point(usize),
+    #[error("the loop must run from a point to the same or a later one")]
+    Loop,
+}
+
+impl Default for Function {
+    fn default() -> Self {
+        let points = [Point { time: 0.0, value: 0.0 }, Point { time: 1.0, value: 1.0 }];
+        Self { points: points.into_iter().collect(), looped: None }
+    }
+}
+
+impl Function {
+    /// `looped` gives the points, counted from 0, between which it repeats while the key is held. If they are the
+    /// same point, it waits there.
+    pub fn new(points: &[Point], looped: Option<(usize, usize)>) -> Result<Self, FunctionError> {
+        let points = ArrayVec::try_from(points).ok().filter(|points| points.len() >= 2).ok_or(FunctionError::Count)?;
+        let mut earliest = 0.0;
+        for (index, point) in points.iter().enumerate() {
+            if !(earliest..=1.0).contains(&point.time) || !(-1.0..=1.0).contains(&point.value) {
+                return Err(FunctionError::Point(index + 1));
+            }
+            earliest = point.time;
+        }
+        match looped {
+            Some((from, to)) if from > to || to >= points.len() => Err(FunctionError::Loop),
+            _ => Ok(Self { points, looped }),
+        }
+    }
+
+    pub fn points(&self) -> &[Point] {
+        &self.points
+    }
+
+    pub fn looped(&self) -> Option<(usize, usize)> {
+        self.looped
+    }
+
+    /// Moves each lane's `position` to the end of the tick, and returns the function's value there.
+    #[inline(always)]
+    pub(super) fn advance<S: Simd>(&self, simd: S, tick: &Tick, duration: Id, position: &mut Lanes) -> Floats<S> {
+        let mut time = only(!tick.fresh(simd), position.load(simd)) + tick.seconds(simd) / tick.get(simd, duration);
+        if let Some((from, to)) = self.looped {
+            let (start, end) = (self.points[from].time, self.points[to].time);
+            let wrapped = ((time - start) / (end - start).max(1e-6)).fract().mul_add(end - start, start);
+            time = (tick.notes.held.mask(simd) & time.simd_ge(end)).select(wrapped, time);
+        }
+        *position = time.min(2.0).into();
+        let mut value = splat(simd, self.points[0].value);
+        for pair in self.points.windows(2) {
+            let share = unit((time - pair[0].time) * (1.0 / (pair[1].time - pair[0].time).max(1e-9)));
+            value = share.mul_add(pair[1].value - pair[0].value, value);
+        }
+        value
+    }
+}

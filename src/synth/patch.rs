@@ -1,0 +1,24 @@
+//! A whole sound: the parameters, and all that is not a parameter.
+
+use std::sync::Arc;
+
+use super::function::Function;
+use super::reverb::Response;
+use super::route::Route;
+use super::scale::Tuning;
+use crate::engines::recording::Recording;
+use crate::params::Values;
+use crate::params::modulation::MATRIX_SLOTS;
+
+/// The default is Init.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Patch {
+    pub values: Values,
+    /// Slot n's amount is the parameter `mod<n>.amount`.
+    pub routes: [Option<Route>; MATRIX_SLOTS],
+    pub functions: [Function; 2],
+    /// From Scala files. It takes the place of the built-in system.
+    pub tuning: Option<Arc<Tuning>>,
+    pub response: Option<Arc<Response>>,
+    pub recording: Option<Arc<Recording>>,
+}

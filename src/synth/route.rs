@@ -1,0 +1,86 @@
+//! What a slot of the modulation matrix connects.
+
+use crate::params::modulation::MACROS;
+use crate::params::{Id, Role, params};
+
+/// Numbered sources count from 0 here and from 1 in their names, except controllers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    Envelope(u8),
+    Lfo(u8),
+    Function(u8),
+    Velocity,
+    ReleaseVelocity,
+    Key,
+    Pressure,
+    Timbre,
+    ModWheel,
+    Bend,
+    Random,
+    Macro(u8),
+    Controller(u8),
+}
+
+impl Source {
+    /// Every source, in the order of a menu. Controllers from 120 up are commands, and so are left out.
+    pub fn all() -> impl Iterator<Item = Self> {
+        use Source::*;
+        ((0..2).map(Envelope).chain((0..3).map(Lfo)).chain((0..2).map(Function)))
+            .chain([Velocity, ReleaseVelocity, Key, Pressure, Timbre, ModWheel, Bend, Random])
+            .chain((0..MACROS as u8).map(Macro))
+            .chain((0..120).map(Controller))
+    }
+
+    /// The stem of the stable name, that of the label, and the number that follows both.
+    fn parts(self) -> (&'static str, &'static str, Option<u8>) {
+        match self {
+            Self::Envelope(index) => ("env", "Envelope ", Some(index + 1)),
+            Self::Lfo(index) => ("lfo", "LFO ", Some(index + 1)),
+            Self::Function(index) => ("function", "Function ", Some(index + 1)),
+            Self::Velocity => ("velocity", "Velocity", None),
+            Self::ReleaseVelocity => ("release_velocity", "Release velocity", None),
+            Self::Key => ("key", "Key", None),
+            Self::Pressure => ("pressure", "Pressure", None),
+            Self::Timbre => ("timbre", "Timbre", None),
+            Self::ModWheel => ("mod_wheel", "Mod wheel", None),
+            Self::Bend => ("bend", "Pitch wheel", None),
+            Self::Random => ("random", "Random", None),
+            Self::Macro(index) => ("macro", "Macro ", Some(index + 1)),
+            Self::Controller(number) => ("cc", "CC ", Some(number)),
+        }
+    }
+
+    /// The stable name that presets store: `lfo1`, `mod_wheel`, `cc11`.
+    pub fn name(self) -> String {
+        let (stem, _, number) = self.parts();
+        number.map_or_else(|| stem.to_owned(), |number| format!("{stem}{number}"))
+    }
+
+    pub fn label(self) -> String {
+        let (_, stem, number) = self.parts();
+        number.map_or_else(|| stem.to_owned(), |number| format!("{stem}{number}"))
+    }
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::all().find(|source| source.name().eq_ignore_ascii_case(name))
+    }
+
+    /// Whether it runs from -1 to 1 rather than from 0 to 1.
+    pub fn is_bipolar(self) -> bool {
+        matches!(self, Self::Lfo(_) | Self::Function(_) | Self::Key | Self::Bend | Self::Random)
+    }
+}
+
+/// Turns `target` by amount times `source` times `via`, as a share of the target's travel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Route {
+    pub source: Source,
+    pub via: Option<Source>,
+    pub target: Id,
+}
+
+impl Route {
+    pub fn can_target(id: Id) -> bool {
+        params().spec(id).role == Role::Voice
+    }
+}
