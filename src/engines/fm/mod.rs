@@ -1,5 +1,9 @@
 //! Six-operator FM.
 
+mod algorithm;
+
+pub use algorithm::Algorithm;
+
 use super::{Engine, Shared, Sound, Tick};
 use crate::dsp::TICK;
 use crate::dsp::lanes::*;
