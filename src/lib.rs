@@ -12,3 +12,5 @@ mod params;
 mod plugin;
 mod preset;
 mod synth;
+
+pub use command::run_command;

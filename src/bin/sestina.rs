@@ -1,1 +1,5 @@
-fn main() {}
+//! The `sestina` command.
+
+fn main() -> std::process::ExitCode {
+    sestina::run_command()
+}

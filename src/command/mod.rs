@@ -1,1 +1,65 @@
 //! The `sestina` command.
+
+mod list;
+mod notes;
+mod render;
+mod save;
+mod sound;
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Any error will do, so long as its text names the file or value and the cause.
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+const EXAMPLES: &str = "Examples:
+  sestina presets
+  sestina render --set engine=string --note 48,55,64 --hold 2 -o chord.wav
+  sestina render --preset mine.json --midi song.mid -o song.wav
+  sestina save --set engine=additive --scl just.scl -o mine.json";
+
+/// Sestina, a synthesizer with six engines. This command plays the same sounds as the plugin, into files.
+#[derive(Parser)]
+#[command(name = "sestina", version, after_help = EXAMPLES, max_term_width = 110)]
+enum Command {
+    /// Play notes or a MIDI file into a WAV file
+    Render(render::Render),
+    /// Write a sound as one preset file, with its tuning and response inside
+    Save(save::Save),
+    /// List every parameter, with its range and its value under Init
+    Params(list::Listing),
+    /// List the factory presets and your own
+    Presets(list::Listing),
+}
+
+/// Runs the `sestina` command on this process's arguments.
+pub fn run_command() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Render(render) => render.run(),
+        Command::Save(save) => save.run(),
+        Command::Params(listing) => listing.params(),
+        Command::Presets(listing) => listing.presets(),
+    };
+    outcome.map_or_else(
+        |error| {
+            writeln!(io::stderr(), "error: {error}").ok();
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn warn(warning: impl Display) {
+    writeln!(io::stderr(), "warning: {warning}").ok();
+}
+
+/// Prints a line. A reader that has had enough, as `head` does, is no error.
+fn say(text: impl Display) -> Outcome {
+    match writeln!(io::stdout(), "{text}") {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!("standard output: {error}").into()),
+        _ => Ok(()),
+    }
+}

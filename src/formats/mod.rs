@@ -1,1 +1,7 @@
 //! Readers for files that other programs write.
+
+pub mod file;
+pub mod midi;
+pub mod scala;
+pub mod text;
+pub mod wav;

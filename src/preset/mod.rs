@@ -1,1 +1,76 @@
 //! Preset files and the library of them.
+
+pub mod library;
+mod read;
+pub mod setting;
+mod summary;
+mod write;
+
+use std::path::Path;
+
+use crate::formats::file::{self, FileError, MEGABYTE, Overwrite};
+use crate::params::modulation::MACROS;
+use crate::synth::patch::Patch;
+
+/// The format that is written, and the newest that is read.
+pub const FORMAT: u64 = 1;
+/// Room for the longest four-channel response.
+const LIMIT: u64 = 256 * MEGABYTE;
+
+/// A sound, with the words that describe it. The default is Init's sound, with no words.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Preset {
+    pub name: String,
+    pub category: String,
+    pub author: String,
+    pub description: String,
+    /// Empty for a macro that has no name.
+    pub macro_names: [String; MACROS],
+    /// Its rig parameters are neither read from a file nor written to one.
+    pub patch: Patch,
+}
+
+/// A preset, and whatever in its text could not be used as written.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Loaded {
+    pub preset: Preset,
+    pub warnings: Vec<String>,
+}
+
+/// Why a text cannot be loaded at all.
+#[derive(Debug, thiserror::Error)]
+pub enum PresetError {
+    #[error("it is empty")]
+    Empty,
+    #[error("it is not a Sestina preset")]
+    Foreign,
+    #[error("it is not a valid preset: {0}")]
+    Broken(#[from] serde_json::Error),
+    #[error("it is in format {0}, from a newer Sestina; this one reads format {FORMAT}")]
+    Newer(u64),
+}
+
+impl Preset {
+    /// The factory preset Init.
+    pub fn init() -> Self {
+        Self::from_json(include_str!("../../presets/init.json")).map(|loaded| loaded.preset).unwrap_or_default()
+    }
+
+    /// Reads a file. Each warning names it, and a preset without a name takes the file's.
+    pub fn read(path: &Path) -> Result<Loaded, FileError> {
+        Self::from_file_text(path, &file::read_text(path, LIMIT)?)
+    }
+
+    fn from_file_text(path: &Path, text: &str) -> Result<Loaded, FileError> {
+        let Loaded { mut preset, warnings } = Self::from_json(text).map_err(|error| FileError::new(path, error))?;
+        if preset.name.trim().is_empty() {
+            preset.name = file::stem(path);
+        }
+        Ok(Loaded { preset, warnings: warnings.iter().map(|text| format!("{}: {text}", path.display())).collect() })
+    }
+
+    /// Writes the whole file or nothing.
+    pub fn write(&self, path: &Path, overwrite: Overwrite) -> Result<(), FileError> {
+        file::write(path, self.to_json().as_bytes(), overwrite)
+    }
+}

@@ -1,0 +1,110 @@
+//! The flags that choose a sound, which `render` and `save` share.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Outcome, warn};
+use crate::formats::scala;
+use crate::params::modulation::MATRIX_SLOTS;
+use crate::params::params;
+use crate::preset::library::{Library, is_preset};
+use crate::preset::{Loaded, Preset, setting};
+use crate::synth::patch::Patch;
+use crate::synth::route::Route;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Sound")]
+pub struct Sound {
+    /// A preset's name, in any letter case, or its file [default: Init]
+    #[arg(long, value_name = "NAME|FILE")]
+    preset: Option<PathBuf>,
+    /// Set a parameter, in plain units or by a choice's id; or wire the matrix with modN.source, modN.via and
+    /// modN.target. Wins over the preset, and may be repeated
+    #[arg(long = "set", value_name = "ID=VALUE")]
+    settings: Vec<String>,
+    /// An impulse response for the reverb: WAV, AIFF or FLAC
+    #[arg(long, value_name = "FILE")]
+    ir: Option<PathBuf>,
+    /// A Scala scale, with its first degree on middle C unless --kbm is given
+    #[arg(long, value_name = "FILE")]
+    scl: Option<PathBuf>,
+    /// A Scala keyboard mapping
+    #[arg(long, value_name = "FILE")]
+    kbm: Option<PathBuf>,
+}
+
+impl Sound {
+    pub fn starts_from_preset(&self) -> bool {
+        self.preset.is_some()
+    }
+
+    pub fn load(&self) -> Outcome<Preset> {
+        let mut preset = self.preset.as_deref().map_or_else(|| Ok(Preset::init()), open)?;
+        let patch = &mut preset.patch;
+        if let Some(path) = &self.scl {
+            patch.tuning = Some(Arc::new(scala::read_scale(path)?));
+        }
+        if let Some(path) = &self.kbm {
+            patch.tuning = Some(Arc::new(scala::read_mapping(path, patch.tuning.as_deref())?));
+        }
+        if let Some(path) = &self.ir {
+            return Err(format!("{}: responses cannot be read yet", path.display()).into());
+        }
+        apply(&self.settings, patch)?;
+        if self.ir.is_some() && patch.values[params().reverb.mix] == 0.0 {
+            warn("the response is not heard while reverb.mix is 0; try --set reverb.mix=0.3");
+        }
+        Ok(preset)
+    }
+}
+
+fn open(wanted: &Path) -> Outcome<Preset> {
+    let Loaded { preset, warnings } = if wanted.exists() && !wanted.is_dir() {
+        Preset::read(wanted)?
+    } else {
+        match Library::standard().find(&wanted.to_string_lossy()) {
+            Ok(entry) => entry.load()?,
+            Err(_) if is_preset(wanted) || wanted.is_dir() => Preset::read(wanted)?,
+            Err(unknown) => return Err(unknown.into()),
+        }
+    };
+    warnings.iter().for_each(warn);
+    Ok(preset)
+}
+
+fn apply(settings: &[String], patch: &mut Patch) -> Result<(), String> {
+    // A slot's parts may come in any order, so they are gathered before any is judged complete.
+    let mut slots = patch.routes.map(|r| (r.map(|r| r.source), r.and_then(|r| r.via), r.map(|r| r.target)));
+    for text in settings {
+        let (name, value) = text.split_once('=').ok_or_else(|| format!("--set {text}: write it as ID=VALUE"))?;
+        let (name, value) = (name.trim().to_lowercase(), value.trim());
+        let (is_off, blame) = (value.eq_ignore_ascii_case("off"), |cause| format!("--set {text}: {cause}"));
+        match slot_part(&name) {
+            Some((slot, "source" | "target")) if is_off => slots[slot] = (None, None, None),
+            Some((slot, "via")) if is_off => slots[slot].1 = None,
+            Some((slot, "source")) => slots[slot].0 = Some(setting::source(value).map_err(blame)?),
+            Some((slot, "via")) => slots[slot].1 = Some(setting::source(value).map_err(blame)?),
+            Some((slot, "target")) => slots[slot].2 = Some(setting::target(value).map_err(blame)?),
+            _ => {
+                let id = setting::parameter(&name).map_err(blame)?;
+                let spec = params().spec(id);
+                let parsed = spec.parse(value).filter(|&value| spec.accepts(value));
+                patch.values[id] = parsed.ok_or_else(|| setting::refusal(spec, &format!("\"{value}\"")))?;
+            }
+        }
+    }
+    for (number, (route, slot)) in (1..).zip(patch.routes.iter_mut().zip(slots)) {
+        *route = match slot {
+            (Some(source), via, Some(target)) => Some(Route { source, via, target }),
+            (None, None, None) => None,
+            _ => return Err(format!("slot {number} needs both mod{number}.source and mod{number}.target")),
+        };
+    }
+    Ok(())
+}
+
+/// Splits `mod3.source` into the slot's index and the part.
+fn slot_part(name: &str) -> Option<(usize, &str)> {
+    let (number, part) = name.strip_prefix("mod")?.split_once('.')?;
+    Some((number.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < MATRIX_SLOTS)?, part))
+}

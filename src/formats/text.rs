@@ -1,0 +1,45 @@
+//! Text as editors really save it.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// Decodes UTF-8, UTF-16 or UTF-32, marked or not, and anything else as Windows-1252. Every line ends in `\n`.
+pub fn decode(bytes: &[u8]) -> String {
+    let with = |encoding: &'static Encoding| encoding.decode_without_bom_handling(bytes).0.into_owned();
+    let wide = |unit: fn([u8; 4]) -> u32| {
+        bytes.as_chunks().0.iter().map(|&four| char::from_u32(unit(four)).unwrap_or('\u{fffd}')).collect()
+    };
+    // Every format read here begins with an ASCII character, whose zero bytes give an unmarked encoding away.
+    let text: String = match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [_, 0, 0, 0, ..] => wide(u32::from_le_bytes),
+        [0, 0, ..] => wide(u32::from_be_bytes),
+        [0xff, 0xfe, ..] | [_, 0, ..] => with(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, _, ..] => with(UTF_16BE),
+        [0xef, 0xbb, 0xbf, ..] => with(UTF_8),
+        _ => str::from_utf8(bytes).map_or_else(|_| with(WINDOWS_1252), str::to_owned),
+    };
+    // DOS editors end a file with control-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\0']);
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() }
+}
+
+/// Someone else's text, made short and printable for a message.
+pub fn excerpt(text: &str) -> String {
+    const MOST: usize = 60;
+    let shown = text.chars().take(MOST).map(|c| if c.is_control() { '?' } else { c });
+    shown.chain(text.chars().nth(MOST).map(|_| '…')).collect()
+}
+
+/// A question that offers the names nearest to `wanted`, to end a message with. Empty if none is near.
+pub fn suggestion<T: AsRef<str>>(wanted: &str, names: impl IntoIterator<Item = T>) -> String {
+    let wanted = excerpt(wanted).to_lowercase();
+    let likeness = |name: &str| {
+        let name = name.to_lowercase();
+        let part = if wanted.len() > 2 && name.contains(&wanted) { 0.7 } else { 0.0 };
+        strsim::normalized_damerau_levenshtein(&wanted, &name).max(part)
+    };
+    let mut near: Vec<_> = names.into_iter().map(|name| (likeness(name.as_ref()), name)).collect();
+    near.retain(|(likeness, _)| *likeness >= 0.6);
+    near.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let near: Vec<_> = near.iter().take(3).map(|(_, name)| format!("\"{}\"", name.as_ref())).collect();
+    if near.is_empty() { String::new() } else { format!(" (did you mean {}?)", near.join(" or ")) }
+}

@@ -1,0 +1,235 @@
+//! From JSON to a preset. Whatever can be used is, and the rest is named.
+
+use std::collections::HashSet;
+use std::fmt;
+use std::sync::Arc;
+
+use serde::de::{DeserializeOwned, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
+use serde_json::{Map, Value};
+
+use super::{FORMAT, Loaded, Preset, PresetError, setting};
+use crate::formats::text::{excerpt, suggestion};
+use crate::params::modulation::{MACROS, MATRIX_SLOTS};
+use crate::params::{Id, Kind, Role, params};
+use crate::synth::function::{Function, Point};
+use crate::synth::route::Route;
+
+const FIELDS: &str = "format name category author description macros params matrix functions tuning response recording";
+const MOST_WARNINGS: usize = 100;
+
+#[derive(Deserialize)]
+struct Document {
+    params: Option<Pairs>,
+    #[serde(flatten)]
+    rest: Map<String, Value>,
+}
+
+#[derive(Deserialize)]
+struct Version {
+    format: u64,
+}
+
+/// An object that keeps a repeated key, so that the slip can be pointed out.
+struct Pairs(Vec<(String, Value)>);
+
+impl<'de> Deserialize<'de> for Pairs {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self(Vec::new()))
+    }
+}
+
+impl<'de> Visitor<'de> for Pairs {
+    type Value = Self;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("an object of parameter ids and values")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        while let Some(pair) = map.next_entry()? {
+            self.0.push(pair);
+        }
+        Ok(self)
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with a source, a target and an amount")]
+struct Row {
+    slot: Option<usize>,
+    source: String,
+    via: Option<String>,
+    target: String,
+    amount: Option<Value>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an object with points")]
+struct Drawing {
+    points: Vec<(f32, f32)>,
+    #[serde(rename = "loop")]
+    looped: Option<(usize, usize)>,
+}
+
+impl Preset {
+    pub fn from_json(text: &str) -> Result<Loaded, PresetError> {
+        let text = text.trim_start_matches('\u{feff}');
+        match text.trim_start().chars().next() {
+            None => return Err(PresetError::Empty),
+            Some('{') => {}
+            Some(_) => return Err(PresetError::Foreign),
+        }
+        // A newer format may be laid out in any way, and is still to be refused for what it is.
+        let Document { params, rest } =
+            serde_json::from_str(text).map_err(|error| match serde_json::from_str(text) {
+                Ok(Version { format }) if format > FORMAT => PresetError::Newer(format),
+                _ => PresetError::Broken(error),
+            })?;
+        let mut loaded = Loaded { preset: Self::default(), warnings: Vec::new() };
+        let format = rest.get("format").map(|format| format.as_f64().or_else(|| format.as_str()?.trim().parse().ok()));
+        match format {
+            Some(Some(format)) if format == FORMAT as f64 => {}
+            Some(Some(format)) if format > FORMAT as f64 => return Err(PresetError::Newer(format.ceil() as u64)),
+            None if params.is_some() => loaded.warn(format!("it names no format, so it is read as format {FORMAT}")),
+            _ => return Err(PresetError::Foreign),
+        }
+        loaded.take_params(params.map_or_else(Vec::new, |pairs| pairs.0));
+        for (field, value) in rest.into_iter().filter(|(_, value)| !value.is_null()) {
+            if let Err(cause) = loaded.take_field(&field, value) {
+                loaded.warn(format!("\"{}\" is left out: {cause}", excerpt(&field)));
+            }
+        }
+        Ok(loaded)
+    }
+}
+
+fn typed<T: DeserializeOwned>(value: Value) -> Result<T, String> {
+    // The message may quote a value of any length.
+    serde_json::from_value(value).map_err(|error| error.to_string().chars().take(200).collect())
+}
+
+fn list<T: DeserializeOwned>(value: Value, most: usize) -> Result<Vec<T>, String> {
+    let items: Vec<T> = typed(value)?;
+    if items.len() > most { Err(format!("it has {} entries, and {most} is the most", items.len())) } else { Ok(items) }
+}
+
+impl Loaded {
+    fn warn(&mut self, warning: String) {
+        match self.warnings.len() {
+            ..MOST_WARNINGS => self.warnings.push(warning),
+            MOST_WARNINGS => self.warnings.push("there are more faults than these".into()),
+            _ => {}
+        }
+    }
+
+    fn take_field(&mut self, field: &str, value: Value) -> Result<(), String> {
+        let preset = &mut self.preset;
+        match field {
+            "format" => {}
+            "name" => preset.name = typed(value)?,
+            "category" => preset.category = typed(value)?,
+            "author" => preset.author = typed(value)?,
+            "description" => preset.description = typed(value)?,
+            "macros" => {
+                for (name, given) in preset.macro_names.iter_mut().zip(list::<Option<String>>(value, MACROS)?) {
+                    *name = given.unwrap_or_default();
+                }
+            }
+            "matrix" => self.take_matrix(typed(value)?),
+            "functions" => {
+                for (index, drawing) in list::<Value>(value, preset.patch.functions.len())?.into_iter().enumerate() {
+                    match function(drawing) {
+                        Ok(function) => self.preset.patch.functions[index] = function,
+                        Err(cause) => self.warn(format!("function {} is left out: {cause}", index + 1)),
+                    }
+                }
+            }
+            "tuning" => preset.patch.tuning = Some(Arc::new(typed(value)?)),
+            "response" => preset.patch.response = Some(Arc::new(typed(value)?)),
+            "recording" => preset.patch.recording = Some(Arc::new(typed(value)?)),
+            _ => return Err(format!("there is no such field{}", suggestion(field, FIELDS.split(' ')))),
+        }
+        Ok(())
+    }
+
+    fn take_params(&mut self, pairs: Vec<(String, Value)>) {
+        let mut seen = HashSet::new();
+        for (name, value) in pairs {
+            // Looking for near misses is slow, and no more would be shown.
+            if self.warnings.len() > MOST_WARNINGS && params().find(&name).is_none() {
+                continue;
+            }
+            match setting::parameter(&name) {
+                Err(cause) => self.warn(cause),
+                Ok(id) if params().spec(id).role == Role::Rig => {
+                    self.warn(format!("{name} describes the player's controller, which a preset leaves alone"));
+                }
+                Ok(id) => {
+                    if !seen.insert(id) {
+                        self.warn(format!("{name} is given more than once, and the last value counts"));
+                    }
+                    self.take_value(id, &value);
+                }
+            }
+        }
+    }
+
+    fn take_value(&mut self, id: Id, given: &Value) {
+        let spec = params().spec(id);
+        let value = match (given, spec.kind) {
+            (Value::String(text), _) => spec.parse(text),
+            (Value::Bool(on), Kind::Choice { .. }) => spec.parse(if *on { "on" } else { "off" }),
+            (Value::Number(number), Kind::Choice { .. }) => number.as_f64().and_then(|n| spec.parse(&n.to_string())),
+            (Value::Number(number), _) => number.as_f64().map(|number| number as f32),
+            _ => None,
+        };
+        let used = value.map_or(spec.default, |value| spec.clean(value));
+        self.preset.patch.values[id] = used;
+        if value != Some(used) {
+            self.warn(format!(
+                "{}; {} is used",
+                setting::refusal(spec, &given.to_string()),
+                setting::to_json(spec, used)
+            ));
+        }
+    }
+
+    fn take_matrix(&mut self, rows: Vec<Value>) {
+        let mut slot = 0;
+        for (index, row) in rows.into_iter().enumerate().take(MOST_WARNINGS) {
+            slot += 1;
+            if let Err(cause) = self.take_row(row, &mut slot) {
+                self.warn(format!("row {} of the matrix is left out: {cause}", index + 1));
+            }
+        }
+    }
+
+    /// A row without a slot of its own takes the one after the row before.
+    fn take_row(&mut self, row: Value, slot: &mut usize) -> Result<(), String> {
+        let row: Row = typed(row)?;
+        let wanted = row.slot.unwrap_or(*slot);
+        if !(1..=MATRIX_SLOTS).contains(&wanted) {
+            return Err(format!("there is no slot {wanted}, only 1 to {MATRIX_SLOTS}"));
+        }
+        *slot = wanted;
+        let (source, target) = (setting::source(&row.source)?, setting::target(&row.target)?);
+        let via = row.via.as_deref().map(setting::source).transpose()?;
+        match &mut self.preset.patch.routes[wanted - 1] {
+            Some(_) => return Err(format!("slot {wanted} is taken")),
+            free => *free = Some(Route { source, via, target }),
+        }
+        if let Some(amount) = row.amount {
+            self.take_value(params().modulation.amounts[wanted - 1], &amount);
+        }
+        Ok(())
+    }
+}
+
+fn function(drawing: Value) -> Result<Function, String> {
+    let Some(Drawing { points, looped }) = typed(drawing)? else { return Ok(Function::default()) };
+    let points: Vec<_> = points.into_iter().map(|(time, value)| Point { time, value }).collect();
+    // Files count points from 1. A 0 wraps to a point that no function has, and is refused as that.
+    let looped = looped.map(|(from, to)| (from.wrapping_sub(1), to.wrapping_sub(1)));
+    Function::new(&points, looped).map_err(|error| error.to_string())
+}

@@ -1,0 +1,46 @@
+//! Parameters, sources and targets by name, with a plain reason whenever a name or a value will not do.
+
+use crate::formats::text::{excerpt, suggestion};
+use crate::params::{Id, Kind, Spec, params};
+use crate::synth::route::{Route, Source};
+
+pub fn parameter(name: &str) -> Result<Id, String> {
+    params().find(&name.trim().to_lowercase()).ok_or_else(|| {
+        format!("there is no parameter \"{}\"{}", excerpt(name), suggestion(name, params().all().map(|(_, s)| &s.id)))
+    })
+}
+
+pub fn source(name: &str) -> Result<Source, String> {
+    Source::from_name(name.trim()).ok_or_else(|| {
+        format!("there is no source \"{}\"{}", excerpt(name), suggestion(name, Source::all().map(Source::name)))
+    })
+}
+
+pub fn target(name: &str) -> Result<Id, String> {
+    let id = parameter(name)?;
+    Route::can_target(id).then_some(id).ok_or_else(|| format!("the matrix cannot move {}", params().spec(id).id))
+}
+
+/// Says that the parameter cannot take the value, and what it can take.
+pub fn refusal(spec: &Spec, value: &str) -> String {
+    let span = format!("from {} to {} {}", spec.range.min, spec.range.max, spec.range.unit.symbol());
+    let wanted = match spec.kind {
+        Kind::Real => format!("a number {span}"),
+        Kind::Whole => format!("a whole number {span}"),
+        Kind::Choice { ids, .. } => format!("one of {}", ids.join(", ")),
+    };
+    format!("{} cannot be {}: it takes {}", spec.id, excerpt(value), wanted.trim_end())
+}
+
+/// The value as presets and listings give it: a choice's id, or the shortest number that reads back exactly.
+pub fn to_json(spec: &Spec, value: f32) -> serde_json::Value {
+    let value = spec.clean(value);
+    match spec.kind {
+        Kind::Choice { ids, .. } => ids[value as usize].into(),
+        _ => number(value),
+    }
+}
+
+pub(super) fn number(value: f32) -> serde_json::Value {
+    if value.fract() == 0.0 { (value as i64).into() } else { value.to_string().parse::<f64>().unwrap_or(0.0).into() }
+}
