@@ -2,6 +2,9 @@
 
 use crate::params::fm::OPERATORS;
 
+/// Operators meet on buses. Carriers add to this one, and a modulator to the one numbered as its lowest target.
+pub const OUTPUT_BUS: usize = OPERATORS - 1;
+
 /// Operators count from 0 here. Each modulates only lower-numbered ones, apart from the loop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Algorithm {
@@ -72,6 +75,23 @@ impl Algorithm {
     #[inline(always)]
     pub fn is_carrier(&self, operator: usize) -> bool {
         self.targets[operator] == 0
+    }
+
+    /// Whether the operator is heard, or modulates one of the operators whose bits are set.
+    #[inline(always)]
+    pub(super) fn reaches(&self, operator: usize, operators: u8) -> bool {
+        self.is_carrier(operator) || self.targets[operator] & operators != 0
+    }
+
+    #[inline(always)]
+    pub(super) fn bus_from(&self, operator: usize) -> usize {
+        (self.targets[operator].trailing_zeros() as usize).min(OUTPUT_BUS)
+    }
+
+    /// One bus is enough, because operators that share a modulator have no other.
+    #[inline(always)]
+    pub(super) fn bus_into(&self, operator: usize) -> Option<usize> {
+        (operator + 1..OPERATORS).find(|&from| self.targets[from] >> operator & 1 == 1).map(|from| self.bus_from(from))
     }
 
     pub fn carriers(&self) -> impl Iterator<Item = usize> {

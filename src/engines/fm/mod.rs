@@ -1,27 +1,190 @@
-//! Six-operator FM.
+//! Six-operator FM: each operator is a sine whose phase other operators move.
 
 mod algorithm;
+mod envelope;
+mod kernel;
+mod lfo;
+mod operator;
+mod outline;
+mod pitch;
+mod scaling;
+
+use std::f32::consts::TAU;
 
 pub use algorithm::Algorithm;
+use algorithm::OUTPUT_BUS;
+pub use envelope::{FALL, RISE};
+use kernel::{Oscillator, run_loop};
+use lfo::Lfo;
+use operator::{Operator, Touch, is_stepped};
+pub use outline::{Outline, key_gains, operator_outline, pitch_outline};
+use pitch::Pitch;
+pub use scaling::{MIDDLE_GROUP, SLOWEST_RATE};
 
 use super::{Engine, Shared, Sound, Tick};
 use crate::dsp::TICK;
+use crate::dsp::decimator::{Decimator, Oversampled};
 use crate::dsp::lanes::*;
-use crate::dsp::math::sin_pi;
-use crate::dsp::phasor::{Phasor, half_turns};
+use crate::dsp::math::{only, unit};
+use crate::dsp::ramp::{Line, Ramp};
+use crate::params::fm::OPERATORS;
+
+/// A modulator's index at full level, 4 pi, in half turns.
+const FULL_INDEX: f32 = 4.0;
+/// An operator fades out over the last tenth of the band, so that it never folds back itself.
+const NYQUIST_FADE: f32 = 0.05;
 
 #[derive(Default)]
 pub struct Fm {
-    phasor: Phasor,
+    operators: [Operator; OPERATORS],
+    pitch: Pitch,
+    lfo: Lfo,
+    feedback: Ramp,
+    history: [Lanes; 2],
+    decimator: Decimator,
+    /// The keys and velocities that the operators were prepared for. A slur changes them within a note.
+    prepared_for: [Lanes; 2],
 }
 
 impl Engine for Fm {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, _: &mut Shared, out: &mut Sound) {
-        let turns = tick.frequency.load(simd) * tick.get(simd, tick.params.fm.operators[0].ratio) / tick.rate;
-        let mut sweep = self.phasor.advance(turns, TICK, tick.start(simd));
-        for sample in &mut out.mid {
-            *sample = sin_pi(half_turns(sweep.step())).into();
+    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, shared: &mut Shared, out: &mut Sound) {
+        let ids = &tick.params.fm;
+        let algorithm = Algorithm::numbered(tick.values[ids.algorithm]);
+        let factor = tick.choice(tick.params.source.oversampling).factor();
+        self.prepare(simd, tick);
+        let oscillators = self.advance(simd, tick, algorithm, factor);
+        self.sound(tick, algorithm, &oscillators, &mut shared.scratch, TICK * factor);
+
+        let samples = &mut shared.scratch[OUTPUT_BUS];
+        tick.silence_before_onset(simd, &mut samples[..TICK * factor]);
+        self.decimator.process(simd, factor, tick.fresh(simd), samples, &mut out.mid);
+
+        out.finished = tick.notes.live.without(tick.notes.held);
+        for index in 0..OPERATORS {
+            if !out.finished.is_empty() && algorithm.is_carrier(index) {
+                out.finished = out.finished.and(self.operators[index].ended(simd, tick, &ids.operators[index]));
+            }
         }
     }
+}
+
+impl Fm {
+    #[inline(always)]
+    fn prepare<S: Simd>(&mut self, simd: S, tick: &Tick) {
+        let (ids, notes) = (&tick.params.fm, tick.notes);
+        let [key, velocity] = &self.prepared_for;
+        let slurred =
+            key.load(simd).simd_ne(notes.key.load(simd)) | velocity.load(simd).simd_ne(notes.velocity.load(simd));
+        if tick.changed(ids.section) || tick.any(slurred) {
+            let touch = Touch::of(simd, tick);
+            for (operator, ids) in self.operators.iter_mut().zip(&ids.operators) {
+                operator.prepare(simd, tick, ids, &touch);
+            }
+            self.pitch.prepare(simd, tick);
+            self.prepared_for = [notes.key, notes.velocity];
+        }
+    }
+
+    /// Moves the envelopes, the LFO and the phases on by one tick.
+    #[inline(always)]
+    fn advance<S: Simd>(
+        &mut self,
+        simd: S,
+        tick: &Tick,
+        algorithm: &Algorithm,
+        factor: usize,
+    ) -> [Oscillator<S>; OPERATORS] {
+        let (ids, steps, period) = (&tick.params.fm, TICK * factor, 1.0 / (tick.rate * factor as f32));
+        let movement = self.lfo.advance(simd, tick);
+        let hertz = tick.frequency.load(simd) * self.pitch.advance(simd, tick, movement.map(|lfo| lfo.semitones));
+        let (index, fades) = (tick.get(simd, ids.depth) * FULL_INDEX, !is_stepped(tick));
+
+        let mut oscillators = [Oscillator::silent(simd); OPERATORS];
+        for (number, oscillator) in oscillators.iter_mut().enumerate() {
+            let (operator, ids) = (&mut self.operators[number], &ids.operators[number]);
+            operator.advance(simd, tick, ids, movement.map(|lfo| lfo.dip));
+            let turns = operator.turns(tick, ids, hertz, period);
+            let mut gain = operator.amplitude.load(simd);
+            if fades {
+                gain *= unit(turns.mul_add(-1.0 / NYQUIST_FADE, 0.5 / NYQUIST_FADE));
+            }
+            if !algorithm.is_carrier(number) {
+                gain *= index;
+            }
+            let gain = operator.gain.over(steps, gain, tick.fresh(simd));
+            *oscillator = Oscillator { sweep: operator.sweep(tick, turns, steps), gain };
+        }
+        oscillators
+    }
+
+    /// Runs the operators that can be heard, from the highest down, and leaves their sum on the output bus.
+    #[inline(always)]
+    fn sound<S: Simd>(
+        &mut self,
+        tick: &Tick,
+        algorithm: &Algorithm,
+        oscillators: &[Oscillator<S>; OPERATORS],
+        buses: &mut [Oversampled; 6],
+        steps: usize,
+    ) {
+        let simd = oscillators[0].gain.value.simd;
+        let mut heard = 0u8;
+        for (number, oscillator) in oscillators.iter().enumerate() {
+            heard |= u8::from(algorithm.reaches(number, heard) && is_audible(tick, &oscillator.gain)) << number;
+        }
+        // Radians to half turns, and the mean of two samples.
+        let amount = tick.get(simd, tick.params.fm.feedback) * (1.0 / TAU);
+        let feedback = amount * self.operators[algorithm.loop_from].amplitude.load(simd);
+        let feedback = self.feedback.over(steps, feedback, tick.fresh(simd));
+        let looping = heard >> algorithm.loop_from & 1 == 1 && is_audible(tick, &feedback);
+        if !looping {
+            self.history = [Lanes::ZERO; 2];
+        }
+
+        let mut filled = [false; 6];
+        for number in (0..OPERATORS).rev().filter(|number| heard >> number & 1 == 1) {
+            let (bus, inside_loop) = (algorithm.bus_from(number), algorithm.loop_from..=algorithm.loop_to);
+            if !looping || !inside_loop.contains(&number) {
+                let input = algorithm.bus_into(number).filter(|&input| filled[input]);
+                match input.map(|input| buses.get_disjoint_mut([input, bus])) {
+                    Some(Ok([input, out])) => oscillators[number].run(Some(input), &mut out[..steps], filled[bus]),
+                    _ => oscillators[number].run(None, &mut buses[bus][..steps], filled[bus]),
+                }
+                filled[bus] = true;
+            } else if number == algorithm.loop_from {
+                self.run_loop(tick, &oscillators[inside_loop], feedback, &mut buses[bus][..steps], filled[bus]);
+                filled[bus] = true;
+            }
+        }
+        if !filled[OUTPUT_BUS] {
+            buses[OUTPUT_BUS][..steps].fill(Lanes::ZERO);
+        }
+    }
+
+    #[inline(always)]
+    fn run_loop<S: Simd>(
+        &mut self,
+        tick: &Tick,
+        stack: &[Oscillator<S>],
+        feedback: Line<S>,
+        out: &mut [Lanes],
+        add: bool,
+    ) {
+        let simd = feedback.value.simd;
+        let kept = !tick.fresh(simd);
+        let mut history = [only(kept, self.history[0].load(simd)), only(kept, self.history[1].load(simd))];
+        match *stack {
+            [a] => run_loop([a], feedback, &mut history, out, add),
+            [a, b] => run_loop([a, b], feedback, &mut history, out, add),
+            [a, b, c, ..] => run_loop([a, b, c], feedback, &mut history, out, add),
+            [] => {}
+        }
+        self.history = [history[0].into(), history[1].into()];
+    }
+}
+
+#[inline(always)]
+fn is_audible<S: Simd>(tick: &Tick, gain: &Line<S>) -> bool {
+    tick.any(gain.value.simd_ne(0.0) | gain.slope.simd_ne(0.0))
 }

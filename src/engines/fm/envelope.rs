@@ -1,0 +1,116 @@
+//! The four-stage rate and level envelope, for an operator's level and for pitch. Both are measured in octaves.
+
+use crate::dsp::lanes::*;
+use crate::dsp::math::only;
+use crate::engines::Tick;
+
+/// The level, 90 dB down, at which an operator is silent.
+pub const FLOOR: f32 = -14.94;
+/// 60 dB: the fall that a stage's time stands for.
+pub const FALL: f32 = 9.965_784;
+/// A rise skips the inaudible part below this level...
+const RISE_START: f32 = -8.29;
+/// ...and then closes exponentially on this one, which it never reaches.
+const RISE_AIM: f32 = 1.53;
+/// How many time constants a rise from silence to full level takes.
+pub const RISE: f32 = 1.859;
+/// A smaller step would be lost in rounding.
+const LEAST_STEP: f32 = 1e-6;
+
+const SUSTAIN: i32 = 2;
+const RELEASE: i32 = 3;
+
+/// One stage's settings.
+#[derive(Clone, Copy, Default)]
+pub struct Stage {
+    pub target: Lanes,
+    /// Octaves a second.
+    pub rate: Lanes,
+    /// How many seconds the stage lasts if it starts at its target.
+    pub wait: Lanes,
+}
+
+/// The way up. The way down is always straight.
+#[derive(Clone, Copy)]
+pub enum Rise<S: Simd> {
+    Straight,
+    /// Fast at first and slower towards full level, which is `headroom` above the envelope's own zero.
+    Curved {
+        headroom: Floats<S>,
+    },
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Envelope {
+    pub stages: [Stage; 4],
+    pub level: Lanes,
+    stage: Lanes<i32>,
+    waited: Lanes,
+    released: LaneSet,
+    /// Lanes that rest on their sustain or final level.
+    settled: LaneSet,
+}
+
+impl Envelope {
+    /// Takes note that the stages have changed, and starts the fresh lanes from `level`.
+    #[inline(always)]
+    pub fn restart<S: Simd>(&mut self, fresh: Mask<S>, level: Floats<S>) {
+        let simd = level.simd;
+        self.level = fresh.select(level, self.level.load(simd)).into();
+        self.stage = fresh.select(Ints::splat(simd, 0), self.stage.load(simd)).into();
+        self.waited = only(!fresh, self.waited.load(simd)).into();
+        self.settled = LaneSet::NONE;
+    }
+
+    /// Moves to the end of this tick. False if the level is sure to be what it was.
+    #[inline(always)]
+    pub fn advance<S: Simd>(&mut self, simd: S, tick: &Tick, rise: Rise<S>) -> bool {
+        // A note that is let go within its first tick still gets that tick of attack.
+        let released = tick.notes.live.without(tick.notes.held).without(tick.notes.fresh);
+        if released == self.released && tick.notes.live.without(self.settled).is_empty() {
+            return false;
+        }
+        self.released = released;
+        let stage = released.mask(simd).select(Ints::splat(simd, RELEASE), self.stage.load(simd));
+        let [mut target, mut rate, mut wait] = [splat(simd, 0.0); 3];
+        for (index, settings) in self.stages.iter().enumerate() {
+            let here = stage.simd_eq(index as i32);
+            target = here.select(settings.target.load(simd), target);
+            rate = here.select(settings.rate.load(simd), rate);
+            wait = here.select(settings.wait.load(simd), wait);
+        }
+
+        let (before, seconds) = (self.level.load(simd), tick.seconds(simd));
+        let step = (rate * seconds).max(LEAST_STEP);
+        let rising = before.simd_lt(target);
+        let risen = match rise {
+            Rise::Curved { headroom } if tick.any(rising) => {
+                let from = before.max(headroom + RISE_START);
+                // Close to 1 - exp(-step), and past 1 for a large step.
+                (headroom + RISE_AIM - from).mul_add(step / step.mul_add(0.5, 1.0), from)
+            }
+            _ => before + step,
+        };
+        let level = rising.select(risen.min(target), (before - step).max(target));
+
+        // One stage a tick at most, so that each level is reached however short the next stage is.
+        let (arrived, waited) = (level.simd_eq(target), self.waited.load(simd) + seconds);
+        let done = arrived & stage.simd_lt(SUSTAIN) & (level.simd_ne(before) | waited.simd_ge(wait));
+        self.stage = done.select(stage + 1, stage).into();
+        self.waited = only(!done, waited).into();
+        self.level = level.into();
+        self.settled = LaneSet::of(arrived & stage.simd_ge(SUSTAIN));
+        true
+    }
+
+    /// The lanes that have reached their last level after key-up.
+    #[inline(always)]
+    pub fn ended(&self) -> LaneSet {
+        self.settled.and(self.released)
+    }
+
+    /// How many stages a lane has completed.
+    pub fn progress(&self, lane: usize) -> usize {
+        self.stage[lane] as usize + usize::from(self.settled.contains(lane))
+    }
+}

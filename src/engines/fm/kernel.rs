@@ -1,0 +1,83 @@
+//! The loops that run for every sample. Modulation is in half turns, as `sin_pi` takes it.
+//!
+//! An operator does a whole tick at a time. Its samples do not depend on each other, so the processor overlaps them.
+//! Only the feedback loop has to wait for each sample.
+
+use crate::dsp::lanes::*;
+use crate::dsp::math::{sin_pi, to_floats};
+use crate::dsp::phasor::Sweep;
+use crate::dsp::ramp::Line;
+
+const HALF_TURNS_PER_PHASE: f32 = 1.0 / (1u32 << 31) as f32;
+
+/// An operator's phase and gain through one tick.
+#[derive(Clone, Copy)]
+pub struct Oscillator<S: Simd> {
+    pub sweep: Sweep<S>,
+    pub gain: Line<S>,
+}
+
+impl<S: Simd> Oscillator<S> {
+    #[inline(always)]
+    pub fn silent(simd: S) -> Self {
+        let (phase, value) = (Ints::splat(simd, 0), splat(simd, 0.0));
+        Self { sweep: Sweep { phase, increment: phase, slide: phase }, gain: Line { value, slope: value } }
+    }
+
+    #[inline(always)]
+    fn angle(&mut self, modulation: Floats<S>) -> Floats<S> {
+        to_floats(self.sweep.step()).mul_add(HALF_TURNS_PER_PHASE, modulation)
+    }
+
+    /// Writes the operator's output to `out`, or adds it if `add`.
+    #[inline(always)]
+    pub fn run(mut self, modulation: Option<&[Lanes]>, out: &mut [Lanes], add: bool) {
+        let simd = self.gain.value.simd;
+        match modulation {
+            Some(modulation) => {
+                for (modulation, out) in modulation.iter().zip(out) {
+                    let sine = sin_pi(self.angle(modulation.load(simd)));
+                    self.emit(sine, out, add);
+                }
+            }
+            None => {
+                for out in out {
+                    let sine = sin_pi(self.angle(splat(simd, 0.0)));
+                    self.emit(sine, out, add);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn emit(&mut self, sine: Floats<S>, out: &mut Lanes, add: bool) {
+        let gain = self.gain.step();
+        *out = if add { sine.mul_add(gain, out.load(sine.simd)) } else { sine * gain }.into();
+    }
+}
+
+/// Runs a stack of `N` operators, lowest first, whose lowest modulates the highest.
+///
+/// `history` is the lowest one's last two sines, and `feedback` times their sum is the modulation. Taking two puts a
+/// zero at Nyquist, where a loop of one sample would ring.
+#[inline(always)]
+pub fn run_loop<S: Simd, const N: usize>(
+    mut stack: [Oscillator<S>; N],
+    mut feedback: Line<S>,
+    history: &mut [Floats<S>; 2],
+    out: &mut [Lanes],
+    add: bool,
+) {
+    let [mut last, mut older] = *history;
+    for out in out {
+        let amount = feedback.step();
+        let mut sine = sin_pi(last.mul_add(amount, stack[N - 1].angle(older * amount)));
+        for index in (0..N - 1).rev() {
+            let modulation = sine * stack[index + 1].gain.step();
+            sine = sin_pi(stack[index].angle(modulation));
+        }
+        (last, older) = (sine, last);
+        stack[0].emit(sine, out, add);
+    }
+    *history = [last, older];
+}

@@ -1,0 +1,84 @@
+//! How key, velocity and the LFO act on an operator. Levels are in octaves, that is, doublings of amplitude.
+//!
+//! The curves are fitted to measurements of Dexed. With `stepped` they also move in the DX7's steps.
+
+use std::f32::consts::LOG2_E;
+
+use super::envelope::FLOOR;
+use crate::dsp::lanes::*;
+use crate::dsp::math::{OCTAVES_PER_DECIBEL, exp2, lerp, log2, to_ints};
+
+pub const MIDDLE_C: f32 = 60.0;
+/// The slowest of the DX7's envelope rates, in octaves a second. The others are simple multiples of it.
+pub const SLOWEST_RATE: f32 = 0.042_053;
+/// The DX7 scales by groups of three keys.
+const GROUP: f32 = 3.0;
+const GROUPS_PER_OCTAVE: f32 = 4.0;
+/// The group of middle C, counted from the lowest that rate scaling tells apart.
+pub const MIDDLE_GROUP: f32 = 13.0;
+const LEVEL_STEPS_PER_OCTAVE: f32 = 8.0;
+
+/// The change of level `keys` away from the break point, for a slope in dB an octave.
+#[inline(always)]
+pub fn key_level<S: Simd>(keys: Floats<S>, slope: Floats<S>, curve: Floats<S>, stepped: bool) -> Floats<S> {
+    let groups = if stepped { (keys / GROUP).round_ties_even() } else { keys / GROUP };
+    // The bent curve is an eighth as steep for nine groups, exponential for the next thirteen, and then straight.
+    let growth = exp2((groups.max(9.0).min(22.0) - 9.0) * (0.182 * LOG2_E));
+    let bent = (groups.min(9.0) * 0.125).mul_add(growth, (groups - 22.0).max(0.0) * 1.93);
+    let steps = lerp(groups, bent, curve) * slope * (OCTAVES_PER_DECIBEL * LEVEL_STEPS_PER_OCTAVE / GROUPS_PER_OCTAVE);
+    (if stepped { steps.trunc() } else { steps }) / LEVEL_STEPS_PER_OCTAVE
+}
+
+/// The change of level at a velocity from 0 to 1, for a sensitivity of 8/7, in sixteenths of an octave.
+#[inline(always)]
+pub fn velocity_curve<S: Simd>(velocity: Floats<S>, stepped: bool) -> Floats<S> {
+    let velocity = if stepped { velocity.mul_add(63.5, 0.25).floor() / 63.5 } else { velocity };
+    let curve = exp2(log2(velocity) * 0.519_58).mul_add(296.39, velocity.mul_add(-81.143, -198.21));
+    if stepped { curve.round_ties_even() } else { curve }
+}
+
+/// The change of level at a point of [`velocity_curve`].
+#[inline(always)]
+pub fn velocity_level<S: Simd>(curve: Floats<S>, sensitivity: Floats<S>, stepped: bool) -> Floats<S> {
+    let sixteenths = curve * sensitivity * 0.875;
+    (if stepped { (sixteenths - 0.05).ceil() } else { sixteenths }) / 16.0
+}
+
+/// By how many doublings a key's envelope is faster than middle C's.
+#[inline(always)]
+pub fn key_speed<S: Simd>(key: Floats<S>, scaling: Floats<S>, stepped: bool) -> Floats<S> {
+    if stepped {
+        let group = (((key - MIDDLE_C) / GROUP).floor() + MIDDLE_GROUP).max(0.0).min(31.0);
+        ((scaling * group).floor() - (scaling * MIDDLE_GROUP).floor()) / GROUPS_PER_OCTAVE
+    } else {
+        (key.max(0.0).min(127.0) - MIDDLE_C) * scaling / 12.0
+    }
+}
+
+/// A rate after so many doublings, as the DX7 counts them: in a straight line from each power of two to the next.
+#[inline(always)]
+pub fn stepped_rate<S: Simd>(rate: Floats<S>, doublings: Floats<S>) -> Floats<S> {
+    // The bits of a float count in just that way.
+    let bits: Ints<S> = (rate / SLOWEST_RATE).bitcast();
+    (bits + to_ints(doublings * (1 << 23) as f32)).bitcast::<Floats<S>>() * SLOWEST_RATE
+}
+
+/// The detuning at a key, as a multiple of that at middle C.
+#[inline(always)]
+pub fn detune_share<S: Simd>(key: Floats<S>) -> Floats<S> {
+    let octaves = (key.max(0.0).min(127.0) - MIDDLE_C) / 12.0;
+    octaves.mul_add(0.124_51, 1.0) * exp2(octaves * -0.572)
+}
+
+/// How far an operator at `level` is turned down, when its sensitivity times the LFO's dip is `dip`, from 0 to 1.
+#[inline(always)]
+pub fn tremolo<S: Simd>(level: Floats<S>, dip: Floats<S>, sensitivity: Floats<S>, stepped: bool) -> Floats<S> {
+    const LEAST_SHARE: f32 = 0.011_9;
+    let growth = exp2(dip * (4.46 * LOG2_E));
+    if stepped {
+        // A share of the way to silence, which is not quite nothing even at the LFO's top.
+        (level - FLOOR).max(0.0) * (growth - (-sensitivity * 4.0 + 1.0).max(0.0)) * LEAST_SHARE
+    } else {
+        (growth - 1.0) * (-FLOOR * LEAST_SHARE)
+    }
+}
