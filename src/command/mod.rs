@@ -1,5 +1,6 @@
 //! The `sestina` command.
 
+mod import;
 mod list;
 mod notes;
 mod render;
@@ -29,6 +30,8 @@ enum Command {
     Render(render::Render),
     /// Write a sound as one preset file, with its tuning and response inside
     Save(save::Save),
+    /// Turn each voice of a DX7 bank into a preset
+    Import(import::Import),
     /// List every parameter, with its range and its value under Init
     Params(list::Listing),
     /// List the factory presets and your own
@@ -40,6 +43,7 @@ pub fn run_command() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Render(render) => render.run(),
         Command::Save(save) => save.run(),
+        Command::Import(import) => import.run(),
         Command::Params(listing) => listing.params(),
         Command::Presets(listing) => listing.presets(),
     };

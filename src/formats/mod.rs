@@ -3,5 +3,6 @@
 pub mod file;
 pub mod midi;
 pub mod scala;
+pub mod sysex;
 pub mod text;
 pub mod wav;

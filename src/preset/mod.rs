@@ -1,5 +1,6 @@
 //! Preset files and the library of them.
 
+pub mod dx7;
 pub mod library;
 mod read;
 pub mod setting;

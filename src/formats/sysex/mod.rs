@@ -1,0 +1,183 @@
+//! DX7 voices from system-exclusive files, as they are found in the wild.
+//!
+//! A dump is `F0 43 0n`, a format (9 for a bank of 32, 0 for one voice), a count in two bytes, the data, a checksum
+//! and `F7`. Real files get each of these wrong, so only the first few bytes are relied on.
+
+mod foreign;
+mod salvage;
+mod voice;
+
+pub use voice::{Envelope, Lfo, Operator, Voice};
+use voice::{NAME, PACKED, UNPACKED};
+
+use super::file::MEGABYTE;
+
+/// About a thousand banks.
+pub const LIMIT: u64 = 4 * MEGABYTE;
+
+const START: u8 = 0xf0;
+const END: u8 = 0xf7;
+/// Clock and active sensing, which a recorder may have kept in the middle of a dump, are this and above.
+const REAL_TIME: u8 = 0xf8;
+const BANK: usize = 32 * PACKED;
+/// From the maker's byte to the count.
+const HEADER: usize = 5;
+const MOST_WARNINGS: usize = 20;
+
+/// The voices of a file in their order, and each guess that reading them took.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Dump {
+    pub voices: Vec<Voice>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum SysexError {
+    #[error("it is empty")]
+    Empty,
+    #[error("it is not a DX7 bank or voice, but {0}")]
+    Foreign(String),
+    #[error("it is a DX7 dump, but is cut short before the end of its first voice")]
+    Cut,
+    #[error("it is not a DX7 bank or voice")]
+    Unknown,
+}
+
+pub fn parse(bytes: &[u8]) -> Result<Dump, SysexError> {
+    let (mut dump, mut at, mut found, mut others) = (Dump::default(), 0, false, Vec::new());
+    while at < bytes.len() {
+        if let Some(length) = announced(bytes, at) {
+            let (header, rest) = bytes[at..].split_at(HEADER);
+            let body = &rest[..body_length(rest, length)];
+            dump.add(usize::from(header[3]) << 7 | usize::from(header[4]), length, body);
+            (at, found) = (at + HEADER + body.len(), true);
+        } else {
+            // In other kinds of file this byte is common, so it counts only where a message could begin.
+            if bytes[at] == START && (at == 0 || bytes[at - 1] == END && (found || bytes[0] == START)) {
+                let message = bytes[at + 1..].split(|&byte| byte >= 0x80).next().unwrap_or_default();
+                others.extend(foreign::describe(message).map(|what| (message.len(), what)));
+            }
+            at += 1;
+        }
+    }
+    let longest = others.iter().max_by_key(|(length, _)| *length).map(|(_, what)| what.clone());
+    match longest {
+        _ if bytes.is_empty() => return Err(SysexError::Empty),
+        Some(what) if !dump.voices.is_empty() => dump.warn_of_others(others.len(), &what),
+        None if !dump.voices.is_empty() => {}
+        _ if found => return Err(SysexError::Cut),
+        Some(what) => return Err(SysexError::Foreign(what)),
+        None => {
+            dump.voices = salvage::unmarked(bytes).ok_or(SysexError::Unknown)?;
+            dump.warnings.push("it has no DX7 header, and was read as bare voice data".to_owned());
+        }
+    }
+    dump.finish();
+    Ok(dump)
+}
+
+/// The length of the data, if a DX7 header has its maker's byte here.
+fn announced(bytes: &[u8], at: usize) -> Option<usize> {
+    let marked = at > 0 && bytes[at - 1] == START;
+    // Without its `F0`, as in a MIDI file, a header has to be right in every other byte.
+    match bytes[at..] {
+        [0x43, 0..=0x0f, 9, 0x20, 0x00, ..] => Some(BANK),
+        [0x43, 0..=0x0f, 0, 0x01, 0x1b, ..] => Some(UNPACKED),
+        [0x43, 0..=0x0f, 9, _, _, ..] if marked => Some(BANK),
+        [0x43, 0..=0x0f, 0, _, _, ..] if marked => Some(UNPACKED),
+        _ => None,
+    }
+}
+
+/// How many bytes of data and checksum follow a header.
+fn body_length(rest: &[u8], expected: usize) -> usize {
+    // Damaged data can hold any byte, so an end in the right place wins over an earlier one.
+    let limit = rest.len().min(expected + 1);
+    let interrupted = || rest[..limit].windows(2).any(|pair| pair == [START, 0x43] || pair == [END, START]);
+    if rest.get(expected + 1) == Some(&END) && !interrupted() {
+        return expected + 1;
+    }
+    rest.iter().position(|&byte| byte == END || byte == START).unwrap_or(rest.len())
+}
+
+/// The byte that brings the sum to a multiple of 128.
+fn checksum(data: &[u8]) -> u8 {
+    data.iter().fold(0u8, |sum, &byte| sum.wrapping_sub(byte)) & 0x7f
+}
+
+impl Dump {
+    fn add(&mut self, count: usize, expected: usize, body: &[u8]) {
+        let mut body = body.to_vec();
+        if body.len() > expected + 1 {
+            body.retain(|&byte| byte < REAL_TIME);
+        }
+        // The length says more than the format byte does.
+        let expected = match body.len() {
+            length if length.abs_diff(BANK) <= 1 => BANK,
+            length if length.abs_diff(UNPACKED + 1) <= 1 => UNPACKED,
+            _ => expected,
+        };
+        let first = self.voices.len() + 1;
+        let subject = if expected == BANK { format!("the bank from voice {first}") } else { format!("voice {first}") };
+        let subject = if first == 1 && expected == BANK { "the bank" } else { &subject };
+        let mut warn = |what: String| self.warnings.push(format!("{subject} {what}"));
+
+        if count != expected {
+            warn(format!("claims {count} bytes in its header, and was read as {expected}"));
+        }
+        if body.len() == BANK
+            && let Some((restored, voice)) = salvage::restore_lost_byte(&body)
+        {
+            warn(format!("has lost a byte near voice {}, which was put back by guesswork", first + voice));
+            body = restored;
+        } else if body.len() == expected {
+            warn("has no checksum".to_owned());
+        } else if body.len() < expected {
+            warn(format!("is cut short after {} of {expected} bytes; only whole voices were read", body.len()));
+        } else if checksum(&body[..=expected]) != 0 {
+            warn("has a wrong checksum, so a voice may be damaged".to_owned());
+        }
+        if body.len() > expected + 1 {
+            warn(format!("is {} bytes too long, and the rest was ignored", body.len() - expected - 1));
+        }
+        body.truncate(expected);
+        if expected == BANK {
+            self.voices.extend(salvage::voices(&body));
+        } else if body.len() >= UNPACKED - NAME {
+            self.voices.push(Voice::unpacked(&body));
+        }
+    }
+
+    fn warn_of_others(&mut self, count: usize, longest: &str) {
+        self.warnings.push(match count {
+            1 => format!("one message was skipped: {longest}"),
+            _ => format!("{count} messages were skipped; the longest is {longest}"),
+        });
+    }
+
+    fn finish(&mut self) {
+        let more = self.warnings.len().saturating_sub(MOST_WARNINGS);
+        if more > 0 {
+            self.warnings.truncate(MOST_WARNINGS);
+            self.warnings.push(format!("{more} more warnings are not shown"));
+        }
+        self.warn_of("values out of range were set to their limits", |voice| voice.faults.out_of_range > 0);
+        self.warn_of("unprintable characters were left out of the name", |voice| voice.faults.unprintable > 0);
+    }
+
+    fn warn_of(&mut self, what: &str, applies: impl Fn(&Voice) -> bool) {
+        let numbers = (1..).zip(&self.voices).filter(|(_, voice)| applies(voice)).map(|(number, _)| number);
+        let numbers: Vec<String> = numbers.map(|number: usize| number.to_string()).collect();
+        match numbers.len() {
+            0 => {}
+            1 => self.warnings.push(format!("voice {}: {what}", numbers[0])),
+            2..=32 => self.warnings.push(format!("voices {}: {what}", numbers.join(", "))),
+            count => self.warnings.push(format!("{count} voices: {what}")),
+        }
+    }
+}
+
+#[cfg(test)]
+pub mod testing;
+#[cfg(test)]
+mod tests;
