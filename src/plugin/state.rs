@@ -3,6 +3,7 @@
 //! The framework stores each parameter as the host sees it. Beside those go the whole preset, which gives the exact
 //! values and all that is not a parameter, and the window's size. Loading a state leaves nothing of what was before.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use nice_plug::plugin::ParamValue;
@@ -18,18 +19,26 @@ const WINDOW_SIDES: std::ops::RangeInclusive<u32> = 100..=16_384;
 
 /// Gives every parameter a value that it can take. The framework checks none, and leaves a missing one as it was.
 pub fn clean(state: &mut PluginState) {
-    let cleaned = params().all().map(|(_, spec)| {
+    let fallback = LazyCell::new(|| preset_in(&state.fields).preset.patch.values);
+    let cleaned = params().all().map(|(id, spec)| {
         let value = match (spec.kind, state.params.get(&spec.id)) {
             (Kind::Real, Some(ParamValue::F32(fraction))) if !fraction.is_nan() => {
                 ParamValue::F32(fraction.clamp(0.0, 1.0))
             }
-            (Kind::Real, _) => ParamValue::F32(spec.fraction_of(spec.default)),
+            (Kind::Real, _) => ParamValue::F32(spec.fraction_of(fallback[id])),
             (_, Some(&ParamValue::I32(value))) => ParamValue::I32(spec.clean(value as f32) as i32),
-            _ => ParamValue::I32(spec.default as i32),
+            _ => ParamValue::I32(fallback[id] as i32),
         };
         (spec.id.clone(), value)
     });
     state.params = cleaned.collect();
+}
+
+fn preset_in(fields: &BTreeMap<String, String>) -> Loaded {
+    Preset::from_json(fields.get(PRESET).map_or("", String::as_str)).unwrap_or_else(|cause| Loaded {
+        preset: Preset { name: "Recovered".into(), ..Preset::default() },
+        warnings: vec![format!("only the parameters of the sound in this project could be loaded: {cause}")],
+    })
 }
 
 // SAFETY: the pointers lead into a vector that is never changed and lives as long as `self`.
@@ -45,11 +54,7 @@ unsafe impl Params for Shared {
 
     /// The framework has set the parameters by now, and will neither activate nor reset the plugin afterwards.
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        let loaded = Preset::from_json(fields.get(PRESET).map_or("", String::as_str));
-        let Loaded { mut preset, warnings } = loaded.unwrap_or_else(|cause| Loaded {
-            preset: Preset { name: "Recovered".into(), ..Preset::default() },
-            warnings: vec![format!("only the parameters of the sound in this project could be loaded: {cause}")],
-        });
+        let Loaded { mut preset, warnings } = preset_in(fields);
         params().all().for_each(|(id, _)| self.parameters.remember(id, preset.patch.values[id]));
         preset.patch.values = self.parameters.modulated_values();
         self.feed.replace_now(preset);

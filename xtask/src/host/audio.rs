@@ -1,0 +1,148 @@
+//! An active plugin, as a host's audio thread sees it.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use clack_extensions::params::PluginParams;
+use clack_extensions::tail::PluginTail;
+use clack_host::events::EventFlags;
+use clack_host::events::event_types::{NoteEndEvent, TransportEvent, TransportFlags};
+use clack_host::prelude::*;
+use clack_host::utils::FixedPoint;
+
+use super::threads::as_audio;
+use super::{Cue, Host, NoteName};
+
+/// Left, then right.
+pub type Frame = [f32; 2];
+
+/// May be sent to another thread.
+pub struct Audio {
+    pub rate: f64,
+    /// The tempo, and the beat at which the next block starts. `None` for a host without a transport.
+    pub transport: Option<(f64, f64)>,
+    /// Every note whose end the plugin has reported.
+    pub ended: Vec<NoteName>,
+    /// How long the plugin took over the last block.
+    pub took: Duration,
+    processor: PluginAudioProcessor<Host>,
+    params: PluginParams,
+    ports: AudioPorts,
+    channels: [Vec<f32>; 2],
+    sent: EventBuffer,
+    received: EventBuffer,
+}
+
+impl Audio {
+    pub(super) fn new(
+        stopped: StoppedPluginAudioProcessor<Host>,
+        params: PluginParams,
+        rate: f64,
+        most: usize,
+    ) -> Self {
+        Self {
+            rate,
+            transport: None,
+            ended: Vec::new(),
+            took: Duration::ZERO,
+            processor: stopped.into(),
+            params,
+            ports: AudioPorts::with_capacity(2, 1),
+            channels: [vec![0.0; most], vec![0.0; most]],
+            sent: EventBuffer::new(),
+            // Room enough that the host itself never allocates inside the plugin's call.
+            received: EventBuffer::with_capacity(1 << 15),
+        }
+    }
+
+    pub(super) fn into_stopped(mut self) -> StoppedPluginAudioProcessor<Host> {
+        self.stop();
+        self.processor.into_stopped()
+    }
+
+    /// The next block starts processing again.
+    pub fn stop(&mut self) {
+        as_audio(|| _ = self.processor.ensure_processing_stopped());
+    }
+
+    pub fn reset(&mut self) {
+        as_audio(|| self.processor.reset());
+    }
+
+    pub fn tail(&mut self) -> u32 {
+        let plugin = self.processor.plugin_handle();
+        plugin.get_extension::<PluginTail>().map_or(0, |tail| tail.get(&plugin).to_raw())
+    }
+
+    /// Passes parameter changes between blocks.
+    pub fn flush(&mut self, cues: &[Cue]) {
+        self.sent.clear();
+        cues.iter().for_each(|cue| cue.push(0, &mut self.sent));
+        let mut plugin = self.processor.plugin_handle();
+        as_audio(|| self.params.flush_active(&mut plugin, &self.sent.as_input(), &mut OutputEvents::void()));
+    }
+
+    /// Makes one call, with cues in the order of their frames, and returns the left and right channels.
+    pub fn block(&mut self, frames: usize, cues: impl IntoIterator<Item = (usize, Cue)>) -> Result<[&[f32]; 2]> {
+        self.sent.clear();
+        self.received.clear();
+        cues.into_iter().for_each(|(frame, cue)| cue.push(frame as u32, &mut self.sent));
+        // Whatever the plugin fails to write shows up as not finite.
+        self.channels.iter_mut().for_each(|channel| channel[..frames].fill(f32::NAN));
+        let channels = AudioPortBufferType::f32_output_only(self.channels.iter_mut().map(|all| &mut all[..frames]));
+        let mut output = self.ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
+        let (transport, no_input) = (self.transport.map(playing_at), InputAudioBuffers::empty());
+        let (sent, mut received) = (self.sent.as_input(), self.received.as_output());
+        let start = Instant::now();
+        as_audio(|| {
+            let processor = self.processor.ensure_processing_started()?;
+            processor.process(&no_input, &mut output, &sent, &mut received, None, transport.as_ref())
+        })?;
+        self.took = start.elapsed();
+        let ends = self.received.iter().filter_map(|event| event.as_event::<NoteEndEvent>()).map(|end| end.pckn());
+        self.ended.extend(ends.map(|at| NoteName {
+            channel: at.raw_channel(),
+            key: at.raw_key(),
+            id: at.raw_note_id(),
+        }));
+        if let Some((tempo, beat)) = &mut self.transport {
+            *beat += frames as f64 / self.rate * *tempo / 60.0;
+        }
+        Ok(self.channels.each_ref().map(|channel| &channel[..frames]))
+    }
+
+    /// Plays for `seconds` in the largest blocks allowed. Cues have their times in seconds, and may be in any order.
+    pub fn play(&mut self, seconds: f64, cues: &[(f64, Cue)]) -> Result<Vec<Frame>> {
+        let frame_at = |seconds: f64| (seconds * self.rate).round() as usize;
+        let (length, mut cues) = (frame_at(seconds), Vec::from_iter(cues.iter().map(|&(at, cue)| (frame_at(at), cue))));
+        cues.sort_by_key(|&(frame, _)| frame);
+        let (mut cues, mut sound) = (cues.into_iter().peekable(), Vec::with_capacity(length));
+        while sound.len() < length {
+            let (start, frames) = (sound.len(), self.channels[0].len().min(length - sound.len()));
+            let due = std::iter::from_fn(|| cues.next_if(|&(frame, _)| frame < start + frames));
+            let [left, right] = self.block(frames, due.map(|(frame, cue)| (frame - start, cue)))?;
+            sound.extend(left.iter().zip(right).map(|(&left, &right)| [left, right]));
+        }
+        Ok(sound)
+    }
+}
+
+fn playing_at((tempo, beat): (f64, f64)) -> TransportEvent {
+    let zero = FixedPoint::from_int(0);
+    TransportEvent {
+        header: EventHeader::new_core(0, EventFlags::empty()),
+        flags: TransportFlags::HAS_TEMPO | TransportFlags::HAS_BEATS_TIMELINE | TransportFlags::IS_PLAYING,
+        song_pos_beats: FixedPoint::from_float(beat),
+        song_pos_seconds: zero,
+        tempo,
+        tempo_inc: 0.0,
+        loop_start_beats: zero,
+        loop_end_beats: zero,
+        loop_start_seconds: zero,
+        loop_end_seconds: zero,
+        bar_start: zero,
+        bar_number: 0,
+        time_signature_numerator: 4,
+        time_signature_denominator: 4,
+    }
+}
