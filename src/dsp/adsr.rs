@@ -3,8 +3,8 @@
 use super::lanes::*;
 use super::math::{exp2, lerp, one_minus_exp2, only};
 
-/// 60 dB, in doublings.
-const FALL: f32 = 9.965_784;
+/// In doublings.
+pub const SIXTY_DECIBELS: f32 = 9.965_784;
 /// A release is over once it is 100 dB down.
 const SILENT: f32 = 1e-5;
 const SHORTEST: f32 = 1e-6;
@@ -33,7 +33,7 @@ pub struct Adsr {
 /// How much of its way a stage has gone when `progress` of its time has passed. It is 1 at 1, and passes it later.
 #[inline(always)]
 pub fn travelled<S: Simd>(progress: Floats<S>, curve: Floats<S>) -> Floats<S> {
-    let bend = curve.max(1e-4) * -FALL;
+    let bend = curve.max(1e-4) * -SIXTY_DECIBELS;
     one_minus_exp2(bend * progress) / one_minus_exp2(bend)
 }
 
@@ -41,7 +41,7 @@ pub fn travelled<S: Simd>(progress: Floats<S>, curve: Floats<S>) -> Floats<S> {
 #[inline(always)]
 pub fn remaining<S: Simd>(progress: Floats<S>, curve: Floats<S>) -> Floats<S> {
     // Written as an exponential less an offset that vanishes at curve 1, so that a long tail keeps its precision.
-    let bend = curve.max(0.01) * -FALL;
+    let bend = curve.max(0.01) * -SIXTY_DECIBELS;
     let scale = splat(progress.simd, 0.999) / one_minus_exp2(bend);
     (scale * exp2(bend * progress) - (scale - 1.0).max(0.0)).max(0.0)
 }

@@ -28,6 +28,7 @@ pub type Block = [Lanes; TICK];
 
 impl Lanes {
     pub const ZERO: Self = Self([0.0; LANES]);
+    pub const COUNTING: Self = Self([0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.]);
 
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> Floats<S> {

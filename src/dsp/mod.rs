@@ -1,10 +1,14 @@
 //! Building blocks that know nothing of parameters, voices or files.
 
 pub mod adsr;
+pub mod dc_blocker;
 pub mod decimator;
+pub mod delay;
 pub mod denormals;
+pub mod filter;
 pub mod lanes;
 pub mod math;
+pub mod noise;
 pub mod phasor;
 pub mod ramp;
 pub mod random;

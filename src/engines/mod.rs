@@ -1,16 +1,43 @@
 //! The six ways of making a tone, behind one trait.
 
+pub mod additive;
+pub mod chebyshev;
+pub mod dsf;
 pub mod fm;
+pub mod iteration;
+mod rack;
 pub mod recording;
+pub mod string;
 mod tick;
 
 use std::sync::Arc;
 
+pub use rack::Rack;
 pub use tick::{MOST_OVERRIDES, Notes, Overrides, Tick};
 
 use crate::dsp::TICK;
 use crate::dsp::decimator::{MOST_OVERSAMPLING, Oversampled};
 use crate::dsp::lanes::*;
+use crate::dsp::math::unit;
+
+pub const MIDDLE_C: f32 = 261.625_56;
+/// Band-limited engines put nothing above this share of the sample rate.
+const BAND_EDGE: f32 = 0.495;
+/// Partials fade out over this share of it, just below the edge.
+const BAND_FADE: f32 = 0.04;
+
+/// The gain that takes a partial out before it passes Nyquist.
+#[inline(always)]
+fn band_fade<S: Simd>(hertz: Floats<S>, rate: f32) -> Floats<S> {
+    unit(hertz.mul_add(-1.0 / (BAND_FADE * rate), BAND_EDGE / BAND_FADE))
+}
+
+/// One line of a spectrum, for drawing.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Partial {
+    pub hertz: f32,
+    pub amplitude: f32,
+}
 
 /// Sixteen voices of one engine. At its neutral settings an engine has the power of a sine of amplitude 1.
 pub trait Engine {
@@ -40,12 +67,17 @@ pub struct Sound {
 pub struct Shared {
     /// Working room, with nothing kept between calls.
     pub scratch: Box<[Oversampled; 6]>,
+    pub additive: Box<additive::Workshop>,
     /// The analysed note that the additive engine can play.
     pub recording: Option<Arc<recording::Recording>>,
 }
 
 impl Default for Shared {
     fn default() -> Self {
-        Self { scratch: Box::new([[Lanes::ZERO; TICK * MOST_OVERSAMPLING]; 6]), recording: None }
+        Self {
+            scratch: Box::new([[Lanes::ZERO; TICK * MOST_OVERSAMPLING]; 6]),
+            additive: Box::default(),
+            recording: None,
+        }
     }
 }

@@ -40,6 +40,10 @@ impl Overrides {
         }
     }
 
+    pub fn targets(&self) -> impl Iterator<Item = Id> {
+        self.rows.iter().map(|(id, _)| *id)
+    }
+
     pub fn clear(&mut self) {
         for (id, _) in self.rows.drain(..) {
             self.row_of[id.index()] = u8::MAX;

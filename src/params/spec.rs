@@ -29,6 +29,10 @@ impl Sections {
     pub const NONE: Self = Self(0);
     pub const ALL: Self = Self(u64::MAX);
 
+    pub fn or(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
     pub fn insert(&mut self, section: Section) {
         self.0 |= 1 << section.0;
     }

@@ -1,0 +1,23 @@
+//! A first-order high-pass far below the notes.
+
+use super::lanes::*;
+use super::math::only;
+
+#[derive(Clone, Copy, Default)]
+pub struct DcBlocker {
+    offset: Lanes,
+}
+
+impl DcBlocker {
+    /// `corner` is in turns a sample.
+    #[inline(always)]
+    pub fn process<S: Simd>(&mut self, simd: S, corner: f32, fresh: Mask<S>, block: &mut Block) {
+        let (mut offset, follow) = (only(!fresh, self.offset.load(simd)), std::f32::consts::TAU * corner);
+        for sample in block {
+            let input = sample.load(simd);
+            *sample = (input - offset).into();
+            offset = offset.mul_add(1.0 - follow, input * follow);
+        }
+        self.offset = offset.into();
+    }
+}

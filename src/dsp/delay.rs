@@ -1,0 +1,64 @@
+//! A delay line in each lane. They share one write position and are read at their own.
+
+use super::lanes::*;
+
+pub struct DelayLines {
+    // Plain arrays, because the allocator hands those over as untouched zero pages: an unused line costs no memory.
+    rows: Box<[[f32; LANES]]>,
+    next: usize,
+}
+
+impl DelayLines {
+    /// Lines of at least `length` samples.
+    pub fn new(length: usize) -> Self {
+        Self { rows: vec![[0.0; LANES]; length.next_power_of_two()].into(), next: 0 }
+    }
+
+    pub fn length(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn clear_lane(&mut self, lane: usize) {
+        self.rows.iter_mut().for_each(|row| row[lane] = 0.0);
+    }
+
+    /// Lends the lines out with the position in a register.
+    #[inline(always)]
+    pub fn open(&mut self) -> Tape<'_> {
+        Tape { next: self.next, rows: &mut self.rows, home: &mut self.next }
+    }
+}
+
+pub struct Tape<'a> {
+    rows: &'a mut [[f32; LANES]],
+    next: usize,
+    home: &'a mut usize,
+}
+
+impl Tape<'_> {
+    #[inline(always)]
+    pub fn write<S: Simd>(&mut self, value: Floats<S>) {
+        value.store_array(&mut self.rows[self.next & (self.rows.len() - 1)]);
+        self.next = self.next.wrapping_add(1);
+    }
+
+    /// What each lane wrote `delay` writes ago: 1 is the last.
+    #[inline(always)]
+    pub fn read<S: Simd>(&self, delay: Ints<S>) -> Floats<S> {
+        let last = self.rows.len() - 1;
+        let rows = &self.rows[..=last];
+        let places = (Ints::splat(delay.simd, self.next as i32) - delay).to_array();
+        let mut values = [0.0; LANES];
+        for lane in 0..LANES {
+            values[lane] = rows[places[lane] as u32 as usize & last][lane];
+        }
+        Floats::load_array(delay.simd, values)
+    }
+}
+
+impl Drop for Tape<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        *self.home = self.next;
+    }
+}

@@ -1,0 +1,131 @@
+//! Coloured noise: white noise through first-order sections, designed for the sample rate.
+
+use std::f64::consts::TAU;
+
+use arrayvec::ArrayVec;
+
+use super::lanes::*;
+use super::random;
+
+const MOST_SECTIONS: usize = 12;
+/// The band in which slopes are held, in hertz.
+const BAND: (f64, f64) = (100.0, 20_000.0);
+/// Octaves between the steps of the staircase that makes a slope of 3 dB.
+const STAIR: f64 = 1.5;
+
+/// (1 - zero / z) / (1 - pole / z).
+#[derive(Clone, Copy)]
+struct Section {
+    zero: f64,
+    pole: f64,
+}
+
+impl Section {
+    /// Corners in hertz. An infinite one is none.
+    fn new(zero: f64, pole: f64, rate: f64) -> Self {
+        Self { zero: (-TAU * zero / rate).exp(), pole: (-TAU * pole / rate).exp() }
+    }
+
+    fn power(self, cosine: f64) -> f64 {
+        let term = |root: f64| 1.0 - 2.0 * root * cosine + root * root;
+        term(self.zero) / term(self.pole)
+    }
+}
+
+pub struct Color {
+    sections: ArrayVec<Section, MOST_SECTIONS>,
+    gain: f32,
+}
+
+impl Color {
+    /// Noise whose power density changes by 3 dB an octave for each of `steps`: -1 is pink, 2 is violet.
+    pub fn sloped(steps: i32, rate: f64) -> Self {
+        let mut sections = ArrayVec::new();
+        let mut falling = |zero: f64, pole: f64| {
+            sections.push(if steps < 0 { Section::new(zero, pole, rate) } else { Section::new(pole, zero, rate) });
+        };
+        for _ in 0..steps.abs() / 2 {
+            falling(f64::INFINITY, 16.0);
+        }
+        if steps % 2 != 0 {
+            let corners = (0..9).map(|stair| 10.0 * (f64::from(stair) * STAIR).exp2());
+            corners.take_while(|&pole| pole < rate).for_each(|pole| falling(pole * (STAIR / 2.0).exp2(), pole));
+        }
+        if steps != 0 {
+            sections.push(top_octave_trim(&sections, steps, rate));
+        }
+        Self::at_unit_level(sections, rate)
+    }
+
+    /// The inverse of A-weighting, which follows the ear's 40-phon contour, levelled off below 50 Hz.
+    pub fn grey(rate: f64) -> Self {
+        let corners = [(107.7, 50.0), (737.9, 50.0), (12_194.0, f64::INFINITY), (12_194.0, f64::INFINITY)];
+        Self::at_unit_level(corners.iter().map(|&(zero, pole)| Section::new(zero, pole, rate)).collect(), rate)
+    }
+
+    /// Gives the audible band half the power of a sine of amplitude 1, which is about as loud.
+    fn at_unit_level(sections: ArrayVec<Section, MOST_SECTIONS>, rate: f64) -> Self {
+        const POINTS: usize = 200;
+        let step = (BAND.1.min(rate / 2.0).ln()) / POINTS as f64;
+        let frequencies = (0..POINTS).map(|point| ((point as f64 + 0.5) * step).exp());
+        let band: f64 = frequencies.map(|hertz| power(&sections, hertz / rate) * hertz * step).sum();
+        // Uniform noise has a power of a third, spread up to Nyquist.
+        Self { gain: (0.25 / (band / 3.0 / (rate / 2.0))).sqrt() as f32, sections }
+    }
+}
+
+fn power(sections: &[Section], turns: f64) -> f64 {
+    let cosine = (TAU * turns).cos();
+    sections.iter().map(|section| section.power(cosine)).product()
+}
+
+/// Digital sections flatten towards Nyquist. Finds the one that best keeps the slope there.
+fn top_octave_trim(sections: &[Section], steps: i32, rate: f64) -> Section {
+    let top = BAND.1.min(0.42 * rate) / rate;
+    let points: Vec<(f64, f64)> = (0..16)
+        .map(|point| top * (-f64::from(point) / 3.0).exp2())
+        .filter(|turns| turns * rate > BAND.0)
+        .map(|turns| ((TAU * turns).cos(), power(sections, turns) / turns.powi(steps)))
+        .collect();
+    let unevenness = |trim: Section| {
+        let levels = points.iter().map(|&(cosine, level)| level * trim.power(cosine));
+        levels.clone().fold(0.0, f64::max) / levels.fold(f64::INFINITY, f64::min)
+    };
+    let root = |step: i32| f64::from(step) * 0.025;
+    let candidates =
+        (-28..=8).flat_map(|zero| (-28..=8).map(move |pole| Section { zero: root(zero), pole: root(pole) }));
+    let scored = candidates.map(|trim| (unevenness(trim), trim));
+    scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(Section { zero: 0.0, pole: 0.0 }, |(_, trim)| trim)
+}
+
+#[derive(Default)]
+pub struct Noise {
+    memory: [Lanes; MOST_SECTIONS],
+}
+
+impl Noise {
+    pub fn restart(&mut self, lanes: LaneSet) {
+        for lane in lanes {
+            self.memory.iter_mut().for_each(|memory| memory[lane] = 0.0);
+        }
+    }
+
+    /// `clock` counts samples.
+    #[inline(always)]
+    pub fn render<S: Simd>(&mut self, color: &Color, seed: Ints<S>, clock: u64, out: &mut Block) {
+        let simd = seed.simd;
+        for (index, sample) in out.iter_mut().enumerate() {
+            *sample = (random::uniform(seed, (clock + index as u64) as i32) * color.gain).into();
+        }
+        for (section, stored) in color.sections.iter().zip(&mut self.memory) {
+            let (pole, difference) = (section.pole as f32, (section.pole - section.zero) as f32);
+            let mut memory = stored.load(simd);
+            for sample in out.iter_mut() {
+                let input = sample.load(simd);
+                *sample = (input + memory).into();
+                memory = memory.mul_add(pole, input * difference);
+            }
+            *stored = memory.into();
+        }
+    }
+}

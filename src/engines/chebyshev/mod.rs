@@ -1,0 +1,76 @@
+//! Waveshaping: a cosine through a sum of Chebyshev polynomials, of which the kth makes the kth harmonic.
+
+mod curve;
+#[cfg(test)]
+mod tests;
+
+use curve::Curve;
+pub use curve::transfer;
+
+use super::{BAND_EDGE, BAND_FADE, Engine, Shared, Sound, Tick, band_fade};
+use crate::dsp::TICK;
+use crate::dsp::adsr::Adsr;
+use crate::dsp::lanes::*;
+use crate::dsp::math::{cos_pi_exact, lerp, only, sin_pi, unit};
+use crate::dsp::phasor::{Phasor, half_turns};
+use crate::dsp::ramp::{Ramp, cross_fade};
+
+#[derive(Default)]
+pub struct Chebyshev {
+    phasor: Phasor,
+    envelope: Adsr,
+    curve: Curve,
+    /// The pitch for which the curve was faded, in lanes where the band's edge touches it; otherwise 0.
+    faded_for: Lanes,
+    ring_phasor: Phasor,
+    ring_depth: Ramp,
+}
+
+/// The drive, with `added` from the envelope.
+#[inline(always)]
+fn drive<S: Simd>(tick: &Tick, added: Floats<S>) -> Floats<S> {
+    let (simd, ids) = (added.simd, &tick.params.chebyshev);
+    let touch = lerp(splat(simd, 1.0), tick.notes.velocity.load(simd), tick.get(simd, ids.velocity));
+    unit(tick.get(simd, ids.drive) + added) * touch
+}
+
+impl Engine for Chebyshev {
+    #[inline(always)]
+    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, _: &mut Shared, out: &mut Sound) {
+        let (ids, start, note) = (&tick.params.chebyshev, tick.start(simd), tick.frequency.load(simd));
+        let mut sweep = self.phasor.advance(note / tick.rate, TICK, start);
+        for sample in &mut out.mid {
+            // Starts at the cosine's zero rather than at its peak.
+            *sample = cos_pi_exact(half_turns(sweep.step() - (1 << 30))).into();
+        }
+
+        let ring_hertz = note * tick.get(simd, ids.ring_ratio);
+        let ring_target = tick.get(simd, ids.ring) * band_fade(ring_hertz, tick.rate);
+        // Ring modulation lifts every partial, so the terms make room for it as it comes in.
+        let lift = ring_hertz * unit(ring_target * 1000.0);
+        let drive = drive(tick, tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount));
+        let highest = note.mul_add(self.curve.terms as f32, lift);
+        let faded_for = only(highest.simd_gt((BAND_EDGE - BAND_FADE) * tick.rate), note);
+        let moved = drive.simd_ne(self.curve.drive.load(simd)) | faded_for.simd_ne(self.faded_for.load(simd));
+        if tick.changed(ids.section) || tick.any(moved) {
+            // Each curve is free of DC and aliases on its own, and so is a fade from one to the other.
+            let mut before = out.mid;
+            self.curve.shape(simd, &mut before);
+            self.curve.rebuild(tick, drive, lift);
+            self.faded_for = faded_for.into();
+            self.curve.shape(simd, &mut out.mid);
+            cross_fade(simd, &before, &mut out.mid, start.fresh);
+        } else {
+            self.curve.shape(simd, &mut out.mid);
+        }
+
+        let mut ring = self.ring_phasor.advance(ring_hertz / tick.rate, TICK, start);
+        let mut depth = self.ring_depth.to(ring_target, start.fresh);
+        if tick.any(depth.value.max(ring_target).simd_gt(0.0)) {
+            for sample in &mut out.mid {
+                let modulator = sin_pi(half_turns(ring.step())) * std::f32::consts::SQRT_2;
+                *sample = (sample.load(simd) * lerp(splat(simd, 1.0), modulator, depth.step())).into();
+            }
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Moorer's discrete summation: a geometric series of sidebands for the price of a few sines.
+
+mod plan;
+#[cfg(test)]
+mod tests;
+
+pub use plan::sidebands;
+use plan::{Plan, Run, Settings};
+
+use super::{Engine, Shared, Sound, Tick};
+use crate::dsp::TICK;
+use crate::dsp::adsr::Adsr;
+use crate::dsp::lanes::*;
+use crate::dsp::math::sin_pi;
+use crate::dsp::phasor::{Phasor, Start, Sweep, half_turns, phase_of};
+use crate::dsp::ramp::{Ramp, cross_fade};
+
+const QUARTER_TURN: i32 = 1 << 30;
+
+#[derive(Default)]
+pub struct Dsf {
+    center: Phasor,
+    spacing: Phasor,
+    envelope: Adsr,
+    settings: Settings,
+    plan: Plan,
+    overlap_gain: Ramp,
+}
+
+impl Engine for Dsf {
+    #[inline(always)]
+    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, _: &mut Shared, out: &mut Sound) {
+        let ids = &tick.params.dsf;
+        let settings =
+            Settings::read(tick, tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount));
+        let (start, per_sample) = (tick.start(simd), 1.0 / tick.rate);
+        // Each oscillator starts a unison copy at its own multiple of the note's phase, which keeps them aligned.
+        let offset = half_turns(start.phase) * 0.5;
+        let center_start = Start { phase: phase_of(offset * tick.get(simd, ids.center)), ..start };
+        let spacing_start = Start { phase: phase_of(offset * tick.get(simd, ids.spacing)), ..start };
+        let center = self.center.advance(settings.center.load(simd) * per_sample, TICK, center_start);
+        let spacing = self.spacing.advance(settings.spacing.load(simd) * per_sample, TICK, spacing_start);
+
+        let mut old = None;
+        if settings != self.settings {
+            let plan = Plan::new(simd, &settings);
+            if plan.runs != self.plan.runs {
+                old = Some(self.plan.runs);
+            }
+            (self.settings, self.plan) = (settings, plan);
+        }
+        sum(simd, tick, &self.plan.runs, center, spacing, &mut out.mid);
+        if let Some(runs) = old {
+            let mut before = Block::default();
+            sum(simd, tick, &runs, center, spacing, &mut before);
+            cross_fade(simd, &before, &mut out.mid, start.fresh);
+        }
+
+        let target = self.plan.overlap_gain(center.phase, spacing.phase);
+        let mut gain = self.overlap_gain.to(target, start.fresh);
+        if tick.any(gain.value.simd_ne(1.0) | target.simd_ne(1.0)) {
+            for sample in &mut out.mid {
+                *sample = (sample.load(simd) * gain.step()).into();
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn sum<S: Simd>(simd: S, tick: &Tick, runs: &[Run; 2], center: Sweep<S>, spacing: Sweep<S>, out: &mut Block) {
+    *out = Block::default();
+    for run in runs {
+        if !tick.any(run.count.load(simd).simd_gt(0)) {
+            continue;
+        }
+        let center = Sweep { phase: center.phase + run.phase.load(simd), ..center };
+        add_series(simd, run, center, spacing, out);
+        for (index, amplitude) in &run.corrections {
+            let amplitude = amplitude.load(simd);
+            if tick.any(amplitude.simd_ne(0.0)) {
+                let mut partial = center.plus(spacing, index.load(simd));
+                for sample in out.iter_mut() {
+                    *sample = sin_pi(half_turns(partial.step())).mul_add(amplitude, sample.load(simd)).into();
+                }
+            }
+        }
+    }
+}
+
+/// Moorer's sum, about the run's middle. With h half the spacing's angle, M partials and a ratio b of at most 1, it is
+/// the imaginary part of e^(i middle) [(1 - b^M) cos Mh - i (1 + b^M) sin Mh] / [(1 - b) cos h - i (1 + b) sin h].
+/// No term is a difference of near equals, so it stays exact where the usual denominator vanishes.
+#[inline(always)]
+fn add_series<S: Simd>(simd: S, run: &Run, mut center: Sweep<S>, mut spacing: Sweep<S>, out: &mut Block) {
+    let (count, ends) = (run.count.load(simd), run.ends.load(simd));
+    for sample in out {
+        let half = spacing.step() >> 1;
+        let (whole, middle) = (half * count, center.step() + half * ends);
+        let top_real = sin_pi(half_turns(whole + QUARTER_TURN)) * run.numerator[0].load(simd);
+        let top_imaginary = sin_pi(half_turns(whole)) * run.numerator[1].load(simd);
+        let bottom_real = sin_pi(half_turns(half + QUARTER_TURN)) * run.denominator[0].load(simd);
+        let bottom_imaginary = sin_pi(half_turns(half)) * run.denominator[1].load(simd);
+        let real = top_real.mul_add(bottom_real, top_imaginary * bottom_imaginary);
+        let imaginary = top_real.mul_sub(bottom_imaginary, top_imaginary * bottom_real);
+        let turned = sin_pi(half_turns(middle)).mul_add(real, sin_pi(half_turns(middle + QUARTER_TURN)) * imaginary);
+        let size = bottom_real.mul_add(bottom_real, bottom_imaginary * bottom_imaginary);
+        *sample = (sample.load(simd) + turned / size).into();
+    }
+}

@@ -1,0 +1,100 @@
+//! The sine map itself, and the level of the tone that it makes.
+
+use std::f32::consts::{FRAC_1_PI, FRAC_1_SQRT_2};
+
+use crate::dsp::lanes::*;
+use crate::dsp::math::{sin_pi, unit};
+use crate::dsp::ramp::Line;
+use crate::engines::Tick;
+use crate::params::engines::Orbit;
+
+/// Points on the orbit at which the level is measured.
+const PROBES: usize = 64;
+/// An open orbit fills its rectangle; a closed one with this ratio spreads the probes over it.
+const FILLING_RATIO: f32 = 19.0;
+const MOST_GAIN: f32 = 16.0;
+const MOST_PEAK: f32 = 2.5;
+
+#[inline(always)]
+fn step<S: Simd>(x: Floats<S>, r: Floats<S>) -> Floats<S> {
+    sin_pi(x * (r * FRAC_1_PI))
+}
+
+/// Replaces each of `xs` with its iterate. Counts between whole numbers blend the two iterates.
+///
+/// The samples are the inner loop: they are independent, where one sample's iterations must wait on each other.
+#[inline(always)]
+pub fn iterate<S: Simd>(tick: &Tick, count: Line<S>, xs: &mut [Lanes], rs: &[Lanes], blend: &mut [Lanes]) {
+    let simd = count.value.simd;
+    let end = count.slope.mul_add(xs.len() as f32, count.value);
+    let most = tick.greatest(count.value.max(end)).ceil().min(32.0) as usize;
+    let fewest = (32.0 - tick.greatest(-count.value.min(end) + 32.0)).floor().max(1.0) as usize;
+    for _ in 0..fewest {
+        for (x, r) in xs.iter_mut().zip(rs) {
+            *x = step(x.load(simd), r.load(simd)).into();
+        }
+    }
+    if most <= fewest {
+        return;
+    }
+    blend.copy_from_slice(xs);
+    for done in fewest..most {
+        let mut count = count;
+        for ((shown, x), r) in xs.iter_mut().zip(blend.iter_mut()).zip(rs) {
+            let next = step(x.load(simd), r.load(simd));
+            *shown = (next - x.load(simd)).mul_add(unit(count.step() - done as f32), shown.load(simd)).into();
+            *x = next.into();
+        }
+    }
+}
+
+/// What centres the tone and gives it a sine's power. Below r = pi the map keeps its sign and may barely move.
+#[derive(Default)]
+pub struct Level {
+    pub mean: Lanes,
+    pub gain: Lanes,
+}
+
+impl Level {
+    #[inline(always)]
+    pub fn measure<S: Simd>(simd: S, tick: &Tick, xs: &mut [Lanes], rs: &mut [Lanes], spare: &mut [Lanes]) -> Self {
+        let ids = &tick.params.iteration;
+        let (xs, rs, mut ratio) = (&mut xs[..PROBES], &mut rs[..PROBES], splat(simd, FILLING_RATIO));
+        if tick.choice(ids.orbit) != Orbit::Random {
+            ratio = tick.get(simd, ids.ratio).fract().simd_eq(0.0).select(tick.get(simd, ids.ratio), ratio);
+        }
+        let (x, x_depth, r) = (tick.get(simd, ids.x), tick.get(simd, ids.x_depth), tick.get(simd, ids.r));
+        let (r_depth, lead) = (tick.get(simd, ids.r_depth), tick.get(simd, ids.phase) / 180.0);
+        for index in 0..PROBES {
+            let angle = splat(simd, 2.0 * index as f32 / PROBES as f32);
+            xs[index] = sin_pi(angle).mul_add(x_depth, x).into();
+            rs[index] = sin_pi(angle.mul_add(ratio, lead)).mul_add(r_depth, r).into();
+        }
+        iterate(tick, Line { value: tick.get(simd, ids.count), slope: splat(simd, 0.0) }, xs, rs, &mut spare[..PROBES]);
+
+        let [mut mean, mut power, mut peak] = [splat(simd, 0.0); 3];
+        for x in xs.iter() {
+            mean = x.load(simd).mul_add(1.0 / PROBES as f32, mean);
+        }
+        for x in xs.iter() {
+            let swing = x.load(simd) - mean;
+            (power, peak) = ((swing * swing).mul_add(1.0 / PROBES as f32, power), peak.max(swing.abs()));
+        }
+        let size = (power.sqrt() / FRAC_1_SQRT_2).max(peak / MOST_PEAK).max(1.0 / MOST_GAIN);
+        Self { mean: mean.into(), gain: (splat(simd, 1.0) / size).into() }
+    }
+}
+
+/// The `count`th iterate from each `[x, r]`.
+pub fn iterates(tick: &Tick, count: f32, points: &[[f32; 2]]) -> Vec<f32> {
+    let pack = |axis: usize| -> Vec<Lanes> {
+        let lanes =
+            |chunk: &[[f32; 2]]| Lanes(std::array::from_fn(|lane| chunk.get(lane).map_or(0.0, |point| point[axis])));
+        points.chunks(LANES).map(lanes).collect()
+    };
+    let (mut xs, rs, mut spare) = (pack(0), pack(1), pack(0));
+    vectorized!(tick.width, simd => {
+        iterate(tick, Line { value: splat(simd, count), slope: splat(simd, 0.0) }, &mut xs, &rs, &mut spare);
+    });
+    xs.iter().flat_map(|lanes| lanes.0).take(points.len()).collect()
+}

@@ -1,0 +1,65 @@
+//! All six engines for one bank, of which one plays.
+
+use super::additive::Additive;
+use super::chebyshev::Chebyshev;
+use super::dsf::Dsf;
+use super::fm::Fm;
+use super::iteration::Iteration;
+use super::string::PluckedString;
+use super::{Engine, Notes, Shared, Sound, Tick};
+use crate::dsp::lanes::LaneSet;
+use crate::params::Sections;
+use crate::params::voice::EngineKind;
+
+pub struct Rack {
+    fm: Fm,
+    dsf: Dsf,
+    string: PluckedString,
+    additive: Additive,
+    iteration: Iteration,
+    chebyshev: Chebyshev,
+    playing: Option<EngineKind>,
+    /// If ticks have been skipped, the lanes that started in them.
+    missed: Option<LaneSet>,
+}
+
+impl Rack {
+    pub fn new(rate: f32) -> Self {
+        Self {
+            fm: Fm::default(),
+            dsf: Dsf::default(),
+            string: PluckedString::new(rate),
+            additive: Additive::default(),
+            iteration: Iteration::default(),
+            chebyshev: Chebyshev::default(),
+            playing: None,
+            missed: None,
+        }
+    }
+
+    /// Lets a tick go by in which nobody would hear the engine.
+    pub fn skip(&mut self, fresh: LaneSet) {
+        self.missed = Some(self.missed.unwrap_or_default().or(fresh));
+    }
+
+    /// Renders one tick. An engine that takes over starts all the notes that are sounding.
+    pub fn render(&mut self, kind: EngineKind, tick: &Tick, shared: &mut Shared, out: &mut Sound) {
+        if self.playing.replace(kind) != Some(kind) {
+            self.skip(LaneSet::ALL);
+        }
+        let notes;
+        let mut tick = *tick;
+        if let Some(missed) = self.missed.take() {
+            notes = Notes { fresh: tick.notes.fresh.or(missed).and(tick.notes.live), ..*tick.notes };
+            tick = Tick { notes: &notes, changed: Sections::ALL, ..tick };
+        }
+        match kind {
+            EngineKind::Fm => self.fm.run(&tick, shared, out),
+            EngineKind::Dsf => self.dsf.run(&tick, shared, out),
+            EngineKind::String => self.string.run(&tick, shared, out),
+            EngineKind::Additive => self.additive.run(&tick, shared, out),
+            EngineKind::Iteration => self.iteration.run(&tick, shared, out),
+            EngineKind::Chebyshev => self.chebyshev.run(&tick, shared, out),
+        }
+    }
+}

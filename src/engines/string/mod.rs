@@ -1,0 +1,128 @@
+//! Karplus and Strong's string: a burst that goes round a delay line, a little duller each time.
+
+mod excitation;
+#[cfg(test)]
+mod tests;
+mod tuning;
+mod wire;
+
+use excitation::Exciter;
+pub use excitation::pluck_shape;
+use tuning::Tuning;
+pub use tuning::decay_times;
+use wire::Wire;
+
+use super::{Engine, Shared, Sound, Tick};
+use crate::dsp::TICK;
+use crate::dsp::dc_blocker::DcBlocker;
+use crate::dsp::lanes::*;
+use crate::dsp::math::{exp2, lerp};
+use crate::dsp::ramp::Ramp;
+use crate::dsp::random;
+
+/// The lowest pitch, in hertz, that the delay lines hold at every rate.
+const LOWEST: f32 = 16.0;
+/// A slur slides over this many seconds, since a string that changes length at once clicks.
+const SLUR_TIME: f32 = 0.003;
+/// The drum's signs change at about this rate, whatever the host's, so that it is equally bright at all.
+const SIGN_RATE: f32 = 46_000.0;
+/// The second string is struck more softly than the first, so that they do not move as one.
+const SECOND_STRIKE: f32 = 0.7;
+const SECOND_LEVEL: f32 = 0.8;
+/// The pair's decay at full coupling, in nepers a second.
+const BRIDGE_LOSS: f32 = 30.0;
+
+pub struct PluckedString {
+    wires: [Wire; 2],
+    exciter: Exciter,
+    hertz: Lanes,
+    tuning: Tuning,
+    second_level: Ramp,
+    was_paired: bool,
+    dc_blocker: DcBlocker,
+}
+
+impl PluckedString {
+    pub fn new(rate: f32) -> Self {
+        Self {
+            wires: [(); 2].map(|()| Wire::new((rate / LOWEST) as usize + 8)),
+            exciter: Exciter::default(),
+            hertz: Lanes::ZERO,
+            tuning: Tuning::default(),
+            second_level: Ramp::default(),
+            was_paired: false,
+            dc_blocker: DcBlocker::default(),
+        }
+    }
+
+    /// The loop's gain for each sample, with the blend's random sign.
+    #[inline(always)]
+    fn loop_gains<S: Simd>(&self, simd: S, tick: &Tick) -> Block {
+        let (gain, blend) = (self.tuning.gain.load(simd), tick.get(simd, tick.params.string.blend));
+        let mut gains = [gain.into(); TICK];
+        if tick.any(blend.simd_lt(1.0)) {
+            let (threshold, seed) = ((blend - 0.5) * 2.0001, !tick.notes.seed.load(simd));
+            let hold = (tick.rate / SIGN_RATE).round().max(1.0) as u64;
+            for (index, slot) in gains.iter_mut().enumerate() {
+                let dice = random::uniform(seed, ((tick.clock + index as u64) / hold) as i32);
+                *slot = dice.simd_lt(threshold).select(gain, -gain).into();
+            }
+        }
+        gains
+    }
+}
+
+impl Engine for PluckedString {
+    #[inline(always)]
+    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, _: &mut Shared, out: &mut Sound) {
+        let (ids, fresh, last) = (&tick.params.string, tick.fresh(simd), self.hertz.load(simd));
+        let longest = (self.wires[0].length() - 8) as f32;
+        let target = tick.frequency.load(simd).max(tick.rate / longest).min(tick.rate / 3.0);
+        let arrived = fresh | (target - last).abs().simd_lt(target * 2e-6);
+        let hertz = arrived.select(target, lerp(last, target, (tick.seconds(simd) / SLUR_TIME).min(1.0)));
+        self.hertz = hertz.into();
+        let was_stiff = self.tuning.is_stiff;
+        if tick.changed(ids.section) || tick.any(hertz.simd_ne(last)) {
+            self.tuning = Tuning::new(tick, hertz);
+        }
+        self.exciter.render(tick, hertz, self.tuning.gain.load(simd), &mut out.mid);
+        let gains = self.loop_gains(simd, tick);
+
+        let second = tick.get(simd, ids.second);
+        let mut level = self.second_level.to(second * SECOND_LEVEL, fresh);
+        let paired = tick.any(second.max(level.value).simd_gt(0.0));
+        let (delay, restiffened) = (self.tuning.delay.load(simd), was_stiff != self.tuning.is_stiff);
+        let [first_wire, second_wire] = &mut self.wires;
+        let mut first = first_wire.begin(tick, &self.tuning, delay, tick.notes.fresh, restiffened);
+        if paired {
+            let longer = (exp2(tick.get(simd, ids.detune) / -1200.0) - 1.0) * tick.rate / hertz;
+            let joining = if self.was_paired { tick.notes.fresh } else { LaneSet::ALL };
+            let mut other = second_wire.begin(tick, &self.tuning, (delay + longer).min(longest), joining, restiffened);
+            let coupling = tick.get(simd, ids.coupling);
+            let give = (coupling * coupling * (second * 4.0).min(1.0) * (BRIDGE_LOSS / 2.0) / hertz).min(0.45);
+            for (sample, gain) in out.mid.iter_mut().zip(&gains) {
+                let (one, two) = (first.arrive() * gain.load(simd), other.arrive() * gain.load(simd));
+                // The bridge yields to the strings' common motion, which so dies first.
+                let bridge = (one + two) * give;
+                let one = first.leave(one - bridge + sample.load(simd));
+                let two = other.leave(sample.load(simd).mul_add(second * SECOND_STRIKE, two - bridge));
+                let level = level.step();
+                *sample = (two.mul_add(level, one) * level.mul_add(-0.4, 1.0)).into();
+            }
+            other.end();
+        } else if first.is_plain() {
+            for (sample, gain) in out.mid.iter_mut().zip(&gains) {
+                let wave = first.arrive_plain().mul_add(gain.load(simd), sample.load(simd));
+                *sample = first.leave(wave).into();
+            }
+        } else {
+            for (sample, gain) in out.mid.iter_mut().zip(&gains) {
+                let wave = first.arrive().mul_add(gain.load(simd), sample.load(simd));
+                *sample = first.leave(wave).into();
+            }
+        }
+        first.end();
+        self.was_paired = paired;
+        self.dc_blocker.process(simd, 5.0 / tick.rate, fresh, &mut out.mid);
+    }
+}
