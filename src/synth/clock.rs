@@ -1,0 +1,68 @@
+//! Time as the voices share it: samples, the host's beats, and the phases of free-running LFOs.
+
+use super::event::Transport;
+use crate::dsp::TICK;
+use crate::params::modulation::{Lfo, LfoMode};
+use crate::params::{Params, Values};
+
+/// Vibrato, tremolo, and the matrix's three.
+pub const LFOS: usize = 5;
+const DEFAULT_TEMPO: f64 = 120.0;
+
+#[inline(always)]
+pub fn lfo_ids(params: &Params) -> [&Lfo; LFOS] {
+    let [first, second, third] = &params.modulation.lfos;
+    [&params.vibrato.lfo, &params.tremolo.lfo, first, second, third]
+}
+
+pub struct Clock {
+    rate: f64,
+    /// At the start of the tick.
+    pub samples: u64,
+    pub tempo: f64,
+    /// At the end of the tick, once `begin_tick` has run.
+    beats: f64,
+    free_cycles: [f64; LFOS],
+}
+
+impl Clock {
+    pub fn new(rate: f32) -> Self {
+        Self { rate: rate.into(), samples: 0, tempo: DEFAULT_TEMPO, beats: 0.0, free_cycles: [0.0; LFOS] }
+    }
+
+    /// `sample` is where in the coming tick the host's figures hold. While the host is stopped, beats run on.
+    pub fn set_transport(&mut self, transport: Transport, sample: usize) {
+        if transport.tempo.is_finite() && transport.tempo > 0.0 {
+            self.tempo = transport.tempo.clamp(1.0, 2000.0);
+        }
+        if let Some(beats) = transport.beats.filter(|beats| beats.abs() < 1e9) {
+            self.beats = beats - self.beats_in(sample);
+        }
+    }
+
+    fn beats_in(&self, samples: usize) -> f64 {
+        samples as f64 * self.tempo / (60.0 * self.rate)
+    }
+
+    pub fn begin_tick(&mut self, params: &Params, values: &Values) {
+        self.beats += self.beats_in(TICK);
+        let seconds = TICK as f64 / self.rate;
+        for (cycles, ids) in self.free_cycles.iter_mut().zip(lfo_ids(params)) {
+            *cycles += f64::from(values[ids.rate]) * seconds;
+        }
+    }
+
+    pub fn end_tick(&mut self) {
+        self.samples += TICK as u64;
+    }
+
+    /// The cycles that an LFO has made, if all voices share them.
+    #[inline(always)]
+    pub fn shared_cycles(&self, number: usize, ids: &Lfo, values: &Values) -> Option<f64> {
+        match values.choice(ids.mode) {
+            LfoMode::Retrigger => None,
+            LfoMode::Free => Some(self.free_cycles[number]),
+            LfoMode::Tempo => Some(self.beats / values.choice(ids.division).beats()),
+        }
+    }
+}

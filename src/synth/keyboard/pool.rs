@@ -1,0 +1,115 @@
+//! The lanes of all banks as one pool: taking, stealing and freeing them.
+
+use super::seats::{Press, Seat, Seats, unison_place};
+use crate::dsp::lanes::{LANES, LaneSet};
+use crate::dsp::random;
+
+/// The most lanes that may sound at once: notes times unison copies.
+pub const MOST_SOUNDING: usize = 256;
+/// Two more banks let stolen voices fade out.
+pub const BANKS: usize = MOST_SOUNDING / LANES + 2;
+
+/// How a new note begins.
+#[derive(Clone, Copy)]
+pub struct Entrance {
+    /// The sample within the coming tick.
+    pub onset: usize,
+    /// The pitch that it glides from.
+    pub from_pitch: f32,
+    pub copies: usize,
+}
+
+pub struct Pool {
+    pub banks: Box<[Seats]>,
+    /// Seeds the random sources: the same notes in the same order sound the same.
+    started: u32,
+}
+
+impl Default for Pool {
+    fn default() -> Self {
+        Self { banks: (0..BANKS).map(|_| Seats::default()).collect(), started: 0 }
+    }
+}
+
+impl Pool {
+    pub fn reset(&mut self) {
+        self.banks.fill_with(Seats::default);
+        self.started = 0;
+    }
+
+    /// Every live lane, with its bank.
+    pub fn live(&self) -> impl Iterator<Item = (&Seats, usize)> {
+        self.banks.iter().flat_map(|bank| bank.notes.live.map(move |lane| (bank, lane)))
+    }
+
+    pub fn sounding(&self) -> impl Iterator<Item = (&Seats, usize)> {
+        self.banks.iter().flat_map(|bank| bank.sounding().map(move |lane| (bank, lane)))
+    }
+
+    pub fn note_count(&self) -> usize {
+        self.sounding().filter(|(bank, lane)| bank.seats[*lane].is_first).count()
+    }
+
+    /// Visits each sounding lane whose seat passes the test.
+    pub fn each(&mut self, test: impl Fn(&Seat) -> bool, mut visit: impl FnMut(&mut Seats, usize)) {
+        for bank in &mut self.banks {
+            for lane in bank.sounding() {
+                if test(&bank.seats[lane]) {
+                    visit(bank, lane);
+                }
+            }
+        }
+    }
+
+    pub fn fade(&mut self, test: impl Fn(&Seat) -> bool) {
+        self.each(test, |bank, lane| bank.fading.set(lane, true));
+    }
+
+    /// Fades notes out until one more fits: released ones first, then those that only a pedal holds, oldest first.
+    pub fn make_room(&mut self, most_notes: usize, copies: usize) {
+        while self.note_count() >= most_notes || self.sounding().count() + copies > MOST_SOUNDING {
+            let worth = |(bank, lane): (&Seats, usize)| {
+                (bank.notes.held.contains(lane), bank.seats[lane].key_down, bank.seats[lane].press.serial)
+            };
+            let Some((.., serial)) = self.sounding().map(worth).min() else { return };
+            self.fade(|seat| seat.press.serial == serial);
+        }
+    }
+
+    /// The lowest free lane, which keeps voices in few banks. In a flood there may be none, and then a fading one is cut:
+    /// one that has not sounded yet if possible, or else the oldest.
+    pub fn vacancy(&self) -> (usize, usize) {
+        let banks = || self.banks.iter().enumerate();
+        let free = banks().find_map(|(index, bank)| Some((index, LaneSet::ALL.without(bank.notes.live).next()?)));
+        let fading = banks().flat_map(|(index, bank)| bank.fading.map(move |lane| (index, lane)));
+        let loss = |&(index, lane): &(usize, usize)| {
+            (!self.banks[index].notes.fresh.contains(lane), self.banks[index].seats[lane].press.serial)
+        };
+        free.or_else(|| fading.min_by_key(loss)).unwrap_or_default()
+    }
+
+    pub fn seat(&mut self, (bank, lane): (usize, usize), press: Press, entrance: Entrance, copy: usize) {
+        let (bank, seed) = (&mut self.banks[bank], random::seed(self.started));
+        self.started = self.started.wrapping_add(1);
+        bank.seats[lane] = Seat { press, is_first: copy == 0, key_down: true, ..Seat::default() };
+        let notes = &mut bank.notes;
+        for set in [&mut notes.live, &mut notes.fresh, &mut notes.held] {
+            set.set(lane, true);
+        }
+        (notes.onset[lane], notes.velocity[lane]) = (entrance.onset as f32, press.velocity);
+        (notes.seed[lane], notes.start_phase[lane]) = (seed, if copy == 0 { 0 } else { seed.rotate_left(16) });
+        (bank.detune_place[lane], bank.stereo_place[lane]) = unison_place(copy, entrance.copies);
+        bank.share[lane] = (entrance.copies as f32).sqrt().recip();
+        bank.fading.set(lane, false);
+        for row in &mut bank.offsets {
+            (row.wanted[lane], row.smoothed[lane]) = (0.0, 0.0);
+        }
+        Self::aim(bank, lane, press, entrance.from_pitch);
+    }
+
+    /// Points a lane at a press's pitch, to glide there from `from_pitch`.
+    pub fn aim(bank: &mut Seats, lane: usize, press: Press, from_pitch: f32) {
+        (bank.notes.key[lane], bank.pitch[lane]) = (press.note.key.into(), press.pitch);
+        (bank.glide[lane], bank.glide_span[lane]) = (from_pitch - press.pitch, (from_pitch - press.pitch).abs());
+    }
+}

@@ -1,0 +1,161 @@
+//! Who sits in each of a bank's sixteen lanes.
+
+use arrayvec::ArrayVec;
+
+use super::channels::{Channels, DYNAMICS, MOD_WHEEL, TIMBRE, Touch};
+use crate::dsp::lanes::{LANES, LaneSet, Lanes};
+use crate::engines::{MOST_OVERRIDES, Notes};
+use crate::params::Id;
+use crate::params::modulation::MATRIX_SLOTS;
+use crate::synth::event::{Expression, Note};
+use crate::synth::route::Source;
+
+/// A key-press.
+#[derive(Clone, Copy)]
+pub struct Press {
+    pub note: Note,
+    /// Counts presses, and so tells apart notes that the host names alike.
+    pub serial: u64,
+    pub velocity: f32,
+    /// After tuning, as a fractional MIDI note number.
+    pub pitch: f32,
+    pub expressions: Expressions,
+}
+
+#[derive(Clone, Copy)]
+pub struct Expressions {
+    pub tuning: f32,
+    pub volume: f32,
+    pub pan: f32,
+    pressure: f32,
+    timbre: f32,
+    vibrato: f32,
+    dynamics: f32,
+}
+
+impl Expressions {
+    pub const NONE: Self =
+        Self { tuning: 0.0, volume: 1.0, pan: 0.0, pressure: 0.0, timbre: 0.0, vibrato: 0.0, dynamics: 0.0 };
+
+    pub fn set(&mut self, kind: Expression, value: f32) {
+        let (slot, least, most) = match kind {
+            Expression::Tuning => (&mut self.tuning, -120.0, 120.0),
+            Expression::Volume => (&mut self.volume, 0.0, 4.0),
+            Expression::Pan => (&mut self.pan, -1.0, 1.0),
+            Expression::Pressure => (&mut self.pressure, 0.0, 1.0),
+            Expression::Timbre => (&mut self.timbre, 0.0, 1.0),
+            Expression::Vibrato => (&mut self.vibrato, 0.0, 1.0),
+            Expression::Dynamics => (&mut self.dynamics, 0.0, 1.0),
+        };
+        *slot = value.clamp(least, most);
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Seat {
+    pub press: Press,
+    /// The first of a note's unison copies stands for them all.
+    pub is_first: bool,
+    pub key_down: bool,
+    pub in_sostenuto: bool,
+    pub release_velocity: f32,
+    /// Under MPE a released note keeps its last touch, since its channel may go to the next note.
+    pub last_touch: Option<Touch>,
+}
+
+impl Default for Seat {
+    fn default() -> Self {
+        let note = Note { channel: 0, key: 60, id: None };
+        let press = Press { note, serial: 0, velocity: 0.0, pitch: 60.0, expressions: Expressions::NONE };
+        Self { press, is_first: false, key_down: false, in_sostenuto: false, release_velocity: 0.0, last_touch: None }
+    }
+}
+
+impl Seat {
+    #[inline(always)]
+    fn own_touch(&self, channels: &Channels) -> Touch {
+        self.last_touch.unwrap_or_else(|| channels.own_touch(self.press.note.channel))
+    }
+
+    /// In semitones.
+    #[inline(always)]
+    pub fn bend(&self, channels: &Channels) -> f32 {
+        channels.semitones(self.press.note.channel, self.own_touch(channels).bend) + self.press.expressions.tuning
+    }
+
+    /// A source that the player moves during the note. Any other reads as 0.
+    #[inline(always)]
+    pub fn gesture(&self, source: Source, channels: &Channels) -> f32 {
+        let (channel, extra) = (self.press.note.channel, &self.press.expressions);
+        let touch = |part: fn(Touch) -> f32| part(self.own_touch(channels)) + part(channels.master_touch(channel));
+        let value = match source {
+            Source::ModWheel | Source::Controller(MOD_WHEEL) => channels.control(channel, MOD_WHEEL) + extra.vibrato,
+            Source::Timbre | Source::Controller(TIMBRE) => touch(|touch| touch.timbre) + extra.timbre,
+            Source::Controller(DYNAMICS) => channels.control(channel, DYNAMICS) + extra.dynamics,
+            Source::Controller(number) => channels.control(channel, number),
+            Source::Pressure => touch(|touch| touch.pressure) + extra.pressure,
+            Source::Bend => touch(|touch| touch.bend),
+            Source::ReleaseVelocity => self.release_velocity,
+            _ => 0.0,
+        };
+        value.clamp(-1.0, 1.0)
+    }
+}
+
+/// The host's polyphonic modulation of one parameter, as shares of its travel.
+#[derive(Clone, Copy)]
+pub struct HostOffset {
+    pub target: Id,
+    pub wanted: Lanes,
+    pub smoothed: Lanes,
+}
+
+#[derive(Default)]
+pub struct Seats {
+    pub seats: [Seat; LANES],
+    /// Its keys are not yet transposed.
+    pub notes: Notes,
+    /// Lanes that have been stolen or choked, and are on their way out.
+    pub fading: LaneSet,
+    pub pitch: Lanes,
+    /// Semitones still to glide, and how many there were at first.
+    pub glide: Lanes,
+    pub glide_span: Lanes,
+    /// Each unison copy's place, -1 to 1, in pitch and in the stereo field, and its share of the level.
+    pub detune_place: Lanes,
+    pub stereo_place: Lanes,
+    pub share: Lanes,
+    pub offsets: ArrayVec<HostOffset, { MOST_OVERRIDES - MATRIX_SLOTS }>,
+}
+
+impl Seats {
+    /// Lanes that are live and not on their way out.
+    pub fn sounding(&self) -> LaneSet {
+        self.notes.live.without(self.fading)
+    }
+
+    pub fn set_offset(&mut self, lane: usize, target: Id, offset: f32) {
+        if !self.offsets.iter().any(|row| row.target == target) {
+            let live = self.notes.live;
+            self.offsets
+                .retain(|row| live.into_iter().any(|lane| row.wanted[lane] != 0.0 || row.smoothed[lane] != 0.0));
+            // Past the limit, further parameters go unmodulated.
+            let _ = self.offsets.try_push(HostOffset { target, wanted: Lanes::ZERO, smoothed: Lanes::ZERO });
+        }
+        if let Some(row) = self.offsets.iter_mut().find(|row| row.target == target) {
+            row.wanted[lane] = offset;
+        }
+    }
+}
+
+/// Where the `copy`th of `count` unison copies stands in pitch and in the stereo field, each from -1 to 1.
+pub fn unison_place(copy: usize, count: usize) -> (f32, f32) {
+    if count < 2 {
+        return (0.0, 0.0);
+    }
+    let place = 2.0 * copy as f32 / (count - 1) as f32 - 1.0;
+    // Evenly spaced pitches would beat in step, so the inner ones are drawn in. Pairs swap sides in turn, so that
+    // neither side is the sharp one.
+    let swapped = copy.min(count - 1 - copy) % 2 == 1;
+    (place * (0.7 + 0.3 * place.abs().sqrt()), if swapped { -place } else { place })
+}

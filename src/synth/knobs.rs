@@ -1,0 +1,106 @@
+//! Carries parameter changes to the voices without steps or clicks.
+
+use crate::dsp::TICK;
+use crate::params::{Id, Params, Role, Sections, Values, params};
+
+/// Longer than a block of 1,024 samples at 44.1 kHz, so that automation sent once a block joins into a line.
+const SMOOTHING_TIME: f32 = 0.024;
+/// The voices take this long to dip before a structural change, and as long to come back.
+const DIP_TIME: f32 = 0.004;
+
+pub struct Knobs {
+    params: &'static Params,
+    /// As the voices hear them.
+    pub values: Values,
+    /// The same as shares of their travel, where the matrix adds to them.
+    pub fractions: Values,
+    targets: Values,
+    /// For each parameter; 0 when it has arrived.
+    ticks_left: Box<[u16]>,
+    moving: Vec<Id>,
+    smoothing_ticks: u16,
+    dip_step: f32,
+    /// The voices' gain.
+    dip: f32,
+    changed: Sections,
+}
+
+/// What can be heard at the moment, and so what must not jump.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Audible {
+    Nothing,
+    Reverb,
+    Voices,
+}
+
+impl Knobs {
+    pub fn new(rate: f32, given: &Values) -> Self {
+        let (params, ticks_a_second) = (params(), rate / TICK as f32);
+        let (mut values, mut fractions) = (Values::default(), Values::default());
+        for (id, spec) in params.all() {
+            (values[id], fractions[id]) = (spec.clean(given[id]), spec.fraction_of(given[id]));
+        }
+        Self {
+            params,
+            targets: values.clone(),
+            values,
+            fractions,
+            ticks_left: vec![0; params.count()].into(),
+            moving: Vec::with_capacity(params.count()),
+            smoothing_ticks: (SMOOTHING_TIME * ticks_a_second).ceil() as u16,
+            dip_step: 1.0 / (DIP_TIME * ticks_a_second).ceil(),
+            dip: 1.0,
+            changed: Sections::ALL,
+        }
+    }
+
+    /// The values that were last set, however far the sound has followed them.
+    pub fn targets(&self) -> &Values {
+        &self.targets
+    }
+
+    pub fn set(&mut self, id: Id, value: f32) {
+        let value = self.params.spec(id).clean(value);
+        if std::mem::replace(&mut self.targets[id], value) != value
+            && std::mem::replace(&mut self.ticks_left[id.index()], self.smoothing_ticks) == 0
+        {
+            self.moving.push(id);
+        }
+    }
+
+    /// The voices' gain for the end of this tick.
+    pub fn dip(&self) -> f32 {
+        self.dip * self.dip * (3.0 - 2.0 * self.dip)
+    }
+
+    /// Moves on by a tick, and returns the sections in which values changed.
+    pub fn advance(&mut self, audible: Audible) -> Sections {
+        if audible != Audible::Voices {
+            self.dip = 1.0;
+        }
+        let voices_hushed = audible != Audible::Voices || self.dip == 0.0;
+        let mut is_waiting = false;
+        self.moving.retain(|&id| {
+            let (spec, left) = (self.params.spec(id), &mut self.ticks_left[id.index()]);
+            let jumps = match spec.role {
+                Role::Voice | Role::Structural => voices_hushed,
+                Role::Global => audible == Audible::Nothing,
+                Role::Instant | Role::Rig => true,
+            };
+            if jumps || *left == 1 || self.values[id] == self.targets[id] {
+                (self.values[id], *left) = (self.targets[id], 0);
+            } else if spec.is_smoothed() {
+                self.values[id] += (self.targets[id] - self.values[id]) / f32::from(*left);
+                *left -= 1;
+            } else {
+                is_waiting = true;
+                return true;
+            }
+            self.fractions[id] = spec.range.fraction_of(self.values[id]);
+            self.changed.insert(spec.section);
+            *left > 0
+        });
+        self.dip = (self.dip + if is_waiting { -self.dip_step } else { self.dip_step }).clamp(0.0, 1.0);
+        std::mem::take(&mut self.changed)
+    }
+}

@@ -1,0 +1,116 @@
+//! What the editor draws, computed by the code that makes the sound. Each is of a held note at full velocity, at 48 kHz.
+
+use super::keyboard::{curved_velocity, unison_place};
+use super::scale::{KeyMap, Tuning};
+use super::temperament::key_pitch;
+use super::voice::{filter, lfo};
+use crate::dsp::adsr::{remaining, travelled};
+use crate::dsp::lanes::*;
+use crate::dsp::math::{tan_pi, to_ints};
+pub use crate::engines::Partial;
+use crate::engines::{MIDDLE_C, Notes, Overrides, Tick, additive, chebyshev, dsf, iteration, string};
+use crate::params::modulation::LfoShape;
+use crate::params::{Sections, Values, params};
+
+const RATE: f32 = 48_000.0;
+
+fn probe<T>(values: &Values, hertz: f32, look: impl FnOnce(&Tick) -> T) -> T {
+    let (all, frequency) = (LaneSet::ALL, Lanes([hertz; LANES]));
+    let notes = Notes { live: all, fresh: all, held: all, velocity: Lanes([1.0; LANES]), ..Notes::default() };
+    look(&Tick {
+        width: Width::detect(),
+        rate: RATE,
+        clock: 0,
+        params: params(),
+        values,
+        overrides: &Overrides::default(),
+        changed: Sections::ALL,
+        notes: &notes,
+        frequency: &frequency,
+    })
+}
+
+/// Applies a function of lanes to each input.
+macro_rules! map_lanes {
+    ($inputs:expr, |$simd:ident, $x:ident| $body:expr) => {{
+        let (width, mut outputs) = (Width::detect(), Vec::new());
+        for chunk in $inputs.chunks(LANES) {
+            let mut lanes = Lanes::ZERO;
+            lanes.0[..chunk.len()].copy_from_slice(chunk);
+            let mapped: Lanes = vectorized!(width, $simd => { let $x = lanes.load($simd); $body.into() });
+            outputs.extend_from_slice(&mapped.0[..chunk.len()]);
+        }
+        outputs
+    }};
+}
+
+/// The summation's sidebands. Reflected ones have negative frequencies.
+pub fn sidebands(values: &Values, hertz: f32) -> Vec<Partial> {
+    probe(values, hertz, dsf::sidebands)
+}
+
+/// The additive engine's partials, in the order of the base spectrum.
+pub fn partials(values: &Values, hertz: f32) -> Vec<Partial> {
+    probe(values, hertz, additive::partials)
+}
+
+/// The seconds in which each of the string's first harmonics falls 60 dB.
+pub fn string_decays(values: &Values, hertz: f32, harmonics: usize) -> Vec<f32> {
+    probe(values, hertz, |tick| string::decay_times(tick, harmonics))
+}
+
+/// One period of the wave that the excitation puts on the string.
+pub fn string_excitation(values: &Values, hertz: f32) -> Vec<f32> {
+    probe(values, hertz, string::pluck_shape)
+}
+
+/// The Chebyshev engine's sustained drive, and its transfer curve at each input from -1 to 1.
+pub fn transfer_curve(values: &Values, inputs: &[f32]) -> (f32, Vec<f32>) {
+    probe(values, MIDDLE_C, |tick| chebyshev::transfer(tick, inputs))
+}
+
+/// The sine map's `count`th iterate from each `[x, r]`.
+pub fn iterates(count: f32, points: &[[f32; 2]]) -> Vec<f32> {
+    probe(&Values::default(), MIDDLE_C, |tick| iteration::iterates(tick, count, points))
+}
+
+/// The gain of a filter, counted from 0, at each frequency, before key tracking and its envelope.
+pub fn filter_response(values: &Values, number: usize, frequencies: &[f32]) -> Vec<f32> {
+    probe(values, MIDDLE_C, |tick| {
+        map_lanes!(frequencies, |simd, hertz| {
+            filter::coefficients(tick, &tick.params.filters[number], splat(simd, 0.0))
+                .magnitude(tan_pi((hertz / RATE).min(0.4999)))
+        })
+    })
+}
+
+/// An attack's level at each share of its time.
+pub fn attack_shape(curve: f32, progress: &[f32]) -> Vec<f32> {
+    map_lanes!(progress, |simd, x| travelled(x, splat(simd, curve)))
+}
+
+/// What is left of a decay or a release at each share of its time.
+pub fn fall_shape(curve: f32, progress: &[f32]) -> Vec<f32> {
+    map_lanes!(progress, |simd, x| remaining(x, splat(simd, curve)))
+}
+
+/// An LFO's value after each number of cycles.
+pub fn lfo_shape(shape: LfoShape, cycles: &[f32]) -> Vec<f32> {
+    map_lanes!(cycles, |simd, x| lfo::wave(shape, Ints::splat(simd, 7), to_ints(x.floor()), x - x.floor()))
+}
+
+pub fn key_pitches(values: &Values, tuning: Option<&Tuning>) -> KeyMap {
+    let key_map = tuning.map(Tuning::key_map);
+    std::array::from_fn(|key| key_pitch(key as u8, values, key_map.as_ref()))
+}
+
+pub fn velocity(values: &Values, played: f32) -> f32 {
+    curved_velocity(played, values[params().keys.velocity_curve])
+}
+
+/// Each unison copy's detuning in cents, and its pan.
+pub fn unison_copies(values: &Values) -> Vec<(f32, f32)> {
+    let (ids, count) = (&params().unison, values[params().unison.count] as usize);
+    let places = (0..count).map(|copy| unison_place(copy, count));
+    places.map(|(pitch, pan)| (pitch * values[ids.detune], pan * values[ids.width])).collect()
+}

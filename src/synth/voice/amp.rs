@@ -1,0 +1,75 @@
+//! Everything that moves a voice's level, and the end of its life.
+
+use super::Scene;
+use super::lfo::Lfo;
+use super::matrix::approach;
+use super::pitch::Pitch;
+use crate::dsp::adsr::Adsr;
+use crate::dsp::lanes::*;
+use crate::dsp::math::{decibels_to_gain, lerp, only};
+use crate::engines::Tick;
+use crate::synth::keyboard::Seats;
+
+/// One voice at full velocity, centred, peaks at -15 dBFS, which leaves room for chords.
+const VOICE_GAIN: f32 = 0.25;
+/// A stolen or choked voice fades out over this many seconds.
+const FADE_TIME: f32 = 0.006;
+const TREMOLO: usize = 1;
+
+#[derive(Default)]
+pub struct Amp {
+    envelope: Adsr,
+    tremolo: Lfo,
+    volume: Lanes,
+    /// How far a fading lane has come, 0 to 1.
+    faded: Lanes,
+}
+
+impl Amp {
+    /// The gain at the end of the tick, and the lanes that will never sound again.
+    #[inline(always)]
+    pub fn advance<S: Simd>(
+        &mut self,
+        tick: &Tick,
+        scene: &Scene,
+        seats: &Seats,
+        pitch: &Pitch,
+        age: Floats<S>,
+        follow: Floats<S>,
+    ) -> (Floats<S>, LaneSet) {
+        let (simd, ids) = (age.simd, tick.params);
+        let envelope = tick.envelope(simd, &mut self.envelope, &ids.amp.envelope);
+        let mut decibels = tick.get(simd, ids.amp.gain);
+        if tick.in_use(ids.tremolo.depth) || !tick.notes.fresh.is_empty() {
+            decibels = self
+                .tremolo
+                .advance(tick, scene.clock, TREMOLO, age)
+                .mul_add(tick.get(simd, ids.tremolo.depth), decibels);
+        }
+        if tick.in_use(ids.drift.level) {
+            decibels = pitch.drift(simd, tick, 1).mul_add(tick.get(simd, ids.drift.level), decibels);
+        }
+
+        let mut volume = Lanes::ZERO;
+        for lane in seats.notes.live {
+            volume[lane] = seats.seats[lane].press.expressions.volume;
+        }
+        self.volume = approach(self.volume.load(simd), volume.load(simd), follow).into();
+        let faded = only(seats.fading.mask(simd), (self.faded.load(simd) + tick.seconds(simd) / FADE_TIME).min(1.0));
+        // A note that is stolen before its first tick never sounds.
+        let faded = seats.fading.and(tick.notes.fresh).mask(simd).select(splat(simd, 1.0), faded);
+        self.faded = faded.into();
+
+        let velocity = tick.notes.velocity.load(simd);
+        let touch = lerp(splat(simd, 1.0), velocity * velocity, tick.get(simd, ids.amp.velocity));
+        let fade = (faded * faded).mul_add(faded.mul_sub(2.0, 3.0), 1.0);
+        let gain =
+            envelope * decibels_to_gain(decibels) * touch * fade * self.volume.load(simd) * seats.share.load(simd);
+
+        let mut finished = self.envelope.finished(simd).or(LaneSet::of(faded.simd_ge(1.0)));
+        if !tick.in_use(ids.amp.envelope.sustain) {
+            finished = finished.or(LaneSet::of(envelope.simd_eq(0.0)));
+        }
+        (gain * VOICE_GAIN, finished)
+    }
+}

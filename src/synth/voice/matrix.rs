@@ -1,0 +1,186 @@
+//! The modulation matrix: its sources, and the values that it gives their targets.
+
+use arrayvec::ArrayVec;
+
+use super::Scene;
+use super::lfo::Lfo;
+use crate::dsp::adsr::Adsr;
+use crate::dsp::lanes::*;
+use crate::dsp::math::{exp2, lerp, unit};
+use crate::dsp::random;
+use crate::engines::{MOST_OVERRIDES, Overrides, Tick};
+use crate::params::modulation::MATRIX_SLOTS;
+use crate::params::{Id, Range, Sections, Taper};
+use crate::synth::keyboard::Seats;
+use crate::synth::route::Source;
+
+/// The key source reaches 1 this many semitones above middle C.
+const KEY_REACH: f32 = 60.0;
+/// The matrix's LFOs come after vibrato and tremolo.
+const FIRST_LFO: usize = 2;
+const RANDOM_STREAM: i32 = -1;
+
+#[derive(Default)]
+pub struct Matrix {
+    envelopes: [(Adsr, Lanes); 2],
+    lfos: [(Lfo, Lanes); 3],
+    /// Each function's position and value.
+    functions: [(Lanes, Lanes); 2],
+    /// The player's gestures as each slot's source and its scaler follow them.
+    gestures: [[Lanes; 2]; MATRIX_SLOTS],
+}
+
+/// [`Range::value_at`] for lanes.
+#[inline(always)]
+pub fn value_at<S: Simd>(range: &Range, fraction: Floats<S>) -> Floats<S> {
+    let value = match range.taper {
+        Taper::Linear => fraction.mul_add(range.max - range.min, range.min),
+        Taper::Logarithmic => exp2(fraction * (range.max / range.min).log2()) * range.min,
+        Taper::Power(power) => {
+            let mut raised = fraction;
+            for _ in 1..power {
+                raised *= fraction;
+            }
+            raised.mul_add(range.max - range.min, range.min)
+        }
+        Taper::Centred => {
+            let signed = fraction.mul_sub(2.0, 1.0);
+            signed * signed * signed * range.max
+        }
+    };
+    value.max(range.min).min(range.max)
+}
+
+impl Matrix {
+    /// Moves the sources that some slot uses to the end of the tick. With new notes all move, so that all restart.
+    #[inline(always)]
+    pub fn advance_sources<S: Simd>(&mut self, tick: &Tick, scene: &Scene, age: Floats<S>) {
+        let (simd, ids) = (age.simd, &tick.params.modulation);
+        let mut used = [!tick.notes.fresh.is_empty(); 7];
+        for route in scene.design.routes.iter().flatten() {
+            for source in [Some(route.source), route.via].into_iter().flatten() {
+                match source {
+                    Source::Envelope(index @ ..2) => used[usize::from(index)] = true,
+                    Source::Lfo(index @ ..3) => used[2 + usize::from(index)] = true,
+                    Source::Function(index @ ..2) => used[5 + usize::from(index)] = true,
+                    _ => {}
+                }
+            }
+        }
+        for (index, (state, value)) in self.envelopes.iter_mut().enumerate() {
+            if used[index] {
+                *value = tick.envelope(simd, state, &ids.envelopes[index]).into();
+            }
+        }
+        for (index, (state, value)) in self.lfos.iter_mut().enumerate() {
+            if used[2 + index] {
+                *value = state.advance(tick, scene.clock, FIRST_LFO + index, age).into();
+            }
+        }
+        for (index, (position, value)) in self.functions.iter_mut().enumerate() {
+            if used[5 + index] {
+                *value = scene.design.functions[index].advance(simd, tick, ids.function_times[index], position).into();
+            }
+        }
+    }
+
+    /// Sets new notes' moving sources to rest, for the pass that gives those sources their own settings.
+    pub fn rest(&mut self, lanes: LaneSet) {
+        for lane in lanes {
+            self.envelopes.iter_mut().for_each(|(_, value)| value[lane] = 0.0);
+            self.lfos.iter_mut().for_each(|(_, value)| value[lane] = 0.0);
+            self.functions.iter_mut().for_each(|(_, value)| value[lane] = 0.0);
+        }
+    }
+
+    /// Fills `out` with each target's value, and returns the sections that differ from `tick`'s overrides.
+    /// Gestures move `follow` of the way to where the player has them.
+    #[inline(always)]
+    pub fn route<S: Simd>(
+        &mut self,
+        tick: &Tick,
+        scene: &Scene,
+        seats: &mut Seats,
+        follow: Floats<S>,
+        out: &mut Overrides,
+    ) -> Sections {
+        let simd = follow.simd;
+        let mut offsets = ArrayVec::<(Id, Lanes), MOST_OVERRIDES>::new();
+        for row in &mut seats.offsets {
+            row.smoothed = approach(row.smoothed.load(simd), row.wanted.load(simd), follow).into();
+            offsets.push((row.target, row.smoothed));
+        }
+        for (slot, route) in scene.design.routes.iter().enumerate() {
+            let (Some(route), amount) = (route, tick.values[tick.params.modulation.amounts[slot]]) else { continue };
+            if amount == 0.0 {
+                continue;
+            }
+            let mut offset = splat(simd, amount);
+            for (side, source) in [Some(route.source), route.via].into_iter().flatten().enumerate() {
+                offset *= self.read(tick, scene, seats, source, [slot, side], follow);
+            }
+            match offsets.iter_mut().find(|(target, _)| *target == route.target) {
+                Some((_, sum)) => *sum = (sum.load(simd) + offset).into(),
+                None => offsets.push((route.target, offset.into())),
+            }
+        }
+
+        let mut changed = Sections::NONE;
+        out.clear();
+        for (target, offset) in &offsets {
+            let (spec, offset) = (tick.params.spec(*target), offset.load(simd));
+            let moved = value_at(&spec.range, unit(offset + scene.knobs.fractions[*target]));
+            // A source at rest leaves the value exactly as it was set.
+            let value = offset.simd_eq(0.0).select(splat(simd, tick.values[*target]), moved);
+            match tick.overrides.get(*target) {
+                Some(before) if !tick.any(before.load(simd).simd_ne(value)) => {}
+                _ => changed.insert(spec.section),
+            }
+            out.set(*target, value.into());
+        }
+        for target in tick.overrides.targets().filter(|&target| out.get(target).is_none()) {
+            changed.insert(tick.params.spec(target).section);
+        }
+        changed
+    }
+
+    #[inline(always)]
+    fn read<S: Simd>(
+        &mut self,
+        tick: &Tick,
+        scene: &Scene,
+        seats: &Seats,
+        source: Source,
+        [slot, side]: [usize; 2],
+        follow: Floats<S>,
+    ) -> Floats<S> {
+        let (simd, macros) = (follow.simd, &tick.params.modulation.macros);
+        match source {
+            Source::Envelope(index) => self.envelopes[usize::from(index) % 2].1.load(simd),
+            Source::Lfo(index) => self.lfos[usize::from(index) % 3].1.load(simd),
+            Source::Function(index) => self.functions[usize::from(index) % 2].1.load(simd),
+            Source::Macro(index) => tick.get(simd, macros[usize::from(index) % macros.len()]),
+            Source::Velocity => seats.notes.velocity.load(simd),
+            Source::Key => ((seats.notes.key.load(simd) - 60.0) / KEY_REACH).min(1.0),
+            Source::Random => random::uniform(seats.notes.seed.load(simd), RANDOM_STREAM),
+            gesture => {
+                let mut wanted = Lanes::ZERO;
+                for lane in seats.notes.live {
+                    wanted[lane] = seats.seats[lane].gesture(gesture, scene.channels);
+                }
+                // Release velocity must be there in time to set the release.
+                let follow = if gesture == Source::ReleaseVelocity { splat(simd, 1.0) } else { follow };
+                let value = approach(self.gestures[slot][side].load(simd), wanted.load(simd), follow);
+                self.gestures[slot][side] = value.into();
+                value
+            }
+        }
+    }
+}
+
+/// One step of a one-pole smoother that does arrive, so that what depends on it can come to rest.
+#[inline(always)]
+pub fn approach<S: Simd>(value: Floats<S>, wanted: Floats<S>, follow: Floats<S>) -> Floats<S> {
+    let is_there = (wanted - value).abs().simd_lt(wanted.abs().mul_add(1e-5, 1e-5)) | follow.simd_ge(1.0);
+    is_there.select(wanted, lerp(value, wanted, follow))
+}

@@ -1,0 +1,150 @@
+//! Sixteen voices side by side, from their notes to the stereo bus.
+
+mod amp;
+pub mod filter;
+pub mod lfo;
+mod matrix;
+mod pitch;
+mod placement;
+mod sources;
+
+use amp::Amp;
+use filter::VoiceFilter;
+use matrix::Matrix;
+use pitch::Pitch;
+use placement::Placement;
+use sources::Sources;
+pub use sources::noise_colors;
+
+use super::clock::Clock;
+use super::design::Design;
+use super::keyboard::{Channels, Seats};
+use super::knobs::Knobs;
+use crate::dsp::lanes::*;
+use crate::dsp::math::only;
+use crate::dsp::noise::Color;
+use crate::engines::{Notes, Overrides, Shared, Sound, Tick};
+use crate::params::{Params, Sections};
+
+/// Bends, pressure and controllers arrive in steps, and are smoothed over this many seconds.
+const GESTURE_TIME: f32 = 0.006;
+
+/// What all banks see in one tick.
+pub struct Scene<'a> {
+    pub width: Width,
+    pub rate: f32,
+    pub params: &'static Params,
+    pub knobs: &'a Knobs,
+    pub changed: Sections,
+    pub design: &'a Design,
+    pub clock: &'a Clock,
+    pub channels: &'a Channels,
+    pub noise_colors: &'a [Color],
+}
+
+impl Scene<'_> {
+    #[inline(always)]
+    fn tick<'a>(&'a self, notes: &'a Notes, overrides: &'a Overrides) -> Tick<'a> {
+        Tick {
+            width: self.width,
+            rate: self.rate,
+            clock: self.clock.samples,
+            params: self.params,
+            values: &self.knobs.values,
+            overrides,
+            changed: self.changed,
+            notes,
+            frequency: &Lanes::ZERO,
+        }
+    }
+}
+
+/// Room that the banks use in turn, and the bus that they add to.
+#[derive(Default)]
+pub struct Workspace {
+    pub shared: Shared,
+    sounds: [Sound; 2],
+    pub bus: [Block; 2],
+}
+
+pub struct Bank {
+    /// Seconds since each note began.
+    age: Lanes,
+    /// The matrix's values from the last pass, and room for the next.
+    overrides: [Box<Overrides>; 2],
+    matrix: Matrix,
+    pitch: Pitch,
+    sources: Sources,
+    filters: [VoiceFilter; 2],
+    amp: Amp,
+    placement: Placement,
+}
+
+impl Bank {
+    pub fn new(rate: f32) -> Self {
+        Self {
+            age: Lanes::ZERO,
+            overrides: Default::default(),
+            matrix: Matrix::default(),
+            pitch: Pitch::default(),
+            sources: Sources::new(rate),
+            filters: Default::default(),
+            amp: Amp::default(),
+            placement: Placement::new(rate),
+        }
+    }
+
+    /// Adds one tick to the bus, and returns the lanes whose sound has ended.
+    pub fn run(&mut self, scene: &Scene, seats: &mut Seats, workspace: &mut Workspace) -> LaneSet {
+        let finished = vectorized!(scene.width, simd => self.render(simd, scene, seats, workspace));
+        (seats.notes.fresh, seats.notes.onset) = (LaneSet::NONE, Lanes::ZERO);
+        finished
+    }
+
+    #[inline(always)]
+    fn render<S: Simd>(&mut self, simd: S, scene: &Scene, seats: &mut Seats, workspace: &mut Workspace) -> LaneSet {
+        let (mut notes, ids) = (seats.notes, scene.params);
+        let (fresh, seconds) = (notes.fresh.mask(simd), scene.tick(&notes, &self.overrides[0]).seconds(simd));
+        let age = only(!fresh, self.age.load(simd)) + seconds;
+        self.age = age.into();
+        let follow = fresh.select(splat(simd, 1.0), seconds / (seconds + GESTURE_TIME));
+        let changed = self.modulate(scene, seats, age, follow);
+
+        let tick = scene.tick(&notes, &self.overrides[0]);
+        let pitch = self.pitch.advance(&tick, scene, seats, age, follow);
+        let frequency = pitch::bounded(pitch::hertz(&tick, pitch) * self.placement.doppler(simd, &tick)).into();
+        notes.key = (notes.key.load(simd) + tick.get(simd, ids.pitch.transpose)).into();
+
+        let tick = Tick { frequency: &frequency, changed, ..scene.tick(&notes, &self.overrides[0]) };
+        self.sources.render(&tick, scene, age, &mut workspace.shared, &mut workspace.sounds);
+        let sound = &mut workspace.sounds[0];
+        for (filter, ids) in self.filters.iter_mut().zip(&ids.filters) {
+            filter.process(&tick, ids, pitch, sound);
+        }
+        let (gain, finished) = self.amp.advance(&tick, scene, seats, &self.pitch, age, follow);
+        self.placement.mix(&tick, seats, gain, follow, sound, &mut workspace.bus);
+        finished.or(sound.finished)
+    }
+
+    /// Runs the matrix, and returns the sections whose values have changed.
+    #[inline(always)]
+    fn modulate<S: Simd>(&mut self, scene: &Scene, seats: &mut Seats, age: Floats<S>, follow: Floats<S>) -> Sections {
+        let notes = seats.notes;
+        // Sources take their own settings from the pass before. New notes have had none, and get two ahead of time:
+        // one for the macros, and one for what the macros move.
+        let (early_passes, mut changed) = if notes.fresh.is_empty() { (0, scene.changed) } else { (2, Sections::ALL) };
+        self.matrix.rest(notes.fresh);
+        for passes_left in (0..=early_passes).rev() {
+            let [before, next] = &mut self.overrides;
+            let (tick, mut follow) = (scene.tick(&notes, before), follow);
+            if passes_left == 0 {
+                self.matrix.advance_sources(&tick, scene, age);
+            } else {
+                follow = only(tick.fresh(age.simd), follow);
+            }
+            changed = changed.or(self.matrix.route(&tick, scene, seats, follow, next));
+            self.overrides.swap(0, 1);
+        }
+        changed
+    }
+}

@@ -1,0 +1,79 @@
+//! Everything that moves a voice's pitch.
+
+use super::Scene;
+use super::lfo::Lfo;
+use super::matrix::approach;
+use crate::dsp::lanes::*;
+use crate::dsp::math::{exp2, only, to_ints};
+use crate::dsp::random;
+use crate::engines::Tick;
+use crate::synth::keyboard::Seats;
+
+const VIBRATO: usize = 0;
+const DRIFT_SEED: i32 = 0x1b87_3593;
+
+#[derive(Default)]
+pub struct Pitch {
+    bend: Lanes,
+    vibrato: Lfo,
+    /// How many changes of course the drift has made.
+    drifted: Lanes,
+}
+
+/// Holds a frequency within what engines are promised.
+#[inline(always)]
+pub fn bounded<S: Simd>(hertz: Floats<S>) -> Floats<S> {
+    hertz.max(0.01).min(100_000.0)
+}
+
+#[inline(always)]
+pub fn hertz<S: Simd>(tick: &Tick, pitch: Floats<S>) -> Floats<S> {
+    exp2((pitch - 69.0) * (1.0 / 12.0)) * tick.values[tick.params.tuning.reference]
+}
+
+impl Pitch {
+    /// The pitch at the end of the tick, as a fractional MIDI note number.
+    #[inline(always)]
+    pub fn advance<S: Simd>(
+        &mut self,
+        tick: &Tick,
+        scene: &Scene,
+        seats: &mut Seats,
+        age: Floats<S>,
+        follow: Floats<S>,
+    ) -> Floats<S> {
+        let (simd, ids) = (age.simd, tick.params);
+        let mut bend = Lanes::ZERO;
+        for lane in seats.notes.live {
+            bend[lane] = seats.seats[lane].bend(scene.channels);
+        }
+        self.bend = approach(self.bend.load(simd), bend.load(simd), follow).into();
+
+        let step = seats.glide_span.load(simd) * tick.seconds(simd) / tick.get(simd, ids.keys.glide).max(1e-9);
+        let glide = (seats.glide.load(simd).abs() - step).max(0.0).copysign(seats.glide.load(simd));
+        seats.glide = glide.into();
+
+        let mut cents =
+            tick.get(simd, ids.unison.detune).mul_add(seats.detune_place.load(simd), tick.get(simd, ids.pitch.fine));
+        self.drifted = tick
+            .seconds(simd)
+            .mul_add(tick.get(simd, ids.drift.rate), only(!tick.fresh(simd), self.drifted.load(simd)))
+            .into();
+        if tick.in_use(ids.drift.pitch) {
+            cents = self.drift(simd, tick, 0).mul_add(tick.get(simd, ids.drift.pitch), cents);
+        }
+        let mut moved = cents.mul_add(0.01, tick.get(simd, ids.pitch.transpose)) + self.bend.load(simd) + glide;
+        if tick.in_use(ids.vibrato.depth) || !tick.notes.fresh.is_empty() {
+            moved =
+                self.vibrato.advance(tick, scene.clock, VIBRATO, age).mul_add(tick.get(simd, ids.vibrato.depth), moved);
+        }
+        seats.pitch.load(simd) + moved
+    }
+
+    /// Strang's imperfection: a slow random curve from -1 to 1, another for each note and `stream`.
+    #[inline(always)]
+    pub fn drift<S: Simd>(&self, simd: S, tick: &Tick, stream: u32) -> Floats<S> {
+        let (place, seed) = (self.drifted.load(simd), tick.notes.seed.load(simd) ^ DRIFT_SEED.rotate_left(stream * 8));
+        random::smooth(seed, to_ints(place), place.fract())
+    }
+}
