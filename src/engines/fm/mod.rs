@@ -188,3 +188,6 @@ impl Fm {
 fn is_audible<S: Simd>(tick: &Tick, gain: &Line<S>) -> bool {
     tick.any(gain.value.simd_ne(0.0) | gain.slope.simd_ne(0.0))
 }
+
+#[cfg(test)]
+mod tests;

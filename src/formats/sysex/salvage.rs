@@ -39,7 +39,7 @@ pub fn restore_lost_byte(body: &[u8]) -> Option<(Vec<u8>, usize)> {
     });
     let first = totals.max()?.1.saturating_sub(1) * PACKED;
     let near = first..first + 2 * PACKED;
-    let at = near.clone().min_by_key(|&at| faults(&with_byte_at(at)[near.clone()]))?;
+    let at = near.clone().rev().min_by_key(|&at| faults(&with_byte_at(at)[near.clone()]))?;
     let restored = with_byte_at(at);
     (faults(&restored) + MOST_FAULTS / 2 < as_it_is).then_some((restored, at / PACKED))
 }

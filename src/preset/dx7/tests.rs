@@ -1,1 +1,118 @@
+//! The expected figures were measured in Dexed.
 
+use std::f64::consts::PI;
+
+use tempfile::TempDir;
+
+use super::*;
+use crate::formats::sysex::testing::{message, plain_voice, random_bank, random_voice};
+use crate::params::params;
+use crate::synth::route::Source;
+
+fn saved(folder: &TempDir, bytes: &[u8]) -> PathBuf {
+    let path = folder.path().join("Bänk.SYX");
+    fs::write(&path, bytes).unwrap();
+    path
+}
+
+fn read(bytes: &[u8]) -> Bank {
+    Bank::read(&saved(&TempDir::new().unwrap(), bytes)).unwrap()
+}
+
+#[track_caller]
+fn assert_fits(curve: impl Fn(u8) -> f64, measured: &[(u8, f64)], share: f64) {
+    for &(number, expected) in measured {
+        assert!((curve(number) - expected).abs() <= share * expected.abs(), "{number}: {}", curve(number));
+    }
+}
+
+#[test]
+fn the_curves_fit_the_measurements() {
+    let steps = |amplitude: f64| -8.0 * amplitude.log2();
+    assert_fits(|n| steps(curves::output_level(n, true)), &[(99, 0.0), (50, 49.0), (10, 96.0), (0, 127.0)], 1e-9);
+    assert_fits(|n| steps(curves::envelope_level(n)), &[(98, 0.0), (97, 2.0), (20, 78.0), (3, 114.0)], 1e-9);
+    let fall = |n| f64::from(crate::engines::fm::FALL) / curves::stage_time(1, n, 0);
+    assert_fits(fall, &[(0, 0.042), (25, 0.673), (39, 2.691), (50, 10.767), (64, 53.845), (85, 516.32)], 2e-3);
+    assert_fits(|n| curves::stage_time(0, n, 0), &[(30, 1.575)], 5e-3);
+    assert_fits(|n| curves::pitch_level(n) / 12.0, &[(0, -4.0), (8, -1.75), (50, 0.0), (82, 1.0), (95, 2.5625)], 1e-9);
+    assert_fits(|n| 1.0 / curves::pitch_time(n), &[(0, 0.047), (20, 0.563), (60, 2.722), (90, 8.026)], 0.02);
+    assert_fits(curves::lfo_hertz, &[(0, 0.0646), (35, 5.804), (63, 10.453), (70, 16.91), (99, 50.896)], 2e-3);
+    assert_fits(|n| curves::lfo_delay(n).0, &[(0, 0.0), (30, 0.1255), (60, 0.4617), (99, 2.6637)], 0.012);
+    assert_fits(|n| curves::lfo_delay(n).1, &[(3, 0.042), (36, 0.2238), (51, 0.3356), (54, 0.6712)], 5e-3);
+    assert_fits(curves::vibrato, &[(1, 0.4669), (3, 1.5409), (5, 4.2957), (7, 11.906)], 5e-3);
+    assert_fits(|n| curves::feedback(n, 1), &[(0, 0.0), (1, PI / 32.0), (7, 2.0 * PI)], 1e-9);
+    assert_fits(|n| curves::feedback(7, n), &[(4, PI / 2.0), (6, PI / 2.0), (32, PI / 2.0)], 1e-9);
+}
+
+#[test]
+fn a_voice_becomes_its_parameters() {
+    let mut voice = plain_voice();
+    // Operator 2: break point, depths, curves, rate scaling, sensitivities, level, fixed, coarse, fine, detune.
+    voice[92..105].copy_from_slice(&[43, 99, 50, 3, 1, 4, 3, 7, 91, 1, 6, 50, 3]);
+    // The pitch envelope's levels, algorithm, feedback, sync, the LFO, transposition.
+    voice[130..145].copy_from_slice(&[82, 50, 50, 18, 4, 6, 0, 35, 0, 50, 99, 1, 3, 7, 12]);
+    let patch = &read(&message(0, &voice)).presets[0].patch;
+    let expected = "fm.op1.level=1; fm.op3.level=0; fm.op1.env.level4=0; fm.op2.level=0.5; fm.op2.break_point=60; \
+        fm.op2.left_depth=23.93 dB/oct; fm.op2.left_curve=0; fm.op2.right_depth=-12.09 dB/oct; fm.op2.right_curve=1; \
+        fm.op2.rate_scaling=0.5; fm.op2.tremolo=1; fm.op2.velocity=1; fm.op2.mode=Fixed; fm.op2.frequency=316.2 Hz; \
+        fm.op2.detune=0 ct; fm.pitch.level1=12 st; fm.pitch.level4=-12 st; fm.algorithm=5; fm.feedback=3.142 rad; \
+        fm.phase=Free; fm.lfo.shape=Square; fm.lfo.mode=Reset; fm.lfo.phase=180 deg; fm.lfo.pitch=5.976 st; \
+        fm.lfo.amplitude=1; pitch.transpose=-12 st; amp.velocity=0";
+    for (name, shown) in expected.split("; ").map(|pair| pair.split_once('=').unwrap()) {
+        let id = params().find(name).unwrap();
+        assert_eq!(params().spec(id).show(patch.values[id]), shown, "{name}");
+    }
+    let (route, amount) = (patch.routes[0].unwrap(), patch.values[params().modulation.amounts[0]]);
+    let spec = params().spec(route.target);
+    assert_eq!(route.source, Source::ModWheel);
+    assert_eq!(spec.show(spec.value_at(spec.fraction_of(patch.values[route.target]) + amount)), "11.91 st");
+}
+
+#[test]
+fn written_presets_load_as_they_were_and_sort_in_order_whatever_their_names() {
+    let mut random = fastrand::Rng::with_seed(5);
+    let names: [&[u8]; 8] = [b"../../x", b"SAME", b"same", b"SAME (2)", b"", b"\0\x01\x02", b"CON", b"a:b*?. "];
+    let data: Vec<u8> = (0..128).flat_map(|index| random_voice(&mut random, names[index % 8])).collect();
+    let bank = read(&data.chunks(4096).flat_map(|data| message(9, data)).collect::<Vec<_>>());
+    let names: Vec<_> = bank.presets.iter().map(|preset| preset.name.as_str()).collect();
+    assert_eq!(names[..6], ["../../x", "SAME", "same (2)", "SAME (2) (2)", "Voice 5", "Voice 6"]);
+    assert_eq!(names.iter().map(|name| name.to_lowercase()).collect::<HashSet<_>>().len(), 128);
+
+    let root = TempDir::new().unwrap();
+    let library = Library { folder: root.path().join("new") };
+    let paths = bank.write(&bank.folder_in(&library), Overwrite::No).unwrap();
+    assert!(paths.is_sorted() && paths.iter().all(|path| path.parent() == Some(&library.folder.join("Bänk"))));
+    let loaded = library.user().into_iter().map(|entry| entry.load().unwrap());
+    assert!(
+        loaded.map(|loaded| loaded.warnings.is_empty().then_some(loaded.preset)).eq(bank.presets.into_iter().map(Some))
+    );
+}
+
+#[test]
+fn nothing_is_replaced_unasked_or_left_after_a_failure() {
+    let (bank, folder) = (read(&message(9, &random_bank(1))), TempDir::new().unwrap());
+    let (mine, count) = (folder.path().join("20 VOICE 20.json"), || fs::read_dir(folder.path()).unwrap().count());
+    fs::write(&mine, "mine").unwrap();
+    assert!(matches!(bank.write(folder.path(), Overwrite::No), Err(WriteError::Exists(path)) if path == mine));
+    assert!(bank.write(&mine, Overwrite::Yes).unwrap_err().to_string().contains("not a folder"));
+    assert_eq!((count(), fs::read(&mine).unwrap()), (1, b"mine".to_vec()));
+
+    let obstacle = folder.path().join("10 VOICE 10.json");
+    fs::create_dir(&obstacle).unwrap();
+    assert!(matches!(bank.write(folder.path(), Overwrite::Yes), Err(WriteError::File(_))));
+    assert_eq!(count(), 2);
+    fs::remove_dir(obstacle).unwrap();
+    bank.write(folder.path(), Overwrite::Yes).unwrap();
+    assert_eq!((count(), Preset::read(&mine).unwrap().preset.name.as_str()), (32, "VOICE 20"));
+}
+
+#[test]
+fn warnings_and_errors_name_the_file() {
+    assert!(read(&random_bank(1)).warnings[0].contains("Bänk.SYX: it has no DX7 header"));
+    let folder = TempDir::new().unwrap();
+    let refusal = |bytes: &[u8]| Bank::read(&saved(&folder, bytes)).unwrap_err().to_string();
+    assert!(
+        refusal(&message(4, &[0; 4096])).contains("Bänk.SYX: it is not a DX7 bank or voice, but a dump from a four")
+    );
+    assert!(refusal(&vec![0; sysex::LIMIT as usize + 1]).contains("larger than the limit of 4 MB"));
+}
