@@ -25,6 +25,7 @@ pub struct Lanes<T = f32>(pub [T; LANES]);
 
 /// One tick of sound in each lane.
 pub type Block = [Lanes; TICK];
+pub const SILENT_BLOCK: Block = [Lanes::ZERO; TICK];
 
 impl Lanes {
     pub const ZERO: Self = Self([0.0; LANES]);
@@ -222,4 +223,22 @@ pub fn sum_lanes<S: Simd>(simd: S, block: &Block) -> [f32; TICK] {
         sum_rows(simd, rows).store_array(sums);
     }
     sums
+}
+
+/// Lane `j` of `columns[i]` becomes lane `i` of `rows[j]`.
+#[inline(always)]
+pub fn transpose<S: Simd>(simd: S, rows: &[Lanes; LANES], columns: &mut [Lanes; LANES]) {
+    let mut vectors = [splat(simd, 0.0); LANES];
+    for (vector, row) in vectors.iter_mut().zip(rows) {
+        *vector = row.load(simd);
+    }
+    for _ in 0..LANES.ilog2() {
+        let before = vectors;
+        for i in 0..LANES / 2 {
+            (vectors[2 * i], vectors[2 * i + 1]) = before[i].interleave(before[i + LANES / 2]);
+        }
+    }
+    for (column, vector) in columns.iter_mut().zip(vectors) {
+        *column = vector.into();
+    }
 }

@@ -37,7 +37,7 @@ use reverb::{Reverb, ReverbLoader};
 use voice::{Bank, Scene, Workspace};
 
 use crate::dsp::denormals::FlushToZero;
-use crate::dsp::lanes::{LaneSet, Width, sum_lanes, vectorized};
+use crate::dsp::lanes::{LaneSet, SILENT_BLOCK, Width, sum_lanes, vectorized};
 use crate::dsp::noise::Color;
 use crate::dsp::{StereoTick, TICK};
 use crate::params::{Id, Params, Sections, params};
@@ -246,7 +246,7 @@ impl Synth {
             channels: &self.keyboard.channels,
             noise_colors: &self.noise_colors,
         };
-        self.workspace.bus = Default::default();
+        self.workspace.bus = [SILENT_BLOCK; 2];
         let mut finished = [LaneSet::NONE; BANKS];
         for ((bank, seats), finished) in self.banks.iter_mut().zip(&mut self.keyboard.pool.banks).zip(&mut finished) {
             if !seats.notes.live.is_empty() {

@@ -7,7 +7,7 @@ mod shape;
 mod tests;
 
 use base::Base;
-use oscillators::{Oscillators, mix};
+use oscillators::{Oscillators, Step, mix};
 pub use shape::partials;
 use shape::{Shaped, shape};
 
@@ -29,6 +29,8 @@ const GOLDEN_ANGLE: f32 = 0.763_932;
 #[derive(Clone, Copy, Default)]
 struct Motion {
     phase: Lanes<i32>,
+    step: Step,
+    is_heard: bool,
     /// In the middle and in the side channel.
     amplitudes: [Lanes; 2],
 }
@@ -41,6 +43,8 @@ struct Voice {
     groups: usize,
     sounding: usize,
     hertz: f32,
+    /// Whether the last tick's frequencies and amplitudes were already where they are heading.
+    is_settled: bool,
     /// What the partial decay has taken from the second harmonic so far, in doublings.
     loss: f32,
 }
@@ -60,7 +64,9 @@ impl Default for Additive {
 #[derive(Default)]
 pub struct Workshop {
     base: Base,
-    oscillators: [[Oscillators; GROUPS]; 2],
+    oscillators: [Oscillators; GROUPS],
+    /// For the mid and the side channel and each half of the tick, a row of samples from each voice.
+    rows: [[[Lanes; LANES]; 2]; 2],
 }
 
 impl Engine for Additive {
@@ -70,31 +76,65 @@ impl Engine for Additive {
         workshop.base.select(tick.choice(ids.spectrum), tick.values[ids.division]);
         let is_spread = tick.any(tick.get(simd, ids.spread).simd_gt(0.0));
         out.has_side = std::mem::replace(&mut self.was_spread, is_spread) || is_spread;
-        (out.mid, out.side) = Default::default();
         let (seconds, has_formant) = (tick.seconds(simd), tick.in_use(ids.formant_gain));
+        let channels = 1 + usize::from(out.has_side);
 
         for lane in tick.notes.live {
             let (voice, fresh) = (&mut self.voices[lane], tick.notes.fresh.contains(lane));
             if fresh {
                 (voice.hertz, voice.loss, voice.sounding) = (tick.frequency[lane], 0.0, 0);
             }
-            if tick.changed(ids.section) || (has_formant && voice.hertz != tick.frequency[lane]) {
+            let is_bent = voice.hertz != tick.frequency[lane];
+            let is_reshaped = tick.changed(ids.section) || (has_formant && is_bent);
+            if is_reshaped {
                 voice.groups = shape(simd, tick, lane, &workshop.base, &mut voice.shaped);
             }
-            voice.loss += tick.get_lane(lane, ids.decay) * seconds[lane] * OCTAVES_PER_DECIBEL;
-            let active = voice.advance(simd, tick, lane, out.has_side, &mut workshop.oscillators);
-            let channels = [&mut out.mid, &mut out.side].into_iter().take(1 + usize::from(out.has_side));
-            for (channel, oscillators) in channels.zip(&workshop.oscillators) {
-                for (sample, value) in channel.iter_mut().zip(mix(simd, &oscillators[..active])) {
-                    sample[lane] = value;
-                }
+            let loss = tick.get_lane(lane, ids.decay) * seconds[lane] * OCTAVES_PER_DECIBEL;
+            voice.loss += loss;
+            let is_still = !is_bent && !is_reshaped && loss == 0.0;
+            let (active, is_sliding) = if std::mem::replace(&mut voice.is_settled, is_still) && is_still {
+                (voice.hold(simd, &mut workshop.oscillators), false)
+            } else {
+                voice.advance(simd, tick, lane, out.has_side, &mut workshop.oscillators)
+            };
+            for (channel, [early, late]) in workshop.rows.iter_mut().enumerate().take(channels) {
+                [early[lane], late[lane]] = mix(simd, &workshop.oscillators[..active], channel, is_sliding);
+            }
+        }
+        for (block, halves) in [&mut out.mid, &mut out.side].into_iter().zip(&workshop.rows).take(channels) {
+            for (samples, rows) in block.as_chunks_mut().0.iter_mut().zip(halves) {
+                transpose(simd, rows, samples);
             }
         }
     }
 }
 
+impl Motion {
+    /// Starts the oscillators, and moves on to the next tick.
+    #[inline(always)]
+    fn run<S: Simd>(&mut self, simd: S, oscillators: &mut Oscillators) {
+        if self.is_heard {
+            oscillators.start(self.phase.load(simd), &self.step);
+        }
+        self.phase = (self.phase.load(simd) + (self.step.increment.load(simd) << TICK.ilog2())).into();
+    }
+}
+
 impl Voice {
-    /// Sets up an oscillator group for each group of partials that can be heard in this tick, and counts them.
+    /// Sets up the oscillators of a voice in which nothing moves, and counts their groups.
+    #[inline(always)]
+    fn hold<S: Simd>(&mut self, simd: S, out: &mut [Oscillators; GROUPS]) -> usize {
+        let mut active = 0;
+        for motion in &mut self.motion[..self.groups] {
+            let oscillators = &mut out[active];
+            motion.run(simd, oscillators);
+            [oscillators.weights[0][0], oscillators.weights[1][0]] = motion.amplitudes;
+            active += usize::from(motion.is_heard);
+        }
+        active
+    }
+
+    /// Sets up oscillators for the groups that can be heard. Returns how many, and whether any amplitude changes.
     #[inline(always)]
     fn advance<S: Simd>(
         &mut self,
@@ -102,13 +142,13 @@ impl Voice {
         tick: &Tick,
         lane: usize,
         has_side: bool,
-        out: &mut [[Oscillators; GROUPS]; 2],
-    ) -> usize {
+        out: &mut [Oscillators; GROUPS],
+    ) -> (usize, bool) {
         let (ids, fresh) = (&tick.params.additive, tick.notes.fresh.contains(lane));
         let (shift, spread) = (tick.get_lane(lane, ids.shift), tick.get_lane(lane, ids.spread));
         // The mean pitch of the tick puts each phase where a smooth slide would have.
         let note = 0.5 * (std::mem::replace(&mut self.hertz, tick.frequency[lane]) + tick.frequency[lane]);
-        let mut active = 0;
+        let (mut active, mut is_sliding) = (0, LaneSet::NONE.mask(simd));
         for index in 0..self.groups.max(self.sounding) {
             let (shaped, motion) = (&self.shaped[index], &mut self.motion[index]);
             let numbers = Lanes::COUNTING.load(simd) + (index * LANES) as f32;
@@ -116,11 +156,9 @@ impl Voice {
             let increment = phase_of(hertz * (1.0 / tick.rate));
             if index >= self.sounding {
                 let start = to_ints(numbers + 1.0) * tick.notes.start_phase[lane];
-                *motion =
-                    Motion { phase: (start - increment * tick.notes.onset[lane] as i32).into(), ..Motion::default() };
+                motion.phase = (start - increment * tick.notes.onset[lane] as i32).into();
+                motion.amplitudes = [Lanes::ZERO; 2];
             }
-            let phase = motion.phase.load(simd);
-            motion.phase = (phase + increment * TICK as i32).into();
 
             // Partials also fade as a shift brings them near 0 Hz.
             let band = band_fade(hertz.abs(), tick.rate) * unit(hertz.abs().mul_sub(0.25, 0.5));
@@ -133,22 +171,23 @@ impl Voice {
                 let angle = sin_pi(numbers * GOLDEN_ANGLE) * (spread * 0.25);
                 targets = [amplitude * sin_pi(angle + 0.5), amplitude * sin_pi(angle)];
             }
-            let ends = [targets[0].into(), targets[1].into()];
-            let mut starts = std::mem::replace(&mut motion.amplitudes, ends);
-            if fresh {
-                starts = ends;
+            motion.is_heard = motion.amplitudes[0].load(simd).abs().max(amplitude.abs()).simd_gt(INAUDIBLE).any_true();
+            if motion.is_heard {
+                motion.step = Step::new(increment);
+            } else {
+                motion.step.increment = increment.into();
             }
-            if starts[0].load(simd).abs().max(amplitude.abs()).simd_gt(INAUDIBLE).any_true() {
-                // A partial that has jumped out of the band must not fade out as an alias.
-                let inside = hertz.abs().simd_lt(0.5 * tick.rate);
-                out[0][active] = Oscillators::new(phase, increment, only(inside, starts[0].load(simd)), targets[0]);
-                if has_side {
-                    out[1][active] = out[0][active].with_amplitude(only(inside, starts[1].load(simd)), targets[1]);
-                }
-                active += 1;
+            motion.run(simd, &mut out[active]);
+            // A partial that has jumped out of the band must not fade out as an alias.
+            let inside = hertz.abs().simd_lt(0.5 * tick.rate);
+            for (channel, (last, target)) in motion.amplitudes.iter_mut().zip(targets).enumerate() {
+                let from = if fresh { target } else { only(inside, last.load(simd)) };
+                out[active].slide(channel, from, target);
+                (*last, is_sliding) = (target.into(), is_sliding | from.simd_ne(target));
             }
+            active += usize::from(motion.is_heard);
         }
         self.sounding = self.groups;
-        active
+        (active, is_sliding.any_true())
     }
 }

@@ -51,7 +51,7 @@ impl Engine for Dsf {
         }
         sum(simd, tick, &self.plan.runs, center, spacing, &mut out.mid);
         if let Some(runs) = old {
-            let mut before = Block::default();
+            let mut before = SILENT_BLOCK;
             sum(simd, tick, &runs, center, spacing, &mut before);
             cross_fade(simd, &before, &mut out.mid, start.fresh);
         }
@@ -68,7 +68,7 @@ impl Engine for Dsf {
 
 #[inline(always)]
 fn sum<S: Simd>(simd: S, tick: &Tick, runs: &[Run; 2], center: Sweep<S>, spacing: Sweep<S>, out: &mut Block) {
-    *out = Block::default();
+    *out = SILENT_BLOCK;
     for run in runs {
         if !tick.any(run.count.load(simd).simd_gt(0)) {
             continue;

@@ -35,7 +35,7 @@ impl Exciter {
         let (kind, advance) = (tick.choice(ids.excitation), hertz / tick.rate);
         let mut place = fresh.select(-tick.notes.onset.load(simd) * advance, self.place.load(simd));
         if kind != Excitation::Breath && !tick.any(place.simd_lt(OVER)) {
-            *out = Block::default();
+            *out = SILENT_BLOCK;
             return;
         }
         for lane in tick.notes.fresh {
@@ -143,7 +143,7 @@ impl Exciter {
 
 /// One period of the first lane's excitation, as it enters the string.
 pub fn pluck_shape(tick: &Tick) -> Vec<f32> {
-    let (mut exciter, mut block, mut shape) = (Exciter::default(), Block::default(), Vec::new());
+    let (mut exciter, mut block, mut shape) = (Exciter::default(), SILENT_BLOCK, Vec::new());
     let (period, later) =
         ((tick.rate / tick.frequency[0]) as usize, crate::engines::Notes { fresh: LaneSet::NONE, ..*tick.notes });
     while shape.len() < period {

@@ -82,7 +82,7 @@ impl Sources {
             }
         } else {
             self.main.skip(tick.notes.fresh);
-            (out.mid, out.has_side, out.finished) = (Block::default(), false, LaneSet::NONE);
+            (out.mid, out.has_side, out.finished) = (SILENT_BLOCK, false, LaneSet::NONE);
         }
 
         self.layer_started = self.layer_started.without(tick.notes.fresh);
@@ -152,7 +152,7 @@ impl Sources {
             add(level, &layer.mid, &mut out.mid);
             if layer.has_side {
                 if !std::mem::replace(&mut out.has_side, true) {
-                    out.side = Block::default();
+                    out.side = SILENT_BLOCK;
                 }
                 own.silence_before_onset(simd, &mut layer.side);
                 add(level, &layer.side, &mut out.side);
