@@ -1,10 +1,11 @@
 //! The flags that choose a sound, which `render` and `save` share.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Outcome, warn};
-use crate::formats::scala;
+use crate::formats::{audio, scala};
 use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::params;
 use crate::preset::library::{Library, is_preset};
@@ -48,9 +49,12 @@ impl Sound {
             patch.tuning = Some(Arc::new(scala::read_mapping(path, patch.tuning.as_deref())?));
         }
         if let Some(path) = &self.ir {
-            return Err(format!("{}: responses cannot be read yet", path.display()).into());
+            patch.response = Some(Arc::new(audio::read_response(path)?));
         }
         apply(&self.settings, patch)?;
+        if let Some(reading) = self.ir.as_ref().and(patch.response.as_ref()).and_then(|r| r.reading(&patch.values)) {
+            writeln!(io::stderr(), "{reading}").ok();
+        }
         if self.ir.is_some() && patch.values[params().reverb.mix] == 0.0 {
             warn("the response is not heard while reverb.mix is 0; try --set reverb.mix=0.3");
         }

@@ -1,6 +1,7 @@
 //! Building blocks that know nothing of parameters, voices or files.
 
 pub mod adsr;
+pub mod convolver;
 pub mod dc_blocker;
 pub mod decimator;
 pub mod delay;
@@ -12,6 +13,7 @@ pub mod noise;
 pub mod phasor;
 pub mod ramp;
 pub mod random;
+pub mod resample;
 
 /// The synth works in ticks of this many samples, whatever blocks the host asks for.
 pub const TICK: usize = 32;

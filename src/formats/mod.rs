@@ -1,5 +1,6 @@
 //! Readers for files that other programs write.
 
+pub mod audio;
 pub mod file;
 pub mod midi;
 pub mod scala;

@@ -1,0 +1,134 @@
+//! A response cut into partitions and transformed, ready for the audio thread.
+
+use std::sync::Arc;
+
+use super::transform::{Cell, Transform};
+use crate::dsp::TICK;
+use crate::dsp::lanes::*;
+
+/// Each level's partitions are this many times as long as the level before's, or thereabouts.
+const GROWTH: usize = 8;
+const SMALLEST_SPREAD_SIZE: usize = 128;
+
+/// A stereo impulse response, whose channels all have the same length.
+#[derive(Clone, Debug, Default)]
+pub struct Paths {
+    /// Left to left, and right to right.
+    pub straight: [Vec<f32>; 2],
+    /// Right to left, and left to right, if the response is true stereo.
+    pub crossed: Option<[Vec<f32>; 2]>,
+}
+
+impl Paths {
+    pub fn frames(&self) -> usize {
+        self.straight[0].len()
+    }
+
+    pub fn channels_mut(&mut self) -> impl Iterator<Item = &mut Vec<f32>> {
+        self.straight.iter_mut().chain(self.crossed.iter_mut().flatten())
+    }
+}
+
+/// The partition sizes for one sample rate, shared by a convolver and the threads that make its filters.
+#[derive(Clone)]
+pub struct Plan {
+    pub(super) width: Width,
+    pub(super) rate: u32,
+    pub(super) levels: Vec<LevelPlan>,
+}
+
+#[derive(Clone)]
+pub(super) struct LevelPlan {
+    /// Samples in a partition.
+    pub size: usize,
+    /// Where in the response this level's share begins.
+    pub start: usize,
+    /// How many partitions reach to the next level. The last level takes all that is left.
+    pub partitions: Option<usize>,
+    pub transform: Arc<Transform>,
+}
+
+impl Plan {
+    pub fn new(width: Width, rate: u32) -> Self {
+        // A third of a second or so: longer would be cheaper, but slower to follow a change.
+        let largest = (rate as usize / 3).next_power_of_two().max(SMALLEST_SPREAD_SIZE);
+        let shrinking = std::iter::successors(Some(largest), |size| Some(size / GROWTH));
+        let mut sizes: Vec<_> = shrinking.take_while(|&size| size >= SMALLEST_SPREAD_SIZE).chain([TICK]).collect();
+        sizes.reverse();
+        let levels = sizes.iter().enumerate().map(|(index, &size)| {
+            // One partition's time to gather the input, and one to work on it.
+            let start = if size == TICK { 0 } else { 2 * size };
+            let partitions = sizes.get(index + 1).map(|next| (2 * next - start) / size);
+            LevelPlan { size, start, partitions, transform: Arc::new(Transform::new(size)) }
+        });
+        Self { width, rate, levels: levels.collect() }
+    }
+
+    pub fn rate(&self) -> u32 {
+        self.rate
+    }
+
+    pub fn filter(&self, paths: &Paths) -> Filter {
+        let segments: Vec<_> = self.levels.iter().map(|level| self.segment(level, paths)).collect();
+        let last = self.levels.len() - 1;
+        let history = Slot::several(segments[last].partitions.max(1), self.levels[last].size);
+        Filter { frames: paths.frames(), segments, history }
+    }
+
+    fn segment(&self, level: &LevelPlan, paths: &Paths) -> Segment {
+        let needed = paths.frames().saturating_sub(level.start).div_ceil(level.size);
+        let partitions = needed.min(level.partitions.unwrap_or(needed));
+        let spectra = |channels: &[Vec<f32>; 2]| {
+            let mut cells = Vec::with_capacity(partitions * level.size / LANES);
+            for partition in 0..partitions {
+                let (first, start) = (cells.len(), level.start + partition * level.size);
+                cells.resize(first + level.size / LANES, Cell::default());
+                for (side, channel) in channels.iter().enumerate() {
+                    for (cell, samples) in cells[first..].iter_mut().zip(channel[start..].chunks(LANES)) {
+                        for (point, sample) in cell[side].re.0.iter_mut().zip(samples) {
+                            *point = sample / level.size as f32;
+                        }
+                    }
+                }
+                vectorized!(self.width, simd => level.transform.forward(simd, &mut cells[first..]));
+            }
+            cells
+        };
+        let crossed = paths.crossed.as_ref().map(spectra).unwrap_or_default();
+        Segment { partitions, straight: spectra(&paths.straight), crossed }
+    }
+}
+
+/// All that a convolver needs to take up a response. What is left of it afterwards must be freed elsewhere.
+pub struct Filter {
+    pub(super) frames: usize,
+    pub(super) segments: Vec<Segment>,
+    /// Room for as much past input as the last level will need.
+    pub(super) history: Vec<Slot>,
+}
+
+/// One level's share of a response: the spectra of its partitions, one after another.
+#[derive(Default)]
+pub struct Segment {
+    pub(super) partitions: usize,
+    pub(super) straight: Vec<Cell>,
+    /// Empty unless the response is true stereo.
+    pub(super) crossed: Vec<Cell>,
+}
+
+/// Two successive blocks of input, and later their spectrum.
+pub(super) struct Slot {
+    pub cells: Box<[Cell]>,
+    /// If false the cells stand for silence, whatever they hold.
+    pub sounding: bool,
+}
+
+impl Slot {
+    pub fn new(size: usize) -> Self {
+        Self { cells: vec![Cell::default(); size / LANES].into(), sounding: false }
+    }
+
+    pub fn several(count: usize, size: usize) -> Vec<Self> {
+        (0..count).map(|_| Self::new(size)).collect()
+    }
+}

@@ -1,0 +1,163 @@
+//! The work on one block of input, in stages that can be spread over the ticks of the next.
+
+use std::ops::Range;
+
+use super::filter::{Segment, Slot};
+use super::transform::{Cell, Points, Transform};
+use crate::dsp::lanes::*;
+
+/// Partitions multiplied in one sweep. More would be more streams than a processor prefetches.
+const GROUP: usize = 8;
+
+/// Rough processor time for a pair of cells.
+const PASS_COST: usize = 2;
+const LAST_PASS_COST: usize = 8;
+const PRODUCT_COST: usize = 3;
+
+/// A segment, how many of its partitions count, and where their sum goes.
+pub struct Branch<'a> {
+    pub segment: &'a Segment,
+    pub partitions: usize,
+    pub sum: &'a mut [Cell],
+}
+
+pub struct Job<'a> {
+    pub transform: &'a Transform,
+    /// Newest first. The newest is still to be transformed.
+    pub history: &'a mut [Slot],
+    /// The response, and the one that it is taking over from.
+    pub branches: [Branch<'a>; 2],
+    pub fading: bool,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Stage {
+    Forward {
+        pass: u32,
+    },
+    Multiply {
+        branch: usize,
+        first: usize,
+    },
+    Inverse {
+        branch: usize,
+        pass: u32,
+    },
+    #[default]
+    Done,
+}
+
+/// How far a job has come.
+#[derive(Clone, Copy, Default)]
+pub struct Progress {
+    stage: Stage,
+    pair: usize,
+    /// What a tick may spend, and how much the last one overspent.
+    allowance: usize,
+    debt: usize,
+}
+
+impl Progress {
+    const FIRST: Stage = Stage::Forward { pass: 0 };
+
+    /// Shares a job out over as many ticks as a stage has pairs of cells, which is one block.
+    pub fn start(job: &Job) -> Self {
+        let stages =
+            std::iter::successors(Some(Self::FIRST), |&stage| (stage != Stage::Done).then(|| job.after(stage)));
+        Self { stage: Self::FIRST, pair: 0, allowance: stages.map(|stage| job.cost(stage)).sum(), debt: 0 }
+    }
+
+    /// Does one tick's share.
+    #[inline(always)]
+    pub fn advance<S: Simd>(&mut self, simd: S, job: &mut Job) {
+        while self.debt < self.allowance && self.stage != Stage::Done {
+            let cost = job.cost(self.stage);
+            let count = (self.allowance - self.debt).div_ceil(cost).min(job.transform.pairs() - self.pair);
+            job.run(simd, self.stage, self.pair..self.pair + count);
+            self.debt += count * cost;
+            self.pair += count;
+            if self.pair == job.transform.pairs() {
+                (self.stage, self.pair) = (job.after(self.stage), 0);
+            }
+        }
+        self.debt = self.debt.saturating_sub(self.allowance);
+    }
+}
+
+impl Job<'_> {
+    #[inline(always)]
+    fn after(&self, stage: Stage) -> Stage {
+        let last = self.transform.last_pass();
+        match stage {
+            Stage::Forward { pass } if pass < last => Stage::Forward { pass: pass + 1 },
+            Stage::Forward { .. } => Stage::Multiply { branch: 0, first: 0 },
+            Stage::Multiply { branch, first } if first + GROUP < self.branches[branch].partitions => {
+                Stage::Multiply { branch, first: first + GROUP }
+            }
+            Stage::Multiply { branch, .. } => Stage::Inverse { branch, pass: last },
+            Stage::Inverse { branch, pass } if pass > 0 => Stage::Inverse { branch, pass: pass - 1 },
+            Stage::Inverse { branch: 0, .. } if self.fading => Stage::Multiply { branch: 1, first: 0 },
+            Stage::Inverse { .. } | Stage::Done => Stage::Done,
+        }
+    }
+
+    #[inline(always)]
+    fn cost(&self, stage: Stage) -> usize {
+        match stage {
+            Stage::Forward { pass } | Stage::Inverse { pass, .. } => {
+                if pass == self.transform.last_pass() {
+                    LAST_PASS_COST
+                } else {
+                    PASS_COST
+                }
+            }
+            Stage::Multiply { branch, first } => {
+                let Branch { segment, partitions, .. } = &self.branches[branch];
+                let paths = 1 + usize::from(!segment.crossed.is_empty());
+                PASS_COST + PRODUCT_COST * paths * GROUP.min(partitions - first)
+            }
+            Stage::Done => 0,
+        }
+    }
+
+    #[inline(always)]
+    fn run<S: Simd>(&mut self, simd: S, stage: Stage, pairs: Range<usize>) {
+        match stage {
+            Stage::Forward { pass } if self.history[0].sounding => {
+                self.transform.pass::<S, false>(simd, &mut self.history[0].cells, pass, pairs);
+            }
+            Stage::Multiply { branch, first } => self.branches[branch].multiply(simd, self.history, first, pairs),
+            Stage::Inverse { branch, pass } => {
+                self.transform.pass::<S, true>(simd, self.branches[branch].sum, pass, pairs);
+            }
+            Stage::Forward { .. } | Stage::Done => {}
+        }
+    }
+}
+
+impl Branch<'_> {
+    /// Adds a group of partitions, each times the input of its age, to the sum. The first group starts the sum.
+    #[inline(always)]
+    fn multiply<S: Simd>(&mut self, simd: S, history: &[Slot], first: usize, pairs: Range<usize>) {
+        let (slots, length) = (&history[first..self.partitions.min(first + GROUP)], self.sum.len());
+        let zero = Points::default().load(simd);
+        for cell in 2 * pairs.start..2 * pairs.end {
+            let sum = &mut self.sum[cell];
+            let [mut left, mut right] = if first == 0 { [zero; 2] } else { [sum[0].load(simd), sum[1].load(simd)] };
+            for (slot, partition) in slots.iter().zip(first..) {
+                if slot.sounding {
+                    let (input, place) = (&slot.cells[cell], partition * length + cell);
+                    let (from_left, from_right) = (input[0].load(simd), input[1].load(simd));
+                    let straight = &self.segment.straight[place];
+                    left = left.plus_product(from_left, straight[0].load(simd));
+                    right = right.plus_product(from_right, straight[1].load(simd));
+                    if let Some(crossed) = self.segment.crossed.get(place) {
+                        left = left.plus_product(from_right, crossed[0].load(simd));
+                        right = right.plus_product(from_left, crossed[1].load(simd));
+                    }
+                }
+            }
+            *sum = [left.stored(), right.stored()];
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! AIFF, and the uncompressed forms of AIFF-C.
+
+use std::fs::File;
+
+use super::chunks::{Chunk, Chunks};
+use super::pcm::{Coding, Encoding, Order};
+use super::{Audio, Cause, Layout};
+
+pub fn read(file: File, most_seconds: usize) -> Result<Audio, Cause> {
+    let mut chunks = Chunks::new(file, Order::Big)?;
+    let common = chunks.find(b"COMM")?.ok_or_else(|| Cause::damaged("it has no common chunk"))?;
+    let common: [u8; 22] = chunks.head(common)?;
+    let field = |at: usize, bytes: usize| Order::Big.number(&common[at..at + bytes]);
+    // The rate is an 80-bit float, whose mantissa has 63 bits after the point.
+    let rate = field(10, 8) as f64 * 2f64.powi(field(8, 2) as i32 - 16383 - 63);
+    let layout = Layout { rate: rate.round() as u32, channels: field(0, 2) as usize };
+    let stated = (field(6, 2) as usize).div_ceil(8);
+    let (coding, order, bytes) = match &common[18..].to_ascii_lowercase()[..] {
+        [0, 0, 0, 0] | b"none" | b"twos" | b"in24" | b"in32" => (Coding::Signed, Order::Big, stated),
+        b"sowt" | b"42ni" | b"42n1" | b"23ni" => (Coding::Signed, Order::Little, stated),
+        b"raw " => (Coding::Unsigned, Order::Big, stated),
+        b"fl32" => (Coding::Float, Order::Big, 4),
+        b"fl64" => (Coding::Float, Order::Big, 8),
+        b"alaw" => (Coding::ALaw, Order::Big, 1),
+        b"ulaw" => (Coding::MuLaw, Order::Big, 1),
+        other => return Err(Cause::Encoding(format!("compressed AIFF of type \"{}\"", other.escape_ascii()))),
+    };
+
+    let sound = chunks.find(b"SSND")?.ok_or(Cause::Empty)?;
+    let skipped = 8 + Order::Big.number(&chunks.head::<4>(sound)?);
+    let mut data = Chunk { start: sound.start + skipped, size: sound.size.saturating_sub(skipped) };
+    if let frames @ 1.. = field(2, 4) {
+        data.size = data.size.min(frames * (bytes * layout.channels) as u64);
+    }
+    let channels = Encoding { coding, order, bytes }.read(chunks.file, data, layout, most_seconds)?;
+    Ok(Audio { rate: layout.rate, channels, b_format: false })
+}

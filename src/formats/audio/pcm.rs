@@ -1,0 +1,97 @@
+//! Uncompressed samples, in the forms that WAV and AIFF share.
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+
+use super::chunks::Chunk;
+use super::{Cause, Layout};
+
+const FRAMES_A_READ: usize = 4096;
+
+#[derive(Clone, Copy)]
+pub enum Order {
+    Little,
+    Big,
+}
+
+impl Order {
+    /// Reads up to eight bytes.
+    pub fn number(self, bytes: &[u8]) -> u64 {
+        let append = |number: u64, byte: &u8| number << 8 | u64::from(*byte);
+        match self {
+            Self::Little => bytes.iter().rev().fold(0, append),
+            Self::Big => bytes.iter().fold(0, append),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Coding {
+    Signed,
+    Unsigned,
+    Float,
+    ALaw,
+    MuLaw,
+}
+
+#[derive(Clone, Copy)]
+pub struct Encoding {
+    pub coding: Coding,
+    pub order: Order,
+    /// Of one sample. Bits that are not used are the lowest.
+    pub bytes: usize,
+}
+
+impl Encoding {
+    /// Reads interleaved frames into one vector a channel.
+    pub fn read(
+        self,
+        mut file: File,
+        data: Chunk,
+        layout: Layout,
+        most_seconds: usize,
+    ) -> Result<Vec<Vec<f32>>, Cause> {
+        use Coding::*;
+        if !matches!((self.coding, self.bytes), (Signed | Unsigned, 1..=8) | (Float, 4 | 8) | (ALaw | MuLaw, 1)) {
+            return Err(Cause::Encoding(format!("samples of {} bytes", self.bytes)));
+        }
+        let frame = self.bytes * layout.channels;
+        let frames = data.size / frame.max(1) as u64;
+        layout.admit(frames, most_seconds)?;
+        let frames = frames as usize;
+        let mut channels: Vec<_> = (0..layout.channels).map(|_| Vec::with_capacity(frames)).collect();
+        let mut buffer = vec![0; FRAMES_A_READ * frame];
+        file.seek(SeekFrom::Start(data.start))?;
+        for first in (0..frames).step_by(FRAMES_A_READ) {
+            let buffer = &mut buffer[..FRAMES_A_READ.min(frames - first) * frame];
+            file.read_exact(buffer)?;
+            for (index, channel) in channels.iter_mut().enumerate() {
+                channel
+                    .extend(buffer.chunks(frame).map(|frame| self.sample(&frame[index * self.bytes..][..self.bytes])));
+            }
+        }
+        Ok(channels)
+    }
+
+    fn sample(self, bytes: &[u8]) -> f32 {
+        let number = self.order.number(bytes);
+        let fraction = |bits: u64| bits as i64 as f32 / -(i64::MIN as f32);
+        let spare_bits = 64 - 8 * self.bytes;
+        match self.coding {
+            Coding::Signed => fraction(number << spare_bits),
+            Coding::Unsigned => fraction(number << spare_bits ^ 1 << 63),
+            Coding::Float if self.bytes == 4 => f32::from_bits(number as u32),
+            Coding::Float => f64::from_bits(number) as f32,
+            // G.711: a sign, three bits of exponent and four of mantissa, with some or all bits inverted.
+            Coding::ALaw => {
+                let (exponent, mantissa) = ((number ^ 0x55) >> 4 & 7, (number ^ 0x55) << 4 & 0xf0 | 8);
+                let size = if exponent == 0 { mantissa } else { (mantissa + 0x100) << (exponent - 1) };
+                size as f32 / if number & 0x80 == 0 { -32768.0 } else { 32768.0 }
+            }
+            Coding::MuLaw => {
+                let size = (((!number << 3 & 0x78) + 0x84) << (!number >> 4 & 7)) - 0x84;
+                size as f32 / if number & 0x80 == 0 { -32768.0 } else { 32768.0 }
+            }
+        }
+    }
+}

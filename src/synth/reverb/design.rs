@@ -1,0 +1,161 @@
+//! From the controls to the response that plays.
+
+use std::f32::consts::{PI, TAU};
+use std::sync::Arc;
+
+use super::Response;
+use super::rhythm::Pattern;
+use super::space::{self, Room};
+use crate::dsp::convolver::Paths;
+use crate::dsp::denormals::FlushToZero;
+use crate::dsp::resample::ResponseResampler;
+use crate::params::reverb::{FourChannels, Space};
+use crate::params::{Switch, Values, params};
+
+/// The standard loudness: noise that falls 6 dB an octave outside this band, as music roughly does, keeps its power.
+const MUSIC_BAND: [f32; 2] = [100.0, 1000.0];
+/// The share of a shortened response over which it is faded out.
+const FADED_SHARE: f32 = 0.3;
+const OUTLINE_FLOOR: f32 = -90.0;
+
+/// Every control that shapes the response, and no other. The audio thread compares these to notice a change.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings {
+    source: Source,
+    length: f32,
+    reverse: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Source {
+    BuiltIn(Room),
+    Loaded(FourChannels),
+}
+
+impl Settings {
+    pub fn of(values: &Values, tempo: f64, loaded: bool) -> Self {
+        let ids = &params().reverb;
+        let space = values.choice(ids.space);
+        let source = if loaded {
+            Source::Loaded(values.choice(ids.channels))
+        } else {
+            Source::BuiltIn(Room {
+                space,
+                decay: values[ids.decay],
+                size: values[ids.size],
+                damping: values[ids.damping],
+                color: values[ids.color],
+                pattern: (space == Space::Rhythm).then(|| Pattern::of(values, tempo)),
+            })
+        };
+        Self { source, length: values[ids.length], reverse: values.choice(ids.reverse) == Switch::On }
+    }
+
+    /// The length of the built-in space, if one plays.
+    pub fn space_seconds(&self) -> Option<f32> {
+        match &self.source {
+            Source::BuiltIn(room) => Some(room.seconds()),
+            Source::Loaded(_) => None,
+        }
+    }
+}
+
+/// All that decides the response.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Design {
+    pub(super) settings: Settings,
+    pub(super) response: Option<Arc<Response>>,
+}
+
+/// A response for drawing.
+pub struct Outline {
+    pub seconds: f32,
+    /// Left and right, in decibels below the loudest column, down to -90.
+    pub levels: [Vec<f32>; 2],
+}
+
+impl Design {
+    pub fn of(values: &Values, tempo: f64, response: Option<&Arc<Response>>) -> Self {
+        Self { settings: Settings::of(values, tempo, response.is_some()), response: response.cloned() }
+    }
+
+    /// The response at the host's rate.
+    pub(super) fn paths(&self, rate: u32) -> Paths {
+        let _flush = FlushToZero::enable();
+        let (mut paths, own_rate) = self.shaped();
+        if own_rate != rate {
+            let mut resampler = ResponseResampler::new(own_rate, rate);
+            paths.channels_mut().for_each(|channel| *channel = resampler.resample(channel));
+        }
+        paths
+    }
+
+    /// The response at its own rate, and that rate.
+    fn shaped(&self) -> (Paths, u32) {
+        let (mut paths, rate) = match (&self.settings.source, &self.response) {
+            (Source::BuiltIn(room), _) => (room.paths(), space::RATE),
+            (Source::Loaded(channels), Some(response)) => (response.paths(*channels), response.rate()),
+            (Source::Loaded(_), None) => (Paths::default(), space::RATE),
+        };
+        let energy = paths.channels_mut().map(|channel| music_energy(channel, rate)).sum::<f64>() / 2.0;
+        let gain = if energy > 0.0 { (music_energy(&[1.0], rate) / energy).sqrt() as f32 } else { 0.0 };
+        let frames = paths.frames();
+        let kept = (f64::from(self.settings.length) * frames as f64).ceil() as usize;
+        for channel in paths.channels_mut() {
+            if kept < frames {
+                channel.truncate(kept);
+                // The fade grows with the cut, so that nothing jumps as the length leaves 1.
+                fade_out(channel, ((FADED_SHARE * kept as f32) as usize).min(4 * (frames - kept)));
+            }
+            channel.iter_mut().for_each(|sample| *sample *= gain);
+            if self.settings.reverse {
+                channel.reverse();
+            }
+        }
+        (paths, rate)
+    }
+
+    /// Computes the whole response, so it is slow for a long one.
+    pub fn outline(&self, columns: usize) -> Outline {
+        let _flush = FlushToZero::enable();
+        let (paths, rate) = self.shaped();
+        let frames = paths.frames();
+        let powers = [0, 1].map(|side| {
+            let power = |column: usize| {
+                let start = column * frames / columns;
+                let span = start..((column + 1) * frames / columns).max(start + 1).min(frames);
+                let channels =
+                    [&paths.straight].into_iter().chain(&paths.crossed).map(|pair| &pair[side][span.clone()]);
+                channels.flatten().map(|sample| sample * sample).sum::<f32>() / span.len().max(1) as f32
+            };
+            (0..columns).map(power).collect::<Vec<_>>()
+        });
+        let loudest = powers.iter().flatten().copied().fold(f32::MIN_POSITIVE, f32::max);
+        let level = |power: f32| (10.0 * (power / loudest).log10()).max(OUTLINE_FLOOR);
+        Outline {
+            seconds: frames as f32 / rate as f32,
+            levels: powers.map(|side| side.into_iter().map(level).collect()),
+        }
+    }
+}
+
+/// The energy of a response seen through the band of music.
+fn music_energy(response: &[f32], rate: u32) -> f64 {
+    let [low, high] = MUSIC_BAND.map(|hertz| (-TAU * hertz / rate as f32).exp());
+    let ringing = std::iter::repeat_n(&0.0, rate as usize / 50);
+    let (mut last, mut without_bass, mut band, mut energy) = (0.0, 0.0, 0.0, 0.0);
+    for &sample in response.iter().chain(ringing) {
+        without_bass = low * without_bass + (sample - last);
+        band = high * band + without_bass;
+        energy += f64::from(band).powi(2);
+        last = sample;
+    }
+    energy
+}
+
+/// Takes the last `count` samples down along half a cosine.
+pub fn fade_out(samples: &mut [f32], count: usize) {
+    for (index, sample) in samples.iter_mut().rev().take(count).enumerate() {
+        *sample *= 0.5 - 0.5 * (PI * (index + 1) as f32 / (count + 1) as f32).cos();
+    }
+}
