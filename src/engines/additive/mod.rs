@@ -7,7 +7,7 @@ mod shape;
 mod tests;
 
 use base::Base;
-use oscillators::{Oscillators, Step, mix};
+use oscillators::{Oscillators, Step, Sums, mix};
 pub use shape::partials;
 use shape::{Shaped, shape};
 
@@ -65,6 +65,7 @@ impl Default for Additive {
 pub struct Workshop {
     base: Base,
     oscillators: [Oscillators; GROUPS],
+    sums: Sums,
     /// For the mid and the side channel and each half of the tick, a row of samples from each voice.
     rows: [[[Lanes; LANES]; 2]; 2],
 }
@@ -98,7 +99,8 @@ impl Engine for Additive {
                 voice.advance(simd, tick, lane, out.has_side, &mut workshop.oscillators)
             };
             for (channel, [early, late]) in workshop.rows.iter_mut().enumerate().take(channels) {
-                [early[lane], late[lane]] = mix(simd, &workshop.oscillators[..active], channel, is_sliding);
+                [early[lane], late[lane]] =
+                    mix(simd, &workshop.oscillators[..active], channel, is_sliding, &mut workshop.sums);
             }
         }
         for (block, halves) in [&mut out.mid, &mut out.side].into_iter().zip(&workshop.rows).take(channels) {

@@ -58,52 +58,60 @@ impl Oscillators {
     }
 }
 
+/// Working room for the even and the odd parts' sums at each distance from the middle.
+pub type Sums = [[Lanes; LANES]; 2];
+
 /// One tick of the sum of all the sines in a channel, as its two halves. Slopes count only if `is_sliding`.
 #[inline(always)]
-pub fn mix<S: Simd>(simd: S, groups: &[Oscillators], channel: usize, is_sliding: bool) -> [Lanes; 2] {
+pub fn mix<S: Simd>(simd: S, groups: &[Oscillators], channel: usize, is_sliding: bool, sums: &mut Sums) -> [Lanes; 2] {
     let [mut even, mut odd] = [splat(simd, 0.0); 2];
-    for weight in 0..1 + usize::from(is_sliding) {
-        let (mut sums, mut rest) = ([[Lanes::ZERO; LANES]; 2], groups);
+    for weight in 0..if groups.is_empty() { 0 } else { 1 + usize::from(is_sliding) } {
         // As many groups run at once as the registers hold, since each sample waits on the last.
-        if S::f32s::LEN == 16 {
-            rest = add::<S, 4>(simd, rest, [channel, weight], &mut sums);
+        let (batches, rest) = if S::f32s::LEN == 16 { groups.as_chunks::<4>() } else { (&[][..], groups) };
+        for (index, batch) in batches.iter().enumerate() {
+            add(simd, batch, [channel, weight], index == 0, sums);
         }
-        add::<S, 1>(simd, rest, [channel, weight], &mut sums);
-        let sums = [sum_rows(simd, &sums[0]), sum_rows(simd, &sums[1])];
+        for (index, group) in rest.iter().enumerate() {
+            add(simd, std::array::from_ref(group), [channel, weight], index + batches.len() == 0, sums);
+        }
+        let totals = [sum_rows(simd, &sums[0]), sum_rows(simd, &sums[1])];
         // A slope is odd in n, and so turns each part into the other.
         let distance = Lanes::COUNTING.load(simd) + 0.5;
         [even, odd] =
-            if weight == 0 { sums } else { [sums[1].mul_add(distance, even), sums[0].mul_add(distance, odd)] };
+            if weight == 0 { totals } else { [totals[1].mul_add(distance, even), totals[0].mul_add(distance, odd)] };
     }
     [(even - odd).reverse().into(), (even + odd).into()]
 }
 
-/// Adds the groups' even and odd parts, N groups at a time, and returns those left over.
+/// Adds N groups' even and odd parts to the sums, or starts the sums with them.
 #[inline(always)]
-fn add<'a, S: Simd, const N: usize>(
+fn add<S: Simd, const N: usize>(
     simd: S,
-    groups: &'a [Oscillators],
+    batch: &[Oscillators; N],
     [channel, weight]: [usize; 2],
-    [even_sums, odd_sums]: &mut [[Lanes; LANES]; 2],
-) -> &'a [Oscillators] {
-    let (batches, rest) = groups.as_chunks::<N>();
-    for batch in batches {
-        let [mut even, mut odd, mut last_even, mut last_odd] = [[splat(simd, 0.0); N]; 4];
-        for i in 0..N {
-            let weight = batch[i].weights[channel][weight].load(simd);
-            (even[i], odd[i]) = (batch[i].even.load(simd) * weight, batch[i].odd.load(simd) * weight);
-            (last_even[i], last_odd[i]) = (even[i], -odd[i]);
-        }
-        for (even_sum, odd_sum) in even_sums.iter_mut().zip(odd_sums.iter_mut()) {
-            let mut sums = [even_sum.load(simd), odd_sum.load(simd)];
-            for i in 0..N {
-                let turn = batch[i].twice_cosine.load(simd);
-                sums = [sums[0] + even[i], sums[1] + odd[i]];
-                (even[i], last_even[i]) = (even[i].mul_sub(turn, last_even[i]), even[i]);
-                (odd[i], last_odd[i]) = (odd[i].mul_sub(turn, last_odd[i]), odd[i]);
+    is_first: bool,
+    sums: &mut Sums,
+) {
+    // Each part's last two values, which take turns at being the newer so that nothing is copied.
+    let mut parts = [[[splat(simd, 0.0); N]; 2]; 2];
+    for (i, group) in batch.iter().enumerate() {
+        let weight = group.weights[channel][weight].load(simd);
+        let (even, odd) = (group.even.load(simd) * weight, group.odd.load(simd) * weight);
+        (parts[0][0][i], parts[0][1][i], parts[1][0][i], parts[1][1][i]) = (even, even, odd, -odd);
+    }
+    for pair in 0..LANES / 2 {
+        for now in 0..2 {
+            for (values, sums) in parts.iter_mut().zip(sums.iter_mut()) {
+                let slot = &mut sums[2 * pair + now];
+                let mut sum = if is_first { values[now][0] } else { values[now][0] + slot.load(simd) };
+                for i in 0..N {
+                    if i > 0 {
+                        sum += values[now][i];
+                    }
+                    values[1 - now][i] = values[now][i].mul_sub(batch[i].twice_cosine.load(simd), values[1 - now][i]);
+                }
+                *slot = sum.into();
             }
-            (*even_sum, *odd_sum) = (sums[0].into(), sums[1].into());
         }
     }
-    rest
 }
