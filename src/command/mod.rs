@@ -4,6 +4,7 @@ mod import;
 mod list;
 mod notes;
 mod render;
+mod resynth;
 mod save;
 mod sound;
 
@@ -32,6 +33,8 @@ enum Command {
     Save(save::Save),
     /// Turn each voice of a DX7 bank into a preset
     Import(import::Import),
+    /// Turn a recording of one note into a preset that plays it across the keyboard
+    Resynth(resynth::Resynth),
     /// List every parameter, with its range and its value under Init
     Params(list::Listing),
     /// List the factory presets and your own
@@ -44,6 +47,7 @@ pub fn run_command() -> ExitCode {
         Command::Render(render) => render.run(),
         Command::Save(save) => save.run(),
         Command::Import(import) => import.run(),
+        Command::Resynth(resynth) => resynth.run(),
         Command::Params(listing) => listing.params(),
         Command::Presets(listing) => listing.presets(),
     };

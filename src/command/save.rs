@@ -7,6 +7,7 @@ use super::sound::Sound;
 use super::{Outcome, warn};
 use crate::formats::file::{self, FileError, Overwrite};
 use crate::params::{Role, params};
+use crate::preset::Preset;
 use crate::preset::library::Library;
 
 #[derive(clap::Args)]
@@ -48,11 +49,16 @@ impl Save {
                 warn(format_args!("{} describes your controller, and is not saved in a preset", spec.id));
             }
         }
-        if !self.force && is_user_preset(&self.output) {
-            return Err(FileError::new(&self.output, "it is one of your presets; add --force to replace it").into());
-        }
-        Ok(preset.write(&self.output, Overwrite::Yes)?)
+        write(&preset, &self.output, self.force)
     }
+}
+
+/// Replaces any file but one in the user's preset folder, unless forced.
+pub fn write(preset: &Preset, path: &Path, force: bool) -> Outcome {
+    if !force && is_user_preset(path) {
+        return Err(FileError::new(path, "it is one of your presets; add --force to replace it").into());
+    }
+    Ok(preset.write(path, Overwrite::Yes)?)
 }
 
 fn is_user_preset(path: &Path) -> bool {

@@ -6,6 +6,7 @@ pub mod dc_blocker;
 pub mod decimator;
 pub mod delay;
 pub mod denormals;
+pub mod dot;
 pub mod filter;
 pub mod lanes;
 pub mod math;

@@ -69,7 +69,7 @@ pub struct Shared {
     pub scratch: Box<[Oversampled; 6]>,
     pub additive: Box<additive::Workshop>,
     /// The analysed note that the additive engine can play.
-    pub recording: Option<Arc<recording::Recording>>,
+    pub recording: Option<Arc<recording::Playable>>,
 }
 
 impl Default for Shared {

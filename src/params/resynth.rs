@@ -18,6 +18,8 @@ pub struct Resynth {
     pub formants: Id,
     pub bases: Id,
     pub weights: [Id; WEIGHTED_BASES],
+    /// Of the second basis and the third.
+    pub offsets: [Id; WEIGHTED_BASES - 1],
 }
 
 impl Resynth {
@@ -37,7 +39,7 @@ impl Resynth {
                 .help("Whether a held key goes round the recording's sustain, if it has one."),
             pitch: g
                 .real("pitch", "Pitch Movement", Range::linear(0.0, 4.0, Unit::Plain), 1.0)
-                .help("How much of the recorded vibrato, drift and mistuning of partials is played."),
+                .help("How much of the recorded vibrato and drift is played."),
             noise: g
                 .real("noise", "Noise", Range::power(0.0, 8.0, 3, Unit::Plain), 1.0)
                 .help("The level of the recording's breath or bow noise. 1 is as recorded."),
@@ -53,6 +55,12 @@ impl Resynth {
                     .help("Scales the second basis: the main way in which the timbre moves."),
                 g.real("weight3", "Weight 3", WEIGHT, 1.0)
                     .help("Scales the third basis: the next way in which the timbre moves."),
+            ],
+            offsets: [
+                g.real("offset2", "Offset 2", Range::SIGNED, 0.0)
+                    .help("Adds the second basis throughout the note. Above 0 is brighter."),
+                g.real("offset3", "Offset 3", Range::SIGNED, 0.0)
+                    .help("Adds the third basis throughout the note. Above 0 is brighter."),
             ],
         }
     }

@@ -9,23 +9,27 @@ use super::function::Function;
 use super::patch::Patch;
 use super::route::Route;
 use super::scale::KeyMap;
-use crate::engines::recording::Recording;
+use crate::engines::recording::Playable;
 use crate::params::modulation::MATRIX_SLOTS;
 
 pub struct Design {
     pub routes: [Option<Route>; MATRIX_SLOTS],
     pub functions: [Function; 2],
     pub key_map: Option<KeyMap>,
-    pub recording: Option<Arc<Recording>>,
+    pub recording: Option<Arc<Playable>>,
 }
 
 impl Design {
-    pub fn of(patch: &Patch) -> Box<Self> {
+    /// `playable` is the last design's recording. It is slow to make, and so is replaced only if the patch's differs.
+    pub fn of(patch: &Patch, rate: f32, playable: &mut Option<Arc<Playable>>) -> Box<Self> {
+        if playable.as_ref().map(|playable| &playable.recording) != patch.recording.as_ref() {
+            *playable = patch.recording.clone().map(|recording| Arc::new(Playable::new(recording, rate)));
+        }
         Box::new(Self {
             routes: patch.routes.map(|slot| slot.filter(|route| Route::can_target(route.target))),
             functions: patch.functions.clone(),
             key_map: patch.tuning.as_ref().map(|tuning| tuning.key_map()),
-            recording: patch.recording.clone(),
+            recording: playable.clone(),
         })
     }
 }

@@ -40,6 +40,7 @@ use crate::dsp::denormals::FlushToZero;
 use crate::dsp::lanes::{LaneSet, SILENT_BLOCK, Width, sum_lanes, vectorized};
 use crate::dsp::noise::Color;
 use crate::dsp::{StereoTick, TICK};
+use crate::engines::recording::Playable;
 use crate::params::{Id, Params, Sections, params};
 
 /// Samples between an event and its sound, at every rate and setting.
@@ -79,13 +80,15 @@ pub struct Synth {
 pub struct Loader {
     mailbox: Arc<Mailbox>,
     reverb: ReverbLoader,
+    rate: f32,
+    playable: Option<Arc<Playable>>,
 }
 
 impl Loader {
     /// Hands over all of the patch but its parameter values, which go through [`Synth::set`]. It may take a while,
     /// and once it returns the synth's next tick has it.
     pub fn load(&mut self, patch: &Patch) {
-        self.mailbox.post(Design::of(patch));
+        self.mailbox.post(Design::of(patch, self.rate, &mut self.playable));
         self.reverb.load(&patch.values, patch.response.clone());
     }
 }
@@ -99,13 +102,14 @@ impl Synth {
         let (knobs, mailbox) = (Knobs::new(rate, &patch.values), Arc::<Mailbox>::default());
         let (reverb, reverb_loader) = Reverb::new(width, rate, &knobs.values, patch.response.clone());
         let mut workspace = Box::<Workspace>::default();
-        workspace.shared.recording = patch.recording.clone();
+        let design = Design::of(patch, rate, &mut workspace.shared.recording);
+        let playable = design.recording.clone();
         let synth = Self {
             width,
             rate,
             params: params(),
             knobs,
-            design: Design::of(patch),
+            design,
             is_redesigned: false,
             mailbox: mailbox.clone(),
             clock: Clock::new(rate),
@@ -122,7 +126,7 @@ impl Synth {
             handed_out: 0,
             is_ready_silent: true,
         };
-        (synth, Loader { mailbox, reverb: reverb_loader })
+        (synth, Loader { mailbox, reverb: reverb_loader, rate, playable })
     }
 
     /// Sets a parameter, in plain units. It is smoothed if anything is sounding. Cheap enough for every sample.

@@ -2,20 +2,24 @@
 
 mod base;
 mod oscillators;
+mod recorded;
 mod shape;
 #[cfg(test)]
 mod tests;
 
 use base::Base;
 use oscillators::{Oscillators, Step, Sums, mix};
+use recorded::Reader;
 pub use shape::partials;
 use shape::{Shaped, shape};
 
+use super::recording::Moment;
 use super::{Engine, Shared, Sound, Tick, band_fade};
 use crate::dsp::TICK;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{OCTAVES_PER_DECIBEL, exp2, only, sin_pi, to_ints, unit};
 use crate::dsp::phasor::phase_of;
+use crate::params::engines::Spectrum;
 
 pub const MOST_PARTIALS: usize = 512;
 /// Partials are handled in groups of one vector.
@@ -24,6 +28,10 @@ const GROUPS: usize = MOST_PARTIALS / LANES;
 const INAUDIBLE: f32 = 1e-7;
 /// In half turns. Steps of the golden angle never bunch, so neighbouring partials land far apart in the stereo field.
 const GOLDEN_ANGLE: f32 = 0.763_932;
+
+/// A recording never stands still. A change in a tick of less than this share is taken as one step, 61 dB down,
+/// since a slide doubles the work.
+const RECORDING_STEP: f32 = 0.003;
 
 /// Where sixteen partials were left by the last tick.
 #[derive(Clone, Copy, Default)]
@@ -47,6 +55,7 @@ struct Voice {
     is_settled: bool,
     /// What the partial decay has taken from the second harmonic so far, in doublings.
     loss: f32,
+    reader: Reader,
 }
 
 pub struct Additive {
@@ -66,6 +75,7 @@ pub struct Workshop {
     base: Base,
     oscillators: [Oscillators; GROUPS],
     sums: Sums,
+    moment: Moment,
     /// For the mid and the side channel and each half of the tick, a row of samples from each voice.
     rows: [[[Lanes; LANES]; 2]; 2],
 }
@@ -79,28 +89,52 @@ impl Engine for Additive {
         out.has_side = std::mem::replace(&mut self.was_spread, is_spread) || is_spread;
         let (seconds, has_formant) = (tick.seconds(simd), tick.in_use(ids.formant_gain));
         let channels = 1 + usize::from(out.has_side);
+        let recording = shared.recording.as_deref().filter(|_| tick.choice(ids.spectrum) == Spectrum::Recording);
+        let has_noise = tick.in_use(tick.params.resynth.noise);
 
         for lane in tick.notes.live {
             let (voice, fresh) = (&mut self.voices[lane], tick.notes.fresh.contains(lane));
             if fresh {
                 (voice.hertz, voice.loss, voice.sounding) = (tick.frequency[lane], 0.0, 0);
+                voice.reader.restart();
             }
             let is_bent = voice.hertz != tick.frequency[lane];
             let is_reshaped = tick.changed(ids.section) || (has_formant && is_bent);
             if is_reshaped {
                 voice.groups = shape(simd, tick, lane, &workshop.base, &mut voice.shaped);
             }
+            if let Some(recording) = recording {
+                if is_reshaped {
+                    voice.reader.reshape(simd, &voice.shaped[..voice.groups], &workshop.base.weights);
+                }
+                voice.groups =
+                    voice.reader.advance(simd, tick, lane, recording, &mut workshop.moment, &mut voice.shaped);
+                out.finished.set(lane, voice.reader.has_ended());
+            }
             let loss = tick.get_lane(lane, ids.decay) * seconds[lane] * OCTAVES_PER_DECIBEL;
             voice.loss += loss;
-            let is_still = !is_bent && !is_reshaped && loss == 0.0;
+            let is_still = !is_bent && !is_reshaped && loss == 0.0 && recording.is_none();
             let (active, is_sliding) = if std::mem::replace(&mut voice.is_settled, is_still) && is_still {
                 (voice.hold(simd, &mut workshop.oscillators), false)
             } else {
-                voice.advance(simd, tick, lane, out.has_side, &mut workshop.oscillators)
+                let step = if recording.is_some() { RECORDING_STEP } else { 0.0 };
+                voice.advance(simd, tick, lane, out.has_side, step, &mut workshop.oscillators)
             };
             for (channel, [early, late]) in workshop.rows.iter_mut().enumerate().take(channels) {
-                [early[lane], late[lane]] =
-                    mix(simd, &workshop.oscillators[..active], channel, is_sliding, &mut workshop.sums);
+                let mut halves = mix(simd, &workshop.oscillators[..active], channel, is_sliding, &mut workshop.sums);
+                if let Some(recording) = recording
+                    && has_noise
+                    && channel == 0
+                {
+                    recording.noise.add(
+                        simd,
+                        tick.clock,
+                        tick.notes.seed[lane],
+                        voice.reader.noise_gains(),
+                        &mut halves,
+                    );
+                }
+                [early[lane], late[lane]] = halves;
             }
         }
         for (block, halves) in [&mut out.mid, &mut out.side].into_iter().zip(&workshop.rows).take(channels) {
@@ -136,7 +170,8 @@ impl Voice {
         active
     }
 
-    /// Sets up oscillators for the groups that can be heard. Returns how many, and whether any amplitude changes.
+    /// Sets up oscillators for the groups that can be heard. Returns how many, and whether the amplitudes change by
+    /// more than `step` times their size.
     #[inline(always)]
     fn advance<S: Simd>(
         &mut self,
@@ -144,13 +179,14 @@ impl Voice {
         tick: &Tick,
         lane: usize,
         has_side: bool,
+        step: f32,
         out: &mut [Oscillators; GROUPS],
     ) -> (usize, bool) {
         let (ids, fresh) = (&tick.params.additive, tick.notes.fresh.contains(lane));
         let (shift, spread) = (tick.get_lane(lane, ids.shift), tick.get_lane(lane, ids.spread));
         // The mean pitch of the tick puts each phase where a smooth slide would have.
         let note = 0.5 * (std::mem::replace(&mut self.hertz, tick.frequency[lane]) + tick.frequency[lane]);
-        let (mut active, mut is_sliding) = (0, LaneSet::NONE.mask(simd));
+        let (mut active, mut change, mut power) = (0, splat(simd, 0.0), splat(simd, 0.0));
         for index in 0..self.groups.max(self.sounding) {
             let (shaped, motion) = (&self.shaped[index], &mut self.motion[index]);
             let numbers = Lanes::COUNTING.load(simd) + (index * LANES) as f32;
@@ -185,11 +221,12 @@ impl Voice {
             for (channel, (last, target)) in motion.amplitudes.iter_mut().zip(targets).enumerate() {
                 let from = if fresh { target } else { only(inside, last.load(simd)) };
                 out[active].slide(channel, from, target);
-                (*last, is_sliding) = (target.into(), is_sliding | from.simd_ne(target));
+                (*last, change) = (target.into(), (target - from).mul_add(target - from, change));
             }
+            power = amplitude.mul_add(amplitude, power);
             active += usize::from(motion.is_heard);
         }
         self.sounding = self.groups;
-        (active, is_sliding.any_true())
+        (active, power.mul_add(-step * step, change).reduce_sum() > 0.0)
     }
 }

@@ -1,0 +1,129 @@
+//! Finds a note's attack, sustain and release, and the best place to loop it.
+
+use std::ops::Range;
+
+use super::partials::Partials;
+use super::{between, quantile, smoothed};
+use crate::engines::recording::{Course, frame_at, seconds_at};
+
+/// The level is looked at in even steps of this many seconds.
+const STEP: f32 = 0.005;
+/// Steps to each side over which it is averaged to take out a tremolo.
+const SMOOTHING: usize = 24;
+/// In decibels below the peak: the body of the note, and the lowest that can be its sustain.
+const BODY: f32 = 25.0;
+const LOWEST_SUSTAIN: f32 = 16.0;
+/// A sustain is a stretch of this share of the body that falls by less than this many decibels a second, and in all.
+const PLATEAU_SHARE: f32 = 0.4;
+const PLATEAU_SLOPE: f32 = 1.5;
+const PLATEAU_FALL: f32 = 3.0;
+/// It lasts for as long as the level is within this many decibels of that stretch's.
+const SUSTAIN_MARGIN: f32 = 1.5;
+const LONGEST_SEAM: f32 = 0.12;
+const LOOP_CANDIDATES: usize = 120;
+/// A mismatch of this many cents counts as much as one of the whole spectrum.
+const CENTS_A_SPECTRUM: f32 = 100.0;
+/// Seconds to fall 60 dB.
+const RELEASES: Range<f32> = 0.05..1.5;
+const DAMPER_RELEASE: f32 = 0.25;
+/// In decibels a second: a recording that is cut short dies at least this fast.
+const LEAST_FALL: f32 = 30.0;
+
+/// Also returns the time that the release takes to fall 60 dB.
+pub fn find(partials: &Partials) -> (Course, f32) {
+    let last_frame = partials.levels.len() - 1;
+    let seconds = seconds_at(last_frame as f32);
+    let level = |step: usize| 20.0 * between(&partials.levels, frame_at(step as f32 * STEP)).max(1e-6).log10();
+    let levels: Vec<_> = (0..=(seconds / STEP) as usize).map(level).collect();
+    let last = levels.len() - 1;
+    let body = levels.iter().position(|&l| l > -BODY).unwrap_or(0)
+        ..levels.iter().rposition(|&l| l > -BODY).unwrap_or(last) + 1;
+    let powers: Vec<_> = levels.iter().map(|level| 10f32.powf(level / 10.0)).collect();
+    let smooth = smoothed(&powers, &vec![1.0; powers.len()], SMOOTHING.min(body.len() / 10));
+    let smooth: Vec<_> = smooth.iter().map(|power| 10.0 * power.log10()).collect();
+
+    let plateau = plateau(&smooth, body.clone());
+    let typical = plateau.clone().map_or(0.0, |plateau| quantile(&mut levels[plateau].to_vec(), 0.5));
+    let is_full = |level: &f32| *level > typical - SUSTAIN_MARGIN;
+    let attack = levels.iter().position(is_full).unwrap_or(0);
+    let (held, release) = if let Some(plateau) = &plateau {
+        let end = smooth.iter().rposition(is_full).unwrap_or(last);
+        // A note that swells or starts with an accent is looped only where it has settled.
+        let unsettled = smooth[..plateau.start].iter().rposition(|level| (level - typical).abs() > SUSTAIN_MARGIN);
+        (unsettled.unwrap_or(0).max(attack).min(plateau.start)..end.max(plateau.start + 1), release(&levels[end..]))
+    } else {
+        (attack..attack + (body.end.saturating_sub(attack) / 3).max(2), DAMPER_RELEASE)
+    };
+    let [start, end] = [held.start, held.end].map(|step| step as f32 * STEP);
+    let end = end.clamp(0.5 * seconds.min(0.05), seconds);
+    let (looped, seam) = best_loop(partials, start.min(end - 0.5 * seconds.min(0.05))..end);
+    let fall = if plateau.is_some() { 60.0 / release } else { -slope(&levels[last / 2..]) };
+    let course = Course {
+        last_frame: last_frame as u16,
+        attack: (attack as f32 * STEP).min(seconds),
+        sustains: plateau.is_some(),
+        loop_start: looped.start,
+        loop_end: looped.end,
+        seam,
+        fall: fall.clamp(LEAST_FALL, 60.0 / RELEASES.start).round(),
+    };
+    (course, release)
+}
+
+/// The least-squares slope of levels, in decibels a second.
+fn slope(levels: &[f32]) -> f32 {
+    let middle = (levels.len() as f32 - 1.0) / 2.0;
+    let offsets = (0..levels.len()).map(|step| step as f32 - middle);
+    let spread: f32 = offsets.clone().map(|offset| offset * offset).sum();
+    offsets.zip(levels).map(|(offset, level)| offset * level).sum::<f32>() / (spread * STEP).max(1e-9)
+}
+
+/// The latest long stretch in which the note holds its level, if it does not simply decay.
+fn plateau(levels: &[f32], body: Range<usize>) -> Option<Range<usize>> {
+    let length = ((PLATEAU_SHARE * body.len() as f32) as usize).max(2);
+    let holds = |stretch: &Range<usize>| {
+        let (levels, seconds) = (&levels[stretch.clone()], length as f32 * STEP);
+        let mean = levels.iter().sum::<f32>() / length as f32;
+        -slope(levels) < PLATEAU_SLOPE.min(PLATEAU_FALL / seconds) && mean > -LOWEST_SUSTAIN
+    };
+    (body.start..(body.end + 1).saturating_sub(length))
+        .rev()
+        .step_by(1 + length / 50)
+        .map(|start| start..start + length)
+        .find(holds)
+}
+
+/// From how long the levels take to fall their first 30 dB.
+fn release(levels: &[f32]) -> f32 {
+    let steps = levels.iter().position(|level| *level < levels[0] - 30.0).unwrap_or(levels.len() - 1);
+    let fallen = (levels[0] - levels[steps]).max(10.0);
+    (60.0 / fallen * steps as f32 * STEP).clamp(RELEASES.start, RELEASES.end)
+}
+
+/// A long loop whose two ends are approached alike in spectrum and pitch, so that a vibrato keeps its beat; and the
+/// length of its seam.
+fn best_loop(partials: &Partials, held: Range<f32>) -> (Range<f32>, f32) {
+    let length = held.end - held.start;
+    let seam = LONGEST_SEAM.min(length / 5.0);
+    let approach = |time: f32| {
+        let frames = [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| frame_at((time - share * seam).max(0.0)));
+        let level = between(&partials.levels, frames[2]).max(1e-6);
+        let amplitudes = partials.tracks.iter().flat_map(|track| frames.map(|frame| between(&track.amplitudes, frame)));
+        let pitches = frames.map(|frame| between(&partials.pitch, frame) / CENTS_A_SPECTRUM);
+        (time, amplitudes.collect::<Vec<_>>(), pitches, level)
+    };
+    let candidates = |from: f32, span: f32| {
+        (0..LOOP_CANDIDATES)
+            .map(|index| approach(from + span * index as f32 / LOOP_CANDIDATES as f32))
+            .collect::<Vec<_>>()
+    };
+    let starts = candidates(held.start + seam, 0.4 * length);
+    let ends = candidates(held.end, -(0.15 * length).min(0.3));
+    let apart = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f32>();
+    let pairs = starts.iter().flat_map(|start| ends.iter().map(move |end| (start, end)));
+    let costs = pairs.map(|(start, end)| {
+        let mismatch = apart(&start.1, &end.1) / (start.3 * end.3) + apart(&start.2, &end.2);
+        ((mismatch + 1e-3) / (end.0 - start.0), start.0..end.0)
+    });
+    (costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(held, |(_, looped)| looped), seam)
+}

@@ -1,0 +1,166 @@
+//! Beauchamp's analysis: multiplying the sound by a sine and a cosine at a partial's frequency brings that partial to
+//! rest, and averaging over whole periods cancels all the others. Here the oscillators follow the pitch, so a vibrato
+//! cannot carry a partial out of its band, and sixteen partials are worked side by side.
+
+use std::f32::consts::TAU;
+use std::ops::Range;
+
+use realfft::num_complex::Complex32;
+
+use super::pitch::Contour;
+use super::sound::Sound;
+use crate::dsp::lanes::*;
+use crate::dsp::math::{lerp, sin_pi};
+
+/// The window is a raised cosine of whole periods: at least this many, and at least this long.
+const LEAST_PERIODS: f32 = 3.0;
+const LEAST_SECONDS: f32 = 0.011;
+/// The steps by which it moves in its own length.
+pub const STEPS: usize = 8;
+
+/// Real and imaginary parts for sixteen partials.
+type Phasors = [Lanes; 2];
+
+pub struct Heterodyne<'a> {
+    width: Width,
+    samples: &'a [f32],
+    contour: &'a Contour,
+    /// Cycles of the fundamental from one reading to the next.
+    pub step: f64,
+    /// The sample on which each reading is centred, and then the end.
+    pub centres: Vec<usize>,
+    /// Each sample's weight, and that times the cosine and the sine of the window's phase.
+    weights: Vec<[f32; 3]>,
+}
+
+/// The readings of sixteen partials.
+pub struct Readings {
+    ratios: Lanes,
+    phasors: Vec<Phasors>,
+}
+
+impl Readings {
+    /// One partial's amplitude and phase at each reading.
+    pub fn of(&self, lane: usize) -> Vec<Complex32> {
+        self.phasors.iter().map(|[re, im]| Complex32::new(re[lane], im[lane])).collect()
+    }
+}
+
+impl<'a> Heterodyne<'a> {
+    pub fn new(sound: &'a Sound, contour: &'a Contour) -> Self {
+        let periods = f64::from((LEAST_SECONDS * sound.rate / contour.mean_period()).ceil().max(LEAST_PERIODS));
+        let step = periods / STEPS as f64;
+        let centre =
+            |index: usize| contour.cycles[..sound.samples.len()].partition_point(|&at| at < index as f64 * step);
+        let weigh = |(at, sample): (usize, &f32)| {
+            let (sine, cosine) = (TAU * (contour.cycles[at] / periods).fract() as f32).sin_cos();
+            [1.0, cosine, sine].map(|factor| factor * sample * (2.0 * contour.speed(at) / periods) as f32)
+        };
+        Self {
+            width: Width::detect(),
+            samples: &sound.samples,
+            contour,
+            step,
+            centres: (0..=(contour.total() / step).ceil() as usize).map(centre).collect(),
+            weights: sound.samples.iter().enumerate().map(weigh).collect(),
+        }
+    }
+
+    /// The readings whose windows lie wholly within the sound.
+    pub fn whole_readings(&self) -> Range<usize> {
+        let start = (STEPS / 2).min(self.centres.len() / 2);
+        start..self.centres.len().saturating_sub(STEPS / 2 + 1).max(start + 1)
+    }
+
+    /// Reads up to sixteen partials, at these multiples of the contour.
+    pub fn read(&self, ratios: &[f32]) -> Readings {
+        let ratios = Lanes(std::array::from_fn(|lane| ratios.get(lane).copied().unwrap_or(0.0)));
+        let phasors = vectorized!(self.width, simd => self.windowed(simd, &self.block_sums(simd, &ratios)));
+        Readings { ratios, phasors }
+    }
+
+    /// Calls `visit` with each sample from one reading to the next, and the oscillators' cosines and sines there.
+    #[inline(always)]
+    fn sweep<S: Simd>(&self, simd: S, ratios: &Lanes, block: usize, mut visit: impl FnMut(usize, [Floats<S>; 2])) {
+        let origin = block as f64 * self.step;
+        let start = Lanes(ratios.0.map(|ratio| 2.0 * (f64::from(ratio) * origin).fract() as f32)).load(simd);
+        for at in self.centres[block]..self.centres[block + 1] {
+            let half_turns = ratios.load(simd).mul_add(2.0 * (self.contour.cycles[at] - origin) as f32, start);
+            visit(at, [sin_pi(half_turns + 0.5), sin_pi(half_turns)]);
+        }
+    }
+
+    /// A raised cosine is a constant plus a cosine, so any window can be put together from three sums a block.
+    #[inline(always)]
+    fn block_sums<S: Simd>(&self, simd: S, ratios: &Lanes) -> Vec<[Phasors; 3]> {
+        let mut blocks = Vec::with_capacity(self.centres.len());
+        for block in 0..self.centres.len() - 1 {
+            let mut sums = [[splat(simd, 0.0); 2]; 3];
+            self.sweep(
+                simd,
+                ratios,
+                block,
+                #[inline(always)]
+                |at, [cosine, sine]| {
+                    for ([re, im], weight) in sums.iter_mut().zip(self.weights[at]) {
+                        (*re, *im) = (cosine.mul_add(weight, *re), sine.mul_add(-weight, *im));
+                    }
+                },
+            );
+            blocks.push(sums.map(
+                #[inline(always)]
+                |[re, im]| [re.into(), im.into()],
+            ));
+        }
+        blocks
+    }
+
+    #[inline(always)]
+    fn windowed<S: Simd>(&self, simd: S, blocks: &[[Phasors; 3]]) -> Vec<Phasors> {
+        let mut phasors = Vec::with_capacity(self.centres.len());
+        for reading in 0..self.centres.len() {
+            let (sine, cosine) = (TAU * (reading % STEPS) as f32 / STEPS as f32).sin_cos();
+            let [mut re, mut im] = [splat(simd, 0.0); 2];
+            for sums in &blocks[reading.saturating_sub(STEPS / 2)..(reading + STEPS / 2).min(blocks.len())] {
+                for (sum, factor) in sums.iter().zip([1.0, cosine, sine]) {
+                    (re, im) = (sum[0].load(simd).mul_add(factor, re), sum[1].load(simd).mul_add(factor, im));
+                }
+            }
+            phasors.push([re.into(), im.into()]);
+        }
+        phasors
+    }
+
+    /// Takes the partials, with their phases, out of a copy of the sound.
+    pub fn subtract(&self, readings: &Readings, rest: &mut [f32]) {
+        vectorized!(self.width, simd => self.subtract_with(simd, readings, rest));
+    }
+
+    #[inline(always)]
+    fn subtract_with<S: Simd>(&self, simd: S, readings: &Readings, rest: &mut [f32]) {
+        let used = readings.ratios.load(simd).min(0.5) * 2.0;
+        for (block, [from, to]) in readings.phasors.array_windows().enumerate() {
+            self.sweep(
+                simd,
+                &readings.ratios,
+                block,
+                #[inline(always)]
+                |at, [cosine, sine]| {
+                    let along = (self.contour.cycles[at] / self.step - block as f64) as f32;
+                    let re = lerp(from[0].load(simd), to[0].load(simd), along);
+                    let im = lerp(from[1].load(simd), to[1].load(simd), along);
+                    rest[at] -= (re.mul_sub(cosine, im * sine) * used).reduce_sum();
+                },
+            );
+        }
+    }
+
+    /// The amplitude of a sine with the power of the one period, or few milliseconds, about a reading.
+    pub fn brief_level(&self, reading: usize) -> f32 {
+        let periods = (self.step * STEPS as f64 / f64::from(LEAST_PERIODS)).floor();
+        let length = ((periods / self.contour.speed(self.centres[reading])).round() as usize).min(self.samples.len());
+        let start = self.centres[reading].saturating_sub(length / 2).min(self.samples.len() - length);
+        (2.0 * self.samples[start..start + length].iter().map(|sample| sample * sample).sum::<f32>() / length as f32)
+            .sqrt()
+    }
+}

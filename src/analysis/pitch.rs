@@ -1,0 +1,167 @@
+//! Finds the period of a note and follows it, by how well the sound matches itself a moment later.
+
+use realfft::RealFftPlanner;
+
+use super::sound::Sound;
+use super::{PITCHES, Refusal, between, summit};
+use crate::dsp::dot::dot;
+
+/// The first search looks at this many places, at most.
+const PROBES: usize = 150;
+/// The shortest lag that matches nearly as well as the best is taken for the period.
+const NEARLY: f32 = 0.9;
+/// A match of 1 is perfect. Below this there is no period to speak of.
+const CLEAR: f32 = 0.5;
+/// This share of the sound must agree on the period, within a tone or so.
+const LEAST_AGREEMENT: f32 = 0.3;
+const AGREEMENT_OCTAVES: f32 = 0.2;
+const STEP_SECONDS: f32 = 0.004;
+/// How far the period may move in one step, and in all.
+const STEP_REACH: f32 = 0.06;
+const WHOLE_REACH: f32 = 1.6;
+/// Short periods are measured several at a time, since the error is a part of a sample.
+const LEAST_LAG: f32 = 80.0;
+
+/// The phase of the fundamental at every sample, in cycles.
+pub struct Contour {
+    pub cycles: Vec<f64>,
+}
+
+/// A period that was found at a place, both in samples.
+#[derive(Clone, Copy)]
+struct Probe {
+    centre: usize,
+    period: f32,
+    clarity: f32,
+    loudness: f32,
+}
+
+impl Contour {
+    /// The period may be a multiple or a fraction of the true one, unless the pitch is `given`.
+    pub fn of(sound: &Sound, given: Option<f32>) -> Result<Self, Refusal> {
+        let probes = probe(sound);
+        let Probe { centre, period, .. } = match given {
+            Some(hertz) if hertz > 0.4 * sound.rate || !PITCHES.contains(&hertz) => {
+                return Err(Refusal::WrongPitch(hertz));
+            }
+            Some(hertz) => Probe { period: sound.rate / hertz, ..surest(probes.iter()).ok_or(Refusal::NoPitch)? },
+            None => consensus(probes).ok_or(Refusal::NoPitch)?,
+        };
+        sound.admit(period)?;
+
+        // Outwards from the surest place, so that neither the attack nor the release can lead it astray.
+        let step = (STEP_SECONDS * sound.rate).max(period / 2.0) as usize;
+        let (first, mut periods) = (centre / step, vec![period; sound.samples.len() / step + 1]);
+        for index in (first..periods.len()).chain((0..first).rev()) {
+            let last = periods[if index < first { index + 1 } else { (index.max(1) - 1).max(first) }];
+            let found = period_near(sound, index * step, last).unwrap_or(last);
+            periods[index] = found.clamp(period / WHOLE_REACH, period * WHOLE_REACH);
+        }
+        Ok(Self::summing(sound.samples.len(), |at| 1.0 / f64::from(between(&periods, at as f32 / step as f32))))
+    }
+
+    /// From the cycles that follow each sample.
+    pub fn summing(length: usize, speed: impl Fn(usize) -> f64) -> Self {
+        let mut cycles = vec![0.0; length + 1];
+        (0..length).for_each(|at| cycles[at + 1] = cycles[at] + speed(at));
+        Self { cycles }
+    }
+
+    /// Cycles a sample.
+    pub fn speed(&self, at: usize) -> f64 {
+        let at = at.min(self.cycles.len() - 2);
+        self.cycles[at + 1] - self.cycles[at]
+    }
+
+    pub fn total(&self) -> f64 {
+        self.cycles[self.cycles.len() - 1]
+    }
+
+    /// In samples.
+    pub fn mean_period(&self) -> f32 {
+        ((self.cycles.len() - 1) as f64 / self.total()) as f32
+    }
+
+    pub fn times(mut self, factor: f64) -> Self {
+        self.cycles.iter_mut().for_each(|cycles| *cycles *= factor);
+        self
+    }
+}
+
+/// Tries every lag at evenly spaced places, with McLeod and Wyvill's normalised autocorrelation.
+fn probe(sound: &Sound) -> Vec<Probe> {
+    let length = ((2.5 * sound.rate / PITCHES.start()) as usize).min(sound.samples.len());
+    let (longest, size) = (length * 2 / 5, (2 * length).next_power_of_two());
+    let mut planner = RealFftPlanner::new();
+    // Coming back at twice the rate gives half-sample lags, which high notes need.
+    let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(2 * size));
+    let (mut spectrum, mut matches) = (inverse.make_input_vec(), inverse.make_output_vec());
+    let spare = sound.samples.len() - length;
+    let probe = |start: usize| {
+        let frame = &sound.samples[start..start + length];
+        let mut padded = frame.to_vec();
+        padded.resize(size, 0.0);
+        spectrum.fill(0.0.into());
+        forward.process(&mut padded, &mut spectrum[..=size / 2]).expect("the buffers fit the plan");
+        spectrum.iter_mut().for_each(|bin| *bin = bin.norm_sqr().into());
+        inverse.process(&mut spectrum, &mut matches).expect("the buffers fit the plan, and the bins are real");
+        let power = dot(frame, frame);
+        let mut overlapping = 2.0 * power;
+        for (lag, pair) in matches.chunks_mut(2).enumerate().take(longest) {
+            pair.iter_mut().for_each(|value| *value *= 2.0 / (size as f32 * overlapping.max(1e-3 * power + 1e-20)));
+            overlapping -= frame[lag].powi(2) + frame[length - 1 - lag].powi(2);
+        }
+        let matches = &matches[..2 * longest];
+        let first = matches.iter().position(|&value| value < 0.0).unwrap_or(matches.len());
+        let tops = matches.array_windows().enumerate().skip(first).filter(|(_, [a, b, c])| b > a && b >= c);
+        let tops = tops.map(|(index, heights)| (index, summit(*heights)));
+        let best = tops.clone().map(|(_, (_, height))| height).fold(0.0, f32::max);
+        let (index, (shift, clarity)) =
+            tops.into_iter().find(|(_, (_, height))| *height >= NEARLY * best).unwrap_or_default();
+        Probe {
+            centre: start + length / 2,
+            period: (index as f32 + 1.0 + shift) / 2.0,
+            clarity,
+            loudness: power.sqrt(),
+        }
+    };
+    (0..=spare).step_by((spare / PROBES).max(length / 8).max(1)).map(probe).collect()
+}
+
+fn surest<'a>(probes: impl Iterator<Item = &'a Probe>) -> Option<Probe> {
+    let worth = |probe: &Probe| probe.loudness * probe.clarity.max(0.1).powi(4);
+    probes.max_by(|a, b| worth(a).total_cmp(&worth(b))).copied()
+}
+
+/// The surest of the probes that agree with most of the sound.
+fn consensus(mut probes: Vec<Probe>) -> Option<Probe> {
+    let whole: f32 = probes.iter().map(|probe| probe.loudness).sum();
+    probes.retain(|probe| probe.clarity >= CLEAR && probe.period > 2.2);
+    let near =
+        |period: f32| probes.iter().filter(move |probe| (probe.period / period).log2().abs() < AGREEMENT_OCTAVES);
+    let support = |period: f32| near(period).map(|probe| probe.loudness).sum::<f32>();
+    let (period, most) = probes.iter().map(|p| (p.period, support(p.period))).max_by(|a, b| a.1.total_cmp(&b.1))?;
+    if most < LEAST_AGREEMENT * whole { None } else { surest(near(period)) }
+}
+
+/// The period about a sample, if there is a clear one close to `last`.
+fn period_near(sound: &Sound, centre: usize, last: f32) -> Option<f32> {
+    let laps = (LEAST_LAG / last).ceil();
+    let (lag, reach) = (laps * last, (STEP_REACH * laps).min(0.4) * last);
+    let lags = (lag - reach) as usize - 1..(lag + reach) as usize + 3;
+    let length = (2.0 * last).max(0.01 * sound.rate) as usize;
+    let span = length + lags.end;
+    let start = centre.saturating_sub(span / 2).min(sound.samples.len().checked_sub(span)?);
+    let (frame, later) = (&sound.samples[start..start + length], |lag: usize| &sound.samples[start + lag..][..length]);
+    let (power, mut later_power) = (dot(frame, frame), dot(later(lags.start), later(lags.start)));
+    let matching = |lag: usize| {
+        let value = dot(frame, later(lag)) / (power * later_power.max(0.01 * power)).sqrt().max(1e-20);
+        later_power += sound.samples[start + lag + length].powi(2) - sound.samples[start + lag].powi(2);
+        value
+    };
+    let matches: Vec<_> = lags.clone().map(matching).collect();
+    let tops = matches.array_windows().zip(lags.start + 1..).filter(|([a, b, c], _)| b > a && b >= c);
+    let ((shift, clarity), lag) =
+        tops.map(|(heights, lag)| (summit(*heights), lag)).max_by(|a, b| a.0.1.total_cmp(&b.0.1))?;
+    (clarity >= CLEAR).then_some((lag as f32 + shift) / laps)
+}

@@ -1,0 +1,81 @@
+//! Reduces the tracks to line segments, within a stated error and a size that suits a preset.
+
+use super::partials::Partials;
+use super::residual::Noise;
+use crate::engines::recording::{Partial, Scale, Track, Tracks, seconds_at};
+
+/// Base64 makes a third more of this.
+const MOST_BYTES: usize = 120_000;
+/// A line may miss an amplitude by this share of it, or by this share of the whole note at that moment.
+const OWN_SHARE: f32 = 0.025;
+const NOTE_SHARE: f32 = 0.0005;
+/// 100 dB below the loudest moment.
+const NEGLIGIBLE: f32 = 1e-5;
+/// In cents: the error allowed in the note's pitch and in a strong partial's, and the most in a faint one's.
+const CENTS: f32 = 0.7;
+const MOST_CENTS: f32 = 40.0;
+const NOISE_SHARE: f32 = 0.15;
+
+/// How far the line segments are from the tracks.
+#[derive(Clone, Copy, Debug)]
+pub struct Error {
+    pub segments: usize,
+    /// In decibels: the most by which a partial is missed, unless that is `floor` below the whole note.
+    pub tolerance: f32,
+    pub floor: f32,
+    /// In decibels: the energy of the difference, over the note's.
+    pub remaining: f32,
+}
+
+pub fn reduce(partials: &Partials, noise: &Noise) -> (Tracks, Error) {
+    let mut slack = 1.0;
+    let mut tracks = fit(partials, noise, slack);
+    while let bytes @ MOST_BYTES.. = tracks.to_bytes().len() {
+        slack *= (bytes as f32 / MOST_BYTES as f32).max(1.3);
+        tracks = fit(partials, noise, slack);
+    }
+    let (mut missed, mut energy) = (1e-20, 1e-20);
+    for (fitted, measured) in tracks.partials.iter().zip(&partials.tracks) {
+        for (frame, (line, value)) in fitted.amplitude.values().zip(&measured.amplitudes).enumerate() {
+            let duration = f64::from(seconds_at(frame as f32 + 1.0) - seconds_at(frame as f32));
+            missed += duration * f64::from(line - value).powi(2);
+            energy += duration * f64::from(*value).powi(2);
+        }
+    }
+    let error = Error {
+        segments: tracks.all().map(Track::segments).sum(),
+        tolerance: -20.0 * (1.0 - own_share(slack)).log10(),
+        floor: 20.0 * (NOTE_SHARE * slack).log10(),
+        remaining: 10.0 * (missed / energy).log10() as f32,
+    };
+    (tracks, error)
+}
+
+/// Grows with the slack, and never reaches 1.
+fn own_share(slack: f32) -> f32 {
+    1.0 - (1.0 - OWN_SHARE).powf(slack)
+}
+
+fn fit(partials: &Partials, noise: &Noise, slack: f32) -> Tracks {
+    let (levels, own_share) = (&partials.levels, own_share(slack));
+    let floor = |frame: usize| (NOTE_SHARE * slack * levels[frame]).max(NEGLIGIBLE);
+    let partial = |track: &super::partials::Partial| {
+        let amplitudes = &track.amplitudes;
+        // A fainter partial's frequency is both less sure and less heard.
+        let cents = |frame: usize| {
+            slack * (CENTS * (levels[frame] / amplitudes[frame].max(1e-9)).sqrt()).clamp(CENTS, MOST_CENTS)
+        };
+        Partial {
+            offset: (100.0 * track.offset).round() / 100.0,
+            amplitude: Track::fit(Scale::Level, amplitudes, |frame| (own_share * amplitudes[frame]).max(floor(frame))),
+            detune: Track::fit(Scale::Cents, &track.detunes, cents),
+        }
+    };
+    let band = |gains: &Vec<f32>| Track::fit(Scale::Level, gains, |frame| slack * NOISE_SHARE * gains[frame] + 1e-3);
+    Tracks {
+        pitch: Track::fit(Scale::Cents, &partials.pitch, |_| CENTS),
+        partials: partials.tracks.iter().map(partial).collect(),
+        noise_spectrum: noise.spectrum,
+        noise: noise.envelopes.each_ref().map(band),
+    }
+}

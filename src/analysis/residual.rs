@@ -1,0 +1,83 @@
+//! Measures what the partials leave of the sound: breath, bow and the knock of a hammer.
+
+use std::array;
+
+use realfft::RealFftPlanner;
+
+use super::partials::Partials;
+use super::sound::Sound;
+use super::{between, hann, quantile, smoothed};
+use crate::engines::recording::noise::{BANDS, DECIBELS, POINTS, band_shares, point_hertz};
+use crate::engines::recording::{frame_at, seconds_at};
+
+const WINDOW_SECONDS: f32 = 0.02;
+const STEPS: usize = 4;
+/// Steps to each side over which an envelope is averaged.
+const REACH: usize = 2;
+/// Each point of the spectrum stands for the frequencies within this ratio of it.
+const POINT_REACH: f32 = 1.15;
+
+pub struct Noise {
+    /// In decibels a hertz, on the partials' scale.
+    pub spectrum: [f32; POINTS],
+    /// Each band's amplitude in each frame, as a multiple of its mean.
+    pub envelopes: [Vec<f32>; BANDS],
+    /// In decibels: its energy over the partials'.
+    pub share: f32,
+}
+
+impl Noise {
+    pub fn of(rest: &Sound, partials: &Partials) -> Self {
+        // Where the analysis window hung over an end, what is left is its error and not the instrument's noise.
+        let margin = ((0.5 * partials.window_seconds * rest.rate) as usize).min(rest.samples.len() / 4);
+        let samples = &rest.samples[margin..rest.samples.len() - margin];
+        let length = ((WINDOW_SECONDS * rest.rate) as usize).min(samples.len());
+        let (window, step, size) = (hann(length), length / STEPS, length.next_power_of_two());
+        let (forward, bin_hertz) = (RealFftPlanner::new().plan_fft_forward(size), rest.rate / size as f32);
+        let (mut frame, mut bins) = (forward.make_input_vec(), forward.make_output_vec());
+        let shares: Vec<_> = (0..bins.len()).map(|bin| band_shares(bin as f32 * bin_hertz)).collect();
+        let (mut density, mut powers) = (vec![0.0; bins.len()], [(); BANDS].map(|()| Vec::new()));
+        for samples in samples.windows(length).step_by(step) {
+            frame.fill(0.0);
+            frame.iter_mut().zip(samples).zip(&window).for_each(|((to, from), weight)| *to = from * weight);
+            forward.process(&mut frame, &mut bins).expect("the buffers are the plan's own");
+            let mut sums = [0.0; BANDS];
+            for ((density, bin), shares) in density.iter_mut().zip(&bins).zip(&shares) {
+                *density += bin.norm_sqr();
+                sums.iter_mut().zip(shares).for_each(|(sum, share)| *sum += share * share * bin.norm_sqr());
+            }
+            powers.iter_mut().zip(sums).for_each(|(powers, sum)| powers.push(sum));
+        }
+        let count = powers[0].len();
+        let scale =
+            2.0 * partials.gain.powi(2) / (count as f32 * rest.rate * window.iter().map(|w| w * w).sum::<f32>());
+        density.iter_mut().for_each(|density| *density *= scale);
+
+        // The median across at least one gap between harmonics, so that no pitch is left in the noise.
+        let spectrum = array::from_fn(|point| {
+            let hertz = point_hertz(point);
+            let reach = (0.5 * partials.fundamental).min(0.4 * hertz).max(hertz * (POINT_REACH - 1.0));
+            let [low, high] = [hertz - reach, hertz + reach].map(|hertz| (hertz / bin_hertz).round() as usize);
+            let power = quantile(&mut density[low.min(density.len())..(high + 1).min(density.len())].to_vec(), 0.5);
+            ((100.0 * power.log10()).round() / 10.0).clamp(*DECIBELS.start(), *DECIBELS.end())
+        });
+        let envelopes = powers.map(|powers| {
+            let mean = (powers.iter().sum::<f32>() / count as f32).max(1e-30);
+            let powers = smoothed(&powers, &vec![1.0; count], REACH);
+            let first = (margin + length / 2) as f32;
+            let at = |frame: usize| {
+                let sample = seconds_at(frame as f32) * rest.rate;
+                // Before the first measurement it rises as the note does.
+                let measured = partials.levels.get(frame_at(first / rest.rate) as usize).copied().unwrap_or(1.0);
+                let rise = if sample < first { (partials.levels[frame] / measured.max(1e-9)).min(1.0) } else { 1.0 };
+                rise * (between(&powers, (sample - first) / step as f32) / mean).sqrt()
+            };
+            (0..partials.levels.len()).map(at).collect()
+        });
+        let energy = |samples: &[f32]| samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>() as f32;
+        let durations = (0..).map(|frame: u16| seconds_at(f32::from(frame) + 1.0) - seconds_at(frame.into()));
+        let harmonic: f32 = partials.levels.iter().zip(durations).map(|(level, time)| 0.5 * level * level * time).sum();
+        let share = 10.0 * (energy(samples) * partials.gain.powi(2) / rest.rate / harmonic).max(1e-12).log10();
+        Self { spectrum, envelopes, share }
+    }
+}

@@ -1,0 +1,106 @@
+//! The recording as the analysis wants it: one channel, without rumble, and without the silence around the note.
+
+use std::f64::consts::TAU;
+
+use super::{Refusal, quantile};
+use crate::dsp::dot::dot;
+use crate::dsp::resample::ResponseResampler;
+use crate::formats::audio::Audio;
+
+/// Higher rates carry nothing more that can be heard.
+const HIGHEST_RATE: u32 = 48_000;
+const LEAST_SECONDS: f32 = 0.05;
+const LEAST_PERIODS: f32 = 8.0;
+const RUMBLE_HERTZ: f64 = 4.0;
+const BLOCK_SECONDS: f32 = 0.002;
+/// As shares of the peak: what is surely the note, and what is quiet enough to cut before it and after it.
+const SURELY_NOTE: f32 = 0.1;
+const BEFORE: f32 = 0.003;
+const AFTER: f32 = 0.0003;
+/// A low note is quiet for much of each cycle, so only a longer gap is silence.
+const GAP_BLOCKS: usize = 22;
+
+pub struct Sound {
+    /// With a peak of 1.
+    pub samples: Vec<f32>,
+    pub rate: f32,
+    /// Seconds cut from the start.
+    pub trimmed: f32,
+}
+
+impl Sound {
+    pub fn of(audio: Audio) -> Result<Self, Refusal> {
+        let (mut rate, mut samples) = (audio.rate, mono(audio));
+        if (samples.len() as f32) < LEAST_SECONDS * rate as f32 {
+            return Err(Refusal::TooShort(LEAST_SECONDS));
+        }
+        remove_rumble(&mut samples, rate);
+        if rate > HIGHEST_RATE {
+            let length = (samples.len() as u64 * u64::from(HIGHEST_RATE) / u64::from(rate)) as usize;
+            (samples, rate) = (ResponseResampler::new(rate, HIGHEST_RATE).resample(&samples), HIGHEST_RATE);
+            samples.truncate(length);
+        }
+        let (rate, top) = (rate as f32, peak(&samples));
+        if top < 1e-6 {
+            return Err(Refusal::Silent);
+        }
+        samples.iter_mut().for_each(|sample| *sample /= top);
+
+        let block = ((BLOCK_SECONDS * rate) as usize).max(1);
+        let mut peaks: Vec<_> = samples.chunks(block).map(peak).collect();
+        let (first, threshold) = edge(&peaks, BEFORE);
+        let start = first * block + samples[first * block..].iter().position(|x| x.abs() > threshold).unwrap_or(0);
+        peaks.reverse();
+        samples.truncate((peaks.len() - edge(&peaks, AFTER).0) * block);
+        samples.drain(..start);
+        let sound = Self { samples, rate, trimmed: start as f32 / rate };
+        sound.admit(0.0).map(|()| sound)
+    }
+
+    /// Refuses a sound that is too short for a period of this many samples.
+    pub fn admit(&self, period: f32) -> Result<(), Refusal> {
+        let least = LEAST_SECONDS.max(LEAST_PERIODS * period / self.rate);
+        if (self.samples.len() as f32) < least * self.rate { Err(Refusal::TooShort(least)) } else { Ok(()) }
+    }
+}
+
+fn peak(samples: &[f32]) -> f32 {
+    samples.iter().fold(0.0, |peak, sample| peak.max(sample.abs()))
+}
+
+/// The mean of the channels, scaled to a peak of about 1; or the loudest, if they cancel.
+fn mono(Audio { mut channels, b_format, .. }: Audio) -> Vec<f32> {
+    channels.truncate(if b_format { 1 } else { usize::MAX });
+    let (top, count) = (channels.iter().map(|channel| peak(channel)).fold(0.0, f32::max), channels.len() as f32);
+    channels.iter_mut().flatten().for_each(|sample| *sample /= top);
+    let mean: Vec<f32> = (0..channels[0].len()).map(|at| channels.iter().map(|c| c[at]).sum::<f32>() / count).collect();
+    let loudest = channels.into_iter().max_by(|a, b| dot(a, a).total_cmp(&dot(b, b))).unwrap_or_default();
+    if dot(&mean, &mean) < 0.2 * dot(&loudest, &loudest) { loudest } else { mean }
+}
+
+fn remove_rumble(samples: &mut [f32], rate: u32) {
+    let mut slow = samples.iter().map(|&sample| f64::from(sample)).sum::<f64>() / samples.len() as f64;
+    // A file that opens in silence shows its offset there, more truly than the mean does.
+    let opening = &samples[..(rate as usize / 100).min(samples.len())];
+    if opening.iter().all(|sample| (sample - opening[0]).abs() < BEFORE) {
+        slow = opening[0].into();
+    }
+    for sample in samples {
+        slow += (f64::from(*sample) - slow) * TAU * RUMBLE_HERTZ / f64::from(rate);
+        *sample -= slow as f32;
+    }
+}
+
+/// The first block of the note, and the level that told it from the background.
+fn edge(peaks: &[f32], quiet: f32) -> (usize, f32) {
+    let sure = peaks.iter().position(|&peak| peak >= SURELY_NOTE).unwrap_or(0);
+    // A background is level, where the note's own rise or fall is not.
+    let mut stretches: Vec<_> = peaks[..sure].chunks_exact(GAP_BLOCKS).map(peak).collect();
+    let (low, higher) = (quantile(&mut stretches, 0.05), quantile(&mut stretches, 0.3));
+    let threshold = quiet.max(if higher < 1.5 * low { (2.0 * low).min(0.5 * SURELY_NOTE) } else { 0.0 });
+    let mut first = sure;
+    while let Some(earlier) = (first.saturating_sub(GAP_BLOCKS)..first).find(|&block| peaks[block] > threshold) {
+        first = earlier;
+    }
+    (first, threshold)
+}

@@ -1,0 +1,172 @@
+//! The mean spectrum of the note with its pitch movement taken out, in which every partial is a sharp peak.
+
+use realfft::RealFftPlanner;
+
+use super::pitch::Contour;
+use super::sound::Sound;
+use super::{PITCHES, hann, quantile, summit};
+use crate::engines::recording::MOST_PARTIALS;
+
+const PERIODS: f32 = 24.0;
+const LEAST_SECONDS: f32 = 0.06;
+const HIGHEST_HERTZ: f32 = 20_000.0;
+/// Power ratios: a partial stands this far above what lies around it, and at least one of a note's stands this far.
+const CLEAR: f32 = 8.0;
+const SURE: f32 = 30.0;
+/// As shares of the strongest peak: the least that is kept, and the least that has a say in the fundamental.
+const FAINTEST: f32 = 1e-8;
+const TELLING: f32 = 2e-3;
+/// Several faint peaks in the right places tell as much as one stronger.
+const TELLING_TOGETHER: f32 = 1e-4;
+const MOST_DIVISIONS: usize = 7;
+
+/// Frequencies are multiples of the contour's.
+pub struct Spectrum {
+    powers: Vec<f32>,
+    bins_a_harmonic: f32,
+    highest: f32,
+}
+
+#[derive(Clone, Copy)]
+struct Peak {
+    ratio: f32,
+    /// Over the strongest in the spectrum.
+    power: f32,
+    /// Over what lies around it.
+    prominence: f32,
+}
+
+impl Spectrum {
+    pub fn of(sound: &Sound, contour: &Contour) -> Self {
+        let (period, samples) = (contour.mean_period(), steadied(sound, contour));
+        let length = ((PERIODS * period).max(LEAST_SECONDS * sound.rate) as usize).min(samples.len());
+        let window: Vec<_> = hann(length).into_iter().map(|weight| weight * weight).collect();
+        let forward = RealFftPlanner::new().plan_fft_forward((2 * length).next_power_of_two());
+        let (mut frame, mut bins) = (forward.make_input_vec(), forward.make_output_vec());
+        let mut powers = vec![0.0; bins.len()];
+        for samples in samples.windows(length).step_by(length / 4 + 1) {
+            frame.fill(0.0);
+            frame.iter_mut().zip(samples).zip(&window).for_each(|((to, from), weight)| *to = from * weight);
+            forward.process(&mut frame, &mut bins).expect("the buffers are the plan's own");
+            powers.iter_mut().zip(&bins).for_each(|(power, bin)| *power += bin.norm_sqr());
+        }
+        let strongest = powers.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
+        powers.iter_mut().for_each(|power| *power = (*power / strongest).max(1e-20));
+        let highest = (HIGHEST_HERTZ / sound.rate).min(0.48) * period;
+        Self { powers, bins_a_harmonic: frame.len() as f32 / period, highest }
+    }
+
+    /// The best peak within `reach` of a ratio. Nearness counts, but for less than power.
+    fn peak(&self, ratio: f32, reach: f32) -> Option<Peak> {
+        let bin = |ratio: f32| ((ratio * self.bins_a_harmonic).round() as usize).clamp(1, self.powers.len() - 2);
+        let worth =
+            |at: usize| self.powers[at] * (-4.0 * ((at as f32 / self.bins_a_harmonic - ratio) / reach).powi(2)).exp();
+        let is_top = |&at: &usize| self.powers[at] > self.powers[at - 1] && self.powers[at] >= self.powers[at + 1];
+        let top =
+            (bin(ratio - reach)..=bin(ratio + reach)).filter(is_top).max_by(|&a, &b| worth(a).total_cmp(&worth(b)))?;
+        let (shift, height) = summit([top - 1, top, top + 1].map(|at| self.powers[at].ln()));
+        let ratio = (top as f32 + shift) / self.bins_a_harmonic;
+        // The higher of its two sides, or a slope in the spectrum would pass for a peak.
+        let floor = |from: f32, to: f32| quantile(&mut self.powers[bin(from)..=bin(to)].to_vec(), 0.2);
+        let floor = floor(ratio - 0.5, ratio).max(floor(ratio, ratio + 0.5));
+        Some(Peak { ratio, power: height.exp(), prominence: height.exp() / floor })
+    }
+
+    /// Each harmonic in turn: where it is expected, and its peak if it has a clear one. A stiff string's partials lie
+    /// at k sqrt(a + b k^2), so a line through (k^2, (ratio / k)^2) of those found says where to look next.
+    fn harmonics(&self) -> Vec<(f32, Option<Peak>)> {
+        let (mut harmonics, mut points) = (Vec::<(f32, Option<Peak>)>::new(), Vec::new());
+        for number in (1..=MOST_PARTIALS).map(|number| number as f32) {
+            let (a, b) = stiffness(&points);
+            let expected = number * (a + b * number * number).sqrt();
+            let last = harmonics.last().map_or(0.0, |(expected, peak)| peak.map_or(*expected, |peak| peak.ratio));
+            if expected > self.highest {
+                break;
+            }
+            let peak = self.peak(expected, 0.48).filter(|peak| peak.ratio > last + 0.6 && peak.ratio < self.highest);
+            let peak = peak.filter(|peak| peak.prominence > CLEAR && peak.power > FAINTEST);
+            // A stray peak where the fundamental is missing must not pass for it.
+            let peak = peak.filter(|peak| number > 1.0 || (peak.ratio - 1.0).abs() < 0.06);
+            if let Some(peak) = peak.filter(|peak| peak.prominence > SURE && (peak.ratio / expected - 1.0).abs() < 0.04)
+            {
+                points.push((number * number, (peak.ratio / number).powi(2)));
+            }
+            harmonics.push((expected, peak));
+        }
+        harmonics
+    }
+
+    /// The frequency of each partial up to the last clear one. `None` if the sound has none to speak of.
+    pub fn ratios(&self) -> Option<Vec<f32>> {
+        let harmonics = self.harmonics();
+        harmonics.iter().filter_map(|(_, peak)| *peak).find(|peak| peak.prominence > SURE && peak.power > 0.05)?;
+        let count = harmonics.iter().rposition(|(_, peak)| peak.is_some())? + 1;
+        Some(harmonics[..count].iter().map(|(expected, peak)| peak.map_or(*expected, |peak| peak.ratio)).collect())
+    }
+
+    /// The number that divides those of all the strong harmonics.
+    fn common_factor(&self) -> usize {
+        let harmonics = self.harmonics().into_iter().zip(1usize..);
+        let strong: Vec<_> =
+            harmonics.filter(|((_, peak), _)| peak.is_some_and(|p| p.power > TELLING)).map(|(_, k)| k).collect();
+        let lowest = strong.first().copied().unwrap_or(1);
+        (1..=lowest).rfind(|&factor| strong.iter().all(|number| number.is_multiple_of(factor))).unwrap_or(1)
+    }
+
+    /// Whether there are harmonics of a fundamental so many times lower, between the first few of the contour's.
+    fn divides_by(&self, division: usize) -> bool {
+        let places =
+            (1..3 * division).filter(|step| !step.is_multiple_of(division)).map(|step| step as f32 / division as f32);
+        let found = |place: f32| self.peak(place, 0.05).filter(|peak| (peak.ratio / place - 1.0).abs() < 0.01);
+        let peaks: Vec<_> = places.filter_map(found).filter(|peak| peak.prominence > SURE).collect();
+        let power: f32 = peaks.iter().map(|peak| peak.power).sum();
+        let least = if division <= 3 { 1 } else { division - 1 };
+        peaks.len() >= least && power > TELLING || peaks.len() >= least + 2 && power > TELLING_TOGETHER
+    }
+}
+
+/// Settles which multiple or fraction of the followed pitch is the fundamental.
+pub fn find_fundamental(sound: &Sound, mut contour: Contour) -> Contour {
+    let mut spectrum = Spectrum::of(sound, &contour);
+    let factor = spectrum.common_factor();
+    if factor > 1 {
+        contour = contour.times(factor as f64);
+        spectrum = Spectrum::of(sound, &contour);
+    }
+    let room = |contour: &Contour| (sound.rate / contour.mean_period() / PITCHES.start()) as usize;
+    while let Some(division) = (2..=MOST_DIVISIONS.min(room(&contour))).find(|&division| spectrum.divides_by(division))
+    {
+        contour = contour.times(1.0 / division as f64);
+        spectrum = Spectrum::of(sound, &contour);
+    }
+    contour
+}
+
+/// The height at zero and the slope of a line through points, by medians, which a few strays cannot move.
+fn stiffness(points: &[(f32, f32)]) -> (f32, f32) {
+    if points.is_empty() {
+        return (1.0, 0.0);
+    }
+    let pairs = points.iter().zip(&points[points.len().div_ceil(2)..]);
+    let slope = quantile(&mut pairs.map(|(a, b)| (b.1 - a.1) / (b.0 - a.0)).collect::<Vec<_>>(), 0.5).max(0.0);
+    // The line is pinned to the latest points, since the next partial lies beside them.
+    let latest = points.iter().rev().take(5).map(|(x, y)| y - slope * x);
+    (quantile(&mut latest.collect::<Vec<_>>(), 0.5), slope)
+}
+
+/// The sound read at a varying speed, so that its pitch stands still.
+fn steadied(sound: &Sound, contour: &Contour) -> Vec<f32> {
+    let (samples, step, mut at) = (&sound.samples, contour.total() / sound.samples.len() as f64, 0);
+    let read = |index: usize| {
+        let cycles = index as f64 * step;
+        while contour.cycles[at + 1] <= cycles {
+            at += 1;
+        }
+        let along = ((cycles - contour.cycles[at]) / contour.speed(at)) as f32;
+        let [a, b, c, d] = [0, 1, 2, 3].map(|offset| samples[(at + offset).clamp(1, samples.len()) - 1]);
+        // The cubic through all four.
+        let (slope, bend, twist) = (c - b, (a - b - c + d) / 4.0, (d - a) / 6.0 - (c - b) / 2.0);
+        b + along * (slope + (along - 1.0) * (bend + twist * (along - 0.5)))
+    };
+    (0..samples.len()).map(read).collect()
+}

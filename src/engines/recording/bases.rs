@@ -1,0 +1,60 @@
+//! The Karhunen-Loeve bases of a spectrum over time: the few fixed spectra whose mixtures come closest to it.
+
+use crate::dsp::dot::dot;
+use crate::params::resynth::MOST_BASES;
+
+const ITERATIONS: usize = 60;
+/// Bases that explain less than this share are rounding noise.
+const LEAST_SHARE: f32 = 1e-7;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Bases {
+    /// Of unit length and at right angles, the most important first.
+    pub vectors: Vec<Vec<f32>>,
+    /// The share of the energy along each.
+    pub shares: Vec<f32>,
+}
+
+impl Bases {
+    /// Takes each partial's amplitudes at evenly spaced times. The mean is left in, and so is the first basis.
+    pub fn of(partials: &[Vec<f32>]) -> Self {
+        let energy = partials.iter().map(|partial| dot(partial, partial)).sum::<f32>().max(f32::MIN_POSITIVE);
+        let mut matrix: Vec<Vec<f32>> =
+            partials.iter().map(|a| partials.iter().map(|b| dot(a, b) / energy).collect()).collect();
+        let mut bases = Self::default();
+        // The last setting of the control stands for all the rest.
+        while bases.vectors.len() < partials.len().min(MOST_BASES - 1)
+            && let Some((mut vector, share)) = bases.next(&matrix)
+        {
+            for (row, along) in matrix.iter_mut().zip(&vector) {
+                row.iter_mut().zip(&vector).for_each(|(cell, across)| *cell -= share * along * across);
+            }
+            // The sign is free. Adding the first basis makes the sound louder, and adding any other, brighter.
+            let lean: f32 = match bases.vectors.first() {
+                None => vector.iter().sum(),
+                Some(mean) => (vector.iter().zip(mean).zip(1u16..)).map(|((a, b), k)| a * b * f32::from(k).ln()).sum(),
+            };
+            vector.iter_mut().for_each(|part| *part *= lean.signum());
+            bases.vectors.push(vector);
+            bases.shares.push(share);
+        }
+        bases
+    }
+
+    /// The greatest eigenvector of what is left of the matrix, by power iteration, and its eigenvalue.
+    fn next(&self, matrix: &[Vec<f32>]) -> Option<(Vec<f32>, f32)> {
+        let strongest = (0..matrix.len()).max_by(|&a, &b| matrix[a][a].total_cmp(&matrix[b][b]))?;
+        let (mut vector, mut share) = (vec![0.0; matrix.len()], 0.0);
+        vector[strongest] = 1.0;
+        for _ in 0..ITERATIONS {
+            vector = matrix.iter().map(|row| dot(row, &vector)).collect();
+            for earlier in &self.vectors {
+                let along = dot(earlier, &vector);
+                vector.iter_mut().zip(earlier).for_each(|(part, earlier)| *part -= along * earlier);
+            }
+            share = dot(&vector, &vector).sqrt();
+            vector.iter_mut().for_each(|part| *part /= share);
+        }
+        (share > LEAST_SHARE).then_some((vector, share))
+    }
+}

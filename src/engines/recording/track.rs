@@ -1,0 +1,146 @@
+//! A quantity over time, as line segments.
+
+/// Frames lie 2 ms apart at the start, where a note changes fastest, and ever further apart after it.
+pub fn seconds_at(frame: f32) -> f32 {
+    frame * (2e-3 + 1e-6 * frame)
+}
+
+#[inline(always)]
+pub fn frame_at(seconds: f32) -> f32 {
+    1000.0 * seconds / (1.0 + (1.0 + seconds).sqrt())
+}
+
+/// How a track's values are held in whole numbers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scale {
+    /// An amplitude, in tenths of a decibel above -120 dB. The least is silence.
+    Level,
+    /// Cents, in tenths.
+    Cents,
+}
+
+impl Scale {
+    const SILENCE: f32 = -120.0;
+
+    fn limits(self) -> (i16, i16) {
+        match self {
+            Self::Level => (0, 1600),
+            Self::Cents => (-24_000, 24_000),
+        }
+    }
+
+    fn code(self, value: f32) -> i16 {
+        let units = if self == Self::Level { 20.0 * value.log10() - Self::SILENCE } else { value };
+        ((10.0 * units).round() as i16).clamp(self.limits().0, self.limits().1)
+    }
+
+    fn value(self, code: i16) -> f32 {
+        match (self, f32::from(code) / 10.0) {
+            (Self::Level, _) if code == 0 => 0.0,
+            (Self::Level, decibels) => 10f32.powf((decibels + Self::SILENCE) / 20.0),
+            (Self::Cents, cents) => cents,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Knot {
+    frame: u16,
+    value: f32,
+}
+
+/// Its knots run from the first frame to the last.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Track {
+    scale: Scale,
+    knots: Vec<Knot>,
+}
+
+impl Track {
+    /// The segments that stay within `tolerance(frame)` of each value, each as long as it can be.
+    pub fn fit(scale: Scale, values: &[f32], tolerance: impl Fn(usize) -> f32) -> Self {
+        let knot = |frame: usize| Knot { frame: frame as u16, value: scale.value(scale.code(values[frame])) };
+        let (mut knots, mut start) = (vec![knot(0)], 0);
+        while start + 1 < values.len() {
+            let (from, mut end) = (knots[knots.len() - 1].value, start + 1);
+            // The slopes of the lines that pass every value so far.
+            let (mut least, mut most) = (f32::NEG_INFINITY, f32::INFINITY);
+            for (frame, value) in values.iter().enumerate().skip(start + 1) {
+                let run = (frame - start) as f32;
+                least = least.max((value - tolerance(frame) - from) / run);
+                most = most.min((value + tolerance(frame) - from) / run);
+                if least > most {
+                    break;
+                }
+                if (least..=most).contains(&((knot(frame).value - from) / run)) {
+                    end = frame;
+                }
+            }
+            knots.push(knot(end));
+            start = end;
+        }
+        Self { scale, knots }
+    }
+
+    pub fn segments(&self) -> usize {
+        self.knots.len() - 1
+    }
+
+    pub fn at(&self, frame: f32) -> f32 {
+        let next = self.knots.partition_point(|knot| f32::from(knot.frame) <= frame).clamp(1, self.segments());
+        let (from, to) = (self.knots[next - 1], self.knots[next]);
+        let along = (frame - f32::from(from.frame)) / f32::from(to.frame - from.frame);
+        from.value + (to.value - from.value) * along.clamp(0.0, 1.0)
+    }
+
+    /// The value at every frame.
+    pub fn values(&self) -> impl Iterator<Item = f32> {
+        let lines = self.knots.array_windows().flat_map(|[from, to]| {
+            let (run, slope) = (to.frame - from.frame, (to.value - from.value) / f32::from(to.frame - from.frame));
+            (0..run).map(move |step| from.value + slope * f32::from(step))
+        });
+        lines.chain(self.knots.last().map(|knot| knot.value))
+    }
+
+    /// Each knot as its change of value and then its distance from the last, seven bits to a byte.
+    pub fn write(&self, bytes: &mut Vec<u8>) {
+        let (mut frame, mut code) = (0, 0);
+        for knot in &self.knots {
+            let change = i32::from(self.scale.code(knot.value)) - code;
+            for mut number in [2 * change.unsigned_abs() - u32::from(change < 0), u32::from(knot.frame - frame)] {
+                while number >= 0x80 {
+                    bytes.push(number as u8 | 0x80);
+                    number >>= 7;
+                }
+                bytes.push(number as u8);
+            }
+            (frame, code) = (knot.frame, code + change);
+        }
+    }
+
+    /// `None` unless the bytes hold a track that ends on `last_frame`.
+    pub fn read(scale: Scale, last_frame: u16, bytes: &mut impl Iterator<Item = u8>) -> Option<Self> {
+        let mut number = || {
+            let mut number = 0;
+            for shift in [0, 7, 14] {
+                let byte = bytes.next()?;
+                number |= i32::from(byte & 0x7f) << shift;
+                if byte < 0x80 {
+                    return Some(number);
+                }
+            }
+            None
+        };
+        let (mut knots, mut frame, mut code) = (Vec::new(), 0, 0);
+        while frame < i32::from(last_frame) {
+            let (change, run) = (number()?, number()?);
+            (frame, code) = (frame + run, code + if change % 2 == 0 { change / 2 } else { -(change + 1) / 2 });
+            let (least, most) = scale.limits();
+            if (run == 0) != knots.is_empty() || !(least.into()..=most.into()).contains(&code) {
+                return None;
+            }
+            knots.push(Knot { frame: frame as u16, value: scale.value(code as i16) });
+        }
+        (frame == i32::from(last_frame)).then_some(Self { scale, knots })
+    }
+}
