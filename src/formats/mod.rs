@@ -1,9 +1,14 @@
-//! Readers for files that other programs write.
+//! Files that other programs write or read.
 
 pub mod audio;
 pub mod file;
+#[cfg(test)]
+pub mod mangle;
 pub mod midi;
 pub mod scala;
 pub mod sysex;
 pub mod text;
 pub mod wav;
+
+#[cfg(test)]
+mod tests;

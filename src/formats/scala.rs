@@ -100,7 +100,10 @@ pub(super) fn parse_mapping(text: &str, scale: Tuning) -> Result<Tuning, String>
     const ANY_KEY: RangeInclusive<i32> = -256..=255;
     let filled: Vec<_> = lines(text).filter(|line| !line.text.is_empty()).collect();
     let Some(([size, first, last, middle, reference, hertz, octave], keys)) = filled.split_first_chunk() else {
-        return Err(format!("line {}: it ends before the seven values that begin a mapping", text.lines().count()));
+        return Err(format!(
+            "line {}: it ends before the seven values that begin a mapping",
+            text.lines().count().max(1)
+        ));
     };
     let size = size.whole(0..=MOST_DEGREES as i32, "a size of pattern")? as usize;
     let degree = |line: Option<&Line>| match line {

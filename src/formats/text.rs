@@ -1,10 +1,10 @@
 //! Text as editors really save it.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// Decodes UTF-8, UTF-16 or UTF-32, marked or not, and anything else as Windows-1252. Every line ends in `\n`.
+/// Decodes UTF-8, UTF-16 or UTF-32, marked or not, and any other bytes as Windows-1252. Every line ends in `\n`.
 pub fn decode(bytes: &[u8]) -> String {
-    let with = |encoding: &'static Encoding| encoding.decode_without_bom_handling(bytes).0.into_owned();
+    let with = |encoding: &'static Encoding, bytes| encoding.decode_without_bom_handling(bytes).0;
     let wide = |unit: fn([u8; 4]) -> u32| {
         bytes.as_chunks().0.iter().map(|&four| char::from_u32(unit(four)).unwrap_or('\u{fffd}')).collect()
     };
@@ -12,14 +12,18 @@ pub fn decode(bytes: &[u8]) -> String {
     let text: String = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [_, 0, 0, 0, ..] => wide(u32::from_le_bytes),
         [0, 0, ..] => wide(u32::from_be_bytes),
-        [0xff, 0xfe, ..] | [_, 0, ..] => with(UTF_16LE),
-        [0xfe, 0xff, ..] | [0, _, ..] => with(UTF_16BE),
-        [0xef, 0xbb, 0xbf, ..] => with(UTF_8),
-        _ => str::from_utf8(bytes).map_or_else(|_| with(WINDOWS_1252), str::to_owned),
+        [0xff, 0xfe, ..] | [_, 0, ..] => with(UTF_16LE, bytes).into(),
+        [0xfe, 0xff, ..] | [0, _, ..] => with(UTF_16BE, bytes).into(),
+        _ => bytes.utf8_chunks().flat_map(|part| [part.valid().into(), with(WINDOWS_1252, part.invalid())]).collect(),
     };
     // DOS editors end a file with control-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\0']);
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() }
+}
+
+/// Whether [`decode`] has to guess the code page.
+pub fn is_legacy(bytes: &[u8]) -> bool {
+    !matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, ..] | [_, 0, ..]) && str::from_utf8(bytes).is_err()
 }
 
 /// Someone else's text, made short and printable for a message.

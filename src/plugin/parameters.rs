@@ -146,25 +146,22 @@ impl Parameters {
 
 impl Handle {
     fn new(id: Id, spec: &'static Spec, changed: Arc<Changes>) -> Self {
-        if spec.kind != Kind::Real {
-            let range = IntRange::Linear { min: spec.range.min as i32, max: spec.range.max as i32 };
-            return Self::Stepped(
-                IntParam::new(&spec.name, spec.default as i32, range)
-                    .with_value_to_string(Arc::new(|value| spec.show(value as f32)))
-                    .with_string_to_value(Arc::new(|text| Some(spec.clean(spec.parse(text)?) as i32)))
-                    .with_callback(Arc::new(move |_| changed.mark(id))),
-            );
-        }
-        let param =
-            FloatParam::new(&spec.name, spec.fraction_of(spec.default), FloatRange::Linear { min: 0.0, max: 1.0 })
+        let (is_per_note, number) = (spec.role == Role::Voice, id.index() as u32);
+        if spec.kind == Kind::Real {
+            let travel = FloatRange::Linear { min: 0.0, max: 1.0 };
+            let param = FloatParam::new(&spec.name, spec.fraction_of(spec.default), travel)
                 .with_value_to_string(Arc::new(|fraction| spec.show(simplest_value(spec, fraction))))
                 .with_string_to_value(Arc::new(|text| Some(spec.fraction_of(spec.parse(text)?))))
                 .with_callback(Arc::new(move |_| changed.mark(id)));
-        Self::Continuous(if spec.role == Role::Voice {
-            param.with_poly_modulation_id(id.index() as u32)
+            Self::Continuous(if is_per_note { param.with_poly_modulation_id(number) } else { param })
         } else {
-            param
-        })
+            let range = IntRange::Linear { min: spec.range.min as i32, max: spec.range.max as i32 };
+            let param = IntParam::new(&spec.name, spec.default as i32, range)
+                .with_value_to_string(Arc::new(|value| spec.show(value as f32)))
+                .with_string_to_value(Arc::new(|text| Some(spec.clean(spec.parse(text)?) as i32)))
+                .with_callback(Arc::new(move |_| changed.mark(id)));
+            Self::Stepped(if is_per_note { param.with_poly_modulation_id(number) } else { param })
+        }
     }
 }
 

@@ -59,9 +59,9 @@ impl Player {
         context: &mut impl ProcessContext<Sestina>,
     ) {
         let frames = left.len();
-        // Automation can cut a block into single frames, but the synth looks at its parameters only at the edge of a
+        // Automation can cut a block into single frames, but the synth looks at its parameters only at the end of a
         // tick and for an event. Between those, a call has nothing to do but copy samples out.
-        let meets_tick = self.phase == 0 || self.phase + frames >= TICK;
+        let meets_tick = self.phase + frames >= TICK;
         self.phase = (self.phase + frames) % TICK;
         if self.api == PluginApi::Vst3 {
             self.synth.set_offline(self.pace.advance(frames as f32 / self.rate, Instant::now));

@@ -53,7 +53,7 @@ impl Entry {
         match &self.origin {
             Origin::User(path) => Preset::read(path),
             Origin::Factory(path) => {
-                Preset::from_file_text(path, &text::decode(FACTORY.get_file(path).map_or(&[], |file| file.contents())))
+                Preset::from_file(path, FACTORY.get_file(path).map_or(&[], |file| file.contents()))
             }
         }
     }

@@ -10,6 +10,7 @@ mod write;
 use std::path::Path;
 
 use crate::formats::file::{self, FileError, MEGABYTE, Overwrite};
+use crate::formats::text;
 use crate::params::modulation::MACROS;
 use crate::synth::patch::Patch;
 
@@ -59,11 +60,15 @@ impl Preset {
 
     /// Reads a file. Each warning names it, and a preset without a name takes the file's.
     pub fn read(path: &Path) -> Result<Loaded, FileError> {
-        Self::from_file_text(path, &file::read_text(path, LIMIT)?)
+        Self::from_file(path, &file::read(path, LIMIT)?)
     }
 
-    fn from_file_text(path: &Path, text: &str) -> Result<Loaded, FileError> {
-        let Loaded { mut preset, warnings } = Self::from_json(text).map_err(|error| FileError::new(path, error))?;
+    fn from_file(path: &Path, bytes: &[u8]) -> Result<Loaded, FileError> {
+        let loaded = Self::from_json(&text::decode(bytes));
+        let Loaded { mut preset, mut warnings } = loaded.map_err(|error| FileError::new(path, error))?;
+        if text::is_legacy(bytes) {
+            warnings.push("it is not Unicode, so its letters are read as Western European; save it as UTF-8".into());
+        }
         if preset.name.trim().is_empty() {
             preset.name = file::stem(path);
         }
@@ -75,3 +80,6 @@ impl Preset {
         file::write(path, self.to_json().as_bytes(), overwrite)
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -36,10 +36,8 @@ impl Summary {
     }
 
     pub fn of_file(path: &Path) -> Self {
-        let mut start = file::read_start(path, START_BYTES).unwrap_or_default();
+        let start = file::read_start(path, START_BYTES).unwrap_or_default();
         let is_whole = (start.len() as u64) < START_BYTES;
-        // Half a character at the cut would make UTF-8 look like another encoding.
-        while !is_whole && start.pop_if(|byte| !byte.is_ascii()).is_some() {}
         let summary = Self::of_text(&text::decode(&start));
         if is_whole || (summary.name.is_some() && summary.params.is_some()) {
             return summary;

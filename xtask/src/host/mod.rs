@@ -119,10 +119,8 @@ impl Instance {
         self.params.get_value(&self.plugin.plugin_handle(), id.into())
     }
 
-    pub fn show(&mut self, id: ParamId, value: f64) -> Option<String> {
-        let mut buffer = [0; 256];
-        let text = self.params.value_to_text(&self.plugin.plugin_handle(), id.into(), value, &mut buffer).ok()?;
-        Some(String::from_utf8_lossy(text).into_owned())
+    pub fn show<'a>(&mut self, id: ParamId, value: f64, buffer: &'a mut [u8]) -> Option<&'a str> {
+        str::from_utf8(self.params.value_to_text(&self.plugin.plugin_handle(), id.into(), value, buffer).ok()?).ok()
     }
 
     pub fn parse(&mut self, id: ParamId, text: &str) -> Option<f64> {

@@ -1,0 +1,62 @@
+//! An hour of playing in one instance, to show that memory and tuning hold.
+
+use serde_json::json;
+use xtask::host::{Cue, NoteName, ParamId};
+
+use crate::meter::{BLOCK, RATE, Rig, factory_presets, megabytes};
+
+pub fn run() {
+    let (presets, mut random) = (factory_presets(), fastrand::Rng::with_seed(1));
+    let (mut rig, mut drone) = (Rig::with_params(json!({})), Rig::with_params(json!({})));
+    rig.audio.transport = Some((112.0, 0.0));
+    drone.hold([NoteName::key(69)]);
+    println!("A factory preset every 15 s, with about 8 notes a second, pedal, wheels and automation.");
+    println!("A second instance holds one A throughout.\n");
+    println!("| minutes | memory, MB | a new A, cents | the held A, cents |\n|---|---|---|---|");
+    for minutes in (10..=60).step_by(10) {
+        for _ in 0..40 {
+            rig.instance.load_preset(&presets[random.usize(..presets.len())].1).unwrap();
+            for _ in 0..15 * RATE as usize / BLOCK {
+                let channels = rig.audio.block(BLOCK, gesture(&mut random)).unwrap();
+                assert!(channels.iter().all(|channel| channel.iter().all(|sample| sample.is_finite())));
+                drone.audio.block(BLOCK, []).unwrap();
+                rig.instance.idle();
+            }
+            rig.audio.ended.clear();
+        }
+        rig.instance.load_params(json!({})).unwrap();
+        let rest = [Cue::Midi([0xb0, 64, 0]), Cue::Midi([0xe0, 0, 64]), Cue::Off(NoteName::ALL)];
+        rig.audio.play(2.0, &rest.map(|cue| (0.0, cue))).unwrap();
+        rig.audio.play(0.2, &[(0.0, Cue::On(NoteName::key(69), 0.8))]).unwrap();
+        println!(
+            "| {minutes} | {:.1} | {:.4} | {:.4} |",
+            megabytes(),
+            cents_from_a(&mut rig),
+            cents_from_a(&mut drone)
+        );
+    }
+}
+
+fn gesture(random: &mut fastrand::Rng) -> Option<(usize, Cue)> {
+    let note = NoteName::key(random.i16(40..80));
+    let cue = match random.u32(..750) {
+        0..8 => Cue::On(note, 0.2 + 0.8 * random.f64()),
+        8..48 => Cue::Off(note),
+        48 => Cue::Midi([0xb0, 64, 127 * random.u8(..2)]),
+        49..54 => Cue::Midi([0xb0, 1, random.u8(..128)]),
+        54..59 => Cue::Midi([0xe0, 0, random.u8(..128)]),
+        59..70 => Cue::Value(ParamId::of(&format!("macro{}", random.u8(1..5))), random.f64()),
+        _ => return None,
+    };
+    Some((random.usize(..BLOCK), cue))
+}
+
+/// From the rising zero crossings of the next second.
+fn cents_from_a(rig: &mut Rig) -> f64 {
+    let sound = rig.audio.play(1.0, &[]).unwrap();
+    let rising = sound.windows(2).zip(0..).filter(|(pair, _)| pair[0][0] < 0.0 && pair[1][0] >= 0.0);
+    let times: Vec<_> =
+        rising.map(|(pair, at)| f64::from(at) + f64::from(pair[0][0] / (pair[0][0] - pair[1][0]))).collect();
+    let hertz = (times.len() - 1) as f64 * RATE / (times[times.len() - 1] - times[0]);
+    1200.0 * (hertz / 440.0).log2()
+}

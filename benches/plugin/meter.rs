@@ -1,0 +1,106 @@
+//! Plays an instance and measures it.
+
+use std::process::Command;
+use std::time::Duration;
+
+use cpu_time::ProcessTime;
+use serde_json::{Value, json};
+use xtask::host::{Audio, Cue, Instance, NoteName, built_library};
+
+pub const RATE: f64 = 48_000.0;
+pub const BLOCK: usize = 64;
+
+/// An active instance.
+pub struct Rig {
+    pub audio: Audio,
+    pub instance: Instance,
+}
+
+pub struct Reading {
+    /// Processor time over the sound's length.
+    pub share_of_core: f64,
+    /// Shortest first.
+    blocks: Vec<Duration>,
+}
+
+impl Rig {
+    pub fn new(preset: &str) -> Self {
+        let mut instance = Instance::new(&built_library()).unwrap();
+        instance.load_preset(preset).unwrap();
+        Self { audio: instance.activate(RATE, BLOCK).unwrap(), instance }
+    }
+
+    pub fn with_params(params: Value) -> Self {
+        Self::new(&json!({ "format": 1, "params": params }).to_string())
+    }
+
+    pub fn hold(&mut self, notes: impl IntoIterator<Item = NoteName>) {
+        self.audio.block(BLOCK, notes.into_iter().map(|note| (0, Cue::On(note, 0.8)))).unwrap();
+    }
+
+    pub fn measure(&mut self, seconds: f64) -> Reading {
+        self.measure_with(seconds, |_| [])
+    }
+
+    /// `cues` gives each block's, by its number.
+    pub fn measure_with<C>(&mut self, seconds: f64, mut cues: impl FnMut(usize) -> C) -> Reading
+    where
+        C: IntoIterator<Item = (usize, Cue)>,
+    {
+        let (count, start) = ((seconds * RATE) as usize / BLOCK, ProcessTime::now());
+        let time_block = |number| {
+            self.audio.block(BLOCK, cues(number)).unwrap();
+            self.instance.idle();
+            self.audio.took
+        };
+        let mut blocks: Vec<_> = (0..count).map(time_block).collect();
+        let share_of_core = start.elapsed().as_secs_f64() / seconds;
+        blocks.sort();
+        Reading { share_of_core, blocks }
+    }
+}
+
+impl Reading {
+    /// The time of the block at this percentile, as a percentage of the time that its sound lasts.
+    pub fn percent_of_deadline(&self, percentile: f64) -> f64 {
+        let index = ((self.blocks.len() - 1) as f64 * percentile / 100.0).round() as usize;
+        100.0 * self.blocks[index].as_secs_f64() * RATE / BLOCK as f64
+    }
+
+    /// The time spent in the plugin's calls alone, without the host's work of making events.
+    pub fn nanoseconds_a_frame_inside(&self) -> f64 {
+        self.blocks.iter().sum::<Duration>().as_nanos() as f64 / (self.blocks.len() * BLOCK) as f64
+    }
+}
+
+/// What other programs do can only add time, so the least of a few readings is the truest.
+pub fn least(mut measure: impl FnMut() -> f64) -> f64 {
+    (0..3).map(|_| measure()).fold(f64::INFINITY, f64::min)
+}
+
+/// The process's resident memory. Not a number where the system does not tell.
+pub fn megabytes() -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse().ok());
+    line.unwrap_or(f64::NAN) / 1024.0
+}
+
+fn sestina(words: &[&str]) -> Vec<u8> {
+    let output = Command::new(env!("CARGO_BIN_EXE_sestina")).args(words).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    output.stdout
+}
+
+/// The preset that `sestina save` makes with these flags.
+pub fn saved(flags: &[&str]) -> String {
+    let file = tempfile::NamedTempFile::new().unwrap().into_temp_path();
+    sestina(&[&["save", "-o", file.to_str().unwrap()], flags].concat());
+    std::fs::read_to_string(file).unwrap()
+}
+
+/// Each factory preset's name and text.
+pub fn factory_presets() -> Vec<(String, String)> {
+    let listed: Vec<Value> = serde_json::from_slice(&sestina(&["presets", "--json"])).unwrap();
+    let names = listed.iter().filter(|preset| preset["file"].is_null()).filter_map(|preset| preset["name"].as_str());
+    names.map(|name| (name.to_owned(), saved(&["--preset", name]))).collect()
+}

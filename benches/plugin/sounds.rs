@@ -1,0 +1,70 @@
+//! Whole sounds: the factory presets, long responses and fading tails.
+
+use serde_json::json;
+use xtask::host::{Cue, NoteName};
+
+use crate::meter::{BLOCK, RATE, Rig, factory_presets, saved};
+
+pub fn presets() {
+    let measure = |(name, preset): (String, String)| {
+        let mut rig = Rig::new(&preset);
+        // Struck again and again, so that short sounds count as playing throughout.
+        let strike = |block: usize| {
+            let ons = (0..16).map(|step| Cue::On(NoteName::key(36 + 3 * step), 0.8));
+            let cues = [Cue::Choke(NoteName::ALL)].into_iter().chain(ons);
+            cues.filter(move |_| block.is_multiple_of(RATE as usize / BLOCK)).map(|cue| (0, cue))
+        };
+        let reading = rig.measure_with(8.0, strike);
+        (name, 100.0 * reading.share_of_core, reading.percent_of_deadline(99.9))
+    };
+    let mut rows: Vec<_> = factory_presets().into_iter().map(measure).collect();
+    rows.sort_by(|a, b| b.1.total_cmp(&a.1));
+    println!("16 notes, struck every second.\n");
+    println!("| preset | % of a core | 99.9th percentile block, % of its deadline |\n|---|---|---|");
+    rows.iter().for_each(|(name, share, block)| println!("| {name} | {share:.1} | {block:.1} |"));
+    let (name, _, block) = rows.iter().max_by(|a, b| a.2.total_cmp(&b.2)).unwrap();
+    let (count, dearest, median) = (rows.len(), rows[0].1, rows[rows.len() / 2].1);
+    println!("\nOf {count}, the median takes {median:.1}% of a core and the dearest {dearest:.1}%.");
+    println!("The slowest 99.9th percentile block is that of {name}, at {block:.1}% of its deadline.");
+}
+
+/// Init through a stereo response of decaying noise.
+fn with_response(seconds: u32) -> Rig {
+    let file = tempfile::Builder::new().suffix(".wav").tempfile().unwrap().into_temp_path();
+    let sample_format = hound::SampleFormat::Float;
+    let spec = hound::WavSpec { channels: 2, sample_rate: RATE as u32, bits_per_sample: 32, sample_format };
+    let (mut writer, mut random) = (hound::WavWriter::create(&file, spec).unwrap(), fastrand::Rng::with_seed(1));
+    let samples = 2 * seconds * spec.sample_rate;
+    for index in 0..samples {
+        writer.write_sample((random.f32() - 0.5) * 0.01_f32.powf(index as f32 / samples as f32)).unwrap();
+    }
+    writer.finalize().unwrap();
+    Rig::new(&saved(&["--set", "reverb.mix=1", "--ir", file.to_str().unwrap()]))
+}
+
+pub fn reverb() {
+    println!("One note of Init through a stereo response. Blocks are in % of their deadline.\n");
+    println!("| response | ns a frame | median block | 99th percentile | 99.9th |\n|---|---|---|---|---|");
+    for (title, mut rig) in
+        [("none", Rig::with_params(json!({}))), ("3 s", with_response(3)), ("30 s", with_response(30))]
+    {
+        rig.hold([NoteName::key(60)]);
+        rig.measure(31.0);
+        let reading = rig.measure(60.0);
+        let blocks = [50.0, 99.0, 99.9].map(|percentile| format!("{:.1}", reading.percent_of_deadline(percentile)));
+        println!("| {title} | {:.0} | {} |", reading.share_of_core * 1e9 / RATE, blocks.join(" | "));
+    }
+}
+
+/// Subnormal numbers would show here, as a tail that grows dearer as it fades.
+pub fn tails() {
+    println!("16 strings through a resonant filter and the reverb, in % of a core for each 2 s after their release.\n");
+    let mut rig = Rig::with_params(json!({
+        "engine": "string", "string.decay": 3, "amp.release": 4, "filter1.type": "lowpass", "filter1.q": 8,
+        "reverb.mix": 0.5, "reverb.decay": 4,
+    }));
+    rig.hold((48..64).map(NoteName::key));
+    rig.audio.play(0.2, &[(0.1, Cue::Off(NoteName::ALL))]).unwrap();
+    let shares: Vec<_> = (0..10).map(|_| format!("{:.2}", 100.0 * rig.measure(2.0).share_of_core)).collect();
+    println!("{}", shares.join(", "));
+}

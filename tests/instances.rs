@@ -1,0 +1,38 @@
+//! Many instances at once. This is a program of its own, so that the threads that it counts are its own.
+
+use serde_json::json;
+use xtask::host::{Cue, Instance, NoteName, built_library};
+
+/// `None` where the system does not list them.
+fn thread_count() -> Option<usize> {
+    std::fs::read_dir("/proc/self/task").ok().map(Iterator::count)
+}
+
+#[test]
+fn instances_come_and_go_in_any_order_and_leave_no_thread() {
+    let (before, mut random) = (thread_count(), fastrand::Rng::with_seed(1));
+    let open = |number: u32| {
+        let mut instance = Instance::new(&built_library()).unwrap();
+        instance.load_params(json!({ "reverb.mix": f64::from(number % 2) / 2.0, "reverb.decay": 0.3 })).unwrap();
+        let audio = instance.activate(44_100.0, 128).unwrap();
+        (instance, audio)
+    };
+    // The second round loads the library afresh.
+    for newcomers in [16, 0] {
+        let (mut open_now, mut newcomers): (Vec<_>, _) = ((0..32).map(open).collect(), 0..newcomers);
+        while !open_now.is_empty() {
+            let (mut instance, mut audio) = open_now.swap_remove(random.usize(..open_now.len()));
+            // A new decay leaves the reverb's worker busy as the instance goes.
+            let cues = [(0, Cue::On(NoteName::key(60), 1.0)), (9, instance.setting("reverb.decay", "4").unwrap())];
+            assert!(audio.block(128, cues).unwrap()[0].iter().any(|sample| sample.abs() > 1e-4));
+            instance.deactivate(audio);
+            drop(instance);
+            open_now.extend(newcomers.next().map(open));
+        }
+    }
+    // A thread that has been joined may stay listed for a moment.
+    for _ in (0..200).take_while(|_| thread_count() != before) {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    assert_eq!(thread_count(), before);
+}

@@ -1,0 +1,108 @@
+//! What has been released must go on meaning the same. The fixtures are only ever added to.
+
+use std::f64::consts::TAU;
+use std::path::Path;
+
+use xtask::host::{Cue, Frame, Instance, NoteName, ParamId};
+
+use crate::command::listing;
+use crate::state::{CHORD, EVERYTHING, saved_preset};
+use crate::{RATE, instance, play};
+
+const ENGINES: [&str; 6] = ["fm", "dsf", "string", "additive", "iteration", "chebyshev"];
+/// Far more than the vector widths differ by, and less than can be heard.
+const TOLERANCE_DB: f64 = 0.3;
+
+/// Leaves what was found in a file, to compare with the fixture.
+fn fail(fixture: &str, found: &str, cause: &str) -> ! {
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(fixture);
+    std::fs::write(&path, found).unwrap();
+    panic!("{cause}\nCompare tests/fixtures/{fixture} with {}", path.display());
+}
+
+#[test]
+fn no_id_range_taper_default_or_choice_has_changed() {
+    let (mut instance, mut found) = (instance(), String::new());
+    for param in listing("params") {
+        let (id, default) = (param["id"].as_str().unwrap(), &param["default"]);
+        let range = format!("{} to {} {}", param["min"], param["max"], param["unit"].as_str().unwrap());
+        let meaning = match param["whole"].as_bool() {
+            None => param["choices"].to_string(),
+            Some(true) => format!("whole {}", range.trim_end()),
+            Some(false) => {
+                let quarter = instance.show(ParamId::of(id), 0.25, &mut [0; 64]).unwrap().to_owned();
+                format!("{}, a quarter of the way at {quarter}", range.trim_end())
+            }
+        };
+        found += &format!("{id} = {default}: {meaning}\n");
+    }
+    let (released, now) = (include_str!("../fixtures/parameters.txt"), Vec::from_iter(found.lines()));
+    if let Some(line) = released.lines().find(|line| !now.contains(line)) {
+        fail("parameters.txt", &found, &format!("hosts' projects and presets rely on {line}"));
+    }
+    if released.lines().count() != now.len() {
+        fail("parameters.txt", &found, "a new parameter must be added to the list");
+    }
+}
+
+/// Levels in dB of octave bands, in each channel, for each fifth of a second.
+fn picture(sound: &[Frame]) -> Vec<f64> {
+    let mut levels = Vec::new();
+    for (channel, hertz) in (0..2).flat_map(|channel| [125.0, 500.0, 2000.0, 8000.0].map(|hertz| (channel, hertz))) {
+        let (sine, cosine) = f64::sin_cos(TAU * hertz / RATE);
+        let (alpha, mut state) = (sine / 8_f64.sqrt(), [0.0; 2]);
+        for window in sound.chunks(RATE as usize / 5) {
+            let band = window.iter().map(|frame| {
+                let inner =
+                    (f64::from(frame[channel]) + 2.0 * cosine * state[0] - (1.0 - alpha) * state[1]) / (1.0 + alpha);
+                let sample = alpha * (inner - state[1]);
+                state = [inner, state[0]];
+                sample * sample
+            });
+            levels.push(10.0 * (band.sum::<f64>() / window.len() as f64 + 1e-9).log10());
+        }
+    }
+    levels
+}
+
+fn assert_sounds_as_released(instance: &mut Instance) {
+    let gestures = [
+        (0.1, Cue::Midi([0xb0, 1, 90])),
+        (0.2, Cue::Midi([0xd0, 70, 0])),
+        (0.3, Cue::Midi([0xe0, 0, 80])),
+        (0.6, Cue::Off(NoteName::ALL)),
+    ];
+    let pictures = ENGINES.map(|engine| {
+        let engine = instance.setting("engine", engine).unwrap();
+        instance.flush(&[engine]).unwrap();
+        picture(&play(instance, 1.0, &[&CHORD[..], &gestures].concat()))
+    });
+    let released = include_str!("../fixtures/format-1-sound.txt");
+    let released: Vec<f64> = released.split_whitespace().filter_map(|word| word.parse().ok()).collect();
+    let worst = pictures.concat().iter().zip(&released).fold(0.0, |worst: f64, (a, b)| worst.max((a - b).abs()));
+    if worst > TOLERANCE_DB || released.len() != pictures.concat().len() {
+        let line = |(engine, levels): (&&str, &Vec<f64>)| {
+            format!("{engine}{}\n", String::from_iter(levels.iter().map(|level| format!(" {level:.2}"))))
+        };
+        let found = String::from_iter(ENGINES.iter().zip(&pictures).map(line));
+        fail("format-1-sound.txt", &found, &format!("the sound has changed, by up to {worst:.2} dB in a band"));
+    }
+}
+
+#[test]
+fn a_preset_of_format_1_sounds_the_same_on_every_engine() {
+    let mut instance = instance();
+    instance.load_preset(EVERYTHING).unwrap();
+    assert_sounds_as_released(&mut instance);
+}
+
+#[test]
+fn a_state_of_format_1_holds_the_same_and_sounds_the_same() {
+    let (mut instance, stored) = (instance(), include_str!("../fixtures/format-1-state.json"));
+    instance.load_json(stored).unwrap();
+    let (stored, saved): (serde_json::Value, _) = (stored.parse().unwrap(), instance.save_json().unwrap());
+    assert!(stored["params"].as_object().unwrap().iter().all(|(id, value)| saved["params"][id] == *value));
+    assert_eq!(saved["fields"]["window"], stored["fields"]["window"]);
+    assert_eq!(saved_preset(&mut instance), EVERYTHING.parse::<serde_json::Value>().unwrap());
+    assert_sounds_as_released(&mut instance);
+}

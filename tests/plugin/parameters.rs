@@ -1,0 +1,47 @@
+//! The parameters as a host sees them.
+
+use std::collections::HashSet;
+
+use xtask::host::{Cue, ParamId};
+
+use crate::command::listing;
+use crate::instance;
+
+#[test]
+fn every_parameter_is_automatable_grouped_and_named_as_the_command_lists_it() {
+    let (params, listed) = (instance().params(), listing("params"));
+    assert_eq!(params.iter().map(|param| param.id).collect::<HashSet<_>>().len(), listed.len());
+    for (param, listed) in params.iter().zip(listed) {
+        assert_eq!(
+            (param.id, &*param.name),
+            (ParamId::of(listed["id"].as_str().unwrap()), listed["name"].as_str().unwrap())
+        );
+        assert!(param.is_automatable && !param.group.is_empty(), "{}", param.name);
+        assert_eq!(listed["target"], param.is_per_note, "{}", param.name);
+    }
+}
+
+#[test]
+fn each_text_parses_back_to_its_value() {
+    let (mut instance, mut random, mut buffers) = (instance(), fastrand::Rng::with_seed(1), [[0; 64]; 2]);
+    for param in instance.params() {
+        for value in [0.0, param.max, param.default].into_iter().chain((0..20).map(|_| random.f64() * param.max)) {
+            let [first, second] = &mut buffers;
+            let text = instance.show(param.id, value, first).unwrap();
+            let parsed = instance.parse(param.id, text).unwrap_or_else(|| panic!("{}: {text}", param.name));
+            assert_eq!(instance.show(param.id, parsed, second), Some(text), "{}", param.name);
+        }
+        assert_eq!(instance.parse(param.id, "no such value"), None);
+    }
+}
+
+#[test]
+fn a_value_typed_into_the_host_is_saved_as_typed() {
+    let mut instance = instance();
+    let typed = [("filter1.cutoff", "440 Hz"), ("fm.op2.ratio", "3"), ("amp.release", "350 ms"), ("engine", "String")];
+    let cues: Vec<Cue> = typed.iter().map(|(id, text)| instance.setting(id, text).unwrap()).collect();
+    instance.flush(&cues).unwrap();
+    let expected =
+        serde_json::json!({ "engine": "string", "amp.release": 0.35, "filter1.cutoff": 440, "fm.op2.ratio": 3 });
+    assert_eq!(crate::state::saved_preset(&mut instance)["params"], expected);
+}
