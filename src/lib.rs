@@ -14,3 +14,5 @@ mod preset;
 mod synth;
 
 pub use command::run_command;
+#[cfg(feature = "standalone")]
+pub use plugin::run_standalone;

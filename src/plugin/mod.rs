@@ -10,6 +10,8 @@ mod parameters;
 mod player;
 mod shared;
 mod state;
+#[cfg(feature = "editor")]
+mod window;
 
 use std::sync::Arc;
 
@@ -59,6 +61,9 @@ impl Plugin for Sestina {
     /// With more events than this in one block, the framework allocates.
     const INPUT_EVENT_CAPACITY: usize = 32_768;
 
+    #[cfg(feature = "editor")]
+    type Editor = window::Window;
+    #[cfg(not(feature = "editor"))]
     type Editor = ();
     type SysExMessage = ();
     /// Not for work of our own: the framework's worker is shared by all instances, and dies with any of them.
@@ -75,7 +80,7 @@ impl Plugin for Sestina {
     #[cfg(feature = "editor")]
     fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
         self.notices = Some(notices::Notices(executor));
-        None
+        Some(window::Window::new(self.shared.clone()))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -147,6 +152,12 @@ impl Vst3Plugin for Sestina {
     const VST3_CLASS_ID: [u8; 16] = *b"SestinaSixEngine";
     const VST3_SUBCATEGORIES: &[Vst3SubCategory] =
         &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth, Vst3SubCategory::Stereo];
+}
+
+/// Runs the plugin in a window of its own until that is closed. Its options come from the command line.
+#[cfg(feature = "standalone")]
+pub fn run_standalone() -> std::process::ExitCode {
+    if nice_export_standalone::<Sestina>() { std::process::ExitCode::SUCCESS } else { std::process::ExitCode::FAILURE }
 }
 
 nice_export_clap!(Sestina);

@@ -5,6 +5,7 @@ mod demo;
 mod dist;
 mod install;
 mod licences;
+mod screenshots;
 
 use std::path::Path;
 
@@ -16,7 +17,8 @@ Commands:
   bundle       Build the command, and the CLAP and VST3 bundles in target/bundled
   demo         Bundle, then play all six engines through the CLAP bundle into demo.wav
   install      Bundle, then copy both bundles to your plugin folders
-  dist         Bundle, then pack the bundles, the command, the manual and the licences in target/dist";
+  dist         Bundle, then pack the bundles, the command, the manual and the licences in target/dist
+  screenshots  Redraw the pictures of the editor in docs/images";
 
 fn main() -> Result<()> {
     std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
@@ -27,6 +29,7 @@ fn main() -> Result<()> {
         "demo" => demo::run(&bundle::build(options)?),
         "install" => install::run(&bundle::build(options)?),
         "dist" => dist::run(&bundle::build(options)?),
+        "screenshots" => screenshots::run(options),
         "help" | "--help" | "-h" => {
             println!("{USAGE}");
             Ok(())

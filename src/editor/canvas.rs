@@ -1,0 +1,127 @@
+//! What every part of the editor draws on and edits through.
+
+use std::sync::Arc;
+
+use egui::text::{LayoutJob, TextFormat, TextWrapping};
+use egui::{Align2, Color32, Galley, Painter, Pos2, Rect, Stroke, StrokeKind, Ui, pos2, vec2};
+
+use super::layout::Cut;
+use super::session::Session;
+use super::theme::{self, GAP, Type};
+use super::view::View;
+use crate::params::{Choice, ChoiceId, Id, Values};
+
+pub struct Canvas<'a> {
+    pub ui: &'a mut Ui,
+    pub session: &'a mut Session,
+    pub view: &'a mut View,
+    pub accent: Color32,
+}
+
+/// The free parts of a panel.
+pub struct Panel {
+    /// What the title leaves of its line.
+    pub header: Rect,
+    pub body: Rect,
+}
+
+impl Canvas<'_> {
+    pub fn painter(&self) -> &Painter {
+        self.ui.painter()
+    }
+
+    pub fn values(&self) -> &Values {
+        &self.session.patch().values
+    }
+
+    pub fn get(&self, id: Id) -> f32 {
+        self.values()[id]
+    }
+
+    pub fn choice<T: Choice>(&self, choice: ChoiceId<T>) -> T {
+        self.values().choice(choice)
+    }
+
+    /// Draws faintly what has no effect just now. It can still be edited.
+    pub fn dimmed<R>(&mut self, dim: bool, draw: impl FnOnce(&mut Self) -> R) -> R {
+        let opacity = self.ui.opacity();
+        if dim {
+            self.ui.set_opacity(0.42);
+        }
+        let result = draw(self);
+        self.ui.set_opacity(opacity);
+        result
+    }
+
+    pub fn tinted(&mut self, accent: Color32, draw: impl FnOnce(&mut Self)) {
+        let outer = std::mem::replace(&mut self.accent, accent);
+        draw(self);
+        self.accent = outer;
+    }
+
+    /// Lays out at most `rows` lines, ending in an ellipsis if there is more.
+    pub fn lay_out(&self, text: &str, kind: Type, color: Color32, width: f32, rows: usize) -> Arc<Galley> {
+        let format =
+            TextFormat { extra_letter_spacing: kind.letter_spacing(), ..TextFormat::simple(kind.font(), color) };
+        let mut job = LayoutJob::single_section(text.to_owned(), format);
+        job.wrap = TextWrapping { max_width: width, max_rows: rows, break_anywhere: rows == 1, ..Default::default() };
+        self.painter().layout_job(job)
+    }
+
+    pub fn text_width(&self, text: &str, kind: Type) -> f32 {
+        self.lay_out(text, kind, theme::TEXT, f32::INFINITY, 1).size().x
+    }
+
+    pub fn text(&self, at: Pos2, anchor: Align2, text: &str, kind: Type, color: Color32) -> Rect {
+        let galley = self.lay_out(text, kind, color, f32::INFINITY, 1);
+        let rect = anchor.anchor_size(at, galley.size());
+        self.painter().galley(rect.min, galley, color);
+        rect
+    }
+
+    /// One line, cut short if it does not fit.
+    pub fn text_in(&self, rect: Rect, align: Align2, text: &str, kind: Type, color: Color32) -> Rect {
+        let galley = self.lay_out(text, kind, color, rect.width(), 1);
+        let rect = align.align_size_within_rect(galley.size(), rect);
+        self.painter().galley(rect.min, galley, color);
+        rect
+    }
+
+    /// As many lines as fit. Returns the height taken.
+    pub fn paragraph(&self, rect: Rect, text: &str, kind: Type, color: Color32) -> f32 {
+        let rows = (rect.height() / (kind.font().size * 1.25)) as usize;
+        let galley = self.lay_out(text, kind, color, rect.width(), rows.max(1));
+        let height = galley.size().y;
+        self.painter().galley(rect.min, galley, color);
+        height
+    }
+
+    pub fn card(&self, rect: Rect) {
+        self.painter().rect(rect, 7.0, theme::PANEL, Stroke::new(1.0, theme::EDGE), StrokeKind::Inside);
+    }
+
+    pub fn panel(&self, rect: Rect, title: &str) -> Panel {
+        self.card(rect);
+        let mut body = rect.shrink2(vec2(GAP, 6.0));
+        let header = body.cut_top(22.0, 6.0);
+        Panel { header: self.heading(header, title), body }
+    }
+
+    /// Returns the rest of the line.
+    pub fn heading(&self, line: Rect, title: &str) -> Rect {
+        let at = pos2(line.left() + 3.0, line.center().y);
+        let title = self.text(at, Align2::LEFT_CENTER, &title.to_uppercase(), Type::Heading, theme::TEXT);
+        line.with_min_x(title.right() + 12.0)
+    }
+
+    /// Takes room in a popup, whose contents run from top to bottom.
+    pub fn allocate(&mut self, width: f32, height: f32) -> Rect {
+        self.ui.allocate_space(vec2(width, height)).1
+    }
+
+    /// Turns a drawing on a canvas into one on a `Ui`, for egui's popups and scroll areas.
+    pub fn nested<R>(&mut self, draw: impl FnOnce(&mut Canvas) -> R) -> impl FnOnce(&mut Ui) -> R {
+        let (session, view, accent) = (&mut *self.session, &mut *self.view, self.accent);
+        move |ui| draw(&mut Canvas { ui, session, view, accent })
+    }
+}

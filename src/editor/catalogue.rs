@@ -1,0 +1,238 @@
+//! The library as the browser sees it: listed, searched, filtered and starred.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use super::canvas::Canvas;
+use crate::formats::file::{self, FileError, MEGABYTE, Overwrite};
+use crate::params::Choice;
+use crate::params::voice::EngineKind;
+use crate::preset::Loaded;
+use crate::preset::library::{Entry, Library, Origin};
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Shelf {
+    #[default]
+    All,
+    Favourites,
+    Factory,
+    User,
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub struct Filter {
+    pub search: String,
+    pub shelf: Shelf,
+    pub category: Option<String>,
+    pub engine: Option<EngineKind>,
+}
+
+pub struct Item {
+    pub entry: Entry,
+    /// What names it in the list of favourites, wherever the user's folder is.
+    key: String,
+    /// All that a search looks at, in lower case.
+    words: String,
+}
+
+#[derive(Default)]
+struct Listing {
+    items: Vec<Item>,
+    /// Each with how many presets it has.
+    categories: Vec<(String, usize)>,
+    favourites: BTreeSet<String>,
+}
+
+pub struct Catalogue {
+    pub library: Library,
+    listing: Listing,
+    filter: Filter,
+    /// The items that pass the filter.
+    shown: Vec<usize>,
+    /// The preset last asked for, which may still be loading or may have failed to.
+    asked_for: Option<Entry>,
+    /// Scans and loads are counted, so that a slow one cannot overtake a later one.
+    scans: u64,
+    loads: u64,
+    /// Whether the list should scroll to the present preset.
+    pub follows: bool,
+}
+
+impl Listing {
+    fn scan(library: &Library) -> Self {
+        let item = |entry: Entry| {
+            let (kind, path) = match &entry.origin {
+                Origin::Factory(path) => ("factory", *path),
+                Origin::User(path) => ("user", path.strip_prefix(&library.folder).unwrap_or(path)),
+            };
+            let key = format!("{kind}/{}", path.to_string_lossy().replace('\\', "/"));
+            let folder = path.parent().unwrap_or(path).to_string_lossy();
+            let words =
+                [&entry.name, &entry.category, &entry.author, &entry.description, entry.engine.label(), &folder];
+            Item { key, words: words.join("\n").to_lowercase(), entry }
+        };
+        let items: Vec<_> = library.entries().into_iter().map(item).collect();
+        let mut categories = BTreeMap::new();
+        for category in items.iter().map(|item| item.entry.category.trim()).filter(|category| !category.is_empty()) {
+            categories.entry(category.to_lowercase()).or_insert_with(|| (category.to_owned(), 0)).1 += 1;
+        }
+        Self { items, categories: categories.into_values().collect(), favourites: read_favourites(&library.folder) }
+    }
+}
+
+impl Catalogue {
+    pub fn new(library: Library) -> Self {
+        let (listing, filter) = Default::default();
+        Self { library, listing, filter, shown: Vec::new(), asked_for: None, scans: 0, loads: 0, follows: false }
+    }
+
+    pub fn filter(&self) -> &Filter {
+        &self.filter
+    }
+
+    pub fn set_filter(&mut self, filter: Filter) {
+        let search = filter.search.to_lowercase();
+        let category = filter.category.as_deref().map(str::to_lowercase);
+        let passes = |item: &Item| {
+            self.is_on(filter.shelf, item)
+                && filter.engine.is_none_or(|engine| engine == item.entry.engine)
+                && search.split_whitespace().all(|word| item.words.contains(word))
+                && category.as_ref().is_none_or(|category| *category == item.entry.category.trim().to_lowercase())
+        };
+        self.shown = (0..self.listing.items.len()).filter(|&index| passes(&self.listing.items[index])).collect();
+        (self.filter, self.follows) = (filter, true);
+    }
+
+    pub fn is_on(&self, shelf: Shelf, item: &Item) -> bool {
+        match shelf {
+            Shelf::All => true,
+            Shelf::Favourites => self.listing.favourites.contains(&item.key),
+            Shelf::Factory => matches!(item.entry.origin, Origin::Factory(_)),
+            Shelf::User => matches!(item.entry.origin, Origin::User(_)),
+        }
+    }
+
+    pub fn categories(&self) -> &[(String, usize)] {
+        &self.listing.categories
+    }
+
+    pub fn shown_count(&self) -> usize {
+        self.shown.len()
+    }
+
+    pub fn shown(&self, row: usize) -> &Item {
+        &self.listing.items[self.shown[row]]
+    }
+
+    /// The item that the sound of this name came from. The name alone is all that a host's project keeps.
+    pub fn source_of(&self, name: &str) -> Option<&Item> {
+        let mut namesakes = self.listing.items.iter().filter(|item| item.entry.name == name);
+        let asked_for = self.asked_for.as_ref().map(|entry| &entry.origin);
+        namesakes.clone().find(|item| Some(&item.entry.origin) == asked_for).or_else(|| namesakes.next_back())
+    }
+
+    /// The row from which the arrow keys step.
+    pub fn cursor(&self, name: &str) -> Option<usize> {
+        let origin = &self.asked_for.as_ref().or(self.source_of(name).map(|item| &item.entry))?.origin;
+        (0..self.shown.len()).find(|&row| self.shown(row).entry.origin == *origin)
+    }
+
+    /// Called when the sound is replaced from outside the list, so that no load under way lands on top of it.
+    pub fn forget_cursor(&mut self) {
+        self.asked_for = None;
+        self.loads += 1;
+    }
+}
+
+impl Canvas<'_> {
+    /// Lists the library afresh, and looks up the present sound in it for the changed mark.
+    pub fn scan_library(&mut self) {
+        let catalogue = &mut self.view.catalogue;
+        catalogue.scans += 1;
+        let (library, scan) = (catalogue.library.clone(), catalogue.scans);
+        self.view.jobs.start(
+            move || Ok(Listing::scan(&library)),
+            move |c, listing| {
+                let catalogue = &mut c.view.catalogue;
+                let Some(listing) = listing.ok().filter(|_| scan == catalogue.scans) else { return };
+                catalogue.listing = listing;
+                catalogue.set_filter(catalogue.filter.clone());
+                if c.session.is_source_unknown() {
+                    c.look_up_source();
+                }
+            },
+        );
+    }
+
+    fn look_up_source(&mut self) {
+        let Some(item) = self.view.catalogue.source_of(&self.session.preset().name) else { return };
+        let entry = item.entry.clone();
+        self.view.jobs.start(
+            move || entry.load().map_err(|error| error.to_string()),
+            |c, loaded| {
+                if let Some(loaded) = loaded.ok().filter(|_| c.session.is_source_unknown()) {
+                    c.session.compare_with(loaded.preset);
+                }
+            },
+        );
+    }
+
+    pub fn load_row(&mut self, row: usize) {
+        let catalogue = &mut self.view.catalogue;
+        let entry = catalogue.shown(row).entry.clone();
+        catalogue.loads += 1;
+        (catalogue.asked_for, catalogue.follows) = (Some(entry.clone()), true);
+        let load = catalogue.loads;
+        self.view.jobs.start(
+            move || entry.load().map_err(|error| error.to_string()),
+            move |c, loaded| match loaded {
+                _ if load != c.view.catalogue.loads => {}
+                Ok(Loaded { preset, warnings }) => {
+                    c.session.load(&preset);
+                    c.view.notices.warnings(&warnings);
+                }
+                Err(error) => c.view.notices.error(error),
+            },
+        );
+    }
+
+    /// Loads the preset so many rows on, going round at the ends of the list.
+    pub fn step_preset(&mut self, rows: isize) {
+        let count = self.view.catalogue.shown_count() as isize;
+        if count > 0 {
+            let from = self.view.catalogue.cursor(&self.session.preset().name);
+            let row = from.map_or(if rows > 0 { 0 } else { -1 }, |from| from as isize + rows);
+            self.load_row(row.rem_euclid(count) as usize);
+        }
+    }
+
+    pub fn toggle_favourite(&mut self, origin: &Origin) {
+        let Catalogue { listing, library, .. } = &mut self.view.catalogue;
+        let Some(item) = listing.items.iter().find(|item| item.entry.origin == *origin) else { return };
+        let (key, folder) = (item.key.clone(), library.folder.clone());
+        let is_favourite = !listing.favourites.remove(&key) && listing.favourites.insert(key.clone());
+        self.in_background(move || store_favourite(&folder, key, is_favourite), |_, ()| {});
+    }
+}
+
+/// One key a line.
+fn favourites_file(folder: &Path) -> PathBuf {
+    folder.join("favourites.txt")
+}
+
+fn read_favourites(folder: &Path) -> BTreeSet<String> {
+    file::read_text(&favourites_file(folder), 16 * MEGABYTE).unwrap_or_default().lines().map(str::to_owned).collect()
+}
+
+/// Reads the file afresh, since another instance may have added to it.
+fn store_favourite(folder: &Path, key: String, is_favourite: bool) -> Result<(), FileError> {
+    static FILE: Mutex<()> = Mutex::new(());
+    let _alone = FILE.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut favourites = read_favourites(folder);
+    favourites.remove(&key);
+    favourites.extend(is_favourite.then_some(key));
+    std::fs::create_dir_all(folder).map_err(|error| FileError::io(folder, error))?;
+    let text: String = favourites.into_iter().map(|key| key + "\n").collect();
+    file::write(&favourites_file(folder), text.as_bytes(), Overwrite::Yes)
+}

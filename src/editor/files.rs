@@ -1,0 +1,208 @@
+//! Files and the clipboard, in and out. All reading and writing is done in jobs.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::canvas::Canvas;
+use super::catalogue::{Filter, Shelf};
+use super::host::FileRequest;
+use super::pages::Page;
+use crate::analysis::{Analysis, resynthesise};
+use crate::formats::file::{self, Overwrite};
+use crate::formats::{audio, scala};
+use crate::params::params;
+use crate::preset::dx7::{Bank, WriteError};
+use crate::preset::library::{Library, safe_stem};
+use crate::preset::{Loaded, Preset};
+
+/// A response that is loaded into a dry sound has to be heard.
+const FIRST_MIX: f32 = 0.3;
+
+#[derive(Clone, Copy)]
+pub enum Import {
+    Preset,
+    Bank,
+    Response,
+    Note,
+    Scale,
+    Mapping,
+}
+
+impl Import {
+    fn request(self) -> FileRequest {
+        let (title, kind, extensions): (_, _, &[_]) = match self {
+            Self::Preset => ("Open a preset", "Sestina presets", &["json"]),
+            Self::Bank => ("Import a DX7 bank", "DX7 banks and voices", &["syx", "dx7"]),
+            Self::Response => ("Load an impulse response", "Audio files", audio::EXTENSIONS),
+            Self::Note => ("Analyse a recorded note", "Audio files", audio::EXTENSIONS),
+            Self::Scale => ("Load a scale", "Scala scales", &["scl"]),
+            Self::Mapping => ("Load a keyboard mapping", "Scala keyboard mappings", &["kbm"]),
+        };
+        FileRequest { title, kind, extensions, save_as: None }
+    }
+}
+
+impl Canvas<'_> {
+    /// Passes on what a job has made, or tells the user why it has not.
+    pub fn report<T>(&mut self, result: Result<T, String>, take: impl FnOnce(&mut Self, T)) {
+        match result {
+            Ok(value) => take(self, value),
+            Err(error) => self.view.notices.error(error),
+        }
+    }
+
+    pub fn in_background<T: Send + 'static, E: Display>(
+        &mut self,
+        work: impl FnOnce() -> Result<T, E> + Send + 'static,
+        take: impl FnOnce(&mut Canvas, T) + Send + 'static,
+    ) {
+        self.view.jobs.start(|| work().map_err(|error| error.to_string()), |c, result| c.report(result, take));
+    }
+
+    fn with_file(&mut self, request: FileRequest, take: impl FnOnce(&mut Canvas, PathBuf) + Send + 'static) {
+        if std::mem::replace(&mut self.view.jobs.is_dialog_open, true) {
+            return self.view.notices.done("A file dialog is open already, perhaps behind this window.".into());
+        }
+        let dialog = self.session.host.choose_file(request);
+        self.view.jobs.spawn(dialog, |c, chosen| {
+            c.view.jobs.is_dialog_open = false;
+            if let Some(chosen) = chosen.transpose() {
+                c.report(chosen, take);
+            }
+        });
+    }
+
+    pub fn import(&mut self, import: Import) {
+        self.with_file(import.request(), move |c, path| match import {
+            Import::Preset => c.in_background(move || Preset::read(&path), |c, loaded| c.take_preset(loaded)),
+            Import::Bank => c.import_bank(path),
+            Import::Response => c.load_response(path),
+            Import::Note => c.analyse(path),
+            Import::Scale | Import::Mapping => c.load_tuning(path, matches!(import, Import::Mapping)),
+        });
+    }
+
+    fn take_preset(&mut self, loaded: Loaded) {
+        self.view.catalogue.forget_cursor();
+        self.session.load(&loaded.preset);
+        self.view.notices.warnings(&loaded.warnings);
+    }
+
+    fn import_bank(&mut self, path: PathBuf) {
+        let library = self.view.catalogue.library.clone();
+        self.in_background(
+            move || store_bank(&path, &library),
+            |c, (mut bank, folder)| {
+                let count = bank.presets.len();
+                c.view.notices.done(format!(
+                    "Imported {count} {} into {}.",
+                    if count == 1 { "voice" } else { "voices" },
+                    folder.display()
+                ));
+                c.view.catalogue.set_filter(Filter { search: bank.name, shelf: Shelf::User, ..Filter::default() });
+                c.scan_library();
+                c.turn_to(Page::Browser);
+                if count > 0 {
+                    c.take_preset(Loaded { preset: bank.presets.swap_remove(0), warnings: bank.warnings });
+                }
+            },
+        );
+    }
+
+    fn load_response(&mut self, path: PathBuf) {
+        self.in_background(
+            move || audio::read_response(&path),
+            |c, response| {
+                if c.get(params().reverb.mix) == 0.0 {
+                    c.session.set(params().reverb.mix, FIRST_MIX);
+                }
+                c.session.edit(|preset| preset.patch.response = Some(Arc::new(response)));
+                c.turn_to(Page::Reverb);
+            },
+        );
+    }
+
+    fn load_tuning(&mut self, path: PathBuf, is_mapping: bool) {
+        let scale = self.session.patch().tuning.clone();
+        self.in_background(
+            move || if is_mapping { scala::read_mapping(&path, scale.as_deref()) } else { scala::read_scale(&path) },
+            |c, tuning| {
+                c.session.edit(|preset| preset.patch.tuning = Some(Arc::new(tuning)));
+                c.turn_to(Page::Playing);
+            },
+        );
+    }
+
+    fn analyse(&mut self, path: PathBuf) {
+        let name = file::stem(&path);
+        let progress = self.view.jobs.watch(format!("Analysing “{name}”…"));
+        let reporter = progress.clone();
+        let work =
+            move || resynthesise(&path, None, &mut |share| reporter.report(share)).map_err(|error| error.to_string());
+        self.view.jobs.start(work, move |c, analysis| {
+            if progress.is_cancelled() {
+                return;
+            }
+            c.view.jobs.watched = None;
+            c.report(analysis, |c, Analysis { patch, report }| {
+                c.view.catalogue.forget_cursor();
+                c.session.replace(&Preset { name, patch, ..Preset::default() });
+                c.view.notices.report(report.to_string().trim().to_owned());
+                c.view.chosen.shows_layer = false;
+                c.turn_to(Page::Sound);
+            });
+        });
+    }
+
+    pub fn export(&mut self) {
+        let preset = self.session.preset().clone();
+        let save_as = Some(format!("{}.json", safe_stem(&preset.name)));
+        self.with_file(FileRequest { title: "Export the preset", save_as, ..Import::Preset.request() }, |c, chosen| {
+            // The dialog has asked before replacing the file that was chosen, but not one of another name.
+            let (path, overwrite) = match chosen.extension() {
+                Some(extension) if extension.eq_ignore_ascii_case("json") => (chosen, Overwrite::Yes),
+                _ => (chosen.with_added_extension("json"), Overwrite::No),
+            };
+            c.in_background(
+                move || preset.write(&path, overwrite).map(|()| path),
+                |c, path| c.view.notices.done(format!("Exported to {}.", path.display())),
+            );
+        });
+    }
+
+    pub fn copy(&mut self) {
+        let preset = self.session.preset().clone();
+        self.in_background(
+            move || Ok::<_, String>(preset.to_json()),
+            |c, text| {
+                c.ui.ctx().copy_text(text);
+                c.view.notices.done("Copied the preset as text.".into());
+            },
+        );
+    }
+
+    /// Reads the clipboard, unless its text is given.
+    pub fn paste(&mut self, text: Option<String>) {
+        let clipboard = self.session.host.clipboard();
+        let read = move || {
+            let text = text.map_or_else(clipboard, Ok)?;
+            Preset::from_json(&text).map_err(|error| format!("The clipboard’s text was not loaded: {error}."))
+        };
+        self.in_background(read, |c, loaded| c.take_preset(loaded));
+    }
+}
+
+/// Writes a bank into a folder of its own. An earlier import may have been edited since, so it is left as it is.
+fn store_bank(path: &Path, library: &Library) -> Result<(Bank, PathBuf), String> {
+    let bank = Bank::read(path).map_err(|error| error.to_string())?;
+    let mut folder = bank.folder_in(library);
+    for number in 2_u64.. {
+        match bank.write(&folder, Overwrite::No) {
+            Ok(_) => break,
+            Err(WriteError::Exists(_)) => folder = library.folder.join(format!("{} {number}", safe_stem(&bank.name))),
+            Err(error) => return Err(error.to_string()),
+        }
+    }
+    Ok((bank, folder))
+}

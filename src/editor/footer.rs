@@ -1,0 +1,65 @@
+//! The foot of the window: the macros, the keyboard and the corner that resizes.
+
+use egui::{Align2, CursorIcon, Rect, Role, Sense, Stroke, Vec2, ViewportCommand, pos2, vec2};
+
+use super::canvas::Canvas;
+use super::layout::Cut;
+use super::scale::{LARGEST_SIZE, SMALLEST_SIZE, magnification};
+use super::theme::{self, Type};
+use crate::params::modulation::MACROS;
+use crate::params::params;
+use crate::synth::route::Source;
+
+impl Canvas<'_> {
+    pub fn footer(&mut self, bar: Rect) {
+        self.painter().rect_filled(bar, 0.0, theme::BAR);
+        self.painter().hline(bar.x_range(), bar.top() + 0.5, Stroke::new(1.0, theme::EDGE));
+        let mut rest = bar.shrink2(vec2(theme::GAP, 9.0));
+        let macros = rest.cut_left(rest.width() * 0.45, 12.0);
+        for index in 0..MACROS {
+            self.macro_knob(macros.column(index, MACROS, 0.0), index);
+        }
+        self.keyboard(rest);
+        self.corner(Rect::from_min_max(bar.max - vec2(14.0, 14.0), bar.max));
+    }
+
+    fn macro_knob(&mut self, mut cell: Rect, index: usize) {
+        let (id, source) = (params().modulation.macros[index], Source::Macro(index as u8));
+        let targets = self.targets_of(source);
+        let is_used = !targets.is_empty();
+        let line = cell.cut_bottom(16.0, 0.0);
+        let dial = self.dimmed(!is_used, |c| c.dial(cell, cell.center() + vec2(0.0, 1.0), id));
+        let name = self.clickable(line, Role::Button, &format!("Rename Macro {}", index + 1));
+        let name = name.on_hover_cursor(CursorIcon::Text);
+        let effect = if is_used { format!("Turns {}.", targets.join(", ")) } else { "Not in use.".to_owned() };
+        self.tooltip(&name, &self.session.macro_name(index), &format!("{effect} Click to rename."));
+        if name.clicked() {
+            self.start_renaming_macro(&name, index);
+        }
+        let (text, ink) = if dial.dragged() {
+            (params().spec(id).show(self.get(id)), self.accent)
+        } else {
+            (self.session.macro_name(index), if is_used { theme::TEXT } else { theme::FAINT })
+        };
+        self.text_in(line, Align2::CENTER_CENTER, &text, Type::Label, ink);
+    }
+
+    /// Not every host gives its plugins' windows an edge to drag.
+    fn corner(&mut self, rect: Rect) {
+        let response = self.ui.interact(rect, egui::Id::unique("corner"), Sense::DRAG);
+        let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeNwSe);
+        let ink = if response.hovered() { theme::TEXT } else { theme::FAINT };
+        for reach in [4.0, 8.0] {
+            let tip = rect.max - vec2(2.0, 2.0);
+            self.painter()
+                .line_segment([pos2(tip.x - reach, tip.y), pos2(tip.x, tip.y - reach)], Stroke::new(1.0, ink));
+        }
+        if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.drag_delta() != Vec2::ZERO)
+            && self.ui.input(|input| input.events.iter().any(|event| matches!(event, egui::Event::PointerMoved(_))))
+        {
+            let scale = magnification(self.ui.ctx());
+            let size = (pointer.to_vec2() + rect.size() / 2.0).clamp(SMALLEST_SIZE / scale, LARGEST_SIZE / scale);
+            self.ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size));
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! What the editor needs of whatever it runs in.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::params::Id;
+use crate::preset::{Loaded, Preset};
+use crate::synth::event::Event;
+
+/// How many of the latest samples the scope and the spectrum are drawn from.
+pub const HEARD_SAMPLES: usize = 4096;
+
+/// Asks for a new frame, from any thread.
+pub type Waker = Arc<dyn Fn() + Send + Sync>;
+
+/// Waits for the user or another program, and so is run on a thread of its own. An error is in words for the user.
+pub type Wait<T> = Box<dyn FnOnce() -> Result<T, String> + Send>;
+
+pub trait Host: Send {
+    /// In plain units. It may lag a little behind [`Host::set`].
+    fn value(&self, id: Id) -> f32;
+    fn begin(&mut self, id: Id);
+    fn set(&mut self, id: Id, value: f32);
+    fn end(&mut self, id: Id);
+
+    /// The preset: at first, and then each time that the host has replaced it.
+    fn restored(&mut self) -> Option<Loaded>;
+    /// Takes all of the preset but its parameters' values.
+    fn replace(&mut self, preset: &Preset);
+
+    fn listen(&mut self, heard: &mut Heard);
+    fn play(&mut self, event: Event);
+
+    /// Starts a file dialog. It yields nothing if it was cancelled.
+    fn choose_file(&mut self, request: FileRequest) -> Wait<Option<PathBuf>>;
+    fn clipboard(&mut self) -> Wait<String>;
+    fn waker(&self) -> Waker;
+}
+
+/// What the synth is doing.
+pub struct Heard {
+    /// Left and right, oldest first.
+    pub frames: Vec<[f32; 2]>,
+    /// The highest samples since the last look.
+    pub peaks: [f32; 2],
+    pub rate: f32,
+    pub tempo: f64,
+    pub voices: usize,
+    /// One bit a key.
+    pub keys_down: u128,
+}
+
+impl Default for Heard {
+    fn default() -> Self {
+        let frames = vec![[0.0; 2]; HEARD_SAMPLES];
+        Self { frames, peaks: [0.0; 2], rate: 48_000.0, tempo: 120.0, voices: 0, keys_down: 0 }
+    }
+}
+
+pub struct FileRequest {
+    pub title: &'static str,
+    /// What the files are, as the dialog's filter names them.
+    pub kind: &'static str,
+    pub extensions: &'static [&'static str],
+    /// A name to suggest, if the file is to be written.
+    pub save_as: Option<String>,
+}

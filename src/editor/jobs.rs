@@ -1,0 +1,119 @@
+//! Work that is done off the window's thread, which on some platforms is the host's main thread.
+
+use std::ops::ControlFlow;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::thread::{self, JoinHandle};
+
+use super::canvas::Canvas;
+use super::host::Waker;
+
+type Outcome = Box<dyn FnOnce(&mut Canvas) + Send>;
+
+pub struct Jobs {
+    sender: Sender<Outcome>,
+    outcomes: Receiver<Outcome>,
+    waker: Waker,
+    threads: Vec<JoinHandle<()>>,
+    unfinished: usize,
+    /// The one long job that shows its progress.
+    pub watched: Option<Arc<Progress>>,
+    pub is_dialog_open: bool,
+}
+
+pub struct Progress {
+    pub title: String,
+    percent: AtomicU8,
+    is_cancelled: AtomicBool,
+    waker: Waker,
+}
+
+impl Progress {
+    /// Takes a share from 0 to 1, and answers whether to go on.
+    pub fn report(&self, share: f32) -> ControlFlow<()> {
+        self.percent.store((share * 100.0) as u8, Relaxed);
+        (self.waker)();
+        if self.is_cancelled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    pub fn share(&self) -> f32 {
+        f32::from(self.percent.load(Relaxed)) / 100.0
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.is_cancelled.load(Relaxed)
+    }
+}
+
+impl Jobs {
+    pub fn new(waker: Waker) -> Self {
+        let (sender, outcomes) = channel();
+        Self { sender, outcomes, waker, threads: Vec::new(), unfinished: 0, watched: None, is_dialog_open: false }
+    }
+
+    /// Runs `work` on a thread, and then `finish` in a frame. An error is in words for the user.
+    pub fn start<T: Send + 'static>(
+        &mut self,
+        work: impl FnOnce() -> Result<T, String> + Send + 'static,
+        finish: impl FnOnce(&mut Canvas, Result<T, String>) + Send + 'static,
+    ) {
+        let thread = self.spawn(work, finish);
+        self.threads.retain(|thread| !thread.is_finished());
+        self.threads.extend(thread);
+    }
+
+    /// As [`Jobs::start`], for work that waits on the user, and that closing the plugin therefore cannot wait for.
+    pub fn spawn<T: Send + 'static>(
+        &mut self,
+        work: impl FnOnce() -> Result<T, String> + Send + 'static,
+        finish: impl FnOnce(&mut Canvas, Result<T, String>) + Send + 'static,
+    ) -> Option<JoinHandle<()>> {
+        let (sender, waker) = (self.sender.clone(), self.waker.clone());
+        self.unfinished += 1;
+        let run = move || {
+            let result = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("Sestina failed at this.".into()));
+            // Nobody is left to tell if the editor has gone.
+            sender.send(Box::new(|c| finish(c, result))).ok();
+            waker();
+        };
+        let refuse = |error| {
+            self.sender
+                .send(Box::new(move |c| c.view.notices.error(format!("No thread could be started: {error}"))))
+                .ok();
+        };
+        thread::Builder::new().name("sestina-editor".into()).spawn(run).map_err(refuse).ok()
+    }
+
+    /// Shows a new long job in place of any other, which is cancelled.
+    pub fn watch(&mut self, title: String) -> Arc<Progress> {
+        self.cancel();
+        let progress = Progress { title, percent: 0.into(), is_cancelled: false.into(), waker: self.waker.clone() };
+        self.watched.insert(Arc::new(progress)).clone()
+    }
+
+    pub fn cancel(&mut self) {
+        if let Some(progress) = self.watched.take() {
+            progress.is_cancelled.store(true, Relaxed);
+        }
+    }
+
+    pub fn next_outcome(&mut self) -> Option<Outcome> {
+        self.outcomes.try_recv().ok().inspect(|_| self.unfinished -= 1)
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.unfinished > 0
+    }
+}
+
+impl Drop for Jobs {
+    /// The host may unload the plugin's code next, so no thread may still be running it.
+    fn drop(&mut self) {
+        self.cancel();
+        for thread in self.threads.drain(..) {
+            thread.join().ok();
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! The modulation matrix.
+
+use egui::{Align2, Rect};
+
+use crate::editor::canvas::Canvas;
+use crate::editor::layout::Cut;
+use crate::editor::theme::{self, Type};
+use crate::editor::widgets::{Group, Icon, LINE_HEIGHT};
+use crate::params::modulation::MATRIX_SLOTS;
+use crate::params::{Id, params};
+use crate::synth::route::{Route, Source};
+
+/// The cells of a line: its number, source, via, amount, target and cross.
+fn cells(mut line: Rect) -> [Rect; 6] {
+    let (number, cross) = (line.cut_left(18.0, 4.0), line.cut_right(20.0, 2.0));
+    let [source, via, amount] =
+        [0.23, 0.22, 0.2].map(|share| share * line.width()).map(|width| line.cut_left(width, 4.0));
+    [number, source, via, amount, line, cross]
+}
+
+impl Canvas<'_> {
+    pub(super) fn matrix(&mut self, rect: Rect) {
+        let panel = self.panel(rect, "Matrix");
+        let hint = "Or right-click any knob to modulate it";
+        self.text_in(panel.header, Align2::RIGHT_CENTER, hint, Type::Value, theme::FAINT);
+        let mut body = panel.body;
+        for (cell, title) in
+            cells(body.cut_top(14.0, 0.0)).into_iter().skip(1).zip(["Source", "Scaled by", "Amount", "Target"])
+        {
+            self.text_in(cell.with_min_x(cell.left() + 7.0), Align2::LEFT_CENTER, title, Type::Value, theme::FAINT);
+        }
+        for slot in 0..MATRIX_SLOTS {
+            self.slot(body.row(slot, MATRIX_SLOTS, 0.0).middle(LINE_HEIGHT + 3.0), slot);
+        }
+    }
+
+    fn slot(&mut self, line: Rect, slot: usize) {
+        let [number, source_box, via_box, amount, target_box, cross] = cells(line);
+        let (route, name) = (self.session.patch().routes[slot], format!("Mod {}", slot + 1));
+        let ink = if route.is_some() { self.accent } else { theme::FAINT };
+        self.text_in(number, Align2::CENTER_CENTER, &(slot + 1).to_string(), Type::Value, ink);
+        // An empty slot is filled by choosing either end, and the other end starts as something that can be heard.
+        let base = route.unwrap_or(Route { source: Source::ModWheel, via: None, target: params().pitch.transpose });
+        let mut chosen = None;
+        let is_next = self.session.patch().routes.iter().position(Option::is_none) == Some(slot);
+        let hint = |hint| if is_next { hint } else { "" };
+        self.dimmed(route.is_none() && !is_next, |c| {
+            let source = c.source_box(
+                source_box,
+                &format!("{name} Source"),
+                route.map(|route| route.source),
+                Some(hint("Add a source")),
+            );
+            chosen = source.flatten().map(|source| Route { source, ..base });
+            let via = c.source_box(via_box, &format!("{name} Via"), base.via, None);
+            chosen = chosen.or(via.map(|via| Route { via, ..base }));
+            c.slider(amount, params().modulation.amounts[slot], "");
+            let target = route.map(|route| route.target);
+            let label = target.map(|id| params().spec(id).name.as_str());
+            let response = c.list_box(target_box, &format!("{name} Target"), label, hint("Add a target"));
+            if let Some(target) = target {
+                c.tooltip(&response, &params().spec(target).name, params().spec(target).help);
+            }
+            chosen = chosen.or(c.pick(&response, target, targets).flatten().map(|target| Route { target, ..base }));
+        });
+        if chosen.is_some() {
+            self.set_route(slot, chosen);
+        }
+        if route.is_some() && self.icon_button(cross, Icon::Close, &format!("Clear {name}"), "").clicked() {
+            self.set_route(slot, None);
+        }
+    }
+
+    /// Returns a new choice. A box with no `hint` that asks for a source also offers none at all.
+    fn source_box(
+        &mut self,
+        rect: Rect,
+        name: &str,
+        chosen: Option<Source>,
+        hint: Option<&str>,
+    ) -> Option<Option<Source>> {
+        let label = chosen.map(|source| self.source_label(source));
+        let response = self.list_box(rect, name, label.as_deref(), hint.unwrap_or_default());
+        let macros: Vec<_> =
+            (0..params().modulation.macros.len()).map(|index| self.session.macro_name(index)).collect();
+        self.pick(&response, chosen, || {
+            let mut groups = grouped(Source::all().map(|source| match source {
+                Source::Envelope(_) | Source::Lfo(_) | Source::Function(_) => ("Shapes".into(), source.label(), source),
+                Source::Macro(index) => ("Macros".into(), macros[usize::from(index)].clone(), source),
+                Source::Controller(_) => ("Controllers".into(), source.label(), source),
+                _ => ("Playing".into(), source.label(), source),
+            }));
+            if hint.is_none() {
+                groups[0].items.insert(0, ("Nothing".into(), None));
+            }
+            groups
+        })
+    }
+}
+
+fn targets() -> Vec<Group<Option<Id>>> {
+    let targets = params().all().filter(|(id, _)| Route::can_target(*id));
+    grouped(targets.map(|(id, spec)| {
+        let group = spec.group.split('/').take(2).collect::<Vec<_>>().join(" ");
+        let label = spec.name.strip_prefix(&format!("{group} ")).unwrap_or(&spec.name).to_owned();
+        (group, label, id)
+    }))
+}
+
+/// Gathers items, each with its group's name and its label, in the order in which the groups first appear.
+fn grouped<T>(items: impl Iterator<Item = (String, String, T)>) -> Vec<Group<Option<T>>> {
+    let mut groups: Vec<Group<_>> = Vec::new();
+    for (name, label, item) in items {
+        match groups.iter_mut().find(|group| group.name == name) {
+            Some(group) => group.items.push((label, Some(item))),
+            None => groups.push(Group { name, items: vec![(label, Some(item))] }),
+        }
+    }
+    groups
+}

@@ -1,0 +1,64 @@
+//! The response of both filters together, with a point for each.
+
+use egui::{Align2, Color32, Rect, Stroke, vec2};
+
+use super::decibels;
+use crate::editor::canvas::Canvas;
+use crate::editor::theme::{self, Type};
+use crate::editor::widgets::{Axis, Grip, Plot};
+use crate::params::params;
+use crate::params::voice::FilterType;
+use crate::synth::pictures::filter_response;
+
+pub fn has_gain(response: FilterType) -> bool {
+    matches!(response, FilterType::Peak | FilterType::LowShelf | FilterType::HighShelf)
+}
+
+impl Canvas<'_> {
+    pub fn filter_responses(&mut self, well: Rect) {
+        self.well(well);
+        let rect = Rect::from_min_max(well.min + vec2(2.0, 8.0), well.max - vec2(2.0, 15.0));
+        let plot = Plot { rect, x: Axis::AUDIBLE, y: Axis::Linear(-48.0, 30.0) };
+        self.rule_frequencies(&plot);
+        [-24.0, 0.0, 24.0].into_iter().for_each(|gain| self.rule_y(&plot, gain, ""));
+        if self.view.output.is_sounding() {
+            let haze = Color32::WHITE.gamma_multiply(0.07);
+            self.shade(&self.spectrum_line(&plot), rect.bottom(), haze, haze);
+        }
+
+        let filters = &params().filters;
+        let active: Vec<_> =
+            (0..filters.len()).filter(|&index| self.choice(filters[index].response) != FilterType::Off).collect();
+        let frequencies = plot.xs();
+        let line = |gains: &[f32]| {
+            frequencies.iter().zip(gains).map(|(hertz, gain)| plot.at(*hertz, decibels(*gain))).collect()
+        };
+        let mut total = vec![1.0; frequencies.len()];
+        for &index in &active {
+            let gains = filter_response(&self.sounding_values(), index, &frequencies);
+            total.iter_mut().zip(&gains).for_each(|(total, gain)| *total *= gain);
+            if active.len() > 1 {
+                self.line(line(&gains), Stroke::new(1.0, self.accent.gamma_multiply(0.3)));
+            }
+        }
+        self.dimmed(active.is_empty(), |c| c.curve(line(&total), rect.bottom()));
+        if active.is_empty() {
+            self.caption(well, "Both filters are off");
+        }
+
+        for index in active {
+            let filter = &filters[index];
+            let is_gain = has_gain(self.choice(filter.response));
+            let vertical = if is_gain { filter.gain } else { filter.q };
+            let height = |value: f32| if is_gain { value } else { decibels(value) };
+            let (cutoffs, heights) = (params().spec(filter.cutoff).range, params().spec(vertical).range);
+            let across = rect.width() * (plot.x.share(cutoffs.max) - plot.x.share(cutoffs.min));
+            let up = rect.height() * (plot.y.share(height(heights.max)) - plot.y.share(height(heights.min)));
+            let at = plot.at(self.sounding(filter.cutoff), height(self.sounding(vertical)));
+            self.text(at - vec2(0.0, 6.0), Align2::CENTER_BOTTOM, &(index + 1).to_string(), Type::Tiny, theme::SOFT);
+            if self.handle(at, Grip::Point, &[(filter.cutoff, vec2(across, 0.0)), (vertical, vec2(0.0, -up))]) {
+                self.view.chosen.filter = index;
+            }
+        }
+    }
+}

@@ -1,0 +1,300 @@
+//! The sound being edited: gestures for the host, and the undo history.
+//!
+//! Controls only ever call [`Session::set`] or [`Session::edit`]. The first such call opens a gesture, and it is
+//! finished once the mouse is let go, so that no control can leave one open or split an edit into several steps.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::host::Host;
+use crate::params::{Id, Role, params};
+use crate::preset::Preset;
+use crate::synth::patch::Patch;
+
+const MOST_STEPS: usize = 200;
+/// Turns of the wheel or presses of an arrow key less than this many seconds apart are one edit.
+const NUDGE_PAUSE: f64 = 0.5;
+/// How long a host may take to show a value that was set, in seconds.
+const HOST_LAG: f64 = 0.5;
+/// The share of its travel by which a value may differ after a host has stored it.
+const HOST_ROUNDING: f32 = 1e-5;
+
+#[derive(Clone)]
+struct State {
+    preset: Preset,
+    /// The preset as it was loaded or saved.
+    stored: Arc<Preset>,
+}
+
+struct Gesture {
+    before: State,
+    ids: Vec<Id>,
+    /// When a run of nudges will be over.
+    ends_at: Option<f64>,
+}
+
+struct Step {
+    before: State,
+    after: State,
+    /// Others may have moved as well, but by automation, which is not undone.
+    ids: Vec<Id>,
+}
+
+pub struct Session {
+    pub host: Box<dyn Host>,
+    state: State,
+    gesture: Option<Gesture>,
+    done: VecDeque<Step>,
+    undone: Vec<Step>,
+    /// For each parameter, until when the value set here is believed over the host's.
+    ahead_until: Vec<f64>,
+    now: f64,
+    was_edited: bool,
+    /// Whether the sound came from the host, which does not say what it was loaded from.
+    is_source_unknown: bool,
+}
+
+impl Session {
+    pub fn new(host: Box<dyn Host>) -> Self {
+        Self {
+            host,
+            state: State { preset: Preset::default(), stored: Arc::default() },
+            gesture: None,
+            done: VecDeque::new(),
+            undone: Vec::new(),
+            ahead_until: vec![f64::MIN; params().count()],
+            now: 0.0,
+            was_edited: false,
+            is_source_unknown: true,
+        }
+    }
+
+    pub fn preset(&self) -> &Preset {
+        &self.state.preset
+    }
+
+    pub fn patch(&self) -> &Patch {
+        &self.state.preset.patch
+    }
+
+    /// Catches up with the host. If it has restored a state, as when it opens a project, returns the warnings.
+    pub fn start_frame(&mut self, now: f64) -> Option<Vec<String>> {
+        let (restored, warnings) = self.host.restored().map(|loaded| (loaded.preset, loaded.warnings)).unzip();
+        let was_restored = restored.is_some();
+        // Each window has its own clock.
+        if was_restored || now < self.now {
+            self.finish();
+            self.ahead_until.fill(f64::MIN);
+        }
+        self.now = now;
+        if let Some(preset) = restored {
+            self.state.preset = preset;
+        }
+        for (id, _) in params().all() {
+            let (theirs, ours) = (self.host.value(id), &mut self.state.preset.patch.values[id]);
+            if now >= self.ahead_until[id.index()] || theirs == *ours {
+                (*ours, self.ahead_until[id.index()]) = (theirs, f64::MIN);
+            }
+        }
+        if was_restored {
+            self.mark_stored();
+            self.is_source_unknown = true;
+            self.done.clear();
+            self.undone.clear();
+        }
+        warnings
+    }
+
+    /// Finishes the gesture unless it goes on. Returns in how many seconds another frame is needed.
+    pub fn end_frame(&mut self, is_mouse_held: bool) -> Option<f32> {
+        let ends_at = self.gesture.as_ref().and_then(|gesture| gesture.ends_at).filter(|time| *time > self.now);
+        if !is_mouse_held && ends_at.is_none() {
+            self.finish();
+        }
+        // What was drawn before the edit is out of date.
+        if std::mem::take(&mut self.was_edited) {
+            return Some(0.0);
+        }
+        let due = self.ahead_until.iter().copied().chain(ends_at).filter(|time| *time > self.now).reduce(f64::min);
+        due.map(|time| (time - self.now) as f32)
+    }
+
+    pub fn set(&mut self, id: Id, value: f32) {
+        self.finish_nudges();
+        self.set_in_gesture(id, value);
+    }
+
+    fn finish_nudges(&mut self) {
+        if self.gesture.as_ref().is_some_and(|gesture| gesture.ends_at.is_some()) {
+            self.finish();
+        }
+    }
+
+    /// Sets a parameter as one of a run of small turns, which together are one edit.
+    pub fn nudge(&mut self, id: Id, value: f32) {
+        if self.gesture.as_ref().is_some_and(|gesture| gesture.ids != [id]) {
+            self.finish_nudges();
+        }
+        self.set_in_gesture(id, value);
+        if let Some(gesture) = &mut self.gesture {
+            gesture.ends_at = Some(self.now + NUDGE_PAUSE);
+        }
+    }
+
+    fn set_in_gesture(&mut self, id: Id, value: f32) {
+        let value = params().spec(id).clean(value);
+        if value == self.patch().values[id] {
+            return;
+        }
+        let ids = &mut self.open_gesture().ids;
+        if !ids.contains(&id) {
+            ids.push(id);
+            self.host.begin(id);
+        }
+        self.host.set(id, value);
+        self.state.preset.patch.values[id] = value;
+        self.ahead_until[id.index()] = self.now + HOST_LAG;
+    }
+
+    /// Changes anything but the parameters.
+    pub fn edit(&mut self, change: impl FnOnce(&mut Preset)) {
+        let mut edited = self.state.preset.clone();
+        change(&mut edited);
+        edited.patch.values.clone_from(&self.patch().values);
+        if !has_same_extras(&edited, self.preset()) {
+            self.finish_nudges();
+            self.open_gesture();
+            self.host.replace(&edited);
+            self.state.preset = edited;
+        }
+    }
+
+    fn open_gesture(&mut self) -> &mut Gesture {
+        self.was_edited = true;
+        self.gesture.get_or_insert_with(|| Gesture { before: self.state.clone(), ids: Vec::new(), ends_at: None })
+    }
+
+    /// Ends the open gesture, if there is one, and makes it a step of the history.
+    pub fn finish(&mut self) {
+        let Some(Gesture { before, mut ids, .. }) = self.end_gesture() else { return };
+        ids.retain(|&id| before.preset.patch.values[id] != self.patch().values[id]);
+        if !ids.is_empty() || !has_same_extras(&before.preset, self.preset()) {
+            self.undone.clear();
+            self.done.push_back(Step { before, after: self.state.clone(), ids });
+            self.done.drain(..self.done.len().saturating_sub(MOST_STEPS));
+        }
+    }
+
+    fn end_gesture(&mut self) -> Option<Gesture> {
+        self.gesture.take().inspect(|gesture| gesture.ids.iter().for_each(|&id| self.host.end(id)))
+    }
+
+    /// Replaces the sound as one edit. What describes the player's controller stays.
+    pub fn replace(&mut self, preset: &Preset) {
+        self.finish();
+        let ids = params().all().filter(|(_, spec)| spec.role != Role::Rig).map(|(id, _)| id);
+        self.assume(preset, ids);
+    }
+
+    /// Replaces the sound with one that is stored somewhere, and so counts as unchanged.
+    pub fn load(&mut self, preset: &Preset) {
+        self.replace(preset);
+        self.mark_stored();
+        self.finish();
+    }
+
+    fn assume(&mut self, preset: &Preset, ids: impl Iterator<Item = Id>) {
+        ids.for_each(|id| self.set_in_gesture(id, preset.patch.values[id]));
+        self.edit(|edited| edited.clone_from(preset));
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.done.is_empty() || self.gesture.is_some()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.undone.is_empty()
+    }
+
+    pub fn undo(&mut self) {
+        self.finish();
+        if let Some(step) = self.done.pop_back() {
+            self.return_to(&step.before, &step);
+            self.undone.push(step);
+        }
+    }
+
+    pub fn redo(&mut self) {
+        self.finish();
+        if let Some(step) = self.undone.pop() {
+            self.return_to(&step.after, &step);
+            self.done.push_back(step);
+        }
+    }
+
+    fn return_to(&mut self, state: &State, step: &Step) {
+        self.assume(&state.preset, step.ids.iter().copied());
+        self.end_gesture();
+        // A save since then still holds, unless the step changed to another preset.
+        if !Arc::ptr_eq(&step.before.stored, &step.after.stored) {
+            self.state.stored = state.stored.clone();
+        }
+    }
+
+    fn mark_stored(&mut self) {
+        self.state.stored = Arc::new(self.state.preset.clone());
+        self.is_source_unknown = false;
+    }
+
+    pub fn is_source_unknown(&self) -> bool {
+        self.is_source_unknown
+    }
+
+    /// Says what the library holds under the preset's name, which the changed mark compares with.
+    pub fn compare_with(&mut self, mut stored: Preset) {
+        fn share<T: PartialEq>(theirs: &mut Option<Arc<T>>, ours: &Option<Arc<T>>) {
+            if theirs == ours {
+                theirs.clone_from(ours);
+            }
+        }
+        if stored.name == self.preset().name {
+            share(&mut stored.patch.tuning, &self.patch().tuning);
+            share(&mut stored.patch.response, &self.patch().response);
+            share(&mut stored.patch.recording, &self.patch().recording);
+            self.state.stored = Arc::new(stored);
+            self.is_source_unknown = false;
+        }
+    }
+
+    pub fn is_changed(&self) -> bool {
+        let (ours, stored) = (&self.patch().values, &self.state.stored.patch.values);
+        let mut moved = params().all().filter(|(id, spec)| ours[*id] != stored[*id] && spec.role != Role::Rig);
+        moved.any(|(id, spec)| (spec.fraction_of(ours[id]) - spec.fraction_of(stored[id])).abs() > HOST_ROUNDING)
+            || !has_same_extras(self.preset(), &self.state.stored)
+    }
+
+    pub fn macro_name(&self, index: usize) -> String {
+        let name = self.preset().macro_names[index].trim();
+        if name.is_empty() { params().spec(params().modulation.macros[index]).name.clone() } else { name.to_owned() }
+    }
+
+    pub fn rename_macro(&mut self, index: usize, name: &str) {
+        if name != self.macro_name(index) {
+            self.edit(|preset| name.clone_into(&mut preset.macro_names[index]));
+        }
+    }
+}
+
+/// Compares all but the parameters. The large parts are compared by address, since this runs in every frame.
+fn has_same_extras(one: &Preset, other: &Preset) -> bool {
+    fn is_same<T>(one: &Option<Arc<T>>, other: &Option<Arc<T>>) -> bool {
+        one.as_ref().map(Arc::as_ptr) == other.as_ref().map(Arc::as_ptr)
+    }
+    let Preset { name, category, author, description, macro_names, patch } = one;
+    let Patch { values: _, routes, functions, tuning, response, recording } = patch;
+    (name, category, author, description) == (&other.name, &other.category, &other.author, &other.description)
+        && (macro_names, routes, functions) == (&other.macro_names, &other.patch.routes, &other.patch.functions)
+        && is_same(tuning, &other.patch.tuning)
+        && is_same(response, &other.patch.response)
+        && is_same(recording, &other.patch.recording)
+}

@@ -1,0 +1,116 @@
+//! A host that records what it is told, and plays a real synth on demand.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use crate::editor::host::{FileRequest, HEARD_SAMPLES, Heard, Host, Wait, Waker};
+use crate::params::Id;
+use crate::preset::{Loaded, Preset};
+use crate::synth::Synth;
+use crate::synth::event::Event;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Call {
+    Begin(Id),
+    Set(Id),
+    End(Id),
+}
+
+pub struct Daw {
+    pub preset: Preset,
+    pub is_restored: bool,
+    pub calls: Vec<Call>,
+    pub played: Vec<Event>,
+    pub chosen_file: Option<PathBuf>,
+    pub clipboard: String,
+    heard: Heard,
+}
+
+impl Daw {
+    pub fn new() -> Self {
+        let (calls, played, clipboard, heard) = Default::default();
+        Self { preset: Preset::init(), is_restored: true, calls, played, chosen_file: None, clipboard, heard }
+    }
+
+    pub fn automate(&mut self, id: Id, value: f32) {
+        self.preset.patch.values[id] = value;
+    }
+
+    /// Plays what has been sent on a new synth for a while, and leaves its output for the editor to see.
+    pub fn play(&mut self, seconds: f32) {
+        let (mut synth, _) = Synth::new(self.heard.rate, &self.preset.patch);
+        self.played.iter().for_each(|event| synth.send(*event));
+        let length = ((seconds * self.heard.rate) as usize).max(HEARD_SAMPLES);
+        let (mut left, mut right) = (vec![0.0; length], vec![0.0; length]);
+        synth.process(&mut left, &mut right);
+        let frames: Vec<_> = left.into_iter().zip(right).skip(length - HEARD_SAMPLES).map(<[f32; 2]>::from).collect();
+        let peaks = [0, 1].map(|side| frames.iter().fold(0.0_f32, |peak, frame| peak.max(frame[side].abs())));
+        self.heard =
+            Heard { frames, peaks, voices: synth.voice_count(), keys_down: synth.keys_down(), ..Heard::default() };
+    }
+}
+
+pub struct FakeHost(pub Arc<Mutex<Daw>>);
+
+impl FakeHost {
+    fn daw(&self) -> std::sync::MutexGuard<'_, Daw> {
+        self.0.lock().unwrap()
+    }
+}
+
+impl Host for FakeHost {
+    fn value(&self, id: Id) -> f32 {
+        self.daw().preset.patch.values[id]
+    }
+
+    fn begin(&mut self, id: Id) {
+        self.daw().calls.push(Call::Begin(id));
+    }
+
+    fn set(&mut self, id: Id, value: f32) {
+        let mut daw = self.daw();
+        let last = daw.calls.iter().rfind(|call| [Call::Begin(id), Call::End(id)].contains(call));
+        assert_eq!(last, Some(&Call::Begin(id)), "a value was set outside a gesture");
+        daw.calls.push(Call::Set(id));
+        daw.automate(id, value);
+    }
+
+    fn end(&mut self, id: Id) {
+        self.daw().calls.push(Call::End(id));
+    }
+
+    fn restored(&mut self) -> Option<Loaded> {
+        let mut daw = self.daw();
+        std::mem::take(&mut daw.is_restored).then(|| Loaded { preset: daw.preset.clone(), warnings: Vec::new() })
+    }
+
+    fn replace(&mut self, preset: &Preset) {
+        let mut daw = self.daw();
+        let values = daw.preset.patch.values.clone();
+        daw.preset = preset.clone();
+        daw.preset.patch.values = values;
+    }
+
+    fn listen(&mut self, heard: &mut Heard) {
+        let daw = self.daw();
+        *heard = Heard { frames: daw.heard.frames.clone(), ..daw.heard };
+    }
+
+    fn play(&mut self, event: Event) {
+        self.daw().played.push(event);
+    }
+
+    fn choose_file(&mut self, _: FileRequest) -> Wait<Option<PathBuf>> {
+        let path = self.daw().chosen_file.take();
+        Box::new(|| Ok(path))
+    }
+
+    fn clipboard(&mut self) -> Wait<String> {
+        let text = self.daw().clipboard.clone();
+        Box::new(|| Ok(text))
+    }
+
+    fn waker(&self) -> Waker {
+        Arc::new(|| {})
+    }
+}

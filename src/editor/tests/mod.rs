@@ -1,0 +1,203 @@
+//! The editor under test, in a host that runs a real synth.
+
+mod editing;
+mod fake;
+mod presets;
+mod raster;
+mod reach;
+mod screenshots;
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::Duration;
+
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role, Vec2};
+use egui_kittest::kittest::Queryable;
+use egui_kittest::{Harness, HarnessBuilder, Node};
+use tempfile::TempDir;
+
+use super::scale::DESIGN_SIZE;
+use super::{Editor, install};
+use crate::params::{Id, params};
+use crate::preset::library::Library;
+use fake::{Daw, FakeHost};
+
+fn id(name: &str) -> Id {
+    params().find(name).unwrap_or_else(|| panic!("there is no parameter {name}"))
+}
+
+/// A user in front of the editor.
+struct Desk {
+    harness: Harness<'static, Editor>,
+    daw: Arc<Mutex<Daw>>,
+    folder: TempDir,
+}
+
+impl Desk {
+    fn new() -> Self {
+        Self::built(Harness::builder().with_size(DESIGN_SIZE))
+    }
+
+    fn built(builder: HarnessBuilder<Editor>) -> Self {
+        let (daw, folder) = (Arc::new(Mutex::new(Daw::new())), TempDir::new().unwrap());
+        let editor = Editor::new(Box::new(FakeHost(daw.clone())), Library { folder: folder.path().join("Presets") });
+        let builder = builder.with_step_dt(1.0 / 60.0).with_max_steps(100).with_context_setup(install);
+        let mut desk =
+            Self { harness: builder.build_ui_state(|ui, editor: &mut Editor| editor.show(ui), editor), daw, folder };
+        desk.settle();
+        desk
+    }
+
+    fn daw(&self) -> MutexGuard<'_, Daw> {
+        self.daw.lock().unwrap()
+    }
+
+    fn editor(&mut self) -> &mut Editor {
+        self.harness.state_mut()
+    }
+
+    /// The value that the host has.
+    fn value(&self, name: &str) -> f32 {
+        self.daw().preset.patch.values[id(name)]
+    }
+
+    /// Changes a parameter from the host's side.
+    fn automate(&mut self, name: &str, text: &str) {
+        self.daw().automate(id(name), params().spec(id(name)).parse(text).unwrap());
+        self.settle();
+    }
+
+    /// Draws frames until every job is done.
+    fn settle(&mut self) {
+        self.harness.run_steps(2);
+        while self.editor().view.jobs.is_busy() {
+            std::thread::sleep(Duration::from_millis(2));
+            self.harness.run_steps(2);
+        }
+        self.harness.step();
+    }
+
+    /// Lets a second pass, so that what follows is no double click and no part of a run of nudges.
+    fn pause(&mut self) {
+        self.harness.step();
+        self.harness.input_mut().time = Some(self.harness.ctx.time() + 1.0);
+        self.harness.step();
+        self.harness.input_mut().time = None;
+        self.harness.step();
+    }
+
+    /// Of several, the last: the one on top.
+    fn node(&self, role: Role, name: &'static str) -> Node<'_> {
+        self.harness
+            .query_all_by_role_and_label(role, name)
+            .last()
+            .unwrap_or_else(|| panic!("there is no {role:?} {name}"))
+    }
+
+    fn place(&self, role: Role, name: &'static str) -> Pos2 {
+        self.node(role, name).rect().center()
+    }
+
+    /// Where the point for a parameter lies in a picture. It is the smallest of its controls.
+    fn point(&self, name: &'static str) -> Pos2 {
+        let rects = self.harness.query_all_by_role_and_label(Role::Slider, name).map(|node| node.rect());
+        rects.min_by(|one, other| one.area().total_cmp(&other.area())).unwrap().center()
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    fn click(&mut self, role: Role, name: &'static str) {
+        self.click_at(self.place(role, name), PointerButton::Primary);
+    }
+
+    fn click_at(&mut self, pos: Pos2, button: PointerButton) {
+        self.pause();
+        self.harness.hover_at(pos);
+        self.press(pos, button, true);
+        self.press(pos, button, false);
+        self.settle();
+    }
+
+    fn press(&self, pos: Pos2, button: PointerButton, pressed: bool) {
+        let modifiers = self.harness.ctx.input(|input| input.modifiers);
+        self.harness.event(Event::PointerButton { pos, button, pressed, modifiers });
+    }
+
+    fn double_click_at(&mut self, pos: Pos2) {
+        self.pause();
+        self.harness.hover_at(pos);
+        [true, false, true, false].into_iter().for_each(|pressed| self.press(pos, PointerButton::Primary, pressed));
+        self.settle();
+    }
+
+    fn drag(&mut self, from: Pos2, by: Vec2) {
+        self.pause();
+        self.harness.hover_at(from);
+        self.press(from, PointerButton::Primary, true);
+        (1..=5).for_each(|step| self.harness.hover_at(from + by * step as f32 / 5.0));
+        self.press(from + by, PointerButton::Primary, false);
+        self.settle();
+    }
+
+    fn key(&mut self, modifiers: Modifiers, key: Key) {
+        self.harness.key_press_modifiers(modifiers, key);
+        self.settle();
+    }
+
+    fn type_text(&mut self, text: &str) {
+        self.harness.event(Event::Text(text.to_owned()));
+        self.settle();
+    }
+
+    /// Picks a command from the menu, and answers its file dialog.
+    fn command(&mut self, command: &'static str, file: Option<PathBuf>) {
+        self.daw().chosen_file = file;
+        self.click(Role::Button, "Menu");
+        self.click(Role::MenuItem, command);
+    }
+
+    fn file(&self, name: &str, contents: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(&path, contents).unwrap();
+        path
+    }
+
+    /// A WAV file of `seconds` at 48 kHz, from a function of the time and the channel.
+    fn recording(&self, name: &str, channels: u16, seconds: f32, mut sample: impl FnMut(f32, u16) -> f32) -> PathBuf {
+        let path = self.folder.path().join(name);
+        let spec = hound::WavSpec {
+            channels,
+            sample_rate: 48_000,
+            bits_per_sample: 32,
+            sample_format: hound::SampleFormat::Float,
+        };
+        let mut writer = hound::WavWriter::create(&path, spec).unwrap();
+        for frame in 0..(seconds * 48_000.0) as usize {
+            (0..channels).for_each(|channel| writer.write_sample(sample(frame as f32 / 48_000.0, channel)).unwrap());
+        }
+        writer.finalize().unwrap();
+        path
+    }
+
+    /// A four-channel response: decaying noise.
+    fn room(&self) -> PathBuf {
+        let mut random = fastrand::Rng::with_seed(1);
+        self.recording("Stairwell.wav", 4, 1.2, |time, _| (random.f32() - 0.5) * (-5.0 * time).exp())
+    }
+
+    /// A note whose upper partials come in later and swell.
+    fn horn(&self) -> PathBuf {
+        self.recording("Horn.wav", 1, 2.0, |time, _| {
+            let swell = (time * 9.0).min(1.0) * ((2.0 - time) * 3.0).min(1.0) * (0.9 + 0.08 * (time * 7.0).sin());
+            let partial = |k: f32| {
+                swell.powf(0.6 + 0.4 * k)
+                    * (-0.2 * (k - 3.0).abs()).exp()
+                    * (std::f32::consts::TAU * 220.0 * k * time).sin()
+            };
+            (1..=24).map(|k| 0.1 * partial(k as f32)).sum()
+        })
+    }
+}

@@ -1,0 +1,133 @@
+//! Walks through the whole editor as a user could, by its tabs and lists.
+
+use std::collections::{BTreeSet, HashMap};
+
+use egui::{Rect, Role};
+use egui_kittest::kittest::{NodeT, Queryable};
+
+use super::Desk;
+use crate::editor::pages::Page;
+use crate::editor::scale::DESIGN_SIZE;
+use crate::params::voice::EngineKind;
+use crate::params::{Choice, Id, Kind, params};
+use crate::preset::library::factory;
+
+struct Walk {
+    desk: Desk,
+    by_name: HashMap<&'static str, Id>,
+    worked: BTreeSet<Id>,
+}
+
+impl Walk {
+    fn names(&self, roles: &[Role]) -> Vec<String> {
+        let nodes = roles.iter().flat_map(|&role| self.desk.harness.query_all_by_role(role));
+        nodes.filter_map(|node| node.accesskit_node().label()).collect()
+    }
+
+    fn set(&mut self, id: Id, value: f32) {
+        let spec = params().spec(id);
+        let is_control = |role| matches!(role, Role::Slider | Role::ComboBox | Role::RadioGroup);
+        let mut controls =
+            self.desk.harness.query_all_by_label(&spec.name).filter(|node| is_control(node.accesskit_node().role()));
+        let control = controls.next().unwrap();
+        assert!(
+            Rect::from_min_size(egui::Pos2::ZERO, DESIGN_SIZE).contains_rect(control.rect()),
+            "{} is out of view",
+            spec.id
+        );
+        control.set_value_accesskit(value.into());
+        drop(controls);
+        self.desk.harness.run_steps(if spec.kind == Kind::Real { 1 } else { 2 });
+        assert_eq!(self.desk.value(&spec.id), value, "{}", spec.id);
+    }
+
+    /// Works each control that is new, and looks at whatever each of its choices, and each new tab, brings into view.
+    fn look(&mut self, known_tabs: &[String]) {
+        let tabs = self.names(&[Role::Tab]);
+        let names = self.names(&[Role::Slider, Role::ComboBox, Role::RadioGroup]);
+        let found = names.iter().filter_map(|name| self.by_name.get(name.as_str()).copied());
+        let new: Vec<_> = found.collect::<Vec<_>>().into_iter().filter(|&id| self.worked.insert(id)).collect();
+        for id in new {
+            let spec = params().spec(id);
+            let before = self.desk.value(&spec.id);
+            if let Kind::Choice { labels, .. } = spec.kind {
+                for choice in (0..labels.len()).map(|choice| choice as f32).filter(|choice| *choice != before) {
+                    self.set(id, choice);
+                    self.look(&tabs);
+                }
+                self.set(id, before);
+            } else {
+                self.set(id, if before == spec.range.max { spec.range.min } else { spec.range.max });
+            }
+        }
+        let new_tabs: Vec<_> = tabs.iter().filter(|tab| !known_tabs.contains(tab)).collect();
+        for tab in new_tabs.iter().chain(new_tabs.iter().rev()) {
+            // A tab may hide others, which the way back finds again.
+            if let Some(node) = self.desk.harness.query_by_role_and_label(Role::Tab, tab) {
+                node.click_accesskit();
+                self.desk.harness.run_steps(2);
+                self.look(&tabs);
+            }
+        }
+    }
+}
+
+#[test]
+fn every_parameter_can_be_reached_and_set() {
+    let by_name = params().all().map(|(id, spec)| (spec.name.as_str(), id)).collect();
+    let mut walk = Walk { desk: Desk::new(), by_name, worked: BTreeSet::new() };
+    let pages = Page::TABS.map(|(_, name)| name.to_owned());
+    for (_, page) in Page::TABS {
+        walk.desk.click(Role::Tab, page);
+        walk.look(&pages);
+        // The operators' other view, for each of them.
+        if page == "Sound" {
+            for view in ["Operator envelope", "Key scaling"] {
+                walk.desk.click(Role::Tab, "Operator 1");
+                walk.desk.click(Role::Tab, view);
+                walk.look(&[&pages[..], &["Operator envelope".into(), "Key scaling".into(), "Layer".into()]].concat());
+            }
+        }
+    }
+    let missed: Vec<_> = params().all().filter(|(id, _)| !walk.worked.contains(id)).map(|(_, spec)| &spec.id).collect();
+    assert!(missed.is_empty(), "{missed:?}");
+}
+
+/// Draws every page and engine, and looks for a vertex that is no number.
+fn draw_everything(desk: &mut Desk) {
+    let views = EngineKind::ALL.iter().map(|&engine| (Page::Sound, Some(engine)));
+    for (page, engine) in views.chain(Page::TABS.map(|(page, _)| (page, None))) {
+        engine.into_iter().for_each(|engine| desk.daw().automate(params().source.engine.id, engine.index() as f32));
+        desk.editor().view.chosen.page = page;
+        desk.harness.step();
+        for shape in &desk.harness.output().shapes {
+            let egui::Shape::Mesh(mesh) = &shape.shape else { continue };
+            assert!(mesh.vertices.iter().all(|vertex| vertex.pos.is_finite()), "{page:?}, {engine:?}");
+        }
+    }
+}
+
+#[test]
+fn any_settings_can_be_drawn_in_a_window_of_any_shape() {
+    let (mut desk, mut random) = (Desk::new(), fastrand::Rng::with_seed(7));
+    for round in 0..24 {
+        for (id, spec) in params().all() {
+            let fraction = if round < 2 { round as f32 } else { (random.f32() * 1.6 - 0.3).clamp(0.0, 1.0) };
+            desk.daw().automate(id, spec.value_at(fraction));
+        }
+        let sizes = [DESIGN_SIZE, egui::vec2(825.0, 1400.0), egui::vec2(2400.0, 525.0), egui::vec2(1.0, 1.0)];
+        desk.harness.set_size(sizes[round % sizes.len()]);
+        draw_everything(&mut desk);
+    }
+}
+
+#[test]
+fn every_factory_preset_loads_unchanged() {
+    let mut desk = Desk::new();
+    for entry in factory().iter().cycle().skip(1).take(factory().len()) {
+        desk.node(Role::Button, "Next preset").click_accesskit();
+        desk.settle();
+        assert_eq!(desk.daw().preset, entry.load().unwrap().preset);
+        assert!(!desk.editor().session.is_changed(), "{}", entry.name);
+    }
+}

@@ -1,0 +1,123 @@
+//! The manual's pictures. `cargo xtask screenshots` runs this.
+
+use std::path::Path;
+
+use egui::{Key, Modifiers, PointerButton, Role, Vec2};
+use egui_kittest::Harness;
+
+use super::Desk;
+use super::raster::{Picture, Textures};
+use crate::editor::scale::{DESIGN_SIZE, SMALLEST_SIZE};
+use crate::preset::library::factory;
+use crate::synth::event::{Event, Note};
+
+struct Studio {
+    desk: Desk,
+    textures: Textures,
+}
+
+impl Studio {
+    fn load(&mut self, name: &str, keys: &[u8]) {
+        let entry =
+            factory().into_iter().find(|entry| entry.name == name).unwrap_or_else(|| panic!("there is no {name}"));
+        self.desk.editor().session.load(&entry.load().unwrap().preset);
+        let press = |&key| Event::NoteOn { note: Note { channel: 0, key, id: None }, velocity: 0.8 };
+        self.desk.daw().played = keys.iter().map(press).collect();
+        self.desk.settle();
+    }
+
+    /// The mouse is worked at the designed size, and the window is resized only for the picture.
+    fn shoot(&mut self, path: &str, size: Vec2) {
+        self.desk.daw().play(0.4);
+        self.desk.harness.remove_cursor();
+        self.desk.harness.set_size(size);
+        self.desk.pause();
+        self.desk.settle();
+        self.desk.harness.run_steps(6);
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(path).with_extension("png");
+        Picture::of(&self.desk.harness.output().shapes, size, &self.textures).write(&path);
+        self.desk.harness.set_size(DESIGN_SIZE);
+        self.desk.settle();
+    }
+
+    fn for_manual(&mut self, name: &str) {
+        self.shoot(&format!("docs/images/{name}"), DESIGN_SIZE);
+        self.shoot(&format!("docs/images/small/{name}"), SMALLEST_SIZE);
+    }
+
+    /// A view that the manual has no room for, but that is worth a look after a change.
+    fn aside(&mut self, name: &str) {
+        self.shoot(&format!("target/screenshots/{name}"), DESIGN_SIZE);
+        self.desk.key(Modifiers::NONE, Key::Escape);
+    }
+
+    fn engines(&mut self) {
+        self.load("Open Orbit", &[48, 55, 60]);
+        self.shoot("docs/images/editor", DESIGN_SIZE * 1.5);
+        self.shoot("target/screenshots/wide", Vec2::new(1500.0, 700.0));
+        self.shoot("target/screenshots/tall", Vec2::new(1100.0, 900.0));
+        let engines = [
+            ("summation", "Moorer Gong"),
+            ("string", "Nylon Guitar"),
+            ("additive", "Vowel Choir"),
+            ("iteration", "Di Scipio Orbit"),
+            ("chebyshev", "Amber Pad"),
+            ("fm", "Tine Piano"),
+        ];
+        for (engine, preset) in engines {
+            self.load(preset, &[55]);
+            self.for_manual(engine);
+        }
+        self.desk.click(Role::ComboBox, "FM Algorithm");
+        self.aside("algorithms");
+        self.desk.click(Role::Tab, "Key scaling");
+        self.desk.click_at(self.desk.place(Role::Slider, "Amp Pan"), PointerButton::Secondary);
+        self.aside("modulate");
+        self.desk.click(Role::Tab, "FM pitch envelope");
+        self.desk.click(Role::Button, "Menu");
+        self.aside("menu");
+        self.load("Jazz Drawbars", &[55]);
+        self.aside("drawbars");
+    }
+
+    fn pages(&mut self) {
+        let pages = [
+            ("Playing", "Vowel Choir"),
+            ("Reverb", "Warm Strings"),
+            ("Presets", "Wire Bass"),
+            ("Modulation", "Tidal Pad"),
+        ];
+        for (page, preset) in pages {
+            self.load(preset, &[48, 55, 64]);
+            self.desk.click(Role::Tab, page);
+            self.for_manual(&page.to_lowercase());
+        }
+        self.desk.click(Role::ComboBox, "Mod 2 Target");
+        self.aside("targets");
+        self.desk.click(Role::Button, "Save");
+        self.aside("save");
+    }
+
+    fn files(&mut self) {
+        self.desk.command("Load an impulse response…", Some(self.desk.room()));
+        self.desk.command("Open a preset…", Some(self.desk.file("Broken.json", "{")));
+        self.aside("response");
+        self.desk.click(Role::Button, "Dismiss");
+        self.load("Init", &[57]);
+        self.desk.command("Analyse a recorded note…", Some(self.desk.horn()));
+        self.aside("report");
+        self.desk.click(Role::Button, "Dismiss");
+        self.for_manual("recording");
+    }
+}
+
+#[test]
+#[ignore = "writes the manual's pictures"]
+fn draw() {
+    let textures = Textures::default();
+    let desk = Desk::built(Harness::builder().with_size(DESIGN_SIZE).renderer(textures.clone()));
+    let mut studio = Studio { desk, textures };
+    studio.engines();
+    studio.pages();
+    studio.files();
+}

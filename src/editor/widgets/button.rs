@@ -1,0 +1,153 @@
+//! Buttons and tabs.
+
+use egui::{Align2, Color32, Rect, Response, Role, Sense, Stroke, pos2, vec2};
+
+use super::Icon;
+use crate::editor::canvas::Canvas;
+use crate::editor::layout::Cut;
+use crate::editor::theme::{self, Type};
+use crate::params::{Id, Kind, params};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Look {
+    Plain,
+    /// The button that a view is there for.
+    Primary,
+}
+
+pub struct Tab {
+    pub label: String,
+    /// Its accessible name, which is unique in the window.
+    pub name: String,
+    /// Whether what it shows is part of the sound.
+    pub is_in_use: bool,
+}
+
+impl Tab {
+    pub fn named(name: &str) -> Self {
+        Self { label: name.to_owned(), name: name.to_owned(), is_in_use: false }
+    }
+
+    /// `index` counts from 0.
+    pub fn numbered(stem: &str, index: usize, is_in_use: bool) -> Self {
+        Self { label: (index + 1).to_string(), name: format!("{stem} {}", index + 1), is_in_use }
+    }
+}
+
+impl Canvas<'_> {
+    pub fn clickable(&mut self, rect: Rect, role: Role, name: &str) -> Response {
+        self.area(rect, egui::Id::unique((name, role)), Sense::click(), role, name)
+    }
+
+    /// One of a set, of which assistive technology is told whether it is the chosen one.
+    pub fn option(&mut self, rect: Rect, role: Role, name: &str, is_chosen: bool) -> Response {
+        let response = self.clickable(rect, role, name);
+        self.mark_chosen(&response, is_chosen);
+        response
+    }
+
+    pub fn mark_chosen(&self, response: &Response, is_chosen: bool) {
+        self.ui.ctx().accesskit_node_builder(response.id, |node| node.set_toggled(is_chosen.into()));
+    }
+
+    /// Whether the pointer or the keyboard is on it.
+    pub fn is_lit(&self, response: &Response) -> bool {
+        response.hovered() || (response.has_focus() && self.view.is_keyboard_led)
+    }
+
+    pub fn button(&mut self, rect: Rect, label: &str, help: &str, look: Look) -> Response {
+        let response = self.clickable(rect, Role::Button, label);
+        let (fill, ink) = match (look, self.is_lit(&response)) {
+            (Look::Plain, false) => (theme::CONTROL, theme::TEXT),
+            (Look::Plain, true) => (theme::HOVERED, theme::TEXT),
+            (Look::Primary, false) => (self.accent, theme::BACKGROUND),
+            (Look::Primary, true) => (self.accent.lerp_to_gamma(Color32::WHITE, 0.3), theme::BACKGROUND),
+        };
+        self.painter().rect_filled(rect.shrink(0.5), 5.0, fill);
+        let kind = if look == Look::Primary { Type::Strong } else { Type::Body };
+        self.text_in(rect, Align2::CENTER_CENTER, label, kind, ink);
+        if !help.is_empty() {
+            self.tooltip(&response, label.trim_end_matches('…'), help);
+        }
+        response
+    }
+
+    pub fn icon_button(&mut self, rect: Rect, icon: Icon, name: &str, help: &str) -> Response {
+        let response = self.clickable(rect, Role::Button, name);
+        if response.hovered() {
+            self.painter().rect_filled(rect, 5.0, theme::CONTROL);
+        }
+        let resting = if icon == (Icon::Star { is_filled: true }) { self.accent } else { theme::SOFT };
+        self.icon(rect.center(), icon, if response.hovered() { theme::TEXT } else { resting });
+        self.tooltip(&response, name, help);
+        response
+    }
+
+    /// Tabs in one groove. Returns the one that is chosen after any click.
+    pub fn tabs(&mut self, rect: Rect, tabs: &[Tab], mut chosen: usize) -> usize {
+        self.painter().rect_filled(rect, 5.0, theme::WELL);
+        for (index, tab) in tabs.iter().enumerate() {
+            let cell = rect.column(index, tabs.len(), 0.0);
+            let response = self.option(cell, Role::Tab, &tab.name, index == chosen);
+            self.segment(cell, &tab.label, index == chosen, response.hovered());
+            if tab.is_in_use {
+                self.painter().circle_filled(pos2(cell.right() - 6.5, cell.top() + 6.5), 1.8, self.accent);
+            }
+            if response.clicked() {
+                chosen = index;
+                self.ui.ctx().request_repaint();
+            }
+        }
+        chosen
+    }
+
+    /// A parameter's short list, with every choice in view. They are stacked if there is the height.
+    pub fn segments(&mut self, rect: Rect, id: Id) {
+        let spec = params().spec(id);
+        let Kind::Choice { labels, .. } = spec.kind else { return };
+        self.painter().rect_filled(rect, 5.0, theme::WELL);
+        let response = self.area(rect, egui::Id::unique(id), Sense::click(), Role::RadioGroup, &spec.name);
+        self.operate(&response, id);
+        for (index, label) in labels.iter().enumerate() {
+            let cut = if rect.height() > 2.0 * super::LINE_HEIGHT { Rect::row } else { Rect::column };
+            let cell = cut(rect, index, labels.len(), 0.0);
+            let is_hovered = response.hover_pos().is_some_and(|pointer| cell.contains(pointer));
+            if is_hovered && response.clicked_by(egui::PointerButton::Primary) {
+                self.session.set(id, index as f32);
+            }
+            self.segment(cell, label, self.get(id) == index as f32, is_hovered);
+        }
+    }
+
+    /// A short list on one line, after its label.
+    pub fn labelled_segments(&mut self, mut line: Rect, id: Id, label: &str) {
+        self.text_in(
+            line.cut_left(62.0, 0.0).shrink2(vec2(3.0, 0.0)),
+            Align2::LEFT_CENTER,
+            label,
+            Type::Label,
+            theme::SOFT,
+        );
+        self.segments(line, id);
+    }
+
+    fn segment(&self, cell: Rect, label: &str, is_chosen: bool, is_hovered: bool) {
+        if is_chosen {
+            self.painter().rect_filled(cell.shrink(2.0), 3.5, theme::HOVERED);
+        }
+        let ink = if is_chosen || is_hovered { theme::TEXT } else { theme::FAINT };
+        self.text_in(cell, Align2::CENTER_CENTER, label, Type::Label, ink);
+    }
+
+    /// A tab that is a word, with a line under it while it is chosen.
+    pub fn word_tab(&mut self, rect: Rect, role: Role, name: &str, is_chosen: bool) -> Response {
+        let response = self.option(rect, role, name, is_chosen);
+        let ink = if is_chosen || response.hovered() { theme::TEXT } else { theme::FAINT };
+        let word = self.text_in(rect, Align2::CENTER_CENTER, name, Type::Strong, ink);
+        if is_chosen {
+            let under = word.expand2(vec2(3.0, 0.0)).x_range();
+            self.painter().hline(under, rect.bottom() - 1.0, Stroke::new(2.0, self.accent));
+        }
+        response
+    }
+}

@@ -1,0 +1,217 @@
+//! The habits that every control of a parameter shares, whatever it looks like.
+
+use egui::accesskit::{Action, ActionData};
+use egui::{
+    Event, EventFilter, Key, MouseWheelUnit, Pos2, Rect, Response, Role, Sense, Stroke, StrokeKind, Vec2, WidgetInfo,
+};
+
+use crate::editor::canvas::Canvas;
+use crate::editor::theme::{self, Type};
+use crate::params::{Id, Kind, Spec, params};
+
+/// The share of its travel by which a wheel's notch or an arrow key turns a control.
+const STEP: f32 = 0.01;
+/// How much slower everything moves while shift is held.
+const FINE: f32 = 0.1;
+/// The distance that a touchpad scrolls for one notch of a wheel.
+const POINTS_PER_NOTCH: f32 = 24.0;
+
+impl Canvas<'_> {
+    /// An area that can be clicked or dragged, that takes the keyboard's focus, and that has a role and a name.
+    pub fn area(&mut self, rect: Rect, key: egui::Id, sense: Sense, role: Role, name: &str) -> Response {
+        let response = self.ui.interact(rect, self.ui.scope_id().with(key), sense);
+        response.widget_info(|| WidgetInfo::labeled(role, true, name));
+        if response.clicked() || response.drag_started() {
+            response.request_focus();
+        }
+        if response.has_focus() && self.view.is_keyboard_led {
+            self.painter().rect_stroke(rect, 5.0, Stroke::new(1.0, theme::TEXT), StrokeKind::Inside);
+        }
+        response
+    }
+
+    /// Makes `rect` a slider for the parameter, with everything but the drag, which depends on its shape. `shape`
+    /// tells apart two controls for one parameter.
+    pub fn control(&mut self, rect: Rect, id: Id, shape: &str) -> Response {
+        let spec = params().spec(id);
+        let response =
+            self.area(rect, egui::Id::unique((id, shape)), Sense::click_and_drag(), Role::Slider, &spec.name);
+        self.operate(&response, id);
+        if response.double_clicked() {
+            self.session.set(id, spec.default);
+        }
+        if response.has_focus() {
+            self.start_typing_on_key(&response, id);
+        }
+        if shape != super::modulate::IN_MENU {
+            self.parameter_menu(&response, id);
+        }
+        response
+    }
+
+    /// The wheel, the keys, assistive technology and the tooltip.
+    pub fn operate(&mut self, response: &Response, id: Id) {
+        let spec = params().spec(id);
+        let value = self.get(id);
+        self.ui.ctx().accesskit_node_builder(response.id, |node| {
+            node.set_description(spec.help);
+            node.set_value(spec.show(value));
+            node.set_numeric_value(value.into());
+            node.set_min_numeric_value(spec.range.min.into());
+            node.set_max_numeric_value(spec.range.max.into());
+            for action in [Action::Increment, Action::Decrement, Action::SetValue] {
+                node.add_action(action);
+            }
+        });
+        let steps = self.steps(response);
+        if steps != 0.0 {
+            // A list runs downwards.
+            let steps = if matches!(spec.kind, Kind::Choice { .. }) { -steps } else { steps };
+            self.session.nudge(id, stepped(spec, value, steps, self.pace()));
+        }
+        if let Some(value) = self.requested_value(response, spec) {
+            self.session.set(id, value);
+        }
+        self.tooltip(response, &spec.name, spec.help);
+    }
+
+    fn requested_value(&self, response: &Response, spec: &Spec) -> Option<f32> {
+        let keys = [(Key::Home, spec.range.min), (Key::End, spec.range.max), (Key::Delete, spec.default)];
+        let has_focus = response.has_focus();
+        self.ui.input(|input| {
+            let by_key = keys.into_iter().find(|&(key, _)| has_focus && input.key_pressed(key)).map(|(_, value)| value);
+            by_key.or_else(|| match input.accesskit_action_requests(response.id, Action::SetValue).last()?.data {
+                Some(ActionData::NumericValue(value)) => Some(value as f32),
+                _ => None,
+            })
+        })
+    }
+
+    /// How many steps up the wheel, the arrow keys or assistive technology ask for.
+    pub fn steps(&self, response: &Response) -> f32 {
+        let has_focus = response.has_focus();
+        if has_focus {
+            self.keep_arrow_keys(response);
+        }
+        let asked = self.ui.input(|input| {
+            let requests = |action| input.num_accesskit_action_requests(response.id, action) as f32;
+            let keys = [
+                (Key::ArrowUp, 1.0),
+                (Key::ArrowRight, 1.0),
+                (Key::ArrowDown, -1.0),
+                (Key::ArrowLeft, -1.0),
+                (Key::PageUp, 10.0),
+                (Key::PageDown, -10.0),
+            ];
+            let by_key = || keys.iter().map(|&(key, steps)| input.num_presses(key) as f32 * steps).sum();
+            requests(Action::Increment) - requests(Action::Decrement) + if has_focus { by_key() } else { 0.0 }
+        });
+        asked + self.notches(response)
+    }
+
+    /// Stops the arrow keys from moving the focus away.
+    pub fn keep_arrow_keys(&self, response: &Response) {
+        let filter = EventFilter { horizontal_arrows: true, vertical_arrows: true, ..Default::default() };
+        self.ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
+    }
+
+    /// Whole notches of the wheel over the control. A touchpad's fractions add up.
+    pub fn notches(&self, response: &Response) -> f32 {
+        if !response.hovered() {
+            return 0.0;
+        }
+        let notches = |event: &Event| match *event {
+            // Some systems turn the wheel sideways while shift is held.
+            Event::MouseWheel { unit, delta, modifiers, .. } => {
+                let distance = delta.y + if modifiers.shift { delta.x } else { 0.0 };
+                distance / if unit == MouseWheelUnit::Point { POINTS_PER_NOTCH } else { 1.0 }
+            }
+            _ => 0.0,
+        };
+        let turned: f32 = self.ui.input(|input| input.events.iter().map(notches).sum());
+        self.ui.data_mut(|data| {
+            let rest = data.get_temp_mut_or_default::<f32>(egui::Id::unique("wheel"));
+            let total = *rest + turned;
+            *rest = total.fract();
+            total.trunc()
+        })
+    }
+
+    pub fn pace(&self) -> f32 {
+        if self.ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 }
+    }
+
+    /// How far the control was dragged in this frame, if it is being dragged.
+    pub fn dragged(&self, response: &Response) -> Option<Vec2> {
+        response.dragged_by(egui::PointerButton::Primary).then(|| response.drag_delta() * self.pace())
+    }
+
+    /// Turns the parameter by a share of its travel, as part of a drag.
+    pub fn turn(&mut self, response: &Response, id: Id, share: f32) {
+        let spec = params().spec(id);
+        let (key, start) = (response.id.with(id), spec.fraction_of(self.get(id)));
+        // The drag keeps its own place, since the value is rounded and a slow drag would never leave it.
+        let place = self.ui.data_mut(|data| {
+            let place = data.get_temp_mut_or(key, start);
+            *place = (if response.drag_started() { start } else { *place } + share).clamp(0.0, 1.0);
+            *place
+        });
+        if share != 0.0 {
+            self.drag_to(id, spec.value_at(place));
+        }
+    }
+
+    pub fn snaps(&self) -> bool {
+        self.ui.input(|input| input.modifiers.command)
+    }
+
+    /// Sets a value that a drag has arrived at.
+    pub fn drag_to(&mut self, id: Id, value: f32) {
+        let spec = params().spec(id);
+        self.session.set(id, if self.snaps() { snapped(spec, value) } else { tidy(spec, value) });
+    }
+
+    /// Where a point that lay at `at` has been dragged to, in a frame in which it moved.
+    pub fn dragged_point(&self, response: &Response, at: Pos2) -> Option<Pos2> {
+        let delta = self.dragged(response)?;
+        let place = self.ui.data_mut(|data| {
+            let place = data.get_temp_mut_or(response.id, at);
+            *place = if response.drag_started() { at } else { *place } + delta;
+            *place
+        });
+        (delta != Vec2::ZERO).then_some(place)
+    }
+
+    pub fn tooltip(&self, response: &Response, title: &str, help: &str) {
+        if self.view.typing.is_some() {
+            return;
+        }
+        response.clone().on_hover_ui(|ui| {
+            ui.spacing_mut().item_spacing.y = 3.0;
+            ui.set_max_width(ui.spacing().tooltip_width);
+            ui.label(egui::RichText::new(title).font(Type::Strong.font()));
+            if !help.is_empty() {
+                ui.label(egui::RichText::new(help).color(theme::SOFT));
+            }
+        });
+    }
+}
+
+/// The value as it is shown, so that what one reads is what is stored.
+pub(super) fn tidy(spec: &Spec, value: f32) -> f32 {
+    spec.parse(&spec.show(value)).unwrap_or(value)
+}
+
+/// The nearest whole number, or tenth in a range too narrow for those.
+fn snapped(spec: &Spec, value: f32) -> f32 {
+    if spec.range.max - spec.range.min > 4.0 { value.round() } else { (value * 10.0).round() / 10.0 }
+}
+
+fn stepped(spec: &Spec, value: f32, steps: f32, pace: f32) -> f32 {
+    if spec.kind != Kind::Real {
+        return value + steps;
+    }
+    // At the fine end of a taper a step may be too small to show, so it grows until it does.
+    let after = |times: u8| tidy(spec, spec.value_at(spec.fraction_of(value) + steps * STEP * pace * f32::from(times)));
+    (1..=u8::MAX).map(after).find(|next| (next - value) * steps > 0.0).unwrap_or(value)
+}

@@ -1,0 +1,149 @@
+//! Text fields, and the one that opens over a control to take a value.
+
+use egui::text::{CCursor, CCursorRange};
+use egui::{Align2, Area, Event, Key, Order, Rect, Response, Stroke, StrokeKind, TextEdit, vec2};
+
+use crate::editor::canvas::Canvas;
+use crate::editor::theme;
+use crate::params::{Id, params};
+
+const LONGEST_TEXT: usize = 400;
+
+/// A value or a macro's name, as it is being typed.
+pub struct Typing {
+    subject: Subject,
+    text: String,
+    /// The control that gets the focus back.
+    opener: egui::Id,
+    rect: Rect,
+    /// How much of the text to select, until the field has opened.
+    selection: Option<CCursorRange>,
+}
+
+#[derive(Clone, Copy)]
+enum Subject {
+    Value(Id),
+    MacroName(usize),
+}
+
+impl Canvas<'_> {
+    /// `indent` leaves room for an icon.
+    pub fn field(&mut self, rect: Rect, name: &str, hint: &str, indent: f32, text: &mut String) -> Response {
+        let key = field_key(name);
+        let edge = if self.ui.memory(|memory| memory.has_focus(key)) { self.accent } else { theme::EDGE };
+        self.painter().rect(rect, 5.0, theme::WELL, Stroke::new(1.0, edge), StrokeKind::Inside);
+        let inner = rect.with_min_x(rect.left() + indent).shrink2(vec2(7.0, 1.0));
+        let edit = TextEdit::singleline(text).id(key).frame(egui::Frame::NONE).margin(0).char_limit(LONGEST_TEXT);
+        let edit = edit.hint_text(hint.to_owned()).desired_width(inner.width()).align(Align2::LEFT_CENTER);
+        self.ui.place(inner, edit).accessible_name(name)
+    }
+
+    /// Moves the focus to a field, with all its text selected.
+    pub fn focus_field(&self, name: &str, text: &str) {
+        self.focus_with(name, whole(text));
+    }
+
+    fn focus_with(&self, name: &str, selection: CCursorRange) {
+        let mut state = TextEdit::load_state(self.ui.ctx(), field_key(name)).unwrap_or_default();
+        state.cursor.set_char_range(Some(selection));
+        TextEdit::store_state(self.ui.ctx(), field_key(name), state);
+        self.ui.memory_mut(|memory| memory.request_focus(field_key(name)));
+    }
+
+    /// Enter opens the field with the present value, and the start of a number opens it with that.
+    pub(super) fn start_typing_on_key(&mut self, response: &Response, id: Id) {
+        let typed = self.ui.input_mut(|input| {
+            let is_number = |text: &str| text.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '.');
+            let mut typed = String::new();
+            input.events.retain(|event| match event {
+                Event::Text(text) if is_number(text) || !typed.is_empty() => {
+                    typed.push_str(text);
+                    false
+                }
+                _ => true,
+            });
+            (!typed.is_empty()).then_some(typed)
+        });
+        if typed.is_some() || self.ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter)) {
+            self.start_typing(response, id, typed);
+        }
+    }
+
+    pub(super) fn start_typing(&mut self, response: &Response, id: Id, typed: Option<String>) {
+        let end = typed.as_ref().map(|text| CCursorRange::one(CCursor::new(text.chars().count())));
+        let text = typed.unwrap_or_else(|| params().spec(id).show(self.get(id)));
+        self.open_field(response, Subject::Value(id), end.unwrap_or_else(|| whole(&text)), text);
+    }
+
+    pub fn start_renaming_macro(&mut self, response: &Response, index: usize) {
+        let name = self.session.macro_name(index);
+        self.open_field(response, Subject::MacroName(index), whole(&name), name);
+    }
+
+    fn open_field(&mut self, response: &Response, subject: Subject, selection: CCursorRange, text: String) {
+        let rect = Rect::from_center_size(response.rect.center_bottom() - vec2(0.0, 10.0), vec2(92.0, 24.0));
+        self.view.typing = Some(Typing { subject, text, opener: response.id, rect, selection: Some(selection) });
+    }
+
+    /// Draws the open field, if there is one, over everything else.
+    pub fn typing(&mut self) {
+        let Some(mut typing) = self.view.typing.take() else { return };
+        let name = if matches!(typing.subject, Subject::Value(_)) { "Value" } else { "Macro name" };
+        let is_opening = typing.selection.take().inspect(|&selection| self.focus_with(name, selection)).is_some();
+        let context = self.ui.ctx().clone();
+        let area = Area::new(egui::Id::unique("typing")).order(Order::Tooltip).fixed_pos(typing.rect.min);
+        let field = area.default_size(typing.rect.size()).fade_in(false).show(
+            &context,
+            self.nested(|c| {
+                let rect = c.allocate(typing.rect.width(), typing.rect.height());
+                let field = c.field(rect, name, "", 0.0, &mut typing.text);
+                if is_opening || c.ui.is_sizing_pass() {
+                    field.request_focus();
+                    return true;
+                }
+                field.has_focus()
+            }),
+        );
+        if field.inner {
+            self.view.typing = Some(typing);
+            return;
+        }
+        if !context.input(|input| input.key_pressed(Key::Escape)) {
+            self.take_typed(typing.subject, typing.text.trim());
+        }
+        if context.memory(|memory| memory.focused().is_none()) {
+            context.memory_mut(|memory| memory.request_focus(typing.opener));
+        }
+        context.request_repaint();
+    }
+
+    fn take_typed(&mut self, subject: Subject, text: &str) {
+        match subject {
+            Subject::MacroName(index) => self.session.rename_macro(index, text),
+            Subject::Value(id) => {
+                let spec = params().spec(id);
+                // What is shown is rounded, so leaving it as it was must not set it.
+                if text.is_empty() || text == spec.show(self.get(id)) {
+                    return;
+                }
+                match spec.parse(&text.replace(',', ".")) {
+                    Some(value) => self.session.set(id, value),
+                    None => {
+                        let (name, min, max) = (&spec.name, spec.show(spec.range.min), spec.show(spec.range.max));
+                        self.view
+                            .notices
+                            .error(format!("“{text}” is not a value for {name}, which runs from {min} to {max}."));
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn field_key(name: &str) -> egui::Id {
+    egui::Id::unique(("field", name))
+}
+
+fn whole(text: &str) -> CCursorRange {
+    CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))
+}

@@ -1,0 +1,115 @@
+//! Knobs.
+
+use std::f32::consts::{PI, TAU};
+
+use egui::{Align2, Color32, CursorIcon, Mesh, Pos2, Rect, Response, Stroke, Vec2, pos2, vec2};
+
+use crate::editor::canvas::Canvas;
+use crate::editor::layout::Cut;
+use crate::editor::theme::{self, Type};
+use crate::params::{Id, Kind, Spec, params};
+
+/// A dial with its label and value under it.
+pub const KNOB_HEIGHT: f32 = 66.0;
+const RADIUS: f32 = 16.0;
+/// The length of the drag that turns a knob from end to end.
+const TRAVEL: f32 = 220.0;
+const SWEEP: f32 = 1.5 * PI;
+
+impl Canvas<'_> {
+    /// A row of knobs in equal cells. A parameter that picks from a list gets a box instead.
+    pub fn knobs(&mut self, rect: Rect, ids: &[Id]) {
+        for (index, &id) in ids.iter().enumerate() {
+            self.knob(rect.column(index, ids.len(), 0.0), id);
+        }
+    }
+
+    pub fn knob(&mut self, cell: Rect, id: Id) {
+        self.knob_as(cell, id, &params().spec(id).label);
+    }
+
+    pub fn knob_as(&mut self, cell: Rect, id: Id, label: &str) {
+        let spec = params().spec(id);
+        let mut cell = cell.middle(KNOB_HEIGHT);
+        let (value_line, label_line) = (cell.cut_bottom(13.0, 0.0), cell.cut_bottom(14.0, 0.0));
+        if let Kind::Choice { .. } = spec.kind {
+            self.select(cell.middle(super::LINE_HEIGHT).shrink2(vec2(3.0, 0.0)), id);
+            self.text_in(label_line, Align2::CENTER_CENTER, label, Type::Label, theme::SOFT);
+            return;
+        }
+        let response = self.dial(cell.union(value_line), pos2(cell.center().x, cell.top() + 20.0), id);
+        let is_lit = response.hovered() || response.dragged();
+        let (label_color, value_color) = if is_lit { (theme::TEXT, self.accent) } else { (theme::SOFT, theme::FAINT) };
+        self.text_in(label_line, Align2::CENTER_CENTER, label, Type::Label, label_color);
+        self.text_in(value_line, Align2::CENTER_CENTER, &spec.show(self.get(id)), Type::Value, value_color);
+        if response.hover_pos().is_some_and(|pointer| value_line.contains(pointer)) && !response.dragged() {
+            self.ui.ctx().set_cursor_icon(CursorIcon::Text);
+            if response.clicked() {
+                self.start_typing(&response, id, None);
+            }
+        }
+    }
+
+    /// The round part alone, which answers to all of `area`.
+    pub fn dial(&mut self, area: Rect, center: Pos2, id: Id) -> Response {
+        let spec = params().spec(id);
+        let response = self.control(area, id, "knob");
+        if let Some(delta) = self.dragged(&response) {
+            self.turn(&response, id, (delta.x - delta.y) / TRAVEL);
+        }
+        let fraction = spec.fraction_of(self.get(id));
+        let angle = |fraction: f32| (fraction - 0.5) * SWEEP - PI / 2.0;
+        let ring = |radius: f32, from: f32, to: f32, stroke: Stroke| {
+            if (from - to).abs() > 0.002 {
+                let points = arc(center, radius, angle(from), angle(to));
+                for end in [points[0], points[points.len() - 1]] {
+                    self.painter().circle_filled(end, stroke.width / 2.0, stroke.color);
+                }
+                self.painter().line(points, stroke);
+            }
+        };
+        ring(RADIUS, 0.0, 1.0, Stroke::new(3.0, theme::BACKGROUND));
+        ring(RADIUS, origin(spec), fraction, Stroke::new(3.0, self.accent));
+        if let Some((down, up)) = self.modulation_reach(id) {
+            let (from, to) = ((fraction + down).max(0.0), (fraction + up).min(1.0));
+            ring(RADIUS + 4.0, 0.0, 1.0, Stroke::new(1.0, theme::HOVERED));
+            ring(RADIUS + 4.0, from, to, Stroke::new(1.6, theme::MODULATION.gamma_multiply(0.8)));
+            let now = center + Vec2::angled(angle(spec.fraction_of(self.sounding(id)))) * (RADIUS + 4.0);
+            self.painter().circle_filled(now, 2.2, theme::MODULATION);
+        }
+        self.cap(center, RADIUS - 4.5, response.hovered() || response.dragged());
+        let direction = Vec2::angled(angle(fraction));
+        let pointer = [center + direction * 4.0, center + direction * (RADIUS - 6.0)];
+        self.painter().line_segment(pointer, Stroke::new(2.0, theme::TEXT));
+        response
+    }
+
+    /// A disc lit from above.
+    fn cap(&self, center: Pos2, radius: f32, is_lit: bool) {
+        let top = if is_lit { Color32::from_rgb(0x58, 0x5f, 0x73) } else { Color32::from_rgb(0x45, 0x4b, 0x5c) };
+        let shade = |at: Pos2| top.lerp_to_gamma(theme::CONTROL, 0.5 + 0.5 * (at.y - center.y) / radius);
+        self.painter().circle_filled(center + vec2(0.0, 1.5), radius + 0.8, Color32::from_black_alpha(90));
+        let mut mesh = Mesh::default();
+        let rim = arc(center, radius, 0.0, TAU);
+        for (index, &at) in rim.iter().enumerate() {
+            mesh.colored_vertex(at, shade(at));
+            if index >= 2 {
+                mesh.add_triangle(0, index as u32 - 1, index as u32);
+            }
+        }
+        self.painter().add(mesh);
+        // A mesh has hard edges, which this smooth one covers.
+        self.painter().circle_stroke(center, radius - 0.5, Stroke::new(1.2, top));
+    }
+}
+
+/// The place in its travel from which a control's bar is drawn: zero, if that lies inside the range.
+pub(super) fn origin(spec: &Spec) -> f32 {
+    spec.fraction_of(0.0)
+}
+
+/// Points along a circle. Angles run clockwise from the right.
+pub fn arc(center: Pos2, radius: f32, from: f32, to: f32) -> Vec<Pos2> {
+    let count = ((to - from).abs() * 7.0).ceil().max(1.0);
+    (0..=count as usize).map(|step| center + Vec2::angled(from + (to - from) * step as f32 / count) * radius).collect()
+}

@@ -1,0 +1,260 @@
+//! What pictures are made of: axes, curves, and points to take hold of.
+
+use egui::{
+    Align2, Color32, CursorIcon, LayerId, Mesh, Order, Pos2, Rect, Response, Stroke, StrokeKind, Vec2, pos2, vec2,
+};
+
+use crate::editor::canvas::Canvas;
+use crate::editor::theme::{self, Type};
+use crate::params::{Id, params};
+
+#[derive(Clone, Copy)]
+pub enum Axis {
+    Linear(f32, f32),
+    Logarithmic(f32, f32),
+}
+
+impl Axis {
+    pub const UNIT: Self = Self::Linear(0.0, 1.0);
+    pub const SIGNED: Self = Self::Linear(-1.0, 1.0);
+    pub const AUDIBLE: Self = Self::Logarithmic(20.0, 20_000.0);
+
+    /// Just wide enough for these values.
+    pub fn around_zero(values: &[f32]) -> Self {
+        let reach = values.iter().fold(1e-3_f32, |reach, value| reach.max(value.abs()));
+        Self::Linear(-reach, reach)
+    }
+
+    /// From 0 to 1 between the ends.
+    pub fn share(self, value: f32) -> f32 {
+        match self {
+            Self::Linear(from, to) => (value - from) / (to - from),
+            Self::Logarithmic(from, to) => (value.max(1e-9) / from).ln() / (to / from).ln(),
+        }
+    }
+
+    pub fn value(self, share: f32) -> f32 {
+        match self {
+            Self::Linear(from, to) => from + (to - from) * share,
+            Self::Logarithmic(from, to) => from * (to / from).powf(share),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Plot {
+    pub rect: Rect,
+    pub x: Axis,
+    pub y: Axis,
+}
+
+impl Plot {
+    /// Where a point is drawn. What is out of range, or no number at all, stays on the edge.
+    pub fn at(&self, x: f32, y: f32) -> Pos2 {
+        let inside = |share: f32| if share.is_nan() { 0.0 } else { share.clamp(0.0, 1.0) };
+        self.rect.lerp_inside([inside(self.x.share(x)), 1.0 - inside(self.y.share(y))])
+    }
+
+    pub fn value_at(&self, at: Pos2) -> (f32, f32) {
+        let share = (at - self.rect.left_bottom()) / self.rect.size();
+        (self.x.value(share.x), self.y.value(-share.y))
+    }
+
+    /// An x for each unit of width.
+    pub fn xs(&self) -> Vec<f32> {
+        let count = self.rect.width().max(1.0) as usize;
+        (0..=count).map(|step| self.x.value(step as f32 / count as f32)).collect()
+    }
+
+    pub fn graph(&self, function: impl Fn(f32) -> f32) -> Vec<Pos2> {
+        self.xs().into_iter().map(|x| self.at(x, function(x))).collect()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Grip {
+    Point,
+    /// A smaller one, for what bends or stretches the shape between points.
+    Bend,
+}
+
+impl Canvas<'_> {
+    pub fn well(&self, rect: Rect) {
+        self.painter().rect(rect, 5.0, theme::WELL, Stroke::new(1.0, theme::BACKGROUND), StrokeKind::Inside);
+    }
+
+    /// Says what a picture shows, in its top left corner.
+    pub fn caption(&self, well: Rect, text: &str) {
+        self.text_in(well.shrink2(vec2(8.0, 6.0)), Align2::LEFT_TOP, text, Type::Value, theme::FAINT);
+    }
+
+    /// Stands in for a picture of which there is nothing to show.
+    pub fn absence(&self, well: Rect, title: &str, hint: &str) {
+        self.text(well.center() - vec2(0.0, 4.0), Align2::CENTER_BOTTOM, title, Type::Title, theme::SOFT);
+        self.text(well.center() + vec2(0.0, 4.0), Align2::CENTER_TOP, hint, Type::Body, theme::FAINT);
+    }
+
+    /// A figure or a formula, in a picture's top right corner.
+    pub fn remark(&self, well: Rect, text: &str) {
+        self.text_in(well.shrink2(vec2(8.0, 6.0)), Align2::RIGHT_TOP, text, Type::Value, theme::SOFT);
+    }
+
+    /// An upright grid line, with its label under the plot.
+    pub fn rule_x(&self, plot: &Plot, x: f32, label: &str) {
+        let x = plot.at(x, 0.0).x;
+        self.painter().vline(x, plot.rect.y_range(), Stroke::new(1.0, theme::GRID));
+        self.text(pos2(x, plot.rect.bottom() + 2.0), Align2::CENTER_TOP, label, Type::Tiny, theme::FAINT);
+    }
+
+    /// A level grid line, with its label to the left of the plot.
+    pub fn rule_y(&self, plot: &Plot, y: f32, label: &str) {
+        let y = plot.at(0.0, y).y;
+        self.painter().hline(plot.rect.x_range(), y, Stroke::new(1.0, theme::GRID));
+        self.text(pos2(plot.rect.left() - 4.0, y), Align2::RIGHT_CENTER, label, Type::Tiny, theme::FAINT);
+    }
+
+    pub fn rule_frequencies(&self, plot: &Plot) {
+        for (hertz, label) in [(100.0, "100"), (1e3, "1k"), (1e4, "10k")] {
+            self.rule_x(plot, hertz, label);
+        }
+    }
+
+    pub fn rule_decibels(&self, plot: &Plot) {
+        for (level, label) in [(0.0, "0 dB"), (-20.0, "−20"), (-40.0, "−40"), (-60.0, "−60")] {
+            self.rule_y(plot, level, label);
+        }
+    }
+
+    /// The length of an axis that follows what it shows, but not during a drag, when it would slide under the pointer.
+    pub fn steady(&self, name: impl std::hash::Hash + std::fmt::Debug, length: f32) -> f32 {
+        let (key, is_held) = (egui::Id::unique(name), self.ui.input(|input| input.pointer.primary_down()));
+        self.ui.data_mut(|data| {
+            let kept = data.get_temp(key).filter(|_| is_held).unwrap_or(length);
+            data.insert_temp(key, kept);
+            kept
+        })
+    }
+
+    /// Rules a time axis that starts at 0, in round steps.
+    pub fn rule_seconds(&self, plot: &Plot) {
+        let end = plot.x.value(1.0);
+        let least = end * 64.0 / plot.rect.width();
+        let decade = 10f32.powf(least.log10().floor());
+        let step = [1.0, 2.0, 5.0].map(|times| times * decade).into_iter().find(|step| *step >= least);
+        let step = step.unwrap_or(decade * 10.0);
+        for time in (1..64).map(|index| index as f32 * step).take_while(|time| *time < end * 0.97) {
+            let milliseconds = (time * 1000.0).round();
+            let label = if time < 1.0 { format!("{milliseconds} ms") } else { format!("{} s", milliseconds / 1000.0) };
+            self.rule_x(plot, time, &label);
+        }
+    }
+
+    pub fn line(&self, mut points: Vec<Pos2>, stroke: Stroke) {
+        // A step of no length has no direction to be widened across.
+        points.dedup_by(|next, last| next.distance(*last) < 0.01);
+        self.painter().line(points, stroke);
+    }
+
+    /// A glowing line.
+    pub fn trace(&self, points: Vec<Pos2>, color: Color32) {
+        self.line(points.clone(), Stroke::new(4.5, color.gamma_multiply(0.1)));
+        self.line(points, Stroke::new(1.6, color));
+    }
+
+    /// A glowing line with the area between it and the height `base` shaded.
+    pub fn curve(&self, points: Vec<Pos2>, base: f32) {
+        self.shade(&points, base, self.accent.gamma_multiply(0.3), self.accent.gamma_multiply(0.03));
+        self.trace(points, self.accent);
+    }
+
+    /// Fills between a line and the height `base`, fading from `far` at the line's farthest point to `near`.
+    pub fn shade(&self, points: &[Pos2], base: f32, far: Color32, near: Color32) {
+        let reach = points.iter().map(|point| (point.y - base).abs()).fold(1e-3, f32::max);
+        // Where the line crosses the base the area has to narrow to a point.
+        let crossing = |pair: &[Pos2]| {
+            let share = (base - pair[0].y) / (pair[1].y - pair[0].y);
+            (share > 0.0 && share < 1.0).then(|| pair[0].lerp(pair[1], share))
+        };
+        let rest = points.windows(2).flat_map(|pair| crossing(pair).into_iter().chain([pair[1]]));
+        let mut mesh = Mesh::default();
+        for (index, point) in (0..).step_by(2).zip(points.first().copied().into_iter().chain(rest)) {
+            mesh.colored_vertex(point, near.lerp_to_gamma(far, (point.y - base).abs() / reach));
+            mesh.colored_vertex(pos2(point.x, base), near);
+            if index > 0 {
+                mesh.add_triangle(index - 2, index - 1, index);
+                mesh.add_triangle(index - 1, index, index + 1);
+            }
+        }
+        self.painter().add(mesh);
+    }
+
+    /// A spectrum's lines, from pairs of a place on the x axis and a height on the y axis.
+    pub fn stems(&self, plot: &Plot, lines: impl Iterator<Item = (f32, f32)>, color: Color32) {
+        let is_shown = |&(x, y): &(f32, f32)| (0.0..=1.0).contains(&plot.x.share(x)) && plot.y.share(y) > 0.0;
+        let tips: Vec<_> = lines.filter(is_shown).map(|(x, y)| plot.at(x, y)).collect();
+        for (index, &tip) in tips.iter().enumerate() {
+            let room =
+                tips.get(index + 1).or(tips.get(index.wrapping_sub(1))).map_or(9.0, |next| (next.x - tip.x).abs());
+            let half = vec2((room * 0.25).clamp(0.5, 1.25), 0.0);
+            self.shade(&[tip - half, tip + half], plot.rect.bottom(), color, color.gamma_multiply(0.2));
+            self.painter().circle_filled(tip, (room * 0.35).clamp(0.6, 2.6), color);
+        }
+    }
+
+    /// A point in a picture. Each parameter that it moves comes with the drag that would turn it from end to end, and
+    /// the first is the one that the wheel and the keys turn. Returns whether it is in hand.
+    pub fn handle(&mut self, at: Pos2, grip: Grip, moves: &[(Id, Vec2)]) -> bool {
+        let response = self.graspable(at, grip, &moves.iter().map(|(id, _)| *id).collect::<Vec<_>>());
+        if let Some(delta) = self.dragged(&response) {
+            for &(id, travel) in moves {
+                self.turn(&response, id, delta.dot(travel) / travel.length_sq().max(1.0));
+            }
+        }
+        response.dragged() || response.clicked()
+    }
+
+    /// A point whose place the caller turns into the values of `ids`. Returns where it has been dragged to.
+    pub fn point(&mut self, at: Pos2, grip: Grip, ids: &[Id]) -> Option<Pos2> {
+        let response = self.graspable(at, grip, ids);
+        self.dragged_point(&response, at)
+    }
+
+    pub fn graspable(&mut self, at: Pos2, grip: Grip, ids: &[Id]) -> Response {
+        let size = if grip == Grip::Point { 16.0 } else { 12.0 };
+        let response = self.control(Rect::from_center_size(at, Vec2::splat(size)), ids[0], "point");
+        self.grip(&response, at, grip);
+        if response.dragged() || self.is_lit(&response) {
+            self.readout(at - vec2(0.0, 10.0), ids);
+        }
+        response
+    }
+
+    pub fn grip(&self, response: &Response, at: Pos2, grip: Grip) {
+        let radius = if grip == Grip::Point { 4.2 } else { 2.6 };
+        let is_lit = response.hovered() || response.dragged();
+        if is_lit {
+            self.ui.ctx().set_cursor_icon(if response.dragged() { CursorIcon::Grabbing } else { CursorIcon::Grab });
+            self.painter().circle_filled(at, radius + 5.0, self.accent.gamma_multiply(0.25));
+        }
+        let (fill, rim) =
+            if grip == Grip::Point || is_lit { (theme::TEXT, theme::WELL) } else { (theme::WELL, self.accent) };
+        self.painter().circle(at, radius, fill, Stroke::new(1.2, rim));
+    }
+
+    /// Shows parameters' values in a bubble above a point.
+    pub fn readout(&self, above: Pos2, ids: &[Id]) {
+        let show = |&id: &Id| format!("{} {}", params().spec(id).label, params().spec(id).show(self.get(id)));
+        self.bubble(above, &ids.iter().map(show).collect::<Vec<_>>().join("  ·  "));
+    }
+
+    pub fn bubble(&self, above: Pos2, text: &str) {
+        let galley = self.lay_out(text, Type::Value, theme::TEXT, f32::INFINITY, 1);
+        let (padding, window) = (vec2(6.0, 3.0), self.ui.ctx().content_rect());
+        let rect = Align2::CENTER_BOTTOM.anchor_size(above, galley.size() + padding * 2.0);
+        let rect = rect
+            .translate(vec2((window.left() - rect.left()).max(0.0) + (window.right() - rect.right()).min(0.0), 0.0));
+        let painter = self.ui.ctx().layer_painter(LayerId::new(Order::Tooltip, egui::Id::unique("bubble")));
+        painter.rect_filled(rect, 4.0, theme::HOVERED);
+        painter.galley(rect.min + padding, galley, theme::TEXT);
+    }
+}

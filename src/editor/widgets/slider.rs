@@ -1,0 +1,48 @@
+//! Sliders that fit on one line.
+
+use egui::{Align2, CursorIcon, Rangef, Rect, Stroke, vec2};
+
+use super::knob::origin;
+use crate::editor::canvas::Canvas;
+use crate::editor::layout::Cut;
+use crate::editor::theme::{self, Type};
+use crate::params::{Id, params};
+
+/// The shortest drag from end to end, so that a short slider is no harder to set than a knob.
+const LEAST_TRAVEL: f32 = 180.0;
+
+impl Canvas<'_> {
+    pub fn slider(&mut self, rect: Rect, id: Id, label: &str) {
+        self.slider_shaped(rect, id, label, "slider");
+    }
+
+    pub(super) fn slider_shaped(&mut self, rect: Rect, id: Id, label: &str, shape: &str) {
+        let spec = params().spec(id);
+        self.painter().rect_filled(rect, 4.0, theme::WELL);
+        let response = self.control(rect, id, shape).on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal);
+        if let Some(delta) = self.dragged(&response) {
+            self.turn(&response, id, (delta.x - delta.y) / rect.width().max(LEAST_TRAVEL));
+        }
+        let is_lit = response.hovered() || response.dragged();
+        let track = rect.shrink(2.0);
+        let span = |from: f32, to: f32| {
+            let x = |fraction: f32| egui::lerp(track.x_range(), fraction.clamp(0.0, 1.0));
+            Rangef::new(x(from.min(to)), x(from.max(to)))
+        };
+        let fraction = spec.fraction_of(self.get(id));
+        let filled = Rect::from_x_y_ranges(span(origin(spec), fraction), track.y_range());
+        self.painter().rect_filled(filled, 2.0, self.accent.gamma_multiply(if is_lit { 0.3 } else { 0.18 }));
+        self.painter().hline(filled.x_range().expand(0.75), track.bottom() - 0.5, Stroke::new(2.0, self.accent));
+        if let Some((down, up)) = self.modulation_reach(id) {
+            self.painter().hline(
+                span(fraction + down, fraction + up),
+                track.top(),
+                Stroke::new(1.5, theme::MODULATION),
+            );
+        }
+        let mut line = rect.shrink2(vec2(7.0, 0.0));
+        let value = self.text_in(line, Align2::RIGHT_CENTER, &spec.show(self.get(id)), Type::Value, theme::TEXT);
+        line.cut_right(value.width(), 3.0);
+        self.text_in(line, Align2::LEFT_CENTER, label, Type::Label, theme::SOFT);
+    }
+}
