@@ -9,6 +9,7 @@ mod rack;
 pub mod recording;
 pub mod string;
 mod tick;
+pub mod wave;
 
 use std::sync::Arc;
 

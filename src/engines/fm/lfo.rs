@@ -1,11 +1,12 @@
 //! The engine's LFO, which moves the pitch and the operators' levels in step.
 
+use super::operator::is_stepped;
 use crate::dsp::lanes::*;
-use crate::dsp::math::{only, sin_pi, to_ints, unit};
+use crate::dsp::math::{to_ints, unit};
 use crate::dsp::phasor::{half_turns, phase_of};
-use crate::dsp::random;
 use crate::engines::Tick;
-use crate::params::fm::{Curves, Restart};
+use crate::engines::wave::wave;
+use crate::params::fm::Restart;
 use crate::params::modulation::LfoShape;
 
 /// The steps of sample and hold under the DX7's curves, from -128 to 127: a recurrence fitted to Dexed's output.
@@ -52,11 +53,11 @@ impl Lfo {
         }
 
         let turns = half_turns(phase).mul_add(0.5, 0.5) + tick.get(simd, ids.phase) / 360.0;
-        let wave = wave(tick, cycles + to_ints(turns.floor()), turns - turns.floor());
+        let value = value(tick, cycles + to_ints(turns.floor()), turns - turns.floor());
         let depth = unit((age - tick.get(simd, ids.delay)) / tick.get(simd, ids.fade).max(1e-6));
         Some(Movement {
-            semitones: wave * depth * tick.get(simd, ids.pitch),
-            dip: wave.mul_add(-0.5, 0.5) * depth * tick.get(simd, ids.amplitude),
+            semitones: value * depth * tick.get(simd, ids.pitch),
+            dip: value.mul_add(-0.5, 0.5) * depth * tick.get(simd, ids.amplitude),
         })
     }
 
@@ -74,23 +75,14 @@ impl Lfo {
 }
 
 #[inline(always)]
-fn wave<S: Simd>(tick: &Tick, cycle: Ints<S>, along: Floats<S>) -> Floats<S> {
-    let (simd, ids) = (along.simd, &tick.params.fm);
-    let seed = match tick.choice(ids.lfo.restart) {
-        Restart::Reset => tick.notes.seed.load(simd),
-        Restart::Free => Ints::splat(simd, random::seed(0)),
-    };
-    match tick.choice(ids.lfo.shape) {
-        LfoShape::Sine => sin_pi(along * 2.0),
-        LfoShape::Triangle => (along - 0.25 - (along - 0.25).round_ties_even()).abs().mul_add(-4.0, 1.0),
-        LfoShape::SawUp => along.mul_add(2.0, -1.0),
-        LfoShape::SawDown => along.mul_add(-2.0, 1.0),
-        LfoShape::Square => only(along.simd_lt(0.5), splat(simd, 2.0)) - 1.0,
-        LfoShape::SampleAndHold if tick.choice(ids.curves) == Curves::Dx7 => {
+fn value<S: Simd>(tick: &Tick, cycle: Ints<S>, along: Floats<S>) -> Floats<S> {
+    let (simd, ids) = (along.simd, &tick.params.fm.lfo);
+    match (tick.choice(ids.shape), tick.choice(ids.restart)) {
+        (LfoShape::SampleAndHold, _) if is_stepped(tick) => {
             let steps = Lanes::from(cycle).0.map(|cycle| f32::from(DX7_STEPS[cycle as usize % DX7_STEPS.len()]));
             Lanes(steps).load(simd) / 128.0
         }
-        LfoShape::SampleAndHold => random::uniform(seed, cycle),
-        LfoShape::SmoothRandom => random::smooth(seed, cycle, along),
+        (shape, Restart::Reset) => wave(shape, tick.notes.seed.load(simd), cycle, along),
+        (shape, Restart::Free) => wave(shape, Ints::splat(simd, 0), cycle, along),
     }
 }

@@ -6,7 +6,7 @@ use std::f32::consts::LOG2_E;
 
 use super::envelope::FLOOR;
 use crate::dsp::lanes::*;
-use crate::dsp::math::{OCTAVES_PER_DECIBEL, exp2, lerp, log2, to_ints};
+use crate::dsp::math::{OCTAVES_PER_DECIBEL, exp2, lerp, to_ints};
 
 pub const MIDDLE_C: f32 = 60.0;
 /// The slowest of the DX7's envelope rates, in octaves a second. The others are simple multiples of it.
@@ -33,7 +33,10 @@ pub fn key_level<S: Simd>(keys: Floats<S>, slope: Floats<S>, curve: Floats<S>, s
 #[inline(always)]
 pub fn velocity_curve<S: Simd>(velocity: Floats<S>, stepped: bool) -> Floats<S> {
     let velocity = if stepped { velocity.mul_add(63.5, 0.25).floor() / 63.5 } else { velocity };
-    let curve = exp2(log2(velocity) * 0.519_58).mul_add(296.39, velocity.mul_add(-81.143, -198.21));
+    let (root, mut curve) = (velocity.max(0.0).sqrt(), splat(velocity.simd, 0.0));
+    for term in [-653.606_15, 1_661.702, -1_496.205_4, 481.396_9, 222.913_72, -201.382_98] {
+        curve = curve.mul_add(root, term);
+    }
     if stepped { curve.round_ties_even() } else { curve }
 }
 

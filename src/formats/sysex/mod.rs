@@ -84,6 +84,8 @@ fn announced(bytes: &[u8], at: usize) -> Option<usize> {
         [0x43, 0..=0x0f, 9, 0x20, 0x00, ..] => Some(BANK),
         [0x43, 0..=0x0f, 0, 0x01, 0x1b, ..] => Some(UNPACKED),
         [0x43, 0..=0x0f, 9, _, _, ..] if marked => Some(BANK),
+        // A channel that overflows its four bits. A parameter change that began so would end here.
+        [0x43, 0x10..=0x7f, 9, 0x20, 0x00, ..END, ..] if marked => Some(BANK),
         [0x43, 0..=0x0f, 0, _, _, ..] if marked => Some(UNPACKED),
         _ => None,
     }

@@ -42,6 +42,7 @@ fn odd_banks_give_the_same_voices_and_say_what_was_odd() {
     for (bytes, warning) in [
         (clean(), None),
         (changed(|bytes| bytes[2] = 14), None),
+        (changed(|bytes| bytes[2] = 16), None),
         (changed(|bytes| bytes[4102] |= 0x80), None),
         (changed(|bytes| bytes.truncate(4103)), None),
         (changed(|bytes| bytes.insert(2000, 0xfe)), None),

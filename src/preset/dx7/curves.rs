@@ -28,7 +28,7 @@ pub fn envelope_level(level: u8) -> f64 {
     if level == 0 { 0.0 } else { (-(steps_down(level) / 2.0).floor() * 2.0 * STEP).exp2() }
 }
 
-/// The share of an octave's doubling of rates that a rate scaling of 0 to 7 gives.
+/// How many times the rates double in an octave, for a rate scaling of 0 to 7.
 pub fn rate_scaling(scaling: u8) -> f64 {
     f64::from(scaling) / 8.0
 }
@@ -85,8 +85,16 @@ pub fn pitch_level(level: u8) -> f64 {
 
 /// The seconds that the pitch envelope takes for an octave.
 pub fn pitch_time(rate: u8) -> f64 {
-    let x = f64::from(rate) / 99.0;
-    let speed = if rate == 0 { 1.0 } else { 2.021 + 44.37 * x + 139.27 * x.powf(3.244) + 76.59 * x.powf(10.54) };
+    const TERMS: [f64; 6] = [1073.507, -1995.667, 1473.634, -382.069, 82.546, 1.092];
+    let rate = f64::from(rate);
+    // The curve is straight at both ends.
+    let speed = if (1.0..=26.0).contains(&rate) {
+        (rate / 2.0).floor() + 2.0
+    } else if rate < 96.0 {
+        TERMS.iter().fold(0.0, |sum, term| sum * rate / 99.0 + term)
+    } else {
+        (232.0 + 11.0 * (rate - 96.0)).min(255.0)
+    };
     1.0 / (speed.round() * 0.046_938)
 }
 

@@ -5,9 +5,11 @@ use std::f64::consts::PI;
 use tempfile::TempDir;
 
 use super::*;
+use crate::dsp::lanes::Width;
 use crate::formats::sysex::testing::{message, plain_voice, random_bank, random_voice};
 use crate::params::params;
 use crate::synth::route::Source;
+use crate::synth::testing::{Player, RATE, cents, decibels, hertz};
 
 fn saved(folder: &TempDir, bytes: &[u8]) -> PathBuf {
     let path = folder.path().join("Bänk.SYX");
@@ -35,7 +37,11 @@ fn the_curves_fit_the_measurements() {
     assert_fits(fall, &[(0, 0.042), (25, 0.673), (39, 2.691), (50, 10.767), (64, 53.845), (85, 516.32)], 2e-3);
     assert_fits(|n| curves::stage_time(0, n, 0), &[(30, 1.575)], 5e-3);
     assert_fits(|n| curves::pitch_level(n) / 12.0, &[(0, -4.0), (8, -1.75), (50, 0.0), (82, 1.0), (95, 2.5625)], 1e-9);
-    assert_fits(|n| 1.0 / curves::pitch_time(n), &[(0, 0.047), (20, 0.563), (60, 2.722), (90, 8.026)], 0.02);
+    assert_fits(
+        |n| 1.0 / curves::pitch_time(n),
+        &[(0, 0.047), (20, 0.563), (60, 2.722), (90, 8.026), (97, 11.406)],
+        0.02,
+    );
     assert_fits(curves::lfo_hertz, &[(0, 0.0646), (35, 5.804), (63, 10.453), (70, 16.91), (99, 50.896)], 2e-3);
     assert_fits(|n| curves::lfo_delay(n).0, &[(0, 0.0), (30, 0.1255), (60, 0.4617), (99, 2.6637)], 0.012);
     assert_fits(|n| curves::lfo_delay(n).1, &[(3, 0.042), (36, 0.2238), (51, 0.3356), (54, 0.6712)], 5e-3);
@@ -66,6 +72,20 @@ fn a_voice_becomes_its_parameters() {
     let spec = params().spec(route.target);
     assert_eq!(route.source, Source::ModWheel);
     assert_eq!(spec.show(spec.value_at(spec.fraction_of(patch.values[route.target]) + amount)), "11.91 st");
+}
+
+#[test]
+fn an_imported_voice_plays_transposed_and_ends_with_its_operators() {
+    let mut voice = plain_voice();
+    // Operator 1's fourth rate, 10.77 octaves a second, and an octave up.
+    (voice[108], voice[144]) = (50, 36);
+    let mut player = Player::with(Width::detect(), RATE, &read(&message(0, &voice)).presets[0].patch);
+    assert_eq!(player.on(57).wait(0.2).off(57).wait(1.3).synth.voice_count(), 1);
+    assert_eq!(player.wait(0.2).synth.voice_count(), 0);
+    let sound = player.mono();
+    assert!(cents(sound.between(0.02, 0.2).pitch(440.0), hertz(69)).abs() < 0.1);
+    let fall = decibels(sound.between(0.3, 0.4).rms() / sound.between(0.8, 0.9).rms());
+    assert!((fall - 0.5 * 10.767 * decibels(2.0)).abs() < 0.3, "{fall}");
 }
 
 #[test]

@@ -6,8 +6,7 @@ use std::f64::consts::TAU;
 use super::*;
 use crate::engines::{Notes, Overrides};
 use crate::params::{Sections, Values, params};
-
-const RATE: f64 = 48000.0;
+use crate::synth::testing::{RATE, Signal, decibels, hertz};
 
 /// The engine alone, with a note in its first lane.
 struct Rig {
@@ -110,14 +109,6 @@ impl Rig {
             12.0 * (f64::acos(above / below) * rig.rate / TAU / reference).log2()
         })
     }
-}
-
-fn hertz(key: f64) -> f64 {
-    440.0 * ((key - 69.0) / 12.0).exp2()
-}
-
-fn decibels(ratio: f64) -> f64 {
-    20.0 * ratio.max(1e-15).log10()
 }
 
 /// What [`Rig::watch`] found at that time.

@@ -1,14 +1,7 @@
 use super::*;
 
-/// The amplitude at a frequency, through a window whose leakage is 120 dB down twenty cycles away.
 fn amplitude(sound: &[f64], hertz: f64) -> f64 {
-    let (mut real, mut imaginary, mut weight) = (0.0, 0.0, 0.0);
-    for (n, x) in sound.iter().enumerate() {
-        let window = (0.5 * TAU * n as f64 / sound.len() as f64).sin().powi(6);
-        let (sin, cos) = (TAU * hertz * n as f64 / RATE).sin_cos();
-        (real, imaginary, weight) = (real + x * window * cos, imaginary + x * window * sin, weight + window);
-    }
-    2.0 * f64::hypot(real, imaginary) / weight
+    Signal { samples: sound.to_vec(), rate: RATE }.amplitude(hertz)
 }
 
 /// Bessel's integral.
