@@ -41,7 +41,7 @@ pub fn travelled<S: Simd>(progress: Floats<S>, curve: Floats<S>) -> Floats<S> {
 #[inline(always)]
 pub fn remaining<S: Simd>(progress: Floats<S>, curve: Floats<S>) -> Floats<S> {
     // Written as an exponential less an offset that vanishes at curve 1, so that a long tail keeps its precision.
-    let bend = curve.max(0.01) * -SIXTY_DECIBELS;
+    let bend = curve.max(0.002) * -SIXTY_DECIBELS;
     let scale = splat(progress.simd, 0.999) / one_minus_exp2(bend);
     (scale * exp2(bend * progress) - (scale - 1.0).max(0.0)).max(0.0)
 }

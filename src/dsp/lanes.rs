@@ -1,8 +1,8 @@
 //! Sixteen numbers side by side, and the choice of instructions to run them with.
 //!
 //! Kernels are generic over [`Simd`] and always work on sixteen lanes: one AVX-512 register, two of AVX2, four of
-//! SSE2 or NEON. Everything that a kernel calls must be `#[inline(always)]`, closures included, or it is compiled
-//! without the chosen instructions.
+//! SSE2 or NEON. Everything that a kernel calls must be `#[inline(always)]`, closures included, or `outlined!`; anything
+//! else is compiled without the chosen instructions.
 
 use std::ops::{Index, IndexMut};
 
@@ -200,6 +200,19 @@ macro_rules! vectorized {
     };
 }
 pub(crate) use vectorized;
+
+/// The body of a large kernel that is `#[inline(never)]`, so that it is compiled once for each width rather than into
+/// every caller, and still has that width's instructions.
+macro_rules! outlined {
+    ($simd:expr, $body:block) => {
+        fearless_simd::Simd::vectorize(
+            $simd,
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(crate) use outlined;
 
 /// Lane `i` of the result is the sum of all lanes of `rows[i]`.
 #[inline(always)]

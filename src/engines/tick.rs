@@ -149,18 +149,20 @@ impl Tick<'_> {
     }
 
     /// Moves an envelope to the end of this tick, and returns its level.
-    #[inline(always)]
+    #[inline(never)]
     pub fn envelope<S: Simd>(&self, simd: S, state: &mut Adsr, ids: &Envelope) -> Floats<S> {
-        let shape = Shape {
-            attack: self.get(simd, ids.attack),
-            decay: self.get(simd, ids.decay),
-            sustain: self.get(simd, ids.sustain),
-            release: self.get(simd, ids.release),
-            attack_curve: self.get(simd, ids.attack_curve),
-            decay_curve: self.get(simd, ids.decay_curve),
-            release_curve: self.get(simd, ids.release_curve),
-        };
-        state.advance(shape, self.seconds(simd), self.notes.fresh, self.notes.held)
+        outlined!(simd, {
+            let shape = Shape {
+                attack: self.get(simd, ids.attack),
+                decay: self.get(simd, ids.decay),
+                sustain: self.get(simd, ids.sustain),
+                release: self.get(simd, ids.release),
+                attack_curve: self.get(simd, ids.attack_curve),
+                decay_curve: self.get(simd, ids.decay_curve),
+                release_curve: self.get(simd, ids.release_curve),
+            };
+            state.advance(shape, self.seconds(simd), self.notes.fresh, self.notes.held)
+        })
     }
 
     /// `amount` times an envelope, which is skipped while the amount is unused.

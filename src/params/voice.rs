@@ -133,6 +133,7 @@ pub struct Amp {
     pub gain: Id,
     pub velocity: Id,
     pub pan: Id,
+    pub send: Id,
 }
 
 impl Amp {
@@ -147,6 +148,9 @@ impl Amp {
                 .real("velocity", "Velocity", Range::AMOUNT, 0.8)
                 .help("How much softer a soft note is. At 1 the amplitude is the square of the velocity."),
             pan: g.real("pan", "Pan", Range::SIGNED, 0.0).help("From left to right, at constant power."),
+            send: g
+                .real("send", "Reverb Send", Range::AMOUNT, 1.0)
+                .help("How much of the voice reaches the reverb. Unlike the reverb's mix, the matrix can move it."),
         }
     }
 }

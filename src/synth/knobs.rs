@@ -88,6 +88,8 @@ impl Knobs {
                 Role::Instant | Role::Rig => true,
             };
             if jumps || *left == 1 || self.values[id] == self.targets[id] {
+                // The voices stay down for the tick of the change, while their filters settle.
+                is_waiting |= spec.role == Role::Structural && self.dip == 0.0;
                 (self.values[id], *left) = (self.targets[id], 0);
             } else if spec.is_smoothed() {
                 self.values[id] += (self.targets[id] - self.values[id]) / f32::from(*left);

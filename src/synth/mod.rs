@@ -23,6 +23,7 @@ pub mod testing;
 mod tests;
 mod voice;
 
+use std::array::from_fn;
 use std::mem::swap;
 use std::sync::Arc;
 
@@ -37,7 +38,7 @@ use reverb::{Reverb, ReverbLoader};
 use voice::{Bank, Scene, Workspace};
 
 use crate::dsp::denormals::FlushToZero;
-use crate::dsp::lanes::{LaneSet, SILENT_BLOCK, Width, sum_lanes, vectorized};
+use crate::dsp::lanes::{Block, LaneSet, SILENT_BLOCK, Width, sum_lanes, vectorized};
 use crate::dsp::noise::Color;
 use crate::dsp::{StereoTick, TICK};
 use crate::engines::recording::Playable;
@@ -222,11 +223,12 @@ impl Synth {
         self.keyboard.configure(self.params, self.knobs.targets());
         self.clock.begin_tick(self.params, &self.knobs.values);
         let has_voices = self.has_voices();
-        self.ready = if has_voices { self.render_voices(changed) } else { SILENCE };
+        let sent;
+        (self.ready, sent) = if has_voices { self.render_voices(changed) } else { (SILENCE, None) };
         self.is_sounding = has_voices && self.has_voices();
         self.clock.end_tick();
 
-        self.reverb.process(&self.knobs.values, self.clock.tempo, self.is_offline, &mut self.ready);
+        self.reverb.process(&self.knobs.values, self.clock.tempo, self.is_offline, sent.as_ref(), &mut self.ready);
         self.is_ready_silent = audible == Audible::Nothing && !has_voices;
         if !self.is_ready_silent {
             let gain = 10f32.powf(self.knobs.values[self.params.source.master_gain] / 20.0);
@@ -238,7 +240,8 @@ impl Synth {
         }
     }
 
-    fn render_voices(&mut self, changed: Sections) -> StereoTick {
+    /// The voices' sound, and what they send to the reverb if that is not all of it.
+    fn render_voices(&mut self, changed: Sections) -> (StereoTick, Option<StereoTick>) {
         let scene = Scene {
             width: self.width,
             rate: self.rate,
@@ -250,21 +253,25 @@ impl Synth {
             channels: &self.keyboard.channels,
             noise_colors: &self.noise_colors,
         };
-        self.workspace.bus = [SILENT_BLOCK; 2];
+        (self.workspace.bus, self.workspace.withholds) = ([SILENT_BLOCK; 2], false);
         let mut finished = [LaneSet::NONE; BANKS];
         for ((bank, seats), finished) in self.banks.iter_mut().zip(&mut self.keyboard.pool.banks).zip(&mut finished) {
             if !seats.notes.live.is_empty() {
                 *finished = bank.run(&scene, seats, &mut self.workspace);
             }
         }
-        let [left, right] = &self.workspace.bus;
-        let mut sound = vectorized!(self.width, simd => [sum_lanes(simd, left), sum_lanes(simd, right)]);
+        let sum = |[left, right]: &[Block; 2]| vectorized!(self.width, simd => [sum_lanes(simd, left), sum_lanes(simd, right)]);
+        let mut sound = sum(&self.workspace.bus);
+        let mut sent = self.workspace.withholds.then(|| {
+            let withheld = sum(&self.workspace.withheld);
+            from_fn(|side| from_fn(|index| sound[side][index] - withheld[side][index]))
+        });
 
         // No setting is known to get here. If one does, the voices end rather than poison the reverb and the host.
         if !output::is_within(SANE, &sound) {
             #[cfg(test)]
             testing::note_runaway();
-            (sound, finished) = (SILENCE, [LaneSet::ALL; BANKS]);
+            (sound, sent, finished) = (SILENCE, None, [LaneSet::ALL; BANKS]);
         }
         for (bank, lanes) in finished.into_iter().enumerate().filter(|(_, lanes)| !lanes.is_empty()) {
             self.keyboard.free(bank, lanes);
@@ -272,7 +279,10 @@ impl Synth {
         if !self.is_sounding {
             self.dip = Fader(1.0);
         }
+        if let Some(sent) = &mut sent {
+            Fader(self.dip.0).apply(self.knobs.dip(), sent);
+        }
         self.dip.apply(self.knobs.dip(), &mut sound);
-        sound
+        (sound, sent)
     }
 }

@@ -3,11 +3,12 @@
 use super::keyboard::{curved_velocity, unison_place};
 use super::scale::{KeyMap, Tuning};
 use super::temperament::key_pitch;
-use super::voice::{filter, lfo};
+use super::voice::filter;
 use crate::dsp::adsr::{remaining, travelled};
 use crate::dsp::lanes::*;
 use crate::dsp::math::{tan_pi, to_ints};
 pub use crate::engines::Partial;
+use crate::engines::wave::wave;
 use crate::engines::{MIDDLE_C, Notes, Overrides, Tick, additive, chebyshev, dsf, iteration, string};
 use crate::params::modulation::LfoShape;
 use crate::params::{Sections, Values, params};
@@ -96,7 +97,7 @@ pub fn fall_shape(curve: f32, progress: &[f32]) -> Vec<f32> {
 
 /// An LFO's value after each number of cycles.
 pub fn lfo_shape(shape: LfoShape, cycles: &[f32]) -> Vec<f32> {
-    map_lanes!(cycles, |simd, x| lfo::wave(shape, Ints::splat(simd, 7), to_ints(x.floor()), x - x.floor()))
+    map_lanes!(cycles, |simd, x| wave(shape, Ints::splat(simd, 7), to_ints(x.floor()), x - x.floor()))
 }
 
 pub fn key_pitches(values: &Values, tuning: Option<&Tuning>) -> KeyMap {

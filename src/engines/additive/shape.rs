@@ -17,47 +17,51 @@ pub struct Shaped {
 }
 
 /// Fills `out` with one lane's spectrum, at a sine's power, and returns how many groups that takes.
-#[inline(always)]
+#[inline(never)]
 pub fn shape<S: Simd>(simd: S, tick: &Tick, lane: usize, base: &Base, out: &mut [Shaped; GROUPS]) -> usize {
-    let (ids, get) = (&tick.params.additive, |id| tick.get_lane(lane, id));
-    let count = get(ids.partials).clamp(1.0, base.count.max(1) as f32);
-    let groups = (count.ceil() as usize).div_ceil(LANES);
-    let (stretch, inversion, odd_even) = (get(ids.stretch), get(ids.inversion), get(ids.odd_even));
-    let tilt = (get(ids.slope) - NEUTRAL_SLOPE) * OCTAVES_PER_DECIBEL;
-    // The mirror follows a fractional count, so that it slides as partials are added.
-    let ratio_at = |index: f32| base.ratios[index as usize / LANES][index as usize % LANES];
-    let highest = ratio_at(count.floor() - 1.0) * (1.0 - count.fract()) + ratio_at(count.ceil() - 1.0) * count.fract();
-    let mirror = log2(splat(simd, ratio_at(0.0) * highest));
-    let formant_height = get(ids.formant_gain) * OCTAVES_PER_DECIBEL;
+    outlined!(simd, {
+        let (ids, get) = (&tick.params.additive, |id| tick.get_lane(lane, id));
+        let count = get(ids.partials).clamp(1.0, base.count.max(1) as f32);
+        let groups = (count.ceil() as usize).div_ceil(LANES);
+        let (stretch, inversion, odd_even) = (get(ids.stretch), get(ids.inversion), get(ids.odd_even));
+        let tilt = (get(ids.slope) - NEUTRAL_SLOPE) * OCTAVES_PER_DECIBEL;
+        // The mirror follows a fractional count, so that it slides as partials are added.
+        let ratio_at = |index: f32| base.ratios[index as usize / LANES][index as usize % LANES];
+        let highest =
+            ratio_at(count.floor() - 1.0) * (1.0 - count.fract()) + ratio_at(count.ceil() - 1.0) * count.fract();
+        let mirror = log2(splat(simd, ratio_at(0.0) * highest));
+        let formant_height = get(ids.formant_gain) * OCTAVES_PER_DECIBEL;
 
-    let mut power = splat(simd, 0.0);
-    for (group, shaped) in out[..groups].iter_mut().enumerate() {
-        let (index, base_ratio) = (Lanes::COUNTING.load(simd) + (group * LANES) as f32, base.ratios[group].load(simd));
-        let octaves = log2(base_ratio);
-        // As a factor on the base ratio, so that harmonics stay exactly whole while nothing moves them.
-        let moved = (mirror - octaves * 2.0).mul_add(inversion * stretch, octaves * (stretch - 1.0));
-        let ratio = base_ratio * exp2(moved);
-        let mut boost = octaves * tilt;
-        if formant_height != 0.0 {
-            let hertz = ratio.mul_add(tick.frequency[lane], get(ids.shift)).abs();
-            let away = log2(hertz / get(ids.formant)) * (24.0 / get(ids.formant_width));
-            boost = exp2(-away * away).mul_add(formant_height, boost);
+        let mut power = splat(simd, 0.0);
+        for (group, shaped) in out[..groups].iter_mut().enumerate() {
+            let (index, base_ratio) =
+                (Lanes::COUNTING.load(simd) + (group * LANES) as f32, base.ratios[group].load(simd));
+            let octaves = log2(base_ratio);
+            // As a factor on the base ratio, so that harmonics stay exactly whole while nothing moves them.
+            let moved = (mirror - octaves * 2.0).mul_add(inversion * stretch, octaves * (stretch - 1.0));
+            let ratio = base_ratio * exp2(moved);
+            let mut boost = octaves * tilt;
+            if formant_height != 0.0 {
+                let hertz = ratio.mul_add(tick.frequency[lane], get(ids.shift)).abs();
+                let away = log2(hertz / get(ids.formant)) * (24.0 / get(ids.formant_width));
+                boost = exp2(-away * away).mul_add(formant_height, boost);
+            }
+            let is_even = (index * 0.5).fract().simd_gt(0.25);
+            let balance =
+                unit(is_even.select(splat(simd, odd_even), only(index.simd_gt(0.0), splat(simd, -odd_even))) + 1.0);
+            let weight = base.weights[group].load(simd) * voice_weights(tick, lane, group, base_ratio);
+            let gain = weight * exp2(boost) * balance * unit(-index + count);
+            power = gain.mul_add(gain, power);
+            *shaped = Shaped { ratio: ratio.into(), gain: gain.into(), overtone: (base_ratio - 1.0).max(0.0).into() };
         }
-        let is_even = (index * 0.5).fract().simd_gt(0.25);
-        let balance =
-            unit(is_even.select(splat(simd, odd_even), only(index.simd_gt(0.0), splat(simd, -odd_even))) + 1.0);
-        let weight = base.weights[group].load(simd) * voice_weights(tick, lane, group, base_ratio);
-        let gain = weight * exp2(boost) * balance * unit(-index + count);
-        power = gain.mul_add(gain, power);
-        *shaped = Shaped { ratio: ratio.into(), gain: gain.into(), overtone: (base_ratio - 1.0).max(0.0).into() };
-    }
-    // Drawn and drawbar spectra may be quiet or empty on purpose, and so are only ever turned down.
-    let by_hand = matches!(tick.choice(ids.spectrum), Spectrum::Drawn | Spectrum::Drawbars);
-    let scale = 1.0 / power.reduce_sum().max(if by_hand { 1.0 } else { 1e-12 }).sqrt();
-    for shaped in &mut out[..groups] {
-        shaped.gain = (shaped.gain.load(simd) * scale).into();
-    }
-    groups
+        // Drawn and drawbar spectra may be quiet or empty on purpose, and so are only ever turned down.
+        let by_hand = matches!(tick.choice(ids.spectrum), Spectrum::Drawn | Spectrum::Drawbars);
+        let scale = 1.0 / power.reduce_sum().max(if by_hand { 1.0 } else { 1e-12 }).sqrt();
+        for shaped in &mut out[..groups] {
+            shaped.gain = (shaped.gain.load(simd) * scale).into();
+        }
+        groups
+    })
 }
 
 /// The part of a base spectrum that has controls, and so may differ between voices.

@@ -20,49 +20,53 @@ pub struct Curve {
 
 impl Curve {
     /// `lift` is how far, in hertz, a later stage will raise each partial.
-    #[inline(always)]
+    #[inline(never)]
     pub fn rebuild<S: Simd>(&mut self, tick: &Tick, drive: Floats<S>, lift: Floats<S>) {
-        let (simd, ids) = (drive.simd, &tick.params.chebyshev);
-        self.terms = ids.weights.iter().rposition(|&id| tick.in_use(id)).map_or(0, |last| last + 1);
-        self.drive = drive.into();
-        let mut full_power = splat(simd, 0.0);
-        for (index, (slot, &id)) in self.weights.iter_mut().zip(&ids.weights).enumerate().take(self.terms) {
-            let hertz = tick.frequency.load(simd).mul_add((index + 1) as f32, lift);
-            let weight = tick.get(simd, id) * band_fade(hertz, tick.rate);
-            full_power = weight.mul_add(weight, full_power);
-            *slot = weight.into();
-        }
+        outlined!(drive.simd, {
+            let (simd, ids) = (drive.simd, &tick.params.chebyshev);
+            self.terms = ids.weights.iter().rposition(|&id| tick.in_use(id)).map_or(0, |last| last + 1);
+            self.drive = drive.into();
+            let mut full_power = splat(simd, 0.0);
+            for (index, (slot, &id)) in self.weights.iter_mut().zip(&ids.weights).enumerate().take(self.terms) {
+                let hertz = tick.frequency.load(simd).mul_add((index + 1) as f32, lift);
+                let weight = tick.get(simd, id) * band_fade(hertz, tick.rate);
+                full_power = weight.mul_add(weight, full_power);
+                *slot = weight.into();
+            }
 
-        // With more nodes than terms, Gauss-Chebyshev quadrature gives the cycle's mean and power exactly.
-        let mut nodes = [Lanes::ZERO; CHEBYSHEV_TERMS + GROUP];
-        let count = (self.terms + 1).next_multiple_of(GROUP);
-        for (index, node) in nodes[..count].iter_mut().enumerate() {
-            *node = cos_pi_exact(splat(simd, (index as f32 + 0.5) / count as f32)).into();
-        }
-        (self.mean, self.gain) = (Lanes::ZERO, splat(simd, 1.0).into());
-        self.shape(simd, &mut nodes[..count]);
-        let (mut mean, mut power) = (splat(simd, 0.0), splat(simd, 0.0));
-        for node in &nodes[..count] {
-            mean = node.load(simd).mul_add(1.0 / count as f32, mean);
-        }
-        for node in &nodes[..count] {
-            let swing = node.load(simd) - mean;
-            power = (swing * swing).mul_add(2.0 / count as f32, power);
-        }
-        // The small share of full power lets the tone fade as the drive nears zero, instead of boosting rounding noise.
-        let compensated = ((full_power * 1.0001) / full_power.mul_add(1e-4, power).max(1e-20)).sqrt();
-        let gain = lerp(splat(simd, 1.0), compensated, tick.get(simd, ids.compensation));
-        (self.mean, self.gain) = (mean.into(), (gain / full_power.max(1.0).sqrt()).into());
+            // With more nodes than terms, Gauss-Chebyshev quadrature gives the cycle's mean and power exactly.
+            let mut nodes = [Lanes::ZERO; CHEBYSHEV_TERMS + GROUP];
+            let count = (self.terms + 1).next_multiple_of(GROUP);
+            for (index, node) in nodes[..count].iter_mut().enumerate() {
+                *node = cos_pi_exact(splat(simd, (index as f32 + 0.5) / count as f32)).into();
+            }
+            (self.mean, self.gain) = (Lanes::ZERO, splat(simd, 1.0).into());
+            self.shape(simd, &mut nodes[..count]);
+            let (mut mean, mut power) = (splat(simd, 0.0), splat(simd, 0.0));
+            for node in &nodes[..count] {
+                mean = node.load(simd).mul_add(1.0 / count as f32, mean);
+            }
+            for node in &nodes[..count] {
+                let swing = node.load(simd) - mean;
+                power = (swing * swing).mul_add(2.0 / count as f32, power);
+            }
+            // The small share of full power lets the tone fade as the drive nears zero, instead of boosting rounding noise.
+            let compensated = ((full_power * 1.0001) / full_power.mul_add(1e-4, power).max(1e-20)).sqrt();
+            let gain = lerp(splat(simd, 1.0), compensated, tick.get(simd, ids.compensation));
+            (self.mean, self.gain) = (mean.into(), (gain / full_power.max(1.0).sqrt()).into());
+        })
     }
 
     /// Replaces each cosine with the output for it. There must be a multiple of eight.
-    #[inline(always)]
+    #[inline(never)]
     pub fn shape<S: Simd>(&self, simd: S, samples: &mut [Lanes]) {
-        match S::f32s::LEN {
-            16 => self.clenshaw::<S, GROUP>(simd, samples),
-            8 => self.clenshaw::<S, 2>(simd, samples),
-            _ => self.clenshaw::<S, 1>(simd, samples),
-        }
+        outlined!(simd, {
+            match S::f32s::LEN {
+                16 => self.clenshaw::<S, GROUP>(simd, samples),
+                8 => self.clenshaw::<S, 2>(simd, samples),
+                _ => self.clenshaw::<S, 1>(simd, samples),
+            }
+        })
     }
 
     /// Clenshaw's recurrence, which stays accurate where expanding into powers of x would cancel.

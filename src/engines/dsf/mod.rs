@@ -66,25 +66,27 @@ impl Engine for Dsf {
     }
 }
 
-#[inline(always)]
+#[inline(never)]
 fn sum<S: Simd>(simd: S, tick: &Tick, runs: &[Run; 2], center: Sweep<S>, spacing: Sweep<S>, out: &mut Block) {
-    *out = SILENT_BLOCK;
-    for run in runs {
-        if !tick.any(run.count.load(simd).simd_gt(0)) {
-            continue;
-        }
-        let center = Sweep { phase: center.phase + run.phase.load(simd), ..center };
-        add_series(simd, run, center, spacing, out);
-        for (index, amplitude) in &run.corrections {
-            let amplitude = amplitude.load(simd);
-            if tick.any(amplitude.simd_ne(0.0)) {
-                let mut partial = center.plus(spacing, index.load(simd));
-                for sample in out.iter_mut() {
-                    *sample = sin_pi(half_turns(partial.step())).mul_add(amplitude, sample.load(simd)).into();
+    outlined!(simd, {
+        *out = SILENT_BLOCK;
+        for run in runs {
+            if !tick.any(run.count.load(simd).simd_gt(0)) {
+                continue;
+            }
+            let center = Sweep { phase: center.phase + run.phase.load(simd), ..center };
+            add_series(simd, run, center, spacing, out);
+            for (index, amplitude) in &run.corrections {
+                let amplitude = amplitude.load(simd);
+                if tick.any(amplitude.simd_ne(0.0)) {
+                    let mut partial = center.plus(spacing, index.load(simd));
+                    for sample in out.iter_mut() {
+                        *sample = sin_pi(half_turns(partial.step())).mul_add(amplitude, sample.load(simd)).into();
+                    }
                 }
             }
         }
-    }
+    })
 }
 
 /// Moorer's sum, about the run's middle. With h half the spacing's angle, M partials and a ratio b of at most 1, it is

@@ -23,29 +23,31 @@ fn step<S: Simd>(x: Floats<S>, r: Floats<S>) -> Floats<S> {
 /// Replaces each of `xs` with its iterate. Counts between whole numbers blend the two iterates.
 ///
 /// The samples are the inner loop: they are independent, where one sample's iterations must wait on each other.
-#[inline(always)]
+#[inline(never)]
 pub fn iterate<S: Simd>(tick: &Tick, count: Line<S>, xs: &mut [Lanes], rs: &[Lanes], blend: &mut [Lanes]) {
-    let simd = count.value.simd;
-    let end = count.slope.mul_add(xs.len() as f32, count.value);
-    let most = tick.greatest(count.value.max(end)).ceil().min(32.0) as usize;
-    let fewest = (32.0 - tick.greatest(-count.value.min(end) + 32.0)).floor().max(1.0) as usize;
-    for _ in 0..fewest {
-        for (x, r) in xs.iter_mut().zip(rs) {
-            *x = step(x.load(simd), r.load(simd)).into();
+    outlined!(count.value.simd, {
+        let simd = count.value.simd;
+        let end = count.slope.mul_add(xs.len() as f32, count.value);
+        let most = tick.greatest(count.value.max(end)).ceil().min(32.0) as usize;
+        let fewest = (32.0 - tick.greatest(-count.value.min(end) + 32.0)).floor().max(1.0) as usize;
+        for _ in 0..fewest {
+            for (x, r) in xs.iter_mut().zip(rs) {
+                *x = step(x.load(simd), r.load(simd)).into();
+            }
         }
-    }
-    if most <= fewest {
-        return;
-    }
-    blend.copy_from_slice(xs);
-    for done in fewest..most {
-        let mut count = count;
-        for ((shown, x), r) in xs.iter_mut().zip(blend.iter_mut()).zip(rs) {
-            let next = step(x.load(simd), r.load(simd));
-            *shown = (next - x.load(simd)).mul_add(unit(count.step() - done as f32), shown.load(simd)).into();
-            *x = next.into();
+        if most <= fewest {
+            return;
         }
-    }
+        blend.copy_from_slice(xs);
+        for done in fewest..most {
+            let mut count = count;
+            for ((shown, x), r) in xs.iter_mut().zip(blend.iter_mut()).zip(rs) {
+                let next = step(x.load(simd), r.load(simd));
+                *shown = (next - x.load(simd)).mul_add(unit(count.step() - done as f32), shown.load(simd)).into();
+                *x = next.into();
+            }
+        }
+    })
 }
 
 /// What centres the tone and gives it a sine's power. Below r = pi the map keeps its sign and may barely move.

@@ -48,34 +48,37 @@ struct Motion<S: Simd> {
 }
 
 impl Axis {
-    #[inline(always)]
+    #[inline(never)]
     fn sweep<S: Simd>(&mut self, simd: S, tick: &Tick, motion: Motion<S>, out: &mut [Lanes]) {
-        let (steps, fresh) = (out.len(), motion.start.fresh);
-        let turns = (motion.hertz / (tick.rate * (steps / TICK) as f32)).min(0.499);
-        let mut phase = self.phasor.advance(turns, steps, motion.start);
-        let mut middle = self.middle.over(steps, tick.get(simd, motion.middle), fresh);
-        let mut depth = self.depth.over(steps, tick.get(simd, motion.depth), fresh);
-        let mut lead = self.lead.over(steps, motion.lead, fresh);
-        if !tick.any(depth.value.simd_ne(0.0) | depth.slope.simd_ne(0.0)) {
-            self.last_phase = phase.phase.into();
-            for sample in out {
-                *sample = middle.step().into();
+        outlined!(simd, {
+            let (steps, fresh) = (out.len(), motion.start.fresh);
+            let turns = (motion.hertz / (tick.rate * (steps / TICK) as f32)).min(0.499);
+            let mut phase = self.phasor.advance(turns, steps, motion.start);
+            let mut middle = self.middle.over(steps, tick.get(simd, motion.middle), fresh);
+            let mut depth = self.depth.over(steps, tick.get(simd, motion.depth), fresh);
+            let mut lead = self.lead.over(steps, motion.lead, fresh);
+            if !tick.any(depth.value.simd_ne(0.0) | depth.slope.simd_ne(0.0)) {
+                self.last_phase = phase.phase.into();
+                for sample in out {
+                    *sample = middle.step().into();
+                }
+            } else if tick.choice(tick.params.iteration.orbit) == Orbit::Random {
+                let mut passed = fresh.select(Ints::splat(simd, 0), self.passed.load(simd));
+                let mut last = fresh.select(phase.phase, self.last_phase.load(simd));
+                for sample in out {
+                    let now = phase.step();
+                    (passed, last) = (now.simd_lt(last).select(passed + 1, passed), now);
+                    let wave = random::smooth(motion.seed, passed, half_turns(now).mul_add(0.5, 0.5));
+                    *sample = wave.mul_add(depth.step(), middle.step()).into();
+                }
+                (self.passed, self.last_phase) = (passed.into(), last.into());
+            } else {
+                for sample in out {
+                    *sample =
+                        sin_pi(half_turns(phase.step()) + lead.step()).mul_add(depth.step(), middle.step()).into();
+                }
             }
-        } else if tick.choice(tick.params.iteration.orbit) == Orbit::Random {
-            let mut passed = fresh.select(Ints::splat(simd, 0), self.passed.load(simd));
-            let mut last = fresh.select(phase.phase, self.last_phase.load(simd));
-            for sample in out {
-                let now = phase.step();
-                (passed, last) = (now.simd_lt(last).select(passed + 1, passed), now);
-                let wave = random::smooth(motion.seed, passed, half_turns(now).mul_add(0.5, 0.5));
-                *sample = wave.mul_add(depth.step(), middle.step()).into();
-            }
-            (self.passed, self.last_phase) = (passed.into(), last.into());
-        } else {
-            for sample in out {
-                *sample = sin_pi(half_turns(phase.step()) + lead.step()).mul_add(depth.step(), middle.step()).into();
-            }
-        }
+        })
     }
 }
 

@@ -29,48 +29,52 @@ pub struct Exciter {
 }
 
 impl Exciter {
-    #[inline(always)]
+    #[inline(never)]
     pub fn render<S: Simd>(&mut self, tick: &Tick, hertz: Floats<S>, loop_gain: Floats<S>, out: &mut Block) {
-        let (simd, ids, fresh) = (hertz.simd, &tick.params.string, tick.fresh(hertz.simd));
-        let (kind, advance) = (tick.choice(ids.excitation), hertz / tick.rate);
-        let mut place = fresh.select(-tick.notes.onset.load(simd) * advance, self.place.load(simd));
-        if kind != Excitation::Breath && !tick.any(place.simd_lt(OVER)) {
-            *out = SILENT_BLOCK;
-            return;
-        }
-        for lane in tick.notes.fresh {
-            self.cells[lane] = (NOISE_RATE / hertz[lane]).round().clamp(4.0, 1024.0);
-            self.even_out(simd, lane, tick.notes.seed[lane]);
-        }
+        outlined!(hertz.simd, {
+            let (simd, ids, fresh) = (hertz.simd, &tick.params.string, tick.fresh(hertz.simd));
+            let (kind, advance) = (tick.choice(ids.excitation), hertz / tick.rate);
+            let mut place = fresh.select(-tick.notes.onset.load(simd) * advance, self.place.load(simd));
+            if kind != Excitation::Breath && !tick.any(place.simd_lt(OVER)) {
+                *out = SILENT_BLOCK;
+                return;
+            }
+            for lane in tick.notes.fresh {
+                self.cells[lane] = (NOISE_RATE / hertz[lane]).round().clamp(4.0, 1024.0);
+                self.even_out(simd, lane, tick.notes.seed[lane]);
+            }
 
-        let touch = lerp(splat(simd, 1.0), tick.notes.velocity.load(simd), tick.get(simd, ids.velocity));
-        let reach = exp2(tick.get(simd, ids.brightness) * touch * 8.0).min(splat(simd, 20_000.0) / hertz).max(1.0);
-        let follow = one_minus_exp2(reach * advance * (-TAU * LOG2_E));
-        let width = (splat(simd, 2.0) / reach).max(hertz / 6000.0).max(0.04).min(0.5);
-        let pick = tick.get(simd, ids.pick);
-        let comb = unit(pick / NEAREST_PICK);
-        let gain = self.gain(kind, reach, width, pick, comb);
-        let breath = only(tick.notes.held.mask(simd), (-loop_gain * loop_gain + 1.0) * (tick.rate / NOISE_RATE)).sqrt();
+            let touch = lerp(splat(simd, 1.0), tick.notes.velocity.load(simd), tick.get(simd, ids.velocity));
+            let reach = exp2(tick.get(simd, ids.brightness) * touch * 8.0).min(splat(simd, 20_000.0) / hertz).max(1.0);
+            let follow = one_minus_exp2(reach * advance * (-TAU * LOG2_E));
+            let width = (splat(simd, 2.0) / reach).max(hertz / 6000.0).max(0.04).min(0.5);
+            let pick = tick.get(simd, ids.pick);
+            let comb = unit(pick / NEAREST_PICK);
+            let gain = self.gain(kind, reach, width, pick, comb);
+            let breath =
+                only(tick.notes.held.mask(simd), (-loop_gain * loop_gain + 1.0) * (tick.rate / NOISE_RATE)).sqrt();
 
-        let (seed, picked) = (tick.notes.seed.load(simd), tick.any(comb.simd_gt(0.0)));
-        let [mut once, mut twice] = [only(!fresh, self.dulled[0].load(simd)), only(!fresh, self.dulled[1].load(simd))];
-        for (index, sample) in out.iter_mut().enumerate() {
-            let raw = if kind == Excitation::Breath {
-                random::uniform(seed, (tick.clock as i32).wrapping_add(index as i32)) * breath
-            } else {
-                let mut wave = self.shape(kind, seed, width, unit(place));
-                if picked {
-                    // The wave's reflection from the near end cancels the partials that have a node at the pick.
-                    wave -= self.shape(kind, seed, width, (unit(place) - pick + 1.0).fract()) * comb;
-                }
-                only(place.simd_lt(1.0), wave)
-            };
-            once = lerp(once, only(place.simd_gt(advance * -0.5), raw * gain), follow);
-            twice = lerp(twice, once, follow);
-            *sample = twice.into();
-            place += advance;
-        }
-        (self.place, self.dulled) = (place.min(OVER).into(), [once.into(), twice.into()]);
+            let (seed, picked) = (tick.notes.seed.load(simd), tick.any(comb.simd_gt(0.0)));
+            let [mut once, mut twice] =
+                [only(!fresh, self.dulled[0].load(simd)), only(!fresh, self.dulled[1].load(simd))];
+            for (index, sample) in out.iter_mut().enumerate() {
+                let raw = if kind == Excitation::Breath {
+                    random::uniform(seed, (tick.clock as i32).wrapping_add(index as i32)) * breath
+                } else {
+                    let mut wave = self.shape(kind, seed, width, unit(place));
+                    if picked {
+                        // The wave's reflection from the near end cancels the partials that have a node at the pick.
+                        wave -= self.shape(kind, seed, width, (unit(place) - pick + 1.0).fract()) * comb;
+                    }
+                    only(place.simd_lt(1.0), wave)
+                };
+                once = lerp(once, only(place.simd_gt(advance * -0.5), raw * gain), follow);
+                twice = lerp(twice, once, follow);
+                *sample = twice.into();
+                place += advance;
+            }
+            (self.place, self.dulled) = (place.min(OVER).into(), [once.into(), twice.into()]);
+        })
     }
 
     #[inline(always)]

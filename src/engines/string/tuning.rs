@@ -48,45 +48,49 @@ fn all_pass_delay<S: Simd>(coefficient: Floats<S>, half_sine: Floats<S>) -> Floa
 }
 
 impl Tuning {
-    #[inline(always)]
+    #[inline(never)]
     pub fn new<S: Simd>(tick: &Tick, hertz: Floats<S>) -> Self {
-        let (simd, ids) = (hertz.simd, &tick.params.string);
-        let period = splat(simd, tick.rate) / hertz;
-        // The bottle's loop inverts, so its fundamental takes two trips.
-        let half_turns = tick.get(simd, ids.blend).simd_lt(0.25).select(splat(simd, 1.0), splat(simd, 2.0)) / period;
-        let (sine, cosine) = (sin_pi_exact(half_turns * 0.5), cos_pi_exact(half_turns * 0.5));
-        let fall = splat(simd, SIXTY_DECIBELS / tick.rate) / tick.get(simd, ids.decay);
+        outlined!(hertz.simd, {
+            let (simd, ids) = (hertz.simd, &tick.params.string);
+            let period = splat(simd, tick.rate) / hertz;
+            // The bottle's loop inverts, so its fundamental takes two trips.
+            let half_turns =
+                tick.get(simd, ids.blend).simd_lt(0.25).select(splat(simd, 1.0), splat(simd, 2.0)) / period;
+            let (sine, cosine) = (sin_pi_exact(half_turns * 0.5), cos_pi_exact(half_turns * 0.5));
+            let fall = splat(simd, SIXTY_DECIBELS / tick.rate) / tick.get(simd, ids.decay);
 
-        // The low-pass's power gain is 1 / (1 + 4 dullness sin^2(w/2)).
-        let damping = tick.get(simd, ids.damping);
-        let wanted = damping * damping * damping * period * (2.0 * FULL_DAMPING * tick.rate / (TAU * 1000.0).powi(2));
-        let dullness = wanted.min(fall * period * (0.5 * LN_2 * MOST_DAMPED) / (sine * sine));
-        let follow = splat(simd, 2.0) / (dullness.mul_add(4.0, 1.0).sqrt() + 1.0);
-        let (pole, bend) = (-follow + 1.0, sine * sine * 2.0);
-        let mut lag = atan(pole * sine * cosine * 2.0 / pole.mul_add(bend, follow));
-        let mut group_delay = pole * (follow - bend) / (follow * follow + pole * bend * 2.0);
+            // The low-pass's power gain is 1 / (1 + 4 dullness sin^2(w/2)).
+            let damping = tick.get(simd, ids.damping);
+            let wanted =
+                damping * damping * damping * period * (2.0 * FULL_DAMPING * tick.rate / (TAU * 1000.0).powi(2));
+            let dullness = wanted.min(fall * period * (0.5 * LN_2 * MOST_DAMPED) / (sine * sine));
+            let follow = splat(simd, 2.0) / (dullness.mul_add(4.0, 1.0).sqrt() + 1.0);
+            let (pole, bend) = (-follow + 1.0, sine * sine * 2.0);
+            let mut lag = atan(pole * sine * cosine * 2.0 / pole.mul_add(bend, follow));
+            let mut group_delay = pole * (follow - bend) / (follow * follow + pole * bend * 2.0);
 
-        let is_stiff = tick.in_use(ids.stiffness);
-        let held_back = (tick.get(simd, ids.stiffness) * period * FULL_STIFFNESS).max(0.25);
-        let stiffness = (-held_back + 1.0) / (held_back + 1.0);
-        if is_stiff {
-            lag += atan(held_back * sine / cosine) * (2 * STIFF_STAGES) as f32;
-            group_delay += all_pass_delay(stiffness, sine) * STIFF_STAGES as f32;
-        }
+            let is_stiff = tick.in_use(ids.stiffness);
+            let held_back = (tick.get(simd, ids.stiffness) * period * FULL_STIFFNESS).max(0.25);
+            let stiffness = (-held_back + 1.0) / (held_back + 1.0);
+            if is_stiff {
+                lag += atan(held_back * sine / cosine) * (2 * STIFF_STAGES) as f32;
+                group_delay += all_pass_delay(stiffness, sine) * STIFF_STAGES as f32;
+            }
 
-        // Pitch is set by the loop's phase delay, but decay by its group delay.
-        let delay = (period - lag / (half_turns * PI)).max(SHORTEST_DELAY);
-        let (whole, coefficient) = split_delay(delay, half_turns);
-        group_delay += whole + all_pass_delay(coefficient, sine);
-        let gain = exp2(-fall * group_delay) * (dullness * bend).mul_add(2.0, 1.0).sqrt();
-        Self {
-            half_turns: half_turns.into(),
-            delay: delay.into(),
-            follow: follow.into(),
-            stiffness: stiffness.into(),
-            is_stiff,
-            gain: gain.min(0.999_999).into(),
-        }
+            // Pitch is set by the loop's phase delay, but decay by its group delay.
+            let delay = (period - lag / (half_turns * PI)).max(SHORTEST_DELAY);
+            let (whole, coefficient) = split_delay(delay, half_turns);
+            group_delay += whole + all_pass_delay(coefficient, sine);
+            let gain = exp2(-fall * group_delay) * (dullness * bend).mul_add(2.0, 1.0).sqrt();
+            Self {
+                half_turns: half_turns.into(),
+                delay: delay.into(),
+                follow: follow.into(),
+                stiffness: stiffness.into(),
+                is_stiff,
+                gain: gain.min(0.999_999).into(),
+            }
+        })
     }
 }
 

@@ -91,8 +91,16 @@ impl Reverb {
         (reverb, ReverbLoader(workshop))
     }
 
-    /// Mixes the reverb into one tick. When `offline`, it may wait for a response that is being prepared.
-    pub fn process(&mut self, values: &Values, tempo: f64, offline: bool, sound: &mut StereoTick) {
+    /// Mixes the reverb of `sent`, or else of the sound itself, into one tick.
+    /// When `offline`, it may wait for a response that is being prepared.
+    pub fn process(
+        &mut self,
+        values: &Values,
+        tempo: f64,
+        offline: bool,
+        sent: Option<&StereoTick>,
+        sound: &mut StereoTick,
+    ) {
         let ids = &params().reverb;
         let sounding = sound.as_flattened().iter().fold(false, |any, sample| any | (*sample != 0.0));
         let activity = match (self.awake, values[ids.mix] > 0.0) {
@@ -117,7 +125,7 @@ impl Reverb {
             self.gains = if self.send == 1.0 { gains } else { Gains::DRY };
         }
 
-        let mut wet = *sound;
+        let mut wet = *sent.unwrap_or(sound);
         self.fade_in(&mut wet);
         self.predelay.process(values[ids.predelay], sounding, &mut wet);
         self.chamber.process(&mut wet);

@@ -42,20 +42,22 @@ pub fn coefficients<S: Simd>(tick: &Tick, ids: &voice::Filter, semitones: Floats
 
 impl VoiceFilter {
     /// `pitch` is the note's, as a fractional MIDI note number.
-    #[inline(always)]
+    #[inline(never)]
     pub fn process<S: Simd>(&mut self, tick: &Tick, ids: &voice::Filter, pitch: Floats<S>, sound: &mut Sound) {
-        let (simd, is_on) = (pitch.simd, tick.choice(ids.response) != FilterType::Off);
-        let was_on = std::mem::replace(&mut self.was_on, is_on);
-        let had_side = std::mem::replace(&mut self.had_side, is_on && sound.has_side);
-        let swept = tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount);
-        if !is_on {
-            return;
-        }
-        let target = coefficients(tick, ids, (pitch - 60.0).mul_add(tick.get(simd, ids.key_track), swept));
-        let channels = [(&mut self.mid, &mut sound.mid, was_on), (&mut self.side, &mut sound.side, had_side)];
-        for (filter, block, was_running) in channels.into_iter().take(1 + usize::from(sound.has_side)) {
-            let fresh = if was_running { tick.notes.fresh } else { LaneSet::ALL };
-            filter.process(&target, fresh.mask(simd), tick.notes.live, block);
-        }
+        outlined!(pitch.simd, {
+            let (simd, is_on) = (pitch.simd, tick.choice(ids.response) != FilterType::Off);
+            let was_on = std::mem::replace(&mut self.was_on, is_on);
+            let had_side = std::mem::replace(&mut self.had_side, is_on && sound.has_side);
+            let swept = tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount);
+            if !is_on {
+                return;
+            }
+            let target = coefficients(tick, ids, (pitch - 60.0).mul_add(tick.get(simd, ids.key_track), swept));
+            let channels = [(&mut self.mid, &mut sound.mid, was_on), (&mut self.side, &mut sound.side, had_side)];
+            for (filter, block, was_running) in channels.into_iter().take(1 + usize::from(sound.has_side)) {
+                let fresh = if was_running { tick.notes.fresh } else { LaneSet::ALL };
+                filter.process(&target, fresh.mask(simd), tick.notes.live, block);
+            }
+        })
     }
 }

@@ -95,7 +95,7 @@ impl Matrix {
 
     /// Fills `out` with each target's value, and returns the sections that differ from `tick`'s overrides.
     /// Gestures move `follow` of the way to where the player has them.
-    #[inline(always)]
+    #[inline(never)]
     pub fn route<S: Simd>(
         &mut self,
         tick: &Tick,
@@ -104,44 +104,48 @@ impl Matrix {
         follow: Floats<S>,
         out: &mut Overrides,
     ) -> Sections {
-        let simd = follow.simd;
-        let mut offsets = ArrayVec::<(Id, Lanes), MOST_OVERRIDES>::new();
-        for row in &mut seats.offsets {
-            row.smoothed = approach(row.smoothed.load(simd), row.wanted.load(simd), follow).into();
-            offsets.push((row.target, row.smoothed));
-        }
-        for (slot, route) in scene.design.routes.iter().enumerate() {
-            let (Some(route), amount) = (route, tick.values[tick.params.modulation.amounts[slot]]) else { continue };
-            if amount == 0.0 {
-                continue;
+        outlined!(follow.simd, {
+            let simd = follow.simd;
+            let mut offsets = ArrayVec::<(Id, Lanes), MOST_OVERRIDES>::new();
+            for row in &mut seats.offsets {
+                row.smoothed = approach(row.smoothed.load(simd), row.wanted.load(simd), follow).into();
+                offsets.push((row.target, row.smoothed));
             }
-            let mut offset = splat(simd, amount);
-            for (side, source) in [Some(route.source), route.via].into_iter().flatten().enumerate() {
-                offset *= self.read(tick, scene, seats, source, [slot, side], follow);
+            for (slot, route) in scene.design.routes.iter().enumerate() {
+                let (Some(route), amount) = (route, tick.values[tick.params.modulation.amounts[slot]]) else {
+                    continue;
+                };
+                if amount == 0.0 {
+                    continue;
+                }
+                let mut offset = splat(simd, amount);
+                for (side, source) in [Some(route.source), route.via].into_iter().flatten().enumerate() {
+                    offset *= self.read(tick, scene, seats, source, [slot, side], follow);
+                }
+                match offsets.iter_mut().find(|(target, _)| *target == route.target) {
+                    Some((_, sum)) => *sum = (sum.load(simd) + offset).into(),
+                    None => offsets.push((route.target, offset.into())),
+                }
             }
-            match offsets.iter_mut().find(|(target, _)| *target == route.target) {
-                Some((_, sum)) => *sum = (sum.load(simd) + offset).into(),
-                None => offsets.push((route.target, offset.into())),
-            }
-        }
 
-        let mut changed = Sections::NONE;
-        out.clear();
-        for (target, offset) in &offsets {
-            let (spec, offset) = (tick.params.spec(*target), offset.load(simd));
-            let moved = value_at(&spec.range, unit(offset + scene.knobs.fractions[*target]));
-            // A source at rest leaves the value exactly as it was set.
-            let value = offset.simd_eq(0.0).select(splat(simd, tick.values[*target]), moved);
-            match tick.overrides.get(*target) {
-                Some(before) if !tick.any(before.load(simd).simd_ne(value)) => {}
-                _ => changed.insert(spec.section),
+            let mut changed = Sections::NONE;
+            out.clear();
+            for (target, offset) in &offsets {
+                let (spec, offset) = (tick.params.spec(*target), offset.load(simd));
+                let moved = value_at(&spec.range, unit(offset + scene.knobs.fractions[*target]));
+                // A source at rest leaves the value exactly as it was set.
+                let value = offset.simd_eq(0.0).select(splat(simd, tick.values[*target]), moved);
+                match tick.overrides.get(*target) {
+                    Some(before) if !tick.any(before.load(simd).simd_ne(value)) => {}
+                    _ => changed.insert(spec.section),
+                }
+                out.set(*target, value.into());
             }
-            out.set(*target, value.into());
-        }
-        for target in tick.overrides.targets().filter(|&target| out.get(target).is_none()) {
-            changed.insert(tick.params.spec(target).section);
-        }
-        changed
+            for target in tick.overrides.targets().filter(|&target| out.get(target).is_none()) {
+                changed.insert(tick.params.spec(target).section);
+            }
+            changed
+        })
     }
 
     #[inline(always)]

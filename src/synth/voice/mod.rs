@@ -2,7 +2,7 @@
 
 mod amp;
 pub mod filter;
-pub mod lfo;
+mod lfo;
 mod matrix;
 mod pitch;
 mod placement;
@@ -23,6 +23,7 @@ use super::knobs::Knobs;
 use crate::dsp::lanes::*;
 use crate::dsp::math::only;
 use crate::dsp::noise::Color;
+use crate::dsp::ramp::{Line, Ramp};
 use crate::engines::{Notes, Overrides, Shared, Sound, Tick};
 use crate::params::{Params, Sections};
 
@@ -65,6 +66,26 @@ pub struct Workspace {
     pub shared: Shared,
     sounds: [Sound; 2],
     pub bus: [Block; 2],
+    /// What the voices keep from the reverb. It is left alone, and `withholds` false, while all send everything.
+    pub withheld: [Block; 2],
+    pub withholds: bool,
+}
+
+impl Workspace {
+    #[inline(always)]
+    fn add_withholding<S: Simd>(&mut self, send: Line<S>, sound: &[Block; 2]) {
+        let simd = send.value.simd;
+        if !std::mem::replace(&mut self.withholds, true) {
+            self.withheld = [SILENT_BLOCK; 2];
+        }
+        for ((bus, withheld), channel) in self.bus.iter_mut().zip(&mut self.withheld).zip(sound) {
+            let mut send = send;
+            for ((bus, withheld), sample) in bus.iter_mut().zip(withheld).zip(channel) {
+                *bus = (bus.load(simd) + sample.load(simd)).into();
+                *withheld = sample.load(simd).mul_add(-send.step() + 1.0, withheld.load(simd)).into();
+            }
+        }
+    }
 }
 
 pub struct Bank {
@@ -78,6 +99,7 @@ pub struct Bank {
     filters: [VoiceFilter; 2],
     amp: Amp,
     placement: Placement,
+    send: Ramp,
 }
 
 impl Bank {
@@ -91,6 +113,7 @@ impl Bank {
             filters: Default::default(),
             amp: Amp::default(),
             placement: Placement::new(rate),
+            send: Ramp::default(),
         }
     }
 
@@ -122,8 +145,15 @@ impl Bank {
             filter.process(&tick, ids, pitch, sound);
         }
         let (gain, finished) = self.amp.advance(&tick, scene, seats, &self.pitch, age, follow);
-        self.placement.mix(&tick, seats, gain, follow, sound, &mut workspace.bus);
-        finished.or(sound.finished)
+        let (finished, send) = (finished.or(sound.finished), self.send.to(tick.get(simd, ids.amp.send), fresh));
+        if tick.any(send.value.simd_ne(1.0) | send.slope.simd_ne(0.0)) {
+            let mut own = [SILENT_BLOCK; 2];
+            self.placement.mix(&tick, seats, gain, follow, sound, &mut own);
+            workspace.add_withholding(send, &own);
+        } else {
+            self.placement.mix(&tick, seats, gain, follow, sound, &mut workspace.bus);
+        }
+        finished
     }
 
     /// Runs the matrix, and returns the sections whose values have changed.

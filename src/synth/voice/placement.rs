@@ -63,7 +63,7 @@ impl Placement {
     }
 
     /// Adds the voices, at `gain`, to the left and right buses.
-    #[inline(always)]
+    #[inline(never)]
     pub fn mix<S: Simd>(
         &mut self,
         tick: &Tick,
@@ -73,48 +73,50 @@ impl Placement {
         sound: &Sound,
         bus: &mut [Block; 2],
     ) {
-        let (simd, ids) = (gain.simd, tick.params);
-        let mut pan = Lanes::ZERO;
-        for lane in seats.notes.live {
-            pan[lane] = seats.seats[lane].press.expressions.pan;
-        }
-        self.pan = approach(self.pan.load(simd), pan.load(simd), follow).into();
-        let aside = tick.get(simd, ids.unison.width).mul_add(seats.stereo_place.load(simd), self.pan.load(simd));
-        let [left_bus, right_bus] = bus;
-        let buses = left_bus.iter_mut().zip(right_bus);
-
-        if self.was_positioned {
-            let across = sin_pi(aside.mul_add(0.5, tick.get(simd, ids.position.azimuth) / 180.0));
-            let distance = tick.get(simd, ids.position.distance);
-            let (square, offset) =
-                (distance.mul_add(distance, EAR_SPACING * EAR_SPACING / 4.0), distance * across * EAR_SPACING);
-            let paths = [(square + offset).sqrt(), (square - offset).sqrt()];
-            let [mut left, mut right] =
-                self.lines_to(tick, [gain * FRAC_1_SQRT_2 / paths[0], gain * FRAC_1_SQRT_2 / paths[1]]);
-            let mut lag = self.lag.to((paths[0] - paths[1]) * (tick.rate / SPEED_OF_SOUND), tick.fresh(simd));
-            let mut tape = self.lines.open();
-            for ((to_left, to_right), sample) in buses.zip(&sound.mid) {
-                let (near, lag) = (sample.load(simd), lag.step());
-                tape.write(near);
-                // Linear interpolation dulls the far ear a little, as the head would.
-                let whole = to_ints(lag.abs());
-                let far = lerp(tape.read(whole + 1), tape.read(whole + 2), lag.abs().fract());
-                *to_left = lag.simd_gt(0.0).select(far, near).mul_add(left.step(), to_left.load(simd)).into();
-                *to_right = lag.simd_gt(0.0).select(near, far).mul_add(right.step(), to_right.load(simd)).into();
+        outlined!(gain.simd, {
+            let (simd, ids) = (gain.simd, tick.params);
+            let mut pan = Lanes::ZERO;
+            for lane in seats.notes.live {
+                pan[lane] = seats.seats[lane].press.expressions.pan;
             }
-            return;
-        }
+            self.pan = approach(self.pan.load(simd), pan.load(simd), follow).into();
+            let aside = tick.get(simd, ids.unison.width).mul_add(seats.stereo_place.load(simd), self.pan.load(simd));
+            let [left_bus, right_bus] = bus;
+            let buses = left_bus.iter_mut().zip(right_bus);
 
-        let angle = unit((tick.get(simd, ids.amp.pan) + aside).mul_add(0.5, 0.5)) * 0.5;
-        let [mut left, mut right] = self.lines_to(tick, [gain * sin_pi(-angle + 0.5), gain * sin_pi(angle)]);
-        for (((to_left, to_right), mid), side) in buses.zip(&sound.mid).zip(&sound.side) {
-            let (mut on_left, mut on_right) = (mid.load(simd), mid.load(simd));
-            if sound.has_side {
-                (on_left, on_right) = (on_left - side.load(simd), on_right + side.load(simd));
+            if self.was_positioned {
+                let across = sin_pi(aside.mul_add(0.5, tick.get(simd, ids.position.azimuth) / 180.0));
+                let distance = tick.get(simd, ids.position.distance);
+                let (square, offset) =
+                    (distance.mul_add(distance, EAR_SPACING * EAR_SPACING / 4.0), distance * across * EAR_SPACING);
+                let paths = [(square + offset).sqrt(), (square - offset).sqrt()];
+                let [mut left, mut right] =
+                    self.lines_to(tick, [gain * FRAC_1_SQRT_2 / paths[0], gain * FRAC_1_SQRT_2 / paths[1]]);
+                let mut lag = self.lag.to((paths[0] - paths[1]) * (tick.rate / SPEED_OF_SOUND), tick.fresh(simd));
+                let mut tape = self.lines.open();
+                for ((to_left, to_right), sample) in buses.zip(&sound.mid) {
+                    let (near, lag) = (sample.load(simd), lag.step());
+                    tape.write(near);
+                    // Linear interpolation dulls the far ear a little, as the head would.
+                    let whole = to_ints(lag.abs());
+                    let far = lerp(tape.read(whole + 1), tape.read(whole + 2), lag.abs().fract());
+                    *to_left = lag.simd_gt(0.0).select(far, near).mul_add(left.step(), to_left.load(simd)).into();
+                    *to_right = lag.simd_gt(0.0).select(near, far).mul_add(right.step(), to_right.load(simd)).into();
+                }
+                return;
             }
-            *to_left = on_left.mul_add(left.step(), to_left.load(simd)).into();
-            *to_right = on_right.mul_add(right.step(), to_right.load(simd)).into();
-        }
+
+            let angle = unit((tick.get(simd, ids.amp.pan) + aside).mul_add(0.5, 0.5)) * 0.5;
+            let [mut left, mut right] = self.lines_to(tick, [gain * sin_pi(-angle + 0.5), gain * sin_pi(angle)]);
+            for (((to_left, to_right), mid), side) in buses.zip(&sound.mid).zip(&sound.side) {
+                let (mut on_left, mut on_right) = (mid.load(simd), mid.load(simd));
+                if sound.has_side {
+                    (on_left, on_right) = (on_left - side.load(simd), on_right + side.load(simd));
+                }
+                *to_left = on_left.mul_add(left.step(), to_left.load(simd)).into();
+                *to_right = on_right.mul_add(right.step(), to_right.load(simd)).into();
+            }
+        })
     }
 
     /// Each ear's gain through the tick: zero in lanes that are not live, and rising from its onset in a new one.

@@ -107,7 +107,7 @@ impl Sources {
     }
 
     /// The layer is a note of its own, which begins when its delay is over.
-    #[inline(always)]
+    #[inline(never)]
     fn add_layer<S: Simd>(
         &mut self,
         tick: &Tick,
@@ -116,59 +116,67 @@ impl Sources {
         out: &mut Sound,
         layer: &mut Sound,
     ) {
-        let (simd, ids, notes) = (age.simd, &tick.params.layer, tick.notes);
-        let overdue = (age - tick.get(simd, ids.delay)) * tick.rate;
-        let fresh = LaneSet::of(overdue.simd_gt(0.5)).and(notes.live).without(self.layer_started);
-        self.layer_started = self.layer_started.or(fresh);
-        let semitones = tick.get(simd, ids.fine).mul_add(0.01, tick.get(simd, ids.pitch));
-        let notes = Notes {
-            live: notes.live.and(self.layer_started),
-            fresh,
-            onset: only(fresh.mask(simd), (-overdue + TICK as f32).round_ties_even().max(0.0).min((TICK - 1) as f32))
+        outlined!(age.simd, {
+            let (simd, ids, notes) = (age.simd, &tick.params.layer, tick.notes);
+            let overdue = (age - tick.get(simd, ids.delay)) * tick.rate;
+            let fresh = LaneSet::of(overdue.simd_gt(0.5)).and(notes.live).without(self.layer_started);
+            self.layer_started = self.layer_started.or(fresh);
+            let semitones = tick.get(simd, ids.fine).mul_add(0.01, tick.get(simd, ids.pitch));
+            let notes = Notes {
+                live: notes.live.and(self.layer_started),
+                fresh,
+                onset: only(
+                    fresh.mask(simd),
+                    (-overdue + TICK as f32).round_ties_even().max(0.0).min((TICK - 1) as f32),
+                )
                 .into(),
-            key: (notes.key.load(simd) + semitones).into(),
-            seed: (notes.seed.load(simd) ^ LAYER_SEED).into(),
-            ..*notes
-        };
-        let frequency = super::pitch::bounded(tick.frequency.load(simd) * exp2(semitones / 12.0)).into();
-        let changed = if fresh.is_empty() { tick.changed } else { Sections::ALL };
-        let own = Tick { notes: &notes, frequency: &frequency, changed, ..*tick };
+                key: (notes.key.load(simd) + semitones).into(),
+                seed: (notes.seed.load(simd) ^ LAYER_SEED).into(),
+                ..*notes
+            };
+            let frequency = super::pitch::bounded(tick.frequency.load(simd) * exp2(semitones / 12.0)).into();
+            let changed = if fresh.is_empty() { tick.changed } else { Sections::ALL };
+            let own = Tick { notes: &notes, frequency: &frequency, changed, ..*tick };
 
-        let envelope = own.envelope(simd, &mut self.layer_envelope, &ids.envelope);
-        let target = only(notes.live.mask(simd), envelope * tick.get(simd, ids.level));
-        self.layer_level.0 = only(notes.live.without(fresh).mask(simd), self.layer_level.0.load(simd)).into();
-        let mut level = self.layer_level.to(target, LaneSet::NONE.mask(simd));
-        let mode = tick.choice(ids.mode);
-        if mode == LayerMode::Mix {
-            out.finished = out.finished.and(self.layer_envelope.finished(simd)).and(notes.live);
-        }
-        let (Some(kind), true) = (tick.choice(ids.engine).kind(), is_heard(&own, &level)) else {
-            return self.layer.skip(fresh);
-        };
-        self.layer.render(kind, &own, shared, layer);
-        own.silence_before_onset(simd, &mut layer.mid);
+            let envelope = own.envelope(simd, &mut self.layer_envelope, &ids.envelope);
+            let target = only(notes.live.mask(simd), envelope * tick.get(simd, ids.level));
+            self.layer_level.0 = only(notes.live.without(fresh).mask(simd), self.layer_level.0.load(simd)).into();
+            let mut level = self.layer_level.to(target, LaneSet::NONE.mask(simd));
+            let mode = tick.choice(ids.mode);
+            if mode == LayerMode::Mix {
+                out.finished = out.finished.and(self.layer_envelope.finished(simd)).and(notes.live);
+            }
+            let (Some(kind), true) = (tick.choice(ids.engine).kind(), is_heard(&own, &level)) else {
+                return self.layer.skip(fresh);
+            };
+            self.layer.render(kind, &own, shared, layer);
+            own.silence_before_onset(simd, &mut layer.mid);
 
-        if mode == LayerMode::Mix {
-            add(level, &layer.mid, &mut out.mid);
-            if layer.has_side {
-                if !std::mem::replace(&mut out.has_side, true) {
-                    out.side = SILENT_BLOCK;
+            if mode == LayerMode::Mix {
+                add(level, &layer.mid, &mut out.mid);
+                if layer.has_side {
+                    if !std::mem::replace(&mut out.has_side, true) {
+                        out.side = SILENT_BLOCK;
+                    }
+                    own.silence_before_onset(simd, &mut layer.side);
+                    add(level, &layer.side, &mut out.side);
                 }
-                own.silence_before_onset(simd, &mut layer.side);
-                add(level, &layer.side, &mut out.side);
+                return;
             }
-            return;
-        }
-        for ((mid, side), modulator) in out.mid.iter_mut().zip(&mut out.side).zip(&layer.mid) {
-            // Ring modulation trades the carrier for its sidebands at equal power; amplitude modulation keeps it.
-            let swing =
-                if mode == LayerMode::Ring { modulator.load(simd).mul_sub(SQRT_2, 1.0) } else { modulator.load(simd) };
-            let gain = swing.mul_add(level.step(), 1.0);
-            *mid = (mid.load(simd) * gain).into();
-            if out.has_side {
-                *side = (side.load(simd) * gain).into();
+            for ((mid, side), modulator) in out.mid.iter_mut().zip(&mut out.side).zip(&layer.mid) {
+                // Ring modulation trades the carrier for its sidebands at equal power; amplitude modulation keeps it.
+                let swing = if mode == LayerMode::Ring {
+                    modulator.load(simd).mul_sub(SQRT_2, 1.0)
+                } else {
+                    modulator.load(simd)
+                };
+                let gain = swing.mul_add(level.step(), 1.0);
+                *mid = (mid.load(simd) * gain).into();
+                if out.has_side {
+                    *side = (side.load(simd) * gain).into();
+                }
             }
-        }
+        })
     }
 }
 

@@ -28,7 +28,7 @@ fn click(index: usize) -> f32 {
 fn bounce(reverb: &mut Reverb, values: &Values, ticks: usize, source: fn(usize) -> f32) -> Vec<f32> {
     let tick = |index| {
         let mut sound = tick_of(index, source);
-        reverb.process(values, 90.0, true, &mut sound);
+        reverb.process(values, 90.0, true, None, &mut sound);
         sound[0]
     };
     (0..ticks).flat_map(tick).collect()
@@ -107,7 +107,7 @@ fn real_time_equals_a_bounce_under_automation_and_neither_clicks() {
                 thread::yield_now();
             }
             let mut sound = tick_of(index, sine);
-            reverb.process(&values, 120.0, offline, &mut sound);
+            reverb.process(&values, 120.0, offline, None, &mut sound);
             output.extend(sound[0]);
         }
         output
@@ -138,7 +138,7 @@ fn swapping_under_load_stays_smooth_and_ends_on_the_last_response() {
             values[params().reverb.length] = 0.1 + 0.9 * random.f32();
             for _ in 0..20 {
                 let mut sound = tick_of(output.len() / TICK, sine);
-                reverb.process(&values, 120.0, false, &mut sound);
+                reverb.process(&values, 120.0, false, None, &mut sound);
                 output.extend(sound[0]);
             }
             thread::sleep(Duration::from_micros(100));
