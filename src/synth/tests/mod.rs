@@ -1,1 +1,8 @@
+//! The whole synth, played and measured.
 
+mod automation;
+mod figures;
+mod matrix;
+mod properties;
+mod sources;
+mod voice;
