@@ -108,6 +108,11 @@ impl Draft {
         work(self.file.as_file_mut()).map_err(|error| FileError::io(&self.path, error))
     }
 
+    /// The same file without a name, which the system clears away however the process ends.
+    pub fn into_scratch(self) -> File {
+        self.file.into_file()
+    }
+
     pub fn commit(self, overwrite: Overwrite) -> Result<(), FileError> {
         match overwrite {
             Overwrite::Yes => self.file.persist(&self.target),

@@ -1,7 +1,8 @@
 //! Streams stereo 32-bit float to a WAV file, a block at a time.
 
-use std::io::{Seek, Write};
-use std::path::Path;
+use std::fs::File;
+use std::io::{self, Read, Seek, Write};
+use std::path::{Path, PathBuf};
 
 use super::file::{Draft, FileError, Overwrite};
 
@@ -12,14 +13,16 @@ const BUFFER_BYTES: usize = 1 << 16;
 pub const MOST_FRAMES: u64 = ((u32::MAX - HEADER_BYTES) / FRAME_BYTES) as u64;
 
 pub struct WavWriter {
-    draft: Draft,
+    path: PathBuf,
+    /// Holds the samples until the end, so that an interrupted render leaves nothing behind.
+    scratch: File,
     rate: u32,
     buffer: Vec<u8>,
 }
 
 impl WavWriter {
     pub fn create(path: &Path, rate: u32) -> Result<Self, FileError> {
-        Ok(Self { draft: Draft::create(path)?, rate, buffer: vec![0; HEADER_BYTES as usize] })
+        Ok(Self { path: path.to_owned(), scratch: Draft::create(path)?.into_scratch(), rate, buffer: Vec::new() })
     }
 
     pub fn write(&mut self, left: &[f32], right: &[f32]) -> Result<(), FileError> {
@@ -29,22 +32,22 @@ impl WavWriter {
             *frame = (u64::from(right.to_bits()) << 32 | u64::from(left.to_bits())).to_le_bytes();
         }
         if self.buffer.len() >= BUFFER_BYTES {
-            self.draft.edit(|file| file.write_all(&self.buffer))?;
+            self.scratch.write_all(&self.buffer).map_err(|error| FileError::io(&self.path, error))?;
             self.buffer.clear();
         }
         Ok(())
     }
 
-    /// Keeps the first `frames` of what was written, and gives the file its name.
+    /// Makes the file, of the first `frames` that were written.
     pub fn finish(mut self, frames: u64) -> Result<(), FileError> {
-        let frames = frames.min(MOST_FRAMES) as u32;
-        self.draft.edit(|file| {
-            file.write_all(&self.buffer)?;
-            file.set_len((HEADER_BYTES + frames * FRAME_BYTES).into())?;
-            file.rewind()?;
-            file.write_all(&header(self.rate, frames))
+        let (frames, mut draft) = (frames.min(MOST_FRAMES) as u32, Draft::create(&self.path)?);
+        draft.edit(|file| {
+            self.scratch.write_all(&self.buffer)?;
+            self.scratch.rewind()?;
+            file.write_all(&header(self.rate, frames))?;
+            io::copy(&mut self.scratch.take((frames * FRAME_BYTES).into()), file)
         })?;
-        self.draft.commit(Overwrite::Yes)
+        draft.commit(Overwrite::Yes)
     }
 }
 

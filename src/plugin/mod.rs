@@ -12,6 +12,8 @@ mod shared;
 mod state;
 #[cfg(feature = "editor")]
 mod window;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

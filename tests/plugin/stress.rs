@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use fastrand::Rng;
 use serde_json::json;
-use xtask::host::{Audio, Cue, Instance, NoteName, Param};
+use xtask::host::{Audio, Cue, Instance, NoteName, Param, ParamId};
 
 use crate::measure::{between, peak};
 use crate::state::{CHORD, EVERYTHING, random_values};
@@ -139,6 +139,24 @@ fn states_load_while_another_thread_plays() {
             loads.unwrap();
         });
         assert_nothing_sticks(instance, audio, &params);
+    });
+}
+
+#[test]
+fn a_space_can_be_automated_and_swapped_for_a_response_in_live_playing() {
+    let space = json!({ "format": 1, "params": { "reverb.mix": 0.5, "reverb.decay": 0.3 } }).to_string();
+    while_active(&mut instance(), |instance, audio| {
+        let mut random = Rng::with_seed(1);
+        for preset in [&space, EVERYTHING, &space] {
+            instance.load_preset(preset).unwrap();
+            for _ in 0..20 {
+                let control = ParamId::of(pick(&mut random, &["reverb.decay", "reverb.size", "reverb.length"]));
+                let cues = [CHORD[0], (0.001, Cue::Value(control, 0.4 * random.f64()))];
+                assert!((0.001..=CEILING).contains(&peak(&audio.play(0.03, &cues).unwrap())));
+                // Lets the worker finish now and then, so that its spaces arrive in mid-play.
+                std::thread::sleep(std::time::Duration::from_millis(3));
+            }
+        }
     });
 }
 
