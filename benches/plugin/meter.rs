@@ -67,9 +67,8 @@ impl Reading {
         100.0 * self.blocks[index].as_secs_f64() * RATE / BLOCK as f64
     }
 
-    /// The time spent in the plugin's calls alone, without the host's work of making events.
-    pub fn nanoseconds_a_frame_inside(&self) -> f64 {
-        self.blocks.iter().sum::<Duration>().as_nanos() as f64 / (self.blocks.len() * BLOCK) as f64
+    pub fn nanoseconds_a_frame(&self) -> f64 {
+        self.share_of_core * 1e9 / RATE
     }
 }
 

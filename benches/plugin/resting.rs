@@ -1,14 +1,13 @@
 //! An instance that is not playing.
 
-use std::time::Instant;
-
+use cpu_time::ProcessTime;
 use serde_json::json;
-use xtask::host::{Instance, NoteName, built_library};
+use xtask::host::{Cue, Instance, NoteName, built_library};
 
 use crate::meter::{BLOCK, RATE, Rig, megabytes};
 
 pub fn instance() {
-    println!("| instance | ready in, ms | memory added, MB | idle, % of a core |\n|---|---|---|---|");
+    println!("| instance | ready in, ms of processor | memory added, MB | idle, % of a core |\n|---|---|---|---|");
     let open = || {
         let mut instance = Instance::new(&built_library()).unwrap();
         Rig { audio: instance.activate(RATE, BLOCK).unwrap(), instance }
@@ -18,13 +17,13 @@ pub fn instance() {
         [("the first, with loading the library", &open), ("the second", &open), ("one with reverb", &with_reverb)];
     let mut kept = Vec::new();
     for (title, open) in cases {
-        let (memory, start) = (megabytes(), Instant::now());
+        let (memory, start) = (megabytes(), ProcessTime::now());
         let mut rig = open();
         rig.audio.block(BLOCK, []).unwrap();
         let ready = start.elapsed().as_secs_f64() * 1e3;
         // Memory that has never been touched is not yet counted, so it plays first.
         rig.hold((36..100).map(NoteName::key));
-        rig.audio.play(0.2, &[(0.1, xtask::host::Cue::Off(NoteName::ALL))]).unwrap();
+        rig.audio.play(0.2, &[(0.1, Cue::Off(NoteName::ALL))]).unwrap();
         rig.measure(10.0);
         let added = megabytes() - memory;
         println!("| {title} | {ready:.1} | {added:.1} | {:.3} |", 100.0 * rig.measure(120.0).share_of_core);

@@ -52,7 +52,7 @@ pub fn reverb() {
         rig.measure(31.0);
         let reading = rig.measure(60.0);
         let blocks = [50.0, 99.0, 99.9].map(|percentile| format!("{:.1}", reading.percent_of_deadline(percentile)));
-        println!("| {title} | {:.0} | {} |", reading.share_of_core * 1e9 / RATE, blocks.join(" | "));
+        println!("| {title} | {:.0} | {} |", reading.nanoseconds_a_frame(), blocks.join(" | "));
     }
 }
 

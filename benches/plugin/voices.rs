@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use xtask::host::{Cue, NoteName, ParamId};
 
-use crate::meter::{BLOCK, RATE, Rig, least};
+use crate::meter::{BLOCK, Rig, least};
 
 const COUNTS: [i16; 4] = [1, 8, 64, 128];
 
@@ -61,7 +61,7 @@ pub fn engines() {
             unsafe { std::env::set_var("SESTINA_SIMD", width) };
             let costs = COUNTS.map(|count| {
                 let mut rig = holding(&params, count);
-                format!("{:.1}", least(|| rig.measure(1.0).share_of_core) * 1e9 / RATE / f64::from(count))
+                format!("{:.1}", least(|| rig.measure(1.0).nanoseconds_a_frame()) / f64::from(count))
             });
             println!("| {title} | {width} | {} |", costs.join(" | "));
         }
@@ -71,7 +71,7 @@ pub fn engines() {
 }
 
 pub fn automation() {
-    println!("Nanoseconds a frame inside the plugin, with the filter's cutoff still and automated on every sample.\n");
+    println!("Nanoseconds a frame, host included, with the filter's cutoff still and automated on every sample.\n");
     println!("| engine | voices | still | automated | times |\n|---|---|---|---|---|");
     let cutoff = ParamId::of("filter1.cutoff");
     let sweep = |block: usize| {
@@ -80,8 +80,8 @@ pub fn automation() {
     for (title, params) in workloads() {
         for count in [16, 64] {
             let mut rig = holding(&params, count);
-            let still = least(|| rig.measure(0.5).nanoseconds_a_frame_inside());
-            let moving = least(|| rig.measure_with(0.5, sweep).nanoseconds_a_frame_inside());
+            let still = least(|| rig.measure(0.5).nanoseconds_a_frame());
+            let moving = least(|| rig.measure_with(0.5, sweep).nanoseconds_a_frame());
             println!("| {title} | {count} | {still:.0} | {moving:.0} | {:.1} |", moving / still);
         }
     }
