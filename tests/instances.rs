@@ -8,16 +8,29 @@ fn thread_count() -> Option<usize> {
     std::fs::read_dir("/proc/self/task").ok().map(Iterator::count)
 }
 
+/// A host's thread runs some of the library's code as it ends, which may be after the host has closed the library.
+fn assert_the_code_outlives_the_threads_that_ran_it() {
+    std::thread::spawn(|| drop(Instance::new(&built_library()).unwrap())).join().unwrap();
+    // Closing any library lets the system unload those that nothing holds, such as this copy's original.
+    let copy = tempfile::NamedTempFile::new().unwrap();
+    std::fs::copy(built_library(), &copy).unwrap();
+    drop(Instance::new(copy.path()).unwrap());
+    if let Ok(mapped) = std::fs::read_to_string("/proc/self/maps") {
+        assert!(mapped.contains("libsestina.so"), "the library was unloaded");
+    }
+}
+
 #[test]
 fn instances_come_and_go_in_any_order_and_leave_no_thread() {
     let (before, mut random) = (thread_count(), fastrand::Rng::with_seed(1));
+    assert_the_code_outlives_the_threads_that_ran_it();
     let open = |number: u32| {
         let mut instance = Instance::new(&built_library()).unwrap();
         instance.load_params(json!({ "reverb.mix": f64::from(number % 2) / 2.0, "reverb.decay": 0.3 })).unwrap();
         let audio = instance.activate(44_100.0, 128).unwrap();
         (instance, audio)
     };
-    // The second round loads the library afresh.
+    // The second round starts from no instance, and so from no shared worker.
     for newcomers in [16, 0] {
         let (mut open_now, mut newcomers): (Vec<_>, _) = ((0..32).map(open).collect(), 0..newcomers);
         while !open_now.is_empty() {

@@ -10,10 +10,10 @@ mod parameters;
 mod player;
 mod shared;
 mod state;
-#[cfg(feature = "editor")]
-mod window;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "editor")]
+mod window;
 
 use std::sync::Arc;
 
