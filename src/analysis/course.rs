@@ -24,8 +24,9 @@ const LOOP_CANDIDATES: usize = 120;
 /// A mismatch of this many cents counts as much as one of the whole spectrum.
 const CENTS_A_SPECTRUM: f32 = 100.0;
 /// Seconds to fall 60 dB.
-const RELEASES: Range<f32> = 0.05..1.5;
+const RELEASES: Range<f32> = 0.05..1.0;
 const DAMPER_RELEASE: f32 = 0.25;
+const CUT_RELEASE: f32 = 0.1;
 /// In decibels a second: a recording that is cut short dies at least this fast.
 const LEAST_FALL: f32 = 30.0;
 
@@ -93,11 +94,13 @@ fn plateau(levels: &[f32], body: Range<usize>) -> Option<Range<usize>> {
         .find(holds)
 }
 
-/// From how long the levels take to fall their first 30 dB.
+/// From the levels' fall between 6 and 30 dB down, if the file goes on for long enough to show one.
 fn release(levels: &[f32]) -> f32 {
-    let steps = levels.iter().position(|level| *level < levels[0] - 30.0).unwrap_or(levels.len() - 1);
-    let fallen = (levels[0] - levels[steps]).max(10.0);
-    (60.0 / fallen * steps as f32 * STEP).clamp(RELEASES.start, RELEASES.end)
+    let below = |drop: f32| levels.iter().position(|level| *level < levels[0] - drop).unwrap_or(levels.len() - 1);
+    let (start, end) = (below(6.0), below(30.0));
+    let fallen = levels[start] - levels[end];
+    let seconds = if fallen > 3.0 { 60.0 / fallen * (end - start) as f32 * STEP } else { CUT_RELEASE };
+    seconds.clamp(RELEASES.start, RELEASES.end)
 }
 
 /// A long loop whose two ends are approached alike in spectrum and pitch, so that a vibrato keeps its beat; and the

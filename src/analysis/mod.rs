@@ -87,7 +87,7 @@ fn analyse(name: &str, audio: Audio, given: Option<f32>, progress: Progress) -> 
     let mut contour = Contour::of(&sound, given)?;
     reach(0.25)?;
     if given.is_none() {
-        contour = spectrum::find_fundamental(&sound, contour);
+        contour = spectrum::find_fundamental(&sound, contour)?;
     }
     sound.admit(contour.mean_period())?;
 
@@ -98,7 +98,9 @@ fn analyse(name: &str, audio: Audio, given: Option<f32>, progress: Progress) -> 
         if round > 0 {
             contour = partials::refine(&sound, &contour, &ratios);
         }
-        ratios = Spectrum::of(&sound, &contour).ratios().ok_or(given.map_or(Refusal::NoPitch, Refusal::WrongPitch))?;
+        ratios = Spectrum::of(&sound, &contour, spectrum::SHORT_PERIODS)
+            .ratios()
+            .ok_or(given.map_or(Refusal::NoPitch, Refusal::WrongPitch))?;
     }
     let (mut partials, rest) = Partials::track(&sound, &contour, &ratios, |share| reach(0.6 + 0.25 * share))?;
     let noise = residual::Noise::of(&rest, &partials);

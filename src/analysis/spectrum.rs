@@ -4,10 +4,12 @@ use realfft::RealFftPlanner;
 
 use super::pitch::Contour;
 use super::sound::Sound;
-use super::{PITCHES, hann, quantile, summit};
+use super::{PITCHES, Refusal, hann, quantile, summit};
 use crate::engines::recording::MOST_PARTIALS;
 
-const PERIODS: f32 = 24.0;
+/// The window for placing partials, which must catch those that die early; and that for looking between them.
+pub const SHORT_PERIODS: f32 = 24.0;
+const LONG_PERIODS: f32 = 120.0;
 const LEAST_SECONDS: f32 = 0.06;
 const HIGHEST_HERTZ: f32 = 20_000.0;
 /// Power ratios: a partial stands this far above what lies around it, and at least one of a note's stands this far.
@@ -18,7 +20,7 @@ const FAINTEST: f32 = 1e-8;
 const TELLING: f32 = 2e-3;
 /// Several faint peaks in the right places tell as much as one stronger.
 const TELLING_TOGETHER: f32 = 1e-4;
-const MOST_DIVISIONS: usize = 7;
+const MOST_DIVISIONS: usize = 16;
 
 /// Frequencies are multiples of the contour's.
 pub struct Spectrum {
@@ -37,9 +39,9 @@ struct Peak {
 }
 
 impl Spectrum {
-    pub fn of(sound: &Sound, contour: &Contour) -> Self {
+    pub fn of(sound: &Sound, contour: &Contour, periods: f32) -> Self {
         let (period, samples) = (contour.mean_period(), steadied(sound, contour));
-        let length = ((PERIODS * period).max(LEAST_SECONDS * sound.rate) as usize).min(samples.len());
+        let length = ((periods * period).max(LEAST_SECONDS * sound.rate) as usize).min(samples.len());
         let window: Vec<_> = hann(length).into_iter().map(|weight| weight * weight).collect();
         let forward = RealFftPlanner::new().plan_fft_forward((2 * length).next_power_of_two());
         let (mut frame, mut bins) = (forward.make_input_vec(), forward.make_output_vec());
@@ -117,7 +119,8 @@ impl Spectrum {
     fn divides_by(&self, division: usize) -> bool {
         let places =
             (1..3 * division).filter(|step| !step.is_multiple_of(division)).map(|step| step as f32 / division as f32);
-        let found = |place: f32| self.peak(place, 0.05).filter(|peak| (peak.ratio / place - 1.0).abs() < 0.01);
+        let reach = (0.25 / division as f32).min(0.05);
+        let found = |place: f32| self.peak(place, reach).filter(|peak| (peak.ratio / place - 1.0).abs() < 0.01);
         let peaks: Vec<_> = places.filter_map(found).filter(|peak| peak.prominence > SURE).collect();
         let power: f32 = peaks.iter().map(|peak| peak.power).sum();
         let least = if division <= 3 { 1 } else { division - 1 };
@@ -126,20 +129,20 @@ impl Spectrum {
 }
 
 /// Settles which multiple or fraction of the followed pitch is the fundamental.
-pub fn find_fundamental(sound: &Sound, mut contour: Contour) -> Contour {
-    let mut spectrum = Spectrum::of(sound, &contour);
-    let factor = spectrum.common_factor();
-    if factor > 1 {
-        contour = contour.times(factor as f64);
-        spectrum = Spectrum::of(sound, &contour);
+pub fn find_fundamental(sound: &Sound, mut contour: Contour) -> Result<Contour, Refusal> {
+    let factor = Spectrum::of(sound, &contour, SHORT_PERIODS).common_factor();
+    let (mut divided, hertz) = (1, |contour: &Contour| sound.rate / contour.mean_period());
+    contour = contour.times(factor as f64);
+    loop {
+        let spectrum = Spectrum::of(sound, &contour, LONG_PERIODS);
+        let most = MOST_DIVISIONS.min((hertz(&contour) / PITCHES.start()) as usize);
+        match (2..=most).find(|&division| spectrum.divides_by(division)) {
+            Some(division) => (contour, divided) = (contour.times(1.0 / division as f64), divided * division),
+            None if divided <= factor => return Ok(contour),
+            // A period that was too short to hold a whole cycle has wobbled, so the true one is followed afresh.
+            None => return Contour::of(sound, Some(hertz(&contour))),
+        }
     }
-    let room = |contour: &Contour| (sound.rate / contour.mean_period() / PITCHES.start()) as usize;
-    while let Some(division) = (2..=MOST_DIVISIONS.min(room(&contour))).find(|&division| spectrum.divides_by(division))
-    {
-        contour = contour.times(1.0 / division as f64);
-        spectrum = Spectrum::of(sound, &contour);
-    }
-    contour
 }
 
 /// The height at zero and the slope of a line through points, by medians, which a few strays cannot move.

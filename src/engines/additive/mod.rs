@@ -29,10 +29,6 @@ const INAUDIBLE: f32 = 1e-7;
 /// In half turns. Steps of the golden angle never bunch, so neighbouring partials land far apart in the stereo field.
 const GOLDEN_ANGLE: f32 = 0.763_932;
 
-/// A recording never stands still. A change in a tick of less than this share is taken as one step, 61 dB down,
-/// since a slide doubles the work.
-const RECORDING_STEP: f32 = 0.003;
-
 /// Where sixteen partials were left by the last tick.
 #[derive(Clone, Copy, Default)]
 struct Motion {
@@ -41,6 +37,8 @@ struct Motion {
     is_heard: bool,
     /// In the middle and in the side channel.
     amplitudes: [Lanes; 2],
+    /// How much of the shaped gain those are.
+    shares: [Lanes; 2],
 }
 
 #[derive(Clone, Default)]
@@ -50,6 +48,8 @@ struct Voice {
     /// How many groups the spectrum fills, and how many it filled a tick ago.
     groups: usize,
     sounding: usize,
+    /// How many of the heard groups it takes to cover those whose amplitudes are sliding.
+    sliding: usize,
     hertz: f32,
     /// Whether the last tick's frequencies and amplitudes were already where they are heading.
     is_settled: bool,
@@ -90,7 +90,7 @@ impl Engine for Additive {
         let (seconds, has_formant) = (tick.seconds(simd), tick.in_use(ids.formant_gain));
         let channels = 1 + usize::from(out.has_side);
         let recording = shared.recording.as_deref().filter(|_| tick.choice(ids.spectrum) == Spectrum::Recording);
-        let has_noise = tick.in_use(tick.params.resynth.noise);
+        let noise = recording.filter(|_| tick.in_use(tick.params.resynth.noise)).map(|recording| &recording.noise);
 
         for lane in tick.notes.live {
             let (voice, fresh) = (&mut self.voices[lane], tick.notes.fresh.contains(lane));
@@ -103,36 +103,32 @@ impl Engine for Additive {
             if is_reshaped {
                 voice.groups = shape(simd, tick, lane, &workshop.base, &mut voice.shaped);
             }
+            let loss = tick.get_lane(lane, ids.decay) * seconds[lane] * OCTAVES_PER_DECIBEL;
+            voice.loss += loss;
+            let is_still = !is_bent && !is_reshaped && loss == 0.0;
+            let mut is_steady = std::mem::replace(&mut voice.is_settled, is_still) && is_still;
             if let Some(recording) = recording {
                 if is_reshaped {
                     voice.reader.reshape(simd, &voice.shaped[..voice.groups], &workshop.base.weights);
                 }
-                voice.groups =
-                    voice.reader.advance(simd, tick, lane, recording, &mut workshop.moment, &mut voice.shaped);
-                out.finished.set(lane, voice.reader.has_ended());
+                is_steady &= !voice.reader.advance(simd, tick, lane, recording, &mut workshop.moment);
+                if !is_steady {
+                    voice.groups = voice.reader.write(simd, &mut voice.shaped);
+                }
+                out.finished.set(lane, voice.reader.has_ended);
             }
-            let loss = tick.get_lane(lane, ids.decay) * seconds[lane] * OCTAVES_PER_DECIBEL;
-            voice.loss += loss;
-            let is_still = !is_bent && !is_reshaped && loss == 0.0 && recording.is_none();
-            let (active, is_sliding) = if std::mem::replace(&mut voice.is_settled, is_still) && is_still {
-                (voice.hold(simd, &mut workshop.oscillators), false)
-            } else {
-                let step = if recording.is_some() { RECORDING_STEP } else { 0.0 };
-                voice.advance(simd, tick, lane, out.has_side, step, &mut workshop.oscillators)
+            let (active, sliding) = match (is_steady, recording) {
+                (true, None) => (voice.hold(simd, &mut workshop.oscillators), 0),
+                (true, Some(_)) => (voice.glide(simd, channels, &mut workshop.oscillators), voice.sliding),
+                (false, _) => {
+                    let step = recording.map_or(0.0, |_| voice.reader.step);
+                    (voice.advance(simd, tick, lane, out.has_side, step, &mut workshop.oscillators), voice.sliding)
+                }
             };
             for (channel, [early, late]) in workshop.rows.iter_mut().enumerate().take(channels) {
-                let mut halves = mix(simd, &workshop.oscillators[..active], channel, is_sliding, &mut workshop.sums);
-                if let Some(recording) = recording
-                    && has_noise
-                    && channel == 0
-                {
-                    recording.noise.add(
-                        simd,
-                        tick.clock,
-                        tick.notes.seed[lane],
-                        voice.reader.noise_gains(),
-                        &mut halves,
-                    );
+                let mut halves = mix(simd, &workshop.oscillators[..active], channel, sliding, &mut workshop.sums);
+                if let Some(noise) = noise.filter(|_| channel == 0) {
+                    noise.add(simd, tick.clock, tick.notes.seed[lane], &voice.reader.noise, &mut halves);
                 }
                 [early[lane], late[lane]] = halves;
             }
@@ -170,8 +166,24 @@ impl Voice {
         active
     }
 
-    /// Sets up oscillators for the groups that can be heard. Returns how many, and whether the amplitudes change by
-    /// more than `step` times their size.
+    /// The same between two readings of a recording, when only the gains move.
+    #[inline(always)]
+    fn glide<S: Simd>(&mut self, simd: S, channels: usize, out: &mut [Oscillators; GROUPS]) -> usize {
+        let mut active = 0;
+        for (index, motion) in self.motion[..self.groups].iter_mut().enumerate() {
+            let (oscillators, gain) = (&mut out[active], self.reader.gain(simd, index));
+            motion.run(simd, oscillators);
+            for (channel, (last, share)) in motion.amplitudes.iter_mut().zip(&motion.shares).enumerate().take(channels)
+            {
+                oscillators.slide(channel, last.load(simd), gain * share.load(simd));
+                *last = (gain * share.load(simd)).into();
+            }
+            active += usize::from(motion.is_heard);
+        }
+        active
+    }
+
+    /// Sets up oscillators for the groups that can be heard, and counts them. A change of up to `step` does not slide.
     #[inline(always)]
     fn advance<S: Simd>(
         &mut self,
@@ -181,12 +193,12 @@ impl Voice {
         has_side: bool,
         step: f32,
         out: &mut [Oscillators; GROUPS],
-    ) -> (usize, bool) {
+    ) -> usize {
         let (ids, fresh) = (&tick.params.additive, tick.notes.fresh.contains(lane));
         let (shift, spread) = (tick.get_lane(lane, ids.shift), tick.get_lane(lane, ids.spread));
         // The mean pitch of the tick puts each phase where a smooth slide would have.
         let note = 0.5 * (std::mem::replace(&mut self.hertz, tick.frequency[lane]) + tick.frequency[lane]);
-        let (mut active, mut change, mut power) = (0, splat(simd, 0.0), splat(simd, 0.0));
+        let (mut active, mut sliding) = (0, 0);
         for index in 0..self.groups.max(self.sounding) {
             let (shaped, motion) = (&self.shaped[index], &mut self.motion[index]);
             let numbers = Lanes::COUNTING.load(simd) + (index * LANES) as f32;
@@ -199,16 +211,18 @@ impl Voice {
             }
 
             // Partials also fade as a shift brings them near 0 Hz.
-            let band = band_fade(hertz.abs(), tick.rate) * unit(hertz.abs().mul_sub(0.25, 0.5));
-            let mut amplitude = if index < self.groups { shaped.gain.load(simd) * band } else { splat(simd, 0.0) };
+            let mut share = band_fade(hertz.abs(), tick.rate) * unit(hertz.abs().mul_sub(0.25, 0.5));
             if self.loss > 0.0 {
-                amplitude *= exp2(shaped.overtone.load(simd) * -self.loss);
+                share *= exp2(shaped.overtone.load(simd) * -self.loss);
             }
-            let mut targets = [amplitude, splat(simd, 0.0)];
+            let mut shares = [share, splat(simd, 0.0)];
             if has_side {
                 let angle = sin_pi(numbers * GOLDEN_ANGLE) * (spread * 0.25);
-                targets = [amplitude * sin_pi(angle + 0.5), amplitude * sin_pi(angle)];
+                shares = [share * sin_pi(angle + 0.5), share * sin_pi(angle)];
             }
+            let gain = if index < self.groups { shaped.gain.load(simd) } else { splat(simd, 0.0) };
+            let (amplitude, targets) = (gain * share, [gain * shares[0], gain * shares[1]]);
+            motion.shares = [shares[0].into(), shares[1].into()];
             motion.is_heard = motion.amplitudes[0].load(simd).abs().max(amplitude.abs()).simd_gt(INAUDIBLE).any_true();
             if motion.is_heard {
                 motion.step = Step::new(increment);
@@ -217,16 +231,16 @@ impl Voice {
             }
             motion.run(simd, &mut out[active]);
             // A partial that has jumped out of the band must not fade out as an alias.
-            let inside = hertz.abs().simd_lt(0.5 * tick.rate);
+            let (inside, mut change) = (hertz.abs().simd_lt(0.5 * tick.rate), splat(simd, 0.0));
             for (channel, (last, target)) in motion.amplitudes.iter_mut().zip(targets).enumerate() {
                 let from = if fresh { target } else { only(inside, last.load(simd)) };
                 out[active].slide(channel, from, target);
-                (*last, change) = (target.into(), (target - from).mul_add(target - from, change));
+                (*last, change) = (target.into(), change.max((target - from).abs()));
             }
-            power = amplitude.mul_add(amplitude, power);
             active += usize::from(motion.is_heard);
+            sliding = if change.simd_gt(step).any_true() { active } else { sliding };
         }
-        self.sounding = self.groups;
-        (active, power.mul_add(-step * step, change).reduce_sum() > 0.0)
+        (self.sounding, self.sliding) = (self.groups, sliding);
+        active
     }
 }

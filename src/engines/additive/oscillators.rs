@@ -61,11 +61,14 @@ impl Oscillators {
 /// Working room for the even and the odd parts' sums at each distance from the middle.
 pub type Sums = [[Lanes; LANES]; 2];
 
-/// One tick of the sum of all the sines in a channel, as its two halves. Slopes count only if `is_sliding`.
+/// One tick of the sum of all the sines in a channel, as its two halves. Only the first `sliding` groups' slopes count.
 #[inline(always)]
-pub fn mix<S: Simd>(simd: S, groups: &[Oscillators], channel: usize, is_sliding: bool, sums: &mut Sums) -> [Lanes; 2] {
+pub fn mix<S: Simd>(simd: S, groups: &[Oscillators], channel: usize, sliding: usize, sums: &mut Sums) -> [Lanes; 2] {
     let [mut even, mut odd] = [splat(simd, 0.0); 2];
-    for weight in 0..if groups.is_empty() { 0 } else { 1 + usize::from(is_sliding) } {
+    for (weight, groups) in [groups, &groups[..sliding.min(groups.len())]].into_iter().enumerate() {
+        if groups.is_empty() {
+            break;
+        }
         // As many groups run at once as the registers hold, since each sample waits on the last.
         let (batches, rest) = if S::f32s::LEN == 16 { groups.as_chunks::<4>() } else { (&[][..], groups) };
         for (index, batch) in batches.iter().enumerate() {

@@ -13,7 +13,7 @@ pub struct Playable {
     pub recording: Arc<Recording>,
     pub noise: NoiseLoop,
     /// How many groups the partials fill.
-    pub(super) groups: usize,
+    pub groups: usize,
     /// One row a frame. See [`Row`].
     rows: Box<[Lanes]>,
     /// In octaves from the exact harmonics. Those above the last partial follow it.

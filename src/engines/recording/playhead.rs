@@ -48,7 +48,9 @@ impl Playhead {
         let (ids, recording, groups) = (&tick.params.resynth, &*playable.recording, playable.groups);
         let (time, seam) = self.advance(tick, lane, playable, seconds);
         let (mut whole, mut coefficients) = (splat(simd, 0.0), splat(simd, 0.0));
-        (out.amplitudes, out.tunings) = ([Lanes::ZERO; GROUPS], [Lanes::ZERO; GROUPS]);
+        for (amplitude, tuning) in out.amplitudes.iter_mut().zip(&mut out.tunings) {
+            (*amplitude, *tuning) = (Lanes::ZERO, Lanes::ZERO);
+        }
         let lap = recording.course.loop_end - recording.course.loop_start;
         for (time, share) in [(time, 1.0 - seam), (time - lap, seam)] {
             if share > 0.0 {
