@@ -37,6 +37,8 @@ use crate::synth::patch::Patch;
 
 /// The fundamentals that can be analysed, in hertz.
 pub const PITCHES: RangeInclusive<f32> = 24.0..=5000.0;
+/// The highest harmonic that is ever suspected of passing for the fundamental.
+const MOST_DIVISIONS: usize = 16;
 /// Only enough to keep the first sample from clicking: the attack is in the partials.
 const ATTACK_SECONDS: f32 = 0.001;
 

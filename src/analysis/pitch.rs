@@ -3,7 +3,7 @@
 use realfft::RealFftPlanner;
 
 use super::sound::Sound;
-use super::{PITCHES, Refusal, between, summit};
+use super::{MOST_DIVISIONS, PITCHES, Refusal, between, quantile, summit};
 use crate::dsp::dot::dot;
 
 /// The first search looks at this many places, at most.
@@ -15,6 +15,10 @@ const CLEAR: f32 = 0.5;
 /// This share of the sound must agree on the period, within a tone or so.
 const LEAST_AGREEMENT: f32 = 0.3;
 const AGREEMENT_OCTAVES: f32 = 0.2;
+const LOWEST_SUNG: f32 = 65.0;
+/// A longer period is suspected if it leaves less than this share of the mismatch, at most of these places.
+const FAR_BETTER: f32 = 0.4;
+const SECOND_LOOKS: usize = 15;
 const STEP_SECONDS: f32 = 0.004;
 /// How far the period may move in one step, and in all.
 const STEP_REACH: f32 = 0.06;
@@ -39,13 +43,14 @@ struct Probe {
 impl Contour {
     /// The period may be a multiple or a fraction of the true one, unless the pitch is `given`.
     pub fn of(sound: &Sound, given: Option<f32>) -> Result<Self, Refusal> {
-        let probes = probe(sound);
+        let probes = probe(sound, *PITCHES.start());
         let Probe { centre, period, .. } = match given {
             Some(hertz) if hertz > 0.4 * sound.rate || !PITCHES.contains(&hertz) => {
                 return Err(Refusal::WrongPitch(hertz));
             }
             Some(hertz) => Probe { period: sound.rate / hertz, ..surest(probes.iter()).ok_or(Refusal::NoPitch)? },
-            None => consensus(probes).ok_or(Refusal::NoPitch)?,
+            // A wide vibrato blurs a window that is long enough for the lowest notes.
+            None => consensus(probes).or_else(|| consensus(probe(sound, LOWEST_SUNG))).ok_or(Refusal::NoPitch)?,
         };
         sound.admit(period)?;
 
@@ -54,10 +59,27 @@ impl Contour {
         let (first, mut periods) = (centre / step, vec![period; sound.samples.len() / step + 1]);
         for index in (first..periods.len()).chain((0..first).rev()) {
             let last = periods[if index < first { index + 1 } else { (index.max(1) - 1).max(first) }];
-            let found = period_near(sound, index * step, last).unwrap_or(last);
+            let found = period_near(sound, index * step, last).map_or(last, |(period, _)| period);
             periods[index] = found.clamp(period / WHOLE_REACH, period * WHOLE_REACH);
         }
         Ok(Self::summing(sound.samples.len(), |at| 1.0 / f64::from(between(&periods, at as f32 / step as f32))))
+    }
+
+    /// A fraction of this pitch at which the sound repeats far better from one period to the next, in hertz. A
+    /// narrow formant can pass for the pitch of a low voice.
+    pub fn lower_suspect(&self, sound: &Sound) -> Option<f32> {
+        let places = (1..=SECOND_LOOKS).map(|look| look * sound.samples.len() / (SECOND_LOOKS + 1));
+        let look = |multiple: usize| {
+            let near = |at: usize| (multiple as f64 / self.speed(at)) as f32;
+            let found = places.clone().map(|at| period_near(sound, at, near(at)).unwrap_or((near(at), 0.0)));
+            let (mut periods, mut clarities): (Vec<_>, Vec<_>) = found.unzip();
+            (sound.rate / quantile(&mut periods, 0.5), (1.0 - quantile(&mut clarities, 0.5)).max(0.0) + 0.002)
+        };
+        let most = MOST_DIVISIONS.min((sound.rate / self.mean_period() / PITCHES.start()) as usize);
+        let looks: Vec<_> = (1..=most.max(1)).map(look).collect();
+        let least = looks.iter().map(|(_, mismatch)| *mismatch).fold(1.0, f32::min);
+        let (hertz, mismatch) = *looks.iter().find(|(_, mismatch)| *mismatch < 1.5 * least)?;
+        (mismatch < FAR_BETTER * looks[0].1).then_some(hertz)
     }
 
     /// From the cycles that follow each sample.
@@ -89,8 +111,8 @@ impl Contour {
 }
 
 /// Tries every lag at evenly spaced places, with McLeod and Wyvill's normalised autocorrelation.
-fn probe(sound: &Sound) -> Vec<Probe> {
-    let length = ((2.5 * sound.rate / PITCHES.start()) as usize).min(sound.samples.len());
+fn probe(sound: &Sound, lowest_hertz: f32) -> Vec<Probe> {
+    let length = ((2.5 * sound.rate / lowest_hertz) as usize).min(sound.samples.len());
     let (longest, size) = (length * 2 / 5, (2 * length).next_power_of_two());
     let mut planner = RealFftPlanner::new();
     // Coming back at twice the rate gives half-sample lags, which high notes need.
@@ -144,8 +166,8 @@ fn consensus(mut probes: Vec<Probe>) -> Option<Probe> {
     if most < LEAST_AGREEMENT * whole { None } else { surest(near(period)) }
 }
 
-/// The period about a sample, if there is a clear one close to `last`.
-fn period_near(sound: &Sound, centre: usize, last: f32) -> Option<f32> {
+/// The period about a sample and its clarity, if there is a clear one close to `last`.
+fn period_near(sound: &Sound, centre: usize, last: f32) -> Option<(f32, f32)> {
     let laps = (LEAST_LAG / last).ceil();
     let (lag, reach) = (laps * last, (STEP_REACH * laps).min(0.4) * last);
     let lags = (lag - reach) as usize - 1..(lag + reach) as usize + 3;
@@ -163,5 +185,5 @@ fn period_near(sound: &Sound, centre: usize, last: f32) -> Option<f32> {
     let tops = matches.array_windows().zip(lags.start + 1..).filter(|([a, b, c], _)| b > a && b >= c);
     let ((shift, clarity), lag) =
         tops.map(|(heights, lag)| (summit(*heights), lag)).max_by(|a, b| a.0.1.total_cmp(&b.0.1))?;
-    (clarity >= CLEAR).then_some((lag as f32 + shift) / laps)
+    (clarity >= CLEAR).then_some(((lag as f32 + shift) / laps, clarity))
 }

@@ -4,7 +4,7 @@ use realfft::RealFftPlanner;
 
 use super::pitch::Contour;
 use super::sound::Sound;
-use super::{PITCHES, Refusal, hann, quantile, summit};
+use super::{MOST_DIVISIONS, PITCHES, Refusal, hann, quantile, summit};
 use crate::engines::recording::MOST_PARTIALS;
 
 /// The window for placing partials, which must catch those that die early; and that for looking between them.
@@ -20,7 +20,6 @@ const FAINTEST: f32 = 1e-8;
 const TELLING: f32 = 2e-3;
 /// Several faint peaks in the right places tell as much as one stronger.
 const TELLING_TOGETHER: f32 = 1e-4;
-const MOST_DIVISIONS: usize = 16;
 
 /// Frequencies are multiples of the contour's.
 pub struct Spectrum {
@@ -115,6 +114,19 @@ impl Spectrum {
         (1..=lowest).rfind(|&factor| strong.iter().all(|number| number.is_multiple_of(factor))).unwrap_or(1)
     }
 
+    /// Whether several exact harmonics lie between those of a pitch so many times higher.
+    fn is_harmonic_between(&self, multiple: usize) -> bool {
+        let is_exact = |peak: Peak, number: usize| {
+            peak.prominence > SURE && peak.power > TELLING_TOGETHER && (peak.ratio - number as f32).abs() < 0.1
+        };
+        let between = self.harmonics().into_iter().zip(1usize..).filter(|(_, number)| !number.is_multiple_of(multiple));
+        between
+            .take(2 * multiple + 2)
+            .filter(|((_, peak), number)| peak.is_some_and(|peak| is_exact(peak, *number)))
+            .count()
+            >= 3
+    }
+
     /// Whether there are harmonics of a fundamental so many times lower, between the first few of the contour's.
     fn divides_by(&self, division: usize) -> bool {
         let places =
@@ -130,6 +142,12 @@ impl Spectrum {
 
 /// Settles which multiple or fraction of the followed pitch is the fundamental.
 pub fn find_fundamental(sound: &Sound, mut contour: Contour) -> Result<Contour, Refusal> {
+    if let Some(lower) = contour.lower_suspect(sound).and_then(|hertz| Contour::of(sound, Some(hertz)).ok()) {
+        let multiple = (contour.total() / lower.total()).round() as usize;
+        if Spectrum::of(sound, &lower, SHORT_PERIODS).is_harmonic_between(multiple) {
+            contour = lower;
+        }
+    }
     let factor = Spectrum::of(sound, &contour, SHORT_PERIODS).common_factor();
     let (mut divided, hertz) = (1, |contour: &Contour| sound.rate / contour.mean_period());
     contour = contour.times(factor as f64);

@@ -117,6 +117,11 @@ impl Engine for Additive {
                 }
                 out.finished.set(lane, voice.reader.has_ended);
             }
+            // Fetched early, so that its wait for memory passes while the partials are worked out. It is all mid.
+            let mut rest = match noise {
+                Some(noise) => noise.mix(simd, tick.clock, tick.notes.seed[lane], &voice.reader.noise),
+                None => [splat(simd, 0.0); 2],
+            };
             let (active, sliding) = match (is_steady, recording) {
                 (true, None) => (voice.hold(simd, &mut workshop.oscillators), 0),
                 (true, Some(_)) => (voice.glide(simd, channels, &mut workshop.oscillators), voice.sliding),
@@ -126,11 +131,10 @@ impl Engine for Additive {
                 }
             };
             for (channel, [early, late]) in workshop.rows.iter_mut().enumerate().take(channels) {
-                let mut halves = mix(simd, &workshop.oscillators[..active], channel, sliding, &mut workshop.sums);
-                if let Some(noise) = noise.filter(|_| channel == 0) {
-                    noise.add(simd, tick.clock, tick.notes.seed[lane], &voice.reader.noise, &mut halves);
-                }
-                [early[lane], late[lane]] = halves;
+                let halves = mix(simd, &workshop.oscillators[..active], channel, sliding, &mut workshop.sums);
+                (early[lane], late[lane]) =
+                    ((halves[0].load(simd) + rest[0]).into(), (halves[1].load(simd) + rest[1]).into());
+                rest = [splat(simd, 0.0); 2];
             }
         }
         for (block, halves) in [&mut out.mid, &mut out.side].into_iter().zip(&workshop.rows).take(channels) {

@@ -10,10 +10,11 @@ use crate::dsp::lanes::*;
 use crate::engines::Tick;
 use crate::engines::recording::{GROUPS, Moment, Playable, Playhead};
 
-/// For each group of partials, up to [`COARSEST`]: the seconds between readings, and the share of the note's level
+/// For each group of partials, within these counts: the seconds between readings, and the share of the note's level
 /// by which an amplitude may step from tick to tick without a slide, which is twice the work.
 const READING_SECONDS: f32 = 0.00075;
 const STEP: f32 = 0.001;
+const FINEST: usize = 2;
 const COARSEST: usize = 4;
 /// The controls reshape the spectrum and keep its loudness, unless less than this share of it is left.
 const LEAST_LEFT: f32 = 0.03;
@@ -75,7 +76,7 @@ impl Reader {
         let is_due = self.ticks_left == 0;
         // A new note reads twice: where it starts, and where it is heading.
         while self.ticks_left == 0 {
-            let coarseness = playable.groups.min(COARSEST) as f32;
+            let coarseness = playable.groups.clamp(FINEST, COARSEST) as f32;
             if std::mem::replace(&mut self.has_started, true) {
                 self.ticks_left = ((coarseness * READING_SECONDS * tick.rate / TICK as f32) as u32).max(1);
             }

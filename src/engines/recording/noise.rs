@@ -17,7 +17,7 @@ const POINTS_AN_OCTAVE: f32 = 3.0;
 const LOWEST_BAND: f32 = 200.0;
 const OCTAVES_A_BAND: f32 = 1.8;
 /// Voices read the loop at most this many ticks apart: far enough to be unrelated, and near enough to share a cache.
-const SPREAD: u32 = 512;
+const SPREAD: u32 = 256;
 
 pub fn point_hertz(point: usize) -> f32 {
     LOWEST_POINT * (point as f32 / POINTS_AN_OCTAVE).exp2()
@@ -59,16 +59,16 @@ impl NoiseLoop {
         Self(ticks.into())
     }
 
-    /// Adds one voice's noise to the two halves of a tick.
+    /// One voice's noise, as the two halves of a tick.
     #[inline(always)]
-    pub fn add<S: Simd>(&self, simd: S, clock: u64, seed: i32, gains: &Lanes, out: &mut [Lanes; TICK / LANES]) {
+    pub fn mix<S: Simd>(&self, simd: S, clock: u64, seed: i32, gains: &Lanes) -> [Floats<S>; TICK / LANES] {
         let place = (clock / TICK as u64) as usize + (seed as u32 % SPREAD) as usize;
-        for (out, bands) in out.iter_mut().zip(&self.0[place & (self.0.len() - 1)]) {
-            let mut sum = out.load(simd);
+        let mut halves = [splat(simd, 0.0); _];
+        for (sum, bands) in halves.iter_mut().zip(&self.0[place & (self.0.len() - 1)]) {
             for (band, gain) in bands.iter().zip(&gains.0) {
-                sum = band.load(simd).mul_add(*gain, sum);
+                *sum = band.load(simd).mul_add(*gain, *sum);
             }
-            *out = sum.into();
         }
+        halves
     }
 }
