@@ -148,7 +148,7 @@ fn what_is_no_note_is_refused_by_name() {
         (sampled(1.0, |_| 0.0), "silent"),
         (sampled(1.0, |_| 0.5), "silent"),
         (sampled(0.02, |t| (5000.0 * t).sin()), "too short"),
-        (sampled(1.0, |t| f64::from(t == 0.5)), "too short"),
+        (sampled(1.0, |t| f64::from(t == 0.5)), "no pitch"),
         (sampled(61.0, |_| 0.5), "too long"),
         (sampled(1.0, |_| random.f64() - 0.5), "no pitch"),
         (

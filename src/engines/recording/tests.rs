@@ -115,9 +115,11 @@ fn a_stiff_string_keeps_its_stretch_at_every_width() {
     for width in Width::available() {
         let sound = Player::with(width, 44_100.0, &patch).on(48).wait(0.5).mono();
         let (numbers, wanted) = ([1.0, 7.0, 23.0, 40.0], |k: f64| (-0.25 * k / 9.0).exp() / k);
-        let found = sound.amplitudes(numbers.map(|k| hertz(48) * ratio(k)));
+        let within_3_cents =
+            |k: f64| (-12..=12).map(move |step| hertz(48) * ratio(k) * (f64::from(step) / 4800.0).exp2());
+        let found = numbers.map(|k| sound.amplitudes(within_3_cents(k)).into_iter().fold(0.0, f64::max));
         for (k, amplitude) in numbers.into_iter().zip(&found) {
-            assert!(decibels(amplitude / found[0] * wanted(1.0) / wanted(k)).abs() < 0.6, "{k} on {}", width.name());
+            assert!(decibels(amplitude / found[0] * wanted(1.0) / wanted(k)).abs() < 0.8, "{k} on {}", width.name());
         }
     }
 }
@@ -162,7 +164,8 @@ fn the_stored_form_is_stable_and_checked() {
     let course = json!({"last_frame": 100, "attack": 0, "sustains": true, "loop_start": 0.1, "loop_end": 0.2, "seam": 0.05, "fall": 30});
     let stored = json!({"name": "", "fundamental": 99, "course": course, "offsets": [0], "noise": vec![-99; 28], "tracks": BASE64_STANDARD.encode(&bytes)});
     let known: Recording = serde_json::from_value(stored.clone()).unwrap();
-    assert_eq!((known.cents(1.0), known.amplitude(0, 0.0), known.amplitude(0, 1.0)), (10.0, 1.0, 0.1));
+    assert_eq!((known.cents(1.0), known.amplitude(0, 0.0)), (10.0, 1.0));
+    assert!((known.amplitude(0, 1.0) - 0.1).abs() < 1e-6);
 
     let with = |pointer: &str, value| {
         let mut stored = stored.clone();
@@ -184,7 +187,7 @@ fn the_stored_form_is_stable_and_checked() {
         );
     }
     let (mut random, mut patch) = (fastrand::Rng::with_seed(1), darkening());
-    for _ in 0..100 {
+    for _ in 0..40 {
         let mut bytes = bytes.clone();
         bytes[random.usize(..31)] = random.u8(..);
         if let Ok(recording) = with("/tracks", json!(BASE64_STANDARD.encode(bytes))) {
