@@ -16,7 +16,8 @@ pub fn notices(packages: &[Value], triple: &str) -> Result<String> {
     let linked = output_of("cargo", &tree)?;
     let mut out = String::from(
         "Sestina is built with Rust's standard library (MIT OR Apache-2.0) and the libraries below, all unmodified.\n\
-         The source of each is at https://crates.io/crates/NAME/VERSION. Their licence texts follow the list.\n\n",
+         The source of each is at https://crates.io/crates/NAME/VERSION. Their licence texts follow the list;\n\
+         one that ships no text of its own is under the standard text of the licence named.\n\n",
     );
     let mut texts = BTreeMap::<String, Vec<String>>::new();
     for package in packages {
