@@ -41,7 +41,7 @@ struct Motion {
     shares: [Lanes; 2],
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 struct Voice {
     shaped: [Shaped; GROUPS],
     motion: [Motion; GROUPS],
@@ -59,13 +59,23 @@ struct Voice {
 }
 
 pub struct Additive {
-    voices: Box<[Voice]>,
+    /// Has room for every lane from the start, and is filled as lanes are first played: most of the banks never
+    /// are, and room that is never touched costs no memory.
+    voices: Vec<Voice>,
     was_spread: bool,
 }
 
 impl Default for Additive {
     fn default() -> Self {
-        Self { voices: vec![Voice::default(); LANES].into(), was_spread: false }
+        Self { voices: Vec::with_capacity(LANES), was_spread: false }
+    }
+}
+
+impl Additive {
+    #[cold]
+    #[inline(never)]
+    fn fill_to(&mut self, lane: usize) {
+        self.voices.resize_with(lane + 1, Voice::default);
     }
 }
 
@@ -93,6 +103,9 @@ impl Engine for Additive {
         let noise = recording.filter(|_| tick.in_use(tick.params.resynth.noise)).map(|recording| &recording.noise);
 
         for lane in tick.notes.live {
+            if lane >= self.voices.len() {
+                self.fill_to(lane);
+            }
             let (voice, fresh) = (&mut self.voices[lane], tick.notes.fresh.contains(lane));
             if fresh {
                 (voice.hertz, voice.loss, voice.sounding) = (tick.frequency[lane], 0.0, 0);

@@ -32,7 +32,7 @@ struct Group {
     plain_gain: Lanes,
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Reader {
     playhead: Playhead,
     groups: [Group; GROUPS],
