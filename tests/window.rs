@@ -2,7 +2,7 @@
 #![cfg(all(target_os = "linux", feature = "editor"))]
 
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
@@ -16,22 +16,12 @@ const SMALLEST: GuiSize = GuiSize { width: 825, height: 525 };
 /// A spot on a white key, as shares of the window's width and height.
 const KEY: [f32; 2] = [0.75, 0.975];
 
-struct Server(Child);
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        self.0.kill().and_then(|()| self.0.wait()).ok();
-    }
-}
-
-impl Server {
-    /// Also returns its display's name.
-    fn start() -> Option<(Self, String)> {
-        let arguments = ["-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0", "1280x800x24"];
-        let mut server = Self(Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).spawn().ok()?);
-        let number = BufReader::new(server.0.stdout.take()?).lines().next()?.ok()?;
-        Some((server, format!(":{number}")))
-    }
+/// Starts an X server and returns its display's name. It quits by itself when this program does: if it were stopped
+/// sooner, the graphics library's clean-up would end the program with an error.
+fn start_server() -> Option<String> {
+    let arguments = ["-displayfd", "1", "-nolisten", "tcp", "-terminate", "-screen", "0", "1280x800x24"];
+    let server = Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
+    Some(format!(":{}", BufReader::new(server.stdout?).lines().next()?.ok()?))
 }
 
 struct Desktop {
@@ -124,7 +114,7 @@ fn count(folder: &str) -> usize {
 
 #[test]
 fn the_window_plays_keeps_its_size_and_reopens_fifty_times() {
-    let Some((_server, display)) = Server::start() else { return eprintln!("skipped: Xvfb is not installed") };
+    let Some(display) = start_server() else { return eprintln!("skipped: Xvfb is not installed") };
     let presets = tempfile::tempdir().unwrap();
     // SAFETY: this is the program's only test, and it has started no thread yet.
     unsafe {
@@ -152,6 +142,7 @@ fn the_window_plays_keeps_its_size_and_reopens_fifty_times() {
     let project = desktop.instance.save().unwrap();
     desktop.instance = Instance::new(&built_library()).unwrap();
     desktop.instance.load(&project).unwrap();
+    desktop.gui = desktop.instance.plugin.plugin_handle().get_extension().unwrap();
     let mut audio = desktop.instance.activate(48_000.0, 256).unwrap();
     let mut held = Vec::new();
     for engine in ["fm", "dsf", "string", "additive", "iteration", "chebyshev"].iter().cycle().take(50) {

@@ -60,8 +60,7 @@ impl Editor {
         let (session, view) = (&mut self.session, &mut self.view);
         filter_input(ui, view);
         let restored = session.start_frame(ui.input(|input| input.time));
-        let accent = theme::accent(session.patch().values.choice(params().source.engine));
-        let mut c = Canvas { ui, session, view, accent };
+        let mut c = Canvas { ui, session, view, accent: theme::TEXT };
         if let Some(warnings) = restored {
             c.view.notices.warnings(&warnings);
             c.view.catalogue.forget_cursor();
@@ -78,6 +77,7 @@ impl Editor {
         }
         c.listen();
         c.shortcuts();
+        c.accent = theme::accent(c.choice(params().source.engine));
 
         let window = c.ui.ctx().content_rect();
         c.painter().rect_filled(window, 0.0, theme::BACKGROUND);

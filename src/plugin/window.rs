@@ -2,7 +2,7 @@
 
 use std::error::Error;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard, Weak};
 use std::time::{Duration, Instant};
 
 use copypasta::{ClipboardContext, ClipboardProvider};
@@ -25,7 +25,7 @@ use crate::preset::{Loaded, Preset};
 use crate::synth::event::Event;
 
 /// No one cancels a dialog this quickly, so it cannot have opened.
-const SHORTEST_DIALOG: Duration = Duration::from_millis(250);
+const SHORTEST_DIALOG: Duration = Duration::from_millis(600);
 
 /// The framework's editor takes its size when it is made, before the host has restored a project. So this makes one
 /// for each size that is asked for.
@@ -100,27 +100,30 @@ struct App {
     shared: Arc<Shared>,
     /// Made when the first window opens, and kept from then on for its undo history.
     editor: Arc<Mutex<Option<Editor>>>,
-    /// Only while a window is open: it refers to the plugin, which owns this.
-    gui: Arc<Mutex<Option<GuiContext>>>,
+    /// Weak, because it refers to the plugin, which owns this. The open window's [`Closer`] keeps it alive.
+    gui: Arc<Mutex<Weak<GuiContext>>>,
 }
 
 /// The framework does not say when a window closes, but it does drop the window's context, which holds this.
-struct Closer(App);
+struct Closer {
+    editor: Arc<Mutex<Option<Editor>>>,
+    gui: Arc<GuiContext>,
+}
 
 impl Drop for Closer {
     fn drop(&mut self) {
-        if let Some(editor) = &mut *lock(&self.0.editor) {
+        if let Some(editor) = &mut *lock(&self.editor) {
             editor.close();
         }
-        *lock(&self.0.gui) = None;
     }
 }
 
 impl NiceEguiApp for App {
     fn build(&mut self, context: egui::Context, gui: GuiContext, _: &mut Frame) -> Result<(), HandlerError> {
-        *lock(&self.gui) = Some(gui);
+        let closer = Closer { editor: self.editor.clone(), gui: Arc::new(gui) };
+        *lock(&self.gui) = Arc::downgrade(&closer.gui);
         editor::install(&context);
-        context.data_mut(|data| data.insert_temp(egui::Id::NULL, Arc::new(Closer(self.clone()))));
+        context.data_mut(|data| data.insert_temp(egui::Id::NULL, Arc::new(closer)));
         // What has peaked since the last window closed is old news.
         self.shared.monitor.take_peaks();
         Ok(())
@@ -151,13 +154,13 @@ fn key_capture(wanted: KeysWanted) -> KeyCapture {
 
 struct Link {
     shared: Arc<Shared>,
-    gui: Arc<Mutex<Option<GuiContext>>>,
+    gui: Arc<Mutex<Weak<GuiContext>>>,
     is_new: bool,
 }
 
 impl Link {
     fn tell_host(&self, tell: impl FnOnce(&nice_plug::context::gui::ParamSetter)) {
-        let gui = lock(&self.gui).clone();
+        let gui = lock(&self.gui).upgrade();
         if let Some(gui) = gui {
             tell(&gui.param_setter());
         }

@@ -40,14 +40,15 @@ impl Canvas<'_> {
         self.bars(rect, &ids.weights);
     }
 
-    /// Returns the drive while a key is held.
+    /// Returns the highest drive.
     fn transfer(&mut self, well: Rect) -> f32 {
         self.well(well);
         self.caption(well, "Transfer curve, and the drive");
         let mut plot =
             Plot { rect: inside_axes(well).with_min_x(well.left() + 12.0), x: Axis::SIGNED, y: Axis::SIGNED };
         let inputs = plot.xs();
-        let (drive, outputs) = transfer_curve(&self.sounding_values(), &inputs);
+        let (drive, outputs) =
+            transfer_curve(&self.at_brightest(params().chebyshev.env_amount, &params().chebyshev.envelope), &inputs);
         plot.y = Axis::around_zero(&outputs);
         for (input, label) in [(-1.0, "−1"), (0.0, "0"), (1.0, "1")] {
             self.rule_x(&plot, input, label);
@@ -76,7 +77,7 @@ impl Canvas<'_> {
     fn shaped_cosine(&self, well: Rect, drive: f32) {
         self.waveform(well, |turns| {
             let inputs: Vec<_> = turns.iter().map(|turn| drive * (TAU * turn).cos()).collect();
-            transfer_curve(&self.sounding_values(), &inputs).1
+            transfer_curve(&self.at_brightest(params().chebyshev.env_amount, &params().chebyshev.envelope), &inputs).1
         });
     }
 }

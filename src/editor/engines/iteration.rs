@@ -110,8 +110,7 @@ impl Canvas<'_> {
             let cycles = if self.sounding(ids.ratio).fract() == 0.0 || r_depth == 0.0 { 1.0 } else { OPEN_CYCLES };
             let turns: Vec<_> = (0..=(cycles * 256.0) as usize).map(|step| step as f32 / 256.0).collect();
             let points = self.orbit_points(&turns).into_iter().map(|[x, r]| plot.at(r, x)).collect();
-            self.painter()
-                .line(points, Stroke::new(1.3, theme::TEXT.gamma_multiply(if cycles > 1.0 { 0.55 } else { 1.0 })));
+            self.line(points, Stroke::new(1.3, theme::TEXT.gamma_multiply(if cycles > 1.0 { 0.55 } else { 1.0 })));
         }
         let (across, up) = (vec2(plot.rect.width(), 0.0), vec2(0.0, -plot.rect.height()));
         // The corner stands a little outside the orbit, so that it can be grasped even when there is no depth.

@@ -14,9 +14,9 @@ use egui::{Rect, vec2};
 use super::canvas::Canvas;
 use super::layout::Cut;
 use super::widgets::{Axis, KNOB_HEIGHT, Plot};
-use crate::params::Id;
 use crate::params::modulation::Envelope;
 use crate::params::voice::EngineKind;
+use crate::params::{Id, Values};
 pub use fm::FmView;
 
 /// A row of knobs with the space above it.
@@ -35,6 +35,16 @@ impl Canvas<'_> {
             EngineKind::Iteration => self.iteration(body),
             EngineKind::Chebyshev => self.chebyshev(body),
         }
+    }
+
+    /// The values at the moment when an engine's envelope has raised its target most, so that a sound that dies away
+    /// is not drawn dead.
+    fn at_brightest(&self, amount: Id, envelope: &Envelope) -> Values {
+        let mut values = self.sounding_values();
+        if values[amount] > 0.0 {
+            values[envelope.sustain] = 1.0;
+        }
+        values
     }
 
     /// Two cycles of a wave, from a function that gives its value after each number of cycles.

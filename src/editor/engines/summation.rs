@@ -31,10 +31,13 @@ impl Canvas<'_> {
     fn sideband_spectrum(&mut self, well: Rect) {
         let dsf = &params().dsf;
         self.well(well);
-        self.caption(well, "Sidebands, in multiples of the note. Those reflected about 0 Hz are pale.");
+        self.caption(
+            well,
+            "Sidebands at their brightest, in multiples of the note. Those reflected about 0 Hz are pale.",
+        );
         let is_two_sided = self.choice(dsf.sides) == Sides::Two;
         self.remark(well, if is_two_sided { "Σ aᵏ sin(θ ± kβ)" } else { "Σ aᵏ sin(θ + kβ)" });
-        let partials = sidebands(&self.sounding_values(), PICTURED_HERTZ);
+        let partials = sidebands(&self.at_brightest(dsf.env_amount, &dsf.envelope), PICTURED_HERTZ);
         let lines: Vec<_> =
             partials.iter().map(|line| (line.hertz / PICTURED_HERTZ, decibels(line.amplitude))).collect();
         let (center, spacing) = (self.get(dsf.center), self.get(dsf.spacing));

@@ -130,9 +130,9 @@ impl Canvas<'_> {
         let [first, second] = body.cut_bottom(2.0 * KNOB_HEIGHT + 6.0, 6.0).rows(6.0);
         self.envelope(body, &amp.envelope);
         self.envelope_knobs(first, &amp.envelope);
-        let [gain, _, pan, unison] = second.columns(0.0);
+        let [gain, _, pan, send] = second.columns(0.0);
         self.knobs(gain.union(pan), &[amp.gain, amp.velocity, amp.pan]);
-        self.knob_as(unison, params().unison.count, "Unison");
+        self.knob_as(send, amp.send, "Send");
     }
 
     fn output_panel(&mut self, rect: Rect) {

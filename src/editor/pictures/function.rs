@@ -56,7 +56,7 @@ impl Canvas<'_> {
         let function = self.session.patch().functions[index].clone();
         let rect = Rect::from_min_max(well.min + vec2(22.0, 10.0), well.max - vec2(10.0, 18.0));
         let plot = Plot { rect, x: Axis::UNIT, y: Axis::SIGNED };
-        let seconds = self.get(params().modulation.function_times[index]);
+        let seconds = self.sounding(params().modulation.function_times[index]);
         self.rule_seconds(&Plot { x: Axis::Linear(0.0, seconds), ..plot });
         for (value, label) in [(-1.0, "−1"), (0.0, "0"), (1.0, "1")] {
             self.rule_y(&plot, value, label);

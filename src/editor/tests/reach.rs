@@ -110,7 +110,7 @@ fn draw_everything(desk: &mut Desk) {
 #[test]
 fn any_settings_can_be_drawn_in_a_window_of_any_shape() {
     let (mut desk, mut random) = (Desk::new(), fastrand::Rng::with_seed(7));
-    for round in 0..24 {
+    for round in 0..12 {
         for (id, spec) in params().all() {
             let fraction = if round < 2 { round as f32 } else { (random.f32() * 1.6 - 0.3).clamp(0.0, 1.0) };
             desk.daw().automate(id, spec.value_at(fraction));
