@@ -1,5 +1,5 @@
 //! Sestina, a synthesizer with six engines. This crate is the CLAP and VST3 plugin and the `sestina` command.
-#![allow(dead_code, unused_imports)]
+#![cfg_attr(not(feature = "editor"), allow(dead_code, unused_imports, reason = "what only the editor uses"))]
 
 mod analysis;
 mod command;

@@ -1,36 +1,42 @@
 //! A delay line in each lane. They share one write position and are read at their own.
 
+use memmap2::MmapMut;
+
 use super::lanes::*;
 
+type Row = [f32; LANES];
+
 pub struct DelayLines {
-    // Plain arrays, because the allocator hands those over as untouched zero pages: an unused line costs no memory.
-    rows: Box<[[f32; LANES]]>,
+    // Straight from the system, as untouched zero pages, so that an unused line costs no memory. The allocator would
+    // clear it by hand.
+    rows: MmapMut,
     next: usize,
 }
 
 impl DelayLines {
     /// Lines of at least `length` samples.
     pub fn new(length: usize) -> Self {
-        Self { rows: vec![[0.0; LANES]; length.next_power_of_two()].into(), next: 0 }
+        let bytes = length.next_power_of_two() * size_of::<Row>();
+        Self { rows: MmapMut::map_anon(bytes).expect("out of memory"), next: 0 }
     }
 
     pub fn length(&self) -> usize {
-        self.rows.len()
+        self.rows.len() / size_of::<Row>()
     }
 
     pub fn clear_lane(&mut self, lane: usize) {
-        self.rows.iter_mut().for_each(|row| row[lane] = 0.0);
+        self.open().rows.iter_mut().for_each(|row| row[lane] = 0.0);
     }
 
     /// Lends the lines out with the position in a register.
     #[inline(always)]
     pub fn open(&mut self) -> Tape<'_> {
-        Tape { next: self.next, rows: &mut self.rows, home: &mut self.next }
+        Tape { next: self.next, rows: bytemuck::cast_slice_mut(&mut self.rows), home: &mut self.next }
     }
 }
 
 pub struct Tape<'a> {
-    rows: &'a mut [[f32; LANES]],
+    rows: &'a mut [Row],
     next: usize,
     home: &'a mut usize,
 }

@@ -71,7 +71,11 @@ fn context(name: &str) -> Patch {
             format!("engine=additive additive.formant_gain=6 additive.spectrum={spectrum}")
         }
         "fm" => fm_context(name, last),
-        "resynth" => return recording_context(),
+        "resynth" => {
+            let mut patch = recording_context();
+            patch.values[id("resynth.bases")] = 3.0;
+            return patch;
+        }
         _ => format!("{stem}>pitch.fine=1"),
     };
     patch(&format!("amp.release=0.1 {own}"))
