@@ -76,10 +76,4 @@ impl<S: Simd> Sweep<S> {
             slide: self.slide + other.slide * times,
         }
     }
-
-    /// The sweep of a whole multiple of this phase.
-    #[inline(always)]
-    pub fn times(self, times: Ints<S>) -> Self {
-        Self { phase: self.phase * times, increment: self.increment * times, slide: self.slide * times }
-    }
 }

@@ -11,7 +11,6 @@ use super::{ChoiceId, Id, Range, Role, Section, Unit};
 choice!(Sides { One "one" "One-sided", Two "two" "Two-sided" });
 
 pub struct Dsf {
-    pub section: Section,
     pub sides: ChoiceId<Sides>,
     pub center: Id,
     pub spacing: Id,
@@ -27,7 +26,6 @@ impl Dsf {
     pub(super) fn declare(table: &mut Table) -> Self {
         let mut g = table.group("dsf", "Summation");
         Self {
-            section: g.section,
             sides: g
                 .choice("sides", "Sides", Sides::One)
                 .role(Role::Structural)

@@ -1,7 +1,7 @@
 //! Parameters for playing an analysed recording on the additive engine.
 
 use super::builder::Table;
-use super::{ChoiceId, Id, Range, Role, Section, Switch, Unit};
+use super::{ChoiceId, Id, Range, Role, Switch, Unit};
 
 /// How many Karhunen-Loeve bases can be told apart. At this setting the whole analysis plays.
 pub const MOST_BASES: usize = 16;
@@ -9,7 +9,6 @@ pub const MOST_BASES: usize = 16;
 pub const WEIGHTED_BASES: usize = 3;
 
 pub struct Resynth {
-    pub section: Section,
     pub speed: Id,
     pub position: Id,
     pub looping: ChoiceId<Switch>,
@@ -27,7 +26,6 @@ impl Resynth {
         const WEIGHT: Range = Range::linear(-2.0, 4.0, Unit::Plain);
         let mut g = table.group("resynth", "Recording");
         Self {
-            section: g.section,
             speed: g
                 .real("speed", "Speed", Range::power(0.0, 8.0, 3, Unit::Times), 1.0)
                 .help("How fast the recording is played through. 0 freezes it."),

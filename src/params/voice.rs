@@ -3,7 +3,7 @@
 use super::builder::Table;
 use super::choice::choice;
 use super::modulation::Envelope;
-use super::{ChoiceId, Id, Range, Role, Section, Unit};
+use super::{ChoiceId, Id, Range, Role, Unit};
 
 choice!(EngineKind {
     Fm "fm" "FM",
@@ -167,7 +167,6 @@ choice!(FilterType {
 });
 
 pub struct Filter {
-    pub section: Section,
     pub response: ChoiceId<FilterType>,
     pub cutoff: Id,
     pub q: Id,
@@ -181,7 +180,6 @@ impl Filter {
     pub(super) fn declare(table: &mut Table, number: usize) -> Self {
         let mut g = table.group(&format!("filter{number}"), &format!("Filter {number}"));
         Self {
-            section: g.section,
             response: g.choice("type", "Type", FilterType::Off).role(Role::Structural).help("The filter's response."),
             cutoff: g
                 .real("cutoff", "Cutoff", Range::logarithmic(10.0, 24000.0, Unit::Hertz), 2000.0)

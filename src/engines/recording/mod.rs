@@ -119,6 +119,7 @@ impl Recording {
     }
 
     /// How far the pitch is from the fundamental.
+    #[cfg(test)]
     pub fn cents(&self, seconds: f32) -> f32 {
         self.tracks.pitch.at(frame_at(seconds))
     }

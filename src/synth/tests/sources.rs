@@ -49,7 +49,7 @@ fn a_chiff_leaves_the_plain_tone_behind() {
 fn octave_densities(color: &str, rate: f64) -> Vec<f64> {
     let patch = patch(&format!("engine.level=0 noise.level=1 noise.color={color} unison.count=16"));
     let sound = Player::with(Width::detect(), rate, &patch).on(60).wait(4.0).mono();
-    let mut bands = vec![0.0; 7];
+    let mut bands = [0.0; 7];
     for start in 0..38 {
         for (hertz, size) in sound.between(f64::from(start) * 0.1, f64::from(start) * 0.1 + 0.25).spectrum() {
             if (125.0..16_000.0).contains(&hertz) {
