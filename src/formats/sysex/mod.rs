@@ -7,7 +7,7 @@ mod foreign;
 mod salvage;
 mod voice;
 
-pub use voice::{Envelope, Lfo, Operator, Voice};
+pub use voice::{Lfo, Operator, Voice};
 use voice::{NAME, PACKED, UNPACKED};
 
 use super::file::MEGABYTE;
@@ -53,7 +53,8 @@ pub fn parse(bytes: &[u8]) -> Result<Dump, SysexError> {
             (at, found) = (at + HEADER + body.len(), true);
         } else {
             // In other kinds of file this byte is common, so it counts only where a message could begin.
-            if bytes[at] == START && (at == 0 || bytes[at - 1] == END && (found || bytes[0] == START)) {
+            let may_begin = at == 0 || bytes[at - 1] == END && (found || bytes[0] == START);
+            if bytes[at] == START && may_begin && announced(bytes, at + 1).is_none() {
                 let message = bytes[at + 1..].split(|&byte| byte >= 0x80).next().unwrap_or_default();
                 others.extend(foreign::describe(message).map(|what| (message.len(), what)));
             }

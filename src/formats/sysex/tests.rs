@@ -1,4 +1,5 @@
 use super::testing::*;
+use super::voice::Envelope;
 use super::*;
 
 fn clean() -> Vec<u8> {
