@@ -1,6 +1,8 @@
 //! Preset files and the library of them.
 
 pub mod dx7;
+#[cfg(test)]
+mod factory_tests;
 pub mod library;
 mod read;
 pub mod setting;
