@@ -10,6 +10,7 @@ use crate::params::Choice;
 use crate::params::voice::EngineKind;
 use crate::preset::Loaded;
 use crate::preset::library::{Entry, Library, Origin};
+use crate::preset::setup::Program;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Shelf {
@@ -34,6 +35,12 @@ pub struct Item {
     key: String,
     /// All that a search looks at, in lower case.
     words: String,
+}
+
+impl Item {
+    fn program(&self) -> Program {
+        Program { name: self.entry.name.clone(), key: self.key.clone() }
+    }
 }
 
 #[derive(Default)]
@@ -62,15 +69,12 @@ pub struct Catalogue {
 impl Listing {
     fn scan(library: &Library) -> Self {
         let item = |entry: Entry| {
-            let (kind, path) = match &entry.origin {
-                Origin::Factory(path) => ("factory", *path),
-                Origin::User(path) => ("user", path.strip_prefix(&library.folder).unwrap_or(path)),
-            };
-            let key = format!("{kind}/{}", path.to_string_lossy().replace('\\', "/"));
+            let key = library.key_of(&entry.origin);
+            let path = Path::new(key.split_once('/').map_or("", |(_, path)| path));
             let folder = path.parent().unwrap_or(path).to_string_lossy();
             let words =
                 [&entry.name, &entry.category, &entry.author, &entry.description, entry.engine.label(), &folder];
-            Item { key, words: words.join("\n").to_lowercase(), entry }
+            Item { words: words.join("\n").to_lowercase(), key, entry }
         };
         let items: Vec<_> = library.entries().into_iter().map(item).collect();
         let mut categories = BTreeMap::new();
@@ -123,6 +127,14 @@ impl Catalogue {
 
     pub fn shown(&self, row: usize) -> &Item {
         &self.listing.items[self.shown[row]]
+    }
+
+    pub fn programs_on(&self, shelf: Shelf) -> Vec<Program> {
+        self.listing.items.iter().filter(|item| self.is_on(shelf, item)).map(Item::program).collect()
+    }
+
+    pub fn shown_programs(&self) -> Vec<Program> {
+        (0..self.shown_count()).map(|row| self.shown(row).program()).collect()
     }
 
     /// The item that the sound of this name came from. The name alone is all that a host's project keeps.

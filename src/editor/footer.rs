@@ -1,10 +1,9 @@
 //! The foot of the window: the macros, the keyboard and the corner that resizes.
 
-use egui::{Align2, CursorIcon, Rect, Role, Sense, Stroke, Vec2, ViewportCommand, pos2, vec2};
+use egui::{Align2, CursorIcon, Rect, Role, Sense, Stroke, pos2, vec2};
 
 use super::canvas::Canvas;
 use super::layout::Cut;
-use super::scale::{LARGEST_SIZE, SMALLEST_SIZE, magnification};
 use super::theme::{self, Type};
 use crate::params::modulation::MACROS;
 use crate::params::params;
@@ -54,12 +53,13 @@ impl Canvas<'_> {
             self.painter()
                 .line_segment([pos2(tip.x - reach, tip.y), pos2(tip.x, tip.y - reach)], Stroke::new(1.0, ink));
         }
-        if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.drag_delta() != Vec2::ZERO)
-            && self.ui.input(|input| input.events.iter().any(|event| matches!(event, egui::Event::PointerMoved(_))))
+        // Only when the pointer has moved, since its place in the layout changes as the window does.
+        let moves = |event: &egui::Event| if let egui::Event::PointerMoved(to) = event { Some(*to) } else { None };
+        if (response.dragged() || response.drag_stopped())
+            && let Some(pointer) = self.ui.input(|input| input.events.iter().rev().find_map(moves))
         {
-            let scale = magnification(self.ui.ctx());
-            let size = (pointer.to_vec2() + rect.size() / 2.0).clamp(SMALLEST_SIZE / scale, LARGEST_SIZE / scale);
-            self.ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size));
+            let size = (pointer.to_vec2() + rect.size() / 2.0) * self.ui.ctx().pixels_per_point();
+            self.session.host.resize(size);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use egui::{Align2, Event, Key, Modifiers, Popup, Pos2, Rect, Role, Stroke, Vec2, ViewportCommand, pos2, vec2};
+use egui::{Align2, Event, Key, Modifiers, Popup, Pos2, Rect, Role, Stroke, Vec2, pos2, vec2};
 
 use super::canvas::Canvas;
 use super::catalogue::Shelf;
@@ -170,8 +170,8 @@ impl Canvas<'_> {
         let sizes = self.allocate(MENU_WIDTH, 24.0).columns::<5>(2.0);
         for (cell, percent) in sizes.into_iter().zip([75.0, 100.0, 125.0, 150.0, 200.0]) {
             if self.button(cell, &format!("{percent}%"), "", Look::Plain).clicked() {
-                let size = DESIGN_SIZE * percent / 100.0 / super::scale::magnification(self.ui.ctx());
-                self.ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size));
+                let size = DESIGN_SIZE * percent / 100.0 * self.session.host.density();
+                self.session.host.resize(size);
             }
         }
     }

@@ -3,7 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use egui::Vec2;
+
 use crate::params::Id;
+use crate::preset::setup::Setup;
 use crate::preset::{Loaded, Preset};
 use crate::synth::event::Event;
 
@@ -17,7 +20,7 @@ pub type Waker = Arc<dyn Fn() + Send + Sync>;
 pub type Wait<T> = Box<dyn FnOnce() -> Result<T, String> + Send>;
 
 pub trait Host: Send {
-    /// In plain units. It may lag a little behind [`Host::set`].
+    /// In plain units.
     fn value(&self, id: Id) -> f32;
     fn begin(&mut self, id: Id);
     fn set(&mut self, id: Id, value: f32);
@@ -25,16 +28,39 @@ pub trait Host: Send {
 
     /// The preset: at first, and then each time that the host has replaced it.
     fn restored(&mut self) -> Option<Loaded>;
+    /// What has gone wrong away from the window since the last call, in words for the user.
+    fn take_errors(&mut self) -> Vec<String>;
     /// Takes all of the preset but its parameters' values.
-    fn replace(&mut self, preset: &Preset);
+    fn edit(&mut self, preset: &Preset);
+    /// Takes a whole other sound, with no gestures. What describes the player's controller stays.
+    fn load(&mut self, preset: &Preset);
+
+    fn setup(&self) -> Setup;
+    fn set_setup(&mut self, setup: Setup);
+    /// The parameter that the next controller to move will turn.
+    fn learning(&self) -> Option<Id>;
+    fn learn(&mut self, id: Option<Id>);
+    /// `None` unless an MTS-ESP master is present.
+    fn master_tuning(&self) -> Option<MasterTuning>;
 
     fn listen(&mut self, heard: &mut Heard);
     fn play(&mut self, event: Event);
+
+    /// The screen's pixels to a logical one.
+    fn density(&self) -> f32;
+    /// Asks for a window of about this many of the screen's pixels.
+    fn resize(&mut self, pixels: Vec2);
 
     /// Starts a file dialog. It yields nothing if it was cancelled.
     fn choose_file(&mut self, request: FileRequest) -> Wait<Option<PathBuf>>;
     fn clipboard(&mut self) -> Wait<String>;
     fn waker(&self) -> Waker;
+}
+
+pub struct MasterTuning {
+    pub name: String,
+    /// For each key of the first channel. A silent key has 0.
+    pub hertz: [f32; 128],
 }
 
 /// What the synth is doing.

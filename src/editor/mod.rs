@@ -9,6 +9,7 @@ mod header;
 pub mod host;
 mod jobs;
 mod keyboard;
+mod keys;
 mod layout;
 mod notices;
 mod pages;
@@ -26,6 +27,7 @@ use crate::params::params;
 use crate::preset::library::Library;
 use canvas::Canvas;
 use host::Host;
+pub use keys::KeysWanted;
 use layout::Cut;
 use session::Session;
 use theme::GAP;
@@ -34,15 +36,6 @@ use view::View;
 pub struct Editor {
     session: Session,
     view: View,
-}
-
-/// Which keys the editor has a use for just now. The rest are the host's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum KeysWanted {
-    /// A text field has the focus.
-    All,
-    /// Those that move about and type numbers, and these letters.
-    Controls { letters: &'static str },
 }
 
 /// Prepares a new window's context, before its first frame.
@@ -66,6 +59,8 @@ impl Editor {
             c.view.catalogue.forget_cursor();
             c.scan_library();
         }
+        c.session.host.take_errors().into_iter().for_each(|error| c.view.notices.error(error));
+        c.follow_learning();
         while let Some(outcome) = c.view.jobs.next_outcome() {
             c.session.finish();
             outcome(&mut c);
@@ -97,14 +92,10 @@ impl Editor {
     }
 
     pub fn keys_wanted(&self, context: &Context) -> KeysWanted {
-        if context.text_edit_focused() {
-            KeysWanted::All
-        } else if context.input(|input| input.modifiers.command) {
-            KeysWanted::Controls { letters: header::SHORTCUT_LETTERS }
-        } else if self.view.keyboard.has_focus {
-            KeysWanted::Controls { letters: keyboard::LETTERS }
-        } else {
-            KeysWanted::Controls { letters: "m" }
+        KeysWanted {
+            is_typing: context.text_edit_focused(),
+            has_focus: context.memory(|memory| memory.focused().is_some()) || context.any_popup_open(),
+            plays_notes: self.view.keyboard.has_focus,
         }
     }
 

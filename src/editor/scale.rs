@@ -59,8 +59,3 @@ impl egui::Plugin for Magnifier {
         output.pixels_per_point /= self.scale;
     }
 }
-
-/// How many of the window's own units a unit of the layout takes.
-pub fn magnification(context: &Context) -> f32 {
-    context.with_plugin(|magnifier: &mut Magnifier| magnifier.scale).unwrap_or(1.0)
-}

@@ -14,8 +14,6 @@ use crate::synth::patch::Patch;
 const MOST_STEPS: usize = 200;
 /// Turns of the wheel or presses of an arrow key less than this many seconds apart are one edit.
 const NUDGE_PAUSE: f64 = 0.5;
-/// How long a host may take to show a value that was set, in seconds.
-const HOST_LAG: f64 = 0.5;
 /// The share of its travel by which a value may differ after a host has stored it.
 const HOST_ROUNDING: f32 = 1e-5;
 
@@ -28,7 +26,9 @@ struct State {
 
 struct Gesture {
     before: State,
+    /// Those for which the host has been told of a gesture.
     ids: Vec<Id>,
+    is_whole: bool,
     /// When a run of nudges will be over.
     ends_at: Option<f64>,
 }
@@ -38,6 +38,8 @@ struct Step {
     after: State,
     /// Others may have moved as well, but by automation, which is not undone.
     ids: Vec<Id>,
+    /// Whether it changed to another sound, which the host takes at once and not as gestures.
+    is_whole: bool,
 }
 
 pub struct Session {
@@ -46,8 +48,6 @@ pub struct Session {
     gesture: Option<Gesture>,
     done: VecDeque<Step>,
     undone: Vec<Step>,
-    /// For each parameter, until when the value set here is believed over the host's.
-    ahead_until: Vec<f64>,
     now: f64,
     was_edited: bool,
     /// Whether the sound came from the host, which does not say what it was loaded from.
@@ -62,7 +62,6 @@ impl Session {
             gesture: None,
             done: VecDeque::new(),
             undone: Vec::new(),
-            ahead_until: vec![f64::MIN; params().count()],
             now: 0.0,
             was_edited: false,
             is_source_unknown: true,
@@ -84,17 +83,13 @@ impl Session {
         // Each window has its own clock.
         if was_restored || now < self.now {
             self.finish();
-            self.ahead_until.fill(f64::MIN);
         }
         self.now = now;
         if let Some(preset) = restored {
             self.state.preset = preset;
         }
         for (id, _) in params().all() {
-            let (theirs, ours) = (self.host.value(id), &mut self.state.preset.patch.values[id]);
-            if now >= self.ahead_until[id.index()] || theirs == *ours {
-                (*ours, self.ahead_until[id.index()]) = (theirs, f64::MIN);
-            }
+            self.state.preset.patch.values[id] = self.host.value(id);
         }
         if was_restored {
             self.mark_stored();
@@ -115,8 +110,7 @@ impl Session {
         if std::mem::take(&mut self.was_edited) {
             return Some(0.0);
         }
-        let due = self.ahead_until.iter().copied().chain(ends_at).filter(|time| *time > self.now).reduce(f64::min);
-        due.map(|time| (time - self.now) as f32)
+        ends_at.map(|time| (time - self.now) as f32)
     }
 
     pub fn set(&mut self, id: Id, value: f32) {
@@ -153,7 +147,6 @@ impl Session {
         }
         self.host.set(id, value);
         self.state.preset.patch.values[id] = value;
-        self.ahead_until[id.index()] = self.now + HOST_LAG;
     }
 
     /// Changes anything but the parameters.
@@ -164,23 +157,31 @@ impl Session {
         if !has_same_extras(&edited, self.preset()) {
             self.finish_nudges();
             self.open_gesture();
-            self.host.replace(&edited);
+            self.host.edit(&edited);
             self.state.preset = edited;
         }
     }
 
     fn open_gesture(&mut self) -> &mut Gesture {
         self.was_edited = true;
-        self.gesture.get_or_insert_with(|| Gesture { before: self.state.clone(), ids: Vec::new(), ends_at: None })
+        self.gesture.get_or_insert_with(|| Gesture {
+            before: self.state.clone(),
+            ids: Vec::new(),
+            is_whole: false,
+            ends_at: None,
+        })
     }
 
     /// Ends the open gesture, if there is one, and makes it a step of the history.
     pub fn finish(&mut self) {
-        let Some(Gesture { before, mut ids, .. }) = self.end_gesture() else { return };
+        let Some(Gesture { before, mut ids, is_whole, .. }) = self.end_gesture() else { return };
+        if is_whole {
+            ids = params().all().map(|(id, _)| id).collect();
+        }
         ids.retain(|&id| before.preset.patch.values[id] != self.patch().values[id]);
         if !ids.is_empty() || !has_same_extras(&before.preset, self.preset()) {
             self.undone.clear();
-            self.done.push_back(Step { before, after: self.state.clone(), ids });
+            self.done.push_back(Step { before, after: self.state.clone(), ids, is_whole });
             self.done.drain(..self.done.len().saturating_sub(MOST_STEPS));
         }
     }
@@ -193,7 +194,7 @@ impl Session {
     pub fn replace(&mut self, preset: &Preset) {
         self.finish();
         let ids = params().all().filter(|(_, spec)| spec.role != Role::Rig).map(|(id, _)| id);
-        self.assume(preset, ids);
+        self.switch_to(preset, ids);
     }
 
     /// Replaces the sound with one that is stored somewhere, and so counts as unchanged.
@@ -203,9 +204,14 @@ impl Session {
         self.finish();
     }
 
-    fn assume(&mut self, preset: &Preset, ids: impl Iterator<Item = Id>) {
-        ids.for_each(|id| self.set_in_gesture(id, preset.patch.values[id]));
-        self.edit(|edited| edited.clone_from(preset));
+    /// Takes the preset, with the values of these parameters.
+    fn switch_to(&mut self, preset: &Preset, ids: impl Iterator<Item = Id>) {
+        let mut next = preset.clone();
+        next.patch.values.clone_from(&self.patch().values);
+        ids.for_each(|id| next.patch.values[id] = preset.patch.values[id]);
+        self.open_gesture().is_whole = true;
+        self.host.load(&next);
+        self.state.preset = next;
     }
 
     pub fn can_undo(&self) -> bool {
@@ -233,7 +239,12 @@ impl Session {
     }
 
     fn return_to(&mut self, state: &State, step: &Step) {
-        self.assume(&state.preset, step.ids.iter().copied());
+        if step.is_whole {
+            self.switch_to(&state.preset, step.ids.iter().copied());
+        } else {
+            step.ids.iter().for_each(|&id| self.set_in_gesture(id, state.preset.patch.values[id]));
+            self.edit(|edited| edited.clone_from(&state.preset));
+        }
         self.end_gesture();
         // A save since then still holds, unless the step changed to another preset.
         if !Arc::ptr_eq(&step.before.stored, &step.after.stored) {

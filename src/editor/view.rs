@@ -11,6 +11,7 @@ use super::pictures::{Output, ResponseView};
 use super::save::SaveDialog;
 use super::session::Session;
 use super::widgets::Typing;
+use crate::params::Id;
 use crate::preset::library::Library;
 
 /// Which of several like things each panel shows.
@@ -34,6 +35,8 @@ pub struct View {
     pub chosen: Chosen,
     /// Whether the focus was last moved with the keyboard, and so has to be shown.
     pub is_keyboard_led: bool,
+    /// The parameter for which a controller was last asked, until the user has been told how that ended.
+    pub learning: Option<Id>,
     pub typing: Option<Typing>,
     pub saving: Option<SaveDialog>,
     pub notices: Notices,
@@ -49,6 +52,7 @@ impl View {
         Self {
             chosen: Chosen::default(),
             is_keyboard_led: false,
+            learning: None,
             typing: None,
             saving: None,
             notices: Notices::default(),
@@ -63,6 +67,8 @@ impl View {
     /// Forgets what belongs to one window.
     pub fn close(&mut self, session: &mut Session) {
         self.keyboard.let_go(session.host.as_mut());
+        session.host.learn(None);
+        self.learning = None;
         self.typing = None;
         self.notices = Notices::default();
     }

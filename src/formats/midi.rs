@@ -140,7 +140,7 @@ fn read_track(mut track: Bytes, items: &mut Vec<(u64, Item)>) -> Option<()> {
     Some(())
 }
 
-fn event(status: u8, first: u8, last: u8) -> Option<Event> {
+pub fn event(status: u8, first: u8, last: u8) -> Option<Event> {
     let (channel, first, last) = (status & 0xf, first.min(127), last.min(127));
     let (notes, value) = (NoteFilter::key(channel, first), f32::from(last) / 127.0);
     Some(match status >> 4 {

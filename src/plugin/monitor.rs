@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex};
 
-use super::feed::lock;
+use super::lock;
 use crate::synth::event::{Event, NoteFilter};
 
 /// How many frames of the output are kept.

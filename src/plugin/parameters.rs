@@ -3,11 +3,14 @@
 //! A host knows a continuous parameter only as a fraction of its travel, and a fraction cannot hold every value: a
 //! ratio of 2 would come back as 1.9999999, and beat. So the exact value is remembered beside its fraction.
 
+use std::collections::HashMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use nice_plug::prelude::*;
 
+use super::id_set::IdSet;
 use crate::params::{Id, Kind, Role, Spec, Values, params};
 
 enum Handle {
@@ -15,30 +18,38 @@ enum Handle {
     Stepped(IntParam),
 }
 
+/// Any thread may read and set them, and none waits.
 pub struct Parameters {
     handles: Vec<Handle>,
+    by_host_id: HashMap<u32, Id>,
     /// The bits of a fraction, above those of the value that it stands for.
     exact: Vec<AtomicU64>,
-    changed: Arc<Changes>,
+    /// The bits of the host's modulation, as a share of the travel. The framework would lose a change that is made
+    /// while its own holds a parameter at an end of its range.
+    modulation: Vec<AtomicU32>,
+    /// Those that the synth has yet to hear of.
+    changed: IdSet,
 }
 
-/// One bit for each parameter that the synth has yet to hear of.
-struct Changes(Vec<AtomicU64>);
-
-impl Changes {
-    fn mark(&self, id: Id) {
-        self.0[id.index() / 64].fetch_or(1 << (id.index() % 64), Ordering::Release);
-    }
+/// The number under which hosts store a parameter's automation: the framework's hash of its id.
+pub fn host_id(id: Id) -> u32 {
+    let hash = params().spec(id).id.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
+    hash & !(1 << 31)
 }
 
 impl Parameters {
     pub fn new() -> Self {
-        let changed = Arc::new(Changes((0..params().count().div_ceil(64)).map(|_| AtomicU64::new(0)).collect()));
         Self {
-            handles: params().all().map(|(id, spec)| Handle::new(id, spec, changed.clone())).collect(),
+            handles: params().all().map(|(id, spec)| Handle::new(id, spec)).collect(),
+            by_host_id: params().all().map(|(id, _)| (host_id(id), id)).collect(),
             exact: params().all().map(|(_, spec)| AtomicU64::new(pair(spec, spec.default))).collect(),
-            changed,
+            modulation: params().all().map(|_| AtomicU32::new(0)).collect(),
+            changed: IdSet::default(),
         }
+    }
+
+    pub fn find(&self, host_id: u32) -> Option<Id> {
+        self.by_host_id.get(&host_id).copied()
     }
 
     pub fn pointer(&self, id: Id) -> ParamPtr {
@@ -55,19 +66,33 @@ impl Parameters {
         }
     }
 
+    /// Where the control stands, as a share of its travel.
+    pub fn fraction(&self, id: Id) -> f32 {
+        match &self.handles[id.index()] {
+            Handle::Continuous(param) => param.value(),
+            Handle::Stepped(param) => param.modulated_normalized_value(),
+        }
+    }
+
     /// Where the control stands, in plain units.
     pub fn value(&self, id: Id) -> f32 {
         match &self.handles[id.index()] {
-            Handle::Continuous(param) => self.value_at(id, param.unmodulated_plain_value()),
-            Handle::Stepped(param) => param.unmodulated_plain_value() as f32,
+            Handle::Continuous(param) => self.value_at(id, param.value()),
+            Handle::Stepped(param) => param.value() as f32,
         }
+    }
+
+    /// How far the host's modulation has moved the parameter, as a share of its travel.
+    pub fn modulation(&self, id: Id) -> f32 {
+        let (asked, fraction) = (f32::from_bits(self.modulation[id.index()].load(Relaxed)), self.fraction(id));
+        asked.max(-fraction).min(1.0 - fraction)
     }
 
     /// What the synth plays: the value with the host's modulation added.
     pub fn modulated(&self, id: Id) -> f32 {
-        match &self.handles[id.index()] {
-            Handle::Continuous(param) => self.value_at(id, param.value()),
-            Handle::Stepped(param) => param.value() as f32,
+        match self.modulation(id) {
+            0.0 => self.value(id),
+            offset => params().spec(id).value_at(self.fraction(id) + offset),
         }
     }
 
@@ -85,29 +110,40 @@ impl Parameters {
         values
     }
 
-    /// From now on, the fraction at which the parameter has `value` reads as exactly that.
-    pub fn remember(&self, id: Id, value: f32) {
-        let pair = pair(params().spec(id), value);
-        if self.exact[id.index()].swap(pair, Ordering::Relaxed) != pair {
-            self.changed.mark(id);
+    /// Takes plain units.
+    pub fn set(&self, id: Id, value: f32) {
+        self.remember(id, value);
+        self.set_fraction(id, params().spec(id).fraction_of(value));
+    }
+
+    pub fn set_fraction(&self, id: Id, fraction: f32) {
+        if !fraction.is_nan() {
+            // SAFETY: the pointer leads into `self`. The framework reserves this call for whoever speaks to the host.
+            unsafe { self.pointer(id)._internal_set_normalized_value(fraction.clamp(0.0, 1.0)) };
+            self.changed.insert(id);
         }
     }
 
-    /// Calls `take` with each parameter that has changed since the last call, and its modulated value.
-    pub fn take_changes(&self, mut take: impl FnMut(Id, f32)) {
-        for (word, bits) in self.changed.0.iter().enumerate().filter(|(_, bits)| bits.load(Ordering::Relaxed) != 0) {
-            let mut bits = bits.swap(0, Ordering::Acquire);
-            while bits != 0 {
-                if let Some(id) = params().at(word * 64 + bits.trailing_zeros() as usize) {
-                    take(id, self.modulated(id));
-                }
-                bits &= bits - 1;
-            }
+    pub fn modulate(&self, id: Id, offset: f32) {
+        if offset.is_finite() {
+            self.modulation[id.index()].store(offset.to_bits(), Relaxed);
+            self.changed.insert(id);
         }
+    }
+
+    /// From now on, the fraction at which the parameter has `value` reads as exactly that.
+    pub fn remember(&self, id: Id, value: f32) {
+        self.exact[id.index()].store(pair(params().spec(id), value), Relaxed);
+        self.changed.insert(id);
+    }
+
+    /// Calls `take` with each parameter that has changed since the last call.
+    pub fn take_changes(&self, take: impl FnMut(Id)) {
+        self.changed.drain(take);
     }
 
     fn value_at(&self, id: Id, fraction: f32) -> f32 {
-        let pair = self.exact[id.index()].load(Ordering::Relaxed);
+        let pair = self.exact[id.index()].load(Relaxed);
         if (pair >> 32) as u32 == fraction.to_bits() {
             f32::from_bits(pair as u32)
         } else {
@@ -116,50 +152,20 @@ impl Parameters {
     }
 }
 
-/// Edits from the window. Each is passed to the host, and reads back only once the host has applied it.
-#[cfg(feature = "editor")]
-impl Parameters {
-    pub fn begin(&self, setter: &ParamSetter, id: Id) {
-        match &self.handles[id.index()] {
-            Handle::Continuous(param) => setter.begin_set_parameter(param),
-            Handle::Stepped(param) => setter.begin_set_parameter(param),
-        }
-    }
-
-    /// Takes plain units.
-    pub fn set(&self, setter: &ParamSetter, id: Id, value: f32) {
-        let spec = params().spec(id);
-        self.remember(id, value);
-        match &self.handles[id.index()] {
-            Handle::Continuous(param) => setter.set_parameter(param, spec.fraction_of(value)),
-            Handle::Stepped(param) => setter.set_parameter(param, spec.clean(value) as i32),
-        }
-    }
-
-    pub fn end(&self, setter: &ParamSetter, id: Id) {
-        match &self.handles[id.index()] {
-            Handle::Continuous(param) => setter.end_set_parameter(param),
-            Handle::Stepped(param) => setter.end_set_parameter(param),
-        }
-    }
-}
-
 impl Handle {
-    fn new(id: Id, spec: &'static Spec, changed: Arc<Changes>) -> Self {
+    fn new(id: Id, spec: &'static Spec) -> Self {
         let (is_per_note, number) = (spec.role == Role::Voice, id.index() as u32);
         if spec.kind == Kind::Real {
             let travel = FloatRange::Linear { min: 0.0, max: 1.0 };
             let param = FloatParam::new(&spec.name, spec.fraction_of(spec.default), travel)
                 .with_value_to_string(Arc::new(|fraction| spec.show(simplest_value(spec, fraction))))
-                .with_string_to_value(Arc::new(|text| Some(spec.fraction_of(spec.parse(text)?))))
-                .with_callback(Arc::new(move |_| changed.mark(id)));
+                .with_string_to_value(Arc::new(|text| Some(spec.fraction_of(spec.parse(text)?))));
             Self::Continuous(if is_per_note { param.with_poly_modulation_id(number) } else { param })
         } else {
             let range = IntRange::Linear { min: spec.range.min as i32, max: spec.range.max as i32 };
             let param = IntParam::new(&spec.name, spec.default as i32, range)
                 .with_value_to_string(Arc::new(|value| spec.show(value as f32)))
-                .with_string_to_value(Arc::new(|text| Some(spec.clean(spec.parse(text)?) as i32)))
-                .with_callback(Arc::new(move |_| changed.mark(id)));
+                .with_string_to_value(Arc::new(|text| Some(spec.clean(spec.parse(text)?) as i32)));
             Self::Stepped(if is_per_note { param.with_poly_modulation_id(number) } else { param })
         }
     }

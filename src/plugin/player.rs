@@ -1,95 +1,117 @@
-//! The audio thread's work: one call from the host, turned into calls to the synth.
+//! The audio thread's work: one block from the host, turned into calls to the synth.
 
-use std::time::Instant;
+use std::sync::atomic::Ordering::SeqCst;
+use std::thread::Thread;
+use std::time::Duration;
 
-use nice_plug::prelude::{BufferConfig, PluginApi, ProcessContext, ProcessMode};
-
+use super::input::Input;
+use super::learn::{Faders, Turn};
 use super::monitor::{HISTORY, Inbox};
-use super::pace::Pace;
+use super::outbox::Notice;
+use super::programs::Bank;
 use super::shared::Shared;
-use super::{Sestina, events};
 use crate::dsp::TICK;
-use crate::params::{Values, params};
-use crate::synth::event::Transport;
-use crate::synth::{LATENCY, Synth};
+use crate::params::params;
+use crate::synth::event::{Event, Note};
+use crate::synth::{LATENCY, LiveTuning, Synth};
+
+/// An MTS-ESP master's table is read this many frames apart while there is sound, and while there is none.
+const MTS_INTERVALS: [usize; 2] = [256, 8192];
+/// In a bounce, how many milliseconds a program may take to load.
+const PROGRAM_PATIENCE: u32 = 30_000;
+
+/// One call from the host. With no frames, it only passes inputs.
+pub struct Block<'a, Inputs> {
+    pub output: [&'a mut [f32]; 2],
+    /// Each with its frame, in order.
+    pub inputs: Inputs,
+    pub is_offline: bool,
+}
 
 pub struct Player {
-    pub api: PluginApi,
     synth: Synth,
     rate: f32,
-    /// As the synth last heard them.
-    values: Values,
-    pace: Pace,
+    worker: Thread,
     /// How far into its tick the synth is.
     phase: usize,
     /// Frames since the synth fell silent. Once the monitor holds nothing else, it is left alone.
     quiet: usize,
-    tail: u32,
+    polyphony: f32,
+    faders: Faders,
+    bank: Bank,
+    master_tuning: Box<LiveTuning>,
+    is_retuned: bool,
+    /// Frames since the master's table was read.
+    master_tuning_age: usize,
 }
 
 impl Player {
-    pub fn new(shared: &Shared, config: &BufferConfig, api: PluginApi) -> Self {
-        let (rate, values) = (config.sample_rate, shared.parameters.modulated_values());
-        let mut synth = shared.feed.connect(rate, values.clone());
-        synth.set_offline(config.process_mode == ProcessMode::Offline && api != PluginApi::Vst3);
+    pub fn new(shared: &Shared, rate: f32, worker: Thread) -> Self {
         shared.monitor.set_rate(rate);
-        Self { api, synth, rate, values, pace: Pace::default(), phase: 0, quiet: HISTORY, tail: 0 }
-    }
-
-    pub fn polyphony(&self) -> u32 {
-        self.values[params().keys.voices] as u32
+        Self {
+            synth: shared.feed.connect(rate, || shared.parameters.modulated_values()),
+            rate,
+            worker,
+            phase: 0,
+            quiet: HISTORY,
+            polyphony: shared.parameters.modulated(params().keys.voices),
+            faders: Faders::new(),
+            bank: Bank::default(),
+            master_tuning: Box::new(LiveTuning { hertz: [[0.0; 128]; 16] }),
+            is_retuned: false,
+            master_tuning_age: usize::MAX,
+        }
     }
 
     /// How many samples the sound may go on after the last key is lifted.
-    pub fn tail(&self) -> u32 {
-        self.tail
+    pub fn tail(&self, shared: &Shared) -> u32 {
+        // The release time is that of the first 60 dB.
+        let release = 2.0 * shared.parameters.modulated(params().amp.envelope.release) * self.rate;
+        self.synth.tail().saturating_add(release as u32 + LATENCY as u32)
     }
 
     pub fn reset(&mut self, shared: &Shared) {
         self.take_changes(shared);
         self.synth.reset();
-        (self.phase, self.pace) = (0, Pace::default());
+        self.phase = 0;
+        self.bank = Bank::default();
     }
 
-    pub fn process(
+    /// `ended` is given each note that stops sounding, with its frame. Returns whether the synth has moved on.
+    pub fn play(
         &mut self,
         shared: &Shared,
         inbox: &mut Inbox,
-        [left, right]: [&mut [f32]; 2],
-        context: &mut impl ProcessContext<Sestina>,
-    ) {
+        block: Block<impl Iterator<Item = (usize, Input)>>,
+        mut ended: impl FnMut(usize, Note),
+    ) -> bool {
+        let [left, right] = block.output;
         let frames = left.len();
-        // Automation can cut a block into single frames, but the synth looks at its parameters only at the end of a
-        // tick and for an event. Between those, a call has nothing to do but copy samples out.
+        // A host may send single frames. Between ticks, such a call has nothing to do but copy samples out.
         let meets_tick = self.phase + frames >= TICK;
-        self.phase = (self.phase + frames) % TICK;
-        if self.api == PluginApi::Vst3 {
-            self.synth.set_offline(self.pace.advance(frames as f32 / self.rate, Instant::now));
-        }
-        let mut is_current = meets_tick;
+        self.synth.set_offline(block.is_offline);
         if meets_tick {
-            self.catch_up(shared, context);
+            if self.master_tuning_age >= MTS_INTERVALS[usize::from(self.synth.is_silent())] {
+                self.follow_master(shared);
+            }
             while let Some(event) = inbox.pop() {
-                self.synth.send(event);
+                self.send(shared, event);
             }
         }
         let mut done = 0;
-        while let Some(from_host) = context.next_event() {
-            let Some(event) = events::translate(from_host, self.api) else { continue };
-            if !std::mem::replace(&mut is_current, true) {
-                self.catch_up(shared, context);
+        for (frame, input) in block.inputs {
+            let at = frame.min(frames.saturating_sub(1)).max(done);
+            self.render(shared, &mut left[done..at], &mut right[done..at]);
+            done = at;
+            self.take(shared, input, block.is_offline);
+            if matches!(input, Input::Event(_)) {
+                self.report_ended(at, &mut ended);
             }
-            let at = (from_host.timing() as usize).clamp(done, frames);
-            if at > done {
-                self.synth.process(&mut left[done..at], &mut right[done..at]);
-                done = at;
-            }
-            self.synth.send(event);
-            self.report_ended(at, context);
         }
-        self.synth.process(&mut left[done..], &mut right[done..]);
-        if is_current {
-            self.report_ended(frames.saturating_sub(1), context);
+        self.render(shared, &mut left[done..], &mut right[done..]);
+        self.master_tuning_age = self.master_tuning_age.saturating_add(frames);
+        if meets_tick {
+            self.report_ended(frames - 1, &mut ended);
             self.publish(shared);
         }
         if self.quiet < HISTORY {
@@ -97,29 +119,94 @@ impl Player {
             shared.wake_window();
             self.quiet += frames.min(HISTORY / 2);
         }
+        meets_tick
+    }
+
+    fn render(&mut self, shared: &Shared, left: &mut [f32], right: &mut [f32]) {
+        // The synth looks at its parameters only at the end of a tick, and for an event.
+        if self.phase + left.len() >= TICK {
+            self.take_changes(shared);
+        }
+        self.phase = (self.phase + left.len()) % TICK;
+        self.synth.process(left, right);
+    }
+
+    fn take(&mut self, shared: &Shared, input: Input, is_offline: bool) {
+        match input {
+            Input::Event(Event::Control { number, value, .. }) if self.is_learned(shared, number, value) => {}
+            Input::Event(event) => self.send(shared, event),
+            Input::Program(number) => self.change_program(shared, number, is_offline),
+            Input::Transport(transport) => {
+                self.synth.set_transport(transport);
+                shared.monitor.set_tempo(transport.tempo);
+            }
+            Input::Value(..) | Input::Modulation(..) => set_parameter(shared, input),
+        }
+    }
+
+    fn send(&mut self, shared: &Shared, event: Event) {
+        self.take_changes(shared);
+        match event {
+            // A master may have retuned for this very note.
+            Event::NoteOn { .. } if self.master_tuning_age > 0 => self.follow_master(shared),
+            Event::Control { number, value, .. } => self.bank.follow(number, (value * 127.0).round() as u8),
+            _ => {}
+        }
+        self.synth.send(event);
+    }
+
+    /// Turns the controller's parameter, if it has one. The synth then never sees the controller itself.
+    fn is_learned(&mut self, shared: &Shared, controller: u8, value: f32) -> bool {
+        if shared.bindings.capture(controller) {
+            shared.outbox.post(Notice::Dirty);
+            shared.wake_window();
+        }
+        let turn = self.faders.turn(&shared.bindings, &shared.parameters, controller, value);
+        if let Turn::Moved(id) = turn {
+            shared.outbox.moved.insert(id);
+            shared.wake_window();
+        }
+        turn != Turn::Unbound
+    }
+
+    fn change_program(&mut self, shared: &Shared, number: u8, is_offline: bool) {
+        if shared.programs.ask_for(self.bank, number) {
+            self.worker.unpark();
+            // A bounce waits, so that the change falls on the same sample every time.
+            for _ in (0..PROGRAM_PATIENCE).take_while(|_| is_offline && shared.programs.is_pending()) {
+                std::thread::sleep(Duration::from_millis(1));
+            }
+        }
+    }
+
+    fn follow_master(&mut self, shared: &Shared) {
+        self.master_tuning_age = 0;
+        let Some(client) = &shared.mts else { return };
+        let has_master = client.has_master();
+        let is_changed = has_master && client.update(&mut self.master_tuning);
+        let is_retuned = has_master && shared.follows_mts.load(SeqCst);
+        if std::mem::replace(&mut self.is_retuned, is_retuned) != is_retuned || is_changed {
+            self.synth.retune(is_retuned.then_some(&self.master_tuning));
+            shared.wake_window();
+        }
     }
 
     fn take_changes(&mut self, shared: &Shared) {
-        shared.parameters.take_changes(|id, value| {
-            self.values[id] = value;
+        if shared.feed.is_switching() {
+            return;
+        }
+        shared.parameters.take_changes(|id| {
+            let value = shared.parameters.modulated(id);
             self.synth.set(id, value);
+            if id == params().keys.voices && std::mem::replace(&mut self.polyphony, value) != value {
+                shared.outbox.post(Notice::Voices);
+            }
         });
     }
 
-    fn catch_up(&mut self, shared: &Shared, context: &impl ProcessContext<Sestina>) {
-        self.take_changes(shared);
-        context.set_current_voice_capacity(self.polyphony());
-        let host = context.transport();
-        let tempo = host.tempo.filter(|tempo| (1.0..=10_000.0).contains(tempo)).unwrap_or(120.0);
-        let beats = host.pos_beats().filter(|beats| host.playing && beats.is_finite());
-        self.synth.set_transport(Transport { tempo, beats });
-        shared.monitor.set_tempo(tempo);
-    }
-
-    fn report_ended(&mut self, timing: usize, context: &mut impl ProcessContext<Sestina>) {
+    fn report_ended(&mut self, frame: usize, ended: &mut impl FnMut(usize, Note)) {
         while let Some(note) = self.synth.pop_ended() {
-            // A host that has no room for the event has no use for it.
-            context.try_send_event(events::ended(note, timing as u32)).ok();
+            ended(frame, note);
         }
     }
 
@@ -129,8 +216,19 @@ impl Player {
             self.quiet = 0;
         }
         shared.monitor.set_notes(self.synth.voice_count(), keys);
-        // The release time is that of the first 60 dB.
-        let release = 2.0 * self.values[params().amp.envelope.release] * self.rate;
-        self.tail = self.synth.tail().saturating_add(release as u32 + LATENCY as u32);
+    }
+}
+
+/// Takes the host's change to a parameter, whether or not the plugin is active. Other inputs are ignored.
+pub fn set_parameter(shared: &Shared, input: Input) {
+    match input {
+        // A host echoes what the window sets, a little later, which would pull the sound back.
+        Input::Value(id, _) if shared.outbox.is_held(id) => {}
+        Input::Value(id, fraction) => {
+            shared.parameters.set_fraction(id, fraction);
+            shared.wake_window();
+        }
+        Input::Modulation(id, offset) => shared.parameters.modulate(id, offset),
+        _ => {}
     }
 }

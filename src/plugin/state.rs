@@ -1,7 +1,8 @@
 //! What a host saves in its project.
 //!
 //! The framework stores each parameter as the host sees it. Beside those go the whole preset, which gives the exact
-//! values and all that is not a parameter, and the window's size. Loading a state leaves nothing of what was before.
+//! values and all that is not a parameter, the player's set-up and the window's size. Loading a state leaves nothing of
+//! what was before.
 
 use std::cell::LazyCell;
 use std::collections::BTreeMap;
@@ -11,9 +12,11 @@ use nice_plug::prelude::{ParamPtr, Params, PluginState};
 
 use super::shared::Shared;
 use crate::params::{Kind, params};
+use crate::preset::setup::Setup;
 use crate::preset::{Loaded, Preset};
 
 const PRESET: &str = "preset";
+const SETUP: &str = "setup";
 const WINDOW: &str = "window";
 const WINDOW_SIDES: std::ops::RangeInclusive<u32> = 100..=16_384;
 
@@ -48,16 +51,25 @@ unsafe impl Params for Shared {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        let window = self.window_size().map(|[width, height]| (WINDOW.to_owned(), format!("[{width},{height}]")));
-        [(PRESET.to_owned(), self.preset().to_json())].into_iter().chain(window).collect()
+        let mut fields = BTreeMap::from([(PRESET.to_owned(), self.preset().to_json())]);
+        if let Some([width, height]) = self.window_size() {
+            fields.insert(WINDOW.to_owned(), format!("[{width},{height}]"));
+        }
+        let setup = self.setup();
+        if setup != Setup::default() {
+            fields.insert(SETUP.to_owned(), setup.to_json());
+        }
+        fields
     }
 
     /// The framework has set the parameters by now, and will neither activate nor reset the plugin afterwards.
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        let Loaded { mut preset, warnings } = preset_in(fields);
-        params().all().for_each(|(id, _)| self.parameters.remember(id, preset.patch.values[id]));
-        preset.patch.values = self.parameters.modulated_values();
-        self.feed.replace_now(preset);
+        let Loaded { preset, mut warnings } = preset_in(fields);
+        self.programs.cancel();
+        self.feed.switch(preset, |values| params().all().for_each(|(id, _)| self.parameters.remember(id, values[id])));
+        self.deliver();
+        let setup = fields.get(SETUP).map(|text| Setup::from_json(text, &mut warnings));
+        self.set_setup(setup.unwrap_or_default());
         let size = fields.get(WINDOW).and_then(|text| serde_json::from_str::<[u32; 2]>(text).ok());
         self.set_window_size(size.filter(|size| size.iter().all(|side| WINDOW_SIDES.contains(side))));
         self.announce_restored(warnings);

@@ -1,35 +1,97 @@
 use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::Duration;
 
-use super::feed::Feed;
+use super::input::Input;
+use super::instance::Instance;
 use super::monitor::{Keyboard, Monitor};
-use crate::params::Values;
+use super::mts::testing::{self as master, CLIENTS, HAS_MASTER, TABLE};
+use super::player::Block;
+use crate::params::params;
 use crate::preset::Preset;
+use crate::preset::library::Library;
 use crate::synth::event::{Event, Note, NoteFilter};
 use crate::synth::scale::Tuning;
+use crate::synth::testing::{RATE, Signal, cents, hertz};
 
-const NOTE: Event = Event::NoteOn { note: Note { channel: 0, key: 61, id: None }, velocity: 1.0 };
+const NOTE: Event = note(0, 61);
+
+const fn note(channel: u8, key: u8) -> Event {
+    Event::NoteOn { note: Note { channel, key, id: None }, velocity: 1.0 }
+}
+
+fn active(has_mts: bool) -> Instance {
+    let instance = Instance::new(Library { folder: "no such folder".into() }, has_mts.then(master::client));
+    assert!(instance.activate(RATE as f32));
+    instance
+}
+
+/// The left channel, in blocks of 256 frames of which the first has the inputs.
+fn play(instance: &Instance, seconds: f64, inputs: &[Input]) -> Signal {
+    let mut left = vec![0.0; (seconds * RATE) as usize];
+    let mut inputs = inputs.iter().map(|input| (0, *input));
+    for block in left.chunks_mut(256) {
+        let right = &mut [0.0; 256][..block.len()];
+        instance.play(Block { output: [block, right], inputs: &mut inputs, is_offline: false }, |_, _| {});
+    }
+    Signal { samples: left.into_iter().map(f64::from).collect(), rate: RATE }
+}
+
+fn silencing_preset() -> Preset {
+    let mut preset = Preset::default();
+    preset.patch.tuning = Some(Arc::new(Tuning::new(String::new(), vec![1e6]).unwrap()));
+    preset
+}
 
 #[test]
 fn the_last_of_the_windows_changes_reaches_the_synth() {
-    let mut silencing = Preset::default();
-    silencing.patch.tuning = Some(Arc::new(Tuning::new(String::new(), vec![1e6]).unwrap()));
-    let feed = Feed::new(Preset::default());
-    let mut synth = feed.connect(48_000.0, Values::default());
-    let mut key_sounds = || {
-        let mut left = [0.0; 256];
-        synth.reset();
-        synth.send(NOTE);
-        synth.process(&mut left, &mut [0.0; 256]);
-        left.iter().any(|sample| *sample != 0.0)
+    let instance = active(false);
+    let key_sounds = || {
+        instance.reset();
+        play(&instance, 0.01, &[Input::Event(NOTE)]).peak() > 0.0
     };
     assert!(key_sounds());
-    (0..50).for_each(|_| feed.replace_soon(Preset::default()));
-    feed.replace_soon(silencing);
+    (0..50).for_each(|_| instance.shared.edit(Preset::default()));
+    instance.shared.edit(silencing_preset());
     for _ in (0..1000).take_while(|_| key_sounds()) {
         std::thread::sleep(Duration::from_millis(10));
     }
     assert!(!key_sounds());
+}
+
+#[test]
+fn a_presets_values_wait_for_the_rest_of_it() {
+    let instance = active(false);
+    let before = play(&instance, 0.1, &[Input::Event(NOTE)]).peak();
+    let mut quiet = Preset::default();
+    quiet.patch.values[params().amp.gain] = -20.0;
+    instance.shared.switch(quiet);
+    assert!((play(&instance, 0.1, &[]).after(0.05).peak() / before - 1.0).abs() < 0.01);
+    instance.shared.deliver();
+    assert!((play(&instance, 0.2, &[]).after(0.1).peak() / before - 0.1).abs() < 0.001);
+}
+
+#[test]
+fn notes_follow_an_mts_esp_master_while_it_is_there_and_wanted() {
+    let instance = active(true);
+    let assert_pitch = |inputs: &[Input], expected: f64| {
+        let found = play(&instance, 0.4, inputs).after(0.1).pitch(expected);
+        assert!(cents(found, expected).abs() < 0.5, "{found} Hz for {expected}");
+    };
+    assert_eq!(play(&instance, 0.05, &[Input::Event(NOTE)]).peak(), 0.0, "the master has taken this key out");
+    assert_pitch(&[Input::Event(note(0, 50))], 500.0);
+    TABLE.set([333.0; 128]);
+    assert_pitch(&[], 333.0);
+    instance.shared.follows_mts.store(false, SeqCst);
+    assert_pitch(&[], hertz(50));
+    instance.shared.follows_mts.store(true, SeqCst);
+    instance.reset();
+    assert_pitch(&[Input::Event(note(3, 50))], 1000.0);
+    HAS_MASTER.set(false);
+    assert_pitch(&[], hertz(50));
+    assert_eq!(CLIENTS.get(), 1);
+    drop(instance);
+    assert_eq!(CLIENTS.get(), 0);
 }
 
 #[test]

@@ -49,6 +49,11 @@ impl Entry {
         }
     }
 
+    /// Reads no more of the file than a list needs.
+    pub fn of_file(path: PathBuf) -> Self {
+        Self::new(Summary::of_file(&path), Origin::User(path))
+    }
+
     pub fn load(&self) -> Result<Loaded, FileError> {
         match &self.origin {
             Origin::User(path) => Preset::read(path),
@@ -130,7 +135,7 @@ impl Library {
             }
         }
         paths.sort_by_cached_key(|path| (path.to_string_lossy().to_lowercase(), path.clone()));
-        paths.into_iter().map(|path| Entry::new(Summary::of_file(&path), Origin::User(path))).collect()
+        paths.into_iter().map(Entry::of_file).collect()
     }
 
     /// Finds a preset by name, in any letter case. A factory preset wins, so that its name means one sound everywhere.

@@ -3,9 +3,11 @@
 pub mod dx7;
 #[cfg(test)]
 mod factory_tests;
+mod key;
 pub mod library;
 mod read;
 pub mod setting;
+pub mod setup;
 mod summary;
 mod write;
 

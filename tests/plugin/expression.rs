@@ -54,15 +54,20 @@ fn the_other_expressions_reach_the_matrix() {
 }
 
 #[test]
-fn polyphonic_modulation_adds_to_automation_and_to_monophonic_modulation() {
+fn polyphonic_modulation_adds_to_automation_and_takes_the_place_of_monophonic_modulation() {
     let transpose = ParamId::of("pitch.transpose");
     let one_note = Cue::Modulate(NoteName::id(LOW.id), transpose, 7.0 / 96.0);
     let (automation, all_notes) =
         (Cue::Value(transpose, 50.0 / 96.0), Cue::Modulate(NoteName::ALL, transpose, 1.0 / 96.0));
     let level = after_on_init(&[one_note]);
     [67.0, 81.0].into_iter().for_each(|pitch| assert_near(level(pitch)[0], 1.0));
-    let level = after_on_init(&[one_note, automation, all_notes]);
-    [70.0, 84.0].into_iter().for_each(|pitch| assert_near(level(pitch)[0], 1.0));
+    for cues in [[one_note, automation, all_notes], [all_notes, automation, one_note]] {
+        let level = after_on_init(&cues);
+        [69.0, 84.0].into_iter().for_each(|pitch| assert_near(level(pitch)[0], 1.0));
+    }
+    // An amount of 0 is still the note's own.
+    let level = after_on_init(&[all_notes, Cue::Modulate(NoteName::key(60), transpose, 0.0)]);
+    [60.0, 82.0].into_iter().for_each(|pitch| assert_near(level(pitch)[0], 1.0));
 }
 
 #[test]

@@ -1,21 +1,40 @@
 //! The built plugin in a CLAP host, and the command beside it.
 
 mod allocations;
+mod browser;
 mod command;
 mod compatibility;
 mod expression;
 mod measure;
 mod parameters;
+mod setup;
 mod state;
 mod stress;
 mod timing;
+mod vst3;
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use serde_json::Value;
 use xtask::host::{Audio, Cue, Frame, Instance, built_library};
 
 const RATE: f64 = 48_000.0;
 
+/// Where the plugin looks for the user's presets and default set-up, so that a developer's own play no part.
+fn user_folder() -> &'static Path {
+    static FOLDER: OnceLock<PathBuf> = OnceLock::new();
+    FOLDER.get_or_init(|| {
+        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("user-presets");
+        std::fs::create_dir_all(&folder).unwrap();
+        // SAFETY: only the plugin reads the environment without Rust's lock, and no test loads it before this is done.
+        unsafe { std::env::set_var("SESTINA_PRESETS", &folder) };
+        folder
+    })
+}
+
 fn instance() -> Instance {
+    user_folder();
     Instance::new(&built_library()).unwrap()
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use xtask::host::{Cue, ParamId};
+use xtask::host::{Cue, NoteName, ParamId};
 
 use crate::command::listing;
 use crate::instance;
@@ -44,4 +44,12 @@ fn a_value_typed_into_the_host_is_saved_as_typed() {
     let expected =
         serde_json::json!({ "engine": "string", "amp.release": 0.35, "filter1.cutoff": 440, "fm.op2.ratio": 3 });
     assert_eq!(crate::state::saved_preset(&mut instance)["params"], expected);
+}
+
+#[test]
+fn a_change_is_kept_while_modulation_holds_the_parameter_at_an_end() {
+    let (mut instance, pan) = (instance(), ParamId::of("amp.pan"));
+    instance.flush(&[Cue::Modulate(NoteName::ALL, pan, 1.0), Cue::Value(pan, 0.75)]).unwrap();
+    assert_eq!(instance.value(pan), Some(0.75));
+    assert_eq!(crate::state::saved_preset(&mut instance)["params"], serde_json::json!({ "amp.pan": 0.5 }));
 }

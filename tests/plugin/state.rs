@@ -1,9 +1,7 @@
 //! Saving and loading a host's project.
 
-use std::sync::atomic::Ordering;
-
 use serde_json::{Value, json};
-use xtask::host::{Cue, Frame, Instance, NoteName, ParamId};
+use xtask::host::{Call, Cue, Frame, Instance, NoteName, ParamId};
 
 use crate::command::listing;
 use crate::measure::peak;
@@ -47,9 +45,12 @@ fn a_state_restores_the_same_values_and_sound_whatever_was_there() {
             let values = random_values(instance, &mut random);
             instance.flush(&values).unwrap();
         }
-        let (state, rescans) = (source.save().unwrap(), other.requests().rescans.load(Ordering::Relaxed));
+        let state = source.save().unwrap();
+        other.log.take();
         other.load(&state).unwrap();
-        assert!(other.requests().rescans.load(Ordering::Relaxed) > rescans, "the host was not told");
+        other.idle();
+        let calls = other.log.take();
+        assert!(calls.contains(&Call::Rescan) && !calls.contains(&Call::Dirty), "{calls:?}");
         assert!(source.params().iter().all(|param| source.value(param.id) == other.value(param.id)));
         assert!(other.save().unwrap() == state && sound_of(&mut other) == sound_of(&mut source), "round {round}");
     }

@@ -1,7 +1,7 @@
 //! Time as the host and the plugin tell it to each other.
 
 use serde_json::json;
-use xtask::host::{Cue, NoteName};
+use xtask::host::{Call, Cue, NoteName};
 
 use crate::measure::{between, peak};
 use crate::{RATE, instance, instance_with, play, while_active};
@@ -75,4 +75,52 @@ fn the_sound_ends_within_the_reported_tail() {
             );
         },
     );
+}
+
+#[test]
+fn stopping_and_starting_round_every_block_changes_nothing() {
+    let bend_range = [[0xb0, 101, 0], [0xb0, 100, 0], [0xb0, 6, 12]].map(|message| (0.0, Cue::Midi(message)));
+    let [unbroken, broken] = [false, true].map(|pauses| {
+        while_active(&mut instance(), |_, audio| {
+            let mut sound = audio.play(0.01, &[&bend_range[..], &[NOTE]].concat()).unwrap();
+            for _ in 0..10 {
+                if pauses {
+                    audio.stop();
+                }
+                sound.extend(audio.play(0.01, &[(0.0, Cue::Midi([0xe0, 0, 96]))]).unwrap());
+            }
+            sound
+        })
+    });
+    assert!(peak(between(&broken, 0.09, 0.1)) > 0.01 && broken == unbroken);
+}
+
+#[test]
+fn a_note_that_comes_with_a_flush_or_in_no_frames_is_played() {
+    while_active(&mut instance(), |_, audio| {
+        audio.flush(&[NOTE.1]);
+        assert!(peak(&audio.play(0.05, &[]).unwrap()) > 0.01);
+        audio.block(0, [(0, Cue::Off(NoteName::ALL))]).unwrap();
+        assert_eq!(peak(between(&audio.play(0.5, &[]).unwrap(), 0.4, 0.5)), 0.0);
+    });
+}
+
+#[test]
+fn the_host_hears_when_the_tail_or_the_voices_change_and_is_never_asked_to_restart() {
+    let mut instance = instance();
+    assert_eq!(instance.latency(), 32);
+    while_active(&mut instance, |instance, audio| {
+        let before = audio.tail();
+        audio.play(0.05, &[NOTE]).unwrap();
+        instance.idle();
+        assert!(before > 0 && instance.log.take().iter().all(|call| *call == Call::Tail));
+        audio.play(0.05, &[]).unwrap();
+        assert_eq!(instance.log.take(), []);
+        let changes =
+            [("amp.release", "2 s"), ("voices", "3")].map(|(id, text)| (0.0, instance.setting(id, text).unwrap()));
+        audio.play(0.05, &changes).unwrap();
+        instance.idle();
+        assert_eq!(instance.log.take(), [Call::Tail, Call::Voices]);
+        assert!(f64::from(audio.tail()) > 2.0 * RATE);
+    });
 }

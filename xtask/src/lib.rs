@@ -1,3 +1,3 @@
-//! A small CLAP host, through which the demo, the tests and the benchmarks play the built plugin.
+//! Small CLAP and VST3 hosts, through which the demo, the tests and the benchmarks play the built plugin.
 
 pub mod host;

@@ -78,7 +78,7 @@ impl Canvas<'_> {
     }
 
     /// A scrolling list of which only the rows in view are drawn.
-    fn rows(
+    pub(super) fn rows(
         &mut self,
         rect: Rect,
         area: ScrollArea,

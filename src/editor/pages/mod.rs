@@ -2,6 +2,7 @@
 
 mod browser;
 mod matrix;
+mod midi;
 mod modulation;
 mod playing;
 mod reverb;
@@ -19,15 +20,17 @@ pub enum Page {
     Playing,
     Reverb,
     Browser,
+    Midi,
 }
 
 impl Page {
-    pub const TABS: [(Self, &str); 5] = [
+    pub const TABS: [(Self, &str); 6] = [
         (Self::Sound, "Sound"),
         (Self::Modulation, "Modulation"),
         (Self::Playing, "Playing"),
         (Self::Reverb, "Reverb"),
         (Self::Browser, "Presets"),
+        (Self::Midi, "MIDI"),
     ];
 }
 
@@ -39,6 +42,7 @@ impl Canvas<'_> {
             Page::Playing => self.playing_page(rect),
             Page::Reverb => self.reverb_page(rect),
             Page::Browser => self.browser(rect),
+            Page::Midi => self.midi_page(rect),
         }
     }
 

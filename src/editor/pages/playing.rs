@@ -9,16 +9,16 @@ use crate::editor::pictures::key_name;
 use crate::editor::theme::{self, GAP, Type};
 use crate::editor::widgets::{Axis, Grip, Icon, KNOB_HEIGHT, LINE_HEIGHT, Look, Plot};
 use crate::params::modulation::Wobble;
+use crate::params::params;
 use crate::params::playing::{KeyMode, Temperament};
 use crate::params::voice::Placement;
-use crate::params::{Switch, params};
 use crate::synth::pictures::{key_pitches, unison_copies, velocity};
 
 const MIDDLE_C: u8 = 60;
 
 impl Canvas<'_> {
     pub(super) fn playing_page(&mut self, mut page: Rect) {
-        let [pitch, drift, controller, quality] = page.cut_right(216.0, GAP).rows(GAP);
+        let [pitch, drift, quality] = page.cut_right(216.0, GAP).rows(GAP);
         let [[keys, tuning], [unison, position], [vibrato, tremolo]] = page.rows(GAP).map(|row| row.columns(GAP));
         self.keys_panel(keys);
         self.tuning_panel(tuning);
@@ -30,18 +30,6 @@ impl Canvas<'_> {
         let ids = params();
         self.knobs(self.panel(pitch, "Pitch").body, &[ids.pitch.transpose, ids.pitch.fine, ids.pitch.bend_range]);
         self.knobs(self.panel(drift, "Drift").body, &[ids.drift.pitch, ids.drift.level, ids.drift.rate]);
-        let mut panel = self.panel(controller, "MPE");
-        self.segments(panel.header.cut_right(96.0, 0.0), ids.rig.mpe.id);
-        let range = panel.body.cut_left(panel.body.width() * 0.4, 4.0);
-        self.dimmed(self.choice(ids.rig.mpe) == Switch::Off, |c| {
-            c.knob_as(range, ids.rig.mpe_bend_range, "Bend Range")
-        });
-        self.paragraph(
-            panel.body.middle(56.0),
-            "Describes your controller, so presets leave it alone.",
-            Type::Label,
-            theme::FAINT,
-        );
         let mut body = self.panel(quality, "Oversampling").body;
         self.segments(body.cut_top(26.0, 10.0), ids.source.oversampling.id);
         self.paragraph(
@@ -90,7 +78,16 @@ impl Canvas<'_> {
             self.import(Import::Scale);
         }
         let tuning = self.session.patch().tuning.clone();
-        if let Some(tuning) = &tuning {
+        let master = self.session.host.master_tuning().filter(|_| self.session.host.setup().follows_mts);
+        if let Some(master) = &master {
+            let cross = panel.header.cut_right(LINE_HEIGHT, 2.0);
+            if self.icon_button(cross, Icon::Close, "Ignore MTS-ESP", "Goes back to the preset’s own tuning.").clicked()
+            {
+                self.change_setup(|setup| setup.follows_mts = false);
+            }
+            let name = format!("MTS-ESP: {}", master.name);
+            self.text_in(panel.header, Align2::RIGHT_CENTER, &name, Type::Label, self.accent);
+        } else if let Some(tuning) = &tuning {
             let cross = panel.header.cut_right(LINE_HEIGHT, 2.0);
             if self.icon_button(cross, Icon::Close, "Remove the tuning", "Goes back to the built-in system.").clicked()
             {
@@ -100,12 +97,12 @@ impl Canvas<'_> {
         }
         let [system, divisions, root, reference] = panel.body.cut_bottom(KNOB_HEIGHT, 5.0).columns(0.0);
         let is_equal = self.choice(ids.system) == Temperament::Equal;
-        self.dimmed(tuning.is_some(), |c| {
+        self.dimmed(tuning.is_some() || master.is_some(), |c| {
             c.knob(system, ids.system.id);
             c.dimmed(!is_equal, |c| c.knob(divisions, ids.divisions));
             c.dimmed(is_equal, |c| c.knob(root.shrink2(vec2(18.0, 0.0)), ids.root.id));
         });
-        self.knob(reference, ids.reference);
+        self.dimmed(master.is_some(), |c| c.knob(reference, ids.reference));
 
         // Each key of one octave is a line, against the grid of equal temperament.
         self.well(panel.body);
@@ -113,8 +110,11 @@ impl Canvas<'_> {
         let plot = Plot { rect, x: Axis::Linear(f32::from(MIDDLE_C) - 0.5, f32::from(MIDDLE_C) + 12.5), y: Axis::UNIT };
         (MIDDLE_C..=MIDDLE_C + 12)
             .for_each(|key| self.rule_x(&plot, key.into(), key_name(key).trim_end_matches(char::is_numeric)));
-        let pitches = key_pitches(self.values(), tuning.as_deref()).into_iter().flatten();
-        self.stems(&plot, pitches.map(|pitch| (pitch, 0.85)), self.accent);
+        let pitches = match master {
+            Some(master) => master.hertz.map(|hertz| (hertz > 0.0).then(|| 69.0 + 12.0 * (hertz / 440.0).log2())),
+            None => key_pitches(self.values(), tuning.as_deref()),
+        };
+        self.stems(&plot, pitches.into_iter().flatten().map(|pitch| (pitch, 0.85)), self.accent);
     }
 
     fn unison_panel(&mut self, rect: Rect) {

@@ -5,7 +5,6 @@ use egui_kittest::kittest::NodeT;
 
 use super::fake::Call;
 use super::{Desk, id};
-use crate::editor::KeysWanted;
 use crate::params::params;
 use crate::synth::event;
 use crate::synth::route::{Route, Source};
@@ -114,9 +113,9 @@ fn the_keys_work_a_control_and_the_space_bar_does_nothing() {
     desk.node(Role::Button, "Save").focus();
     desk.key(Modifiers::NONE, Key::Space);
     assert!(desk.editor().view.saving.is_none());
-    assert_ne!(desk.harness.state().keys_wanted(&desk.harness.ctx), KeysWanted::All);
+    assert!(!desk.harness.state().keys_wanted(&desk.harness.ctx).includes(Key::Space, false));
     desk.key(Modifiers::NONE, Key::Enter);
-    assert_eq!(desk.harness.state().keys_wanted(&desk.harness.ctx), KeysWanted::All);
+    assert!(desk.harness.state().keys_wanted(&desk.harness.ctx).includes(Key::Space, false));
 }
 
 #[test]

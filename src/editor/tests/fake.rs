@@ -3,8 +3,11 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use crate::editor::host::{FileRequest, HEARD_SAMPLES, Heard, Host, Wait, Waker};
+use egui::Vec2;
+
+use crate::editor::host::{FileRequest, HEARD_SAMPLES, Heard, Host, MasterTuning, Wait, Waker};
 use crate::params::Id;
+use crate::preset::setup::Setup;
 use crate::preset::{Loaded, Preset};
 use crate::synth::Synth;
 use crate::synth::event::Event;
@@ -14,6 +17,8 @@ pub enum Call {
     Begin(Id),
     Set(Id),
     End(Id),
+    Edit,
+    Load,
 }
 
 pub struct Daw {
@@ -23,13 +28,29 @@ pub struct Daw {
     pub played: Vec<Event>,
     pub chosen_file: Option<PathBuf>,
     pub clipboard: String,
+    pub setup: Setup,
+    pub learning: Option<Id>,
+    /// The name of an MTS-ESP master's scale.
+    pub master: Option<String>,
+    pub wanted_size: Option<Vec2>,
     heard: Heard,
 }
 
 impl Daw {
     pub fn new() -> Self {
-        let (calls, played, clipboard, heard) = Default::default();
-        Self { preset: Preset::init(), is_restored: true, calls, played, chosen_file: None, clipboard, heard }
+        Self {
+            preset: Preset::init(),
+            is_restored: true,
+            calls: Vec::new(),
+            played: Vec::new(),
+            chosen_file: None,
+            clipboard: String::new(),
+            setup: Setup::default(),
+            learning: None,
+            master: None,
+            wanted_size: None,
+            heard: Heard::default(),
+        }
     }
 
     pub fn automate(&mut self, id: Id, value: f32) {
@@ -84,8 +105,48 @@ impl Host for FakeHost {
         std::mem::take(&mut daw.is_restored).then(|| Loaded { preset: daw.preset.clone(), warnings: Vec::new() })
     }
 
-    fn replace(&mut self, preset: &Preset) {
+    fn take_errors(&mut self) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn load(&mut self, preset: &Preset) {
         let mut daw = self.daw();
+        daw.calls.push(Call::Load);
+        daw.preset = preset.clone();
+    }
+
+    fn setup(&self) -> Setup {
+        self.daw().setup.clone()
+    }
+
+    fn set_setup(&mut self, setup: Setup) {
+        self.daw().setup = setup;
+    }
+
+    fn learning(&self) -> Option<Id> {
+        self.daw().learning
+    }
+
+    fn learn(&mut self, id: Option<Id>) {
+        self.daw().learning = id;
+    }
+
+    fn master_tuning(&self) -> Option<MasterTuning> {
+        let hertz = std::array::from_fn(|key| 440.0 * ((key as f32 - 69.0) / 19.0).exp2());
+        self.daw().master.clone().map(|name| MasterTuning { name, hertz })
+    }
+
+    fn density(&self) -> f32 {
+        1.0
+    }
+
+    fn resize(&mut self, pixels: Vec2) {
+        self.daw().wanted_size = Some(pixels);
+    }
+
+    fn edit(&mut self, preset: &Preset) {
+        let mut daw = self.daw();
+        daw.calls.push(Call::Edit);
         let values = daw.preset.patch.values.clone();
         daw.preset = preset.clone();
         daw.preset.patch.values = values;

@@ -2,6 +2,7 @@
 
 mod editing;
 mod fake;
+mod midi;
 mod presets;
 mod raster;
 mod reach;

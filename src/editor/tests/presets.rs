@@ -46,9 +46,7 @@ fn loading_a_preset_is_one_gesture_and_one_step_and_spares_the_rig() {
         .for_each(|(id, _)| expected.patch.values[id] = before.patch.values[id]);
     assert_eq!(desk.daw().preset, expected);
     assert!(!desk.is_marked_changed());
-    let calls = desk.gestures();
-    let ends = calls.iter().skip_while(|call| !matches!(call, Call::End(_)));
-    assert!(ends.clone().all(|call| matches!(call, Call::End(_))) && ends.count() * 3 == calls.len());
+    assert_eq!(desk.gestures(), [Call::Load]);
     desk.click(Role::Button, "Undo");
     assert_eq!(desk.daw().preset, before);
     assert!(!desk.is_marked_changed() && !desk.editor().session.can_undo());

@@ -101,6 +101,12 @@ impl Canvas<'_> {
         chosen
     }
 
+    /// Off and On, for what is no parameter. Returns which it is after any click.
+    pub fn switch(&mut self, rect: Rect, name: &str, is_on: bool) -> bool {
+        let tab = |label: &str| Tab { name: format!("{name} {label}"), ..Tab::named(label) };
+        self.tabs(rect, &[tab("Off"), tab("On")], is_on.into()) == 1
+    }
+
     /// A parameter's short list, with every choice in view. They are stacked if there is the height.
     pub fn segments(&mut self, rect: Rect, id: Id) {
         let spec = params().spec(id);
@@ -108,6 +114,7 @@ impl Canvas<'_> {
         self.painter().rect_filled(rect, 5.0, theme::WELL);
         let response = self.area(rect, egui::Id::unique(id), Sense::click(), Role::RadioGroup, &spec.name);
         self.operate(&response, id);
+        self.parameter_menu(&response, id);
         for (index, label) in labels.iter().enumerate() {
             let cut = if rect.height() > 2.0 * super::LINE_HEIGHT { Rect::row } else { Rect::column };
             let cell = cut(rect, index, labels.len(), 0.0);

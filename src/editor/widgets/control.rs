@@ -72,6 +72,7 @@ impl Canvas<'_> {
         if let Some(value) = self.requested_value(response, spec) {
             self.session.set(id, value);
         }
+        self.mark_learning(response.rect, id);
         self.tooltip(response, &spec.name, spec.help);
     }
 

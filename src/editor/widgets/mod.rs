@@ -6,6 +6,7 @@ mod control;
 mod field;
 mod icon;
 mod knob;
+mod learn;
 mod menu;
 mod modulate;
 mod plot;

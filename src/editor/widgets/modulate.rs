@@ -1,4 +1,4 @@
-//! A control's menu, from which it is modulated.
+//! A control's menu, and what it shows of the matrix.
 
 use egui::{Align2, Popup, PopupCloseBehavior, Response, Role, vec2};
 
@@ -75,7 +75,9 @@ impl Canvas<'_> {
     }
 
     pub(super) fn parameter_menu(&mut self, response: &Response, id: Id) {
-        let mut popup = Popup::context_menu(response).close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+        // A list has a popup of its own, under the usual id.
+        let popup = Popup::context_menu(response).id(response.id.with("menu"));
+        let mut popup = popup.close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         if response.has_focus() && self.ui.input(|input| input.key_pressed(egui::Key::M)) {
             popup = popup.open_memory(egui::SetOpenCommand::Bool(true));
         }
@@ -96,6 +98,7 @@ impl Canvas<'_> {
             if c.command(width, &format!("Reset to {}", spec.show(spec.default)), "Double-click") {
                 c.session.set(id, spec.default);
             }
+            c.learn_commands(width, id);
         }));
     }
 

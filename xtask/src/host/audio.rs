@@ -1,17 +1,19 @@
 //! An active plugin, as a host's audio thread sees it.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use clack_extensions::params::PluginParams;
 use clack_extensions::tail::PluginTail;
 use clack_host::events::EventFlags;
-use clack_host::events::event_types::{NoteEndEvent, TransportEvent, TransportFlags};
+use clack_host::events::event_types::{TransportEvent, TransportFlags};
+use clack_host::events::spaces::CoreEventSpace;
 use clack_host::prelude::*;
 use clack_host::utils::FixedPoint;
 
 use super::threads::as_audio;
-use super::{Cue, Host, NoteName};
+use super::{Call, Cue, Host, Log, NoteName, ParamId};
 
 /// Left, then right.
 pub type Frame = [f32; 2];
@@ -27,6 +29,7 @@ pub struct Audio {
     pub took: Duration,
     processor: PluginAudioProcessor<Host>,
     params: PluginParams,
+    log: Arc<Log>,
     ports: AudioPorts,
     channels: [Vec<f32>; 2],
     sent: EventBuffer,
@@ -37,6 +40,7 @@ impl Audio {
     pub(super) fn new(
         stopped: StoppedPluginAudioProcessor<Host>,
         params: PluginParams,
+        log: Arc<Log>,
         rate: f64,
         most: usize,
     ) -> Self {
@@ -47,6 +51,7 @@ impl Audio {
             took: Duration::ZERO,
             processor: stopped.into(),
             params,
+            log,
             ports: AudioPorts::with_capacity(2, 1),
             channels: [vec![0.0; most], vec![0.0; most]],
             sent: EventBuffer::new(),
@@ -99,16 +104,33 @@ impl Audio {
             processor.process(&no_input, &mut output, &sent, &mut received, None, transport.as_ref())
         })?;
         self.took = start.elapsed();
-        let ends = self.received.iter().filter_map(|event| event.as_event::<NoteEndEvent>()).map(|end| end.pckn());
-        self.ended.extend(ends.map(|at| NoteName {
-            channel: at.raw_channel(),
-            key: at.raw_key(),
-            id: at.raw_note_id(),
-        }));
+        self.read_output();
         if let Some((tempo, beat)) = &mut self.transport {
             *beat += frames as f64 / self.rate * *tempo / 60.0;
         }
         Ok(self.channels.each_ref().map(|channel| &channel[..frames]))
+    }
+
+    fn read_output(&mut self) {
+        let param = |id: Option<ClapId>| ParamId(id.map_or(u32::MAX, ClapId::get));
+        assert!(self.received.iter().is_sorted_by_key(|event| event.header().time()), "events are out of order");
+        for event in self.received.iter().filter_map(|event| event.as_core_event()) {
+            let call = match event {
+                CoreEventSpace::NoteEnd(end) => {
+                    let at = end.pckn();
+                    self.ended.push(NoteName { channel: at.raw_channel(), key: at.raw_key(), id: at.raw_note_id() });
+                    continue;
+                }
+                CoreEventSpace::ParamGestureBegin(event) => Call::Begin(param(event.param_id())),
+                CoreEventSpace::ParamGestureEnd(event) => Call::End(param(event.param_id())),
+                CoreEventSpace::ParamValue(event) if event.header().flags().contains(EventFlags::DONT_RECORD) => {
+                    Call::Moved(param(event.param_id()), event.value())
+                }
+                CoreEventSpace::ParamValue(event) => Call::Value(param(event.param_id()), event.value()),
+                _ => continue,
+            };
+            self.log.note(call, true);
+        }
     }
 
     /// Plays for `seconds` in the largest blocks allowed. Cues have their times in seconds, and may be in any order.

@@ -1,44 +1,63 @@
-//! What the plugin may ask of the host.
+//! What the plugin may ask of a CLAP host, and on which thread.
 
+use std::ffi::CStr;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU32};
 
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
 use clack_extensions::params::{
     HostParams, HostParamsImplMainThread, HostParamsImplShared, ParamClearFlags, ParamRescanFlags,
 };
+use clack_extensions::preset_discovery::preset_data::Location;
+use clack_extensions::preset_discovery::{HostPresetLoad, HostPresetLoadImpl};
+use clack_extensions::state::{HostState, HostStateImpl};
+use clack_extensions::tail::{HostTail, HostTailImpl};
 use clack_extensions::thread_check::{HostThreadCheck, HostThreadCheckImpl};
+use clack_extensions::voice_info::{HostVoiceInfo, HostVoiceInfoImpl};
 use clack_host::prelude::*;
 
-use super::threads;
+use super::{Call, Log, threads};
 
 pub struct Host;
 
 impl HostHandlers for Host {
     type Shared<'a> = Requests;
     type MainThread<'a> = MainThread<'a>;
-    type AudioProcessor<'a> = ();
+    type AudioProcessor<'a> = AudioThread<'a>;
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Requests) {
         builder.register::<HostGui>().register::<HostLatency>().register::<HostParams>().register::<HostThreadCheck>();
+        builder.register::<HostState>().register::<HostTail>().register::<HostVoiceInfo>().register::<HostPresetLoad>();
     }
 }
 
-/// What the plugin has asked for so far.
-#[derive(Default)]
+/// The calls that more than one thread may make.
 pub struct Requests {
-    pub restart: AtomicBool,
-    pub callback: AtomicBool,
-    /// How often it has said that its values changed.
-    pub rescans: AtomicU32,
+    log: Arc<Log>,
+    pub(super) callback: AtomicBool,
+}
+
+impl Requests {
+    pub(super) fn new(log: Arc<Log>) -> Self {
+        Self { log, callback: AtomicBool::new(false) }
+    }
 }
 
 pub struct MainThread<'a>(pub(super) &'a Requests);
 
+impl MainThread<'_> {
+    fn note(&self, call: Call) {
+        self.0.log.note(call, threads::is_main());
+    }
+}
+
+pub struct AudioThread<'a>(pub(super) &'a Requests);
+
 impl SharedHandler<'_> for Requests {
     fn request_restart(&self) {
-        self.restart.store(true, Relaxed);
+        self.log.note(Call::Restart, true);
     }
 
     fn request_process(&self) {}
@@ -49,6 +68,8 @@ impl SharedHandler<'_> for Requests {
 }
 
 impl<'a> MainThreadHandler<'a> for MainThread<'a> {}
+
+impl<'a> AudioProcessorHandler<'a> for AudioThread<'a> {}
 
 impl HostThreadCheckImpl for Requests {
     fn is_main_thread(&self) -> bool {
@@ -61,26 +82,61 @@ impl HostThreadCheckImpl for Requests {
 }
 
 impl HostParamsImplShared for Requests {
-    fn request_flush(&self) {}
+    fn request_flush(&self) {
+        self.log.note(Call::Flush, !threads::is_audio());
+    }
 }
 
 impl HostParamsImplMainThread for MainThread<'_> {
     fn rescan(&self, _: ParamRescanFlags) {
-        self.0.rescans.fetch_add(1, Relaxed);
+        self.note(Call::Rescan);
     }
 
-    fn clear(&self, _: ClapId, _: ParamClearFlags) {}
+    fn clear(&self, _: ClapId, _: ParamClearFlags) {
+        self.note(Call::Other);
+    }
 }
 
 impl HostLatencyImpl for MainThread<'_> {
-    fn changed(&self) {}
+    fn changed(&self) {
+        self.note(Call::Latency);
+    }
 }
 
-/// The framework will not open a window for a host without this extension.
+impl HostStateImpl for MainThread<'_> {
+    fn mark_dirty(&self) {
+        self.note(Call::Dirty);
+    }
+}
+
+impl HostVoiceInfoImpl for MainThread<'_> {
+    fn changed(&self) {
+        self.note(Call::Voices);
+    }
+}
+
+impl HostPresetLoadImpl for MainThread<'_> {
+    fn on_error(&self, _: Location, _: Option<&CStr>, _: i32, _: Option<&CStr>) {
+        self.note(Call::PresetFailed);
+    }
+
+    fn loaded(&self, _: Location, _: Option<&CStr>) {
+        self.note(Call::PresetLoaded);
+    }
+}
+
+impl HostTailImpl for AudioThread<'_> {
+    fn changed(&mut self) {
+        self.0.log.note(Call::Tail, threads::is_audio());
+    }
+}
+
 impl HostGuiImpl for Requests {
     fn resize_hints_changed(&self) {}
 
-    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+    /// CLAP allows any thread, but leaves the answer open on the others.
+    fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
+        self.log.note(Call::Resize([size.width, size.height]), threads::is_main());
         Ok(())
     }
 

@@ -1,13 +1,17 @@
-//! One instance of the plugin, as a host's main thread sees it.
+//! One instance of the CLAP plugin, as a host's main thread sees it. A call from the wrong thread fails the test.
 
 mod audio;
 mod callbacks;
 mod cue;
+mod log;
 pub mod threads;
+#[cfg(feature = "vst3")]
+pub mod vst3;
 
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::ffi::CString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use anyhow::{Context, Result};
@@ -19,8 +23,10 @@ use clack_host::prelude::*;
 use serde_json::{Value, json};
 
 pub use audio::{Audio, Frame};
-pub use callbacks::{Host, Requests};
+pub use callbacks::Host;
+use callbacks::Requests;
 pub use cue::{Cue, Expression, NoteName, ParamId};
+pub use log::{Call, Log};
 
 /// The plugin library that Cargo has built for the running test or benchmark.
 pub fn built_library() -> PathBuf {
@@ -46,6 +52,8 @@ pub struct Instance {
     pub plugin: PluginInstance<Host>,
     params: PluginParams,
     state: PluginState,
+    pub log: Arc<Log>,
+    pub entry: PluginEntry,
 }
 
 impl Instance {
@@ -55,8 +63,9 @@ impl Instance {
         // SAFETY: loading runs the library's code, and this is only ever given the project's own plugin.
         let entry = unsafe { PluginEntry::load(bundle) }.with_context(|| format!("loading {}", bundle.display()))?;
         let info = HostInfo::new("Sestina's test host", "Sestina", "", "1")?;
+        let log = Arc::<Log>::default();
         let mut plugin = PluginInstance::<Host>::new(
-            |_| Requests::default(),
+            |_| Requests::new(log.clone()),
             |requests| callbacks::MainThread(requests),
             &entry,
             c"sestina.synthesizer",
@@ -64,13 +73,14 @@ impl Instance {
         )?;
         let params = plugin.plugin_handle().get_extension().context("the plugin has no parameters")?;
         let state = plugin.plugin_handle().get_extension().context("the plugin has no state")?;
-        Ok(Self { plugin, params, state })
+        Ok(Self { plugin, params, state, log, entry })
     }
 
     pub fn activate(&mut self, rate: f64, most_frames: usize) -> Result<Audio> {
         let config =
             PluginAudioConfiguration { sample_rate: rate, min_frames_count: 1, max_frames_count: most_frames as u32 };
-        Ok(Audio::new(self.plugin.activate(|_, _| (), config)?, self.params, rate, most_frames))
+        let stopped = self.plugin.activate(|requests, _| callbacks::AudioThread(requests), config)?;
+        Ok(Audio::new(stopped, self.params, self.log.clone(), rate, most_frames))
     }
 
     pub fn deactivate(&mut self, audio: Audio) {
@@ -79,13 +89,10 @@ impl Instance {
 
     /// Gives the plugin its turn on the main thread, if it has asked for one.
     pub fn idle(&mut self) {
-        if self.requests().callback.swap(false, Ordering::Relaxed) {
+        if self.plugin.access_shared_handler(|requests| requests.callback.swap(false, Ordering::Relaxed)) {
             self.plugin.call_on_main_thread_callback();
         }
-    }
-
-    pub fn requests(&self) -> &Requests {
-        self.plugin.access_shared_handler(|requests| requests)
+        self.log.assert_threads();
     }
 
     pub fn latency(&mut self) -> usize {

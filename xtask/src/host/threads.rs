@@ -1,4 +1,4 @@
-//! Which of CLAP's roles this thread is playing. One thread may play both in turn.
+//! Which of a host's roles this thread is playing. One thread may play both in turn.
 
 use std::cell::Cell;
 

@@ -1,0 +1,47 @@
+//! What a host sends during a block, in terms that belong to no format.
+
+use crate::formats::midi;
+use crate::params::Id;
+use crate::synth::event::{Event, Note, NoteFilter, Transport};
+
+const PROGRAM_CHANGE: u8 = 0xc;
+const CHANNEL_PRESSURE: u8 = 0xd;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Input {
+    Event(Event),
+    /// As a share of the parameter's travel.
+    Value(Id, f32),
+    /// An offset for all notes, as a share of the parameter's travel.
+    Modulation(Id, f32),
+    Program(u8),
+    Transport(Transport),
+}
+
+impl Input {
+    pub fn of_midi([status, first, second]: [u8; 3]) -> Option<Self> {
+        let (first, second) = (first & 0x7f, second & 0x7f);
+        match status >> 4 {
+            PROGRAM_CHANGE => Some(Self::Program(first)),
+            CHANNEL_PRESSURE => midi::event(status, first, first).map(Self::Event),
+            _ => midi::event(status, first, second).map(Self::Event),
+        }
+    }
+
+    /// Takes whatever the host knows of its time: the tempo, and the beat if it is playing.
+    pub fn of_transport(tempo: Option<f64>, beats: Option<f64>) -> Self {
+        let tempo = tempo.filter(|tempo| (1.0..=10_000.0).contains(tempo)).unwrap_or(120.0);
+        Self::Transport(Transport { tempo, beats: beats.filter(|beats| beats.is_finite()) })
+    }
+}
+
+/// Both formats name notes by these three numbers, in which -1 matches anything.
+pub fn note_filter(channel: i16, key: i16, id: i32) -> NoteFilter {
+    let below = |number: i16, limit: u8| u8::try_from(number).ok().filter(|number| *number < limit);
+    NoteFilter { channel: below(channel, 16), key: below(key, 128), id: (id != -1).then_some(id) }
+}
+
+/// The note to start, which needs at least a key.
+pub fn note_named(name: NoteFilter) -> Option<Note> {
+    Some(Note { channel: name.channel.unwrap_or(0), key: name.key?, id: name.id })
+}

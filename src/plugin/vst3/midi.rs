@@ -1,0 +1,161 @@
+//! MIDI as VST3 carries it: a hidden parameter for each controller of each channel, and one for program change.
+
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::plugin::input::Input;
+use crate::synth::event::Event;
+
+/// The 128 controllers, then channel pressure and pitch bend.
+const PER_CHANNEL: u32 = 130;
+const PRESSURE: u8 = 128;
+const BEND: u8 = 129;
+pub const COUNT: u32 = 16 * PER_CHANNEL;
+/// The framework's numbering, which hosts may have stored.
+const FIRST_ID: u32 = (1 << 31) - COUNT;
+pub const PROGRAM_ID: u32 = FIRST_ID - 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Controller {
+    pub channel: u8,
+    pub number: u8,
+}
+
+impl Controller {
+    pub fn of(id: u32) -> Option<Self> {
+        let index = id.checked_sub(FIRST_ID).filter(|index| *index < COUNT)?;
+        Some(Self { channel: (index / PER_CHANNEL) as u8, number: (index % PER_CHANNEL) as u8 })
+    }
+
+    fn index(self) -> usize {
+        usize::from(self.channel) * PER_CHANNEL as usize + usize::from(self.number)
+    }
+
+    /// The value that changes nothing, for a host that sends back what it has read.
+    pub fn rest(self) -> f32 {
+        match self.number {
+            7 | 11 | 98..=101 => 1.0,
+            8 | 10 => 64.0 / 127.0,
+            BEND => 8192.0 / 16_383.0,
+            _ => 0.0,
+        }
+    }
+
+    pub fn input(self, value: f32) -> Input {
+        let Self { channel, number } = self;
+        Input::Event(match number {
+            PRESSURE => Event::ChannelPressure { channel, value },
+            // Hosts divide by 16,383 or by 16,384. Either way the wheel's rest rounds to the middle.
+            BEND => Event::Bend { channel, value: (value * 16_383.0).round() / 8192.0 - 1.0 },
+            _ => Event::Control { channel, number, value },
+        })
+    }
+
+    /// Where a point stands among those of one frame, since the host's queues have lost the order in which they were
+    /// played. `earlier` are this controller's own points of that frame, and `later` whether another follows.
+    ///
+    /// Registered parameters come in rounds: choose one, enter its value, and close it with the null parameter.
+    pub fn turn(self, value: f32, earlier: Earlier, has_later: bool) -> Turn {
+        let (round, stage) = match self.number {
+            98..=101 if !is_null(value) => (earlier.choices, Stage::Choose),
+            // A null that is followed by a choice, with none before it, closes an earlier block's round.
+            98..=101 if earlier.choices == 0 && has_later => (0, Stage::Reset),
+            98..=101 => (earlier.choices.saturating_sub(1), Stage::Close),
+            120..=127 => (0, Stage::Reset),
+            32..=63 => (earlier.points, Stage::Fine),
+            0..=31 => (earlier.points, Stage::Coarse),
+            _ => (earlier.points, Stage::Fine),
+        };
+        Turn { round, stage }
+    }
+}
+
+fn is_null(value: f32) -> bool {
+    value > 126.5 / 127.0
+}
+
+/// Counts of one controller's points within a frame.
+#[derive(Clone, Copy, Default)]
+pub struct Earlier {
+    points: u16,
+    /// Those that were not 127.
+    choices: u16,
+}
+
+impl Earlier {
+    pub fn count(&mut self, value: f32) {
+        self.points = self.points.saturating_add(1);
+        self.choices = self.choices.saturating_add(u16::from(!is_null(value)));
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Stage {
+    Reset,
+    Choose,
+    Coarse,
+    Fine,
+    Close,
+    Program,
+    Note,
+}
+
+/// Orders the inputs of one frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Turn {
+    round: u16,
+    stage: Stage,
+}
+
+impl Turn {
+    pub const FIRST: Self = Self { round: 0, stage: Stage::Reset };
+    pub const PROGRAM: Self = Self { round: u16::MAX, stage: Stage::Program };
+    pub const NOTE: Self = Self { round: u16::MAX, stage: Stage::Note };
+}
+
+/// Each hidden parameter's last value. A host that finds another than it sent may send that one back.
+pub struct Positions {
+    controllers: Box<[AtomicU32]>,
+    program: AtomicU32,
+}
+
+impl Positions {
+    pub fn new() -> Self {
+        let all = (FIRST_ID..FIRST_ID + COUNT).filter_map(Controller::of);
+        Self { controllers: all.map(|controller| controller.rest().to_bits().into()).collect(), program: 0.into() }
+    }
+
+    fn at(&self, id: u32) -> Option<&AtomicU32> {
+        let controller = Controller::of(id).map(|controller| &self.controllers[controller.index()]);
+        controller.or((id == PROGRAM_ID).then_some(&self.program))
+    }
+
+    pub fn get(&self, id: u32) -> Option<f32> {
+        self.at(id).map(|bits| f32::from_bits(bits.load(Relaxed)))
+    }
+
+    /// Returns whether the id is one of these.
+    pub fn set(&self, id: u32, value: f32) -> bool {
+        self.at(id).inspect(|bits| bits.store(value.to_bits(), Relaxed)).is_some()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::params::params;
+    use crate::plugin::parameters::host_id;
+
+    #[test]
+    fn no_parameter_has_a_hidden_ones_id() {
+        assert!(params().all().all(|(id, _)| host_id(id) < PROGRAM_ID));
+    }
+
+    #[test]
+    fn a_wheel_at_rest_does_not_bend() {
+        for value in [0.5, 8192.0 / 16_383.0] {
+            let bend = Controller { channel: 2, number: BEND }.input(value);
+            assert_eq!(bend, Input::Event(Event::Bend { channel: 2, value: 0.0 }));
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! The VST3 entry points and factory. What it makes is the framework's plugin with some of its methods replaced.
+#![allow(non_snake_case, reason = "the names are VST3's")]
+#![allow(clippy::unnecessary_cast, reason = "VST3's constants have other types on Windows")]
+
+mod component;
+mod controller;
+mod events;
+mod host;
+mod midi;
+#[cfg(feature = "editor")]
+mod view;
+
+use std::ffi::c_void;
+
+use nice_plug::wrapper::vst3::PluginInfo;
+use nice_plug::wrapper::vst3::vst3::Steinberg::*;
+use nice_plug::wrapper::vst3::vst3::{Class, ComWrapper};
+
+use super::framework::Sestina;
+use component::Component;
+
+/// Methods of a [`Component`] that the framework answers rightly by itself.
+macro_rules! forward {
+    ($interface:ident: $(fn $name:ident($($argument:ident: $kind:ty),*) -> $result:ty;)*) => {$(
+        unsafe fn $name(&self, $($argument: $kind),*) -> $result {
+            // SAFETY: the host's arguments are passed on as they came.
+            unsafe { $interface::$name(&self.framework, $($argument),*) }
+        }
+    )*};
+}
+use forward;
+
+/// The functions that a host calls as it loads and unloads the library. There is nothing for them to do.
+macro_rules! module_functions {
+    ($abi:literal, $enter:ident($($handle:ty)?), $exit:ident) => {
+        // SAFETY: VST3 reserves both names for this.
+        #[unsafe(no_mangle)]
+        extern $abi fn $enter($(_: $handle)?) -> bool {
+            true
+        }
+
+        #[unsafe(no_mangle)]
+        extern $abi fn $exit() -> bool {
+            true
+        }
+    };
+}
+
+#[cfg(windows)]
+module_functions!("system", InitDll(), ExitDll);
+#[cfg(target_os = "macos")]
+module_functions!("C", bundleEntry(*mut c_void), bundleExit);
+#[cfg(not(any(windows, target_os = "macos")))]
+module_functions!("C", ModuleEntry(*mut c_void), ModuleExit);
+
+// SAFETY: VST3 reserves the name for this.
+#[unsafe(no_mangle)]
+extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
+    let factory = ComWrapper::new(Factory(PluginInfo::for_plugin::<Sestina>()));
+    factory.to_com_ptr().map_or(std::ptr::null_mut(), |factory| factory.into_raw())
+}
+
+/// Writes an answer where the host has asked for it.
+///
+/// # Safety
+/// `place` is null, or has room for it.
+unsafe fn answer<T>(place: *mut T, value: Option<T>) -> tresult {
+    match value {
+        // SAFETY: as the caller has promised.
+        Some(value) if !place.is_null() => unsafe { place.write(value) },
+        _ => return kInvalidArgument,
+    }
+    kResultOk
+}
+
+fn utf16(text: &str) -> Vst::String128 {
+    let mut units = text.encode_utf16().take(127);
+    std::array::from_fn(|_| units.next().unwrap_or(0) as Vst::TChar)
+}
+
+struct Factory(PluginInfo);
+
+impl Class for Factory {
+    type Interfaces = (IPluginFactory, IPluginFactory2, IPluginFactory3);
+}
+
+// SAFETY: in each method of the factory, the host passes room for the answer, and ids of 16 bytes.
+impl IPluginFactoryTrait for Factory {
+    unsafe fn getFactoryInfo(&self, info: *mut PFactoryInfo) -> tresult {
+        unsafe { answer(info, Some(self.0.create_factory_info())) }
+    }
+
+    unsafe fn countClasses(&self) -> int32 {
+        1
+    }
+
+    unsafe fn getClassInfo(&self, index: int32, info: *mut PClassInfo) -> tresult {
+        unsafe { answer(info, (index == 0).then(|| self.0.create_class_info())) }
+    }
+
+    unsafe fn createInstance(&self, class: FIDString, interface: FIDString, made: *mut *mut c_void) -> tresult {
+        if unsafe { class.cast::<[u8; 16]>().as_ref() } != Some(self.0.cid) || interface.is_null() || made.is_null() {
+            return kInvalidArgument;
+        }
+        let component = ComWrapper::new(Component::new());
+        let Some(unknown) = component.as_com_ref::<FUnknown>().map(|unknown| unknown.as_ptr()) else {
+            return kNoInterface;
+        };
+        unsafe { ((*(*unknown).vtbl).queryInterface)(unknown, interface.cast(), made) }
+    }
+}
+
+impl IPluginFactory2Trait for Factory {
+    unsafe fn getClassInfo2(&self, index: int32, info: *mut PClassInfo2) -> tresult {
+        unsafe { answer(info, (index == 0).then(|| self.0.create_class_info_2())) }
+    }
+}
+
+impl IPluginFactory3Trait for Factory {
+    unsafe fn getClassInfoUnicode(&self, index: int32, info: *mut PClassInfoW) -> tresult {
+        unsafe { answer(info, (index == 0).then(|| self.0.create_class_info_unicode())) }
+    }
+
+    unsafe fn setHostContext(&self, _: *mut FUnknown) -> tresult {
+        kResultOk
+    }
+}

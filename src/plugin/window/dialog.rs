@@ -1,0 +1,102 @@
+//! File dialogs. Each opens in the folder from which its kind of file last came.
+
+use std::collections::BTreeMap;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use crate::editor::host::FileRequest;
+use crate::formats::file::{self, MEGABYTE, Overwrite};
+use crate::preset::library::Library;
+
+/// No one cancels a dialog this quickly, so it cannot have opened.
+const SHORTEST_DIALOG: Duration = Duration::from_millis(600);
+const NO_DIALOG: &str = "No file dialog could be opened. On Linux, install xdg-desktop-portal or zenity.";
+
+/// Waits for the user. It gives nothing if they cancel.
+pub fn choose_file(request: &FileRequest, library: &Library) -> Result<Option<PathBuf>, String> {
+    let folder = read_folders(library).remove(request.title).filter(|folder| folder.is_dir());
+    let folder = folder.or_else(dirs::home_dir).unwrap_or_default();
+    let show = if cfg!(target_os = "linux") && !has_portal() { with_zenity } else { with_system };
+    let chosen = show(request, &folder)?;
+    if let Some(folder) = chosen.as_deref().and_then(Path::parent) {
+        remember(request.title, folder, library);
+    }
+    Ok(chosen)
+}
+
+/// On Linux a filter minds the letter case.
+fn extensions(request: &FileRequest) -> Vec<String> {
+    request.extensions.iter().flat_map(|end| [end.to_string(), end.to_uppercase()]).collect()
+}
+
+fn with_system(request: &FileRequest, folder: &Path) -> Result<Option<PathBuf>, String> {
+    let dialog = rfd::FileDialog::new().set_title(request.title).set_directory(folder);
+    let dialog = dialog.add_filter(request.kind, &extensions(request));
+    let opened = Instant::now();
+    let path = match &request.save_as {
+        Some(name) => dialog.set_file_name(name).save_file(),
+        None if cfg!(target_os = "macos") => dialog.pick_file(),
+        None => dialog.add_filter("All files", &["*"]).pick_file(),
+    };
+    if path.is_none() && opened.elapsed() < SHORTEST_DIALOG { Err(NO_DIALOG.into()) } else { Ok(path) }
+}
+
+/// Whether the desktop has a file dialog of its own: a session bus, and the portal installed or a sandbox's.
+fn has_portal() -> bool {
+    let has_bus = std::env::var_os("DBUS_SESSION_BUS_ADDRESS").is_some()
+        || dirs::runtime_dir().is_some_and(|folder| folder.join("bus").exists());
+    let data = std::env::var_os("XDG_DATA_DIRS").unwrap_or_default();
+    let mut folders = std::env::split_paths(&data).chain(["/usr/local/share".into(), "/usr/share".into()]);
+    let is_installed =
+        folders.any(|folder| folder.join("dbus-1/services/org.freedesktop.portal.Desktop.service").exists());
+    Path::new("/.flatpak-info").exists() || (has_bus && is_installed)
+}
+
+/// The dialog library falls back on zenity too, but gives it neither the title nor the folder.
+fn with_zenity(request: &FileRequest, folder: &Path) -> Result<Option<PathBuf>, String> {
+    let patterns: Vec<_> = extensions(request).iter().map(|end| format!("*.{end}")).collect();
+    let mut zenity = Command::new("zenity");
+    zenity.args(["--file-selection", "--title", request.title, "--filename"]);
+    zenity.arg(folder.join(request.save_as.as_deref().unwrap_or_default()));
+    zenity.args([
+        "--file-filter",
+        &format!("{} | {}", request.kind, patterns.join(" ")),
+        "--file-filter",
+        "All files | *",
+    ]);
+    if request.save_as.is_some() {
+        zenity.args(["--save", "--confirm-overwrite"]);
+    }
+    // Hosts that bring their own toolkit point these at it, where the system's programs cannot start.
+    for name in ["LD_LIBRARY_PATH", "GTK_PATH", "GTK_MODULES"] {
+        zenity.env_remove(name);
+    }
+    let output = zenity.output().map_err(|error| match error.kind() {
+        ErrorKind::NotFound => NO_DIALOG.to_owned(),
+        _ => format!("The file dialog could not be opened: {error}"),
+    })?;
+    let line = output.stdout.strip_suffix(b"\n").filter(|_| output.status.success());
+    // SAFETY: this runs on Linux alone, where any bytes are a valid path.
+    Ok(line.map(|line| unsafe { std::ffi::OsStr::from_encoded_bytes_unchecked(line) }.into()))
+}
+
+/// JSON under another ending, so that it is not listed as a preset.
+fn folders_file(library: &Library) -> PathBuf {
+    library.folder.join("folders.conf")
+}
+
+fn read_folders(library: &Library) -> BTreeMap<String, PathBuf> {
+    let text = file::read_text(&folders_file(library), MEGABYTE).unwrap_or_default();
+    serde_json::from_str(&text).unwrap_or_default()
+}
+
+/// It is only a convenience, so a failure is not worth a message.
+fn remember(title: &str, folder: &Path, library: &Library) {
+    let mut folders = read_folders(library);
+    folders.insert(title.to_owned(), folder.to_owned());
+    if let (Ok(()), Ok(text)) = (std::fs::create_dir_all(&library.folder), serde_json::to_vec_pretty(&folders)) {
+        file::write(&folders_file(library), &text, Overwrite::Yes).ok();
+    }
+}

@@ -1,0 +1,137 @@
+//! The plugin as the editor's [`Host`]. It never calls the real host, but posts to the outbox.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use copypasta::{ClipboardContext, ClipboardProvider};
+use egui::Vec2;
+
+use super::dialog;
+use super::geometry::Geometry;
+use crate::editor::host::{FileRequest, Heard, Host, MasterTuning, Wait, Waker};
+use crate::params::Id;
+use crate::plugin::lock;
+use crate::plugin::outbox::Edit;
+use crate::plugin::shared::Shared;
+use crate::preset::setup::Setup;
+use crate::preset::{Loaded, Preset};
+use crate::synth::event::Event;
+
+pub struct Link {
+    shared: Arc<Shared>,
+    geometry: Arc<Mutex<Geometry>>,
+    is_new: bool,
+}
+
+impl Link {
+    pub fn new(shared: Arc<Shared>, geometry: Arc<Mutex<Geometry>>) -> Self {
+        Self { shared, geometry, is_new: true }
+    }
+
+    fn post(&self, id: Id, edit: Edit) {
+        self.shared.outbox.post_edit(id, edit);
+        self.shared.outbox.wake_host();
+    }
+}
+
+impl Host for Link {
+    fn value(&self, id: Id) -> f32 {
+        self.shared.parameters.value(id)
+    }
+
+    fn begin(&mut self, id: Id) {
+        self.shared.outbox.post_edit(id, Edit::Begin);
+    }
+
+    fn set(&mut self, id: Id, value: f32) {
+        self.shared.parameters.set(id, value);
+        self.post(id, Edit::Value);
+    }
+
+    fn end(&mut self, id: Id) {
+        self.post(id, Edit::End);
+    }
+
+    fn restored(&mut self) -> Option<Loaded> {
+        let is_new = std::mem::take(&mut self.is_new);
+        let warnings = self.shared.take_restored().or(is_new.then(Vec::new))?;
+        Some(Loaded { preset: self.shared.preset(), warnings })
+    }
+
+    fn take_errors(&mut self) -> Vec<String> {
+        self.shared.take_errors()
+    }
+
+    fn edit(&mut self, preset: &Preset) {
+        self.shared.edit(preset.clone());
+    }
+
+    fn load(&mut self, preset: &Preset) {
+        self.shared.switch(preset.clone());
+        self.shared.deliver_soon();
+    }
+
+    fn setup(&self) -> Setup {
+        self.shared.setup()
+    }
+
+    fn set_setup(&mut self, setup: Setup) {
+        self.shared.set_setup(setup);
+        self.shared.mark_dirty();
+    }
+
+    fn learning(&self) -> Option<Id> {
+        self.shared.bindings.learning()
+    }
+
+    fn learn(&mut self, id: Option<Id>) {
+        self.shared.bindings.learn(id);
+    }
+
+    fn master_tuning(&self) -> Option<MasterTuning> {
+        let client = self.shared.mts.as_ref().filter(|client| client.has_master())?;
+        Some(MasterTuning { name: client.scale_name(), hertz: client.frequencies(0) })
+    }
+
+    fn listen(&mut self, heard: &mut Heard) {
+        let monitor = &self.shared.monitor;
+        monitor.latest(&mut heard.frames);
+        heard.peaks = monitor.take_peaks();
+        heard.rate = monitor.rate();
+        heard.tempo = monitor.tempo();
+        heard.voices = monitor.voice_count();
+        heard.keys_down = monitor.keys_down();
+    }
+
+    fn play(&mut self, event: Event) {
+        self.shared.keyboard.send(event);
+    }
+
+    fn density(&self) -> f32 {
+        lock(&self.geometry).density()
+    }
+
+    fn resize(&mut self, pixels: Vec2) {
+        let mut geometry = lock(&self.geometry);
+        geometry.wanted = Some(geometry.nearest(pixels));
+        drop(geometry);
+        self.shared.outbox.wake_host();
+    }
+
+    fn choose_file(&mut self, request: FileRequest) -> Wait<Option<PathBuf>> {
+        let library = self.shared.library.clone();
+        Box::new(move || dialog::choose_file(&request, &library))
+    }
+
+    fn clipboard(&mut self) -> Wait<String> {
+        Box::new(|| {
+            let text = ClipboardContext::new().and_then(|mut clipboard| clipboard.get_contents());
+            text.map_err(|error| format!("The clipboard could not be read: {error}"))
+        })
+    }
+
+    fn waker(&self) -> Waker {
+        let repaint = self.shared.repaint.clone();
+        Arc::new(move || repaint.request_repaint())
+    }
+}

@@ -1,0 +1,177 @@
+//! The editor's window, for both formats and the standalone app.
+
+mod app;
+mod dialog;
+mod geometry;
+mod link;
+mod open;
+#[cfg(target_os = "linux")]
+mod x11;
+
+use std::error::Error;
+use std::ffi::c_void;
+use std::sync::{Arc, Mutex};
+
+use egui::Vec2;
+use nice_plug::context::gui::GuiContext;
+use nice_plug::editor::dpi::{LogicalSize, NativeSize, PhysicalSize};
+use nice_plug::editor::{HostMethods, ParentWindowHandle, ResizeHint, SpawnedEditor};
+use nice_plug_egui::{EguiEditor, EguiEditorHandle, EguiEditorState, EguiNiceSettings};
+
+use super::lock;
+use super::shared::Shared;
+use crate::editor::Editor;
+use crate::editor::scale::{LARGEST_SIZE, SMALLEST_SIZE};
+use app::App;
+use geometry::Geometry;
+pub use open::OpenWindow;
+
+/// In the host's units: logical pixels on macOS, and elsewhere the screen's.
+pub type Size = NativeSize<u32>;
+
+/// Whether the window runs on a thread of its own, from which a host may not be called, or on the host's.
+pub const HAS_OWN_THREAD: bool = cfg!(target_os = "linux");
+
+/// The window that a host has offered as a parent, in this platform's kind of handle.
+pub fn parent_handle(handle: *mut c_void) -> Option<ParentWindowHandle> {
+    let handle = std::ptr::NonNull::new(handle)?;
+    Some(if cfg!(windows) {
+        ParentWindowHandle::Win32Hwnd(handle.addr().cast_signed())
+    } else if cfg!(target_os = "macos") {
+        ParentWindowHandle::AppKitNsView(handle)
+    } else {
+        // An X window's id has 32 bits, and a host need not clear the rest.
+        ParentWindowHandle::XcbWindow((handle.addr().get() as u32).try_into().ok()?)
+    })
+}
+
+/// What outlasts any one showing of the window.
+#[derive(Clone)]
+pub struct Window {
+    shared: Arc<Shared>,
+    /// Made when the first window opens, and kept from then on for its undo history.
+    editor: Arc<Mutex<Option<Editor>>>,
+    geometry: Arc<Mutex<Geometry>>,
+}
+
+impl Window {
+    pub fn new(shared: Arc<Shared>) -> Self {
+        Self { shared, editor: Arc::default(), geometry: Arc::default() }
+    }
+
+    /// The window library finds the desktop's scale only once the host has already asked for a size.
+    pub fn measure_screen(&self) {
+        #[cfg(target_os = "linux")]
+        {
+            let screen = x11::measure_screen().unwrap_or_default();
+            lock(&self.geometry).screen = screen;
+        }
+    }
+
+    /// Returns whether the scale counts on this platform. An open window keeps its logical size.
+    pub fn set_scale(&self, scale: f64) -> bool {
+        if cfg!(target_os = "macos") {
+            return false;
+        }
+        let mut geometry = lock(&self.geometry);
+        let before = geometry.density();
+        geometry.host_scale = Some(scale);
+        let change = geometry.density() / before;
+        if let Some(shown) = geometry.shown.filter(|_| change != 1.0) {
+            geometry.wanted = Some(geometry.nearest(shown * change));
+            drop(geometry);
+            self.shared.outbox.wake_host();
+        }
+        true
+    }
+
+    pub fn size(&self) -> Size {
+        let geometry = lock(&self.geometry);
+        native(geometry.size(self.shared.window_size()), &geometry)
+    }
+
+    pub fn nearest_size(&self, size: Size) -> Size {
+        let geometry = lock(&self.geometry);
+        native(geometry.nearest(pixels(size, &geometry)), &geometry)
+    }
+
+    /// Takes the host's size, for the window that is open or else for the next.
+    pub fn set_size(&self, size: Size, open: Option<&OpenWindow>) -> bool {
+        const SIDES: std::ops::RangeInclusive<u32> = 1..=16_384;
+        if !SIDES.contains(&size.width) || !SIDES.contains(&size.height) {
+            return false;
+        }
+        if let Some(open) = open {
+            return open.resize(size);
+        }
+        let geometry = lock(&self.geometry);
+        self.shared.set_window_size(Some(geometry.to_stored(pixels(size, &geometry))));
+        true
+    }
+
+    /// For the host's UI thread: the size that the user has asked for since the last call.
+    pub fn take_wanted_size(&self) -> Option<Size> {
+        let mut geometry = lock(&self.geometry);
+        geometry.wanted.take().map(|size| native(size, &geometry))
+    }
+
+    fn framework_editor(&self, app: App) -> Option<EguiEditor<App>> {
+        let geometry = lock(&self.geometry);
+        let size = geometry.size(self.shared.window_size());
+        let state = if HAS_OWN_THREAD {
+            EguiEditorState::from_size(PhysicalSize::new(size.x, size.y), 1.0)
+        } else {
+            EguiEditorState::from_size(logical(size / geometry.density()), 1.0)
+        };
+        let settings = EguiNiceSettings { title: "Sestina".into(), resize_hint: resize_hint(), ..Default::default() };
+        nice_plug_egui::create_egui_editor(state, self.shared.repaint.clone(), settings, app)
+    }
+}
+
+fn native(size: Vec2, geometry: &Geometry) -> Size {
+    Size::from_size(PhysicalSize::new(size.x, size.y).into(), geometry.density().into())
+}
+
+fn pixels(size: Size, geometry: &Geometry) -> Vec2 {
+    let size = size.to_physical(geometry.density().into());
+    egui::vec2(size.width as f32, size.height as f32)
+}
+
+fn logical(size: Vec2) -> LogicalSize<f32> {
+    LogicalSize::new(size.x, size.y)
+}
+
+fn resize_hint() -> ResizeHint {
+    ResizeHint::resizable().with_min_max_logical_size(Some(logical(SMALLEST_SIZE)), Some(logical(LARGEST_SIZE)))
+}
+
+/// How the framework shows the standalone app.
+impl nice_plug::editor::Editor for Window {
+    type Handle = EguiEditorHandle;
+
+    fn spawn(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        wait_for_parent: bool,
+        scale: Option<f64>,
+        gui: GuiContext,
+        host: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn Error>> {
+        self.measure_screen();
+        let editor = self.framework_editor(App::standalone(self.clone())).ok_or("there is no editor")?;
+        editor.spawn(parent, wait_for_parent, scale, gui, host)
+    }
+
+    fn size(&self) -> Size {
+        self.size()
+    }
+
+    fn resize_hint(&self) -> ResizeHint {
+        resize_hint()
+    }
+
+    unsafe fn assume_standalone_in_process(&self) {
+        // SAFETY: the caller has made the same promise.
+        unsafe { nice_plug_egui::baseview::assume_standalone_in_process() }
+    }
+}

@@ -1,0 +1,211 @@
+//! One instance of the VST3 plugin in a host. A call from the wrong thread fails the test.
+//!
+//! All that is `unsafe` here calls the project's own plugin as VST3 prescribes, with pointers that outlive the call.
+#![allow(non_snake_case, reason = "the names are VST3's")]
+#![allow(clippy::unnecessary_cast, reason = "VST3's constants have other types on Windows")]
+
+mod callbacks;
+mod lists;
+
+use std::ffi::c_void;
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+use vst3::{ComPtr, ComWrapper, Interface};
+
+use super::threads::{self, as_audio};
+use super::{Call, Frame, Log, ParamId};
+use callbacks::Handler;
+pub use lists::{Change, Sent};
+use lists::{Changes, Events, Stream};
+
+pub const MOST_FRAMES: usize = 256;
+
+pub struct Instance {
+    pub log: Arc<Log>,
+    pub is_offline: bool,
+    pub controller: ComPtr<IEditController>,
+    pub processor: ComPtr<IAudioProcessor>,
+    component: ComPtr<IComponent>,
+    handler: ComWrapper<Handler>,
+    view: Option<ComPtr<IPlugView>>,
+    /// Last, so that it is unloaded last.
+    _library: libloading::Library,
+}
+
+fn pointer<C: vst3::Class, I: Interface>(object: &ComWrapper<C>) -> *mut I {
+    object.as_com_ref().map_or(std::ptr::null_mut(), |object| object.as_ptr())
+}
+
+impl Instance {
+    /// Loads the bare library and starts processing. The calling thread becomes the UI thread.
+    pub fn new(library: &Path, rate: f64) -> Result<Self> {
+        threads::become_main();
+        let log = Arc::<Log>::default();
+        let handler = ComWrapper::new(Handler::new(log.clone()));
+        unsafe {
+            let library = libloading::Library::new(library)?;
+            let factory = library.get::<extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory")?();
+            let factory = ComPtr::from_raw(factory).context("there is no factory")?;
+            let mut class: PClassInfo = std::mem::zeroed();
+            factory.getClassInfo(0, &mut class);
+            let mut made = std::ptr::null_mut();
+            factory.createInstance(class.cid.as_ptr(), IComponent::IID.as_ptr().cast(), &mut made);
+            let component = ComPtr::from_raw(made.cast::<IComponent>()).context("there is no component")?;
+            let controller: ComPtr<IEditController> = component.cast().context("there is no controller")?;
+            let processor: ComPtr<IAudioProcessor> = component.cast().context("there is no processor")?;
+            let mut setup = ProcessSetup {
+                processMode: ProcessModes_::kRealtime as i32,
+                symbolicSampleSize: SymbolicSampleSizes_::kSample32 as i32,
+                maxSamplesPerBlock: MOST_FRAMES as i32,
+                sampleRate: rate,
+            };
+            let results = [
+                component.initialize(std::ptr::null_mut()),
+                controller.setComponentHandler(pointer(&handler)),
+                processor.setBusArrangements(std::ptr::null_mut(), 0, &mut { SpeakerArr::kStereo }, 1),
+                processor.setupProcessing(&mut setup),
+                component.setActive(1),
+                as_audio(|| processor.setProcessing(1)),
+            ];
+            ensure!(results == [kResultOk; 6], "the plugin would not start: {results:?}");
+            Ok(Self {
+                log,
+                is_offline: false,
+                controller,
+                processor,
+                component,
+                handler,
+                view: None,
+                _library: library,
+            })
+        }
+    }
+
+    /// The parameter that carries a controller. After the 128 come pressure, bend and program change.
+    pub fn controller_id(&self, channel: i16, number: i16) -> ParamId {
+        let mut id = kNoParamId;
+        let mapping: ComPtr<IMidiMapping> = self.controller.cast().expect("the plugin takes MIDI");
+        assert_eq!(unsafe { mapping.getMidiControllerAssignment(0, channel, number, &mut id) }, kResultOk);
+        ParamId(id)
+    }
+
+    pub fn value(&self, id: ParamId) -> f64 {
+        unsafe { self.controller.getParamNormalized(id.0) }
+    }
+
+    /// Each parameter with its default.
+    pub fn defaults(&self) -> Vec<(ParamId, f64)> {
+        let describe = |index| unsafe {
+            let mut info: ParameterInfo = std::mem::zeroed();
+            let is_found = self.controller.getParameterInfo(index, &mut info) == kResultOk;
+            is_found.then_some((ParamId(info.id), info.defaultNormalizedValue))
+        };
+        (0..).map_while(describe).collect()
+    }
+
+    /// Makes one call. Like a real host, it also sends back the edits that the plugin has told it of.
+    pub fn block(&mut self, frames: usize, sent: &[Sent]) -> Vec<Frame> {
+        let echoes = self.handler.take_edits();
+        let changes = sent.iter().filter_map(Sent::change);
+        let input = ComWrapper::new(Changes::of(echoes.into_iter().chain(changes)));
+        let output = ComWrapper::new(Changes::with_room());
+        let events = ComWrapper::new(Events(sent.iter().filter_map(Sent::event).collect()));
+        let mut channels = [[f32::NAN; MOST_FRAMES]; 2];
+        let mut pointers = channels.each_mut().map(|channel| channel[..frames].as_mut_ptr());
+        let buffers = AudioBusBuffers__type0 { channelBuffers32: pointers.as_mut_ptr() };
+        let mut data = ProcessData {
+            processMode: if self.is_offline { ProcessModes_::kOffline } else { ProcessModes_::kRealtime } as i32,
+            symbolicSampleSize: SymbolicSampleSizes_::kSample32 as i32,
+            numSamples: frames as i32,
+            numInputs: 0,
+            numOutputs: (frames > 0).into(),
+            inputs: std::ptr::null_mut(),
+            outputs: &mut AudioBusBuffers { numChannels: 2, silenceFlags: 0, __field0: buffers },
+            inputParameterChanges: pointer(&input),
+            outputParameterChanges: pointer(&output),
+            inputEvents: pointer(&events),
+            outputEvents: std::ptr::null_mut(),
+            processContext: std::ptr::null_mut(),
+        };
+        assert_eq!(as_audio(|| unsafe { self.processor.process(&mut data) }), kResultOk);
+        output.all().for_each(|change| self.log.note(Call::Moved(change.id, change.value), true));
+        (0..frames).map(|frame| [channels[0][frame], channels[1][frame]]).collect()
+    }
+
+    /// Plays whole blocks, of which the first has what is sent.
+    pub fn play(&mut self, blocks: usize, sent: &[Sent]) -> Vec<Frame> {
+        (0..blocks).flat_map(|block| self.block(MOST_FRAMES, if block == 0 { sent } else { &[] })).collect()
+    }
+
+    pub fn save(&self) -> Vec<u8> {
+        let stream = ComWrapper::new(Stream::of(Vec::new()));
+        assert_eq!(unsafe { self.component.getState(pointer(&stream)) }, kResultOk);
+        stream.bytes()
+    }
+
+    pub fn load(&self, state: &[u8]) -> Result<()> {
+        let stream = ComWrapper::new(Stream::of(state.to_vec()));
+        ensure!(unsafe { self.component.setState(pointer(&stream)) } == kResultOk, "the state was refused");
+        Ok(())
+    }
+
+    /// Makes the view, and returns the size that it asks for at this scale.
+    pub fn create_view(&mut self, scale: Option<f32>) -> [u32; 2] {
+        let mut rect = ViewRect { left: 0, top: 0, right: 0, bottom: 0 };
+        unsafe {
+            let view = ComPtr::from_raw(self.controller.createView(ViewType::kEditor)).expect("there is a view");
+            view.setFrame(pointer(&self.handler));
+            if let Some((scale, support)) = scale.zip(view.cast::<IPlugViewContentScaleSupport>()) {
+                support.setContentScaleFactor(scale);
+            }
+            view.getSize(&mut rect);
+            self.view = Some(view);
+        }
+        [rect.right as u32, rect.bottom as u32]
+    }
+
+    pub fn attach(&self, parent: u32) {
+        let view = self.view.as_ref().expect("the view has been made");
+        let parent = std::ptr::without_provenance_mut::<c_void>(parent as usize);
+        assert_eq!(unsafe { view.attached(parent, kPlatformTypeX11EmbedWindowID) }, kResultOk);
+    }
+
+    /// As when the user drags the host's frame. Returns the size that the view has settled for.
+    pub fn resize(&self, [width, height]: [u32; 2]) -> [u32; 2] {
+        let view = self.view.as_ref().expect("the view has been made");
+        let mut rect = ViewRect { left: 0, top: 0, right: width as i32, bottom: height as i32 };
+        assert_eq!(unsafe { [view.checkSizeConstraint(&mut rect), view.onSize(&mut rect)] }, [kResultOk; 2]);
+        [rect.right as u32, rect.bottom as u32]
+    }
+
+    pub fn close_view(&mut self) {
+        if let Some(view) = self.view.take() {
+            unsafe {
+                view.removed();
+                view.setFrame(std::ptr::null_mut());
+            }
+            assert!(std::thread::panicking() || !self.handler.has_timers(), "the view left its timer running");
+        }
+    }
+
+    /// One turn of the host's UI thread.
+    pub fn idle(&self) {
+        self.handler.run_timers();
+        self.log.assert_threads();
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        self.close_view();
+        unsafe {
+            self.processor.setProcessing(0);
+            self.component.setActive(0);
+            self.component.terminate();
+        }
+    }
+}
