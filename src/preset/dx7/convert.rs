@@ -5,13 +5,15 @@ use crate::engines::fm::Algorithm;
 use crate::formats::sysex::{self, Voice};
 use crate::params::fm::{self, Curves, Restart, Tracking};
 use crate::params::modulation::LfoShape;
-use crate::params::voice::Oversampling;
+use crate::params::voice::{FilterType, Oversampling};
 use crate::params::{Id, Values, params};
 use crate::synth::patch::Patch;
 use crate::synth::route::{Route, Source};
 
 /// The MIDI key at which a break point of 0 acts.
 const LOWEST_BREAK_POINT: f64 = 17.0;
+/// The lower edge of hearing. A piano's lowest note loses 1 dB.
+const SUB_AUDIO_HERTZ: f64 = 20.0;
 
 /// Sets a value to five digits, which is short to read and finer than any of the instrument's steps.
 fn set(values: &mut Values, id: Id, value: impl Into<f64>) {
@@ -44,6 +46,7 @@ pub fn patch(voice: &Voice) -> Patch {
     }
     lfo(values, &voice.lfo);
     amp(values);
+    remove_sub_audio(values);
     mod_wheel(&mut patch, &voice.lfo);
     patch
 }
@@ -112,6 +115,14 @@ fn amp(values: &mut Values) {
     let carriers = Algorithm::numbered(values[fm.algorithm]).carriers();
     let power: f32 = carriers.map(|carrier| values[fm.operators[carrier].level].powi(2)).sum();
     set(values, amp.gain, -(100.0 * power.max(1.0).log10()).round() / 10.0 + 0.0);
+}
+
+/// Operators at nearly one pitch put a sideband at nearly 0 Hz, which takes headroom and is not heard. The first filter is
+/// left for the player.
+fn remove_sub_audio(values: &mut Values) {
+    let filter = &params().filters[1];
+    values.choose(filter.response, FilterType::HighPass);
+    set(values, filter.cutoff, SUB_AUDIO_HERTZ);
 }
 
 /// The wheel brings the vibrato up to the most that the voice's sensitivity allows.
