@@ -45,6 +45,8 @@ const ATTACK_SECONDS: f32 = 0.001;
 pub struct Analysis {
     pub patch: Patch,
     pub report: Report,
+    /// About the file, which each of them names.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Debug, Error)]
@@ -81,9 +83,10 @@ pub fn resynthesise(path: &Path, fundamental: Option<f32>, progress: Progress) -
     })
 }
 
-fn analyse(name: &str, audio: Audio, given: Option<f32>, progress: Progress) -> Result<Analysis, Refusal> {
+fn analyse(name: &str, mut audio: Audio, given: Option<f32>, progress: Progress) -> Result<Analysis, Refusal> {
     let _flush = FlushToZero::enable();
     let mut reach = |share: f32| if progress(share).is_break() { Err(Refusal::Cancelled) } else { Ok(()) };
+    let warnings = std::mem::take(&mut audio.warnings);
     let sound = Sound::of(audio)?;
     reach(0.1)?;
     let mut contour = Contour::of(&sound, given)?;
@@ -114,7 +117,7 @@ fn analyse(name: &str, audio: Audio, given: Option<f32>, progress: Progress) -> 
     let recording = Arc::new(Recording::new(name, partials.fundamental, course, tracks));
     let report = Report { recording: recording.clone(), trimmed: sound.trimmed, release, error, noise: noise.share };
     reach(1.0)?;
-    Ok(Analysis { patch: patch(recording, release), report })
+    Ok(Analysis { patch: patch(recording, release), report, warnings })
 }
 
 fn patch(recording: Arc<Recording>, release: f32) -> Patch {

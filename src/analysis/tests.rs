@@ -7,7 +7,7 @@ const RATE: u32 = 16_000;
 
 pub fn sampled(seconds: f64, mut wave: impl FnMut(f64) -> f64) -> Audio {
     let samples = (0..(seconds * f64::from(RATE)) as u32).map(|index| wave(f64::from(index) / f64::from(RATE)) as f32);
-    Audio { rate: RATE, channels: vec![samples.collect()], b_format: false }
+    Audio { rate: RATE, channels: vec![samples.collect()], ..Audio::default() }
 }
 
 /// Harmonics from 1 to `count`, with `gain(number)`, after so many cycles of the fundamental.

@@ -2,17 +2,18 @@
 
 use std::path::PathBuf;
 
+use super::progress::Progress;
 use super::{Outcome, say, warn};
-use crate::formats::file::Overwrite;
-use crate::preset::dx7::{Bank, WriteError};
+use crate::preset::dx7::{self, Destination, Existing, WriteError};
 use crate::preset::library::Library;
 
 #[derive(clap::Args)]
 pub struct Import {
-    /// A DX7 bank or single voice, or several in one file
-    #[arg(value_name = "BANK.syx")]
-    bank: PathBuf,
-    /// The folder to write to [default: one named after the bank, among your presets]
+    /// Files of DX7 banks or single voices, and folders or zips that hold them
+    #[arg(value_name = "FILE|FOLDER|ZIP", required = true)]
+    paths: Vec<PathBuf>,
+    /// The folder to write to, in which several files of voices get a folder each [default: one named after the bank or
+    /// the collection, among your presets]
     #[arg(short, long, value_name = "FOLDER")]
     output: Option<PathBuf>,
     /// Replace files of the same names
@@ -22,14 +23,23 @@ pub struct Import {
 
 impl Import {
     pub fn run(self) -> Outcome {
-        let bank = Bank::read(&self.bank)?;
-        bank.warnings.iter().for_each(warn);
-        let folder = self.output.unwrap_or_else(|| bank.folder_in(&Library::standard()));
-        match bank.write(&folder, if self.force { Overwrite::Yes } else { Overwrite::No }) {
-            Ok(files) if files.len() == 1 => say(format_args!("Imported 1 voice into {}", folder.display())),
-            Ok(files) => say(format_args!("Imported {} voices into {}", files.len(), folder.display())),
-            Err(error @ WriteError::Exists(_)) => Err(format!("{error}; add --force to replace it").into()),
-            Err(error) => Err(error.into()),
+        let import = dx7::Import::read(&self.paths)?;
+        import.warnings.iter().for_each(warn);
+        let library = Library::standard();
+        let destination = self.output.as_deref().map_or(Destination::Library(&library), Destination::Folder);
+        let existing = if self.force { Existing::Replace } else { Existing::Refuse };
+        let progress = Progress::new(import.voice_count() as u64, "voices");
+        let mut done = 0;
+        let written = import.write(destination, existing, &mut || {
+            done += 1;
+            progress.reach(done);
+        });
+        drop(progress);
+        match written {
+            Ok(folder) => say(format_args!("Imported {} into {}", import.amount(), folder.display()))?,
+            Err(error @ WriteError::Exists(_)) => return Err(format!("{error}; add --force to replace it").into()),
+            Err(error) => return Err(error.into()),
         }
+        import.remarks().iter().try_for_each(say)
     }
 }

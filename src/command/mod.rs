@@ -3,6 +3,8 @@
 mod import;
 mod list;
 mod notes;
+mod output;
+mod progress;
 mod render;
 mod resynth;
 mod save;
@@ -13,6 +15,9 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
+
+use crate::formats::file::Parsed;
+use crate::formats::guard;
 
 /// Any error will do, so long as its text names the file or value and the cause.
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -31,7 +36,7 @@ enum Command {
     Render(render::Render),
     /// Write a sound as one preset file, with its tuning and response inside
     Save(save::Save),
-    /// Turn each voice of a DX7 bank into a preset
+    /// Turn each voice of DX7 banks into a preset
     Import(import::Import),
     /// Turn a recording of one note into a preset that plays it across the keyboard
     Resynth(resynth::Resynth),
@@ -43,6 +48,7 @@ enum Command {
 
 /// Runs the `sestina` command on this process's arguments.
 pub fn run_command() -> ExitCode {
+    guard::silence_guarded_panics();
     let outcome = match Command::parse() {
         Command::Render(render) => render.run(),
         Command::Save(save) => save.run(),
@@ -62,6 +68,12 @@ pub fn run_command() -> ExitCode {
 
 fn warn(warning: impl Display) {
     writeln!(io::stderr(), "warning: {warning}").ok();
+}
+
+/// Prints a file's warnings, and passes on what was read from it.
+fn warned<T>(parsed: Parsed<T>) -> T {
+    parsed.warnings.iter().for_each(warn);
+    parsed.value
 }
 
 /// Prints a line. A reader that has had enough, as `head` does, is no error.

@@ -4,14 +4,17 @@ use std::path::PathBuf;
 
 use clap::value_parser;
 
-use super::{Outcome, warn};
-use crate::formats::midi::{self, Cue, Song};
+use super::{Outcome, warn, warned};
+use crate::formats::midi::{self, ChannelSet, Cue, PLAIN_RELEASE, Song};
+use crate::formats::text::comma_advice;
 use crate::synth::event::{Event, Note, NoteFilter};
 
 /// An arpeggio that climbs to a held chord.
 const RUN: [u8; 6] = [48, 55, 62, 63, 67, 70];
 const CHORD: [u8; 4] = [44, 60, 63, 67];
 const STEP_SECONDS: f64 = 0.25;
+/// Channel 10, which General MIDI keeps for percussion.
+const DRUMS: u8 = 9;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Notes (a short phrase, if none are given)")]
@@ -28,17 +31,20 @@ pub struct Notes {
     /// A MIDI file of type 0 or 1, to play instead
     #[arg(long, value_name = "FILE", conflicts_with_all = ["note", "velocity", "hold"])]
     midi: Option<PathBuf>,
+    /// The file's channels to play [default: all]
+    #[arg(long, value_name = "1-9,11-16", requires = "midi", conflicts_with_all = ["note", "velocity", "hold"])]
+    channels: Option<ChannelSet>,
 }
 
-pub fn seconds(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|seconds| (0.0..=f64::MAX).contains(seconds)).ok_or("it must be 0 or more seconds")
+pub fn seconds(text: &str) -> Result<f64, String> {
+    let seconds = text.parse().ok().filter(|seconds| (0.0..=f64::MAX).contains(seconds));
+    seconds.ok_or_else(|| format!("it must be 0 or more seconds{}", comma_advice(text)))
 }
 
 impl Notes {
     pub fn song(&self) -> Outcome<Song> {
         if let Some(path) = &self.midi {
-            let (mut song, warnings) = midi::read(path)?;
-            warnings.iter().for_each(warn);
+            let mut song = warned(midi::read(path, self.channels.unwrap_or(ChannelSet::ALL))?);
             let_go(&mut song);
             return Ok(song);
         }
@@ -49,6 +55,23 @@ impl Notes {
         Ok(song)
     }
 
+    pub fn file(&self) -> Option<PathBuf> {
+        self.midi.clone()
+    }
+
+    /// Says so if a drum part is about to be played as pitches, unless the user has chosen the channels.
+    pub fn point_out_drums(&self, song: &Song) {
+        if let (Some(path), None) = (&self.midi, self.channels)
+            && song.channels.contains(DRUMS)
+        {
+            let path = path.display();
+            let others = ChannelSet::ALL.without(DRUMS);
+            warn(format_args!(
+                "{path}: channel 10 has notes, which are usually drums; --channels {others} leaves them out"
+            ));
+        }
+    }
+
     /// What makes the song as long as it is, for a message.
     pub fn origin(&self) -> String {
         self.midi.as_ref().map_or_else(|| "--hold".to_owned(), |path| path.display().to_string())
@@ -57,7 +80,7 @@ impl Notes {
     fn strike(&self, song: &mut Song, keys: &[u8], seconds: f64) {
         let velocity = f32::from(self.velocity) / 127.0;
         let down = |&key: &u8| Event::NoteOn { note: Note { channel: 0, key, id: None }, velocity };
-        let up = |&key: &u8| Event::NoteOff { notes: NoteFilter::key(0, key), velocity: 64.0 / 127.0 };
+        let up = |&key: &u8| Event::NoteOff { notes: NoteFilter::key(0, key), velocity: PLAIN_RELEASE };
         song.cues.extend(keys.iter().map(|key| (song.seconds, Cue::Event(down(key)))));
         song.seconds += seconds;
         song.cues.extend(keys.iter().map(|key| (song.seconds, Cue::Event(up(key)))));
@@ -68,6 +91,6 @@ impl Notes {
 fn let_go(song: &mut Song) {
     const PEDALS: [u8; 2] = [64, 66];
     let pedals = (0..16).flat_map(|channel| PEDALS.map(|number| Event::Control { channel, number, value: 0.0 }));
-    let keys = Event::NoteOff { notes: NoteFilter::default(), velocity: 64.0 / 127.0 };
+    let keys = Event::NoteOff { notes: NoteFilter::default(), velocity: PLAIN_RELEASE };
     song.cues.extend(pedals.chain([keys]).map(|event| (song.seconds, Cue::Event(event))));
 }

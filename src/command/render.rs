@@ -1,16 +1,18 @@
 //! `sestina render`.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use clap::value_parser;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::Outcome;
 use super::notes::{Notes, seconds};
+use super::output::Kind;
+use super::progress::Progress;
 use super::sound::Sound;
+use super::{Outcome, warn};
+use crate::formats::file::Inputs;
 use crate::formats::midi::{Cue, Song};
 use crate::formats::wav::{MOST_FRAMES, WavWriter};
+use crate::params::{Switch, params};
 use crate::synth::patch::Patch;
 use crate::synth::{LATENCY, Synth};
 
@@ -42,6 +44,10 @@ pub struct Render {
 
 impl Render {
     pub fn run(self) -> Outcome {
+        let start = self.sound.start()?;
+        let inputs = self.sound.files().chain(start.file()).chain(self.notes.file());
+        Inputs::from_iter(inputs).protect(&self.output)?;
+        Kind::Wav.check_name(&self.output)?;
         let song = self.notes.song()?;
         let frames = frame_at(self.length.unwrap_or(song.seconds), self.rate);
         if frames > MOST_FRAMES {
@@ -49,36 +55,62 @@ impl Render {
             let (rate, most) = (self.rate, MOST_FRAMES / u64::from(self.rate));
             return Err(format!("{culprit}: too long; at {rate} Hz a WAV file's length is at most {most} s").into());
         }
-        let patch = self.sound.load()?.patch;
+        let patch = self.sound.load(&start)?.patch;
+        // MPE gives every channel its share of the notes.
+        if patch.values.choice(params().rig.mpe) == Switch::Off && !song.configures_mpe() {
+            self.notes.point_out_drums(&song);
+        }
         let mut file = WavWriter::create(&self.output, self.rate)?;
-        let frames = self.play(&patch, &song, frames, &mut file)?;
-        Ok(file.finish(frames)?)
+        let Played { frames, peak } = self.play(&patch, &song, frames, &mut file)?;
+        file.finish(frames)?;
+        if peak > 1.0 {
+            let path = self.output.display();
+            // Rounded up, so that the advice is enough.
+            let over = (200.0 * peak.log10()).ceil() / 10.0;
+            warn(format_args!(
+                "{path}: it peaks {over:.1} dB above full scale, and may clip when played; lower master.gain by at least that"
+            ));
+        }
+        Ok(())
     }
 
-    /// Plays at least `frames`, and returns how many are worth keeping.
-    fn play(&self, patch: &Patch, song: &Song, frames: u64, file: &mut WavWriter) -> Outcome<u64> {
-        let tail = if self.length.is_some() { 0 } else { LONGEST_TAIL_SECONDS * u64::from(self.rate) };
-        let (most, mut done, mut keep) = ((frames + tail).min(MOST_FRAMES), 0, frames);
+    /// Plays at least `frames`.
+    fn play(&self, patch: &Patch, song: &Song, frames: u64, file: &mut WavWriter) -> Outcome<Played> {
+        let rate = u64::from(self.rate);
+        let tail = if self.length.is_some() { 0 } else { LONGEST_TAIL_SECONDS * rate };
+        let most = (frames + tail).min(MOST_FRAMES);
+        let mut played = Played { frames, peak: 0.0 };
+        let mut done = 0;
         let mut player = Player::new(patch, song, self.rate);
-        let mut progress = Progress::new(frames, self.rate);
+        let progress = Progress::new(frames.div_ceil(rate), "s of sound");
         let [mut left, mut right] = [(); 2].map(|()| vec![0.0; self.block as usize]);
         // As a host does, drop the samples by which the synth runs late.
         player.fill(&mut [0.0; LATENCY], &mut [0.0; LATENCY]);
         while done < most && (done <= frames || !player.synth.is_silent()) {
-            let count = (most - done).min(self.block.into()) as usize;
-            let (left, right) = (&mut left[..count], &mut right[..count]);
+            let count = (most - done).min(self.block.into());
+            let (left, right) = (&mut left[..count as usize], &mut right[..count as usize]);
             player.fill(left, right);
             file.write(left, right)?;
-            if done + count as u64 > frames
-                && let Some(last) = left.iter().zip(&*right).rposition(|(l, r)| l.abs().max(r.abs()) > AUDIBLE)
+            let mut levels = left.iter().zip(&*right).map(|(left, right)| left.abs().max(right.abs()));
+            played.peak = levels.clone().fold(played.peak, f32::max);
+            if done + count > frames
+                && let Some(last) = levels.rposition(|level| level > AUDIBLE)
             {
-                keep = keep.max(done + last as u64 + 1);
+                played.frames = played.frames.max(done + last as u64 + 1);
             }
-            done += count as u64;
-            progress.reach(done);
+            done += count;
+            if done % rate < count {
+                progress.reach(done / rate);
+            }
         }
-        Ok(keep)
+        Ok(played)
     }
+}
+
+struct Played {
+    /// Those that are worth keeping.
+    frames: u64,
+    peak: f32,
 }
 
 fn frame_at(seconds: f64, rate: u32) -> u64 {
@@ -124,29 +156,5 @@ impl<'a> Player<'a> {
             self.cues = later;
         }
         u64::MAX
-    }
-}
-
-/// A bar on the terminal, which a quick render never shows.
-struct Progress {
-    bar: ProgressBar,
-    rate: u64,
-    next: u64,
-}
-
-impl Progress {
-    fn new(frames: u64, rate: u32) -> Self {
-        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} s of sound, {eta} to go");
-        let bar = ProgressBar::new(frames.div_ceil(rate.into())).with_finish(ProgressFinish::AndClear);
-        Self { bar: bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())), rate: rate.into(), next: 0 }
-    }
-
-    fn reach(&mut self, frame: u64) {
-        if frame >= self.next {
-            self.next = frame + self.rate;
-            if self.bar.elapsed() > Duration::from_millis(300) {
-                self.bar.set_position((frame / self.rate).min(self.bar.length().unwrap_or(0)));
-            }
-        }
     }
 }

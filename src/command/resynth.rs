@@ -3,14 +3,16 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use super::{Outcome, save, say};
+use super::output::Kind;
+use super::{Outcome, save, say, warn};
 use crate::analysis::{Analysis, PITCHES, resynthesise};
-use crate::formats::file;
+use crate::formats::file::{self, Inputs};
+use crate::formats::text::comma_advice;
 use crate::preset::Preset;
 
 #[derive(clap::Args)]
 pub struct Resynth {
-    /// A recording of one note: WAV, AIFF or FLAC
+    /// A recording of one note: WAV, AIFF, FLAC, MP3, Ogg, M4A or CAF
     #[arg(value_name = "NOTE.wav")]
     input: PathBuf,
     /// The preset file to write
@@ -29,10 +31,11 @@ pub struct Resynth {
 
 impl Resynth {
     pub fn run(self) -> Outcome {
-        if self.output.canonicalize().is_ok_and(|output| self.input.canonicalize().is_ok_and(|input| input == output)) {
-            return Err(file::FileError::new(&self.output, "it is the recording itself; choose another name").into());
-        }
-        let Analysis { patch, report } = resynthesise(&self.input, self.pitch, &mut |_| ControlFlow::Continue(()))?;
+        Inputs::from_iter([self.input.clone()]).protect(&self.output)?;
+        Kind::Preset.check_name(&self.output)?;
+        let Analysis { patch, report, warnings } =
+            resynthesise(&self.input, self.pitch, &mut |_| ControlFlow::Continue(()))?;
+        warnings.iter().for_each(warn);
         let name = self.name.unwrap_or_else(|| file::stem(&self.input));
         save::write(
             &Preset { name, category: "Resynthesis".into(), patch, ..Preset::default() },
@@ -46,7 +49,9 @@ impl Resynth {
 fn pitch(text: &str) -> Result<f32, String> {
     let text = text.trim().to_lowercase();
     let hertz = text.trim_end_matches("hz").trim_end().parse().ok().or_else(|| named(&text));
-    let refusal = || format!("give {} to {} Hz, or a note in that range such as C4", PITCHES.start(), PITCHES.end());
+    let advice = comma_advice(&text);
+    let refusal =
+        || format!("give {} to {} Hz, or a note in that range such as C4{advice}", PITCHES.start(), PITCHES.end());
     hertz.filter(|hertz| PITCHES.contains(hertz)).ok_or_else(refusal)
 }
 

@@ -3,9 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::output::Kind;
 use super::sound::Sound;
 use super::{Outcome, warn};
-use crate::formats::file::{self, FileError, Overwrite};
+use crate::formats::file::{self, FileError, Inputs, Overwrite};
 use crate::params::{Role, params};
 use crate::preset::Preset;
 use crate::preset::library::Library;
@@ -36,7 +37,10 @@ pub struct Save {
 
 impl Save {
     pub fn run(self) -> Outcome {
-        let mut preset = self.sound.load()?;
+        // The preset itself is left out, so that it can be updated.
+        Inputs::from_iter(self.sound.files()).protect(&self.output)?;
+        Kind::Preset.check_name(&self.output)?;
+        let mut preset = self.sound.load(&self.sound.start()?)?;
         if !self.sound.starts_from_preset() {
             (preset.name, preset.category, preset.description) = (file::stem(&self.output), "".into(), "".into());
         }

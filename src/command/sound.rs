@@ -4,11 +4,12 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Outcome, warn};
+use super::{Outcome, warn, warned};
 use crate::formats::{audio, scala};
 use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::params;
-use crate::preset::library::{Library, is_preset};
+use crate::params::reverb::FourChannels;
+use crate::preset::library::{Entry, Library, Origin, is_preset};
 use crate::preset::{Loaded, Preset, setting};
 use crate::synth::patch::Patch;
 use crate::synth::route::Route;
@@ -23,10 +24,10 @@ pub struct Sound {
     /// modN.target. Wins over the preset, and may be repeated
     #[arg(long = "set", value_name = "ID=VALUE")]
     settings: Vec<String>,
-    /// An impulse response for the reverb: WAV, AIFF or FLAC
+    /// An impulse response for the reverb: WAV, AIFF, FLAC, MP3, Ogg, M4A or CAF
     #[arg(long, value_name = "FILE")]
     ir: Option<PathBuf>,
-    /// A Scala scale, with its first degree on middle C unless --kbm is given
+    /// A Scala or Ableton scale, with its first degree on middle C unless it or --kbm says otherwise
     #[arg(long, value_name = "FILE")]
     scl: Option<PathBuf>,
     /// A Scala keyboard mapping
@@ -39,21 +40,32 @@ impl Sound {
         self.preset.is_some()
     }
 
-    pub fn load(&self) -> Outcome<Preset> {
-        let mut preset = self.preset.as_deref().map_or_else(|| Ok(Preset::init()), open)?;
+    pub fn start(&self) -> Outcome<Start> {
+        self.preset.as_deref().map_or(Ok(Start::Init), Start::find)
+    }
+
+    /// The files that are read, but for the preset's.
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        [&self.ir, &self.scl, &self.kbm].into_iter().flatten().cloned()
+    }
+
+    pub fn load(&self, start: &Start) -> Outcome<Preset> {
+        let mut preset = start.load()?;
         let patch = &mut preset.patch;
         if let Some(path) = &self.scl {
-            patch.tuning = Some(Arc::new(scala::read_scale(path)?));
+            patch.tuning = Some(Arc::new(warned(scala::read_scale(path)?)));
         }
         if let Some(path) = &self.kbm {
-            patch.tuning = Some(Arc::new(scala::read_mapping(path, patch.tuning.as_deref())?));
+            patch.tuning = Some(Arc::new(warned(scala::read_mapping(path, patch.tuning.as_deref())?)));
         }
         if let Some(path) = &self.ir {
-            patch.response = Some(Arc::new(audio::read_response(path)?));
+            patch.response = Some(Arc::new(warned(audio::read_response(path)?)));
         }
         apply(&self.settings, patch)?;
         if let Some(reading) = self.ir.as_ref().and(patch.response.as_ref()).and_then(|r| r.reading(&patch.values)) {
-            writeln!(io::stderr(), "{reading}").ok();
+            let is_judged = patch.values.choice(params().reverb.channels) == FourChannels::Auto;
+            let advice = if is_judged { " Set reverb.channels to read them otherwise." } else { "" };
+            writeln!(io::stderr(), "{reading}{advice}").ok();
         }
         if self.ir.is_some() && patch.values[params().reverb.mix] == 0.0 {
             warn("the response is not heard while reverb.mix is 0; try --set reverb.mix=0.3");
@@ -62,18 +74,41 @@ impl Sound {
     }
 }
 
-fn open(wanted: &Path) -> Outcome<Preset> {
-    let Loaded { preset, warnings } = if wanted.exists() && !wanted.is_dir() {
-        Preset::read(wanted)?
-    } else {
-        match Library::standard().find(&wanted.to_string_lossy()) {
-            Ok(entry) => entry.load()?,
-            Err(_) if is_preset(wanted) || wanted.is_dir() => Preset::read(wanted)?,
-            Err(unknown) => return Err(unknown.into()),
+/// What `--preset` turned out to mean.
+pub enum Start {
+    Init,
+    File(PathBuf),
+    Listed(Entry),
+}
+
+impl Start {
+    fn find(wanted: &Path) -> Outcome<Self> {
+        if wanted.exists() && !wanted.is_dir() {
+            return Ok(Self::File(wanted.to_owned()));
         }
-    };
-    warnings.iter().for_each(warn);
-    Ok(preset)
+        match Library::standard().find(&wanted.to_string_lossy()) {
+            Ok(entry) => Ok(Self::Listed(entry)),
+            Err(_) if is_preset(wanted) || wanted.is_dir() => Ok(Self::File(wanted.to_owned())),
+            Err(unknown) => Err(unknown.into()),
+        }
+    }
+
+    pub fn file(&self) -> Option<PathBuf> {
+        match self {
+            Self::File(path) | Self::Listed(Entry { origin: Origin::User(path), .. }) => Some(path.clone()),
+            _ => None,
+        }
+    }
+
+    fn load(&self) -> Outcome<Preset> {
+        let Loaded { preset, warnings } = match self {
+            Self::Init => return Ok(Preset::init()),
+            Self::File(path) => Preset::read(path)?,
+            Self::Listed(entry) => entry.load()?,
+        };
+        warnings.iter().for_each(warn);
+        Ok(preset)
+    }
 }
 
 fn apply(settings: &[String], patch: &mut Patch) -> Result<(), String> {

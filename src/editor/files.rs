@@ -1,7 +1,7 @@
 //! Files and the clipboard, in and out. All reading and writing is done in jobs.
 
 use std::fmt::Display;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::canvas::Canvas;
@@ -9,10 +9,10 @@ use super::catalogue::{Filter, Shelf};
 use super::host::FileRequest;
 use super::pages::Page;
 use crate::analysis::{Analysis, resynthesise};
-use crate::formats::file::{self, Overwrite};
+use crate::formats::file::{self, Overwrite, Parsed};
 use crate::formats::{audio, scala};
 use crate::params::params;
-use crate::preset::dx7::{Bank, WriteError};
+use crate::preset::dx7::{self, Destination, Existing};
 use crate::preset::library::{Library, safe_stem};
 use crate::preset::{Loaded, Preset};
 
@@ -33,10 +33,10 @@ impl Import {
     fn request(self) -> FileRequest {
         let (title, kind, extensions): (_, _, &[_]) = match self {
             Self::Preset => ("Open a preset", "Sestina presets", &["json"]),
-            Self::Bank => ("Import a DX7 bank", "DX7 banks and voices", &["syx", "dx7"]),
+            Self::Bank => ("Import DX7 banks", "DX7 banks, and zips of them", dx7::EXTENSIONS),
             Self::Response => ("Load an impulse response", "Audio files", audio::EXTENSIONS),
             Self::Note => ("Analyse a recorded note", "Audio files", audio::EXTENSIONS),
-            Self::Scale => ("Load a scale", "Scala scales", &["scl"]),
+            Self::Scale => ("Load a scale", "Scala and Ableton scales", &["scl", "ascl"]),
             Self::Mapping => ("Load a keyboard mapping", "Scala keyboard mappings", &["kbm"]),
         };
         FileRequest { title, kind, extensions, save_as: None }
@@ -92,20 +92,18 @@ impl Canvas<'_> {
     fn import_bank(&mut self, path: PathBuf) {
         let library = self.view.catalogue.library.clone();
         self.in_background(
-            move || store_bank(&path, &library),
-            |c, (mut bank, folder)| {
-                let count = bank.presets.len();
-                c.view.notices.done(format!(
-                    "Imported {count} {} into {}.",
-                    if count == 1 { "voice" } else { "voices" },
-                    folder.display()
-                ));
-                c.view.catalogue.set_filter(Filter { search: bank.name, shelf: Shelf::User, ..Filter::default() });
+            move || store_banks(path, &library),
+            |c, (import, folder)| {
+                let Some(first) = import.banks.first() else { return };
+                let search = if import.banks.len() == 1 { first.name() } else { String::new() };
+                c.view.catalogue.set_filter(Filter { search, shelf: Shelf::User, ..Filter::default() });
                 c.scan_library();
                 c.turn_to(Page::Browser);
-                if count > 0 {
-                    c.take_preset(Loaded { preset: bank.presets.swap_remove(0), warnings: bank.warnings });
+                if let Some(preset) = first.presets().next() {
+                    c.take_preset(Loaded { preset, warnings: import.warnings.clone() });
                 }
+                let done = format!("Imported {} into {}.", import.amount(), folder.display());
+                c.view.notices.done([vec![done], import.remarks()].concat().join("\n"));
             },
         );
     }
@@ -113,7 +111,8 @@ impl Canvas<'_> {
     fn load_response(&mut self, path: PathBuf) {
         self.in_background(
             move || audio::read_response(&path),
-            |c, response| {
+            |c, Parsed { value: response, warnings }| {
+                c.view.notices.warnings(&warnings);
                 if c.get(params().reverb.mix) == 0.0 {
                     c.session.set(params().reverb.mix, FIRST_MIX);
                 }
@@ -127,7 +126,8 @@ impl Canvas<'_> {
         let scale = self.session.patch().tuning.clone();
         self.in_background(
             move || if is_mapping { scala::read_mapping(&path, scale.as_deref()) } else { scala::read_scale(&path) },
-            |c, tuning| {
+            |c, Parsed { value: tuning, warnings }| {
+                c.view.notices.warnings(&warnings);
                 c.session.edit(|preset| preset.patch.tuning = Some(Arc::new(tuning)));
                 c.turn_to(Page::Playing);
             },
@@ -145,9 +145,10 @@ impl Canvas<'_> {
                 return;
             }
             c.view.jobs.watched = None;
-            c.report(analysis, |c, Analysis { patch, report }| {
+            c.report(analysis, |c, Analysis { patch, report, warnings }| {
                 c.view.catalogue.forget_cursor();
                 c.session.replace(&Preset { name, patch, ..Preset::default() });
+                c.view.notices.warnings(&warnings);
                 c.view.notices.report(report.to_string().trim().to_owned());
                 c.view.chosen.shows_layer = false;
                 c.turn_to(Page::Sound);
@@ -193,16 +194,9 @@ impl Canvas<'_> {
     }
 }
 
-/// Writes a bank into a folder of its own. An earlier import may have been edited since, so it is left as it is.
-fn store_bank(path: &Path, library: &Library) -> Result<(Bank, PathBuf), String> {
-    let bank = Bank::read(path).map_err(|error| error.to_string())?;
-    let mut folder = bank.folder_in(library);
-    for number in 2_u64.. {
-        match bank.write(&folder, Overwrite::No) {
-            Ok(_) => break,
-            Err(WriteError::Exists(_)) => folder = library.folder.join(format!("{} {number}", safe_stem(&bank.name))),
-            Err(error) => return Err(error.to_string()),
-        }
-    }
-    Ok((bank, folder))
+/// Writes each bank into a folder of its own. An earlier import may have been edited since, so it is left as it is.
+fn store_banks(path: PathBuf, library: &Library) -> Result<(dx7::Import, PathBuf), dx7::WriteError> {
+    let import = dx7::Import::read(&[path])?;
+    let folder = import.write(Destination::Library(library), Existing::Keep, &mut || {})?;
+    Ok((import, folder))
 }

@@ -1,5 +1,6 @@
 //! Reading within a size limit, writing all or nothing, and errors that name the file.
 
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
@@ -29,6 +30,31 @@ impl FileError {
             _ => Self::new(path, error),
         }
     }
+}
+
+/// What was read, and whatever had to be left out or guessed.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Parsed<T> {
+    pub value: T,
+    pub warnings: Vec<String>,
+}
+
+impl<T> Parsed<T> {
+    /// Names the file in the error, or in each warning.
+    pub fn from_file(path: &Path, result: Result<Self, impl Display>) -> Result<Self, FileError> {
+        let Self { value, warnings } = result.map_err(|cause| FileError::new(path, cause))?;
+        Ok(Self { value, warnings: naming(path, &warnings) })
+    }
+}
+
+/// The warnings, each with the file's name before it.
+pub fn naming(path: &Path, warnings: &[String]) -> Vec<String> {
+    warnings.iter().map(|warning| format!("{}: {warning}", path.display())).collect()
+}
+
+/// Whether the name ends in one of these extensions, in any letter case.
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
 }
 
 /// Reads a whole file, unless it is longer than `limit` bytes.
@@ -61,6 +87,42 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String, FileError> {
 /// The file's name without folder or extension, as a name for what it holds.
 pub fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// The files that a command reads, and so must not write.
+#[derive(Debug, Default)]
+pub struct Inputs {
+    /// Only files of one length can be the same, which spares an import from comparing thousands with thousands.
+    by_length: HashMap<u64, Vec<PathBuf>>,
+}
+
+/// `None` for a pipe or a device, which opening could disturb, and which no output replaces.
+fn plain_length(path: &Path) -> Option<u64> {
+    fs::metadata(path).ok().filter(fs::Metadata::is_file).map(|metadata| metadata.len())
+}
+
+impl FromIterator<PathBuf> for Inputs {
+    fn from_iter<I: IntoIterator<Item = PathBuf>>(paths: I) -> Self {
+        let mut inputs = Self::default();
+        for (length, path) in paths.into_iter().filter_map(|path| Some((plain_length(&path)?, path))) {
+            inputs.by_length.entry(length).or_default().push(path);
+        }
+        inputs
+    }
+}
+
+impl Inputs {
+    /// Refuses an output that is one of them. It asks the file system, so links and letter case cannot hide that.
+    pub fn protect(&self, output: &Path) -> Result<(), FileError> {
+        let alike = plain_length(output).and_then(|length| self.by_length.get(&length));
+        match alike.into_iter().flatten().find(|input| same_file::is_same_file(input, output).unwrap_or(false)) {
+            Some(input) => {
+                let cause = format!("the output would replace the input {}; choose another name", input.display());
+                Err(FileError::new(output, cause))
+            }
+            None => Ok(()),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

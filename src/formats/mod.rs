@@ -1,7 +1,9 @@
 //! Files that other programs write or read.
 
 pub mod audio;
+pub mod collection;
 pub mod file;
+pub mod guard;
 #[cfg(test)]
 pub mod mangle;
 pub mod midi;

@@ -33,6 +33,18 @@ pub fn excerpt(text: &str) -> String {
     shown.chain(text.chars().nth(MOST).map(|_| '…')).collect()
 }
 
+/// The end of a message about a number that was refused. Empty unless it has a comma between two digits.
+pub fn comma_advice(text: &str) -> String {
+    let is_decimal = |three: &[u8]| three[0].is_ascii_digit() && three[1] == b',' && three[2].is_ascii_digit();
+    if !text.as_bytes().windows(3).any(is_decimal) {
+        return String::new();
+    }
+    // Guessing could be wrong by a thousand times: 1,500 is read both ways.
+    let mended = excerpt(&text.trim_matches('"').replace(',', "."));
+    let example = if text.matches([',', '.']).count() == 1 { &mended } else { "1200.5" };
+    format!("; write decimals with a full stop and no commas, as in {example}")
+}
+
 /// A question that offers the names nearest to `wanted`, to end a message with. Empty if none is near.
 pub fn suggestion<T: AsRef<str>>(wanted: &str, names: impl IntoIterator<Item = T>) -> String {
     let wanted = excerpt(wanted).to_lowercase();

@@ -42,7 +42,7 @@ impl Entry {
         Self {
             engine: summary.engine(),
             name: summary.name.filter(|name| !name.trim().is_empty()).unwrap_or_else(|| file::stem(path)),
-            category: summary.category.unwrap_or_default(),
+            category: summary.category.unwrap_or_default().trim().to_owned(),
             author: summary.author.unwrap_or_default(),
             description: summary.description.unwrap_or_default(),
             origin,

@@ -3,6 +3,7 @@
 pub mod dx7;
 #[cfg(test)]
 mod factory_tests;
+mod json;
 pub mod library;
 mod read;
 pub mod setting;
@@ -49,7 +50,7 @@ pub enum PresetError {
     #[error("it is not a Sestina preset")]
     Foreign,
     #[error("it is not a valid preset: {0}")]
-    Broken(#[from] serde_json::Error),
+    Broken(String),
     #[error("it is in format {0}, from a newer Sestina; this one reads format {FORMAT}")]
     Newer(u64),
 }
@@ -67,14 +68,20 @@ impl Preset {
 
     fn from_file(path: &Path, bytes: &[u8]) -> Result<Loaded, FileError> {
         let loaded = Self::from_json(&text::decode(bytes));
-        let Loaded { mut preset, mut warnings } = loaded.map_err(|error| FileError::new(path, error))?;
+        let Loaded { mut preset, mut warnings } = loaded.map_err(|error| match error {
+            // In some code pages a letter's second byte is a backslash.
+            PresetError::Broken(_) if text::is_legacy(bytes) => {
+                FileError::new(path, format!("{error}; it is not Unicode either, so save it as UTF-8"))
+            }
+            error => FileError::new(path, error),
+        })?;
         if text::is_legacy(bytes) {
             warnings.push("it is not Unicode, so its letters are read as Western European; save it as UTF-8".into());
         }
         if preset.name.trim().is_empty() {
             preset.name = file::stem(path);
         }
-        Ok(Loaded { preset, warnings: warnings.iter().map(|text| format!("{}: {text}", path.display())).collect() })
+        Ok(Loaded { preset, warnings: file::naming(path, &warnings) })
     }
 
     /// Writes the whole file or nothing.

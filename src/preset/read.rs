@@ -1,13 +1,13 @@
 //! From JSON to a preset. Whatever can be used is, and the rest is named.
 
 use std::collections::HashSet;
-use std::fmt;
 use std::sync::Arc;
 
-use serde::de::{DeserializeOwned, MapAccess, Visitor};
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
+use super::json::Document;
 use super::{FORMAT, Loaded, Preset, PresetError, setting};
 use crate::formats::text::{excerpt, suggestion};
 use crate::params::modulation::{MACROS, MATRIX_SLOTS};
@@ -16,43 +16,9 @@ use crate::synth::function::{Function, Point};
 use crate::synth::route::Route;
 
 const FIELDS: &str = "format name category author description macros params matrix functions tuning response recording";
+/// Those that may be left out of a tuning or a response, so that a slip in one is no error.
+const OPTIONAL_FIELDS: [&str; 3] = ["name", "mapping", "layout"];
 const MOST_WARNINGS: usize = 100;
-
-#[derive(Deserialize)]
-struct Document {
-    params: Option<Pairs>,
-    #[serde(flatten)]
-    rest: Map<String, Value>,
-}
-
-#[derive(Deserialize)]
-struct Version {
-    format: u64,
-}
-
-/// An object that keeps a repeated key, so that the slip can be pointed out.
-struct Pairs(Vec<(String, Value)>);
-
-impl<'de> Deserialize<'de> for Pairs {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Self(Vec::new()))
-    }
-}
-
-impl<'de> Visitor<'de> for Pairs {
-    type Value = Self;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("an object of parameter ids and values")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
-        while let Some(pair) = map.next_entry()? {
-            self.0.push(pair);
-        }
-        Ok(self)
-    }
-}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with a source, a target and an amount")]
@@ -75,17 +41,11 @@ struct Drawing {
 impl Preset {
     pub fn from_json(text: &str) -> Result<Loaded, PresetError> {
         let text = text.trim_start_matches('\u{feff}');
-        match text.trim_start().chars().next() {
-            None => return Err(PresetError::Empty),
-            Some('{') => {}
-            Some(_) => return Err(PresetError::Foreign),
+        if text.trim_start().is_empty() {
+            return Err(PresetError::Empty);
         }
-        // A newer format may be laid out in any way, and is still to be refused for what it is.
-        let Document { params, rest } =
-            serde_json::from_str(text).map_err(|error| match serde_json::from_str(text) {
-                Ok(Version { format }) if format > FORMAT => PresetError::Newer(format),
-                _ => PresetError::Broken(error),
-            })?;
+        let Document { fields: mut rest, repeated, has_comments } = Document::parse(text)?;
+        let params = rest.shift_remove("params").filter(|params| !params.is_null());
         let mut loaded = Loaded { preset: Self::default(), warnings: Vec::new() };
         let format = rest.get("format").map(|format| format.as_f64().or_else(|| format.as_str()?.trim().parse().ok()));
         match format {
@@ -94,7 +54,17 @@ impl Preset {
             None if params.is_some() => loaded.warn(format!("it names no format, so it is read as format {FORMAT}")),
             _ => return Err(PresetError::Foreign),
         }
-        loaded.take_params(params.map_or_else(Vec::new, |pairs| pairs.0));
+        if has_comments {
+            loaded.warn("its comments are skipped, and saving it does not keep them".into());
+        }
+        for field in repeated {
+            loaded.warn(format!("{field} is given more than once, and the last value counts"));
+        }
+        match params {
+            Some(Value::Object(pairs)) => loaded.take_params(pairs),
+            Some(_) => return Err(PresetError::Broken("\"params\" is not an object of ids and values".into())),
+            None => {}
+        }
         for (field, value) in rest.into_iter().filter(|(_, value)| !value.is_null()) {
             if let Err(cause) = loaded.take_field(&field, value) {
                 loaded.warn(format!("\"{}\" is left out: {cause}", excerpt(&field)));
@@ -105,8 +75,12 @@ impl Preset {
 }
 
 fn typed<T: DeserializeOwned>(value: Value) -> Result<T, String> {
-    // The message may quote a value of any length.
-    serde_json::from_value(value).map_err(|error| error.to_string().chars().take(200).collect())
+    serde_json::from_value(value).map_err(shortened)
+}
+
+/// The message may quote a value of any length.
+fn shortened(error: serde_json::Error) -> String {
+    error.to_string().chars().take(200).collect()
 }
 
 fn list<T: DeserializeOwned>(value: Value, most: usize) -> Result<Vec<T>, String> {
@@ -145,15 +119,26 @@ impl Loaded {
                     }
                 }
             }
-            "tuning" => preset.patch.tuning = Some(Arc::new(typed(value)?)),
-            "response" => preset.patch.response = Some(Arc::new(typed(value)?)),
-            "recording" => preset.patch.recording = Some(Arc::new(typed(value)?)),
+            "tuning" => self.preset.patch.tuning = Some(self.embedded(field, value)?),
+            "response" => self.preset.patch.response = Some(self.embedded(field, value)?),
+            "recording" => self.preset.patch.recording = Some(self.embedded(field, value)?),
             _ => return Err(format!("there is no such field{}", suggestion(field, FIELDS.split(' ')))),
         }
         Ok(())
     }
 
-    fn take_params(&mut self, pairs: Vec<(String, Value)>) {
+    /// Reads a field that has fields of its own, and names any of them, at any depth, that means nothing.
+    fn embedded<T: DeserializeOwned>(&mut self, field: &str, value: Value) -> Result<Arc<T>, String> {
+        let unknown = |path: serde_ignored::Path| {
+            // An optional field shows in the path as a question mark.
+            let path = path.to_string().replace("?.", "");
+            let near = suggestion(path.rsplit('.').next().unwrap_or_default(), OPTIONAL_FIELDS);
+            self.warn(format!("\"{field}.{}\" is left out: there is no such field{near}", excerpt(&path)));
+        };
+        serde_ignored::deserialize(value, unknown).map(Arc::new).map_err(shortened)
+    }
+
+    fn take_params(&mut self, pairs: Map<String, Value>) {
         let mut seen = HashSet::new();
         for (name, value) in pairs {
             // Looking for near misses is slow, and no more would be shown.
@@ -220,7 +205,12 @@ impl Loaded {
             free => *free = Some(Route { source, via, target }),
         }
         if let Some(amount) = row.amount {
-            self.take_value(params().modulation.amounts[wanted - 1], &amount);
+            let id = params().modulation.amounts[wanted - 1];
+            let earlier = self.preset.patch.values[id];
+            self.take_value(id, &amount);
+            if earlier != params().spec(id).default && earlier != self.preset.patch.values[id] {
+                self.warn(format!("mod{wanted}.amount is given in both \"params\" and the matrix, whose value counts"));
+            }
         }
         Ok(())
     }

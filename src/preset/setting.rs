@@ -1,6 +1,6 @@
 //! Parameters, sources and targets by name, with a plain reason whenever a name or a value will not do.
 
-use crate::formats::text::{excerpt, suggestion};
+use crate::formats::text::{comma_advice, excerpt, suggestion};
 use crate::params::{Id, Kind, Spec, params};
 use crate::synth::route::{Route, Source};
 
@@ -29,7 +29,7 @@ pub fn refusal(spec: &Spec, value: &str) -> String {
         Kind::Whole => format!("a whole number {span}"),
         Kind::Choice { ids, .. } => format!("one of {}", ids.join(", ")),
     };
-    format!("{} cannot be {}: it takes {}", spec.id, excerpt(value), wanted.trim_end())
+    format!("{} cannot be {}: it takes {}{}", spec.id, excerpt(value), wanted.trim_end(), comma_advice(value))
 }
 
 /// The value as presets and listings give it: a choice's id, or the shortest number that reads back exactly.

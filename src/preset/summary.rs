@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::de::{IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-use super::LIMIT;
+use super::{LIMIT, json};
 use crate::formats::{file, text};
 use crate::params::{Choice, params, voice::EngineKind};
 
@@ -31,7 +31,9 @@ impl Summary {
     /// Keeps what comes before any fault, so that a broken preset is still listed, and explains itself when loaded.
     pub fn of_text(text: &str) -> Self {
         let mut summary = Self::default();
-        serde_json::Deserializer::from_str(text).deserialize_map(&mut summary).ok();
+        serde_json::Deserializer::from_str(&json::without_comments(json::without_fence(text)))
+            .deserialize_map(&mut summary)
+            .ok();
         summary
     }
 

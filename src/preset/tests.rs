@@ -19,6 +19,9 @@ const TYPED: &str = r#"{ "format": 1, "name": "Glöckchen \"1\"", "macros": ["",
   "functions": [null, { "points": [[0, 0], [0.25, 1], [1, -0.5]], "loop": [2, 3] }],
   "tuning": { "name": "Three", "cents": [386.3137, 701.955, 1200] } }"#;
 
+const MAPPING: &str = r#""mapping": { "first_key": 0, "last_key": 127, "middle_key": 60, "reference_key": 60,
+  "reference_hertz": 256, "octave_degree": 0, "degrees": [], "transpose": 2 }"#;
+
 fn value(preset: &Preset, id: &str) -> f32 {
     preset.patch.values[params().find(id).unwrap()]
 }
@@ -41,6 +44,7 @@ fn a_typed_preset_means_what_it_says() {
     assert_eq!((preset.patch.routes[5], preset.patch.functions[1].looped()), (Some(route), Some((1, 2))));
     assert!(preset.to_json().contains("\n    \"fm.op2.ratio\": 1.618\n"));
     assert_survives_saving(&preset);
+    assert_eq!(Preset::from_json(&format!("```json\n{TYPED}\n```\n")).unwrap(), Loaded { preset, warnings: vec![] });
 }
 
 #[test]
@@ -72,6 +76,19 @@ fn each_fault_is_named_and_the_rest_loads() {
         ("[2, 3]", "[0, 3]", "function 2 is left out"),
         ("[386.3137, 701.955, 1200]", "[]", "\"tuning\" is left out"),
         ("macros", "macro", "did you mean \"macros\""),
+        (r#""format": 1"#, r#""format": 1, "matrix": []"#, "matrix is given more than once"),
+        (r#""format": 1"#, r#""format": 1, "params": {}"#, "params is given more than once"),
+        (r#""slot": 5"#, r#""slot": 5, "amount": 0"#, "matrix.2.amount is given more than once"),
+        (r#""oversampling": 4"#, r#""Engine": "fm""#, "Engine is given more than once"),
+        (r#""oversampling": 4"#, r#""mod1.amount": 1"#, "mod1.amount is given in both"),
+        (
+            r#""name": "Three""#,
+            r#""maping": {}"#,
+            "\"tuning.maping\" is left out: there is no such field (did you mean",
+        ),
+        (r#""name": "Three""#, MAPPING, "\"tuning.mapping.transpose\" is left out"),
+        ("250 ms", "0,25", "as in 0.25"),
+        ("{ \"format\"", "// Mine\n# Old\n{ /* \"a\" */ \"format\"", "comments are skipped"),
     ] {
         let Loaded { preset, warnings } = Preset::from_json(&TYPED.replace(sound, faulty)).unwrap();
         assert!(warnings.len() == 1 && warnings[0].contains(warning), "{faulty}: {warnings:?}");
@@ -86,6 +103,10 @@ fn broken_foreign_and_newer_files_are_refused() {
         (" \n", "empty"),
         (&TYPED[..90], "line 2"),
         (&deep, "not a valid preset"),
+        (r#"{ "params": { "amp.decay": 1,5 } }"#, "as in 1.5"),
+        ("/* two\nlines */\n{ oops", "line 3"),
+        (r#"{ "params": { "amp.decay": NaN } }"#, "\"amp.decay\": NaN"),
+        ("# A heading", "not a Sestina preset"),
         ("[1]", "not a Sestina preset"),
         (r#"{ "name": "a package" }"#, "not a Sestina preset"),
         (r#"{ "params": [], "format": 2 }"#, "newer"),
@@ -152,7 +173,7 @@ fn the_list_takes_long_and_broken_files_and_sub_folders() {
     for (file, text) in [
         ("a.JSON", format!(r#"{{ {words}, "response": "{long}" }}"#)),
         ("b.json", format!(r#"{{ {words}, "response":  "{long}" }}"#)),
-        ("c.json", format!(r#"{{ "response": "{long}", {words} }}"#)),
+        ("c.json", format!(r#"/* Mine */ {{ "response": "{long}", {words} }}"#)),
         ("d/Broken.json", "{ oops".into()),
         ("e.txt", TYPED.into()),
     ] {

@@ -103,6 +103,21 @@ impl Tuning {
         }
     }
 
+    /// Tunes a degree to a frequency, with the scale's pitch nearest to middle C on that key and a key for each degree.
+    /// The tenth of twelve stays on its own key if it is tuned as an A, as it is at 415 Hz.
+    pub fn with_reference(self, degree: usize, hertz: f64) -> Result<Self, TuningError> {
+        const MOST_STEPS: i32 = MOST_DEGREES as i32;
+        let middle_c = Mapping::default();
+        let degree = degree.min(self.cents.len() - 1) as i32;
+        let wanted = self.degree_cents(degree) + 1200.0 * (middle_c.reference_hertz / hertz).log2();
+        let miss = |steps: &i32| (self.degree_cents(degree - steps) - wanted).abs();
+        let nearest = (-MOST_STEPS..=MOST_STEPS).min_by(|a, b| miss(a).total_cmp(&miss(b)).then(a.abs().cmp(&b.abs())));
+        let is_concert_a = self.cents.len() == 12 && degree == 9 && (380.0..=480.0).contains(&hertz);
+        let reference_key = middle_c.middle_key + if is_concert_a { 9 } else { nearest.unwrap_or(0) as i16 };
+        let middle_key = reference_key - degree as i16;
+        self.with_mapping(Some(Mapping { middle_key, reference_key, reference_hertz: hertz, ..middle_c }))
+    }
+
     /// Does not allocate.
     pub fn key_map(&self) -> KeyMap {
         let plain = Mapping::default();

@@ -38,6 +38,20 @@ impl Desk {
         String::from_utf8(output.stdout).unwrap()
     }
 
+    /// Returns its warnings.
+    fn warnings(&self, words: &str) -> String {
+        let output = self.run(words);
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stderr).unwrap()
+    }
+
+    /// Returns its error.
+    fn refusal(&self, words: &str) -> String {
+        let output = self.run(words);
+        assert_eq!(output.status.code(), Some(1), "{words}");
+        String::from_utf8(output.stderr).unwrap()
+    }
+
     pub fn render(&self, words: &str) -> Vec<Frame> {
         self.succeed(&format!("render -o out.wav {words}"));
         let samples = hound::WavReader::open(self.0.path().join("out.wav")).unwrap().into_samples::<f32>();
@@ -115,6 +129,10 @@ fn a_mistake_is_named_and_leaves_no_file() {
         ("--ir junk", "junk"),
         ("--note 200", "200"),
         ("--midi junk --note 60", "cannot be used with"),
+        ("--set amp.decay=1,5", "as in 1.5"),
+        ("--hold 0,5", "as in 0.5"),
+        ("--midi junk --channels 0-3", "from 1 to 16"),
+        ("--channels 1", "--midi"),
         ("--rate 0", "--rate"),
         ("--hold -1", "--hold"),
         ("--hold 1e9", "--hold: too long"),
@@ -125,4 +143,71 @@ fn a_mistake_is_named_and_leaves_no_file() {
         assert!(matches!(output.status.code(), Some(1 | 2)) && message.contains(cause), "{words}: {message}");
         assert_eq!(fs::read_dir(&desk.0).unwrap().count(), 2);
     }
+}
+
+/// A on channel 1 for a beat, struck again before it is let go; then a drum on channel 10.
+const SONG: &[u8] = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x1c\
+    \0\x90\x45\x64\x30\x90\x45\x64\x08\x80\x45\0\x58\x80\x45\0\x30\x99\x30\x64\x60\x89\x30\0\0\xff\x2f\0";
+
+#[test]
+fn a_midi_files_notes_keep_their_own_ends_and_its_drums_can_be_left_out() {
+    let desk = Desk::new().with("song.mid", SONG);
+    assert!(desk.warnings("render --midi song.mid -o all.wav").contains("song.mid: channel 10 has notes"));
+    desk.succeed("render --midi song.mid --set mpe=on -o all.wav");
+    let sound = desk.render("--midi song.mid --channels 1-9,11-16");
+    assert!(amplitude(between(&sound, 0.5, 0.7), 69.0)[0] > 0.01 && peak(between(&sound, 1.1, 1.4)) == 0.0);
+}
+
+#[test]
+fn a_render_above_full_scale_says_by_how_much() {
+    let desk = Desk::new();
+    let words = "--note 48,52,55,60,64,67 --velocity 127 --set amp.gain=6";
+    let warning = desk.warnings(&format!("render -o loud.wav {words}"));
+    let over = warning.split_once("loud.wav: it peaks ").unwrap().1.split(' ').next().unwrap();
+    assert!((0.98..=1.0).contains(&peak(&desk.render(&format!("{words} --set master.gain=-{over}")))));
+}
+
+#[test]
+fn no_command_replaces_its_input_under_any_name() {
+    let desk =
+        Desk::new().with("song", SONG).with("scale", "Octave\n1\n2/1\n").with("map", "0\n0\n127\n60\n60\n440\n0\n");
+    desk.succeed("render --note 69 --length 0.3 -o note");
+    desk.succeed("save --name Mine -o mine/sound.json");
+    let path = |name: &str| desk.0.path().join(name);
+    for (words, input) in [
+        ("render --midi song", "song"),
+        ("render --ir note", "note"),
+        ("render --scl scale", "scale"),
+        ("render --preset mine/sound.json", "mine/sound.json"),
+        ("render --preset MINE", "mine/sound.json"),
+        ("save --force --kbm map", "map"),
+        ("save --force --ir note", "note"),
+        ("resynth --force note", "note"),
+    ] {
+        let before = fs::read(path(input)).unwrap();
+        let mut names = vec![input.to_owned(), format!("mine/../{input}"), "hard".to_owned()];
+        fs::hard_link(path(input), path("hard")).unwrap();
+        #[cfg(unix)]
+        {
+            std::os::unix::fs::symlink(input, path("soft")).unwrap();
+            names.push("soft".to_owned());
+        }
+        for name in &names {
+            assert!(desk.refusal(&format!("{words} -o {name}")).contains("would replace the input"), "{words}");
+        }
+        assert_eq!(fs::read(path(input)).unwrap(), before);
+        names[2..].iter().for_each(|link| fs::remove_file(path(link)).unwrap());
+    }
+    desk.succeed("save --force --preset Mine --author Me -o mine/sound.json");
+    assert_eq!(desk.json("mine/sound.json")["author"], "Me");
+}
+
+#[test]
+fn an_output_is_what_its_name_says() {
+    let desk = Desk::new();
+    assert!(desk.refusal("render -o a.MP3").contains("a.MP3: the output would be a WAV file"));
+    assert!(desk.refusal("save -o a.wav").contains("a.wav: the output would be a JSON preset"));
+    assert_eq!(fs::read_dir(&desk.0).unwrap().count(), 1);
+    assert!(desk.warnings("render --length 0.1 -o a.tmp").contains("a.tmp: the output is a WAV file"));
+    desk.succeed("render --length 0.1 -o a.WAV");
 }

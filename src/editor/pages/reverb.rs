@@ -7,6 +7,7 @@ use crate::editor::files::Import;
 use crate::editor::layout::Cut;
 use crate::editor::theme::{self, GAP, Type};
 use crate::editor::widgets::{KNOB_HEIGHT, LINE_HEIGHT, Look};
+use crate::formats::audio;
 use crate::params::params;
 use crate::params::reverb::{RHYTHM_STEPS, Space};
 
@@ -64,15 +65,11 @@ impl Canvas<'_> {
                 self.session.edit(|preset| preset.patch.response = None);
             }
         }
-        if self
-            .button(buttons, "Load a response…", "WAV, AIFF or FLAC, with 1, 2 or 4 channels.", Look::Plain)
-            .clicked()
-        {
+        let help = format!("{}: mono, stereo, four channels or surround.", audio::KINDS);
+        if self.button(buttons, "Load a response…", &help, Look::Plain).clicked() {
             self.import(Import::Response);
         }
         let reading = response.as_ref().and_then(|response| response.reading(self.values()));
-        // What follows is advice for the command line.
-        let reading = reading.map(|text| text.split(" Set reverb.channels").next().unwrap_or_default().to_owned());
         let mut line = body.cut_bottom(LINE_HEIGHT, 4.0);
         self.dimmed(reading.is_none(), |c| {
             c.text_in(

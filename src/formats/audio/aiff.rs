@@ -1,13 +1,10 @@
 //! AIFF, and the uncompressed forms of AIFF-C.
 
-use std::fs::File;
-
 use super::chunks::{Chunk, Chunks};
 use super::pcm::{Coding, Encoding, Order};
 use super::{Audio, Cause, Layout};
 
-pub fn read(file: File, most_seconds: usize) -> Result<Audio, Cause> {
-    let mut chunks = Chunks::new(file, Order::Big)?;
+pub fn read(mut chunks: Chunks, most_seconds: usize) -> Result<Audio, Cause> {
     let common = chunks.find(b"COMM")?.ok_or_else(|| Cause::damaged("it has no common chunk"))?;
     let common: [u8; 22] = chunks.head(common)?;
     let field = |at: usize, bytes: usize| Order::Big.number(&common[at..at + bytes]);
@@ -28,10 +25,11 @@ pub fn read(file: File, most_seconds: usize) -> Result<Audio, Cause> {
 
     let sound = chunks.find(b"SSND")?.ok_or(Cause::Empty)?;
     let skipped = 8 + Order::Big.number(&chunks.head::<4>(sound)?);
-    let mut data = Chunk { start: sound.start + skipped, size: sound.size.saturating_sub(skipped) };
-    if let frames @ 1.. = field(2, 4) {
-        data.size = data.size.min(frames * (bytes * layout.channels) as u64);
+    let mut data = chunks.samples(sound.start + skipped, sound.stated_size.saturating_sub(skipped))?;
+    let counted = field(2, 4) * (bytes * layout.channels) as u64;
+    if counted > 0 {
+        let stated = chunks.samples(data.start, counted)?;
+        data = Chunk { size: stated.size.min(data.size), ..stated };
     }
-    let channels = Encoding { coding, order, bytes }.read(chunks.file, data, layout, most_seconds)?;
-    Ok(Audio { rate: layout.rate, channels, b_format: false })
+    Encoding { coding, order, bytes }.read(chunks, data, layout, most_seconds)
 }

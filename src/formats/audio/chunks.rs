@@ -1,4 +1,4 @@
-//! The chunks of which WAV and AIFF files are made. No stated size is trusted past the end of the file.
+//! The chunks of which WAV, AIFF and CAF files are made. No stated size is trusted past the end of the file.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -9,39 +9,68 @@ const FILE_HEADER: u64 = 12;
 const CHUNK_HEADER: u64 = 8;
 /// Real files have a dozen. A limit keeps a large damaged file from being walked eight bytes at a time.
 const MOST_CHUNKS: usize = 4096;
+/// Sizes that programs write when they cannot seek back, as into a pipe. SoX's are the lowest.
+const PLACEHOLDERS: std::ops::RangeInclusive<u64> = 0x7e00_0000..=0xffff_ffff;
+/// Fewer stray bytes than this are not worth a warning.
+const MOST_SLACK: usize = 256;
 
 /// Where a chunk's content lies.
 #[derive(Clone, Copy)]
 pub struct Chunk {
     pub start: u64,
+    /// As much as the file has.
     pub size: u64,
+    pub stated_size: u64,
 }
 
 pub struct Chunks {
     pub file: File,
     pub length: u64,
-    order: Order,
+    pub order: Order,
+    first_chunk: u64,
 }
 
 impl Chunks {
-    pub fn new(file: File, order: Order) -> io::Result<Self> {
-        Ok(Self { length: file.metadata()?.len(), file, order })
+    /// `start` is where the file's own header lies, after any tags.
+    pub fn new(file: File, start: u64, order: Order) -> io::Result<Self> {
+        Ok(Self { length: file.metadata()?.len(), file, order, first_chunk: start + FILE_HEADER })
+    }
+
+    pub fn chunk(&self, start: u64, stated_size: u64) -> Chunk {
+        Chunk { start, size: stated_size.min(self.length.saturating_sub(start)), stated_size }
+    }
+
+    /// The chunk of samples, which runs to the end of the file if its writer never came back to give the size.
+    pub fn samples(&mut self, start: u64, stated_size: u64) -> io::Result<Chunk> {
+        let is_open = stated_size == 0 && !self.starts_chunk(start)? || PLACEHOLDERS.contains(&stated_size);
+        let rest = self.length.saturating_sub(start);
+        Ok(self.chunk(start, if is_open { rest } else { stated_size }))
+    }
+
+    /// How many bytes follow a chunk that are no chunk, tag or padding, and so may be samples that its size leaves out.
+    pub fn unaccounted_after(&mut self, chunk: Chunk) -> io::Result<u64> {
+        let end = chunk.start + chunk.size;
+        let next: [u8; MOST_SLACK] = self.head(self.chunk(end, MOST_SLACK as u64))?;
+        let is_tag = |at: usize| [&b"ID3"[..], b"TAG", b"APETAGEX"].iter().any(|mark| next[at..].starts_with(mark));
+        // The ids of CAF's chunks are followed by sizes of 64 bits, whose upper half reads as a size of 0.
+        let is_known = self.starts_chunk(end)? || self.starts_chunk(end + 1)? || is_tag(0) || is_tag(1);
+        let rest = self.length.saturating_sub(end);
+        Ok(if is_known || rest < MOST_SLACK as u64 || next == [0; MOST_SLACK] { 0 } else { rest })
     }
 
     /// The first chunk with this id.
     pub fn find(&mut self, wanted: &[u8; 4]) -> io::Result<Option<Chunk>> {
-        let mut at = FILE_HEADER;
+        let mut at = self.first_chunk;
         for _ in 0..MOST_CHUNKS {
             if at + CHUNK_HEADER > self.length {
                 break;
             }
-            let header: [u8; 8] = self.head(Chunk { start: at, size: CHUNK_HEADER })?;
-            let start = at + CHUNK_HEADER;
-            let chunk = Chunk { start, size: self.order.number(&header[4..]).min(self.length - start) };
+            let header: [u8; 8] = self.head(self.chunk(at, CHUNK_HEADER))?;
+            let chunk = self.chunk(at + CHUNK_HEADER, self.order.number(&header[4..]));
             if header.starts_with(wanted) {
                 return Ok(Some(chunk));
             }
-            at = start + chunk.size;
+            at = chunk.start + chunk.size;
             // A chunk of odd size is followed by a spare byte, which some programs forget.
             if chunk.size % 2 == 1 && !self.starts_chunk(at)? {
                 at += 1;
@@ -52,7 +81,7 @@ impl Chunks {
 
     /// Whether a plausible header lies here: a printable id, and a size that fits.
     pub fn starts_chunk(&mut self, at: u64) -> io::Result<bool> {
-        let header: [u8; 8] = self.head(Chunk { start: at, size: CHUNK_HEADER })?;
+        let header: [u8; 8] = self.head(self.chunk(at, CHUNK_HEADER))?;
         let printable = header[0].is_ascii_graphic() && header[1..4].iter().all(|byte| (b' '..=b'~').contains(byte));
         Ok(printable && at + CHUNK_HEADER + self.order.number(&header[4..]) <= self.length)
     }

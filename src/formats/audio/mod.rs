@@ -1,45 +1,68 @@
-//! Audio files: WAV, AIFF and FLAC, told apart by their first bytes.
+//! Audio files, told apart by their first bytes.
 
 mod aiff;
+mod caf;
 mod chunks;
-mod flac;
+mod compressed;
+mod mp4;
+mod ogg;
 mod pcm;
+mod tags;
 mod wave;
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+use chunks::Chunks;
+use compressed::Container;
+use pcm::Order;
 use thiserror::Error;
 
-use super::file::{self, FileError};
+use super::file::{self, FileError, MEGABYTE, Parsed};
 use crate::synth::reverb::Response;
 
 /// For file dialogs.
-pub const EXTENSIONS: &[&str] = &["wav", "wave", "bwf", "rf64", "amb", "aif", "aiff", "aifc", "flac"];
+pub const EXTENSIONS: &[&str] = &[
+    "wav", "wave", "bwf", "rf64", "amb", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga", "m4a", "mp4", "aac", "caf",
+];
+/// For help and messages.
+pub const KINDS: &str = "WAV, AIFF, FLAC, MP3, Ogg, M4A or CAF";
 
-const MOST_CHANNELS: usize = 8;
+/// Third-order ambisonics.
+const MOST_CHANNELS: usize = 16;
+/// Of a file that is decoded from memory: room for the most samples, at eight bytes each.
+const MOST_BYTES: u64 = 192 * MEGABYTE;
 const RATES: RangeInclusive<u32> = Response::RATES;
 
 /// The samples of a file: finite, and not all zero.
+#[derive(Default)]
 pub struct Audio {
     pub rate: u32,
     pub channels: Vec<Vec<f32>>,
     /// Whether the header says that this is ambisonic B-format.
     pub b_format: bool,
+    /// Whatever was left out or guessed.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Debug, Error)]
 enum Cause {
     #[error(transparent)]
     Io(#[from] io::Error),
-    #[error("it is not a WAV, AIFF or FLAC file")]
+    #[error("it is not a {KINDS} file")]
     NotAudio,
     #[error("it is damaged: {0}")]
     Damaged(String),
-    #[error("it is encoded as {0}, which Sestina does not read; save it as plain PCM or floating point")]
+    #[error("it is damaged or cut short: {0}")]
+    Undecodable(String),
+    #[error("it is encoded as {0}, which Sestina does not read; save it as a plain WAV file")]
     Encoding(String),
+    #[error("it is damaged, or of a kind that Sestina does not read ({0}); save it as a plain WAV file")]
+    Unsupported(&'static str),
+    #[error("it is larger than the limit of {} MB", MOST_BYTES / MEGABYTE)]
+    TooLarge,
     #[error("it has {0} channels, and the most is {MOST_CHANNELS}")]
     Channels(usize),
     #[error("it has a sample rate of {0} Hz, outside {min} to {max} Hz", min = RATES.start(), max = RATES.end())]
@@ -81,19 +104,71 @@ impl Layout {
     }
 }
 
-/// Reads a file that lasts at most `most_seconds`.
+/// The warning for a file that has fewer frames than its header states.
+fn cut_short(frames: u64, stated: u64, rate: u32) -> String {
+    let milliseconds = 1000.0 * (stated - frames) as f64 / f64::from(rate);
+    let seconds = stated as f64 / f64::from(rate);
+    format!("it is cut short or damaged: {milliseconds:.2} ms of its {seconds:.3} s are missing")
+}
+
+/// Reads a file that lasts at most `most_seconds`. Each warning names it.
 pub fn read(path: &Path, most_seconds: usize) -> Result<Audio, FileError> {
-    decode(path, most_seconds).map_err(|cause| match cause {
+    let audio = decode(path, most_seconds).map_err(|cause| match cause {
         Cause::Io(error) => FileError::io(path, error),
         cause => FileError::new(path, cause),
-    })
+    })?;
+    Ok(Audio { warnings: file::naming(path, &audio.warnings), ..audio })
 }
 
 /// Reads an impulse response, which is named after its file.
-pub fn read_response(path: &Path) -> Result<Response, FileError> {
-    let audio = read(path, Response::MOST_SECONDS)?;
-    Response::new(&file::stem(path), audio.rate, audio.channels, audio.b_format)
-        .map_err(|cause| FileError::new(path, cause))
+pub fn read_response(path: &Path) -> Result<Parsed<Response>, FileError> {
+    let Audio { rate, channels, b_format, mut warnings } = read(path, Response::MOST_SECONDS)?;
+    let count = channels.len();
+    let response = Response::new(&file::stem(path), rate, channels, b_format);
+    let response = response.map_err(|cause| FileError::new(path, cause))?;
+    if response.channel_count() < count {
+        let kept =
+            if response.channel_count() == 2 { "two, as the front pair" } else { "four, as first-order B-format" };
+        warnings.extend(file::naming(path, &[format!("it has {count} channels; only the first {kept}, are used")]));
+    }
+    Ok(Parsed { value: response, warnings })
+}
+
+fn read_by_kind(mut file: File, most_seconds: usize) -> Result<Audio, Cause> {
+    let length = file.metadata()?.len();
+    let start = tags::leading_length(&mut file)?;
+    let mut head = Vec::new();
+    file.seek(SeekFrom::Start(start))?;
+    (&mut file).take(12).read_to_end(&mut head)?;
+    let container = match (head.get(..4).unwrap_or_default(), head.get(8..).unwrap_or_default()) {
+        (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => {
+            return wave::read(Chunks::new(file, start, Order::Little)?, most_seconds);
+        }
+        (b"RIFX", b"WAVE") => return wave::read(Chunks::new(file, start, Order::Big)?, most_seconds),
+        (b"FORM", b"AIFF" | b"AIFC") => return aiff::read(Chunks::new(file, start, Order::Big)?, most_seconds),
+        (b"caff", _) => return caf::read(Chunks::new(file, start, Order::Big)?, start, most_seconds),
+        _ => container(&head, start > 0).ok_or(if length == 0 { Cause::Empty } else { Cause::NotAudio })?,
+    };
+    if length > MOST_BYTES {
+        return Err(Cause::TooLarge);
+    }
+    let mut bytes = head;
+    file.take(MOST_BYTES).read_to_end(&mut bytes)?;
+    compressed::read(&bytes, container, most_seconds)
+}
+
+fn container(head: &[u8], was_tagged: bool) -> Option<Container> {
+    Some(match head.split_at_checked(4)? {
+        (b"fLaC", _) => Container::Flac,
+        (b"OggS", _) => Container::Ogg,
+        (_, [b'f', b't', b'y', b'p', ..]) => Container::Mp4,
+        // A frame's sync word, then its layer: none for AAC, and the third for MP3.
+        (&[0xff, second, ..], _) if second & 0xf6 == 0xf0 => Container::Adts,
+        (&[0xff, second, ..], _) if second & 0xe6 == 0xe2 => Container::Mp3,
+        // A tagger may leave junk before the first frame, which the reader steps over.
+        _ if was_tagged => Container::Mp3,
+        _ => return None,
+    })
 }
 
 fn decode(path: &Path, most_seconds: usize) -> Result<Audio, Cause> {
@@ -101,16 +176,7 @@ fn decode(path: &Path, most_seconds: usize) -> Result<Audio, Cause> {
     if !path.metadata()?.is_file() {
         return Err(Cause::NotAudio);
     }
-    let (mut file, mut start) = (File::open(path)?, Vec::new());
-    (&mut file).take(12).read_to_end(&mut start)?;
-    file.rewind()?;
-    let audio = match (start.get(..4).unwrap_or_default(), start.get(8..).unwrap_or_default()) {
-        (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => wave::read(file, pcm::Order::Little, most_seconds),
-        (b"RIFX", b"WAVE") => wave::read(file, pcm::Order::Big, most_seconds),
-        (b"FORM", b"AIFF" | b"AIFC") => aiff::read(file, most_seconds),
-        (b"fLaC" | [b'I', b'D', b'3', _], _) => flac::read(file, most_seconds),
-        _ => Err(if start.is_empty() { Cause::Empty } else { Cause::NotAudio }),
-    }?;
+    let audio = read_by_kind(File::open(path)?, most_seconds)?;
     let samples = || audio.channels.iter().flatten();
     if samples().next().is_none() {
         Err(Cause::Empty)

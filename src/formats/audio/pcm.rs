@@ -1,10 +1,9 @@
-//! Uncompressed samples, in the forms that WAV and AIFF share.
+//! Uncompressed samples, in the forms that WAV, AIFF and CAF share.
 
-use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 
-use super::chunks::Chunk;
-use super::{Cause, Layout};
+use super::chunks::{Chunk, Chunks};
+use super::{Audio, Cause, Layout, cut_short};
 
 const FRAMES_A_READ: usize = 4096;
 
@@ -44,13 +43,7 @@ pub struct Encoding {
 
 impl Encoding {
     /// Reads interleaved frames into one vector a channel.
-    pub fn read(
-        self,
-        mut file: File,
-        data: Chunk,
-        layout: Layout,
-        most_seconds: usize,
-    ) -> Result<Vec<Vec<f32>>, Cause> {
+    pub fn read(self, mut chunks: Chunks, data: Chunk, layout: Layout, most_seconds: usize) -> Result<Audio, Cause> {
         use Coding::*;
         if !matches!((self.coding, self.bytes), (Signed | Unsigned, 1..=8) | (Float, 4 | 8) | (ALaw | MuLaw, 1)) {
             return Err(Cause::Encoding(format!("samples of {} bytes", self.bytes)));
@@ -58,19 +51,24 @@ impl Encoding {
         let frame = self.bytes * layout.channels;
         let frames = data.size / frame.max(1) as u64;
         layout.admit(frames, most_seconds)?;
+        let stated = data.stated_size / frame as u64;
+        let mut warnings = Vec::from_iter((frames < stated).then(|| cut_short(frames, stated, layout.rate)));
+        if let count @ 1.. = chunks.unaccounted_after(data)? {
+            warnings.push(format!("it has {count} bytes after the length that its header gives, which are left out"));
+        }
         let frames = frames as usize;
         let mut channels: Vec<_> = (0..layout.channels).map(|_| Vec::with_capacity(frames)).collect();
         let mut buffer = vec![0; FRAMES_A_READ * frame];
-        file.seek(SeekFrom::Start(data.start))?;
+        chunks.file.seek(SeekFrom::Start(data.start))?;
         for first in (0..frames).step_by(FRAMES_A_READ) {
             let buffer = &mut buffer[..FRAMES_A_READ.min(frames - first) * frame];
-            file.read_exact(buffer)?;
+            chunks.file.read_exact(buffer)?;
             for (index, channel) in channels.iter_mut().enumerate() {
                 channel
                     .extend(buffer.chunks(frame).map(|frame| self.sample(&frame[index * self.bytes..][..self.bytes])));
             }
         }
-        Ok(channels)
+        Ok(Audio { rate: layout.rate, channels, b_format: false, warnings })
     }
 
     fn sample(self, bytes: &[u8]) -> f32 {

@@ -7,6 +7,7 @@ mod foreign;
 mod salvage;
 mod voice;
 
+use salvage::Unmarked;
 pub use voice::{Lfo, Operator, Voice};
 use voice::{NAME, PACKED, UNPACKED};
 
@@ -23,6 +24,8 @@ const BANK: usize = 32 * PACKED;
 /// From the maker's byte to the count.
 const HEADER: usize = 5;
 const MOST_WARNINGS: usize = 20;
+/// Fewer than a voice has: a librarian's own header, or a Macintosh's.
+const MOST_LOOSE_BYTES: usize = 80;
 
 /// The voices of a file in their order, and each guess that reading them took.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -44,33 +47,48 @@ pub enum SysexError {
 }
 
 pub fn parse(bytes: &[u8]) -> Result<Dump, SysexError> {
-    let (mut dump, mut at, mut found, mut others) = (Dump::default(), 0, false, Vec::new());
+    let mut dump = Dump::default();
+    let mut at = 0;
+    let mut has_header = false;
+    let mut others = Vec::new();
+    let mut loose_bytes = 0;
+    let mut message_end = 0;
     while at < bytes.len() {
         if let Some(length) = announced(bytes, at) {
             let (header, rest) = bytes[at..].split_at(HEADER);
             let body = &rest[..body_length(rest, length)];
             dump.add(usize::from(header[3]) << 7 | usize::from(header[4]), length, body);
-            (at, found) = (at + HEADER + body.len(), true);
+            at += HEADER + body.len();
+            has_header = true;
         } else {
             // In other kinds of file this byte is common, so it counts only where a message could begin.
-            let may_begin = at == 0 || bytes[at - 1] == END && (found || bytes[0] == START);
+            let may_begin = at == 0 || bytes[at - 1] == END && (has_header || bytes[0] == START);
             if bytes[at] == START && may_begin && announced(bytes, at + 1).is_none() {
                 let message = bytes[at + 1..].split(|&byte| byte >= 0x80).next().unwrap_or_default();
-                others.extend(foreign::describe(message).map(|what| (message.len(), what)));
+                if let Some(what) = foreign::describe(message) {
+                    others.push((message.len(), what));
+                    message_end = at + 1 + message.len();
+                }
             }
+            loose_bytes += usize::from(at >= message_end && !matches!(bytes[at], 0 | 0x1a | 0x80..));
             at += 1;
         }
     }
     let longest = others.iter().max_by_key(|(length, _)| *length).map(|(_, what)| what.clone());
+    if has_header && loose_bytes > MOST_LOOSE_BYTES && !bytes.starts_with(b"MThd") {
+        dump.warnings.push(format!("at least {loose_bytes} bytes are in no dump, and were ignored"));
+    }
     match longest {
         _ if bytes.is_empty() => return Err(SysexError::Empty),
         Some(what) if !dump.voices.is_empty() => dump.warn_of_others(others.len(), &what),
         None if !dump.voices.is_empty() => {}
-        _ if found => return Err(SysexError::Cut),
+        _ if has_header => return Err(SysexError::Cut),
         Some(what) => return Err(SysexError::Foreign(what)),
         None => {
-            dump.voices = salvage::unmarked(bytes).ok_or(SysexError::Unknown)?;
-            dump.warnings.push("it has no DX7 header, and was read as bare voice data".to_owned());
+            let Unmarked { voices, spare_bytes } = salvage::unmarked(bytes).ok_or(SysexError::Unknown)?;
+            let spare = if spare_bytes > 0 { format!(", but for {spare_bytes} bytes") } else { String::new() };
+            dump.voices = voices;
+            dump.warnings.push(format!("it has no DX7 header, and was read as bare voice data{spare}"));
         }
     }
     dump.finish();
@@ -109,6 +127,11 @@ fn checksum(data: &[u8]) -> u8 {
 }
 
 impl Dump {
+    /// Any large file may hold the first bytes of a header by chance, but not good voices after them.
+    pub fn is_convincing(&self) -> bool {
+        salvage::are_convincing(&self.voices)
+    }
+
     fn add(&mut self, count: usize, expected: usize, body: &[u8]) {
         let mut body = body.to_vec();
         if body.len() > expected + 1 {
@@ -164,12 +187,13 @@ impl Dump {
             self.warnings.truncate(MOST_WARNINGS);
             self.warnings.push(format!("{more} more warnings are not shown"));
         }
-        self.warn_of("values out of range were set to their limits", |voice| voice.faults.out_of_range > 0);
-        self.warn_of("unprintable characters were left out of the name", |voice| voice.faults.unprintable > 0);
+        self.warn_of_damage();
     }
 
-    fn warn_of(&mut self, what: &str, applies: impl Fn(&Voice) -> bool) {
-        let numbers = (1..).zip(&self.voices).filter(|(_, voice)| applies(voice)).map(|(number, _)| number);
+    /// Most real banks have a few values past their limits, or odd bytes in a name. Only many in one voice mean harm.
+    fn warn_of_damage(&mut self) {
+        let what = "so many values are out of range that the data may be damaged";
+        let numbers = (1..).zip(&self.voices).filter(|(_, voice)| voice.looks_damaged()).map(|(number, _)| number);
         let numbers: Vec<String> = numbers.map(|number: usize| number.to_string()).collect();
         match numbers.len() {
             0 => {}

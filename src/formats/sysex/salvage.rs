@@ -1,12 +1,12 @@
 //! Finds voices in damaged or unmarked bytes, by looking for the reading that has the fewest faults.
 
-use super::voice::{NAME, PACKED, UNPACKED, Voice};
+use super::voice::{MOST_FAULTS, NAME, PACKED, UNPACKED, Voice};
 use super::{BANK, checksum};
 
 /// The most bytes around a bank without a header that are searched through.
 const MOST_WRAPPING: usize = 256;
-/// A typical voice has no more faults than this. Text, sound and shifted voices have 12 or more.
-const MOST_FAULTS: usize = 8;
+/// Fewer voices than this, in a file of no telling length, could be chance.
+const FEWEST_IN_CUT_FILE: usize = 4;
 
 fn faults(voices: &[u8]) -> usize {
     voices.chunks(PACKED).map(|bytes| Voice::packed(bytes).faults.total()).sum()
@@ -44,22 +44,87 @@ pub fn restore_lost_byte(body: &[u8]) -> Option<(Vec<u8>, usize)> {
     (faults(&restored) + MOST_FAULTS / 2 < as_it_is).then_some((restored, at / PACKED))
 }
 
-/// The voices in bytes that have no header, if they look like voices.
-pub fn unmarked(bytes: &[u8]) -> Option<Vec<Voice>> {
-    let banks = (bytes.len() + NAME) / BANK * BANK;
-    let voices = match bytes.len() {
-        // A 156th byte says which operators were switched on while the voice was edited.
-        length if length == UNPACKED || length == UNPACKED + 1 => vec![Voice::unpacked(bytes)],
-        length if length % PACKED == 0 && length < BANK => voices(bytes),
-        length if banks > 0 && length <= banks + MOST_WRAPPING => {
-            let from = |start: usize, count: usize| &bytes[start..length.min(start + count)];
-            let start = (0..=length.saturating_sub(banks)).min_by_key(|&start| faults(from(start, BANK)))?;
-            voices(from(start, banks))
+/// One way to read bytes that have no header.
+pub struct Unmarked {
+    pub voices: Vec<Voice>,
+    /// Before and after the voices.
+    pub spare_bytes: usize,
+}
+
+impl Unmarked {
+    /// Voices of `size` bytes, one after another from the start.
+    fn in_a_row(bytes: &[u8], size: usize) -> Self {
+        let read = if size == PACKED { Voice::packed } else { Voice::unpacked };
+        Self { voices: bytes.chunks_exact(size).map(read).collect(), spare_bytes: bytes.len() % size }
+    }
+
+    /// Whole banks, with a few bytes of some other program's around them.
+    fn wrapped(bytes: &[u8]) -> Option<Self> {
+        let banks = (bytes.len() + NAME) / BANK * BANK;
+        let spare_bytes = bytes.len().saturating_sub(banks);
+        if banks == 0 || spare_bytes > MOST_WRAPPING {
+            return None;
         }
-        _ => return None,
-    };
-    let odd = voices.iter().filter(|voice| voice.faults.out_of_range + voice.faults.stray > MOST_FAULTS).count();
-    // Operator 1 is heard in every algorithm. Blank files and four-operator banks have zeros there.
-    let sounding = voices.iter().any(|voice| voice.operators[0].level > 0);
-    (sounding && odd * 2 < voices.len()).then_some(voices)
+        let from = |start: usize, count: usize| &bytes[start..bytes.len().min(start + count)];
+        // A header of zeros has no value out of range, but has no name either, and so counts against its place.
+        let start = (0..=spare_bytes).min_by_key(|&start| faults(from(start, BANK)))?;
+        Some(Self { voices: voices(from(start, banks)), spare_bytes })
+    }
+
+    fn is_plausible(&self) -> bool {
+        self.voices.iter().any(sounds)
+            && 2 * self.voices.iter().filter(|voice| is_odd(voice)).count() < self.voices.len()
+    }
+
+    fn is_convincing(&self) -> bool {
+        self.is_plausible() && are_convincing(&self.voices)
+    }
+
+    fn mean_faults(&self) -> f32 {
+        self.voices.iter().map(|voice| voice.faults.total()).sum::<usize>() as f32 / self.voices.len() as f32
+    }
+}
+
+/// Operator 1 is heard in every algorithm. Blank files and four-operator banks have zeros there.
+fn sounds(voice: &Voice) -> bool {
+    voice.operators[0].level > 0
+}
+
+fn is_odd(voice: &Voice) -> bool {
+    voice.faults.out_of_range + voice.faults.stray > MOST_FAULTS
+}
+
+fn is_good(voice: &Voice) -> bool {
+    sounds(voice) && !is_odd(voice) && voice.faults.unprintable < NAME / 2
+}
+
+/// The stricter test, for when little else says that these are voices: most that are not blank are good and named.
+pub fn are_convincing(voices: &[Voice]) -> bool {
+    let used = voices.iter().filter(|voice| sounds(voice) || !voice.name.is_empty()).count();
+    2 * voices.iter().filter(|voice| is_good(voice)).count() > used
+}
+
+/// The voices in bytes that have no header, if they look like voices.
+pub fn unmarked(bytes: &[u8]) -> Option<Unmarked> {
+    // A 156th byte says which operators were switched on while the voice was edited.
+    let sizes = [PACKED, UNPACKED, UNPACKED + 1];
+    let in_a_row = |size| Unmarked::in_a_row(bytes, size);
+    let least_faulty = |a: &Unmarked, b: &Unmarked| a.mean_faults().total_cmp(&b.mean_faults());
+    let is_short = |size| bytes.len() == size || (size == PACKED && bytes.len() < BANK);
+    let exact = sizes.into_iter().filter(|size| bytes.len().is_multiple_of(*size)).filter_map(|size| {
+        Some(in_a_row(size)).filter(|row| if is_short(size) { row.is_plausible() } else { row.is_convincing() })
+    });
+    let wrapped = Unmarked::wrapped(bytes).filter(Unmarked::is_plausible);
+    match exact.min_by(least_faulty) {
+        // A wrapper can be just as long as a voice.
+        Some(row)
+            if wrapped.is_none() || [row.voices.first(), row.voices.last()].into_iter().flatten().all(is_good) =>
+        {
+            Some(row)
+        }
+        _ => wrapped.or_else(|| {
+            let cut = [PACKED, UNPACKED].map(in_a_row).into_iter();
+            cut.filter(|row| row.voices.len() >= FEWEST_IN_CUT_FILE && row.is_convincing()).min_by(least_faulty)
+        }),
+    }
 }

@@ -94,15 +94,34 @@ fn several_dumps_keep_their_order_and_a_cut_one_its_whole_voices() {
 }
 
 #[test]
-fn bad_values_and_names_are_mended_and_their_voices_named() {
+fn a_few_bad_values_are_mended_quietly_and_many_are_pointed_out() {
     let mut data = random_bank(1);
     (data[128 + 14], data[3 * 128 + 117], data[4 * 128 + 120], data[9 * 128]) = (127, 100, 7, END);
     let dump = parse(&message(9, &data)).unwrap();
     assert_eq!((dump.voices[1].operators[5].level, dump.voices[3].transpose), (99, 48));
     assert_eq!((dump.voices.len(), dump.voices[4].name.as_str()), (32, "VO CE 5"));
-    assert!(
-        dump.warnings[0].starts_with("voices 2, 4, 10: values") && dump.warnings[1].starts_with("voice 5: unprint")
-    );
+    assert_eq!(dump.warnings, [""; 0]);
+    data[6 * 128..][..60].fill(127);
+    let warnings = parse(&message(9, &data)).unwrap().warnings;
+    assert!(warnings.len() == 1 && warnings[0].starts_with("voice 7: so many values"), "{warnings:?}");
+}
+
+#[test]
+fn headerless_collections_of_any_size_are_read_whole() {
+    let packed = [random_bank(1), random_bank(2), random_bank(3)].concat();
+    for count in [1, 5, 31, 33, 34, 45, 65, 96] {
+        let voices = parse(&packed[..count * PACKED]).unwrap().voices;
+        assert_eq!((voices.len(), voices[0].name.as_str()), (count, "VOICE 1"));
+    }
+    for (count, extra) in [(2, &[][..]), (32, &[]), (27, &[]), (128, &[]), (32, &[63])] {
+        let voices = parse(&[&plain_voice(), extra].concat().repeat(count)).unwrap().voices;
+        assert!(voices.len() == count && voices.iter().all(|voice| voice.name == "PLAIN"), "{count}");
+    }
+    let cut = parse(&packed[..1000]).unwrap();
+    assert!(cut.voices.len() == 7 && cut.warnings[0].ends_with("but for 104 bytes"));
+    let wrapped = parse(&[&[0; 128], &random_bank(1)[..]].concat()).unwrap().voices;
+    assert_eq!((wrapped.len(), wrapped[0].name.as_str()), (32, "VOICE 1"));
+    assert!(parse(&[clean(), random_bank(2)].concat()).unwrap().warnings[0].contains("in no dump"));
 }
 
 #[test]

@@ -7,6 +7,8 @@ pub const PACKED: usize = 128;
 /// The length of a voice sent on its own, with one byte for each field.
 pub const UNPACKED: usize = 155;
 pub const NAME: usize = 10;
+/// A typical voice has no more faults than this. Text, sound and shifted voices have 12 or more.
+pub const MOST_FAULTS: usize = 8;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Envelope {
@@ -153,6 +155,10 @@ impl<I: Iterator<Item = u8>> Fields<I> {
 }
 
 impl Voice {
+    pub fn looks_damaged(&self) -> bool {
+        self.faults.out_of_range > MOST_FAULTS
+    }
+
     /// Bytes that are missing from the end count as zeros.
     pub fn unpacked(bytes: &[u8]) -> Self {
         Fields { bytes: bytes.iter().copied(), faults: Faults::default() }.voice()

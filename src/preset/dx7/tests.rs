@@ -1,13 +1,16 @@
 //! The expected figures were measured in Dexed.
 
 use std::f64::consts::PI;
+use std::fs;
 
 use tempfile::TempDir;
 
 use super::*;
 use crate::dsp::lanes::Width;
-use crate::formats::sysex::testing::{message, plain_voice, random_bank, random_voice};
+use crate::formats::sysex::testing::{message, plain_voice, random_voice};
 use crate::params::params;
+use crate::preset::library::Library;
+use crate::synth::patch::Patch;
 use crate::synth::route::Source;
 use crate::synth::testing::{Player, RATE, cents, decibels, hertz};
 
@@ -17,8 +20,12 @@ fn saved(folder: &TempDir, bytes: &[u8]) -> PathBuf {
     path
 }
 
-fn read(bytes: &[u8]) -> Bank {
-    Bank::read(&saved(&TempDir::new().unwrap(), bytes)).unwrap()
+fn read(bytes: &[u8]) -> Import {
+    Import::read(&[saved(&TempDir::new().unwrap(), bytes)]).unwrap()
+}
+
+fn converted(voice: &[u8]) -> Patch {
+    read(&message(0, voice)).banks[0].presets().next().unwrap().patch
 }
 
 #[track_caller]
@@ -57,7 +64,7 @@ fn a_voice_becomes_its_parameters() {
     voice[92..105].copy_from_slice(&[43, 99, 50, 3, 1, 4, 3, 7, 91, 1, 6, 50, 3]);
     // The pitch envelope's levels, algorithm, feedback, sync, the LFO, transposition.
     voice[130..145].copy_from_slice(&[82, 50, 50, 18, 4, 6, 0, 35, 0, 50, 99, 1, 3, 7, 12]);
-    let patch = &read(&message(0, &voice)).presets[0].patch;
+    let patch = converted(&voice);
     let expected = "fm.op1.level=1; fm.op3.level=0; fm.op1.env.level4=0; fm.op2.level=0.5; fm.op2.break_point=60; \
         fm.op2.left_depth=23.93 dB/oct; fm.op2.left_curve=0; fm.op2.right_depth=-12.09 dB/oct; fm.op2.right_curve=1; \
         fm.op2.rate_scaling=0.5; fm.op2.tremolo=1; fm.op2.velocity=1; fm.op2.mode=Fixed; fm.op2.frequency=316.2 Hz; \
@@ -79,7 +86,7 @@ fn an_imported_voice_plays_transposed_and_ends_with_its_operators() {
     let mut voice = plain_voice();
     // Operator 1's fourth rate, 10.77 octaves a second, and an octave up.
     (voice[108], voice[144]) = (50, 36);
-    let mut player = Player::with(Width::detect(), RATE, &read(&message(0, &voice)).presets[0].patch);
+    let mut player = Player::with(Width::detect(), RATE, &converted(&voice));
     assert_eq!(player.on(57).wait(0.2).off(57).wait(1.3).synth.voice_count(), 1);
     assert_eq!(player.wait(0.2).synth.voice_count(), 0);
     let sound = player.mono();
@@ -89,50 +96,38 @@ fn an_imported_voice_plays_transposed_and_ends_with_its_operators() {
 }
 
 #[test]
+fn an_imported_voice_has_no_sub_audio() {
+    let mut voice = plain_voice();
+    // Algorithm 1, with operator 2 a little sharp of operator 1: their lower sideband is near 0 Hz.
+    (voice[134], voice[100], voice[104]) = (0, 78, 10);
+    let slow_share = |patch: &Patch| {
+        let mut player = Player::with(Width::detect(), RATE, patch);
+        let sound = player.on(69).wait(1.0).mono();
+        let tenth = (RATE / 10.0) as usize;
+        let means = sound.samples.chunks_exact(tenth).skip(2).map(|part| part.iter().sum::<f64>() / tenth as f64);
+        decibels(means.map(f64::abs).fold(0.0, f64::max) / sound.rms())
+    };
+    let mut patch = converted(&voice);
+    assert!(slow_share(&patch) < -40.0, "{}", slow_share(&patch));
+    patch.values[params().filters[1].response.id] = 0.0;
+    assert!(slow_share(&patch) > -20.0, "{}", slow_share(&patch));
+}
+
+#[test]
 fn written_presets_load_as_they_were_and_sort_in_order_whatever_their_names() {
     let mut random = fastrand::Rng::with_seed(5);
     let names: [&[u8]; 8] = [b"../../x", b"SAME", b"same", b"SAME (2)", b"", b"\0\x01\x02", b"CON", b"a:b*?. "];
     let data: Vec<u8> = (0..128).flat_map(|index| random_voice(&mut random, names[index % 8])).collect();
-    let bank = read(&data.chunks(4096).flat_map(|data| message(9, data)).collect::<Vec<_>>());
-    let names: Vec<_> = bank.presets.iter().map(|preset| preset.name.as_str()).collect();
+    let import = read(&data.chunks(4096).flat_map(|data| message(9, data)).collect::<Vec<_>>());
+    let presets: Vec<_> = import.banks[0].presets().collect();
+    let names: Vec<_> = presets.iter().map(|preset| preset.name.as_str()).collect();
     assert_eq!(names[..6], ["../../x", "SAME", "same (2)", "SAME (2) (2)", "Voice 5", "Voice 6"]);
     assert_eq!(names.iter().map(|name| name.to_lowercase()).collect::<HashSet<_>>().len(), 128);
 
     let root = TempDir::new().unwrap();
     let library = Library { folder: root.path().join("new") };
-    let paths = bank.write(&bank.folder_in(&library), Overwrite::No).unwrap();
-    assert!(paths.is_sorted() && paths.iter().all(|path| path.parent() == Some(&library.folder.join("Bänk"))));
+    let folder = import.write(Destination::Library(&library), Existing::Refuse, &mut || {}).unwrap();
+    assert_eq!((fs::read_dir(&folder).unwrap().count(), folder), (128, library.folder.join("Bänk")));
     let loaded = library.user().into_iter().map(|entry| entry.load().unwrap());
-    assert!(
-        loaded.map(|loaded| loaded.warnings.is_empty().then_some(loaded.preset)).eq(bank.presets.into_iter().map(Some))
-    );
-}
-
-#[test]
-fn nothing_is_replaced_unasked_or_left_after_a_failure() {
-    let (bank, folder) = (read(&message(9, &random_bank(1))), TempDir::new().unwrap());
-    let (mine, count) = (folder.path().join("20 VOICE 20.json"), || fs::read_dir(folder.path()).unwrap().count());
-    fs::write(&mine, "mine").unwrap();
-    assert!(matches!(bank.write(folder.path(), Overwrite::No), Err(WriteError::Exists(path)) if path == mine));
-    assert!(bank.write(&mine, Overwrite::Yes).unwrap_err().to_string().contains("not a folder"));
-    assert_eq!((count(), fs::read(&mine).unwrap()), (1, b"mine".to_vec()));
-
-    let obstacle = folder.path().join("10 VOICE 10.json");
-    fs::create_dir(&obstacle).unwrap();
-    assert!(matches!(bank.write(folder.path(), Overwrite::Yes), Err(WriteError::File(_))));
-    assert_eq!(count(), 2);
-    fs::remove_dir(obstacle).unwrap();
-    bank.write(folder.path(), Overwrite::Yes).unwrap();
-    assert_eq!((count(), Preset::read(&mine).unwrap().preset.name.as_str()), (32, "VOICE 20"));
-}
-
-#[test]
-fn warnings_and_errors_name_the_file() {
-    assert!(read(&random_bank(1)).warnings[0].contains("Bänk.SYX: it has no DX7 header"));
-    let folder = TempDir::new().unwrap();
-    let refusal = |bytes: &[u8]| Bank::read(&saved(&folder, bytes)).unwrap_err().to_string();
-    assert!(
-        refusal(&message(4, &[0; 4096])).contains("Bänk.SYX: it is not a DX7 bank or voice, but a dump from a four")
-    );
-    assert!(refusal(&vec![0; sysex::LIMIT as usize + 1]).contains("larger than the limit of 4 MB"));
+    assert!(loaded.map(|loaded| loaded.warnings.is_empty().then_some(loaded.preset)).eq(presets.into_iter().map(Some)));
 }

@@ -33,8 +33,12 @@ pub enum ResponseError {
     Channels(usize),
     #[error("its length or sample rate is out of range")]
     Size,
+    #[error("the channels that would be used are silent")]
+    Silent,
     #[error("its samples are damaged")]
     Damaged,
+    #[error("its layout is none of the choices of reverb.channels")]
+    Layout,
 }
 
 impl Response {
@@ -43,11 +47,12 @@ impl Response {
     pub const MOST_SAMPLES: usize = 60 * 2 * 192_000;
     pub const RATES: RangeInclusive<u32> = 1000..=768_000;
 
-    /// Takes channels of one length, with finite samples.
+    /// Takes channels of one length, with finite samples, and keeps those that it can play.
     pub fn new(name: &str, rate: u32, mut channels: Vec<Vec<f32>>, b_format: bool) -> Result<Self, ResponseError> {
+        channels.resize(channels::playable_count(&channels, rate, b_format), Vec::new());
         let last_sound =
             channels.iter().filter_map(|channel| channel.iter().rposition(|sample| sample.is_normal())).max();
-        let frames = last_sound.map_or(0, |last| last + 1);
+        let frames = last_sound.ok_or(ResponseError::Silent)? + 1;
         Self::admit(rate, channels.len(), frames)?;
         // Scaling by a power of two loses nothing.
         let peak = channels.iter().flatten().fold(0.0f32, |peak, sample| peak.max(sample.abs()));
@@ -95,8 +100,7 @@ impl Response {
             FourChannels::FirstPair => "left and right, with the last two left out",
             FourChannels::TrueStereo | FourChannels::Auto => "true stereo (L to L, L to R, R to L, R to R)",
         };
-        let advice = if chosen == FourChannels::Auto { " Set reverb.channels to read them otherwise." } else { "" };
-        Some(format!("The four channels of \"{}\" are read as {reading}.{advice}", self.name))
+        Some(format!("The four channels of \"{}\" are read as {reading}.", self.name))
     }
 
     fn layout(&self, chosen: FourChannels) -> Option<FourChannels> {
@@ -145,6 +149,9 @@ impl TryFrom<Stored> for Response {
         let packed = packed.filter(|packed| packing::unpack(packed, channels, frames).is_some());
         let packed = packed.ok_or(ResponseError::Damaged)?;
         let stated = FourChannels::ALL.iter().copied().find(|choice| Some(choice.id()) == layout.as_deref());
+        if layout.is_some() && stated.is_none() {
+            return Err(ResponseError::Layout);
+        }
         let detected = (channels == 4).then_some(stated.unwrap_or(FourChannels::TrueStereo));
         Ok(Self { name, rate, channels, frames, detected, packed })
     }

@@ -123,3 +123,43 @@ fn four_channels_are_recognised_and_routed() {
     }
     assert_eq!(response(8000, vec![vec![1.0]; 2]).reading(&values(&[])), None);
 }
+
+#[test]
+fn b_format_in_front_is_known_by_its_direct_sound_whatever_its_levels() {
+    for (direct, diffuse, name) in [
+        ([0.7, 0.6, -0.03, 0.03], [1.0, 0.5, 0.6, 0.7], "FuMa"),
+        ([0.7, 0.6, -0.13, 0.0], [0.3, 0.2, 0.6, 0.5], "FuMa"),
+        ([0.7, 1.0, 0.0, 0.1], [1.0, 0.9, 0.9, 0.9], "FuMa"),
+        ([1.0, 0.1, 0.05, 0.9], [1.0, 0.75, 0.6, 0.85], "AmbiX"),
+        ([1.0, 0.0, 0.0, 1.0], [1.0, 0.6, 0.6, 1.0], "true stereo"),
+        ([1.0, 0.8, 0.8, 1.0], [1.0; 4], "true stereo"),
+    ] {
+        assert!(four(direct, diffuse).reading(&values(&[])).unwrap().contains(name), "{direct:?}");
+    }
+    // The second loudspeaker stands a metre further off.
+    let spike = |at: usize, size: f32| [vec![0.0; at], vec![size], vec![0.01; 1000 - at]].concat();
+    let staggered = response(48_000, vec![spike(0, 1.0), spike(0, 0.7), spike(140, 0.7), spike(140, 1.0)]);
+    assert!(staggered.reading(&values(&[])).unwrap().contains("true stereo"));
+}
+
+#[test]
+fn a_stored_response_keeps_the_reading_that_it_had() {
+    let mut stored = serde_json::to_value(&*four([0.7, 0.6, 0.0, 0.0], [1.0, 0.5, 0.6, 0.7])).unwrap();
+    assert_eq!(stored["layout"], "fuma");
+    stored["layout"] = "ambix".into();
+    let reloaded: Response = serde_json::from_value(stored.clone()).unwrap();
+    assert!(reloaded.reading(&values(&[])).unwrap().contains("AmbiX"));
+    stored["layout"] = "ambi".into();
+    assert!(serde_json::from_value::<Response>(stored).is_err());
+}
+
+#[test]
+fn ambisonics_of_other_orders_become_the_first() {
+    let channel = |index: usize| {
+        [vec![[1.0, 0.0, 0.0, 1.0][index % 4]], vec![0.0; 200], vec![[0.1, 0.06][index.min(1)]]].concat()
+    };
+    let third_order = response(48_000, (0..16).map(channel).collect());
+    assert!(third_order.reading(&values(&[])).unwrap().contains("AmbiX"));
+    let horizontal = Response::new("Test", 48_000, (0..3).map(channel).collect(), true).unwrap();
+    assert!(horizontal.reading(&values(&[])).unwrap().contains("FuMa"));
+}

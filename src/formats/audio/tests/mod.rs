@@ -1,3 +1,5 @@
+mod compressed;
+
 use tempfile::NamedTempFile;
 
 use super::*;
@@ -51,20 +53,43 @@ fn aiff(kind: &[u8], bits: u8, data: &[u8]) -> Vec<u8> {
     chunk(b"FORM", &[form, &chunk(b"NAME", b"odd", true)[..], &sound, &common].concat(), true)
 }
 
-/// One frame of 16-bit stereo, stored verbatim.
 fn flac() -> Vec<u8> {
+    flac_of(2)
+}
+
+/// One frame of stereo, stored verbatim in samples of two or four bytes, with no MD5 sum.
+fn flac_of(bytes: usize) -> Vec<u8> {
     let checksum = |bytes: &[u8], polynomial: u16| {
         let shift = |sum: u16, _| if sum & 0x8000 == 0 { sum << 1 } else { sum << 1 ^ polynomial };
         bytes.iter().fold(0, |sum, &byte| (0..8).fold(sum ^ u16::from(byte) << 8, shift)).to_be_bytes()
     };
-    let stream = (44_100u64 << 44 | 1 << 41 | 15 << 36 | 3).to_be_bytes();
-    let mut frame = vec![0xff, 0xf8, 0x69, 0x18, 0, 2];
+    let stream = (44_100u64 << 44 | 1 << 41 | (8 * bytes as u64 - 1) << 36 | 3).to_be_bytes();
+    let mut frame = vec![0xff, 0xf8, 0x69, if bytes == 2 { 0x18 } else { 0x1e }, 0, 2];
     frame.push(checksum(&frame, 0x0700)[0]);
     for channel in [0, 1] {
         frame.push(2);
-        frame.extend(FRAMES.iter().flat_map(|frame| ((frame[channel] * 32768.0) as i16).to_be_bytes()));
+        frame.extend(integers(bytes, true).chunks(bytes).skip(channel).step_by(2).flatten());
     }
     [b"fLaC\x80\0\0\x22\0\x10\0\x10\0\0\0\0\0\0", &stream[..], &[0; 16], &frame, &checksum(&frame, 0x8005)].concat()
+}
+
+/// Big-endian, with the GUID of its type as given.
+fn rifx(guid: [u8; 4]) -> Vec<u8> {
+    let fields = [0xfffe_u16, 2, 0, 44_100, 0, 0, 6, 24, 22, 24, 0, 3].map(u16::to_be_bytes).concat();
+    let format = chunk(b"fmt ", &[&fields[..], &guid, &[0; 12]].concat(), true);
+    chunk(b"RIFX", &[b"WAVE", &format[..], &chunk(b"data", &integers(3, true), true)].concat(), true)
+}
+
+fn caf() -> Vec<u8> {
+    let fields = [u32::from_be_bytes(*b"lpcm"), 0, 6, 1, 2, 24].map(u32::to_be_bytes).concat();
+    let description = [&b"desc"[..], &32_u64.to_be_bytes(), &44_100_f64.to_be_bytes(), &fields].concat();
+    [&b"caff\0\x01\0\0"[..], &description, b"data", &22_u64.to_be_bytes(), &[0; 4], &integers(3, true)].concat()
+}
+
+/// With every kind of tag that a music library adds.
+fn tagged(file: &[u8]) -> Vec<u8> {
+    let ape = [&b"APETAGEX"[..], &[2000_u32, 37, 1, 0, 0, 0].map(u32::to_le_bytes).concat()].concat();
+    [b"ID3\x03\0\0\0\0\x01\x02", &[7; 130][..], &[0; 9], file, b"words", &ape, b"TAG", &[b'x'; 125]].concat()
 }
 
 fn every_form() -> Vec<Vec<u8>> {
@@ -93,6 +118,13 @@ fn every_form() -> Vec<Vec<u8>> {
         aiff(b"sowt", 16, &shorts),
         aiff(b"fl64", 64, &samples.flat_map(|x| x.to_be_bytes()).collect::<Vec<_>>()),
         flac(),
+        tagged(&flac()),
+        tagged(&wave(&plain, &[], &shorts)),
+        rifx([0, 0, 0, 1]),
+        rifx([0, 1, 0, 0]),
+        caf(),
+        [caf(), vec![0]].concat(),
+        [&caf()[..56], &[0xff; 8], &caf()[64..]].concat(),
     ];
     files.extend([2, 3, 4, 8].map(|bytes| wave(&format(1, 2, 44_100, bytes), &[], &integers(bytes.into(), false))));
     files.extend([1, 2, 3, 4].map(|bytes| aiff(b"", 8 * bytes, &integers(bytes.into(), true))));
@@ -104,7 +136,42 @@ fn every_form_gives_the_same_samples() {
     for (index, bytes) in every_form().iter().enumerate() {
         let audio = read(file_of(bytes).path(), 1).unwrap_or_else(|error| panic!("form {index}: {error}"));
         assert_eq!(audio.channels, [0, 1].map(|channel| FRAMES.map(|frame| frame[channel] as f32)), "form {index}");
-        assert_eq!(audio.rate, 44_100);
+        assert_eq!((audio.rate, audio.warnings), (44_100, vec![]), "form {index}");
+    }
+}
+
+#[test]
+fn samples_that_are_missing_or_left_out_are_pointed_out() {
+    let whole = float_wave(1, 1000, &[0.3; 500]);
+    let mut understated = whole.clone();
+    understated[40..44].copy_from_slice(&400_u32.to_le_bytes());
+    let mut short_aiff = aiff(b"", 16, &integers(2, true)[..8]);
+    short_aiff.extend(chunk(b"ANNO", b"more", true));
+    for (bytes, frames, warning) in [
+        (&whole[..844], 200, "groß.bin: it is cut short or damaged: 300.00 ms of its 0.500 s are missing"),
+        (&understated, 100, "groß.bin: it has 1600 bytes after the length that its header gives"),
+        (&caf()[..80], 2, "groß.bin: it is cut short"),
+        (&short_aiff, 2, "groß.bin: it is cut short"),
+    ] {
+        let audio = read(file_of(bytes).path(), 1).unwrap();
+        assert!(audio.warnings.len() == 1 && audio.warnings[0].contains(warning), "{:?}", audio.warnings);
+        assert_eq!(audio.channels[0].len(), frames);
+    }
+}
+
+#[test]
+fn a_surround_response_is_its_front_pair() {
+    let response = |channels: usize| {
+        let frames = [[0.5, -0.25], [0.125, 0.0625]];
+        let samples: Vec<_> =
+            frames.iter().flat_map(|pair| pair.iter().copied().chain([0.9; 6]).take(channels)).collect();
+        let Parsed { value, warnings } =
+            read_response(file_of(&float_wave(channels as u16, 8000, &samples)).path()).unwrap();
+        (serde_json::to_value(value).unwrap()["samples"].clone(), warnings)
+    };
+    for channels in [3, 5, 6, 8] {
+        let (samples, warnings) = response(channels);
+        assert!(samples == response(2).0 && warnings[0].contains("front pair"), "{channels}");
     }
 }
 
@@ -126,7 +193,9 @@ fn refusals_name_the_file_and_the_cause() {
         (float_wave(1, 8000, &[0.0; 9]), "silent"),
         (float_wave(1, 8000, &[1.0, f32::NAN]), "not a number"),
         (float_wave(1, 1000, &[0.5; 60_001]), "the limit is 60 s"),
-        (float_wave(3, 8000, &[0.5; 9]), "3 channels"),
+        (float_wave(17, 8000, &[0.5; 17]), "17 channels"),
+        (float_wave(3, 8000, &[0.0, 0.0, 0.5]), "silent"),
+        (b"\xff\xfeU\0T\0F\0".to_vec(), "not a WAV"),
         (float_wave(0, 8000, &[0.5; 9]), "0 channels"),
         (float_wave(1, 0, &[0.5]), "0 Hz"),
         (wave(&format(0x55, 1, 8000, 1), &[], &[1]), "compressed"),
@@ -151,5 +220,5 @@ fn damaged_files_never_panic() {
             refused += usize::from(read_response(file.path()).is_err());
         }
     }
-    assert!((100..1100).contains(&refused), "{refused}");
+    assert!((100..1400).contains(&refused), "{refused}");
 }

@@ -1,0 +1,74 @@
+//! Apple's Core Audio Format. Its chunks are walked here, because Symphonia refuses a file that is cut short, was
+//! written into a pipe, or ends in the spare byte that libsndfile adds.
+
+use std::collections::HashMap;
+use std::io::{Read, Seek, SeekFrom};
+
+use super::chunks::{Chunk, Chunks};
+use super::compressed::{self, Container};
+use super::pcm::{Coding, Encoding, Order};
+use super::{Audio, Cause, Layout, MOST_BYTES};
+
+const FILE_HEADER: u64 = 8;
+const CHUNK_HEADER: u64 = 12;
+const MOST_CHUNKS: usize = 4096;
+/// The size of a data chunk that runs to the end of the file.
+const OPEN: u64 = u64::MAX;
+/// The samples follow a count of edits.
+const EDIT_COUNT: u64 = 4;
+const B_FORMAT_LAYOUT: u64 = 107;
+
+pub fn read(mut chunks: Chunks, start: u64, most_seconds: usize) -> Result<Audio, Cause> {
+    let found = walk(&mut chunks, start)?;
+    let description = found.get(b"desc").ok_or_else(|| Cause::damaged("it has no description chunk"))?;
+    let description: [u8; 32] = chunks.head(*description)?;
+    let field = |at: usize, bytes: usize| Order::Big.number(&description[at..at + bytes]);
+    let layout = Layout { rate: f64::from_bits(field(0, 8)).round() as u32, channels: field(24, 4) as usize };
+    let data = *found.get(b"data").ok_or_else(|| Cause::damaged("it has no data chunk"))?;
+    let coding = match &description[8..12] {
+        b"lpcm" if field(12, 4) & 1 == 1 => Coding::Float,
+        b"lpcm" => Coding::Signed,
+        b"alaw" => Coding::ALaw,
+        b"ulaw" => Coding::MuLaw,
+        _ => {
+            let end = found.values().map(|chunk| chunk.start + chunk.size).max().unwrap_or(start);
+            return read_compressed(chunks, start, end, most_seconds);
+        }
+    };
+    let order = if field(12, 4) & 2 == 2 { Order::Little } else { Order::Big };
+    let bytes = field(16, 4) as usize / layout.channels.max(1);
+    let size = if data.stated_size == OPEN { data.size } else { data.stated_size };
+    let samples = chunks.chunk(data.start + EDIT_COUNT, size.saturating_sub(EDIT_COUNT));
+    let channel_layout = match found.get(b"chan") {
+        Some(&chunk) => Order::Big.number(&chunks.head::<2>(chunk)?),
+        None => 0,
+    };
+    let audio = Encoding { coding, order, bytes }.read(chunks, samples, layout, most_seconds)?;
+    Ok(Audio { b_format: channel_layout == B_FORMAT_LAYOUT, ..audio })
+}
+
+/// The first chunk of each kind.
+fn walk(chunks: &mut Chunks, start: u64) -> Result<HashMap<[u8; 4], Chunk>, Cause> {
+    let mut found = HashMap::new();
+    let mut at = start + FILE_HEADER;
+    for _ in 0..MOST_CHUNKS {
+        if at + CHUNK_HEADER > chunks.length {
+            break;
+        }
+        let [a, b, c, d, size @ ..] = chunks.head::<12>(chunks.chunk(at, CHUNK_HEADER))?;
+        let chunk = chunks.chunk(at + CHUNK_HEADER, u64::from_be_bytes(size));
+        found.entry([a, b, c, d]).or_insert(chunk);
+        at = chunk.start + chunk.size;
+    }
+    Ok(found)
+}
+
+fn read_compressed(mut chunks: Chunks, start: u64, end: u64, most_seconds: usize) -> Result<Audio, Cause> {
+    if end - start > MOST_BYTES {
+        return Err(Cause::TooLarge);
+    }
+    let mut bytes = Vec::new();
+    chunks.file.seek(SeekFrom::Start(start))?;
+    chunks.file.take(end - start).read_to_end(&mut bytes)?;
+    compressed::read(&bytes, Container::Caf, most_seconds)
+}

@@ -1,0 +1,243 @@
+//! FLAC, MP3, Ogg, MP4 and compressed CAF, by way of Symphonia.
+
+use std::io::Cursor;
+use std::ops::RangeInclusive;
+
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_FLAC, CODEC_ID_MP3, CODEC_ID_OPUS};
+use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
+use symphonia::core::errors::Error;
+use symphonia::core::formats::{FormatOptions, FormatReader, Track, TrackType};
+use symphonia::core::io::{MediaSourceStream, MediaSourceStreamOptions};
+use symphonia::default::formats::{AdtsReader, CafReader, FlacReader, IsoMp4Reader, MpaReader, OggReader};
+
+use super::{Audio, Cause, Layout, cut_short, mp4, ogg, tags};
+use crate::formats::guard::guarded;
+
+/// The frames before the sound, with the decoder's own delay: LAME's for MP3, and FFmpeg's to Apple's for AAC.
+const MP3_DELAYS: RangeInclusive<usize> = 1105..=1105;
+const AAC_DELAYS: RangeInclusive<usize> = 1024..=2112;
+/// A codec smears an attack backwards. As shares of the peak, that is mostly below the first and always the second.
+const PRE_ECHO: f32 = 0.05;
+const SURELY_SOUND: f32 = 0.4;
+/// A start this near to the shortest usual delay means that delay.
+const SLOW_ATTACK: usize = 256;
+/// More than any encoder adds before and after the sound together.
+const MOST_PADDING: u64 = 8192;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Container {
+    Flac,
+    Mp3,
+    /// Bare AAC.
+    Adts,
+    Ogg,
+    Mp4,
+    Caf,
+}
+
+impl From<Error> for Cause {
+    fn from(error: Error) -> Self {
+        match error {
+            // The file is in memory, so this can only be its end.
+            Error::IoError(_) => Self::Undecodable("its end comes too soon".into()),
+            Error::Unsupported(what) => Self::Unsupported(what),
+            error => Self::Undecodable(error.to_string()),
+        }
+    }
+}
+
+pub fn read(bytes: &[u8], container: Container, most_seconds: usize) -> Result<Audio, Cause> {
+    let bytes = tags::without_trailing(bytes);
+    guarded(|| decode(bytes, container, most_seconds)).unwrap_or_else(|| Err(Cause::damaged("the decoder gave up")))
+}
+
+fn open(bytes: &[u8], container: Container) -> Result<Box<dyn FormatReader + '_>, Error> {
+    let stream = MediaSourceStream::new(Box::new(Cursor::new(bytes)), MediaSourceStreamOptions::default());
+    let options = FormatOptions::default();
+    Ok(match container {
+        Container::Flac => Box::new(FlacReader::try_new(stream, options)?),
+        Container::Mp3 => Box::new(MpaReader::try_new(stream, options)?),
+        Container::Adts => Box::new(AdtsReader::try_new(stream, options)?),
+        Container::Ogg => Box::new(OggReader::try_new(stream, options)?),
+        Container::Mp4 => Box::new(IsoMp4Reader::try_new(stream, options)?),
+        Container::Caf => Box::new(CafReader::try_new(stream, options)?),
+    })
+}
+
+fn decode(bytes: &[u8], container: Container, most_seconds: usize) -> Result<Audio, Cause> {
+    let mut reader = open(bytes, container)?;
+    let track = reader.default_track(TrackType::Audio).ok_or(Cause::Empty)?.clone();
+    let codec = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or(Cause::Empty)?;
+    let mut decoder = decoder(codec)?;
+    let layout = Layout {
+        rate: decoder.codec_params().sample_rate.unwrap_or(0),
+        channels: decoder.codec_params().channels.as_ref().map_or(0, |channels| channels.count()),
+    };
+    let extent = Extent::of(bytes, container, &track, layout.rate);
+    layout.admit(extent.frames.unwrap_or(0), most_seconds)?;
+
+    let samples = Samples::read(&mut *reader, &mut *decoder, &track, layout, most_seconds)?;
+    if needs_proof(codec) && (samples.fault.is_some() || decoder.finalize().verify_ok != Some(true)) {
+        return Err(Cause::Encoding("32-bit FLAC that cannot be shown to decode exactly".into()));
+    }
+    if samples.channels[0].is_empty() {
+        return Err(samples.fault.map_or_else(|| Cause::Undecodable("it has no whole frame".into()), Cause::from));
+    }
+    let is_whole = match container {
+        Container::Ogg => ogg::is_whole(bytes),
+        // Nothing but the frames themselves says where such a file ends.
+        Container::Mp3 if !has_length_header(bytes) => bytes.iter().skip(samples.packet_bytes).all(|&byte| byte == 0),
+        _ => true,
+    };
+
+    let mut audio = Audio { rate: layout.rate, channels: samples.channels, ..Audio::default() };
+    extent.trim(&mut audio);
+    let frames = audio.channels[0].len() as u64;
+    match extent.frames {
+        Some(stated) if frames + extent.leeway < stated => audio.warnings.push(cut_short(frames, stated, layout.rate)),
+        _ if matches!(samples.fault, Some(Error::ResetRequired)) => {
+            audio.warnings.push("it holds several recordings in a row, and only the first is read".into());
+        }
+        _ if samples.fault.is_some() || !is_whole => {
+            let seconds = frames as f64 / f64::from(layout.rate);
+            audio.warnings.push(format!("it is damaged or cut short, and only {seconds:.3} s could be read"));
+        }
+        _ => {}
+    }
+    if extent.delay.is_none() {
+        drop_likely_delay(&mut audio, codec.codec);
+    }
+    layout.admit(audio.channels[0].len() as u64, most_seconds)?;
+    Ok(audio)
+}
+
+/// The difference of two 32-bit channels takes 33 bits, which the decoder lacks. The file's own MD5 sum tells.
+fn needs_proof(codec: &AudioCodecParameters) -> bool {
+    codec.codec == CODEC_ID_FLAC && codec.bits_per_sample == Some(32)
+}
+
+fn decoder(codec: &AudioCodecParameters) -> Result<Box<dyn AudioDecoder>, Cause> {
+    let options = AudioDecoderOptions::default().verify(needs_proof(codec));
+    symphonia::default::get_codecs().make_audio_decoder(codec, &options).map_err(|error| match (error, codec.codec) {
+        (Error::Unsupported(_), CODEC_ID_OPUS) => Cause::Encoding("Opus".into()),
+        (Error::Unsupported(_), CODEC_ID_AAC) => Cause::Encoding("HE-AAC, or AAC of more than two channels".into()),
+        (error, _) => error.into(),
+    })
+}
+
+/// Whether an MP3's first frame counts the rest. Without that, the reader only estimates the length.
+fn has_length_header(bytes: &[u8]) -> bool {
+    bytes.windows(4).take(64).any(|word| matches!(word, b"Xing" | b"Info" | b"VBRI"))
+}
+
+/// What the decoder gave, up to the first fault.
+struct Samples {
+    channels: Vec<Vec<f32>>,
+    packet_bytes: usize,
+    fault: Option<Error>,
+}
+
+impl Samples {
+    fn read(
+        reader: &mut dyn FormatReader,
+        decoder: &mut dyn AudioDecoder,
+        track: &Track,
+        layout: Layout,
+        most_seconds: usize,
+    ) -> Result<Self, Cause> {
+        let mut samples = Self { channels: vec![Vec::new(); layout.channels], packet_bytes: 0, fault: None };
+        let is_flac = decoder.codec_params().codec == CODEC_ID_FLAC;
+        let mut next_time = None;
+        let mut block = Vec::<Vec<f32>>::new();
+        samples.fault = loop {
+            let packet = match reader.next_packet() {
+                Ok(Some(packet)) if packet.track_id == track.id => packet,
+                Ok(Some(_)) => continue,
+                ending => break ending.err(),
+            };
+            // The reader steps over frames whose checksum is wrong, which would bring all later sound forward.
+            if is_flac && next_time.is_some_and(|time| time < packet.pts) {
+                break Some(Error::DecodeError("a frame is missing"));
+            }
+            next_time = packet.pts.checked_add(packet.dur);
+            match decoder.decode(&packet) {
+                Ok(decoded) => decoded.copy_to_vecs_planar(&mut block),
+                Err(error) => break Some(error),
+            }
+            if block.len() != layout.channels {
+                break Some(Error::DecodeError("its channel count changes"));
+            }
+            samples.channels.iter_mut().zip(&block).for_each(|(channel, block)| channel.extend_from_slice(block));
+            samples.packet_bytes += packet.data.len();
+            layout.admit((samples.channels[0].len() as u64).saturating_sub(MOST_PADDING), most_seconds)?;
+        };
+        Ok(samples)
+    }
+}
+
+/// Where the sound lies among the decoded frames. An encoder's delay, left in, would be a response's pre-delay.
+struct Extent {
+    /// The frames to drop from the start, if the file says.
+    delay: Option<usize>,
+    frames: Option<u64>,
+    /// By how much `frames` may be too high.
+    leeway: u64,
+}
+
+impl Extent {
+    fn of(bytes: &[u8], container: Container, track: &Track, rate: u32) -> Self {
+        let (delay, frames) = match container {
+            // These decoders drop the delay themselves.
+            Container::Flac | Container::Ogg => (Some(0), track.num_frames),
+            Container::Mp3 => (track.delay.map(|_| 0), track.num_frames.filter(|_| has_length_header(bytes))),
+            Container::Caf => {
+                // FFmpeg counts a last packet as a whole one.
+                let delay = track.delay.map(|delay| delay as usize);
+                return Self { delay, frames: track.num_frames.filter(|&frames| frames > 0), leeway: 4096 };
+            }
+            Container::Adts => (None, None),
+            Container::Mp4 => {
+                let span = mp4::span(bytes, rate);
+                let frames = span.and_then(|span| span.frames);
+                // An edit list may count in steps as coarse as a video's frames.
+                return Self { delay: span.map(|span| span.start as usize), frames, leeway: u64::from(rate / 20) };
+            }
+        };
+        Self { delay, frames: frames.filter(|&frames| frames > 0), leeway: 0 }
+    }
+
+    fn trim(&self, audio: &mut Audio) {
+        let delay = self.delay.unwrap_or(0);
+        // Only an encoder that puts something before the sound pads its end.
+        let frames = self.frames.filter(|_| delay > 0).map_or(usize::MAX, |frames| frames as usize);
+        for channel in &mut audio.channels {
+            channel.drain(..delay.min(channel.len()));
+            channel.truncate(frames);
+        }
+    }
+}
+
+/// For a file that does not state its encoder's delay: drops the quiet at its start, up to the usual delay.
+fn drop_likely_delay(audio: &mut Audio, codec: AudioCodecId) {
+    let usual = match codec {
+        CODEC_ID_MP3 => MP3_DELAYS,
+        CODEC_ID_AAC => AAC_DELAYS,
+        _ => return,
+    };
+    let peak = audio.channels.iter().flatten().fold(0.0f32, |peak, sample| peak.max(sample.abs()));
+    let onset = |share: f32| {
+        let first_above = |channel: &Vec<f32>| channel.iter().position(|sample| sample.abs() > share * peak);
+        audio.channels.iter().filter_map(first_above).min().unwrap_or(0)
+    };
+    let delay = match onset(PRE_ECHO) {
+        start if start < usual.start() + SLOW_ATTACK && onset(SURELY_SOUND) >= *usual.start() => *usual.start(),
+        start => start.min(*usual.end()),
+    };
+    if delay > 0 {
+        audio.channels.iter_mut().for_each(|channel| drop(channel.drain(..delay)));
+        let milliseconds = 1000.0 * delay as f64 / f64::from(audio.rate);
+        let warning =
+            format!("it does not state its encoder's delay, so its quiet first {milliseconds:.0} ms are left out");
+        audio.warnings.push(warning);
+    }
+}

@@ -1,0 +1,11 @@
+#!/bin/sh
+# Encodes the ping of ../compressed.rs. The tests use the files that this wrote, and do not need FFmpeg.
+ping='aevalsrc=0.8*exp(-30*t)*sin(2*PI*(1500*t+8000*t*t)):s=44100,atrim=end_sample=6615'
+encode() { ffmpeg -v error -y -f lavfi -i "$ping" -fflags +bitexact -flags +bitexact "$@"; }
+encode -b:a 96k ping.mp3
+encode -b:a 96k -write_xing 0 -id3v2_version 0 bare.mp3
+encode -c:a libvorbis -q:a 6 ping.ogg
+encode -c:a libopus -b:a 16k opus.ogg
+encode -c:a aac -aac_tns 0 -aac_pns 0 -b:a 160k -movflags faststart aac.m4a
+encode -c:a aac -aac_tns 0 -aac_pns 0 -b:a 160k bare.aac
+encode -c:a alac -sample_fmt s16p -movflags faststart alac.m4a

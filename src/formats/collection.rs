@@ -1,0 +1,212 @@
+//! The files in folders and zips, read into memory one at a time. Nothing is ever unpacked to disk, so a name in a zip
+//! is only ever a label.
+
+use std::collections::HashSet;
+use std::fs;
+use std::io::{Cursor, Read};
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+use zip::ZipArchive;
+
+use super::file::{self, FileError, MEGABYTE};
+use super::guard::guarded;
+
+/// Of one zip, both as it is and unpacked, with any zips inside it.
+pub const MOST_ZIP_BYTES: u64 = 128 * MEGABYTE;
+/// In one zip with those inside it, or in one folder with those below it.
+pub const MOST_FILES: usize = 50_000;
+const MOST_NESTED_ZIPS: usize = 3;
+/// Within a folder or a zip, these are passed over unread.
+const OTHER_KINDS: &[&str] = &[
+    "json", "txt", "md", "nfo", "pdf", "doc", "docx", "rtf", "xls", "xlsx", "htm", "html", "jpg", "jpeg", "png", "gif",
+    "wav", "aif", "aiff", "flac", "mp3", "ogg", "m4a", "mp4", "exe", "dll",
+];
+
+/// One file of a collection.
+pub struct Member {
+    /// For messages and names. Within a zip, it goes on from the zip's own path.
+    pub path: PathBuf,
+    /// Whether the user named this very file.
+    pub is_named: bool,
+    pub content: Content,
+}
+
+pub enum Content {
+    Bytes(Vec<u8>),
+    /// Plainly something else, by its name.
+    OtherKind,
+    TooLarge,
+    Unreadable(String),
+}
+
+pub struct Collection<F> {
+    /// The size of the largest member worth reading.
+    limit: u64,
+    visit: F,
+    /// The real path of each file on disk that has been read.
+    pub sources: HashSet<PathBuf>,
+}
+
+impl<F: FnMut(Member) -> Result<(), FileError>> Collection<F> {
+    pub fn new(limit: u64, visit: F) -> Self {
+        Self { limit, visit, sources: HashSet::new() }
+    }
+
+    /// Visits a file, or all that a folder or a zip holds, in order of name. No file is visited twice.
+    pub fn add(&mut self, path: &Path) -> Result<(), FileError> {
+        if !fs::metadata(path).map_err(|error| FileError::io(path, error))?.is_dir() {
+            return self.add_file(path, true);
+        }
+        let walk = WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter();
+        let mut count = 0;
+        for entry in walk.filter_entry(|entry| entry.depth() == 0 || !is_hidden(&entry.file_name().to_string_lossy())) {
+            match entry {
+                Ok(entry) if !entry.file_type().is_file() => {}
+                Ok(entry) if file::has_extension(entry.path(), OTHER_KINDS) => {
+                    self.found(entry.path(), false, Content::OtherKind)?;
+                }
+                Ok(_) if count == MOST_FILES => return Err(FileError::new(path, too_many())),
+                Ok(entry) => {
+                    count += 1;
+                    self.add_file(entry.path(), false)?;
+                }
+                Err(error) => {
+                    // The other kind of error is a link that leads back up, to files that are visited anyway.
+                    if let Some(cause) = error.io_error() {
+                        self.found(error.path().unwrap_or(path), false, Content::Unreadable(cause.to_string()))?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn found(&mut self, path: &Path, is_named: bool, content: Content) -> Result<(), FileError> {
+        (self.visit)(Member { path: path.to_owned(), is_named, content })
+    }
+
+    fn add_file(&mut self, path: &Path, is_named: bool) -> Result<(), FileError> {
+        if !self.sources.insert(fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())) {
+            return Ok(());
+        }
+        // A pipe can be read only once, so it is not looked into first.
+        let may_be_zip = path.is_file() && file::read_start(path, 4).is_ok_and(|start| is_zip(&start));
+        let limit = if may_be_zip { MOST_ZIP_BYTES } else { self.limit };
+        let content = match file::read(path, limit) {
+            Ok(bytes) if is_zip(&bytes) => match Unpacker::unpack(path, &bytes, self.limit) {
+                Ok(members) => return members.into_iter().try_for_each(&mut self.visit),
+                Err(cause) => Content::Unreadable(cause),
+            },
+            Ok(bytes) => Content::Bytes(bytes),
+            Err(_) if !may_be_zip && fs::metadata(path).is_ok_and(|file| file.len() > limit) => Content::TooLarge,
+            Err(error) => Content::Unreadable(error.cause),
+        };
+        self.found(path, is_named, content)
+    }
+}
+
+fn is_zip(bytes: &[u8]) -> bool {
+    matches!(bytes, [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..])
+}
+
+/// macOS adds a shadow of each file under such names.
+fn is_hidden(name: &str) -> bool {
+    name == "__MACOSX" || (name.starts_with('.') && !name.starts_with("..") && name != ".")
+}
+
+fn too_many() -> String {
+    format!("it holds more than the limit of {MOST_FILES} files")
+}
+
+/// Reads one zip, and those inside it, within one allowance.
+struct Unpacker {
+    limit: u64,
+    bytes_left: u64,
+    files_left: usize,
+    members: Vec<Member>,
+}
+
+/// Past a limit, nothing of the outermost zip is used.
+struct PastLimit(String);
+
+impl Unpacker {
+    fn unpack(path: &Path, bytes: &[u8], limit: u64) -> Result<Vec<Member>, String> {
+        let mut unpacker = Self { limit, bytes_left: MOST_ZIP_BYTES, files_left: MOST_FILES, members: Vec::new() };
+        match guarded(|| unpacker.add_zip(path, bytes, 1)) {
+            Some(Ok(())) => Ok(unpacker.members),
+            Some(Err(PastLimit(cause))) => Err(cause),
+            None => Err("it is a damaged zip".into()),
+        }
+    }
+
+    fn push(&mut self, path: PathBuf, content: Content) {
+        self.members.push(Member { path, is_named: false, content });
+    }
+
+    fn add_zip(&mut self, path: &Path, bytes: &[u8], depth: usize) -> Result<(), PastLimit> {
+        let mut zip = match ZipArchive::new(Cursor::new(bytes)) {
+            Ok(zip) => zip,
+            Err(error) => {
+                self.push(path.to_owned(), Content::Unreadable(format!("it is a damaged zip: {error}")));
+                return Ok(());
+            }
+        };
+        if zip.has_duplicate_names() {
+            let cause = "some of its files have the same path, and only one of each is read";
+            self.push(path.to_owned(), Content::Unreadable(cause.into()));
+        }
+        for (member, index, size) in self.admit(path, &zip)? {
+            match read_entry(&mut zip, index, size) {
+                Ok(bytes) if is_zip(&bytes) && depth < MOST_NESTED_ZIPS => self.add_zip(&member, &bytes, depth + 1)?,
+                Ok(bytes) if is_zip(&bytes) => {
+                    let cause = format!("it is past the limit of {MOST_NESTED_ZIPS} zips, one inside another");
+                    self.push(member, Content::Unreadable(cause));
+                }
+                Ok(bytes) => self.push(member, Content::Bytes(bytes)),
+                Err(cause) => self.push(member, Content::Unreadable(format!("it cannot be unpacked: {cause}"))),
+            }
+        }
+        Ok(())
+    }
+
+    /// The path, index and size of each entry to unpack. All are charged by their stated sizes before any is.
+    fn admit(&mut self, path: &Path, zip: &ZipArchive<Cursor<&[u8]>>) -> Result<Vec<(PathBuf, usize, u64)>, PastLimit> {
+        self.files_left = self.files_left.checked_sub(zip.len()).ok_or_else(|| PastLimit(too_many()))?;
+        let mut wanted = Vec::new();
+        for (index, entry) in (0..zip.len()).filter_map(|index| Some((index, zip.by_index_data(index).ok()?))) {
+            // Many programs write UTF-8 without saying so.
+            let name = str::from_utf8(entry.name_raw()).map(Into::into).or_else(|_| entry.name());
+            let name = name.unwrap_or_else(|_| String::from_utf8_lossy(entry.name_raw()));
+            if entry.is_dir() || entry.is_symlink() || name.split(['/', '\\']).any(is_hidden) {
+                continue;
+            }
+            let member = label(path, &name);
+            if file::has_extension(&member, OTHER_KINDS) {
+                self.push(member, Content::OtherKind);
+            } else if entry.size() > self.limit && !file::has_extension(&member, &["zip"]) {
+                self.push(member, Content::TooLarge);
+            } else {
+                let cause = || format!("it unpacks to more than the limit of {} MB", MOST_ZIP_BYTES / MEGABYTE);
+                self.bytes_left = self.bytes_left.checked_sub(entry.size()).ok_or_else(|| PastLimit(cause()))?;
+                wanted.push((member, index, entry.size()));
+            }
+        }
+        wanted.sort();
+        Ok(wanted)
+    }
+}
+
+/// Stops at the stated size, however much more the entry would give.
+fn read_entry(zip: &mut ZipArchive<Cursor<&[u8]>>, index: usize, size: u64) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    let entry = zip.by_index(index).map_err(|error| error.to_string())?;
+    entry.take(size + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
+    if bytes.len() as u64 > size { Err("it is larger than the zip says".into()) } else { Ok(bytes) }
+}
+
+/// The zip's path, and then the entry's without anything that could climb out or command a terminal.
+fn label(zip: &Path, name: &str) -> PathBuf {
+    let parts = name.split(['/', '\\']).filter(|part| !matches!(*part, "" | "." | ".."));
+    parts.fold(zip.to_owned(), |path, part| path.join(part.replace(|c: char| c.is_control() || c == ':', "_")))
+}
