@@ -1,11 +1,9 @@
 //! What a host sends during a block, in terms that belong to no format.
 
-use crate::formats::midi;
 use crate::params::Id;
 use crate::synth::event::{Event, Note, NoteFilter, Transport};
 
 const PROGRAM_CHANGE: u8 = 0xc;
-const CHANNEL_PRESSURE: u8 = 0xd;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Input {
@@ -23,8 +21,7 @@ impl Input {
         let (first, second) = (first & 0x7f, second & 0x7f);
         match status >> 4 {
             PROGRAM_CHANGE => Some(Self::Program(first)),
-            CHANNEL_PRESSURE => midi::event(status, first, first).map(Self::Event),
-            _ => midi::event(status, first, second).map(Self::Event),
+            _ => Event::of_midi(status, first, second).map(Self::Event),
         }
     }
 

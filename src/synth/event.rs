@@ -96,6 +96,28 @@ pub enum Event {
     },
 }
 
+/// The release velocity of a keyboard that cannot sense one.
+pub const PLAIN_RELEASE: f32 = 64.0 / 127.0;
+
+impl Event {
+    /// A MIDI channel message. One with a single data byte has that as `first`.
+    pub fn of_midi(status: u8, first: u8, second: u8) -> Option<Self> {
+        let channel = status & 0xf;
+        let notes = NoteFilter::key(channel, first);
+        let value = f32::from(second) / 127.0;
+        Some(match status >> 4 {
+            0x8 => Self::NoteOff { notes, velocity: value },
+            0x9 if second == 0 => Self::NoteOff { notes, velocity: PLAIN_RELEASE },
+            0x9 => Self::NoteOn { note: Note { channel, key: first, id: None }, velocity: value },
+            0xa => Self::Expression { notes, kind: Expression::Pressure, value },
+            0xb => Self::Control { channel, number: first, value },
+            0xd => Self::ChannelPressure { channel, value: f32::from(first) / 127.0 },
+            0xe => Self::Bend { channel, value: f32::from(u16::from(second) << 7 | u16::from(first)) / 8192.0 - 1.0 },
+            _ => return None,
+        })
+    }
+}
+
 /// The host's musical time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Transport {
