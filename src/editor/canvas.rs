@@ -1,4 +1,4 @@
-//! What every part of the editor draws on and edits through.
+//! What every part of the editor draws on. The widgets are its methods, and all else is a function that takes it.
 
 use std::sync::Arc;
 
@@ -6,14 +6,14 @@ use egui::text::{LayoutJob, TextFormat, TextWrapping};
 use egui::{Align2, Color32, Galley, Painter, Pos2, Rect, Stroke, StrokeKind, Ui, pos2, vec2};
 
 use super::layout::Cut;
-use super::session::Session;
+use super::model::Model;
 use super::theme::{self, GAP, Type};
 use super::view::View;
 use crate::params::{Choice, ChoiceId, Id, Values};
 
 pub struct Canvas<'a> {
     pub ui: &'a mut Ui,
-    pub session: &'a mut Session,
+    pub model: &'a mut Model,
     pub view: &'a mut View,
     pub accent: Color32,
 }
@@ -31,11 +31,20 @@ impl Canvas<'_> {
     }
 
     pub fn values(&self) -> &Values {
-        &self.session.patch().values
+        &self.model.session.patch().values
     }
 
     pub fn get(&self, id: Id) -> f32 {
         self.values()[id]
+    }
+
+    /// The parameter as the macros have turned it.
+    pub fn sounding(&self, id: Id) -> f32 {
+        self.model.session.sounding(id)
+    }
+
+    pub fn is_zero(&self, id: Id) -> bool {
+        self.model.session.is_zero(id)
     }
 
     pub fn choice<T: Choice>(&self, choice: ChoiceId<T>) -> T {
@@ -121,7 +130,6 @@ impl Canvas<'_> {
 
     /// Turns a drawing on a canvas into one on a `Ui`, for egui's popups and scroll areas.
     pub fn nested<R>(&mut self, draw: impl FnOnce(&mut Canvas) -> R) -> impl FnOnce(&mut Ui) -> R {
-        let (session, view, accent) = (&mut *self.session, &mut *self.view, self.accent);
-        move |ui| draw(&mut Canvas { ui, session, view, accent })
+        move |ui| draw(&mut Canvas { ui, model: self.model, view: self.view, accent: self.accent })
     }
 }

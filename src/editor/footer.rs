@@ -3,63 +3,61 @@
 use egui::{Align2, CursorIcon, Rect, Role, Sense, Stroke, pos2, vec2};
 
 use super::canvas::Canvas;
+use super::keyboard;
 use super::layout::Cut;
 use super::theme::{self, Type};
 use crate::params::modulation::MACROS;
 use crate::params::params;
 use crate::synth::route::Source;
 
-impl Canvas<'_> {
-    pub fn footer(&mut self, bar: Rect) {
-        self.painter().rect_filled(bar, 0.0, theme::BAR);
-        self.painter().hline(bar.x_range(), bar.top() + 0.5, Stroke::new(1.0, theme::EDGE));
-        let mut rest = bar.shrink2(vec2(theme::GAP, 9.0));
-        let macros = rest.cut_left(rest.width() * 0.45, 12.0);
-        for index in 0..MACROS {
-            self.macro_knob(macros.column(index, MACROS, 0.0), index);
-        }
-        self.keyboard(rest);
-        self.corner(Rect::from_min_max(bar.max - vec2(14.0, 14.0), bar.max));
+pub fn draw(c: &mut Canvas, bar: Rect) {
+    c.painter().rect_filled(bar, 0.0, theme::BAR);
+    c.painter().hline(bar.x_range(), bar.top() + 0.5, Stroke::new(1.0, theme::EDGE));
+    let mut rest = bar.shrink2(vec2(theme::GAP, 9.0));
+    let macros = rest.cut_left(rest.width() * 0.45, 12.0);
+    for index in 0..MACROS {
+        macro_knob(c, macros.column(index, MACROS, 0.0), index);
     }
+    keyboard::draw(c, rest);
+    corner(c, Rect::from_min_max(bar.max - vec2(14.0, 14.0), bar.max));
+}
 
-    fn macro_knob(&mut self, mut cell: Rect, index: usize) {
-        let (id, source) = (params().modulation.macros[index], Source::Macro(index as u8));
-        let targets = self.targets_of(source);
-        let is_used = !targets.is_empty();
-        let line = cell.cut_bottom(16.0, 0.0);
-        let dial = self.dimmed(!is_used, |c| c.dial(cell, cell.center() + vec2(0.0, 1.0), id));
-        let name = self.clickable(line, Role::Button, &format!("Rename Macro {}", index + 1));
-        let name = name.on_hover_cursor(CursorIcon::Text);
-        let effect = if is_used { format!("Turns {}.", targets.join(", ")) } else { "Not in use.".to_owned() };
-        self.tooltip(&name, &self.session.macro_name(index), &format!("{effect} Click to rename."));
-        if name.clicked() {
-            self.start_renaming_macro(&name, index);
-        }
-        let (text, ink) = if dial.dragged() {
-            (params().spec(id).show(self.get(id)), self.accent)
-        } else {
-            (self.session.macro_name(index), if is_used { theme::TEXT } else { theme::FAINT })
-        };
-        self.text_in(line, Align2::CENTER_CENTER, &text, Type::Label, ink);
+fn macro_knob(c: &mut Canvas, mut cell: Rect, index: usize) {
+    let (id, source) = (params().modulation.macros[index], Source::Macro(index as u8));
+    let targets = c.model.session.targets_of(source);
+    let is_used = !targets.is_empty();
+    let line = cell.cut_bottom(16.0, 0.0);
+    let dial = c.dimmed(!is_used, |c| c.dial(cell, cell.center() + vec2(0.0, 1.0), id));
+    let name = c.clickable(line, Role::Button, &format!("Rename Macro {}", index + 1));
+    let name = name.on_hover_cursor(CursorIcon::Text);
+    let effect = if is_used { format!("Turns {}.", targets.join(", ")) } else { "Not in use.".to_owned() };
+    c.tooltip(&name, &c.model.session.macro_name(index), &format!("{effect} Click to rename."));
+    if name.clicked() {
+        c.start_renaming_macro(&name, index);
     }
+    let (text, ink) = if dial.dragged() {
+        (params().spec(id).show(c.get(id)), c.accent)
+    } else {
+        (c.model.session.macro_name(index), if is_used { theme::TEXT } else { theme::FAINT })
+    };
+    c.text_in(line, Align2::CENTER_CENTER, &text, Type::Label, ink);
+}
 
-    /// Not every host gives its plugins' windows an edge to drag.
-    fn corner(&mut self, rect: Rect) {
-        let response = self.ui.interact(rect, egui::Id::unique("corner"), Sense::DRAG);
-        let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeNwSe);
-        let ink = if response.hovered() { theme::TEXT } else { theme::FAINT };
-        for reach in [4.0, 8.0] {
-            let tip = rect.max - vec2(2.0, 2.0);
-            self.painter()
-                .line_segment([pos2(tip.x - reach, tip.y), pos2(tip.x, tip.y - reach)], Stroke::new(1.0, ink));
-        }
-        // Only when the pointer has moved, since its place in the layout changes as the window does.
-        let moves = |event: &egui::Event| if let egui::Event::PointerMoved(to) = event { Some(*to) } else { None };
-        if (response.dragged() || response.drag_stopped())
-            && let Some(pointer) = self.ui.input(|input| input.events.iter().rev().find_map(moves))
-        {
-            let size = (pointer.to_vec2() + rect.size() / 2.0) * self.ui.ctx().pixels_per_point();
-            self.session.host.resize(size);
-        }
+/// Not every host gives its plugins' windows an edge to drag.
+fn corner(c: &mut Canvas, rect: Rect) {
+    let response = c.ui.interact(rect, egui::Id::unique("corner"), Sense::DRAG);
+    let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeNwSe);
+    let ink = if response.hovered() { theme::TEXT } else { theme::FAINT };
+    for reach in [4.0, 8.0] {
+        let tip = rect.max - vec2(2.0, 2.0);
+        c.painter().line_segment([pos2(tip.x - reach, tip.y), pos2(tip.x, tip.y - reach)], Stroke::new(1.0, ink));
+    }
+    // Only when the pointer has moved, since its place in the layout changes as the window does.
+    let moves = |event: &egui::Event| if let egui::Event::PointerMoved(to) = event { Some(*to) } else { None };
+    if (response.dragged() || response.drag_stopped())
+        && let Some(pointer) = c.ui.input(|input| input.events.iter().rev().find_map(moves))
+    {
+        let size = (pointer.to_vec2() + rect.size() / 2.0) * c.ui.ctx().pixels_per_point();
+        c.model.session.host.resize(size);
     }
 }

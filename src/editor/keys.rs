@@ -2,7 +2,8 @@
 
 use egui::Key;
 
-use super::{header, keyboard};
+use super::model::keyboard;
+use super::shortcuts;
 
 /// What works a control or a menu, or starts typing a number into one.
 const CONTROL_KEYS: [Key; 14] = [
@@ -38,7 +39,7 @@ impl KeysWanted {
         if self.is_typing {
             true
         } else if is_command {
-            is_among(header::SHORTCUT_LETTERS)
+            is_among(shortcuts::LETTERS)
         } else {
             key == Key::Tab
                 || (self.has_focus && (CONTROL_KEYS.contains(&key) || is_among("0123456789")))

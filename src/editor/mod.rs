@@ -1,23 +1,24 @@
 //! The editor. It knows no plugin framework, only a [`Host`].
+//!
+//! Imports run one way: the bars and `pages`, then `engines`, `pictures`, `widgets`, `canvas`, and last `model`.
 
 mod canvas;
-mod catalogue;
 mod engines;
-mod files;
 mod footer;
 mod header;
 pub mod host;
-mod jobs;
 mod keyboard;
 mod keys;
 mod layout;
+mod model;
 mod notices;
 mod pages;
 mod pictures;
 mod save;
 pub mod scale;
-mod session;
+mod shortcuts;
 mod theme;
+mod units;
 mod view;
 mod widgets;
 
@@ -29,12 +30,15 @@ use canvas::Canvas;
 use host::Host;
 pub use keys::KeysWanted;
 use layout::Cut;
-use session::Session;
+use model::Model;
 use theme::GAP;
 use view::View;
 
+/// The time between frames while there is sound.
+const FRAME_SECONDS: f32 = 1.0 / 30.0;
+
 pub struct Editor {
-    session: Session,
+    model: Model,
     view: View,
 }
 
@@ -46,47 +50,29 @@ pub fn install(context: &Context) {
 
 impl Editor {
     pub fn new(host: Box<dyn Host>, library: Library) -> Self {
-        Self { view: View::new(library, host.waker()), session: Session::new(host) }
+        Self { model: Model::new(host, library), view: View::default() }
     }
 
     pub fn show(&mut self, ui: &mut Ui) {
-        let (session, view) = (&mut self.session, &mut self.view);
+        let Self { model, view } = self;
         filter_input(ui, view);
-        let restored = session.start_frame(ui.input(|input| input.time));
-        let mut c = Canvas { ui, session, view, accent: theme::TEXT };
-        if let Some(warnings) = restored {
-            c.view.notices.warnings(&warnings);
-            c.view.catalogue.forget_cursor();
-            c.scan_library();
+        model.start_frame(ui.input(|input| input.time));
+        if ui.input(|input| input.pointer.any_pressed()) {
+            model.session.finish();
         }
-        c.session.host.take_errors().into_iter().for_each(|error| c.view.notices.error(error));
-        c.follow_learning();
-        while let Some(outcome) = c.view.jobs.next_outcome() {
-            c.session.finish();
-            outcome(&mut c);
-            c.session.finish();
-            c.ui.ctx().request_repaint();
+        if model.output.follow(ui.input(|input| input.unstable_dt)) {
+            ui.ctx().request_repaint_after_secs(FRAME_SECONDS);
         }
-        if c.ui.input(|input| input.pointer.any_pressed()) {
-            c.session.finish();
-        }
-        c.listen();
-        c.shortcuts();
-        c.accent = theme::accent(c.choice(params().source.engine));
+        let accent = theme::accent(model.session.patch().values.choice(params().source.engine));
+        draw(&mut Canvas { ui, model, view, accent });
 
-        let window = c.ui.ctx().content_rect();
-        c.painter().rect_filled(window, 0.0, theme::BACKGROUND);
-        let mut rest = window;
-        let (header, footer) = (rest.cut_top(46.0, GAP), rest.cut_bottom(78.0, GAP));
-        c.header(header);
-        c.page(rest.shrink2(vec2(GAP, 0.0)));
-        c.footer(footer);
-        c.save_dialog();
-        c.typing();
-        c.notices(rest);
-
-        let is_held = ui.input(|input| input.pointer.primary_down());
-        if let Some(seconds) = self.session.end_frame(is_held) {
+        if let Some(text) = model.copied.take() {
+            ui.ctx().copy_text(text);
+        }
+        if std::mem::take(&mut model.needs_frame) {
+            ui.ctx().request_repaint();
+        }
+        if let Some(seconds) = model.session.end_frame(ui.input(|input| input.pointer.primary_down())) {
             ui.ctx().request_repaint_after_secs(seconds);
         }
     }
@@ -95,15 +81,29 @@ impl Editor {
         KeysWanted {
             is_typing: context.text_edit_focused(),
             has_focus: context.memory(|memory| memory.focused().is_some()) || context.any_popup_open(),
-            plays_notes: self.view.keyboard.has_focus,
+            plays_notes: self.model.keyboard.has_focus,
         }
     }
 
     /// Lets go of whatever is held when the window closes. The undo history stays for the next window.
     pub fn close(&mut self) {
-        self.session.finish();
-        self.view.close(&mut self.session);
+        self.model.close();
+        self.view.typing = None;
     }
+}
+
+fn draw(c: &mut Canvas) {
+    shortcuts::follow(c);
+    let mut rest = c.ui.ctx().content_rect();
+    c.painter().rect_filled(rest, 0.0, theme::BACKGROUND);
+    let top = rest.cut_top(46.0, GAP);
+    let foot = rest.cut_bottom(78.0, GAP);
+    header::draw(c, top);
+    pages::draw(c, rest.shrink2(vec2(GAP, 0.0)));
+    footer::draw(c, foot);
+    save::draw(c);
+    c.typing();
+    notices::draw(c, rest);
 }
 
 fn filter_input(ui: &Ui, view: &mut View) {

@@ -2,12 +2,13 @@
 
 use egui::{Align2, Rect, Role, Sense, vec2};
 
-use super::{PICTURED_HERTZ, ROW};
+use super::parts::{PICTURED_HERTZ, ROW};
+use super::recording;
 use crate::editor::canvas::Canvas;
-use crate::editor::files::Import;
 use crate::editor::layout::Cut;
-use crate::editor::pictures::decibels;
+use crate::editor::model::files::Import;
 use crate::editor::theme::{self, GAP, Type};
+use crate::editor::units::decibels;
 use crate::editor::widgets::{Axis, Grip, LINE_HEIGHT, Look, Plot, Tab};
 use crate::params::engines::{DRAWN_PARTIALS, Spectrum};
 use crate::params::{Choice, Values, params};
@@ -15,110 +16,103 @@ use crate::synth::pictures::partials;
 
 const CELLS: usize = 6;
 
-impl Canvas<'_> {
-    pub(super) fn additive(&mut self, mut body: Rect) {
-        let ids = &params().additive;
-        let spectrum = self.choice(ids.spectrum);
-        let mut line = body.cut_top(LINE_HEIGHT, 6.0);
-        self.select(line.cut_left(120.0, GAP), ids.spectrum.id);
-        let help = "Turns one recorded note into an instrument, in place of the present sound.";
-        if self.button(line.cut_right(124.0, GAP), "Analyse a note…", help, Look::Plain).clicked() {
-            self.import(Import::Note);
-        }
-        let rows = body.cut_bottom(2.0 * ROW, 4.0);
-        if spectrum == Spectrum::Recording {
-            let tabs = [Tab::named("Playback"), Tab::named("Reshape")];
-            self.view.chosen.shows_reshape =
-                self.tabs(line.cut_left(160.0, GAP), &tabs, self.view.chosen.shows_reshape.into()) == 1;
-            self.recording(body);
-            if !self.view.chosen.shows_reshape {
-                return self.recording_knobs(rows);
-            }
-        } else {
-            self.shaped_spectrum(body.cut_bottom(body.height() * 0.42, 6.0));
-            self.base_bars(body, spectrum);
-        }
-        let [first, second] = rows.rows(0.0);
-        self.knobs(first, &[ids.partials, ids.slope, ids.odd_even, ids.stretch, ids.shift, ids.inversion]);
-        let mut knobs = vec![ids.decay, ids.spread, ids.formant, ids.formant_gain, ids.formant_width];
-        match spectrum {
-            Spectrum::Pulse => knobs.push(ids.width),
-            Spectrum::Tempered | Spectrum::Ladder => knobs.push(ids.division),
-            _ => {}
-        }
-        self.knobs(second.with_max_x(second.column(knobs.len() - 1, CELLS, 0.0).right()), &knobs);
+pub fn draw(c: &mut Canvas, mut body: Rect) {
+    let ids = &params().additive;
+    let spectrum = c.choice(ids.spectrum);
+    let mut line = body.cut_top(LINE_HEIGHT, 6.0);
+    c.select(line.cut_left(120.0, GAP), ids.spectrum.id);
+    let help = "Turns one recorded note into an instrument, in place of the present sound.";
+    if c.button(line.cut_right(124.0, GAP), "Analyse a note…", help, Look::Plain).clicked() {
+        c.model.import(Import::Note);
     }
+    let rows = body.cut_bottom(2.0 * ROW, 4.0);
+    if spectrum == Spectrum::Recording {
+        let tabs = [Tab::named("Playback"), Tab::named("Reshape")];
+        c.model.selection.shows_reshape =
+            c.tabs(line.cut_left(160.0, GAP), &tabs, c.model.selection.shows_reshape.into()) == 1;
+        recording::draw(c, body);
+        if !c.model.selection.shows_reshape {
+            return recording::recording_knobs(c, rows);
+        }
+    } else {
+        shaped_spectrum(c, body.cut_bottom(body.height() * 0.42, 6.0));
+        base_bars(c, body, spectrum);
+    }
+    let [first, second] = rows.rows(0.0);
+    c.knobs(first, &[ids.partials, ids.slope, ids.odd_even, ids.stretch, ids.shift, ids.inversion]);
+    let mut knobs = vec![ids.decay, ids.spread, ids.formant, ids.formant_gain, ids.formant_width];
+    match spectrum {
+        Spectrum::Pulse => knobs.push(ids.width),
+        Spectrum::Tempered | Spectrum::Ladder => knobs.push(ids.division),
+        _ => {}
+    }
+    c.knobs(second.with_max_x(second.column(knobs.len() - 1, CELLS, 0.0).right()), &knobs);
+}
 
-    fn base_bars(&mut self, well: Rect, spectrum: Spectrum) {
-        let ids = &params().additive;
-        self.well(well);
-        let rect = Rect::from_min_max(well.min + vec2(10.0, 24.0), well.max - vec2(10.0, 18.0));
-        let line = rect.with_min_y(rect.bottom() + 2.0).with_max_y(well.bottom() - 2.0);
-        if spectrum == Spectrum::Drawbars {
-            self.caption(well, "Drawbars");
-            for (index, &id) in ids.drawbars.iter().enumerate() {
-                let feet = params().spec(id).label.trim_start_matches("Drawbar ");
-                self.text_in(
-                    line.column(index, ids.drawbars.len(), 0.0),
-                    Align2::CENTER_CENTER,
-                    feet,
-                    Type::Tiny,
-                    theme::FAINT,
-                );
-            }
-            return self.bars(rect, &ids.drawbars);
-        }
-        self.number_columns(line, DRAWN_PARTIALS, 8);
-        if spectrum == Spectrum::Drawn {
-            self.caption(well, "Partials: draw on them");
-            return self.bars(rect, &ids.drawn);
-        }
-        self.caption(well, "Partials: draw on them to make a spectrum of your own");
-        let amplitudes = self.base_amplitudes();
-        for (index, (&id, &amplitude)) in ids.drawn.iter().zip(&amplitudes).enumerate() {
-            let column = rect.column(index, DRAWN_PARTIALS, 0.0);
-            self.bar(column, 0.0, amplitude);
-            // It has the key of the drawn bar that takes its place, which so carries on with the stroke.
-            let response = self.area(
-                column,
-                egui::Id::unique((id, "bar")),
-                Sense::CLICK | Sense::DRAG,
-                Role::Image,
-                spectrum.label(),
+fn base_bars(c: &mut Canvas, well: Rect, spectrum: Spectrum) {
+    let ids = &params().additive;
+    c.well(well);
+    let rect = Rect::from_min_max(well.min + vec2(10.0, 24.0), well.max - vec2(10.0, 18.0));
+    let line = rect.with_min_y(rect.bottom() + 2.0).with_max_y(well.bottom() - 2.0);
+    if spectrum == Spectrum::Drawbars {
+        c.caption(well, "Drawbars");
+        for (index, &id) in ids.drawbars.iter().enumerate() {
+            let feet = params().spec(id).label.trim_start_matches("Drawbar ");
+            c.text_in(
+                line.column(index, ids.drawbars.len(), 0.0),
+                Align2::CENTER_CENTER,
+                feet,
+                Type::Tiny,
+                theme::FAINT,
             );
-            if response.is_pointer_button_down_on() && self.ui.input(|input| input.pointer.primary_down()) {
-                ids.drawn.iter().zip(&amplitudes).for_each(|(&id, &amplitude)| self.drag_to(id, amplitude));
-                self.session.set(ids.spectrum.id, Spectrum::Drawn.index() as f32);
-            }
+        }
+        return c.bars(rect, &ids.drawbars);
+    }
+    c.number_columns(line, DRAWN_PARTIALS, 8);
+    if spectrum == Spectrum::Drawn {
+        c.caption(well, "Partials: draw on them");
+        return c.bars(rect, &ids.drawn);
+    }
+    c.caption(well, "Partials: draw on them to make a spectrum of your own");
+    let amplitudes = base_amplitudes(c);
+    for (index, (&id, &amplitude)) in ids.drawn.iter().zip(&amplitudes).enumerate() {
+        let column = rect.column(index, DRAWN_PARTIALS, 0.0);
+        c.bar(column, 0.0, amplitude);
+        // It has the key of the drawn bar that takes its place, which so carries on with the stroke.
+        let response =
+            c.area(column, egui::Id::unique((id, "bar")), Sense::CLICK | Sense::DRAG, Role::Image, spectrum.label());
+        if response.is_pointer_button_down_on() && c.ui.input(|input| input.pointer.primary_down()) {
+            ids.drawn.iter().zip(&amplitudes).for_each(|(&id, &amplitude)| c.drag_to(id, amplitude));
+            c.model.session.set(ids.spectrum.id, Spectrum::Drawn.index() as f32);
         }
     }
+}
 
-    /// The first partials of the base spectrum, before anything reshapes it. The strongest is 1.
-    fn base_amplitudes(&self) -> [f32; DRAWN_PARTIALS] {
-        const LOW_ENOUGH_FOR_ALL: f32 = 20.0;
-        let (ids, mut plain) = (&params().additive, Values::default());
-        for id in [ids.spectrum.id, ids.width, ids.division] {
-            plain[id] = self.get(id);
-        }
-        let partials = partials(&plain, LOW_ENOUGH_FOR_ALL);
-        let strongest = partials.iter().map(|partial| partial.amplitude).fold(1e-9, f32::max);
-        std::array::from_fn(|index| partials.get(index).map_or(0.0, |partial| partial.amplitude / strongest))
+/// The first partials of the base spectrum, before anything reshapes it. The strongest is 1.
+fn base_amplitudes(c: &Canvas) -> [f32; DRAWN_PARTIALS] {
+    const LOW_ENOUGH_FOR_ALL: f32 = 20.0;
+    let (ids, mut plain) = (&params().additive, Values::default());
+    for id in [ids.spectrum.id, ids.width, ids.division] {
+        plain[id] = c.get(id);
     }
+    let partials = partials(&plain, LOW_ENOUGH_FOR_ALL);
+    let strongest = partials.iter().map(|partial| partial.amplitude).fold(1e-9, f32::max);
+    std::array::from_fn(|index| partials.get(index).map_or(0.0, |partial| partial.amplitude / strongest))
+}
 
-    fn shaped_spectrum(&mut self, well: Rect) {
-        let ids = &params().additive;
-        self.well(well);
-        let rect = Rect::from_min_max(well.min + vec2(10.0, 10.0), well.max - vec2(10.0, 16.0));
-        let plot = Plot { rect, x: Axis::Logarithmic(50.0, 20_000.0), y: Axis::Linear(-72.0, 0.0) };
-        self.rule_frequencies(&plot);
-        self.remark(well, "As it sounds on A2");
-        let partials = partials(&self.sounding_values(), PICTURED_HERTZ);
-        self.stems(&plot, partials.iter().map(|partial| (partial.hertz, decibels(partial.amplitude))), self.accent);
-        let gains = params().spec(ids.formant_gain).range;
-        let plot = Plot { y: Axis::Linear(gains.min, gains.max), ..plot };
-        let at = plot.at(self.sounding(ids.formant), self.sounding(ids.formant_gain));
-        let across = vec2(rect.width() * plot.x.share(params().spec(ids.formant).range.max), 0.0);
-        self.text(at + vec2(8.0, 0.0), Align2::LEFT_CENTER, "formant", Type::Value, theme::TEXT);
-        self.handle(at, Grip::Point, &[(ids.formant, across), (ids.formant_gain, vec2(0.0, -rect.height()))]);
-    }
+fn shaped_spectrum(c: &mut Canvas, well: Rect) {
+    let ids = &params().additive;
+    c.well(well);
+    let rect = Rect::from_min_max(well.min + vec2(10.0, 10.0), well.max - vec2(10.0, 16.0));
+    let plot = Plot { rect, x: Axis::Logarithmic(50.0, 20_000.0), y: Axis::Linear(-72.0, 0.0) };
+    c.rule_frequencies(&plot);
+    c.remark(well, "As it sounds on A2");
+    let partials = partials(&c.model.session.sounding_values(), PICTURED_HERTZ);
+    c.stems(&plot, partials.iter().map(|partial| (partial.hertz, decibels(partial.amplitude))), c.accent);
+    let gains = params().spec(ids.formant_gain).range;
+    let plot = Plot { y: Axis::Linear(gains.min, gains.max), ..plot };
+    let at = plot.at(c.sounding(ids.formant), c.sounding(ids.formant_gain));
+    let across = vec2(rect.width() * plot.x.share(params().spec(ids.formant).range.max), 0.0);
+    c.text(at + vec2(8.0, 0.0), Align2::LEFT_CENTER, "formant", Type::Value, theme::TEXT);
+    c.handle(at, Grip::Point, &[(ids.formant, across), (ids.formant_gain, vec2(0.0, -rect.height()))]);
 }

@@ -2,9 +2,9 @@
 
 use egui::{Align2, Color32, Popup, Pos2, Rect, Role, Sense, Stroke, StrokeKind, Vec2, pos2, vec2};
 
-use super::fm::Part;
 use crate::editor::canvas::Canvas;
 use crate::editor::layout::Cut;
+use crate::editor::model::selection::FmPart;
 use crate::editor::theme::{self, Type};
 use crate::engines::fm::Algorithm;
 use crate::params::fm::{OPERATORS, Tracking};
@@ -47,129 +47,120 @@ fn loop_line(algorithm: &Algorithm, boxes: &[Rect; OPERATORS], clearance: f32) -
     vec![from.right_center(), pos2(right, from.center().y), pos2(right, top), pos2(to.center().x, top), to.center_top()]
 }
 
-impl Canvas<'_> {
-    pub(super) fn algorithm_graph(&mut self, well: Rect) {
-        let fm = &params().fm;
-        self.well(well);
-        let algorithm = Algorithm::numbered(self.get(fm.algorithm));
-        let rect = Rect::from_min_max(well.min + vec2(12.0, 14.0), well.max - vec2(16.0, 18.0));
-        let boxes = boxes(algorithm, rect, NODE, vec2(92.0, 54.0));
-        // A wire is as bright as the signal in it is strong.
-        let wire = |strength: f32| {
-            let strength = strength.clamp(0.0, 1.0).powf(0.35);
-            Stroke::new(1.2 + strength, theme::HOVERED.lerp_to_gamma(self.accent, strength))
-        };
-        let level = |operator: usize| self.get(fm.operators[operator].level);
-        for (from, to) in algorithm.edges() {
-            let (start, end) = (boxes[from].center_bottom(), boxes[to].center_top());
-            let bend = vec2(0.0, (end.y - start.y) * 0.7);
-            let curve = [start, start + bend, end - bend, end];
-            self.painter().add(egui::epaint::CubicBezierShape::from_points_stroke(
-                curve,
-                false,
-                Color32::TRANSPARENT,
-                wire(level(from)),
-            ));
-        }
-        self.painter()
-            .line(loop_line(algorithm, &boxes, 6.0), wire(self.get(fm.feedback) * level(algorithm.loop_from)));
-        let carriers: Vec<_> =
-            algorithm.carriers().map(|carrier| (boxes[carrier].center_bottom(), level(carrier))).collect();
-        let bus = carriers[0].0.y + 10.0;
-        self.painter().hline(carriers[0].0.x - 12.0..=carriers[carriers.len() - 1].0.x + 12.0, bus, wire(1.0));
-        for (foot, level) in carriers {
-            self.painter().vline(foot.x, foot.y..=bus, wire(level));
-        }
-        for (operator, rect) in boxes.into_iter().enumerate() {
-            self.operator_box(rect, operator, algorithm.is_carrier(operator));
-        }
+pub fn algorithm_graph(c: &mut Canvas, well: Rect) {
+    let fm = &params().fm;
+    c.well(well);
+    let algorithm = Algorithm::numbered(c.get(fm.algorithm));
+    let rect = Rect::from_min_max(well.min + vec2(12.0, 14.0), well.max - vec2(16.0, 18.0));
+    let boxes = boxes(algorithm, rect, NODE, vec2(92.0, 54.0));
+    // A wire is as bright as the signal in it is strong.
+    let wire = |strength: f32| {
+        let strength = strength.clamp(0.0, 1.0).powf(0.35);
+        Stroke::new(1.2 + strength, theme::HOVERED.lerp_to_gamma(c.accent, strength))
+    };
+    let level = |operator: usize| c.get(fm.operators[operator].level);
+    for (from, to) in algorithm.edges() {
+        let (start, end) = (boxes[from].center_bottom(), boxes[to].center_top());
+        let bend = vec2(0.0, (end.y - start.y) * 0.7);
+        let curve = [start, start + bend, end - bend, end];
+        c.painter().add(egui::epaint::CubicBezierShape::from_points_stroke(
+            curve,
+            false,
+            Color32::TRANSPARENT,
+            wire(level(from)),
+        ));
     }
+    c.painter().line(loop_line(algorithm, &boxes, 6.0), wire(c.get(fm.feedback) * level(algorithm.loop_from)));
+    let carriers: Vec<_> =
+        algorithm.carriers().map(|carrier| (boxes[carrier].center_bottom(), level(carrier))).collect();
+    let bus = carriers[0].0.y + 10.0;
+    c.painter().hline(carriers[0].0.x - 12.0..=carriers[carriers.len() - 1].0.x + 12.0, bus, wire(1.0));
+    for (foot, level) in carriers {
+        c.painter().vline(foot.x, foot.y..=bus, wire(level));
+    }
+    for (operator, rect) in boxes.into_iter().enumerate() {
+        operator_box(c, rect, operator, algorithm.is_carrier(operator));
+    }
+}
 
-    fn operator_box(&mut self, rect: Rect, operator: usize, is_carrier: bool) {
-        let (ids, name) = (&params().fm.operators[operator], format!("Operator {} in the graph", operator + 1));
-        let response = self.area(rect, egui::Id::unique(&name), Sense::click_and_drag(), Role::Button, &name);
-        let title = format!("Operator {}, a {}", operator + 1, if is_carrier { "carrier" } else { "modulator" });
-        self.tooltip(&response, &title, "Click to edit it. Drag up or down for its level.");
-        if response.clicked() || response.drag_started() {
-            self.view.chosen.fm.part = Part::Operator(operator);
-        }
-        if let Some(delta) = self.dragged(&response) {
-            self.turn(&response, ids.level, -delta.y / 200.0);
-        }
-        let (level, is_chosen) = (self.get(ids.level), self.view.chosen.fm.part == Part::Operator(operator));
-        let fill = theme::PANEL.lerp_to_gamma(
-            self.accent,
-            if level == 0.0 {
-                0.0
-            } else if is_carrier {
-                0.3
+fn operator_box(c: &mut Canvas, rect: Rect, operator: usize, is_carrier: bool) {
+    let (ids, name) = (&params().fm.operators[operator], format!("Operator {} in the graph", operator + 1));
+    let response = c.area(rect, egui::Id::unique(&name), Sense::click_and_drag(), Role::Button, &name);
+    let title = format!("Operator {}, a {}", operator + 1, if is_carrier { "carrier" } else { "modulator" });
+    c.tooltip(&response, &title, "Click to edit it. Drag up or down for its level.");
+    if response.clicked() || response.drag_started() {
+        c.model.selection.fm_part = FmPart::Operator(operator);
+    }
+    if let Some(delta) = c.dragged(&response) {
+        c.turn(&response, ids.level, -delta.y / 200.0);
+    }
+    let (level, is_chosen) = (c.get(ids.level), c.model.selection.fm_part == FmPart::Operator(operator));
+    let fill = theme::PANEL.lerp_to_gamma(
+        c.accent,
+        if level == 0.0 {
+            0.0
+        } else if is_carrier {
+            0.3
+        } else {
+            0.12
+        },
+    );
+    let edge = match (is_chosen, response.hovered()) {
+        (true, _) => Stroke::new(1.5, theme::TEXT),
+        (_, true) => Stroke::new(1.0, c.accent),
+        _ => Stroke::new(1.0, theme::HOVERED),
+    };
+    c.painter().rect(rect, 5.0, fill, edge, StrokeKind::Inside);
+    let mut inside = rect.shrink2(vec2(6.0, 4.0));
+    let gauge = inside.cut_bottom(2.0, 2.0);
+    c.painter().rect_filled(gauge, 1.0, theme::BACKGROUND);
+    c.painter().rect_filled(gauge.with_max_x(egui::lerp(gauge.x_range(), level)), 1.0, c.accent);
+    let (ink, soft) = if level == 0.0 { (theme::FAINT, theme::FAINT) } else { (theme::TEXT, theme::SOFT) };
+    c.text_in(inside, Align2::LEFT_CENTER, &(operator + 1).to_string(), Type::Strong, ink);
+    let pitch = match c.choice(ids.tracking) {
+        Tracking::Ratio => format!("×{}", (c.get(ids.ratio) * 10.0).round() / 10.0),
+        Tracking::Fixed => "Hz".to_owned(),
+    };
+    c.text_in(inside, Align2::RIGHT_CENTER, &pitch, Type::Tiny, soft);
+}
+
+/// A box that opens onto all the algorithms, each in miniature.
+pub fn algorithm_picker(c: &mut Canvas, rect: Rect) {
+    let id = params().fm.algorithm;
+    let chosen = c.get(id);
+    let response = c.list_box(rect, &params().spec(id).name, Some(&format!("Algorithm {chosen}")), "");
+    c.operate(&response, id);
+    Popup::menu(&response).gap(3.0).show(c.nested(|c| {
+        let (grid, rows) = (c.allocate(608.0, 300.0), ALGORITHMS / PICKER_COLUMNS);
+        for index in 0..ALGORITHMS {
+            let cell = grid.column(index % PICKER_COLUMNS, PICKER_COLUMNS, 3.0).row(index / PICKER_COLUMNS, rows, 3.0);
+            let number = (index + 1) as f32;
+            let response = c.option(cell, Role::MenuItem, &format!("Algorithm {number}"), number == chosen);
+            let glow = if number == chosen {
+                0.2
+            } else if c.is_lit(&response) {
+                0.1
             } else {
-                0.12
-            },
-        );
-        let edge = match (is_chosen, response.hovered()) {
-            (true, _) => Stroke::new(1.5, theme::TEXT),
-            (_, true) => Stroke::new(1.0, self.accent),
-            _ => Stroke::new(1.0, theme::HOVERED),
-        };
-        self.painter().rect(rect, 5.0, fill, edge, StrokeKind::Inside);
-        let mut inside = rect.shrink2(vec2(6.0, 4.0));
-        let gauge = inside.cut_bottom(2.0, 2.0);
-        self.painter().rect_filled(gauge, 1.0, theme::BACKGROUND);
-        self.painter().rect_filled(gauge.with_max_x(egui::lerp(gauge.x_range(), level)), 1.0, self.accent);
-        let (ink, soft) = if level == 0.0 { (theme::FAINT, theme::FAINT) } else { (theme::TEXT, theme::SOFT) };
-        self.text_in(inside, Align2::LEFT_CENTER, &(operator + 1).to_string(), Type::Strong, ink);
-        let pitch = match self.choice(ids.tracking) {
-            Tracking::Ratio => format!("×{}", (self.get(ids.ratio) * 10.0).round() / 10.0),
-            Tracking::Fixed => "Hz".to_owned(),
-        };
-        self.text_in(inside, Align2::RIGHT_CENTER, &pitch, Type::Tiny, soft);
-    }
-
-    /// A box that opens onto all the algorithms, each in miniature.
-    pub(super) fn algorithm_picker(&mut self, rect: Rect) {
-        let id = params().fm.algorithm;
-        let chosen = self.get(id);
-        let response = self.list_box(rect, &params().spec(id).name, Some(&format!("Algorithm {chosen}")), "");
-        self.operate(&response, id);
-        Popup::menu(&response).gap(3.0).show(self.nested(|c| {
-            let (grid, rows) = (c.allocate(608.0, 300.0), ALGORITHMS / PICKER_COLUMNS);
-            for index in 0..ALGORITHMS {
-                let cell =
-                    grid.column(index % PICKER_COLUMNS, PICKER_COLUMNS, 3.0).row(index / PICKER_COLUMNS, rows, 3.0);
-                let number = (index + 1) as f32;
-                let response = c.option(cell, Role::MenuItem, &format!("Algorithm {number}"), number == chosen);
-                let glow = if number == chosen {
-                    0.2
-                } else if c.is_lit(&response) {
-                    0.1
-                } else {
-                    0.0
-                };
-                c.painter().rect_filled(cell, 4.0, theme::WELL.lerp_to_gamma(c.accent, glow));
-                c.text(cell.min + vec2(5.0, 3.0), Align2::LEFT_TOP, &number.to_string(), Type::Tiny, theme::SOFT);
-                c.miniature(cell.shrink2(vec2(7.0, 9.0)).translate(vec2(0.0, 3.0)), Algorithm::numbered(number));
-                if response.clicked() {
-                    c.session.set(id, number);
-                    c.ui.close();
-                }
+                0.0
+            };
+            c.painter().rect_filled(cell, 4.0, theme::WELL.lerp_to_gamma(c.accent, glow));
+            c.text(cell.min + vec2(5.0, 3.0), Align2::LEFT_TOP, &number.to_string(), Type::Tiny, theme::SOFT);
+            miniature(c, cell.shrink2(vec2(7.0, 9.0)).translate(vec2(0.0, 3.0)), Algorithm::numbered(number));
+            if response.clicked() {
+                c.model.session.set(id, number);
+                c.ui.close();
             }
-        }));
-    }
+        }
+    }));
+}
 
-    fn miniature(&self, rect: Rect, algorithm: &Algorithm) {
-        let (boxes, wire) =
-            (boxes(algorithm, rect, Vec2::splat(8.0), Vec2::splat(15.0)), Stroke::new(1.0, theme::FAINT));
-        for (from, to) in algorithm.edges() {
-            self.painter().line_segment([boxes[from].center(), boxes[to].center()], wire);
-        }
-        self.painter().line(loop_line(algorithm, &boxes, 2.5), wire);
-        for (operator, rect) in boxes.into_iter().enumerate() {
-            self.painter().rect_filled(
-                rect,
-                2.0,
-                if algorithm.is_carrier(operator) { self.accent } else { theme::SOFT },
-            );
-        }
+fn miniature(c: &Canvas, rect: Rect, algorithm: &Algorithm) {
+    let (boxes, wire) = (boxes(algorithm, rect, Vec2::splat(8.0), Vec2::splat(15.0)), Stroke::new(1.0, theme::FAINT));
+    for (from, to) in algorithm.edges() {
+        c.painter().line_segment([boxes[from].center(), boxes[to].center()], wire);
+    }
+    c.painter().line(loop_line(algorithm, &boxes, 2.5), wire);
+    for (operator, rect) in boxes.into_iter().enumerate() {
+        c.painter().rect_filled(rect, 2.0, if algorithm.is_carrier(operator) { c.accent } else { theme::SOFT });
     }
 }

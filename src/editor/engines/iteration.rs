@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 
 use egui::{Color32, ColorImage, Pos2, Rect, Stroke, TextureHandle, TextureOptions, vec2};
 
-use super::{ROW, inside_axes};
+use super::parts::{ROW, inside_axes, waveform};
 use crate::editor::canvas::Canvas;
 use crate::editor::layout::Cut;
 use crate::editor::theme;
@@ -43,79 +43,70 @@ fn diagram([width, height]: [usize; 2]) -> ColorImage {
     ColorImage::new([width, height], visits.into_iter().map(shade).collect())
 }
 
-impl Canvas<'_> {
-    pub(super) fn iteration(&mut self, mut body: Rect) {
-        let ids = &params().iteration;
-        let mut rows = body.cut_bottom(2.0 * ROW, 4.0);
-        let wave = rows.cut_right(rows.width() * 0.34, 4.0);
-        let [first, second] = rows.rows(0.0);
-        let orbit = self.choice(ids.orbit);
-        self.knobs(first, &[ids.count, ids.r, ids.r_depth, ids.x, ids.x_depth]);
-        let [choice, _, ratio, phase, rate] = second.columns(0.0);
-        self.segments(choice.with_max_x(ratio.left()).shrink2(vec2(18.0, 4.0)), ids.orbit.id);
-        self.knob(ratio, ids.ratio);
-        self.dimmed(orbit == Orbit::Random, |c| c.knob(phase, ids.phase));
-        self.dimmed(orbit == Orbit::Pitched, |c| c.knob(rate, ids.rate));
-        self.map_diagram(body, orbit);
-        self.waveform(wave.shrink2(vec2(0.0, 3.0)), |turns| {
-            iterates(self.sounding(ids.count), &self.orbit_points(turns))
-        });
-    }
+pub fn draw(c: &mut Canvas, mut body: Rect) {
+    let ids = &params().iteration;
+    let mut rows = body.cut_bottom(2.0 * ROW, 4.0);
+    let wave = rows.cut_right(rows.width() * 0.34, 4.0);
+    let [first, second] = rows.rows(0.0);
+    let orbit = c.choice(ids.orbit);
+    c.knobs(first, &[ids.count, ids.r, ids.r_depth, ids.x, ids.x_depth]);
+    let [choice, _, ratio, phase, rate] = second.columns(0.0);
+    c.segments(choice.with_max_x(ratio.left()).shrink2(vec2(18.0, 4.0)), ids.orbit.id);
+    c.knob(ratio, ids.ratio);
+    c.dimmed(orbit == Orbit::Random, |c| c.knob(phase, ids.phase));
+    c.dimmed(orbit == Orbit::Pitched, |c| c.knob(rate, ids.rate));
+    map_diagram(c, body, orbit);
+    waveform(c, wave.shrink2(vec2(0.0, 3.0)), |turns| iterates(c.sounding(ids.count), &orbit_points(c, turns)));
+}
 
-    /// The `[x, r]` from which the iteration starts, after each number of cycles.
-    fn orbit_points(&self, turns: &[f32]) -> Vec<[f32; 2]> {
-        let ids = &params().iteration;
-        let [x, x_depth, r, r_depth, ratio, phase] =
-            [ids.x, ids.x_depth, ids.r, ids.r_depth, ids.ratio, ids.phase].map(|id| self.sounding(id));
-        let point =
-            |turn: &f32| [x + x_depth * (TAU * turn).sin(), r + r_depth * (TAU * (turn * ratio + phase / 360.0)).sin()];
-        turns.iter().map(point).collect()
-    }
+/// The `[x, r]` from which the iteration starts, after each number of cycles.
+fn orbit_points(c: &Canvas, turns: &[f32]) -> Vec<[f32; 2]> {
+    let ids = &params().iteration;
+    let [x, x_depth, r, r_depth, ratio, phase] =
+        [ids.x, ids.x_depth, ids.r, ids.r_depth, ids.ratio, ids.phase].map(|id| c.sounding(id));
+    let point =
+        |turn: &f32| [x + x_depth * (TAU * turn).sin(), r + r_depth * (TAU * (turn * ratio + phase / 360.0)).sin()];
+    turns.iter().map(point).collect()
+}
 
-    /// Draws the diagram with one texel a pixel, and keeps it until the size changes.
-    fn settled_map(&self, rect: Rect) {
-        let (context, key) = (self.ui.ctx(), egui::Id::unique("diagram"));
-        let pixels = rect.size() * context.pixels_per_point();
-        let size = [pixels.x, pixels.y].map(|side| side.clamp(2.0, LARGEST_DIAGRAM) as usize);
-        let kept = context.data(|data| data.get_temp::<TextureHandle>(key)).filter(|texture| texture.size() == size);
-        let texture = kept.unwrap_or_else(|| context.load_texture("diagram", diagram(size), TextureOptions::LINEAR));
-        self.painter().image(texture.id(), rect, Rect::from_min_max(Pos2::ZERO, Pos2::new(1.0, 1.0)), self.accent);
-        context.data_mut(|data| data.insert_temp(key, texture));
-    }
+/// Draws the diagram with one texel a pixel, and keeps it until the size changes.
+fn settled_map(c: &Canvas, rect: Rect) {
+    let (context, key) = (c.ui.ctx(), egui::Id::unique("diagram"));
+    let pixels = rect.size() * context.pixels_per_point();
+    let size = [pixels.x, pixels.y].map(|side| side.clamp(2.0, LARGEST_DIAGRAM) as usize);
+    let kept = context.data(|data| data.get_temp::<TextureHandle>(key)).filter(|texture| texture.size() == size);
+    let texture = kept.unwrap_or_else(|| context.load_texture("diagram", diagram(size), TextureOptions::LINEAR));
+    c.painter().image(texture.id(), rect, Rect::from_min_max(Pos2::ZERO, Pos2::new(1.0, 1.0)), c.accent);
+    context.data_mut(|data| data.insert_temp(key, texture));
+}
 
-    fn map_diagram(&mut self, well: Rect, orbit: Orbit) {
-        let ids = &params().iteration;
-        self.well(well);
-        self.caption(well, "Where x settles for each r, and the orbit from which it starts");
-        self.remark(well, "x ← sin(r x)");
-        let plot =
-            Plot { rect: inside_axes(well), x: Axis::Linear(0.0, LARGEST_R), y: Axis::Linear(-FRAC_PI_2, FRAC_PI_2) };
-        (0..=LARGEST_R as u8).for_each(|r| self.rule_x(&plot, r.into(), &r.to_string()));
-        for (x, label) in [(-1.0, "−1"), (0.0, "0"), (1.0, "1")] {
-            self.rule_y(&plot, x, label);
-        }
-        self.settled_map(Rect::from_min_max(plot.at(0.0, 1.0), plot.at(LARGEST_R, -1.0)));
-
-        let [x, x_depth, r, r_depth] = [ids.x, ids.x_depth, ids.r, ids.r_depth].map(|id| self.sounding(id));
-        let bounds = Rect::from_two_pos(plot.at(r - r_depth, x - x_depth), plot.at(r + r_depth, x + x_depth));
-        self.painter().rect_filled(bounds, 2.0, theme::TEXT.gamma_multiply(0.05));
-        if orbit == Orbit::Random {
-            self.painter().rect_stroke(
-                bounds.expand(1.0),
-                2.0,
-                Stroke::new(1.2, theme::TEXT),
-                egui::StrokeKind::Middle,
-            );
-        } else {
-            let cycles = if self.sounding(ids.ratio).fract() == 0.0 || r_depth == 0.0 { 1.0 } else { OPEN_CYCLES };
-            let turns: Vec<_> = (0..=(cycles * 256.0) as usize).map(|step| step as f32 / 256.0).collect();
-            let points = self.orbit_points(&turns).into_iter().map(|[x, r]| plot.at(r, x)).collect();
-            self.line(points, Stroke::new(1.3, theme::TEXT.gamma_multiply(if cycles > 1.0 { 0.55 } else { 1.0 })));
-        }
-        let (across, up) = (vec2(plot.rect.width(), 0.0), vec2(0.0, -plot.rect.height()));
-        // The corner stands a little outside the orbit, so that it can be grasped even when there is no depth.
-        let corner = bounds.right_top() + vec2(7.0, -7.0);
-        self.handle(corner, Grip::Bend, &[(ids.r_depth, across), (ids.x_depth, up / 2.0)]);
-        self.handle(plot.at(r, x), Grip::Point, &[(ids.r, across), (ids.x, up)]);
+fn map_diagram(c: &mut Canvas, well: Rect, orbit: Orbit) {
+    let ids = &params().iteration;
+    c.well(well);
+    c.caption(well, "Where x settles for each r, and the orbit from which it starts");
+    c.remark(well, "x ← sin(r x)");
+    let plot =
+        Plot { rect: inside_axes(well), x: Axis::Linear(0.0, LARGEST_R), y: Axis::Linear(-FRAC_PI_2, FRAC_PI_2) };
+    (0..=LARGEST_R as u8).for_each(|r| c.rule_x(&plot, r.into(), &r.to_string()));
+    for (x, label) in [(-1.0, "−1"), (0.0, "0"), (1.0, "1")] {
+        c.rule_y(&plot, x, label);
     }
+    settled_map(c, Rect::from_min_max(plot.at(0.0, 1.0), plot.at(LARGEST_R, -1.0)));
+
+    let [x, x_depth, r, r_depth] = [ids.x, ids.x_depth, ids.r, ids.r_depth].map(|id| c.sounding(id));
+    let bounds = Rect::from_two_pos(plot.at(r - r_depth, x - x_depth), plot.at(r + r_depth, x + x_depth));
+    c.painter().rect_filled(bounds, 2.0, theme::TEXT.gamma_multiply(0.05));
+    if orbit == Orbit::Random {
+        c.painter().rect_stroke(bounds.expand(1.0), 2.0, Stroke::new(1.2, theme::TEXT), egui::StrokeKind::Middle);
+    } else {
+        let cycles = if c.sounding(ids.ratio).fract() == 0.0 || r_depth == 0.0 { 1.0 } else { OPEN_CYCLES };
+        let turns: Vec<_> = (0..=(cycles * 256.0) as usize).map(|step| step as f32 / 256.0).collect();
+        let points = orbit_points(c, &turns).into_iter().map(|[x, r]| plot.at(r, x)).collect();
+        c.line(points, Stroke::new(1.3, theme::TEXT.gamma_multiply(if cycles > 1.0 { 0.55 } else { 1.0 })));
+    }
+    let (across, up) = (vec2(plot.rect.width(), 0.0), vec2(0.0, -plot.rect.height()));
+    // The corner stands a little outside the orbit, so that it can be grasped even when there is no depth.
+    let corner = bounds.right_top() + vec2(7.0, -7.0);
+    c.handle(corner, Grip::Bend, &[(ids.r_depth, across), (ids.x_depth, up / 2.0)]);
+    c.handle(plot.at(r, x), Grip::Point, &[(ids.r, across), (ids.x, up)]);
 }

@@ -4,8 +4,8 @@ use egui::{Align2, Pos2, Rect, Stroke, pos2, vec2};
 
 use crate::editor::canvas::Canvas;
 use crate::editor::layout::Cut;
-use crate::editor::pictures::key_name;
 use crate::editor::theme::{self, Type};
+use crate::editor::units::key_name;
 use crate::editor::widgets::{Axis, Grip, Plot};
 use crate::engines::recording::Recording;
 use crate::params::params;
@@ -14,88 +14,78 @@ const MOST_RIDGES: usize = 24;
 const POINTS_IN_A_RIDGE: usize = 150;
 const BASES_SHOWN: usize = 8;
 
-impl Canvas<'_> {
-    pub(super) fn recording_knobs(&mut self, rows: Rect) {
-        let ids = &params().resynth;
-        let ([first, second], [one, two, three]) = (rows.rows(0.0), ids.weights);
-        self.knobs(first, &[ids.speed, ids.position, ids.looping.id, ids.pitch, ids.noise, ids.formants]);
-        self.knobs(second, &[ids.bases, one, two, three, ids.offsets[0], ids.offsets[1]]);
+pub fn recording_knobs(c: &mut Canvas, rows: Rect) {
+    let ids = &params().resynth;
+    let ([first, second], [one, two, three]) = (rows.rows(0.0), ids.weights);
+    c.knobs(first, &[ids.speed, ids.position, ids.looping.id, ids.pitch, ids.noise, ids.formants]);
+    c.knobs(second, &[ids.bases, one, two, three, ids.offsets[0], ids.offsets[1]]);
+}
+
+/// How much of the note each Karhunen-Loeve basis explains.
+fn bases(c: &mut Canvas, well: Rect, shares: &[f32]) {
+    c.well(well);
+    c.caption(well, "Bases explain");
+    let rect = Rect::from_min_max(well.min + vec2(8.0, 26.0), well.max - vec2(8.0, 8.0));
+    for (index, &share) in shares.iter().enumerate().take(BASES_SHOWN) {
+        let mut line = rect.row(index, BASES_SHOWN, 0.0);
+        c.dimmed(index as f32 >= c.sounding(params().resynth.bases), |c| {
+            let bar = line.cut_bottom(3.0, 0.0);
+            let length = Axis::Logarithmic(1e-5, 1.0).share(share).clamp(0.02, 1.0);
+            c.painter().rect_filled(bar.with_max_x(egui::lerp(bar.x_range(), length)), 1.5, c.accent);
+            c.text_in(line, Align2::LEFT_CENTER, &(index + 1).to_string(), Type::Value, theme::FAINT);
+            c.text_in(line, Align2::RIGHT_CENTER, &format!("{:.2}%", share * 100.0), Type::Value, theme::SOFT);
+        });
     }
+}
 
-    /// How much of the note each Karhunen-Loeve basis explains.
-    fn bases(&mut self, well: Rect, shares: &[f32]) {
-        self.well(well);
-        self.caption(well, "Bases explain");
-        let rect = Rect::from_min_max(well.min + vec2(8.0, 26.0), well.max - vec2(8.0, 8.0));
-        for (index, &share) in shares.iter().enumerate().take(BASES_SHOWN) {
-            let mut line = rect.row(index, BASES_SHOWN, 0.0);
-            self.dimmed(index as f32 >= self.sounding(params().resynth.bases), |c| {
-                let bar = line.cut_bottom(3.0, 0.0);
-                let length = Axis::Logarithmic(1e-5, 1.0).share(share).clamp(0.02, 1.0);
-                c.painter().rect_filled(bar.with_max_x(egui::lerp(bar.x_range(), length)), 1.5, c.accent);
-                c.text_in(line, Align2::LEFT_CENTER, &(index + 1).to_string(), Type::Value, theme::FAINT);
-                c.text_in(line, Align2::RIGHT_CENTER, &format!("{:.2}%", share * 100.0), Type::Value, theme::SOFT);
-            });
-        }
+pub fn draw(c: &mut Canvas, mut well: Rect) {
+    let Some(recording) = c.model.session.patch().recording.clone() else {
+        c.well(well);
+        return c.absence(well, "No recording", "Analyse a file that holds one note, to play it across the keyboard.");
+    };
+    bases(c, well.cut_right(92.0, 6.0), recording.explained());
+    c.well(well);
+    let mut rect = Rect::from_min_max(well.min + vec2(14.0, 26.0), well.max - vec2(14.0, 20.0));
+    let depth = vec2(rect.width() * 0.16, -rect.height() * 0.5);
+    (rect.max.x, rect.min.y) = (rect.right() - depth.x, rect.top() - depth.y);
+    let front = Plot { rect, x: Axis::Linear(0.0, recording.seconds()), y: Axis::UNIT };
+    c.rule_seconds(&Plot { rect: rect.with_min_y(rect.bottom() - 3.0), ..front });
+    draw_ridges(c, &front, depth, &recording);
+    if let Some(sustain) = recording.sustain() {
+        let [from, to] = [sustain.start, sustain.end].map(|time| front.at(time, 0.0));
+        c.painter().line_segment([from, to], Stroke::new(3.0, theme::MODULATION));
+        c.text(from + vec2(2.0, -4.0), Align2::LEFT_BOTTOM, "loop", Type::Value, theme::MODULATION);
     }
+    let key = 69.0 + 12.0 * (recording.fundamental() / 440.0).log2();
+    let (hertz, count) = (recording.fundamental(), recording.partial_count());
+    c.caption(well.with_max_x(well.center().x + 70.0), &format!("{}: partials over time", recording.name()));
+    c.remark(well, &format!("{}  ·  {hertz:.1} Hz  ·  {count} partials", key_name(key.round() as u8)));
 
-    pub(super) fn recording(&mut self, mut well: Rect) {
-        let Some(recording) = self.session.patch().recording.clone() else {
-            self.well(well);
-            return self.absence(
-                well,
-                "No recording",
-                "Analyse a file that holds one note, to play it across the keyboard.",
-            );
-        };
-        self.bases(well.cut_right(92.0, 6.0), recording.explained());
-        self.well(well);
-        let mut rect = Rect::from_min_max(well.min + vec2(14.0, 26.0), well.max - vec2(14.0, 20.0));
-        let depth = vec2(rect.width() * 0.16, -rect.height() * 0.5);
-        (rect.max.x, rect.min.y) = (rect.right() - depth.x, rect.top() - depth.y);
-        let front = Plot { rect, x: Axis::Linear(0.0, recording.seconds()), y: Axis::UNIT };
-        self.rule_seconds(&Plot { rect: rect.with_min_y(rect.bottom() - 3.0), ..front });
-        self.ridges(&front, depth, &recording);
-        if let Some(sustain) = recording.sustain() {
-            let [from, to] = [sustain.start, sustain.end].map(|time| front.at(time, 0.0));
-            self.painter().line_segment([from, to], Stroke::new(3.0, theme::MODULATION));
-            self.text(from + vec2(2.0, -4.0), Align2::LEFT_BOTTOM, "loop", Type::Value, theme::MODULATION);
-        }
-        let key = 69.0 + 12.0 * (recording.fundamental() / 440.0).log2();
-        let (hertz, count) = (recording.fundamental(), recording.partial_count());
-        self.caption(well.with_max_x(well.center().x + 70.0), &format!("{}: partials over time", recording.name()));
-        self.remark(well, &format!("{}  ·  {hertz:.1} Hz  ·  {count} partials", key_name(key.round() as u8)));
+    let position = params().resynth.position;
+    let at = pos2(egui::lerp(rect.x_range(), c.sounding(position)), rect.bottom());
+    c.painter().line_segment([at, at + depth], Stroke::new(1.0, theme::TEXT.gamma_multiply(0.5)));
+    c.handle(at, Grip::Point, &[(position, vec2(rect.width(), 0.0))]);
+}
 
-        let position = params().resynth.position;
-        let at = pos2(egui::lerp(rect.x_range(), self.sounding(position)), rect.bottom());
-        self.painter().line_segment([at, at + depth], Stroke::new(1.0, theme::TEXT.gamma_multiply(0.5)));
-        self.handle(at, Grip::Point, &[(position, vec2(rect.width(), 0.0))]);
-    }
-
-    /// The lowest partials, which are the tallest, stand at the back. Heights are square roots, to show weak ones.
-    fn ridges(&self, front: &Plot, depth: egui::Vec2, recording: &Recording) {
-        let times: Vec<_> =
-            (0..=POINTS_IN_A_RIDGE).map(|step| front.x.value(step as f32 / POINTS_IN_A_RIDGE as f32)).collect();
-        let ridge =
-            |partial: usize| times.iter().map(|&time| recording.amplitude(partial, time).max(0.0).sqrt()).collect();
-        let ridges: Vec<Vec<f32>> = (0..recording.partial_count().min(MOST_RIDGES)).map(ridge).collect();
-        let tallest = ridges.iter().flatten().copied().fold(1e-6, f32::max);
-        for (partial, heights) in ridges.iter().enumerate() {
-            let back = 1.0 - partial as f32 / ridges.len().max(2).saturating_sub(1) as f32;
-            let points: Vec<Pos2> = times
-                .iter()
-                .zip(heights)
-                .map(|(time, height)| front.at(*time, height / tallest) + depth * back)
-                .collect();
-            let color = self.accent.lerp_to_gamma(theme::WELL, 0.45 * (1.0 - back));
-            let base = front.rect.bottom() + depth.y * back;
-            self.shade(
-                &points,
-                base,
-                theme::WELL.lerp_to_gamma(color, 0.3).gamma_multiply(0.9),
-                theme::WELL.gamma_multiply(0.7),
-            );
-            self.line(points, Stroke::new(1.1, color));
-        }
+/// The lowest partials, which are the tallest, stand at the back. Heights are square roots, to show weak ones.
+fn draw_ridges(c: &Canvas, front: &Plot, depth: egui::Vec2, recording: &Recording) {
+    let times: Vec<_> =
+        (0..=POINTS_IN_A_RIDGE).map(|step| front.x.value(step as f32 / POINTS_IN_A_RIDGE as f32)).collect();
+    let ridge = |partial: usize| times.iter().map(|&time| recording.amplitude(partial, time).max(0.0).sqrt()).collect();
+    let ridges: Vec<Vec<f32>> = (0..recording.partial_count().min(MOST_RIDGES)).map(ridge).collect();
+    let tallest = ridges.iter().flatten().copied().fold(1e-6, f32::max);
+    for (partial, heights) in ridges.iter().enumerate() {
+        let back = 1.0 - partial as f32 / ridges.len().max(2).saturating_sub(1) as f32;
+        let points: Vec<Pos2> =
+            times.iter().zip(heights).map(|(time, height)| front.at(*time, height / tallest) + depth * back).collect();
+        let color = c.accent.lerp_to_gamma(theme::WELL, 0.45 * (1.0 - back));
+        let base = front.rect.bottom() + depth.y * back;
+        c.shade(
+            &points,
+            base,
+            theme::WELL.lerp_to_gamma(color, 0.3).gamma_multiply(0.9),
+            theme::WELL.gamma_multiply(0.7),
+        );
+        c.line(points, Stroke::new(1.1, color));
     }
 }

@@ -2,11 +2,11 @@
 
 use egui::{Rect, vec2};
 
-use super::{PICTURED_HERTZ, ROW, inside_axes};
+use super::parts::{PICTURED_HERTZ, ROW, at_brightest, envelope_row, inside_axes};
 use crate::editor::canvas::Canvas;
 use crate::editor::layout::Cut;
-use crate::editor::pictures::decibels;
 use crate::editor::theme;
+use crate::editor::units::decibels;
 use crate::editor::widgets::{Axis, Grip, Plot};
 use crate::params::engines::Sides;
 use crate::params::{Id, params};
@@ -15,70 +15,64 @@ use crate::synth::pictures::sidebands;
 const FLOOR: f32 = -66.0;
 const CELLS: usize = 8;
 
-impl Canvas<'_> {
-    pub(super) fn summation(&mut self, mut body: Rect) {
-        let dsf = &params().dsf;
-        self.envelope_row(body.cut_bottom(ROW, 0.0), CELLS, dsf.env_amount, &dsf.envelope);
-        let mut row = body.cut_bottom(ROW, 4.0);
-        self.segments(
-            row.cut_right(row.width() * 2.0 / CELLS as f32, 0.0).shrink2(vec2(0.0, 8.0)).with_min_x(row.right() + 12.0),
-            dsf.sides.id,
-        );
-        self.knobs(row, &[dsf.center, dsf.spacing, dsf.ratio, dsf.sidebands, dsf.phase, dsf.skew]);
-        self.sideband_spectrum(body);
-    }
+pub fn draw(c: &mut Canvas, mut body: Rect) {
+    let dsf = &params().dsf;
+    envelope_row(c, body.cut_bottom(ROW, 0.0), CELLS, dsf.env_amount, &dsf.envelope);
+    let mut row = body.cut_bottom(ROW, 4.0);
+    c.segments(
+        row.cut_right(row.width() * 2.0 / CELLS as f32, 0.0).shrink2(vec2(0.0, 8.0)).with_min_x(row.right() + 12.0),
+        dsf.sides.id,
+    );
+    c.knobs(row, &[dsf.center, dsf.spacing, dsf.ratio, dsf.sidebands, dsf.phase, dsf.skew]);
+    sideband_spectrum(c, body);
+}
 
-    fn sideband_spectrum(&mut self, well: Rect) {
-        let dsf = &params().dsf;
-        self.well(well);
-        self.caption(
-            well,
-            "Sidebands at their brightest, in multiples of the note. Those reflected about 0 Hz are pale.",
-        );
-        let is_two_sided = self.choice(dsf.sides) == Sides::Two;
-        self.remark(well, if is_two_sided { "Σ aᵏ sin(θ ± kβ)" } else { "Σ aᵏ sin(θ + kβ)" });
-        let partials = sidebands(&self.at_brightest(dsf.env_amount, &dsf.envelope), PICTURED_HERTZ);
-        let lines: Vec<_> =
-            partials.iter().map(|line| (line.hertz / PICTURED_HERTZ, decibels(line.amplitude))).collect();
-        let (center, spacing) = (self.get(dsf.center), self.get(dsf.spacing));
-        let farthest =
-            lines.iter().filter(|line| line.1 > FLOOR).map(|line| line.0.abs()).fold(center + spacing.abs(), f32::max);
-        let end = self.steady("sidebands", ((farthest + 1.0) / 4.0).ceil().clamp(2.0, 24.0) * 4.0);
-        let plot = Plot { rect: inside_axes(well), x: Axis::Linear(0.0, end), y: Axis::Linear(FLOOR, 3.0) };
-        for multiple in (0..=end as usize).step_by((end / 16.0).ceil() as usize) {
-            self.rule_x(&plot, multiple as f32, &multiple.to_string());
-        }
-        self.rule_decibels(&plot);
-        let mut direct: Vec<_> = lines.iter().copied().filter(|line| (0.0..=end).contains(&line.0)).collect();
-        direct.sort_by(|one, other| one.0.total_cmp(&other.0));
-        let tips: Vec<_> = direct.iter().map(|line| plot.at(line.0, line.1)).collect();
-        self.shade(&tips, plot.rect.bottom(), self.accent.gamma_multiply(0.16), self.accent.gamma_multiply(0.01));
-        self.stems(&plot, lines.iter().filter(|line| line.0 < 0.0).map(|line| (-line.0, line.1)), theme::SOFT);
-        self.stems(&plot, direct.into_iter(), self.accent);
-
-        let level_at = |place: f32| {
-            let nearest = lines.iter().min_by(|one, other| (one.0 - place).abs().total_cmp(&(other.0 - place).abs()));
-            nearest.map_or(FLOOR, |line| line.1)
-        };
-        // The two points follow the pointer sideways. Upwards the first sideband only turns the ratio, because the
-        // whole spectrum is scaled to one loudness.
-        let first = plot.at((center + spacing).abs(), level_at(center + spacing));
-        let side = if center + spacing < 0.0 { -1.0 } else { 1.0 };
-        let response = self.graspable(first, Grip::Point, &[dsf.spacing, dsf.ratio]);
-        if let Some(delta) = self.dragged(&response) {
-            self.turn(&response, dsf.ratio, -delta.y / (2.5 * plot.rect.height()));
-        }
-        if let Some(to) = self.dragged_point(&response, first).filter(|_| response.drag_delta().x != 0.0) {
-            self.drag_near_whole(dsf.spacing, side * plot.value_at(to).0 - center, end / plot.rect.width());
-        }
-        if let Some(to) = self.point(plot.at(center, level_at(center)), Grip::Point, &[dsf.center]) {
-            self.drag_near_whole(dsf.center, plot.value_at(to).0, end / plot.rect.width());
-        }
+fn sideband_spectrum(c: &mut Canvas, well: Rect) {
+    let dsf = &params().dsf;
+    c.well(well);
+    c.caption(well, "Sidebands at their brightest, in multiples of the note. Those reflected about 0 Hz are pale.");
+    let is_two_sided = c.choice(dsf.sides) == Sides::Two;
+    c.remark(well, if is_two_sided { "Σ aᵏ sin(θ ± kβ)" } else { "Σ aᵏ sin(θ + kβ)" });
+    let partials = sidebands(&at_brightest(c, dsf.env_amount, &dsf.envelope), PICTURED_HERTZ);
+    let lines: Vec<_> = partials.iter().map(|line| (line.hertz / PICTURED_HERTZ, decibels(line.amplitude))).collect();
+    let (center, spacing) = (c.get(dsf.center), c.get(dsf.spacing));
+    let farthest =
+        lines.iter().filter(|line| line.1 > FLOOR).map(|line| line.0.abs()).fold(center + spacing.abs(), f32::max);
+    let end = c.steady("sidebands", ((farthest + 1.0) / 4.0).ceil().clamp(2.0, 24.0) * 4.0);
+    let plot = Plot { rect: inside_axes(well), x: Axis::Linear(0.0, end), y: Axis::Linear(FLOOR, 3.0) };
+    for multiple in (0..=end as usize).step_by((end / 16.0).ceil() as usize) {
+        c.rule_x(&plot, multiple as f32, &multiple.to_string());
     }
+    c.rule_decibels(&plot);
+    let mut direct: Vec<_> = lines.iter().copied().filter(|line| (0.0..=end).contains(&line.0)).collect();
+    direct.sort_by(|one, other| one.0.total_cmp(&other.0));
+    let tips: Vec<_> = direct.iter().map(|line| plot.at(line.0, line.1)).collect();
+    c.shade(&tips, plot.rect.bottom(), c.accent.gamma_multiply(0.16), c.accent.gamma_multiply(0.01));
+    c.stems(&plot, lines.iter().filter(|line| line.0 < 0.0).map(|line| (-line.0, line.1)), theme::SOFT);
+    c.stems(&plot, direct.into_iter(), c.accent);
 
-    /// Whole multiples are harmonic, so a drag clings to them. `unit` is what one unit of distance is worth.
-    fn drag_near_whole(&mut self, id: Id, value: f32, unit: f32) {
-        let clings = (value - value.round()).abs() < (4.0 * unit).min(0.2) && self.pace() == 1.0;
-        self.drag_to(id, if clings { value.round() } else { value });
+    let level_at = |place: f32| {
+        let nearest = lines.iter().min_by(|one, other| (one.0 - place).abs().total_cmp(&(other.0 - place).abs()));
+        nearest.map_or(FLOOR, |line| line.1)
+    };
+    // The two points follow the pointer sideways. Upwards the first sideband only turns the ratio, because the
+    // whole spectrum is scaled to one loudness.
+    let first = plot.at((center + spacing).abs(), level_at(center + spacing));
+    let side = if center + spacing < 0.0 { -1.0 } else { 1.0 };
+    let response = c.graspable(first, Grip::Point, &[dsf.spacing, dsf.ratio]);
+    if let Some(delta) = c.dragged(&response) {
+        c.turn(&response, dsf.ratio, -delta.y / (2.5 * plot.rect.height()));
     }
+    if let Some(to) = c.dragged_point(&response, first).filter(|_| response.drag_delta().x != 0.0) {
+        drag_near_whole(c, dsf.spacing, side * plot.value_at(to).0 - center, end / plot.rect.width());
+    }
+    if let Some(to) = c.point(plot.at(center, level_at(center)), Grip::Point, &[dsf.center]) {
+        drag_near_whole(c, dsf.center, plot.value_at(to).0, end / plot.rect.width());
+    }
+}
+
+/// Whole multiples are harmonic, so a drag clings to them. `unit` is what one unit of distance is worth.
+fn drag_near_whole(c: &mut Canvas, id: Id, value: f32, unit: f32) {
+    let clings = (value - value.round()).abs() < (4.0 * unit).min(0.2) && c.pace() == 1.0;
+    c.drag_to(id, if clings { value.round() } else { value });
 }

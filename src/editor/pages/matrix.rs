@@ -18,84 +18,82 @@ fn cells(mut line: Rect) -> [Rect; 6] {
     [number, source, via, amount, line, cross]
 }
 
-impl Canvas<'_> {
-    pub(super) fn matrix(&mut self, rect: Rect) {
-        let panel = self.panel(rect, "Matrix");
-        let hint = "Or right-click any knob to modulate it";
-        self.text_in(panel.header, Align2::RIGHT_CENTER, hint, Type::Value, theme::FAINT);
-        let mut body = panel.body;
-        for (cell, title) in
-            cells(body.cut_top(14.0, 0.0)).into_iter().skip(1).zip(["Source", "Scaled by", "Amount", "Target"])
-        {
-            self.text_in(cell.with_min_x(cell.left() + 7.0), Align2::LEFT_CENTER, title, Type::Value, theme::FAINT);
-        }
-        for slot in 0..MATRIX_SLOTS {
-            self.slot(body.row(slot, MATRIX_SLOTS, 0.0).middle(LINE_HEIGHT + 3.0), slot);
-        }
+pub fn draw(c: &mut Canvas, rect: Rect) {
+    let panel = c.panel(rect, "Matrix");
+    let hint = "Or right-click any knob to modulate it";
+    c.text_in(panel.header, Align2::RIGHT_CENTER, hint, Type::Value, theme::FAINT);
+    let mut body = panel.body;
+    for (cell, title) in
+        cells(body.cut_top(14.0, 0.0)).into_iter().skip(1).zip(["Source", "Scaled by", "Amount", "Target"])
+    {
+        c.text_in(cell.with_min_x(cell.left() + 7.0), Align2::LEFT_CENTER, title, Type::Value, theme::FAINT);
     }
+    for slot in 0..MATRIX_SLOTS {
+        draw_slot(c, body.row(slot, MATRIX_SLOTS, 0.0).middle(LINE_HEIGHT + 3.0), slot);
+    }
+}
 
-    fn slot(&mut self, line: Rect, slot: usize) {
-        let [number, source_box, via_box, amount, target_box, cross] = cells(line);
-        let (route, name) = (self.session.patch().routes[slot], format!("Mod {}", slot + 1));
-        let ink = if route.is_some() { self.accent } else { theme::FAINT };
-        self.text_in(number, Align2::CENTER_CENTER, &(slot + 1).to_string(), Type::Value, ink);
-        // An empty slot is filled by choosing either end, and the other end starts as something that can be heard.
-        let base = route.unwrap_or(Route { source: Source::ModWheel, via: None, target: params().pitch.transpose });
-        let mut chosen = None;
-        let is_next = self.session.patch().routes.iter().position(Option::is_none) == Some(slot);
-        let hint = |hint| if is_next { hint } else { "" };
-        self.dimmed(route.is_none() && !is_next, |c| {
-            let source = c.source_box(
-                source_box,
-                &format!("{name} Source"),
-                route.map(|route| route.source),
-                Some(hint("Add a source")),
-            );
-            chosen = source.flatten().map(|source| Route { source, ..base });
-            let via = c.source_box(via_box, &format!("{name} Via"), base.via, None);
-            chosen = chosen.or(via.map(|via| Route { via, ..base }));
-            c.slider(amount, params().modulation.amounts[slot], "");
-            let target = route.map(|route| route.target);
-            let label = target.map(|id| params().spec(id).name.as_str());
-            let response = c.list_box(target_box, &format!("{name} Target"), label, hint("Add a target"));
-            if let Some(target) = target {
-                c.tooltip(&response, &params().spec(target).name, params().spec(target).help);
-            }
-            chosen = chosen.or(c.pick(&response, target, targets).flatten().map(|target| Route { target, ..base }));
-        });
-        if chosen.is_some() {
-            self.set_route(slot, chosen);
+fn draw_slot(c: &mut Canvas, line: Rect, slot: usize) {
+    let [number, source_box, via_box, amount, target_box, cross] = cells(line);
+    let (route, name) = (c.model.session.patch().routes[slot], format!("Mod {}", slot + 1));
+    let ink = if route.is_some() { c.accent } else { theme::FAINT };
+    c.text_in(number, Align2::CENTER_CENTER, &(slot + 1).to_string(), Type::Value, ink);
+    // An empty slot is filled by choosing either end, and the other end starts as something that can be heard.
+    let base = route.unwrap_or(Route { source: Source::ModWheel, via: None, target: params().pitch.transpose });
+    let mut chosen = None;
+    let is_next = c.model.session.patch().routes.iter().position(Option::is_none) == Some(slot);
+    let hint = |hint| if is_next { hint } else { "" };
+    c.dimmed(route.is_none() && !is_next, |c| {
+        let source = draw_source_box(
+            c,
+            source_box,
+            &format!("{name} Source"),
+            route.map(|route| route.source),
+            Some(hint("Add a source")),
+        );
+        chosen = source.flatten().map(|source| Route { source, ..base });
+        let via = draw_source_box(c, via_box, &format!("{name} Via"), base.via, None);
+        chosen = chosen.or(via.map(|via| Route { via, ..base }));
+        c.slider(amount, params().modulation.amounts[slot], "");
+        let target = route.map(|route| route.target);
+        let label = target.map(|id| params().spec(id).name.as_str());
+        let response = c.list_box(target_box, &format!("{name} Target"), label, hint("Add a target"));
+        if let Some(target) = target {
+            c.tooltip(&response, &params().spec(target).name, params().spec(target).help);
         }
-        if route.is_some() && self.icon_button(cross, Icon::Close, &format!("Clear {name}"), "").clicked() {
-            self.set_route(slot, None);
-        }
+        chosen = chosen.or(c.pick(&response, target, targets).flatten().map(|target| Route { target, ..base }));
+    });
+    if chosen.is_some() {
+        c.model.session.set_route(slot, chosen);
     }
+    if route.is_some() && c.icon_button(cross, Icon::Close, &format!("Clear {name}"), "").clicked() {
+        c.model.session.set_route(slot, None);
+    }
+}
 
-    /// Returns a new choice. A box with no `hint` that asks for a source also offers none at all.
-    fn source_box(
-        &mut self,
-        rect: Rect,
-        name: &str,
-        chosen: Option<Source>,
-        hint: Option<&str>,
-    ) -> Option<Option<Source>> {
-        let label = chosen.map(|source| self.source_label(source));
-        let response = self.list_box(rect, name, label.as_deref(), hint.unwrap_or_default());
-        let macros: Vec<_> =
-            (0..params().modulation.macros.len()).map(|index| self.session.macro_name(index)).collect();
-        self.pick(&response, chosen, || {
-            let mut groups = grouped(Source::all().map(|source| match source {
-                Source::Envelope(_) | Source::Lfo(_) | Source::Function(_) => ("Shapes".into(), source.label(), source),
-                Source::Macro(index) => ("Macros".into(), macros[usize::from(index)].clone(), source),
-                Source::Controller(_) => ("Controllers".into(), source.label(), source),
-                _ => ("Playing".into(), source.label(), source),
-            }));
-            if hint.is_none() {
-                groups[0].items.insert(0, ("Nothing".into(), None));
-            }
-            groups
-        })
-    }
+/// Returns a new choice. A box with no `hint` that asks for a source also offers none at all.
+fn draw_source_box(
+    c: &mut Canvas,
+    rect: Rect,
+    name: &str,
+    chosen: Option<Source>,
+    hint: Option<&str>,
+) -> Option<Option<Source>> {
+    let label = chosen.map(|source| c.model.session.source_label(source));
+    let response = c.list_box(rect, name, label.as_deref(), hint.unwrap_or_default());
+    let macros: Vec<_> = (0..params().modulation.macros.len()).map(|index| c.model.session.macro_name(index)).collect();
+    c.pick(&response, chosen, || {
+        let mut groups = grouped(Source::all().map(|source| match source {
+            Source::Envelope(_) | Source::Lfo(_) | Source::Function(_) => ("Shapes".into(), source.label(), source),
+            Source::Macro(index) => ("Macros".into(), macros[usize::from(index)].clone(), source),
+            Source::Controller(_) => ("Controllers".into(), source.label(), source),
+            _ => ("Playing".into(), source.label(), source),
+        }));
+        if hint.is_none() {
+            groups[0].items.insert(0, ("Nothing".into(), None));
+        }
+        groups
+    })
 }
 
 fn targets() -> Vec<Group<Option<Id>>> {

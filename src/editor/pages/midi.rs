@@ -1,208 +1,123 @@
 //! The player's set-up: learned controllers, program change, MPE and MTS-ESP. Presets leave all of it alone.
 
-use std::sync::Arc;
-
 use egui::{Align2, Rect, ScrollArea, vec2};
 
 use crate::editor::canvas::Canvas;
-use crate::editor::catalogue::Shelf;
 use crate::editor::layout::Cut;
+use crate::editor::model::setup::PROGRAM_CHOICES;
 use crate::editor::theme::{self, GAP, Type};
 use crate::editor::widgets::{Group, Icon, KNOB_HEIGHT, LINE_HEIGHT, Look};
 use crate::params::{Switch, params};
-use crate::preset::setup::{MOST_PROGRAMS, PROGRAMS_IN_A_BANK, ProgramList, Setup};
+use crate::preset::setup::{PROGRAMS_IN_A_BANK, ProgramList, Setup};
 
 const SWITCH_WIDTH: f32 = 96.0;
 
-/// Where a list of programs is taken from.
-#[derive(Clone, Copy, PartialEq)]
-enum Programs {
-    Off,
-    Shelf(Shelf),
-    Browser,
+pub fn draw(c: &mut Canvas, mut page: Rect) {
+    let setup = c.model.session.host.setup();
+    let [mpe, master, keep] = page.cut_right(270.0, GAP).rows(GAP);
+    let [controllers, programs] = page.columns(GAP);
+    controllers_panel(c, controllers, &setup);
+    programs_panel(c, programs, setup.programs.as_deref());
+    mpe_panel(c, mpe);
+    master_panel(c, master, setup.follows_mts);
+    default_panel(c, keep);
 }
 
-const PROGRAM_CHOICES: [(&str, Programs); 5] = [
-    ("Off", Programs::Off),
-    ("Favourites", Programs::Shelf(Shelf::Favourites)),
-    ("Factory presets", Programs::Shelf(Shelf::Factory)),
-    ("User presets", Programs::Shelf(Shelf::User)),
-    ("The browser’s list", Programs::Browser),
-];
+fn explain(c: &Canvas, rect: Rect, text: &str) {
+    c.paragraph(rect.shrink2(vec2(3.0, 0.0)), text, Type::Label, theme::FAINT);
+}
 
-impl Canvas<'_> {
-    pub(super) fn midi_page(&mut self, mut page: Rect) {
-        let setup = self.session.host.setup();
-        let [mpe, master, keep] = page.cut_right(270.0, GAP).rows(GAP);
-        let [controllers, programs] = page.columns(GAP);
-        self.controllers_panel(controllers, &setup);
-        self.programs_panel(programs, setup.programs.as_deref());
-        self.mpe_panel(mpe);
-        self.master_panel(master, setup.follows_mts);
-        self.default_panel(keep);
+fn controllers_panel(c: &mut Canvas, rect: Rect, setup: &Setup) {
+    let mut panel = c.panel(rect, "Controllers");
+    let soft_takeover = c.switch(panel.header.cut_right(SWITCH_WIDTH, 6.0), "Soft takeover", setup.soft_takeover);
+    c.text_in(panel.header, Align2::RIGHT_CENTER, "Soft takeover", Type::Label, theme::SOFT);
+    if soft_takeover != setup.soft_takeover {
+        c.model.change_setup(|setup| setup.soft_takeover = soft_takeover);
     }
-
-    /// It starts from the host's set-up as it is now, since a controller may just have been learned.
-    pub fn change_setup(&mut self, change: impl FnOnce(&mut Setup)) {
-        let mut setup = self.session.host.setup();
-        change(&mut setup);
-        self.session.host.set_setup(setup);
-        self.ui.ctx().request_repaint();
+    let help = "Right-click any control, choose MIDI learn, and move a knob on your controller. With soft takeover, a \
+                knob does nothing until it has passed the present value.";
+    explain(c, panel.body.cut_top(46.0, 4.0), help);
+    c.well(panel.body);
+    let learned = Vec::from_iter(&setup.controllers);
+    if learned.is_empty() {
+        c.text(panel.body.center(), Align2::CENTER_CENTER, "No controller is learned.", Type::Body, theme::FAINT);
     }
-
-    fn explain(&self, rect: Rect, text: &str) {
-        self.paragraph(rect.shrink2(vec2(3.0, 0.0)), text, Type::Label, theme::FAINT);
-    }
-
-    fn controllers_panel(&mut self, rect: Rect, setup: &Setup) {
-        let mut panel = self.panel(rect, "Controllers");
-        let soft_takeover =
-            self.switch(panel.header.cut_right(SWITCH_WIDTH, 6.0), "Soft takeover", setup.soft_takeover);
-        self.text_in(panel.header, Align2::RIGHT_CENTER, "Soft takeover", Type::Label, theme::SOFT);
-        if soft_takeover != setup.soft_takeover {
-            self.change_setup(|setup| setup.soft_takeover = soft_takeover);
+    c.rows(panel.body.shrink(4.0), ScrollArea::vertical().id_salt("controllers"), learned.len(), |c, row, index| {
+        let (&number, &id) = learned[index];
+        let mut line = row.shrink2(vec2(6.0, 2.0));
+        let forget = c.icon_button(line.cut_right(LINE_HEIGHT, 8.0), Icon::Close, &format!("Forget CC {number}"), "");
+        c.text_in(line.cut_left(56.0, 0.0), Align2::LEFT_CENTER, &format!("CC {number}"), Type::Value, c.accent);
+        let spec = params().spec(id);
+        c.text_in(line.cut_right(90.0, 4.0), Align2::RIGHT_CENTER, &spec.show(c.get(id)), Type::Value, theme::FAINT);
+        c.text_in(line, Align2::LEFT_CENTER, &spec.name, Type::Body, theme::TEXT);
+        if forget.clicked() {
+            c.model.change_setup(|setup| _ = setup.controllers.remove(&number));
         }
-        let help = "Right-click any control, choose MIDI learn, and move a knob on your controller. With soft takeover, a \
-                    knob does nothing until it has passed the present value.";
-        self.explain(panel.body.cut_top(46.0, 4.0), help);
-        self.well(panel.body);
-        let learned = Vec::from_iter(&setup.controllers);
-        if learned.is_empty() {
-            self.text(
-                panel.body.center(),
-                Align2::CENTER_CENTER,
-                "No controller is learned.",
-                Type::Body,
-                theme::FAINT,
-            );
-        }
-        self.rows(
-            panel.body.shrink(4.0),
-            ScrollArea::vertical().id_salt("controllers"),
-            learned.len(),
-            |c, row, index| {
-                let (&number, &id) = learned[index];
-                let mut line = row.shrink2(vec2(6.0, 2.0));
-                let forget =
-                    c.icon_button(line.cut_right(LINE_HEIGHT, 8.0), Icon::Close, &format!("Forget CC {number}"), "");
-                c.text_in(
-                    line.cut_left(56.0, 0.0),
-                    Align2::LEFT_CENTER,
-                    &format!("CC {number}"),
-                    Type::Value,
-                    c.accent,
-                );
-                let spec = params().spec(id);
-                c.text_in(
-                    line.cut_right(90.0, 4.0),
-                    Align2::RIGHT_CENTER,
-                    &spec.show(c.get(id)),
-                    Type::Value,
-                    theme::FAINT,
-                );
-                c.text_in(line, Align2::LEFT_CENTER, &spec.name, Type::Body, theme::TEXT);
-                if forget.clicked() {
-                    c.change_setup(|setup| _ = setup.controllers.remove(&number));
-                }
-            },
-        );
-    }
+    });
+}
 
-    fn programs_panel(&mut self, rect: Rect, list: Option<&ProgramList>) {
-        let mut panel = self.panel(rect, "Program change");
-        let title = list.map_or("Off", |list| &list.title);
-        let chooser = self.list_box(panel.header.cut_right(160.0, 0.0), "Programs", Some(title), "");
-        let chosen = PROGRAM_CHOICES.iter().position(|(name, _)| *name == title).unwrap_or(0);
-        let items = PROGRAM_CHOICES.iter().enumerate().map(|(index, (name, _))| (name.to_string(), index)).collect();
-        if let Some(picked) = self.pick(&chooser, chosen, || vec![Group { name: String::new(), items }]) {
-            self.choose_programs(PROGRAM_CHOICES[picked]);
-        }
-        let help = "Program changes load the presets of this list, and bank select reaches past the first 128. The list stays \
-                    as it was when you chose it, so choose it again to take in new presets.";
-        self.explain(panel.body.cut_top(46.0, 4.0), help);
-        self.well(panel.body);
-        let Some(ProgramList { programs, .. }) = list else {
-            self.text(
-                panel.body.center(),
-                Align2::CENTER_CENTER,
-                "Program changes are ignored.",
-                Type::Body,
-                theme::FAINT,
-            );
-            return;
-        };
-        self.rows(
-            panel.body.shrink(4.0),
-            ScrollArea::vertical().id_salt("programs"),
-            programs.len(),
-            |c, row, index| {
-                let mut line = row.shrink2(vec2(6.0, 2.0));
-                let name = &programs[index].name;
-                let ink = if *name == c.session.preset().name { c.accent } else { theme::TEXT };
-                let number = (index % PROGRAMS_IN_A_BANK + 1).to_string();
-                c.text_in(line.cut_left(26.0, 12.0), Align2::RIGHT_CENTER, &number, Type::Value, theme::SOFT);
-                let bank = format!("bank {}", index / PROGRAMS_IN_A_BANK);
-                c.text_in(line.cut_right(64.0, 4.0), Align2::RIGHT_CENTER, &bank, Type::Value, theme::FAINT);
-                c.text_in(line, Align2::LEFT_CENTER, name, Type::Body, ink);
-            },
-        );
+fn programs_panel(c: &mut Canvas, rect: Rect, list: Option<&ProgramList>) {
+    let mut panel = c.panel(rect, "Program change");
+    let title = list.map_or("Off", |list| &list.title);
+    let chooser = c.list_box(panel.header.cut_right(160.0, 0.0), "Programs", Some(title), "");
+    let chosen = PROGRAM_CHOICES.iter().position(|(name, _)| *name == title).unwrap_or(0);
+    let items = PROGRAM_CHOICES.iter().enumerate().map(|(index, (name, _))| (name.to_string(), index)).collect();
+    if let Some(picked) = c.pick(&chooser, chosen, || vec![Group { name: String::new(), items }]) {
+        c.model.choose_programs(PROGRAM_CHOICES[picked]);
     }
+    let help = "Program changes load the presets of this list, and bank select reaches past the first 128. The list stays \
+                as it was when you chose it, so choose it again to take in new presets.";
+    explain(c, panel.body.cut_top(46.0, 4.0), help);
+    c.well(panel.body);
+    let Some(ProgramList { programs, .. }) = list else {
+        c.text(panel.body.center(), Align2::CENTER_CENTER, "Program changes are ignored.", Type::Body, theme::FAINT);
+        return;
+    };
+    c.rows(panel.body.shrink(4.0), ScrollArea::vertical().id_salt("programs"), programs.len(), |c, row, index| {
+        let mut line = row.shrink2(vec2(6.0, 2.0));
+        let name = &programs[index].name;
+        let ink = if *name == c.model.session.preset().name { c.accent } else { theme::TEXT };
+        let number = (index % PROGRAMS_IN_A_BANK + 1).to_string();
+        c.text_in(line.cut_left(26.0, 12.0), Align2::RIGHT_CENTER, &number, Type::Value, theme::SOFT);
+        let bank = format!("bank {}", index / PROGRAMS_IN_A_BANK);
+        c.text_in(line.cut_right(64.0, 4.0), Align2::RIGHT_CENTER, &bank, Type::Value, theme::FAINT);
+        c.text_in(line, Align2::LEFT_CENTER, name, Type::Body, ink);
+    });
+}
 
-    fn choose_programs(&mut self, (title, source): (&str, Programs)) {
-        let mut programs = match source {
-            Programs::Off => return self.change_setup(|setup| setup.programs = None),
-            Programs::Shelf(shelf) => self.view.catalogue.programs_on(shelf),
-            Programs::Browser => self.view.catalogue.shown_programs(),
-        };
-        if programs.is_empty() {
-            return self.view.notices.error("That list has no presets, so the programs stay as they were.".into());
-        }
-        if programs.len() > MOST_PROGRAMS {
-            programs.truncate(MOST_PROGRAMS);
-            self.view.notices.warnings(&[format!("Only the first {MOST_PROGRAMS} presets can be reached.")]);
-        }
-        self.change_setup(|setup| setup.programs = Some(Arc::new(ProgramList { title: title.into(), programs })));
-    }
+fn mpe_panel(c: &mut Canvas, rect: Rect) {
+    let mut panel = c.panel(rect, "MPE");
+    let ids = &params().rig;
+    c.segments(panel.header.cut_right(SWITCH_WIDTH, 0.0), ids.mpe.id);
+    let range = panel.body.cut_left(90.0, 4.0);
+    c.dimmed(c.choice(ids.mpe) == Switch::Off, |c| c.knob_as(range, ids.mpe_bend_range, "Bend Range"));
+    let help = "Each note bends by itself. A controller that announces MPE turns it on without this switch.";
+    explain(c, panel.body.middle(KNOB_HEIGHT), help);
+}
 
-    fn mpe_panel(&mut self, rect: Rect) {
-        let mut panel = self.panel(rect, "MPE");
-        let ids = &params().rig;
-        self.segments(panel.header.cut_right(SWITCH_WIDTH, 0.0), ids.mpe.id);
-        let range = panel.body.cut_left(90.0, 4.0);
-        self.dimmed(self.choice(ids.mpe) == Switch::Off, |c| c.knob_as(range, ids.mpe_bend_range, "Bend Range"));
-        let help = "Each note bends by itself. A controller that announces MPE turns it on without this switch.";
-        self.explain(panel.body.middle(KNOB_HEIGHT), help);
+fn master_panel(c: &mut Canvas, rect: Rect, follows: bool) {
+    let mut panel = c.panel(rect, "MTS-ESP");
+    if c.switch(panel.header.cut_right(SWITCH_WIDTH, 0.0), "MTS-ESP", follows) != follows {
+        c.model.change_setup(|setup| setup.follows_mts = !follows);
     }
+    let (state, ink) = match c.model.session.host.master_tuning() {
+        None => ("No master is present.".to_owned(), theme::SOFT),
+        Some(master) if follows => (format!("Following “{}”.", master.name), c.accent),
+        Some(master) => (format!("Ignoring “{}”.", master.name), theme::SOFT),
+    };
+    c.text_in(panel.body.cut_top(30.0, 4.0).shrink(3.0), Align2::LEFT_CENTER, &state, Type::Body, ink);
+    explain(c, panel.body, "A master plugin in the same host tunes every note, live, in place of the preset’s tuning.");
+}
 
-    fn master_panel(&mut self, rect: Rect, follows: bool) {
-        let mut panel = self.panel(rect, "MTS-ESP");
-        if self.switch(panel.header.cut_right(SWITCH_WIDTH, 0.0), "MTS-ESP", follows) != follows {
-            self.change_setup(|setup| setup.follows_mts = !follows);
-        }
-        let (state, ink) = match self.session.host.master_tuning() {
-            None => ("No master is present.".to_owned(), theme::SOFT),
-            Some(master) if follows => (format!("Following “{}”.", master.name), self.accent),
-            Some(master) => (format!("Ignoring “{}”.", master.name), theme::SOFT),
-        };
-        self.text_in(panel.body.cut_top(30.0, 4.0).shrink(3.0), Align2::LEFT_CENTER, &state, Type::Body, ink);
-        self.explain(
-            panel.body,
-            "A master plugin in the same host tunes every note, live, in place of the preset’s tuning.",
-        );
+fn default_panel(c: &mut Canvas, rect: Rect) {
+    let mut body = c.panel(rect, "This set-up").body;
+    let help = "New instances of Sestina will start with it.";
+    if c.button(body.cut_bottom(28.0, 0.0), "Keep as my default", help, Look::Plain).clicked() {
+        c.model.keep_setup_as_default();
     }
-
-    fn default_panel(&mut self, rect: Rect) {
-        let mut body = self.panel(rect, "This set-up").body;
-        let help = "New instances of Sestina will start with it.";
-        if self.button(body.cut_bottom(28.0, 0.0), "Keep as my default", help, Look::Plain).clicked() {
-            let setup = self.session.host.setup();
-            let values = self.values().clone();
-            let library = self.view.catalogue.library.clone();
-            self.in_background(
-                move || setup.write_default(&values, &library),
-                |c, ()| c.view.notices.done("New instances will start with this set-up.".into()),
-            );
-        }
-        self.explain(body, "All on this page goes with your keyboard and not with a sound. It is saved in the project, and presets leave it alone.");
-    }
+    explain(
+        c,
+        body,
+        "All on this page goes with your keyboard and not with a sound. It is saved in the project, and presets leave it alone.",
+    );
 }

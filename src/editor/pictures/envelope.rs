@@ -21,55 +21,52 @@ pub struct Stages<const N: usize> {
     pub travel: Vec2,
 }
 
-impl Canvas<'_> {
-    pub fn stages<const N: usize>(&self, rect: Rect, times: [Id; N]) -> Stages<N> {
-        let turns = times.map(|id| params().spec(id).fraction_of(self.sounding(id)));
-        // Even a stage of no time has some width, so that its points can be told apart.
-        let narrowest = (rect.width() * 0.04).clamp(7.0, 16.0);
-        let (room, total) = (rect.width() * 0.82 - narrowest * N as f32, turns.iter().sum::<f32>());
-        // The picture fills its width, but holds its scale during a drag so that the point stays under the pointer.
-        let scale = self.steady((times[0], "scale"), room / (total * 1.08).max(0.6)).min(room / total.max(1e-3));
-        let spare = self.steady((times[0], "spare"), room * 0.8 - total * scale).min(room - total * scale).max(0.0);
-        let sustain = rect.width() * 0.18 + spare;
-        let mut x = rect.left();
-        let spans = std::array::from_fn(|stage| {
-            let start = x + if stage == N - 1 { sustain } else { 0.0 };
-            x = start + narrowest + turns[stage] * scale;
-            (start, x)
-        });
-        self.painter().vline(spans[N - 1].0, rect.y_range(), Stroke::new(1.0, theme::EDGE));
-        Stages { spans, travel: vec2(scale, 0.0) }
-    }
+pub fn stages<const N: usize>(c: &Canvas, rect: Rect, times: [Id; N]) -> Stages<N> {
+    let turns = times.map(|id| params().spec(id).fraction_of(c.sounding(id)));
+    // Even a stage of no time has some width, so that its points can be told apart.
+    let narrowest = (rect.width() * 0.04).clamp(7.0, 16.0);
+    let (room, total) = (rect.width() * 0.82 - narrowest * N as f32, turns.iter().sum::<f32>());
+    // The picture fills its width, but holds its scale during a drag so that the point stays under the pointer.
+    let scale = c.steady((times[0], "scale"), room / (total * 1.08).max(0.6)).min(room / total.max(1e-3));
+    let spare = c.steady((times[0], "spare"), room * 0.8 - total * scale).min(room - total * scale).max(0.0);
+    let sustain = rect.width() * 0.18 + spare;
+    let mut x = rect.left();
+    let spans = std::array::from_fn(|stage| {
+        let start = x + if stage == N - 1 { sustain } else { 0.0 };
+        x = start + narrowest + turns[stage] * scale;
+        (start, x)
+    });
+    c.painter().vline(spans[N - 1].0, rect.y_range(), Stroke::new(1.0, theme::EDGE));
+    Stages { spans, travel: vec2(scale, 0.0) }
+}
 
-    pub fn envelope(&mut self, well: Rect, ids: &Envelope) {
-        self.well(well);
-        let rect = well.shrink(9.0);
-        let Stages { spans, travel } = self.stages(rect, [ids.attack, ids.decay, ids.release]);
-        let sustain = self.sounding(ids.sustain);
-        let curves = [ids.attack_curve, ids.decay_curve, ids.release_curve];
-        let bends = curves.map(|id| self.sounding(id));
-        let progress: Vec<_> = (0..=POINTS_IN_A_STAGE).map(|step| step as f32 / POINTS_IN_A_STAGE as f32).collect();
-        let shapes =
-            [attack_shape(bends[0], &progress), fall_shape(bends[1], &progress), fall_shape(bends[2], &progress)];
-        let at = |stage: usize, step: usize| -> Pos2 {
-            let level = egui::lerp([0.0..=1.0, sustain..=1.0, 0.0..=sustain][stage].clone(), shapes[stage][step]);
-            pos2(egui::lerp(spans[stage].0..=spans[stage].1, progress[step]), rect.bottom() - rect.height() * level)
-        };
-        let along = |stage| (0..=POINTS_IN_A_STAGE).map(move |step| at(stage, step));
-        self.curve((0..3).flat_map(along).collect(), rect.bottom());
+pub fn envelope(c: &mut Canvas, well: Rect, ids: &Envelope) {
+    c.well(well);
+    let rect = well.shrink(9.0);
+    let Stages { spans, travel } = stages(c, rect, [ids.attack, ids.decay, ids.release]);
+    let sustain = c.sounding(ids.sustain);
+    let curves = [ids.attack_curve, ids.decay_curve, ids.release_curve];
+    let bends = curves.map(|id| c.sounding(id));
+    let progress: Vec<_> = (0..=POINTS_IN_A_STAGE).map(|step| step as f32 / POINTS_IN_A_STAGE as f32).collect();
+    let shapes = [attack_shape(bends[0], &progress), fall_shape(bends[1], &progress), fall_shape(bends[2], &progress)];
+    let at = |stage: usize, step: usize| -> Pos2 {
+        let level = egui::lerp([0.0..=1.0, sustain..=1.0, 0.0..=sustain][stage].clone(), shapes[stage][step]);
+        pos2(egui::lerp(spans[stage].0..=spans[stage].1, progress[step]), rect.bottom() - rect.height() * level)
+    };
+    let along = |stage| (0..=POINTS_IN_A_STAGE).map(move |step| at(stage, step));
+    c.curve((0..3).flat_map(along).collect(), rect.bottom());
 
-        for (stage, id) in curves.into_iter().enumerate() {
-            let bend = vec2(0.0, if stage == 0 { -BEND_TRAVEL } else { BEND_TRAVEL });
-            self.handle(at(stage, POINTS_IN_A_STAGE * if stage == 1 { 3 } else { 2 } / 8), Grip::Bend, &[(id, bend)]);
-        }
-        let height = vec2(0.0, -rect.height());
-        self.handle(at(2, 0), Grip::Point, &[(ids.sustain, height)]);
-        self.handle(at(2, POINTS_IN_A_STAGE), Grip::Point, &[(ids.release, travel)]);
-        self.handle(at(1, POINTS_IN_A_STAGE), Grip::Point, &[(ids.decay, travel), (ids.sustain, height)]);
-        self.handle(at(0, POINTS_IN_A_STAGE), Grip::Point, &[(ids.attack, travel)]);
+    for (stage, id) in curves.into_iter().enumerate() {
+        let bend = vec2(0.0, if stage == 0 { -BEND_TRAVEL } else { BEND_TRAVEL });
+        c.handle(at(stage, POINTS_IN_A_STAGE * if stage == 1 { 3 } else { 2 } / 8), Grip::Bend, &[(id, bend)]);
     }
+    let height = vec2(0.0, -rect.height());
+    c.handle(at(2, 0), Grip::Point, &[(ids.sustain, height)]);
+    c.handle(at(2, POINTS_IN_A_STAGE), Grip::Point, &[(ids.release, travel)]);
+    c.handle(at(1, POINTS_IN_A_STAGE), Grip::Point, &[(ids.decay, travel), (ids.sustain, height)]);
+    c.handle(at(0, POINTS_IN_A_STAGE), Grip::Point, &[(ids.attack, travel)]);
+}
 
-    pub fn envelope_knobs(&mut self, rect: Rect, ids: &Envelope) {
-        self.knobs(rect, &[ids.attack, ids.decay, ids.sustain, ids.release]);
-    }
+pub fn envelope_knobs(c: &mut Canvas, rect: Rect, ids: &Envelope) {
+    c.knobs(rect, &[ids.attack, ids.decay, ids.sustain, ids.release]);
 }

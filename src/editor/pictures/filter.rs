@@ -2,9 +2,10 @@
 
 use egui::{Align2, Color32, Rect, Stroke, vec2};
 
-use super::decibels;
+use super::output;
 use crate::editor::canvas::Canvas;
 use crate::editor::theme::{self, Type};
+use crate::editor::units::decibels;
 use crate::editor::widgets::{Axis, Grip, Plot};
 use crate::params::params;
 use crate::params::voice::FilterType;
@@ -14,51 +15,48 @@ pub fn has_gain(response: FilterType) -> bool {
     matches!(response, FilterType::Peak | FilterType::LowShelf | FilterType::HighShelf)
 }
 
-impl Canvas<'_> {
-    pub fn filter_responses(&mut self, well: Rect) {
-        self.well(well);
-        let rect = Rect::from_min_max(well.min + vec2(2.0, 8.0), well.max - vec2(2.0, 15.0));
-        let plot = Plot { rect, x: Axis::AUDIBLE, y: Axis::Linear(-48.0, 30.0) };
-        self.rule_frequencies(&plot);
-        [-24.0, 0.0, 24.0].into_iter().for_each(|gain| self.rule_y(&plot, gain, ""));
-        if self.view.output.is_sounding() {
-            let haze = Color32::WHITE.gamma_multiply(0.07);
-            self.shade(&self.spectrum_line(&plot), rect.bottom(), haze, haze);
-        }
+pub fn filter_responses(c: &mut Canvas, well: Rect) {
+    c.well(well);
+    let rect = Rect::from_min_max(well.min + vec2(2.0, 8.0), well.max - vec2(2.0, 15.0));
+    let plot = Plot { rect, x: Axis::AUDIBLE, y: Axis::Linear(-48.0, 30.0) };
+    c.rule_frequencies(&plot);
+    [-24.0, 0.0, 24.0].into_iter().for_each(|gain| c.rule_y(&plot, gain, ""));
+    if c.model.output.is_sounding() {
+        let haze = Color32::WHITE.gamma_multiply(0.07);
+        c.shade(&output::spectrum_line(c, &plot), rect.bottom(), haze, haze);
+    }
 
-        let filters = &params().filters;
-        let active: Vec<_> =
-            (0..filters.len()).filter(|&index| self.choice(filters[index].response) != FilterType::Off).collect();
-        let frequencies = plot.xs();
-        let line = |gains: &[f32]| {
-            frequencies.iter().zip(gains).map(|(hertz, gain)| plot.at(*hertz, decibels(*gain))).collect()
-        };
-        let mut total = vec![1.0; frequencies.len()];
-        for &index in &active {
-            let gains = filter_response(&self.sounding_values(), index, &frequencies);
-            total.iter_mut().zip(&gains).for_each(|(total, gain)| *total *= gain);
-            if active.len() > 1 {
-                self.line(line(&gains), Stroke::new(1.0, self.accent.gamma_multiply(0.3)));
-            }
+    let filters = &params().filters;
+    let active: Vec<_> =
+        (0..filters.len()).filter(|&index| c.choice(filters[index].response) != FilterType::Off).collect();
+    let frequencies = plot.xs();
+    let line =
+        |gains: &[f32]| frequencies.iter().zip(gains).map(|(hertz, gain)| plot.at(*hertz, decibels(*gain))).collect();
+    let mut total = vec![1.0; frequencies.len()];
+    for &index in &active {
+        let gains = filter_response(&c.model.session.sounding_values(), index, &frequencies);
+        total.iter_mut().zip(&gains).for_each(|(total, gain)| *total *= gain);
+        if active.len() > 1 {
+            c.line(line(&gains), Stroke::new(1.0, c.accent.gamma_multiply(0.3)));
         }
-        self.dimmed(active.is_empty(), |c| c.curve(line(&total), rect.bottom()));
-        if active.is_empty() {
-            self.caption(well, "Both filters are off");
-        }
+    }
+    c.dimmed(active.is_empty(), |c| c.curve(line(&total), rect.bottom()));
+    if active.is_empty() {
+        c.caption(well, "Both filters are off");
+    }
 
-        for index in active {
-            let filter = &filters[index];
-            let is_gain = has_gain(self.choice(filter.response));
-            let vertical = if is_gain { filter.gain } else { filter.q };
-            let height = |value: f32| if is_gain { value } else { decibels(value) };
-            let (cutoffs, heights) = (params().spec(filter.cutoff).range, params().spec(vertical).range);
-            let across = rect.width() * (plot.x.share(cutoffs.max) - plot.x.share(cutoffs.min));
-            let up = rect.height() * (plot.y.share(height(heights.max)) - plot.y.share(height(heights.min)));
-            let at = plot.at(self.sounding(filter.cutoff), height(self.sounding(vertical)));
-            self.text(at - vec2(0.0, 6.0), Align2::CENTER_BOTTOM, &(index + 1).to_string(), Type::Tiny, theme::SOFT);
-            if self.handle(at, Grip::Point, &[(filter.cutoff, vec2(across, 0.0)), (vertical, vec2(0.0, -up))]) {
-                self.view.chosen.filter = index;
-            }
+    for index in active {
+        let filter = &filters[index];
+        let is_gain = has_gain(c.choice(filter.response));
+        let vertical = if is_gain { filter.gain } else { filter.q };
+        let height = |value: f32| if is_gain { value } else { decibels(value) };
+        let (cutoffs, heights) = (params().spec(filter.cutoff).range, params().spec(vertical).range);
+        let across = rect.width() * (plot.x.share(cutoffs.max) - plot.x.share(cutoffs.min));
+        let up = rect.height() * (plot.y.share(height(heights.max)) - plot.y.share(height(heights.min)));
+        let at = plot.at(c.sounding(filter.cutoff), height(c.sounding(vertical)));
+        c.text(at - vec2(0.0, 6.0), Align2::CENTER_BOTTOM, &(index + 1).to_string(), Type::Tiny, theme::SOFT);
+        if c.handle(at, Grip::Point, &[(filter.cutoff, vec2(across, 0.0)), (vertical, vec2(0.0, -up))]) {
+            c.model.selection.filter = index;
         }
     }
 }

@@ -44,103 +44,98 @@ fn changed(function: &Function, change: Change) -> Option<Function> {
     Function::new(&points, looped).ok()
 }
 
-impl Canvas<'_> {
-    pub fn change_function(&mut self, index: usize, change: Change) {
-        if let Some(function) = changed(&self.session.patch().functions[index], change) {
-            self.session.edit(|preset| preset.patch.functions[index] = function);
+pub fn change_function(c: &mut Canvas, index: usize, change: Change) {
+    if let Some(function) = changed(&c.model.session.patch().functions[index], change) {
+        c.model.session.edit(|preset| preset.patch.functions[index] = function);
+    }
+}
+
+pub fn function(c: &mut Canvas, well: Rect, index: usize) {
+    c.well(well);
+    let function = c.model.session.patch().functions[index].clone();
+    let rect = Rect::from_min_max(well.min + vec2(22.0, 10.0), well.max - vec2(10.0, 18.0));
+    let plot = Plot { rect, x: Axis::UNIT, y: Axis::SIGNED };
+    let seconds = c.sounding(params().modulation.function_times[index]);
+    c.rule_seconds(&Plot { x: Axis::Linear(0.0, seconds), ..plot });
+    for (value, label) in [(-1.0, "−1"), (0.0, "0"), (1.0, "1")] {
+        c.rule_y(&plot, value, label);
+    }
+    let places: Vec<_> = function.points().iter().map(|point| plot.at(point.time, point.value)).collect();
+    if let Some((from, to)) = function.looped() {
+        let span = Rect::from_x_y_ranges(places[from].x..=places[to].x, rect.y_range());
+        c.painter().rect_filled(span, 0.0, theme::MODULATION.gamma_multiply(0.05));
+        for x in [span.left(), span.right()] {
+            c.painter().vline(x, rect.y_range(), Stroke::new(1.0, theme::MODULATION.gamma_multiply(0.5)));
         }
     }
+    let (first, last) = (function.points()[0], function.points()[places.len() - 1]);
+    let line = [vec![plot.at(0.0, first.value)], places.clone(), vec![plot.at(1.0, last.value)]].concat();
+    c.curve(line, rect.center().y);
 
-    pub fn function(&mut self, well: Rect, index: usize) {
-        self.well(well);
-        let function = self.session.patch().functions[index].clone();
-        let rect = Rect::from_min_max(well.min + vec2(22.0, 10.0), well.max - vec2(10.0, 18.0));
-        let plot = Plot { rect, x: Axis::UNIT, y: Axis::SIGNED };
-        let seconds = self.sounding(params().modulation.function_times[index]);
-        self.rule_seconds(&Plot { x: Axis::Linear(0.0, seconds), ..plot });
-        for (value, label) in [(-1.0, "−1"), (0.0, "0"), (1.0, "1")] {
-            self.rule_y(&plot, value, label);
+    let name = format!("Function {}", index + 1);
+    let ground = c.area(well, egui::Id::unique(&name), Sense::CLICK, Role::Canvas, &format!("{name} shape"));
+    c.tooltip(&ground, &name, "Double-click to add a point or remove one. Right-click a point to loop there.");
+    let added = ground.interact_pointer_pos().filter(|_| ground.double_clicked());
+    let mut change = added.map(|at| Change::Add(point_at(c, &plot, at)));
+    for (number, &at) in places.iter().enumerate() {
+        let name = format!("{name} point {}", number + 1);
+        let grip = Rect::from_center_size(at, Vec2::splat(16.0));
+        let response = c.area(grip, egui::Id::unique(&name), Sense::click_and_drag(), Role::Slider, &name);
+        c.grip(&response, at, Grip::Point);
+        if response.dragged() || c.is_lit(&response) {
+            let Point { time, value } = function.points()[number];
+            c.bubble(at - vec2(0.0, 10.0), &format!("Point {}  ·  {:.3} s  ·  {value}", number + 1, time * seconds));
         }
-        let places: Vec<_> = function.points().iter().map(|point| plot.at(point.time, point.value)).collect();
-        if let Some((from, to)) = function.looped() {
-            let span = Rect::from_x_y_ranges(places[from].x..=places[to].x, rect.y_range());
-            self.painter().rect_filled(span, 0.0, theme::MODULATION.gamma_multiply(0.05));
-            for x in [span.left(), span.right()] {
-                self.painter().vline(x, rect.y_range(), Stroke::new(1.0, theme::MODULATION.gamma_multiply(0.5)));
-            }
-        }
-        let (first, last) = (function.points()[0], function.points()[places.len() - 1]);
-        let line = [vec![plot.at(0.0, first.value)], places.clone(), vec![plot.at(1.0, last.value)]].concat();
-        self.curve(line, rect.center().y);
-
-        let name = format!("Function {}", index + 1);
-        let ground = self.area(well, egui::Id::unique(&name), Sense::CLICK, Role::Canvas, &format!("{name} shape"));
-        self.tooltip(&ground, &name, "Double-click to add a point or remove one. Right-click a point to loop there.");
-        let added = ground.interact_pointer_pos().filter(|_| ground.double_clicked());
-        let mut change = added.map(|at| Change::Add(self.point_at(&plot, at)));
-        for (number, &at) in places.iter().enumerate() {
-            let name = format!("{name} point {}", number + 1);
-            let grip = Rect::from_center_size(at, Vec2::splat(16.0));
-            let response = self.area(grip, egui::Id::unique(&name), Sense::click_and_drag(), Role::Slider, &name);
-            self.grip(&response, at, Grip::Point);
-            if response.dragged() || self.is_lit(&response) {
-                let Point { time, value } = function.points()[number];
-                self.bubble(
-                    at - vec2(0.0, 10.0),
-                    &format!("Point {}  ·  {:.3} s  ·  {value}", number + 1, time * seconds),
-                );
-            }
-            let dragged = self.dragged_point(&response, at).map(|to| Change::Move(number, self.point_at(&plot, to)));
-            change = change.or(dragged).or(self.point_keys(&response, &function, number));
-            change = change.or(self.point_menu(&response, &function, number));
-        }
-        if let Some(change) = change {
-            self.change_function(index, change);
-        }
+        let dragged = c.dragged_point(&response, at).map(|to| Change::Move(number, point_at(c, &plot, to)));
+        change = change.or(dragged).or(point_keys(c, &response, &function, number));
+        change = change.or(point_menu(c, &response, &function, number));
     }
-
-    fn point_at(&self, plot: &Plot, at: Pos2) -> Point {
-        let (time, value) = plot.value_at(plot.rect.clamp(at));
-        let steps = if self.snaps() { GRID / vec2(1.0, 2.0) } else { Vec2::splat(1000.0) };
-        Point { time: (time * steps.x).round() / steps.x, value: (value * steps.y).round() / steps.y }
+    if let Some(change) = change {
+        change_function(c, index, change);
     }
+}
 
-    fn point_keys(&self, response: &Response, function: &Function, number: usize) -> Option<Change> {
-        if response.double_clicked() {
-            return Some(Change::Remove(number));
-        }
-        if !response.has_focus() {
-            return None;
-        }
-        self.keep_arrow_keys(response);
-        let presses = |key| self.ui.input(|input| input.num_presses(key)) as f32;
-        let moved =
-            |from: f32, up, down| ((from + (presses(up) - presses(down)) * KEY_STEP * self.pace()) * 1e3).round() / 1e3;
-        let point = function.points()[number];
-        if presses(Key::Delete) > 0.0 {
-            Some(Change::Remove(number))
-        } else if presses(Key::Enter) > 0.0 {
-            let other = function.points()[if number + 1 < function.points().len() { number + 1 } else { number - 1 }];
-            Some(Change::Add(Point { time: point.time.midpoint(other.time), value: point.value.midpoint(other.value) }))
-        } else if [Key::ArrowUp, Key::ArrowDown, Key::ArrowLeft, Key::ArrowRight].map(presses) != [0.0; 4] {
-            let time = moved(point.time, Key::ArrowRight, Key::ArrowLeft);
-            Some(Change::Move(number, Point { time, value: moved(point.value, Key::ArrowUp, Key::ArrowDown) }))
-        } else {
-            None
-        }
-    }
+fn point_at(c: &Canvas, plot: &Plot, at: Pos2) -> Point {
+    let (time, value) = plot.value_at(plot.rect.clamp(at));
+    let steps = if c.snaps() { GRID / vec2(1.0, 2.0) } else { Vec2::splat(1000.0) };
+    Point { time: (time * steps.x).round() / steps.x, value: (value * steps.y).round() / steps.y }
+}
 
-    fn point_menu(&mut self, response: &Response, function: &Function, number: usize) -> Option<Change> {
-        let (from, to) = function.looped().unwrap_or((0, function.points().len() - 1));
-        let menu = Popup::context_menu(response).show(self.nested(|c| {
-            let commands = [
-                ("Start the loop here", Change::Loop(Some((number, to.max(number))))),
-                ("End the loop here", Change::Loop(Some((from.min(number), number)))),
-                ("Wait here for key-up", Change::Loop(Some((number, number)))),
-                ("Remove the point", Change::Remove(number)),
-            ];
-            commands.into_iter().filter(|(label, _)| c.command(170.0, label, "")).last()
-        }));
-        Some(menu?.inner?.1)
+fn point_keys(c: &Canvas, response: &Response, function: &Function, number: usize) -> Option<Change> {
+    if response.double_clicked() {
+        return Some(Change::Remove(number));
     }
+    if !response.has_focus() {
+        return None;
+    }
+    c.keep_arrow_keys(response);
+    let presses = |key| c.ui.input(|input| input.num_presses(key)) as f32;
+    let moved =
+        |from: f32, up, down| ((from + (presses(up) - presses(down)) * KEY_STEP * c.pace()) * 1e3).round() / 1e3;
+    let point = function.points()[number];
+    if presses(Key::Delete) > 0.0 {
+        Some(Change::Remove(number))
+    } else if presses(Key::Enter) > 0.0 {
+        let other = function.points()[if number + 1 < function.points().len() { number + 1 } else { number - 1 }];
+        Some(Change::Add(Point { time: point.time.midpoint(other.time), value: point.value.midpoint(other.value) }))
+    } else if [Key::ArrowUp, Key::ArrowDown, Key::ArrowLeft, Key::ArrowRight].map(presses) != [0.0; 4] {
+        let time = moved(point.time, Key::ArrowRight, Key::ArrowLeft);
+        Some(Change::Move(number, Point { time, value: moved(point.value, Key::ArrowUp, Key::ArrowDown) }))
+    } else {
+        None
+    }
+}
+
+fn point_menu(c: &mut Canvas, response: &Response, function: &Function, number: usize) -> Option<Change> {
+    let (from, to) = function.looped().unwrap_or((0, function.points().len() - 1));
+    let menu = Popup::context_menu(response).show(c.nested(|c| {
+        let commands = [
+            ("Start the loop here", Change::Loop(Some((number, to.max(number))))),
+            ("End the loop here", Change::Loop(Some((from.min(number), number)))),
+            ("Wait here for key-up", Change::Loop(Some((number, number)))),
+            ("Remove the point", Change::Remove(number)),
+        ];
+        commands.into_iter().filter(|(label, _)| c.command(170.0, label, "")).last()
+    }));
+    Some(menu?.inner?.1)
 }

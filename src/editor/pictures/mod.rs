@@ -7,24 +7,9 @@ mod lfo;
 mod output;
 mod response;
 
-pub use envelope::Stages;
-pub use filter::has_gain;
-pub use function::Change;
-pub use lfo::Wave;
-pub use output::Output;
-pub use response::ResponseView;
-
-/// Silence is -180 dB.
-pub fn decibels(amplitude: f32) -> f32 {
-    20.0 * amplitude.abs().max(1e-9).log10()
-}
-
-pub fn hertz_of(key: f32) -> f32 {
-    440.0 * ((key - 69.0) / 12.0).exp2()
-}
-
-/// Middle C is C4.
-pub fn key_name(key: u8) -> String {
-    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
-    format!("{}{}", NAMES[usize::from(key % 12)], i32::from(key / 12) - 1)
-}
+pub use envelope::{Stages, envelope, envelope_knobs, stages};
+pub use filter::{filter_responses, has_gain};
+pub use function::{Change, change_function, function};
+pub use lfo::{Wave, lfo, lfo_knobs, wave};
+pub use output::{meter, scope, spectrum};
+pub use response::response;

@@ -7,87 +7,56 @@ use crate::editor::theme::{self, Type};
 use crate::editor::widgets::{Axis, Grip, Plot};
 use crate::params::params;
 use crate::params::reverb::Space;
-use crate::synth::reverb::{Design, Outline};
 
-const COLUMNS: usize = 520;
 const FLOOR: f32 = -90.0;
 
-#[derive(Default)]
-pub struct ResponseView {
-    drawn: Option<(Design, Outline)>,
-    /// One outline is worked out at a time, however fast a knob turns.
-    is_working: bool,
-}
-
-impl Canvas<'_> {
-    fn refresh_outline(&mut self) {
-        let design = Design::of(self.values(), self.view.output.heard.tempo, self.session.patch().response.as_ref());
-        let view = &mut self.view.response;
-        if !view.is_working && view.drawn.as_ref().is_none_or(|(drawn, _)| *drawn != design) {
-            view.is_working = true;
-            self.in_background(
-                move || Ok::<_, String>((design.outline(COLUMNS), design)),
-                |c, (outline, design)| {
-                    (c.view.response.drawn, c.view.response.is_working) = (Some((design, outline)), false)
-                },
-            );
-        }
-    }
-
-    pub fn response(&mut self, well: Rect) {
-        self.well(well);
-        self.refresh_outline();
-        let reverb = &params().reverb;
-        let Some((_, outline)) = &self.view.response.drawn else { return };
-        let predelay = self.get(reverb.predelay);
-        let seconds = self.steady("response", (predelay + outline.seconds).max(0.01) * 1.08);
-        let rect = Rect::from_min_max(well.min + vec2(36.0, 26.0), well.max - vec2(12.0, 20.0));
-        let (x, middle) = (Axis::Linear(0.0, seconds), rect.center().y);
-        let halves = [
-            (Plot { rect: rect.with_max_y(middle - 0.5), x, y: Axis::Linear(FLOOR, 0.0) }, "L"),
-            (Plot { rect: rect.with_min_y(middle + 0.5), x, y: Axis::Linear(0.0, FLOOR) }, "R"),
-        ];
-        self.rule_seconds(&Plot { rect, x, y: Axis::UNIT });
-        for ((plot, side), levels) in halves.iter().zip(&outline.levels) {
-            self.rule_decibels(plot);
-            let time = |column: usize| predelay + outline.seconds * column as f32 / levels.len() as f32;
-            let shown = levels.iter().enumerate().take_while(|(column, _)| x.share(time(*column)) <= 1.0);
-            let edge = shown.map(|(column, level)| plot.at(time(column), *level));
-            let edge: Vec<Pos2> = [plot.at(predelay, FLOOR)].into_iter().chain(edge).collect();
-            self.shade(&edge, middle, self.accent.gamma_multiply(0.6), self.accent.gamma_multiply(0.1));
-            self.line(edge, Stroke::new(1.0, self.accent));
-            self.text(
-                pos2(rect.right() - 4.0, plot.at(0.0, -10.0).y),
-                Align2::RIGHT_CENTER,
-                side,
-                Type::Heading,
-                theme::FAINT,
-            );
-        }
-        let (upper, end) = (halves[0].0, predelay + outline.seconds);
-        self.painter().vline(
-            upper.at(0.0, 0.0).x,
-            rect.y_range(),
-            Stroke::new(1.5, Color32::WHITE.gamma_multiply(0.4)),
+pub fn response(c: &mut Canvas, well: Rect) {
+    c.well(well);
+    c.model.refresh_response_outline();
+    let reverb = &params().reverb;
+    let Some(outline) = c.model.outlines.response() else { return };
+    let predelay = c.get(reverb.predelay);
+    let seconds = c.steady("response", (predelay + outline.seconds).max(0.01) * 1.08);
+    let rect = Rect::from_min_max(well.min + vec2(36.0, 26.0), well.max - vec2(12.0, 20.0));
+    let (x, middle) = (Axis::Linear(0.0, seconds), rect.center().y);
+    let halves = [
+        (Plot { rect: rect.with_max_y(middle - 0.5), x, y: Axis::Linear(FLOOR, 0.0) }, "L"),
+        (Plot { rect: rect.with_min_y(middle + 0.5), x, y: Axis::Linear(0.0, FLOOR) }, "R"),
+    ];
+    c.rule_seconds(&Plot { rect, x, y: Axis::UNIT });
+    for ((plot, side), levels) in halves.iter().zip(&outline.levels) {
+        c.rule_decibels(plot);
+        let time = |column: usize| predelay + outline.seconds * column as f32 / levels.len() as f32;
+        let shown = levels.iter().enumerate().take_while(|(column, _)| x.share(time(*column)) <= 1.0);
+        let edge = shown.map(|(column, level)| plot.at(time(column), *level));
+        let edge: Vec<Pos2> = [plot.at(predelay, FLOOR)].into_iter().chain(edge).collect();
+        c.shade(&edge, middle, c.accent.gamma_multiply(0.6), c.accent.gamma_multiply(0.1));
+        c.line(edge, Stroke::new(1.0, c.accent));
+        c.text(
+            pos2(rect.right() - 4.0, plot.at(0.0, -10.0).y),
+            Align2::RIGHT_CENTER,
+            side,
+            Type::Heading,
+            theme::FAINT,
         );
-        self.remark(well, "The response to a click");
+    }
+    let (upper, end) = (halves[0].0, predelay + outline.seconds);
+    c.painter().vline(upper.at(0.0, 0.0).x, rect.y_range(), Stroke::new(1.5, Color32::WHITE.gamma_multiply(0.4)));
+    c.remark(well, "The response to a click");
 
-        let seconds_at = |at: Pos2| upper.value_at(at).0;
-        if let Some(to) = self.point(upper.at(predelay, FLOOR), Grip::Point, &[reverb.predelay]) {
-            self.drag_to(reverb.predelay, seconds_at(to));
+    let seconds_at = |at: Pos2| upper.value_at(at).0;
+    if let Some(to) = c.point(upper.at(predelay, FLOOR), Grip::Point, &[reverb.predelay]) {
+        c.drag_to(reverb.predelay, seconds_at(to));
+    }
+    if let Some(response) = c.model.session.patch().response.clone() {
+        if let Some(to) = c.point(upper.at(end, FLOOR), Grip::Point, &[reverb.length]) {
+            c.drag_to(reverb.length, (seconds_at(to) - predelay) / response.seconds());
         }
-        if let Some(response) = self.session.patch().response.clone() {
-            if let Some(to) = self.point(upper.at(end, FLOOR), Grip::Point, &[reverb.length]) {
-                self.drag_to(reverb.length, (seconds_at(to) - predelay) / response.seconds());
-            }
-        } else {
-            let at = upper.at(
-                predelay + self.get(reverb.decay),
-                if self.choice(reverb.space) == Space::Rhythm { FLOOR } else { -60.0 },
-            );
-            if let Some(to) = self.point(at, Grip::Point, &[reverb.decay]) {
-                self.drag_to(reverb.decay, seconds_at(to) - predelay);
-            }
+    } else {
+        let at = upper
+            .at(predelay + c.get(reverb.decay), if c.choice(reverb.space) == Space::Rhythm { FLOOR } else { -60.0 });
+        if let Some(to) = c.point(at, Grip::Point, &[reverb.decay]) {
+            c.drag_to(reverb.decay, seconds_at(to) - predelay);
         }
     }
 }

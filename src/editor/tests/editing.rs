@@ -52,7 +52,7 @@ fn a_drag_is_one_gesture_and_one_undo_step() {
     assert_eq!((desk.value("amp.pan"), desk.gestures()), (0.5, one_gesture("amp.pan").to_vec()));
     desk.click(Role::Button, "Undo");
     assert_eq!((desk.value("amp.pan"), desk.gestures()), (0.0, one_gesture("amp.pan").to_vec()));
-    assert!(!desk.editor().session.can_undo());
+    assert!(!desk.editor().model.session.can_undo());
     desk.key(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
     assert_eq!(desk.value("amp.pan"), 0.5);
 }
@@ -112,7 +112,7 @@ fn the_keys_work_a_control_and_the_space_bar_does_nothing() {
     }
     desk.node(Role::Button, "Save").focus();
     desk.key(Modifiers::NONE, Key::Space);
-    assert!(desk.editor().view.saving.is_none());
+    assert!(desk.editor().model.saving.is_none());
     assert!(!desk.harness.state().keys_wanted(&desk.harness.ctx).includes(Key::Space, false));
     desk.key(Modifiers::NONE, Key::Enter);
     assert!(desk.harness.state().keys_wanted(&desk.harness.ctx).includes(Key::Space, false));

@@ -46,7 +46,7 @@ fn the_midi_page_makes_a_setup_that_can_be_kept_as_the_default() {
     desk.daw().setup.controllers.extend([(20, id("amp.pan")), (21, id("amp.gain"))]);
     desk.click(Role::Tab, "Presets");
     desk.click(Role::CheckBox, "Only String");
-    let shown = desk.editor().view.catalogue.shown_programs();
+    let shown = desk.editor().model.catalogue.shown_programs();
     desk.click(Role::Tab, "MIDI");
     desk.click(Role::Button, "Forget CC 20");
     desk.click(Role::Tab, "Soft takeover On");

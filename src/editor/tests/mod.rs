@@ -71,7 +71,7 @@ impl Desk {
     /// Draws frames until every job is done.
     fn settle(&mut self) {
         self.harness.run_steps(2);
-        while self.editor().view.jobs.is_busy() {
+        while self.editor().model.jobs.is_busy() {
             std::thread::sleep(Duration::from_millis(2));
             self.harness.run_steps(2);
         }

@@ -24,7 +24,7 @@ impl Desk {
     }
 
     fn listed(&self) -> usize {
-        self.harness.state().view.catalogue.shown_count()
+        self.harness.state().model.catalogue.shown_count()
     }
 
     fn user_presets(&self) -> Vec<Preset> {
@@ -49,7 +49,7 @@ fn loading_a_preset_is_one_gesture_and_one_step_and_spares_the_rig() {
     assert_eq!(desk.gestures(), [Call::Load]);
     desk.click(Role::Button, "Undo");
     assert_eq!(desk.daw().preset, before);
-    assert!(!desk.is_marked_changed() && !desk.editor().session.can_undo());
+    assert!(!desk.is_marked_changed() && !desk.editor().model.session.can_undo());
 }
 
 #[test]
@@ -59,7 +59,7 @@ fn the_changed_mark_follows_edits_and_survives_a_project() {
     assert!(desk.is_marked_changed());
     desk.daw().is_restored = true;
     desk.settle();
-    assert!(desk.is_marked_changed() && !desk.editor().session.can_undo());
+    assert!(desk.is_marked_changed() && !desk.editor().model.session.can_undo());
     desk.automate("amp.pan", "0");
     assert!(!desk.is_marked_changed());
 }
@@ -94,7 +94,7 @@ fn the_browser_filters_steps_and_remembers_favourites() {
 
     desk.click(Role::CheckBox, "Favourite Zyx Top");
     let mut other = Desk::new();
-    other.editor().view.catalogue.library.folder = desk.folder.path().join("Presets");
+    other.editor().model.catalogue.library.folder = desk.folder.path().join("Presets");
     other.click(Role::Tab, "Presets");
     other.click(Role::RadioButton, "Favourites");
     assert!(other.listed() == 1 && other.shows("Zyx Top"));
@@ -142,7 +142,7 @@ fn a_failed_save_keeps_the_dialog_open() {
     desk.file("Presets", "a file where the folder should be");
     desk.click(Role::Button, "Save");
     desk.click(Role::Button, "Save preset");
-    assert!(desk.shows("Not saved") && desk.editor().view.saving.is_some());
+    assert!(desk.shows("Not saved") && desk.editor().model.saving.is_some());
 }
 
 #[test]
@@ -191,7 +191,7 @@ fn a_failed_import_names_the_file_and_changes_nothing() {
         desk.click(Role::Button, "Dismiss");
     }
     assert_eq!(desk.daw().preset, Preset::init());
-    assert!(desk.user_presets().is_empty() && !desk.editor().session.can_undo());
+    assert!(desk.user_presets().is_empty() && !desk.editor().model.session.can_undo());
 }
 
 #[test]
@@ -238,7 +238,7 @@ fn a_note_is_analysed_and_drawn() {
 #[test]
 fn long_work_shows_its_progress_and_can_be_cancelled() {
     let mut desk = Desk::new();
-    let progress = desk.editor().view.jobs.watch("Analysing".into());
+    let progress = desk.editor().model.jobs.watch("Analysing".into());
     assert!(progress.report(0.5).is_continue());
     desk.settle();
     desk.node(Role::ProgressIndicator, "Analysing");

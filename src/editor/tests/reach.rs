@@ -6,7 +6,7 @@ use egui::{Rect, Role};
 use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::Desk;
-use crate::editor::pages::Page;
+use crate::editor::model::selection::Page;
 use crate::editor::scale::DESIGN_SIZE;
 use crate::params::voice::EngineKind;
 use crate::params::{Choice, Id, Kind, params};
@@ -98,7 +98,7 @@ fn draw_everything(desk: &mut Desk) {
     let views = EngineKind::ALL.iter().map(|&engine| (Page::Sound, Some(engine)));
     for (page, engine) in views.chain(Page::TABS.map(|(page, _)| (page, None))) {
         engine.into_iter().for_each(|engine| desk.daw().automate(params().source.engine.id, engine.index() as f32));
-        desk.editor().view.chosen.page = page;
+        desk.editor().model.selection.page = page;
         desk.harness.step();
         for shape in &desk.harness.output().shapes {
             let egui::Shape::Mesh(mesh) = &shape.shape else { continue };
@@ -128,6 +128,6 @@ fn every_factory_preset_loads_unchanged() {
         desk.node(Role::Button, "Next preset").click_accesskit();
         desk.settle();
         assert_eq!(desk.daw().preset, entry.load().unwrap().preset);
-        assert!(!desk.editor().session.is_changed(), "{}", entry.name);
+        assert!(!desk.editor().model.session.is_changed(), "{}", entry.name);
     }
 }

@@ -28,7 +28,7 @@ impl Canvas<'_> {
             }
             let fraction = spec.fraction_of(self.get(id));
             self.bar(column, origin(spec), fraction);
-            if let Some((down, up)) = self.modulation_reach(id) {
+            if let Some((down, up)) = self.model.session.modulation_reach(id) {
                 let reach = Rangef::new(height_of(rect, fraction + up), height_of(rect, fraction + down));
                 self.painter().vline(column.center().x, reach, Stroke::new(1.2, theme::MODULATION));
             }
@@ -57,7 +57,7 @@ impl Canvas<'_> {
             let spec = params().spec(id);
             // Silence is easy to hit.
             let is_zero = (fraction - origin(spec)).abs() * rect.height() < 2.5;
-            self.session.set(id, if is_zero { 0.0 } else { tidy(spec, spec.value_at(fraction)) });
+            self.model.session.set(id, if is_zero { 0.0 } else { tidy(spec, spec.value_at(fraction)) });
         }
     }
 

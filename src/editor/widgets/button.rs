@@ -120,7 +120,7 @@ impl Canvas<'_> {
             let cell = cut(rect, index, labels.len(), 0.0);
             let is_hovered = response.hover_pos().is_some_and(|pointer| cell.contains(pointer));
             if is_hovered && response.clicked_by(egui::PointerButton::Primary) {
-                self.session.set(id, index as f32);
+                self.model.session.set(id, index as f32);
             }
             self.segment(cell, label, self.get(id) == index as f32, is_hovered);
         }

@@ -38,7 +38,7 @@ impl Canvas<'_> {
             self.area(rect, egui::Id::unique((id, shape)), Sense::click_and_drag(), Role::Slider, &spec.name);
         self.operate(&response, id);
         if response.double_clicked() {
-            self.session.set(id, spec.default);
+            self.model.session.set(id, spec.default);
         }
         if response.has_focus() {
             self.start_typing_on_key(&response, id);
@@ -67,10 +67,10 @@ impl Canvas<'_> {
         if steps != 0.0 {
             // A list runs downwards.
             let steps = if matches!(spec.kind, Kind::Choice { .. }) { -steps } else { steps };
-            self.session.nudge(id, stepped(spec, value, steps, self.pace()));
+            self.model.session.nudge(id, stepped(spec, value, steps, self.pace()));
         }
         if let Some(value) = self.requested_value(response, spec) {
-            self.session.set(id, value);
+            self.model.session.set(id, value);
         }
         self.mark_learning(response.rect, id);
         self.tooltip(response, &spec.name, spec.help);
@@ -169,7 +169,7 @@ impl Canvas<'_> {
     /// Sets a value that a drag has arrived at.
     pub fn drag_to(&mut self, id: Id, value: f32) {
         let spec = params().spec(id);
-        self.session.set(id, if self.snaps() { snapped(spec, value) } else { tidy(spec, value) });
+        self.model.session.set(id, if self.snaps() { snapped(spec, value) } else { tidy(spec, value) });
     }
 
     /// Where a point that lay at `at` has been dragged to, in a frame in which it moved.

@@ -5,26 +5,10 @@ use egui::{Align2, Area, Event, Key, Order, Rect, Response, Stroke, StrokeKind, 
 
 use crate::editor::canvas::Canvas;
 use crate::editor::theme;
+use crate::editor::view::{Subject, Typing};
 use crate::params::{Id, params};
 
 const LONGEST_TEXT: usize = 400;
-
-/// A value or a macro's name, as it is being typed.
-pub struct Typing {
-    subject: Subject,
-    text: String,
-    /// The control that gets the focus back.
-    opener: egui::Id,
-    rect: Rect,
-    /// How much of the text to select, until the field has opened.
-    selection: Option<CCursorRange>,
-}
-
-#[derive(Clone, Copy)]
-enum Subject {
-    Value(Id),
-    MacroName(usize),
-}
 
 impl Canvas<'_> {
     /// `indent` leaves room for an icon.
@@ -76,7 +60,7 @@ impl Canvas<'_> {
     }
 
     pub fn start_renaming_macro(&mut self, response: &Response, index: usize) {
-        let name = self.session.macro_name(index);
+        let name = self.model.session.macro_name(index);
         self.open_field(response, Subject::MacroName(index), whole(&name), name);
     }
 
@@ -119,7 +103,7 @@ impl Canvas<'_> {
 
     fn take_typed(&mut self, subject: Subject, text: &str) {
         match subject {
-            Subject::MacroName(index) => self.session.rename_macro(index, text),
+            Subject::MacroName(index) => self.model.session.rename_macro(index, text),
             Subject::Value(id) => {
                 let spec = params().spec(id);
                 // What is shown is rounded, so leaving it as it was must not set it.
@@ -127,10 +111,10 @@ impl Canvas<'_> {
                     return;
                 }
                 match spec.parse(&text.replace(',', ".")) {
-                    Some(value) => self.session.set(id, value),
+                    Some(value) => self.model.session.set(id, value),
                     None => {
                         let (name, min, max) = (&spec.name, spec.show(spec.range.min), spec.show(spec.range.max));
-                        self.view
+                        self.model
                             .notices
                             .error(format!("“{text}” is not a value for {name}, which runs from {min} to {max}."));
                     }

@@ -70,7 +70,7 @@ impl Canvas<'_> {
         };
         ring(RADIUS, 0.0, 1.0, Stroke::new(3.0, theme::BACKGROUND));
         ring(RADIUS, origin(spec), fraction, Stroke::new(3.0, self.accent));
-        if let Some((down, up)) = self.modulation_reach(id) {
+        if let Some((down, up)) = self.model.session.modulation_reach(id) {
             let (from, to) = ((fraction + down).max(0.0), (fraction + up).min(1.0));
             ring(RADIUS + 4.0, 0.0, 1.0, Stroke::new(1.0, theme::HOVERED));
             ring(RADIUS + 4.0, from, to, Stroke::new(1.6, theme::MODULATION.gamma_multiply(0.8)));

@@ -36,7 +36,7 @@ impl Canvas<'_> {
             for (index, label) in labels.iter().enumerate() {
                 let cell = list.column(index / rows, columns, 0.0).row(index % rows, rows, 0.0);
                 if c.menu_item(cell, label, index == chosen).clicked() {
-                    c.session.set(id, index as f32);
+                    c.model.session.set(id, index as f32);
                     c.ui.close();
                 }
             }

@@ -7,15 +7,16 @@ mod field;
 mod icon;
 mod knob;
 mod learn;
+mod list;
 mod menu;
 mod modulate;
 mod plot;
 mod slider;
 
 pub use button::{Look, Tab};
-pub use field::Typing;
 pub use icon::Icon;
 pub use knob::{KNOB_HEIGHT, arc};
+pub use list::ROW_HEIGHT;
 pub use menu::Group;
 pub use plot::{Axis, Grip, Plot};
 

@@ -33,7 +33,7 @@ impl Canvas<'_> {
         let filled = Rect::from_x_y_ranges(span(origin(spec), fraction), track.y_range());
         self.painter().rect_filled(filled, 2.0, self.accent.gamma_multiply(if is_lit { 0.3 } else { 0.18 }));
         self.painter().hline(filled.x_range().expand(0.75), track.bottom() - 0.5, Stroke::new(2.0, self.accent));
-        if let Some((down, up)) = self.modulation_reach(id) {
+        if let Some((down, up)) = self.model.session.modulation_reach(id) {
             self.painter().hline(
                 span(fraction + down, fraction + up),
                 track.top(),

@@ -4,11 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use super::canvas::Canvas;
 use crate::formats::file::{self, FileError, MEGABYTE, Overwrite};
 use crate::params::Choice;
 use crate::params::voice::EngineKind;
-use crate::preset::Loaded;
 use crate::preset::library::{Entry, Library, Origin};
 use crate::preset::setup::Program;
 
@@ -44,7 +42,7 @@ impl Item {
 }
 
 #[derive(Default)]
-struct Listing {
+pub(super) struct Listing {
     items: Vec<Item>,
     /// Each with how many presets it has.
     categories: Vec<(String, usize)>,
@@ -67,7 +65,7 @@ pub struct Catalogue {
 }
 
 impl Listing {
-    fn scan(library: &Library) -> Self {
+    pub(super) fn scan(library: &Library) -> Self {
         let item = |entry: Entry| {
             let key = library.key_of(&entry.origin);
             let path = Path::new(key.split_once('/').map_or("", |(_, path)| path));
@@ -155,76 +153,37 @@ impl Catalogue {
         self.asked_for = None;
         self.loads += 1;
     }
-}
 
-impl Canvas<'_> {
-    /// Lists the library afresh, and looks up the present sound in it for the changed mark.
-    pub fn scan_library(&mut self) {
-        let catalogue = &mut self.view.catalogue;
-        catalogue.scans += 1;
-        let (library, scan) = (catalogue.library.clone(), catalogue.scans);
-        self.view.jobs.start(
-            move || Ok(Listing::scan(&library)),
-            move |c, listing| {
-                let catalogue = &mut c.view.catalogue;
-                let Some(listing) = listing.ok().filter(|_| scan == catalogue.scans) else { return };
-                catalogue.listing = listing;
-                catalogue.set_filter(catalogue.filter.clone());
-                if c.session.is_source_unknown() {
-                    c.look_up_source();
-                }
-            },
-        );
+    /// Returns the number of a new scan, for [`Self::take_listing`].
+    pub(super) fn start_scan(&mut self) -> u64 {
+        self.scans += 1;
+        self.scans
     }
 
-    fn look_up_source(&mut self) {
-        let Some(item) = self.view.catalogue.source_of(&self.session.preset().name) else { return };
-        let entry = item.entry.clone();
-        self.view.jobs.start(
-            move || entry.load().map_err(|error| error.to_string()),
-            |c, loaded| {
-                if let Some(loaded) = loaded.ok().filter(|_| c.session.is_source_unknown()) {
-                    c.session.compare_with(loaded.preset);
-                }
-            },
-        );
-    }
-
-    pub fn load_row(&mut self, row: usize) {
-        let catalogue = &mut self.view.catalogue;
-        let entry = catalogue.shown(row).entry.clone();
-        catalogue.loads += 1;
-        (catalogue.asked_for, catalogue.follows) = (Some(entry.clone()), true);
-        let load = catalogue.loads;
-        self.view.jobs.start(
-            move || entry.load().map_err(|error| error.to_string()),
-            move |c, loaded| match loaded {
-                _ if load != c.view.catalogue.loads => {}
-                Ok(Loaded { preset, warnings }) => {
-                    c.session.load(&preset);
-                    c.view.notices.warnings(&warnings);
-                }
-                Err(error) => c.view.notices.error(error),
-            },
-        );
-    }
-
-    /// Loads the preset so many rows on, going round at the ends of the list.
-    pub fn step_preset(&mut self, rows: isize) {
-        let count = self.view.catalogue.shown_count() as isize;
-        if count > 0 {
-            let from = self.view.catalogue.cursor(&self.session.preset().name);
-            let row = from.map_or(if rows > 0 { 0 } else { -1 }, |from| from as isize + rows);
-            self.load_row(row.rem_euclid(count) as usize);
+    /// Returns whether it was the latest scan's.
+    pub(super) fn take_listing(&mut self, scan: u64, listing: Listing) -> bool {
+        if scan == self.scans {
+            self.listing = listing;
+            self.set_filter(self.filter.clone());
         }
+        scan == self.scans
     }
 
-    pub fn toggle_favourite(&mut self, origin: &Origin) {
-        let Catalogue { listing, library, .. } = &mut self.view.catalogue;
-        let Some(item) = listing.items.iter().find(|item| item.entry.origin == *origin) else { return };
-        let (key, folder) = (item.key.clone(), library.folder.clone());
-        let is_favourite = !listing.favourites.remove(&key) && listing.favourites.insert(key.clone());
-        self.in_background(move || store_favourite(&folder, key, is_favourite), |_, ()| {});
+    /// Moves the cursor to the entry, and returns the number of its load, for [`Self::is_awaiting`].
+    pub(super) fn ask_for(&mut self, entry: Entry) -> u64 {
+        self.asked_for = Some(entry);
+        self.follows = true;
+        self.loads += 1;
+        self.loads
+    }
+
+    pub(super) fn is_awaiting(&self, load: u64) -> bool {
+        load == self.loads
+    }
+
+    /// Returns whether the key is now a favourite.
+    pub(super) fn toggle_favourite(&mut self, key: &str) -> bool {
+        !self.listing.favourites.remove(key) && self.listing.favourites.insert(key.to_owned())
     }
 }
 
@@ -238,7 +197,7 @@ fn read_favourites(folder: &Path) -> BTreeSet<String> {
 }
 
 /// Reads the file afresh, since another instance may have added to it.
-fn store_favourite(folder: &Path, key: String, is_favourite: bool) -> Result<(), FileError> {
+pub(super) fn store_favourite(folder: &Path, key: String, is_favourite: bool) -> Result<(), FileError> {
     static FILE: Mutex<()> = Mutex::new(());
     let _alone = FILE.lock().unwrap_or_else(PoisonError::into_inner);
     let mut favourites = read_favourites(folder);

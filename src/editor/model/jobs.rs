@@ -1,26 +1,40 @@
 //! Work that is done off the window's thread, which on some platforms is the host's main thread.
 
 use std::ops::ControlFlow;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU8, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{self, JoinHandle};
 
-use super::canvas::Canvas;
-use super::host::Waker;
+use crate::editor::host::Waker;
 
-type Outcome = Box<dyn FnOnce(&mut Canvas) + Send>;
+type Outcome<Owner> = Box<dyn FnOnce(&mut Owner) + Send>;
 
-pub struct Jobs {
-    sender: Sender<Outcome>,
-    outcomes: Receiver<Outcome>,
+/// Each job ends with a change to the `Owner`.
+pub struct Jobs<Owner> {
+    sender: Sender<Outcome<Owner>>,
+    outcomes: Receiver<Outcome<Owner>>,
     waker: Waker,
     threads: Vec<JoinHandle<()>>,
     unfinished: usize,
     /// The one long job that shows its progress.
     pub watched: Option<Arc<Progress>>,
     pub is_dialog_open: bool,
+}
+
+/// Hands a job's outcome over as it is dropped, and so however the job ends.
+struct Ending<Owner> {
+    finish: Option<Outcome<Owner>>,
+    outcomes: Sender<Outcome<Owner>>,
+    waker: Waker,
+}
+
+impl<Owner> Drop for Ending<Owner> {
+    fn drop(&mut self) {
+        // Nobody is left to tell if the editor has gone.
+        self.finish.take().map(|finish| self.outcomes.send(finish));
+        (self.waker)();
+    }
 }
 
 pub struct Progress {
@@ -47,7 +61,7 @@ impl Progress {
     }
 }
 
-impl Jobs {
+impl<Owner: 'static> Jobs<Owner> {
     pub fn new(waker: Waker) -> Self {
         let (sender, outcomes) = channel();
         Self { sender, outcomes, waker, threads: Vec::new(), unfinished: 0, watched: None, is_dialog_open: false }
@@ -57,7 +71,7 @@ impl Jobs {
     pub fn start<T: Send + 'static>(
         &mut self,
         work: impl FnOnce() -> Result<T, String> + Send + 'static,
-        finish: impl FnOnce(&mut Canvas, Result<T, String>) + Send + 'static,
+        finish: impl FnOnce(&mut Owner, Result<T, String>) + Send + 'static,
     ) {
         let thread = self.spawn(work, finish);
         self.threads.retain(|thread| !thread.is_finished());
@@ -68,22 +82,20 @@ impl Jobs {
     pub fn spawn<T: Send + 'static>(
         &mut self,
         work: impl FnOnce() -> Result<T, String> + Send + 'static,
-        finish: impl FnOnce(&mut Canvas, Result<T, String>) + Send + 'static,
+        finish: impl FnOnce(&mut Owner, Result<T, String>) + Send + 'static,
     ) -> Option<JoinHandle<()>> {
-        let (sender, waker) = (self.sender.clone(), self.waker.clone());
         self.unfinished += 1;
+        let (to_owner, from_work) = channel();
+        let finish: Outcome<Owner> = Box::new(move |owner| {
+            // With no answer, the work has panicked or has had no thread to run on.
+            finish(owner, from_work.try_recv().unwrap_or_else(|_| Err("Sestina failed at this.".into())));
+        });
+        let ending = Ending { finish: Some(finish), outcomes: self.sender.clone(), waker: self.waker.clone() };
         let run = move || {
-            let result = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("Sestina failed at this.".into()));
-            // Nobody is left to tell if the editor has gone.
-            sender.send(Box::new(|c| finish(c, result))).ok();
-            waker();
+            let _ending = ending;
+            to_owner.send(work()).ok();
         };
-        let refuse = |error| {
-            self.sender
-                .send(Box::new(move |c| c.view.notices.error(format!("No thread could be started: {error}"))))
-                .ok();
-        };
-        thread::Builder::new().name("sestina-editor".into()).spawn(run).map_err(refuse).ok()
+        thread::Builder::new().name("sestina-editor".into()).spawn(run).ok()
     }
 
     /// Shows a new long job in place of any other, which is cancelled.
@@ -99,7 +111,7 @@ impl Jobs {
         }
     }
 
-    pub fn next_outcome(&mut self) -> Option<Outcome> {
+    pub fn next_outcome(&mut self) -> Option<Outcome<Owner>> {
         self.outcomes.try_recv().ok().inspect(|_| self.unfinished -= 1)
     }
 
@@ -108,10 +120,10 @@ impl Jobs {
     }
 }
 
-impl Drop for Jobs {
+impl<Owner> Drop for Jobs<Owner> {
     /// The host may unload the plugin's code next, so no thread may still be running it.
     fn drop(&mut self) {
-        self.cancel();
+        self.watched.iter().for_each(|progress| progress.is_cancelled.store(true, Relaxed));
         for thread in self.threads.drain(..) {
             thread.join().ok();
         }

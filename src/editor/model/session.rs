@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::host::Host;
+use crate::editor::host::Host;
 use crate::params::{Id, Role, params};
 use crate::preset::Preset;
 use crate::synth::patch::Patch;
@@ -74,6 +74,10 @@ impl Session {
 
     pub fn patch(&self) -> &Patch {
         &self.state.preset.patch
+    }
+
+    pub fn value(&self, id: Id) -> f32 {
+        self.patch().values[id]
     }
 
     /// Catches up with the host. If it has restored a state, as when it opens a project, returns the warnings.

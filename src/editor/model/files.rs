@@ -1,0 +1,194 @@
+//! Files and the clipboard, in and out. All reading and writing is done in jobs.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::Model;
+use super::catalogue::{Filter, Shelf};
+use super::selection::Page;
+use crate::analysis::{Analysis, resynthesise};
+use crate::editor::host::FileRequest;
+use crate::formats::file::{self, Overwrite, Parsed};
+use crate::formats::{audio, scala};
+use crate::params::params;
+use crate::preset::dx7::{self, Destination, Existing};
+use crate::preset::library::{Library, safe_stem};
+use crate::preset::{Loaded, Preset};
+
+/// A response that is loaded into a dry sound has to be heard.
+const FIRST_MIX: f32 = 0.3;
+
+#[derive(Clone, Copy)]
+pub enum Import {
+    Preset,
+    Bank,
+    Response,
+    Note,
+    Scale,
+    Mapping,
+}
+
+impl Import {
+    fn request(self) -> FileRequest {
+        let (title, kind, extensions): (_, _, &[_]) = match self {
+            Self::Preset => ("Open a preset", "Sestina presets", &["json"]),
+            Self::Bank => ("Import DX7 banks", "DX7 banks, and zips of them", dx7::EXTENSIONS),
+            Self::Response => ("Load an impulse response", "Audio files", audio::EXTENSIONS),
+            Self::Note => ("Analyse a recorded note", "Audio files", audio::EXTENSIONS),
+            Self::Scale => ("Load a scale", "Scala and Ableton scales", &["scl", "ascl"]),
+            Self::Mapping => ("Load a keyboard mapping", "Scala keyboard mappings", &["kbm"]),
+        };
+        FileRequest { title, kind, extensions, save_as: None }
+    }
+}
+
+impl Model {
+    fn with_file(&mut self, request: FileRequest, take: impl FnOnce(&mut Model, PathBuf) + Send + 'static) {
+        if std::mem::replace(&mut self.jobs.is_dialog_open, true) {
+            return self.notices.done("A file dialog is open already, perhaps behind this window.".into());
+        }
+        let dialog = self.session.host.choose_file(request);
+        self.jobs.spawn(dialog, |model, chosen| {
+            model.jobs.is_dialog_open = false;
+            if let Some(chosen) = chosen.transpose() {
+                model.report(chosen, take);
+            }
+        });
+    }
+
+    pub fn import(&mut self, import: Import) {
+        self.with_file(import.request(), move |model, path| match import {
+            Import::Preset => {
+                model.in_background(move || Preset::read(&path), |model, loaded| model.take_preset(loaded))
+            }
+            Import::Bank => model.import_bank(path),
+            Import::Response => model.load_response(path),
+            Import::Note => model.analyse(path),
+            Import::Scale | Import::Mapping => model.load_tuning(path, matches!(import, Import::Mapping)),
+        });
+    }
+
+    pub fn start_from_init(&mut self) {
+        self.take_preset(Loaded { preset: Preset::init(), warnings: Vec::new() });
+    }
+
+    fn take_preset(&mut self, loaded: Loaded) {
+        self.catalogue.forget_cursor();
+        self.session.load(&loaded.preset);
+        self.notices.warnings(&loaded.warnings);
+    }
+
+    fn import_bank(&mut self, path: PathBuf) {
+        let library = self.catalogue.library.clone();
+        self.in_background(
+            move || store_banks(path, &library),
+            |model, (import, folder)| {
+                let Some(first) = import.banks.first() else { return };
+                let search = if import.banks.len() == 1 { first.name() } else { String::new() };
+                model.catalogue.set_filter(Filter { search, shelf: Shelf::User, ..Filter::default() });
+                model.scan_library();
+                model.turn_to(Page::Browser);
+                if let Some(preset) = first.presets().next() {
+                    model.take_preset(Loaded { preset, warnings: import.warnings.clone() });
+                }
+                let done = format!("Imported {} into {}.", import.amount(), folder.display());
+                model.notices.done([vec![done], import.remarks()].concat().join("\n"));
+            },
+        );
+    }
+
+    fn load_response(&mut self, path: PathBuf) {
+        self.in_background(
+            move || audio::read_response(&path),
+            |model, Parsed { value: response, warnings }| {
+                model.notices.warnings(&warnings);
+                if model.session.value(params().reverb.mix) == 0.0 {
+                    model.session.set(params().reverb.mix, FIRST_MIX);
+                }
+                model.session.edit(|preset| preset.patch.response = Some(Arc::new(response)));
+                model.turn_to(Page::Reverb);
+            },
+        );
+    }
+
+    fn load_tuning(&mut self, path: PathBuf, is_mapping: bool) {
+        let scale = self.session.patch().tuning.clone();
+        self.in_background(
+            move || if is_mapping { scala::read_mapping(&path, scale.as_deref()) } else { scala::read_scale(&path) },
+            |model, Parsed { value: tuning, warnings }| {
+                model.notices.warnings(&warnings);
+                model.session.edit(|preset| preset.patch.tuning = Some(Arc::new(tuning)));
+                model.turn_to(Page::Playing);
+            },
+        );
+    }
+
+    fn analyse(&mut self, path: PathBuf) {
+        let name = file::stem(&path);
+        let progress = self.jobs.watch(format!("Analysing “{name}”…"));
+        let reporter = progress.clone();
+        let work =
+            move || resynthesise(&path, None, &mut |share| reporter.report(share)).map_err(|error| error.to_string());
+        self.jobs.start(work, move |model, analysis| {
+            if progress.is_cancelled() {
+                return;
+            }
+            model.jobs.watched = None;
+            model.report(analysis, |model, Analysis { patch, report, warnings }| {
+                model.catalogue.forget_cursor();
+                model.session.replace(&Preset { name, patch, ..Preset::default() });
+                model.notices.warnings(&warnings);
+                model.notices.report(report.to_string().trim().to_owned());
+                model.selection.shows_layer = false;
+                model.turn_to(Page::Sound);
+            });
+        });
+    }
+
+    pub fn export(&mut self) {
+        let preset = self.session.preset().clone();
+        let save_as = Some(format!("{}.json", safe_stem(&preset.name)));
+        self.with_file(
+            FileRequest { title: "Export the preset", save_as, ..Import::Preset.request() },
+            |model, chosen| {
+                // The dialog has asked before replacing the file that was chosen, but not one of another name.
+                let (path, overwrite) = match chosen.extension() {
+                    Some(extension) if extension.eq_ignore_ascii_case("json") => (chosen, Overwrite::Yes),
+                    _ => (chosen.with_added_extension("json"), Overwrite::No),
+                };
+                model.in_background(
+                    move || preset.write(&path, overwrite).map(|()| path),
+                    |model, path| model.notices.done(format!("Exported to {}.", path.display())),
+                );
+            },
+        );
+    }
+
+    pub fn copy(&mut self) {
+        let preset = self.session.preset().clone();
+        self.in_background(
+            move || Ok::<_, String>(preset.to_json()),
+            |model, text| {
+                model.copied = Some(text);
+                model.notices.done("Copied the preset as text.".into());
+            },
+        );
+    }
+
+    /// Reads the clipboard, unless its text is given.
+    pub fn paste(&mut self, text: Option<String>) {
+        let clipboard = self.session.host.clipboard();
+        let read = move || {
+            let text = text.map_or_else(clipboard, Ok)?;
+            Preset::from_json(&text).map_err(|error| format!("The clipboard’s text was not loaded: {error}."))
+        };
+        self.in_background(read, |model, loaded| model.take_preset(loaded));
+    }
+}
+
+/// Writes each bank into a folder of its own. An earlier import may have been edited since, so it is left as it is.
+fn store_banks(path: PathBuf, library: &Library) -> Result<(dx7::Import, PathBuf), dx7::WriteError> {
+    let import = dx7::Import::read(&[path])?;
+    let folder = import.write(Destination::Library(library), Existing::Keep, &mut || {})?;
+    Ok((import, folder))
+}

@@ -1,0 +1,55 @@
+//! What the window's own keyboard and wheels are playing.
+
+use crate::editor::host::Host;
+use crate::synth::event::{Event, Note, NoteFilter};
+
+/// The computer's keys that play, in semitones from the third C shown.
+pub const LETTERS: &str = "awsedftgyhujkol";
+const MOD_WHEEL: u8 = 1;
+
+pub struct Keyboard {
+    pub has_focus: bool,
+    pub lowest: u8,
+    /// One bit for each key that is played from here.
+    pub held: u128,
+    pub bend: f32,
+    pub wheel: f32,
+}
+
+impl Default for Keyboard {
+    fn default() -> Self {
+        Self { has_focus: false, lowest: 36, held: 0, bend: 0.0, wheel: 0.0 }
+    }
+}
+
+impl Keyboard {
+    pub fn let_go(&mut self, host: &mut dyn Host) {
+        self.hold(host, 0, 0.0);
+        self.bend_to(host, 0.0);
+    }
+
+    /// Presses and releases whatever makes `keys` the ones that are down.
+    pub fn hold(&mut self, host: &mut dyn Host, keys: u128, velocity: f32) {
+        let among = |keys: u128| (0..128).filter(move |key| keys >> key & 1 == 1);
+        // New notes come first, so that a slide along the keys is legato.
+        for key in among(keys & !self.held) {
+            host.play(Event::NoteOn { note: Note { channel: 0, key, id: None }, velocity });
+        }
+        for key in among(self.held & !keys) {
+            host.play(Event::NoteOff { notes: NoteFilter::key(0, key), velocity: 0.5 });
+        }
+        self.held = keys;
+    }
+
+    pub fn bend_to(&mut self, host: &mut dyn Host, value: f32) {
+        if std::mem::replace(&mut self.bend, value) != value {
+            host.play(Event::Bend { channel: 0, value });
+        }
+    }
+
+    pub fn turn_wheel_to(&mut self, host: &mut dyn Host, value: f32) {
+        if std::mem::replace(&mut self.wheel, value) != value {
+            host.play(Event::Control { channel: 0, number: MOD_WHEEL, value });
+        }
+    }
+}

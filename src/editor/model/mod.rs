@@ -1,0 +1,131 @@
+//! All that the editor keeps and does: the sound and its history, the library, and work in the background.
+//!
+//! Nothing here draws. The pages read it, and call it when the user acts.
+
+pub mod catalogue;
+pub mod files;
+mod jobs;
+pub mod keyboard;
+mod library;
+pub mod notices;
+mod outlines;
+pub mod output;
+mod routes;
+pub mod save;
+pub mod selection;
+pub mod session;
+pub mod setup;
+
+use std::fmt::Display;
+
+use super::host::Host;
+use crate::params::Id;
+use crate::preset::library::Library;
+use catalogue::Catalogue;
+use jobs::Jobs;
+use keyboard::Keyboard;
+use notices::Notices;
+use outlines::Outlines;
+use output::Output;
+use save::SaveDialog;
+use selection::{Page, Selection};
+use session::Session;
+
+pub struct Model {
+    pub session: Session,
+    pub catalogue: Catalogue,
+    pub jobs: Jobs<Self>,
+    pub selection: Selection,
+    pub notices: Notices,
+    pub keyboard: Keyboard,
+    pub output: Output,
+    pub outlines: Outlines,
+    pub saving: Option<SaveDialog>,
+    /// The parameter for which a controller was last asked, until the user has been told how that ended.
+    pub learning: Option<Id>,
+    /// Text that is on its way to the clipboard.
+    pub copied: Option<String>,
+    /// Whether what was drawn earlier in this frame is out of date.
+    pub needs_frame: bool,
+}
+
+impl Model {
+    pub fn new(host: Box<dyn Host>, library: Library) -> Self {
+        Self {
+            jobs: Jobs::new(host.waker()),
+            session: Session::new(host),
+            catalogue: Catalogue::new(library),
+            selection: Selection::default(),
+            notices: Notices::default(),
+            keyboard: Keyboard::default(),
+            output: Output::default(),
+            outlines: Outlines::default(),
+            saving: None,
+            learning: None,
+            copied: None,
+            needs_frame: false,
+        }
+    }
+
+    /// Catches up with the host, and with the jobs that have finished. `now` is in seconds.
+    pub fn start_frame(&mut self, now: f64) {
+        if let Some(warnings) = self.session.start_frame(now) {
+            self.notices.warnings(&warnings);
+            self.catalogue.forget_cursor();
+            self.scan_library();
+        }
+        self.session.host.take_errors().into_iter().for_each(|error| self.notices.error(error));
+        self.follow_learning();
+        while let Some(outcome) = self.jobs.next_outcome() {
+            self.session.finish();
+            outcome(self);
+            self.session.finish();
+            self.needs_frame = true;
+        }
+        self.session.host.listen(&mut self.output.heard);
+    }
+
+    /// Lets go of whatever is held, and forgets what belongs to one window. The undo history stays for the next.
+    pub fn close(&mut self) {
+        self.session.finish();
+        self.keyboard.let_go(self.session.host.as_mut());
+        self.learn(None);
+        self.notices = Notices::default();
+    }
+
+    pub fn turn_to(&mut self, page: Page) {
+        let before = std::mem::replace(&mut self.selection.page, page);
+        if page == Page::Browser && before != page {
+            self.selection.page_before = before;
+            self.selection.is_browser_new = true;
+            self.scan_library();
+        }
+        self.needs_frame = true;
+    }
+
+    pub fn undo(&mut self) {
+        self.catalogue.forget_cursor();
+        self.session.undo();
+    }
+
+    pub fn redo(&mut self) {
+        self.catalogue.forget_cursor();
+        self.session.redo();
+    }
+
+    /// Passes on what a job has made, or tells the user why it has not.
+    fn report<T>(&mut self, result: Result<T, String>, take: impl FnOnce(&mut Self, T)) {
+        match result {
+            Ok(value) => take(self, value),
+            Err(error) => self.notices.error(error),
+        }
+    }
+
+    fn in_background<T: Send + 'static, E: Display>(
+        &mut self,
+        work: impl FnOnce() -> Result<T, E> + Send + 'static,
+        take: impl FnOnce(&mut Model, T) + Send + 'static,
+    ) {
+        self.jobs.start(|| work().map_err(|error| error.to_string()), |model, result| model.report(result, take));
+    }
+}

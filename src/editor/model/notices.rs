@@ -1,0 +1,72 @@
+//! Messages for the user.
+
+const MOST_NOTICES: usize = 3;
+const MOST_WARNINGS: usize = 4;
+/// How long word of a finished job stays. The rest stays until it is dismissed.
+const SECONDS_SHOWN: f64 = 6.0;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Tone {
+    Done,
+    /// Good news that takes a while to read.
+    Report,
+    Warning,
+    Error,
+}
+
+#[derive(Clone)]
+pub struct Notice {
+    pub tone: Tone,
+    pub text: String,
+    shown_at: Option<f64>,
+}
+
+#[derive(Default)]
+pub struct Notices(Vec<Notice>);
+
+impl Notices {
+    pub fn done(&mut self, text: String) {
+        self.add(Tone::Done, text);
+    }
+
+    pub fn report(&mut self, text: String) {
+        self.add(Tone::Report, text);
+    }
+
+    pub fn error(&mut self, text: String) {
+        self.add(Tone::Error, text);
+    }
+
+    pub fn warnings(&mut self, warnings: &[String]) {
+        let mut lines = warnings[..warnings.len().min(MOST_WARNINGS)].to_vec();
+        if warnings.len() > MOST_WARNINGS {
+            lines.push(format!("… and {} more.", warnings.len() - MOST_WARNINGS));
+        }
+        if !lines.is_empty() {
+            self.add(Tone::Warning, lines.join("\n"));
+        }
+    }
+
+    pub fn all(&self) -> &[Notice] {
+        &self.0
+    }
+
+    pub fn dismiss(&mut self, text: &str) {
+        self.0.retain(|notice| notice.text != text);
+    }
+
+    /// Drops those that have been shown for long enough, and returns in how many seconds the next will have been.
+    pub fn expire(&mut self, now: f64) -> Option<f64> {
+        let left = |notice: &mut Notice| {
+            (notice.tone == Tone::Done).then(|| *notice.shown_at.get_or_insert(now) + SECONDS_SHOWN - now)
+        };
+        self.0.retain_mut(|notice| left(notice).is_none_or(|left| left > 0.0));
+        self.0.iter_mut().filter_map(left).reduce(f64::min)
+    }
+
+    fn add(&mut self, tone: Tone, text: String) {
+        self.0.retain(|notice| matches!(notice.tone, Tone::Warning | Tone::Error) && notice.text != text);
+        self.0.push(Notice { tone, text, shown_at: None });
+        self.0.drain(..self.0.len().saturating_sub(MOST_NOTICES));
+    }
+}

@@ -1,0 +1,52 @@
+//! Curves that take too long to work out for every frame.
+
+use super::Model;
+use super::selection::FmPart;
+use crate::engines::fm::{self, operator_outline, pitch_outline};
+use crate::params::Values;
+use crate::synth::reverb::{self, Design};
+
+const RESPONSE_COLUMNS: usize = 520;
+
+/// Each with what it was worked out from.
+#[derive(Default)]
+pub struct Outlines {
+    fm: Option<(FmPart, Values, fm::Outline)>,
+    response: Option<(Design, reverb::Outline)>,
+    /// One response is worked out at a time, however fast a knob turns.
+    is_working: bool,
+}
+
+impl Outlines {
+    /// It may lag behind the sound: see [`Model::refresh_response_outline`].
+    pub fn response(&self) -> Option<&reverb::Outline> {
+        self.response.as_ref().map(|(_, outline)| outline)
+    }
+}
+
+impl Model {
+    pub fn fm_outline(&mut self, part: FmPart) -> fm::Outline {
+        let values = self.session.sounding_values();
+        self.outlines.fm.take_if(|(drawn, from, _)| *drawn != part || *from != values);
+        let trace = || match part {
+            FmPart::Operator(operator) => operator_outline(&values, operator),
+            _ => pitch_outline(&values),
+        };
+        self.outlines.fm.get_or_insert_with(|| (part, values.clone(), trace())).2.clone()
+    }
+
+    pub fn refresh_response_outline(&mut self) {
+        let patch = self.session.patch();
+        let design = Design::of(&patch.values, self.output.heard.tempo, patch.response.as_ref());
+        if !self.outlines.is_working && self.outlines.response.as_ref().is_none_or(|(drawn, _)| *drawn != design) {
+            self.outlines.is_working = true;
+            self.in_background(
+                move || Ok::<_, String>((design.outline(RESPONSE_COLUMNS), design)),
+                |model, (outline, design)| {
+                    model.outlines.response = Some((design, outline));
+                    model.outlines.is_working = false;
+                },
+            );
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! The levels, the wave and the spectrum of what the synth is playing.
+
+use std::f32::consts::TAU;
+use std::sync::Arc;
+
+use realfft::{RealFftPlanner, RealToComplex};
+
+use crate::editor::host::{HEARD_SAMPLES, Heard};
+use crate::editor::units::{decibels, hertz_of};
+
+/// In decibels, as are all levels here.
+pub const FLOOR: f32 = -96.0;
+const FALL_PER_SECOND: f32 = 60.0;
+const CYCLES_SHOWN: f32 = 3.0;
+
+pub struct Output {
+    pub heard: Heard,
+    mono: Vec<f32>,
+    pub levels: [f32; 2],
+    pub has_clipped: bool,
+    /// The last key that was the lowest held, whose cycles the scope shows.
+    key: u32,
+    fft: Arc<dyn RealToComplex<f32>>,
+    bins: Vec<f32>,
+}
+
+impl Default for Output {
+    fn default() -> Self {
+        Self {
+            heard: Heard::default(),
+            mono: vec![0.0; HEARD_SAMPLES],
+            levels: [FLOOR; 2],
+            has_clipped: false,
+            key: 57,
+            fft: RealFftPlanner::new().plan_fft_forward(HEARD_SAMPLES),
+            bins: vec![FLOOR; HEARD_SAMPLES / 2 + 1],
+        }
+    }
+}
+
+impl Output {
+    /// Takes in what was heard `seconds` after the last time. Returns whether anything still moves.
+    pub fn follow(&mut self, seconds: f32) -> bool {
+        let fall = FALL_PER_SECOND * seconds;
+        for (level, peak) in self.levels.iter_mut().zip(self.heard.peaks) {
+            *level = decibels(peak).max(*level - fall).max(FLOOR);
+            self.has_clipped |= peak > 1.0;
+        }
+        if self.heard.keys_down != 0 {
+            self.key = self.heard.keys_down.trailing_zeros();
+        }
+        if !self.is_sounding() {
+            self.mono.fill(0.0);
+            self.bins.fill(FLOOR);
+            return self.heard.voices > 0;
+        }
+        self.mono = self.heard.frames.iter().map(|[left, right]| (left + right) / 2.0).collect();
+        let blackman = |turn: f32| 0.42 - 0.5 * (TAU * turn).cos() + 0.08 * (2.0 * TAU * turn).cos();
+        let windowed =
+            self.mono.iter().enumerate().map(|(at, sample)| sample * blackman(at as f32 / HEARD_SAMPLES as f32));
+        let mut spectrum = self.fft.make_output_vec();
+        if self.fft.process(&mut windowed.collect::<Vec<_>>(), &mut spectrum).is_ok() {
+            for (level, bin) in self.bins.iter_mut().zip(spectrum) {
+                *level = decibels(bin.norm() / (0.21 * HEARD_SAMPLES as f32)).max(*level - 2.0 * fall).max(FLOOR);
+            }
+        }
+        true
+    }
+
+    pub fn is_sounding(&self) -> bool {
+        self.levels.iter().any(|level| *level > FLOOR)
+    }
+
+    /// A few cycles that start where the wave rises to its highest peak, so that a steady note stands still.
+    pub fn cycles(&self) -> &[f32] {
+        let period = ((self.heard.rate / hertz_of(self.key as f32)) as usize).clamp(8, HEARD_SAMPLES / 4);
+        let length = ((period as f32 * CYCLES_SHOWN) as usize).min(HEARD_SAMPLES - 2 * period);
+        let latest = HEARD_SAMPLES - length;
+        let peak = (latest - period..latest).max_by(|&a, &b| self.mono[a].total_cmp(&self.mono[b])).unwrap_or(latest);
+        let start = (peak - period..peak).rfind(|&at| self.mono[at] <= 0.0).unwrap_or(peak);
+        &self.mono[start..start + length]
+    }
+
+    /// The highest level between two frequencies.
+    pub fn level_between(&self, low: f32, high: f32) -> f32 {
+        let [low, high] = [low, high].map(|hertz| hertz / self.heard.rate * HEARD_SAMPLES as f32);
+        let level = |bin: usize| self.bins.get(bin).copied().unwrap_or(FLOOR);
+        let between = level(low as usize) + (level(low as usize + 1) - level(low as usize)) * low.fract();
+        (low as usize + 1..=high as usize).map(level).fold(between, f32::max)
+    }
+}

@@ -1,0 +1,77 @@
+//! What the matrix does to the sound's parameters, and changing its routes.
+
+use super::session::Session;
+use crate::params::{Id, Values, params};
+use crate::synth::route::{Route, Source};
+
+/// Enough to hear at once.
+const FIRST_AMOUNT: f32 = 0.25;
+
+impl Session {
+    pub fn routes_to(&self, id: Id) -> impl Iterator<Item = (usize, Route)> {
+        let routes = self.patch().routes.iter().enumerate();
+        routes.filter_map(move |(slot, route)| Some((slot, route.filter(|route| route.target == id)?)))
+    }
+
+    /// How far down and up the matrix can turn the parameter, as shares of its travel, if it is a target.
+    pub fn modulation_reach(&self, id: Id) -> Option<(f32, f32)> {
+        let reaches = self.routes_to(id).map(|(slot, route)| {
+            let amount = self.value(params().modulation.amounts[slot]);
+            let both_ways = route.source.is_bipolar() || route.via.is_some_and(Source::is_bipolar);
+            if both_ways { (-amount.abs(), amount.abs()) } else { (amount.min(0.0), amount.max(0.0)) }
+        });
+        reaches.reduce(|sum, reach| (sum.0 + reach.0, sum.1 + reach.1))
+    }
+
+    /// The parameter as the macros have turned it. They are the same for every note, so the pictures follow them.
+    pub fn sounding(&self, id: Id) -> f32 {
+        let modulation = &params().modulation;
+        let level = |source| {
+            if let Source::Macro(index) = source { self.value(modulation.macros[usize::from(index)]) } else { 0.0 }
+        };
+        let turn = |(slot, route): (usize, Route)| {
+            self.value(modulation.amounts[slot]) * level(route.source) * route.via.map_or(1.0, level)
+        };
+        let (spec, share) = (params().spec(id), self.routes_to(id).map(turn).sum::<f32>());
+        if share == 0.0 { self.value(id) } else { spec.value_at(spec.fraction_of(self.value(id)) + share) }
+    }
+
+    pub fn sounding_values(&self) -> Values {
+        let mut values = self.patch().values.clone();
+        for route in self.patch().routes.iter().flatten() {
+            values[route.target] = self.sounding(route.target);
+        }
+        values
+    }
+
+    /// Whether the parameter is at 0, and nothing can move it.
+    pub fn is_zero(&self, id: Id) -> bool {
+        self.value(id) == 0.0 && self.modulation_reach(id).is_none()
+    }
+
+    /// The names of what a source turns.
+    pub fn targets_of(&self, source: Source) -> Vec<&'static str> {
+        let routes = self.patch().routes.iter().flatten();
+        let routes = routes.filter(|route| route.source == source || route.via == Some(source));
+        routes.map(|route| params().spec(route.target).name.as_str()).collect()
+    }
+
+    /// A source's name, which for a macro is the one that the preset gives it.
+    pub fn source_label(&self, source: Source) -> String {
+        match source {
+            Source::Macro(index) => self.macro_name(index.into()),
+            _ => source.label(),
+        }
+    }
+
+    /// Fills, changes or empties a slot of the matrix. A new route starts with some depth.
+    pub fn set_route(&mut self, slot: usize, route: Option<Route>) {
+        let amount = params().modulation.amounts[slot];
+        if route.is_none() {
+            self.set(amount, 0.0);
+        } else if self.patch().routes[slot].is_none() && self.value(amount) == 0.0 {
+            self.set(amount, FIRST_AMOUNT);
+        }
+        self.edit(|preset| preset.patch.routes[slot] = route);
+    }
+}

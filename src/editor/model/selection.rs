@@ -1,0 +1,53 @@
+//! Which page is shown, and which of several like things each panel shows.
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Page {
+    #[default]
+    Sound,
+    Modulation,
+    Playing,
+    Reverb,
+    Browser,
+    Midi,
+}
+
+impl Page {
+    pub const TABS: [(Self, &str); 6] = [
+        (Self::Sound, "Sound"),
+        (Self::Modulation, "Modulation"),
+        (Self::Playing, "Playing"),
+        (Self::Reverb, "Reverb"),
+        (Self::Browser, "Presets"),
+        (Self::Midi, "MIDI"),
+    ];
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FmPart {
+    Operator(usize),
+    Pitch,
+    Lfo,
+}
+
+impl Default for FmPart {
+    fn default() -> Self {
+        Self::Operator(0)
+    }
+}
+
+#[derive(Default)]
+pub struct Selection {
+    pub page: Page,
+    /// The page to which the browser closes.
+    pub page_before: Page,
+    /// Whether the browser has just opened, and its list is yet to take the focus.
+    pub is_browser_new: bool,
+    pub shows_layer: bool,
+    pub shows_reshape: bool,
+    pub filter: usize,
+    pub envelope: usize,
+    pub lfo: usize,
+    pub function: usize,
+    pub fm_part: FmPart,
+    pub shows_key_scaling: bool,
+}

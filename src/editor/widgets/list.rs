@@ -1,0 +1,29 @@
+//! Long lists.
+
+use egui::{Rect, ScrollArea, UiBuilder};
+
+use crate::editor::canvas::Canvas;
+
+pub const ROW_HEIGHT: f32 = 26.0;
+
+impl Canvas<'_> {
+    /// A scrolling list of which only the rows in view are drawn.
+    pub fn rows(
+        &mut self,
+        rect: Rect,
+        area: ScrollArea,
+        count: usize,
+        mut draw: impl FnMut(&mut Canvas, Rect, usize),
+    ) -> f32 {
+        let mut ui = self.ui.new_child(UiBuilder::new().max_rect(rect));
+        let shown = area.auto_shrink(false).show_rows(&mut ui, ROW_HEIGHT, count, |ui, rows| {
+            self.nested(|c| {
+                for row in rows {
+                    let rect = c.allocate(c.ui.available_width(), ROW_HEIGHT);
+                    draw(c, rect, row);
+                }
+            })(ui);
+        });
+        shown.state.clamped_offset().y
+    }
+}
