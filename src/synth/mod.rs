@@ -286,16 +286,3 @@ impl Synth {
         (sound, sent)
     }
 }
-
-// SHIM
-pub struct LiveTuning {
-    pub hertz: [[f32; 128]; 16],
-}
-impl Loader {
-    pub fn switch_to(&mut self, patch: &Patch) {
-        self.load(patch)
-    }
-}
-impl Synth {
-    pub fn retune(&mut self, _: Option<&LiveTuning>) {}
-}
