@@ -25,7 +25,7 @@ pub fn id(name: &str) -> Id {
     params().find(name).unwrap_or_else(|| panic!("no parameter {name}"))
 }
 
-fn setting(name: &str, text: &str) -> (Id, f32) {
+pub fn setting(name: &str, text: &str) -> (Id, f32) {
     let spec = params().spec(id(name));
     (id(name), spec.parse(text).filter(|&value| spec.accepts(value)).unwrap_or_else(|| panic!("{name}={text}")))
 }

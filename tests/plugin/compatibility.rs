@@ -45,6 +45,19 @@ fn no_id_range_taper_default_or_choice_has_changed() {
     }
 }
 
+#[test]
+fn every_matrix_target_remains_one() {
+    let targets = listing("params").into_iter().filter(|param| param["target"] == true);
+    let found = String::from_iter(targets.map(|param| format!("{}\n", param["id"].as_str().unwrap())));
+    let (released, now) = (include_str!("../fixtures/targets.txt"), Vec::from_iter(found.lines()));
+    if let Some(id) = released.lines().find(|id| !now.contains(id)) {
+        fail("targets.txt", &found, &format!("presets' routes and hosts' modulation rely on {id}"));
+    }
+    if released.lines().count() != now.len() {
+        fail("targets.txt", &found, "a new target must be added to the list");
+    }
+}
+
 /// Levels in dB of octave bands, in each channel, for each fifth of a second.
 fn picture(sound: &[Frame]) -> Vec<f64> {
     let mut levels = Vec::new();

@@ -4,6 +4,7 @@ mod allocations;
 mod command;
 mod compatibility;
 mod expression;
+mod identity;
 mod measure;
 mod parameters;
 mod state;

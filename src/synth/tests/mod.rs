@@ -2,6 +2,7 @@
 
 mod automation;
 mod figures;
+mod fingerprints;
 mod matrix;
 mod properties;
 mod sources;

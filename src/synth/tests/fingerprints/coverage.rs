@@ -1,0 +1,91 @@
+//! That the fingerprints leave nothing out.
+
+use super::Case;
+use crate::dsp::lanes::Width;
+use crate::params::{Id, Kind, Spec, params};
+use crate::synth::route::Source;
+
+/// The only changes that no sound can show, each with its reason.
+const UNNOTICED: [&str; 2] = [
+    // The stored response is true stereo, and is recognised as that.
+    "reverb.channels from auto to true_stereo",
+    "reverb.channels from true_stereo to auto",
+];
+
+/// The values of a parameter that picks from a list, with their names.
+fn options(spec: &Spec) -> Vec<(f32, String)> {
+    match spec.kind {
+        Kind::Choice { ids, .. } => ids.iter().enumerate().map(|(index, id)| (index as f32, id.to_string())).collect(),
+        _ if spec.id == "fm.algorithm" => (1..=32_u8).map(|number| (number.into(), number.to_string())).collect(),
+        _ => Vec::new(),
+    }
+}
+
+#[test]
+fn every_parameter_choice_and_source_has_a_fingerprint() {
+    let cases = Case::all();
+    let mut missing = Vec::new();
+    for (id, spec) in params().all() {
+        if cases.iter().all(|case| case.patch.values[id] == spec.default) {
+            missing.push(spec.id.clone());
+        }
+        for (value, name) in options(spec) {
+            if cases.iter().all(|case| case.patch.values[id] != value) {
+                missing.push(format!("{}={name}", spec.id));
+            }
+        }
+    }
+    let routes: Vec<_> = cases.iter().flat_map(|case| case.patch.routes).flatten().collect();
+    // One numbered controller stands for them all.
+    for source in Source::all().filter(|source| !matches!(source, Source::Controller(number) if *number != 2)) {
+        if !routes.iter().any(|route| route.source == source || route.via == Some(source)) {
+            missing.push(source.name());
+        }
+    }
+    assert!(missing.is_empty(), "tests/fixtures/fingerprints.txt needs a line for {missing:?}");
+}
+
+/// Whether any of the cases fails once the parameter has this value.
+fn is_noticed(cases: &[&Case], id: Id, value: f32) -> bool {
+    cases.iter().filter(|case| case.patch.values[id] != value).any(|&case| {
+        let mut broken = case.clone();
+        broken.patch.values[id] = value;
+        broken.change(Width::detect()) > 1.0
+    })
+}
+
+/// `cargo test --lib every_change_is_noticed -- --ignored --nocapture`
+#[test]
+#[ignore = "plays some thousands of phrases"]
+fn every_change_is_noticed() {
+    let cases = Case::all();
+    let mut unnoticed = Vec::new();
+    let mut extremes = 0;
+    let mut swaps = 0;
+    for (id, spec) in params().all() {
+        if !matches!(spec.kind, Kind::Choice { .. }) {
+            let users: Vec<_> = cases.iter().filter(|case| case.patch.values[id] != spec.default).collect();
+            for extreme in [spec.range.min, spec.range.max] {
+                extremes += 1;
+                if !is_noticed(&users, id, extreme) {
+                    unnoticed.push(format!("{} to {extreme}", spec.id));
+                }
+            }
+        }
+        // Cases of a preset in which the parameter varies are the likeliest to notice, and so go first.
+        let preset = |case: &Case| case.name.split(' ').next().map(str::to_owned);
+        let varied: Vec<_> = cases.iter().filter(|case| case.patch.values[id] != spec.default).map(preset).collect();
+        for (from, from_name) in options(spec) {
+            let mut users: Vec<_> = cases.iter().filter(|case| case.patch.values[id] == from).collect();
+            users.sort_by_key(|case| !varied.contains(&preset(case)));
+            for (to, to_name) in options(spec).into_iter().filter(|(to, _)| *to != from) {
+                swaps += 1;
+                if !is_noticed(&users, id, to) {
+                    unnoticed.push(format!("{} from {from_name} to {to_name}", spec.id));
+                }
+            }
+        }
+    }
+    println!("{extremes} extremes and {swaps} swaps of one option for another; {} unnoticed", unnoticed.len());
+    assert_eq!(unnoticed, UNNOTICED);
+}
