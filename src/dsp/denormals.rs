@@ -26,7 +26,7 @@ impl Drop for FlushToZero {
 const FLUSH: u64 = if cfg!(target_arch = "x86_64") { 0x8040 } else { 1 << 24 };
 
 #[inline]
-fn mode() -> u64 {
+pub(super) fn mode() -> u64 {
     #[allow(unused_mut, reason = "other processors have no such register")]
     let mut mode = 0_u64;
     // SAFETY: stores the 32-bit control register into the low half of a local.
@@ -44,8 +44,9 @@ fn mode() -> u64 {
 
 #[inline]
 #[allow(unused_variables, reason = "other processors have no such register")]
-fn set_mode(mode: u64) {
-    // SAFETY: the mode is one read from the register, at most with the flush bits added. Those change results only
+pub(super) fn set_mode(mode: u64) {
+    // SAFETY: the mode is one read from the register, at most with the flush bits added (or, in tests, the
+    // flags and traps changed). Those change results only
     // below 1e-38, on which nothing here relies, and Rust has no safe way to ask for them.
     #[cfg(target_arch = "x86_64")]
     unsafe {

@@ -7,6 +7,8 @@ pub mod decimator;
 pub mod delay;
 pub mod denormals;
 pub mod dot;
+#[cfg(test)]
+pub mod faults;
 pub mod filter;
 pub mod lanes;
 pub mod math;

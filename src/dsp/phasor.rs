@@ -8,7 +8,8 @@ const TURN: f32 = 4_294_967_296.0;
 /// Any number of turns as a phase.
 #[inline(always)]
 pub fn phase_of<S: Simd>(turns: Floats<S>) -> Ints<S> {
-    to_ints((turns - turns.round_ties_even()) * TURN)
+    // Exactly half a turn does not fit, and processors differ in what they make of that.
+    to_ints(((turns - turns.round_ties_even()) * TURN).min((TURN / 2.0).next_down()))
 }
 
 /// A phase in half turns, from -1 to 1, as [`super::math::sin_pi`] takes it.

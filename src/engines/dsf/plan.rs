@@ -66,7 +66,7 @@ pub struct Plan {
 #[inline(always)]
 fn geometric<S: Simd>(first: Floats<S>, step: Floats<S>, count: Floats<S>) -> Floats<S> {
     let (largest, fall) = (first.max((count - 1.0).mul_add(step, first)), -step.abs().max(LEAST_FALL));
-    only(count.simd_gt(0.0), exp2(largest) * one_minus_exp2(fall * count) / one_minus_exp2(fall))
+    exp2(largest) * one_minus_exp2(fall * count.max(0.0)) / one_minus_exp2(fall)
 }
 
 /// The numbers of the first and last sidebands on one side that are inside the band, and what is taken from three.

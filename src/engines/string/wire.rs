@@ -42,7 +42,9 @@ pub struct Running<'a, S: Simd> {
 
 impl Wire {
     pub fn new(length: usize) -> Self {
-        Self { lines: DelayLines::new(length), memory: Memory::default() }
+        // Lanes that have never played are computed too, and a delay of zero has no all-pass.
+        let delay = Ramp(Lanes([SHORTEST_DELAY; LANES]));
+        Self { lines: DelayLines::new(length), memory: Memory { delay, ..Memory::default() } }
     }
 
     pub fn length(&self) -> usize {
