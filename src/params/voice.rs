@@ -228,10 +228,13 @@ impl Position {
     }
 }
 
+choice!(UnisonPhase { Random "random" "Random", Aligned "aligned" "Aligned" });
+
 pub struct Unison {
     pub count: Id,
     pub detune: Id,
     pub width: Id,
+    pub phase: ChoiceId<UnisonPhase>,
 }
 
 impl Unison {
@@ -243,6 +246,9 @@ impl Unison {
                 .real("detune", "Detune", Range::power(0.0, 1200.0, 4, Unit::Cents), 12.0)
                 .help("How far the outermost copies are from the note."),
             width: g.real("width", "Width", Range::AMOUNT, 0.7).help("How far the copies spread to left and right."),
+            phase: g
+                .choice("phase", "Phase", UnisonPhase::Random)
+                .help("Starts the copies at random phases, or all together, which gives every note the same attack."),
         }
     }
 }

@@ -1,12 +1,11 @@
 //! Carries parameter changes to the voices without steps or clicks.
 
+use super::output::Dip;
 use crate::dsp::TICK;
 use crate::params::{Id, Params, Role, Sections, Values, params};
 
 /// Longer than a block of 1,024 samples at 44.1 kHz, so that automation sent once a block joins into a line.
 const SMOOTHING_TIME: f32 = 0.024;
-/// The voices take this long to dip before a structural change, and as long to come back.
-const DIP_TIME: f32 = 0.004;
 
 pub struct Knobs {
     params: &'static Params,
@@ -19,9 +18,8 @@ pub struct Knobs {
     ticks_left: Box<[u16]>,
     moving: Vec<Id>,
     smoothing_ticks: u16,
-    dip_step: f32,
-    /// The voices' gain.
-    dip: f32,
+    /// Of the voices, around a structural change.
+    dip: Dip,
     changed: Sections,
 }
 
@@ -48,8 +46,7 @@ impl Knobs {
             ticks_left: vec![0; params.count()].into(),
             moving: Vec::with_capacity(params.count()),
             smoothing_ticks: (SMOOTHING_TIME * ticks_a_second).ceil() as u16,
-            dip_step: 1.0 / (DIP_TIME * ticks_a_second).ceil(),
-            dip: 1.0,
+            dip: Dip::new(rate),
             changed: Sections::ALL,
         }
     }
@@ -68,28 +65,50 @@ impl Knobs {
         }
     }
 
-    /// The voices' gain for the end of this tick.
-    pub fn dip(&self) -> f32 {
-        self.dip * self.dip * (3.0 - 2.0 * self.dip)
+    /// Sets all that a preset holds, and says whether any of it differs.
+    pub fn set_sound(&mut self, values: &Values) -> bool {
+        let mut differs = false;
+        for (id, _) in self.params.all().filter(|(_, spec)| spec.role != Role::Rig) {
+            let before = self.targets[id];
+            self.set(id, values[id]);
+            differs |= self.targets[id] != before;
+        }
+        differs
     }
 
-    /// Moves on by a tick, and returns the sections in which values changed.
-    pub fn advance(&mut self, audible: Audible) -> Sections {
+    /// The voices' gain for the end of this tick.
+    pub fn dip(&self) -> f32 {
+        self.dip.gain()
+    }
+
+    pub fn are_voices_hushed(&self, audible: Audible) -> bool {
+        audible != Audible::Voices || self.dip.is_down()
+    }
+
+    /// Spends a tick on dipping the voices, in which no value moves.
+    pub fn hush(&mut self) {
+        self.dip.lower();
+    }
+
+    /// Moves on by a tick, and returns the sections in which values changed. With `stays_down`, a dip does not end yet.
+    pub fn advance(&mut self, audible: Audible, stays_down: bool) -> Sections {
         if audible != Audible::Voices {
-            self.dip = 1.0;
+            self.dip.open();
         }
-        let voices_hushed = audible != Audible::Voices || self.dip == 0.0;
-        let mut is_waiting = false;
+        let voices_hushed = self.are_voices_hushed(audible);
+        let mut is_waiting = stays_down && self.dip.is_down();
         self.moving.retain(|&id| {
             let (spec, left) = (self.params.spec(id), &mut self.ticks_left[id.index()]);
             let jumps = match spec.role {
                 Role::Voice | Role::Structural => voices_hushed,
+                // The matrix's amounts act only on the voices.
+                Role::Global if self.params.modulation.amounts.contains(&id) => voices_hushed,
                 Role::Global => audible == Audible::Nothing,
                 Role::Instant | Role::Rig => true,
             };
             if jumps || *left == 1 || self.values[id] == self.targets[id] {
                 // The voices stay down for the tick of the change, while their filters settle.
-                is_waiting |= spec.role == Role::Structural && self.dip == 0.0;
+                is_waiting |= spec.role == Role::Structural && self.dip.is_down();
                 (self.values[id], *left) = (self.targets[id], 0);
             } else if spec.is_smoothed() {
                 self.values[id] += (self.targets[id] - self.values[id]) / f32::from(*left);
@@ -102,7 +121,11 @@ impl Knobs {
             self.changed.insert(spec.section);
             *left > 0
         });
-        self.dip = (self.dip + if is_waiting { -self.dip_step } else { self.dip_step }).clamp(0.0, 1.0);
+        if is_waiting {
+            self.dip.lower();
+        } else {
+            self.dip.raise();
+        }
         std::mem::take(&mut self.changed)
     }
 }

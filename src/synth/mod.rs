@@ -9,6 +9,7 @@ pub mod event;
 pub mod function;
 mod keyboard;
 mod knobs;
+mod loader;
 mod output;
 pub mod patch;
 #[cfg(any(feature = "editor", test))]
@@ -24,24 +25,24 @@ mod tests;
 mod voice;
 
 use std::array::from_fn;
-use std::mem::swap;
 use std::sync::Arc;
 
 use clock::Clock;
-use design::{Design, Mailbox};
+use design::{Change, Design, Designs, Mailboxes};
 use event::{Event, Note, Transport};
+pub use keyboard::LiveTuning;
 use keyboard::{BANKS, Keyboard, Setting};
 use knobs::{Audible, Knobs};
-use output::Fader;
+pub use loader::Loader;
+use output::{Dip, Fader};
 use patch::Patch;
-use reverb::{Reverb, ReverbLoader};
+use reverb::Reverb;
 use voice::{Bank, Scene, Workspace};
 
 use crate::dsp::denormals::FlushToZero;
 use crate::dsp::lanes::{Block, LaneSet, SILENT_BLOCK, Width, sum_lanes, vectorized};
 use crate::dsp::noise::Color;
 use crate::dsp::{StereoTick, TICK};
-use crate::engines::recording::Playable;
 use crate::params::{Id, Params, Sections, params};
 
 /// Samples between an event and its sound, at every rate and setting.
@@ -57,9 +58,8 @@ pub struct Synth {
     rate: f32,
     params: &'static Params,
     knobs: Knobs,
-    design: Box<Design>,
+    designs: Designs,
     is_redesigned: bool,
-    mailbox: Arc<Mailbox>,
     clock: Clock,
     keyboard: Keyboard,
     banks: Box<[Bank]>,
@@ -71,27 +71,12 @@ pub struct Synth {
     reverb: Reverb,
     is_offline: bool,
     master: Fader,
+    /// Of all that is heard, around a change of sound.
+    output_dip: Dip,
     /// The last tick, how much of it has been handed out, and whether it is all zeros.
     ready: StereoTick,
     handed_out: usize,
     is_ready_silent: bool,
-}
-
-/// The other threads' half.
-pub struct Loader {
-    mailbox: Arc<Mailbox>,
-    reverb: ReverbLoader,
-    rate: f32,
-    playable: Option<Arc<Playable>>,
-}
-
-impl Loader {
-    /// Hands over all of the patch but its parameter values, which go through [`Synth::set`]. It may take a while,
-    /// and once it returns the synth's next tick has it.
-    pub fn load(&mut self, patch: &Patch) {
-        self.mailbox.post(Design::of(patch, self.rate, &mut self.playable));
-        self.reverb.load(&patch.values, patch.response.clone());
-    }
 }
 
 impl Synth {
@@ -100,19 +85,19 @@ impl Synth {
     }
 
     fn with_width(width: Width, rate: f32, patch: &Patch) -> (Self, Loader) {
-        let (knobs, mailbox) = (Knobs::new(rate, &patch.values), Arc::<Mailbox>::default());
+        let knobs = Knobs::new(rate, &patch.values);
+        let mailboxes = Arc::<Mailboxes>::default();
         let (reverb, reverb_loader) = Reverb::new(width, rate, &knobs.values, patch.response.clone());
         let mut workspace = Box::<Workspace>::default();
         let design = Design::of(patch, rate, &mut workspace.shared.recording);
-        let playable = design.recording.clone();
+        let loader = Loader::new(mailboxes.clone(), reverb_loader, rate, design.recording.clone());
         let synth = Self {
             width,
             rate,
             params: params(),
             knobs,
-            design,
+            designs: Designs::new(design, mailboxes),
             is_redesigned: false,
-            mailbox: mailbox.clone(),
             clock: Clock::new(rate),
             keyboard: Keyboard::default(),
             banks: (0..BANKS).map(|_| Bank::new(rate)).collect(),
@@ -123,23 +108,34 @@ impl Synth {
             reverb,
             is_offline: false,
             master: Fader(1.0),
+            output_dip: Dip::new(rate),
             ready: SILENCE,
             handed_out: 0,
             is_ready_silent: true,
         };
-        (synth, Loader { mailbox, reverb: reverb_loader, rate, playable })
+        (synth, loader)
     }
 
     /// Sets a parameter, in plain units. It is smoothed if anything is sounding. Cheap enough for every sample.
     pub fn set(&mut self, id: Id, value: f32) {
+        // A new sound's values come first, so that they cannot overwrite a later one.
+        self.collect_designs();
         self.knobs.set(id, value);
     }
 
     /// Takes an event at the sample that `process` has reached.
     pub fn send(&mut self, event: Event) {
-        self.collect_design();
-        let (values, key_map) = (self.knobs.targets(), self.design.key_map.as_ref());
-        self.keyboard.send(event, Setting { params: self.params, values, key_map, onset: self.handed_out });
+        self.collect_designs();
+        self.with_keyboard(|keyboard, setting| keyboard.send(event, setting));
+    }
+
+    /// Puts a tuning in the place of the patch's, reference pitch included, or with `None` returns to the patch's.
+    /// Sounding notes follow.
+    #[cfg_attr(not(test), allow(dead_code, reason = "for the plugin's MTS-ESP client"))]
+    pub fn retune(&mut self, tuning: Option<&LiveTuning>) {
+        self.collect_designs();
+        let reference = self.knobs.values[self.params.tuning.reference];
+        self.with_keyboard(|keyboard, setting| keyboard.retune(tuning, reference, setting));
     }
 
     /// Gives the host's time at the sample that `process` has reached.
@@ -170,11 +166,13 @@ impl Synth {
     pub fn reset(&mut self) {
         self.keyboard.reset();
         self.reverb.reset();
+        self.take_over();
         self.clock = Clock::new(self.rate);
         (self.ready, self.handed_out, self.is_ready_silent, self.is_sounding) = (SILENCE, 0, true, false);
     }
 
-    /// The next note that has stopped sounding. Every note-on is answered once.
+    /// The next note that has stopped sounding. A note with an id is answered once. Notes without one are answered
+    /// when the last on their key has stopped.
     pub fn pop_ended(&mut self) -> Option<Note> {
         self.keyboard.pop_ended()
     }
@@ -202,25 +200,87 @@ impl Synth {
         self.keyboard.pool.banks.iter().any(|seats| !seats.notes.live.is_empty())
     }
 
-    fn collect_design(&mut self) {
-        self.mailbox.collect(|new| {
-            swap(&mut self.design, new);
-            // The old design keeps its recording alive, so this never frees one.
-            self.workspace.shared.recording.clone_from(&self.design.recording);
-            self.is_redesigned = true;
-        });
+    fn audible(&self) -> Audible {
+        match (self.is_sounding, self.reverb.is_silent()) {
+            (true, _) => Audible::Voices,
+            (false, false) => Audible::Reverb,
+            (false, true) => Audible::Nothing,
+        }
+    }
+
+    /// New notes follow the latest settings, even while the sound is still on its way to them.
+    fn with_keyboard(&mut self, work: impl FnOnce(&mut Keyboard, Setting)) {
+        let setting = Setting {
+            params: self.params,
+            values: self.knobs.targets(),
+            key_map: self.designs.newest().key_map.as_ref(),
+            rate: self.rate,
+            tick_start: self.clock.samples,
+            onset: self.handed_out,
+        };
+        work(&mut self.keyboard, setting);
+    }
+
+    #[inline]
+    fn collect_designs(&mut self) {
+        if self.designs.has_mail() {
+            self.designs.collect(&mut self.knobs);
+            if self.audible() == Audible::Nothing && !self.has_voices() {
+                self.take_over();
+            }
+        }
+    }
+
+    fn take_over(&mut self) {
+        self.designs.take_over();
+        // The old design keeps its recording alive, so this never frees one.
+        self.workspace.shared.recording.clone_from(&self.designs.playing.recording);
+        self.is_redesigned = true;
+    }
+
+    /// Moves towards the latest design and values by one tick, and returns the sections in which values changed.
+    fn follow_changes(&mut self, audible: Audible) -> Sections {
+        self.reverb.keeps_response = false;
+        let changed = match self.designs.change {
+            None => self.knobs.advance(audible, false),
+            Some(Change::Sound) if audible != Audible::Nothing && !self.output_dip.is_down() => {
+                self.reverb.keeps_response = true;
+                self.output_dip.lower();
+                return Sections::NONE;
+            }
+            Some(Change::Sound) => {
+                self.take_over();
+                // The old tail could be far louder under the new mix, response and master gain.
+                self.reverb.reset();
+                self.with_keyboard(Keyboard::restart);
+                self.is_sounding = false;
+                self.knobs.advance(Audible::Nothing, false)
+            }
+            Some(Change::Structural) if !self.knobs.are_voices_hushed(audible) => {
+                self.knobs.hush();
+                Sections::NONE
+            }
+            Some(change) => {
+                self.take_over();
+                self.knobs.advance(audible, change == Change::Structural)
+            }
+        };
+        if audible == Audible::Nothing {
+            self.output_dip.open();
+        } else {
+            self.output_dip.raise();
+        }
+        changed
     }
 
     fn tick(&mut self) {
         let _flushing = FlushToZero::enable();
-        self.collect_design();
-        let audible = match (self.is_sounding, self.reverb.is_silent()) {
-            (true, _) => Audible::Voices,
-            (false, false) => Audible::Reverb,
-            (false, true) => Audible::Nothing,
-        };
-        let changed = self.knobs.advance(audible);
-        self.keyboard.configure(self.params, self.knobs.targets());
+        #[cfg(test)]
+        let _watching = crate::dsp::faults::Watch::start();
+        self.collect_designs();
+        let audible = self.audible();
+        let changed = self.follow_changes(audible);
+        self.with_keyboard(Keyboard::advance);
         self.clock.begin_tick(self.params, &self.knobs.values);
         let has_voices = self.has_voices();
         let sent;
@@ -231,7 +291,7 @@ impl Synth {
         self.reverb.process(&self.knobs.values, self.clock.tempo, self.is_offline, sent.as_ref(), &mut self.ready);
         self.is_ready_silent = audible == Audible::Nothing && !has_voices;
         if !self.is_ready_silent {
-            let gain = 10f32.powf(self.knobs.values[self.params.source.master_gain] / 20.0);
+            let gain = 10f32.powf(self.knobs.values[self.params.source.master_gain] / 20.0) * self.output_dip.gain();
             if audible == Audible::Nothing {
                 self.master = Fader(gain);
             }
@@ -245,10 +305,11 @@ impl Synth {
         let scene = Scene {
             width: self.width,
             rate: self.rate,
+            reference: self.keyboard.reference(self.knobs.values[self.params.tuning.reference]),
             params: self.params,
             knobs: &self.knobs,
             changed: if std::mem::take(&mut self.is_redesigned) { Sections::ALL } else { changed },
-            design: &self.design,
+            design: &self.designs.playing,
             clock: &self.clock,
             channels: &self.keyboard.channels,
             noise_colors: &self.noise_colors,

@@ -1,4 +1,4 @@
-//! The last stage: master gain, and a ceiling that protects ears and speakers.
+//! The last stage: master gain, dips, and a ceiling that protects ears and speakers.
 
 use crate::dsp::{StereoTick, TICK};
 
@@ -6,6 +6,44 @@ use crate::dsp::{StereoTick, TICK};
 const KNEE: f32 = 4.0;
 /// Just under +24 dBFS.
 const CEILING: f32 = 15.8;
+
+/// A dip takes this many seconds to go down, and as long to come back.
+const DIP_TIME: f32 = 0.004;
+
+/// A short fade out and in, which hides a change that would click.
+pub struct Dip {
+    ticks: u16,
+    /// From 0 at the bottom to `ticks`.
+    height: u16,
+}
+
+impl Dip {
+    pub fn new(rate: f32) -> Self {
+        let ticks = (DIP_TIME * rate / TICK as f32).ceil() as u16;
+        Self { ticks, height: ticks }
+    }
+
+    pub fn lower(&mut self) {
+        self.height = self.height.saturating_sub(1);
+    }
+
+    pub fn raise(&mut self) {
+        self.height = (self.height + 1).min(self.ticks);
+    }
+
+    pub fn open(&mut self) {
+        self.height = self.ticks;
+    }
+
+    pub fn is_down(&self) -> bool {
+        self.height == 0
+    }
+
+    pub fn gain(&self) -> f32 {
+        let share = f32::from(self.height) / f32::from(self.ticks);
+        share * share * (3.0 - 2.0 * share)
+    }
+}
 
 /// A gain that slides through each tick.
 pub struct Fader(pub f32);

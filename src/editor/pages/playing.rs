@@ -118,9 +118,12 @@ impl Canvas<'_> {
     }
 
     fn unison_panel(&mut self, rect: Rect) {
-        let (mut body, ids) = (self.panel(rect, "Unison").body, &params().unison);
+        let (panel, ids) = (self.panel(rect, "Unison"), &params().unison);
+        let mut body = panel.body;
         let well =
             body.cut_right(body.width() * 0.48, GAP).with_min_y(rect.top() + GAP).with_max_y(rect.bottom() - GAP);
+        let phase = panel.header.with_max_x(body.right());
+        self.dimmed(self.get(ids.count) == 1.0, |c| c.segments(phase, ids.phase.id));
         let [count, detune, width] = body.columns(0.0);
         self.knob(count, ids.count);
         self.dimmed(self.get(ids.count) == 1.0, |c| c.knobs(detune.union(width), &[ids.detune, ids.width]));

@@ -1,26 +1,21 @@
-//! The state of the sixteen MIDI channels: controllers, pedals, bend and its range.
+//! The state of the sixteen MIDI channels: controllers, pedals, bend and tuning.
 
+use super::controller::*;
+use super::zones::Zones;
 use crate::params::{Params, Switch, Values};
+use crate::synth::event::Note;
+use crate::synth::route::{Route, Source};
 
-pub const MOD_WHEEL: u8 = 1;
-pub const DYNAMICS: u8 = 11;
-pub const SUSTAIN: u8 = 64;
-pub const SOSTENUTO: u8 = 66;
-pub const TIMBRE: u8 = 74;
-pub const ALL_SOUND_OFF: u8 = 120;
-pub const RESET_CONTROLLERS: u8 = 121;
-/// All notes off, and the mode messages that imply it.
-pub const ALL_NOTES_OFF: std::ops::RangeInclusive<u8> = 123..=127;
-const DATA_ENTRY: u8 = 6;
-const DATA_ENTRY_FINE: u8 = 38;
-const UNREGISTERED: std::ops::RangeInclusive<u8> = 98..=99;
-const REGISTERED_LOW: u8 = 100;
-const REGISTERED_HIGH: u8 = 101;
-
-/// Under MPE, the channel that acts on all notes.
-const MASTER: u8 = 0;
+/// Registered parameter numbers, high byte first.
+const BEND_RANGE: [u8; 2] = [0, 0];
+const FINE_TUNING: [u8; 2] = [0, 1];
+const COARSE_TUNING: [u8; 2] = [0, 2];
+const MPE_CONFIGURATION: [u8; 2] = [0, 6];
 const NO_PARAMETER: [u8; 2] = [127; 2];
-const BEND_RANGE: [u8; 2] = [0; 2];
+/// The bend ranges that an MPE configuration message implies, in semitones.
+const MANAGER_BEND_RANGE: f32 = 2.0;
+const MEMBER_BEND_RANGE: f32 = 48.0;
+const MIDDLE: f32 = 64.0;
 
 /// The three things that MPE gives each note.
 #[derive(Clone, Copy, Default)]
@@ -31,47 +26,156 @@ pub struct Touch {
     pub timbre: f32,
 }
 
+/// Which of the mixer's controllers a patch routes itself, and so takes from their usual job.
+#[derive(Clone, Copy, Default)]
+pub struct Routed {
+    volume: bool,
+    expression: bool,
+    pan: bool,
+}
+
+impl Routed {
+    pub fn by(routes: &[Option<Route>]) -> Self {
+        let is_routed = |number| {
+            let source = Source::Controller(number);
+            routes.iter().flatten().any(|route| route.source == source || route.via == Some(source))
+        };
+        Self { volume: is_routed(VOLUME), expression: is_routed(EXPRESSION), pan: is_routed(PAN) }
+    }
+}
+
+/// RPN 2, in semitones, and RPN 1, as the byte and fraction that were sent.
+#[derive(Clone, Copy)]
+struct Detuning {
+    coarse: f32,
+    fine: f32,
+}
+
+impl Detuning {
+    const NONE: Self = Self { coarse: 0.0, fine: MIDDLE };
+}
+
 #[derive(Clone, Copy)]
 struct Channel {
     controls: [f32; 128],
+    /// The first 32 controllers without their fine parts, once they have been sent.
+    coarse: [Option<f32>; FINE as usize],
+    /// As gains.
+    volume: f32,
+    expression: f32,
+    /// -1 to 1.
+    pan: f32,
     bend: f32,
     pressure: f32,
+    /// One bit for each key that this channel's sostenuto pedal holds.
+    caught: u128,
     registered: [u8; 2],
     /// Set by RPN 0.
     bend_range: Option<f32>,
+    detuning: Option<Detuning>,
 }
 
 impl Channel {
-    const AT_REST: Self =
-        Self { controls: [0.0; 128], bend: 0.0, pressure: 0.0, registered: NO_PARAMETER, bend_range: None };
+    const AT_REST: Self = Self {
+        controls: [0.0; 128],
+        coarse: [None; FINE as usize],
+        volume: 1.0,
+        expression: 1.0,
+        pan: 0.0,
+        bend: 0.0,
+        pressure: 0.0,
+        caught: 0,
+        registered: NO_PARAMETER,
+        bend_range: None,
+        detuning: None,
+    };
+
+    fn set(&mut self, number: u8, value: f32) {
+        self.store(number, value);
+        if number < FINE {
+            self.coarse[usize::from(number)] = Some(value);
+        } else if let Some(&Some(coarse)) = self.coarse.get(usize::from(number - FINE)) {
+            // The fine part divides the step to the next byte, so a controller that has none keeps its values.
+            self.store(number - FINE, (coarse + value / 128.0).min(1.0));
+        }
+    }
+
+    fn store(&mut self, number: u8, value: f32) {
+        self.controls[usize::from(number & 127)] = value;
+        match number {
+            // General MIDI's curve: 40 log10 of the value, in decibels.
+            VOLUME => self.volume = value * value,
+            EXPRESSION => self.expression = value * value,
+            // By RP-036, 64 is the middle, and both 0 and 1 are hard left.
+            PAN => self.pan = ((value * 127.0 - MIDDLE) / (MIDDLE - 1.0)).clamp(-1.0, 1.0),
+            SOSTENUTO if value < 0.5 => self.caught = 0,
+            _ => {}
+        }
+    }
+
+    /// Lets go of what the hands and feet hold.
+    fn let_go(&mut self) {
+        self.set(SUSTAIN, 0.0);
+        self.set(SOSTENUTO, 0.0);
+        self.bend = 0.0;
+        self.pressure = 0.0;
+    }
+
+    fn reset_controllers(&mut self) {
+        for number in (0..ALL_SOUND_OFF).filter(|&number| !outlasts_reset(number)) {
+            self.set(number, 0.0);
+        }
+        self.set(EXPRESSION, 1.0);
+        self.let_go();
+        self.registered = NO_PARAMETER;
+    }
+}
+
+/// The parameters that describe the controller, as they were last seen.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Rig {
+    mpe: bool,
+    bend_range: f32,
+    member_bend_range: f32,
 }
 
 pub struct Channels {
     channels: [Channel; 16],
-    pub mpe: bool,
-    /// The parameters' ranges: for the wheel, and for MPE's members.
-    bend_ranges: [f32; 2],
+    pub zones: Zones,
+    rig: Rig,
 }
 
 impl Default for Channels {
     fn default() -> Self {
-        Self { channels: [Channel::AT_REST; 16], mpe: false, bend_ranges: [f32::NAN; 2] }
+        Self { channels: [Channel::AT_REST; 16], zones: Zones::NONE, rig: Rig::default() }
     }
 }
 
 impl Channels {
-    /// Follows the parameters. Changing a bend range takes it back from RPN 0.
+    /// Follows the parameters. Changing one takes it back from whatever a registered parameter has set.
     pub fn configure(&mut self, params: &Params, values: &Values) {
-        self.mpe = values.choice(params.rig.mpe) == Switch::On;
-        let ranges = [values[params.pitch.bend_range], values[params.rig.mpe_bend_range]];
-        if ranges != self.bend_ranges {
-            for number in 0..16 {
-                let kind = usize::from(self.is_member(number));
-                if ranges[kind] != self.bend_ranges[kind] {
-                    self.at_mut(number).bend_range = None;
-                }
+        let rig = Rig {
+            mpe: values.choice(params.rig.mpe) == Switch::On,
+            bend_range: values[params.pitch.bend_range],
+            member_bend_range: values[params.rig.mpe_bend_range],
+        };
+        let before = std::mem::replace(&mut self.rig, rig);
+        if rig == before {
+            return;
+        }
+        let old_zones = self.zones;
+        if rig.mpe != before.mpe {
+            self.zones = if rig.mpe { Zones::WHOLE_LOWER } else { Zones::NONE };
+        }
+        for number in 0..16 {
+            let has_new_range = if self.is_member(number) {
+                rig.member_bend_range != before.member_bend_range
+            } else {
+                rig.bend_range != before.bend_range
+            };
+            if has_new_range || old_zones.manager_of(number).is_some() != self.is_member(number) {
+                self.at_mut(number).bend_range = None;
             }
-            self.bend_ranges = ranges;
         }
     }
 
@@ -84,14 +188,15 @@ impl Channels {
         &mut self.channels[usize::from(channel & 15)]
     }
 
+    /// The channel that manages this one, or else one on which nothing has been sent.
     #[inline(always)]
-    pub fn is_member(&self, channel: u8) -> bool {
-        self.mpe && channel != MASTER
+    fn manager(&self, channel: u8) -> &Channel {
+        self.zones.manager_of(channel).map_or(&Channel::AT_REST, |manager| self.at(manager))
     }
 
-    /// Whether a message on `sender` acts on notes of `channel`.
-    pub fn reaches(&self, sender: u8, channel: u8) -> bool {
-        sender == channel || (self.mpe && sender == MASTER)
+    #[inline(always)]
+    pub fn is_member(&self, channel: u8) -> bool {
+        self.zones.manager_of(channel).is_some()
     }
 
     pub fn set_bend(&mut self, channel: u8, value: f32) {
@@ -102,26 +207,80 @@ impl Channels {
         self.at_mut(channel).pressure = value;
     }
 
+    /// Gives the sostenuto pedal these keys to hold, unless it is down already.
+    pub fn catch(&mut self, channel: u8, keys: u128) {
+        let state = self.at_mut(channel);
+        if state.controls[usize::from(SOSTENUTO)] < 0.5 {
+            state.caught = keys;
+        }
+    }
+
     pub fn set_control(&mut self, channel: u8, number: u8, value: f32) {
-        let (byte, state) = ((value * 127.0).round() as u8, self.at_mut(channel));
-        state.controls[usize::from(number & 127)] = value;
+        let byte = (value * 127.0).round() as u8;
+        let state = self.at_mut(channel);
+        state.set(number, value);
         match number {
             REGISTERED_HIGH => state.registered[0] = byte,
             REGISTERED_LOW => state.registered[1] = byte,
-            _ if UNREGISTERED.contains(&number) => state.registered = NO_PARAMETER,
-            DATA_ENTRY if state.registered == BEND_RANGE => self.set_bend_range(channel, byte.into()),
-            DATA_ENTRY_FINE if state.registered == BEND_RANGE => {
-                self.set_bend_range(channel, self.bend_range(channel).floor() + f32::from(byte.min(99)) / 100.0);
+            UNREGISTERED_LOW | UNREGISTERED_HIGH => state.registered = NO_PARAMETER,
+            DATA_ENTRY => self.enter(channel, byte),
+            DATA_ENTRY_FINE => self.enter_fine(channel, byte),
+            RESET_CONTROLLERS => {
+                let zones = self.zones;
+                for other in (0..16).filter(|&other| zones.reaches(channel, other)) {
+                    self.at_mut(other).reset_controllers();
+                }
             }
-            RESET_CONTROLLERS => *state = Channel { bend_range: state.bend_range, ..Channel::AT_REST },
             _ => {}
         }
     }
 
-    /// MPE's members share one range, whichever of them is told.
+    fn enter(&mut self, channel: u8, byte: u8) {
+        match self.at(channel).registered {
+            BEND_RANGE => self.set_bend_range(channel, byte.into()),
+            FINE_TUNING => self.detuning(channel).fine = byte.into(),
+            COARSE_TUNING => self.detuning(channel).coarse = f32::from(byte) - MIDDLE,
+            MPE_CONFIGURATION => self.configure_zone(channel, byte),
+            _ => {}
+        }
+    }
+
+    fn enter_fine(&mut self, channel: u8, byte: u8) {
+        match self.at(channel).registered {
+            BEND_RANGE => {
+                self.set_bend_range(channel, self.bend_range(channel).floor() + f32::from(byte.min(99)) / 100.0);
+            }
+            FINE_TUNING => {
+                let detuning = self.detuning(channel);
+                detuning.fine = detuning.fine.floor() + f32::from(byte) / 128.0;
+            }
+            _ => {}
+        }
+    }
+
+    fn detuning(&mut self, channel: u8) -> &mut Detuning {
+        self.at_mut(channel).detuning.get_or_insert(Detuning::NONE)
+    }
+
+    fn configure_zone(&mut self, manager: u8, members: u8) {
+        let Some(zones) = self.zones.configured(manager, members) else { return };
+        let before = std::mem::replace(&mut self.zones, zones);
+        for (state, number) in self.channels.iter_mut().zip(0..) {
+            if zones.zone_of(number) != before.zone_of(number) {
+                state.let_go();
+                state.bend_range = None;
+            }
+            if zones.zone_of(number) == Some(manager) {
+                state.bend_range = Some(if number == manager { MANAGER_BEND_RANGE } else { MEMBER_BEND_RANGE });
+            }
+        }
+    }
+
+    /// A zone's members share one range, whichever of them is told.
     fn set_bend_range(&mut self, channel: u8, semitones: f32) {
+        let manager = self.zones.manager_of(channel);
         for other in 0..16 {
-            if other == channel || (self.is_member(channel) && self.is_member(other)) {
+            if other == channel || (manager.is_some() && self.zones.manager_of(other) == manager) {
                 self.at_mut(other).bend_range = Some(semitones);
             }
         }
@@ -129,35 +288,63 @@ impl Channels {
 
     #[inline(always)]
     fn bend_range(&self, channel: u8) -> f32 {
-        self.at(channel).bend_range.unwrap_or(self.bend_ranges[usize::from(self.is_member(channel))])
+        let set = if self.is_member(channel) { self.rig.member_bend_range } else { self.rig.bend_range };
+        self.at(channel).bend_range.unwrap_or(set)
     }
 
     /// A controller as a note on this channel sees it.
     #[inline(always)]
     pub fn control(&self, channel: u8, number: u8) -> f32 {
-        let on = |channel| self.at(channel).controls[usize::from(number & 127)];
-        if self.mpe { on(channel).max(on(MASTER)) } else { on(channel) }
+        let index = usize::from(number & 127);
+        self.at(channel).controls[index].max(self.manager(channel).controls[index])
     }
 
-    pub fn is_down(&self, channel: u8, pedal: u8) -> bool {
-        self.control(channel, pedal) >= 0.5
+    /// Whether a pedal keeps the damper off this note's key.
+    pub fn is_pedalled(&self, note: Note) -> bool {
+        let caught = self.at(note.channel).caught | self.manager(note.channel).caught;
+        self.control(note.channel, SUSTAIN) >= 0.5 || caught >> (note.key & 127) & 1 == 1
+    }
+
+    /// The gain that volume and expression give a note on this channel.
+    #[inline(always)]
+    pub fn gain(&self, channel: u8, routed: Routed) -> f32 {
+        let (own, manager) = (self.at(channel), self.manager(channel));
+        let volume = if routed.volume { 1.0 } else { own.volume * manager.volume };
+        let expression = if routed.expression { 1.0 } else { own.expression * manager.expression };
+        volume * expression
+    }
+
+    /// -1 to 1.
+    #[inline(always)]
+    pub fn pan(&self, channel: u8, routed: Routed) -> f32 {
+        if routed.pan { 0.0 } else { (self.at(channel).pan + self.manager(channel).pan).clamp(-1.0, 1.0) }
     }
 
     #[inline(always)]
     pub fn own_touch(&self, channel: u8) -> Touch {
-        let state = self.at(channel);
-        Touch { bend: state.bend, pressure: state.pressure, timbre: state.controls[usize::from(TIMBRE)] }
+        touch(self.at(channel))
     }
 
-    /// What the master channel adds to a note on this one.
+    /// What the zone's manager adds to a note on this channel.
     #[inline(always)]
-    pub fn master_touch(&self, channel: u8) -> Touch {
-        if self.is_member(channel) { self.own_touch(MASTER) } else { Touch::default() }
+    pub fn manager_touch(&self, channel: u8) -> Touch {
+        touch(self.manager(channel))
     }
 
-    /// The bend in semitones of a note whose own channel is bent by `own`.
+    /// How far bend and tuning move a note whose own channel is bent by `own`, in semitones.
     #[inline(always)]
     pub fn semitones(&self, channel: u8, own: f32) -> f32 {
-        own * self.bend_range(channel) + self.master_touch(channel).bend * self.bend_range(MASTER)
+        let manager = self.manager(channel);
+        let bend = own * self.bend_range(channel) + manager.bend * manager.bend_range.unwrap_or(self.rig.bend_range);
+        // Sequencers send a tuning on every channel, so a member's own takes the place of its manager's.
+        match self.at(channel).detuning.or(manager.detuning) {
+            Some(Detuning { coarse, fine }) => bend + coarse + (fine - MIDDLE) / MIDDLE,
+            None => bend,
+        }
     }
+}
+
+#[inline(always)]
+fn touch(state: &Channel) -> Touch {
+    Touch { bend: state.bend, pressure: state.pressure, timbre: state.controls[usize::from(TIMBRE)] }
 }

@@ -1,29 +1,40 @@
 //! Turns keys, pedals and controllers into voices.
 
 mod channels;
+mod controller;
+mod glide;
 mod pool;
+mod repeats;
+mod restart;
 mod seats;
 #[cfg(test)]
 mod tests;
+mod tuning;
+mod zones;
 
 use std::collections::VecDeque;
 
 use arrayvec::ArrayVec;
-pub use channels::Channels;
-use channels::{ALL_NOTES_OFF, ALL_SOUND_OFF, RESET_CONTROLLERS, SOSTENUTO, SUSTAIN};
+pub use channels::{Channels, Routed};
+use controller::{ALL_NOTES_OFF, ALL_SOUND_OFF, RESET_CONTROLLERS, SOSTENUTO, SUSTAIN};
+use glide::{Chord, Origin};
 pub use pool::BANKS;
 use pool::{Entrance, Pool};
 use seats::{Expressions, Press, Seat};
 pub use seats::{Seats, unison_place};
+pub use tuning::LiveTuning;
 
-use super::event::{Event, Note, NoteFilter};
+use super::event::{Event, Expression, Note};
 use super::route::Route;
 use super::scale::KeyMap;
-use super::temperament::key_pitch;
+use crate::dsp::TICK;
 use crate::dsp::lanes::LaneSet;
-use crate::params::playing::{GlideMode, KeyMode, Priority};
+use crate::params::playing::KeyMode;
+use crate::params::voice::UnisonPhase;
 use crate::params::{Params, Values};
 
+/// Every note is held for this many seconds. Releases fall on ticks, which would decide a shorter one's level.
+const SHORTEST_NOTE: f32 = 0.005;
 /// Past this many keys down at once, the oldest is forgotten as one that a mono voice could return to.
 const MOST_KEYS_DOWN: usize = 256;
 /// Past this many ended notes that nobody has asked for, the oldest is dropped.
@@ -35,17 +46,36 @@ pub struct Setting<'a> {
     pub params: &'static Params,
     pub values: &'a Values,
     pub key_map: Option<&'a KeyMap>,
-    /// The sample within the coming tick.
+    pub rate: f32,
+    /// The coming tick's first sample, counted from the last reset.
+    pub tick_start: u64,
+    /// The sample within that tick.
     pub onset: usize,
+}
+
+impl Setting<'_> {
+    fn now(&self) -> u64 {
+        self.tick_start + self.onset as u64
+    }
+
+    fn seconds_since(&self, sample: u64) -> f32 {
+        self.now().saturating_sub(sample) as f32 / self.rate
+    }
 }
 
 pub struct Keyboard {
     pub pool: Pool,
     pub channels: Channels,
+    live_tuning: Box<Option<LiveTuning>>,
     /// Oldest first.
     down: ArrayVec<Press, MOST_KEYS_DOWN>,
     presses: u64,
-    last_pitch: Option<f32>,
+    last_played: Option<Seat>,
+    chord: Option<Chord>,
+    /// Whether a note may be waiting to make way for its repeat.
+    has_repeats: bool,
+    /// Whether a note may be waiting for its shortest length to pass.
+    has_short_notes: bool,
     ended: VecDeque<Note>,
 }
 
@@ -54,9 +84,13 @@ impl Default for Keyboard {
         Self {
             pool: Pool::default(),
             channels: Channels::default(),
+            live_tuning: Box::default(),
             down: ArrayVec::new(),
             presses: 0,
-            last_pitch: None,
+            last_played: None,
+            chord: None,
+            has_repeats: false,
+            has_short_notes: false,
             ended: VecDeque::with_capacity(MOST_ENDED),
         }
     }
@@ -74,15 +108,26 @@ impl Keyboard {
             self.free(bank, LaneSet::ALL);
         }
         self.pool.reset();
-        (self.channels, self.last_pitch) = (Channels::default(), None);
+        self.channels = Channels::default();
+        self.last_played = None;
+        self.chord = None;
+    }
+
+    /// Does what is due at the start of a tick.
+    pub fn advance(&mut self, setting: Setting) {
+        self.configure(setting);
+        if self.has_short_notes {
+            self.release_unheld(setting);
+        }
+        self.retire_repeated(setting);
     }
 
     /// Follows the parameters of the player's rig.
-    pub fn configure(&mut self, params: &Params, values: &Values) {
-        let was_mpe = self.channels.mpe;
-        self.channels.configure(params, values);
-        if was_mpe != self.channels.mpe {
-            self.release_unheld();
+    fn configure(&mut self, setting: Setting) {
+        let zones = self.channels.zones;
+        self.channels.configure(setting.params, setting.values);
+        if zones != self.channels.zones {
+            self.release_unheld(setting);
         }
     }
 
@@ -95,19 +140,18 @@ impl Keyboard {
     }
 
     pub fn send(&mut self, event: Event, setting: Setting) {
-        self.configure(setting.params, setting.values);
+        self.configure(setting);
         let within = |value: f32, least: f32| if value.is_nan() { 0.0 } else { value.clamp(least, 1.0) };
         match event {
             Event::NoteOn { note, velocity } => self.press(note, within(velocity, 0.0), setting),
             Event::NoteOff { notes, velocity } => self.lift(|note| notes.matches(note), within(velocity, 0.0), setting),
             Event::Choke { notes } => self.choke(|note| notes.matches(note)),
             Event::Expression { notes, kind, value } if value.is_finite() => {
-                let named = self.down.iter_mut().filter(|press| notes.matches(press.note));
-                named.for_each(|press| press.expressions.set(kind, value));
-                self.pool.each(names(notes), |bank, lane| bank.seats[lane].press.expressions.set(kind, value));
+                self.express(|note| notes.matches(note), kind, value);
             }
             Event::Modulation { notes, target, offset } if Route::can_target(target) => {
-                self.pool.each(names(notes), |bank, lane| bank.set_offset(lane, target, within(offset, -1.0)));
+                let is_named = |seat: &Seat| notes.matches(seat.press.note);
+                self.pool.each(is_named, |bank, lane| bank.set_offset(lane, target, within(offset, -1.0)));
             }
             Event::Bend { channel: channel @ ..16, value } => self.channels.set_bend(channel, within(value, -1.0)),
             Event::ChannelPressure { channel: channel @ ..16, value } => {
@@ -120,50 +164,56 @@ impl Keyboard {
         }
     }
 
+    fn express(&mut self, is_named: impl Fn(Note) -> bool, kind: Expression, value: f32) {
+        let named = self.down.iter_mut().filter(|press| is_named(press.note));
+        named.for_each(|press| press.expressions.set(kind, value));
+        let is_named = |seat: &Seat| is_named(seat.press.note);
+        self.pool.each(is_named, |bank, lane| bank.seats[lane].press.expressions.set(kind, value));
+    }
+
     fn control(&mut self, channel: u8, number: u8, value: f32, setting: Setting) {
-        let reached: [bool; 16] = std::array::from_fn(|other| self.channels.reaches(channel, other as u8));
-        let is_reached = |note: Note| reached[usize::from(note.channel)];
+        let zones = self.channels.zones;
+        let is_reached = |note: Note| zones.reaches(channel, note.channel);
         if number == SOSTENUTO && value >= 0.5 {
-            let channels = &self.channels;
-            let is_caught =
-                |seat: &Seat| is_reached(seat.press.note) && !channels.is_down(seat.press.note.channel, SOSTENUTO);
-            self.pool.each(is_caught, |bank, lane| bank.seats[lane].in_sostenuto = bank.seats[lane].key_down);
+            let reached = self.down.iter().filter(|press| is_reached(press.note));
+            self.channels.catch(channel, reached.fold(0, |keys, press| keys | 1 << press.note.key));
         }
         self.channels.set_control(channel, number, value);
+        let new_zones = self.channels.zones;
         match number {
-            SUSTAIN | SOSTENUTO | RESET_CONTROLLERS => self.release_unheld(),
+            SUSTAIN | SOSTENUTO => self.release_unheld(setting),
+            RESET_CONTROLLERS => {
+                self.express(is_reached, Expression::Pressure, 0.0);
+                self.release_unheld(setting);
+            }
             ALL_SOUND_OFF => self.choke(is_reached),
             _ if ALL_NOTES_OFF.contains(&number) => self.lift(is_reached, 0.0, setting),
+            // MPE ends the notes of channels that enter or leave a zone, whose keys may never be heard of again.
+            _ if new_zones != zones => {
+                self.lift(|note| new_zones.zone_of(note.channel) != zones.zone_of(note.channel), 0.0, setting);
+            }
             _ => {}
         }
     }
 
     fn press(&mut self, note: Note, velocity: f32, setting: Setting) {
-        let Setting { params, values, .. } = setting;
-        let pitch = (note.channel < 16).then(|| key_pitch(note.key, values, setting.key_map)).flatten();
-        let Some(pitch) = pitch else { return self.report_ended(note) };
-        let velocity = curved_velocity(velocity, values[params.keys.velocity_curve]);
+        let Some(pitch) = tuning::pitch_of(note, (*self.live_tuning).as_ref(), setting) else {
+            return self.report_ended(note);
+        };
         self.presses += 1;
         let press = Press { note, serial: self.presses, velocity, pitch, expressions: Expressions::NONE };
 
-        // A key that is struck again lets go of its last note, pedal or not, unless the host tells the two apart.
-        let is_restruck = |seat: &Seat| {
-            let old = seat.press.note;
-            (old.channel, old.key) == (note.channel, note.key) && (old.id == note.id || !seat.key_down)
-        };
-        self.pool.each(is_restruck, |bank, lane| {
-            bank.seats[lane].key_down = false;
-            bank.notes.held.set(lane, false);
-        });
+        // A key that is struck again must have come up, unless the host tells the two notes apart.
+        self.pool.each(|seat| seat.press.note == note, |bank, lane| bank.seats[lane].key_down = false);
+        self.release_unheld(setting);
         let oldest = self.down.first().filter(|_| self.down.is_full()).map(|press| press.serial);
         self.forget_keys(|old| old.note == note || Some(old.serial) == oldest);
+        if note.id.is_none() {
+            self.ended.retain(|ended| *ended != note);
+        }
         let overlaps = !self.down.is_empty();
         self.down.push(press);
-        if values.choice(params.keys.mode) == KeyMode::Poly {
-            self.start(press, overlaps, setting);
-        } else {
-            self.follow_priority(overlaps, setting);
-        }
+        self.play(press, overlaps, setting);
     }
 
     fn lift(&mut self, is_named: impl Fn(Note) -> bool, velocity: f32, setting: Setting) {
@@ -175,11 +225,12 @@ impl Keyboard {
         }
         let channels = &self.channels;
         self.pool.each(is_lifted, |bank, lane| {
-            let (seat, channel) = (bank.seats[lane], bank.seats[lane].press.note.channel);
+            let seat = bank.seats[lane];
+            let channel = seat.press.note.channel;
             let last_touch = channels.is_member(channel).then(|| channels.own_touch(channel));
             bank.seats[lane] = Seat { key_down: false, release_velocity: velocity, last_touch, ..seat };
         });
-        self.release_unheld();
+        self.release_unheld(setting);
     }
 
     fn choke(&mut self, is_named: impl Fn(Note) -> bool) {
@@ -188,64 +239,49 @@ impl Keyboard {
     }
 
     /// Releases every note that no key or pedal holds.
-    fn release_unheld(&mut self) {
-        let channels = &self.channels;
-        self.pool.each(
-            |seat| !seat.key_down,
-            |bank, lane| {
+    fn release_unheld(&mut self, setting: Setting) {
+        let shortest = (SHORTEST_NOTE * setting.rate) as u64;
+        self.has_short_notes = false;
+        for bank in &mut self.pool.banks {
+            for lane in bank.notes.held {
                 let seat = &bank.seats[lane];
-                let is_down = |pedal| channels.is_down(seat.press.note.channel, pedal);
-                if !(is_down(SUSTAIN) || (seat.in_sostenuto && is_down(SOSTENUTO))) {
+                if seat.key_down || self.channels.is_pedalled(seat.press.note) {
+                    continue;
+                }
+                if setting.tick_start + TICK as u64 / 2 < seat.started + shortest {
+                    self.has_short_notes = true;
+                } else {
                     bank.notes.held.set(lane, false);
                 }
-            },
-        );
-    }
-
-    /// In mono and legato, makes the right one of the keys that are down the only one that sounds.
-    fn follow_priority(&mut self, overlaps: bool, setting: Setting) {
-        let (keys, down) = (&setting.params.keys, self.down.iter().copied());
-        let chosen = match setting.values.choice(keys.priority) {
-            Priority::Last => self.down.last().copied(),
-            Priority::Lowest => down.rev().min_by_key(|press| press.note.key),
-            Priority::Highest => down.max_by_key(|press| press.note.key),
-        };
-        let Some(chosen) = chosen else { return };
-        let fingered = self.pool.sounding().map(|(bank, lane)| bank.seats[lane]).filter(|seat| seat.key_down);
-        match fingered.map(|seat| seat.press).max_by_key(|press| press.serial) {
-            Some(playing) if playing.serial == chosen.serial => {}
-            Some(playing) if setting.values.choice(keys.mode) == KeyMode::Legato => {
-                self.pool.fade(|seat| seat.press.serial != playing.serial);
-                self.pool.each(
-                    |_| true,
-                    |bank, lane| {
-                        bank.seats[lane].press = chosen;
-                        Pool::aim(bank, lane, chosen, bank.pitch[lane] + bank.glide[lane]);
-                    },
-                );
-                self.last_pitch = Some(chosen.pitch);
-                self.retire(playing);
-            }
-            _ => {
-                let gliding = self.pool.sounding().next().map(|(bank, lane)| bank.pitch[lane] + bank.glide[lane]);
-                self.last_pitch = gliding.or(self.last_pitch);
-                self.pool.fade(|_| true);
-                self.start(chosen, overlaps, setting);
             }
         }
+    }
+
+    fn start(&mut self, press: Press, origin: Option<Origin>, setting: Setting) {
+        self.seat(Seat::of(press), origin, setting);
     }
 
     /// Every note gets lanes of its own, even when it steals: nothing of the last note is left to click.
-    fn start(&mut self, press: Press, overlaps: bool, Setting { params, values, onset, .. }: Setting) {
-        let glides = overlaps || values.choice(params.keys.glide_mode) == GlideMode::Always;
-        let from_pitch = self.last_pitch.replace(press.pitch).filter(|_| glides).unwrap_or(press.pitch);
+    fn seat(&mut self, seat: Seat, origin: Option<Origin>, setting: Setting) {
+        let Setting { params, values, onset, .. } = setting;
         let copies = values[params.unison.count] as usize;
         self.pool.make_room(values[params.keys.voices] as usize, copies);
+        let repeat = self.repeat(&seat, setting);
+        let entrance = Entrance {
+            onset,
+            velocity: curved_velocity(seat.press.velocity, values[params.keys.velocity_curve]),
+            from_pitch: origin.map_or(seat.press.pitch, |origin| self.pitch_from(origin, &seat)),
+            copies,
+            is_aligned: values.choice(params.unison.phase) == UnisonPhase::Aligned,
+            polarity: repeat.polarity,
+        };
+        let seat = Seat { started: setting.now(), series: repeat.series, ..seat };
         for copy in 0..copies {
             let (bank, lane) = self.pool.vacancy();
             self.free(bank, LaneSet(1 << lane));
-            self.pool.seat((bank, lane), press, Entrance { onset, from_pitch, copies }, copy);
+            self.pool.seat((bank, lane), seat, entrance, copy);
         }
+        self.last_played = Some(seat);
     }
 
     /// Takes back lanes whose sound has ended.
@@ -259,6 +295,9 @@ impl Keyboard {
                 seats.offsets.clear();
             }
             let Seat { press, is_first, .. } = seats.seats[lane];
+            if let Some(last) = self.last_played.as_mut().filter(|last| last.press.serial == press.serial) {
+                *last = seats.seats[lane];
+            }
             // Another copy stands for the note from now on.
             let mut vacant = is_first;
             self.pool.each(
@@ -280,8 +319,10 @@ impl Keyboard {
 
     /// Tells the host that a note is over, once its key is up and its last lane is free.
     fn retire(&mut self, press: Press) {
-        let is_down = self.down.iter().any(|other| other.serial == press.serial);
-        if !is_down && !self.pool.live().any(|(bank, lane)| bank.seats[lane].press.serial == press.serial) {
+        // Without an id, the host would take the end of one note for the end of every note on its key.
+        let is_same =
+            |other: &Press| other.serial == press.serial || (press.note.id.is_none() && other.note == press.note);
+        if !self.down.iter().any(is_same) && !self.pool.live().any(|(bank, lane)| is_same(&bank.seats[lane].press)) {
             self.report_ended(press.note);
         }
     }
@@ -292,8 +333,4 @@ impl Keyboard {
         }
         self.ended.push_back(note);
     }
-}
-
-fn names(filter: NoteFilter) -> impl Fn(&Seat) -> bool {
-    move |seat| filter.matches(seat.press.note)
 }

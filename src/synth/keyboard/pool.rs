@@ -14,9 +14,15 @@ pub const BANKS: usize = MOST_SOUNDING / LANES + 2;
 pub struct Entrance {
     /// The sample within the coming tick.
     pub onset: usize,
+    /// After the curve.
+    pub velocity: f32,
     /// The pitch that it glides from.
     pub from_pitch: f32,
     pub copies: usize,
+    /// Whether all copies start in one phase.
+    pub is_aligned: bool,
+    /// 1 or -1.
+    pub polarity: f32,
 }
 
 pub struct Pool {
@@ -33,8 +39,12 @@ impl Default for Pool {
 
 impl Pool {
     pub fn reset(&mut self) {
-        self.banks.fill_with(Seats::default);
+        self.clear();
         self.started = 0;
+    }
+
+    pub fn clear(&mut self) {
+        self.banks.fill_with(Seats::default);
     }
 
     /// Every live lane, with its bank.
@@ -61,8 +71,18 @@ impl Pool {
         }
     }
 
+    /// Fades notes out as quickly as is free of clicks.
     pub fn fade(&mut self, test: impl Fn(&Seat) -> bool) {
-        self.each(test, |bank, lane| bank.fading.set(lane, true));
+        self.fade_over(0.0, test);
+    }
+
+    pub fn fade_over(&mut self, seconds: f32, test: impl Fn(&Seat) -> bool) {
+        for bank in &mut self.banks {
+            for lane in bank.notes.live.filter(|&lane| test(&bank.seats[lane])) {
+                bank.fading.set(lane, true);
+                bank.fade_time[lane] = seconds;
+            }
+        }
     }
 
     /// Fades notes out until one more fits: released ones first, then those that only a pedal holds, oldest first.
@@ -88,23 +108,27 @@ impl Pool {
         free.or_else(|| fading.min_by_key(loss)).unwrap_or_default()
     }
 
-    pub fn seat(&mut self, (bank, lane): (usize, usize), press: Press, entrance: Entrance, copy: usize) {
-        let (bank, seed) = (&mut self.banks[bank], random::seed(self.started));
+    pub fn seat(&mut self, (bank, lane): (usize, usize), seat: Seat, entrance: Entrance, copy: usize) {
+        let bank = &mut self.banks[bank];
+        let seed = random::seed(self.started);
         self.started = self.started.wrapping_add(1);
-        bank.seats[lane] = Seat { press, is_first: copy == 0, key_down: true, ..Seat::default() };
+        bank.seats[lane] = Seat { is_first: copy == 0, ..seat };
         let notes = &mut bank.notes;
         for set in [&mut notes.live, &mut notes.fresh, &mut notes.held] {
             set.set(lane, true);
         }
-        (notes.onset[lane], notes.velocity[lane]) = (entrance.onset as f32, press.velocity);
-        (notes.seed[lane], notes.start_phase[lane]) = (seed, if copy == 0 { 0 } else { seed.rotate_left(16) });
+        notes.onset[lane] = entrance.onset as f32;
+        notes.velocity[lane] = entrance.velocity;
+        notes.seed[lane] = seed;
+        notes.start_phase[lane] = if copy == 0 || entrance.is_aligned { 0 } else { seed.rotate_left(16) };
         (bank.detune_place[lane], bank.stereo_place[lane]) = unison_place(copy, entrance.copies);
-        bank.share[lane] = (entrance.copies as f32).sqrt().recip();
+        bank.share[lane] = entrance.polarity / (entrance.copies as f32).sqrt();
+        bank.power[lane] = 0.0;
         bank.fading.set(lane, false);
         for row in &mut bank.offsets {
             (row.wanted[lane], row.smoothed[lane]) = (0.0, 0.0);
         }
-        Self::aim(bank, lane, press, entrance.from_pitch);
+        Self::aim(bank, lane, seat.press, entrance.from_pitch);
     }
 
     /// Points a lane at a press's pitch, to glide there from `from_pitch`.

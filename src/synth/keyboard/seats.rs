@@ -2,7 +2,8 @@
 
 use arrayvec::ArrayVec;
 
-use super::channels::{Channels, DYNAMICS, MOD_WHEEL, TIMBRE, Touch};
+use super::channels::{Channels, Touch};
+use super::controller::{EXPRESSION, MOD_WHEEL, TIMBRE};
 use crate::dsp::lanes::{LANES, LaneSet, Lanes};
 use crate::engines::{MOST_OVERRIDES, Notes};
 use crate::params::Id;
@@ -16,6 +17,7 @@ pub struct Press {
     pub note: Note,
     /// Counts presses, and so tells apart notes that the host names alike.
     pub serial: u64,
+    /// As played, before the curve.
     pub velocity: f32,
     /// After tuning, as a fractional MIDI note number.
     pub pitch: f32,
@@ -57,7 +59,10 @@ pub struct Seat {
     /// The first of a note's unison copies stands for them all.
     pub is_first: bool,
     pub key_down: bool,
-    pub in_sostenuto: bool,
+    /// The sample at which the note began, counted from the last reset.
+    pub started: u64,
+    /// The serial of the latest note to repeat this one, or else its own.
+    pub series: u64,
     pub release_velocity: f32,
     /// Under MPE a released note keeps its last touch, since its channel may go to the next note.
     pub last_touch: Option<Touch>,
@@ -67,11 +72,16 @@ impl Default for Seat {
     fn default() -> Self {
         let note = Note { channel: 0, key: 60, id: None };
         let press = Press { note, serial: 0, velocity: 0.0, pitch: 60.0, expressions: Expressions::NONE };
-        Self { press, is_first: false, key_down: false, in_sostenuto: false, release_velocity: 0.0, last_touch: None }
+        Self { key_down: false, ..Self::of(press) }
     }
 }
 
 impl Seat {
+    pub fn of(press: Press) -> Self {
+        let series = press.serial;
+        Self { press, is_first: false, key_down: true, started: 0, series, release_velocity: 0.0, last_touch: None }
+    }
+
     #[inline(always)]
     fn own_touch(&self, channels: &Channels) -> Touch {
         self.last_touch.unwrap_or_else(|| channels.own_touch(self.press.note.channel))
@@ -87,11 +97,11 @@ impl Seat {
     #[inline(always)]
     pub fn gesture(&self, source: Source, channels: &Channels) -> f32 {
         let (channel, extra) = (self.press.note.channel, &self.press.expressions);
-        let touch = |part: fn(Touch) -> f32| part(self.own_touch(channels)) + part(channels.master_touch(channel));
+        let touch = |part: fn(Touch) -> f32| part(self.own_touch(channels)) + part(channels.manager_touch(channel));
         let value = match source {
             Source::ModWheel | Source::Controller(MOD_WHEEL) => channels.control(channel, MOD_WHEEL) + extra.vibrato,
             Source::Timbre | Source::Controller(TIMBRE) => touch(|touch| touch.timbre) + extra.timbre,
-            Source::Controller(DYNAMICS) => channels.control(channel, DYNAMICS) + extra.dynamics,
+            Source::Controller(EXPRESSION) => channels.control(channel, EXPRESSION) + extra.dynamics,
             Source::Controller(number) => channels.control(channel, number),
             Source::Pressure => touch(|touch| touch.pressure) + extra.pressure,
             Source::Bend => touch(|touch| touch.bend),
@@ -117,14 +127,22 @@ pub struct Seats {
     pub notes: Notes,
     /// Lanes that have been stolen or choked, and are on their way out.
     pub fading: LaneSet,
+    /// The seconds that each of those has to go in, if it need not hurry.
+    pub fade_time: Lanes,
     pub pitch: Lanes,
+    /// In semitones, as far as the voices have followed it.
+    pub bend: Lanes,
     /// Semitones still to glide, and how many there were at first.
     pub glide: Lanes,
     pub glide_span: Lanes,
-    /// Each unison copy's place, -1 to 1, in pitch and in the stereo field, and its share of the level.
+    /// Each unison copy's place, -1 to 1, in pitch and in the stereo field, and its signed share of the level.
     pub detune_place: Lanes,
     pub stereo_place: Lanes,
     pub share: Lanes,
+    /// What the voices report: their recent mean square, and their fundamental's frequency and phase.
+    pub power: Lanes,
+    pub hertz: Lanes,
+    pub turns: Lanes,
     pub offsets: ArrayVec<HostOffset, { MOST_OVERRIDES - MATRIX_SLOTS }>,
 }
 

@@ -71,11 +71,11 @@ fn legato_keeps_the_envelope_and_mono_restarts_it() {
 fn glide_takes_its_time_and_may_need_an_overlap() {
     let halfway = |settings: &str, overlap: bool| {
         let mut player = Player::new(&format!("glide.time=2 {settings}"));
-        player.on(81).wait(0.01);
+        player.on(81).wait(0.04);
         if !overlap {
             player.off(81);
         }
-        let sound = player.on(83).off(81).wait(1.1).mono().after(0.92);
+        let sound = player.on(83).off(81).wait(1.06).mono().after(0.98);
         (cents(sound.pitch(hertz(82)), hertz(81)) / 2.0).round() * 2.0
     };
     for mode in ["poly", "mono", "legato"] {

@@ -45,6 +45,8 @@ pub struct Reverb {
     /// What pre-delay and cuts add to the tail, unless the mix is 0.
     extra_tail: Option<usize>,
     awake: bool,
+    /// While set, the response stays as it is, whatever has been loaded.
+    pub keeps_response: bool,
 }
 
 /// The other threads' half.
@@ -86,6 +88,7 @@ impl Reverb {
             send: 1.0,
             extra_tail: None,
             awake: false,
+            keeps_response: false,
         };
         reverb.measure_tail(values);
         (reverb, ReverbLoader(workshop))
@@ -108,7 +111,9 @@ impl Reverb {
             (false, true) if sounding => Activity::Waking,
             _ => Activity::Idle,
         };
-        self.chamber.follow(values, tempo, offline, activity);
+        if !self.keeps_response {
+            self.chamber.follow(values, tempo, offline, activity);
+        }
         self.measure_tail(values);
         if activity == Activity::Idle {
             self.reset();
@@ -186,7 +191,12 @@ impl Reverb {
 impl ReverbLoader {
     /// Prepares the reverb for these values and this response, and returns once the audio thread can take it.
     pub fn load(&mut self, values: &Values, response: Option<Arc<Response>>) {
-        self.0.load(values, response.as_ref());
+        self.load_with(values, response, || ());
+    }
+
+    /// The same, with a call to `ready` once the slow part is over, just before the audio thread can take it.
+    pub fn load_with(&mut self, values: &Values, response: Option<Arc<Response>>, ready: impl FnOnce()) {
+        self.0.load(values, response.as_ref(), ready);
     }
 }
 

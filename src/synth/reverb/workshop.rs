@@ -81,15 +81,20 @@ impl Workshop {
     }
 
     /// Prepares on the caller's thread, unless it is what the audio thread has already.
-    pub fn load(&self, values: &Values, response: Option<&Arc<Response>>) {
+    /// `ready` is called just before the audio thread can have it.
+    pub fn load(&self, values: &Values, response: Option<&Arc<Response>>, ready: impl FnOnce()) {
         let design = Design::of(values, self.tempo(), response);
         let mut latest = self.latest();
-        if latest.design != design {
-            *latest = Latest { design: design.clone(), load: latest.load + 1 };
-            let load = latest.load;
+        if latest.design == design {
             drop(latest);
-            self.from_loader.post(self.prepare(&design, load));
+            return ready();
         }
+        *latest = Latest { design: design.clone(), load: latest.load + 1 };
+        let load = latest.load;
+        drop(latest);
+        let parcel = self.prepare(&design, load);
+        ready();
+        self.from_loader.post(parcel);
     }
 
     fn work(&self, mut errands: Consumer<Errand>) {

@@ -127,7 +127,7 @@ fn every_target_changes_the_sound() {
         let mut player = Player::with(Width::detect(), RATE, &patch);
         let mut play = |amount: f32| {
             player.synth.reset();
-            player.set("mod16.amount", amount).strike(0, 40, 0.7).wait(0.01).strike(0, 63, 0.7).wait(0.04);
+            player.set("mod16.amount", amount).strike(0, 40, 0.7).wait(0.035).strike(0, 63, 0.7).wait(0.04);
             player.off(40).off(63).wait(0.02).stereo()
         };
         assert!(!differ([0.0, 0.0].map(&mut play)), "{} does not repeat", spec.id);

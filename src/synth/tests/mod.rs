@@ -3,7 +3,9 @@
 mod automation;
 mod figures;
 mod fingerprints;
+mod finite;
 mod matrix;
 mod properties;
 mod sources;
+mod switching;
 mod voice;

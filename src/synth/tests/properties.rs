@@ -16,7 +16,7 @@ fn any_target(random: &mut Rng) -> Id {
 }
 
 /// Moves that share of the voices' parameters, half of them to an end of their range, and fills the matrix.
-fn any_patch(random: &mut Rng, share: f32) -> Patch {
+pub fn any_patch(random: &mut Rng, share: f32) -> Patch {
     let mut patch = Patch::default();
     for (id, spec) in params().all().filter(|(_, spec)| !spec.id.starts_with("reverb.")) {
         if random.f32() < share {
@@ -30,7 +30,7 @@ fn any_patch(random: &mut Rng, share: f32) -> Patch {
     patch
 }
 
-fn any_event(random: &mut Rng) -> Event {
+pub fn any_event(random: &mut Rng) -> Event {
     let note = Note { channel: random.u8(..3), key: random.u8(58..64), id: random.bool().then(|| random.i32(-2..6)) };
     let notes = NoteFilter {
         channel: (random.u8(..8) > 0).then_some(note.channel),
@@ -91,10 +91,13 @@ fn any_stream_of_events_ends_in_silence_with_every_note_answered() {
             player.synth.is_silent() && player.synth.voice_count() == 0 && player.synth.keys_down() == 0,
             "seed {seed}"
         );
-        while let Some(note) = player.synth.pop_ended() {
+        let ended = Vec::from_iter(std::iter::from_fn(|| player.synth.pop_ended()));
+        for note in &ended {
             unanswered
-                .swap_remove(unanswered.iter().position(|&other| other == note).expect("a note was answered twice"));
+                .swap_remove(unanswered.iter().position(|other| other == note).expect("a note was answered twice"));
         }
+        // One answer does for all the notes on a key that have no id.
+        unanswered.retain(|note| note.id.is_some() || !ended.contains(note));
         assert!(unanswered.is_empty(), "seed {seed}: {unanswered:?}");
     }
 }

@@ -52,10 +52,12 @@ impl Amp {
 
         let mut volume = Lanes::ZERO;
         for lane in seats.notes.live {
-            volume[lane] = seats.seats[lane].press.expressions.volume;
+            let press = &seats.seats[lane].press;
+            volume[lane] = press.expressions.volume * scene.channels.gain(press.note.channel, scene.design.routed);
         }
         self.volume = approach(self.volume.load(simd), volume.load(simd), follow).into();
-        let faded = only(seats.fading.mask(simd), (self.faded.load(simd) + tick.seconds(simd) / FADE_TIME).min(1.0));
+        let fade_step = tick.seconds(simd) / seats.fade_time.load(simd).max(FADE_TIME);
+        let faded = only(seats.fading.mask(simd), (self.faded.load(simd) + fade_step).min(1.0));
         // A note that is stolen before its first tick never sounds.
         let faded = seats.fading.and(tick.notes.fresh).mask(simd).select(splat(simd, 1.0), faded);
         self.faded = faded.into();

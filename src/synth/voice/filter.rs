@@ -9,6 +9,8 @@ use crate::params::voice::{self, FilterType};
 
 /// The cutoff is held below this share of the rate.
 const HIGHEST: f32 = 0.49;
+/// Enough to take the lowest cutoff there at any rate, and too few to overflow.
+const MOST_OCTAVES: f32 = 20.0;
 
 #[derive(Default)]
 pub struct VoiceFilter {
@@ -23,7 +25,8 @@ pub struct VoiceFilter {
 #[inline(always)]
 pub fn coefficients<S: Simd>(tick: &Tick, ids: &voice::Filter, semitones: Floats<S>) -> Coefficients<S> {
     let simd = semitones.simd;
-    let cutoff = (tick.get(simd, ids.cutoff) * exp2(semitones * (1.0 / 12.0))).max(2.0) * (1.0 / tick.rate);
+    let octaves = (semitones * (1.0 / 12.0)).min(MOST_OCTAVES);
+    let cutoff = (tick.get(simd, ids.cutoff) * exp2(octaves)).max(2.0) * (1.0 / tick.rate);
     let (zero, one) = (splat(simd, 0.0), splat(simd, 1.0));
     let (warp, damping) = (tan_pi(cutoff.min(HIGHEST)), one / tick.get(simd, ids.q));
     let a = decibels_to_gain(tick.get(simd, ids.gain) * 0.5);

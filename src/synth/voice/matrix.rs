@@ -12,7 +12,7 @@ use crate::engines::{MOST_OVERRIDES, Overrides, Tick};
 use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::{Id, Range, Sections, Taper};
 use crate::synth::keyboard::Seats;
-use crate::synth::route::Source;
+use crate::synth::route::{Route, Source};
 
 /// The key source reaches 1 this many semitones above middle C.
 const KEY_REACH: f32 = 60.0;
@@ -28,6 +28,8 @@ pub struct Matrix {
     functions: [(Lanes, Lanes); 2],
     /// The player's gestures as each slot's source and its scaler follow them.
     gestures: [[Lanes; 2]; MATRIX_SLOTS],
+    /// What each slot did in the last pass. The gestures of any other route are out of date.
+    followed: [Option<Route>; MATRIX_SLOTS],
 }
 
 /// [`Range::value_at`] for lanes.
@@ -112,12 +114,11 @@ impl Matrix {
                 offsets.push((row.target, row.smoothed));
             }
             for (slot, route) in scene.design.routes.iter().enumerate() {
-                let (Some(route), amount) = (route, tick.values[tick.params.modulation.amounts[slot]]) else {
-                    continue;
-                };
-                if amount == 0.0 {
-                    continue;
-                }
+                let amount = tick.values[tick.params.modulation.amounts[slot]];
+                let route = route.filter(|_| amount != 0.0);
+                let is_new = std::mem::replace(&mut self.followed[slot], route) != route;
+                let Some(route) = route else { continue };
+                let follow = if is_new { splat(simd, 1.0) } else { follow };
                 let mut offset = splat(simd, amount);
                 for (side, source) in [Some(route.source), route.via].into_iter().flatten().enumerate() {
                     offset *= self.read(tick, scene, seats, source, [slot, side], follow);

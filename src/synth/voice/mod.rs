@@ -4,6 +4,7 @@ mod amp;
 pub mod filter;
 mod lfo;
 mod matrix;
+mod meter;
 mod pitch;
 mod placement;
 mod sources;
@@ -34,6 +35,8 @@ const GESTURE_TIME: f32 = 0.006;
 pub struct Scene<'a> {
     pub width: Width,
     pub rate: f32,
+    /// The frequency of pitch 69.
+    pub reference: f32,
     pub params: &'static Params,
     pub knobs: &'a Knobs,
     pub changed: Sections,
@@ -135,7 +138,7 @@ impl Bank {
 
         let tick = scene.tick(&notes, &self.overrides[0]);
         let pitch = self.pitch.advance(&tick, scene, seats, age, follow);
-        let frequency = pitch::bounded(pitch::hertz(&tick, pitch) * self.placement.doppler(simd, &tick)).into();
+        let frequency = pitch::bounded(pitch::hertz(scene, pitch) * self.placement.doppler(simd, &tick)).into();
         notes.key = (notes.key.load(simd) + tick.get(simd, ids.pitch.transpose)).into();
 
         let tick = Tick { frequency: &frequency, changed, ..scene.tick(&notes, &self.overrides[0]) };
@@ -145,13 +148,16 @@ impl Bank {
             filter.process(&tick, ids, pitch, sound);
         }
         let (gain, finished) = self.amp.advance(&tick, scene, seats, &self.pitch, age, follow);
-        let (finished, send) = (finished.or(sound.finished), self.send.to(tick.get(simd, ids.amp.send), fresh));
+        meter::measure(&tick, seats, age, gain, &sound.mid);
+        self.placement.follow_pan(scene, seats, follow);
+        let finished = finished.or(sound.finished);
+        let send = self.send.to(tick.get(simd, ids.amp.send), fresh);
         if tick.any(send.value.simd_ne(1.0) | send.slope.simd_ne(0.0)) {
             let mut own = [SILENT_BLOCK; 2];
-            self.placement.mix(&tick, seats, gain, follow, sound, &mut own);
+            self.placement.mix(&tick, seats, gain, sound, &mut own);
             workspace.add_withholding(send, &own);
         } else {
-            self.placement.mix(&tick, seats, gain, follow, sound, &mut workspace.bus);
+            self.placement.mix(&tick, seats, gain, sound, &mut workspace.bus);
         }
         finished
     }

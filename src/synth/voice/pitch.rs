@@ -14,7 +14,6 @@ const DRIFT_SEED: i32 = 0x1b87_3593;
 
 #[derive(Default)]
 pub struct Pitch {
-    bend: Lanes,
     vibrato: Lfo,
     /// How many changes of course the drift has made.
     drifted: Lanes,
@@ -27,8 +26,8 @@ pub fn bounded<S: Simd>(hertz: Floats<S>) -> Floats<S> {
 }
 
 #[inline(always)]
-pub fn hertz<S: Simd>(tick: &Tick, pitch: Floats<S>) -> Floats<S> {
-    exp2((pitch - 69.0) * (1.0 / 12.0)) * tick.values[tick.params.tuning.reference]
+pub fn hertz<S: Simd>(scene: &Scene, pitch: Floats<S>) -> Floats<S> {
+    exp2((pitch - 69.0) * (1.0 / 12.0)) * scene.reference
 }
 
 impl Pitch {
@@ -47,7 +46,7 @@ impl Pitch {
         for lane in seats.notes.live {
             bend[lane] = seats.seats[lane].bend(scene.channels);
         }
-        self.bend = approach(self.bend.load(simd), bend.load(simd), follow).into();
+        seats.bend = approach(seats.bend.load(simd), bend.load(simd), follow).into();
 
         let step = seats.glide_span.load(simd) * tick.seconds(simd) / tick.get(simd, ids.keys.glide).max(1e-9);
         let glide = (seats.glide.load(simd).abs() - step).max(0.0).copysign(seats.glide.load(simd));
@@ -62,7 +61,7 @@ impl Pitch {
         if tick.in_use(ids.drift.pitch) {
             cents = self.drift(simd, tick, 0).mul_add(tick.get(simd, ids.drift.pitch), cents);
         }
-        let mut moved = cents.mul_add(0.01, tick.get(simd, ids.pitch.transpose)) + self.bend.load(simd) + glide;
+        let mut moved = cents.mul_add(0.01, tick.get(simd, ids.pitch.transpose)) + seats.bend.load(simd) + glide;
         if tick.in_use(ids.vibrato.depth) || !tick.notes.fresh.is_empty() {
             moved =
                 self.vibrato.advance(tick, scene.clock, VIBRATO, age).mul_add(tick.get(simd, ids.vibrato.depth), moved);

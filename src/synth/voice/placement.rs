@@ -2,6 +2,7 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
+use super::Scene;
 use super::matrix::approach;
 use crate::dsp::TICK;
 use crate::dsp::delay::DelayLines;
@@ -20,7 +21,9 @@ const SPEED_TIME: f32 = 0.02;
 
 pub struct Placement {
     gains: [Ramp; 2],
+    /// The note's own pan, and the controller's.
     pan: Lanes,
+    pull: Lanes,
     /// In samples; positive when the left ear is the far one.
     lag: Ramp,
     lines: DelayLines,
@@ -34,6 +37,7 @@ impl Placement {
         Self {
             gains: [Ramp::default(); 2],
             pan: Lanes::ZERO,
+            pull: Lanes::ZERO,
             lag: Ramp::default(),
             lines: DelayLines::new((rate * EAR_SPACING / SPEED_OF_SOUND) as usize + 4),
             distance: Lanes::ZERO,
@@ -62,30 +66,38 @@ impl Placement {
         splat(simd, SPEED_OF_SOUND) / speed.mul_add(tick.get(simd, ids.doppler), SPEED_OF_SOUND)
     }
 
+    /// Follows the pan that the player gives each note.
+    #[inline(always)]
+    pub fn follow_pan<S: Simd>(&mut self, scene: &Scene, seats: &Seats, follow: Floats<S>) {
+        let simd = follow.simd;
+        let [mut pan, mut pull] = [Lanes::ZERO; 2];
+        for lane in seats.notes.live {
+            let press = &seats.seats[lane].press;
+            pan[lane] = press.expressions.pan;
+            pull[lane] = scene.channels.pan(press.note.channel, scene.design.routed);
+        }
+        self.pan = approach(self.pan.load(simd), pan.load(simd), follow).into();
+        self.pull = approach(self.pull.load(simd), pull.load(simd), follow).into();
+    }
+
+    /// The pan controller draws every place, from -1 to 1, towards its side, so that at its ends all are there.
+    #[inline(always)]
+    fn pulled<S: Simd>(&self, place: Floats<S>) -> Floats<S> {
+        let pull = self.pull.load(place.simd);
+        place.mul_add(-pull.abs() + 1.0, pull)
+    }
+
     /// Adds the voices, at `gain`, to the left and right buses.
     #[inline(never)]
-    pub fn mix<S: Simd>(
-        &mut self,
-        tick: &Tick,
-        seats: &Seats,
-        gain: Floats<S>,
-        follow: Floats<S>,
-        sound: &Sound,
-        bus: &mut [Block; 2],
-    ) {
+    pub fn mix<S: Simd>(&mut self, tick: &Tick, seats: &Seats, gain: Floats<S>, sound: &Sound, bus: &mut [Block; 2]) {
         outlined!(gain.simd, {
             let (simd, ids) = (gain.simd, tick.params);
-            let mut pan = Lanes::ZERO;
-            for lane in seats.notes.live {
-                pan[lane] = seats.seats[lane].press.expressions.pan;
-            }
-            self.pan = approach(self.pan.load(simd), pan.load(simd), follow).into();
             let aside = tick.get(simd, ids.unison.width).mul_add(seats.stereo_place.load(simd), self.pan.load(simd));
             let [left_bus, right_bus] = bus;
             let buses = left_bus.iter_mut().zip(right_bus);
 
             if self.was_positioned {
-                let across = sin_pi(aside.mul_add(0.5, tick.get(simd, ids.position.azimuth) / 180.0));
+                let across = self.pulled(sin_pi(aside.mul_add(0.5, tick.get(simd, ids.position.azimuth) / 180.0)));
                 let distance = tick.get(simd, ids.position.distance);
                 let (square, offset) =
                     (distance.mul_add(distance, EAR_SPACING * EAR_SPACING / 4.0), distance * across * EAR_SPACING);
@@ -106,7 +118,8 @@ impl Placement {
                 return;
             }
 
-            let angle = unit((tick.get(simd, ids.amp.pan) + aside).mul_add(0.5, 0.5)) * 0.5;
+            let place = self.pulled((tick.get(simd, ids.amp.pan) + aside).max(-1.0).min(1.0));
+            let angle = place.mul_add(0.25, 0.25);
             let [mut left, mut right] = self.lines_to(tick, [gain * sin_pi(-angle + 0.5), gain * sin_pi(angle)]);
             for (((to_left, to_right), mid), side) in buses.zip(&sound.mid).zip(&sound.side) {
                 let (mut on_left, mut on_right) = (mid.load(simd), mid.load(simd));

@@ -1,7 +1,7 @@
 //! The sound as released: stored presets play one phrase, and must leave the fingerprints that they left then.
 //!
 //! Each line of `tests/fixtures/fingerprints.txt` names a preset in `tests/fixtures/sounds/`, any settings on top of
-//! it, and after a colon the fingerprint. Lines are only ever added. For a new parameter or choice, add a line that
+//! it (or `rate`, or a `shift` of the keys), and after a colon the fingerprint. Lines are only ever added. For a new parameter or choice, add a line that
 //! ends at its colon, and fill it in with `cargo test --lib record_new_fingerprints -- --ignored`.
 
 mod coverage;
@@ -31,6 +31,8 @@ struct Case {
     name: String,
     patch: Patch,
     rate: f64,
+    /// How many keys higher the phrase is played.
+    shift: u8,
     released: Option<Fingerprint>,
 }
 
@@ -46,16 +48,18 @@ impl Case {
         assert!(loaded.warnings.is_empty(), "{:?}", loaded.warnings);
         let mut patch = loaded.preset.patch;
         let mut rate = RATE;
+        let mut shift = 0;
         for word in words {
             match word.split_once('=').expect("a setting is id=value") {
                 ("rate", hertz) => rate = hertz.parse().unwrap(),
+                ("shift", keys) => shift = keys.parse().unwrap(),
                 (name, text) => {
                     let (id, value) = setting(name, text);
                     patch.values[id] = value;
                 }
             }
         }
-        Self { name: name.to_owned(), patch, rate, released: Fingerprint::parse(numbers) }
+        Self { name: name.to_owned(), patch, rate, shift, released: Fingerprint::parse(numbers) }
     }
 
     /// Three overlapping keys of which the last is neither the lowest nor the highest, then one alone under the pedal.
@@ -63,11 +67,12 @@ impl Case {
         let mut player = Player::with(width, self.rate, &self.patch);
         player.synth.set_transport(TRANSPORT);
         move_controllers(&mut player, 30);
-        player.frames(13).strike(CHANNEL, 43, 0.9).wait(0.09).strike(CHANNEL, 77, 0.45).wait(0.09);
-        player.strike(CHANNEL, 62, 0.7).wait(0.04);
+        let [low, high, middle, alone] = [43, 77, 62, 52].map(|key| key + self.shift);
+        player.frames(13).strike(CHANNEL, low, 0.9).wait(0.09).strike(CHANNEL, high, 0.45).wait(0.09);
+        player.strike(CHANNEL, middle, 0.7).wait(0.04);
         move_controllers(&mut player, 55);
-        player.wait(0.08).lift(CHANNEL, 62).wait(0.04).lift(CHANNEL, 43).wait(0.04).lift(CHANNEL, 77).wait(0.1);
-        player.strike(CHANNEL, 52, 0.8).wait(0.02).control(CHANNEL, 64, 127).lift(CHANNEL, 52).wait(0.1);
+        player.wait(0.08).lift(CHANNEL, middle).wait(0.04).lift(CHANNEL, low).wait(0.04).lift(CHANNEL, high).wait(0.1);
+        player.strike(CHANNEL, alone, 0.8).wait(0.02).control(CHANNEL, 64, 127).lift(CHANNEL, alone).wait(0.1);
         Fingerprint::of(&player.control(CHANNEL, 64, 0).wait(0.2).stereo())
     }
 

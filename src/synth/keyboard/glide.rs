@@ -1,0 +1,114 @@
+//! Where a new note's pitch comes from, and the one voice of mono and legato.
+
+use super::pool::Pool;
+use super::seats::{Press, Seat};
+use super::{Keyboard, Setting};
+use crate::params::playing::{GlideMode, KeyMode, Priority};
+
+/// Keys that go down within this many seconds of the first are one chord, and do not glide from each other.
+const CHORD_TIME: f32 = 0.03;
+
+/// A note that another can glide from.
+#[derive(Clone, Copy)]
+pub struct Origin {
+    pub seat: Seat,
+    /// Without its bend.
+    pub pitch: f32,
+}
+
+#[derive(Clone, Copy)]
+pub struct Chord {
+    /// The sample at which its first key went down.
+    began: u64,
+    /// What that key glided from, if it did.
+    origin: Option<Origin>,
+}
+
+impl Keyboard {
+    /// Sounds a key that has just gone down. `overlaps` says that another was down already.
+    pub(super) fn play(&mut self, press: Press, overlaps: bool, setting: Setting) {
+        let (keys, values) = (&setting.params.keys, setting.values);
+        let mode = values.choice(keys.mode);
+        let chord = match self.chord {
+            Some(chord) if setting.seconds_since(chord.began) < CHORD_TIME => chord,
+            _ => {
+                let slurs = mode == KeyMode::Legato && self.held_seat().is_some();
+                let glides = slurs || overlaps || values.choice(keys.glide_mode) == GlideMode::Always;
+                Chord { began: setting.now(), origin: self.last_played().filter(|_| glides) }
+            }
+        };
+        self.chord = Some(chord);
+        if mode == KeyMode::Poly {
+            self.start(press, chord.origin, setting);
+        } else {
+            self.follow_priority(chord.origin.is_some(), setting);
+        }
+    }
+
+    fn last_played(&self) -> Option<Origin> {
+        let last = self.last_played?;
+        let mut seats = self.pool.live().map(|(bank, lane)| &bank.seats[lane]);
+        let seat = *seats.find(|seat| seat.press.serial == last.press.serial).unwrap_or(&last);
+        Some(Origin { seat, pitch: seat.press.pitch })
+    }
+
+    /// The newest note that a key or a pedal holds.
+    fn held_seat(&self) -> Option<Seat> {
+        let held = self.pool.sounding().filter(|(bank, lane)| bank.notes.held.contains(*lane));
+        held.map(|(bank, lane)| bank.seats[lane])
+            .filter(|seat| seat.key_down || self.channels.is_pedalled(seat.press.note))
+            .max_by_key(|seat| (seat.key_down, seat.press.serial))
+    }
+
+    /// In mono and legato, makes the right one of the keys that are down the only one that sounds.
+    pub(super) fn follow_priority(&mut self, glides: bool, setting: Setting) {
+        let keys = &setting.params.keys;
+        let down = self.down.iter().copied();
+        let chosen = match setting.values.choice(keys.priority) {
+            Priority::Last => self.down.last().copied(),
+            Priority::Lowest => down.rev().min_by_key(|press| press.note.key),
+            Priority::Highest => down.max_by_key(|press| press.note.key),
+        };
+        let Some(chosen) = chosen else { return };
+        let is_legato = setting.values.choice(keys.mode) == KeyMode::Legato;
+        match self.held_seat() {
+            Some(held) if held.press.serial == chosen.serial => {}
+            // A key that is repeated under the pedal attacks again, since a slur to itself would not be heard.
+            Some(held) if is_legato && (held.key_down || held.press.note.key != chosen.note.key) => {
+                self.slur(held, chosen, glides);
+            }
+            _ => {
+                let sounding = self.pool.sounding().next();
+                let origin = sounding
+                    .map(|(bank, lane)| Origin { seat: bank.seats[lane], pitch: bank.pitch[lane] + bank.glide[lane] })
+                    .or_else(|| self.last_played());
+                self.pool.fade(|_| true);
+                self.start(chosen, origin.filter(|_| glides), setting);
+            }
+        }
+    }
+
+    fn slur(&mut self, from: Seat, to: Press, glides: bool) {
+        let arrival = Seat::of(to);
+        // The note may change to a channel with another bend. The glide takes up the difference.
+        let bend_lost = from.bend(&self.channels) - arrival.bend(&self.channels);
+        self.pool.fade(|seat| seat.press.serial != from.press.serial);
+        self.pool.each(
+            |_| true,
+            |bank, lane| {
+                let Seat { is_first, started, .. } = bank.seats[lane];
+                bank.seats[lane] = Seat { is_first, started, ..arrival };
+                bank.bend[lane] -= bend_lost;
+                let from_pitch = if glides { bank.pitch[lane] + bank.glide[lane] + bend_lost } else { to.pitch };
+                Pool::aim(bank, lane, to, from_pitch);
+            },
+        );
+        self.last_played = Some(arrival);
+        self.retire(from.press);
+    }
+
+    /// The pitch at which a new note must start, under its own bend, to sound where `origin` does.
+    pub(super) fn pitch_from(&self, origin: Origin, seat: &Seat) -> f32 {
+        origin.pitch + (origin.seat.bend(&self.channels) - seat.bend(&self.channels))
+    }
+}

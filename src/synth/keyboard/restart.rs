@@ -1,0 +1,64 @@
+//! Carries the held notes over to a new sound.
+//!
+//! They start again, since a voice's state means nothing under other settings: its envelopes would be at any stage,
+//! and its unison, tuning and key mode would be the old sound's.
+
+use std::cmp::Reverse;
+
+use arrayvec::ArrayVec;
+
+use super::pool::{BANKS, MOST_SOUNDING};
+use super::seats::{Press, Seat};
+use super::tuning::pitch_of;
+use super::{Keyboard, Setting};
+use crate::dsp::lanes::LANES;
+use crate::params::playing::KeyMode;
+
+/// A pedal may hold dozens of notes that have long died away. No more are struck at once than two hands could.
+const MOST_PEDALLED: usize = 10;
+
+impl Keyboard {
+    /// Cuts every voice, so the output must be faded out.
+    pub fn restart(&mut self, setting: Setting) {
+        let Setting { params, values, .. } = setting;
+        let mut cut = ArrayVec::<Press, { BANKS * LANES }>::new();
+        let mut held = ArrayVec::<Seat, { BANKS * LANES }>::new();
+        for (bank, lane) in self.pool.live() {
+            let seat = bank.seats[lane];
+            if cut.iter().all(|press| press.serial != seat.press.serial) {
+                cut.push(seat.press);
+            }
+            if seat.is_first && bank.notes.held.and(bank.sounding()).contains(lane) {
+                held.push(seat);
+            }
+        }
+        self.pool.clear();
+        self.last_played = None;
+        self.chord = None;
+
+        let is_poly = values.choice(params.keys.mode) == KeyMode::Poly;
+        let fitting = MOST_SOUNDING / values[params.unison.count] as usize;
+        let room = if is_poly { fitting.min(values[params.keys.voices] as usize) } else { 1 };
+        let fingered = held.iter().filter(|seat| seat.key_down).count();
+        held.sort_unstable_by_key(|seat| Reverse((seat.key_down, seat.press.serial)));
+        held.truncate(room.min(fingered + MOST_PEDALLED));
+
+        let live_tuning = (*self.live_tuning).as_ref();
+        for press in &mut self.down {
+            press.pitch = pitch_of(press.note, live_tuning, setting).unwrap_or(press.pitch);
+        }
+        if !is_poly && fingered > 0 {
+            self.follow_priority(false, setting);
+        } else {
+            held.iter().rev().for_each(|&seat| self.start_again(seat, setting));
+        }
+        self.release_unheld(setting);
+        cut.into_iter().for_each(|press| self.retire(press));
+    }
+
+    fn start_again(&mut self, seat: Seat, setting: Setting) {
+        if let Some(pitch) = pitch_of(seat.press.note, (*self.live_tuning).as_ref(), setting) {
+            self.seat(Seat { press: Press { pitch, ..seat.press }, ..seat }, None, setting);
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Each key's pitch: from the patch, or from a tuning that changes while notes sound.
+
+use super::{Keyboard, Setting};
+use crate::synth::event::Note;
+use crate::synth::temperament::key_pitch;
+
+/// The frequency of pitch 69 under a live tuning, which the patch's reference does not move.
+const CONCERT_A: f32 = 440.0;
+
+/// A tuning from outside, such as an MTS-ESP master's.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LiveTuning {
+    /// By channel, then key. A key is silent unless its frequency is finite and above zero.
+    pub hertz: [[f32; 128]; 16],
+}
+
+/// As a fractional MIDI note number. `None` if the key is silent.
+pub fn pitch_of(note: Note, live: Option<&LiveTuning>, setting: Setting) -> Option<f32> {
+    if note.channel >= 16 {
+        return None;
+    }
+    let Some(live) = live else { return key_pitch(note.key, setting.values, setting.key_map) };
+    let hertz = f64::from(*live.hertz[usize::from(note.channel)].get(usize::from(note.key))?);
+    (hertz.is_finite() && hertz > 0.0).then(|| (69.0 + 12.0 * (hertz / f64::from(CONCERT_A)).log2()) as f32)
+}
+
+impl Keyboard {
+    /// The frequency of pitch 69, where the patch asks for `reference`.
+    pub fn reference(&self, reference: f32) -> f32 {
+        if self.live_tuning.is_some() { CONCERT_A } else { reference }
+    }
+
+    /// A note whose key falls silent keeps its frequency.
+    pub fn retune(&mut self, tuning: Option<&LiveTuning>, reference: f32, setting: Setting) {
+        if tuning.is_none() && self.live_tuning.is_none() {
+            return;
+        }
+        let old_reference = self.reference(reference);
+        *self.live_tuning = tuning.cloned();
+        let shift = 12.0 * (old_reference / self.reference(reference)).log2();
+        let retuned = |note: Note, old: f32| pitch_of(note, tuning, setting).unwrap_or(old + shift);
+        for press in self.down.iter_mut().chain(self.last_played.as_mut().map(|seat| &mut seat.press)) {
+            press.pitch = retuned(press.note, press.pitch);
+        }
+        for bank in &mut self.pool.banks {
+            for lane in bank.notes.live {
+                let pitch = retuned(bank.seats[lane].press.note, bank.pitch[lane]);
+                // The step is handed to the bend, which smooths it away.
+                bank.bend[lane] += bank.pitch[lane] + shift - pitch;
+                bank.pitch[lane] = pitch;
+                bank.seats[lane].press.pitch = pitch;
+            }
+        }
+    }
+}
