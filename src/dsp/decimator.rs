@@ -13,10 +13,10 @@ pub const MOST_OVERSAMPLING: usize = 8;
 pub type Oversampled = [Lanes; TICK * MOST_OVERSAMPLING];
 
 /// Flat to 20 kHz and 104 dB down from 24.1 kHz, on the way to 44.1 kHz.
-const STEEP: [f32; 8] =
+pub(super) const STEEP: [f32; 8] =
     [0.037_365_116, 0.139_361_83, 0.281_346_02, 0.436_261_83, 0.584_461_15, 0.717_065_45, 0.834_582_03, 0.944_304_05];
 /// 116 dB down wherever an earlier halving would fold into the band that the last one keeps.
-const GENTLE: [f32; 4] = [0.042_454_71, 0.170_739_84, 0.393_319_9, 0.745_713_6];
+pub(super) const GENTLE: [f32; 4] = [0.042_454_71, 0.170_739_84, 0.393_319_9, 0.745_713_6];
 
 #[derive(Clone, Copy, Default)]
 pub struct Decimator {
@@ -49,7 +49,23 @@ impl Decimator {
     }
 }
 
-/// The chains are interleaved: `memory[k]` is section k's last input, and so section k - 2's last output.
+/// One step of both chains. They are interleaved: `memory[k]` is section k's last input, and so section k - 2's last
+/// output.
+#[inline(always)]
+pub(super) fn all_passes<S: Simd, const SECTIONS: usize, const MEMORY: usize>(
+    coefficients: [f32; SECTIONS],
+    memory: &mut [Floats<S>; MEMORY],
+    mut chains: [Floats<S>; 2],
+) -> [Floats<S>; 2] {
+    for k in 0..SECTIONS {
+        let input = chains[k % 2];
+        chains[k % 2] = (input - memory[k + 2]).mul_add(coefficients[k], memory[k]);
+        memory[k] = input;
+    }
+    [memory[SECTIONS], memory[SECTIONS + 1]] = chains;
+    chains
+}
+
 #[inline(always)]
 fn halve<S: Simd, const SECTIONS: usize, const MEMORY: usize>(
     simd: S,
@@ -63,13 +79,8 @@ fn halve<S: Simd, const SECTIONS: usize, const MEMORY: usize>(
         memory[k] = only(!fresh, state[k].load(simd));
     }
     for index in 0..samples.len() / 2 {
-        let mut chains = [samples[2 * index + 1].load(simd), samples[2 * index].load(simd)];
-        for k in 0..SECTIONS {
-            let input = chains[k % 2];
-            chains[k % 2] = (input - memory[k + 2]).mul_add(coefficients[k], memory[k]);
-            memory[k] = input;
-        }
-        [memory[SECTIONS], memory[SECTIONS + 1]] = chains;
+        let pair = [samples[2 * index + 1].load(simd), samples[2 * index].load(simd)];
+        let chains = all_passes(coefficients, &mut memory, pair);
         samples[index] = ((chains[0] + chains[1]) * 0.5).into();
     }
     for k in 0..MEMORY {

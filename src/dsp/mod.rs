@@ -10,6 +10,7 @@ pub mod dot;
 #[cfg(test)]
 pub mod faults;
 pub mod filter;
+pub mod interpolator;
 pub mod lanes;
 pub mod math;
 pub mod noise;

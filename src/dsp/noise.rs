@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use arrayvec::ArrayVec;
 
+use super::interpolator::Interpolator;
 use super::lanes::*;
 use super::random;
 
@@ -98,22 +99,34 @@ fn top_octave_trim(sections: &[Section], steps: i32, rate: f64) -> Section {
     scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(Section { zero: 0.0, pole: 0.0 }, |(_, trim)| trim)
 }
 
-#[derive(Default)]
 pub struct Noise {
     memory: [Lanes; MOST_SECTIONS],
+    interpolator: Interpolator,
 }
 
 impl Noise {
+    pub fn new(rate: f32) -> Self {
+        Self { memory: Default::default(), interpolator: Interpolator::new(rate) }
+    }
+
+    /// The rate for which colours must be designed, at this host rate.
+    pub fn own_rate(rate: f32) -> f64 {
+        f64::from(rate) / Interpolator::new(rate).factor() as f64
+    }
+
     pub fn restart(&mut self, lanes: LaneSet) {
         for lane in lanes {
             self.memory.iter_mut().for_each(|memory| memory[lane] = 0.0);
         }
+        self.interpolator.restart(lanes);
     }
 
-    /// `clock` counts samples.
+    /// `clock` counts the host's samples.
     #[inline(always)]
-    pub fn render<S: Simd>(&mut self, color: &Color, seed: Ints<S>, clock: u64, out: &mut Block) {
+    pub fn render<S: Simd>(&mut self, color: &Color, seed: Ints<S>, clock: u64, block: &mut Block) {
         let simd = seed.simd;
+        let clock = clock / self.interpolator.factor() as u64;
+        let out = self.interpolator.input(block);
         for (index, sample) in out.iter_mut().enumerate() {
             *sample = (random::uniform(seed, (clock + index as u64) as i32) * color.gain).into();
         }
@@ -127,5 +140,6 @@ impl Noise {
             }
             *stored = memory.into();
         }
+        self.interpolator.process(simd, block);
     }
 }

@@ -12,9 +12,10 @@ use tuning::Tuning;
 pub use tuning::decay_times;
 use wire::Wire;
 
-use super::{Engine, Shared, Sound, Tick};
+use super::{Engine, Notes, Shared, Sound, Tick};
 use crate::dsp::TICK;
 use crate::dsp::dc_blocker::DcBlocker;
+use crate::dsp::interpolator::Interpolator;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, lerp};
 use crate::dsp::ramp::Ramp;
@@ -24,8 +25,6 @@ use crate::dsp::random;
 const LOWEST: f32 = 16.0;
 /// A slur slides over this many seconds, since a string that changes length at once clicks.
 const SLUR_TIME: f32 = 0.003;
-/// The drum's signs change at about this rate, whatever the host's, so that it is equally bright at all.
-const SIGN_RATE: f32 = 46_000.0;
 /// The second string is struck more softly than the first, so that they do not move as one.
 const SECOND_STRIKE: f32 = 0.7;
 const SECOND_LEVEL: f32 = 0.8;
@@ -39,13 +38,18 @@ pub struct PluckedString {
     tuning: Tuning,
     second_level: Ramp,
     was_paired: bool,
+    /// The drum's random signs spread its sound over the whole band, so the loop runs near 48 kHz at any higher rate.
+    interpolator: Interpolator,
     dc_blocker: DcBlocker,
 }
 
 impl PluckedString {
     pub fn new(rate: f32) -> Self {
+        let interpolator = Interpolator::new(rate);
+        let longest = (rate / LOWEST) as usize / interpolator.factor();
         Self {
-            wires: [(); 2].map(|()| Wire::new((rate / LOWEST) as usize + 8)),
+            wires: [(); 2].map(|()| Wire::new(longest + 8)),
+            interpolator,
             exciter: Exciter::default(),
             hertz: Lanes::ZERO,
             tuning: Tuning::default(),
@@ -62,9 +66,9 @@ impl PluckedString {
         let mut gains = [gain.into(); TICK];
         if tick.any(blend.simd_lt(1.0)) {
             let (threshold, seed) = ((blend - 0.5) * 2.0001, !tick.notes.seed.load(simd));
-            let hold = (tick.rate / SIGN_RATE).round().max(1.0) as u64;
-            for (index, slot) in gains.iter_mut().enumerate() {
-                let dice = random::uniform(seed, ((tick.clock + index as u64) / hold) as i32);
+            let gain = gain * self.tuning.drum_gain.load(simd);
+            for (index, slot) in gains.iter_mut().enumerate().take(TICK / self.interpolator.factor()) {
+                let dice = random::uniform(seed, (tick.clock + index as u64) as i32);
                 *slot = dice.simd_lt(threshold).select(gain, -gain).into();
             }
         }
@@ -75,32 +79,41 @@ impl PluckedString {
 impl Engine for PluckedString {
     #[inline(always)]
     fn render<S: Simd>(&mut self, simd: S, tick: &Tick, _: &mut Shared, out: &mut Sound) {
+        let seconds = tick.seconds(simd);
+        let factor = self.interpolator.factor();
+        let notes = Notes { onset: (tick.notes.onset.load(simd) / factor as f32).into(), ..*tick.notes };
+        let host_rate = tick.rate;
+        let tick = &Tick { rate: tick.rate / factor as f32, clock: tick.clock / factor as u64, notes: &notes, ..*tick };
+        let samples = self.interpolator.input(&mut out.mid);
+        let steps = samples.len();
+
         let (ids, fresh, last) = (&tick.params.string, tick.fresh(simd), self.hertz.load(simd));
         let longest = (self.wires[0].length() - 8) as f32;
         let target = tick.frequency.load(simd).max(tick.rate / longest).min(tick.rate / 3.0);
         let arrived = fresh | (target - last).abs().simd_lt(target * 2e-6);
-        let hertz = arrived.select(target, lerp(last, target, (tick.seconds(simd) / SLUR_TIME).min(1.0)));
+        let hertz = arrived.select(target, lerp(last, target, (seconds / SLUR_TIME).min(1.0)));
         self.hertz = hertz.into();
         let was_stiff = self.tuning.is_stiff;
         if tick.changed(ids.section) || tick.any(hertz.simd_ne(last)) {
             self.tuning = Tuning::new(tick, hertz);
         }
-        self.exciter.render(tick, hertz, self.tuning.gain.load(simd), &mut out.mid);
+        self.exciter.render(tick, hertz, self.tuning.gain.load(simd), samples);
         let gains = self.loop_gains(simd, tick);
 
         let second = tick.get(simd, ids.second);
-        let mut level = self.second_level.to(second * SECOND_LEVEL, fresh);
+        let mut level = self.second_level.over(steps, second * SECOND_LEVEL, fresh);
         let paired = tick.any(second.max(level.value).simd_gt(0.0));
         let (delay, restiffened) = (self.tuning.delay.load(simd), was_stiff != self.tuning.is_stiff);
         let [first_wire, second_wire] = &mut self.wires;
-        let mut first = first_wire.begin(tick, &self.tuning, delay, tick.notes.fresh, restiffened);
+        let mut first = first_wire.begin(tick, steps, &self.tuning, delay, tick.notes.fresh, restiffened);
         if paired {
             let longer = (exp2(tick.get(simd, ids.detune) / -1200.0) - 1.0) * tick.rate / hertz;
             let joining = if self.was_paired { tick.notes.fresh } else { LaneSet::ALL };
-            let mut other = second_wire.begin(tick, &self.tuning, (delay + longer).min(longest), joining, restiffened);
+            let mut other =
+                second_wire.begin(tick, steps, &self.tuning, (delay + longer).min(longest), joining, restiffened);
             let coupling = tick.get(simd, ids.coupling);
             let give = (coupling * coupling * (second * 4.0).min(1.0) * (BRIDGE_LOSS / 2.0) / hertz).min(0.45);
-            for (sample, gain) in out.mid.iter_mut().zip(&gains) {
+            for (sample, gain) in samples.iter_mut().zip(&gains) {
                 let (one, two) = (first.arrive() * gain.load(simd), other.arrive() * gain.load(simd));
                 // The bridge yields to the strings' common motion, which so dies first.
                 let bridge = (one + two) * give;
@@ -111,18 +124,20 @@ impl Engine for PluckedString {
             }
             other.end();
         } else if first.is_plain() {
-            for (sample, gain) in out.mid.iter_mut().zip(&gains) {
+            for (sample, gain) in samples.iter_mut().zip(&gains) {
                 let wave = first.arrive_plain().mul_add(gain.load(simd), sample.load(simd));
                 *sample = first.leave(wave).into();
             }
         } else {
-            for (sample, gain) in out.mid.iter_mut().zip(&gains) {
+            for (sample, gain) in samples.iter_mut().zip(&gains) {
                 let wave = first.arrive().mul_add(gain.load(simd), sample.load(simd));
                 *sample = first.leave(wave).into();
             }
         }
         first.end();
         self.was_paired = paired;
-        self.dc_blocker.process(simd, 5.0 / tick.rate, fresh, &mut out.mid);
+        self.interpolator.restart(tick.notes.fresh);
+        self.interpolator.process(simd, &mut out.mid);
+        self.dc_blocker.process(simd, 5.0 / host_rate, fresh, &mut out.mid);
     }
 }

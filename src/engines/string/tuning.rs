@@ -4,7 +4,7 @@ use std::f32::consts::{LN_2, PI, TAU};
 
 use crate::dsp::adsr::SIXTY_DECIBELS;
 use crate::dsp::lanes::*;
-use crate::dsp::math::{atan, cos_pi_exact, exp2, log2, sin_pi, sin_pi_exact};
+use crate::dsp::math::{atan, cos_pi_exact, exp2, lerp, log2, sin_pi, sin_pi_exact};
 use crate::engines::Tick;
 
 pub const STIFF_STAGES: usize = 4;
@@ -17,6 +17,8 @@ const FULL_DAMPING: f32 = 40.0;
 const MOST_DAMPED: f32 = 0.7;
 /// At full stiffness each stage holds low frequencies back by this share of the period.
 const FULL_STIFFNESS: f32 = 0.1;
+/// At other rates than these, the drum is made to die as it does at the nearer one.
+const DRUM_RATES: (f32, f32) = (44_100.0, 48_000.0);
 
 #[derive(Clone, Copy, Default)]
 pub struct Tuning {
@@ -30,6 +32,8 @@ pub struct Tuning {
     pub stiffness: Lanes,
     pub is_stiff: bool,
     pub gain: Lanes,
+    /// A further gain while signs are random.
+    pub drum_gain: Lanes,
 }
 
 /// Whole samples, and the coefficient of the all-pass that gives exactly the rest at the fundamental.
@@ -45,6 +49,21 @@ pub fn split_delay<S: Simd>(delay: Floats<S>, half_turns: Floats<S>) -> (Floats<
 fn all_pass_delay<S: Simd>(coefficient: Floats<S>, half_sine: Floats<S>) -> Floats<S> {
     let (sum, difference) = (coefficient + 1.0, -coefficient + 1.0);
     sum * difference / (sum * sum - coefficient * half_sine * half_sine * 4.0)
+}
+
+/// Random signs whiten the wave, and of white noise the low-pass keeps 1 / sqrt(1 + 4 dullness) of the power. That
+/// depends on the rate, since the dullness grows with its square.
+#[inline(always)]
+fn drum_gain<S: Simd>(tick: &Tick, dullness: Floats<S>) -> Floats<S> {
+    let simd = dullness.simd;
+    let scale = tick.rate.clamp(DRUM_RATES.0, DRUM_RATES.1) / tick.rate;
+    if scale == 1.0 {
+        return splat(simd, 1.0);
+    }
+    let make_up = (dullness.mul_add(4.0, 1.0) / dullness.mul_add(4.0 * scale * scale, 1.0)).sqrt();
+    let blend = tick.get(simd, tick.params.string.blend);
+    let whitened = blend * (-blend + 1.0) * 4.0;
+    lerp(splat(simd, 1.0), make_up, whitened).sqrt()
 }
 
 impl Tuning {
@@ -89,6 +108,7 @@ impl Tuning {
                 stiffness: stiffness.into(),
                 is_stiff,
                 gain: gain.min(0.999_999).into(),
+                drum_gain: drum_gain(tick, dullness).into(),
             }
         })
     }

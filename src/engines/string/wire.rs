@@ -56,6 +56,7 @@ impl Wire {
     pub fn begin<'a, S: Simd>(
         &'a mut self,
         tick: &Tick,
+        steps: usize,
         tuning: &'a Tuning,
         delay: Floats<S>,
         fresh: LaneSet,
@@ -63,7 +64,8 @@ impl Wire {
     ) -> Running<'a, S> {
         let (simd, memory) = (delay.simd, &mut self.memory);
         let jumping = if restiffened { LaneSet::ALL } else { fresh };
-        let (fresh, delay) = (fresh.mask(simd), memory.delay.to(delay.max(SHORTEST_DELAY), jumping.mask(simd)));
+        let (fresh, delay) =
+            (fresh.mask(simd), memory.delay.over(steps, delay.max(SHORTEST_DELAY), jumping.mask(simd)));
         let (whole, coefficient) = split_delay(delay.value, tuning.half_turns.load(simd));
         let mut passed = [splat(simd, 0.0); STIFF_STAGES + 1];
         for (stage, value) in passed.iter_mut().enumerate() {

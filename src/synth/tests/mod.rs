@@ -6,6 +6,7 @@ mod fingerprints;
 mod finite;
 mod matrix;
 mod properties;
+mod rates;
 mod sources;
 mod switching;
 mod voice;

@@ -19,7 +19,8 @@ const NOISE_SEED: i32 = 0x6c07_8965;
 
 /// A filter for each [`NoiseColor`], in its order.
 pub fn noise_colors(rate: f32) -> Box<[Color]> {
-    let sloped = |steps| Color::sloped(steps, rate.into());
+    let rate = Noise::own_rate(rate);
+    let sloped = |steps| Color::sloped(steps, rate);
     let design = |color: &NoiseColor| match color {
         NoiseColor::White => sloped(0),
         NoiseColor::Pink => sloped(-1),
@@ -27,7 +28,7 @@ pub fn noise_colors(rate: f32) -> Box<[Color]> {
         NoiseColor::Black => sloped(-4),
         NoiseColor::Blue => sloped(1),
         NoiseColor::Violet => sloped(2),
-        NoiseColor::Grey => Color::grey(rate.into()),
+        NoiseColor::Grey => Color::grey(rate),
     };
     NoiseColor::ALL.iter().map(design).collect()
 }
@@ -58,7 +59,7 @@ impl Sources {
             layer_envelope: Adsr::default(),
             layer_level: Ramp::default(),
             layer_started: LaneSet::NONE,
-            noise: Noise::default(),
+            noise: Noise::new(rate),
             noise_level: Ramp::default(),
         }
     }

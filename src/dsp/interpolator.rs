@@ -1,0 +1,111 @@
+//! Brings lanes up to a high host rate from one near 48 kHz.
+//!
+//! Noise fills whatever band it is given. Made at the lower rate, it sounds the same at every multiple of that rate,
+//! has no ultrasound to overload what follows, and costs less. The filters are the decimator's.
+
+use super::TICK;
+use super::decimator::{GENTLE, STEEP, all_passes};
+use super::lanes::*;
+
+const LOWEST_RATE: f32 = 44_100.0;
+const MOST_DOUBLINGS: usize = 4;
+
+pub struct Interpolator {
+    doublings: usize,
+    first: [Lanes; STEEP.len() + 2],
+    later: [[Lanes; GENTLE.len() + 2]; MOST_DOUBLINGS - 1],
+}
+
+impl Interpolator {
+    pub fn new(rate: f32) -> Self {
+        let doublings = ((rate / LOWEST_RATE) as usize).max(1).ilog2() as usize;
+        Self { doublings: doublings.min(MOST_DOUBLINGS), first: Default::default(), later: Default::default() }
+    }
+
+    /// The host's rate over the lower one.
+    #[inline(always)]
+    pub fn factor(&self) -> usize {
+        1 << self.doublings
+    }
+
+    /// The part of a block that takes one tick at the lower rate.
+    #[inline(always)]
+    pub fn input<'a>(&self, block: &'a mut Block) -> &'a mut [Lanes] {
+        &mut block[TICK - TICK / self.factor()..]
+    }
+
+    #[inline(always)]
+    pub fn restart(&mut self, lanes: LaneSet) {
+        if self.doublings > 0 {
+            for lane in lanes {
+                self.first.iter_mut().chain(self.later.as_flattened_mut()).for_each(|memory| memory[lane] = 0.0);
+            }
+        }
+    }
+
+    /// Fills the block from its [`Self::input`].
+    #[inline(never)]
+    pub fn process<S: Simd>(&mut self, simd: S, block: &mut Block) {
+        if self.doublings == 0 {
+            return;
+        }
+        outlined!(simd, {
+            let mut length = 2 * TICK / self.factor();
+            double(simd, STEEP, &mut self.first, &mut block[TICK - length..]);
+            for state in &mut self.later[..self.doublings - 1] {
+                length *= 2;
+                double(simd, GENTLE, state, &mut block[TICK - length..]);
+            }
+        })
+    }
+}
+
+/// Fills `samples` from their second half.
+#[inline(always)]
+fn double<S: Simd, const SECTIONS: usize, const MEMORY: usize>(
+    simd: S,
+    coefficients: [f32; SECTIONS],
+    state: &mut [Lanes; MEMORY],
+    samples: &mut [Lanes],
+) {
+    let mut memory = [splat(simd, 0.0); MEMORY];
+    for k in 0..MEMORY {
+        memory[k] = state[k].load(simd);
+    }
+    let half = samples.len() / 2;
+    for index in 0..half {
+        let [early, late] = all_passes(coefficients, &mut memory, [samples[half + index].load(simd); 2]);
+        samples[2 * index] = early.into();
+        samples[2 * index + 1] = late.into();
+    }
+    for k in 0..MEMORY {
+        state[k] = memory[k].into();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A sine and a cosine have a steady power only if they come through whole and without images.
+    #[test]
+    fn keeps_the_audible_band_and_adds_no_images() {
+        for width in Width::available() {
+            for rate in [48_000.0, 88_200.0, 192_000.0, 768_000.0] {
+                for hertz in [100.0, 7000.0, 20_000.0] {
+                    let mut interpolator = Interpolator::new(rate);
+                    let step = std::f64::consts::TAU * hertz * interpolator.factor() as f64 / f64::from(rate);
+                    let mut angles = (0..).map(|index| step * f64::from(index));
+                    let mut block = SILENT_BLOCK;
+                    for _ in 0..400 {
+                        for (sample, angle) in interpolator.input(&mut block).iter_mut().zip(&mut angles) {
+                            (sample[0], sample[1]) = (angle.sin() as f32, angle.cos() as f32);
+                        }
+                        vectorized!(width, simd => interpolator.process(simd, &mut block));
+                    }
+                    assert!(block.iter().all(|x| (x[0].hypot(x[1]) - 1.0).abs() < 3e-5), "{hertz} Hz at {rate}");
+                }
+            }
+        }
+    }
+}
