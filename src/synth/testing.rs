@@ -109,6 +109,12 @@ impl Player {
         self.send(Event::Control { channel, number, value: f32::from(value) / 127.0 })
     }
 
+    /// A registered parameter's first byte, closed with the null parameter as keyboards do.
+    pub fn registered(&mut self, channel: u8, number: u8, value: u8) -> &mut Self {
+        self.control(channel, 101, 0).control(channel, 100, number).control(channel, 6, value);
+        self.control(channel, 101, 127).control(channel, 100, 127)
+    }
+
     pub fn set(&mut self, name: &str, value: impl ToString) -> &mut Self {
         let (id, value) = setting(name, &value.to_string());
         self.synth.set(id, value);

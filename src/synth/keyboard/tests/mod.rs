@@ -1,3 +1,7 @@
+mod controllers;
+mod playing;
+mod zones;
+
 use crate::synth::event::Event;
 use crate::synth::testing::*;
 
