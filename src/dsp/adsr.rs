@@ -28,6 +28,8 @@ pub struct Adsr {
     released_from: Lanes,
     level: Lanes,
     released: LaneSet,
+    /// For the owner to tell whether it has skipped any ticks.
+    pub due: u64,
 }
 
 /// How much of its way a stage has gone when `progress` of its time has passed. It is 1 at 1, and passes it later.
@@ -81,6 +83,21 @@ impl Adsr {
         }
         (self.progress, self.released_from, self.level) = (progress.into(), released_from.into(), level.into());
         level
+    }
+
+    /// Puts each lane where it would be `age` seconds into a note that was `held_for` some or all of them.
+    #[cold]
+    #[inline(never)]
+    pub fn catch_up<S: Simd>(&mut self, shape: Shape<Floats<S>>, held_for: Floats<S>, age: Floats<S>) {
+        outlined!(age.simd, {
+            let (all, none) = (LaneSet::ALL, LaneSet::NONE);
+            let still_held = LaneSet::of(held_for.simd_ge(age));
+            // A step that passes the peak shows the peak, so one of no length follows it.
+            let steps = [(held_for, all, all), (splat(age.simd, 0.0), none, all), (age - held_for, none, still_held)];
+            for (seconds, fresh, held) in steps {
+                self.advance(shape, seconds, fresh, held);
+            }
+        })
     }
 
     /// The lanes whose release has ended.

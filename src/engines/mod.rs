@@ -42,7 +42,7 @@ pub struct Partial {
 
 /// Sixteen voices of one engine. At its neutral settings an engine has the power of a sine of amplitude 1.
 pub trait Engine {
-    /// Overwrites `out.mid` with one tick. Must be `#[inline(always)]`.
+    /// Overwrites `out.mid` with one tick, unless it is muted. Must be `#[inline(always)]`.
     fn render<S: Simd>(&mut self, simd: S, tick: &Tick, shared: &mut Shared, out: &mut Sound);
 
     /// Renders with the processor's best instructions.

@@ -21,6 +21,7 @@ pub struct Rack {
     playing: Option<EngineKind>,
     /// If ticks have been skipped, the lanes that started in them.
     missed: Option<LaneSet>,
+    was_muted: bool,
 }
 
 impl Rack {
@@ -34,10 +35,11 @@ impl Rack {
             chebyshev: Chebyshev::default(),
             playing: None,
             missed: None,
+            was_muted: false,
         }
     }
 
-    /// Lets a tick go by in which nobody would hear the engine.
+    /// Lets a tick go by in which no note has any more use for the engine.
     pub fn skip(&mut self, fresh: LaneSet) {
         self.missed = Some(self.missed.unwrap_or_default().or(fresh));
     }
@@ -52,6 +54,9 @@ impl Rack {
         if let Some(missed) = self.missed.take() {
             notes = Notes { fresh: tick.notes.fresh.or(missed).and(tick.notes.live), ..*tick.notes };
             tick = Tick { notes: &notes, changed: Sections::ALL, ..tick };
+        }
+        if std::mem::replace(&mut self.was_muted, tick.is_muted) && !tick.is_muted {
+            tick.changed = Sections::ALL;
         }
         match kind {
             EngineKind::Fm => self.fm.run(&tick, shared, out),

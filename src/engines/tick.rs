@@ -51,7 +51,8 @@ impl Overrides {
     }
 }
 
-/// The notes in a bank. Lanes that are not live hold finite leftovers, and what is computed for them is thrown away.
+/// The notes in a bank. Lanes that are not live hold leftovers or zeros. What is computed for them is thrown away,
+/// but must be finite at every step.
 #[derive(Clone, Copy, Default)]
 pub struct Notes {
     pub live: LaneSet,
@@ -61,6 +62,9 @@ pub struct Notes {
     pub held: LaneSet,
     /// For a fresh lane, the sample of the tick on which it starts; otherwise 0. Earlier samples are silenced.
     pub onset: Lanes,
+    /// Seconds from the note's start to this tick's, and for how many of them it was held.
+    pub age: Lanes,
+    pub held_for: Lanes,
     /// The MIDI note number, plus the voice's transposition, for keyboard scaling.
     pub key: Lanes,
     /// 0 to 1, after the velocity curve.
@@ -86,6 +90,8 @@ pub struct Tick<'a> {
     pub notes: &'a Notes,
     /// The pitch in hertz at the end of this tick, with every bend and modulation in it. From 0.01 to 100,000.
     pub frequency: &'a Lanes,
+    /// Nobody will hear this tick. An engine must keep time, and should save itself the samples.
+    pub is_muted: bool,
 }
 
 impl Tick<'_> {
@@ -148,6 +154,14 @@ impl Tick<'_> {
         (-self.notes.onset.load(simd) + TICK as f32) * (1.0 / self.rate)
     }
 
+    /// For what is skipped while it is unused: whether sounding notes have gone on without it since its last tick.
+    /// `due` is where it keeps the clock of the tick after that.
+    #[inline(always)]
+    pub fn has_missed(&self, due: &mut u64) -> bool {
+        let was_due = std::mem::replace(due, self.clock + TICK as u64);
+        was_due != self.clock && !self.notes.live.without(self.notes.fresh).is_empty()
+    }
+
     /// Moves an envelope to the end of this tick, and returns its level.
     #[inline(never)]
     pub fn envelope<S: Simd>(&self, simd: S, state: &mut Adsr, ids: &Envelope) -> Floats<S> {
@@ -161,6 +175,9 @@ impl Tick<'_> {
                 decay_curve: self.get(simd, ids.decay_curve),
                 release_curve: self.get(simd, ids.release_curve),
             };
+            if self.has_missed(&mut state.due) {
+                state.catch_up(shape, self.notes.held_for.load(simd), self.notes.age.load(simd));
+            }
             state.advance(shape, self.seconds(simd), self.notes.fresh, self.notes.held)
         })
     }
@@ -168,12 +185,7 @@ impl Tick<'_> {
     /// `amount` times an envelope, which is skipped while the amount is unused.
     #[inline(always)]
     pub fn scaled_envelope<S: Simd>(&self, simd: S, state: &mut Adsr, ids: &Envelope, amount: Id) -> Floats<S> {
-        // Fresh lanes are always started, so that turning the amount up finds this note's envelope and not the last's.
-        if self.in_use(amount) || !self.notes.fresh.is_empty() {
-            self.envelope(simd, state, ids) * self.get(simd, amount)
-        } else {
-            splat(simd, 0.0)
-        }
+        if self.in_use(amount) { self.envelope(simd, state, ids) * self.get(simd, amount) } else { splat(simd, 0.0) }
     }
 
     /// Silences the samples before each fresh lane's onset. The block may be oversampled.

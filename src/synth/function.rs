@@ -24,6 +24,13 @@ pub struct Function {
     looped: Option<(usize, usize)>,
 }
 
+/// Where each lane has got to in a function.
+#[derive(Default)]
+pub(super) struct Playhead {
+    position: Lanes,
+    due: u64,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum FunctionError {
     #[error("a function has 2 to {MOST_POINTS} points")]
@@ -67,16 +74,26 @@ impl Function {
         self.looped
     }
 
-    /// Moves each lane's `position` to the end of the tick, and returns the function's value there.
+    /// Takes the `held` lanes that have passed the loop's end back into it.
     #[inline(always)]
-    pub(super) fn advance<S: Simd>(&self, simd: S, tick: &Tick, duration: Id, position: &mut Lanes) -> Floats<S> {
-        let mut time = only(!tick.fresh(simd), position.load(simd)) + tick.seconds(simd) / tick.get(simd, duration);
-        if let Some((from, to)) = self.looped {
-            let (start, end) = (self.points[from].time, self.points[to].time);
-            let wrapped = ((time - start) / (end - start).max(1e-6)).fract().mul_add(end - start, start);
-            time = (tick.notes.held.mask(simd) & time.simd_ge(end)).select(wrapped, time);
+    fn wrap<S: Simd>(&self, time: Floats<S>, held: LaneSet) -> Floats<S> {
+        let Some((from, to)) = self.looped else { return time };
+        let (start, end) = (self.points[from].time, self.points[to].time);
+        let wrapped = ((time - start) / (end - start).max(1e-6)).fract().mul_add(end - start, start);
+        (held.mask(time.simd) & time.simd_ge(end)).select(wrapped, time)
+    }
+
+    /// Moves the playhead to the end of the tick, and returns the function's value there.
+    #[inline(always)]
+    pub(super) fn advance<S: Simd>(&self, simd: S, tick: &Tick, duration: Id, playhead: &mut Playhead) -> Floats<S> {
+        let duration = tick.get(simd, duration);
+        let mut time = only(!tick.fresh(simd), playhead.position.load(simd));
+        if tick.has_missed(&mut playhead.due) {
+            let held_for = tick.notes.held_for.load(simd);
+            time = self.wrap(held_for / duration, LaneSet::ALL) + (tick.notes.age.load(simd) - held_for) / duration;
         }
-        *position = time.min(2.0).into();
+        let time = self.wrap(time + tick.seconds(simd) / duration, tick.notes.held);
+        playhead.position = time.min(2.0).into();
         let mut value = splat(simd, self.points[0].value);
         for pair in self.points.windows(2) {
             let share = unit((time - pair[0].time) * (1.0 / (pair[1].time - pair[0].time).max(1e-9)));

@@ -28,6 +28,7 @@ fn probe<T>(values: &Values, hertz: f32, look: impl FnOnce(&Tick) -> T) -> T {
         changed: Sections::ALL,
         notes: &notes,
         frequency: &frequency,
+        is_muted: false,
     })
 }
 

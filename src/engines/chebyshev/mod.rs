@@ -39,16 +39,25 @@ impl Engine for Chebyshev {
     fn render<S: Simd>(&mut self, simd: S, tick: &Tick, _: &mut Shared, out: &mut Sound) {
         let (ids, start, note) = (&tick.params.chebyshev, tick.start(simd), tick.frequency.load(simd));
         let mut sweep = self.phasor.advance(note / tick.rate, TICK, start);
+        let ring_hertz = note * tick.get(simd, ids.ring_ratio);
+        let ring_target = tick.get(simd, ids.ring) * band_fade(ring_hertz, tick.rate);
+        let mut ring = self.ring_phasor.advance(ring_hertz / tick.rate, TICK, start);
+        let mut depth = self.ring_depth.to(ring_target, start.fresh);
+        let drive = drive(tick, tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount));
+        if tick.is_muted {
+            // A new note must not fade in from the last one's curve.
+            if !tick.notes.fresh.is_empty() {
+                self.curve = Curve::default();
+            }
+            return;
+        }
         for sample in &mut out.mid {
             // Starts at the cosine's zero rather than at its peak.
             *sample = cos_pi_exact(half_turns(sweep.step() - (1 << 30))).into();
         }
 
-        let ring_hertz = note * tick.get(simd, ids.ring_ratio);
-        let ring_target = tick.get(simd, ids.ring) * band_fade(ring_hertz, tick.rate);
         // Ring modulation lifts every partial, so the terms make room for it as it comes in.
         let lift = ring_hertz * unit(ring_target * 1000.0);
-        let drive = drive(tick, tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount));
         let highest = note.mul_add(self.curve.terms as f32, lift);
         let faded_for = only(highest.simd_gt((BAND_EDGE - BAND_FADE) * tick.rate), note);
         let moved = drive.simd_ne(self.curve.drive.load(simd)) | faded_for.simd_ne(self.faded_for.load(simd));
@@ -64,8 +73,6 @@ impl Engine for Chebyshev {
             self.curve.shape(simd, &mut out.mid);
         }
 
-        let mut ring = self.ring_phasor.advance(ring_hertz / tick.rate, TICK, start);
-        let mut depth = self.ring_depth.to(ring_target, start.fresh);
         if tick.any(depth.value.max(ring_target).simd_gt(0.0)) {
             for sample in &mut out.mid {
                 let modulator = sin_pi(half_turns(ring.step())) * std::f32::consts::SQRT_2;

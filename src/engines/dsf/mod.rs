@@ -40,6 +40,15 @@ impl Engine for Dsf {
         let spacing_start = Start { phase: phase_of(offset * tick.get(simd, ids.spacing)), ..start };
         let center = self.center.advance(settings.center.load(simd) * per_sample, TICK, center_start);
         let spacing = self.spacing.advance(settings.spacing.load(simd) * per_sample, TICK, spacing_start);
+        if tick.is_muted {
+            // A new note must not fade in from the last one's sidebands.
+            if !tick.notes.fresh.is_empty() {
+                self.settings = Settings::default();
+                self.plan = Plan::default();
+                self.overlap_gain = Ramp::default();
+            }
+            return;
+        }
 
         let mut old = None;
         if settings != self.settings {

@@ -54,6 +54,12 @@ impl Engine for Fm {
         let factor = tick.choice(tick.params.source.oversampling).factor();
         self.prepare(simd, tick);
         let oscillators = self.advance(simd, tick, algorithm, factor);
+        if tick.is_muted {
+            self.feedback = Ramp::default();
+            self.history = [Lanes::ZERO; 2];
+            self.decimator = Decimator::default();
+            return;
+        }
         self.sound(tick, algorithm, &oscillators, &mut shared.scratch, TICK * factor);
 
         let samples = &mut shared.scratch[OUTPUT_BUS];

@@ -73,7 +73,7 @@ pub fn key_gains(values: &Values, operator: usize) -> [f32; 128] {
 
 fn tick_of<'a>(values: &'a Values, overrides: &'a Overrides, notes: &'a Notes) -> Tick<'a> {
     let (width, changed, frequency) = (Width::available()[0], Sections::ALL, &Lanes::ZERO);
-    Tick { width, rate: 1.0, clock: 0, params: params(), values, overrides, changed, notes, frequency }
+    Tick { width, rate: 1.0, clock: 0, params: params(), values, overrides, changed, notes, frequency, is_muted: false }
 }
 
 /// Plays one note through `advance`, which returns the envelope and its value, in ticks of growing length.

@@ -57,12 +57,17 @@ impl Axis {
             let mut middle = self.middle.over(steps, tick.get(simd, motion.middle), fresh);
             let mut depth = self.depth.over(steps, tick.get(simd, motion.depth), fresh);
             let mut lead = self.lead.over(steps, motion.lead, fresh);
+            let is_random = tick.choice(tick.params.iteration.orbit) == Orbit::Random;
+            if tick.is_muted && !is_random {
+                return;
+            }
             if !tick.any(depth.value.simd_ne(0.0) | depth.slope.simd_ne(0.0)) {
                 self.last_phase = phase.phase.into();
+                self.passed = fresh.select(Ints::splat(simd, 0), self.passed.load(simd)).into();
                 for sample in out {
                     *sample = middle.step().into();
                 }
-            } else if tick.choice(tick.params.iteration.orbit) == Orbit::Random {
+            } else if is_random {
                 let mut passed = fresh.select(Ints::splat(simd, 0), self.passed.load(simd));
                 let mut last = fresh.select(phase.phase, self.last_phase.load(simd));
                 for sample in out {
@@ -92,6 +97,7 @@ pub struct Iteration {
     gain: Ramp,
     decimator: Decimator,
     dc_blocker: DcBlocker,
+    was_muted: bool,
 }
 
 impl Engine for Iteration {
@@ -99,9 +105,12 @@ impl Engine for Iteration {
     fn render<S: Simd>(&mut self, simd: S, tick: &Tick, shared: &mut Shared, out: &mut Sound) {
         let (ids, start, seed) = (&tick.params.iteration, tick.start(simd), tick.notes.seed.load(simd));
         let factor = tick.choice(tick.params.source.oversampling).factor();
-        let (steps, fresh) = (TICK * factor, start.fresh);
+        let steps = TICK * factor;
+        // While muted only the orbit moves, and all that follows it starts afresh.
+        let was_muted = std::mem::replace(&mut self.was_muted, tick.is_muted);
+        let fresh = if was_muted { LaneSet::ALL.mask(simd) } else { start.fresh };
         let [xs, rs, spare, ..] = &mut *shared.scratch;
-        if tick.changed(ids.section) {
+        if tick.changed(ids.section) && !tick.is_muted {
             self.measured = Level::measure(simd, tick, xs, rs, spare);
         }
 
@@ -119,6 +128,9 @@ impl Engine for Iteration {
         };
         for (axis, motion, samples) in [(&mut self.x, x, &mut *xs), (&mut self.r, r, &mut *rs)] {
             axis.sweep(simd, tick, motion, &mut samples[..steps]);
+        }
+        if tick.is_muted {
+            return;
         }
         let count = self.count.over(steps, tick.get(simd, ids.count), fresh);
         iterate(tick, count, &mut xs[..steps], &rs[..steps], &mut spare[..steps]);

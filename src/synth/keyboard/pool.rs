@@ -118,6 +118,8 @@ impl Pool {
             set.set(lane, true);
         }
         notes.onset[lane] = entrance.onset as f32;
+        notes.age[lane] = 0.0;
+        notes.held_for[lane] = 0.0;
         notes.velocity[lane] = entrance.velocity;
         notes.seed[lane] = seed;
         notes.start_phase[lane] = if copy == 0 || entrance.is_aligned { 0 } else { seed.rotate_left(16) };

@@ -99,7 +99,7 @@ fn fm_context(name: &str, last: &str) -> String {
 }
 
 /// An analysed note whose partials each move in their own way, with vibrato and breath.
-fn recording_context() -> Patch {
+pub fn recording_context() -> Patch {
     static PATCH: LazyLock<Patch> = LazyLock::new(|| {
         let file = tempfile::NamedTempFile::with_suffix(".wav").unwrap();
         let spec =

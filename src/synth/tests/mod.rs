@@ -9,4 +9,5 @@ mod properties;
 mod rates;
 mod sources;
 mod switching;
+mod unused;
 mod voice;

@@ -40,7 +40,7 @@ impl Amp {
         let (simd, ids) = (age.simd, tick.params);
         let envelope = tick.envelope(simd, &mut self.envelope, &ids.amp.envelope);
         let mut decibels = tick.get(simd, ids.amp.gain);
-        if tick.in_use(ids.tremolo.depth) || !tick.notes.fresh.is_empty() {
+        if tick.in_use(ids.tremolo.depth) {
             decibels = self
                 .tremolo
                 .advance(tick, scene.clock, TREMOLO, age)

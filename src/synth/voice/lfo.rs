@@ -16,6 +16,7 @@ const CYCLE: f32 = (1 << FRACTION_BITS) as f32;
 pub struct Lfo {
     cycles: Lanes<i32>,
     fraction: Lanes<i32>,
+    due: u64,
 }
 
 impl Lfo {
@@ -26,6 +27,12 @@ impl Lfo {
             let (simd, ids) = (age.simd, lfo_ids(tick.params)[number]);
             let (delay, zero) = (tick.get(simd, ids.delay), Ints::splat(simd, 0));
             let shared = clock.shared_cycles(number, ids, tick.values);
+            let has_missed = tick.has_missed(&mut self.due);
+            if has_missed {
+                let turns = (tick.notes.age.load(simd) - delay).max(0.0) * tick.get(simd, ids.rate);
+                self.cycles = to_ints(turns).into();
+                self.fraction = to_ints(turns.fract() * CYCLE).into();
+            }
             // A retriggered LFO waits out its delay, and so always sets in at the start of its cycle.
             let running =
                 if shared.is_some() { tick.seconds(simd) } else { (age - delay).max(0.0).min(tick.seconds(simd)) };
@@ -37,7 +44,7 @@ impl Lfo {
             if let Some(shared) = shared {
                 // A free LFO whose rate is modulated goes its own way in each voice, from where the shared one was.
                 let strays = tick.choice(ids.mode) == LfoMode::Free && tick.overrides.get(ids.rate).is_some();
-                let following = if strays { tick.notes.fresh } else { LaneSet::ALL }.mask(simd);
+                let following = if strays && !has_missed { tick.notes.fresh } else { LaneSet::ALL }.mask(simd);
                 let (whole, part) =
                     (shared.floor() as i64 as i32, ((shared - shared.floor()) * f64::from(CYCLE)) as i32);
                 cycles = following.select(Ints::splat(simd, whole), cycles);

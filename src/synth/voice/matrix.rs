@@ -11,6 +11,7 @@ use crate::dsp::random;
 use crate::engines::{MOST_OVERRIDES, Overrides, Tick};
 use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::{Id, Range, Sections, Taper};
+use crate::synth::function::Playhead;
 use crate::synth::keyboard::Seats;
 use crate::synth::route::{Route, Source};
 
@@ -24,8 +25,7 @@ const RANDOM_STREAM: i32 = -1;
 pub struct Matrix {
     envelopes: [(Adsr, Lanes); 2],
     lfos: [(Lfo, Lanes); 3],
-    /// Each function's position and value.
-    functions: [(Lanes, Lanes); 2],
+    functions: [(Playhead, Lanes); 2],
     /// The player's gestures as each slot's source and its scaler follow them.
     gestures: [[Lanes; 2]; MATRIX_SLOTS],
     /// What each slot did in the last pass. The gestures of any other route are out of date.
@@ -54,11 +54,11 @@ pub fn value_at<S: Simd>(range: &Range, fraction: Floats<S>) -> Floats<S> {
 }
 
 impl Matrix {
-    /// Moves the sources that some slot uses to the end of the tick. With new notes all move, so that all restart.
+    /// Moves the sources that some slot uses to the end of the tick.
     #[inline(always)]
     pub fn advance_sources<S: Simd>(&mut self, tick: &Tick, scene: &Scene, age: Floats<S>) {
         let (simd, ids) = (age.simd, &tick.params.modulation);
-        let mut used = [!tick.notes.fresh.is_empty(); 7];
+        let mut used = [false; 7];
         for route in scene.design.routes.iter().flatten() {
             for source in [Some(route.source), route.via].into_iter().flatten() {
                 match source {
@@ -79,9 +79,9 @@ impl Matrix {
                 *value = state.advance(tick, scene.clock, FIRST_LFO + index, age).into();
             }
         }
-        for (index, (position, value)) in self.functions.iter_mut().enumerate() {
+        for (index, (playhead, value)) in self.functions.iter_mut().enumerate() {
             if used[5 + index] {
-                *value = scene.design.functions[index].advance(simd, tick, ids.function_times[index], position).into();
+                *value = scene.design.functions[index].advance(simd, tick, ids.function_times[index], playhead).into();
             }
         }
     }

@@ -59,6 +59,7 @@ impl Scene<'_> {
             changed: self.changed,
             notes,
             frequency: &Lanes::ZERO,
+            is_muted: false,
         }
     }
 }
@@ -92,8 +93,6 @@ impl Workspace {
 }
 
 pub struct Bank {
-    /// Seconds since each note began.
-    age: Lanes,
     /// The matrix's values from the last pass, and room for the next.
     overrides: [Box<Overrides>; 2],
     matrix: Matrix,
@@ -108,7 +107,6 @@ pub struct Bank {
 impl Bank {
     pub fn new(rate: f32) -> Self {
         Self {
-            age: Lanes::ZERO,
             overrides: Default::default(),
             matrix: Matrix::default(),
             pitch: Pitch::default(),
@@ -131,8 +129,7 @@ impl Bank {
     fn render<S: Simd>(&mut self, simd: S, scene: &Scene, seats: &mut Seats, workspace: &mut Workspace) -> LaneSet {
         let (mut notes, ids) = (seats.notes, scene.params);
         let (fresh, seconds) = (notes.fresh.mask(simd), scene.tick(&notes, &self.overrides[0]).seconds(simd));
-        let age = only(!fresh, self.age.load(simd)) + seconds;
-        self.age = age.into();
+        let age = notes.age.load(simd) + seconds;
         let follow = fresh.select(splat(simd, 1.0), seconds / (seconds + GESTURE_TIME));
         let changed = self.modulate(scene, seats, age, follow);
 
@@ -159,6 +156,8 @@ impl Bank {
         } else {
             self.placement.mix(&tick, seats, gain, sound, &mut workspace.bus);
         }
+        seats.notes.age = age.into();
+        seats.notes.held_for = notes.held.or(notes.fresh).mask(simd).select(age, notes.held_for.load(simd)).into();
         finished
     }
 

@@ -62,7 +62,7 @@ impl Pitch {
             cents = self.drift(simd, tick, 0).mul_add(tick.get(simd, ids.drift.pitch), cents);
         }
         let mut moved = cents.mul_add(0.01, tick.get(simd, ids.pitch.transpose)) + seats.bend.load(simd) + glide;
-        if tick.in_use(ids.vibrato.depth) || !tick.notes.fresh.is_empty() {
+        if tick.in_use(ids.vibrato.depth) {
             moved =
                 self.vibrato.advance(tick, scene.clock, VIBRATO, age).mul_add(tick.get(simd, ids.vibrato.depth), moved);
         }

@@ -76,14 +76,14 @@ impl Sources {
     ) {
         let (simd, ids, fresh) = (age.simd, tick.params, tick.fresh(age.simd));
         let level = self.main_level.to(tick.get(simd, ids.source.level), fresh);
-        if is_heard(tick, &level) {
-            self.main.render(tick.choice(ids.source.engine), tick, shared, out);
-            if tick.any(level.value.simd_ne(1.0) | level.slope.simd_ne(0.0)) {
-                scale(level, out);
-            }
-        } else {
-            self.main.skip(tick.notes.fresh);
-            (out.mid, out.has_side, out.finished) = (SILENT_BLOCK, false, LaneSet::NONE);
+        let is_muted = !is_heard(tick, &level);
+        self.main.render(tick.choice(ids.source.engine), &Tick { is_muted, ..*tick }, shared, out);
+        if is_muted {
+            out.mid = SILENT_BLOCK;
+            out.has_side = false;
+            out.finished = LaneSet::NONE;
+        } else if tick.any(level.value.simd_ne(1.0) | level.slope.simd_ne(0.0)) {
+            scale(level, out);
         }
 
         self.layer_started = self.layer_started.without(tick.notes.fresh);
@@ -119,7 +119,8 @@ impl Sources {
     ) {
         outlined!(age.simd, {
             let (simd, ids, notes) = (age.simd, &tick.params.layer, tick.notes);
-            let overdue = (age - tick.get(simd, ids.delay)) * tick.rate;
+            let delay = tick.get(simd, ids.delay);
+            let overdue = (age - delay) * tick.rate;
             let fresh = LaneSet::of(overdue.simd_gt(0.5)).and(notes.live).without(self.layer_started);
             self.layer_started = self.layer_started.or(fresh);
             let semitones = tick.get(simd, ids.fine).mul_add(0.01, tick.get(simd, ids.pitch));
@@ -131,6 +132,8 @@ impl Sources {
                     (-overdue + TICK as f32).round_ties_even().max(0.0).min((TICK - 1) as f32),
                 )
                 .into(),
+                age: (notes.age.load(simd) - delay).max(0.0).into(),
+                held_for: (notes.held_for.load(simd) - delay).max(0.0).into(),
                 key: (notes.key.load(simd) + semitones).into(),
                 seed: (notes.seed.load(simd) ^ LAYER_SEED).into(),
                 ..*notes
@@ -147,10 +150,16 @@ impl Sources {
             if mode == LayerMode::Mix {
                 out.finished = out.finished.and(self.layer_envelope.finished(simd)).and(notes.live);
             }
-            let (Some(kind), true) = (tick.choice(ids.engine).kind(), is_heard(&own, &level)) else {
+            let is_muted = !is_heard(&own, &level);
+            let may_return = own.in_use(ids.envelope.sustain) && !notes.live.and(notes.held).is_empty();
+            let is_over = is_muted && !may_return && !own.any(envelope.simd_gt(0.0));
+            let Some(kind) = tick.choice(ids.engine).kind().filter(|_| !is_over) else {
                 return self.layer.skip(fresh);
             };
-            self.layer.render(kind, &own, shared, layer);
+            self.layer.render(kind, &Tick { is_muted, ..own }, shared, layer);
+            if is_muted {
+                return;
+            }
             own.silence_before_onset(simd, &mut layer.mid);
 
             if mode == LayerMode::Mix {

@@ -72,7 +72,18 @@ impl Rig {
         let Self { width, clock, changed, .. } = *self;
         let Self { values, overrides, notes, frequency, .. } = self;
         let rate = self.rate as f32;
-        let tick = Tick { width, rate, clock, params: params(), values, overrides, changed, notes, frequency };
+        let tick = Tick {
+            width,
+            rate,
+            clock,
+            params: params(),
+            values,
+            overrides,
+            changed,
+            notes,
+            frequency,
+            is_muted: false,
+        };
         self.engine.run(&tick, &mut self.shared, &mut self.out);
         (self.notes.fresh, self.notes.onset, self.changed) = (LaneSet::NONE, Lanes::ZERO, Sections::NONE);
         self.clock += TICK as u64;
