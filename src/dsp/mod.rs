@@ -7,7 +7,10 @@ pub mod decimator;
 pub mod delay;
 pub mod denormals;
 pub mod dot;
+#[cfg(test)]
+pub mod faults;
 pub mod filter;
+pub mod interpolator;
 pub mod lanes;
 pub mod math;
 pub mod noise;

@@ -48,8 +48,10 @@ pub struct Player {
 impl Player {
     pub fn new(shared: &Shared, rate: f32, worker: Thread) -> Self {
         shared.monitor.set_rate(rate);
+        let mut synth = shared.feed.connect(rate, || shared.parameters.modulated_values());
+        params().all().for_each(|(id, _)| synth.set_modulation(id, shared.parameters.modulation(id)));
         Self {
-            synth: shared.feed.connect(rate, || shared.parameters.modulated_values()),
+            synth,
             rate,
             worker,
             phase: 0,
@@ -198,6 +200,7 @@ impl Player {
         shared.parameters.take_changes(|id| {
             let value = shared.parameters.modulated(id);
             self.synth.set(id, value);
+            self.synth.set_modulation(id, shared.parameters.modulation(id));
             if id == params().keys.voices && std::mem::replace(&mut self.polyphony, value) != value {
                 shared.outbox.post(Notice::Voices);
             }

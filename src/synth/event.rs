@@ -72,7 +72,8 @@ pub enum Event {
         kind: Expression,
         value: f32,
     },
-    /// The host's polyphonic modulation: an offset as a share of the parameter's travel.
+    /// The host's polyphonic modulation: an offset as a share of the parameter's travel. As in CLAP, it already
+    /// includes the host's modulation of all notes.
     Modulation {
         notes: NoteFilter,
         target: Id,

@@ -1,12 +1,11 @@
 //! Carries parameter changes to the voices without steps or clicks.
 
+use super::output::Dip;
 use crate::dsp::TICK;
 use crate::params::{Id, Params, Role, Sections, Values, params};
 
 /// Longer than a block of 1,024 samples at 44.1 kHz, so that automation sent once a block joins into a line.
 const SMOOTHING_TIME: f32 = 0.024;
-/// The voices take this long to dip before a structural change, and as long to come back.
-const DIP_TIME: f32 = 0.004;
 
 pub struct Knobs {
     params: &'static Params,
@@ -14,14 +13,16 @@ pub struct Knobs {
     pub values: Values,
     /// The same as shares of their travel, where the matrix adds to them.
     pub fractions: Values,
+    /// For each parameter, how much of that share is the host's modulation of all notes, and how much will be.
+    pub modulation: Box<[f32]>,
+    modulation_targets: Box<[f32]>,
     targets: Values,
     /// For each parameter; 0 when it has arrived.
     ticks_left: Box<[u16]>,
     moving: Vec<Id>,
     smoothing_ticks: u16,
-    dip_step: f32,
-    /// The voices' gain.
-    dip: f32,
+    /// Of the voices, around a structural change.
+    dip: Dip,
     changed: Sections,
 }
 
@@ -45,11 +46,12 @@ impl Knobs {
             targets: values.clone(),
             values,
             fractions,
+            modulation: vec![0.0; params.count()].into(),
+            modulation_targets: vec![0.0; params.count()].into(),
             ticks_left: vec![0; params.count()].into(),
             moving: Vec::with_capacity(params.count()),
             smoothing_ticks: (SMOOTHING_TIME * ticks_a_second).ceil() as u16,
-            dip_step: 1.0 / (DIP_TIME * ticks_a_second).ceil(),
-            dip: 1.0,
+            dip: Dip::new(rate),
             changed: Sections::ALL,
         }
     }
@@ -61,38 +63,74 @@ impl Knobs {
 
     pub fn set(&mut self, id: Id, value: f32) {
         let value = self.params.spec(id).clean(value);
-        if std::mem::replace(&mut self.targets[id], value) != value
-            && std::mem::replace(&mut self.ticks_left[id.index()], self.smoothing_ticks) == 0
-        {
+        if std::mem::replace(&mut self.targets[id], value) != value {
+            self.start_moving(id);
+        }
+    }
+
+    pub fn set_modulation(&mut self, id: Id, offset: f32) {
+        if std::mem::replace(&mut self.modulation_targets[id.index()], offset) != offset {
+            self.start_moving(id);
+        }
+    }
+
+    fn start_moving(&mut self, id: Id) {
+        if std::mem::replace(&mut self.ticks_left[id.index()], self.smoothing_ticks) == 0 {
             self.moving.push(id);
         }
     }
 
-    /// The voices' gain for the end of this tick.
-    pub fn dip(&self) -> f32 {
-        self.dip * self.dip * (3.0 - 2.0 * self.dip)
+    /// Sets all that a preset holds, and says whether any of it differs.
+    pub fn set_sound(&mut self, values: &Values) -> bool {
+        let mut differs = false;
+        for (id, _) in self.params.all().filter(|(_, spec)| spec.role != Role::Rig) {
+            let before = self.targets[id];
+            self.set(id, values[id]);
+            differs |= self.targets[id] != before;
+        }
+        differs
     }
 
-    /// Moves on by a tick, and returns the sections in which values changed.
-    pub fn advance(&mut self, audible: Audible) -> Sections {
+    /// The voices' gain for the end of this tick.
+    pub fn dip(&self) -> f32 {
+        self.dip.gain()
+    }
+
+    pub fn are_voices_hushed(&self, audible: Audible) -> bool {
+        audible != Audible::Voices || self.dip.is_down()
+    }
+
+    /// Spends a tick on dipping the voices, in which no value moves.
+    pub fn hush(&mut self) {
+        self.dip.lower();
+    }
+
+    /// Moves on by a tick, and returns the sections in which values changed. With `stays_down`, a dip does not end yet.
+    pub fn advance(&mut self, audible: Audible, stays_down: bool) -> Sections {
         if audible != Audible::Voices {
-            self.dip = 1.0;
+            self.dip.open();
         }
-        let voices_hushed = audible != Audible::Voices || self.dip == 0.0;
-        let mut is_waiting = false;
+        let voices_hushed = self.are_voices_hushed(audible);
+        let mut is_waiting = stays_down && self.dip.is_down();
         self.moving.retain(|&id| {
             let (spec, left) = (self.params.spec(id), &mut self.ticks_left[id.index()]);
             let jumps = match spec.role {
                 Role::Voice | Role::Structural => voices_hushed,
+                // The matrix's amounts act only on the voices.
+                Role::Global if self.params.modulation.amounts.contains(&id) => voices_hushed,
                 Role::Global => audible == Audible::Nothing,
                 Role::Instant | Role::Rig => true,
             };
+            let modulation = &mut self.modulation[id.index()];
             if jumps || *left == 1 || self.values[id] == self.targets[id] {
                 // The voices stay down for the tick of the change, while their filters settle.
-                is_waiting |= spec.role == Role::Structural && self.dip == 0.0;
-                (self.values[id], *left) = (self.targets[id], 0);
+                is_waiting |= spec.role == Role::Structural && self.dip.is_down();
+                self.values[id] = self.targets[id];
+                *modulation = self.modulation_targets[id.index()];
+                *left = 0;
             } else if spec.is_smoothed() {
                 self.values[id] += (self.targets[id] - self.values[id]) / f32::from(*left);
+                *modulation += (self.modulation_targets[id.index()] - *modulation) / f32::from(*left);
                 *left -= 1;
             } else {
                 is_waiting = true;
@@ -102,7 +140,11 @@ impl Knobs {
             self.changed.insert(spec.section);
             *left > 0
         });
-        self.dip = (self.dip + if is_waiting { -self.dip_step } else { self.dip_step }).clamp(0.0, 1.0);
+        if is_waiting {
+            self.dip.lower();
+        } else {
+            self.dip.raise();
+        }
         std::mem::take(&mut self.changed)
     }
 }

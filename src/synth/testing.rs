@@ -25,7 +25,7 @@ pub fn id(name: &str) -> Id {
     params().find(name).unwrap_or_else(|| panic!("no parameter {name}"))
 }
 
-fn setting(name: &str, text: &str) -> (Id, f32) {
+pub fn setting(name: &str, text: &str) -> (Id, f32) {
     let spec = params().spec(id(name));
     (id(name), spec.parse(text).filter(|&value| spec.accepts(value)).unwrap_or_else(|| panic!("{name}={text}")))
 }
@@ -107,6 +107,12 @@ impl Player {
 
     pub fn control(&mut self, channel: u8, number: u8, value: u8) -> &mut Self {
         self.send(Event::Control { channel, number, value: f32::from(value) / 127.0 })
+    }
+
+    /// A registered parameter's first byte, closed with the null parameter as keyboards do.
+    pub fn registered(&mut self, channel: u8, number: u8, value: u8) -> &mut Self {
+        self.control(channel, 101, 0).control(channel, 100, number).control(channel, 6, value);
+        self.control(channel, 101, 127).control(channel, 100, 127)
     }
 
     pub fn set(&mut self, name: &str, value: impl ToString) -> &mut Self {

@@ -5,6 +5,7 @@ mod browser;
 mod command;
 mod compatibility;
 mod expression;
+mod identity;
 mod measure;
 mod parameters;
 mod setup;

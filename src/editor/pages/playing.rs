@@ -2,7 +2,7 @@
 
 use egui::{Align2, Rect, Stroke, Vec2, vec2};
 
-use crate::editor::canvas::Canvas;
+use crate::editor::canvas::{Canvas, Panel};
 use crate::editor::layout::Cut;
 use crate::editor::model::files::Import;
 use crate::editor::pictures;
@@ -112,8 +112,10 @@ fn tuning_panel(c: &mut Canvas, rect: Rect) {
 }
 
 fn unison_panel(c: &mut Canvas, rect: Rect) {
-    let (mut body, ids) = (c.panel(rect, "Unison").body, &params().unison);
+    let Panel { header, mut body } = c.panel(rect, "Unison");
+    let ids = &params().unison;
     let well = body.cut_right(body.width() * 0.48, GAP).with_min_y(rect.top() + GAP).with_max_y(rect.bottom() - GAP);
+    c.dimmed(c.get(ids.count) == 1.0, |c| c.segments(header.with_max_x(body.right()), ids.phase.id));
     let [count, detune, width] = body.columns(0.0);
     c.knob(count, ids.count);
     c.dimmed(c.get(ids.count) == 1.0, |c| c.knobs(detune.union(width), &[ids.detune, ids.width]));

@@ -2,7 +2,12 @@
 
 mod automation;
 mod figures;
+mod fingerprints;
+mod finite;
 mod matrix;
 mod properties;
+mod rates;
 mod sources;
+mod switching;
+mod unused;
 mod voice;

@@ -6,13 +6,14 @@ use super::Scene;
 use super::lfo::Lfo;
 use crate::dsp::adsr::Adsr;
 use crate::dsp::lanes::*;
-use crate::dsp::math::{exp2, lerp, unit};
+use crate::dsp::math::{exp2, lerp, only, unit};
 use crate::dsp::random;
 use crate::engines::{MOST_OVERRIDES, Overrides, Tick};
 use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::{Id, Range, Sections, Taper};
+use crate::synth::function::Playhead;
 use crate::synth::keyboard::Seats;
-use crate::synth::route::Source;
+use crate::synth::route::{Route, Source};
 
 /// The key source reaches 1 this many semitones above middle C.
 const KEY_REACH: f32 = 60.0;
@@ -24,10 +25,11 @@ const RANDOM_STREAM: i32 = -1;
 pub struct Matrix {
     envelopes: [(Adsr, Lanes); 2],
     lfos: [(Lfo, Lanes); 3],
-    /// Each function's position and value.
-    functions: [(Lanes, Lanes); 2],
+    functions: [(Playhead, Lanes); 2],
     /// The player's gestures as each slot's source and its scaler follow them.
     gestures: [[Lanes; 2]; MATRIX_SLOTS],
+    /// What each slot did in the last pass. The gestures of any other route are out of date.
+    followed: [Option<Route>; MATRIX_SLOTS],
 }
 
 /// [`Range::value_at`] for lanes.
@@ -52,11 +54,11 @@ pub fn value_at<S: Simd>(range: &Range, fraction: Floats<S>) -> Floats<S> {
 }
 
 impl Matrix {
-    /// Moves the sources that some slot uses to the end of the tick. With new notes all move, so that all restart.
+    /// Moves the sources that some slot uses to the end of the tick.
     #[inline(always)]
     pub fn advance_sources<S: Simd>(&mut self, tick: &Tick, scene: &Scene, age: Floats<S>) {
         let (simd, ids) = (age.simd, &tick.params.modulation);
-        let mut used = [!tick.notes.fresh.is_empty(); 7];
+        let mut used = [false; 7];
         for route in scene.design.routes.iter().flatten() {
             for source in [Some(route.source), route.via].into_iter().flatten() {
                 match source {
@@ -77,9 +79,9 @@ impl Matrix {
                 *value = state.advance(tick, scene.clock, FIRST_LFO + index, age).into();
             }
         }
-        for (index, (position, value)) in self.functions.iter_mut().enumerate() {
+        for (index, (playhead, value)) in self.functions.iter_mut().enumerate() {
             if used[5 + index] {
-                *value = scene.design.functions[index].advance(simd, tick, ids.function_times[index], position).into();
+                *value = scene.design.functions[index].advance(simd, tick, ids.function_times[index], playhead).into();
             }
         }
     }
@@ -108,16 +110,17 @@ impl Matrix {
             let simd = follow.simd;
             let mut offsets = ArrayVec::<(Id, Lanes), MOST_OVERRIDES>::new();
             for row in &mut seats.offsets {
-                row.smoothed = approach(row.smoothed.load(simd), row.wanted.load(simd), follow).into();
+                let wanted =
+                    only(row.own.mask(simd), row.wanted.load(simd) - scene.knobs.modulation[row.target.index()]);
+                row.smoothed = approach(row.smoothed.load(simd), wanted, follow).into();
                 offsets.push((row.target, row.smoothed));
             }
             for (slot, route) in scene.design.routes.iter().enumerate() {
-                let (Some(route), amount) = (route, tick.values[tick.params.modulation.amounts[slot]]) else {
-                    continue;
-                };
-                if amount == 0.0 {
-                    continue;
-                }
+                let amount = tick.values[tick.params.modulation.amounts[slot]];
+                let route = route.filter(|_| amount != 0.0);
+                let is_new = std::mem::replace(&mut self.followed[slot], route) != route;
+                let Some(route) = route else { continue };
+                let follow = if is_new { splat(simd, 1.0) } else { follow };
                 let mut offset = splat(simd, amount);
                 for (side, source) in [Some(route.source), route.via].into_iter().flatten().enumerate() {
                     offset *= self.read(tick, scene, seats, source, [slot, side], follow);

@@ -4,6 +4,7 @@ mod amp;
 pub mod filter;
 mod lfo;
 mod matrix;
+mod meter;
 mod pitch;
 mod placement;
 mod sources;
@@ -34,6 +35,8 @@ const GESTURE_TIME: f32 = 0.006;
 pub struct Scene<'a> {
     pub width: Width,
     pub rate: f32,
+    /// The frequency of pitch 69.
+    pub reference: f32,
     pub params: &'static Params,
     pub knobs: &'a Knobs,
     pub changed: Sections,
@@ -56,6 +59,7 @@ impl Scene<'_> {
             changed: self.changed,
             notes,
             frequency: &Lanes::ZERO,
+            is_muted: false,
         }
     }
 }
@@ -89,8 +93,6 @@ impl Workspace {
 }
 
 pub struct Bank {
-    /// Seconds since each note began.
-    age: Lanes,
     /// The matrix's values from the last pass, and room for the next.
     overrides: [Box<Overrides>; 2],
     matrix: Matrix,
@@ -105,7 +107,6 @@ pub struct Bank {
 impl Bank {
     pub fn new(rate: f32) -> Self {
         Self {
-            age: Lanes::ZERO,
             overrides: Default::default(),
             matrix: Matrix::default(),
             pitch: Pitch::default(),
@@ -128,14 +129,13 @@ impl Bank {
     fn render<S: Simd>(&mut self, simd: S, scene: &Scene, seats: &mut Seats, workspace: &mut Workspace) -> LaneSet {
         let (mut notes, ids) = (seats.notes, scene.params);
         let (fresh, seconds) = (notes.fresh.mask(simd), scene.tick(&notes, &self.overrides[0]).seconds(simd));
-        let age = only(!fresh, self.age.load(simd)) + seconds;
-        self.age = age.into();
+        let age = notes.age.load(simd) + seconds;
         let follow = fresh.select(splat(simd, 1.0), seconds / (seconds + GESTURE_TIME));
         let changed = self.modulate(scene, seats, age, follow);
 
         let tick = scene.tick(&notes, &self.overrides[0]);
         let pitch = self.pitch.advance(&tick, scene, seats, age, follow);
-        let frequency = pitch::bounded(pitch::hertz(&tick, pitch) * self.placement.doppler(simd, &tick)).into();
+        let frequency = pitch::bounded(pitch::hertz(scene, pitch) * self.placement.doppler(simd, &tick)).into();
         notes.key = (notes.key.load(simd) + tick.get(simd, ids.pitch.transpose)).into();
 
         let tick = Tick { frequency: &frequency, changed, ..scene.tick(&notes, &self.overrides[0]) };
@@ -145,14 +145,19 @@ impl Bank {
             filter.process(&tick, ids, pitch, sound);
         }
         let (gain, finished) = self.amp.advance(&tick, scene, seats, &self.pitch, age, follow);
-        let (finished, send) = (finished.or(sound.finished), self.send.to(tick.get(simd, ids.amp.send), fresh));
+        meter::measure(&tick, seats, age, gain, &sound.mid);
+        self.placement.follow_pan(scene, seats, follow);
+        let finished = finished.or(sound.finished);
+        let send = self.send.to(tick.get(simd, ids.amp.send), fresh);
         if tick.any(send.value.simd_ne(1.0) | send.slope.simd_ne(0.0)) {
             let mut own = [SILENT_BLOCK; 2];
-            self.placement.mix(&tick, seats, gain, follow, sound, &mut own);
+            self.placement.mix(&tick, seats, gain, sound, &mut own);
             workspace.add_withholding(send, &own);
         } else {
-            self.placement.mix(&tick, seats, gain, follow, sound, &mut workspace.bus);
+            self.placement.mix(&tick, seats, gain, sound, &mut workspace.bus);
         }
+        seats.notes.age = age.into();
+        seats.notes.held_for = notes.held.or(notes.fresh).mask(simd).select(age, notes.held_for.load(simd)).into();
         finished
     }
 
