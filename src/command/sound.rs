@@ -2,13 +2,14 @@
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use super::{Outcome, warn, warned};
-use crate::formats::{audio, scala};
+use clap::{Arg, ArgMatches, Command, value_parser};
+
+use super::{Outcome, warn};
 use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::params;
 use crate::params::reverb::FourChannels;
+use crate::preset::embedded::{self, FileKind};
 use crate::preset::library::{Entry, Library, Origin, is_preset};
 use crate::preset::{Loaded, Preset, setting};
 use crate::synth::patch::Patch;
@@ -24,15 +25,35 @@ pub struct Sound {
     /// modN.target. Wins over the preset, and may be repeated
     #[arg(long = "set", value_name = "ID=VALUE")]
     settings: Vec<String>,
-    /// An impulse response for the reverb: WAV, AIFF, FLAC, MP3, Ogg, M4A or CAF
-    #[arg(long, value_name = "FILE")]
-    ir: Option<PathBuf>,
-    /// A Scala or Ableton scale, with its first degree on middle C unless it or --kbm says otherwise
-    #[arg(long, value_name = "FILE")]
-    scl: Option<PathBuf>,
-    /// A Scala keyboard mapping
-    #[arg(long, value_name = "FILE")]
-    kbm: Option<PathBuf>,
+    #[command(flatten)]
+    files: Files,
+}
+
+/// The files to embed, each given by its kind's flag.
+struct Files(Vec<(&'static FileKind, PathBuf)>);
+
+impl clap::Args for Files {
+    fn augment_args(command: Command) -> Command {
+        command.args(FileKind::all().map(|kind| {
+            Arg::new(kind.flag).long(kind.flag).value_name("FILE").value_parser(value_parser!(PathBuf)).help(kind.help)
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl clap::FromArgMatches for Files {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let given = |kind: &'static FileKind| Some((kind, matches.get_one::<PathBuf>(kind.flag)?.clone()));
+        Ok(Self(FileKind::all().filter_map(given).collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
+    }
 }
 
 impl Sound {
@@ -46,31 +67,35 @@ impl Sound {
 
     /// The files that are read, but for the preset's.
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
-        [&self.ir, &self.scl, &self.kbm].into_iter().flatten().cloned()
+        self.files.0.iter().map(|(_, path)| path.clone())
     }
 
     pub fn load(&self, start: &Start) -> Outcome<Preset> {
         let mut preset = start.load()?;
         let patch = &mut preset.patch;
-        if let Some(path) = &self.scl {
-            patch.tuning = Some(Arc::new(warned(scala::read_scale(path)?)));
-        }
-        if let Some(path) = &self.kbm {
-            patch.tuning = Some(Arc::new(warned(scala::read_mapping(path, patch.tuning.as_deref())?)));
-        }
-        if let Some(path) = &self.ir {
-            patch.response = Some(Arc::new(warned(audio::read_response(path)?)));
+        for (kind, path) in &self.files.0 {
+            (kind.read)(path, patch)?.iter().for_each(warn);
         }
         apply(&self.settings, patch)?;
-        if let Some(reading) = self.ir.as_ref().and(patch.response.as_ref()).and_then(|r| r.reading(&patch.values)) {
-            let is_judged = patch.values.choice(params().reverb.channels) == FourChannels::Auto;
-            let advice = if is_judged { " Set reverb.channels to read them otherwise." } else { "" };
-            writeln!(io::stderr(), "{reading}{advice}").ok();
-        }
-        if self.ir.is_some() && patch.values[params().reverb.mix] == 0.0 {
-            warn("the response is not heard while reverb.mix is 0; try --set reverb.mix=0.3");
+        for (kind, _) in &self.files.0 {
+            if kind.flag == embedded::RESPONSE.flag {
+                explain_channels(patch);
+            }
+            if let Some(level) = kind.silencing_level(patch) {
+                let id = &params().spec((level.id)()).id;
+                warn(format!("the {} is not heard while {id} is 0; try --set {id}={}", level.what, level.audible));
+            }
         }
         Ok(preset)
+    }
+}
+
+/// Says how a response of four channels is read, since its file does not.
+fn explain_channels(patch: &Patch) {
+    if let Some(reading) = patch.response.as_ref().and_then(|response| response.reading(&patch.values)) {
+        let is_judged = patch.values.choice(params().reverb.channels) == FourChannels::Auto;
+        let advice = if is_judged { " Set reverb.channels to read them otherwise." } else { "" };
+        writeln!(io::stderr(), "{reading}{advice}").ok();
     }
 }
 

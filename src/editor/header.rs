@@ -130,8 +130,8 @@ fn draw_menu(c: &mut Canvas) {
     let imports = [
         ("Import a DX7 bank…", Import::Bank),
         ("Analyse a recorded note…", Import::Note),
-        ("Load an impulse response…", Import::Response),
-        ("Load a Scala tuning…", Import::Scale),
+        ("Load an impulse response…", Import::RESPONSE),
+        ("Load a Scala tuning…", Import::SCALE),
     ];
     for (label, import) in imports {
         if c.command(MENU_WIDTH, label, "") {

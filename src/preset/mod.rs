@@ -1,6 +1,7 @@
 //! Preset files and the library of them.
 
 pub mod dx7;
+pub mod embedded;
 #[cfg(test)]
 mod factory_tests;
 mod json;
@@ -21,8 +22,11 @@ use crate::synth::patch::Patch;
 
 /// The format that is written, and the newest that is read.
 pub const FORMAT: u64 = 1;
-/// Room for the longest four-channel response.
-const LIMIT: u64 = 256 * MEGABYTE;
+
+/// The size past which a file is refused: room for words and parameters, and for all that may be embedded.
+fn size_limit() -> u64 {
+    16 * MEGABYTE + embedded::ALL.iter().map(|embedded| embedded.room).sum::<u64>()
+}
 
 /// A sound, with the words that describe it. The default is Init's sound, with no words.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -65,7 +69,7 @@ impl Preset {
 
     /// Reads a file. Each warning names it, and a preset without a name takes the file's.
     pub fn read(path: &Path) -> Result<Loaded, FileError> {
-        Self::from_file(path, &file::read(path, LIMIT)?)
+        Self::from_file(path, &file::read(path, size_limit())?)
     }
 
     fn from_file(path: &Path, bytes: &[u8]) -> Result<Loaded, FileError> {

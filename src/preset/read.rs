@@ -1,12 +1,12 @@
 //! From JSON to a preset. Whatever can be used is, and the rest is named.
 
 use std::collections::HashSet;
-use std::sync::Arc;
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
+use super::embedded::{self, Embedded};
 use super::json::Document;
 use super::{FORMAT, Loaded, Preset, PresetError, setting};
 use crate::formats::text::{excerpt, suggestion};
@@ -15,9 +15,8 @@ use crate::params::{Id, Kind, Role, params};
 use crate::synth::function::{Function, Point};
 use crate::synth::route::Route;
 
-const FIELDS: &str = "format name category author description macros params matrix functions tuning response recording";
-/// Those that may be left out of a tuning or a response, so that a slip in one is no error.
-const OPTIONAL_FIELDS: [&str; 3] = ["name", "mapping", "layout"];
+/// All but those of embedded data.
+const FIELDS: &str = "format name category author description macros params matrix functions";
 const MOST_WARNINGS: usize = 100;
 
 #[derive(Deserialize)]
@@ -119,23 +118,26 @@ impl Loaded {
                     }
                 }
             }
-            "tuning" => self.preset.patch.tuning = Some(self.embedded(field, value)?),
-            "response" => self.preset.patch.response = Some(self.embedded(field, value)?),
-            "recording" => self.preset.patch.recording = Some(self.embedded(field, value)?),
-            _ => return Err(format!("there is no such field{}", suggestion(field, FIELDS.split(' ')))),
+            _ => {
+                let Some(embedded) = embedded::ALL.iter().find(|embedded| embedded.name == field) else {
+                    let known = FIELDS.split(' ').chain(embedded::ALL.iter().map(|embedded| embedded.name));
+                    return Err(format!("there is no such field{}", suggestion(field, known)));
+                };
+                self.take_embedded(embedded, value)?;
+            }
         }
         Ok(())
     }
 
-    /// Reads a field that has fields of its own, and names any of them, at any depth, that means nothing.
-    fn embedded<T: DeserializeOwned>(&mut self, field: &str, value: Value) -> Result<Arc<T>, String> {
-        let unknown = |path: serde_ignored::Path| {
-            // An optional field shows in the path as a question mark.
-            let path = path.to_string().replace("?.", "");
-            let near = suggestion(path.rsplit('.').next().unwrap_or_default(), OPTIONAL_FIELDS);
-            self.warn(format!("\"{field}.{}\" is left out: there is no such field{near}", excerpt(&path)));
-        };
-        serde_ignored::deserialize(value, unknown).map(Arc::new).map_err(shortened)
+    fn take_embedded(&mut self, embedded: &Embedded, value: Value) -> Result<(), String> {
+        let mut unknown = Vec::new();
+        let outcome = embedded.field.read(value, &mut self.preset.patch, &mut |path| unknown.push(path));
+        for path in unknown.iter().take(MOST_WARNINGS + 1) {
+            let part = path.rsplit('.').next().unwrap_or_default();
+            let near = suggestion(part, embedded.optional_parts.iter().copied());
+            self.warn(format!("\"{}.{}\" is left out: there is no such field{near}", embedded.name, excerpt(path)));
+        }
+        outcome.map_err(shortened)
     }
 
     fn take_params(&mut self, pairs: Map<String, Value>) {

@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::de::{IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
-use super::{LIMIT, json};
+use super::{json, size_limit};
 use crate::formats::{file, text};
 use crate::params::{Choice, params, voice::EngineKind};
 
@@ -44,7 +44,7 @@ impl Summary {
         if is_whole || (summary.name.is_some() && summary.params.is_some()) {
             return summary;
         }
-        file::read_text(path, LIMIT).map_or(summary, |text| Self::of_text(&text))
+        file::read_text(path, size_limit()).map_or(summary, |text| Self::of_text(&text))
     }
 
     pub fn engine(&self) -> EngineKind {

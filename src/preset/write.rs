@@ -5,7 +5,7 @@ use std::fmt::Display;
 use serde::Serialize;
 
 use super::setting::{number, to_json};
-use super::{FORMAT, Preset};
+use super::{FORMAT, Preset, embedded};
 use crate::params::{Role, params};
 use crate::synth::function::Function;
 use crate::synth::patch::Patch;
@@ -32,9 +32,7 @@ impl Preset {
             fields.push(field("functions", block('[', &drawings, ']')));
         }
         // The long fields come last, so that the library can list a preset from the start of its file.
-        fields.extend(patch.tuning.as_deref().map(|tuning| field("tuning", compact(tuning))));
-        fields.extend(patch.recording.as_deref().map(|recording| field("recording", compact(recording))));
-        fields.extend(patch.response.as_deref().map(|response| field("response", compact(response))));
+        fields.extend(embedded::ALL.iter().filter_map(|data| Some(field(data.name, data.field.to_json(patch)?))));
         format!("{{\n  {}\n}}\n", fields.join(",\n  "))
     }
 }

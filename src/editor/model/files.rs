@@ -1,42 +1,39 @@
 //! Files and the clipboard, in and out. All reading and writing is done in jobs.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use super::Model;
 use super::catalogue::{Filter, Shelf};
 use super::selection::Page;
 use crate::analysis::{Analysis, resynthesise};
 use crate::editor::host::FileRequest;
-use crate::formats::file::{self, Overwrite, Parsed};
-use crate::formats::{audio, scala};
-use crate::params::params;
+use crate::formats::audio;
+use crate::formats::file::{self, Overwrite};
 use crate::preset::dx7::{self, Destination, Existing};
+use crate::preset::embedded::{self, FileKind};
 use crate::preset::library::{Library, safe_stem};
 use crate::preset::{Loaded, Preset};
-
-/// A response that is loaded into a dry sound has to be heard.
-const FIRST_MIX: f32 = 0.3;
 
 #[derive(Clone, Copy)]
 pub enum Import {
     Preset,
     Bank,
-    Response,
     Note,
-    Scale,
-    Mapping,
+    /// A file to embed in the sound, and the page that shows it.
+    Embedded(&'static FileKind, Page),
 }
 
 impl Import {
+    pub const RESPONSE: Self = Self::Embedded(&embedded::RESPONSE, Page::Reverb);
+    pub const SCALE: Self = Self::Embedded(&embedded::SCALE, Page::Playing);
+    pub const MAPPING: Self = Self::Embedded(&embedded::MAPPING, Page::Playing);
+
     fn request(self) -> FileRequest {
         let (title, kind, extensions): (_, _, &[_]) = match self {
             Self::Preset => ("Open a preset", "Sestina presets", &["json"]),
             Self::Bank => ("Import DX7 banks", "DX7 banks, and zips of them", dx7::EXTENSIONS),
-            Self::Response => ("Load an impulse response", "Audio files", audio::EXTENSIONS),
             Self::Note => ("Analyse a recorded note", "Audio files", audio::EXTENSIONS),
-            Self::Scale => ("Load a scale", "Scala and Ableton scales", &["scl", "ascl"]),
-            Self::Mapping => ("Load a keyboard mapping", "Scala keyboard mappings", &["kbm"]),
+            Self::Embedded(kind, _) => (kind.dialog_title, kind.dialog_filter, kind.extensions),
         };
         FileRequest { title, kind, extensions, save_as: None }
     }
@@ -62,9 +59,8 @@ impl Model {
                 model.in_background(move || Preset::read(&path), |model, loaded| model.take_preset(loaded))
             }
             Import::Bank => model.import_bank(path),
-            Import::Response => model.load_response(path),
             Import::Note => model.analyse(path),
-            Import::Scale | Import::Mapping => model.load_tuning(path, matches!(import, Import::Mapping)),
+            Import::Embedded(kind, page) => model.embed(kind, path, page),
         });
     }
 
@@ -97,28 +93,20 @@ impl Model {
         );
     }
 
-    fn load_response(&mut self, path: PathBuf) {
+    fn embed(&mut self, kind: &'static FileKind, path: PathBuf, page: Page) {
+        let before = self.session.patch().clone();
+        let mut after = before.clone();
         self.in_background(
-            move || audio::read_response(&path),
-            |model, Parsed { value: response, warnings }| {
+            move || (kind.read)(&path, &mut after).map(|warnings| (after, warnings)),
+            move |model, (after, warnings)| {
                 model.notices.warnings(&warnings);
-                if model.session.value(params().reverb.mix) == 0.0 {
-                    model.session.set(params().reverb.mix, FIRST_MIX);
+                if let Some(level) = kind.silencing_level(model.session.patch()) {
+                    model.session.set((level.id)(), level.audible);
                 }
-                model.session.edit(|preset| preset.patch.response = Some(Arc::new(response)));
-                model.turn_to(Page::Reverb);
-            },
-        );
-    }
-
-    fn load_tuning(&mut self, path: PathBuf, is_mapping: bool) {
-        let scale = self.session.patch().tuning.clone();
-        self.in_background(
-            move || if is_mapping { scala::read_mapping(&path, scale.as_deref()) } else { scala::read_scale(&path) },
-            |model, Parsed { value: tuning, warnings }| {
-                model.notices.warnings(&warnings);
-                model.session.edit(|preset| preset.patch.tuning = Some(Arc::new(tuning)));
-                model.turn_to(Page::Playing);
+                // Only what the file changed is taken, since the sound may have been edited while it was read.
+                let changed = embedded::fields().filter(|field| !field.is_same(&before, &after));
+                model.session.edit(|preset| changed.for_each(|field| field.copy(&after, &mut preset.patch)));
+                model.turn_to(page);
             },
         );
     }

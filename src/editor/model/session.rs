@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::editor::host::Host;
 use crate::params::{Id, Role, params};
-use crate::preset::Preset;
+use crate::preset::{Preset, embedded};
 use crate::synth::patch::Patch;
 
 const MOST_STEPS: usize = 200;
@@ -267,15 +267,12 @@ impl Session {
 
     /// Says what the library holds under the preset's name, which the changed mark compares with.
     pub fn compare_with(&mut self, mut stored: Preset) {
-        fn share<T: PartialEq>(theirs: &mut Option<Arc<T>>, ours: &Option<Arc<T>>) {
-            if theirs == ours {
-                theirs.clone_from(ours);
-            }
-        }
         if stored.name == self.preset().name {
-            share(&mut stored.patch.tuning, &self.patch().tuning);
-            share(&mut stored.patch.response, &self.patch().response);
-            share(&mut stored.patch.recording, &self.patch().recording);
+            for field in embedded::fields() {
+                if field.is_equal(self.patch(), &stored.patch) {
+                    field.copy(self.patch(), &mut stored.patch);
+                }
+            }
             self.state.stored = Arc::new(stored);
             self.is_source_unknown = false;
         }
@@ -300,16 +297,12 @@ impl Session {
     }
 }
 
-/// Compares all but the parameters. The large parts are compared by address, since this runs in every frame.
+/// Compares all but the parameters.
 fn has_same_extras(one: &Preset, other: &Preset) -> bool {
-    fn is_same<T>(one: &Option<Arc<T>>, other: &Option<Arc<T>>) -> bool {
-        one.as_ref().map(Arc::as_ptr) == other.as_ref().map(Arc::as_ptr)
-    }
     let Preset { name, category, author, description, macro_names, patch } = one;
-    let Patch { values: _, routes, functions, tuning, response, recording } = patch;
     (name, category, author, description) == (&other.name, &other.category, &other.author, &other.description)
-        && (macro_names, routes, functions) == (&other.macro_names, &other.patch.routes, &other.patch.functions)
-        && is_same(tuning, &other.patch.tuning)
-        && is_same(response, &other.patch.response)
-        && is_same(recording, &other.patch.recording)
+        && *macro_names == other.macro_names
+        && patch.routes == other.patch.routes
+        && patch.functions == other.patch.functions
+        && embedded::fields().all(|field| field.is_same(patch, &other.patch))
 }

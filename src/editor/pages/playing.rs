@@ -68,10 +68,10 @@ fn tuning_panel(c: &mut Canvas, rect: Rect) {
     )
     .clicked()
     {
-        c.model.import(Import::Mapping);
+        c.model.import(Import::MAPPING);
     }
     if c.button(panel.header.cut_right(60.0, 6.0), "Scale…", "Loads a Scala .scl file.", Look::Plain).clicked() {
-        c.model.import(Import::Scale);
+        c.model.import(Import::SCALE);
     }
     let tuning = c.model.session.patch().tuning.clone();
     let master = c.model.session.host.master_tuning().filter(|_| c.model.session.host.setup().follows_mts);

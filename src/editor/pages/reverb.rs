@@ -67,7 +67,7 @@ fn response_file(c: &mut Canvas, rect: Rect) {
     }
     let help = format!("{}: mono, stereo, four channels or surround.", audio::KINDS);
     if c.button(buttons, "Load a response…", &help, Look::Plain).clicked() {
-        c.model.import(Import::Response);
+        c.model.import(Import::RESPONSE);
     }
     let reading = response.as_ref().and_then(|response| response.reading(c.values()));
     let mut line = body.cut_bottom(LINE_HEIGHT, 4.0);

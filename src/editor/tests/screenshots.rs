@@ -5,8 +5,8 @@ use std::path::Path;
 use egui::{Key, Modifiers, PointerButton, Role, Vec2};
 use egui_kittest::Harness;
 
-use super::Desk;
 use super::raster::{Picture, Textures};
+use super::{Desk, id};
 use crate::editor::scale::{DESIGN_SIZE, SMALLEST_SIZE};
 use crate::preset::library::factory;
 use crate::synth::event::{Event, Note};
@@ -98,6 +98,15 @@ impl Studio {
         self.aside("save");
     }
 
+    fn midi(&mut self) {
+        let learned = [(21, "filter1.cutoff"), (22, "filter1.q"), (23, "amp.release"), (74, "macro1")];
+        self.desk.daw().setup.controllers.extend(learned.map(|(number, name)| (number, id(name))));
+        self.desk.click(Role::Tab, "MIDI");
+        self.desk.click(Role::ComboBox, "Programs");
+        self.desk.click(Role::MenuItem, "Factory presets");
+        self.for_manual("midi");
+    }
+
     fn files(&mut self) {
         self.desk.command("Load an impulse response…", Some(self.desk.room()));
         self.desk.command("Open a preset…", Some(self.desk.file("Broken.json", "{")));
@@ -120,4 +129,5 @@ fn draw() {
     studio.engines();
     studio.pages();
     studio.files();
+    studio.midi();
 }

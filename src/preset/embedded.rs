@@ -1,0 +1,162 @@
+//! Data that a preset carries inside itself, and the kinds of file that it comes from.
+//!
+//! An entry of [`ALL`] gives a field of [`Patch`] its place in the preset's JSON, and so in a host's state, in the
+//! size limit and in undo. Each of its [`FileKind`]s gets a flag of `render` and `save`, and a dialog in the editor.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::formats::file::{FileError, MEGABYTE, Parsed};
+use crate::formats::{audio, scala};
+use crate::params::{Id, params};
+use crate::synth::patch::Patch;
+
+/// In the order in which they are written and their flags are applied. The longest comes last.
+pub static ALL: [Embedded; 3] = [
+    Embedded {
+        name: "tuning",
+        field: &Field(|patch| &patch.tuning, |patch| &mut patch.tuning),
+        optional_parts: &["name", "mapping"],
+        room: 16 * MEGABYTE,
+        files: &[&SCALE, &MAPPING],
+    },
+    Embedded {
+        name: "recording",
+        field: &Field(|patch| &patch.recording, |patch| &mut patch.recording),
+        optional_parts: &[],
+        room: 32 * MEGABYTE,
+        // It comes from an analysis, which makes a whole sound.
+        files: &[],
+    },
+    Embedded {
+        name: "response",
+        field: &Field(|patch| &patch.response, |patch| &mut patch.response),
+        optional_parts: &["name", "layout"],
+        room: 192 * MEGABYTE,
+        files: &[&RESPONSE],
+    },
+];
+
+pub static SCALE: FileKind = FileKind {
+    flag: "scl",
+    help: "A Scala or Ableton scale, with its first degree on middle C unless it or --kbm says otherwise",
+    dialog_title: "Load a scale",
+    dialog_filter: "Scala and Ableton scales",
+    extensions: &["scl", "ascl"],
+    heard_through: None,
+    read: |path, patch| Ok(place(scala::read_scale(path)?, &mut patch.tuning)),
+};
+
+pub static MAPPING: FileKind = FileKind {
+    flag: "kbm",
+    help: "A Scala keyboard mapping",
+    dialog_title: "Load a keyboard mapping",
+    dialog_filter: "Scala keyboard mappings",
+    extensions: &["kbm"],
+    heard_through: None,
+    read: |path, patch| Ok(place(scala::read_mapping(path, patch.tuning.as_deref())?, &mut patch.tuning)),
+};
+
+pub static RESPONSE: FileKind = FileKind {
+    flag: "ir",
+    help: "An impulse response for the reverb: WAV, AIFF, FLAC, MP3, Ogg, M4A or CAF",
+    dialog_title: "Load an impulse response",
+    dialog_filter: "Audio files",
+    extensions: audio::EXTENSIONS,
+    heard_through: Some(Level { what: "response", id: || params().reverb.mix, audible: 0.3 }),
+    read: |path, patch| Ok(place(audio::read_response(path)?, &mut patch.response)),
+};
+
+pub struct Embedded {
+    /// Its field in a preset's JSON.
+    pub name: &'static str,
+    pub field: &'static dyn AnyField,
+    /// The fields of its own that may be left out, so that a slip in one of them is no error.
+    pub optional_parts: &'static [&'static str],
+    /// What it adds to the size limit of a preset's file, in bytes.
+    pub room: u64,
+    pub files: &'static [&'static FileKind],
+}
+
+pub struct FileKind {
+    /// Without its dashes.
+    pub flag: &'static str,
+    pub help: &'static str,
+    pub dialog_title: &'static str,
+    pub dialog_filter: &'static str,
+    pub extensions: &'static [&'static str],
+    pub heard_through: Option<Level>,
+    /// Reads a file into a patch, within the limits of its format, and returns the warnings.
+    pub read: fn(&Path, &mut Patch) -> Result<Vec<String>, FileError>,
+}
+
+/// A parameter that silences what was loaded while it is 0.
+pub struct Level {
+    pub what: &'static str,
+    pub id: fn() -> Id,
+    /// The value that the editor sets and the command suggests.
+    pub audible: f32,
+}
+
+impl FileKind {
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        ALL.iter().flat_map(|embedded| embedded.files).copied()
+    }
+
+    /// The level that would have to be raised for such a file to be heard in this patch.
+    pub fn silencing_level(&self, patch: &Patch) -> Option<&Level> {
+        self.heard_through.as_ref().filter(|level| patch.values[(level.id)()] == 0.0)
+    }
+}
+
+fn place<T>(parsed: Parsed<T>, field: &mut Option<Arc<T>>) -> Vec<String> {
+    *field = Some(Arc::new(parsed.value));
+    parsed.warnings
+}
+
+/// A field of a patch, whatever its type.
+pub trait AnyField: Sync {
+    /// Calls `unknown` with the path of each part, at any depth, that means nothing.
+    fn read(&self, json: Value, patch: &mut Patch, unknown: &mut dyn FnMut(String)) -> serde_json::Result<()>;
+    fn to_json(&self, patch: &Patch) -> Option<String>;
+    /// Compares by address, which is quick enough for every frame of the editor.
+    fn is_same(&self, one: &Patch, other: &Patch) -> bool;
+    fn is_equal(&self, one: &Patch, other: &Patch) -> bool;
+    fn copy(&self, from: &Patch, to: &mut Patch);
+}
+
+struct Field<T>(fn(&Patch) -> &Option<Arc<T>>, fn(&mut Patch) -> &mut Option<Arc<T>>);
+
+impl<T: Serialize + DeserializeOwned + PartialEq> AnyField for Field<T> {
+    fn read(&self, json: Value, patch: &mut Patch, unknown: &mut dyn FnMut(String)) -> serde_json::Result<()> {
+        // An optional part shows in the path as a question mark.
+        let value = serde_ignored::deserialize(json, |path| unknown(path.to_string().replace("?.", "")))?;
+        *self.1(patch) = Some(Arc::new(value));
+        Ok(())
+    }
+
+    fn to_json(&self, patch: &Patch) -> Option<String> {
+        serde_json::to_string(self.0(patch).as_deref()?).ok()
+    }
+
+    fn is_same(&self, one: &Patch, other: &Patch) -> bool {
+        self.0(one).as_ref().map(Arc::as_ptr) == self.0(other).as_ref().map(Arc::as_ptr)
+    }
+
+    fn is_equal(&self, one: &Patch, other: &Patch) -> bool {
+        self.0(one) == self.0(other)
+    }
+
+    fn copy(&self, from: &Patch, to: &mut Patch) {
+        self.1(to).clone_from(self.0(from));
+    }
+}
+
+/// Every embedded field.
+pub fn fields() -> impl Iterator<Item = &'static dyn AnyField> {
+    ALL.iter().map(|embedded| embedded.field)
+}
