@@ -1,5 +1,5 @@
 //! Apple's Core Audio Format. Its chunks are walked here, because Symphonia refuses a file that is cut short, was
-//! written into a pipe, or ends in the spare byte that libsndfile adds.
+//! written into a pipe, or has the spare bytes that libsndfile adds.
 
 use std::collections::HashMap;
 use std::io::{Read, Seek, SeekFrom};
@@ -16,6 +16,7 @@ const MOST_CHUNKS: usize = 4096;
 const OPEN: u64 = u64::MAX;
 /// The samples follow a count of edits.
 const EDIT_COUNT: u64 = 4;
+const PACKET_TABLE_HEADER: usize = 24;
 const B_FORMAT_LAYOUT: u64 = 107;
 
 pub fn read(mut chunks: Chunks, start: u64, most_seconds: usize) -> Result<Audio, Cause> {
@@ -30,10 +31,7 @@ pub fn read(mut chunks: Chunks, start: u64, most_seconds: usize) -> Result<Audio
         b"lpcm" => Coding::Signed,
         b"alaw" => Coding::ALaw,
         b"ulaw" => Coding::MuLaw,
-        _ => {
-            let end = found.values().map(|chunk| chunk.start + chunk.size).max().unwrap_or(start);
-            return read_compressed(chunks, start, end, most_seconds);
-        }
+        _ => return compressed::read(&tidied(&mut chunks, &found)?, Container::Caf, most_seconds),
     };
     let order = if field(12, 4) & 2 == 2 { Order::Little } else { Order::Big };
     let bytes = field(16, 4) as usize / layout.channels.max(1);
@@ -63,12 +61,24 @@ fn walk(chunks: &mut Chunks, start: u64) -> Result<HashMap<[u8; 4], Chunk>, Caus
     Ok(found)
 }
 
-fn read_compressed(mut chunks: Chunks, start: u64, end: u64, most_seconds: usize) -> Result<Audio, Cause> {
-    if end - start > MOST_BYTES {
+/// A copy with only the chunks that a decoder needs, each of its true size.
+fn tidied(chunks: &mut Chunks, found: &HashMap<[u8; 4], Chunk>) -> Result<Vec<u8>, Cause> {
+    if chunks.length > MOST_BYTES {
         return Err(Cause::TooLarge);
     }
-    let mut bytes = Vec::new();
-    chunks.file.seek(SeekFrom::Start(start))?;
-    chunks.file.take(end - start).read_to_end(&mut bytes)?;
-    compressed::read(&bytes, Container::Caf, most_seconds)
+    let mut file = b"caff\0\x01\0\0".to_vec();
+    for id in [b"desc", b"kuki", b"pakt", b"data"] {
+        let Some(chunk) = found.get(id) else { continue };
+        let mut content = Vec::new();
+        chunks.file.seek(SeekFrom::Start(chunk.start))?;
+        (&mut chunks.file).take(chunk.size).read_to_end(&mut content)?;
+        // No packet is empty, so a zero that does not end a longer number is padding.
+        while id == b"pakt" && content.len() > PACKET_TABLE_HEADER && matches!(content[..], [.., ..0x80, 0]) {
+            content.pop();
+        }
+        file.extend(id);
+        file.extend((content.len() as u64).to_be_bytes());
+        file.extend(content);
+    }
+    Ok(file)
 }

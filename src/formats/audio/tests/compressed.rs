@@ -12,6 +12,7 @@ const OPUS: &[u8] = include_bytes!("encoded/opus.ogg");
 const AAC: &[u8] = include_bytes!("encoded/aac.m4a");
 const BARE_AAC: &[u8] = include_bytes!("encoded/bare.aac");
 const ALAC: &[u8] = include_bytes!("encoded/alac.m4a");
+const ALAC_CAF: &[u8] = include_bytes!("encoded/alac.caf");
 const PING_FRAMES: usize = 6615;
 
 fn ping(frame: usize) -> f64 {
@@ -32,6 +33,19 @@ fn the_sound_starts_on_its_first_sample_whatever_the_encoders_delay() {
         let audio = read(file_of(bytes).path(), 1).unwrap();
         assert_eq!((audio.rate, audio.channels[0].len(), audio.warnings), (44_100, PING_FRAMES, vec![]), "{index}");
         assert!(error(&audio.channels[0]) < *most_error, "{index}: {}", error(&audio.channels[0]));
+    }
+}
+
+#[test]
+fn a_cafs_table_of_packets_may_be_padded() {
+    // The table comes last.
+    let mut padded = [ALAC_CAF, &[0, 0]].concat();
+    let table = padded.windows(4).rposition(|id| id == b"pakt").unwrap();
+    padded[table + 11] += 2;
+    for bytes in [ALAC_CAF, &padded] {
+        let audio = read(file_of(bytes).path(), 1).unwrap();
+        assert_eq!((audio.channels[0].len(), audio.warnings), (PING_FRAMES, vec![]));
+        assert!(error(&audio.channels[0]) < -70.0);
     }
 }
 
@@ -69,12 +83,12 @@ fn what_cannot_be_decoded_is_named() {
 fn mangled_files_are_refused_or_finite() {
     let file = file_of(&[]);
     let mut refused = 0;
-    for bytes in [MP3, VORBIS, AAC, BARE_AAC, ALAC].iter().flat_map(|bytes| mangled(bytes, 150)) {
+    for bytes in [MP3, VORBIS, AAC, BARE_AAC, ALAC, ALAC_CAF].iter().flat_map(|bytes| mangled(bytes, 150)) {
         std::fs::write(&file, bytes).unwrap();
         match read(file.path(), 1) {
             Ok(audio) => assert!(audio.channels.iter().flatten().all(|sample| sample.is_finite())),
             Err(_) => refused += 1,
         }
     }
-    assert!((50..700).contains(&refused), "{refused}");
+    assert!((50..850).contains(&refused), "{refused}");
 }

@@ -9,3 +9,4 @@ encode -c:a libopus -b:a 16k opus.ogg
 encode -c:a aac -aac_tns 0 -aac_pns 0 -b:a 160k -movflags faststart aac.m4a
 encode -c:a aac -aac_tns 0 -aac_pns 0 -b:a 160k bare.aac
 encode -c:a alac -sample_fmt s16p -movflags faststart alac.m4a
+encode -c:a alac -sample_fmt s16p alac.caf
