@@ -16,9 +16,10 @@ use crate::params::voice::EngineKind;
 const SOFT: f32 = 0.9;
 /// The share of the old note's power at which a firm repeat takes its place, and a soft one.
 const FIRM_TAKEOVER: f32 = 0.25;
-const SOFT_TAKEOVER: f32 = 0.5;
-/// A soft repeat is judged only after this many seconds, lest its attack pass for its level.
-const SOFT_WAIT: f32 = 0.02;
+const SOFT_TAKEOVER: f32 = 0.6;
+/// A soft repeat is judged by all its energy so far, and only after this many seconds, lest its attack or a beat in
+/// the old note decide.
+const SOFT_WAIT: f32 = 0.03;
 /// The old note fades for as long as the new one took to rise, up to this many seconds.
 const LONGEST_FADE: f32 = 0.3;
 /// Seconds between two comparisons.
@@ -55,6 +56,7 @@ impl Keyboard {
         self.pool.each(is_repeated, |bank, lane| {
             let old = &mut bank.seats[lane];
             old.series = series;
+            old.lead = 0.0;
             self.has_repeats = true;
             // Where the two will overlap, the new note starts whichever way up agrees with the old one's fundamental.
             if old.is_first && bank.power[lane] > loudest && may_cancel(old.press, new.press, setting) {
@@ -77,13 +79,14 @@ impl Keyboard {
             for lane in self.pool.banks[index].sounding() {
                 let old = &self.pool.banks[index].seats[lane];
                 if old.is_first && old.series != old.press.serial {
-                    self.compare(*old, setting);
+                    self.compare(index, lane, setting);
                 }
             }
         }
     }
 
-    fn compare(&mut self, old: Seat, setting: Setting) {
+    fn compare(&mut self, old_bank: usize, old_lane: usize, setting: Setting) {
+        let old = self.pool.banks[old_bank].seats[old_lane];
         let mut old_power = 0.0;
         let mut new_power = 0.0;
         let mut newest = None;
@@ -95,13 +98,15 @@ impl Keyboard {
                 new_power += bank.power[lane];
             }
             if seat.press.serial == old.series {
-                newest = Some(seat);
+                newest = Some(*seat);
             }
         }
         let Some(newest) = newest else { return };
         let age = setting.seconds_since(newest.started);
         let has_caught_up = if is_soft(old.press, newest.press) {
-            age >= SOFT_WAIT && new_power > SOFT_TAKEOVER * old_power
+            let lead = &mut self.pool.banks[old_bank].seats[old_lane].lead;
+            *lead += SOFT_TAKEOVER * old_power - new_power;
+            age >= SOFT_WAIT && *lead < 0.0
         } else {
             new_power > FIRM_TAKEOVER * old_power
         };

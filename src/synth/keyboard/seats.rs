@@ -63,6 +63,8 @@ pub struct Seat {
     pub started: u64,
     /// The serial of the latest note to repeat this one, or else its own.
     pub series: u64,
+    /// How much energy a soft repeat still lacks to take this note's place.
+    pub lead: f32,
     pub release_velocity: f32,
     /// Under MPE a released note keeps its last touch, since its channel may go to the next note.
     pub last_touch: Option<Touch>,
@@ -78,8 +80,16 @@ impl Default for Seat {
 
 impl Seat {
     pub fn of(press: Press) -> Self {
-        let series = press.serial;
-        Self { press, is_first: false, key_down: true, started: 0, series, release_velocity: 0.0, last_touch: None }
+        Self {
+            press,
+            is_first: false,
+            key_down: true,
+            started: 0,
+            series: press.serial,
+            lead: 0.0,
+            release_velocity: 0.0,
+            last_touch: None,
+        }
     }
 
     #[inline(always)]

@@ -2,10 +2,12 @@
 
 use fastrand::Rng;
 
+use super::matrix::recording_context;
 use super::properties::{any_event, any_patch};
 use super::sources::ENGINES;
 use crate::dsp::faults;
 use crate::dsp::lanes::Width;
+use crate::params::engines::Spectrum;
 use crate::params::params;
 use crate::synth::testing::*;
 
@@ -25,6 +27,7 @@ fn one_note_leaves_the_other_lanes_finite() {
 fn no_patch_makes_a_number_that_is_not_finite() {
     let seeds = std::env::var("SESTINA_SEEDS").map_or(240, |count| count.parse().unwrap());
     let widths = Width::available();
+    let recording = recording_context().recording;
     let mut failures = Vec::new();
     for seed in 0..seeds {
         let mut random = Rng::with_seed(seed);
@@ -33,6 +36,10 @@ fn no_patch_makes_a_number_that_is_not_finite() {
         patch.values[id("engine")] = (seed % 6) as f32;
         patch.values[id("unison.count")] = random.u8(1..3).into();
         patch.values[id("reverb.decay")] = 0.1;
+        if random.bool() {
+            patch.recording.clone_from(&recording);
+            patch.values.choose(params().additive.spectrum, Spectrum::Recording);
+        }
         let rate = [8000.0, 44_100.0, 48_000.0, 192_000.0][random.usize(..4)];
         let width = widths[random.usize(..widths.len())];
         let mut player = Player::with(width, rate, &patch);

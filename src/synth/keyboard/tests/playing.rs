@@ -14,7 +14,7 @@ fn level(sound: &Signal, from: f64, to: f64) -> f64 {
 
 #[test]
 fn a_soft_repeat_under_a_pedal_leaves_the_loud_note_ringing() {
-    for name in ["Concert Harp", "Felt Piano", "Church Bell", "Tine Piano", "Init"] {
+    for name in ["Concert Harp", "Felt Piano", "Church Bell", "Tine Piano", "Slow Horns", "Init"] {
         let mut patch = factory().iter().find(|entry| entry.name == name).expect(name).load().unwrap().preset.patch;
         patch.values[id("reverb.mix")] = 0.0;
         for (pedal, gap) in [(64, 0.1), (64, 0.104), (66, 0.2), (66, 0.4)] {

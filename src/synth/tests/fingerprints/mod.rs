@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 use fingerprint::Fingerprint;
 
+use crate::dsp::faults;
 use crate::dsp::lanes::Width;
 use crate::preset::Preset;
 use crate::synth::event::{Event, Transport};
@@ -99,6 +100,7 @@ fn stored_sounds_are_as_released() {
     let mut greatest: f64 = 0.0;
     for (case, &width) in Case::all().iter().zip(widths.iter().cycle()) {
         let change = case.change(width);
+        assert_eq!(faults::take(), [""; 0], "{} on {}", case.name, width.name());
         greatest = greatest.max(change);
         if change > 1.0 {
             changed.push(format!("{} on {}: {change:.1} times the tolerance", case.name, width.name()));
