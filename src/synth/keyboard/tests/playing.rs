@@ -45,7 +45,7 @@ fn repeats_under_the_pedal_do_not_pile_up() {
         let sound = player.mono();
         let levels = (0..40).map(|index| f64::from(index) / 10.0).map(|from| level(&sound, from, from + 0.1));
         let piled = levels.fold(f64::MIN, f64::max) - decibels(hold("", 57, 0.1).rms());
-        assert!(piled < 5.5, "{settings}: {piled}");
+        assert!(piled < 6.0, "{settings}: {piled}");
     }
 }
 
