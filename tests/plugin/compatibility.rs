@@ -79,6 +79,8 @@ fn picture(sound: &[Frame]) -> Vec<f64> {
 }
 
 fn assert_sounds_as_released(instance: &mut Instance) {
+    // The second note comes late enough to glide from the first, which the notes of a chord do not.
+    let notes = [(0.0, CHORD[0].1), (0.05, CHORD[1].1)];
     let gestures = [
         (0.1, Cue::Midi([0xb0, 1, 90])),
         (0.2, Cue::Midi([0xd0, 70, 0])),
@@ -88,7 +90,7 @@ fn assert_sounds_as_released(instance: &mut Instance) {
     let pictures = ENGINES.map(|engine| {
         let engine = instance.setting("engine", engine).unwrap();
         instance.flush(&[engine]).unwrap();
-        picture(&play(instance, 1.0, &[&CHORD[..], &gestures].concat()))
+        picture(&play(instance, 1.0, &[&notes[..], &gestures].concat()))
     });
     let released = include_str!("../fixtures/format-1-sound.txt");
     let released: Vec<f64> = released.split_whitespace().filter_map(|word| word.parse().ok()).collect();

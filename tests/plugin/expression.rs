@@ -46,8 +46,7 @@ fn the_other_expressions_reach_the_matrix() {
     ] {
         // The transposition's travel is 96 semitones.
         let route = json!({ "source": source, "target": "pitch.transpose", "amount": 6.0 / 96.0 });
-        let at_zero = [Cue::Midi([0xb0, 11, 0]), Cue::Express(LOW, kind, 0.0)];
-        let cues = [at_zero[0], at_zero[1], Cue::Express(NoteName::key(81), kind, 1.0)];
+        let cues = [Cue::Express(LOW, kind, 0.0), Cue::Express(NoteName::key(81), kind, 1.0)];
         let level = after(json!({ "format": 1, "matrix": [route] }), &cues);
         assert!(level(87.0)[0] > 0.98 && level(60.0)[0] > 0.98, "{source}");
     }
