@@ -6,7 +6,7 @@ use nice_plug::wrapper::vst3::vst3::ComRef;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{self, Event_::EventTypes_, NoteExpressionTypeIDs_ as Kinds, *};
 use nice_plug::wrapper::vst3::vst3::Steinberg::kResultOk;
 
-use super::midi::{Controller, Earlier, PROGRAM_ID, Positions, Turn};
+use super::midi::{Controller, Earlier, PROGRAM_ID, Positions, Timed, Turn, finish_earlier_rounds};
 use crate::plugin::input::{Input, note_filter, note_named};
 use crate::plugin::parameters::Parameters;
 use crate::synth::event::{Event, Expression};
@@ -16,13 +16,6 @@ const MOST_AUTOMATION: usize = 16_384;
 const MOST_INPUTS: usize = 2 * MOST_AUTOMATION;
 /// How many notes' own tunings are remembered, for a later tuning expression to add to.
 const DETUNED_NOTES: usize = 256;
-
-struct Timed {
-    frame: usize,
-    turn: Turn,
-    arrival: usize,
-    input: Input,
-}
 
 pub struct Events {
     list: Vec<Timed>,
@@ -44,7 +37,13 @@ impl Events {
 
     /// Empties the list. This kind of sort does not allocate.
     pub fn drain(&mut self) -> impl Iterator<Item = (usize, Input)> {
-        self.list.sort_unstable_by_key(|timed| (timed.frame, timed.turn, timed.arrival));
+        let order = |timed: &Timed| (timed.frame, timed.turn, timed.arrival);
+        self.list.sort_unstable_by_key(order);
+        for frame in self.list.chunk_by_mut(|one, next| one.frame == next.frame) {
+            if finish_earlier_rounds(frame) {
+                frame.sort_unstable_by_key(order);
+            }
+        }
         self.list.drain(..).map(|timed| (timed.frame, timed.input))
     }
 

@@ -10,6 +10,7 @@ use crate::synth::event::Event;
 const PER_CHANNEL: u32 = 130;
 const PRESSURE: u8 = 128;
 const BEND: u8 = 129;
+const DATA_ENTRY: [u8; 2] = [6, 38];
 pub const COUNT: u32 = 16 * PER_CHANNEL;
 /// The framework's numbering, which hosts may have stored.
 const FIRST_ID: u32 = (1 << 31) - COUNT;
@@ -59,9 +60,9 @@ impl Controller {
         let (round, stage) = match self.number {
             98..=101 if !is_null(value) => (earlier.choices, Stage::Choose),
             // A null that is followed by a choice, with none before it, closes an earlier block's round.
-            98..=101 if earlier.choices == 0 && has_later => (0, Stage::Reset),
-            98..=101 => (earlier.choices.saturating_sub(1), Stage::Close),
-            120..=127 => (0, Stage::Reset),
+            98..=101 if earlier.choices == 0 && has_later => return Turn::LATE_CLOSE,
+            98..=101 => ((earlier.choices - 1).max(0), Stage::Close),
+            120..=127 => return Turn::FIRST,
             32..=63 => (earlier.points, Stage::Fine),
             0..=31 => (earlier.points, Stage::Coarse),
             _ => (earlier.points, Stage::Fine),
@@ -77,21 +78,20 @@ fn is_null(value: f32) -> bool {
 /// Counts of one controller's points within a frame.
 #[derive(Clone, Copy, Default)]
 pub struct Earlier {
-    points: u16,
+    points: i32,
     /// Those that were not 127.
-    choices: u16,
+    choices: i32,
 }
 
 impl Earlier {
     pub fn count(&mut self, value: f32) {
         self.points = self.points.saturating_add(1);
-        self.choices = self.choices.saturating_add(u16::from(!is_null(value)));
+        self.choices = self.choices.saturating_add(i32::from(!is_null(value)));
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Stage {
-    Reset,
     Choose,
     Coarse,
     Fine,
@@ -103,14 +103,55 @@ enum Stage {
 /// Orders the inputs of one frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Turn {
-    round: u16,
+    round: i32,
     stage: Stage,
 }
 
 impl Turn {
-    pub const FIRST: Self = Self { round: 0, stage: Stage::Reset };
-    pub const PROGRAM: Self = Self { round: u16::MAX, stage: Stage::Program };
-    pub const NOTE: Self = Self { round: u16::MAX, stage: Stage::Note };
+    pub const FIRST: Self = Self { round: i32::MIN, stage: Stage::Choose };
+    /// That of a null which closes the round of an earlier block.
+    const LATE_CLOSE: Self = Self { round: -1, stage: Stage::Close };
+    pub const PROGRAM: Self = Self { round: i32::MAX, stage: Stage::Program };
+    pub const NOTE: Self = Self { round: i32::MAX, stage: Stage::Note };
+}
+
+/// An input with its place in the block.
+pub struct Timed {
+    pub frame: usize,
+    pub turn: Turn,
+    pub arrival: usize,
+    pub input: Input,
+}
+
+impl Timed {
+    fn controller(&self) -> Option<Controller> {
+        let Input::Event(Event::Control { channel, number, .. }) = self.input else { return None };
+        Some(Controller { channel, number })
+    }
+}
+
+/// Where a frame closes an earlier block's round, the values that its own choices do not account for belong to that
+/// round. Returns whether any turn has changed.
+pub fn finish_earlier_rounds(frame: &mut [Timed]) -> bool {
+    let mut is_changed = false;
+    let mut seen_channels = 0_u16;
+    for index in 0..frame.len() {
+        let selector = frame[index].controller().filter(|_| frame[index].turn == Turn::LATE_CLOSE);
+        let Some(selector @ Controller { channel, number: 98 | 100 }) = selector else { continue };
+        if seen_channels & (1 << channel) != 0 {
+            continue;
+        }
+        seen_channels |= 1 << channel;
+        let is_choice = |timed: &&Timed| timed.controller() == Some(selector) && timed.turn.stage == Stage::Choose;
+        let choices = frame.iter().filter(is_choice).count();
+        for number in DATA_ENTRY {
+            let is_value = |timed: &Timed| timed.controller() == Some(Controller { channel, number });
+            let surplus = frame.iter().filter(|timed| is_value(timed)).count().saturating_sub(choices);
+            frame.iter_mut().filter(|timed| is_value(timed)).for_each(|timed| timed.turn.round -= surplus as i32);
+            is_changed |= surplus > 0;
+        }
+    }
+    is_changed
 }
 
 /// Each hidden parameter's last value. A host that finds another than it sent may send that one back.
