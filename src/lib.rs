@@ -6,8 +6,10 @@ mod command;
 mod dsp;
 #[cfg(feature = "editor")]
 mod editor;
+mod effects;
 mod engines;
 mod formats;
+mod handoff;
 mod params;
 mod plugin;
 mod preset;

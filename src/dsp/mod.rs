@@ -7,6 +7,7 @@ pub mod decimator;
 pub mod delay;
 pub mod denormals;
 pub mod dot;
+pub mod fade;
 #[cfg(test)]
 pub mod faults;
 pub mod filter;
@@ -24,3 +25,9 @@ pub const TICK: usize = 32;
 
 /// One tick of stereo sound: left, then right.
 pub type StereoTick = [[f32; TICK]; 2];
+
+/// Whether every sample is a number within `limit` of zero.
+pub fn is_within(limit: f32, sound: &StereoTick) -> bool {
+    // A fold rather than `all`, which would stop early and so not be vectorised.
+    sound.as_flattened().iter().fold(true, |within, sample| within & (sample.abs() <= limit))
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use egui::Vec2;
 
-use crate::params::Id;
+use crate::params::{DEFAULT_TEMPO, Id};
 use crate::preset::setup::Setup;
 use crate::preset::{Loaded, Preset};
 use crate::synth::event::Event;
@@ -79,7 +79,7 @@ pub struct Heard {
 impl Default for Heard {
     fn default() -> Self {
         let frames = vec![[0.0; 2]; HEARD_SAMPLES];
-        Self { frames, peaks: [0.0; 2], rate: 48_000.0, tempo: 120.0, voices: 0, keys_down: 0 }
+        Self { frames, peaks: [0.0; 2], rate: 48_000.0, tempo: DEFAULT_TEMPO, voices: 0, keys_down: 0 }
     }
 }
 

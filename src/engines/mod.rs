@@ -5,11 +5,11 @@ pub mod chebyshev;
 pub mod dsf;
 pub mod fm;
 pub mod iteration;
+pub mod lfo;
 mod rack;
 pub mod recording;
 pub mod string;
 mod tick;
-pub mod wave;
 
 use std::sync::Arc;
 
@@ -43,13 +43,13 @@ pub struct Partial {
 /// Sixteen voices of one engine. At its neutral settings an engine has the power of a sine of amplitude 1.
 pub trait Engine {
     /// Overwrites `out.mid` with one tick, unless it is muted. Must be `#[inline(always)]`.
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, shared: &mut Shared, out: &mut Sound);
+    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound);
 
     /// Renders with the processor's best instructions.
     #[inline(never)]
-    fn run(&mut self, tick: &Tick, shared: &mut Shared, out: &mut Sound) {
+    fn run(&mut self, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
         (out.has_side, out.finished) = (false, LaneSet::NONE);
-        vectorized!(tick.width, simd => self.render(simd, tick, shared, out));
+        vectorized!(tick.width, simd => self.render(simd, tick, resources, out));
     }
 }
 
@@ -65,15 +65,15 @@ pub struct Sound {
 }
 
 /// What all banks use in turn.
-pub struct Shared {
+pub struct EngineResources {
     /// Working room, with nothing kept between calls.
     pub scratch: Box<[Oversampled; 6]>,
-    pub additive: Box<additive::Workshop>,
+    pub additive: Box<additive::Scratch>,
     /// The analysed note that the additive engine can play.
     pub recording: Option<Arc<recording::Playable>>,
 }
 
-impl Default for Shared {
+impl Default for EngineResources {
     fn default() -> Self {
         Self {
             scratch: Box::new([[Lanes::ZERO; TICK * MOST_OVERSAMPLING]; 6]),

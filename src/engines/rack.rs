@@ -6,7 +6,7 @@ use super::dsf::Dsf;
 use super::fm::Fm;
 use super::iteration::Iteration;
 use super::string::PluckedString;
-use super::{Engine, Notes, Shared, Sound, Tick};
+use super::{Engine, EngineResources, Notes, Sound, Tick};
 use crate::dsp::lanes::LaneSet;
 use crate::params::Sections;
 use crate::params::voice::EngineKind;
@@ -45,7 +45,7 @@ impl Rack {
     }
 
     /// Renders one tick. An engine that takes over starts all the notes that are sounding.
-    pub fn render(&mut self, kind: EngineKind, tick: &Tick, shared: &mut Shared, out: &mut Sound) {
+    pub fn render(&mut self, kind: EngineKind, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
         if self.playing.replace(kind) != Some(kind) {
             self.skip(LaneSet::ALL);
         }
@@ -59,12 +59,12 @@ impl Rack {
             tick.changed = Sections::ALL;
         }
         match kind {
-            EngineKind::Fm => self.fm.run(&tick, shared, out),
-            EngineKind::Dsf => self.dsf.run(&tick, shared, out),
-            EngineKind::String => self.string.run(&tick, shared, out),
-            EngineKind::Additive => self.additive.run(&tick, shared, out),
-            EngineKind::Iteration => self.iteration.run(&tick, shared, out),
-            EngineKind::Chebyshev => self.chebyshev.run(&tick, shared, out),
+            EngineKind::Fm => self.fm.run(&tick, resources, out),
+            EngineKind::Dsf => self.dsf.run(&tick, resources, out),
+            EngineKind::String => self.string.run(&tick, resources, out),
+            EngineKind::Additive => self.additive.run(&tick, resources, out),
+            EngineKind::Iteration => self.iteration.run(&tick, resources, out),
+            EngineKind::Chebyshev => self.chebyshev.run(&tick, resources, out),
         }
     }
 }

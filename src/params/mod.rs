@@ -26,6 +26,9 @@ pub use range::{Range, Taper};
 pub use spec::{Id, Kind, Role, Section, Sections, Spec, Unit};
 pub use values::Values;
 
+/// Quarter notes a minute, until a host or a file gives a tempo. The MIDI file standard fixes it at this.
+pub const DEFAULT_TEMPO: f64 = 120.0;
+
 /// The table, with a typed handle to each parameter.
 pub struct Params {
     pub source: voice::Source,

@@ -1,6 +1,6 @@
 //! What a host sends during a block, in terms that belong to no format.
 
-use crate::params::Id;
+use crate::params::{DEFAULT_TEMPO, Id};
 use crate::synth::event::{Event, Note, NoteFilter, Transport};
 
 const PROGRAM_CHANGE: u8 = 0xc;
@@ -27,7 +27,7 @@ impl Input {
 
     /// Takes whatever the host knows of its time: the tempo, and the beat if it is playing.
     pub fn of_transport(tempo: Option<f64>, beats: Option<f64>) -> Self {
-        let tempo = tempo.filter(|tempo| (1.0..=10_000.0).contains(tempo)).unwrap_or(120.0);
+        let tempo = tempo.filter(|tempo| (1.0..=10_000.0).contains(tempo)).unwrap_or(DEFAULT_TEMPO);
         Self::Transport(Transport { tempo, beats: beats.filter(|beats| beats.is_finite()) })
     }
 }

@@ -8,8 +8,8 @@ use super::input::Input;
 use super::monitor::{Inbox, Keyboard};
 use super::player::{Block, Player, set_parameter};
 use super::shared::Shared;
-use super::worker::Worker;
 use super::{lock, mts};
+use crate::handoff::Worker;
 use crate::preset::library::Library;
 use crate::synth::event::Note;
 
@@ -54,7 +54,8 @@ impl Instance {
             return false;
         }
         let shared = self.shared.clone();
-        let Ok((worker, thread)) = Worker::start(move || shared.work()) else { return false };
+        let Ok(worker) = Worker::start("sestina-worker", move || shared.work()) else { return false };
+        let thread = worker.thread().clone();
         *lock(&self.worker) = Some(worker);
         self.shared.set_worker(Some(thread.clone()));
         let player = Player::new(&self.shared, rate, thread);

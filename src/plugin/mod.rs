@@ -23,7 +23,6 @@ mod tests;
 mod vst3;
 #[cfg(feature = "editor")]
 mod window;
-mod worker;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

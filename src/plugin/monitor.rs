@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex};
 
 use super::lock;
+use crate::params::DEFAULT_TEMPO;
 use crate::synth::event::{Event, NoteFilter};
 
 /// How many frames of the output are kept.
@@ -30,7 +31,7 @@ impl Monitor {
             written: AtomicUsize::new(0),
             peaks: Default::default(),
             rate: AtomicU32::new(48_000_f32.to_bits()),
-            tempo: AtomicU64::new(120_f64.to_bits()),
+            tempo: AtomicU64::new(DEFAULT_TEMPO.to_bits()),
             voices: AtomicUsize::new(0),
             keys: Default::default(),
         }

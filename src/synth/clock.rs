@@ -3,11 +3,10 @@
 use super::event::Transport;
 use crate::dsp::TICK;
 use crate::params::modulation::{Lfo, LfoMode};
-use crate::params::{Params, Values};
+use crate::params::{DEFAULT_TEMPO, Params, Values};
 
 /// Vibrato, tremolo, and the matrix's three.
 pub const LFOS: usize = 5;
-const DEFAULT_TEMPO: f64 = 120.0;
 
 #[inline(always)]
 pub fn lfo_ids(params: &Params) -> [&Lfo; LFOS] {

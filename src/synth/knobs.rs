@@ -1,7 +1,7 @@
 //! Carries parameter changes to the voices without steps or clicks.
 
-use super::output::Dip;
 use crate::dsp::TICK;
+use crate::dsp::fade::Dip;
 use crate::params::{Id, Params, Role, Sections, Values, params};
 
 /// Longer than a block of 1,024 samples at 44.1 kHz, so that automation sent once a block joins into a line.
@@ -30,7 +30,8 @@ pub struct Knobs {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Audible {
     Nothing,
-    Reverb,
+    /// The effects ring on, and no voice sounds.
+    Tail,
     Voices,
 }
 

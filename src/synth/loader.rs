@@ -2,51 +2,50 @@
 
 use std::sync::Arc;
 
-use super::design::{Design, Mailboxes};
 use super::patch::Patch;
-use super::reverb::ReverbLoader;
-use crate::engines::recording::Playable;
+use super::prepared::{PatchMailboxes, PreparedPatch, SourceData};
+use crate::effects::ChainLoader;
 
 /// Its methods may take a while. Once they return, the synth's next tick has what they were given.
 pub struct Loader {
-    mailboxes: Arc<Mailboxes>,
-    reverb: ReverbLoader,
+    mailboxes: Arc<PatchMailboxes>,
+    effects: ChainLoader,
     rate: f32,
-    playable: Option<Arc<Playable>>,
-    designs_made: u64,
+    /// That of the last patch.
+    source_data: SourceData,
+    patches_prepared: u64,
 }
 
 impl Loader {
     pub(super) fn new(
-        mailboxes: Arc<Mailboxes>,
-        reverb: ReverbLoader,
+        mailboxes: Arc<PatchMailboxes>,
+        effects: ChainLoader,
         rate: f32,
-        playable: Option<Arc<Playable>>,
+        source_data: SourceData,
     ) -> Self {
-        Self { mailboxes, reverb, rate, playable, designs_made: 0 }
+        Self { mailboxes, effects, rate, source_data, patches_prepared: 0 }
     }
 
     /// Hands over an edit: all of the patch but its parameter values, which go through [`super::Synth::set`].
     pub fn load(&mut self, patch: &Patch) {
-        let design = self.design(patch);
-        self.mailboxes.edits.post(design);
-        self.reverb.load(&patch.values, patch.response.clone());
+        let prepared = self.prepare(patch);
+        self.mailboxes.edits.post(prepared);
+        self.effects.load(&patch.values, patch.response.as_ref(), || ());
     }
 
-    /// Hands over a whole new sound, with every value but those of the player's rig, to be taken as one step.
+    /// Hands over a whole new sound, with every value but those of the player's set-up, to be taken as one step.
     ///
-    /// If anything is sounding, the output dips, the reverb's tail ends, and held notes start again. Values that are
+    /// If anything is sounding, the output dips, the effects' tails end, and held notes start again. Values that are
     /// set after this has returned win over the patch's. If no value differs, it is an edit.
     pub fn switch_to(&mut self, patch: &Patch) {
-        let mut design = self.design(patch);
-        design.values = Some(patch.values.clone());
-        self.reverb.load_with(&patch.values, patch.response.clone(), || self.mailboxes.sounds.post(design));
+        let mut prepared = self.prepare(patch);
+        prepared.values = Some(patch.values.clone());
+        self.effects.load(&patch.values, patch.response.as_ref(), || self.mailboxes.sounds.post(prepared));
     }
 
-    fn design(&mut self, patch: &Patch) -> Box<Design> {
-        let mut design = Design::of(patch, self.rate, &mut self.playable);
-        self.designs_made += 1;
-        design.serial = self.designs_made;
-        design
+    fn prepare(&mut self, patch: &Patch) -> Box<PreparedPatch> {
+        self.source_data.update(patch, self.rate);
+        self.patches_prepared += 1;
+        PreparedPatch::new(patch, self.source_data.clone(), self.patches_prepared)
     }
 }

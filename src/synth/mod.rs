@@ -4,17 +4,15 @@
 //! it, a note can start on any sample, and a call for one frame costs next to nothing; the price is [`LATENCY`].
 
 mod clock;
-mod design;
 pub mod event;
 pub mod function;
 mod keyboard;
 mod knobs;
 mod loader;
-mod output;
 pub mod patch;
 #[cfg(any(feature = "editor", test))]
 pub mod pictures;
-pub mod reverb;
+mod prepared;
 pub mod route;
 pub mod scale;
 mod temperament;
@@ -28,27 +26,25 @@ use std::array::from_fn;
 use std::sync::Arc;
 
 use clock::Clock;
-use design::{Change, Design, Designs, Mailboxes};
 use event::{Event, Note, Transport};
 pub use keyboard::LiveTuning;
 use keyboard::{BANKS, Keyboard, Setting};
 use knobs::{Audible, Knobs};
 pub use loader::Loader;
-use output::{Dip, Fader};
 use patch::Patch;
-use reverb::Reverb;
+use prepared::{Change, PatchMailboxes, PatchReceiver, PreparedPatch, SourceData};
 use voice::{Bank, Scene, Workspace};
 
 use crate::dsp::denormals::FlushToZero;
+use crate::dsp::fade::{Dip, Fader};
 use crate::dsp::lanes::{Block, LaneSet, SILENT_BLOCK, Width, sum_lanes, vectorized};
-use crate::dsp::noise::Color;
-use crate::dsp::{StereoTick, TICK};
+use crate::dsp::{TICK, is_within};
+use crate::effects::{Activity, Bus, Chain, Effect, EffectContext};
 use crate::params::{Id, Params, Sections, params};
 
 /// Samples between an event and its sound, at every rate and setting.
 pub const LATENCY: usize = TICK;
 
-const SILENCE: StereoTick = [[0.0; TICK]; 2];
 /// Every gain at its top together stays below this.
 const SANE: f32 = 1e15;
 
@@ -58,23 +54,21 @@ pub struct Synth {
     rate: f32,
     params: &'static Params,
     knobs: Knobs,
-    designs: Designs,
-    is_redesigned: bool,
+    patches: PatchReceiver,
+    has_new_patch: bool,
     clock: Clock,
     keyboard: Keyboard,
     banks: Box<[Bank]>,
-    noise_colors: Box<[Color]>,
     workspace: Box<Workspace>,
     /// Whether any voice sounded in the last tick and will in the next.
     is_sounding: bool,
-    dip: Fader,
-    reverb: Reverb,
+    voice_dip: Fader,
+    effects: Chain,
     is_offline: bool,
-    master: Fader,
     /// Of all that is heard, around a change of sound.
     output_dip: Dip,
     /// The last tick, how much of it has been handed out, and whether it is all zeros.
-    ready: StereoTick,
+    ready: Bus,
     handed_out: usize,
     is_ready_silent: bool,
 }
@@ -86,30 +80,30 @@ impl Synth {
 
     fn with_width(width: Width, rate: f32, patch: &Patch) -> (Self, Loader) {
         let knobs = Knobs::new(rate, &patch.values);
-        let mailboxes = Arc::<Mailboxes>::default();
-        let (reverb, reverb_loader) = Reverb::new(width, rate, &knobs.values, patch.response.clone());
-        let mut workspace = Box::<Workspace>::default();
-        let design = Design::of(patch, rate, &mut workspace.shared.recording);
-        let loader = Loader::new(mailboxes.clone(), reverb_loader, rate, design.recording.clone());
+        let mailboxes = Arc::<PatchMailboxes>::default();
+        let (effects, effects_loader) = Chain::new(width, rate, &knobs.values, patch.response.as_ref());
+        let mut source_data = SourceData::default();
+        source_data.update(patch, rate);
+        let mut workspace = Box::new(Workspace::new(rate));
+        workspace.sources.use_data(&source_data);
+        let loader = Loader::new(mailboxes.clone(), effects_loader, rate, source_data.clone());
         let synth = Self {
             width,
             rate,
             params: params(),
             knobs,
-            designs: Designs::new(design, mailboxes),
-            is_redesigned: false,
+            patches: PatchReceiver::new(PreparedPatch::new(patch, source_data, 0), mailboxes),
+            has_new_patch: false,
             clock: Clock::new(rate),
             keyboard: Keyboard::default(),
             banks: (0..BANKS).map(|_| Bank::new(rate)).collect(),
-            noise_colors: voice::noise_colors(rate),
             workspace,
             is_sounding: false,
-            dip: Fader(1.0),
-            reverb,
+            voice_dip: Fader(1.0),
+            effects,
             is_offline: false,
-            master: Fader(1.0),
             output_dip: Dip::new(rate),
-            ready: SILENCE,
+            ready: Bus::SILENT,
             handed_out: 0,
             is_ready_silent: true,
         };
@@ -119,7 +113,7 @@ impl Synth {
     /// Sets a parameter, in plain units. It is smoothed if anything is sounding. Cheap enough for every sample.
     pub fn set(&mut self, id: Id, value: f32) {
         // A new sound's values come first, so that they cannot overwrite a later one.
-        self.collect_designs();
+        self.receive_patches();
         self.knobs.set(id, value);
     }
 
@@ -130,14 +124,14 @@ impl Synth {
 
     /// Takes an event at the sample that `process` has reached.
     pub fn send(&mut self, event: Event) {
-        self.collect_designs();
+        self.receive_patches();
         self.with_keyboard(|keyboard, setting| keyboard.send(event, setting));
     }
 
     /// Puts a tuning in the place of the patch's, reference pitch included, or with `None` returns to the patch's.
     /// Sounding notes follow.
     pub fn retune(&mut self, tuning: Option<&LiveTuning>) {
-        self.collect_designs();
+        self.receive_patches();
         let reference = self.knobs.values[self.params.tuning.reference];
         self.with_keyboard(|keyboard, setting| keyboard.retune(tuning, reference, setting));
     }
@@ -154,12 +148,14 @@ impl Synth {
 
     /// Overwrites both channels with the next samples. Any length will do, and none changes the sound.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
-        let (frames, mut done) = (left.len().min(right.len()), 0);
+        let frames = left.len().min(right.len());
+        let mut done = 0;
         while done < frames {
             let count = (frames - done).min(TICK - self.handed_out);
-            left[done..][..count].copy_from_slice(&self.ready[0][self.handed_out..][..count]);
-            right[done..][..count].copy_from_slice(&self.ready[1][self.handed_out..][..count]);
-            (done, self.handed_out) = (done + count, (self.handed_out + count) % TICK);
+            left[done..][..count].copy_from_slice(&self.ready.sound[0][self.handed_out..][..count]);
+            right[done..][..count].copy_from_slice(&self.ready.sound[1][self.handed_out..][..count]);
+            done += count;
+            self.handed_out = (self.handed_out + count) % TICK;
             if self.handed_out == 0 {
                 self.tick();
             }
@@ -169,10 +165,13 @@ impl Synth {
     /// Silences everything and restarts the random sources, so that what follows repeats exactly.
     pub fn reset(&mut self) {
         self.keyboard.reset();
-        self.reverb.reset();
+        self.effects.reset();
         self.take_over();
         self.clock = Clock::new(self.rate);
-        (self.ready, self.handed_out, self.is_ready_silent, self.is_sounding) = (SILENCE, 0, true, false);
+        self.ready = Bus::SILENT;
+        self.handed_out = 0;
+        self.is_ready_silent = true;
+        self.is_sounding = false;
     }
 
     /// The next note that has stopped sounding. A note with an id is answered once. Notes without one are answered
@@ -192,12 +191,12 @@ impl Synth {
 
     /// Whether the output will stay zero until the next note.
     pub fn is_silent(&self) -> bool {
-        self.is_ready_silent && !self.has_voices() && self.reverb.is_silent()
+        self.is_ready_silent && !self.has_voices() && self.effects.is_silent()
     }
 
     /// How many samples the sound may go on after the last voice has ended.
     pub fn tail(&self) -> u32 {
-        self.reverb.tail().saturating_add(LATENCY as u32)
+        self.effects.tail().saturating_add(LATENCY as u32)
     }
 
     fn has_voices(&self) -> bool {
@@ -205,10 +204,12 @@ impl Synth {
     }
 
     fn audible(&self) -> Audible {
-        match (self.is_sounding, self.reverb.is_silent()) {
-            (true, _) => Audible::Voices,
-            (false, false) => Audible::Reverb,
-            (false, true) => Audible::Nothing,
+        if self.is_sounding {
+            Audible::Voices
+        } else if self.effects.is_silent() {
+            Audible::Nothing
+        } else {
+            Audible::Tail
         }
     }
 
@@ -217,7 +218,7 @@ impl Synth {
         let setting = Setting {
             params: self.params,
             values: self.knobs.targets(),
-            key_map: self.designs.newest().key_map.as_ref(),
+            key_map: self.patches.newest().key_map.as_ref(),
             rate: self.rate,
             tick_start: self.clock.samples,
             onset: self.handed_out,
@@ -226,9 +227,9 @@ impl Synth {
     }
 
     #[inline]
-    fn collect_designs(&mut self) {
-        if self.designs.has_mail() {
-            self.designs.collect(&mut self.knobs);
+    fn receive_patches(&mut self) {
+        if self.patches.has_new() {
+            self.patches.receive(&mut self.knobs);
             if self.audible() == Audible::Nothing && !self.has_voices() {
                 self.take_over();
             }
@@ -236,26 +237,24 @@ impl Synth {
     }
 
     fn take_over(&mut self) {
-        self.designs.take_over();
-        // The old design keeps its recording alive, so this never frees one.
-        self.workspace.shared.recording.clone_from(&self.designs.playing.recording);
-        self.is_redesigned = true;
+        self.patches.take_over();
+        // The old patch keeps its data alive, so this frees nothing.
+        self.workspace.sources.use_data(&self.patches.playing.source_data);
+        self.has_new_patch = true;
     }
 
-    /// Moves towards the latest design and values by one tick, and returns the sections in which values changed.
+    /// Moves towards the latest patch and values by one tick, and returns the sections in which values changed.
     fn follow_changes(&mut self, audible: Audible) -> Sections {
-        self.reverb.keeps_response = false;
-        let changed = match self.designs.change {
+        let changed = match self.patches.change {
             None => self.knobs.advance(audible, false),
             Some(Change::Sound) if audible != Audible::Nothing && !self.output_dip.is_down() => {
-                self.reverb.keeps_response = true;
                 self.output_dip.lower();
                 return Sections::NONE;
             }
             Some(Change::Sound) => {
                 self.take_over();
-                // The old tail could be far louder under the new mix, response and master gain.
-                self.reverb.reset();
+                // The old tail could be far louder under the new sound's effects and master gain.
+                self.effects.reset();
                 self.with_keyboard(Keyboard::restart);
                 self.is_sounding = false;
                 self.knobs.advance(Audible::Nothing, false)
@@ -281,44 +280,47 @@ impl Synth {
         let _flushing = FlushToZero::enable();
         #[cfg(test)]
         let _watching = crate::dsp::faults::Watch::start();
-        self.collect_designs();
+        self.receive_patches();
         let audible = self.audible();
         let changed = self.follow_changes(audible);
         self.with_keyboard(Keyboard::advance);
         self.clock.begin_tick(self.params, &self.knobs.values);
         let has_voices = self.has_voices();
-        let sent;
-        (self.ready, sent) = if has_voices { self.render_voices(changed) } else { (SILENCE, None) };
+        self.ready = if has_voices { self.render_voices(changed) } else { Bus::SILENT };
         self.is_sounding = has_voices && self.has_voices();
         self.clock.end_tick();
 
-        self.reverb.process(&self.knobs.values, self.clock.tempo, self.is_offline, sent.as_ref(), &mut self.ready);
-        self.is_ready_silent = audible == Audible::Nothing && !has_voices;
-        if !self.is_ready_silent {
-            let gain = 10f32.powf(self.knobs.values[self.params.source.master_gain] / 20.0) * self.output_dip.gain();
-            if audible == Audible::Nothing {
-                self.master = Fader(gain);
-            }
-            self.master.apply(gain, &mut self.ready);
-            output::limit(&mut self.ready);
-        }
+        let activity = match audible {
+            Audible::Nothing if has_voices => Activity::Waking,
+            Audible::Nothing => Activity::Idle,
+            Audible::Tail | Audible::Voices => Activity::Sounding,
+        };
+        let context = EffectContext {
+            values: &self.knobs.values,
+            tempo: self.clock.tempo,
+            activity,
+            is_offline: self.is_offline,
+            is_switching: self.patches.change == Some(Change::Sound),
+            switch_gain: self.output_dip.gain(),
+        };
+        self.effects.process(&context, &mut self.ready);
+        self.is_ready_silent = activity == Activity::Idle;
     }
 
-    /// The voices' sound, and what they send to the reverb if that is not all of it.
-    fn render_voices(&mut self, changed: Sections) -> (StereoTick, Option<StereoTick>) {
+    fn render_voices(&mut self, changed: Sections) -> Bus {
         let scene = Scene {
             width: self.width,
             rate: self.rate,
             reference: self.keyboard.reference(self.knobs.values[self.params.tuning.reference]),
             params: self.params,
             knobs: &self.knobs,
-            changed: if std::mem::take(&mut self.is_redesigned) { Sections::ALL } else { changed },
-            design: &self.designs.playing,
+            changed: if std::mem::take(&mut self.has_new_patch) { Sections::ALL } else { changed },
+            patch: &self.patches.playing,
             clock: &self.clock,
             channels: &self.keyboard.channels,
-            noise_colors: &self.noise_colors,
         };
-        (self.workspace.bus, self.workspace.withholds) = ([SILENT_BLOCK; 2], false);
+        self.workspace.bus = [SILENT_BLOCK; 2];
+        self.workspace.withholds = false;
         let mut finished = [LaneSet::NONE; BANKS];
         for ((bank, seats), finished) in self.banks.iter_mut().zip(&mut self.keyboard.pool.banks).zip(&mut finished) {
             if !seats.notes.live.is_empty() {
@@ -326,28 +328,30 @@ impl Synth {
             }
         }
         let sum = |[left, right]: &[Block; 2]| vectorized!(self.width, simd => [sum_lanes(simd, left), sum_lanes(simd, right)]);
-        let mut sound = sum(&self.workspace.bus);
-        let mut sent = self.workspace.withholds.then(|| {
+        let sound = sum(&self.workspace.bus);
+        let send = self.workspace.withholds.then(|| {
             let withheld = sum(&self.workspace.withheld);
             from_fn(|side| from_fn(|index| sound[side][index] - withheld[side][index]))
         });
+        let mut bus = Bus { sound, send };
 
-        // No setting is known to get here. If one does, the voices end rather than poison the reverb and the host.
-        if !output::is_within(SANE, &sound) {
+        // No setting is known to get here. If one does, the voices end rather than poison the effects and the host.
+        if !is_within(SANE, &bus.sound) {
             #[cfg(test)]
             testing::note_runaway();
-            (sound, sent, finished) = (SILENCE, None, [LaneSet::ALL; BANKS]);
+            bus = Bus::SILENT;
+            finished = [LaneSet::ALL; BANKS];
         }
         for (bank, lanes) in finished.into_iter().enumerate().filter(|(_, lanes)| !lanes.is_empty()) {
             self.keyboard.free(bank, lanes);
         }
         if !self.is_sounding {
-            self.dip = Fader(1.0);
+            self.voice_dip = Fader(1.0);
         }
-        if let Some(sent) = &mut sent {
-            Fader(self.dip.0).apply(self.knobs.dip(), sent);
+        if let Some(send) = &mut bus.send {
+            Fader(self.voice_dip.0).apply(self.knobs.dip(), send);
         }
-        self.dip.apply(self.knobs.dip(), &mut sound);
-        (sound, sent)
+        self.voice_dip.apply(self.knobs.dip(), &mut bus.sound);
+        bus
     }
 }

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::function::Function;
-use super::reverb::Response;
 use super::route::Route;
 use super::scale::Tuning;
+use crate::effects::reverb::Response;
 use crate::engines::recording::Recording;
 use crate::params::Values;
 use crate::params::modulation::MATRIX_SLOTS;

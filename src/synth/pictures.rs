@@ -8,7 +8,7 @@ use crate::dsp::adsr::{remaining, travelled};
 use crate::dsp::lanes::*;
 use crate::dsp::math::{tan_pi, to_ints};
 pub use crate::engines::Partial;
-use crate::engines::wave::wave;
+use crate::engines::lfo::wave;
 use crate::engines::{MIDDLE_C, Notes, Overrides, Tick, additive, chebyshev, dsf, iteration, string};
 use crate::params::modulation::LfoShape;
 use crate::params::{Sections, Values, params};

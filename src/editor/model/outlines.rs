@@ -2,9 +2,9 @@
 
 use super::Model;
 use super::selection::FmPart;
+use crate::effects::reverb::{self, ResponseSpec};
 use crate::engines::fm::{self, operator_outline, pitch_outline};
 use crate::params::Values;
-use crate::synth::reverb::{self, Design};
 
 const RESPONSE_COLUMNS: usize = 520;
 
@@ -12,7 +12,7 @@ const RESPONSE_COLUMNS: usize = 520;
 #[derive(Default)]
 pub struct Outlines {
     fm: Option<(FmPart, Values, fm::Outline)>,
-    response: Option<(Design, reverb::Outline)>,
+    response: Option<(ResponseSpec, reverb::Outline)>,
     /// One response is worked out at a time, however fast a knob turns.
     is_working: bool,
 }
@@ -37,13 +37,13 @@ impl Model {
 
     pub fn refresh_response_outline(&mut self) {
         let patch = self.session.patch();
-        let design = Design::of(&patch.values, self.output.heard.tempo, patch.response.as_ref());
-        if !self.outlines.is_working && self.outlines.response.as_ref().is_none_or(|(drawn, _)| *drawn != design) {
+        let spec = ResponseSpec::of(&patch.values, self.output.heard.tempo, patch.response.as_ref());
+        if !self.outlines.is_working && self.outlines.response.as_ref().is_none_or(|(drawn, _)| *drawn != spec) {
             self.outlines.is_working = true;
             self.in_background(
-                move || Ok::<_, String>((design.outline(RESPONSE_COLUMNS), design)),
-                |model, (outline, design)| {
-                    model.outlines.response = Some((design, outline));
+                move || Ok::<_, String>((spec.outline(RESPONSE_COLUMNS), spec)),
+                |model, (outline, spec)| {
+                    model.outlines.response = Some((spec, outline));
                     model.outlines.is_working = false;
                 },
             );

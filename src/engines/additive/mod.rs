@@ -15,7 +15,7 @@ use shape::shape;
 use voice::{Missed, Voice};
 
 use super::recording::Moment;
-use super::{Engine, Shared, Sound, Tick};
+use super::{Engine, EngineResources, Sound, Tick};
 use crate::dsp::lanes::*;
 use crate::dsp::math::OCTAVES_PER_DECIBEL;
 use crate::params::engines::Spectrum;
@@ -45,9 +45,9 @@ impl Additive {
     }
 }
 
-/// What all banks use in turn.
+/// Working room, which all banks use in turn.
 #[derive(Default)]
-pub struct Workshop {
+pub struct Scratch {
     base: Base,
     oscillators: [Oscillators; GROUPS],
     sums: Sums,
@@ -58,14 +58,14 @@ pub struct Workshop {
 
 impl Engine for Additive {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, shared: &mut Shared, out: &mut Sound) {
-        let (ids, workshop) = (&tick.params.additive, &mut *shared.additive);
-        workshop.base.select(tick.choice(ids.spectrum), tick.values[ids.division]);
+    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+        let (ids, scratch) = (&tick.params.additive, &mut *resources.additive);
+        scratch.base.select(tick.choice(ids.spectrum), tick.values[ids.division]);
         let is_spread = tick.any(tick.get(simd, ids.spread).simd_gt(0.0));
         out.has_side = std::mem::replace(&mut self.was_spread, is_spread) || is_spread;
         let (seconds, has_formant) = (tick.seconds(simd), tick.in_use(ids.formant_gain));
         let channels = 1 + usize::from(out.has_side);
-        let recording = shared.recording.as_deref().filter(|_| tick.choice(ids.spectrum) == Spectrum::Recording);
+        let recording = resources.recording.as_deref().filter(|_| tick.choice(ids.spectrum) == Spectrum::Recording);
         let noise = recording.filter(|_| tick.in_use(tick.params.resynth.noise)).map(|recording| &recording.noise);
 
         for lane in tick.notes.live {
@@ -81,7 +81,7 @@ impl Engine for Additive {
             let is_bent = voice.hertz != tick.frequency[lane];
             let is_reshaped = if tick.is_muted { fresh } else { tick.changed(ids.section) || (has_formant && is_bent) };
             if is_reshaped {
-                voice.groups = shape(simd, tick, lane, &workshop.base, &mut voice.shaped);
+                voice.groups = shape(simd, tick, lane, &scratch.base, &mut voice.shaped);
             }
             let loss = tick.get_lane(lane, ids.decay) * seconds[lane] * OCTAVES_PER_DECIBEL;
             voice.loss += loss;
@@ -89,9 +89,9 @@ impl Engine for Additive {
             let mut is_steady = std::mem::replace(&mut voice.is_settled, is_still) && is_still;
             if let Some(recording) = recording {
                 if is_reshaped {
-                    voice.reader.reshape(simd, &voice.shaped[..voice.groups], &workshop.base.weights);
+                    voice.reader.reshape(simd, &voice.shaped[..voice.groups], &scratch.base.weights);
                 }
-                is_steady &= !voice.reader.advance(simd, tick, lane, recording, &mut workshop.moment);
+                is_steady &= !voice.reader.advance(simd, tick, lane, recording, &mut scratch.moment);
                 if !is_steady && !tick.is_muted {
                     voice.groups = voice.reader.write(simd, &mut voice.shaped);
                 }
@@ -107,15 +107,15 @@ impl Engine for Additive {
                 None => [splat(simd, 0.0); 2],
             };
             let (active, sliding) = match (is_steady, recording) {
-                (true, None) => (voice.hold(simd, &mut workshop.oscillators), 0),
-                (true, Some(_)) => (voice.glide(simd, channels, &mut workshop.oscillators), voice.sliding),
+                (true, None) => (voice.hold(simd, &mut scratch.oscillators), 0),
+                (true, Some(_)) => (voice.glide(simd, channels, &mut scratch.oscillators), voice.sliding),
                 (false, _) => {
                     let step = recording.map_or(0.0, |_| voice.reader.step);
-                    (voice.advance(simd, tick, lane, out.has_side, step, &mut workshop.oscillators), voice.sliding)
+                    (voice.advance(simd, tick, lane, out.has_side, step, &mut scratch.oscillators), voice.sliding)
                 }
             };
-            for (channel, [early, late]) in workshop.rows.iter_mut().enumerate().take(channels) {
-                let halves = mix(simd, &workshop.oscillators[..active], channel, sliding, &mut workshop.sums);
+            for (channel, [early, late]) in scratch.rows.iter_mut().enumerate().take(channels) {
+                let halves = mix(simd, &scratch.oscillators[..active], channel, sliding, &mut scratch.sums);
                 (early[lane], late[lane]) =
                     ((halves[0].load(simd) + rest[0]).into(), (halves[1].load(simd) + rest[1]).into());
                 rest = [splat(simd, 0.0); 2];
@@ -124,7 +124,7 @@ impl Engine for Additive {
         if tick.is_muted {
             return;
         }
-        for (block, halves) in [&mut out.mid, &mut out.side].into_iter().zip(&workshop.rows).take(channels) {
+        for (block, halves) in [&mut out.mid, &mut out.side].into_iter().zip(&scratch.rows).take(channels) {
             for (samples, rows) in block.as_chunks_mut().0.iter_mut().zip(halves) {
                 transpose(simd, rows, samples);
             }

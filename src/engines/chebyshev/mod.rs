@@ -7,7 +7,7 @@ mod tests;
 use curve::Curve;
 pub use curve::transfer;
 
-use super::{BAND_EDGE, BAND_FADE, Engine, Shared, Sound, Tick, band_fade};
+use super::{BAND_EDGE, BAND_FADE, Engine, EngineResources, Sound, Tick, band_fade};
 use crate::dsp::TICK;
 use crate::dsp::adsr::Adsr;
 use crate::dsp::lanes::*;
@@ -36,7 +36,7 @@ fn drive<S: Simd>(tick: &Tick, added: Floats<S>) -> Floats<S> {
 
 impl Engine for Chebyshev {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, _: &mut Shared, out: &mut Sound) {
+    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, _: &mut EngineResources, out: &mut Sound) {
         let (ids, start, note) = (&tick.params.chebyshev, tick.start(simd), tick.frequency.load(simd));
         let mut sweep = self.phasor.advance(note / tick.rate, TICK, start);
         let ring_hertz = note * tick.get(simd, ids.ring_ratio);

@@ -7,7 +7,7 @@ mod tests;
 pub use plan::sidebands;
 use plan::{Plan, Run, Settings};
 
-use super::{Engine, Shared, Sound, Tick};
+use super::{Engine, EngineResources, Sound, Tick};
 use crate::dsp::TICK;
 use crate::dsp::adsr::Adsr;
 use crate::dsp::lanes::*;
@@ -29,7 +29,7 @@ pub struct Dsf {
 
 impl Engine for Dsf {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, _: &mut Shared, out: &mut Sound) {
+    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, _: &mut EngineResources, out: &mut Sound) {
         let ids = &tick.params.dsf;
         let settings =
             Settings::read(tick, tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount));

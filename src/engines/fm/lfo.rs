@@ -2,10 +2,9 @@
 
 use super::operator::is_stepped;
 use crate::dsp::lanes::*;
-use crate::dsp::math::{to_ints, unit};
 use crate::dsp::phasor::{half_turns, phase_of};
 use crate::engines::Tick;
-use crate::engines::wave::wave;
+use crate::engines::lfo::{Lfo, fade_in, wave};
 use crate::params::fm::Restart;
 use crate::params::modulation::LfoShape;
 
@@ -28,14 +27,12 @@ pub struct Movement<S: Simd> {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Lfo {
-    /// Within the cycle, with 0 at the lowest integer, so that a plain comparison sees it wrap.
-    phase: Lanes<i32>,
-    cycles: Lanes<i32>,
+pub struct FmLfo {
+    lfo: Lfo,
     age: Lanes,
 }
 
-impl Lfo {
+impl FmLfo {
     /// Moves to the end of this tick. None while both depths are unused.
     #[inline(always)]
     pub fn advance<S: Simd>(&mut self, simd: S, tick: &Tick) -> Option<Movement<S>> {
@@ -43,18 +40,19 @@ impl Lfo {
         if !tick.notes.fresh.is_empty() {
             self.start(tick);
         }
-        let (seconds, before) = (tick.seconds(simd), self.phase.load(simd));
-        let phase = before + phase_of(tick.get(simd, ids.rate) * seconds);
-        let cycles = phase.simd_lt(before).select(self.cycles.load(simd) + 1, self.cycles.load(simd));
+        let seconds = tick.seconds(simd);
+        // Unlike the voice's LFOs, it runs on through its delay.
+        self.lfo.advance(phase_of(tick.get(simd, ids.rate) * seconds));
         let age = self.age.load(simd) + seconds;
-        (self.phase, self.cycles, self.age) = (phase.into(), cycles.into(), age.into());
+        self.age = age.into();
         if !tick.in_use(ids.pitch) && !tick.in_use(ids.amplitude) {
             return None;
         }
 
-        let turns = half_turns(phase).mul_add(0.5, 0.5) + tick.get(simd, ids.phase) / 360.0;
-        let value = value(tick, cycles + to_ints(turns.floor()), turns - turns.floor());
-        let depth = unit((age - tick.get(simd, ids.delay)) / tick.get(simd, ids.fade).max(1e-6));
+        let fraction = half_turns(self.lfo.signed_phase(simd)).mul_add(0.5, 0.5);
+        let (cycle, along) = self.lfo.ahead(fraction, tick.get(simd, ids.phase));
+        let value = value(tick, cycle, along);
+        let depth = fade_in(age, tick.get(simd, ids.delay), tick.get(simd, ids.fade));
         Some(Movement {
             semitones: value * depth * tick.get(simd, ids.pitch),
             dip: value.mul_add(-0.5, 0.5) * depth * tick.get(simd, ids.amplitude),
@@ -68,8 +66,9 @@ impl Lfo {
             let seconds = (tick.clock as f64 + f64::from(tick.notes.onset[lane])) / f64::from(tick.rate);
             let turns = seconds * f64::from(tick.get_lane(lane, ids.rate));
             let phase = if tick.choice(ids.restart) == Restart::Free { turns.fract() } else { 0.0 };
-            self.phase[lane] = ((phase - 0.5) * 2f64.powi(32)) as i32;
-            (self.cycles[lane], self.age[lane]) = (turns as i64 as i32, 0.0);
+            self.lfo.phase[lane] = ((phase - 0.5) * 2f64.powi(32)) as i32 ^ i32::MIN;
+            self.lfo.cycles[lane] = turns as i64 as i32;
+            self.age[lane] = 0.0;
         }
     }
 }

@@ -15,13 +15,13 @@ pub use algorithm::Algorithm;
 use algorithm::OUTPUT_BUS;
 pub use envelope::{FALL, RISE};
 use kernel::{Oscillator, run_loop};
-use lfo::Lfo;
+use lfo::FmLfo;
 use operator::{Operator, Touch, is_stepped};
 pub use outline::{Outline, key_gains, operator_outline, pitch_outline};
 use pitch::Pitch;
 pub use scaling::{MIDDLE_GROUP, SLOWEST_RATE};
 
-use super::{Engine, Shared, Sound, Tick};
+use super::{Engine, EngineResources, Sound, Tick};
 use crate::dsp::TICK;
 use crate::dsp::decimator::{Decimator, Oversampled};
 use crate::dsp::lanes::*;
@@ -38,7 +38,7 @@ const NYQUIST_FADE: f32 = 0.05;
 pub struct Fm {
     operators: [Operator; OPERATORS],
     pitch: Pitch,
-    lfo: Lfo,
+    lfo: FmLfo,
     feedback: Ramp,
     history: [Lanes; 2],
     decimator: Decimator,
@@ -48,7 +48,7 @@ pub struct Fm {
 
 impl Engine for Fm {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, shared: &mut Shared, out: &mut Sound) {
+    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
         let ids = &tick.params.fm;
         let algorithm = Algorithm::numbered(tick.values[ids.algorithm]);
         let factor = tick.choice(tick.params.source.oversampling).factor();
@@ -60,9 +60,9 @@ impl Engine for Fm {
             self.decimator = Decimator::default();
             return;
         }
-        self.sound(tick, algorithm, &oscillators, &mut shared.scratch, TICK * factor);
+        self.sound(tick, algorithm, &oscillators, &mut resources.scratch, TICK * factor);
 
-        let samples = &mut shared.scratch[OUTPUT_BUS];
+        let samples = &mut resources.scratch[OUTPUT_BUS];
         tick.silence_before_onset(simd, &mut samples[..TICK * factor]);
         self.decimator.process(simd, factor, tick.fresh(simd), samples, &mut out.mid);
 

@@ -7,7 +7,7 @@ mod tests;
 pub use map::iterates;
 use map::{Level, iterate};
 
-use super::{Engine, MIDDLE_C, Shared, Sound, Tick};
+use super::{Engine, EngineResources, MIDDLE_C, Sound, Tick};
 use crate::dsp::TICK;
 use crate::dsp::dc_blocker::DcBlocker;
 use crate::dsp::decimator::Decimator;
@@ -102,14 +102,14 @@ pub struct Iteration {
 
 impl Engine for Iteration {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, shared: &mut Shared, out: &mut Sound) {
+    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
         let (ids, start, seed) = (&tick.params.iteration, tick.start(simd), tick.notes.seed.load(simd));
         let factor = tick.choice(tick.params.source.oversampling).factor();
         let steps = TICK * factor;
         // While muted only the orbit moves, and all that follows it starts afresh.
         let was_muted = std::mem::replace(&mut self.was_muted, tick.is_muted);
         let fresh = if was_muted { LaneSet::ALL.mask(simd) } else { start.fresh };
-        let [xs, rs, spare, ..] = &mut *shared.scratch;
+        let [xs, rs, spare, ..] = &mut *resources.scratch;
         if tick.changed(ids.section) && !tick.is_muted {
             self.measured = Level::measure(simd, tick, xs, rs, spare);
         }

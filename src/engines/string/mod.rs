@@ -12,7 +12,7 @@ use tuning::Tuning;
 pub use tuning::decay_times;
 use wire::Wire;
 
-use super::{Engine, Notes, Shared, Sound, Tick};
+use super::{Engine, EngineResources, Notes, Sound, Tick};
 use crate::dsp::TICK;
 use crate::dsp::dc_blocker::DcBlocker;
 use crate::dsp::interpolator::Interpolator;
@@ -78,7 +78,7 @@ impl PluckedString {
 
 impl Engine for PluckedString {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, _: &mut Shared, out: &mut Sound) {
+    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, _: &mut EngineResources, out: &mut Sound) {
         let seconds = tick.seconds(simd);
         let factor = self.interpolator.factor();
         let notes = Notes { onset: (tick.notes.onset.load(simd) / factor as f32).into(), ..*tick.notes };

@@ -21,7 +21,7 @@ use pcm::Order;
 use thiserror::Error;
 
 use super::file::{self, FileError, MEGABYTE, Parsed};
-use crate::synth::reverb::Response;
+use crate::effects::reverb::Response;
 
 /// For file dialogs.
 pub const EXTENSIONS: &[&str] = &[

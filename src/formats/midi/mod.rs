@@ -17,10 +17,10 @@ use chunks::Tracks;
 use track::{Item, Message};
 
 use super::file::{self, FileError, MEGABYTE, Parsed};
+use crate::params::DEFAULT_TEMPO;
 use crate::synth::event::{Event, NoteFilter, Transport};
 
 const LIMIT: u64 = 16 * MEGABYTE;
-const DEFAULT_TEMPO: f64 = 120.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cue {

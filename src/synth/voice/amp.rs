@@ -1,7 +1,7 @@
 //! Everything that moves a voice's level, and the end of its life.
 
 use super::Scene;
-use super::lfo::Lfo;
+use super::lfo::VoiceLfo;
 use super::matrix::approach;
 use super::pitch::Pitch;
 use crate::dsp::adsr::Adsr;
@@ -19,7 +19,7 @@ const TREMOLO: usize = 1;
 #[derive(Default)]
 pub struct Amp {
     envelope: Adsr,
-    tremolo: Lfo,
+    tremolo: VoiceLfo,
     volume: Lanes,
     /// How far a fading lane has come, 0 to 1.
     faded: Lanes,
@@ -53,7 +53,7 @@ impl Amp {
         let mut volume = Lanes::ZERO;
         for lane in seats.notes.live {
             let press = &seats.seats[lane].press;
-            volume[lane] = press.expressions.volume * scene.channels.gain(press.note.channel, scene.design.routed);
+            volume[lane] = press.expressions.volume * scene.channels.gain(press.note.channel, scene.patch.routed);
         }
         self.volume = approach(self.volume.load(simd), volume.load(simd), follow).into();
         let fade_step = tick.seconds(simd) / seats.fade_time.load(simd).max(FADE_TIME);

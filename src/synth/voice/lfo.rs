@@ -1,62 +1,69 @@
-//! A low-frequency oscillator in each lane.
+//! Vibrato, tremolo and the matrix's LFOs: each restarted by its note, running free, or in tempo.
 
 use crate::dsp::lanes::*;
-use crate::dsp::math::{to_floats, to_ints, unit};
+use crate::dsp::math::{to_floats, to_ints};
 use crate::dsp::random;
 use crate::engines::Tick;
-use crate::engines::wave::wave;
+use crate::engines::lfo::{Lfo, fade_in, wave};
 use crate::params::modulation::LfoMode;
 use crate::synth::clock::{Clock, lfo_ids};
 
-/// The fraction of a cycle is kept in this many bits, since f32 would stall at slow rates.
-const FRACTION_BITS: u32 = 30;
-const CYCLE: f32 = (1 << FRACTION_BITS) as f32;
+/// Floats convert to signed integers, so only the top bits of the phase are used.
+const USED_BITS: u32 = 30;
+const SPARE_BITS: u32 = i32::BITS - USED_BITS;
+const CYCLE: i32 = 1 << USED_BITS;
 
 #[derive(Clone, Copy, Default)]
-pub struct Lfo {
-    cycles: Lanes<i32>,
-    fraction: Lanes<i32>,
+pub struct VoiceLfo {
+    lfo: Lfo,
     due: u64,
 }
 
-impl Lfo {
+impl VoiceLfo {
     /// Moves the `number`th LFO to the end of the tick and returns its value. `age` is each note's, in seconds.
     #[inline(never)]
     pub fn advance<S: Simd>(&mut self, tick: &Tick, clock: &Clock, number: usize, age: Floats<S>) -> Floats<S> {
         outlined!(age.simd, {
-            let (simd, ids) = (age.simd, lfo_ids(tick.params)[number]);
-            let (delay, zero) = (tick.get(simd, ids.delay), Ints::splat(simd, 0));
+            let simd = age.simd;
+            let ids = lfo_ids(tick.params)[number];
+            let delay = tick.get(simd, ids.delay);
+            let zero = Ints::splat(simd, 0);
             let shared = clock.shared_cycles(number, ids, tick.values);
             let has_missed = tick.has_missed(&mut self.due);
             if has_missed {
                 let turns = (tick.notes.age.load(simd) - delay).max(0.0) * tick.get(simd, ids.rate);
-                self.cycles = to_ints(turns).into();
-                self.fraction = to_ints(turns.fract() * CYCLE).into();
+                self.lfo = Lfo { cycles: to_ints(turns).into(), phase: to_phase(turns.fract()).into() };
             }
+            self.lfo.set(tick.fresh(simd), zero, zero);
             // A retriggered LFO waits out its delay, and so always sets in at the start of its cycle.
             let running =
                 if shared.is_some() { tick.seconds(simd) } else { (age - delay).max(0.0).min(tick.seconds(simd)) };
-            let step = to_ints((tick.get(simd, ids.rate) * running).min(0.999) * CYCLE);
-            let mut fraction = tick.fresh(simd).select(zero, self.fraction.load(simd)) + step;
-            let mut cycles = tick.fresh(simd).select(zero, self.cycles.load(simd)) + (fraction >> FRACTION_BITS);
-            fraction &= (1 << FRACTION_BITS) - 1;
+            self.lfo.advance(to_phase((tick.get(simd, ids.rate) * running).min(0.999)));
             let mut seed = tick.notes.seed.load(simd);
             if let Some(shared) = shared {
                 // A free LFO whose rate is modulated goes its own way in each voice, from where the shared one was.
                 let strays = tick.choice(ids.mode) == LfoMode::Free && tick.overrides.get(ids.rate).is_some();
                 let following = if strays && !has_missed { tick.notes.fresh } else { LaneSet::ALL }.mask(simd);
-                let (whole, part) =
-                    (shared.floor() as i64 as i32, ((shared - shared.floor()) * f64::from(CYCLE)) as i32);
-                cycles = following.select(Ints::splat(simd, whole), cycles);
-                fraction = following.select(Ints::splat(simd, part), fraction);
+                let part = ((shared - shared.floor()) * f64::from(CYCLE)) as i32;
+                // Just below zero, the part rounds up to a whole cycle.
+                let whole = (shared.floor() as i64 as i32).wrapping_add(part >> USED_BITS);
+                self.lfo.set(following, Ints::splat(simd, whole), Ints::splat(simd, part << SPARE_BITS));
                 seed = zero;
             }
-            (self.cycles, self.fraction) = (cycles.into(), fraction.into());
 
-            let place = to_floats(fraction).mul_add(1.0 / CYCLE, tick.get(simd, ids.phase) / 360.0);
-            let seed = seed ^ random::seed(number as u32);
-            let value = wave(tick.choice(ids.shape), seed, cycles + to_ints(place.floor()), place - place.floor());
-            value * unit((age - delay) / tick.get(simd, ids.fade).max(1e-6))
+            let (cycle, along) = self.lfo.ahead(to_fraction(self.lfo.phase.load(simd)), tick.get(simd, ids.phase));
+            let value = wave(tick.choice(ids.shape), seed ^ random::seed(number as u32), cycle, along);
+            value * fade_in(age, delay, tick.get(simd, ids.fade))
         })
     }
+}
+
+#[inline(always)]
+fn to_phase<S: Simd>(fraction: Floats<S>) -> Ints<S> {
+    to_ints(fraction * CYCLE as f32) << SPARE_BITS
+}
+
+#[inline(always)]
+fn to_fraction<S: Simd>(phase: Ints<S>) -> Floats<S> {
+    to_floats((phase >> SPARE_BITS) & (CYCLE - 1)) * (1.0 / CYCLE as f32)
 }

@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::Scene;
-use super::lfo::Lfo;
+use super::lfo::VoiceLfo;
 use crate::dsp::adsr::Adsr;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, lerp, only, unit};
@@ -24,7 +24,7 @@ const RANDOM_STREAM: i32 = -1;
 #[derive(Default)]
 pub struct Matrix {
     envelopes: [(Adsr, Lanes); 2],
-    lfos: [(Lfo, Lanes); 3],
+    lfos: [(VoiceLfo, Lanes); 3],
     functions: [(Playhead, Lanes); 2],
     /// The player's gestures as each slot's source and its scaler follow them.
     gestures: [[Lanes; 2]; MATRIX_SLOTS],
@@ -59,7 +59,7 @@ impl Matrix {
     pub fn advance_sources<S: Simd>(&mut self, tick: &Tick, scene: &Scene, age: Floats<S>) {
         let (simd, ids) = (age.simd, &tick.params.modulation);
         let mut used = [false; 7];
-        for route in scene.design.routes.iter().flatten() {
+        for route in scene.patch.routes.iter().flatten() {
             for source in [Some(route.source), route.via].into_iter().flatten() {
                 match source {
                     Source::Envelope(index @ ..2) => used[usize::from(index)] = true,
@@ -81,7 +81,7 @@ impl Matrix {
         }
         for (index, (playhead, value)) in self.functions.iter_mut().enumerate() {
             if used[5 + index] {
-                *value = scene.design.functions[index].advance(simd, tick, ids.function_times[index], playhead).into();
+                *value = scene.patch.functions[index].advance(simd, tick, ids.function_times[index], playhead).into();
             }
         }
     }
@@ -115,7 +115,7 @@ impl Matrix {
                 row.smoothed = approach(row.smoothed.load(simd), wanted, follow).into();
                 offsets.push((row.target, row.smoothed));
             }
-            for (slot, route) in scene.design.routes.iter().enumerate() {
+            for (slot, route) in scene.patch.routes.iter().enumerate() {
                 let amount = tick.values[tick.params.modulation.amounts[slot]];
                 let route = route.filter(|_| amount != 0.0);
                 let is_new = std::mem::replace(&mut self.followed[slot], route) != route;

@@ -14,18 +14,16 @@ use filter::VoiceFilter;
 use matrix::Matrix;
 use pitch::Pitch;
 use placement::Placement;
-use sources::Sources;
-pub use sources::noise_colors;
+use sources::{SourceResources, Sources};
 
 use super::clock::Clock;
-use super::design::Design;
 use super::keyboard::{Channels, Seats};
 use super::knobs::Knobs;
+use super::prepared::PreparedPatch;
 use crate::dsp::lanes::*;
 use crate::dsp::math::only;
-use crate::dsp::noise::Color;
 use crate::dsp::ramp::{Line, Ramp};
-use crate::engines::{Notes, Overrides, Shared, Sound, Tick};
+use crate::engines::{Notes, Overrides, Sound, Tick};
 use crate::params::{Params, Sections};
 
 /// Bends, pressure and controllers arrive in steps, and are smoothed over this many seconds.
@@ -40,10 +38,9 @@ pub struct Scene<'a> {
     pub params: &'static Params,
     pub knobs: &'a Knobs,
     pub changed: Sections,
-    pub design: &'a Design,
+    pub patch: &'a PreparedPatch,
     pub clock: &'a Clock,
     pub channels: &'a Channels,
-    pub noise_colors: &'a [Color],
 }
 
 impl Scene<'_> {
@@ -65,10 +62,9 @@ impl Scene<'_> {
 }
 
 /// Room that the banks use in turn, and the bus that they add to.
-#[derive(Default)]
 pub struct Workspace {
-    pub shared: Shared,
-    sounds: [Sound; 2],
+    pub sources: SourceResources,
+    sound: Sound,
     pub bus: [Block; 2],
     /// What the voices keep from the reverb. It is left alone, and `withholds` false, while all send everything.
     pub withheld: [Block; 2],
@@ -76,6 +72,16 @@ pub struct Workspace {
 }
 
 impl Workspace {
+    pub fn new(rate: f32) -> Self {
+        Self {
+            sources: SourceResources::new(rate),
+            sound: Sound::default(),
+            bus: [SILENT_BLOCK; 2],
+            withheld: [SILENT_BLOCK; 2],
+            withholds: false,
+        }
+    }
+
     #[inline(always)]
     fn add_withholding<S: Simd>(&mut self, send: Line<S>, sound: &[Block; 2]) {
         let simd = send.value.simd;
@@ -121,7 +127,8 @@ impl Bank {
     /// Adds one tick to the bus, and returns the lanes whose sound has ended.
     pub fn run(&mut self, scene: &Scene, seats: &mut Seats, workspace: &mut Workspace) -> LaneSet {
         let finished = vectorized!(scene.width, simd => self.render(simd, scene, seats, workspace));
-        (seats.notes.fresh, seats.notes.onset) = (LaneSet::NONE, Lanes::ZERO);
+        seats.notes.fresh = LaneSet::NONE;
+        seats.notes.onset = Lanes::ZERO;
         finished
     }
 
@@ -139,8 +146,8 @@ impl Bank {
         notes.key = (notes.key.load(simd) + tick.get(simd, ids.pitch.transpose)).into();
 
         let tick = Tick { frequency: &frequency, changed, ..scene.tick(&notes, &self.overrides[0]) };
-        self.sources.render(&tick, scene, age, &mut workspace.shared, &mut workspace.sounds);
-        let sound = &mut workspace.sounds[0];
+        let sound = &mut workspace.sound;
+        self.sources.render(&tick, age, &mut workspace.sources, sound);
         for (filter, ids) in self.filters.iter_mut().zip(&ids.filters) {
             filter.process(&tick, ids, pitch, sound);
         }

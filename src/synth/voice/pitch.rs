@@ -1,7 +1,7 @@
 //! Everything that moves a voice's pitch.
 
 use super::Scene;
-use super::lfo::Lfo;
+use super::lfo::VoiceLfo;
 use super::matrix::approach;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, only, to_ints};
@@ -14,7 +14,7 @@ const DRIFT_SEED: i32 = 0x1b87_3593;
 
 #[derive(Default)]
 pub struct Pitch {
-    vibrato: Lfo,
+    vibrato: VoiceLfo,
     /// How many changes of course the drift has made.
     drifted: Lanes,
 }

@@ -74,7 +74,7 @@ impl Placement {
         for lane in seats.notes.live {
             let press = &seats.seats[lane].press;
             pan[lane] = press.expressions.pan;
-            pull[lane] = scene.channels.pan(press.note.channel, scene.design.routed);
+            pull[lane] = scene.channels.pan(press.note.channel, scene.patch.routed);
         }
         self.pan = approach(self.pan.load(simd), pan.load(simd), follow).into();
         self.pull = approach(self.pull.load(simd), pull.load(simd), follow).into();

@@ -11,7 +11,7 @@ use crate::synth::testing::{RATE, Signal, decibels, hertz};
 /// The engine alone, with a note in its first lane.
 struct Rig {
     engine: Box<Fm>,
-    shared: Shared,
+    resources: EngineResources,
     values: Values,
     overrides: Overrides,
     notes: Notes,
@@ -28,7 +28,7 @@ impl Rig {
     fn new(settings: &str) -> Self {
         let mut rig = Self {
             engine: Box::default(),
-            shared: Shared::default(),
+            resources: EngineResources::default(),
             values: Values::default(),
             overrides: Overrides::default(),
             notes: Notes::default(),
@@ -84,7 +84,7 @@ impl Rig {
             frequency,
             is_muted: false,
         };
-        self.engine.run(&tick, &mut self.shared, &mut self.out);
+        self.engine.run(&tick, &mut self.resources, &mut self.out);
         (self.notes.fresh, self.notes.onset, self.changed) = (LaneSet::NONE, Lanes::ZERO, Sections::NONE);
         self.clock += TICK as u64;
     }

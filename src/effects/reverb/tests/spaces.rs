@@ -8,7 +8,7 @@ const RATE: u32 = 48_000;
 const ROOMS: [&str; 4] = ["room", "hall", "plate", "cathedral"];
 
 fn space(settings: &[(&str, &str)]) -> [Vec<f32>; 2] {
-    Design::of(&values(settings), 100.0, None).paths(RATE).straight
+    ResponseSpec::of(&values(settings), 100.0, None).paths(RATE).straight
 }
 
 /// The octave about a frequency, with edges soft enough not to ring.

@@ -62,7 +62,7 @@ impl Settings {
 
 /// All that decides the response.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Design {
+pub struct ResponseSpec {
     pub(super) settings: Settings,
     pub(super) response: Option<Arc<Response>>,
 }
@@ -74,9 +74,14 @@ pub struct Outline {
     pub levels: [Vec<f32>; 2],
 }
 
-impl Design {
+impl ResponseSpec {
     pub fn of(values: &Values, tempo: f64, response: Option<&Arc<Response>>) -> Self {
         Self { settings: Settings::of(values, tempo, response.is_some()), response: response.cloned() }
+    }
+
+    /// The length of the loaded response, if there is one.
+    pub(super) fn response_seconds(&self) -> Option<f32> {
+        self.response.as_ref().map(|response| response.seconds())
     }
 
     /// The response at the host's rate.

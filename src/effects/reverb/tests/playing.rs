@@ -9,7 +9,21 @@ const RATE: u32 = 8000;
 const TURN: f64 = TAU / 50.0;
 
 fn reverb(values: &Values, response: Option<Arc<Response>>) -> (Reverb, ReverbLoader) {
-    Reverb::new(Width::detect(), RATE as f32, values, response)
+    Reverb::new(Width::detect(), RATE as f32, values, response.as_ref())
+}
+
+fn process(reverb: &mut Reverb, values: &Values, tempo: f64, is_offline: bool, sound: StereoTick) -> StereoTick {
+    let context = EffectContext {
+        values,
+        tempo,
+        activity: Activity::Sounding,
+        is_offline,
+        is_switching: false,
+        switch_gain: 1.0,
+    };
+    let mut bus = Bus { sound, send: None };
+    reverb.process(&context, &mut bus);
+    bus.sound
 }
 
 fn tick_of(index: usize, source: impl Fn(usize) -> f32) -> StereoTick {
@@ -26,11 +40,7 @@ fn click(index: usize) -> f32 {
 
 /// The left channel of a bounce.
 fn bounce(reverb: &mut Reverb, values: &Values, ticks: usize, source: fn(usize) -> f32) -> Vec<f32> {
-    let tick = |index| {
-        let mut sound = tick_of(index, source);
-        reverb.process(values, 90.0, true, None, &mut sound);
-        sound[0]
-    };
+    let tick = |index| process(reverb, values, 90.0, true, tick_of(index, source))[0];
     (0..ticks).flat_map(tick).collect()
 }
 
@@ -83,7 +93,7 @@ fn a_bounce_is_right_from_its_first_sample() {
         assert!(energy(&expected) > 0.01);
         for loaded_values in [&wanted, &Values::default()] {
             let (mut reverb, mut loader) = reverb(&Values::default(), None);
-            loader.load(loaded_values, response.clone());
+            loader.load(loaded_values, response.as_ref(), || ());
             assert_eq!(bounce(&mut reverb, &wanted, 200, click), expected);
             reverb.reset();
             assert_eq!(bounce(&mut reverb, &wanted, 200, click), expected);
@@ -103,11 +113,10 @@ fn real_time_equals_a_bounce_under_automation_and_neither_clicks() {
             values[ids.low_cut] = if index / 300 % 2 == 0 { LOWEST_CUT } else { 11.0 };
             values[ids.mix] = ((index as f32 - 1200.0).abs() / 20.0 - 1.0).clamp(0.0, 1.0);
             // Stands for a machine that is fast enough.
-            while !offline && reverb.chamber.is_waiting() {
+            while !offline && reverb.convolution.is_waiting() {
                 thread::yield_now();
             }
-            let mut sound = tick_of(index, sine);
-            reverb.process(&values, 120.0, offline, None, &mut sound);
+            let sound = process(&mut reverb, &values, DEFAULT_TEMPO, offline, tick_of(index, sine));
             output.extend(sound[0]);
         }
         output
@@ -128,17 +137,16 @@ fn swapping_under_load_stays_smooth_and_ends_on_the_last_response() {
         scope.spawn(|| {
             for seed in 0..40 {
                 let channels = vec![decaying(seed, 1 + (seed as usize * 7919) % 30_000); [1, 2, 4][seed as usize % 3]];
-                loader.load(&fixed, (seed % 5 > 0).then(|| response(RATE, channels)));
+                loader.load(&fixed, (seed % 5 > 0).then(|| response(RATE, channels)).as_ref(), || ());
                 thread::sleep(Duration::from_millis(1));
             }
-            loader.load(&fixed, Some(last.clone()));
+            loader.load(&fixed, Some(&last), || ());
             loading.store(false, Ordering::Release);
         });
         while loading.load(Ordering::Acquire) {
             values[params().reverb.length] = 0.1 + 0.9 * random.f32();
             for _ in 0..20 {
-                let mut sound = tick_of(output.len() / TICK, sine);
-                reverb.process(&values, 120.0, false, None, &mut sound);
+                let sound = process(&mut reverb, &values, DEFAULT_TEMPO, false, tick_of(output.len() / TICK, sine));
                 output.extend(sound[0]);
             }
             thread::sleep(Duration::from_micros(100));

@@ -54,7 +54,7 @@ fn hostile_stored_forms_are_refused_or_harmless() {
     let mut random = fastrand::Rng::with_seed(1);
     let mut garbage = || BASE64_STANDARD.encode((0..3000).map(|_| random.u8(..)).collect::<Vec<_>>());
     for response in (0..100).map(|_| Arc::new(with("samples", json!(garbage())).unwrap())) {
-        let paths = Design::of(&values(&[]), 120.0, Some(&response)).paths(8000);
+        let paths = ResponseSpec::of(&values(&[]), DEFAULT_TEMPO, Some(&response)).paths(8000);
         assert!(paths.straight[0].iter().all(|sample| sample.abs() < 1000.0));
     }
 }
@@ -62,7 +62,8 @@ fn hostile_stored_forms_are_refused_or_harmless() {
 #[test]
 fn loudness_is_standard_and_the_same_at_every_rate() {
     let gain = |response: &Arc<Response>, rate, hertz| {
-        gain_at(&Design::of(&values(&[]), 120.0, Some(response)).paths(rate).straight[0], hertz, rate).norm()
+        gain_at(&ResponseSpec::of(&values(&[]), DEFAULT_TEMPO, Some(response)).paths(rate).straight[0], hertz, rate)
+            .norm()
     };
     for size in [1e-20, 0.3, 1e20] {
         assert!((gain(&response(48_000, vec![vec![size]]), 48_000, 500.0) - 1.0).abs() < 1e-4);
@@ -71,21 +72,22 @@ fn loudness_is_standard_and_the_same_at_every_rate() {
     for rate in [8000, 48_000, 192_000] {
         assert!((gain(&room, rate, 700.0) / gain(&room, 44_100, 700.0) - 1.0).abs() < 0.001);
     }
-    let paths = Design::of(&values(&[]), 120.0, Some(&room)).paths(44_100);
+    let paths = ResponseSpec::of(&values(&[]), DEFAULT_TEMPO, Some(&room)).paths(44_100);
     assert!(decibels(energy(&paths.straight[0])).abs() < 1.0, "white noise keeps its power too");
 }
 
 #[test]
 fn length_and_reverse_shape_the_response() {
     let room = response(8000, vec![decaying(1, 4000)]);
-    let shaped = |settings| Design::of(&values(settings), 120.0, Some(&room)).paths(8000).straight[0].clone();
+    let shaped =
+        |settings| ResponseSpec::of(&values(settings), DEFAULT_TEMPO, Some(&room)).paths(8000).straight[0].clone();
     let (whole, mut half) = (shaped(&[]), shaped(&[("length", "0.5")]));
     assert_eq!((half.len(), &half[..1400]), (2000, &whole[..1400]));
     assert!(energy(&half[1950..]) < 1e-3 * energy(&whole[1950..2000]));
     half.reverse();
     assert_eq!(shaped(&[("length", "0.5"), ("reverse", "on")]), half);
 
-    let outline = Design::of(&values(&[]), 120.0, Some(&room)).outline(10);
+    let outline = ResponseSpec::of(&values(&[]), DEFAULT_TEMPO, Some(&room)).outline(10);
     assert!(outline.seconds == 0.5 && outline.levels[0][0] == 0.0 && (outline.levels[1][5] + 30.0).abs() < 1.5);
 }
 

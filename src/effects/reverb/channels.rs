@@ -7,6 +7,7 @@ use crate::params::reverb::FourChannels;
 
 /// Ambisonics are heard through two supercardioid microphones, this many degrees to each side.
 const MICROPHONE_ANGLE: f32 = 60.0;
+/// The omnidirectional share of a supercardioid's pattern.
 const MICROPHONE_PRESSURE: f32 = 0.37;
 const DIRECT_SECONDS: f32 = 0.002;
 /// Two loudspeakers that are set up by eye stand at most this far apart in time.

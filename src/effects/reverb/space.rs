@@ -96,7 +96,7 @@ impl Room {
                 level *= fall;
             }
             *channel = self.coloured(channel);
-            super::design::fade_out(channel, frames / 20);
+            super::spec::fade_out(channel, frames / 20);
         }
         Paths { straight, crossed: None }
     }

@@ -4,7 +4,7 @@ use std::f32::consts::FRAC_PI_4;
 
 use super::space::{RATE, noise};
 use crate::params::reverb::RHYTHM_STEPS;
-use crate::params::{Values, params};
+use crate::params::{DEFAULT_TEMPO, Values, params};
 
 /// How far pulses stand from the middle, where 1 is fully to one side.
 const PAN: f32 = 0.6;
@@ -25,7 +25,7 @@ impl Pattern {
     pub fn of(values: &Values, tempo: f64) -> Self {
         let ids = &params().reverb.rhythm;
         // Rounded, so that a host's jitter does not have the response computed again and again.
-        let tempo = if tempo.is_nan() { 120.0 } else { (tempo.clamp(1.0, 1000.0) * 1000.0).round() / 1000.0 };
+        let tempo = if tempo.is_nan() { DEFAULT_TEMPO } else { (tempo.clamp(1.0, 1000.0) * 1000.0).round() / 1000.0 };
         Self {
             step_seconds: values.choice(ids.division).beats() * 60.0 / tempo,
             steps: (values[ids.steps] as usize).clamp(1, RHYTHM_STEPS),

@@ -1,0 +1,26 @@
+//! The master gain, and with it the fade around a change of sound.
+
+use super::{Activity, Bus, Effect, EffectContext};
+use crate::dsp::fade::Fader;
+use crate::params::params;
+
+pub struct MasterGain(Fader);
+
+impl MasterGain {
+    pub fn new() -> Self {
+        Self(Fader(1.0))
+    }
+}
+
+impl Effect for MasterGain {
+    fn process(&mut self, context: &EffectContext, bus: &mut Bus) {
+        if context.activity == Activity::Idle {
+            return;
+        }
+        let gain = 10f32.powf(context.values[params().source.master_gain] / 20.0) * context.switch_gain;
+        if context.activity == Activity::Waking {
+            self.0 = Fader(gain);
+        }
+        self.0.apply(gain, &mut bus.sound);
+    }
+}

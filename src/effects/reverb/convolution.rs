@@ -1,0 +1,160 @@
+//! The convolver, kept supplied with the response that the controls ask for.
+
+use std::sync::Arc;
+
+use super::builder::{PreparedResponse, Request, ResponseBuilder};
+use super::spec::{ResponseSpec, Settings};
+use crate::dsp::convolver::{Convolver, Segment};
+use crate::dsp::{StereoTick, TICK};
+use crate::effects::{Activity, EffectContext};
+use crate::handoff::Preparer;
+
+/// The time allowed for preparing a response: so much, and so much more for each second of it at 48 kHz.
+const LEAST_ALLOWANCE: f32 = 0.03;
+const ALLOWANCE_A_SECOND: f32 = 0.015;
+/// All that one more response can give the worker: itself and the old segments to free, and the next request.
+const TASKS_OF_A_CHANGE: usize = Convolver::MOST_DISCARDS + 4;
+
+/// A response that the worker has been asked for.
+///
+/// While sound is ringing it is taken up a fixed time after it was requested, however soon it is ready. A bounce
+/// waits for it at that same moment, and so has the samples that real time has.
+#[derive(Clone, Copy)]
+struct Pending {
+    request: Request,
+    ticks_left: u32,
+    /// Requested in silence, so there is nothing to keep in step with.
+    is_urgent: bool,
+    is_received: bool,
+}
+
+pub struct Convolution {
+    convolver: Convolver,
+    builder: Arc<ResponseBuilder>,
+    preparer: Preparer<Request, PreparedResponse, Segment>,
+    /// Of the response that the convolver has, if any.
+    settings: Option<Settings>,
+    response_seconds: Option<f32>,
+    load: u64,
+    pending: Option<Pending>,
+}
+
+impl Convolution {
+    /// Prepares the first response here if it `is_needed_now`, and otherwise leaves it to the worker.
+    pub fn new(builder: Arc<ResponseBuilder>, spec: &ResponseSpec, is_needed_now: bool) -> Self {
+        let workers_builder = builder.clone();
+        let rebuild = move |request| workers_builder.rebuild(request);
+        let mut convolution = Self {
+            convolver: Convolver::new(&builder.plan),
+            builder,
+            preparer: Preparer::start("sestina-reverb", 4 * TASKS_OF_A_CHANGE, rebuild),
+            settings: None,
+            response_seconds: spec.response_seconds(),
+            load: 0,
+            pending: None,
+        };
+        if is_needed_now {
+            convolution.take_up(convolution.builder.build(spec, 0));
+        } else {
+            convolution.request(spec.settings, true);
+        }
+        convolution
+    }
+
+    /// Follows the loader and the controls by one tick. `activity` is the reverb's own.
+    pub fn follow(&mut self, context: &EffectContext, activity: Activity) {
+        self.builder.set_tempo(context.tempo);
+        if let Some(pending) = &mut self.pending {
+            pending.ticks_left = pending.ticks_left.saturating_sub(1);
+        }
+        let is_silent = activity != Activity::Sounding;
+        if !context.is_offline {
+            self.catch_up(context, is_silent);
+        } else if activity != Activity::Idle {
+            // A bounce prepares nothing until it is needed, and then waits.
+            while !self.catch_up(context, is_silent) && self.preparer.wait() {}
+        }
+    }
+
+    /// Does what can be done without waiting. False if something is due that is not ready.
+    fn catch_up(&mut self, context: &EffectContext, is_silent: bool) -> bool {
+        if !self.preparer.has_room_for(TASKS_OF_A_CHANGE) {
+            return false;
+        }
+        if let Some(loaded) = self.builder.loaded.take() {
+            self.pending = None;
+            self.take_up(loaded);
+            return self.catch_up(context, is_silent);
+        }
+        let wanted = Settings::of(context.values, context.tempo, self.response_seconds.is_some());
+        if let Some(pending) = self.pending {
+            let is_due = pending.ticks_left == 0 || is_silent;
+            if !pending.is_received && (is_due || pending.is_urgent) && !self.receive(pending, wanted) {
+                return false;
+            }
+            // Real time sits out the allowance even in silence, so that automation cannot keep the worker busy.
+            if !(pending.ticks_left == 0 || is_silent && context.is_offline) {
+                return true;
+            }
+            self.pending = None;
+        }
+        if self.settings == Some(wanted) {
+            return true;
+        }
+        self.request(wanted, is_silent);
+        !is_silent
+    }
+
+    /// Takes the worker's result, and says whether it is the one that is pending.
+    fn receive(&mut self, pending: Pending, wanted: Settings) -> bool {
+        let Some(prepared) = self.preparer.results.take() else { return false };
+        let is_received = prepared.made_for == pending.request;
+        if is_received && self.settings != Some(wanted) {
+            self.take_up(prepared);
+        } else {
+            self.preparer.free(prepared);
+        }
+        self.pending = Some(Pending { is_received, ..pending });
+        is_received
+    }
+
+    fn request(&mut self, settings: Settings, is_urgent: bool) {
+        let rate = self.builder.plan.rate() as f32;
+        let seconds = settings.space_seconds().or(self.response_seconds).unwrap_or(0.0);
+        let allowance = LEAST_ALLOWANCE + ALLOWANCE_A_SECOND * seconds * (rate / 48_000.0).max(1.0);
+        let ticks_left = (allowance * rate / TICK as f32) as u32;
+        let request = Request { settings, load: self.load };
+        self.pending = Some(Pending { request, ticks_left, is_urgent, is_received: false });
+        self.preparer.request(request);
+    }
+
+    fn take_up(&mut self, mut prepared: Box<PreparedResponse>) {
+        self.convolver.take_up(&mut prepared.filter, &mut |segment| self.preparer.free_part(segment));
+        self.settings = Some(prepared.made_for.settings);
+        self.load = prepared.made_for.load;
+        self.response_seconds = prepared.response_seconds;
+        self.preparer.free(prepared);
+    }
+
+    pub fn process(&mut self, sound: &mut StereoTick) {
+        self.convolver.process(sound, &mut |segment| self.preparer.free_part(segment));
+    }
+
+    pub fn reset(&mut self) {
+        self.convolver.reset(&mut |segment| self.preparer.free_part(segment));
+    }
+
+    pub fn is_asleep(&self) -> bool {
+        self.convolver.is_asleep()
+    }
+
+    /// Whether the worker has a request to finish.
+    #[cfg(test)]
+    pub fn is_waiting(&self) -> bool {
+        self.pending.is_some_and(|pending| !pending.is_received) && !self.preparer.results.has_new()
+    }
+
+    pub fn tail(&self) -> usize {
+        self.convolver.tail()
+    }
+}

@@ -1,0 +1,14 @@
+//! The one way by which data reaches the audio thread, which may not allocate, free or wait.
+//!
+//! Another thread prepares a value and posts it to a [`Mailbox`], from which the audio thread takes it. If it is the
+//! audio thread that finds the need, it asks a [`Preparer`], whose [`Worker`] does the work and frees what is left.
+
+mod mailbox;
+mod preparer;
+#[cfg(test)]
+mod tests;
+mod worker;
+
+pub use mailbox::Mailbox;
+pub use preparer::Preparer;
+pub use worker::Worker;

@@ -1,0 +1,133 @@
+//! What the voices need of a patch besides its parameters, and how one patch takes over from another.
+
+use std::sync::Arc;
+
+use super::function::Function;
+use super::keyboard::Routed;
+use super::knobs::Knobs;
+use super::patch::Patch;
+use super::route::Route;
+use super::scale::KeyMap;
+use crate::engines::recording::Playable;
+use crate::handoff::Mailbox;
+use crate::params::modulation::MATRIX_SLOTS;
+use crate::params::{Values, params};
+
+#[derive(Clone)]
+pub struct PreparedPatch {
+    /// Counts the patches that a loader has prepared.
+    pub serial: u64,
+    /// Only in a whole new sound.
+    pub values: Option<Values>,
+    pub routes: [Option<Route>; MATRIX_SLOTS],
+    pub routed: Routed,
+    pub functions: [Function; 2],
+    pub key_map: Option<KeyMap>,
+    pub source_data: SourceData,
+}
+
+impl PreparedPatch {
+    pub fn new(patch: &Patch, source_data: SourceData, serial: u64) -> Box<Self> {
+        Box::new(Self {
+            serial,
+            values: None,
+            routed: Routed::by(&patch.routes),
+            routes: patch.routes.map(|slot| slot.filter(|route| Route::can_target(route.target))),
+            functions: patch.functions.clone(),
+            key_map: patch.tuning.as_ref().map(|tuning| tuning.key_map()),
+            source_data,
+        })
+    }
+}
+
+/// The files that the voices play, at the host's rate. They are slow to prepare, so one patch shares them with the next.
+#[derive(Clone, Default)]
+pub struct SourceData {
+    pub recording: Option<Arc<Playable>>,
+}
+
+impl SourceData {
+    /// Prepares only what differs in this patch.
+    pub fn update(&mut self, patch: &Patch, rate: f32) {
+        if self.recording.as_ref().map(|playable| &playable.recording) != patch.recording.as_ref() {
+            self.recording = patch.recording.clone().map(|recording| Arc::new(Playable::new(recording, rate)));
+        }
+    }
+
+    /// Compares addresses, and so is quick enough for the audio thread.
+    fn is_same_as(&self, other: &Self) -> bool {
+        self.recording.as_ref().map(Arc::as_ptr) == other.recording.as_ref().map(Arc::as_ptr)
+    }
+}
+
+/// Whole sounds have a mailbox of their own, so that no later edit can displace or delay their values.
+#[derive(Default)]
+pub struct PatchMailboxes {
+    pub sounds: Mailbox<PreparedPatch>,
+    pub edits: Mailbox<PreparedPatch>,
+}
+
+/// How a patch takes over, from the gentlest way.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Change {
+    AtOnce,
+    /// While the voices are dipped.
+    Structural,
+    /// While the whole output is dipped, with every value, and with the held notes started again.
+    Sound,
+}
+
+/// The audio thread's patches. Replaced ones go back through the mailboxes, so that it frees none.
+pub struct PatchReceiver {
+    pub playing: Box<PreparedPatch>,
+    /// The next patch while there is a `change`, and otherwise an old one.
+    spare: Box<PreparedPatch>,
+    pub change: Option<Change>,
+    mailboxes: Arc<PatchMailboxes>,
+}
+
+impl PatchReceiver {
+    pub fn new(patch: Box<PreparedPatch>, mailboxes: Arc<PatchMailboxes>) -> Self {
+        Self { spare: patch.clone(), playing: patch, change: None, mailboxes }
+    }
+
+    pub fn newest(&self) -> &PreparedPatch {
+        if self.change.is_some() { &self.spare } else { &self.playing }
+    }
+
+    #[inline]
+    pub fn has_new(&self) -> bool {
+        self.mailboxes.sounds.has_new() || self.mailboxes.edits.has_new()
+    }
+
+    /// Takes what has been posted, and gives the smoother a new sound's values.
+    pub fn receive(&mut self, knobs: &mut Knobs) {
+        for mailbox in [&self.mailboxes.sounds, &self.mailboxes.edits] {
+            mailbox.exchange(|new| {
+                let newest = if self.change.is_some() { &self.spare } else { &self.playing };
+                let is_latest = new.serial > newest.serial;
+                let has_new_values = new.values.as_ref().is_some_and(|values| knobs.set_sound(values));
+                if is_latest {
+                    std::mem::swap(&mut self.spare, new);
+                    let would_jump = would_jump(&self.playing, &self.spare, knobs);
+                    self.change = self.change.max(Some(if would_jump { Change::Structural } else { Change::AtOnce }));
+                }
+                if has_new_values && self.change.is_some() {
+                    self.change = Some(Change::Sound);
+                }
+            });
+        }
+    }
+
+    pub fn take_over(&mut self) {
+        if self.change.take().is_some() {
+            std::mem::swap(&mut self.playing, &mut self.spare);
+        }
+    }
+}
+
+fn would_jump(old: &PreparedPatch, new: &PreparedPatch, knobs: &Knobs) -> bool {
+    let slots = old.routes.iter().zip(&new.routes).zip(params().modulation.amounts);
+    let is_rerouted = slots.into_iter().any(|((old, new), amount)| old != new && knobs.values[amount] != 0.0);
+    is_rerouted || !old.source_data.is_same_as(&new.source_data)
+}
