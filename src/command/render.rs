@@ -57,7 +57,7 @@ impl Render {
         }
         let patch = self.sound.load(&start)?.patch;
         // MPE gives every channel its share of the notes.
-        if patch.values.choice(params().rig.mpe) == Switch::Off && !song.configures_mpe() {
+        if patch.values.choice(params().controller.mpe) == Switch::Off && !song.configures_mpe() {
             self.notes.point_out_drums(&song);
         }
         let mut file = WavWriter::create(&self.output, self.rate)?;

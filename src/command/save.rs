@@ -49,7 +49,7 @@ impl Save {
         preset.author = self.author.unwrap_or(preset.author);
         preset.description = self.description.unwrap_or(preset.description);
         for (id, spec) in params().all() {
-            if spec.role == Role::Rig && preset.patch.values[id] != spec.default {
+            if spec.role == Role::Setup && preset.patch.values[id] != spec.default {
                 warn(format_args!("{} describes your controller, and is not saved in a preset", spec.id));
             }
         }

@@ -30,18 +30,19 @@ impl DelayLines {
 
     /// Lends the lines out with the position in a register.
     #[inline(always)]
-    pub fn open(&mut self) -> Tape<'_> {
-        Tape { next: self.next, rows: bytemuck::cast_slice_mut(&mut self.rows), home: &mut self.next }
+    pub fn open(&mut self) -> Cursor<'_> {
+        Cursor { next: self.next, rows: bytemuck::cast_slice_mut(&mut self.rows), home: &mut self.next }
     }
 }
 
-pub struct Tape<'a> {
+/// Writes and reads the lines, and stores its position back when it is dropped.
+pub struct Cursor<'a> {
     rows: &'a mut [Row],
     next: usize,
     home: &'a mut usize,
 }
 
-impl Tape<'_> {
+impl Cursor<'_> {
     #[inline(always)]
     pub fn write<S: Simd>(&mut self, value: Floats<S>) {
         value.store_array(&mut self.rows[self.next & (self.rows.len() - 1)]);
@@ -62,7 +63,7 @@ impl Tape<'_> {
     }
 }
 
-impl Drop for Tape<'_> {
+impl Drop for Cursor<'_> {
     #[inline(always)]
     fn drop(&mut self) {
         *self.home = self.next;

@@ -60,6 +60,7 @@ impl Color {
 
     /// The inverse of A-weighting, which follows the ear's 40-phon contour, levelled off below 50 Hz.
     pub fn grey(rate: f64) -> Self {
+        // The zeros stand at the poles of the A-weighting curve.
         let corners = [(107.7, 50.0), (737.9, 50.0), (12_194.0, f64::INFINITY), (12_194.0, f64::INFINITY)];
         Self::at_unit_level(corners.iter().map(|&(zero, pole)| Section::new(zero, pole, rate)).collect(), rate)
     }

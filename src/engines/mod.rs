@@ -3,17 +3,17 @@
 pub mod additive;
 pub mod chebyshev;
 pub mod dsf;
+mod engine_set;
 pub mod fm;
 pub mod iteration;
 pub mod lfo;
-mod rack;
 pub mod recording;
 pub mod string;
 mod tick;
 
 use std::sync::Arc;
 
-pub use rack::Rack;
+pub use engine_set::EngineSet;
 pub use tick::{MOST_OVERRIDES, Notes, Overrides, Tick};
 
 use crate::dsp::TICK;

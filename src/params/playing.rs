@@ -95,23 +95,23 @@ impl Tuning {
     }
 }
 
-pub struct Rig {
+pub struct Controller {
     pub mpe: ChoiceId<Switch>,
     pub mpe_bend_range: Id,
 }
 
-impl Rig {
+impl Controller {
     pub(super) fn declare(table: &mut Table) -> Self {
         let mut g = table.loose_group("Controller");
         Self {
             mpe: g
                 .choice("mpe", "MPE", Switch::Off)
-                .role(Role::Rig)
+                .role(Role::Setup)
                 .help("Channel 1 acts on all notes, and each other channel on its own. Presets leave this alone."),
             mpe_bend_range: g
                 .whole("mpe.bend_range", "MPE Bend Range", 0, 96, 48)
                 .unit(Unit::Semitones)
-                .role(Role::Rig)
+                .role(Role::Setup)
                 .help("The reach of each note's own bend under MPE. Presets leave this alone."),
         }
     }

@@ -66,7 +66,7 @@ pub enum Role {
     /// Would click if taken at once, so the voices dip for a few milliseconds around the change.
     Structural,
     /// Describes the player's controller. Taken at once, stored in the host's project and never in a preset.
-    Rig,
+    Setup,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

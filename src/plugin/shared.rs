@@ -86,7 +86,7 @@ impl Shared {
     /// Replaces the sound, but not what describes the player's controller. A delivery must follow.
     pub fn switch(&self, preset: Preset) {
         self.feed.switch(preset, |values| {
-            for (id, _) in params().all().filter(|(_, spec)| spec.role != Role::Rig) {
+            for (id, _) in params().all().filter(|(_, spec)| spec.role != Role::Setup) {
                 if self.parameters.value(id) != values[id] {
                     self.parameters.set(id, values[id]);
                     self.outbox.loaded.insert(id);

@@ -33,7 +33,7 @@ pub struct Preset {
     pub description: String,
     /// Empty for a macro that has no name.
     pub macro_names: [String; MACROS],
-    /// Its rig parameters are neither read from a file nor written to one.
+    /// Its set-up parameters are neither read from a file nor written to one.
     pub patch: Patch,
 }
 

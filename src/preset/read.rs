@@ -147,7 +147,7 @@ impl Loaded {
             }
             match setting::parameter(&name) {
                 Err(cause) => self.warn(cause),
-                Ok(id) if params().spec(id).role == Role::Rig => {
+                Ok(id) if params().spec(id).role == Role::Setup => {
                     self.warn(format!("{name} describes the player's controller, which a preset leaves alone"));
                 }
                 Ok(id) => {

@@ -109,7 +109,7 @@ impl Stored {
             }
         }
         for (name, value) in stored.params {
-            match params().find(&name).filter(|&id| params().spec(id).role == Role::Rig) {
+            match params().find(&name).filter(|&id| params().spec(id).role == Role::Setup) {
                 Some(id) => read.values.push((id, value)),
                 None => read.warnings.push(format!("\"{}\" does not describe a controller", excerpt(&name))),
             }
@@ -155,7 +155,7 @@ impl Setup {
 
     /// Of the values, it keeps those that describe the controller.
     pub fn write_default(&self, values: &Values, library: &Library) -> Result<(), FileError> {
-        let own = params().all().filter(|(_, spec)| spec.role == Role::Rig);
+        let own = params().all().filter(|(_, spec)| spec.role == Role::Setup);
         let stored =
             Stored { params: own.map(|(id, spec)| (spec.id.clone(), values[id])).collect(), ..Stored::of(self) };
         std::fs::create_dir_all(&library.folder).map_err(|error| FileError::io(&library.folder, error))?;
@@ -183,11 +183,11 @@ mod tests {
         let library = Library { folder: folder.path().join("new") };
         assert_eq!(Setup::read_default(&library).setup, Setup::default());
         let mut values = Values::default();
-        values[params().rig.mpe.id] = 1.0;
+        values[params().controller.mpe.id] = 1.0;
         setup.write_default(&values, &library).unwrap();
         let kept = Setup::read_default(&library);
         assert_eq!((kept.setup, kept.warnings), (setup, vec![]));
-        assert!(kept.values.contains(&(params().rig.mpe.id, 1.0)) && library.user().is_empty());
+        assert!(kept.values.contains(&(params().controller.mpe.id, 1.0)) && library.user().is_empty());
     }
 
     #[test]

@@ -52,11 +52,11 @@ fn any_values_survive_saving_but_the_rig_is_left_out() {
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..20 {
         let mut preset = Preset::from_json(TYPED).unwrap().preset;
-        for (id, spec) in params().all().filter(|(_, spec)| spec.role != Role::Rig) {
+        for (id, spec) in params().all().filter(|(_, spec)| spec.role != Role::Setup) {
             preset.patch.values[id] = spec.value_at(random.f32());
         }
         assert_survives_saving(&preset);
-        preset.patch.values[params().rig.mpe.id] = 1.0;
+        preset.patch.values[params().controller.mpe.id] = 1.0;
         assert!(!preset.to_json().contains("\"mpe\""));
     }
 }

@@ -43,7 +43,9 @@ fn changed_params(patch: &Patch) -> Vec<String> {
     let in_matrix = |id| params().modulation.amounts.iter().zip(&patch.routes).any(|(&a, r)| a == id && r.is_some());
     params()
         .all()
-        .filter(|&(id, spec)| spec.role != Role::Rig && spec.clean(patch.values[id]) != spec.default && !in_matrix(id))
+        .filter(|&(id, spec)| {
+            spec.role != Role::Setup && spec.clean(patch.values[id]) != spec.default && !in_matrix(id)
+        })
         .map(|(id, spec)| field(&spec.id, to_json(spec, patch.values[id])))
         .collect()
 }

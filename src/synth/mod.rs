@@ -7,7 +7,6 @@ mod clock;
 pub mod event;
 pub mod function;
 mod keyboard;
-mod knobs;
 mod loader;
 pub mod patch;
 #[cfg(any(feature = "editor", test))]
@@ -15,6 +14,7 @@ pub mod pictures;
 mod prepared;
 pub mod route;
 pub mod scale;
+mod smoother;
 mod temperament;
 #[cfg(test)]
 pub mod testing;
@@ -29,11 +29,11 @@ use clock::Clock;
 use event::{Event, Note, Transport};
 pub use keyboard::LiveTuning;
 use keyboard::{BANKS, Keyboard, Setting};
-use knobs::{Audible, Knobs};
 pub use loader::Loader;
 use patch::Patch;
 use prepared::{Change, PatchMailboxes, PatchReceiver, PreparedPatch, SourceData};
-use voice::{Bank, Scene, Workspace};
+use smoother::{Audible, Smoother};
+use voice::{Bank, VoiceContext, Workspace};
 
 use crate::dsp::denormals::FlushToZero;
 use crate::dsp::fade::{Dip, Fader};
@@ -53,7 +53,7 @@ pub struct Synth {
     width: Width,
     rate: f32,
     params: &'static Params,
-    knobs: Knobs,
+    smoother: Smoother,
     patches: PatchReceiver,
     has_new_patch: bool,
     clock: Clock,
@@ -79,9 +79,9 @@ impl Synth {
     }
 
     fn with_width(width: Width, rate: f32, patch: &Patch) -> (Self, Loader) {
-        let knobs = Knobs::new(rate, &patch.values);
+        let smoother = Smoother::new(rate, &patch.values);
         let mailboxes = Arc::<PatchMailboxes>::default();
-        let (effects, effects_loader) = Chain::new(width, rate, &knobs.values, patch.response.as_ref());
+        let (effects, effects_loader) = Chain::new(width, rate, &smoother.values, patch.response.as_ref());
         let mut source_data = SourceData::default();
         source_data.update(patch, rate);
         let mut workspace = Box::new(Workspace::new(rate));
@@ -91,7 +91,7 @@ impl Synth {
             width,
             rate,
             params: params(),
-            knobs,
+            smoother,
             patches: PatchReceiver::new(PreparedPatch::new(patch, source_data, 0), mailboxes),
             has_new_patch: false,
             clock: Clock::new(rate),
@@ -114,12 +114,12 @@ impl Synth {
     pub fn set(&mut self, id: Id, value: f32) {
         // A new sound's values come first, so that they cannot overwrite a later one.
         self.receive_patches();
-        self.knobs.set(id, value);
+        self.smoother.set(id, value);
     }
 
     /// Says how far the host's modulation of all notes has moved the value that was set, as a share of its travel.
     pub fn set_modulation(&mut self, id: Id, offset: f32) {
-        self.knobs.set_modulation(id, offset);
+        self.smoother.set_modulation(id, offset);
     }
 
     /// Takes an event at the sample that `process` has reached.
@@ -132,7 +132,7 @@ impl Synth {
     /// Sounding notes follow.
     pub fn retune(&mut self, tuning: Option<&LiveTuning>) {
         self.receive_patches();
-        let reference = self.knobs.values[self.params.tuning.reference];
+        let reference = self.smoother.values[self.params.tuning.reference];
         self.with_keyboard(|keyboard, setting| keyboard.retune(tuning, reference, setting));
     }
 
@@ -200,7 +200,7 @@ impl Synth {
     }
 
     fn has_voices(&self) -> bool {
-        self.keyboard.pool.banks.iter().any(|seats| !seats.notes.live.is_empty())
+        self.keyboard.pool.banks.iter().any(|voices| !voices.notes.live.is_empty())
     }
 
     fn audible(&self) -> Audible {
@@ -217,7 +217,7 @@ impl Synth {
     fn with_keyboard(&mut self, work: impl FnOnce(&mut Keyboard, Setting)) {
         let setting = Setting {
             params: self.params,
-            values: self.knobs.targets(),
+            values: self.smoother.targets(),
             key_map: self.patches.newest().key_map.as_ref(),
             rate: self.rate,
             tick_start: self.clock.samples,
@@ -229,7 +229,7 @@ impl Synth {
     #[inline]
     fn receive_patches(&mut self) {
         if self.patches.has_new() {
-            self.patches.receive(&mut self.knobs);
+            self.patches.receive(&mut self.smoother);
             if self.audible() == Audible::Nothing && !self.has_voices() {
                 self.take_over();
             }
@@ -246,7 +246,7 @@ impl Synth {
     /// Moves towards the latest patch and values by one tick, and returns the sections in which values changed.
     fn follow_changes(&mut self, audible: Audible) -> Sections {
         let changed = match self.patches.change {
-            None => self.knobs.advance(audible, false),
+            None => self.smoother.advance(audible, false),
             Some(Change::Sound) if audible != Audible::Nothing && !self.output_dip.is_down() => {
                 self.output_dip.lower();
                 return Sections::NONE;
@@ -257,15 +257,15 @@ impl Synth {
                 self.effects.reset();
                 self.with_keyboard(Keyboard::restart);
                 self.is_sounding = false;
-                self.knobs.advance(Audible::Nothing, false)
+                self.smoother.advance(Audible::Nothing, false)
             }
-            Some(Change::Structural) if !self.knobs.are_voices_hushed(audible) => {
-                self.knobs.hush();
+            Some(Change::Structural) if !self.smoother.are_voices_muted(audible) => {
+                self.smoother.dip_voices();
                 Sections::NONE
             }
             Some(change) => {
                 self.take_over();
-                self.knobs.advance(audible, change == Change::Structural)
+                self.smoother.advance(audible, change == Change::Structural)
             }
         };
         if audible == Audible::Nothing {
@@ -284,7 +284,7 @@ impl Synth {
         let audible = self.audible();
         let changed = self.follow_changes(audible);
         self.with_keyboard(Keyboard::advance);
-        self.clock.begin_tick(self.params, &self.knobs.values);
+        self.clock.begin_tick(self.params, &self.smoother.values);
         let has_voices = self.has_voices();
         self.ready = if has_voices { self.render_voices(changed) } else { Bus::SILENT };
         self.is_sounding = has_voices && self.has_voices();
@@ -296,7 +296,7 @@ impl Synth {
             Audible::Tail | Audible::Voices => Activity::Sounding,
         };
         let context = EffectContext {
-            values: &self.knobs.values,
+            values: &self.smoother.values,
             tempo: self.clock.tempo,
             activity,
             is_offline: self.is_offline,
@@ -308,12 +308,12 @@ impl Synth {
     }
 
     fn render_voices(&mut self, changed: Sections) -> Bus {
-        let scene = Scene {
+        let context = VoiceContext {
             width: self.width,
             rate: self.rate,
-            reference: self.keyboard.reference(self.knobs.values[self.params.tuning.reference]),
+            reference: self.keyboard.reference(self.smoother.values[self.params.tuning.reference]),
             params: self.params,
-            knobs: &self.knobs,
+            smoother: &self.smoother,
             changed: if std::mem::take(&mut self.has_new_patch) { Sections::ALL } else { changed },
             patch: &self.patches.playing,
             clock: &self.clock,
@@ -322,9 +322,9 @@ impl Synth {
         self.workspace.bus = [SILENT_BLOCK; 2];
         self.workspace.withholds = false;
         let mut finished = [LaneSet::NONE; BANKS];
-        for ((bank, seats), finished) in self.banks.iter_mut().zip(&mut self.keyboard.pool.banks).zip(&mut finished) {
-            if !seats.notes.live.is_empty() {
-                *finished = bank.run(&scene, seats, &mut self.workspace);
+        for ((bank, voices), finished) in self.banks.iter_mut().zip(&mut self.keyboard.pool.banks).zip(&mut finished) {
+            if !voices.notes.live.is_empty() {
+                *finished = bank.run(&context, voices, &mut self.workspace);
             }
         }
         let sum = |[left, right]: &[Block; 2]| vectorized!(self.width, simd => [sum_lanes(simd, left), sum_lanes(simd, right)]);
@@ -349,9 +349,9 @@ impl Synth {
             self.voice_dip = Fader(1.0);
         }
         if let Some(send) = &mut bus.send {
-            Fader(self.voice_dip.0).apply(self.knobs.dip(), send);
+            Fader(self.voice_dip.0).apply(self.smoother.dip(), send);
         }
-        self.voice_dip.apply(self.knobs.dip(), &mut bus.sound);
+        self.voice_dip.apply(self.smoother.dip(), &mut bus.sound);
         bus
     }
 }

@@ -112,7 +112,8 @@ pub fn velocity(values: &Values, played: f32) -> f32 {
 
 /// Each unison copy's detuning in cents, and its pan.
 pub fn unison_copies(values: &Values) -> Vec<(f32, f32)> {
-    let (ids, count) = (&params().unison, values[params().unison.count] as usize);
+    let ids = &params().unison;
+    let count = values[params().unison.count] as usize;
     let places = (0..count).map(|copy| unison_place(copy, count));
     places.map(|(pitch, pan)| (pitch * values[ids.detune], pan * values[ids.width])).collect()
 }

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::function::Function;
 use super::keyboard::Routed;
-use super::knobs::Knobs;
 use super::patch::Patch;
 use super::route::Route;
 use super::scale::KeyMap;
+use super::smoother::Smoother;
 use crate::engines::recording::Playable;
 use crate::handoff::Mailbox;
 use crate::params::modulation::MATRIX_SLOTS;
@@ -40,7 +40,7 @@ impl PreparedPatch {
     }
 }
 
-/// The files that the voices play, at the host's rate. They are slow to prepare, so one patch shares them with the next.
+/// The files that the voices play, at the host's rate. They are slow to prepare, so patches share them.
 #[derive(Clone, Default)]
 pub struct SourceData {
     pub recording: Option<Arc<Playable>>,
@@ -101,15 +101,15 @@ impl PatchReceiver {
     }
 
     /// Takes what has been posted, and gives the smoother a new sound's values.
-    pub fn receive(&mut self, knobs: &mut Knobs) {
+    pub fn receive(&mut self, smoother: &mut Smoother) {
         for mailbox in [&self.mailboxes.sounds, &self.mailboxes.edits] {
             mailbox.exchange(|new| {
                 let newest = if self.change.is_some() { &self.spare } else { &self.playing };
                 let is_latest = new.serial > newest.serial;
-                let has_new_values = new.values.as_ref().is_some_and(|values| knobs.set_sound(values));
+                let has_new_values = new.values.as_ref().is_some_and(|values| smoother.set_sound(values));
                 if is_latest {
                     std::mem::swap(&mut self.spare, new);
-                    let would_jump = would_jump(&self.playing, &self.spare, knobs);
+                    let would_jump = would_jump(&self.playing, &self.spare, smoother);
                     self.change = self.change.max(Some(if would_jump { Change::Structural } else { Change::AtOnce }));
                 }
                 if has_new_values && self.change.is_some() {
@@ -126,8 +126,8 @@ impl PatchReceiver {
     }
 }
 
-fn would_jump(old: &PreparedPatch, new: &PreparedPatch, knobs: &Knobs) -> bool {
+fn would_jump(old: &PreparedPatch, new: &PreparedPatch, smoother: &Smoother) -> bool {
     let slots = old.routes.iter().zip(&new.routes).zip(params().modulation.amounts);
-    let is_rerouted = slots.into_iter().any(|((old, new), amount)| old != new && knobs.values[amount] != 0.0);
+    let is_rerouted = slots.into_iter().any(|((old, new), amount)| old != new && smoother.values[amount] != 0.0);
     is_rerouted || !old.source_data.is_same_as(&new.source_data)
 }

@@ -31,7 +31,8 @@ pub fn key_pitch(key: u8, values: &Values, key_map: Option<&KeyMap>) -> Option<f
     if let Some(key_map) = key_map {
         return key_map.get(usize::from(key)).copied().flatten().filter(|pitch| pitch.is_finite());
     }
-    let (ids, key) = (&params().tuning, i32::from(key));
+    let ids = &params().tuning;
+    let key = i32::from(key);
     let semitones = |key: i32, ratios: &[(u16, u16); 12]| {
         let above_root = key - values.choice(ids.root).index() as i32;
         let (top, bottom) = ratios[above_root.rem_euclid(12) as usize];

@@ -197,7 +197,7 @@ impl Session {
     /// Replaces the sound as one edit. What describes the player's controller stays.
     pub fn replace(&mut self, preset: &Preset) {
         self.finish();
-        let ids = params().all().filter(|(_, spec)| spec.role != Role::Rig).map(|(id, _)| id);
+        let ids = params().all().filter(|(_, spec)| spec.role != Role::Setup).map(|(id, _)| id);
         self.switch_to(preset, ids);
     }
 
@@ -283,7 +283,7 @@ impl Session {
 
     pub fn is_changed(&self) -> bool {
         let (ours, stored) = (&self.patch().values, &self.state.stored.patch.values);
-        let mut moved = params().all().filter(|(id, spec)| ours[*id] != stored[*id] && spec.role != Role::Rig);
+        let mut moved = params().all().filter(|(id, spec)| ours[*id] != stored[*id] && spec.role != Role::Setup);
         moved.any(|(id, spec)| (spec.fraction_of(ours[id]) - spec.fraction_of(stored[id])).abs() > HOST_ROUNDING)
             || !has_same_extras(self.preset(), &self.state.stored)
     }

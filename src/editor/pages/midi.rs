@@ -87,7 +87,7 @@ fn programs_panel(c: &mut Canvas, rect: Rect, list: Option<&ProgramList>) {
 
 fn mpe_panel(c: &mut Canvas, rect: Rect) {
     let mut panel = c.panel(rect, "MPE");
-    let ids = &params().rig;
+    let ids = &params().controller;
     c.segments(panel.header.cut_right(SWITCH_WIDTH, 0.0), ids.mpe.id);
     let range = panel.body.cut_left(90.0, 4.0);
     c.dimmed(c.choice(ids.mpe) == Switch::Off, |c| c.knob_as(range, ids.mpe_bend_range, "Bend Range"));

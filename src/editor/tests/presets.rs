@@ -5,7 +5,7 @@ use egui_kittest::kittest::Queryable;
 
 use super::fake::Call;
 use super::{Desk, id};
-use crate::params::Role::Rig;
+use crate::params::Role::Setup;
 use crate::params::params;
 use crate::preset::Preset;
 use crate::preset::library::{Library, factory};
@@ -42,7 +42,7 @@ fn loading_a_preset_is_one_gesture_and_one_step_and_spares_the_rig() {
     let mut expected = factory()[1].load().unwrap().preset;
     params()
         .all()
-        .filter(|(_, spec)| spec.role == Rig)
+        .filter(|(_, spec)| spec.role == Setup)
         .for_each(|(id, _)| expected.patch.values[id] = before.patch.values[id]);
     assert_eq!(desk.daw().preset, expected);
     assert!(!desk.is_marked_changed());

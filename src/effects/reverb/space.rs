@@ -15,8 +15,7 @@ pub const RATE: u32 = 48_000;
 /// A response is computed until its slowest frequency has fallen this many times 60 dB.
 const DECAYS_KEPT: f32 = 1.2;
 const LONGEST_SECONDS: f32 = 42.0;
-/// Nepers in 60 dB.
-const SIXTY_DECIBELS: f32 = 3.0 * LN_10;
+const NEPERS_IN_60_DB: f32 = 3.0 * LN_10;
 const FRAME: usize = 2048;
 const HOP: usize = FRAME / 2;
 
@@ -88,7 +87,7 @@ impl Room {
             Some(pattern) => pattern.pulses(frames, self.size),
             None => [0, 1].map(|side| self.reflections(frames, side)),
         };
-        let fall = (-f64::from(SIXTY_DECIBELS * self.slowest_loss() / self.decay) / f64::from(RATE)).exp();
+        let fall = (-f64::from(NEPERS_IN_60_DB * self.slowest_loss() / self.decay) / f64::from(RATE)).exp();
         for channel in &mut straight {
             let mut level = 1.0;
             for sample in channel.iter_mut() {
@@ -130,7 +129,8 @@ impl Room {
         let window: Vec<_> = (0..FRAME).map(|index| (PI * index as f32 / FRAME as f32).sin()).collect();
         let frequencies = (0..spectrum.len()).map(|bin| bin as f32 * RATE as f32 / FRAME as f32);
         let mut gains: Vec<_> = frequencies.clone().map(|hertz| self.tint(hertz) / FRAME as f32).collect();
-        let (slowest, nepers_a_hop) = (self.slowest_loss(), SIXTY_DECIBELS / self.decay * HOP as f32 / RATE as f32);
+        let slowest = self.slowest_loss();
+        let nepers_a_hop = NEPERS_IN_60_DB / self.decay * HOP as f32 / RATE as f32;
         let falls: Vec<_> = frequencies.map(|hertz| ((slowest - self.loss(hertz)) * nepers_a_hop).exp()).collect();
 
         let mut input = [&[0.0; HOP], samples].concat();

@@ -75,7 +75,7 @@ impl Base {
 /// The ratio and weight of a set's partial.
 fn partial(spectrum: Spectrum, division: f32, index: usize) -> Option<(f32, f32)> {
     let (harmonic, is_odd) = ((index + 1) as f32, index.is_multiple_of(2));
-    // The design's slope of exactly -6 dB an octave, which is a hair less than 1 / ratio.
+    // A slope of exactly -6 dB an octave, which is a hair less than 1 / ratio.
     let sloped = |ratio: f32| (ratio, ratio.powf(-6.0 / (20.0 * 2f32.log10())));
     Some(match spectrum {
         Spectrum::Saw | Spectrum::Pulse | Spectrum::Recording => sloped(harmonic),

@@ -59,7 +59,8 @@ pub struct Scratch {
 impl Engine for Additive {
     #[inline(always)]
     fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
-        let (ids, scratch) = (&tick.params.additive, &mut *resources.additive);
+        let ids = &tick.params.additive;
+        let scratch = &mut *resources.additive;
         scratch.base.select(tick.choice(ids.spectrum), tick.values[ids.division]);
         let is_spread = tick.any(tick.get(simd, ids.spread).simd_gt(0.0));
         out.has_side = std::mem::replace(&mut self.was_spread, is_spread) || is_spread;
@@ -72,7 +73,8 @@ impl Engine for Additive {
             if lane >= self.voices.len() {
                 self.fill_to(lane);
             }
-            let (voice, fresh) = (&mut self.voices[lane], tick.notes.fresh.contains(lane));
+            let voice = &mut self.voices[lane];
+            let fresh = tick.notes.fresh.contains(lane);
             if fresh {
                 (voice.hertz, voice.loss, voice.sounding) = (tick.frequency[lane], 0.0, 0);
                 voice.missed = Missed::default();

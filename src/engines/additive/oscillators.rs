@@ -43,7 +43,8 @@ impl Oscillators {
     /// `phase` is that of the tick's first sample.
     #[inline(always)]
     pub fn start<S: Simd>(&mut self, phase: Ints<S>, step: &Step) {
-        let (simd, increment) = (phase.simd, step.increment.load(phase.simd));
+        let simd = phase.simd;
+        let increment = step.increment.load(phase.simd);
         let middle = half_turns(phase + (increment << (TICK / 2).ilog2()) - (increment >> 1));
         let half_sine = step.half_sine.load(simd);
         self.even = (sin_pi(middle) * step.half_cosine.load(simd)).into();

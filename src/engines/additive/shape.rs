@@ -20,7 +20,8 @@ pub struct Shaped {
 #[inline(never)]
 pub fn shape<S: Simd>(simd: S, tick: &Tick, lane: usize, base: &Base, out: &mut [Shaped; GROUPS]) -> usize {
     outlined!(simd, {
-        let (ids, get) = (&tick.params.additive, |id| tick.get_lane(lane, id));
+        let ids = &tick.params.additive;
+        let get = |id| tick.get_lane(lane, id);
         let count = get(ids.partials).clamp(1.0, base.count.max(1) as f32);
         let groups = (count.ceil() as usize).div_ceil(LANES);
         let (stretch, inversion, odd_even) = (get(ids.stretch), get(ids.inversion), get(ids.odd_even));
@@ -67,7 +68,9 @@ pub fn shape<S: Simd>(simd: S, tick: &Tick, lane: usize, base: &Base, out: &mut 
 /// The part of a base spectrum that has controls, and so may differ between voices.
 #[inline(always)]
 fn voice_weights<S: Simd>(tick: &Tick, lane: usize, group: usize, ratio: Floats<S>) -> Floats<S> {
-    let (simd, ids, mut weights) = (ratio.simd, &tick.params.additive, Lanes::ZERO);
+    let simd = ratio.simd;
+    let ids = &tick.params.additive;
+    let mut weights = Lanes::ZERO;
     match tick.choice(ids.spectrum) {
         Spectrum::Pulse => sin_pi(ratio * tick.get_lane(lane, ids.width)),
         Spectrum::Drawn => {
@@ -89,7 +92,9 @@ fn voice_weights<S: Simd>(tick: &Tick, lane: usize, group: usize, ratio: Floats<
 
 /// The first lane's partials as a note begins, in the order of the base set.
 pub fn partials(tick: &Tick) -> Vec<Partial> {
-    let (ids, mut base, mut shaped) = (&tick.params.additive, Base::default(), [Shaped::default(); GROUPS]);
+    let ids = &tick.params.additive;
+    let mut base = Base::default();
+    let mut shaped = [Shaped::default(); GROUPS];
     base.select(tick.choice(ids.spectrum), tick.values[ids.division]);
     let groups = vectorized!(tick.width, simd => shape(simd, tick, 0, &base, &mut shaped));
     let mut partials = Vec::new();

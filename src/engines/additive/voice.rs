@@ -124,7 +124,8 @@ impl Voice {
         step: f32,
         out: &mut [Oscillators; GROUPS],
     ) -> usize {
-        let (ids, fresh) = (&tick.params.additive, tick.notes.fresh.contains(lane));
+        let ids = &tick.params.additive;
+        let fresh = tick.notes.fresh.contains(lane);
         let (shift, spread) = (tick.get_lane(lane, ids.shift), tick.get_lane(lane, ids.spread));
         // The mean pitch of the tick puts each phase where a smooth slide would have.
         let note = 0.5 * (std::mem::replace(&mut self.hertz, tick.frequency[lane]) + tick.frequency[lane]);

@@ -23,7 +23,8 @@ impl Curve {
     #[inline(never)]
     pub fn rebuild<S: Simd>(&mut self, tick: &Tick, drive: Floats<S>, lift: Floats<S>) {
         outlined!(drive.simd, {
-            let (simd, ids) = (drive.simd, &tick.params.chebyshev);
+            let simd = drive.simd;
+            let ids = &tick.params.chebyshev;
             self.terms = ids.weights.iter().rposition(|&id| tick.in_use(id)).map_or(0, |last| last + 1);
             self.drive = drive.into();
             let mut full_power = splat(simd, 0.0);
@@ -94,7 +95,8 @@ impl Curve {
 pub fn transfer(tick: &Tick, inputs: &[f32]) -> (f32, Vec<f32>) {
     #[inline(always)]
     fn apply<S: Simd>(simd: S, tick: &Tick, samples: &mut [Lanes]) -> f32 {
-        let (ids, mut curve) = (&tick.params.chebyshev, Curve::default());
+        let ids = &tick.params.chebyshev;
+        let mut curve = Curve::default();
         curve.rebuild(tick, splat(simd, 1.0), splat(simd, 0.0));
         (curve.mean, curve.gain) = (Lanes::ZERO, splat(simd, 1.0).into());
         curve.shape(simd, samples);

@@ -29,7 +29,8 @@ pub struct Chebyshev {
 /// The drive, with `added` from the envelope.
 #[inline(always)]
 fn drive<S: Simd>(tick: &Tick, added: Floats<S>) -> Floats<S> {
-    let (simd, ids) = (added.simd, &tick.params.chebyshev);
+    let simd = added.simd;
+    let ids = &tick.params.chebyshev;
     let touch = lerp(splat(simd, 1.0), tick.notes.velocity.load(simd), tick.get(simd, ids.velocity));
     unit(tick.get(simd, ids.drive) + added) * touch
 }
@@ -37,7 +38,9 @@ fn drive<S: Simd>(tick: &Tick, added: Floats<S>) -> Floats<S> {
 impl Engine for Chebyshev {
     #[inline(always)]
     fn render<S: Simd>(&mut self, simd: S, tick: &Tick, _: &mut EngineResources, out: &mut Sound) {
-        let (ids, start, note) = (&tick.params.chebyshev, tick.start(simd), tick.frequency.load(simd));
+        let ids = &tick.params.chebyshev;
+        let start = tick.start(simd);
+        let note = tick.frequency.load(simd);
         let mut sweep = self.phasor.advance(note / tick.rate, TICK, start);
         let ring_hertz = note * tick.get(simd, ids.ring_ratio);
         let ring_target = tick.get(simd, ids.ring) * band_fade(ring_hertz, tick.rate);

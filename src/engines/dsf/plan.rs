@@ -26,7 +26,8 @@ pub struct Settings {
 impl Settings {
     #[inline(always)]
     pub fn read<S: Simd>(tick: &Tick, added_ratio: Floats<S>) -> Self {
-        let (simd, ids) = (added_ratio.simd, &tick.params.dsf);
+        let simd = added_ratio.simd;
+        let ids = &tick.params.dsf;
         let note = tick.frequency.load(simd);
         Self {
             center: note.mul_add(tick.get(simd, ids.center), tick.get(simd, ids.skew)).into(),

@@ -1,5 +1,8 @@
 //! The four-stage rate and level envelope, for an operator's level and for pitch. Both are measured in octaves.
+//!
+//! The floor and the shape of a rise are fitted to renders of Dexed, as docs/dx7.md describes.
 
+use crate::dsp::adsr::SIXTY_DECIBELS;
 use crate::dsp::lanes::*;
 use crate::dsp::math::only;
 use crate::engines::Tick;
@@ -7,12 +10,12 @@ use crate::engines::Tick;
 /// The level, 90 dB down, at which an operator is silent.
 pub const FLOOR: f32 = -14.94;
 /// 60 dB: the fall that a stage's time stands for.
-pub const FALL: f32 = 9.965_784;
+pub const FALL: f32 = SIXTY_DECIBELS;
 /// A rise skips the inaudible part below this level...
 const RISE_START: f32 = -8.29;
 /// ...and then closes exponentially on this one, which it never reaches.
 const RISE_AIM: f32 = 1.53;
-/// How many time constants a rise from silence to full level takes.
+/// How many time constants a rise from silence to full level takes: ln((RISE_AIM - RISE_START) / RISE_AIM).
 pub const RISE: f32 = 1.859;
 /// A smaller step would be lost in rounding.
 const LEAST_STEP: f32 = 1e-6;

@@ -75,7 +75,8 @@ impl FmLfo {
 
 #[inline(always)]
 fn value<S: Simd>(tick: &Tick, cycle: Ints<S>, along: Floats<S>) -> Floats<S> {
-    let (simd, ids) = (along.simd, &tick.params.fm.lfo);
+    let simd = along.simd;
+    let ids = &tick.params.fm.lfo;
     match (tick.choice(ids.shape), tick.choice(ids.restart)) {
         (LfoShape::SampleAndHold, _) if is_stepped(tick) => {
             let steps = Lanes::from(cycle).0.map(|cycle| f32::from(DX7_STEPS[cycle as usize % DX7_STEPS.len()]));

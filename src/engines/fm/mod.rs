@@ -78,7 +78,8 @@ impl Engine for Fm {
 impl Fm {
     #[inline(always)]
     fn prepare<S: Simd>(&mut self, simd: S, tick: &Tick) {
-        let (ids, notes) = (&tick.params.fm, tick.notes);
+        let ids = &tick.params.fm;
+        let notes = tick.notes;
         let [key, velocity] = &self.prepared_for;
         let slurred =
             key.load(simd).simd_ne(notes.key.load(simd)) | velocity.load(simd).simd_ne(notes.velocity.load(simd));
@@ -101,14 +102,17 @@ impl Fm {
         algorithm: &Algorithm,
         factor: usize,
     ) -> [Oscillator<S>; OPERATORS] {
-        let (ids, steps, period) = (&tick.params.fm, TICK * factor, 1.0 / (tick.rate * factor as f32));
+        let ids = &tick.params.fm;
+        let steps = TICK * factor;
+        let period = 1.0 / (tick.rate * factor as f32);
         let movement = self.lfo.advance(simd, tick);
         let hertz = tick.frequency.load(simd) * self.pitch.advance(simd, tick, movement.map(|lfo| lfo.semitones));
         let (index, fades) = (tick.get(simd, ids.depth) * FULL_INDEX, !is_stepped(tick));
 
         let mut oscillators = [Oscillator::silent(simd); OPERATORS];
         for (number, oscillator) in oscillators.iter_mut().enumerate() {
-            let (operator, ids) = (&mut self.operators[number], &ids.operators[number]);
+            let operator = &mut self.operators[number];
+            let ids = &ids.operators[number];
             operator.advance(simd, tick, ids, movement.map(|lfo| lfo.dip));
             let turns = operator.turns(tick, ids, hertz, period);
             let mut gain = operator.amplitude.load(simd);

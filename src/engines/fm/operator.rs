@@ -12,6 +12,7 @@ use crate::params::fm::{self as ids, Curves, Restart, Tracking};
 /// Stands in for a time of zero.
 pub const SHORTEST: f32 = 1e-6;
 /// Under the DX7's curves, a stage that starts at its level lasts as long as a fall of this many octaves.
+/// This and the next are fitted to renders of Dexed.
 const DX7_WAITS: [f32; 4] = [0.071, 1.42, 0.0, 0.0];
 /// Those waits follow the key less than rates do, by this share.
 const DX7_WAIT_LAG: f32 = 0.36;

@@ -3,7 +3,7 @@
 use super::envelope::Envelope;
 use super::operator::{Operator, Touch};
 use super::pitch::Pitch;
-use super::scaling::MIDDLE_C;
+use super::scaling::MIDDLE_C_KEY;
 use crate::dsp::TICK;
 use crate::dsp::lanes::*;
 use crate::engines::{Notes, Overrides, Tick};
@@ -27,7 +27,8 @@ pub struct Outline {
 
 /// An operator's envelope, as amplitude from 0 to 1. Operators count from 0.
 pub fn operator_outline(values: &Values, operator: usize) -> Outline {
-    let (ids, mut state) = (&params().fm.operators[operator], Operator::default());
+    let ids = &params().fm.operators[operator];
+    let mut state = Operator::default();
     let mut outline = trace(values, |tick| {
         vectorized!(tick.width, simd => {
             if tick.changed != Sections::NONE {
@@ -59,7 +60,9 @@ pub fn pitch_outline(values: &Values) -> Outline {
 
 /// What key scaling multiplies an operator's level by, for each MIDI key.
 pub fn key_gains(values: &Values, operator: usize) -> [f32; 128] {
-    let (ids, overrides, mut gains) = (&params().fm.operators[operator], Overrides::default(), [0.0; 128]);
+    let ids = &params().fm.operators[operator];
+    let overrides = Overrides::default();
+    let mut gains = [0.0; 128];
     let level = values[ids.level].max(1e-6);
     for (chunk, gains) in gains.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
         let notes = Notes { key: Lanes(std::array::from_fn(|lane| (chunk * LANES + lane) as f32)), ..Notes::default() };
@@ -79,7 +82,8 @@ fn tick_of<'a>(values: &'a Values, overrides: &'a Overrides, notes: &'a Notes) -
 /// Plays one note through `advance`, which returns the envelope and its value, in ticks of growing length.
 fn trace(values: &Values, mut advance: impl FnMut(&Tick) -> (Envelope, f32)) -> Outline {
     let (overrides, mut outline, one) = (Overrides::default(), Outline::default(), LaneSet(1));
-    let (key, velocity) = (Lanes([MIDDLE_C; LANES]), Lanes([100.0 / 127.0; LANES]));
+    let key = Lanes([MIDDLE_C_KEY; LANES]);
+    let velocity = Lanes([100.0 / 127.0; LANES]);
     let first = Notes { live: one, fresh: one, held: one, key, velocity, ..Notes::default() };
     let held = Notes { fresh: LaneSet::NONE, ..first };
     let released = Notes { held: LaneSet::NONE, ..held };

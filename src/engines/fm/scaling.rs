@@ -8,7 +8,7 @@ use super::envelope::FLOOR;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{OCTAVES_PER_DECIBEL, exp2, lerp, to_ints};
 
-pub const MIDDLE_C: f32 = 60.0;
+pub const MIDDLE_C_KEY: f32 = 60.0;
 /// The slowest of the DX7's envelope rates, in octaves a second. The others are simple multiples of it.
 pub const SLOWEST_RATE: f32 = 0.042_053;
 /// The DX7 scales by groups of three keys.
@@ -22,7 +22,7 @@ const LEVEL_STEPS_PER_OCTAVE: f32 = 8.0;
 #[inline(always)]
 pub fn key_level<S: Simd>(keys: Floats<S>, slope: Floats<S>, curve: Floats<S>, stepped: bool) -> Floats<S> {
     let groups = if stepped { (keys / GROUP).round_ties_even() } else { keys / GROUP };
-    // The bent curve is an eighth as steep for nine groups, exponential for the next thirteen, and then straight.
+    // Dexed's bent curve is an eighth as steep for nine groups, exponential for the next thirteen, and then straight.
     let growth = exp2((groups.max(9.0).min(22.0) - 9.0) * (0.182 * LOG2_E));
     let bent = (groups.min(9.0) * 0.125).mul_add(growth, (groups - 22.0).max(0.0) * 1.93);
     let steps = lerp(groups, bent, curve) * slope * (OCTAVES_PER_DECIBEL * LEVEL_STEPS_PER_OCTAVE / GROUPS_PER_OCTAVE);
@@ -34,6 +34,7 @@ pub fn key_level<S: Simd>(keys: Floats<S>, slope: Floats<S>, curve: Floats<S>, s
 pub fn velocity_curve<S: Simd>(velocity: Floats<S>, stepped: bool) -> Floats<S> {
     let velocity = if stepped { velocity.mul_add(63.5, 0.25).floor() / 63.5 } else { velocity };
     let (root, mut curve) = (velocity.max(0.0).sqrt(), splat(velocity.simd, 0.0));
+    // A polynomial in the root of the velocity, fitted to Dexed's levels.
     for term in [-653.606_15, 1_661.702, -1_496.205_4, 481.396_9, 222.913_72, -201.382_98] {
         curve = curve.mul_add(root, term);
     }
@@ -51,10 +52,10 @@ pub fn velocity_level<S: Simd>(curve: Floats<S>, sensitivity: Floats<S>, stepped
 #[inline(always)]
 pub fn key_speed<S: Simd>(key: Floats<S>, scaling: Floats<S>, stepped: bool) -> Floats<S> {
     if stepped {
-        let group = (((key - MIDDLE_C) / GROUP).floor() + MIDDLE_GROUP).max(0.0).min(31.0);
+        let group = (((key - MIDDLE_C_KEY) / GROUP).floor() + MIDDLE_GROUP).max(0.0).min(31.0);
         ((scaling * group).floor() - (scaling * MIDDLE_GROUP).floor()) / GROUPS_PER_OCTAVE
     } else {
-        (key.max(0.0).min(127.0) - MIDDLE_C) * scaling / 12.0
+        (key.max(0.0).min(127.0) - MIDDLE_C_KEY) * scaling / 12.0
     }
 }
 
@@ -66,16 +67,17 @@ pub fn stepped_rate<S: Simd>(rate: Floats<S>, doublings: Floats<S>) -> Floats<S>
     (bits + to_ints(doublings * (1 << 23) as f32)).bitcast::<Floats<S>>() * SLOWEST_RATE
 }
 
-/// The detuning at a key, as a multiple of that at middle C.
+/// The detuning at a key, as a multiple of that at middle C. Fitted to Dexed's pitches.
 #[inline(always)]
 pub fn detune_share<S: Simd>(key: Floats<S>) -> Floats<S> {
-    let octaves = (key.max(0.0).min(127.0) - MIDDLE_C) / 12.0;
+    let octaves = (key.max(0.0).min(127.0) - MIDDLE_C_KEY) / 12.0;
     octaves.mul_add(0.124_51, 1.0) * exp2(octaves * -0.572)
 }
 
 /// How far an operator at `level` is turned down, when its sensitivity times the LFO's dip is `dip`, from 0 to 1.
 #[inline(always)]
 pub fn tremolo<S: Simd>(level: Floats<S>, dip: Floats<S>, sensitivity: Floats<S>, stepped: bool) -> Floats<S> {
+    // Both constants are fitted to the depth of Dexed's amplitude modulation.
     const LEAST_SHARE: f32 = 0.011_9;
     let growth = exp2(dip * (4.46 * LOG2_E));
     if stepped {

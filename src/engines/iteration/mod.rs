@@ -51,7 +51,8 @@ impl Axis {
     #[inline(never)]
     fn sweep<S: Simd>(&mut self, simd: S, tick: &Tick, motion: Motion<S>, out: &mut [Lanes]) {
         outlined!(simd, {
-            let (steps, fresh) = (out.len(), motion.start.fresh);
+            let steps = out.len();
+            let fresh = motion.start.fresh;
             let turns = (motion.hertz / (tick.rate * (steps / TICK) as f32)).min(0.499);
             let mut phase = self.phasor.advance(turns, steps, motion.start);
             let mut middle = self.middle.over(steps, tick.get(simd, motion.middle), fresh);
@@ -103,7 +104,9 @@ pub struct Iteration {
 impl Engine for Iteration {
     #[inline(always)]
     fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
-        let (ids, start, seed) = (&tick.params.iteration, tick.start(simd), tick.notes.seed.load(simd));
+        let ids = &tick.params.iteration;
+        let start = tick.start(simd);
+        let seed = tick.notes.seed.load(simd);
         let factor = tick.choice(tick.params.source.oversampling).factor();
         let steps = TICK * factor;
         // While muted only the orbit moves, and all that follows it starts afresh.

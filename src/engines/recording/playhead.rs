@@ -45,7 +45,9 @@ impl Playhead {
         seconds: f32,
         out: &mut Moment,
     ) {
-        let (ids, recording, groups) = (&tick.params.resynth, &*playable.recording, playable.groups);
+        let ids = &tick.params.resynth;
+        let recording = &*playable.recording;
+        let groups = playable.groups;
         let (time, seam) = self.advance(tick, lane, playable, seconds);
         let (mut whole, mut coefficients) = (splat(simd, 0.0), splat(simd, 0.0));
         for (amplitude, tuning) in out.amplitudes.iter_mut().zip(&mut out.tunings) {
@@ -126,7 +128,8 @@ fn size<S: Simd>(simd: S, amplitudes: &[Lanes]) -> f32 {
 /// Drops, scales and adds Karhunen-Loeve bases.
 #[inline(always)]
 fn reweigh<S: Simd>(tick: &Tick, lane: usize, playable: &Playable, coefficients: Floats<S>, out: &mut Moment) {
-    let (simd, ids) = (coefficients.simd, &tick.params.resynth);
+    let simd = coefficients.simd;
+    let ids = &tick.params.resynth;
     let kept = tick.get_lane(lane, ids.bases);
     let weights = ids.weights.map(
         #[inline(always)]

@@ -32,7 +32,9 @@ impl Exciter {
     #[inline(never)]
     pub fn render<S: Simd>(&mut self, tick: &Tick, hertz: Floats<S>, loop_gain: Floats<S>, out: &mut [Lanes]) {
         outlined!(hertz.simd, {
-            let (simd, ids, fresh) = (hertz.simd, &tick.params.string, tick.fresh(hertz.simd));
+            let simd = hertz.simd;
+            let ids = &tick.params.string;
+            let fresh = tick.fresh(hertz.simd);
             let (kind, advance) = (tick.choice(ids.excitation), hertz / tick.rate);
             let mut place = fresh.select(-tick.notes.onset.load(simd) * advance, self.place.load(simd));
             if kind != Excitation::Breath && !tick.any(place.simd_lt(OVER)) {

@@ -4,13 +4,13 @@ mod excitation;
 #[cfg(test)]
 mod tests;
 mod tuning;
-mod wire;
+mod waveguide;
 
 use excitation::Exciter;
 pub use excitation::pluck_shape;
 use tuning::Tuning;
 pub use tuning::decay_times;
-use wire::Wire;
+use waveguide::Waveguide;
 
 use super::{Engine, EngineResources, Notes, Sound, Tick};
 use crate::dsp::TICK;
@@ -32,7 +32,7 @@ const SECOND_LEVEL: f32 = 0.8;
 const BRIDGE_LOSS: f32 = 30.0;
 
 pub struct PluckedString {
-    wires: [Wire; 2],
+    waveguides: [Waveguide; 2],
     exciter: Exciter,
     hertz: Lanes,
     tuning: Tuning,
@@ -48,7 +48,7 @@ impl PluckedString {
         let interpolator = Interpolator::new(rate);
         let longest = (rate / LOWEST) as usize / interpolator.factor();
         Self {
-            wires: [(); 2].map(|()| Wire::new(longest + 8)),
+            waveguides: [(); 2].map(|()| Waveguide::new(longest + 8)),
             interpolator,
             exciter: Exciter::default(),
             hertz: Lanes::ZERO,
@@ -87,8 +87,10 @@ impl Engine for PluckedString {
         let samples = self.interpolator.input(&mut out.mid);
         let steps = samples.len();
 
-        let (ids, fresh, last) = (&tick.params.string, tick.fresh(simd), self.hertz.load(simd));
-        let longest = (self.wires[0].length() - 8) as f32;
+        let ids = &tick.params.string;
+        let fresh = tick.fresh(simd);
+        let last = self.hertz.load(simd);
+        let longest = (self.waveguides[0].length() - 8) as f32;
         let target = tick.frequency.load(simd).max(tick.rate / longest).min(tick.rate / 3.0);
         let arrived = fresh | (target - last).abs().simd_lt(target * 2e-6);
         let hertz = arrived.select(target, lerp(last, target, (seconds / SLUR_TIME).min(1.0)));
@@ -104,13 +106,13 @@ impl Engine for PluckedString {
         let mut level = self.second_level.over(steps, second * SECOND_LEVEL, fresh);
         let paired = tick.any(second.max(level.value).simd_gt(0.0));
         let (delay, restiffened) = (self.tuning.delay.load(simd), was_stiff != self.tuning.is_stiff);
-        let [first_wire, second_wire] = &mut self.wires;
-        let mut first = first_wire.begin(tick, steps, &self.tuning, delay, tick.notes.fresh, restiffened);
+        let [first_waveguide, second_waveguide] = &mut self.waveguides;
+        let mut first = first_waveguide.begin(tick, steps, &self.tuning, delay, tick.notes.fresh, restiffened);
         if paired {
             let longer = (exp2(tick.get(simd, ids.detune) / -1200.0) - 1.0) * tick.rate / hertz;
             let joining = if self.was_paired { tick.notes.fresh } else { LaneSet::ALL };
             let mut other =
-                second_wire.begin(tick, steps, &self.tuning, (delay + longer).min(longest), joining, restiffened);
+                second_waveguide.begin(tick, steps, &self.tuning, (delay + longer).min(longest), joining, restiffened);
             let coupling = tick.get(simd, ids.coupling);
             let give = (coupling * coupling * (second * 4.0).min(1.0) * (BRIDGE_LOSS / 2.0) / hertz).min(0.45);
             for (sample, gain) in samples.iter_mut().zip(&gains) {

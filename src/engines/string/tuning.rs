@@ -70,7 +70,8 @@ impl Tuning {
     #[inline(never)]
     pub fn new<S: Simd>(tick: &Tick, hertz: Floats<S>) -> Self {
         outlined!(hertz.simd, {
-            let (simd, ids) = (hertz.simd, &tick.params.string);
+            let simd = hertz.simd;
+            let ids = &tick.params.string;
             let period = splat(simd, tick.rate) / hertz;
             // The bottle's loop inverts, so its fundamental takes two trips.
             let half_turns =

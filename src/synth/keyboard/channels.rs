@@ -133,7 +133,7 @@ impl Channel {
 
 /// The parameters that describe the controller, as they were last seen.
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Rig {
+struct ControllerSettings {
     mpe: bool,
     bend_range: f32,
     member_bend_range: f32,
@@ -142,36 +142,36 @@ struct Rig {
 pub struct Channels {
     channels: [Channel; 16],
     pub zones: Zones,
-    rig: Rig,
+    settings: ControllerSettings,
 }
 
 impl Default for Channels {
     fn default() -> Self {
-        Self { channels: [Channel::AT_REST; 16], zones: Zones::NONE, rig: Rig::default() }
+        Self { channels: [Channel::AT_REST; 16], zones: Zones::NONE, settings: ControllerSettings::default() }
     }
 }
 
 impl Channels {
     /// Follows the parameters. Changing one takes it back from whatever a registered parameter has set.
     pub fn configure(&mut self, params: &Params, values: &Values) {
-        let rig = Rig {
-            mpe: values.choice(params.rig.mpe) == Switch::On,
+        let settings = ControllerSettings {
+            mpe: values.choice(params.controller.mpe) == Switch::On,
             bend_range: values[params.pitch.bend_range],
-            member_bend_range: values[params.rig.mpe_bend_range],
+            member_bend_range: values[params.controller.mpe_bend_range],
         };
-        let before = std::mem::replace(&mut self.rig, rig);
-        if rig == before {
+        let before = std::mem::replace(&mut self.settings, settings);
+        if settings == before {
             return;
         }
         let old_zones = self.zones;
-        if rig.mpe != before.mpe {
-            self.zones = if rig.mpe { Zones::WHOLE_LOWER } else { Zones::NONE };
+        if settings.mpe != before.mpe {
+            self.zones = if settings.mpe { Zones::WHOLE_LOWER } else { Zones::NONE };
         }
         for number in 0..16 {
             let has_new_range = if self.is_member(number) {
-                rig.member_bend_range != before.member_bend_range
+                settings.member_bend_range != before.member_bend_range
             } else {
-                rig.bend_range != before.bend_range
+                settings.bend_range != before.bend_range
             };
             if has_new_range || old_zones.manager_of(number).is_some() != self.is_member(number) {
                 self.at_mut(number).bend_range = None;
@@ -288,7 +288,7 @@ impl Channels {
 
     #[inline(always)]
     fn bend_range(&self, channel: u8) -> f32 {
-        let set = if self.is_member(channel) { self.rig.member_bend_range } else { self.rig.bend_range };
+        let set = if self.is_member(channel) { self.settings.member_bend_range } else { self.settings.bend_range };
         self.at(channel).bend_range.unwrap_or(set)
     }
 
@@ -335,7 +335,8 @@ impl Channels {
     #[inline(always)]
     pub fn semitones(&self, channel: u8, own: f32) -> f32 {
         let manager = self.manager(channel);
-        let bend = own * self.bend_range(channel) + manager.bend * manager.bend_range.unwrap_or(self.rig.bend_range);
+        let bend =
+            own * self.bend_range(channel) + manager.bend * manager.bend_range.unwrap_or(self.settings.bend_range);
         // Sequencers send a tuning on every channel, so a member's own takes the place of its manager's.
         match self.at(channel).detuning.or(manager.detuning) {
             Some(Detuning { coarse, fine }) => bend + coarse + (fine - MIDDLE) / MIDDLE,

@@ -1,7 +1,7 @@
 //! Where a new note's pitch comes from, and the one voice of mono and legato.
 
 use super::pool::Pool;
-use super::seats::{Press, Seat};
+use super::voices::{Press, Voice};
 use super::{Keyboard, Setting};
 use crate::params::playing::{GlideMode, KeyMode, Priority};
 
@@ -11,7 +11,7 @@ const CHORD_TIME: f32 = 0.03;
 /// A note that another can glide from.
 #[derive(Clone, Copy)]
 pub struct Origin {
-    pub seat: Seat,
+    pub voice: Voice,
     /// Without its bend.
     pub pitch: f32,
 }
@@ -32,7 +32,7 @@ impl Keyboard {
         let chord = match self.chord {
             Some(chord) if setting.seconds_since(chord.began) < CHORD_TIME => chord,
             _ => {
-                let slurs = mode == KeyMode::Legato && self.held_seat().is_some();
+                let slurs = mode == KeyMode::Legato && self.held_voice().is_some();
                 let glides = slurs || overlaps || values.choice(keys.glide_mode) == GlideMode::Always;
                 Chord { began: setting.now(), origin: self.last_played().filter(|_| glides) }
             }
@@ -47,17 +47,17 @@ impl Keyboard {
 
     fn last_played(&self) -> Option<Origin> {
         let last = self.last_played?;
-        let mut seats = self.pool.live().map(|(bank, lane)| &bank.seats[lane]);
-        let seat = *seats.find(|seat| seat.press.serial == last.press.serial).unwrap_or(&last);
-        Some(Origin { seat, pitch: seat.press.pitch })
+        let mut voices = self.pool.live().map(|(bank, lane)| &bank.voice[lane]);
+        let voice = *voices.find(|voice| voice.press.serial == last.press.serial).unwrap_or(&last);
+        Some(Origin { voice, pitch: voice.press.pitch })
     }
 
     /// The newest note that a key or a pedal holds.
-    fn held_seat(&self) -> Option<Seat> {
+    fn held_voice(&self) -> Option<Voice> {
         let held = self.pool.sounding().filter(|(bank, lane)| bank.notes.held.contains(*lane));
-        held.map(|(bank, lane)| bank.seats[lane])
-            .filter(|seat| seat.key_down || self.channels.is_pedalled(seat.press.note))
-            .max_by_key(|seat| (seat.key_down, seat.press.serial))
+        held.map(|(bank, lane)| bank.voice[lane])
+            .filter(|voice| voice.key_down || self.channels.is_pedalled(voice.press.note))
+            .max_by_key(|voice| (voice.key_down, voice.press.serial))
     }
 
     /// In mono and legato, makes the right one of the keys that are down the only one that sounds.
@@ -71,7 +71,7 @@ impl Keyboard {
         };
         let Some(chosen) = chosen else { return };
         let is_legato = setting.values.choice(keys.mode) == KeyMode::Legato;
-        match self.held_seat() {
+        match self.held_voice() {
             Some(held) if held.press.serial == chosen.serial => {}
             // A key that is repeated under the pedal attacks again, since a slur to itself would not be heard.
             Some(held) if is_legato && (held.key_down || held.press.note.key != chosen.note.key) => {
@@ -80,7 +80,7 @@ impl Keyboard {
             _ => {
                 let sounding = self.pool.sounding().next();
                 let origin = sounding
-                    .map(|(bank, lane)| Origin { seat: bank.seats[lane], pitch: bank.pitch[lane] + bank.glide[lane] })
+                    .map(|(bank, lane)| Origin { voice: bank.voice[lane], pitch: bank.pitch[lane] + bank.glide[lane] })
                     .or_else(|| self.last_played());
                 self.pool.fade(|_| true);
                 self.start(chosen, origin.filter(|_| glides), setting);
@@ -88,16 +88,16 @@ impl Keyboard {
         }
     }
 
-    fn slur(&mut self, from: Seat, to: Press, glides: bool) {
-        let arrival = Seat::of(to);
+    fn slur(&mut self, from: Voice, to: Press, glides: bool) {
+        let arrival = Voice::of(to);
         // The note may change to a channel with another bend. The glide takes up the difference.
         let bend_lost = from.bend(&self.channels) - arrival.bend(&self.channels);
-        self.pool.fade(|seat| seat.press.serial != from.press.serial);
+        self.pool.fade(|voice| voice.press.serial != from.press.serial);
         self.pool.each(
             |_| true,
             |bank, lane| {
-                let Seat { is_first, started, .. } = bank.seats[lane];
-                bank.seats[lane] = Seat { is_first, started, ..arrival };
+                let Voice { is_first, started, .. } = bank.voice[lane];
+                bank.voice[lane] = Voice { is_first, started, ..arrival };
                 bank.bend[lane] -= bend_lost;
                 let from_pitch = if glides { bank.pitch[lane] + bank.glide[lane] + bend_lost } else { to.pitch };
                 Pool::aim(bank, lane, to, from_pitch);
@@ -108,7 +108,7 @@ impl Keyboard {
     }
 
     /// The pitch at which a new note must start, under its own bend, to sound where `origin` does.
-    pub(super) fn pitch_from(&self, origin: Origin, seat: &Seat) -> f32 {
-        origin.pitch + (origin.seat.bend(&self.channels) - seat.bend(&self.channels))
+    pub(super) fn pitch_from(&self, origin: Origin, voice: &Voice) -> f32 {
+        origin.pitch + (origin.voice.bend(&self.channels) - voice.bend(&self.channels))
     }
 }

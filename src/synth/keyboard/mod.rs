@@ -6,10 +6,10 @@ mod glide;
 mod pool;
 mod repeats;
 mod restart;
-mod seats;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod voices;
 mod zones;
 
 use std::collections::VecDeque;
@@ -19,10 +19,10 @@ pub use channels::{Channels, Routed};
 use controller::{ALL_NOTES_OFF, ALL_SOUND_OFF, RESET_CONTROLLERS, SOSTENUTO, SUSTAIN};
 use glide::{Chord, Origin};
 pub use pool::BANKS;
-use pool::{Entrance, Pool};
-use seats::{Expressions, Press, Seat};
-pub use seats::{Seats, unison_place};
+use pool::{NoteStart, Pool};
 pub use tuning::LiveTuning;
+use voices::{Expressions, Press, Voice};
+pub use voices::{Voices, unison_place};
 
 use super::event::{Event, Expression, Note};
 use super::route::Route;
@@ -70,7 +70,7 @@ pub struct Keyboard {
     /// Oldest first.
     down: ArrayVec<Press, MOST_KEYS_DOWN>,
     presses: u64,
-    last_played: Option<Seat>,
+    last_played: Option<Voice>,
     chord: Option<Chord>,
     /// Whether a note may be waiting to make way for its repeat.
     has_repeats: bool,
@@ -122,7 +122,7 @@ impl Keyboard {
         self.retire_repeated(setting);
     }
 
-    /// Follows the parameters of the player's rig.
+    /// Follows the parameters of the player's controller.
     fn configure(&mut self, setting: Setting) {
         let zones = self.channels.zones;
         self.channels.configure(setting.params, setting.values);
@@ -150,7 +150,7 @@ impl Keyboard {
                 self.express(|note| notes.matches(note), kind, value);
             }
             Event::Modulation { notes, target, offset } if Route::can_target(target) => {
-                let is_named = |seat: &Seat| notes.matches(seat.press.note);
+                let is_named = |voice: &Voice| notes.matches(voice.press.note);
                 self.pool.each(is_named, |bank, lane| bank.set_offset(lane, target, within(offset, -1.0)));
             }
             Event::Bend { channel: channel @ ..16, value } => self.channels.set_bend(channel, within(value, -1.0)),
@@ -167,8 +167,8 @@ impl Keyboard {
     fn express(&mut self, is_named: impl Fn(Note) -> bool, kind: Expression, value: f32) {
         let named = self.down.iter_mut().filter(|press| is_named(press.note));
         named.for_each(|press| press.expressions.set(kind, value));
-        let is_named = |seat: &Seat| is_named(seat.press.note);
-        self.pool.each(is_named, |bank, lane| bank.seats[lane].press.expressions.set(kind, value));
+        let is_named = |voice: &Voice| is_named(voice.press.note);
+        self.pool.each(is_named, |bank, lane| bank.voice[lane].press.expressions.set(kind, value));
     }
 
     fn control(&mut self, channel: u8, number: u8, value: f32, setting: Setting) {
@@ -204,7 +204,7 @@ impl Keyboard {
         let press = Press { note, serial: self.presses, velocity, pitch, expressions: Expressions::NONE };
 
         // A key that is struck again must have come up, unless the host tells the two notes apart.
-        self.pool.each(|seat| seat.press.note == note, |bank, lane| bank.seats[lane].key_down = false);
+        self.pool.each(|voice| voice.press.note == note, |bank, lane| bank.voice[lane].key_down = false);
         self.release_unheld(setting);
         let oldest = self.down.first().filter(|_| self.down.is_full()).map(|press| press.serial);
         self.forget_keys(|old| old.note == note || Some(old.serial) == oldest);
@@ -217,25 +217,25 @@ impl Keyboard {
     }
 
     fn lift(&mut self, is_named: impl Fn(Note) -> bool, velocity: f32, setting: Setting) {
-        let is_lifted = |seat: &Seat| seat.key_down && is_named(seat.press.note);
-        let was_sounding = self.pool.sounding().any(|(bank, lane)| is_lifted(&bank.seats[lane]));
+        let is_lifted = |voice: &Voice| voice.key_down && is_named(voice.press.note);
+        let was_sounding = self.pool.sounding().any(|(bank, lane)| is_lifted(&bank.voice[lane]));
         self.forget_keys(|press| is_named(press.note));
         if was_sounding && setting.values.choice(setting.params.keys.mode) != KeyMode::Poly {
             self.follow_priority(true, setting);
         }
         let channels = &self.channels;
         self.pool.each(is_lifted, |bank, lane| {
-            let seat = bank.seats[lane];
-            let channel = seat.press.note.channel;
+            let voice = bank.voice[lane];
+            let channel = voice.press.note.channel;
             let last_touch = channels.is_member(channel).then(|| channels.own_touch(channel));
-            bank.seats[lane] = Seat { key_down: false, release_velocity: velocity, last_touch, ..seat };
+            bank.voice[lane] = Voice { key_down: false, release_velocity: velocity, last_touch, ..voice };
         });
         self.release_unheld(setting);
     }
 
     fn choke(&mut self, is_named: impl Fn(Note) -> bool) {
         self.forget_keys(|press| is_named(press.note));
-        self.pool.fade(|seat| is_named(seat.press.note));
+        self.pool.fade(|voice| is_named(voice.press.note));
     }
 
     /// Releases every note that no key or pedal holds.
@@ -244,11 +244,11 @@ impl Keyboard {
         self.has_short_notes = false;
         for bank in &mut self.pool.banks {
             for lane in bank.notes.held {
-                let seat = &bank.seats[lane];
-                if seat.key_down || self.channels.is_pedalled(seat.press.note) {
+                let voice = &bank.voice[lane];
+                if voice.key_down || self.channels.is_pedalled(voice.press.note) {
                     continue;
                 }
-                if setting.tick_start + TICK as u64 / 2 < seat.started + shortest {
+                if setting.tick_start + TICK as u64 / 2 < voice.started + shortest {
                     self.has_short_notes = true;
                 } else {
                     bank.notes.held.set(lane, false);
@@ -258,52 +258,52 @@ impl Keyboard {
     }
 
     fn start(&mut self, press: Press, origin: Option<Origin>, setting: Setting) {
-        self.seat(Seat::of(press), origin, setting);
+        self.start_voices(Voice::of(press), origin, setting);
     }
 
     /// Every note gets lanes of its own, even when it steals: nothing of the last note is left to click.
-    fn seat(&mut self, seat: Seat, origin: Option<Origin>, setting: Setting) {
+    fn start_voices(&mut self, voice: Voice, origin: Option<Origin>, setting: Setting) {
         let Setting { params, values, onset, .. } = setting;
         let copies = values[params.unison.count] as usize;
         self.pool.make_room(values[params.keys.voices] as usize, copies);
-        let repeat = self.repeat(&seat, setting);
-        let entrance = Entrance {
+        let repeat = self.repeat(&voice, setting);
+        let start = NoteStart {
             onset,
-            velocity: curved_velocity(seat.press.velocity, values[params.keys.velocity_curve]),
-            from_pitch: origin.map_or(seat.press.pitch, |origin| self.pitch_from(origin, &seat)),
+            velocity: curved_velocity(voice.press.velocity, values[params.keys.velocity_curve]),
+            from_pitch: origin.map_or(voice.press.pitch, |origin| self.pitch_from(origin, &voice)),
             copies,
             is_aligned: values.choice(params.unison.phase) == UnisonPhase::Aligned,
             polarity: repeat.polarity,
         };
-        let seat = Seat { started: setting.now(), series: repeat.series, ..seat };
+        let voice = Voice { started: setting.now(), series: repeat.series, ..voice };
         for copy in 0..copies {
             let (bank, lane) = self.pool.vacancy();
             self.free(bank, LaneSet(1 << lane));
-            self.pool.seat((bank, lane), seat, entrance, copy);
+            self.pool.assign((bank, lane), voice, start, copy);
         }
-        self.last_played = Some(seat);
+        self.last_played = Some(voice);
     }
 
     /// Takes back lanes whose sound has ended.
     pub fn free(&mut self, bank: usize, lanes: LaneSet) {
         for lane in lanes.and(self.pool.banks[bank].notes.live) {
-            let seats = &mut self.pool.banks[bank];
-            for set in [&mut seats.notes.live, &mut seats.notes.fresh, &mut seats.notes.held, &mut seats.fading] {
+            let voices = &mut self.pool.banks[bank];
+            for set in [&mut voices.notes.live, &mut voices.notes.fresh, &mut voices.notes.held, &mut voices.fading] {
                 set.set(lane, false);
             }
-            if seats.notes.live.is_empty() {
-                seats.offsets.clear();
+            if voices.notes.live.is_empty() {
+                voices.offsets.clear();
             }
-            let Seat { press, is_first, .. } = seats.seats[lane];
+            let Voice { press, is_first, .. } = voices.voice[lane];
             if let Some(last) = self.last_played.as_mut().filter(|last| last.press.serial == press.serial) {
-                *last = seats.seats[lane];
+                *last = voices.voice[lane];
             }
             // Another copy stands for the note from now on.
             let mut vacant = is_first;
             self.pool.each(
-                |seat| seat.press.serial == press.serial,
+                |voice| voice.press.serial == press.serial,
                 |bank, lane| {
-                    bank.seats[lane].is_first |= std::mem::take(&mut vacant);
+                    bank.voice[lane].is_first |= std::mem::take(&mut vacant);
                 },
             );
             self.retire(press);
@@ -322,7 +322,7 @@ impl Keyboard {
         // Without an id, the host would take the end of one note for the end of every note on its key.
         let is_same =
             |other: &Press| other.serial == press.serial || (press.note.id.is_none() && other.note == press.note);
-        if !self.down.iter().any(is_same) && !self.pool.live().any(|(bank, lane)| is_same(&bank.seats[lane].press)) {
+        if !self.down.iter().any(is_same) && !self.pool.live().any(|(bank, lane)| is_same(&bank.voice[lane].press)) {
             self.report_ended(press.note);
         }
     }

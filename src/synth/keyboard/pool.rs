@@ -1,6 +1,6 @@
 //! The lanes of all banks as one pool: taking, stealing and freeing them.
 
-use super::seats::{Press, Seat, Seats, unison_place};
+use super::voices::{Press, Voice, Voices, unison_place};
 use crate::dsp::lanes::{LANES, LaneSet};
 use crate::dsp::random;
 
@@ -11,7 +11,7 @@ pub const BANKS: usize = MOST_SOUNDING / LANES + 2;
 
 /// How a new note begins.
 #[derive(Clone, Copy)]
-pub struct Entrance {
+pub struct NoteStart {
     /// The sample within the coming tick.
     pub onset: usize,
     /// After the curve.
@@ -26,14 +26,14 @@ pub struct Entrance {
 }
 
 pub struct Pool {
-    pub banks: Box<[Seats]>,
+    pub banks: Box<[Voices]>,
     /// Seeds the random sources: the same notes in the same order sound the same.
     started: u32,
 }
 
 impl Default for Pool {
     fn default() -> Self {
-        Self { banks: (0..BANKS).map(|_| Seats::default()).collect(), started: 0 }
+        Self { banks: (0..BANKS).map(|_| Voices::default()).collect(), started: 0 }
     }
 }
 
@@ -44,27 +44,27 @@ impl Pool {
     }
 
     pub fn clear(&mut self) {
-        self.banks.fill_with(Seats::default);
+        self.banks.fill_with(Voices::default);
     }
 
     /// Every live lane, with its bank.
-    pub fn live(&self) -> impl Iterator<Item = (&Seats, usize)> {
+    pub fn live(&self) -> impl Iterator<Item = (&Voices, usize)> {
         self.banks.iter().flat_map(|bank| bank.notes.live.map(move |lane| (bank, lane)))
     }
 
-    pub fn sounding(&self) -> impl Iterator<Item = (&Seats, usize)> {
+    pub fn sounding(&self) -> impl Iterator<Item = (&Voices, usize)> {
         self.banks.iter().flat_map(|bank| bank.sounding().map(move |lane| (bank, lane)))
     }
 
     pub fn note_count(&self) -> usize {
-        self.sounding().filter(|(bank, lane)| bank.seats[*lane].is_first).count()
+        self.sounding().filter(|(bank, lane)| bank.voice[*lane].is_first).count()
     }
 
-    /// Visits each sounding lane whose seat passes the test.
-    pub fn each(&mut self, test: impl Fn(&Seat) -> bool, mut visit: impl FnMut(&mut Seats, usize)) {
+    /// Visits each sounding lane whose voice passes the test.
+    pub fn each(&mut self, test: impl Fn(&Voice) -> bool, mut visit: impl FnMut(&mut Voices, usize)) {
         for bank in &mut self.banks {
             for lane in bank.sounding() {
-                if test(&bank.seats[lane]) {
+                if test(&bank.voice[lane]) {
                     visit(bank, lane);
                 }
             }
@@ -72,13 +72,13 @@ impl Pool {
     }
 
     /// Fades notes out as quickly as is free of clicks.
-    pub fn fade(&mut self, test: impl Fn(&Seat) -> bool) {
+    pub fn fade(&mut self, test: impl Fn(&Voice) -> bool) {
         self.fade_over(0.0, test);
     }
 
-    pub fn fade_over(&mut self, seconds: f32, test: impl Fn(&Seat) -> bool) {
+    pub fn fade_over(&mut self, seconds: f32, test: impl Fn(&Voice) -> bool) {
         for bank in &mut self.banks {
-            for lane in bank.notes.live.filter(|&lane| test(&bank.seats[lane])) {
+            for lane in bank.notes.live.filter(|&lane| test(&bank.voice[lane])) {
                 bank.fading.set(lane, true);
                 bank.fade_time[lane] = seconds;
             }
@@ -88,11 +88,11 @@ impl Pool {
     /// Fades notes out until one more fits: released ones first, then those that only a pedal holds, oldest first.
     pub fn make_room(&mut self, most_notes: usize, copies: usize) {
         while self.note_count() >= most_notes || self.sounding().count() + copies > MOST_SOUNDING {
-            let worth = |(bank, lane): (&Seats, usize)| {
-                (bank.notes.held.contains(lane), bank.seats[lane].key_down, bank.seats[lane].press.serial)
+            let worth = |(bank, lane): (&Voices, usize)| {
+                (bank.notes.held.contains(lane), bank.voice[lane].key_down, bank.voice[lane].press.serial)
             };
             let Some((.., serial)) = self.sounding().map(worth).min() else { return };
-            self.fade(|seat| seat.press.serial == serial);
+            self.fade(|voice| voice.press.serial == serial);
         }
     }
 
@@ -103,39 +103,39 @@ impl Pool {
         let free = banks().find_map(|(index, bank)| Some((index, LaneSet::ALL.without(bank.notes.live).next()?)));
         let fading = banks().flat_map(|(index, bank)| bank.fading.map(move |lane| (index, lane)));
         let loss = |&(index, lane): &(usize, usize)| {
-            (!self.banks[index].notes.fresh.contains(lane), self.banks[index].seats[lane].press.serial)
+            (!self.banks[index].notes.fresh.contains(lane), self.banks[index].voice[lane].press.serial)
         };
         free.or_else(|| fading.min_by_key(loss)).unwrap_or_default()
     }
 
-    pub fn seat(&mut self, (bank, lane): (usize, usize), seat: Seat, entrance: Entrance, copy: usize) {
+    pub fn assign(&mut self, (bank, lane): (usize, usize), voice: Voice, start: NoteStart, copy: usize) {
         let bank = &mut self.banks[bank];
         let seed = random::seed(self.started);
         self.started = self.started.wrapping_add(1);
-        bank.seats[lane] = Seat { is_first: copy == 0, ..seat };
+        bank.voice[lane] = Voice { is_first: copy == 0, ..voice };
         let notes = &mut bank.notes;
         for set in [&mut notes.live, &mut notes.fresh, &mut notes.held] {
             set.set(lane, true);
         }
-        notes.onset[lane] = entrance.onset as f32;
+        notes.onset[lane] = start.onset as f32;
         notes.age[lane] = 0.0;
         notes.held_for[lane] = 0.0;
-        notes.velocity[lane] = entrance.velocity;
+        notes.velocity[lane] = start.velocity;
         notes.seed[lane] = seed;
-        notes.start_phase[lane] = if copy == 0 || entrance.is_aligned { 0 } else { seed.rotate_left(16) };
-        (bank.detune_place[lane], bank.stereo_place[lane]) = unison_place(copy, entrance.copies);
-        bank.share[lane] = entrance.polarity / (entrance.copies as f32).sqrt();
+        notes.start_phase[lane] = if copy == 0 || start.is_aligned { 0 } else { seed.rotate_left(16) };
+        (bank.detune_place[lane], bank.stereo_place[lane]) = unison_place(copy, start.copies);
+        bank.share[lane] = start.polarity / (start.copies as f32).sqrt();
         bank.power[lane] = 0.0;
         bank.fading.set(lane, false);
         for row in &mut bank.offsets {
             row.own.set(lane, false);
             row.smoothed[lane] = 0.0;
         }
-        Self::aim(bank, lane, seat.press, entrance.from_pitch);
+        Self::aim(bank, lane, voice.press, start.from_pitch);
     }
 
     /// Points a lane at a press's pitch, to glide there from `from_pitch`.
-    pub fn aim(bank: &mut Seats, lane: usize, press: Press, from_pitch: f32) {
+    pub fn aim(bank: &mut Voices, lane: usize, press: Press, from_pitch: f32) {
         (bank.notes.key[lane], bank.pitch[lane]) = (press.note.key.into(), press.pitch);
         (bank.glide[lane], bank.glide_span[lane]) = (from_pitch - press.pitch, (from_pitch - press.pitch).abs());
     }

@@ -6,7 +6,7 @@
 
 use std::f32::consts::TAU;
 
-use super::seats::{Press, Seat};
+use super::voices::{Press, Voice};
 use super::{Keyboard, Setting};
 use crate::dsp::TICK;
 use crate::params::fm::Restart;
@@ -40,9 +40,9 @@ pub struct Repeat {
 
 impl Keyboard {
     /// Marks the notes that `new` repeats.
-    pub(super) fn repeat(&mut self, new: &Seat, setting: Setting) -> Repeat {
+    pub(super) fn repeat(&mut self, new: &Voice, setting: Setting) -> Repeat {
         let channels = &self.channels;
-        let is_repeated = |old: &Seat| {
+        let is_repeated = |old: &Voice| {
             let (old_note, note) = (old.press.note, new.press.note);
             !old.key_down
                 && old_note.key == note.key
@@ -53,7 +53,7 @@ impl Keyboard {
         let mut loudest = FAINT;
         let mut polarity = 1.0;
         self.pool.each(is_repeated, |bank, lane| {
-            let old = &mut bank.seats[lane];
+            let old = &mut bank.voice[lane];
             old.series = series;
             self.has_repeats = true;
             // Where the two will overlap, the new note starts whichever way up agrees with the old one's fundamental.
@@ -75,7 +75,7 @@ impl Keyboard {
         self.has_repeats = false;
         for index in 0..self.pool.banks.len() {
             for lane in self.pool.banks[index].sounding() {
-                let old = &self.pool.banks[index].seats[lane];
+                let old = &self.pool.banks[index].voice[lane];
                 if old.is_first && old.series != old.press.serial {
                     self.compare(*old, setting);
                 }
@@ -83,19 +83,19 @@ impl Keyboard {
         }
     }
 
-    fn compare(&mut self, old: Seat, setting: Setting) {
+    fn compare(&mut self, old: Voice, setting: Setting) {
         let mut old_power = 0.0;
         let mut new_power = 0.0;
         let mut newest = None;
-        for (bank, lane) in self.pool.sounding().filter(|(bank, lane)| bank.seats[*lane].series == old.series) {
-            let seat = &bank.seats[lane];
-            if seat.press.serial == old.press.serial {
+        for (bank, lane) in self.pool.sounding().filter(|(bank, lane)| bank.voice[*lane].series == old.series) {
+            let voice = &bank.voice[lane];
+            if voice.press.serial == old.press.serial {
                 old_power += bank.power[lane];
-            } else if seat.press.serial > old.press.serial {
+            } else if voice.press.serial > old.press.serial {
                 new_power += bank.power[lane];
             }
-            if seat.press.serial == old.series {
-                newest = Some(seat);
+            if voice.press.serial == old.series {
+                newest = Some(voice);
             }
         }
         let Some(newest) = newest else { return };
@@ -106,7 +106,7 @@ impl Keyboard {
             new_power > FIRM_TAKEOVER * old_power
         };
         if has_caught_up {
-            self.pool.fade_over(age.min(LONGEST_FADE), |seat| seat.press.serial == old.press.serial);
+            self.pool.fade_over(age.min(LONGEST_FADE), |voice| voice.press.serial == old.press.serial);
         } else {
             self.has_repeats = true;
         }

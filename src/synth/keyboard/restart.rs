@@ -8,8 +8,8 @@ use std::cmp::Reverse;
 use arrayvec::ArrayVec;
 
 use super::pool::{BANKS, MOST_SOUNDING};
-use super::seats::{Press, Seat};
 use super::tuning::pitch_of;
+use super::voices::{Press, Voice};
 use super::{Keyboard, Setting};
 use crate::dsp::lanes::LANES;
 use crate::params::playing::KeyMode;
@@ -22,14 +22,14 @@ impl Keyboard {
     pub fn restart(&mut self, setting: Setting) {
         let Setting { params, values, .. } = setting;
         let mut cut = ArrayVec::<Press, { BANKS * LANES }>::new();
-        let mut held = ArrayVec::<Seat, { BANKS * LANES }>::new();
+        let mut held = ArrayVec::<Voice, { BANKS * LANES }>::new();
         for (bank, lane) in self.pool.live() {
-            let seat = bank.seats[lane];
-            if cut.iter().all(|press| press.serial != seat.press.serial) {
-                cut.push(seat.press);
+            let voice = bank.voice[lane];
+            if cut.iter().all(|press| press.serial != voice.press.serial) {
+                cut.push(voice.press);
             }
-            if seat.is_first && bank.notes.held.and(bank.sounding()).contains(lane) {
-                held.push(seat);
+            if voice.is_first && bank.notes.held.and(bank.sounding()).contains(lane) {
+                held.push(voice);
             }
         }
         self.pool.clear();
@@ -39,8 +39,8 @@ impl Keyboard {
         let is_poly = values.choice(params.keys.mode) == KeyMode::Poly;
         let fitting = MOST_SOUNDING / values[params.unison.count] as usize;
         let room = if is_poly { fitting.min(values[params.keys.voices] as usize) } else { 1 };
-        let fingered = held.iter().filter(|seat| seat.key_down).count();
-        held.sort_unstable_by_key(|seat| Reverse((seat.key_down, seat.press.serial)));
+        let fingered = held.iter().filter(|voice| voice.key_down).count();
+        held.sort_unstable_by_key(|voice| Reverse((voice.key_down, voice.press.serial)));
         held.truncate(room.min(fingered + MOST_PEDALLED));
 
         let live_tuning = (*self.live_tuning).as_ref();
@@ -50,15 +50,15 @@ impl Keyboard {
         if !is_poly && fingered > 0 {
             self.follow_priority(false, setting);
         } else {
-            held.iter().rev().for_each(|&seat| self.start_again(seat, setting));
+            held.iter().rev().for_each(|&voice| self.start_again(voice, setting));
         }
         self.release_unheld(setting);
         cut.into_iter().for_each(|press| self.retire(press));
     }
 
-    fn start_again(&mut self, seat: Seat, setting: Setting) {
-        if let Some(pitch) = pitch_of(seat.press.note, (*self.live_tuning).as_ref(), setting) {
-            self.seat(Seat { press: Press { pitch, ..seat.press }, ..seat }, None, setting);
+    fn start_again(&mut self, voice: Voice, setting: Setting) {
+        if let Some(pitch) = pitch_of(voice.press.note, (*self.live_tuning).as_ref(), setting) {
+            self.start_voices(Voice { press: Press { pitch, ..voice.press }, ..voice }, None, setting);
         }
     }
 }

@@ -39,16 +39,16 @@ impl Keyboard {
         *self.live_tuning = tuning.cloned();
         let shift = 12.0 * (old_reference / self.reference(reference)).log2();
         let retuned = |note: Note, old: f32| pitch_of(note, tuning, setting).unwrap_or(old + shift);
-        for press in self.down.iter_mut().chain(self.last_played.as_mut().map(|seat| &mut seat.press)) {
+        for press in self.down.iter_mut().chain(self.last_played.as_mut().map(|voice| &mut voice.press)) {
             press.pitch = retuned(press.note, press.pitch);
         }
         for bank in &mut self.pool.banks {
             for lane in bank.notes.live {
-                let pitch = retuned(bank.seats[lane].press.note, bank.pitch[lane]);
+                let pitch = retuned(bank.voice[lane].press.note, bank.pitch[lane]);
                 // The step is handed to the bend, which smooths it away.
                 bank.bend[lane] += bank.pitch[lane] + shift - pitch;
                 bank.pitch[lane] = pitch;
-                bank.seats[lane].press.pitch = pitch;
+                bank.voice[lane].press.pitch = pitch;
             }
         }
     }

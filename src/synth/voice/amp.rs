@@ -1,6 +1,6 @@
 //! Everything that moves a voice's level, and the end of its life.
 
-use super::Scene;
+use super::VoiceContext;
 use super::lfo::VoiceLfo;
 use super::matrix::approach;
 use super::pitch::Pitch;
@@ -8,7 +8,7 @@ use crate::dsp::adsr::Adsr;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{decibels_to_gain, lerp, only};
 use crate::engines::Tick;
-use crate::synth::keyboard::Seats;
+use crate::synth::keyboard::Voices;
 
 /// One voice at full velocity, centred, peaks at -15 dBFS, which leaves room for chords.
 const VOICE_GAIN: f32 = 0.25;
@@ -31,19 +31,20 @@ impl Amp {
     pub fn advance<S: Simd>(
         &mut self,
         tick: &Tick,
-        scene: &Scene,
-        seats: &Seats,
+        context: &VoiceContext,
+        voices: &Voices,
         pitch: &Pitch,
         age: Floats<S>,
         follow: Floats<S>,
     ) -> (Floats<S>, LaneSet) {
-        let (simd, ids) = (age.simd, tick.params);
+        let simd = age.simd;
+        let ids = tick.params;
         let envelope = tick.envelope(simd, &mut self.envelope, &ids.amp.envelope);
         let mut decibels = tick.get(simd, ids.amp.gain);
         if tick.in_use(ids.tremolo.depth) {
             decibels = self
                 .tremolo
-                .advance(tick, scene.clock, TREMOLO, age)
+                .advance(tick, context.clock, TREMOLO, age)
                 .mul_add(tick.get(simd, ids.tremolo.depth), decibels);
         }
         if tick.in_use(ids.drift.level) {
@@ -51,22 +52,22 @@ impl Amp {
         }
 
         let mut volume = Lanes::ZERO;
-        for lane in seats.notes.live {
-            let press = &seats.seats[lane].press;
-            volume[lane] = press.expressions.volume * scene.channels.gain(press.note.channel, scene.patch.routed);
+        for lane in voices.notes.live {
+            let press = &voices.voice[lane].press;
+            volume[lane] = press.expressions.volume * context.channels.gain(press.note.channel, context.patch.routed);
         }
         self.volume = approach(self.volume.load(simd), volume.load(simd), follow).into();
-        let fade_step = tick.seconds(simd) / seats.fade_time.load(simd).max(FADE_TIME);
-        let faded = only(seats.fading.mask(simd), (self.faded.load(simd) + fade_step).min(1.0));
+        let fade_step = tick.seconds(simd) / voices.fade_time.load(simd).max(FADE_TIME);
+        let faded = only(voices.fading.mask(simd), (self.faded.load(simd) + fade_step).min(1.0));
         // A note that is stolen before its first tick never sounds.
-        let faded = seats.fading.and(tick.notes.fresh).mask(simd).select(splat(simd, 1.0), faded);
+        let faded = voices.fading.and(tick.notes.fresh).mask(simd).select(splat(simd, 1.0), faded);
         self.faded = faded.into();
 
         let velocity = tick.notes.velocity.load(simd);
         let touch = lerp(splat(simd, 1.0), velocity * velocity, tick.get(simd, ids.amp.velocity));
         let fade = (faded * faded).mul_add(faded.mul_sub(2.0, 3.0), 1.0);
         let gain =
-            envelope * decibels_to_gain(decibels) * touch * fade * self.volume.load(simd) * seats.share.load(simd);
+            envelope * decibels_to_gain(decibels) * touch * fade * self.volume.load(simd) * voices.share.load(simd);
 
         let mut finished = self.envelope.finished(simd).or(LaneSet::of(faded.simd_ge(1.0)));
         if !tick.in_use(ids.amp.envelope.sustain) {

@@ -48,7 +48,8 @@ impl VoiceFilter {
     #[inline(never)]
     pub fn process<S: Simd>(&mut self, tick: &Tick, ids: &voice::Filter, pitch: Floats<S>, sound: &mut Sound) {
         outlined!(pitch.simd, {
-            let (simd, is_on) = (pitch.simd, tick.choice(ids.response) != FilterType::Off);
+            let simd = pitch.simd;
+            let is_on = tick.choice(ids.response) != FilterType::Off;
             let was_on = std::mem::replace(&mut self.was_on, is_on);
             let had_side = std::mem::replace(&mut self.had_side, is_on && sound.has_side);
             let swept = tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount);

@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::Scene;
+use super::VoiceContext;
 use super::lfo::VoiceLfo;
 use crate::dsp::adsr::Adsr;
 use crate::dsp::lanes::*;
@@ -12,7 +12,7 @@ use crate::engines::{MOST_OVERRIDES, Overrides, Tick};
 use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::{Id, Range, Sections, Taper};
 use crate::synth::function::Playhead;
-use crate::synth::keyboard::Seats;
+use crate::synth::keyboard::Voices;
 use crate::synth::route::{Route, Source};
 
 /// The key source reaches 1 this many semitones above middle C.
@@ -56,10 +56,11 @@ pub fn value_at<S: Simd>(range: &Range, fraction: Floats<S>) -> Floats<S> {
 impl Matrix {
     /// Moves the sources that some slot uses to the end of the tick.
     #[inline(always)]
-    pub fn advance_sources<S: Simd>(&mut self, tick: &Tick, scene: &Scene, age: Floats<S>) {
-        let (simd, ids) = (age.simd, &tick.params.modulation);
+    pub fn advance_sources<S: Simd>(&mut self, tick: &Tick, context: &VoiceContext, age: Floats<S>) {
+        let simd = age.simd;
+        let ids = &tick.params.modulation;
         let mut used = [false; 7];
-        for route in scene.patch.routes.iter().flatten() {
+        for route in context.patch.routes.iter().flatten() {
             for source in [Some(route.source), route.via].into_iter().flatten() {
                 match source {
                     Source::Envelope(index @ ..2) => used[usize::from(index)] = true,
@@ -76,12 +77,12 @@ impl Matrix {
         }
         for (index, (state, value)) in self.lfos.iter_mut().enumerate() {
             if used[2 + index] {
-                *value = state.advance(tick, scene.clock, FIRST_LFO + index, age).into();
+                *value = state.advance(tick, context.clock, FIRST_LFO + index, age).into();
             }
         }
         for (index, (playhead, value)) in self.functions.iter_mut().enumerate() {
             if used[5 + index] {
-                *value = scene.patch.functions[index].advance(simd, tick, ids.function_times[index], playhead).into();
+                *value = context.patch.functions[index].advance(simd, tick, ids.function_times[index], playhead).into();
             }
         }
     }
@@ -101,21 +102,21 @@ impl Matrix {
     pub fn route<S: Simd>(
         &mut self,
         tick: &Tick,
-        scene: &Scene,
-        seats: &mut Seats,
+        context: &VoiceContext,
+        voices: &mut Voices,
         follow: Floats<S>,
         out: &mut Overrides,
     ) -> Sections {
         outlined!(follow.simd, {
             let simd = follow.simd;
             let mut offsets = ArrayVec::<(Id, Lanes), MOST_OVERRIDES>::new();
-            for row in &mut seats.offsets {
+            for row in &mut voices.offsets {
                 let wanted =
-                    only(row.own.mask(simd), row.wanted.load(simd) - scene.knobs.modulation[row.target.index()]);
+                    only(row.own.mask(simd), row.wanted.load(simd) - context.smoother.modulation[row.target.index()]);
                 row.smoothed = approach(row.smoothed.load(simd), wanted, follow).into();
                 offsets.push((row.target, row.smoothed));
             }
-            for (slot, route) in scene.patch.routes.iter().enumerate() {
+            for (slot, route) in context.patch.routes.iter().enumerate() {
                 let amount = tick.values[tick.params.modulation.amounts[slot]];
                 let route = route.filter(|_| amount != 0.0);
                 let is_new = std::mem::replace(&mut self.followed[slot], route) != route;
@@ -123,7 +124,7 @@ impl Matrix {
                 let follow = if is_new { splat(simd, 1.0) } else { follow };
                 let mut offset = splat(simd, amount);
                 for (side, source) in [Some(route.source), route.via].into_iter().flatten().enumerate() {
-                    offset *= self.read(tick, scene, seats, source, [slot, side], follow);
+                    offset *= self.read(tick, context, voices, source, [slot, side], follow);
                 }
                 match offsets.iter_mut().find(|(target, _)| *target == route.target) {
                     Some((_, sum)) => *sum = (sum.load(simd) + offset).into(),
@@ -134,8 +135,9 @@ impl Matrix {
             let mut changed = Sections::NONE;
             out.clear();
             for (target, offset) in &offsets {
-                let (spec, offset) = (tick.params.spec(*target), offset.load(simd));
-                let moved = value_at(&spec.range, unit(offset + scene.knobs.fractions[*target]));
+                let spec = tick.params.spec(*target);
+                let offset = offset.load(simd);
+                let moved = value_at(&spec.range, unit(offset + context.smoother.fractions[*target]));
                 // A source at rest leaves the value exactly as it was set.
                 let value = offset.simd_eq(0.0).select(splat(simd, tick.values[*target]), moved);
                 match tick.overrides.get(*target) {
@@ -155,25 +157,26 @@ impl Matrix {
     fn read<S: Simd>(
         &mut self,
         tick: &Tick,
-        scene: &Scene,
-        seats: &Seats,
+        context: &VoiceContext,
+        voices: &Voices,
         source: Source,
         [slot, side]: [usize; 2],
         follow: Floats<S>,
     ) -> Floats<S> {
-        let (simd, macros) = (follow.simd, &tick.params.modulation.macros);
+        let simd = follow.simd;
+        let macros = &tick.params.modulation.macros;
         match source {
             Source::Envelope(index) => self.envelopes[usize::from(index) % 2].1.load(simd),
             Source::Lfo(index) => self.lfos[usize::from(index) % 3].1.load(simd),
             Source::Function(index) => self.functions[usize::from(index) % 2].1.load(simd),
             Source::Macro(index) => tick.get(simd, macros[usize::from(index) % macros.len()]),
-            Source::Velocity => seats.notes.velocity.load(simd),
-            Source::Key => ((seats.notes.key.load(simd) - 60.0) / KEY_REACH).min(1.0),
-            Source::Random => random::uniform(seats.notes.seed.load(simd), RANDOM_STREAM),
+            Source::Velocity => voices.notes.velocity.load(simd),
+            Source::Key => ((voices.notes.key.load(simd) - 60.0) / KEY_REACH).min(1.0),
+            Source::Random => random::uniform(voices.notes.seed.load(simd), RANDOM_STREAM),
             gesture => {
                 let mut wanted = Lanes::ZERO;
-                for lane in seats.notes.live {
-                    wanted[lane] = seats.seats[lane].gesture(gesture, scene.channels);
+                for lane in voices.notes.live {
+                    wanted[lane] = voices.voice[lane].gesture(gesture, context.channels);
                 }
                 // Release velocity must be there in time to set the release.
                 let follow = if gesture == Source::ReleaseVelocity { splat(simd, 1.0) } else { follow };

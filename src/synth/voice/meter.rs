@@ -3,7 +3,7 @@
 use crate::dsp::lanes::*;
 use crate::dsp::math::{lerp, only};
 use crate::engines::Tick;
-use crate::synth::keyboard::Seats;
+use crate::synth::keyboard::Voices;
 
 /// A few samples of each tick are enough. They are unevenly spaced, so that no tone slips between them.
 const PROBES: [usize; 4] = [4, 11, 21, 30];
@@ -11,7 +11,7 @@ const PROBES: [usize; 4] = [4, 11, 21, 30];
 const WINDOW: f32 = 0.02;
 
 #[inline(always)]
-pub fn measure<S: Simd>(tick: &Tick, seats: &mut Seats, age: Floats<S>, gain: Floats<S>, sound: &Block) {
+pub fn measure<S: Simd>(tick: &Tick, voices: &mut Voices, age: Floats<S>, gain: Floats<S>, sound: &Block) {
     let simd = age.simd;
     let seconds = tick.seconds(simd);
     let mut power = splat(simd, 0.0);
@@ -19,8 +19,8 @@ pub fn measure<S: Simd>(tick: &Tick, seats: &mut Seats, age: Floats<S>, gain: Fl
         let sample = sound[index].load(simd) * gain;
         power = (sample * sample).mul_add(1.0 / PROBES.len() as f32, power);
     }
-    seats.power = lerp(seats.power.load(simd), power, (seconds / age.min(WINDOW)).min(1.0)).into();
-    seats.hertz = *tick.frequency;
-    let turns = only(!tick.fresh(simd), seats.turns.load(simd));
-    seats.turns = tick.frequency.load(simd).mul_add(seconds, turns).fract().into();
+    voices.power = lerp(voices.power.load(simd), power, (seconds / age.min(WINDOW)).min(1.0)).into();
+    voices.hertz = *tick.frequency;
+    let turns = only(!tick.fresh(simd), voices.turns.load(simd));
+    voices.turns = tick.frequency.load(simd).mul_add(seconds, turns).fract().into();
 }

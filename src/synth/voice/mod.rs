@@ -17,9 +17,9 @@ use placement::Placement;
 use sources::{SourceResources, Sources};
 
 use super::clock::Clock;
-use super::keyboard::{Channels, Seats};
-use super::knobs::Knobs;
+use super::keyboard::{Channels, Voices};
 use super::prepared::PreparedPatch;
+use super::smoother::Smoother;
 use crate::dsp::lanes::*;
 use crate::dsp::math::only;
 use crate::dsp::ramp::{Line, Ramp};
@@ -30,20 +30,20 @@ use crate::params::{Params, Sections};
 const GESTURE_TIME: f32 = 0.006;
 
 /// What all banks see in one tick.
-pub struct Scene<'a> {
+pub struct VoiceContext<'a> {
     pub width: Width,
     pub rate: f32,
     /// The frequency of pitch 69.
     pub reference: f32,
     pub params: &'static Params,
-    pub knobs: &'a Knobs,
+    pub smoother: &'a Smoother,
     pub changed: Sections,
     pub patch: &'a PreparedPatch,
     pub clock: &'a Clock,
     pub channels: &'a Channels,
 }
 
-impl Scene<'_> {
+impl VoiceContext<'_> {
     #[inline(always)]
     fn tick<'a>(&'a self, notes: &'a Notes, overrides: &'a Overrides) -> Tick<'a> {
         Tick {
@@ -51,7 +51,7 @@ impl Scene<'_> {
             rate: self.rate,
             clock: self.clock.samples,
             params: self.params,
-            values: &self.knobs.values,
+            values: &self.smoother.values,
             overrides,
             changed: self.changed,
             notes,
@@ -125,66 +125,82 @@ impl Bank {
     }
 
     /// Adds one tick to the bus, and returns the lanes whose sound has ended.
-    pub fn run(&mut self, scene: &Scene, seats: &mut Seats, workspace: &mut Workspace) -> LaneSet {
-        let finished = vectorized!(scene.width, simd => self.render(simd, scene, seats, workspace));
-        seats.notes.fresh = LaneSet::NONE;
-        seats.notes.onset = Lanes::ZERO;
+    pub fn run(&mut self, context: &VoiceContext, voices: &mut Voices, workspace: &mut Workspace) -> LaneSet {
+        let finished = vectorized!(context.width, simd => self.render(simd, context, voices, workspace));
+        voices.notes.fresh = LaneSet::NONE;
+        voices.notes.onset = Lanes::ZERO;
         finished
     }
 
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, scene: &Scene, seats: &mut Seats, workspace: &mut Workspace) -> LaneSet {
-        let (mut notes, ids) = (seats.notes, scene.params);
-        let (fresh, seconds) = (notes.fresh.mask(simd), scene.tick(&notes, &self.overrides[0]).seconds(simd));
+    fn render<S: Simd>(
+        &mut self,
+        simd: S,
+        context: &VoiceContext,
+        voices: &mut Voices,
+        workspace: &mut Workspace,
+    ) -> LaneSet {
+        let mut notes = voices.notes;
+        let ids = context.params;
+        let fresh = notes.fresh.mask(simd);
+        let seconds = context.tick(&notes, &self.overrides[0]).seconds(simd);
         let age = notes.age.load(simd) + seconds;
         let follow = fresh.select(splat(simd, 1.0), seconds / (seconds + GESTURE_TIME));
-        let changed = self.modulate(scene, seats, age, follow);
+        let changed = self.modulate(context, voices, age, follow);
 
-        let tick = scene.tick(&notes, &self.overrides[0]);
-        let pitch = self.pitch.advance(&tick, scene, seats, age, follow);
-        let frequency = pitch::bounded(pitch::hertz(scene, pitch) * self.placement.doppler(simd, &tick)).into();
+        let tick = context.tick(&notes, &self.overrides[0]);
+        let pitch = self.pitch.advance(&tick, context, voices, age, follow);
+        let frequency = pitch::bounded(pitch::hertz(context, pitch) * self.placement.doppler(simd, &tick)).into();
         notes.key = (notes.key.load(simd) + tick.get(simd, ids.pitch.transpose)).into();
 
-        let tick = Tick { frequency: &frequency, changed, ..scene.tick(&notes, &self.overrides[0]) };
+        let tick = Tick { frequency: &frequency, changed, ..context.tick(&notes, &self.overrides[0]) };
         let sound = &mut workspace.sound;
         self.sources.render(&tick, age, &mut workspace.sources, sound);
         for (filter, ids) in self.filters.iter_mut().zip(&ids.filters) {
             filter.process(&tick, ids, pitch, sound);
         }
-        let (gain, finished) = self.amp.advance(&tick, scene, seats, &self.pitch, age, follow);
-        meter::measure(&tick, seats, age, gain, &sound.mid);
-        self.placement.follow_pan(scene, seats, follow);
+        let (gain, finished) = self.amp.advance(&tick, context, voices, &self.pitch, age, follow);
+        meter::measure(&tick, voices, age, gain, &sound.mid);
+        self.placement.follow_pan(context, voices, follow);
         let finished = finished.or(sound.finished);
         let send = self.send.to(tick.get(simd, ids.amp.send), fresh);
         if tick.any(send.value.simd_ne(1.0) | send.slope.simd_ne(0.0)) {
             let mut own = [SILENT_BLOCK; 2];
-            self.placement.mix(&tick, seats, gain, sound, &mut own);
+            self.placement.mix(&tick, voices, gain, sound, &mut own);
             workspace.add_withholding(send, &own);
         } else {
-            self.placement.mix(&tick, seats, gain, sound, &mut workspace.bus);
+            self.placement.mix(&tick, voices, gain, sound, &mut workspace.bus);
         }
-        seats.notes.age = age.into();
-        seats.notes.held_for = notes.held.or(notes.fresh).mask(simd).select(age, notes.held_for.load(simd)).into();
+        voices.notes.age = age.into();
+        voices.notes.held_for = notes.held.or(notes.fresh).mask(simd).select(age, notes.held_for.load(simd)).into();
         finished
     }
 
     /// Runs the matrix, and returns the sections whose values have changed.
     #[inline(always)]
-    fn modulate<S: Simd>(&mut self, scene: &Scene, seats: &mut Seats, age: Floats<S>, follow: Floats<S>) -> Sections {
-        let notes = seats.notes;
+    fn modulate<S: Simd>(
+        &mut self,
+        context: &VoiceContext,
+        voices: &mut Voices,
+        age: Floats<S>,
+        follow: Floats<S>,
+    ) -> Sections {
+        let notes = voices.notes;
         // Sources take their own settings from the pass before. New notes have had none, and get two ahead of time:
         // one for the macros, and one for what the macros move.
-        let (early_passes, mut changed) = if notes.fresh.is_empty() { (0, scene.changed) } else { (2, Sections::ALL) };
+        let (early_passes, mut changed) =
+            if notes.fresh.is_empty() { (0, context.changed) } else { (2, Sections::ALL) };
         self.matrix.rest(notes.fresh);
         for passes_left in (0..=early_passes).rev() {
             let [before, next] = &mut self.overrides;
-            let (tick, mut follow) = (scene.tick(&notes, before), follow);
+            let tick = context.tick(&notes, before);
+            let mut follow = follow;
             if passes_left == 0 {
-                self.matrix.advance_sources(&tick, scene, age);
+                self.matrix.advance_sources(&tick, context, age);
             } else {
                 follow = only(tick.fresh(age.simd), follow);
             }
-            changed = changed.or(self.matrix.route(&tick, scene, seats, follow, next));
+            changed = changed.or(self.matrix.route(&tick, context, voices, follow, next));
             self.overrides.swap(0, 1);
         }
         changed

@@ -1,13 +1,13 @@
 //! Everything that moves a voice's pitch.
 
-use super::Scene;
+use super::VoiceContext;
 use super::lfo::VoiceLfo;
 use super::matrix::approach;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, only, to_ints};
 use crate::dsp::random;
 use crate::engines::Tick;
-use crate::synth::keyboard::Seats;
+use crate::synth::keyboard::Voices;
 
 const VIBRATO: usize = 0;
 const DRIFT_SEED: i32 = 0x1b87_3593;
@@ -26,8 +26,8 @@ pub fn bounded<S: Simd>(hertz: Floats<S>) -> Floats<S> {
 }
 
 #[inline(always)]
-pub fn hertz<S: Simd>(scene: &Scene, pitch: Floats<S>) -> Floats<S> {
-    exp2((pitch - 69.0) * (1.0 / 12.0)) * scene.reference
+pub fn hertz<S: Simd>(context: &VoiceContext, pitch: Floats<S>) -> Floats<S> {
+    exp2((pitch - 69.0) * (1.0 / 12.0)) * context.reference
 }
 
 impl Pitch {
@@ -36,24 +36,25 @@ impl Pitch {
     pub fn advance<S: Simd>(
         &mut self,
         tick: &Tick,
-        scene: &Scene,
-        seats: &mut Seats,
+        context: &VoiceContext,
+        voices: &mut Voices,
         age: Floats<S>,
         follow: Floats<S>,
     ) -> Floats<S> {
-        let (simd, ids) = (age.simd, tick.params);
+        let simd = age.simd;
+        let ids = tick.params;
         let mut bend = Lanes::ZERO;
-        for lane in seats.notes.live {
-            bend[lane] = seats.seats[lane].bend(scene.channels);
+        for lane in voices.notes.live {
+            bend[lane] = voices.voice[lane].bend(context.channels);
         }
-        seats.bend = approach(seats.bend.load(simd), bend.load(simd), follow).into();
+        voices.bend = approach(voices.bend.load(simd), bend.load(simd), follow).into();
 
-        let step = seats.glide_span.load(simd) * tick.seconds(simd) / tick.get(simd, ids.keys.glide).max(1e-9);
-        let glide = (seats.glide.load(simd).abs() - step).max(0.0).copysign(seats.glide.load(simd));
-        seats.glide = glide.into();
+        let step = voices.glide_span.load(simd) * tick.seconds(simd) / tick.get(simd, ids.keys.glide).max(1e-9);
+        let glide = (voices.glide.load(simd).abs() - step).max(0.0).copysign(voices.glide.load(simd));
+        voices.glide = glide.into();
 
         let mut cents =
-            tick.get(simd, ids.unison.detune).mul_add(seats.detune_place.load(simd), tick.get(simd, ids.pitch.fine));
+            tick.get(simd, ids.unison.detune).mul_add(voices.detune_place.load(simd), tick.get(simd, ids.pitch.fine));
         self.drifted = tick
             .seconds(simd)
             .mul_add(tick.get(simd, ids.drift.rate), only(!tick.fresh(simd), self.drifted.load(simd)))
@@ -61,12 +62,14 @@ impl Pitch {
         if tick.in_use(ids.drift.pitch) {
             cents = self.drift(simd, tick, 0).mul_add(tick.get(simd, ids.drift.pitch), cents);
         }
-        let mut moved = cents.mul_add(0.01, tick.get(simd, ids.pitch.transpose)) + seats.bend.load(simd) + glide;
+        let mut moved = cents.mul_add(0.01, tick.get(simd, ids.pitch.transpose)) + voices.bend.load(simd) + glide;
         if tick.in_use(ids.vibrato.depth) {
-            moved =
-                self.vibrato.advance(tick, scene.clock, VIBRATO, age).mul_add(tick.get(simd, ids.vibrato.depth), moved);
+            moved = self
+                .vibrato
+                .advance(tick, context.clock, VIBRATO, age)
+                .mul_add(tick.get(simd, ids.vibrato.depth), moved);
         }
-        seats.pitch.load(simd) + moved
+        voices.pitch.load(simd) + moved
     }
 
     /// Strang's imperfection: a slow random curve from -1 to 1, another for each note and `stream`.

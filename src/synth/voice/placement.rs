@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use super::Scene;
+use super::VoiceContext;
 use super::matrix::approach;
 use crate::dsp::TICK;
 use crate::dsp::delay::DelayLines;
@@ -11,7 +11,7 @@ use crate::dsp::math::{lerp, only, sin_pi, to_ints, unit};
 use crate::dsp::ramp::{Line, Ramp};
 use crate::engines::{Sound, Tick};
 use crate::params::voice::Placement as Mode;
-use crate::synth::keyboard::Seats;
+use crate::synth::keyboard::Voices;
 
 /// In metres a second, and metres.
 const SPEED_OF_SOUND: f32 = 343.2;
@@ -68,13 +68,13 @@ impl Placement {
 
     /// Follows the pan that the player gives each note.
     #[inline(always)]
-    pub fn follow_pan<S: Simd>(&mut self, scene: &Scene, seats: &Seats, follow: Floats<S>) {
+    pub fn follow_pan<S: Simd>(&mut self, context: &VoiceContext, voices: &Voices, follow: Floats<S>) {
         let simd = follow.simd;
         let [mut pan, mut pull] = [Lanes::ZERO; 2];
-        for lane in seats.notes.live {
-            let press = &seats.seats[lane].press;
+        for lane in voices.notes.live {
+            let press = &voices.voice[lane].press;
             pan[lane] = press.expressions.pan;
-            pull[lane] = scene.channels.pan(press.note.channel, scene.patch.routed);
+            pull[lane] = context.channels.pan(press.note.channel, context.patch.routed);
         }
         self.pan = approach(self.pan.load(simd), pan.load(simd), follow).into();
         self.pull = approach(self.pull.load(simd), pull.load(simd), follow).into();
@@ -89,10 +89,11 @@ impl Placement {
 
     /// Adds the voices, at `gain`, to the left and right buses.
     #[inline(never)]
-    pub fn mix<S: Simd>(&mut self, tick: &Tick, seats: &Seats, gain: Floats<S>, sound: &Sound, bus: &mut [Block; 2]) {
+    pub fn mix<S: Simd>(&mut self, tick: &Tick, voices: &Voices, gain: Floats<S>, sound: &Sound, bus: &mut [Block; 2]) {
         outlined!(gain.simd, {
-            let (simd, ids) = (gain.simd, tick.params);
-            let aside = tick.get(simd, ids.unison.width).mul_add(seats.stereo_place.load(simd), self.pan.load(simd));
+            let simd = gain.simd;
+            let ids = tick.params;
+            let aside = tick.get(simd, ids.unison.width).mul_add(voices.stereo_place.load(simd), self.pan.load(simd));
             let [left_bus, right_bus] = bus;
             let buses = left_bus.iter_mut().zip(right_bus);
 
@@ -105,13 +106,13 @@ impl Placement {
                 let [mut left, mut right] =
                     self.lines_to(tick, [gain * FRAC_1_SQRT_2 / paths[0], gain * FRAC_1_SQRT_2 / paths[1]]);
                 let mut lag = self.lag.to((paths[0] - paths[1]) * (tick.rate / SPEED_OF_SOUND), tick.fresh(simd));
-                let mut tape = self.lines.open();
+                let mut cursor = self.lines.open();
                 for ((to_left, to_right), sample) in buses.zip(&sound.mid) {
                     let (near, lag) = (sample.load(simd), lag.step());
-                    tape.write(near);
+                    cursor.write(near);
                     // Linear interpolation dulls the far ear a little, as the head would.
                     let whole = to_ints(lag.abs());
-                    let far = lerp(tape.read(whole + 1), tape.read(whole + 2), lag.abs().fract());
+                    let far = lerp(cursor.read(whole + 1), cursor.read(whole + 2), lag.abs().fract());
                     *to_left = lag.simd_gt(0.0).select(far, near).mul_add(left.step(), to_left.load(simd)).into();
                     *to_right = lag.simd_gt(0.0).select(near, far).mul_add(right.step(), to_right.load(simd)).into();
                 }
@@ -136,7 +137,8 @@ impl Placement {
     #[inline(always)]
     fn lines_to<S: Simd>(&mut self, tick: &Tick, targets: [Floats<S>; 2]) -> [Line<S>; 2] {
         let simd = targets[0].simd;
-        let (live, fresh) = (tick.notes.live.mask(simd), tick.fresh(simd));
+        let live = tick.notes.live.mask(simd);
+        let fresh = tick.fresh(simd);
         let mut lines = [Line { value: splat(simd, 0.0), slope: splat(simd, 0.0) }; 2];
         for ((line, ramp), target) in lines.iter_mut().zip(&mut self.gains).zip(targets) {
             ramp.0 = only(live, ramp.0.load(simd)).into();

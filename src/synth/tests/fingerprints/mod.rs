@@ -1,8 +1,9 @@
 //! The sound as released: stored presets play one phrase, and must leave the fingerprints that they left then.
 //!
 //! Each line of `tests/fixtures/fingerprints.txt` names a preset in `tests/fixtures/sounds/`, any settings on top of
-//! it (or `rate`, or a `shift` of the keys), and after a colon the fingerprint. Lines are only ever added. For a new parameter or choice, add a line that
-//! ends at its colon, and fill it in with `cargo test --lib record_new_fingerprints -- --ignored`.
+//! it (or `rate`, or a `shift` of the keys), and after a colon the fingerprint. Lines are only ever added. For a new
+//! parameter or choice, add a line that ends at its colon, and fill it in with
+//! `cargo test --lib record_new_fingerprints -- --ignored`.
 
 mod coverage;
 mod fingerprint;

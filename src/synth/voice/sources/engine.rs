@@ -3,16 +3,16 @@
 use super::{SoundSource, SourceResources, is_heard};
 use crate::dsp::lanes::*;
 use crate::dsp::ramp::{Line, Ramp};
-use crate::engines::{Rack, Sound, Tick};
+use crate::engines::{EngineSet, Sound, Tick};
 
 pub struct EngineSource {
-    engines: Rack,
+    engines: EngineSet,
     level: Ramp,
 }
 
 impl SoundSource for EngineSource {
     fn new(rate: f32) -> Self {
-        Self { engines: Rack::new(rate), level: Ramp::default() }
+        Self { engines: EngineSet::new(rate), level: Ramp::default() }
     }
 
     /// It comes first, and so overwrites `out`.

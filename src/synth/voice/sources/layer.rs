@@ -8,7 +8,7 @@ use crate::dsp::adsr::Adsr;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, only};
 use crate::dsp::ramp::Ramp;
-use crate::engines::{Notes, Rack, Sound, Tick};
+use crate::engines::{EngineSet, Notes, Sound, Tick};
 use crate::params::Sections;
 use crate::params::voice::LayerMode;
 use crate::synth::voice::pitch;
@@ -17,7 +17,7 @@ use crate::synth::voice::pitch;
 const SEED: i32 = 0x2545_f491;
 
 pub struct LayerSource {
-    engines: Rack,
+    engines: EngineSet,
     envelope: Adsr,
     level: Ramp,
     /// Lanes that have waited out the delay.
@@ -26,7 +26,12 @@ pub struct LayerSource {
 
 impl SoundSource for LayerSource {
     fn new(rate: f32) -> Self {
-        Self { engines: Rack::new(rate), envelope: Adsr::default(), level: Ramp::default(), started: LaneSet::NONE }
+        Self {
+            engines: EngineSet::new(rate),
+            envelope: Adsr::default(),
+            level: Ramp::default(),
+            started: LaneSet::NONE,
+        }
     }
 
     #[inline(always)]

@@ -7,7 +7,7 @@ use crate::params::{Id, Params, Role, Sections, Values, params};
 /// Longer than a block of 1,024 samples at 44.1 kHz, so that automation sent once a block joins into a line.
 const SMOOTHING_TIME: f32 = 0.024;
 
-pub struct Knobs {
+pub struct Smoother {
     params: &'static Params,
     /// As the voices hear them.
     pub values: Values,
@@ -35,9 +35,10 @@ pub enum Audible {
     Voices,
 }
 
-impl Knobs {
+impl Smoother {
     pub fn new(rate: f32, given: &Values) -> Self {
-        let (params, ticks_a_second) = (params(), rate / TICK as f32);
+        let params = params();
+        let ticks_a_second = rate / TICK as f32;
         let (mut values, mut fractions) = (Values::default(), Values::default());
         for (id, spec) in params.all() {
             (values[id], fractions[id]) = (spec.clean(given[id]), spec.fraction_of(given[id]));
@@ -84,7 +85,7 @@ impl Knobs {
     /// Sets all that a preset holds, and says whether any of it differs.
     pub fn set_sound(&mut self, values: &Values) -> bool {
         let mut differs = false;
-        for (id, _) in self.params.all().filter(|(_, spec)| spec.role != Role::Rig) {
+        for (id, _) in self.params.all().filter(|(_, spec)| spec.role != Role::Setup) {
             let before = self.targets[id];
             self.set(id, values[id]);
             differs |= self.targets[id] != before;
@@ -97,12 +98,12 @@ impl Knobs {
         self.dip.gain()
     }
 
-    pub fn are_voices_hushed(&self, audible: Audible) -> bool {
+    pub fn are_voices_muted(&self, audible: Audible) -> bool {
         audible != Audible::Voices || self.dip.is_down()
     }
 
     /// Spends a tick on dipping the voices, in which no value moves.
-    pub fn hush(&mut self) {
+    pub fn dip_voices(&mut self) {
         self.dip.lower();
     }
 
@@ -111,16 +112,17 @@ impl Knobs {
         if audible != Audible::Voices {
             self.dip.open();
         }
-        let voices_hushed = self.are_voices_hushed(audible);
+        let voices_muted = self.are_voices_muted(audible);
         let mut is_waiting = stays_down && self.dip.is_down();
         self.moving.retain(|&id| {
-            let (spec, left) = (self.params.spec(id), &mut self.ticks_left[id.index()]);
+            let spec = self.params.spec(id);
+            let left = &mut self.ticks_left[id.index()];
             let jumps = match spec.role {
-                Role::Voice | Role::Structural => voices_hushed,
+                Role::Voice | Role::Structural => voices_muted,
                 // The matrix's amounts act only on the voices.
-                Role::Global if self.params.modulation.amounts.contains(&id) => voices_hushed,
+                Role::Global if self.params.modulation.amounts.contains(&id) => voices_muted,
                 Role::Global => audible == Audible::Nothing,
-                Role::Instant | Role::Rig => true,
+                Role::Instant | Role::Setup => true,
             };
             let modulation = &mut self.modulation[id.index()];
             if jumps || *left == 1 || self.values[id] == self.targets[id] {

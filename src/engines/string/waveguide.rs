@@ -1,7 +1,7 @@
 //! One string's loop: a delay line, an all-pass for the fraction of a sample, all-passes for stiffness, a low-pass.
 
 use super::tuning::{SHORTEST_DELAY, STIFF_STAGES, Tuning, split_delay};
-use crate::dsp::delay::{DelayLines, Tape};
+use crate::dsp::delay::{Cursor, DelayLines};
 use crate::dsp::lanes::*;
 use crate::dsp::math::{only, to_ints};
 use crate::dsp::ramp::{Line, Ramp};
@@ -10,7 +10,7 @@ use crate::engines::Tick;
 /// A loop whose length is modulated hard enough can pump itself up. No pluck comes near this.
 const CEILING: f32 = 12.0;
 
-pub struct Wire {
+pub struct Waveguide {
     lines: DelayLines,
     memory: Memory,
 }
@@ -25,9 +25,9 @@ struct Memory {
     damped: Lanes,
 }
 
-/// A wire during one tick.
+/// A waveguide during one tick.
 pub struct Running<'a, S: Simd> {
-    tape: Tape<'a>,
+    cursor: Cursor<'a>,
     memory: &'a mut Memory,
     tuning: &'a Tuning,
     delay: Line<S>,
@@ -40,7 +40,7 @@ pub struct Running<'a, S: Simd> {
     damped: Floats<S>,
 }
 
-impl Wire {
+impl Waveguide {
     pub fn new(length: usize) -> Self {
         // Lanes that have never played are computed too, and a delay of zero has no all-pass.
         let delay = Ramp(Lanes([SHORTEST_DELAY; LANES]));
@@ -62,7 +62,8 @@ impl Wire {
         fresh: LaneSet,
         restiffened: bool,
     ) -> Running<'a, S> {
-        let (simd, memory) = (delay.simd, &mut self.memory);
+        let simd = delay.simd;
+        let memory = &mut self.memory;
         let jumping = if restiffened { LaneSet::ALL } else { fresh };
         let (fresh, delay) =
             (fresh.mask(simd), memory.delay.over(steps, delay.max(SHORTEST_DELAY), jumping.mask(simd)));
@@ -72,7 +73,7 @@ impl Wire {
             *value = only(!fresh, memory.passed[if restiffened { 0 } else { stage }].load(simd));
         }
         let mut running = Running {
-            tape: self.lines.open(),
+            cursor: self.lines.open(),
             tuning,
             delay,
             is_moving: !delay.moving().and(tick.notes.live).is_empty(),
@@ -92,7 +93,7 @@ impl Wire {
 impl<S: Simd> Running<'_, S> {
     #[inline(always)]
     fn read(&self, delay: Floats<S>) -> Floats<S> {
-        only(self.age.simd_ge(delay), self.tape.read(to_ints(delay)))
+        only(self.age.simd_ge(delay), self.cursor.read(to_ints(delay)))
     }
 
     #[inline(always)]
@@ -145,7 +146,7 @@ impl<S: Simd> Running<'_, S> {
     #[inline(always)]
     pub fn leave(&mut self, wave: Floats<S>) -> Floats<S> {
         let wave = wave.max(-CEILING).min(CEILING);
-        self.tape.write(wave);
+        self.cursor.write(wave);
         self.age += 1.0;
         wave
     }

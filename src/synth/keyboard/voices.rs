@@ -1,4 +1,4 @@
-//! Who sits in each of a bank's sixteen lanes.
+//! What the keyboard knows of the voice in each of a bank's sixteen lanes.
 
 use arrayvec::ArrayVec;
 
@@ -53,8 +53,9 @@ impl Expressions {
     }
 }
 
+/// One lane's note, or one unison copy of it.
 #[derive(Clone, Copy)]
-pub struct Seat {
+pub struct Voice {
     pub press: Press,
     /// The first of a note's unison copies stands for them all.
     pub is_first: bool,
@@ -68,7 +69,7 @@ pub struct Seat {
     pub last_touch: Option<Touch>,
 }
 
-impl Default for Seat {
+impl Default for Voice {
     fn default() -> Self {
         let note = Note { channel: 0, key: 60, id: None };
         let press = Press { note, serial: 0, velocity: 0.0, pitch: 60.0, expressions: Expressions::NONE };
@@ -76,7 +77,7 @@ impl Default for Seat {
     }
 }
 
-impl Seat {
+impl Voice {
     pub fn of(press: Press) -> Self {
         let series = press.serial;
         Self { press, is_first: false, key_down: true, started: 0, series, release_velocity: 0.0, last_touch: None }
@@ -123,8 +124,8 @@ pub struct HostOffset {
 }
 
 #[derive(Default)]
-pub struct Seats {
-    pub seats: [Seat; LANES],
+pub struct Voices {
+    pub voice: [Voice; LANES],
     /// Its keys are not yet transposed.
     pub notes: Notes,
     /// Lanes that have been stolen or choked, and are on their way out.
@@ -148,7 +149,7 @@ pub struct Seats {
     pub offsets: ArrayVec<HostOffset, { MOST_OVERRIDES - MATRIX_SLOTS }>,
 }
 
-impl Seats {
+impl Voices {
     /// Lanes that are live and not on their way out.
     pub fn sounding(&self) -> LaneSet {
         self.notes.live.without(self.fading)

@@ -11,7 +11,7 @@ use crate::dsp::lanes::LaneSet;
 use crate::params::Sections;
 use crate::params::voice::EngineKind;
 
-pub struct Rack {
+pub struct EngineSet {
     fm: Fm,
     dsf: Dsf,
     string: PluckedString,
@@ -24,7 +24,7 @@ pub struct Rack {
     was_muted: bool,
 }
 
-impl Rack {
+impl EngineSet {
     pub fn new(rate: f32) -> Self {
         Self {
             fm: Fm::default(),
