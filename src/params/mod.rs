@@ -26,6 +26,9 @@ pub use range::{Range, Taper};
 pub use spec::{Id, Kind, Role, Section, Sections, Spec, Unit};
 pub use values::Values;
 
+/// Quarter notes a minute, until a host or a file gives a tempo. The MIDI file standard fixes it at this.
+pub const DEFAULT_TEMPO: f64 = 120.0;
+
 /// The table, with a typed handle to each parameter.
 pub struct Params {
     pub source: voice::Source,
@@ -40,7 +43,7 @@ pub struct Params {
     pub pitch: playing::Pitch,
     pub keys: playing::Keys,
     pub tuning: playing::Tuning,
-    pub rig: playing::Rig,
+    pub controller: playing::Controller,
     pub drift: modulation::Drift,
     pub modulation: modulation::Modulation,
     pub fm: fm::Fm,
@@ -78,7 +81,7 @@ impl Params {
             pitch: playing::Pitch::declare(t),
             keys: playing::Keys::declare(t),
             tuning: playing::Tuning::declare(t),
-            rig: playing::Rig::declare(t),
+            controller: playing::Controller::declare(t),
             drift: modulation::Drift::declare(t),
             modulation: modulation::Modulation::declare(t),
             fm: fm::Fm::declare(t),

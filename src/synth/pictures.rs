@@ -8,7 +8,7 @@ use crate::dsp::adsr::{remaining, travelled};
 use crate::dsp::lanes::*;
 use crate::dsp::math::{tan_pi, to_ints};
 pub use crate::engines::Partial;
-use crate::engines::wave::wave;
+use crate::engines::lfo::wave;
 use crate::engines::{MIDDLE_C, Notes, Overrides, Tick, additive, chebyshev, dsf, iteration, string};
 use crate::params::modulation::LfoShape;
 use crate::params::{Sections, Values, params};
@@ -112,7 +112,8 @@ pub fn velocity(values: &Values, played: f32) -> f32 {
 
 /// Each unison copy's detuning in cents, and its pan.
 pub fn unison_copies(values: &Values) -> Vec<(f32, f32)> {
-    let (ids, count) = (&params().unison, values[params().unison.count] as usize);
+    let ids = &params().unison;
+    let count = values[params().unison.count] as usize;
     let places = (0..count).map(|copy| unison_place(copy, count));
     places.map(|(pitch, pan)| (pitch * values[ids.detune], pan * values[ids.width])).collect()
 }

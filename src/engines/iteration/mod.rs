@@ -7,7 +7,7 @@ mod tests;
 pub use map::iterates;
 use map::{Level, iterate};
 
-use super::{Engine, MIDDLE_C, Shared, Sound, Tick};
+use super::{Engine, EngineResources, MIDDLE_C, Sound, Tick};
 use crate::dsp::TICK;
 use crate::dsp::dc_blocker::DcBlocker;
 use crate::dsp::decimator::Decimator;
@@ -51,7 +51,8 @@ impl Axis {
     #[inline(never)]
     fn sweep<S: Simd>(&mut self, simd: S, tick: &Tick, motion: Motion<S>, out: &mut [Lanes]) {
         outlined!(simd, {
-            let (steps, fresh) = (out.len(), motion.start.fresh);
+            let steps = out.len();
+            let fresh = motion.start.fresh;
             let turns = (motion.hertz / (tick.rate * (steps / TICK) as f32)).min(0.499);
             let mut phase = self.phasor.advance(turns, steps, motion.start);
             let mut middle = self.middle.over(steps, tick.get(simd, motion.middle), fresh);
@@ -102,14 +103,16 @@ pub struct Iteration {
 
 impl Engine for Iteration {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, shared: &mut Shared, out: &mut Sound) {
-        let (ids, start, seed) = (&tick.params.iteration, tick.start(simd), tick.notes.seed.load(simd));
+    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+        let ids = &tick.params.iteration;
+        let start = tick.start(simd);
+        let seed = tick.notes.seed.load(simd);
         let factor = tick.choice(tick.params.source.oversampling).factor();
         let steps = TICK * factor;
         // While muted only the orbit moves, and all that follows it starts afresh.
         let was_muted = std::mem::replace(&mut self.was_muted, tick.is_muted);
         let fresh = if was_muted { LaneSet::ALL.mask(simd) } else { start.fresh };
-        let [xs, rs, spare, ..] = &mut *shared.scratch;
+        let [xs, rs, spare, ..] = &mut *resources.scratch;
         if tick.changed(ids.section) && !tick.is_muted {
             self.measured = Level::measure(simd, tick, xs, rs, spare);
         }

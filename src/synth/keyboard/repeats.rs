@@ -6,7 +6,7 @@
 
 use std::f32::consts::TAU;
 
-use super::seats::{Press, Seat};
+use super::voices::{Press, Voice};
 use super::{Keyboard, Setting};
 use crate::dsp::TICK;
 use crate::params::fm::Restart;
@@ -41,9 +41,9 @@ pub struct Repeat {
 
 impl Keyboard {
     /// Marks the notes that `new` repeats.
-    pub(super) fn repeat(&mut self, new: &Seat, setting: Setting) -> Repeat {
+    pub(super) fn repeat(&mut self, new: &Voice, setting: Setting) -> Repeat {
         let channels = &self.channels;
-        let is_repeated = |old: &Seat| {
+        let is_repeated = |old: &Voice| {
             let (old_note, note) = (old.press.note, new.press.note);
             !old.key_down
                 && old_note.key == note.key
@@ -54,7 +54,7 @@ impl Keyboard {
         let mut loudest = FAINT;
         let mut polarity = 1.0;
         self.pool.each(is_repeated, |bank, lane| {
-            let old = &mut bank.seats[lane];
+            let old = &mut bank.voice[lane];
             old.series = series;
             old.lead = 0.0;
             self.has_repeats = true;
@@ -77,7 +77,7 @@ impl Keyboard {
         self.has_repeats = false;
         for index in 0..self.pool.banks.len() {
             for lane in self.pool.banks[index].sounding() {
-                let old = &self.pool.banks[index].seats[lane];
+                let old = &self.pool.banks[index].voice[lane];
                 if old.is_first && old.series != old.press.serial {
                     self.compare(index, lane, setting);
                 }
@@ -86,32 +86,32 @@ impl Keyboard {
     }
 
     fn compare(&mut self, old_bank: usize, old_lane: usize, setting: Setting) {
-        let old = self.pool.banks[old_bank].seats[old_lane];
+        let old = self.pool.banks[old_bank].voice[old_lane];
         let mut old_power = 0.0;
         let mut new_power = 0.0;
         let mut newest = None;
-        for (bank, lane) in self.pool.sounding().filter(|(bank, lane)| bank.seats[*lane].series == old.series) {
-            let seat = &bank.seats[lane];
-            if seat.press.serial == old.press.serial {
+        for (bank, lane) in self.pool.sounding().filter(|(bank, lane)| bank.voice[*lane].series == old.series) {
+            let voice = &bank.voice[lane];
+            if voice.press.serial == old.press.serial {
                 old_power += bank.power[lane];
-            } else if seat.press.serial > old.press.serial {
+            } else if voice.press.serial > old.press.serial {
                 new_power += bank.power[lane];
             }
-            if seat.press.serial == old.series {
-                newest = Some(*seat);
+            if voice.press.serial == old.series {
+                newest = Some(*voice);
             }
         }
         let Some(newest) = newest else { return };
         let age = setting.seconds_since(newest.started);
         let has_caught_up = if is_soft(old.press, newest.press) {
-            let lead = &mut self.pool.banks[old_bank].seats[old_lane].lead;
+            let lead = &mut self.pool.banks[old_bank].voice[old_lane].lead;
             *lead += SOFT_TAKEOVER * old_power - new_power;
             age >= SOFT_WAIT && *lead < 0.0
         } else {
             new_power > FIRM_TAKEOVER * old_power
         };
         if has_caught_up {
-            self.pool.fade_over(age.min(LONGEST_FADE), |seat| seat.press.serial == old.press.serial);
+            self.pool.fade_over(age.min(LONGEST_FADE), |voice| voice.press.serial == old.press.serial);
         } else {
             self.has_repeats = true;
         }

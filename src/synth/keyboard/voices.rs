@@ -1,4 +1,4 @@
-//! Who sits in each of a bank's sixteen lanes.
+//! What the keyboard knows of the voice in each of a bank's sixteen lanes.
 
 use arrayvec::ArrayVec;
 
@@ -53,8 +53,9 @@ impl Expressions {
     }
 }
 
+/// One lane's note, or one unison copy of it.
 #[derive(Clone, Copy)]
-pub struct Seat {
+pub struct Voice {
     pub press: Press,
     /// The first of a note's unison copies stands for them all.
     pub is_first: bool,
@@ -70,7 +71,7 @@ pub struct Seat {
     pub last_touch: Option<Touch>,
 }
 
-impl Default for Seat {
+impl Default for Voice {
     fn default() -> Self {
         let note = Note { channel: 0, key: 60, id: None };
         let press = Press { note, serial: 0, velocity: 0.0, pitch: 60.0, expressions: Expressions::NONE };
@@ -78,7 +79,7 @@ impl Default for Seat {
     }
 }
 
-impl Seat {
+impl Voice {
     pub fn of(press: Press) -> Self {
         Self {
             press,
@@ -133,8 +134,8 @@ pub struct HostOffset {
 }
 
 #[derive(Default)]
-pub struct Seats {
-    pub seats: [Seat; LANES],
+pub struct Voices {
+    pub voice: [Voice; LANES],
     /// Its keys are not yet transposed.
     pub notes: Notes,
     /// Lanes that have been stolen or choked, and are on their way out.
@@ -158,7 +159,7 @@ pub struct Seats {
     pub offsets: ArrayVec<HostOffset, { MOST_OVERRIDES - MATRIX_SLOTS }>,
 }
 
-impl Seats {
+impl Voices {
     /// Lanes that are live and not on their way out.
     pub fn sounding(&self) -> LaneSet {
         self.notes.live.without(self.fading)
