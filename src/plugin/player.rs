@@ -36,6 +36,8 @@ pub struct Player {
     phase: usize,
     /// Frames since the synth fell silent. Once the monitor holds nothing else, it is left alone.
     quiet: usize,
+    is_offline: bool,
+    is_rolling: bool,
     polyphony: f32,
     faders: Faders,
     bank: Bank,
@@ -56,6 +58,8 @@ impl Player {
             worker,
             phase: 0,
             quiet: HISTORY,
+            is_offline: false,
+            is_rolling: false,
             polyphony: shared.parameters.modulated(params().keys.voices),
             faders: Faders::new(),
             bank: Bank::default(),
@@ -79,6 +83,15 @@ impl Player {
         self.bank = Bank::default();
     }
 
+    /// Some hosts do not reset a plugin for a bounce. Where its ticks fall and its random sources stand would then
+    /// depend on all that was played before.
+    fn start_bounce(&mut self, shared: &Shared) {
+        self.take_changes(shared);
+        if self.synth.rewind() {
+            self.phase = 0;
+        }
+    }
+
     /// `ended` is given each note that stops sounding, with its frame. Returns whether the synth has moved on.
     pub fn play(
         &mut self,
@@ -89,6 +102,9 @@ impl Player {
     ) -> bool {
         let [left, right] = block.output;
         let frames = left.len();
+        if !std::mem::replace(&mut self.is_offline, block.is_offline) && block.is_offline {
+            self.start_bounce(shared);
+        }
         // A host may send single frames. Between ticks, such a call has nothing to do but copy samples out.
         let meets_tick = self.phase + frames >= TICK;
         self.synth.set_offline(block.is_offline);
@@ -105,7 +121,7 @@ impl Player {
             let at = frame.min(frames.saturating_sub(1)).max(done);
             self.render(shared, &mut left[done..at], &mut right[done..at]);
             done = at;
-            self.take(shared, input, block.is_offline);
+            self.take(shared, input);
             if matches!(input, Input::Event(_)) {
                 self.report_ended(at, &mut ended);
             }
@@ -133,12 +149,16 @@ impl Player {
         self.synth.process(left, right);
     }
 
-    fn take(&mut self, shared: &Shared, input: Input, is_offline: bool) {
+    fn take(&mut self, shared: &Shared, input: Input) {
         match input {
             Input::Event(Event::Control { number, value, .. }) if self.is_learned(shared, number, value) => {}
             Input::Event(event) => self.send(shared, event),
-            Input::Program(number) => self.change_program(shared, number, is_offline),
+            Input::Program(number) => self.change_program(shared, number),
             Input::Transport(transport) => {
+                let was_rolling = std::mem::replace(&mut self.is_rolling, transport.beats.is_some());
+                if self.is_offline && self.is_rolling && !was_rolling {
+                    self.start_bounce(shared);
+                }
                 self.synth.set_transport(transport);
                 shared.monitor.set_tempo(transport.tempo);
             }
@@ -171,11 +191,11 @@ impl Player {
         turn != Turn::Unbound
     }
 
-    fn change_program(&mut self, shared: &Shared, number: u8, is_offline: bool) {
+    fn change_program(&mut self, shared: &Shared, number: u8) {
         if shared.programs.ask_for(self.bank, number) {
             self.worker.unpark();
             // A bounce waits, so that the change falls on the same sample every time.
-            for _ in (0..PROGRAM_PATIENCE).take_while(|_| is_offline && shared.programs.is_pending()) {
+            for _ in (0..PROGRAM_PATIENCE).take_while(|_| self.is_offline && shared.programs.is_pending()) {
                 std::thread::sleep(Duration::from_millis(1));
             }
         }

@@ -174,6 +174,17 @@ impl Synth {
         self.is_sounding = false;
     }
 
+    /// Resets all but the controllers, unless that would cut anything short. Returns whether it did.
+    pub fn rewind(&mut self) -> bool {
+        let is_idle = self.is_silent() && self.keys_down() == 0;
+        if is_idle {
+            let channels = std::mem::take(&mut self.keyboard.channels);
+            self.reset();
+            self.keyboard.channels = channels;
+        }
+        is_idle
+    }
+
     /// The next note that has stopped sounding. A note with an id is answered once. Notes without one are answered
     /// when the last on their key has stopped.
     pub fn pop_ended(&mut self) -> Option<Note> {

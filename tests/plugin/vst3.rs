@@ -79,6 +79,20 @@ fn a_host_that_sends_back_every_value_that_it_has_read_changes_nothing() {
 }
 
 #[test]
+fn a_bounce_repeats_without_a_reset_and_keeps_the_controllers() {
+    let bounce = |played_before: &[Sent], frames: usize| {
+        let mut plugin = plugin_with(r#"{ "format": 1, "params": { "noise.level": 0.3, "drift.pitch": 20 } }"#);
+        plugin.block(frames, &[&[control(&plugin, 0, 10, 0)], played_before].concat());
+        plugin.play(60, &[Sent::Off(A)]);
+        plugin.is_offline = true;
+        plugin.play(20, &[Sent::On(A, 0.0)])
+    };
+    let fresh = bounce(&[], 64);
+    assert!(peak(&fresh) > 0.01 && fresh.iter().all(|[_, right]| right.abs() < 1e-4));
+    assert!(bounce(&[Sent::On(A, 0.0)], 77) == fresh);
+}
+
+#[test]
 fn a_controller_reads_as_it_was_last_sent() {
     let mut plugin = plugin();
     plugin.play(1, &[control(&plugin, 0, 64, 127)]);
