@@ -35,7 +35,7 @@ pub fn draw(c: &mut Canvas, bar: Rect) {
     history(c, rest.cut_right(56.0, 8.0));
     let menu =
         c.icon_button(rest.cut_right(28.0, 4.0), Icon::Menu, "Menu", "Files, the clipboard and the window's size.");
-    Popup::menu(&menu).gap(4.0).show(c.nested(|c| draw_menu(c)));
+    Popup::menu(&menu).gap(4.0).show(c.nested(draw_menu));
     if c.button(rest.cut_right(52.0, 6.0), "Save", "Saves the sound among your presets.", Look::Plain).clicked() {
         c.model.start_saving();
     }

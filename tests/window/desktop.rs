@@ -78,7 +78,7 @@ impl<H: Host> Desktop<H> {
             Ok(server) => server,
             Err(cause) => {
                 assert!(std::env::var_os("CI").is_none(), "the window cannot be tested: {cause}");
-                // Written directly, since the test harness hides what a passing test prints.
+                #[expect(clippy::explicit_write, reason = "the test harness hides what a passing test prints")]
                 writeln!(std::io::stderr(), "\nSKIPPED: a test of the real window, because {cause}").unwrap();
                 return None;
             }

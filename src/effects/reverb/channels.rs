@@ -31,6 +31,8 @@ pub fn playable_count(channels: &[Vec<f32>], rate: u32, b_format: bool) -> usize
 /// if the source stands in front, as it nearly always does. Failing that, levels decide, though real microphones keep
 /// to them loosely: the three directional channels together have W's energy in AmbiX and twice that in FuMa. True
 /// stereo is measured from two mirrored positions, so its outer channels match, and its inner ones.
+///
+/// The thresholds are margins round these ideals. `tests/responses.rs` has the cases that they must tell apart.
 pub fn detect(channels: &[Vec<f32>; 4], rate: u32) -> FourChannels {
     let levels = Levels::of(channels, rate);
     let Levels { whole, late, direct, shared, .. } = levels;

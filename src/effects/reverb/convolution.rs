@@ -10,6 +10,7 @@ use crate::effects::{Activity, EffectContext};
 use crate::handoff::Preparer;
 
 /// The time allowed for preparing a response: so much, and so much more for each second of it at 48 kHz.
+/// It is a schedule and not a fit: a change then falls on the same sample in every bounce.
 const LEAST_ALLOWANCE: f32 = 0.03;
 const ALLOWANCE_A_SECOND: f32 = 0.015;
 /// All that one more response can give the worker: itself and the old segments to free, and the next request.
