@@ -123,6 +123,24 @@ fn registered_parameters_keep_their_order_however_the_host_spaces_and_lists_them
 }
 
 #[test]
+fn a_bend_range_survives_a_host_that_keeps_only_each_controllers_last_value() {
+    for (last_values, pitch) in [
+        (&[(101, 127), (100, 127), (6, 12), (38, 0)][..], 75.0),
+        // A tuning, a zone, an unregistered parameter and a value by itself are no bend range.
+        (&[(101, 127), (100, 127), (6, 64)], 70.0),
+        (&[(101, 127), (100, 127), (6, 15)], 70.0),
+        (&[(99, 127), (98, 127), (101, 127), (100, 127), (6, 12)], 70.0),
+        (&[(6, 12)], 70.0),
+    ] {
+        let mut plugin = plugin();
+        let sent = Vec::from_iter(last_values.iter().map(|&(number, byte)| control(&plugin, 0, number, byte)));
+        plugin.play(1, &sent);
+        let bend = Sent::Change(Change { id: plugin.controller_id(0, BEND), frame: 0, value: 0.75 });
+        assert_pitch(&plugin.play(60, &[bend, Sent::On(A, 0.0)]), pitch);
+    }
+}
+
+#[test]
 fn a_pedal_in_a_block_of_no_frames_holds_and_lets_go() {
     let mut plugin = plugin();
     plugin.play(2, &[Sent::On(A, 0.0)]);

@@ -6,7 +6,7 @@ use nice_plug::wrapper::vst3::vst3::ComRef;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{self, Event_::EventTypes_, NoteExpressionTypeIDs_ as Kinds, *};
 use nice_plug::wrapper::vst3::vst3::Steinberg::kResultOk;
 
-use super::midi::{Controller, Earlier, PROGRAM_ID, Positions, Timed, Turn, finish_earlier_rounds};
+use super::midi::{Controller, Earlier, LostNumbers, PROGRAM_ID, Positions, Timed, Turn, finish_earlier_rounds};
 use crate::plugin::input::{Input, note_filter, note_named};
 use crate::plugin::parameters::Parameters;
 use crate::synth::event::{Event, Expression};
@@ -22,11 +22,17 @@ pub struct Events {
     /// Note ids with their semitones, written round and round.
     detuned: [(i32, f32); DETUNED_NOTES],
     next_detuned: usize,
+    lost_numbers: LostNumbers,
 }
 
 impl Events {
     pub fn new() -> Self {
-        Self { list: Vec::with_capacity(MOST_INPUTS), detuned: [(-1, 0.0); DETUNED_NOTES], next_detuned: 0 }
+        Self {
+            list: Vec::with_capacity(MOST_INPUTS),
+            detuned: [(-1, 0.0); DETUNED_NOTES],
+            next_detuned: 0,
+            lost_numbers: LostNumbers::default(),
+        }
     }
 
     pub fn push(&mut self, frame: i32, turn: Turn, input: Input) {
@@ -39,10 +45,25 @@ impl Events {
     pub fn drain(&mut self) -> impl Iterator<Item = (usize, Input)> {
         let order = |timed: &Timed| (timed.frame, timed.turn, timed.arrival);
         self.list.sort_unstable_by_key(order);
+        // Hosts that lose numbers put all their controllers on one frame, so the last such frame will do.
+        let mut bend_ranges = [None; 16];
         for frame in self.list.chunk_by_mut(|one, next| one.frame == next.frame) {
             if finish_earlier_rounds(frame) {
                 frame.sort_unstable_by_key(order);
             }
+            let found = self.lost_numbers.find_bend_ranges(frame);
+            bend_ranges
+                .iter_mut()
+                .zip(found)
+                .filter(|(_, found)| *found)
+                .for_each(|(at, _)| *at = Some(frame[0].frame));
+        }
+        for (channel, frame) in (0..).zip(bend_ranges) {
+            let Some(frame) = frame else { continue };
+            for controller in [101, 100].map(|number| Controller { channel, number }) {
+                self.push(frame as i32, controller.turn(0.0, Earlier::default(), false), controller.input(0.0));
+            }
+            self.list.sort_unstable_by_key(order);
         }
         self.list.drain(..).map(|timed| (timed.frame, timed.input))
     }

@@ -154,6 +154,42 @@ pub fn finish_earlier_rounds(frame: &mut [Timed]) -> bool {
     is_changed
 }
 
+/// Follows which channels have a parameter number chosen, to make up for hosts that pass on only the last value of each
+/// controller in a block. There a closing null hides the number, and all that comes is a value for nothing.
+#[derive(Default)]
+pub struct LostNumbers {
+    is_chosen: [bool; 16],
+}
+
+impl LostNumbers {
+    /// Takes a frame's inputs in order. Returns the channels on which they seem to have meant the bend range: it is by
+    /// far the most used, and the two tunings have values near 64.
+    pub fn find_bend_ranges(&mut self, frame: &[Timed]) -> [bool; 16] {
+        let mut has_stray_range = [false; 16];
+        let mut is_closed = [false; 16];
+        let mut is_unregistered = [false; 16];
+        for timed in frame {
+            let Input::Event(Event::Control { channel, number, value }) = timed.input else { continue };
+            let channel = usize::from(channel & 15);
+            match number {
+                6 if !self.is_chosen[channel] => {
+                    let byte = (value * 127.0).round() as u8;
+                    // That is how MPE announces a whole zone.
+                    let is_zone = byte == 15 && matches!(channel, 0 | 15);
+                    has_stray_range[channel] = (1..=48).contains(&byte) && !is_zone;
+                }
+                98 | 100 => {
+                    self.is_chosen[channel] = !is_null(value);
+                    is_closed[channel] |= is_null(value);
+                    is_unregistered[channel] |= number == 98;
+                }
+                _ => {}
+            }
+        }
+        std::array::from_fn(|channel| has_stray_range[channel] && is_closed[channel] && !is_unregistered[channel])
+    }
+}
+
 /// Each hidden parameter's last value. A host that finds another than it sent may send that one back.
 pub struct Positions {
     controllers: Box<[AtomicU32]>,
