@@ -127,9 +127,11 @@ fn draw_menu(c: &mut Canvas) {
         c.model.paste(None);
     }
     c.separator(MENU_WIDTH);
+    if c.command(MENU_WIDTH, "Analyse a recorded note…", "") {
+        c.model.choose_notes();
+    }
     let imports = [
         ("Import a DX7 bank…", Import::Bank),
-        ("Analyse a recorded note…", Import::Note),
         ("Load an impulse response…", Import::RESPONSE),
         ("Load a Scala tuning…", Import::SCALE),
     ];

@@ -52,7 +52,7 @@ pub trait Host: Send {
     fn resize(&mut self, pixels: Vec2);
 
     /// Starts a file dialog. It yields nothing if it was cancelled.
-    fn choose_file(&mut self, request: FileRequest) -> Wait<Option<PathBuf>>;
+    fn choose_files(&mut self, request: FileRequest) -> Wait<Vec<PathBuf>>;
     fn clipboard(&mut self) -> Wait<String>;
     fn waker(&self) -> Waker;
 }
@@ -90,4 +90,5 @@ pub struct FileRequest {
     pub extensions: &'static [&'static str],
     /// A name to suggest, if the file is to be written.
     pub save_as: Option<String>,
+    pub takes_many: bool,
 }

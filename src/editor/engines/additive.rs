@@ -6,7 +6,6 @@ use super::parts::{PICTURED_HERTZ, ROW};
 use super::recording;
 use crate::editor::canvas::Canvas;
 use crate::editor::layout::Cut;
-use crate::editor::model::files::Import;
 use crate::editor::theme::{self, GAP, Type};
 use crate::editor::units::decibels;
 use crate::editor::widgets::{Axis, Grip, LINE_HEIGHT, Look, Plot, Tab};
@@ -23,7 +22,7 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
     c.select(line.cut_left(120.0, GAP), ids.spectrum.id);
     let help = "Turns one recorded note into an instrument, in place of the present sound.";
     if c.button(line.cut_right(124.0, GAP), "Analyse a note…", help, Look::Plain).clicked() {
-        c.model.import(Import::Note);
+        c.model.choose_notes();
     }
     let rows = body.cut_bottom(2.0 * ROW, 4.0);
     if spectrum == Spectrum::Recording {

@@ -5,10 +5,8 @@ use std::path::PathBuf;
 use super::Model;
 use super::catalogue::{Filter, Shelf};
 use super::selection::Page;
-use crate::analysis::{Analysis, resynthesise};
 use crate::editor::host::FileRequest;
-use crate::formats::audio;
-use crate::formats::file::{self, Overwrite};
+use crate::formats::file::Overwrite;
 use crate::preset::dx7::{self, Destination, Existing};
 use crate::preset::embedded::{self, FileKind};
 use crate::preset::library::{Library, safe_stem};
@@ -18,7 +16,6 @@ use crate::preset::{Loaded, Preset};
 pub enum Import {
     Preset,
     Bank,
-    Note,
     /// A file to embed in the sound, and the page that shows it.
     Embedded(&'static FileKind, Page),
 }
@@ -32,25 +29,33 @@ impl Import {
         let (title, kind, extensions): (_, _, &[_]) = match self {
             Self::Preset => ("Open a preset", "Sestina presets", &["json"]),
             Self::Bank => ("Import DX7 banks", "DX7 banks, and zips of them", dx7::EXTENSIONS),
-            Self::Note => ("Analyse a recorded note", "Audio files", audio::EXTENSIONS),
             Self::Embedded(kind, _) => (kind.dialog_title, kind.dialog_filter, kind.extensions),
         };
-        FileRequest { title, kind, extensions, save_as: None }
+        FileRequest { title, kind, extensions, save_as: None, takes_many: false }
     }
 }
 
 impl Model {
-    fn with_file(&mut self, request: FileRequest, take: impl FnOnce(&mut Model, PathBuf) + Send + 'static) {
+    /// Opens a file dialog, and calls `take` unless nothing is chosen.
+    pub(super) fn with_files(
+        &mut self,
+        request: FileRequest,
+        take: impl FnOnce(&mut Model, Vec<PathBuf>) + Send + 'static,
+    ) {
         if std::mem::replace(&mut self.jobs.is_dialog_open, true) {
             return self.notices.done("A file dialog is open already, perhaps behind this window.".into());
         }
-        let dialog = self.session.host.choose_file(request);
+        let dialog = self.session.host.choose_files(request);
         self.jobs.spawn(dialog, |model, chosen| {
             model.jobs.is_dialog_open = false;
-            if let Some(chosen) = chosen.transpose() {
+            if !chosen.as_ref().is_ok_and(Vec::is_empty) {
                 model.report(chosen, take);
             }
         });
+    }
+
+    pub(super) fn with_file(&mut self, request: FileRequest, take: impl FnOnce(&mut Model, PathBuf) + Send + 'static) {
+        self.with_files(request, |model, mut paths| take(model, paths.remove(0)));
     }
 
     pub fn import(&mut self, import: Import) {
@@ -59,7 +64,6 @@ impl Model {
                 model.in_background(move || Preset::read(&path), |model, loaded| model.take_preset(loaded))
             }
             Import::Bank => model.import_bank(path),
-            Import::Note => model.analyse(path),
             Import::Embedded(kind, page) => model.embed(kind, path, page),
         });
     }
@@ -109,28 +113,6 @@ impl Model {
                 model.turn_to(page);
             },
         );
-    }
-
-    fn analyse(&mut self, path: PathBuf) {
-        let name = file::stem(&path);
-        let progress = self.jobs.watch(format!("Analysing “{name}”…"));
-        let reporter = progress.clone();
-        let work =
-            move || resynthesise(&path, None, &mut |share| reporter.report(share)).map_err(|error| error.to_string());
-        self.jobs.start(work, move |model, analysis| {
-            if progress.is_cancelled() {
-                return;
-            }
-            model.jobs.watched = None;
-            model.report(analysis, |model, Analysis { patch, report, warnings }| {
-                model.catalogue.forget_cursor();
-                model.session.replace(&Preset { name, patch, ..Preset::default() });
-                model.notices.warnings(&warnings);
-                model.notices.report(report.to_string().trim().to_owned());
-                model.selection.shows_layer = false;
-                model.turn_to(Page::Sound);
-            });
-        });
     }
 
     pub fn export(&mut self) {

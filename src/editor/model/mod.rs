@@ -2,6 +2,7 @@
 //!
 //! Nothing here draws. The pages read it, and call it when the user acts.
 
+mod analysis;
 pub mod catalogue;
 pub mod files;
 mod jobs;

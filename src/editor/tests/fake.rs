@@ -26,7 +26,7 @@ pub struct Daw {
     pub is_restored: bool,
     pub calls: Vec<Call>,
     pub played: Vec<Event>,
-    pub chosen_file: Option<PathBuf>,
+    pub chosen_files: Vec<PathBuf>,
     pub clipboard: String,
     pub setup: Setup,
     pub learning: Option<Id>,
@@ -43,7 +43,7 @@ impl Daw {
             is_restored: true,
             calls: Vec::new(),
             played: Vec::new(),
-            chosen_file: None,
+            chosen_files: Vec::new(),
             clipboard: String::new(),
             setup: Setup::default(),
             learning: None,
@@ -161,9 +161,9 @@ impl Host for FakeHost {
         self.daw().played.push(event);
     }
 
-    fn choose_file(&mut self, _: FileRequest) -> Wait<Option<PathBuf>> {
-        let path = self.daw().chosen_file.take();
-        Box::new(|| Ok(path))
+    fn choose_files(&mut self, _: FileRequest) -> Wait<Vec<PathBuf>> {
+        let paths = std::mem::take(&mut self.daw().chosen_files);
+        Box::new(|| Ok(paths))
     }
 
     fn clipboard(&mut self) -> Wait<String> {

@@ -153,8 +153,8 @@ impl Desk {
     }
 
     /// Picks a command from the menu, and answers its file dialog.
-    fn command(&mut self, command: &'static str, file: Option<PathBuf>) {
-        self.daw().chosen_file = file;
+    fn command(&mut self, command: &'static str, files: impl IntoIterator<Item = PathBuf>) {
+        self.daw().chosen_files = Vec::from_iter(files);
         self.click(Role::Button, "Menu");
         self.click(Role::MenuItem, command);
     }

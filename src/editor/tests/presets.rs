@@ -218,7 +218,7 @@ fn responses_and_tunings_load_and_are_removed() {
     assert!(desk.daw().preset.patch.response.is_none());
 
     desk.command("Load a Scala tuning…", Some(desk.file("thirds.scl", "Thirds\n3\n400.0\n800.0\n2/1\n")));
-    desk.daw().chosen_file = Some(desk.file("a.kbm", "0\n0\n127\n60\n60\n440.0\n0\n"));
+    desk.daw().chosen_files = vec![desk.file("a.kbm", "0\n0\n127\n60\n60\n440.0\n0\n")];
     desk.click(Role::Button, "Mapping…");
     assert_eq!(desk.daw().preset.patch.tuning.as_ref().unwrap().key_map()[61], Some(73.0));
     desk.click(Role::Button, "Remove the tuning");

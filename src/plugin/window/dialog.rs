@@ -15,12 +15,12 @@ const SHORTEST_DIALOG: Duration = Duration::from_millis(600);
 const NO_DIALOG: &str = "No file dialog could be opened. On Linux, install xdg-desktop-portal or zenity.";
 
 /// Waits for the user. It gives nothing if they cancel.
-pub fn choose_file(request: &FileRequest, library: &Library) -> Result<Option<PathBuf>, String> {
+pub fn choose_files(request: &FileRequest, library: &Library) -> Result<Vec<PathBuf>, String> {
     let folder = read_folders(library).remove(request.title).filter(|folder| folder.is_dir());
     let folder = folder.or_else(dirs::home_dir).unwrap_or_default();
     let show = if cfg!(target_os = "linux") && !has_portal() { with_zenity } else { with_system };
     let chosen = show(request, &folder)?;
-    if let Some(folder) = chosen.as_deref().and_then(Path::parent) {
+    if let Some(folder) = chosen.first().and_then(|path| path.parent()) {
         remember(request.title, folder, library);
     }
     Ok(chosen)
@@ -31,16 +31,18 @@ fn extensions(request: &FileRequest) -> Vec<String> {
     request.extensions.iter().flat_map(|end| [end.to_string(), end.to_uppercase()]).collect()
 }
 
-fn with_system(request: &FileRequest, folder: &Path) -> Result<Option<PathBuf>, String> {
+fn with_system(request: &FileRequest, folder: &Path) -> Result<Vec<PathBuf>, String> {
     let dialog = rfd::FileDialog::new().set_title(request.title).set_directory(folder);
     let dialog = dialog.add_filter(request.kind, &extensions(request));
+    let is_opening = request.save_as.is_none();
+    let dialog = if is_opening && !cfg!(target_os = "macos") { dialog.add_filter("All files", &["*"]) } else { dialog };
     let opened = Instant::now();
-    let path = match &request.save_as {
-        Some(name) => dialog.set_file_name(name).save_file(),
-        None if cfg!(target_os = "macos") => dialog.pick_file(),
-        None => dialog.add_filter("All files", &["*"]).pick_file(),
+    let paths = match &request.save_as {
+        Some(name) => Vec::from_iter(dialog.set_file_name(name).save_file()),
+        None if request.takes_many => dialog.pick_files().unwrap_or_default(),
+        None => Vec::from_iter(dialog.pick_file()),
     };
-    if path.is_none() && opened.elapsed() < SHORTEST_DIALOG { Err(NO_DIALOG.into()) } else { Ok(path) }
+    if paths.is_empty() && opened.elapsed() < SHORTEST_DIALOG { Err(NO_DIALOG.into()) } else { Ok(paths) }
 }
 
 /// Whether the desktop has a file dialog of its own: a session bus, and the portal installed or a sandbox's.
@@ -55,7 +57,7 @@ fn has_portal() -> bool {
 }
 
 /// The dialog library falls back on zenity too, but gives it neither the title nor the folder.
-fn with_zenity(request: &FileRequest, folder: &Path) -> Result<Option<PathBuf>, String> {
+fn with_zenity(request: &FileRequest, folder: &Path) -> Result<Vec<PathBuf>, String> {
     let patterns: Vec<_> = extensions(request).iter().map(|end| format!("*.{end}")).collect();
     let mut zenity = Command::new("zenity");
     zenity.args(["--file-selection", "--title", request.title, "--filename"]);
@@ -69,6 +71,9 @@ fn with_zenity(request: &FileRequest, folder: &Path) -> Result<Option<PathBuf>, 
     if request.save_as.is_some() {
         zenity.args(["--save", "--confirm-overwrite"]);
     }
+    if request.takes_many {
+        zenity.args(["--multiple", "--separator", "\n"]);
+    }
     // Hosts that bring their own toolkit point these at it, where the system's programs cannot start.
     for name in ["LD_LIBRARY_PATH", "GTK_PATH", "GTK_MODULES"] {
         zenity.env_remove(name);
@@ -77,9 +82,10 @@ fn with_zenity(request: &FileRequest, folder: &Path) -> Result<Option<PathBuf>, 
         ErrorKind::NotFound => NO_DIALOG.to_owned(),
         _ => format!("The file dialog could not be opened: {error}"),
     })?;
-    let line = output.stdout.strip_suffix(b"\n").filter(|_| output.status.success());
+    let text = output.stdout.strip_suffix(b"\n").filter(|_| output.status.success());
+    let lines = text.into_iter().flat_map(|text| text.split(|&byte| request.takes_many && byte == b'\n'));
     // SAFETY: this runs on Linux alone, where any bytes are a valid path.
-    Ok(line.map(|line| unsafe { std::ffi::OsStr::from_encoded_bytes_unchecked(line) }.into()))
+    Ok(lines.map(|line| unsafe { std::ffi::OsStr::from_encoded_bytes_unchecked(line) }.into()).collect())
 }
 
 /// JSON under another ending, so that it is not listed as a preset.

@@ -118,9 +118,9 @@ impl Host for Link {
         self.shared.outbox.wake_host();
     }
 
-    fn choose_file(&mut self, request: FileRequest) -> Wait<Option<PathBuf>> {
+    fn choose_files(&mut self, request: FileRequest) -> Wait<Vec<PathBuf>> {
         let library = self.shared.library.clone();
-        Box::new(move || dialog::choose_file(&request, &library))
+        Box::new(move || dialog::choose_files(&request, &library))
     }
 
     fn clipboard(&mut self) -> Wait<String> {
