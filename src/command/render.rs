@@ -87,7 +87,12 @@ impl Render {
         // As a host does, drop the samples by which the synth runs late.
         player.fill(&mut [0.0; LATENCY], &mut [0.0; LATENCY]);
         while done < most && (done <= frames || !player.synth.is_silent()) {
-            let count = (most - done).min(self.block.into());
+            if done >= frames {
+                // A latched arpeggio would never end.
+                player.synth.set(params().arp.latch.id, 0.0);
+            }
+            // The end of the notes is the end of a block, so that it falls on the same sample with any size.
+            let count = (if done < frames { frames } else { most } - done).min(self.block.into());
             let (left, right) = (&mut left[..count as usize], &mut right[..count as usize]);
             player.fill(left, right);
             file.write(left, right)?;

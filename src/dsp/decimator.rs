@@ -52,11 +52,11 @@ impl Decimator {
 /// One step of both chains. They are interleaved: `memory[k]` is section k's last input, and so section k - 2's last
 /// output.
 #[inline(always)]
-pub(super) fn all_passes<S: Simd, const SECTIONS: usize, const MEMORY: usize>(
+pub(super) fn all_passes<S: Simd, V: Vector<S>, const SECTIONS: usize, const MEMORY: usize>(
     coefficients: [f32; SECTIONS],
-    memory: &mut [Floats<S>; MEMORY],
-    mut chains: [Floats<S>; 2],
-) -> [Floats<S>; 2] {
+    memory: &mut [V; MEMORY],
+    mut chains: [V; 2],
+) -> [V; 2] {
     for k in 0..SECTIONS {
         let input = chains[k % 2];
         chains[k % 2] = (input - memory[k + 2]).mul_add(coefficients[k], memory[k]);

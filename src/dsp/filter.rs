@@ -4,17 +4,50 @@ use super::lanes::*;
 use super::math::only;
 use super::ramp::Ramp;
 
-/// The output is `mix` applied to the input, the band-pass and the low-pass.
+/// The shapes of the cookbook.
 #[derive(Clone, Copy)]
-pub struct Coefficients<S: Simd> {
-    /// tan(pi cutoff / rate).
-    pub warp: Floats<S>,
-    /// 1 / Q.
-    pub damping: Floats<S>,
-    pub mix: [Floats<S>; 3],
+pub enum Shape {
+    LowPass,
+    HighPass,
+    BandPass,
+    Notch,
+    Peak,
+    LowShelf,
+    HighShelf,
 }
 
-impl<S: Simd> Coefficients<S> {
+/// The output is `mix` applied to the input, the band-pass and the low-pass.
+#[derive(Clone, Copy)]
+pub struct Coefficients<V> {
+    /// tan(pi cutoff / rate).
+    pub warp: V,
+    /// 1 / Q.
+    pub damping: V,
+    pub mix: [V; 3],
+}
+
+impl<V> Coefficients<V> {
+    /// `a` is the square root of a peak's or a shelf's gain.
+    #[inline(always)]
+    pub fn of<S: Simd>(simd: S, shape: Shape, warp: V, damping: V, a: V) -> Self
+    where
+        V: Vector<S>,
+    {
+        let [zero, one] = [V::splat(simd, 0.0), V::splat(simd, 1.0)];
+        let (warp, damping, mix) = match shape {
+            Shape::LowPass => (warp, damping, [zero, zero, one]),
+            Shape::HighPass => (warp, damping, [one, -damping, -one]),
+            Shape::BandPass => (warp, damping, [zero, damping, zero]),
+            Shape::Notch => (warp, damping, [one, -damping, zero]),
+            Shape::Peak => (warp, damping / a, [one, damping / a * (a * a - 1.0), zero]),
+            Shape::LowShelf => (warp / a.sqrt(), damping, [one, damping * (a - 1.0), a * a - 1.0]),
+            Shape::HighShelf => (warp * a.sqrt(), damping, [a * a, damping * (one - a) * a, one - a * a]),
+        };
+        Self { warp, damping, mix }
+    }
+}
+
+impl<S: Simd> Coefficients<Floats<S>> {
     /// The gain at the frequency whose tan(pi f / rate) is `warp`.
     #[inline(always)]
     pub fn magnitude(&self, warp: Floats<S>) -> Floats<S> {
@@ -38,7 +71,13 @@ pub struct Filter {
 impl Filter {
     /// Filters one tick while sliding to `target`.
     #[inline(always)]
-    pub fn process<S: Simd>(&mut self, target: &Coefficients<S>, fresh: Mask<S>, live: LaneSet, block: &mut Block) {
+    pub fn process<S: Simd>(
+        &mut self,
+        target: &Coefficients<Floats<S>>,
+        fresh: Mask<S>,
+        live: LaneSet,
+        block: &mut Block,
+    ) {
         let simd = target.warp.simd;
         let (mut warp, mut damping) = (self.warp.to(target.warp, fresh), self.damping.to(target.damping, fresh));
         let [mut dry, mut band, mut low] = [
@@ -65,18 +104,13 @@ impl Filter {
 }
 
 #[inline(always)]
-fn gains<S: Simd>(warp: Floats<S>, damping: Floats<S>) -> [Floats<S>; 3] {
-    let first = splat(warp.simd, 1.0) / warp.mul_add(warp + damping, 1.0);
+pub(super) fn gains<S: Simd, V: Vector<S>>(warp: V, damping: V) -> [V; 3] {
+    let first = warp.mul_add(warp + damping, 1.0).recip();
     [first, first * warp, first * warp * warp]
 }
 
 #[inline(always)]
-fn step<S: Simd>(
-    state: &mut [Floats<S>; 2],
-    gains: [Floats<S>; 3],
-    mix: [Floats<S>; 3],
-    input: Floats<S>,
-) -> Floats<S> {
+pub(super) fn step<S: Simd, V: Vector<S>>(state: &mut [V; 2], gains: [V; 3], mix: [V; 3], input: V) -> V {
     let drive = input - state[1];
     let band = gains[1].mul_add(drive, gains[0] * state[0]);
     let low = gains[2].mul_add(drive, gains[1].mul_add(state[0], state[1]));

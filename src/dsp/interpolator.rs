@@ -1,4 +1,4 @@
-//! Brings lanes up to a high host rate from one near 48 kHz.
+//! Raises the rate of lanes by a power of two: for oversampling, or to a high host rate from one near 48 kHz.
 //!
 //! Noise fills whatever band it is given. Made at the lower rate, it sounds the same at every multiple of that rate,
 //! has no ultrasound to overload what follows, and costs less. The filters are the decimator's.
@@ -18,8 +18,13 @@ pub struct Interpolator {
 
 impl Interpolator {
     pub fn new(rate: f32) -> Self {
-        let doublings = ((rate / LOWEST_RATE) as usize).max(1).ilog2() as usize;
-        Self { doublings: doublings.min(MOST_DOUBLINGS), first: Default::default(), later: Default::default() }
+        Self::by(((rate / LOWEST_RATE) as usize).max(1))
+    }
+
+    /// For oversampling by a power of two.
+    pub fn by(factor: usize) -> Self {
+        let doublings = (factor.ilog2() as usize).min(MOST_DOUBLINGS);
+        Self { doublings, first: Default::default(), later: Default::default() }
     }
 
     /// The host's rate over the lower one.
@@ -43,18 +48,19 @@ impl Interpolator {
         }
     }
 
-    /// Fills the block from its [`Self::input`].
+    /// Fills the block from its [`Self::input`], or any other run of samples from the same share at its end.
     #[inline(never)]
-    pub fn process<S: Simd>(&mut self, simd: S, block: &mut Block) {
+    pub fn process<S: Simd>(&mut self, simd: S, block: &mut [Lanes]) {
         if self.doublings == 0 {
             return;
         }
         outlined!(simd, {
-            let mut length = 2 * TICK / self.factor();
-            double(simd, STEEP, &mut self.first, &mut block[TICK - length..]);
+            let end = block.len();
+            let mut length = 2 * end / self.factor();
+            double(simd, STEEP, &mut self.first, &mut block[end - length..]);
             for state in &mut self.later[..self.doublings - 1] {
                 length *= 2;
-                double(simd, GENTLE, state, &mut block[TICK - length..]);
+                double(simd, GENTLE, state, &mut block[end - length..]);
             }
         })
     }

@@ -18,6 +18,10 @@ pub type Floats<S> = f32x16<S>;
 pub type Ints<S> = i32x16<S>;
 pub type Mask<S> = mask32x16<S>;
 
+/// Any number of floats side by side, for arithmetic that the voices and the effects share.
+pub trait Vector<S: Simd>: SimdFloat<S, Element = f32> {}
+impl<S: Simd, V: SimdFloat<S, Element = f32>> Vector<S> for V {}
+
 /// [`Floats`] at rest, free of any instruction set.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[repr(C, align(64))]
@@ -213,6 +217,24 @@ macro_rules! outlined {
     };
 }
 pub(crate) use outlined;
+
+/// Applies a function of lanes to each of a slice of inputs, for drawing.
+#[cfg(any(feature = "editor", test))]
+macro_rules! map_lanes {
+    ($inputs:expr, |$simd:ident, $x:ident| $body:expr) => {{
+        let width = Width::detect();
+        let mut outputs = Vec::new();
+        for chunk in $inputs.chunks(LANES) {
+            let mut lanes = Lanes::ZERO;
+            lanes.0[..chunk.len()].copy_from_slice(chunk);
+            let mapped: Lanes = vectorized!(width, $simd => { let $x = lanes.load($simd); $body.into() });
+            outputs.extend_from_slice(&mapped.0[..chunk.len()]);
+        }
+        outputs
+    }};
+}
+#[cfg(any(feature = "editor", test))]
+pub(crate) use map_lanes;
 
 /// Lane `i` of the result is the sum of all lanes of `rows[i]`.
 #[inline(always)]

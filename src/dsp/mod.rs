@@ -11,7 +11,9 @@ pub mod fade;
 #[cfg(test)]
 pub mod faults;
 pub mod filter;
+pub mod frames;
 pub mod interpolator;
+pub mod ladder;
 pub mod lanes;
 pub mod math;
 pub mod noise;
@@ -19,6 +21,7 @@ pub mod phasor;
 pub mod ramp;
 pub mod random;
 pub mod resample;
+pub mod saturator;
 
 /// The synth works in ticks of this many samples, whatever blocks the host asks for.
 pub const TICK: usize = 32;

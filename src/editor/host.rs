@@ -9,6 +9,7 @@ use crate::params::{DEFAULT_TEMPO, Id};
 use crate::preset::setup::Setup;
 use crate::preset::{Loaded, Preset};
 use crate::synth::event::Event;
+use crate::synth::status::Status;
 
 /// How many of the latest samples the scope and the spectrum are drawn from.
 pub const HEARD_SAMPLES: usize = 4096;
@@ -64,6 +65,7 @@ pub struct MasterTuning {
 }
 
 /// What the synth is doing.
+#[derive(Clone)]
 pub struct Heard {
     /// Left and right, oldest first.
     pub frames: Vec<[f32; 2]>,
@@ -74,12 +76,21 @@ pub struct Heard {
     pub voices: usize,
     /// One bit a key.
     pub keys_down: u128,
+    pub status: Status,
 }
 
 impl Default for Heard {
     fn default() -> Self {
         let frames = vec![[0.0; 2]; HEARD_SAMPLES];
-        Self { frames, peaks: [0.0; 2], rate: 48_000.0, tempo: DEFAULT_TEMPO, voices: 0, keys_down: 0 }
+        Self {
+            frames,
+            peaks: [0.0; 2],
+            rate: 48_000.0,
+            tempo: DEFAULT_TEMPO,
+            voices: 0,
+            keys_down: 0,
+            status: Status::default(),
+        }
     }
 }
 

@@ -7,11 +7,11 @@ use crate::dsp::adsr::{Adsr, Shape};
 use crate::dsp::lanes::*;
 use crate::dsp::math::only;
 use crate::dsp::phasor::Start;
-use crate::params::modulation::Envelope;
+use crate::params::modulation::{Envelope, MATRIX_SLOTS};
 use crate::params::{Choice, ChoiceId, Id, Params, Section, Sections, Values, params};
 
-/// How many parameters may differ from voice to voice: one for each matrix slot, and as many for the host.
-pub const MOST_OVERRIDES: usize = 32;
+/// How many parameters may differ from voice to voice: one for each matrix slot, and 16 for the host.
+pub const MOST_OVERRIDES: usize = MATRIX_SLOTS + 16;
 
 /// The parameters that have a value for each lane rather than one for all.
 pub struct Overrides {
@@ -73,6 +73,20 @@ pub struct Notes {
     pub seed: Lanes<i32>,
     /// Zero, but random for unison copies after the first, so that they do not start as one.
     pub start_phase: Lanes<i32>,
+}
+
+impl Notes {
+    /// Puts the note in one of another bank's lanes in this bank's first.
+    pub fn copy_to_first(&mut self, other: &Self, lane: usize) {
+        self.fresh.set(0, other.fresh.contains(lane));
+        self.held.set(0, other.held.contains(lane));
+        self.onset[0] = other.onset[lane];
+        self.age[0] = other.age[lane];
+        self.held_for[0] = other.held_for[lane];
+        self.key[0] = other.key[lane];
+        self.velocity[0] = other.velocity[lane];
+        self.seed[0] = other.seed[lane];
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::{Choice, ChoiceId, Id, Kind, Range, Role, Section, Spec, Unit};
+use super::{Choice, ChoiceId, Id, Kind, Range, Release, Role, Section, Spec, Unit};
 
 #[derive(Default)]
 pub struct Table {
@@ -20,6 +20,7 @@ impl Table {
             prefix: format!("{prefix}."),
             title: format!("{title} "),
             path: title.to_owned(),
+            release: Release::First,
         }
     }
 
@@ -35,9 +36,15 @@ pub struct Group<'a> {
     prefix: String,
     title: String,
     path: String,
+    release: Release,
 }
 
 impl Group<'_> {
+    /// Says when the whole group was added.
+    pub fn since(self, release: Release) -> Self {
+        Self { release, ..self }
+    }
+
     /// A group inside this one, in the same section.
     pub fn inner(&mut self, prefix: &str, title: &str) -> Group<'_> {
         Group {
@@ -46,6 +53,7 @@ impl Group<'_> {
             prefix: format!("{}{prefix}.", self.prefix),
             title: format!("{}{title} ", self.title),
             path: format!("{}/{title}", self.path),
+            release: self.release,
         }
     }
 
@@ -61,10 +69,19 @@ impl Group<'_> {
             section: self.section,
             kind: Kind::Real,
             role: Role::Voice,
+            is_effect_target: false,
+            release: self.release,
             range,
             default,
         };
         Draft { specs: self.specs, spec, handle }
+    }
+
+    /// A continuous parameter of an effect, which the matrix can move.
+    pub fn effect(&mut self, id: &str, label: &str, range: Range, default: f32) -> Draft<'_, Id> {
+        let mut draft = self.real(id, label, range, default);
+        draft.spec.is_effect_target = true;
+        draft.role(Role::Global)
     }
 
     /// A whole number, taken at once.
@@ -94,6 +111,11 @@ pub struct Draft<'a, Handle> {
 impl<Handle> Draft<'_, Handle> {
     pub fn role(mut self, role: Role) -> Self {
         self.spec.role = role;
+        self
+    }
+
+    pub fn since(mut self, release: Release) -> Self {
+        self.spec.release = release;
         self
     }
 

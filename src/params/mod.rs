@@ -3,8 +3,10 @@
 //! Nothing here knows the plugin framework. The synth, the presets, the command, the editor and the host all read
 //! this one table.
 
+pub mod arp;
 mod builder;
 mod choice;
+pub mod effects;
 pub mod engines;
 pub mod fm;
 pub mod modulation;
@@ -23,7 +25,7 @@ use std::sync::LazyLock;
 use builder::Table;
 pub use choice::{Choice, ChoiceId, Switch};
 pub use range::{Range, Taper};
-pub use spec::{Id, Kind, Role, Section, Sections, Spec, Unit};
+pub use spec::{Id, Kind, Release, Role, Section, Sections, Spec, Unit};
 pub use values::Values;
 
 /// Quarter notes a minute, until a host or a file gives a tempo. The MIDI file standard fixes it at this.
@@ -53,6 +55,13 @@ pub struct Params {
     pub resynth: resynth::Resynth,
     pub iteration: engines::Iteration,
     pub chebyshev: engines::Chebyshev,
+    pub arp: arp::Arp,
+    pub drive: effects::Drive,
+    pub eq: effects::Equaliser,
+    pub chorus: effects::Chorus,
+    pub phaser: effects::Phaser,
+    pub delay: effects::Delay,
+    pub compressor: effects::Compressor,
     pub reverb: reverb::Reverb,
     specs: Vec<Spec>,
     by_name: HashMap<String, Id>,
@@ -91,6 +100,13 @@ impl Params {
             resynth: resynth::Resynth::declare(t),
             iteration: engines::Iteration::declare(t),
             chebyshev: engines::Chebyshev::declare(t),
+            arp: arp::Arp::declare(t),
+            drive: effects::Drive::declare(t),
+            eq: effects::Equaliser::declare(t),
+            chorus: effects::Chorus::declare(t),
+            phaser: effects::Phaser::declare(t),
+            delay: effects::Delay::declare(t),
+            compressor: effects::Compressor::declare(t),
             reverb: reverb::Reverb::declare(t),
             by_name: table.specs.iter().enumerate().map(|(index, spec)| (spec.id.clone(), Id::at(index))).collect(),
             specs: table.specs,
@@ -112,6 +128,13 @@ impl Params {
 
     pub fn all(&self) -> impl Iterator<Item = (Id, &Spec)> {
         self.specs.iter().enumerate().map(|(index, spec)| (Id::at(index), spec))
+    }
+
+    /// In the order in which hosts list them, where no released parameter ever moves.
+    pub fn in_host_order(&self) -> Vec<(Id, &Spec)> {
+        let mut all = Vec::from_iter(self.all());
+        all.sort_by_key(|(_, spec)| spec.release);
+        all
     }
 
     /// The parameter with that [`Id::index`], if there is one.

@@ -4,9 +4,9 @@ use std::array;
 
 use super::builder::{Group, Table};
 use super::choice::choice;
-use super::{ChoiceId, Id, Range, Role, Unit};
+use super::{ChoiceId, Id, Range, Release, Role, Unit};
 
-pub const MATRIX_SLOTS: usize = 16;
+pub const MATRIX_SLOTS: usize = 32;
 pub const MACROS: usize = 8;
 
 pub struct Envelope {
@@ -179,6 +179,7 @@ impl Modulation {
                     let (id, name) = (format!("mod{}.amount", index + 1), format!("Mod {} Amount", index + 1));
                     g.real(&id, &name, Range::SIGNED, 0.0)
                         .role(Role::Global)
+                        .since(if index < 16 { Release::First } else { Release::Second })
                         .help("How far the slot's source turns its target, as a share of the target's travel.")
                 })
             },

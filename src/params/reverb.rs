@@ -64,22 +64,19 @@ impl Reverb {
     pub(super) fn declare(table: &mut Table) -> Self {
         let mut g = table.group("reverb", "Reverb");
         Self {
-            mix: g.real("mix", "Mix", Range::AMOUNT, 0.0).role(Role::Global).help("From dry to all wet."),
+            mix: g.effect("mix", "Mix", Range::AMOUNT, 0.0).help("From dry to all wet."),
             predelay: g
-                .real("predelay", "Pre-delay", Range::power(0.0, LONGEST_PREDELAY, 3, Unit::Seconds), 0.0)
+                .effect("predelay", "Pre-delay", Range::power(0.0, LONGEST_PREDELAY, 3, Unit::Seconds), 0.0)
                 .role(Role::Instant)
                 .help("The gap between a sound and its reverb."),
             low_cut: g
-                .real("low_cut", "Low Cut", Range::logarithmic(LOWEST_CUT, 5000.0, Unit::Hertz), LOWEST_CUT)
-                .role(Role::Global)
+                .effect("low_cut", "Low Cut", Range::logarithmic(LOWEST_CUT, 5000.0, Unit::Hertz), LOWEST_CUT)
                 .help("Takes the bass out of the reverb, at 12 dB an octave. Off at its lowest."),
             high_cut: g
-                .real("high_cut", "High Cut", Range::logarithmic(200.0, HIGHEST_CUT, Unit::Hertz), HIGHEST_CUT)
-                .role(Role::Global)
+                .effect("high_cut", "High Cut", Range::logarithmic(200.0, HIGHEST_CUT, Unit::Hertz), HIGHEST_CUT)
                 .help("Takes the treble out of the reverb, at 12 dB an octave. Off at its highest."),
             width: g
-                .real("width", "Width", Range::linear(0.0, 2.0, Unit::Plain), 1.0)
-                .role(Role::Global)
+                .effect("width", "Width", Range::linear(0.0, 2.0, Unit::Plain), 1.0)
                 .help("The reverb's stereo width: 0 is mono, and 1 is as computed or recorded."),
             length: g
                 .real("length", "Length", Range::power(0.01, 1.0, 2, Unit::Plain), 1.0)

@@ -59,7 +59,7 @@ pub enum Kind {
 pub enum Role {
     /// Smoothed, and each voice may have its own value: a target for the matrix and for polyphonic modulation.
     Voice,
-    /// Smoothed, and the same for all voices.
+    /// Smoothed, and the same for all voices. See [`Spec::is_effect_target`].
     Global,
     /// Taken at once.
     Instant,
@@ -67,6 +67,14 @@ pub enum Role {
     Structural,
     /// Describes the player's controller. Taken at once, stored in the host's project and never in a preset.
     Setup,
+}
+
+/// The release that a parameter came with. Some hosts store automation by a parameter's place in their list, so each
+/// release's parameters are listed after those of the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Release {
+    First,
+    Second,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -118,6 +126,9 @@ pub struct Spec {
     pub section: Section,
     pub kind: Kind,
     pub role: Role,
+    /// The matrix may move it although all voices share it, and then follows the newest note.
+    pub is_effect_target: bool,
+    pub release: Release,
     pub range: Range,
     /// The value under Init.
     pub default: f32,

@@ -15,6 +15,11 @@ impl Default for Values {
 }
 
 impl Values {
+    /// Allocates nothing.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.0.copy_from_slice(&other.0);
+    }
+
     #[inline(always)]
     pub fn choice<T: Choice>(&self, choice: ChoiceId<T>) -> T {
         T::from_value(self[choice.id])

@@ -3,7 +3,7 @@
 use super::builder::Table;
 use super::choice::choice;
 use super::modulation::Envelope;
-use super::{ChoiceId, Id, Range, Role, Unit};
+use super::{ChoiceId, Id, Range, Release, Role, Switch, Unit};
 
 choice!(EngineKind {
     Fm "fm" "FM",
@@ -43,6 +43,7 @@ pub struct Source {
     pub level: Id,
     pub oversampling: ChoiceId<Oversampling>,
     pub master_gain: Id,
+    pub limiter: ChoiceId<Switch>,
 }
 
 impl Source {
@@ -56,11 +57,15 @@ impl Source {
             oversampling: g
                 .choice("oversampling", "Oversampling", Oversampling::Twice)
                 .role(Role::Structural)
-                .help("Runs FM and iteration at a higher rate, which removes aliasing and costs processor time."),
+                .help("Runs FM, iteration, ladders and filter drive at a higher rate: less aliasing, more work."),
             master_gain: g
                 .real("master.gain", "Master Gain", Range::linear(-60.0, 24.0, Unit::Decibels), 0.0)
                 .role(Role::Global)
                 .help("The output level, after the reverb."),
+            limiter: g
+                .choice("master.limiter", "Master Limiter", Switch::Off)
+                .since(Release::Second)
+                .help("Keeps the output within full scale, and leaves quiet sound alone."),
         }
     }
 }
@@ -150,7 +155,7 @@ impl Amp {
             pan: g.real("pan", "Pan", Range::SIGNED, 0.0).help("From left to right, at constant power."),
             send: g
                 .real("send", "Reverb Send", Range::AMOUNT, 1.0)
-                .help("How much of the voice reaches the reverb. Unlike the reverb's mix, the matrix can move it."),
+                .help("How much of the voice reaches the reverb. Unlike the reverb's mix, each note has its own."),
         }
     }
 }
@@ -166,8 +171,20 @@ choice!(FilterType {
     HighShelf "highshelf" "High shelf",
 });
 
+choice!(FilterModel { Clean "clean" "Clean", Steep "steep" "Steep", Ladder "ladder" "Ladder" });
+
+impl FilterModel {
+    /// The model that plays. A ladder has no notch, peak or shelf, so the steep filter stands in for it.
+    pub fn for_response(self, response: FilterType) -> Self {
+        let is_pass = matches!(response, FilterType::LowPass | FilterType::HighPass | FilterType::BandPass);
+        if self == Self::Ladder && !is_pass { Self::Steep } else { self }
+    }
+}
+
 pub struct Filter {
     pub response: ChoiceId<FilterType>,
+    pub model: ChoiceId<FilterModel>,
+    pub drive: Id,
     pub cutoff: Id,
     pub q: Id,
     pub gain: Id,
@@ -181,6 +198,15 @@ impl Filter {
         let mut g = table.group(&format!("filter{number}"), &format!("Filter {number}"));
         Self {
             response: g.choice("type", "Type", FilterType::Off).role(Role::Structural).help("The filter's response."),
+            model: g
+                .choice("model", "Model", FilterModel::Clean)
+                .role(Role::Structural)
+                .since(Release::Second)
+                .help("Clean falls 12 dB an octave, the others 24. The ladder saturates, and sings at the top of Q."),
+            drive: g
+                .real("drive", "Drive", Range::linear(0.0, 36.0, Unit::Decibels), 0.0)
+                .since(Release::Second)
+                .help("Saturates each voice on its way into the filter."),
             cutoff: g
                 .real("cutoff", "Cutoff", Range::logarithmic(10.0, 24000.0, Unit::Hertz), 2000.0)
                 .help("The corner or centre frequency, for middle C."),
@@ -248,6 +274,7 @@ impl Unison {
             width: g.real("width", "Width", Range::AMOUNT, 0.7).help("How far the copies spread to left and right."),
             phase: g
                 .choice("phase", "Phase", UnisonPhase::Random)
+                .since(Release::Second)
                 .help("Starts the copies at random phases, or all together, which gives every note the same attack."),
         }
     }

@@ -4,9 +4,12 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex};
 
+use atomic_refcell::AtomicRefCell;
+
 use super::lock;
 use crate::params::DEFAULT_TEMPO;
 use crate::synth::event::{Event, NoteFilter};
+use crate::synth::status::Status;
 
 /// How many frames of the output are kept.
 pub const HISTORY: usize = 16_384;
@@ -22,6 +25,9 @@ pub struct Monitor {
     tempo: AtomicU64,
     voices: AtomicUsize,
     keys: [AtomicU64; 2],
+    /// Whichever side finds it borrowed does without.
+    status: AtomicRefCell<Status>,
+    is_status_read: AtomicBool,
 }
 
 impl Monitor {
@@ -34,6 +40,8 @@ impl Monitor {
             tempo: AtomicU64::new(DEFAULT_TEMPO.to_bits()),
             voices: AtomicUsize::new(0),
             keys: Default::default(),
+            status: AtomicRefCell::default(),
+            is_status_read: AtomicBool::new(false),
         }
     }
 
@@ -64,7 +72,27 @@ impl Monitor {
         self.keys[1].store((keys >> 64) as u64, Relaxed);
     }
 
+    /// Calls `report` only once the window has read the last one, so that it costs nothing while there is no window.
+    pub(super) fn set_status(&self, report: impl FnOnce(&mut Status)) {
+        if self.is_status_read.load(Relaxed)
+            && let Ok(mut status) = self.status.try_borrow_mut()
+        {
+            report(&mut status);
+            self.is_status_read.store(false, Relaxed);
+        }
+    }
+
+    pub fn read_status(&self, into: &mut Status) {
+        if let Ok(status) = self.status.try_borrow_mut() {
+            into.clone_from(&status);
+            self.is_status_read.store(true, Relaxed);
+        }
+    }
+
     pub(super) fn clear(&self) {
+        if let Ok(mut status) = self.status.try_borrow_mut() {
+            *status = Status::default();
+        }
         self.frames.iter().for_each(|frame| frame.store(0, Relaxed));
         self.set_notes(0, 0);
     }

@@ -239,6 +239,7 @@ impl Player {
             self.quiet = 0;
         }
         shared.monitor.set_notes(self.synth.voice_count(), keys);
+        shared.monitor.set_status(|status| self.synth.report(status));
     }
 }
 

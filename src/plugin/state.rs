@@ -47,7 +47,8 @@ fn preset_in(fields: &BTreeMap<String, String>) -> Loaded {
 // SAFETY: the pointers lead into a vector that is never changed and lives as long as `self`.
 unsafe impl Params for Shared {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
-        params().all().map(|(id, spec)| (spec.id.clone(), self.parameters.pointer(id), spec.group.clone())).collect()
+        let listed = params().in_host_order().into_iter();
+        listed.map(|(id, spec)| (spec.id.clone(), self.parameters.pointer(id), spec.group.clone())).collect()
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {

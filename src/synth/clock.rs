@@ -14,6 +14,16 @@ pub fn lfo_ids(params: &Params) -> [&Lfo; LFOS] {
     [&params.vibrato.lfo, &params.tremolo.lfo, first, second, third]
 }
 
+/// Where the music stands.
+#[derive(Clone, Copy)]
+pub struct Position {
+    /// In quarter notes.
+    pub beats: f64,
+    pub beats_a_sample: f64,
+    /// Whether the host is playing.
+    pub is_rolling: bool,
+}
+
 pub struct Clock {
     rate: f64,
     /// At the start of the tick.
@@ -21,12 +31,20 @@ pub struct Clock {
     pub tempo: f64,
     /// At the end of the tick, once `begin_tick` has run.
     beats: f64,
+    is_rolling: bool,
     free_cycles: [f64; LFOS],
 }
 
 impl Clock {
     pub fn new(rate: f32) -> Self {
-        Self { rate: rate.into(), samples: 0, tempo: DEFAULT_TEMPO, beats: 0.0, free_cycles: [0.0; LFOS] }
+        Self {
+            rate: rate.into(),
+            samples: 0,
+            tempo: DEFAULT_TEMPO,
+            beats: 0.0,
+            is_rolling: false,
+            free_cycles: [0.0; LFOS],
+        }
     }
 
     /// `sample` is where in the coming tick the host's figures hold. While the host is stopped, beats run on.
@@ -34,9 +52,21 @@ impl Clock {
         if transport.tempo.is_finite() && transport.tempo > 0.0 {
             self.tempo = transport.tempo.clamp(1.0, 2000.0);
         }
-        if let Some(beats) = transport.beats.filter(|beats| beats.abs() < 1e9) {
+        let beats = transport.beats.filter(|beats| beats.abs() < 1e9);
+        self.is_rolling = beats.is_some();
+        if let Some(beats) = beats {
             self.beats = beats - self.beats_in(sample);
         }
+    }
+
+    /// At the start of the tick until `begin_tick` has run, and then at its end.
+    pub fn position(&self) -> Position {
+        Position { beats: self.beats, beats_a_sample: self.beats_in(1), is_rolling: self.is_rolling }
+    }
+
+    /// At the start of the tick.
+    pub fn seconds(&self) -> f64 {
+        self.samples as f64 / self.rate
     }
 
     fn beats_in(&self, samples: usize) -> f64 {

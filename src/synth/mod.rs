@@ -15,12 +15,14 @@ mod prepared;
 pub mod route;
 pub mod scale;
 mod smoother;
+pub mod status;
 mod temperament;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
 mod tests;
 mod voice;
+mod wiring;
 
 use std::array::from_fn;
 use std::sync::Arc;
@@ -33,7 +35,7 @@ pub use loader::Loader;
 use patch::Patch;
 use prepared::{Change, PatchMailboxes, PatchReceiver, PreparedPatch, SourceData};
 use smoother::{Audible, Smoother};
-use voice::{Bank, VoiceContext, Workspace};
+use voice::{Bank, EffectMatrix, VoiceContext, Workspace};
 
 use crate::dsp::denormals::FlushToZero;
 use crate::dsp::fade::{Dip, Fader};
@@ -63,6 +65,7 @@ pub struct Synth {
     /// Whether any voice sounded in the last tick and will in the next.
     is_sounding: bool,
     voice_dip: Fader,
+    effect_matrix: EffectMatrix,
     effects: Chain,
     is_offline: bool,
     /// Of all that is heard, around a change of sound.
@@ -100,6 +103,7 @@ impl Synth {
             workspace,
             is_sounding: false,
             voice_dip: Fader(1.0),
+            effect_matrix: EffectMatrix::default(),
             effects,
             is_offline: false,
             output_dip: Dip::new(rate),
@@ -165,6 +169,8 @@ impl Synth {
     /// Silences everything and restarts the random sources, so that what follows repeats exactly.
     pub fn reset(&mut self) {
         self.keyboard.reset();
+        self.banks.iter_mut().for_each(Bank::reset);
+        self.effect_matrix.rest();
         self.effects.reset();
         self.take_over();
         self.clock = Clock::new(self.rate);
@@ -202,7 +208,7 @@ impl Synth {
 
     /// Whether the output will stay zero until the next note.
     pub fn is_silent(&self) -> bool {
-        self.is_ready_silent && !self.has_voices() && self.effects.is_silent()
+        self.is_ready_silent && !self.has_voices() && !self.keyboard.arpeggio.is_playing() && self.effects.is_silent()
     }
 
     /// How many samples the sound may go on after the last voice has ended.
@@ -233,6 +239,7 @@ impl Synth {
             rate: self.rate,
             tick_start: self.clock.samples,
             onset: self.handed_out,
+            position: self.clock.position(),
         };
         work(&mut self.keyboard, setting);
     }
@@ -293,43 +300,61 @@ impl Synth {
         let _watching = crate::dsp::faults::Watch::start();
         self.receive_patches();
         let audible = self.audible();
+        let was_switching = self.patches.change == Some(Change::Sound);
         let changed = self.follow_changes(audible);
+        let is_new_sound = was_switching && self.patches.change.is_none();
         self.with_keyboard(Keyboard::advance);
         self.clock.begin_tick(self.params, &self.smoother.values);
         let has_voices = self.has_voices();
-        self.ready = if has_voices { self.render_voices(changed) } else { Bus::SILENT };
-        self.is_sounding = has_voices && self.has_voices();
-        self.clock.end_tick();
-
         let activity = match audible {
             Audible::Nothing if has_voices => Activity::Waking,
             Audible::Nothing => Activity::Idle,
             Audible::Tail | Audible::Voices => Activity::Sounding,
         };
+        if activity == Activity::Idle {
+            self.effect_matrix.rest();
+            self.ready = Bus::SILENT;
+        } else {
+            self.ready = self.render_voices(changed, has_voices, activity == Activity::Waking || is_new_sound);
+        }
+        self.is_sounding = has_voices && self.has_voices();
+
         let context = EffectContext {
-            values: &self.smoother.values,
+            values: self.effect_matrix.values(&self.smoother.values),
+            swept: self.effect_matrix.swept(),
+            rate: self.rate,
+            seconds: self.clock.seconds(),
             tempo: self.clock.tempo,
+            beats: self.clock.position().beats,
             activity,
             is_offline: self.is_offline,
             is_switching: self.patches.change == Some(Change::Sound),
             switch_gain: self.output_dip.gain(),
+            is_clearing: std::mem::take(&mut self.keyboard.wants_silence),
         };
         self.effects.process(&context, &mut self.ready);
         self.is_ready_silent = activity == Activity::Idle;
+        self.clock.end_tick();
     }
 
-    fn render_voices(&mut self, changed: Sections) -> Bus {
+    /// Runs the matrix for the effects too, which may jump to their values if the sound `is_starting`.
+    fn render_voices(&mut self, changed: Sections, has_voices: bool, is_starting: bool) -> Bus {
         let context = VoiceContext {
             width: self.width,
             rate: self.rate,
             reference: self.keyboard.reference(self.smoother.values[self.params.tuning.reference]),
             params: self.params,
             smoother: &self.smoother,
-            changed: if std::mem::take(&mut self.has_new_patch) { Sections::ALL } else { changed },
+            changed: if has_voices && std::mem::take(&mut self.has_new_patch) { Sections::ALL } else { changed },
             patch: &self.patches.playing,
             clock: &self.clock,
             channels: &self.keyboard.channels,
         };
+        let newest = context.patch.effect_wiring.as_ref().and_then(|_| self.keyboard.newest());
+        self.effect_matrix.advance(&context, newest, is_starting);
+        if !has_voices {
+            return Bus::SILENT;
+        }
         self.workspace.bus = [SILENT_BLOCK; 2];
         self.workspace.withholds = false;
         let mut finished = [LaneSet::NONE; BANKS];

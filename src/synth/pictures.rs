@@ -1,12 +1,13 @@
 //! What the editor draws, computed by the code that makes the sound. Each is of a held note at full velocity, at 48 kHz.
 
+pub use super::keyboard::arpeggio::order::note_at as arpeggio_note;
 use super::keyboard::{curved_velocity, unison_place};
 use super::scale::{KeyMap, Tuning};
 use super::temperament::key_pitch;
 use super::voice::filter;
 use crate::dsp::adsr::{remaining, travelled};
 use crate::dsp::lanes::*;
-use crate::dsp::math::{tan_pi, to_ints};
+use crate::dsp::math::to_ints;
 pub use crate::engines::Partial;
 use crate::engines::lfo::wave;
 use crate::engines::{MIDDLE_C, Notes, Overrides, Tick, additive, chebyshev, dsf, iteration, string};
@@ -30,20 +31,6 @@ fn probe<T>(values: &Values, hertz: f32, look: impl FnOnce(&Tick) -> T) -> T {
         frequency: &frequency,
         is_muted: false,
     })
-}
-
-/// Applies a function of lanes to each input.
-macro_rules! map_lanes {
-    ($inputs:expr, |$simd:ident, $x:ident| $body:expr) => {{
-        let (width, mut outputs) = (Width::detect(), Vec::new());
-        for chunk in $inputs.chunks(LANES) {
-            let mut lanes = Lanes::ZERO;
-            lanes.0[..chunk.len()].copy_from_slice(chunk);
-            let mapped: Lanes = vectorized!(width, $simd => { let $x = lanes.load($simd); $body.into() });
-            outputs.extend_from_slice(&mapped.0[..chunk.len()]);
-        }
-        outputs
-    }};
 }
 
 /// The summation's sidebands. Reflected ones have negative frequencies.
@@ -80,8 +67,7 @@ pub fn iterates(count: f32, points: &[[f32; 2]]) -> Vec<f32> {
 pub fn filter_response(values: &Values, number: usize, frequencies: &[f32]) -> Vec<f32> {
     probe(values, MIDDLE_C, |tick| {
         map_lanes!(frequencies, |simd, hertz| {
-            filter::coefficients(tick, &tick.params.filters[number], splat(simd, 0.0))
-                .magnitude(tan_pi((hertz / RATE).min(0.4999)))
+            filter::Response::of(tick, &tick.params.filters[number], splat(simd, 0.0)).magnitude(tick, hertz)
         })
     })
 }

@@ -5,12 +5,11 @@ use std::sync::Arc;
 use super::function::Function;
 use super::keyboard::Routed;
 use super::patch::Patch;
-use super::route::Route;
 use super::scale::KeyMap;
 use super::smoother::Smoother;
+use super::wiring::Wiring;
 use crate::engines::recording::Playable;
 use crate::handoff::Mailbox;
-use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::{Values, params};
 
 #[derive(Clone)]
@@ -19,7 +18,8 @@ pub struct PreparedPatch {
     pub serial: u64,
     /// Only in a whole new sound.
     pub values: Option<Values>,
-    pub routes: [Option<Route>; MATRIX_SLOTS],
+    pub voice_wiring: Wiring,
+    pub effect_wiring: Option<Wiring>,
     pub routed: Routed,
     pub functions: [Function; 2],
     pub key_map: Option<KeyMap>,
@@ -32,7 +32,8 @@ impl PreparedPatch {
             serial,
             values: None,
             routed: Routed::by(&patch.routes),
-            routes: patch.routes.map(|slot| slot.filter(|route| Route::can_target(route.target))),
+            voice_wiring: Wiring::of_voices(&patch.routes),
+            effect_wiring: Wiring::of_effects(&patch.routes),
             functions: patch.functions.clone(),
             key_map: patch.tuning.as_ref().map(|tuning| tuning.key_map()),
             source_data,
@@ -127,7 +128,11 @@ impl PatchReceiver {
 }
 
 fn would_jump(old: &PreparedPatch, new: &PreparedPatch, smoother: &Smoother) -> bool {
-    let slots = old.routes.iter().zip(&new.routes).zip(params().modulation.amounts);
-    let is_rerouted = slots.into_iter().any(|((old, new), amount)| old != new && smoother.values[amount] != 0.0);
+    // Routes to effects are smoothed, and so never jump.
+    let lacks = |one: &Wiring, other: &Wiring| {
+        let mut lacking = other.routes.iter().filter(|slot| !one.routes.contains(slot));
+        lacking.any(|(slot, _)| smoother.values[params().modulation.amounts[*slot]] != 0.0)
+    };
+    let is_rerouted = lacks(&old.voice_wiring, &new.voice_wiring) || lacks(&new.voice_wiring, &old.voice_wiring);
     is_rerouted || !old.source_data.is_same_as(&new.source_data)
 }

@@ -81,6 +81,20 @@ pub struct Route {
 
 impl Route {
     pub fn can_target(id: Id) -> bool {
+        Self::is_per_voice(id) || params().spec(id).is_effect_target
+    }
+
+    /// Whether each voice has its own value of this parameter.
+    pub fn is_per_voice(id: Id) -> bool {
         params().spec(id).role == Role::Voice
+    }
+
+    /// Whether it keeps moving while the player does nothing.
+    pub fn sweeps(self) -> bool {
+        self.sources().any(|source| matches!(source, Source::Envelope(_) | Source::Lfo(_) | Source::Function(_)))
+    }
+
+    pub fn sources(self) -> impl Iterator<Item = Source> {
+        std::iter::once(self.source).chain(self.via)
     }
 }

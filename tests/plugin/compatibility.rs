@@ -21,9 +21,12 @@ fn fail(fixture: &str, found: &str, cause: &str) -> ! {
 }
 
 #[test]
-fn no_id_range_taper_default_or_choice_has_changed() {
+fn no_place_id_range_taper_default_or_choice_has_changed() {
     let (mut instance, mut found) = (instance(), String::new());
-    for param in listing("params") {
+    let order = Vec::from_iter(instance.params().iter().map(|param| param.id));
+    let mut params = listing("params");
+    params.sort_by_key(|param| order.iter().position(|id| *id == ParamId::of(param["id"].as_str().unwrap())));
+    for param in params {
         let (id, default) = (param["id"].as_str().unwrap(), &param["default"]);
         let range = format!("{} to {} {}", param["min"], param["max"], param["unit"].as_str().unwrap());
         let meaning = match param["whole"].as_bool() {
@@ -37,8 +40,9 @@ fn no_id_range_taper_default_or_choice_has_changed() {
         found += &format!("{id} = {default}: {meaning}\n");
     }
     let (released, now) = (include_str!("../fixtures/parameters.txt"), Vec::from_iter(found.lines()));
-    if let Some(line) = released.lines().find(|line| !now.contains(line)) {
-        fail("parameters.txt", &found, &format!("hosts' projects and presets rely on {line}"));
+    // Some hosts store automation by a parameter's place.
+    if let Some((_, line)) = released.lines().enumerate().find(|(place, line)| now.get(*place) != Some(line)) {
+        fail("parameters.txt", &found, &format!("hosts' projects and presets rely on the place and terms of {line}"));
     }
     if released.lines().count() != now.len() {
         fail("parameters.txt", &found, "a new parameter must be added to the list");

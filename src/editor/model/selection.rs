@@ -6,17 +6,21 @@ pub enum Page {
     Sound,
     Modulation,
     Playing,
+    Arpeggiator,
+    Effects,
     Reverb,
     Browser,
     Midi,
 }
 
 impl Page {
-    pub const TABS: [(Self, &str); 6] = [
+    pub const TABS: [(Self, &str); 8] = [
         (Self::Sound, "Sound"),
-        (Self::Modulation, "Modulation"),
-        (Self::Playing, "Playing"),
+        (Self::Effects, "Effects"),
         (Self::Reverb, "Reverb"),
+        (Self::Modulation, "Modulation"),
+        (Self::Arpeggiator, "Arp"),
+        (Self::Playing, "Playing"),
         (Self::Browser, "Presets"),
         (Self::Midi, "MIDI"),
     ];
@@ -48,6 +52,8 @@ pub struct Selection {
     pub envelope: usize,
     pub lfo: usize,
     pub function: usize,
+    /// Which half of the matrix is in view.
+    pub matrix_half: usize,
     pub fm_part: FmPart,
     pub shows_key_scaling: bool,
 }

@@ -5,10 +5,12 @@ use egui::{Align2, Rect};
 use crate::editor::canvas::Canvas;
 use crate::editor::layout::Cut;
 use crate::editor::theme::{self, Type};
-use crate::editor::widgets::{Group, Icon, LINE_HEIGHT};
+use crate::editor::widgets::{Group, Icon, LINE_HEIGHT, Tab};
 use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::{Id, params};
 use crate::synth::route::{Route, Source};
+
+const SLOTS_IN_VIEW: usize = MATRIX_SLOTS / 2;
 
 /// The cells of a line: its number, source, via, amount, target and cross.
 fn cells(mut line: Rect) -> [Rect; 6] {
@@ -19,7 +21,15 @@ fn cells(mut line: Rect) -> [Rect; 6] {
 }
 
 pub fn draw(c: &mut Canvas, rect: Rect) {
-    let panel = c.panel(rect, "Matrix");
+    let mut panel = c.panel(rect, "Matrix");
+    let tab = |half: usize| {
+        let slots = half * SLOTS_IN_VIEW..(half + 1) * SLOTS_IN_VIEW;
+        let label = format!("{}–{}", slots.start + 1, slots.end);
+        let is_in_use = c.model.session.patch().routes[slots].iter().any(Option::is_some);
+        Tab { name: format!("Slots {label}"), label, is_in_use }
+    };
+    let tabs = [tab(0), tab(1)];
+    c.model.selection.matrix_half = c.tabs(panel.header.cut_left(128.0, 0.0), &tabs, c.model.selection.matrix_half);
     let hint = "Or right-click any knob to modulate it";
     c.text_in(panel.header, Align2::RIGHT_CENTER, hint, Type::Value, theme::FAINT);
     let mut body = panel.body;
@@ -28,8 +38,9 @@ pub fn draw(c: &mut Canvas, rect: Rect) {
     {
         c.text_in(cell.with_min_x(cell.left() + 7.0), Align2::LEFT_CENTER, title, Type::Value, theme::FAINT);
     }
-    for slot in 0..MATRIX_SLOTS {
-        draw_slot(c, body.row(slot, MATRIX_SLOTS, 0.0).middle(LINE_HEIGHT + 3.0), slot);
+    for row in 0..SLOTS_IN_VIEW {
+        let slot = c.model.selection.matrix_half * SLOTS_IN_VIEW + row;
+        draw_slot(c, body.row(row, SLOTS_IN_VIEW, 0.0).middle(LINE_HEIGHT + 3.0), slot);
     }
 }
 

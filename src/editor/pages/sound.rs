@@ -1,6 +1,6 @@
 //! The signal path, from left to right.
 
-use egui::{Align2, Rect, Role, Sense, Stroke, pos2, vec2};
+use egui::{Align2, Rect, Role, Sense, vec2};
 
 use crate::editor::canvas::Canvas;
 use crate::editor::engines;
@@ -8,7 +8,7 @@ use crate::editor::layout::Cut;
 use crate::editor::pictures;
 use crate::editor::pictures::has_gain;
 use crate::editor::theme::{self, GAP, Type};
-use crate::editor::widgets::{Icon, KNOB_HEIGHT, LINE_HEIGHT, Tab};
+use crate::editor::widgets::{KNOB_HEIGHT, LINE_HEIGHT, Tab};
 use crate::params::voice::{EngineKind, FilterType};
 use crate::params::{Choice, Id, params};
 
@@ -27,10 +27,8 @@ pub fn draw(c: &mut Canvas, mut page: Rect) {
     let amp = last.cut_top((last.height() - STRIP_HEIGHT) * 0.62, GAP);
     amp_panel(c, amp);
     output_panel(c, last);
-    for joint in [filters, amp].map(|panel| pos2(panel.left() - GAP / 2.0, panel.top() + 17.0)) {
-        c.painter().circle(joint, 8.0, theme::BACKGROUND, Stroke::new(1.0, theme::EDGE));
-        c.icon(joint, Icon::Next, c.accent);
-    }
+    c.joint(filters);
+    c.joint(amp);
 }
 
 fn engine_panel(c: &mut Canvas, rect: Rect) {
@@ -107,15 +105,17 @@ fn filter_panel(c: &mut Canvas, rect: Rect) {
     c.select(panel.header, filter.response.id);
     let (response, mut body) = (c.choice(filter.response), panel.body);
     let envelope_knobs = body.cut_bottom(KNOB_HEIGHT, 6.0);
-    let mut envelope = body.cut_bottom((body.height() - KNOB_HEIGHT) * 0.45, 8.0);
-    let amount = envelope.cut_top(LINE_HEIGHT, 4.0);
-    let [cutoff, q, gain, key_track] = body.cut_bottom(KNOB_HEIGHT, 6.0).columns(0.0);
+    let mut envelope = body.cut_bottom((body.height() * 0.3).max(2.0 * KNOB_HEIGHT + 4.0), 8.0);
+    let [cutoff, q, drive, gain] = body.cut_bottom(KNOB_HEIGHT, 6.0).columns(0.0);
+    let model = body.cut_top(LINE_HEIGHT, 6.0);
     pictures::filter_responses(c, body);
     c.dimmed(response == FilterType::Off, |c| {
-        c.knobs(cutoff.union(q), &[filter.cutoff, filter.q]);
+        c.segments(model, filter.model.id);
+        c.knobs(cutoff.union(drive), &[filter.cutoff, filter.q, filter.drive]);
         c.dimmed(!has_gain(response), |c| c.knob(gain, filter.gain));
+        let [amount, key_track] = envelope.cut_left(q.width(), 2.0).rows(0.0);
+        c.knob_as(amount, filter.env_amount, "Envelope");
         c.knob(key_track, filter.key_track);
-        c.slider(amount, filter.env_amount, "Envelope");
         c.dimmed(c.is_zero(filter.env_amount), |c| {
             pictures::envelope(c, envelope, &filter.envelope);
             pictures::envelope_knobs(c, envelope_knobs, &filter.envelope);

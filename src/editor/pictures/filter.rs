@@ -1,6 +1,8 @@
 //! The response of both filters together, with a point for each.
 
-use egui::{Align2, Color32, Rect, Stroke, vec2};
+use std::ops::RangeInclusive;
+
+use egui::{Align2, Color32, Pos2, Rect, Stroke, vec2};
 
 use super::output;
 use crate::editor::canvas::Canvas;
@@ -15,23 +17,37 @@ pub fn has_gain(response: FilterType) -> bool {
     matches!(response, FilterType::Peak | FilterType::LowShelf | FilterType::HighShelf)
 }
 
-pub fn filter_responses(c: &mut Canvas, well: Rect) {
+/// A well for gains in decibels over the audible range, with the output's spectrum behind.
+pub fn frequency_plot(c: &Canvas, well: Rect, gains: RangeInclusive<f32>, rules: &[f32]) -> Plot {
     c.well(well);
     let rect = Rect::from_min_max(well.min + vec2(2.0, 8.0), well.max - vec2(2.0, 15.0));
-    let plot = Plot { rect, x: Axis::AUDIBLE, y: Axis::Linear(-48.0, 30.0) };
+    let plot = Plot { rect, x: Axis::AUDIBLE, y: Axis::Linear(*gains.start(), *gains.end()) };
     c.rule_frequencies(&plot);
-    [-24.0, 0.0, 24.0].into_iter().for_each(|gain| c.rule_y(&plot, gain, ""));
+    rules.iter().for_each(|&gain| c.rule_y(&plot, gain, ""));
     if c.model.output.is_sounding() {
         let haze = Color32::WHITE.gamma_multiply(0.07);
         c.shade(&output::spectrum_line(c, &plot), rect.bottom(), haze, haze);
     }
+    plot
+}
 
+/// The gain at each of the plot's frequencies. It ends where it leaves by the bottom, lest it draw a floor there.
+pub fn response_line(plot: &Plot, gains: &[f32]) -> Vec<Pos2> {
+    let points: Vec<_> = plot.xs().iter().zip(gains).map(|(hertz, gain)| plot.at(*hertz, decibels(*gain))).collect();
+    let is_above = |point: &Pos2| point.y < plot.rect.bottom() - 0.01;
+    let first = points.iter().position(is_above).map_or(0, |first| first.saturating_sub(1));
+    let end = points.iter().rposition(is_above).map_or(0, |last| points.len().min(last + 2));
+    points[first..end].to_vec()
+}
+
+pub fn filter_responses(c: &mut Canvas, well: Rect) {
+    let plot = frequency_plot(c, well, -48.0..=30.0, &[-24.0, 0.0, 24.0]);
+    let rect = plot.rect;
     let filters = &params().filters;
     let active: Vec<_> =
         (0..filters.len()).filter(|&index| c.choice(filters[index].response) != FilterType::Off).collect();
     let frequencies = plot.xs();
-    let line =
-        |gains: &[f32]| frequencies.iter().zip(gains).map(|(hertz, gain)| plot.at(*hertz, decibels(*gain))).collect();
+    let line = |gains: &[f32]| response_line(&plot, gains);
     let mut total = vec![1.0; frequencies.len()];
     for &index in &active {
         let gains = filter_response(&c.model.session.sounding_values(), index, &frequencies);

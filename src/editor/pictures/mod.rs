@@ -1,5 +1,6 @@
 //! Pictures that more than one page shows, or that are large enough for a file of their own.
 
+pub mod effects;
 mod envelope;
 mod filter;
 mod function;

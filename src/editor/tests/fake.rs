@@ -68,6 +68,7 @@ impl Daw {
         let peaks = [0, 1].map(|side| frames.iter().fold(0.0_f32, |peak, frame| peak.max(frame[side].abs())));
         self.heard =
             Heard { frames, peaks, voices: synth.voice_count(), keys_down: synth.keys_down(), ..Heard::default() };
+        synth.report(&mut self.heard.status);
     }
 }
 
@@ -153,8 +154,7 @@ impl Host for FakeHost {
     }
 
     fn listen(&mut self, heard: &mut Heard) {
-        let daw = self.daw();
-        *heard = Heard { frames: daw.heard.frames.clone(), ..daw.heard };
+        heard.clone_from(&self.daw().heard);
     }
 
     fn play(&mut self, event: Event) {

@@ -98,6 +98,20 @@ impl Studio {
         self.aside("save");
     }
 
+    fn effects(&mut self) {
+        self.load("Warm Strings", &[48, 55, 64, 71]);
+        let settings = "drive.type=tube eq.low.gain=4 eq.mid.gain=-7 eq.high.gain=5 chorus.mix=0.4 chorus.voices=2 \
+            phaser.mix=0.5 phaser.feedback=0.4 delay.mix=0.3 delay.mode=ping_pong delay.feedback=0.6 compressor.ratio=4 \
+            arp.mode=changes arp.step1=accent arp.step4=tie arp.step7=rest arp.step9=accent arp.steps=12";
+        for (name, text) in settings.split_whitespace().filter_map(|word| word.split_once('=')) {
+            self.desk.automate(name, text);
+        }
+        for page in ["Effects", "Arp"] {
+            self.desk.click(Role::Tab, page);
+            self.for_manual(&page.to_lowercase());
+        }
+    }
+
     fn midi(&mut self) {
         let learned = [(21, "filter1.cutoff"), (22, "filter1.q"), (23, "amp.release"), (74, "macro1")];
         self.desk.daw().setup.controllers.extend(learned.map(|(number, name)| (number, id(name))));
@@ -128,6 +142,7 @@ fn draw() {
     let mut studio = Studio { desk, textures };
     studio.engines();
     studio.pages();
+    studio.effects();
     studio.files();
     studio.midi();
 }

@@ -2,10 +2,11 @@
 
 use std::f32::consts::{FRAC_PI_2, TAU};
 
-use egui::{Align2, Color32, FontId, Pos2, Stroke, vec2};
+use egui::{Align2, Color32, FontId, Pos2, Rect, Stroke, vec2};
 
 use super::arc;
 use crate::editor::canvas::Canvas;
+use crate::editor::theme::{self, GAP};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Icon {
@@ -21,6 +22,13 @@ pub enum Icon {
 }
 
 impl Canvas<'_> {
+    /// An arrow into a panel from the one on its left.
+    pub fn joint(&self, panel: Rect) {
+        let center = panel.left_top() + vec2(-GAP / 2.0, 17.0);
+        self.painter().circle(center, 8.0, theme::BACKGROUND, Stroke::new(1.0, theme::EDGE));
+        self.icon(center, Icon::Next, self.accent);
+    }
+
     pub fn icon(&self, center: Pos2, icon: Icon, color: Color32) {
         let stroke = Stroke::new(1.5, color);
         let flip = if matches!(icon, Icon::Next | Icon::Redo) { -1.0 } else { 1.0 };

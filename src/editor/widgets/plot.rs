@@ -188,6 +188,18 @@ impl Canvas<'_> {
         self.painter().add(mesh);
     }
 
+    /// Where the sound is in a picture just now.
+    pub fn marker(&self, at: Pos2, color: Color32) {
+        self.painter().circle_filled(at, 6.5, color.gamma_multiply(0.22));
+        self.painter().circle_filled(at, 3.0, color);
+    }
+
+    /// A figure that changes with the sound, which assistive technology can read too.
+    pub fn status(&mut self, rect: Rect, align: Align2, text: &str, color: Color32) {
+        let shown = self.text_in(rect, align, text, Type::Value, color);
+        self.area(shown, egui::Id::unique(text), egui::Sense::hover(), egui::Role::Status, text);
+    }
+
     /// A spectrum's lines, from pairs of a place on the x axis and a height on the y axis.
     pub fn stems(&self, plot: &Plot, lines: impl Iterator<Item = (f32, f32)>, color: Color32) {
         let is_shown = |&(x, y): &(f32, f32)| (0.0..=1.0).contains(&plot.x.share(x)) && plot.y.share(y) > 0.0;

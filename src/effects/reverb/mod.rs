@@ -3,7 +3,6 @@
 mod builder;
 mod channels;
 mod convolution;
-mod cut;
 mod packing;
 mod predelay;
 mod response;
@@ -11,17 +10,17 @@ mod rhythm;
 mod space;
 mod spec;
 
-use std::f32::consts::FRAC_PI_2;
 use std::sync::Arc;
 
 use builder::ResponseBuilder;
 use convolution::Convolution;
-use cut::{Band, Cut};
 use predelay::Predelay;
 pub use response::Response;
 pub use spec::{Outline, ResponseSpec};
 
-use super::{Activity, Bus, Effect, EffectContext};
+use super::cut::{Band, Cut};
+use super::insert::SWITCH_TIME;
+use super::{Activity, Bus, Effect, EffectContext, equal_power};
 use crate::dsp::convolver::Plan;
 use crate::dsp::lanes::Width;
 use crate::dsp::{StereoTick, TICK};
@@ -45,6 +44,8 @@ pub struct Reverb {
     /// What pre-delay and cuts add to the tail, unless the mix is 0.
     extra_tail: Option<usize>,
     awake: bool,
+    /// After All Sound Off, the share of the reverb that is still heard.
+    clearing: Option<f32>,
 }
 
 /// The other threads' half.
@@ -66,7 +67,7 @@ impl Gains {
         if mix == 0.0 {
             return Self::DRY;
         }
-        let [dry, wet] = [1.0 - mix, mix].map(|share| (FRAC_PI_2 * share).sin());
+        let [dry, wet] = equal_power(mix);
         Self { dry, same: wet * (1.0 + width) / 2.0, other: wet * (1.0 - width) / 2.0 }
     }
 }
@@ -86,14 +87,16 @@ impl Reverb {
             input_gain: 1.0,
             extra_tail: None,
             awake: false,
+            clearing: None,
         };
-        reverb.measure_tail(values);
+        reverb.measure_tail(&EffectContext::at_rest(rate, values));
         (reverb, ReverbLoader(builder))
     }
 
-    fn measure_tail(&mut self, values: &Values) {
+    fn measure_tail(&mut self, context: &EffectContext) {
         let ids = &params().reverb;
-        self.extra_tail = (values[ids.mix] > 0.0).then(|| {
+        let values = context.values;
+        self.extra_tail = context.is_on(ids.mix, 0.0).then(|| {
             let lowest = if values[ids.low_cut] > LOWEST_CUT { values[ids.low_cut] } else { f32::INFINITY };
             self.predelay.samples(values[ids.predelay]) + self.low_cut.ringing(lowest.min(values[ids.high_cut]))
         });
@@ -127,7 +130,7 @@ impl Effect for Reverb {
         let values = context.values;
         let Bus { sound, send } = bus;
         let sounding = sound.as_flattened().iter().fold(false, |any, sample| any | (*sample != 0.0));
-        let activity = match (self.awake, values[ids.mix] > 0.0) {
+        let activity = match (self.awake, context.is_on(ids.mix, 0.0)) {
             (true, mixed) if mixed || self.gains != Gains::DRY => Activity::Sounding,
             (false, true) if sounding => Activity::Waking,
             _ => Activity::Idle,
@@ -135,13 +138,20 @@ impl Effect for Reverb {
         if !context.is_switching {
             self.convolution.follow(context, activity);
         }
-        self.measure_tail(values);
+        self.measure_tail(context);
         if activity == Activity::Idle {
             self.reset();
             self.input_gain = f32::from(!sounding);
             return;
         }
-        let gains = Gains::new(values[ids.mix], values[ids.width]);
+        let mut gains = Gains::new(values[ids.mix], values[ids.width]);
+        if context.is_clearing && self.awake {
+            self.clearing.get_or_insert(1.0);
+        }
+        if let Some(share) = &mut self.clearing {
+            *share = (*share - TICK as f32 / (SWITCH_TIME * self.rate)).max(0.0);
+            gains = Gains { same: gains.same * *share, other: gains.other * *share, ..gains };
+        }
         let (low, high) = (values[ids.low_cut], values[ids.high_cut]);
         let (cuts_low, cuts_high) = (low > LOWEST_CUT, high < HIGHEST_CUT);
         if activity == Activity::Waking {
@@ -160,12 +170,21 @@ impl Effect for Reverb {
         self.mix(gains, &wet, sound);
         let at_rest = self.low_cut.is_at_rest() && self.high_cut.is_at_rest();
         self.awake = !(self.predelay.is_empty() && self.convolution.is_asleep() && at_rest);
+        if self.clearing == Some(0.0) {
+            self.predelay.reset();
+            self.convolution.reset();
+            self.low_cut.start(cuts_low);
+            self.high_cut.start(cuts_high);
+            self.input_gain = f32::from(!sounding);
+            self.clearing = None;
+        }
     }
 
     fn reset(&mut self) {
         self.predelay.reset();
         self.convolution.reset();
         self.awake = false;
+        self.clearing = None;
         self.input_gain = 1.0;
     }
 

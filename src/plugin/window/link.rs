@@ -101,6 +101,7 @@ impl Host for Link {
         heard.tempo = monitor.tempo();
         heard.voices = monitor.voice_count();
         heard.keys_down = monitor.keys_down();
+        monitor.read_status(&mut heard.status);
     }
 
     fn play(&mut self, event: Event) {

@@ -45,7 +45,7 @@ impl Keyboard {
         }
     }
 
-    fn last_played(&self) -> Option<Origin> {
+    pub(super) fn last_played(&self) -> Option<Origin> {
         let last = self.last_played?;
         let mut voices = self.pool.live().map(|(bank, lane)| &bank.voice[lane]);
         let voice = *voices.find(|voice| voice.press.serial == last.press.serial).unwrap_or(&last);
@@ -56,7 +56,7 @@ impl Keyboard {
     fn held_voice(&self) -> Option<Voice> {
         let held = self.pool.sounding().filter(|(bank, lane)| bank.notes.held.contains(*lane));
         held.map(|(bank, lane)| bank.voice[lane])
-            .filter(|voice| voice.key_down || self.channels.is_pedalled(voice.press.note))
+            .filter(|voice| voice.is_held(&self.channels))
             .max_by_key(|voice| (voice.key_down, voice.press.serial))
     }
 
@@ -69,8 +69,14 @@ impl Keyboard {
             Priority::Lowest => down.rev().min_by_key(|press| press.note.key),
             Priority::Highest => down.max_by_key(|press| press.note.key),
         };
-        let Some(chosen) = chosen else { return };
-        let is_legato = setting.values.choice(keys.mode) == KeyMode::Legato;
+        if let Some(chosen) = chosen {
+            self.sound_alone(chosen, glides, setting);
+        }
+    }
+
+    /// In mono and legato, makes this press the only one that sounds.
+    pub(super) fn sound_alone(&mut self, chosen: Press, glides: bool, setting: Setting) {
+        let is_legato = setting.values.choice(setting.params.keys.mode) == KeyMode::Legato;
         match self.held_voice() {
             Some(held) if held.press.serial == chosen.serial => {}
             // A key that is repeated under the pedal attacks again, since a slur to itself would not be heard.

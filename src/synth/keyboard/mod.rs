@@ -1,5 +1,6 @@
 //! Turns keys, pedals and controllers into voices.
 
+pub mod arpeggio;
 mod channels;
 mod controller;
 mod glide;
@@ -14,6 +15,7 @@ mod zones;
 
 use std::collections::VecDeque;
 
+use arpeggio::Arpeggio;
 use arrayvec::ArrayVec;
 pub use channels::{Channels, Routed};
 use controller::{ALL_NOTES_OFF, ALL_SOUND_OFF, RESET_CONTROLLERS, SOSTENUTO, SUSTAIN};
@@ -24,6 +26,7 @@ pub use tuning::LiveTuning;
 use voices::{Expressions, Press, Voice};
 pub use voices::{Voices, unison_place};
 
+use super::clock::Position;
 use super::event::{Event, Expression, Note};
 use super::route::Route;
 use super::scale::KeyMap;
@@ -51,6 +54,8 @@ pub struct Setting<'a> {
     pub tick_start: u64,
     /// The sample within that tick.
     pub onset: usize,
+    /// The host's, at that first sample.
+    pub position: Position,
 }
 
 impl Setting<'_> {
@@ -72,6 +77,9 @@ pub struct Keyboard {
     presses: u64,
     last_played: Option<Voice>,
     chord: Option<Chord>,
+    pub arpeggio: Arpeggio,
+    /// Whether All Sound Off has stopped the last note, so that the effects must fall silent too.
+    pub wants_silence: bool,
     /// Whether a note may be waiting to make way for its repeat.
     has_repeats: bool,
     /// Whether a note may be waiting for its shortest length to pass.
@@ -89,6 +97,8 @@ impl Default for Keyboard {
             presses: 0,
             last_played: None,
             chord: None,
+            arpeggio: Arpeggio::default(),
+            wants_silence: false,
             has_repeats: false,
             has_short_notes: false,
             ended: VecDeque::with_capacity(MOST_ENDED),
@@ -104,6 +114,9 @@ pub fn curved_velocity(velocity: f32, curve: f32) -> f32 {
 impl Keyboard {
     pub fn reset(&mut self) {
         self.forget_keys(|_| true);
+        self.drop_from_arpeggio(|_, _| true);
+        self.arpeggio = Arpeggio::default();
+        self.wants_silence = false;
         for bank in 0..BANKS {
             self.free(bank, LaneSet::ALL);
         }
@@ -119,11 +132,13 @@ impl Keyboard {
         if self.has_short_notes {
             self.release_unheld(setting);
         }
+        self.arpeggiate(setting);
         self.retire_repeated(setting);
     }
 
-    /// Follows the parameters of the player's controller.
+    /// Follows the parameters of the arpeggiator and of the player's controller.
     fn configure(&mut self, setting: Setting) {
+        self.follow_arp_mode(setting);
         let zones = self.channels.zones;
         self.channels.configure(setting.params, setting.values);
         if zones != self.channels.zones {
@@ -133,6 +148,12 @@ impl Keyboard {
 
     pub fn pop_ended(&mut self) -> Option<Note> {
         self.ended.pop_front()
+    }
+
+    /// The bank and the lane of the note that began last, until it ends.
+    pub fn newest(&self) -> Option<(&Voices, usize)> {
+        let serial = self.last_played?.press.serial;
+        self.pool.live().find(|(bank, lane)| bank.voice[*lane].is_first && bank.voice[*lane].press.serial == serial)
     }
 
     pub fn keys_down(&self) -> u128 {
@@ -149,7 +170,7 @@ impl Keyboard {
             Event::Expression { notes, kind, value } if value.is_finite() => {
                 self.express(|note| notes.matches(note), kind, value);
             }
-            Event::Modulation { notes, target, offset } if Route::can_target(target) => {
+            Event::Modulation { notes, target, offset } if Route::is_per_voice(target) => {
                 let is_named = |voice: &Voice| notes.matches(voice.press.note);
                 self.pool.each(is_named, |bank, lane| bank.set_offset(lane, target, within(offset, -1.0)));
             }
@@ -165,7 +186,7 @@ impl Keyboard {
     }
 
     fn express(&mut self, is_named: impl Fn(Note) -> bool, kind: Expression, value: f32) {
-        let named = self.down.iter_mut().filter(|press| is_named(press.note));
+        let named = self.down.iter_mut().chain(&mut self.arpeggio.keys).filter(|press| is_named(press.note));
         named.for_each(|press| press.expressions.set(kind, value));
         let is_named = |voice: &Voice| is_named(voice.press.note);
         self.pool.each(is_named, |bank, lane| bank.voice[lane].press.expressions.set(kind, value));
@@ -186,8 +207,14 @@ impl Keyboard {
                 self.express(is_reached, Expression::Pressure, 0.0);
                 self.release_unheld(setting);
             }
-            ALL_SOUND_OFF => self.choke(is_reached),
-            _ if ALL_NOTES_OFF.contains(&number) => self.lift(is_reached, 0.0, setting),
+            ALL_SOUND_OFF => {
+                self.choke(is_reached);
+                self.wants_silence |= self.pool.sounding().next().is_none() && self.arpeggio.keys.is_empty();
+            }
+            _ if ALL_NOTES_OFF.contains(&number) => {
+                self.lift(is_reached, 0.0, setting);
+                self.unlatch(is_reached);
+            }
             // MPE ends the notes of channels that enter or leave a zone, whose keys may never be heard of again.
             _ if new_zones != zones => {
                 self.lift(|note| new_zones.zone_of(note.channel) != zones.zone_of(note.channel), 0.0, setting);
@@ -201,28 +228,42 @@ impl Keyboard {
             return self.report_ended(note);
         };
         self.presses += 1;
-        let press = Press { note, serial: self.presses, velocity, pitch, expressions: Expressions::NONE };
+        let press =
+            Press { note, serial: self.presses, arpeggiated: None, velocity, pitch, expressions: Expressions::NONE };
 
         // A key that is struck again must have come up, unless the host tells the two notes apart.
-        self.pool.each(|voice| voice.press.note == note, |bank, lane| bank.voice[lane].key_down = false);
+        let is_struck_again = |voice: &Voice| voice.press.note == note && voice.press.arpeggiated.is_none();
+        self.pool.each(is_struck_again, |bank, lane| bank.voice[lane].key_down = false);
         self.release_unheld(setting);
         let oldest = self.down.first().filter(|_| self.down.is_full()).map(|press| press.serial);
         self.forget_keys(|old| old.note == note || Some(old.serial) == oldest);
+        if self.arpeggio.is_on {
+            self.make_way_in_arpeggio(note);
+        }
         if note.id.is_none() {
             self.ended.retain(|ended| *ended != note);
         }
         let overlaps = !self.down.is_empty();
         self.down.push(press);
-        self.play(press, overlaps, setting);
+        if self.arpeggio.is_on {
+            self.arpeggio.add(press, setting.onset);
+        } else {
+            self.play(press, overlaps, setting);
+        }
     }
 
     fn lift(&mut self, is_named: impl Fn(Note) -> bool, velocity: f32, setting: Setting) {
-        let is_lifted = |voice: &Voice| voice.key_down && is_named(voice.press.note);
+        let is_lifted =
+            |voice: &Voice| voice.key_down && voice.press.arpeggiated.is_none() && is_named(voice.press.note);
         let was_sounding = self.pool.sounding().any(|(bank, lane)| is_lifted(&bank.voice[lane]));
         self.forget_keys(|press| is_named(press.note));
         if was_sounding && setting.values.choice(setting.params.keys.mode) != KeyMode::Poly {
             self.follow_priority(true, setting);
         }
+        self.lift_voices(is_lifted, velocity, setting);
+    }
+
+    fn lift_voices(&mut self, is_lifted: impl Fn(&Voice) -> bool, velocity: f32, setting: Setting) {
         let channels = &self.channels;
         self.pool.each(is_lifted, |bank, lane| {
             let voice = bank.voice[lane];
@@ -235,6 +276,7 @@ impl Keyboard {
 
     fn choke(&mut self, is_named: impl Fn(Note) -> bool) {
         self.forget_keys(|press| is_named(press.note));
+        self.drop_from_arpeggio(|_, press| is_named(press.note));
         self.pool.fade(|voice| is_named(voice.press.note));
     }
 
@@ -245,7 +287,7 @@ impl Keyboard {
         for bank in &mut self.pool.banks {
             for lane in bank.notes.held {
                 let voice = &bank.voice[lane];
-                if voice.key_down || self.channels.is_pedalled(voice.press.note) {
+                if voice.is_held(&self.channels) {
                     continue;
                 }
                 if setting.tick_start + TICK as u64 / 2 < voice.started + shortest {
@@ -320,9 +362,11 @@ impl Keyboard {
     /// Tells the host that a note is over, once its key is up and its last lane is free.
     fn retire(&mut self, press: Press) {
         // Without an id, the host would take the end of one note for the end of every note on its key.
-        let is_same =
-            |other: &Press| other.serial == press.serial || (press.note.id.is_none() && other.note == press.note);
-        if !self.down.iter().any(is_same) && !self.pool.live().any(|(bank, lane)| is_same(&bank.voice[lane].press)) {
+        let is_same = |other: &Press| {
+            other.played_serial() == press.played_serial() || (press.note.id.is_none() && other.note == press.note)
+        };
+        let is_waiting = self.down.iter().chain(&self.arpeggio.keys).any(is_same);
+        if !is_waiting && !self.pool.live().any(|(bank, lane)| is_same(&bank.voice[lane].press)) {
             self.report_ended(press.note);
         }
     }

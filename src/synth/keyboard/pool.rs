@@ -136,7 +136,9 @@ impl Pool {
 
     /// Points a lane at a press's pitch, to glide there from `from_pitch`.
     pub fn aim(bank: &mut Voices, lane: usize, press: Press, from_pitch: f32) {
-        (bank.notes.key[lane], bank.pitch[lane]) = (press.note.key.into(), press.pitch);
-        (bank.glide[lane], bank.glide_span[lane]) = (from_pitch - press.pitch, (from_pitch - press.pitch).abs());
+        bank.notes.key[lane] = (f32::from(press.note.key) + press.transposition()).min(127.0);
+        bank.pitch[lane] = press.pitch;
+        bank.glide[lane] = from_pitch - press.pitch;
+        bank.glide_span[lane] = bank.glide[lane].abs();
     }
 }

@@ -21,14 +21,20 @@ impl Keyboard {
     /// Cuts every voice, so the output must be faded out.
     pub fn restart(&mut self, setting: Setting) {
         let Setting { params, values, .. } = setting;
+        self.follow_arp_mode(setting);
+        self.arpeggio.begin(setting.onset);
         let mut cut = ArrayVec::<Press, { BANKS * LANES }>::new();
         let mut held = ArrayVec::<Voice, { BANKS * LANES }>::new();
         for (bank, lane) in self.pool.live() {
             let voice = bank.voice[lane];
-            if cut.iter().all(|press| press.serial != voice.press.serial) {
+            if cut.iter().all(|press| press.played_serial() != voice.press.played_serial()) {
                 cut.push(voice.press);
             }
-            if voice.is_first && bank.notes.held.and(bank.sounding()).contains(lane) {
+            if voice.is_first
+                && !self.arpeggio.is_on
+                && voice.press.arpeggiated.is_none()
+                && bank.notes.held.and(bank.sounding()).contains(lane)
+            {
                 held.push(voice);
             }
         }
@@ -44,7 +50,7 @@ impl Keyboard {
         held.truncate(room.min(fingered + MOST_PEDALLED));
 
         let live_tuning = (*self.live_tuning).as_ref();
-        for press in &mut self.down {
+        for press in self.down.iter_mut().chain(&mut self.arpeggio.keys) {
             press.pitch = pitch_of(press.note, live_tuning, setting).unwrap_or(press.pitch);
         }
         if !is_poly && fingered > 0 {

@@ -1,5 +1,6 @@
 //! Each key's pitch: from the patch, or from a tuning that changes while notes sound.
 
+use super::voices::Press;
 use super::{Keyboard, Setting};
 use crate::synth::event::Note;
 use crate::synth::temperament::key_pitch;
@@ -38,13 +39,16 @@ impl Keyboard {
         let old_reference = self.reference(reference);
         *self.live_tuning = tuning.cloned();
         let shift = 12.0 * (old_reference / self.reference(reference)).log2();
-        let retuned = |note: Note, old: f32| pitch_of(note, tuning, setting).unwrap_or(old + shift);
-        for press in self.down.iter_mut().chain(self.last_played.as_mut().map(|voice| &mut voice.press)) {
-            press.pitch = retuned(press.note, press.pitch);
+        let retuned = |press: &Press, old: f32| {
+            pitch_of(press.note, tuning, setting).map_or(old + shift, |pitch| pitch + press.transposition())
+        };
+        let last = self.last_played.as_mut().map(|voice| &mut voice.press);
+        for press in self.down.iter_mut().chain(&mut self.arpeggio.keys).chain(last) {
+            press.pitch = retuned(press, press.pitch);
         }
         for bank in &mut self.pool.banks {
             for lane in bank.notes.live {
-                let pitch = retuned(bank.voice[lane].press.note, bank.pitch[lane]);
+                let pitch = retuned(&bank.voice[lane].press, bank.pitch[lane]);
                 // The step is handed to the bend, which smooths it away.
                 bank.bend[lane] += bank.pitch[lane] + shift - pitch;
                 bank.pitch[lane] = pitch;

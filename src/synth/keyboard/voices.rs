@@ -17,11 +17,32 @@ pub struct Press {
     pub note: Note,
     /// Counts presses, and so tells apart notes that the host names alike.
     pub serial: u64,
+    /// Set in a note that the arpeggiator plays for this key.
+    pub arpeggiated: Option<Arpeggiated>,
     /// As played, before the curve.
     pub velocity: f32,
     /// After tuning, as a fractional MIDI note number.
     pub pitch: f32,
     pub expressions: Expressions,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Arpeggiated {
+    /// That of the player's own press.
+    pub serial: u64,
+    pub octaves_up: u8,
+}
+
+impl Press {
+    /// The serial of the press that the host knows of.
+    pub fn played_serial(&self) -> u64 {
+        self.arpeggiated.map_or(self.serial, |arpeggiated| arpeggiated.serial)
+    }
+
+    /// In semitones above the key that was played.
+    pub fn transposition(&self) -> f32 {
+        self.arpeggiated.map_or(0.0, |arpeggiated| 12.0 * f32::from(arpeggiated.octaves_up))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -74,7 +95,8 @@ pub struct Voice {
 impl Default for Voice {
     fn default() -> Self {
         let note = Note { channel: 0, key: 60, id: None };
-        let press = Press { note, serial: 0, velocity: 0.0, pitch: 60.0, expressions: Expressions::NONE };
+        let press =
+            Press { note, serial: 0, arpeggiated: None, velocity: 0.0, pitch: 60.0, expressions: Expressions::NONE };
         Self { key_down: false, ..Self::of(press) }
     }
 }
@@ -91,6 +113,11 @@ impl Voice {
             release_velocity: 0.0,
             last_touch: None,
         }
+    }
+
+    /// Whether a key or a pedal holds it. Under the arpeggiator, pedals hold the chord and not its notes.
+    pub fn is_held(&self, channels: &Channels) -> bool {
+        self.key_down || self.press.arpeggiated.is_none() && channels.is_pedalled(self.press.note)
     }
 
     #[inline(always)]
@@ -163,6 +190,21 @@ impl Voices {
     /// Lanes that are live and not on their way out.
     pub fn sounding(&self) -> LaneSet {
         self.notes.live.without(self.fading)
+    }
+
+    /// Makes the first lane a copy of a lane of another bank. With none, its note is released and goes on ageing.
+    pub fn follow(&mut self, other: Option<(&Self, usize)>) {
+        const FIRST: LaneSet = LaneSet(1);
+        self.notes.live = FIRST;
+        self.notes.held = LaneSet::NONE;
+        let Some((other, lane)) = other else { return };
+        self.voice[0] = other.voice[lane];
+        self.notes.copy_to_first(&other.notes, lane);
+        self.offsets.clear();
+        for row in other.offsets.iter().filter(|row| row.own.contains(lane)) {
+            let [wanted, smoothed] = [row.wanted, row.smoothed].map(|lanes| Lanes([lanes[lane]; LANES]));
+            self.offsets.push(HostOffset { own: FIRST, wanted, smoothed, ..*row });
+        }
     }
 
     pub fn set_offset(&mut self, lane: usize, target: Id, offset: f32) {

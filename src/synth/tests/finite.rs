@@ -35,7 +35,6 @@ fn no_patch_makes_a_number_that_is_not_finite() {
         let mut patch = any_patch(&mut random, share);
         patch.values[id("engine")] = (seed % 6) as f32;
         patch.values[id("unison.count")] = random.u8(1..3).into();
-        patch.values[id("reverb.decay")] = 0.1;
         if random.bool() {
             patch.recording.clone_from(&recording);
             patch.values.choose(params().additive.spectrum, Spectrum::Recording);

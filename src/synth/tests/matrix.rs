@@ -8,7 +8,7 @@ use hound::{SampleFormat, WavSpec, WavWriter};
 
 use crate::analysis::resynthesise;
 use crate::dsp::lanes::Width;
-use crate::params::{Role, params};
+use crate::params::params;
 use crate::synth::event::{Event, Expression, NoteFilter};
 use crate::synth::function::{Function, FunctionError, Point};
 use crate::synth::patch::Patch;
@@ -70,6 +70,11 @@ fn context(name: &str) -> Patch {
             };
             format!("engine=additive additive.formant_gain=6 additive.spectrum={spectrum}")
         }
+        "drive" => "drive.type=soft".to_owned(),
+        "eq" => "eq.low.gain=6 eq.mid.gain=6 eq.high.gain=6 engine=dsf".to_owned(),
+        "chorus" | "phaser" | "reverb" => format!("{stem}.mix=0.4 reverb.decay=0.1"),
+        "delay" => "delay.mix=0.4 delay.time=0.02".to_owned(),
+        "compressor" => "compressor.ratio=3 compressor.threshold=-22".to_owned(),
         "fm" => fm_context(name, last),
         "resynth" => {
             let mut patch = recording_context();
@@ -120,14 +125,14 @@ pub fn recording_context() -> Patch {
 #[test]
 fn every_target_changes_the_sound() {
     let mut unmoved = Vec::new();
-    for (target, spec) in params().all().filter(|(_, spec)| spec.role == Role::Voice) {
+    for (target, spec) in params().all().filter(|(id, _)| Route::can_target(*id)) {
         let mut patch = context(&spec.id);
-        patch.routes[15] = Some(Route { source: Source::Velocity, via: None, target });
+        patch.routes[31] = Some(Route { source: Source::Velocity, via: None, target });
         let towards_the_middle = if spec.fraction_of(patch.values[target]) > 0.5 { -0.5 } else { 0.5 };
         let mut player = Player::with(Width::detect(), RATE, &patch);
         let mut play = |amount: f32| {
             player.synth.reset();
-            player.set("mod16.amount", amount).strike(0, 40, 0.7).wait(0.035).strike(0, 63, 0.7).wait(0.04);
+            player.set("mod32.amount", amount).strike(0, 40, 0.7).wait(0.035).strike(0, 63, 0.7).wait(0.04);
             player.off(40).off(63).wait(0.02).stereo()
         };
         assert!(!differ([0.0, 0.0].map(&mut play)), "{} does not repeat", spec.id);

@@ -4,18 +4,18 @@ use fastrand::Rng;
 
 use super::sources::ENGINES;
 use crate::dsp::lanes::Width;
-use crate::params::{Id, Role, params};
+use crate::params::{Id, params};
 use crate::synth::event::{Event, Expression, Note, NoteFilter};
 use crate::synth::patch::Patch;
 use crate::synth::route::{Route, Source};
 use crate::synth::testing::*;
 
 fn any_target(random: &mut Rng) -> Id {
-    let targets: Vec<Id> = params().all().filter(|(_, spec)| spec.role == Role::Voice).map(|(id, _)| id).collect();
+    let targets: Vec<Id> = params().all().map(|(id, _)| id).filter(|&id| Route::can_target(id)).collect();
     targets[random.usize(..targets.len())]
 }
 
-/// Moves that share of the voices' parameters, half of them to an end of their range, and fills the matrix.
+/// Moves that share of the parameters but the reverb's, half of them to an end of their range, and fills the matrix.
 pub fn any_patch(random: &mut Rng, share: f32) -> Patch {
     let mut patch = Patch::default();
     for (id, spec) in params().all().filter(|(_, spec)| !spec.id.starts_with("reverb.")) {
@@ -23,6 +23,8 @@ pub fn any_patch(random: &mut Rng, share: f32) -> Patch {
             patch.values[id] = spec.value_at([0.0, 1.0, random.f32(), random.f32()][random.usize(..4)]);
         }
     }
+    // A short reverb is quick to prepare.
+    patch.values[id("reverb.decay")] = 0.1;
     for route in &mut patch.routes {
         *route =
             Source::all().nth(random.usize(..24)).map(|source| Route { source, via: None, target: any_target(random) });
@@ -142,6 +144,42 @@ fn neither_block_size_nor_what_came_before_a_reset_changes_the_sound() {
             let again = play(block);
             let error = (0..2).map(|side| again[side].zip(&first[side], |a, b| a - b).peak()).fold(0.0, f64::max);
             assert!(error == 0.0, "seed {seed}: {error}");
+        }
+    }
+}
+
+#[test]
+fn bisect() {
+    let mut random = Rng::with_seed(10);
+    let mut patch = any_patch(&mut random, 0.15);
+    patch.values[id("engine")] = 4.0;
+    let events: Vec<(Event, usize)> = (0..30).map(|_| (any_event(&mut random), random.usize(..150))).collect();
+    let fails = |patch: &Patch| {
+        let mut player = Player::with(Width::detect(), RATE, patch);
+        let mut play = || {
+            for &(e, f) in &events {
+                player.send(e).frames(f);
+            }
+            let s = player.stereo();
+            player.synth.reset();
+            s
+        };
+        play() != play()
+    };
+    for (id, spec) in params().all() {
+        if patch.values[id] != spec.default {
+            let mut p = patch.clone();
+            p.values[id] = spec.default;
+            if fails(&p) { patch = p } else { println!("{} {}", spec.id, patch.values[id]) }
+        }
+    }
+    for i in 0..32 {
+        let mut p = patch.clone();
+        p.routes[i] = None;
+        if fails(&p) {
+            patch = p
+        } else {
+            println!("{:?} {}", patch.routes[i], params().spec(patch.routes[i].unwrap().target).id)
         }
     }
 }

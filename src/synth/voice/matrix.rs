@@ -14,6 +14,7 @@ use crate::params::{Id, Range, Sections, Taper};
 use crate::synth::function::Playhead;
 use crate::synth::keyboard::Voices;
 use crate::synth::route::{Route, Source};
+use crate::synth::wiring::Wiring;
 
 /// The key source reaches 1 this many semitones above middle C.
 const KEY_REACH: f32 = 60.0;
@@ -21,8 +22,59 @@ const KEY_REACH: f32 = 60.0;
 const FIRST_LFO: usize = 2;
 const RANDOM_STREAM: i32 = -1;
 
+/// The matrix of one bank, with what it has given its targets.
 #[derive(Default)]
-pub struct Matrix {
+pub struct Modulator {
+    /// The values from the last pass, and room for the next.
+    overrides: [Box<Overrides>; 2],
+    matrix: Matrix,
+}
+
+impl Modulator {
+    #[inline(always)]
+    pub fn overrides(&self) -> &Overrides {
+        &self.overrides[0]
+    }
+
+    /// Sources that move each other start from the last pass's values, which a reset must not leave.
+    pub fn reset(&mut self) {
+        self.overrides[0].clear();
+    }
+
+    /// Moves on by a tick, at whose end the notes have this `age`. Returns the sections whose values have changed.
+    #[inline(always)]
+    pub fn advance<S: Simd>(
+        &mut self,
+        context: &VoiceContext,
+        wiring: &Wiring,
+        voices: &mut Voices,
+        age: Floats<S>,
+        follow: Floats<S>,
+    ) -> Sections {
+        let notes = voices.notes;
+        // Sources take their own settings from the pass before. New notes have had none, and get two ahead of time:
+        // one for the macros, and one for what the macros move.
+        let (early_passes, mut changed) =
+            if notes.fresh.is_empty() { (0, context.changed) } else { (2, Sections::ALL) };
+        self.matrix.rest(notes.fresh);
+        for passes_left in (0..=early_passes).rev() {
+            let [before, next] = &mut self.overrides;
+            let tick = context.tick(&notes, before);
+            let mut follow = follow;
+            if passes_left == 0 {
+                self.matrix.advance_sources(&tick, context, wiring, age);
+            } else {
+                follow = only(tick.fresh(age.simd), follow);
+            }
+            changed = changed.or(self.matrix.route(&tick, context, wiring, voices, follow, next));
+            self.overrides.swap(0, 1);
+        }
+        changed
+    }
+}
+
+#[derive(Default)]
+struct Matrix {
     envelopes: [(Adsr, Lanes); 2],
     lfos: [(VoiceLfo, Lanes); 3],
     functions: [(Playhead, Lanes); 2],
@@ -56,39 +108,28 @@ pub fn value_at<S: Simd>(range: &Range, fraction: Floats<S>) -> Floats<S> {
 impl Matrix {
     /// Moves the sources that some slot uses to the end of the tick.
     #[inline(always)]
-    pub fn advance_sources<S: Simd>(&mut self, tick: &Tick, context: &VoiceContext, age: Floats<S>) {
+    fn advance_sources<S: Simd>(&mut self, tick: &Tick, context: &VoiceContext, wiring: &Wiring, age: Floats<S>) {
         let simd = age.simd;
         let ids = &tick.params.modulation;
-        let mut used = [false; 7];
-        for route in context.patch.routes.iter().flatten() {
-            for source in [Some(route.source), route.via].into_iter().flatten() {
-                match source {
-                    Source::Envelope(index @ ..2) => used[usize::from(index)] = true,
-                    Source::Lfo(index @ ..3) => used[2 + usize::from(index)] = true,
-                    Source::Function(index @ ..2) => used[5 + usize::from(index)] = true,
-                    _ => {}
-                }
-            }
-        }
         for (index, (state, value)) in self.envelopes.iter_mut().enumerate() {
-            if used[index] {
+            if wiring.envelopes[index] {
                 *value = tick.envelope(simd, state, &ids.envelopes[index]).into();
             }
         }
         for (index, (state, value)) in self.lfos.iter_mut().enumerate() {
-            if used[2 + index] {
+            if wiring.lfos[index] {
                 *value = state.advance(tick, context.clock, FIRST_LFO + index, age).into();
             }
         }
         for (index, (playhead, value)) in self.functions.iter_mut().enumerate() {
-            if used[5 + index] {
+            if wiring.functions[index] {
                 *value = context.patch.functions[index].advance(simd, tick, ids.function_times[index], playhead).into();
             }
         }
     }
 
     /// Sets new notes' moving sources to rest, for the pass that gives those sources their own settings.
-    pub fn rest(&mut self, lanes: LaneSet) {
+    fn rest(&mut self, lanes: LaneSet) {
         for lane in lanes {
             self.envelopes.iter_mut().for_each(|(_, value)| value[lane] = 0.0);
             self.lfos.iter_mut().for_each(|(_, value)| value[lane] = 0.0);
@@ -99,10 +140,11 @@ impl Matrix {
     /// Fills `out` with each target's value, and returns the sections that differ from `tick`'s overrides.
     /// Gestures move `follow` of the way to where the player has them.
     #[inline(never)]
-    pub fn route<S: Simd>(
+    fn route<S: Simd>(
         &mut self,
         tick: &Tick,
         context: &VoiceContext,
+        wiring: &Wiring,
         voices: &mut Voices,
         follow: Floats<S>,
         out: &mut Overrides,
@@ -116,14 +158,14 @@ impl Matrix {
                 row.smoothed = approach(row.smoothed.load(simd), wanted, follow).into();
                 offsets.push((row.target, row.smoothed));
             }
-            for (slot, route) in context.patch.routes.iter().enumerate() {
+            for &(slot, route) in &wiring.routes {
                 let amount = tick.values[tick.params.modulation.amounts[slot]];
-                let route = route.filter(|_| amount != 0.0);
+                let route = Some(route).filter(|_| amount != 0.0);
                 let is_new = std::mem::replace(&mut self.followed[slot], route) != route;
                 let Some(route) = route else { continue };
                 let follow = if is_new { splat(simd, 1.0) } else { follow };
                 let mut offset = splat(simd, amount);
-                for (side, source) in [Some(route.source), route.via].into_iter().flatten().enumerate() {
+                for (side, source) in route.sources().enumerate() {
                     offset *= self.read(tick, context, voices, source, [slot, side], follow);
                 }
                 match offsets.iter_mut().find(|(target, _)| *target == route.target) {

@@ -1,6 +1,7 @@
 //! Sixteen voices side by side, from their notes to the stereo bus.
 
 mod amp;
+mod effect_matrix;
 pub mod filter;
 mod lfo;
 mod matrix;
@@ -10,8 +11,9 @@ mod placement;
 mod sources;
 
 use amp::Amp;
+pub use effect_matrix::EffectMatrix;
 use filter::VoiceFilter;
-use matrix::Matrix;
+use matrix::Modulator;
 use pitch::Pitch;
 use placement::Placement;
 use sources::{SourceResources, Sources};
@@ -20,8 +22,8 @@ use super::clock::Clock;
 use super::keyboard::{Channels, Voices};
 use super::prepared::PreparedPatch;
 use super::smoother::Smoother;
+use crate::dsp::decimator::Oversampled;
 use crate::dsp::lanes::*;
-use crate::dsp::math::only;
 use crate::dsp::ramp::{Line, Ramp};
 use crate::engines::{Notes, Overrides, Sound, Tick};
 use crate::params::{Params, Sections};
@@ -61,10 +63,28 @@ impl VoiceContext<'_> {
     }
 }
 
+/// The notes' age at the end of the tick, and the share of their way that gestures go in it.
+#[inline(always)]
+fn pace<S: Simd>(simd: S, tick: &Tick) -> (Floats<S>, Floats<S>) {
+    let seconds = tick.seconds(simd);
+    let follow = tick.fresh(simd).select(splat(simd, 1.0), seconds / (seconds + GESTURE_TIME));
+    (tick.notes.age.load(simd) + seconds, follow)
+}
+
+/// Ends a tick, after which the notes have this age.
+#[inline(always)]
+fn grow_older<S: Simd>(notes: &mut Notes, age: Floats<S>) {
+    notes.age = age.into();
+    notes.held_for = notes.held.or(notes.fresh).mask(age.simd).select(age, notes.held_for.load(age.simd)).into();
+    notes.fresh = LaneSet::NONE;
+    notes.onset = Lanes::ZERO;
+}
+
 /// Room that the banks use in turn, and the bus that they add to.
 pub struct Workspace {
     pub sources: SourceResources,
     sound: Sound,
+    oversampled: Oversampled,
     pub bus: [Block; 2],
     /// What the voices keep from the reverb. It is left alone, and `withholds` false, while all send everything.
     pub withheld: [Block; 2],
@@ -76,6 +96,7 @@ impl Workspace {
         Self {
             sources: SourceResources::new(rate),
             sound: Sound::default(),
+            oversampled: [Lanes::ZERO; _],
             bus: [SILENT_BLOCK; 2],
             withheld: [SILENT_BLOCK; 2],
             withholds: false,
@@ -99,9 +120,7 @@ impl Workspace {
 }
 
 pub struct Bank {
-    /// The matrix's values from the last pass, and room for the next.
-    overrides: [Box<Overrides>; 2],
-    matrix: Matrix,
+    modulator: Modulator,
     pitch: Pitch,
     sources: Sources,
     filters: [VoiceFilter; 2],
@@ -113,8 +132,7 @@ pub struct Bank {
 impl Bank {
     pub fn new(rate: f32) -> Self {
         Self {
-            overrides: Default::default(),
-            matrix: Matrix::default(),
+            modulator: Modulator::default(),
             pitch: Pitch::default(),
             sources: Sources::new(rate),
             filters: Default::default(),
@@ -124,12 +142,13 @@ impl Bank {
         }
     }
 
+    pub fn reset(&mut self) {
+        self.modulator.reset();
+    }
+
     /// Adds one tick to the bus, and returns the lanes whose sound has ended.
     pub fn run(&mut self, context: &VoiceContext, voices: &mut Voices, workspace: &mut Workspace) -> LaneSet {
-        let finished = vectorized!(context.width, simd => self.render(simd, context, voices, workspace));
-        voices.notes.fresh = LaneSet::NONE;
-        voices.notes.onset = Lanes::ZERO;
-        finished
+        vectorized!(context.width, simd => self.render(simd, context, voices, workspace))
     }
 
     #[inline(always)]
@@ -143,21 +162,19 @@ impl Bank {
         let mut notes = voices.notes;
         let ids = context.params;
         let fresh = notes.fresh.mask(simd);
-        let seconds = context.tick(&notes, &self.overrides[0]).seconds(simd);
-        let age = notes.age.load(simd) + seconds;
-        let follow = fresh.select(splat(simd, 1.0), seconds / (seconds + GESTURE_TIME));
-        let changed = self.modulate(context, voices, age, follow);
+        let (age, follow) = pace(simd, &context.tick(&notes, self.modulator.overrides()));
+        let changed = self.modulator.advance(context, &context.patch.voice_wiring, voices, age, follow);
 
-        let tick = context.tick(&notes, &self.overrides[0]);
+        let tick = context.tick(&notes, self.modulator.overrides());
         let pitch = self.pitch.advance(&tick, context, voices, age, follow);
         let frequency = pitch::bounded(pitch::hertz(context, pitch) * self.placement.doppler(simd, &tick)).into();
         notes.key = (notes.key.load(simd) + tick.get(simd, ids.pitch.transpose)).into();
 
-        let tick = Tick { frequency: &frequency, changed, ..context.tick(&notes, &self.overrides[0]) };
+        let tick = Tick { frequency: &frequency, changed, ..context.tick(&notes, self.modulator.overrides()) };
         let sound = &mut workspace.sound;
         self.sources.render(&tick, age, &mut workspace.sources, sound);
         for (filter, ids) in self.filters.iter_mut().zip(&ids.filters) {
-            filter.process(&tick, ids, pitch, sound);
+            filter.process(&tick, ids, pitch, &mut workspace.oversampled, sound);
         }
         let (gain, finished) = self.amp.advance(&tick, context, voices, &self.pitch, age, follow);
         meter::measure(&tick, voices, age, gain, &sound.mid);
@@ -171,38 +188,7 @@ impl Bank {
         } else {
             self.placement.mix(&tick, voices, gain, sound, &mut workspace.bus);
         }
-        voices.notes.age = age.into();
-        voices.notes.held_for = notes.held.or(notes.fresh).mask(simd).select(age, notes.held_for.load(simd)).into();
+        grow_older(&mut voices.notes, age);
         finished
-    }
-
-    /// Runs the matrix, and returns the sections whose values have changed.
-    #[inline(always)]
-    fn modulate<S: Simd>(
-        &mut self,
-        context: &VoiceContext,
-        voices: &mut Voices,
-        age: Floats<S>,
-        follow: Floats<S>,
-    ) -> Sections {
-        let notes = voices.notes;
-        // Sources take their own settings from the pass before. New notes have had none, and get two ahead of time:
-        // one for the macros, and one for what the macros move.
-        let (early_passes, mut changed) =
-            if notes.fresh.is_empty() { (0, context.changed) } else { (2, Sections::ALL) };
-        self.matrix.rest(notes.fresh);
-        for passes_left in (0..=early_passes).rev() {
-            let [before, next] = &mut self.overrides;
-            let tick = context.tick(&notes, before);
-            let mut follow = follow;
-            if passes_left == 0 {
-                self.matrix.advance_sources(&tick, context, age);
-            } else {
-                follow = only(tick.fresh(age.simd), follow);
-            }
-            changed = changed.or(self.matrix.route(&tick, context, voices, follow, next));
-            self.overrides.swap(0, 1);
-        }
-        changed
     }
 }

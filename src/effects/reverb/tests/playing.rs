@@ -13,14 +13,8 @@ fn reverb(values: &Values, response: Option<Arc<Response>>) -> (Reverb, ReverbLo
 }
 
 fn process(reverb: &mut Reverb, values: &Values, tempo: f64, is_offline: bool, sound: StereoTick) -> StereoTick {
-    let context = EffectContext {
-        values,
-        tempo,
-        activity: Activity::Sounding,
-        is_offline,
-        is_switching: false,
-        switch_gain: 1.0,
-    };
+    let context =
+        EffectContext { tempo, activity: Activity::Sounding, is_offline, ..EffectContext::at_rest(48_000.0, values) };
     let mut bus = Bus { sound, send: None };
     reverb.process(&context, &mut bus);
     bus.sound
@@ -54,7 +48,7 @@ fn mix_predelay_and_width_follow_their_formulas() {
     let values = values(&[("mix", "0.25"), ("predelay", "0.01"), ("width", "0.5")]);
     let (mut reverb, _) = reverb(&values, Some(response(RATE, vec![vec![1.0], vec![-1.0]])));
     for (index, sample) in bounce(&mut reverb, &values, 10, click).into_iter().enumerate() {
-        let (wet, dry) = (FRAC_PI_2 / 4.0).sin_cos();
+        let (wet, dry) = (std::f32::consts::FRAC_PI_2 / 4.0).sin_cos();
         let expected = dry * click(index) + 0.5 * wet * f32::from(index == 85);
         assert!((sample - expected).abs() < 1e-5, "{index}: {sample}");
     }

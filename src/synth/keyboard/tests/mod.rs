@@ -1,3 +1,4 @@
+mod arpeggio;
 mod controllers;
 mod playing;
 mod zones;

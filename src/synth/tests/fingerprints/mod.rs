@@ -1,8 +1,8 @@
 //! The sound as released: stored presets play one phrase, and must leave the fingerprints that they left then.
 //!
 //! Each line of `tests/fixtures/fingerprints.txt` names a preset in `tests/fixtures/sounds/`, any settings on top of
-//! it (or `rate`, or a `shift` of the keys), and after a colon the fingerprint. Lines are only ever added. For a new
-//! parameter or choice, add a line that ends at its colon, and fill it in with
+//! it (or `rate`, a `shift` of the keys, or a host `stopped` at a tempo), and after a colon the fingerprint. Lines are
+//! only ever added. For a new parameter or choice, add a line that ends at its colon, and fill it in with
 //! `cargo test --lib record_new_fingerprints -- --ignored`.
 
 mod coverage;
@@ -35,6 +35,7 @@ struct Case {
     rate: f64,
     /// How many keys higher the phrase is played.
     shift: u8,
+    transport: Transport,
     released: Option<Fingerprint>,
 }
 
@@ -51,23 +52,26 @@ impl Case {
         let mut patch = loaded.preset.patch;
         let mut rate = RATE;
         let mut shift = 0;
+        let mut transport = TRANSPORT;
         for word in words {
             match word.split_once('=').expect("a setting is id=value") {
                 ("rate", hertz) => rate = hertz.parse().unwrap(),
                 ("shift", keys) => shift = keys.parse().unwrap(),
+                // A host that is stopped and far quicker, so that the longest steps pass.
+                ("stopped", tempo) => transport = Transport { tempo: tempo.parse().unwrap(), beats: None },
                 (name, text) => {
                     let (id, value) = setting(name, text);
                     patch.values[id] = value;
                 }
             }
         }
-        Self { name: name.to_owned(), patch, rate, shift, released: Fingerprint::parse(numbers) }
+        Self { name: name.to_owned(), patch, rate, shift, transport, released: Fingerprint::parse(numbers) }
     }
 
     /// Three overlapping keys of which the last is neither the lowest nor the highest, then one alone under the pedal.
     fn play(&self, width: Width) -> Fingerprint {
         let mut player = Player::with(width, self.rate, &self.patch);
-        player.synth.set_transport(TRANSPORT);
+        player.synth.set_transport(self.transport);
         move_controllers(&mut player, 30);
         let [low, high, middle, alone] = [43, 77, 62, 52].map(|key| key + self.shift);
         player.frames(13).strike(CHANNEL, low, 0.9).wait(0.09).strike(CHANNEL, high, 0.45).wait(0.09);

@@ -1,12 +1,12 @@
-//! The reverb's low and high cuts.
+//! The low and high cuts of the reverb and the delay.
 
 use std::f32::consts::{PI, SQRT_2};
 
-use crate::dsp::{StereoTick, TICK};
+use crate::dsp::StereoTick;
+use crate::dsp::frames::{AT_REST, Frame, Frames};
 
 /// Switching a filter in or out shifts phases, so it is faded.
 const FADE_SECONDS: f32 = 0.02;
-const AT_REST: f32 = 1e-7;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Band {
@@ -18,20 +18,21 @@ pub enum Band {
 pub struct Cut {
     band: Band,
     rate: f32,
-    /// The two integrators of each channel.
-    states: [[f32; 2]; 2],
+    /// The two integrators.
+    states: [Frame; 2],
     /// From 0, bypassed, to 1.
     share: f32,
 }
 
 impl Cut {
     pub fn new(band: Band, rate: f32) -> Self {
-        Self { band, rate, states: [[0.0; 2]; 2], share: 0.0 }
+        Self { band, rate, states: Default::default(), share: 0.0 }
     }
 
     /// Forgets the past, and is in or out at once.
     pub fn start(&mut self, on: bool) {
-        (self.states, self.share) = ([[0.0; 2]; 2], f32::from(on));
+        self.states = Default::default();
+        self.share = f32::from(on);
     }
 
     pub fn is_at_rest(&self) -> bool {
@@ -43,23 +44,36 @@ impl Cut {
         (-AT_REST.ln() / (SQRT_2 * PI * hertz) * self.rate) as usize
     }
 
-    pub fn process(&mut self, hertz: f32, on: bool, sound: &mut StereoTick) {
+    pub fn process(&mut self, hertz: f32, on: bool, [left, right]: &mut StereoTick) {
+        if !on && self.share == 0.0 {
+            return self.start(false);
+        }
+        let mut frames = std::array::from_fn(|index| [left[index], right[index], 0.0, 0.0]);
+        self.process_frames(hertz, on, &mut frames);
+        *left = frames.map(|frame| frame[0]);
+        *right = frames.map(|frame| frame[1]);
+    }
+
+    pub fn process_frames(&mut self, hertz: f32, on: bool, frames: &mut Frames) {
         if !on && self.share == 0.0 {
             return self.start(false);
         }
         let slope = if on { 1.0 } else { -1.0 } / (FADE_SECONDS * self.rate);
         let g = (PI * (hertz / self.rate).min(0.48)).tan();
         let scale = 1.0 / (1.0 + g * (g + SQRT_2));
-        for index in 0..TICK {
+        let [mut firsts, mut seconds] = self.states;
+        let is_low_cut = self.band == Band::Low;
+        for frame in frames {
             self.share = (self.share + slope).clamp(0.0, 1.0);
-            for (samples, [first, second]) in sound.iter_mut().zip(&mut self.states) {
-                let input = samples[index];
-                let high = (input - *second - (g + SQRT_2) * *first) * scale;
+            for ((sample, first), second) in frame.iter_mut().zip(&mut firsts).zip(&mut seconds) {
+                let high = (*sample - *second - (g + SQRT_2) * *first) * scale;
                 let middle = *first + g * high;
                 let low = *second + g * middle;
-                (*first, *second) = (middle + g * high, low + g * middle);
-                samples[index] += self.share * (if self.band == Band::Low { high } else { low } - input);
+                *first = middle + g * high;
+                *second = low + g * middle;
+                *sample += self.share * (if is_low_cut { high } else { low } - *sample);
             }
         }
+        self.states = [firsts, seconds];
     }
 }

@@ -1,0 +1,128 @@
+//! The effects between the voices and the reverb, in the order in which sound passes through them.
+
+use egui::{Align2, Rect};
+
+use crate::editor::canvas::Canvas;
+use crate::editor::layout::Cut;
+use crate::editor::pictures::effects as pictures;
+use crate::editor::theme::{self, GAP, Type};
+use crate::editor::widgets::KNOB_HEIGHT;
+use crate::params::effects::DriveType;
+use crate::params::{ChoiceId, Id, Switch, params};
+
+/// The knobs beside a picture.
+const COLUMN_WIDTH: f32 = 62.0;
+
+pub fn draw(c: &mut Canvas, page: Rect) {
+    let [[drive, equaliser, chorus], [phaser, delay, compressor]] = page.rows(GAP).map(|row| row.columns(GAP));
+    drive_panel(c, drive);
+    equaliser_panel(c, equaliser);
+    chorus_panel(c, chorus);
+    phaser_panel(c, phaser);
+    delay_panel(c, delay);
+    compressor_panel(c, compressor);
+    for panel in [equaliser, chorus, delay, compressor] {
+        c.joint(panel);
+    }
+}
+
+/// The places in an effect's panel.
+struct Parts {
+    header: Rect,
+    /// The knob that switches it on, and the one below.
+    column: [Rect; 2],
+    picture: Rect,
+    row: Rect,
+}
+
+fn parts(c: &Canvas, rect: Rect, title: &str) -> Parts {
+    let mut panel = c.panel(rect, title);
+    let row = panel.body.cut_bottom(KNOB_HEIGHT, 5.0);
+    let column = panel.body.cut_left(COLUMN_WIDTH, 4.0).rows(0.0);
+    Parts { header: panel.header, column, picture: panel.body, row }
+}
+
+fn is_off(c: &Canvas, id: Id, off: f32) -> bool {
+    c.get(id) == off && c.model.session.modulation_reach(id).is_none()
+}
+
+/// A switch at the right of a header, after its label.
+fn header_switch(c: &mut Canvas, header: &mut Rect, id: ChoiceId<Switch>, label: &str) -> bool {
+    c.segments(header.cut_right(72.0, 6.0), id.id);
+    let text = c.text_in(*header, Align2::RIGHT_CENTER, label, Type::Label, theme::SOFT);
+    header.max.x = text.left() - 10.0;
+    c.choice(id) == Switch::On
+}
+
+fn drive_panel(c: &mut Canvas, rect: Rect) {
+    let ids = &params().drive;
+    let mut panel = c.panel(rect, "Drive");
+    c.select(panel.header.cut_right(104.0, 0.0), ids.curve.id);
+    c.dimmed(c.choice(ids.curve) == DriveType::Off, |c| {
+        c.knobs(panel.body.cut_bottom(KNOB_HEIGHT, 5.0), &[ids.gain, ids.tone, ids.mix]);
+        pictures::drive(c, panel.body);
+    });
+}
+
+fn equaliser_panel(c: &mut Canvas, rect: Rect) {
+    let ids = &params().eq;
+    let mut body = c.panel(rect, "EQ").body;
+    let row = body.cut_bottom(KNOB_HEIGHT, 5.0);
+    pictures::equaliser(c, body);
+    for (band, (column, name)) in ids.bands.iter().zip([(0, "Low"), (2, "Mid"), (5, "High")]) {
+        c.knob_as(row.column(column, 7, 0.0), band.gain, name);
+        c.dimmed(c.is_zero(band.gain), |c| c.knob_as(row.column(column + 1, 7, 0.0), band.frequency, "Freq"));
+    }
+    c.dimmed(c.is_zero(ids.bands[1].gain), |c| c.knob(row.column(4, 7, 0.0), ids.q));
+}
+
+fn chorus_panel(c: &mut Canvas, rect: Rect) {
+    let ids = &params().chorus;
+    let Parts { column: [mix, voices], picture, row, .. } = parts(c, rect, "Chorus");
+    c.knob(mix, ids.mix);
+    c.dimmed(c.is_zero(ids.mix), |c| {
+        c.knob(voices, ids.voices);
+        c.knobs(row, &[ids.rate, ids.depth, ids.delay, ids.shimmer, ids.width]);
+        pictures::chorus(c, picture);
+    });
+}
+
+fn phaser_panel(c: &mut Canvas, rect: Rect) {
+    let ids = &params().phaser;
+    let Parts { mut header, column: [mix, notches], picture, mut row } = parts(c, rect, "Phaser");
+    c.knob(mix, ids.mix);
+    c.dimmed(c.is_zero(ids.mix), |c| {
+        let is_synced = header_switch(c, &mut header, ids.sync, "Sync");
+        c.knob(notches, ids.notches);
+        c.knob(row.cut_left(row.width() * 0.26, 0.0), if is_synced { ids.division.id } else { ids.rate });
+        c.knobs(row, &[ids.center, ids.depth, ids.feedback, ids.spread]);
+        pictures::phaser(c, picture);
+    });
+}
+
+fn delay_panel(c: &mut Canvas, rect: Rect) {
+    let ids = &params().delay;
+    let Parts { mut header, column: [mix, feedback], picture, mut row } = parts(c, rect, "Delay");
+    c.knob(mix, ids.mix);
+    c.dimmed(c.is_zero(ids.mix), |c| {
+        let is_synced = header_switch(c, &mut header, ids.sync, "Sync");
+        c.select(header.cut_right(100.0, 0.0), ids.mode.id);
+        c.knob(feedback, ids.feedback);
+        c.knob(row.cut_left(row.width() * 0.28, 0.0), if is_synced { ids.division.id } else { ids.time });
+        c.knobs(row, &[ids.offset, ids.low_cut, ids.high_cut, ids.wander]);
+        pictures::delay(c, picture);
+    });
+}
+
+fn compressor_panel(c: &mut Canvas, rect: Rect) {
+    let ids = &params().compressor;
+    let Parts { mut header, column: [ratio, threshold], picture, row } = parts(c, rect, "Compressor");
+    let is_limiting = header_switch(c, &mut header, params().source.limiter, "Limiter");
+    let is_off = is_off(c, ids.ratio, 1.0);
+    c.knob(ratio, ids.ratio);
+    c.dimmed(is_off, |c| {
+        c.knob(threshold, ids.threshold);
+        c.knobs(row, &[ids.attack, ids.release, ids.knee, ids.gain, ids.mix]);
+    });
+    c.dimmed(is_off && !is_limiting, |c| pictures::dynamics(c, picture));
+}

@@ -1,0 +1,75 @@
+//! The cookbook's low shelf, peak and high shelf.
+
+use std::f32::consts::{PI, SQRT_2};
+
+use super::insert::Insert;
+use super::{EffectContext, gain_of, ring_time};
+use crate::dsp::filter::{Coefficients, Shape};
+use crate::dsp::frames::{FrameFilter, Frames, Quad};
+use crate::dsp::lanes::*;
+use crate::params::{Values, params};
+
+const SHAPES: [Shape; 3] = [Shape::LowShelf, Shape::Peak, Shape::HighShelf];
+/// A band's frequency is held below this share of the rate.
+const HIGHEST: f32 = 0.49;
+
+#[derive(Default)]
+pub struct Equaliser {
+    filters: [FrameFilter; 3],
+    /// Which bands had a gain in the last tick.
+    was_on: [bool; 3],
+}
+
+fn damping(values: &Values, band: usize) -> f32 {
+    if band == 1 { 1.0 / values[params().eq.q] } else { SQRT_2 }
+}
+
+/// One of the three bands, at a gain in decibels.
+#[inline(always)]
+pub fn coefficients<S: Simd, V: Vector<S>>(
+    simd: S,
+    values: &Values,
+    rate: f32,
+    band: usize,
+    gain: f32,
+) -> Coefficients<V> {
+    let warp = (PI * (values[params().eq.bands[band].frequency] / rate).min(HIGHEST)).tan();
+    let [warp, damping, a] = [warp, damping(values, band), gain_of(gain / 2.0)];
+    Coefficients::of(simd, SHAPES[band], V::splat(simd, warp), V::splat(simd, damping), V::splat(simd, a))
+}
+
+impl Insert for Equaliser {
+    const KEEPS_SOUND: bool = true;
+
+    fn layout(context: &EffectContext) -> Option<usize> {
+        params().eq.bands.iter().any(|band| context.is_on(band.gain, 0.0)).then_some(0)
+    }
+
+    #[inline(always)]
+    fn process<S: Simd>(&mut self, simd: S, context: &EffectContext, _: usize, is_fresh: bool, frames: &mut Frames) {
+        for (band, ids) in params().eq.bands.iter().enumerate() {
+            let is_on = context.is_on(ids.gain, 0.0);
+            let was_on = std::mem::replace(&mut self.was_on[band], is_on) && !is_fresh;
+            if is_on || was_on {
+                // Under a sound, a band starts flat.
+                let gain = if was_on || is_fresh { context.values[ids.gain] } else { 0.0 };
+                let target = coefficients::<S, Quad<S>>(simd, context.values, context.rate, band, gain);
+                self.filters[band].process(&target, !was_on, frames);
+            }
+        }
+    }
+
+    fn tail(context: &EffectContext) -> f32 {
+        let values = context.values;
+        let bands = params().eq.bands.iter().enumerate().filter(|(_, ids)| context.is_on(ids.gain, 0.0));
+        let tails = bands.map(|(band, ids)| {
+            // At its most, gain narrows a band four times, or widens it as much and so slows its lower pole.
+            let damping = damping(values, band);
+            let slowest = (damping / 8.0).min(0.25 / damping);
+            let hertz = values[ids.frequency].min(HIGHEST * context.rate);
+            // Near half the rate, a band rings as long as its mirror image near zero.
+            ring_time(2.0 * PI * hertz.min(0.5 * context.rate - hertz) * slowest)
+        });
+        tails.fold(0.0, f32::max)
+    }
+}

@@ -1,0 +1,97 @@
+//! Keeps the output within full scale. It adds no latency: it looks ahead only as far as the tick that it is given.
+
+use super::insert::SWITCH_TIME;
+use super::{Activity, Bus, Effect, EffectContext, EffectLevels};
+use crate::dsp::{StereoTick, TICK, is_within};
+use crate::params::{Switch, params};
+
+/// Peaks up to here, -1.9 dBFS, are untouched. Higher ones are bent towards full scale.
+const KNEE: f32 = 0.8;
+/// The gain stays down for this many seconds, half a period at 20 Hz, so that it does not ripple with the wave.
+const HOLD_TIME: f32 = 0.025;
+const RELEASE_TIME: f32 = 0.1;
+
+pub struct Limiter {
+    gain: f32,
+    /// The lowest gain that was needed in each recent stretch of the hold time. The first is being filled.
+    needed: [f32; 3],
+    /// Seconds of the first.
+    filled: f32,
+    /// From 0 to 1: how far it is switched in. `None` while there is no sound to fade.
+    share: Option<f32>,
+    /// When the last tick ended, in seconds.
+    heard_until: f64,
+}
+
+/// The gain that brings a peak to its place on the curve.
+pub fn gain_for(peak: f32) -> f32 {
+    let over = (peak - KNEE).max(0.0);
+    if over > 0.0 { (KNEE + (1.0 - KNEE) * over / (over + 1.0 - KNEE)) / peak } else { 1.0 }
+}
+
+impl Limiter {
+    pub fn new() -> Self {
+        Self { gain: 1.0, needed: [1.0; 3], filled: 0.0, share: None, heard_until: 0.0 }
+    }
+
+    /// The lowest gain that the hold time has needed, after `seconds` more that needed `gain`.
+    fn hold(&mut self, gain: f32, seconds: f32) -> f32 {
+        self.filled += seconds;
+        if self.filled > HOLD_TIME / 2.0 {
+            self.needed = [1.0, self.needed[0], self.needed[1]];
+            self.filled = 0.0;
+        }
+        self.needed[0] = self.needed[0].min(gain);
+        self.needed.into_iter().fold(1.0, f32::min)
+    }
+
+    fn limit(&mut self, seconds: f32, shares: [f32; 2], [left, right]: &mut StereoTick) {
+        let needed: [f32; TICK] = std::array::from_fn(|index| gain_for(left[index].abs().max(right[index].abs())));
+        let held = self.hold(needed.into_iter().fold(1.0, f32::min), seconds);
+        let released = self.gain + (held - self.gain) * (seconds / RELEASE_TIME);
+        let end = if held - released < 1e-4 { held } else { released };
+        // The gentlest straight line that passes under every sample's need.
+        let slopes = needed.iter().zip(1..).map(|(needed, steps): (_, u8)| (needed - self.gain) / f32::from(steps));
+        let slope = slopes.fold((end - self.gain) / TICK as f32, f32::min);
+        for (index, (left, right)) in left.iter_mut().zip(right).enumerate() {
+            let steps = (index + 1) as f32;
+            let gain = (self.gain + slope * steps).max(end.min(self.gain));
+            let share = shares[0] + (shares[1] - shares[0]) * steps / TICK as f32;
+            for sample in [left, right] {
+                let limited = (*sample * gain).clamp(-1.0, 1.0);
+                *sample = limited + (*sample - limited) * (1.0 - share);
+            }
+        }
+        self.gain = end;
+    }
+}
+
+impl Effect for Limiter {
+    fn process(&mut self, context: &EffectContext, bus: &mut Bus) {
+        let wanted = f32::from(context.values.choice(params().source.limiter) == Switch::On);
+        let from = self.share.filter(|_| context.activity == Activity::Sounding).unwrap_or(wanted);
+        let seconds = TICK as f32 / context.rate;
+        let share = wanted.clamp(from - seconds / SWITCH_TIME, from + seconds / SWITCH_TIME);
+        if from == 0.0 {
+            self.reset();
+        } else if context.activity == Activity::Waking {
+            let slept = (context.seconds - self.heard_until).max(0.0) as f32;
+            *self = Self { gain: 1.0 + (self.gain - 1.0) * (-slept / RELEASE_TIME).exp(), ..Self::new() };
+        }
+        self.share = Some(share);
+        if context.activity != Activity::Idle && from + share > 0.0 {
+            self.heard_until = context.seconds + f64::from(seconds);
+            if self.gain < 1.0 || !is_within(KNEE, &bus.sound) {
+                self.limit(seconds, [from, share], &mut bus.sound);
+            }
+        }
+    }
+
+    fn reset(&mut self) {
+        *self = Self::new();
+    }
+
+    fn report(&self, levels: &mut EffectLevels) {
+        levels.limiting = -20.0 * self.gain.max(1e-6).log10();
+    }
+}

@@ -1,0 +1,54 @@
+//! The routes of a patch, sorted for whoever follows them on the audio thread.
+
+use arrayvec::ArrayVec;
+
+use super::route::{Route, Source};
+use crate::params::modulation::MATRIX_SLOTS;
+use crate::params::{Id, params};
+
+#[derive(Clone, Default)]
+pub struct Wiring {
+    /// Each with its slot.
+    pub routes: ArrayVec<(usize, Route), MATRIX_SLOTS>,
+    /// Which of each kind of moving source are used.
+    pub envelopes: [bool; 2],
+    pub lfos: [bool; 3],
+    pub functions: [bool; 2],
+}
+
+impl Wiring {
+    pub fn of_voices(slots: &[Option<Route>; MATRIX_SLOTS]) -> Self {
+        Self::of(slots, Route::is_per_voice)
+    }
+
+    /// With the routes that shape their sources. `None` if nothing is routed to an effect.
+    pub fn of_effects(slots: &[Option<Route>; MATRIX_SLOTS]) -> Option<Self> {
+        let is_effect = |id: Id| params().spec(id).is_effect_target;
+        let is_needed = slots.iter().flatten().any(|route| is_effect(route.target));
+        is_needed.then(|| Self::of(slots, |id| is_effect(id) || Route::is_per_voice(id) && shapes_a_source(id)))
+    }
+
+    fn of(slots: &[Option<Route>; MATRIX_SLOTS], is_wanted: impl Fn(Id) -> bool) -> Self {
+        let mut wiring = Self::default();
+        for (slot, route) in slots.iter().enumerate() {
+            let Some(route) = route.filter(|route| is_wanted(route.target)) else { continue };
+            wiring.routes.push((slot, route));
+            for source in route.sources() {
+                match source {
+                    Source::Envelope(index @ ..2) => wiring.envelopes[usize::from(index)] = true,
+                    Source::Lfo(index @ ..3) => wiring.lfos[usize::from(index)] = true,
+                    Source::Function(index @ ..2) => wiring.functions[usize::from(index)] = true,
+                    _ => {}
+                }
+            }
+        }
+        wiring
+    }
+}
+
+fn shapes_a_source(id: Id) -> bool {
+    let ids = &params().modulation;
+    let envelopes = ids.envelopes.iter().map(|envelope| envelope.attack);
+    let mut members = envelopes.chain(ids.lfos.iter().map(|lfo| lfo.rate)).chain(ids.function_times).chain(ids.macros);
+    members.any(|member| params().spec(member).section == params().spec(id).section)
+}
