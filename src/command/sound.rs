@@ -145,6 +145,8 @@ fn apply(settings: &[String], patch: &mut Patch) -> Result<(), String> {
         let (is_off, blame) = (value.eq_ignore_ascii_case("off"), |cause| format!("--set {text}: {cause}"));
         match slot_part(&name) {
             Some((slot, "source" | "target")) if is_off => slots[slot] = (None, None, None),
+            Some((slot, "muted")) if is_off || value.eq_ignore_ascii_case("on") => patch.muted[slot] = !is_off,
+            Some((_, "muted")) => return Err(blame("write on or off".to_owned())),
             Some((slot, "via")) if is_off => slots[slot].1 = None,
             Some((slot, "source")) => slots[slot].0 = Some(setting::source(value).map_err(blame)?),
             Some((slot, "via")) => slots[slot].1 = Some(setting::source(value).map_err(blame)?),

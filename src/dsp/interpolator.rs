@@ -10,6 +10,7 @@ use super::lanes::*;
 const LOWEST_RATE: f32 = 44_100.0;
 const MOST_DOUBLINGS: usize = 4;
 
+#[derive(Default)]
 pub struct Interpolator {
     doublings: usize,
     first: [Lanes; STEEP.len() + 2],
@@ -21,8 +22,7 @@ impl Interpolator {
         Self::by(((rate / LOWEST_RATE) as usize).max(1))
     }
 
-    /// For oversampling by a power of two.
-    pub fn by(factor: usize) -> Self {
+    fn by(factor: usize) -> Self {
         let doublings = (factor.ilog2() as usize).min(MOST_DOUBLINGS);
         Self { doublings, first: Default::default(), later: Default::default() }
     }
@@ -46,6 +46,26 @@ impl Interpolator {
                 self.first.iter_mut().chain(self.later.as_flattened_mut()).for_each(|memory| memory[lane] = 0.0);
             }
         }
+    }
+
+    /// Raises one tick by any factor, into the start of `room`, and returns that part. A new factor starts afresh.
+    #[inline(always)]
+    pub fn raise<'a, S: Simd>(
+        &mut self,
+        simd: S,
+        factor: usize,
+        fresh: LaneSet,
+        block: &Block,
+        room: &'a mut [Lanes],
+    ) -> &'a mut [Lanes] {
+        if self.factor() != factor {
+            *self = Self::by(factor);
+        }
+        let samples = &mut room[..TICK * factor];
+        samples[TICK * (factor - 1)..].copy_from_slice(block);
+        self.restart(fresh);
+        self.process(simd, samples);
+        samples
     }
 
     /// Fills the block from its [`Self::input`], or any other run of samples from the same share at its end.

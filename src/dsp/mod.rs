@@ -17,11 +17,13 @@ pub mod ladder;
 pub mod lanes;
 pub mod math;
 pub mod noise;
+pub mod packing;
 pub mod phasor;
 pub mod ramp;
 pub mod random;
 pub mod resample;
 pub mod saturator;
+pub mod sinc;
 
 /// The synth works in ticks of this many samples, whatever blocks the host asks for.
 pub const TICK: usize = 32;

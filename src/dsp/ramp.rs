@@ -47,8 +47,8 @@ impl<S: Simd> Line<S> {
 
 /// Fades from `old` to `new` over the tick, in place. For sums of partials this ramps each partial's amplitude.
 #[inline(always)]
-pub fn cross_fade<S: Simd>(simd: S, old: &Block, new: &mut Block, fresh: Mask<S>) {
-    let mut share = Ramp::default().to(splat(simd, 1.0), fresh);
+pub fn cross_fade<S: Simd>(simd: S, old: &[Lanes], new: &mut [Lanes], fresh: Mask<S>) {
+    let mut share = Ramp::default().over(new.len(), splat(simd, 1.0), fresh);
     for (old, new) in old.iter().zip(new) {
         let old = fresh.select(new.load(simd), old.load(simd));
         *new = super::math::lerp(old, new.load(simd), share.step()).into();

@@ -8,6 +8,7 @@ pub mod fm;
 pub mod iteration;
 pub mod lfo;
 pub mod recording;
+pub mod sample;
 pub mod string;
 mod tick;
 
@@ -64,11 +65,29 @@ pub struct Sound {
     pub finished: LaneSet,
 }
 
+/// Another source's sound, on its way into an engine.
+pub struct Input {
+    pub is_patched: bool,
+    /// Times `engine.input_level`. It is meaningful only while patched.
+    pub sound: Block,
+    /// Room for it at a higher rate, and for its sum with a modulator.
+    raised: Oversampled,
+    summed: Oversampled,
+}
+
+impl Default for Input {
+    fn default() -> Self {
+        Self { is_patched: false, sound: SILENT_BLOCK, raised: [Lanes::ZERO; _], summed: [Lanes::ZERO; _] }
+    }
+}
+
 /// What all banks use in turn.
 pub struct EngineResources {
     /// Working room, with nothing kept between calls.
     pub scratch: Box<[Oversampled; 6]>,
     pub additive: Box<additive::Scratch>,
+    /// What is patched into the engine that is being rendered.
+    pub input: Box<Input>,
     /// The analysed note that the additive engine can play.
     pub recording: Option<Arc<recording::Playable>>,
 }
@@ -78,6 +97,7 @@ impl Default for EngineResources {
         Self {
             scratch: Box::new([[Lanes::ZERO; TICK * MOST_OVERSAMPLING]; 6]),
             additive: Box::default(),
+            input: Box::default(),
             recording: None,
         }
     }

@@ -14,6 +14,7 @@ pub mod playing;
 mod range;
 pub mod resynth;
 pub mod reverb;
+pub mod sample;
 mod spec;
 mod text;
 mod values;
@@ -35,6 +36,7 @@ pub const DEFAULT_TEMPO: f64 = 120.0;
 pub struct Params {
     pub source: voice::Source,
     pub layer: voice::Layer,
+    pub sample: sample::SampleSource,
     pub noise: voice::Noise,
     pub amp: voice::Amp,
     pub filters: [voice::Filter; 2],
@@ -80,6 +82,7 @@ impl Params {
         Self {
             source: voice::Source::declare(t),
             layer: voice::Layer::declare(t),
+            sample: sample::SampleSource::declare(t),
             noise: voice::Noise::declare(t),
             amp: voice::Amp::declare(t),
             filters: [1, 2].map(|number| voice::Filter::declare(t, number)),
@@ -111,6 +114,13 @@ impl Params {
             by_name: table.specs.iter().enumerate().map(|(index, spec)| (spec.id.clone(), Id::at(index))).collect(),
             specs: table.specs,
         }
+    }
+
+    /// The envelopes that the matrix can follow.
+    #[inline(always)]
+    pub fn source_envelopes(&self) -> [&modulation::Envelope; modulation::SOURCE_ENVELOPES] {
+        let [first, second] = &self.modulation.envelopes;
+        [first, second, &self.filters[0].envelope, &self.filters[1].envelope, &self.amp.envelope]
     }
 
     pub fn count(&self) -> usize {

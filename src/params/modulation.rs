@@ -8,6 +8,8 @@ use super::{ChoiceId, Id, Range, Release, Role, Unit};
 
 pub const MATRIX_SLOTS: usize = 32;
 pub const MACROS: usize = 8;
+/// The matrix's own two envelopes, then those of the filters and the amplifier.
+pub const SOURCE_ENVELOPES: usize = 5;
 
 pub struct Envelope {
     pub attack: Id,

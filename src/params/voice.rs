@@ -38,9 +38,13 @@ impl Oversampling {
     }
 }
 
+choice!(EngineInput { Off "off" "Off", Layer "layer" "Layer", Sample "sample" "Sample", Noise "noise" "Noise" });
+
 pub struct Source {
     pub engine: ChoiceId<EngineKind>,
     pub level: Id,
+    pub input: ChoiceId<EngineInput>,
+    pub input_level: Id,
     pub oversampling: ChoiceId<Oversampling>,
     pub master_gain: Id,
     pub limiter: ChoiceId<Switch>,
@@ -53,7 +57,16 @@ impl Source {
             engine: g.choice("engine", "Engine", EngineKind::Fm).role(Role::Structural).help("The engine that plays."),
             level: g
                 .real("engine.level", "Engine Level", Range::AMOUNT, 1.0)
-                .help("The main engine's share beside the layer and the noise."),
+                .help("The main engine's share beside the layer, the sample and the noise."),
+            input: g
+                .choice("engine.input", "Engine Input", EngineInput::Off)
+                .role(Role::Structural)
+                .since(Release::Second)
+                .help("Feeds another source into the engine, after that source's envelope and before its level."),
+            input_level: g
+                .real("engine.input_level", "Engine Input Level", Range::AMOUNT, 1.0)
+                .since(Release::Second)
+                .help("How hard the input drives the engine."),
             oversampling: g
                 .choice("oversampling", "Oversampling", Oversampling::Twice)
                 .role(Role::Structural)

@@ -12,11 +12,12 @@ use serde_json::Value;
 
 use crate::formats::file::{FileError, MEGABYTE, Parsed};
 use crate::formats::{audio, scala};
+use crate::params::voice::EngineInput;
 use crate::params::{Id, params};
 use crate::synth::patch::Patch;
 
 /// In the order in which they are written and their flags are applied. The longest comes last.
-pub static ALL: [Embedded; 3] = [
+pub static ALL: [Embedded; 4] = [
     Embedded {
         name: "tuning",
         field: &Field(|patch| &patch.tuning, |patch| &mut patch.tuning),
@@ -31,6 +32,13 @@ pub static ALL: [Embedded; 3] = [
         room: 32 * MEGABYTE,
         // It comes from an analysis, which makes a whole sound.
         files: &[],
+    },
+    Embedded {
+        name: "sample",
+        field: &Field(|patch| &patch.sample, |patch| &mut patch.sample),
+        optional_parts: &["name", "cycle", "loop"],
+        room: 128 * MEGABYTE,
+        files: &[&SAMPLE],
     },
     Embedded {
         name: "response",
@@ -61,13 +69,28 @@ pub static MAPPING: FileKind = FileKind {
     read: |path, patch| Ok(place(scala::read_mapping(path, patch.tuning.as_deref())?, &mut patch.tuning)),
 };
 
+pub static SAMPLE: FileKind = FileKind {
+    flag: "sample",
+    help: "A sample or a wavetable, of up to 2 minutes. Its root and loop are followed unless --set gives them",
+    dialog_title: "Load a sample or a wavetable",
+    dialog_filter: "Audio files and wavetables",
+    extensions: audio::SAMPLE_EXTENSIONS,
+    heard_through: Some(Level {
+        what: "sample",
+        id: || params().sample.level,
+        audible: 1.0,
+        is_bypassed: |patch| patch.values.choice(params().source.input) == EngineInput::Sample,
+    }),
+    read: super::sample::load,
+};
+
 pub static RESPONSE: FileKind = FileKind {
     flag: "ir",
     help: "An impulse response for the reverb: WAV, AIFF, FLAC, MP3, Ogg, M4A or CAF",
     dialog_title: "Load an impulse response",
     dialog_filter: "Audio files",
     extensions: audio::EXTENSIONS,
-    heard_through: Some(Level { what: "response", id: || params().reverb.mix, audible: 0.3 }),
+    heard_through: Some(Level { what: "response", id: || params().reverb.mix, audible: 0.3, is_bypassed: |_| false }),
     read: |path, patch| Ok(place(audio::read_response(path)?, &mut patch.response)),
 };
 
@@ -100,6 +123,8 @@ pub struct Level {
     pub id: fn() -> Id,
     /// The value that the editor sets and the command suggests.
     pub audible: f32,
+    /// Whether what was loaded has another way of being heard.
+    pub is_bypassed: fn(&Patch) -> bool,
 }
 
 impl FileKind {
@@ -109,7 +134,9 @@ impl FileKind {
 
     /// The level that would have to be raised for such a file to be heard in this patch.
     pub fn silencing_level(&self, patch: &Patch) -> Option<&Level> {
-        self.heard_through.as_ref().filter(|level| patch.values[(level.id)()] == 0.0)
+        let is_routed = |id| patch.routes.iter().flatten().any(|route| route.target == id);
+        let is_off = |id| patch.values[id] == 0.0 && !is_routed(id);
+        self.heard_through.as_ref().filter(|level| is_off((level.id)()) && !(level.is_bypassed)(patch))
     }
 }
 

@@ -8,6 +8,7 @@ mod json;
 mod key;
 pub mod library;
 mod read;
+mod sample;
 pub mod setting;
 pub mod setup;
 mod summary;

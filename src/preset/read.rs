@@ -27,6 +27,8 @@ struct Row {
     via: Option<String>,
     target: String,
     amount: Option<Value>,
+    #[serde(default)]
+    muted: bool,
 }
 
 #[derive(Deserialize)]
@@ -206,6 +208,7 @@ impl Loaded {
             Some(_) => return Err(format!("slot {wanted} is taken")),
             free => *free = Some(Route { source, via, target }),
         }
+        self.preset.patch.muted[wanted - 1] = row.muted;
         if let Some(amount) = row.amount {
             let id = params().modulation.amounts[wanted - 1];
             let earlier = self.preset.patch.values[id];

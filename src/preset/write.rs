@@ -59,6 +59,7 @@ fn matrix_rows(patch: &Patch) -> Vec<String> {
             route.via.map(|via| field("via", compact(&via.name()))),
             Some(field("target", compact(&params().spec(route.target).id))),
             Some(field("amount", to_json(params().spec(amount), patch.values[amount]))),
+            patch.muted[index].then(|| field("muted", true)),
         ]));
     }
     rows

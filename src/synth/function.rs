@@ -27,7 +27,7 @@ pub struct Function {
 /// Where each lane has got to in a function.
 #[derive(Default)]
 pub(super) struct Playhead {
-    position: Lanes,
+    pub(super) position: Lanes,
     due: u64,
 }
 

@@ -13,6 +13,7 @@ pub mod patch;
 pub mod pictures;
 mod prepared;
 pub mod route;
+mod sample_feed;
 pub mod scale;
 mod smoother;
 pub mod status;
@@ -34,6 +35,7 @@ use keyboard::{BANKS, Keyboard, Setting};
 pub use loader::Loader;
 use patch::Patch;
 use prepared::{Change, PatchMailboxes, PatchReceiver, PreparedPatch, SourceData};
+use sample_feed::{SampleFeed, Wish};
 use smoother::{Audible, Smoother};
 use voice::{Bank, EffectMatrix, VoiceContext, Workspace};
 
@@ -62,6 +64,7 @@ pub struct Synth {
     keyboard: Keyboard,
     banks: Box<[Bank]>,
     workspace: Box<Workspace>,
+    sample_feed: SampleFeed,
     /// Whether any voice sounded in the last tick and will in the next.
     is_sounding: bool,
     voice_dip: Fader,
@@ -101,6 +104,7 @@ impl Synth {
             keyboard: Keyboard::default(),
             banks: (0..BANKS).map(|_| Bank::new(rate)).collect(),
             workspace,
+            sample_feed: SampleFeed::new(rate),
             is_sounding: false,
             voice_dip: Fader(1.0),
             effect_matrix: EffectMatrix::default(),
@@ -303,6 +307,13 @@ impl Synth {
         let was_switching = self.patches.change == Some(Change::Sound);
         let changed = self.follow_changes(audible);
         let is_new_sound = was_switching && self.patches.change.is_none();
+        let wish = Wish {
+            loaded: self.patches.playing.source_data.sample.as_ref(),
+            table: self.smoother.values.choice(self.params.sample.table),
+            is_sounding: self.is_sounding,
+            is_offline: self.is_offline,
+        };
+        self.sample_feed.follow(wish, &mut self.workspace.sources.sample);
         self.with_keyboard(Keyboard::advance);
         self.clock.begin_tick(self.params, &self.smoother.values);
         let has_voices = self.has_voices();
@@ -351,6 +362,7 @@ impl Synth {
             channels: &self.keyboard.channels,
         };
         let newest = context.patch.effect_wiring.as_ref().and_then(|_| self.keyboard.newest());
+        let newest = newest.map(|(bank, lane)| (&self.keyboard.pool.banks[bank], lane));
         self.effect_matrix.advance(&context, newest, is_starting);
         if !has_voices {
             return Bus::SILENT;

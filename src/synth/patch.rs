@@ -7,6 +7,7 @@ use super::route::Route;
 use super::scale::Tuning;
 use crate::effects::reverb::Response;
 use crate::engines::recording::Recording;
+use crate::engines::sample::Sample;
 use crate::params::Values;
 use crate::params::modulation::MATRIX_SLOTS;
 
@@ -16,9 +17,19 @@ pub struct Patch {
     pub values: Values,
     /// Slot n's amount is the parameter `mod<n>.amount`.
     pub routes: [Option<Route>; MATRIX_SLOTS],
+    /// A muted slot keeps its route and its amount, and does nothing.
+    pub muted: [bool; MATRIX_SLOTS],
     pub functions: [Function; 2],
     /// From Scala files. It takes the place of the built-in system.
     pub tuning: Option<Arc<Tuning>>,
     pub response: Option<Arc<Response>>,
     pub recording: Option<Arc<Recording>>,
+    pub sample: Option<Arc<Sample>>,
+}
+
+impl Patch {
+    /// The routes, without those that are muted.
+    pub fn live_routes(&self) -> [Option<Route>; MATRIX_SLOTS] {
+        std::array::from_fn(|slot| self.routes[slot].filter(|_| !self.muted[slot]))
+    }
 }

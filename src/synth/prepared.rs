@@ -9,7 +9,9 @@ use super::scale::KeyMap;
 use super::smoother::Smoother;
 use super::wiring::Wiring;
 use crate::engines::recording::Playable;
+use crate::engines::sample::{Material, built_in_material};
 use crate::handoff::Mailbox;
+use crate::params::voice::EngineInput;
 use crate::params::{Values, params};
 
 #[derive(Clone)]
@@ -28,12 +30,13 @@ pub struct PreparedPatch {
 
 impl PreparedPatch {
     pub fn new(patch: &Patch, source_data: SourceData, serial: u64) -> Box<Self> {
+        let routes = patch.live_routes();
         Box::new(Self {
             serial,
             values: None,
-            routed: Routed::by(&patch.routes),
-            voice_wiring: Wiring::of_voices(&patch.routes),
-            effect_wiring: Wiring::of_effects(&patch.routes),
+            routed: Routed::by(&routes),
+            voice_wiring: Wiring::of_voices(&routes),
+            effect_wiring: Wiring::of_effects(&routes),
             functions: patch.functions.clone(),
             key_map: patch.tuning.as_ref().map(|tuning| tuning.key_map()),
             source_data,
@@ -45,6 +48,8 @@ impl PreparedPatch {
 #[derive(Clone, Default)]
 pub struct SourceData {
     pub recording: Option<Arc<Playable>>,
+    /// The sample, or else the built-in table if the patch plays that.
+    pub sample: Option<Arc<Material>>,
 }
 
 impl SourceData {
@@ -53,9 +58,15 @@ impl SourceData {
         if self.recording.as_ref().map(|playable| &playable.recording) != patch.recording.as_ref() {
             self.recording = patch.recording.clone().map(|recording| Arc::new(Playable::new(recording, rate)));
         }
+        let ids = &params().sample;
+        let is_routed = patch.routes.iter().flatten().any(|route| route.target == ids.level);
+        let is_patched = patch.values.choice(params().source.input) == EngineInput::Sample;
+        let plays_table = patch.values[ids.level] > 0.0 || is_routed || is_patched;
+        let file = patch.sample.as_ref().map(|sample| sample.material());
+        self.sample = file.or_else(|| plays_table.then(|| built_in_material(patch.values.choice(ids.table))));
     }
 
-    /// Compares addresses, and so is quick enough for the audio thread.
+    /// Compares addresses, and so is quick enough for the audio thread. The sample does not count: it has its own fade.
     fn is_same_as(&self, other: &Self) -> bool {
         self.recording.as_ref().map(Arc::as_ptr) == other.recording.as_ref().map(Arc::as_ptr)
     }

@@ -1,11 +1,12 @@
 //! What a slot of the modulation matrix connects.
 
-use crate::params::modulation::MACROS;
+use crate::params::modulation::{MACROS, SOURCE_ENVELOPES};
 use crate::params::{Id, Role, params};
 
 /// Numbered sources count from 0 here and from 1 in their names, except controllers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Source {
+    /// As in [`crate::params::Params::source_envelopes`].
     Envelope(u8),
     Lfo(u8),
     Function(u8),
@@ -25,7 +26,7 @@ impl Source {
     /// Every source, in the order of a menu. Controllers from 120 up are commands, and so are left out.
     pub fn all() -> impl Iterator<Item = Self> {
         use Source::*;
-        ((0..2).map(Envelope).chain((0..3).map(Lfo)).chain((0..2).map(Function)))
+        ((0..SOURCE_ENVELOPES as u8).map(Envelope).chain((0..3).map(Lfo)).chain((0..2).map(Function)))
             .chain([Velocity, ReleaseVelocity, Key, Pressure, Timbre, ModWheel, Bend, Random])
             .chain((0..MACROS as u8).map(Macro))
             .chain((0..120).map(Controller))
@@ -34,6 +35,8 @@ impl Source {
     /// The stem of the stable name, that of the label, and the number that follows both.
     fn parts(self) -> (&'static str, &'static str, Option<u8>) {
         match self {
+            Self::Envelope(index @ 2..4) => ("filter_env", "Filter envelope ", Some(index - 1)),
+            Self::Envelope(4..) => ("amp_env", "Amp envelope", None),
             Self::Envelope(index) => ("env", "Envelope ", Some(index + 1)),
             Self::Lfo(index) => ("lfo", "LFO ", Some(index + 1)),
             Self::Function(index) => ("function", "Function ", Some(index + 1)),

@@ -189,7 +189,7 @@ impl Signal {
     pub fn residual(&self, reference: &Self) -> f64 {
         assert!(self.peak() > 1e-6, "silence");
         let gain = self.zip(reference, |a, b| a * b).samples.iter().sum::<f64>()
-            / reference.samples.iter().map(|x| x * x).sum::<f64>();
+            / reference.samples.iter().take(self.samples.len()).map(|x| x * x).sum::<f64>();
         decibels(self.zip(reference, |a, b| a - gain * b).rms() / self.rms())
     }
 

@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::route::{Route, Source};
-use crate::params::modulation::MATRIX_SLOTS;
+use crate::params::modulation::{MATRIX_SLOTS, SOURCE_ENVELOPES};
 use crate::params::{Id, params};
 
 #[derive(Clone, Default)]
@@ -11,7 +11,7 @@ pub struct Wiring {
     /// Each with its slot.
     pub routes: ArrayVec<(usize, Route), MATRIX_SLOTS>,
     /// Which of each kind of moving source are used.
-    pub envelopes: [bool; 2],
+    pub envelopes: [bool; SOURCE_ENVELOPES],
     pub lfos: [bool; 3],
     pub functions: [bool; 2],
 }
@@ -35,7 +35,7 @@ impl Wiring {
             wiring.routes.push((slot, route));
             for source in route.sources() {
                 match source {
-                    Source::Envelope(index @ ..2) => wiring.envelopes[usize::from(index)] = true,
+                    Source::Envelope(index) => wiring.envelopes[usize::from(index) % SOURCE_ENVELOPES] = true,
                     Source::Lfo(index @ ..3) => wiring.lfos[usize::from(index)] = true,
                     Source::Function(index @ ..2) => wiring.functions[usize::from(index)] = true,
                     _ => {}
@@ -48,7 +48,7 @@ impl Wiring {
 
 fn shapes_a_source(id: Id) -> bool {
     let ids = &params().modulation;
-    let envelopes = ids.envelopes.iter().map(|envelope| envelope.attack);
+    let envelopes = params().source_envelopes().into_iter().map(|envelope| envelope.attack);
     let mut members = envelopes.chain(ids.lfos.iter().map(|lfo| lfo.rate)).chain(ids.function_times).chain(ids.macros);
     members.any(|member| params().spec(member).section == params().spec(id).section)
 }

@@ -303,6 +303,7 @@ fn has_same_extras(one: &Preset, other: &Preset) -> bool {
     (name, category, author, description) == (&other.name, &other.category, &other.author, &other.description)
         && *macro_names == other.macro_names
         && patch.routes == other.patch.routes
+        && patch.muted == other.patch.muted
         && patch.functions == other.patch.functions
         && embedded::fields().all(|field| field.is_same(patch, &other.patch))
 }

@@ -3,7 +3,6 @@
 mod builder;
 mod channels;
 mod convolution;
-mod packing;
 mod predelay;
 mod response;
 mod rhythm;

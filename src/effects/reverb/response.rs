@@ -7,8 +7,9 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
 use thiserror::Error;
 
-use super::{channels, packing};
+use super::channels;
 use crate::dsp::convolver::Paths;
+use crate::dsp::packing;
 use crate::params::reverb::FourChannels;
 use crate::params::{Choice, Values, params};
 

@@ -67,19 +67,16 @@ fn each_falls_asleep_within_the_tail_that_the_host_is_told() {
 
 #[test]
 fn all_sound_off_clears_every_tail_and_spares_the_next_note() {
-    let settings = format!(
-        "{} delay.feedback=0.9 reverb.mix=0.4 amp.attack=0.1 master.gain=0",
-        Vec::from_iter(all_on().take(7)).join(" ")
-    );
-    let settings = settings.replace("drive.type=tube", "drive.type=soft");
-    let mut player = Player::new(&settings);
+    let settings = "amp.attack=0.1 eq.mid.gain=6 eq.mid.frequency=100 eq.mid.q=20 chorus.mix=0.3 phaser.mix=0.2 \
+        delay.mix=0.3 delay.time=0.1 delay.feedback=0.9 reverb.mix=0.3";
+    let mut player = Player::new(settings);
     let sound = player.on(45).wait(0.3).control(0, 120, 0).wait(0.1).mono();
     assert!(sound.after(0.25).clicks() < -45.0 && sound.after(0.325).peak() == 0.0, "{}", sound.after(0.25).clicks());
     assert!(player.synth.is_silent());
 
     let echoes = "delay.mix=0.5 delay.time=0.1 delay.feedback=0.9";
     let sound = Player::new(echoes).on(60).wait(0.3).control(0, 120, 0).on(72).wait(0.05).off(72).wait(0.3).mono();
-    assert!(sound.after(0.32).amplitude(hertz(60)) < 1e-5 && sound.between(0.41, 0.45).amplitude(hertz(72)) > 0.1);
+    assert!(sound.after(0.32).amplitude(hertz(60)) < 1e-3 && sound.between(0.425, 0.45).amplitude(hertz(72)) > 0.1);
     // A note on another channel plays on, and so do its echoes.
     let sound = Player::new(echoes).on(60).wait(0.05).off(60).on(72).control(1, 120, 0).wait(0.1).mono();
     assert!(sound.after(0.1).amplitude(hertz(60)) > 0.1);

@@ -1,11 +1,13 @@
 //! Waveshaping: a cosine through a sum of Chebyshev polynomials, of which the kth makes the kth harmonic.
 
 mod curve;
+mod patched;
 #[cfg(test)]
 mod tests;
 
 use curve::Curve;
 pub use curve::transfer;
+use patched::Patched;
 
 use super::{BAND_EDGE, BAND_FADE, Engine, EngineResources, Sound, Tick, band_fade};
 use crate::dsp::TICK;
@@ -24,6 +26,7 @@ pub struct Chebyshev {
     faded_for: Lanes,
     ring_phasor: Phasor,
     ring_depth: Ramp,
+    patched: Patched,
 }
 
 /// The drive, with `added` from the envelope.
@@ -37,7 +40,7 @@ fn drive<S: Simd>(tick: &Tick, added: Floats<S>) -> Floats<S> {
 
 impl Engine for Chebyshev {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, _: &mut EngineResources, out: &mut Sound) {
+    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
         let ids = &tick.params.chebyshev;
         let start = tick.start(simd);
         let note = tick.frequency.load(simd);
@@ -59,6 +62,14 @@ impl Engine for Chebyshev {
             *sample = cos_pi_exact(half_turns(sweep.step() - (1 << 30))).into();
         }
 
+        let [room, before, ..] = &mut *resources.scratch;
+        let is_patched = resources.input.is_patched;
+        let samples = if is_patched {
+            self.patched.blend(simd, tick, &resources.input.sound, &mut out.mid, room)
+        } else {
+            &mut out.mid[..]
+        };
+
         // Ring modulation lifts every partial, so the terms make room for it as it comes in.
         let lift = ring_hertz * unit(ring_target * 1000.0);
         let highest = note.mul_add(self.curve.terms as f32, lift);
@@ -66,14 +77,18 @@ impl Engine for Chebyshev {
         let moved = drive.simd_ne(self.curve.drive.load(simd)) | faded_for.simd_ne(self.faded_for.load(simd));
         if tick.changed(ids.section) || tick.any(moved) {
             // Each curve is free of DC and aliases on its own, and so is a fade from one to the other.
-            let mut before = out.mid;
-            self.curve.shape(simd, &mut before);
+            let before = &mut before[..samples.len()];
+            before.copy_from_slice(samples);
+            self.curve.shape(simd, before);
             self.curve.rebuild(tick, drive, lift);
             self.faded_for = faded_for.into();
-            self.curve.shape(simd, &mut out.mid);
-            cross_fade(simd, &before, &mut out.mid, start.fresh);
+            self.curve.shape(simd, samples);
+            cross_fade(simd, before, samples, start.fresh);
         } else {
-            self.curve.shape(simd, &mut out.mid);
+            self.curve.shape(simd, samples);
+        }
+        if is_patched {
+            self.patched.finish(simd, tick, room, &mut out.mid);
         }
 
         if tick.any(depth.value.max(ring_target).simd_gt(0.0)) {

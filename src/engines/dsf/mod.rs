@@ -29,7 +29,7 @@ pub struct Dsf {
 
 impl Engine for Dsf {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, _: &mut EngineResources, out: &mut Sound) {
+    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
         let ids = &tick.params.dsf;
         let settings =
             Settings::read(tick, tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount));
@@ -58,10 +58,11 @@ impl Engine for Dsf {
             }
             (self.settings, self.plan) = (settings, plan);
         }
-        sum(simd, tick, &self.plan.runs, center, spacing, &mut out.mid);
+        let input = resources.input.is_patched.then_some(&resources.input.sound);
+        sum(simd, tick, &self.plan.runs, center, spacing, input, &mut out.mid);
         if let Some(runs) = old {
             let mut before = SILENT_BLOCK;
-            sum(simd, tick, &runs, center, spacing, &mut before);
+            sum(simd, tick, &runs, center, spacing, input, &mut before);
             cross_fade(simd, &before, &mut out.mid, start.fresh);
         }
 
@@ -76,7 +77,15 @@ impl Engine for Dsf {
 }
 
 #[inline(never)]
-fn sum<S: Simd>(simd: S, tick: &Tick, runs: &[Run; 2], center: Sweep<S>, spacing: Sweep<S>, out: &mut Block) {
+fn sum<S: Simd>(
+    simd: S,
+    tick: &Tick,
+    runs: &[Run; 2],
+    center: Sweep<S>,
+    spacing: Sweep<S>,
+    input: Option<&Block>,
+    out: &mut Block,
+) {
     outlined!(simd, {
         *out = SILENT_BLOCK;
         for run in runs {
@@ -84,13 +93,15 @@ fn sum<S: Simd>(simd: S, tick: &Tick, runs: &[Run; 2], center: Sweep<S>, spacing
                 continue;
             }
             let center = Sweep { phase: center.phase + run.phase.load(simd), ..center };
-            add_series(simd, run, center, spacing, out);
+            add_series(simd, run, center, spacing, input, out);
             for (index, amplitude) in &run.corrections {
                 let amplitude = amplitude.load(simd);
                 if tick.any(amplitude.simd_ne(0.0)) {
                     let mut partial = center.plus(spacing, index.load(simd));
-                    for sample in out.iter_mut() {
-                        *sample = sin_pi(half_turns(partial.step())).mul_add(amplitude, sample.load(simd)).into();
+                    for (at, sample) in out.iter_mut().enumerate() {
+                        *sample = sin_pi(half_turns(moved(partial.step(), input, at)))
+                            .mul_add(amplitude, sample.load(simd))
+                            .into();
                     }
                 }
             }
@@ -98,15 +109,31 @@ fn sum<S: Simd>(simd: S, tick: &Tick, runs: &[Run; 2], center: Sweep<S>, spacing
     })
 }
 
+/// A full-scale input moves the centre's phase by two turns.
+#[inline(always)]
+fn moved<S: Simd>(phase: Ints<S>, input: Option<&Block>, at: usize) -> Ints<S> {
+    match input {
+        Some(input) => phase + phase_of(input[at].load(phase.simd) * 2.0),
+        None => phase,
+    }
+}
+
 /// Moorer's sum, about the run's middle. With h half the spacing's angle, M partials and a ratio b of at most 1, it is
 /// the imaginary part of e^(i middle) [(1 - b^M) cos Mh - i (1 + b^M) sin Mh] / [(1 - b) cos h - i (1 + b) sin h].
 /// No term is a difference of near equals, so it stays exact where the usual denominator vanishes.
 #[inline(always)]
-fn add_series<S: Simd>(simd: S, run: &Run, mut center: Sweep<S>, mut spacing: Sweep<S>, out: &mut Block) {
+fn add_series<S: Simd>(
+    simd: S,
+    run: &Run,
+    mut center: Sweep<S>,
+    mut spacing: Sweep<S>,
+    input: Option<&Block>,
+    out: &mut Block,
+) {
     let (count, ends) = (run.count.load(simd), run.ends.load(simd));
-    for sample in out {
+    for (at, sample) in out.iter_mut().enumerate() {
         let half = spacing.step() >> 1;
-        let (whole, middle) = (half * count, center.step() + half * ends);
+        let (whole, middle) = (half * count, moved(center.step(), input, at) + half * ends);
         let top_real = sin_pi(half_turns(whole + QUARTER_TURN)) * run.numerator[0].load(simd);
         let top_imaginary = sin_pi(half_turns(whole)) * run.numerator[1].load(simd);
         let bottom_real = sin_pi(half_turns(half + QUARTER_TURN)) * run.denominator[0].load(simd);

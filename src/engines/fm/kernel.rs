@@ -5,7 +5,7 @@
 
 use crate::dsp::lanes::*;
 use crate::dsp::math::{sin_pi, to_floats};
-use crate::dsp::phasor::Sweep;
+use crate::dsp::phasor::{Sweep, phase_of};
 use crate::dsp::ramp::Line;
 
 const HALF_TURNS_PER_PHASE: f32 = 1.0 / (1u32 << 31) as f32;
@@ -59,22 +59,31 @@ impl<S: Simd> Oscillator<S> {
 /// Runs a stack of `N` operators, lowest first, whose lowest modulates the highest.
 ///
 /// `history` is the lowest one's last two sines, and `feedback` times their sum is the modulation. Taking two puts a
-/// zero at Nyquist, where a loop of one sample would ring.
+/// zero at Nyquist, where a loop of one sample would ring. `input` modulates the lowest.
 #[inline(always)]
 pub fn run_loop<S: Simd, const N: usize>(
     mut stack: [Oscillator<S>; N],
     mut feedback: Line<S>,
     history: &mut [Floats<S>; 2],
+    input: Option<&[Lanes]>,
     out: &mut [Lanes],
     add: bool,
 ) {
     let [mut last, mut older] = *history;
-    for out in out {
+    for (at, out) in out.iter_mut().enumerate() {
         let amount = feedback.step();
+        // Moved for this sample only, which keeps the input out of the chain that each sample waits for.
+        let shift = input.map(|input| phase_of(input[at].load(amount.simd) * 0.5));
+        if let Some(shift) = shift {
+            stack[0].sweep.phase += shift;
+        }
         let mut sine = sin_pi(last.mul_add(amount, stack[N - 1].angle(older * amount)));
         for index in (0..N - 1).rev() {
             let modulation = sine * stack[index + 1].gain.step();
             sine = sin_pi(stack[index].angle(modulation));
+        }
+        if let Some(shift) = shift {
+            stack[0].sweep.phase -= shift;
         }
         (last, older) = (sine, last);
         stack[0].emit(sine, out, add);

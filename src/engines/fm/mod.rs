@@ -21,9 +21,10 @@ pub use outline::{Outline, key_gains, operator_outline, pitch_outline};
 use pitch::Pitch;
 pub use scaling::{MIDDLE_GROUP, SLOWEST_RATE};
 
-use super::{Engine, EngineResources, Sound, Tick};
+use super::{Engine, EngineResources, Input, Sound, Tick};
 use crate::dsp::TICK;
 use crate::dsp::decimator::{Decimator, Oversampled};
+use crate::dsp::interpolator::Interpolator;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{only, unit};
 use crate::dsp::ramp::{Line, Ramp};
@@ -41,6 +42,7 @@ pub struct Fm {
     lfo: FmLfo,
     feedback: Ramp,
     history: [Lanes; 2],
+    interpolator: Interpolator,
     decimator: Decimator,
     /// The keys and velocities that the operators were prepared for. A slur changes them within a note.
     prepared_for: [Lanes; 2],
@@ -60,7 +62,12 @@ impl Engine for Fm {
             self.decimator = Decimator::default();
             return;
         }
-        self.sound(tick, algorithm, &oscillators, &mut resources.scratch, TICK * factor);
+        let input = &mut *resources.input;
+        if input.is_patched {
+            let raised = self.interpolator.raise(simd, factor, tick.notes.fresh, &input.sound, &mut input.raised);
+            raised.iter_mut().for_each(|sample| *sample = (sample.load(simd) * FULL_INDEX).into());
+        }
+        self.sound(tick, algorithm, &oscillators, &mut resources.scratch, input, TICK * factor);
 
         let samples = &mut resources.scratch[OUTPUT_BUS];
         tick.silence_before_onset(simd, &mut samples[..TICK * factor]);
@@ -136,6 +143,7 @@ impl Fm {
         algorithm: &Algorithm,
         oscillators: &[Oscillator<S>; OPERATORS],
         buses: &mut [Oversampled; 6],
+        patched: &mut Input,
         steps: usize,
     ) {
         let simd = oscillators[0].gain.value.simd;
@@ -155,15 +163,27 @@ impl Fm {
         let mut filled = [false; 6];
         for number in (0..OPERATORS).rev().filter(|number| heard >> number & 1 == 1) {
             let (bus, inside_loop) = (algorithm.bus_from(number), algorithm.loop_from..=algorithm.loop_to);
+            let patched_in = (patched.is_patched && algorithm.is_carrier(number)).then_some(&patched.raised[..steps]);
             if !looping || !inside_loop.contains(&number) {
                 let input = algorithm.bus_into(number).filter(|&input| filled[input]);
-                match input.map(|input| buses.get_disjoint_mut([input, bus])) {
-                    Some(Ok([input, out])) => oscillators[number].run(Some(input), &mut out[..steps], filled[bus]),
-                    _ => oscillators[number].run(None, &mut buses[bus][..steps], filled[bus]),
+                let (mut modulation, out) = match input.map(|input| buses.get_disjoint_mut([input, bus])) {
+                    Some(Ok([input, out])) => (Some(&input[..]), out),
+                    _ => (None, &mut buses[bus]),
+                };
+                if let Some(raised) = patched_in {
+                    modulation = Some(modulation.map_or(raised, |own| sum(simd, own, raised, &mut patched.summed)));
                 }
+                oscillators[number].run(modulation, &mut out[..steps], filled[bus]);
                 filled[bus] = true;
             } else if number == algorithm.loop_from {
-                self.run_loop(tick, &oscillators[inside_loop], feedback, &mut buses[bus][..steps], filled[bus]);
+                self.run_loop(
+                    tick,
+                    &oscillators[inside_loop],
+                    feedback,
+                    patched_in,
+                    &mut buses[bus][..steps],
+                    filled[bus],
+                );
                 filled[bus] = true;
             }
         }
@@ -178,6 +198,7 @@ impl Fm {
         tick: &Tick,
         stack: &[Oscillator<S>],
         feedback: Line<S>,
+        input: Option<&[Lanes]>,
         out: &mut [Lanes],
         add: bool,
     ) {
@@ -185,13 +206,23 @@ impl Fm {
         let kept = !tick.fresh(simd);
         let mut history = [only(kept, self.history[0].load(simd)), only(kept, self.history[1].load(simd))];
         match *stack {
-            [a] => run_loop([a], feedback, &mut history, out, add),
-            [a, b] => run_loop([a, b], feedback, &mut history, out, add),
-            [a, b, c, ..] => run_loop([a, b, c], feedback, &mut history, out, add),
+            [a] => run_loop([a], feedback, &mut history, input, out, add),
+            [a, b] => run_loop([a, b], feedback, &mut history, input, out, add),
+            [a, b, c, ..] => run_loop([a, b, c], feedback, &mut history, input, out, add),
             [] => {}
         }
         self.history = [history[0].into(), history[1].into()];
     }
+}
+
+#[inline(never)]
+fn sum<'a, S: Simd>(simd: S, one: &[Lanes], other: &[Lanes], out: &'a mut [Lanes]) -> &'a [Lanes] {
+    outlined!(simd, {
+        for ((out, one), other) in out.iter_mut().zip(one).zip(other) {
+            *out = (one.load(simd) + other.load(simd)).into();
+        }
+    });
+    out
 }
 
 #[inline(always)]

@@ -11,6 +11,7 @@ use super::{Engine, EngineResources, MIDDLE_C, Sound, Tick};
 use crate::dsp::TICK;
 use crate::dsp::dc_blocker::DcBlocker;
 use crate::dsp::decimator::Decimator;
+use crate::dsp::interpolator::Interpolator;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{lerp, sin_pi};
 use crate::dsp::phasor::{Phasor, Start, half_turns, phase_of};
@@ -23,6 +24,8 @@ use crate::params::engines::Orbit;
 const LEVEL_TIME: f32 = 0.008;
 /// Bounds a spike that fell between the points at which the level was measured.
 const CEILING: f32 = 4.0;
+/// The level is measured without the input, which can swing even a small orbit over the map's whole range.
+const MOST_PATCHED_GAIN: f32 = 1.25;
 
 /// One of the two things that the orbit sweeps.
 #[derive(Default)]
@@ -96,6 +99,7 @@ pub struct Iteration {
     measured: Level,
     mean: Ramp,
     gain: Ramp,
+    interpolator: Interpolator,
     decimator: Decimator,
     dc_blocker: DcBlocker,
     was_muted: bool,
@@ -135,16 +139,23 @@ impl Engine for Iteration {
         if tick.is_muted {
             return;
         }
+        if resources.input.is_patched {
+            let raised = self.interpolator.raise(simd, factor, LaneSet::of(fresh), &resources.input.sound, spare);
+            for (x, input) in xs.iter_mut().zip(raised) {
+                *x = input.load(simd).mul_add(std::f32::consts::FRAC_PI_2, x.load(simd)).into();
+            }
+        }
         let count = self.count.over(steps, tick.get(simd, ids.count), fresh);
         iterate(tick, count, &mut xs[..steps], &rs[..steps], &mut spare[..steps]);
 
         // A slow orbit is far from its mean for long, so it is measured from where it starts and left to the blocker.
-        let follow = fresh.select(splat(simd, 1.0), (tick.seconds(simd) / LEVEL_TIME).min(1.0));
+        let follow = (tick.seconds(simd) / LEVEL_TIME).min(1.0);
         let last_mean = self.mean.0.load(simd);
         let mean = if pitched { self.measured.mean.load(simd) } else { fresh.select(xs[0].load(simd), last_mean) };
-        let mut mean = self.mean.over(steps, lerp(last_mean, mean, follow), fresh);
-        let mut gain =
-            self.gain.over(steps, lerp(self.gain.0.load(simd), self.measured.gain.load(simd), follow), fresh);
+        let mut mean = self.mean.over(steps, fresh.select(mean, lerp(last_mean, mean, follow)), fresh);
+        let gain = self.measured.gain.load(simd);
+        let gain = if resources.input.is_patched { gain.min(MOST_PATCHED_GAIN) } else { gain };
+        let mut gain = self.gain.over(steps, fresh.select(gain, lerp(self.gain.0.load(simd), gain, follow)), fresh);
         for sample in &mut xs[..steps] {
             *sample = ((sample.load(simd) - mean.step()) * gain.step()).max(-CEILING).min(CEILING).into();
         }

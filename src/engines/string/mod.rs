@@ -1,6 +1,7 @@
 //! Karplus and Strong's string: a burst that goes round a delay line, a little duller each time.
 
 mod excitation;
+mod feed;
 #[cfg(test)]
 mod tests;
 mod tuning;
@@ -8,6 +9,7 @@ mod waveguide;
 
 use excitation::Exciter;
 pub use excitation::pluck_shape;
+use feed::Feed;
 use tuning::Tuning;
 pub use tuning::decay_times;
 use waveguide::Waveguide;
@@ -34,6 +36,7 @@ const BRIDGE_LOSS: f32 = 30.0;
 pub struct PluckedString {
     waveguides: [Waveguide; 2],
     exciter: Exciter,
+    feed: Feed,
     hertz: Lanes,
     tuning: Tuning,
     second_level: Ramp,
@@ -51,6 +54,7 @@ impl PluckedString {
             waveguides: [(); 2].map(|()| Waveguide::new(longest + 8)),
             interpolator,
             exciter: Exciter::default(),
+            feed: Feed::default(),
             hertz: Lanes::ZERO,
             tuning: Tuning::default(),
             second_level: Ramp::default(),
@@ -78,7 +82,7 @@ impl PluckedString {
 
 impl Engine for PluckedString {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, _: &mut EngineResources, out: &mut Sound) {
+    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
         let seconds = tick.seconds(simd);
         let factor = self.interpolator.factor();
         let notes = Notes { onset: (tick.notes.onset.load(simd) / factor as f32).into(), ..*tick.notes };
@@ -100,6 +104,9 @@ impl Engine for PluckedString {
             self.tuning = Tuning::new(tick, hertz);
         }
         self.exciter.render(tick, hertz, self.tuning.gain.load(simd), samples);
+        if resources.input.is_patched {
+            self.feed.add(tick, self.tuning.gain.load(simd), &resources.input.sound, samples);
+        }
         let gains = self.loop_gains(simd, tick);
 
         let second = tick.get(simd, ids.second);
@@ -137,6 +144,9 @@ impl Engine for PluckedString {
             }
         }
         first.end();
+        if resources.input.is_patched {
+            self.feed.measure(tick, seconds, samples);
+        }
         self.was_paired = paired;
         self.interpolator.restart(tick.notes.fresh);
         self.interpolator.process(simd, &mut out.mid);

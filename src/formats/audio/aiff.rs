@@ -2,7 +2,7 @@
 
 use super::chunks::{Chunk, Chunks};
 use super::pcm::{Coding, Encoding, Order};
-use super::{Audio, Cause, Layout};
+use super::{Audio, Cause, Layout, Marks};
 
 pub fn read(mut chunks: Chunks, most_seconds: usize) -> Result<Audio, Cause> {
     let common = chunks.find(b"COMM")?.ok_or_else(|| Cause::damaged("it has no common chunk"))?;
@@ -31,5 +31,6 @@ pub fn read(mut chunks: Chunks, most_seconds: usize) -> Result<Audio, Cause> {
         let stated = chunks.samples(data.start, counted)?;
         data = Chunk { size: stated.size.min(data.size), ..stated };
     }
-    Encoding { coding, order, bytes }.read(chunks, data, layout, most_seconds)
+    let marks = Marks::of_aiff(&mut chunks)?;
+    Ok(Audio { marks, ..Encoding { coding, order, bytes }.read(chunks, data, layout, most_seconds)? })
 }

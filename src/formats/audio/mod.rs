@@ -4,11 +4,13 @@ mod aiff;
 mod caf;
 mod chunks;
 mod compressed;
+mod marks;
 mod mp4;
 mod ogg;
 mod pcm;
 mod tags;
 mod wave;
+mod wt;
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -17,6 +19,7 @@ use std::path::Path;
 
 use chunks::Chunks;
 use compressed::Container;
+pub use marks::Marks;
 use pcm::Order;
 use thiserror::Error;
 
@@ -26,6 +29,9 @@ use crate::effects::reverb::Response;
 /// For file dialogs.
 pub const EXTENSIONS: &[&str] = &[
     "wav", "wave", "bwf", "rf64", "amb", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga", "m4a", "mp4", "aac", "caf",
+];
+pub const SAMPLE_EXTENSIONS: &[&str] = &[
+    "wav", "wave", "wt", "bwf", "rf64", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga", "m4a", "mp4", "aac", "caf",
 ];
 /// For help and messages.
 pub const KINDS: &str = "WAV, AIFF, FLAC, MP3, Ogg, M4A or CAF";
@@ -43,6 +49,7 @@ pub struct Audio {
     pub channels: Vec<Vec<f32>>,
     /// Whether the header says that this is ambisonic B-format.
     pub b_format: bool,
+    pub marks: Marks,
     /// Whatever was left out or guessed.
     pub warnings: Vec<String>,
 }
@@ -122,7 +129,7 @@ pub fn read(path: &Path, most_seconds: usize) -> Result<Audio, FileError> {
 
 /// Reads an impulse response, which is named after its file.
 pub fn read_response(path: &Path) -> Result<Parsed<Response>, FileError> {
-    let Audio { rate, channels, b_format, mut warnings } = read(path, Response::MOST_SECONDS)?;
+    let Audio { rate, channels, b_format, mut warnings, .. } = read(path, Response::MOST_SECONDS)?;
     let count = channels.len();
     let response = Response::new(&file::stem(path), rate, channels, b_format);
     let response = response.map_err(|cause| FileError::new(path, cause))?;
@@ -146,6 +153,7 @@ fn read_by_kind(mut file: File, most_seconds: usize) -> Result<Audio, Cause> {
         }
         (b"RIFX", b"WAVE") => return wave::read(Chunks::new(file, start, Order::Big)?, most_seconds),
         (b"FORM", b"AIFF" | b"AIFC") => return aiff::read(Chunks::new(file, start, Order::Big)?, most_seconds),
+        (b"vawt", _) if start == 0 => return wt::read(Chunks::new(file, start, Order::Little)?, most_seconds),
         (b"caff", _) => return caf::read(Chunks::new(file, start, Order::Big)?, start, most_seconds),
         _ => container(&head, start > 0).ok_or(if length == 0 { Cause::Empty } else { Cause::NotAudio })?,
     };

@@ -68,7 +68,7 @@ impl Encoding {
                     .extend(buffer.chunks(frame).map(|frame| self.sample(&frame[index * self.bytes..][..self.bytes])));
             }
         }
-        Ok(Audio { rate: layout.rate, channels, b_format: false, warnings })
+        Ok(Audio { rate: layout.rate, channels, warnings, ..Audio::default() })
     }
 
     fn sample(self, bytes: &[u8]) -> f32 {

@@ -151,9 +151,13 @@ impl Keyboard {
     }
 
     /// The bank and the lane of the note that began last, until it ends.
-    pub fn newest(&self) -> Option<(&Voices, usize)> {
+    pub fn newest(&self) -> Option<(usize, usize)> {
         let serial = self.last_played?.press.serial;
-        self.pool.live().find(|(bank, lane)| bank.voice[*lane].is_first && bank.voice[*lane].press.serial == serial)
+        let is_it = |voice: &Voice| voice.is_first && voice.press.serial == serial;
+        let mut banks = self.pool.banks.iter().enumerate();
+        banks.find_map(|(index, bank)| {
+            Some((index, bank.notes.live.into_iter().find(|&lane| is_it(&bank.voice[lane]))?))
+        })
     }
 
     pub fn keys_down(&self) -> u128 {

@@ -56,6 +56,13 @@ impl Pool {
         self.banks.iter().flat_map(|bank| bank.sounding().map(move |lane| (bank, lane)))
     }
 
+    /// The bank and the lane of the live voice that began last.
+    pub fn youngest(&self) -> Option<(usize, usize)> {
+        let lanes =
+            self.banks.iter().enumerate().flat_map(|(index, bank)| bank.notes.live.map(move |lane| (index, lane)));
+        lanes.max_by_key(|&(bank, lane)| self.banks[bank].voice[lane].press.serial)
+    }
+
     pub fn note_count(&self) -> usize {
         self.sounding().filter(|(bank, lane)| bank.voice[*lane].is_first).count()
     }

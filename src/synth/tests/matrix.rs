@@ -41,6 +41,7 @@ fn context(name: &str) -> Patch {
     let (stem, last) = (name.split('.').next().unwrap(), name.rsplit('.').next().unwrap());
     let envelope = |at: &str| format!("{at}.attack=0.004 {at}.decay=0.01 {at}.sustain=0.5 {at}.release=0.02");
     let own = match stem {
+        "engine" if last == "input_level" => "engine.input=noise".to_owned(),
         "engine" | "pitch" | "noise" | "drift" => "drift.pitch=20".to_owned(),
         "amp" if last == "send" => "reverb.mix=0.5 reverb.decay=0.1".to_owned(),
         "amp" => envelope("amp"),
@@ -69,6 +70,14 @@ fn context(name: &str) -> Patch {
                 "pulse"
             };
             format!("engine=additive additive.formant_gain=6 additive.spectrum={spectrum}")
+        }
+        "sample" => {
+            let mode = if last.starts_with("loop") { "play" } else { "grains" };
+            let moving = "sample.table=fm sample.position=0.5 sample.grain=0.01 sample.density=300 sample.loop=forward";
+            format!(
+                "sample.level=0.5 sample.mode={mode} {moving} sample.loop_start=0.5 sample.loop_end=0.505 {}",
+                envelope(stem)
+            )
         }
         "drive" => "drive.type=soft".to_owned(),
         "eq" => "eq.low.gain=6 eq.mid.gain=6 eq.high.gain=6 engine=dsf".to_owned(),

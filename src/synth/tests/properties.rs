@@ -147,39 +147,3 @@ fn neither_block_size_nor_what_came_before_a_reset_changes_the_sound() {
         }
     }
 }
-
-#[test]
-fn bisect() {
-    let mut random = Rng::with_seed(10);
-    let mut patch = any_patch(&mut random, 0.15);
-    patch.values[id("engine")] = 4.0;
-    let events: Vec<(Event, usize)> = (0..30).map(|_| (any_event(&mut random), random.usize(..150))).collect();
-    let fails = |patch: &Patch| {
-        let mut player = Player::with(Width::detect(), RATE, patch);
-        let mut play = || {
-            for &(e, f) in &events {
-                player.send(e).frames(f);
-            }
-            let s = player.stereo();
-            player.synth.reset();
-            s
-        };
-        play() != play()
-    };
-    for (id, spec) in params().all() {
-        if patch.values[id] != spec.default {
-            let mut p = patch.clone();
-            p.values[id] = spec.default;
-            if fails(&p) { patch = p } else { println!("{} {}", spec.id, patch.values[id]) }
-        }
-    }
-    for i in 0..32 {
-        let mut p = patch.clone();
-        p.routes[i] = None;
-        if fails(&p) {
-            patch = p
-        } else {
-            println!("{:?} {}", patch.routes[i], params().spec(patch.routes[i].unwrap().target).id)
-        }
-    }
-}

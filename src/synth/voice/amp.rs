@@ -14,12 +14,12 @@ use crate::synth::keyboard::Voices;
 const VOICE_GAIN: f32 = 0.25;
 /// A stolen or choked voice fades out over this many seconds.
 const FADE_TIME: f32 = 0.006;
-const TREMOLO: usize = 1;
+pub(super) const TREMOLO: usize = 1;
 
 #[derive(Default)]
 pub struct Amp {
     envelope: Adsr,
-    tremolo: VoiceLfo,
+    pub(super) tremolo: VoiceLfo,
     volume: Lanes,
     /// How far a fading lane has come, 0 to 1.
     faded: Lanes,

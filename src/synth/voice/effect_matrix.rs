@@ -12,6 +12,8 @@ use crate::dsp::lanes::*;
 use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::{Id, Values};
 use crate::synth::keyboard::Voices;
+use crate::synth::status::Status;
+use crate::synth::wiring::Wiring;
 
 /// A target that is this share of its value from where it should be has arrived.
 const ARRIVED: f32 = 1e-5;
@@ -79,6 +81,13 @@ impl EffectMatrix {
     /// The values for the effects, given those of the controls.
     pub fn values<'a>(&'a self, set: &'a Values) -> &'a Values {
         if self.moved.is_empty() { set } else { &self.values }
+    }
+
+    /// Fills in the effects' modulated values, and where their sources stand.
+    pub fn report(&self, wiring: Option<&Wiring>, status: &mut Status) {
+        if let Some(wiring) = wiring.filter(|_| !self.moved.is_empty()) {
+            self.modulator.report(wiring, 0, status);
+        }
     }
 
     pub fn swept(&self) -> &[Id] {

@@ -20,6 +20,11 @@ pub struct VoiceLfo {
 }
 
 impl VoiceLfo {
+    /// How many cycles a lane has made, less a multiple of 1,200.
+    pub fn cycles(&self, lane: usize) -> f32 {
+        self.lfo.cycles[lane].rem_euclid(1200) as f32 + (self.lfo.phase[lane] as u32 >> 8) as f32 / (1 << 24) as f32
+    }
+
     /// Moves the `number`th LFO to the end of the tick and returns its value. `age` is each note's, in seconds.
     #[inline(never)]
     pub fn advance<S: Simd>(&mut self, tick: &Tick, clock: &Clock, number: usize, age: Floats<S>) -> Floats<S> {

@@ -9,11 +9,12 @@ use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, lerp, only, unit};
 use crate::dsp::random;
 use crate::engines::{MOST_OVERRIDES, Overrides, Tick};
-use crate::params::modulation::MATRIX_SLOTS;
+use crate::params::modulation::{MATRIX_SLOTS, SOURCE_ENVELOPES};
 use crate::params::{Id, Range, Sections, Taper};
 use crate::synth::function::Playhead;
 use crate::synth::keyboard::Voices;
 use crate::synth::route::{Route, Source};
+use crate::synth::status::Status;
 use crate::synth::wiring::Wiring;
 
 /// The key source reaches 1 this many semitones above middle C.
@@ -34,6 +35,20 @@ impl Modulator {
     #[inline(always)]
     pub fn overrides(&self) -> &Overrides {
         &self.overrides[0]
+    }
+
+    /// Fills in one lane's modulated values, and where the sources that are in use stand.
+    pub fn report(&self, wiring: &Wiring, lane: usize, status: &mut Status) {
+        let overrides = self.overrides();
+        status.values.extend(overrides.targets().filter_map(|id| Some((id, overrides.get(id)?[lane]))));
+        for (index, (lfo, _)) in self.matrix.lfos.iter().enumerate().filter(|(index, _)| wiring.lfos[*index]) {
+            status.lfo_cycles[FIRST_LFO + index] = Some(lfo.cycles(lane));
+        }
+        for (index, (playhead, _)) in
+            self.matrix.functions.iter().enumerate().filter(|(index, _)| wiring.functions[*index])
+        {
+            status.function_places[index] = Some(playhead.position[lane]);
+        }
     }
 
     /// Sources that move each other start from the last pass's values, which a reset must not leave.
@@ -75,7 +90,7 @@ impl Modulator {
 
 #[derive(Default)]
 struct Matrix {
-    envelopes: [(Adsr, Lanes); 2],
+    envelopes: [(Adsr, Lanes); SOURCE_ENVELOPES],
     lfos: [(VoiceLfo, Lanes); 3],
     functions: [(Playhead, Lanes); 2],
     /// The player's gestures as each slot's source and its scaler follow them.
@@ -113,7 +128,7 @@ impl Matrix {
         let ids = &tick.params.modulation;
         for (index, (state, value)) in self.envelopes.iter_mut().enumerate() {
             if wiring.envelopes[index] {
-                *value = tick.envelope(simd, state, &ids.envelopes[index]).into();
+                *value = tick.envelope(simd, state, tick.params.source_envelopes()[index]).into();
             }
         }
         for (index, (state, value)) in self.lfos.iter_mut().enumerate() {
@@ -208,7 +223,7 @@ impl Matrix {
         let simd = follow.simd;
         let macros = &tick.params.modulation.macros;
         match source {
-            Source::Envelope(index) => self.envelopes[usize::from(index) % 2].1.load(simd),
+            Source::Envelope(index) => self.envelopes[usize::from(index) % SOURCE_ENVELOPES].1.load(simd),
             Source::Lfo(index) => self.lfos[usize::from(index) % 3].1.load(simd),
             Source::Function(index) => self.functions[usize::from(index) % 2].1.load(simd),
             Source::Macro(index) => tick.get(simd, macros[usize::from(index) % macros.len()]),

@@ -16,12 +16,15 @@ use filter::VoiceFilter;
 use matrix::Modulator;
 use pitch::Pitch;
 use placement::Placement;
-use sources::{SourceResources, Sources};
+pub use sources::SampleSupply;
+use sources::{OwnSounds, SourceResources, Sources};
 
 use super::clock::Clock;
 use super::keyboard::{Channels, Voices};
 use super::prepared::PreparedPatch;
 use super::smoother::Smoother;
+use super::status::Status;
+use super::wiring::Wiring;
 use crate::dsp::decimator::Oversampled;
 use crate::dsp::lanes::*;
 use crate::dsp::ramp::{Line, Ramp};
@@ -83,6 +86,7 @@ fn grow_older<S: Simd>(notes: &mut Notes, age: Floats<S>) {
 /// Room that the banks use in turn, and the bus that they add to.
 pub struct Workspace {
     pub sources: SourceResources,
+    own_sounds: OwnSounds,
     sound: Sound,
     oversampled: Oversampled,
     pub bus: [Block; 2],
@@ -95,6 +99,7 @@ impl Workspace {
     pub fn new(rate: f32) -> Self {
         Self {
             sources: SourceResources::new(rate),
+            own_sounds: OwnSounds::default(),
             sound: Sound::default(),
             oversampled: [Lanes::ZERO; _],
             bus: [SILENT_BLOCK; 2],
@@ -146,6 +151,14 @@ impl Bank {
         self.modulator.reset();
     }
 
+    /// Fills in what the editor shows of one voice.
+    pub fn report(&self, wiring: &Wiring, lane: usize, status: &mut Status) {
+        self.modulator.report(wiring, lane, status);
+        status.lfo_cycles[pitch::VIBRATO] = Some(self.pitch.vibrato.cycles(lane));
+        status.lfo_cycles[amp::TREMOLO] = Some(self.amp.tremolo.cycles(lane));
+        self.sources.report(lane, &mut status.sample);
+    }
+
     /// Adds one tick to the bus, and returns the lanes whose sound has ended.
     pub fn run(&mut self, context: &VoiceContext, voices: &mut Voices, workspace: &mut Workspace) -> LaneSet {
         vectorized!(context.width, simd => self.render(simd, context, voices, workspace))
@@ -172,7 +185,7 @@ impl Bank {
 
         let tick = Tick { frequency: &frequency, changed, ..context.tick(&notes, self.modulator.overrides()) };
         let sound = &mut workspace.sound;
-        self.sources.render(&tick, age, &mut workspace.sources, sound);
+        self.sources.render(&tick, age, &mut workspace.sources, &mut workspace.own_sounds, sound);
         for (filter, ids) in self.filters.iter_mut().zip(&ids.filters) {
             filter.process(&tick, ids, pitch, &mut workspace.oversampled, sound);
         }

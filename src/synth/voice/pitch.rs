@@ -9,12 +9,12 @@ use crate::dsp::random;
 use crate::engines::Tick;
 use crate::synth::keyboard::Voices;
 
-const VIBRATO: usize = 0;
+pub(super) const VIBRATO: usize = 0;
 const DRIFT_SEED: i32 = 0x1b87_3593;
 
 #[derive(Default)]
 pub struct Pitch {
-    vibrato: VoiceLfo,
+    pub(super) vibrato: VoiceLfo,
     /// How many changes of course the drift has made.
     drifted: Lanes,
 }

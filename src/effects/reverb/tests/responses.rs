@@ -1,6 +1,7 @@
 use serde_json::json;
 
 use super::*;
+use crate::dsp::packing;
 use crate::params::reverb::FourChannels;
 
 #[test]

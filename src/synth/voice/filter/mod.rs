@@ -39,24 +39,13 @@ struct Channel {
 }
 
 /// The part that runs oversampled.
+#[derive(Default)]
 struct Nonlinear {
     interpolator: Interpolator,
     saturator: Saturator,
     ladder: Ladder,
     decimator: Decimator,
     was_driven: bool,
-}
-
-impl Default for Nonlinear {
-    fn default() -> Self {
-        Self {
-            interpolator: Interpolator::by(1),
-            saturator: Saturator::default(),
-            ladder: Ladder::default(),
-            decimator: Decimator::default(),
-            was_driven: false,
-        }
-    }
 }
 
 impl VoiceFilter {
@@ -160,13 +149,9 @@ impl Nonlinear {
         outlined!(simd, {
             let factor = oversampling(tick);
             if self.interpolator.factor() != factor {
-                self.interpolator = Interpolator::by(factor);
                 fresh = LaneSet::ALL;
             }
-            let samples = &mut scratch[..TICK * factor];
-            samples[TICK * (factor - 1)..].copy_from_slice(block);
-            self.interpolator.restart(fresh);
-            self.interpolator.process(simd, samples);
+            let samples = self.interpolator.raise(simd, factor, fresh, block, scratch);
             let is_driven = tick.in_use(ids.drive);
             // One more tick lets the gain slide back to 1.
             if std::mem::replace(&mut self.was_driven, is_driven) || is_driven {

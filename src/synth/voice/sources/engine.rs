@@ -1,28 +1,27 @@
 //! The voice's main engine.
 
-use super::{SoundSource, SourceResources, is_heard};
+use super::is_heard;
 use crate::dsp::lanes::*;
 use crate::dsp::ramp::{Line, Ramp};
-use crate::engines::{EngineSet, Sound, Tick};
+use crate::engines::{EngineResources, EngineSet, Sound, Tick};
 
 pub struct EngineSource {
     engines: EngineSet,
     level: Ramp,
 }
 
-impl SoundSource for EngineSource {
-    fn new(rate: f32) -> Self {
+impl EngineSource {
+    pub fn new(rate: f32) -> Self {
         Self { engines: EngineSet::new(rate), level: Ramp::default() }
     }
 
-    /// It comes first, and so overwrites `out`.
+    /// Overwrites `out` with one tick, at its level.
     #[inline(always)]
-    fn mix<S: Simd>(&mut self, tick: &Tick, age: Floats<S>, resources: &mut SourceResources, out: &mut Sound) {
-        let simd = age.simd;
+    pub fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
         let ids = &tick.params.source;
         let level = self.level.to(tick.get(simd, ids.level), tick.fresh(simd));
         let is_muted = !is_heard(tick, &level);
-        self.engines.render(tick.choice(ids.engine), &Tick { is_muted, ..*tick }, &mut resources.engines, out);
+        self.engines.render(tick.choice(ids.engine), &Tick { is_muted, ..*tick }, resources, out);
         if is_muted {
             out.mid = SILENT_BLOCK;
             out.has_side = false;

@@ -2,15 +2,15 @@
 
 use std::f32::consts::SQRT_2;
 
-use super::{SoundSource, SourceResources, add, is_heard};
+use super::{Played, SoundSource, SourceResources, add, is_heard};
 use crate::dsp::TICK;
 use crate::dsp::adsr::Adsr;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, only};
-use crate::dsp::ramp::Ramp;
+use crate::dsp::ramp::{Line, Ramp};
 use crate::engines::{EngineSet, Notes, Sound, Tick};
 use crate::params::Sections;
-use crate::params::voice::LayerMode;
+use crate::params::voice::{EngineInput, LayerMode};
 use crate::synth::voice::pitch;
 
 /// Keeps the layer's random numbers apart from the engine's.
@@ -25,6 +25,8 @@ pub struct LayerSource {
 }
 
 impl SoundSource for LayerSource {
+    const INPUT: EngineInput = EngineInput::Layer;
+
     fn new(rate: f32) -> Self {
         Self {
             engines: EngineSet::new(rate),
@@ -35,12 +37,27 @@ impl SoundSource for LayerSource {
     }
 
     #[inline(always)]
-    fn mix<S: Simd>(&mut self, tick: &Tick, age: Floats<S>, resources: &mut SourceResources, out: &mut Sound) {
-        if tick.choice(tick.params.layer.engine).kind().is_some() {
-            self.started = self.started.without(tick.notes.fresh);
-            self.play(tick, age, resources, out);
-        } else {
+    fn render<S: Simd>(
+        &mut self,
+        tick: &Tick,
+        age: Floats<S>,
+        is_patched: bool,
+        resources: &mut SourceResources,
+        own: &mut Sound,
+    ) -> Played<S> {
+        if tick.choice(tick.params.layer.engine).kind().is_none() {
             self.started = LaneSet::NONE;
+            return Played::nothing(age.simd, LaneSet::ALL);
+        }
+        self.started = self.started.without(tick.notes.fresh);
+        self.play(tick, age, is_patched, resources, own)
+    }
+
+    #[inline(always)]
+    fn mix<S: Simd>(tick: &Tick, level: Line<S>, own: &Sound, out: &mut Sound) {
+        match tick.choice(tick.params.layer.mode) {
+            LayerMode::Mix => add(level, own, out),
+            mode => modulate(mode, level, &own.mid, out),
         }
     }
 }
@@ -48,7 +65,14 @@ impl SoundSource for LayerSource {
 impl LayerSource {
     /// The layer is a note of its own, which begins when its delay is over.
     #[inline(never)]
-    fn play<S: Simd>(&mut self, tick: &Tick, age: Floats<S>, resources: &mut SourceResources, out: &mut Sound) {
+    fn play<S: Simd>(
+        &mut self,
+        tick: &Tick,
+        age: Floats<S>,
+        is_patched: bool,
+        resources: &mut SourceResources,
+        layer: &mut Sound,
+    ) -> Played<S> {
         outlined!(age.simd, {
             let simd = age.simd;
             let ids = &tick.params.layer;
@@ -79,48 +103,42 @@ impl LayerSource {
             let envelope = own.envelope(simd, &mut self.envelope, &ids.envelope);
             let target = only(notes.live.mask(simd), envelope * tick.get(simd, ids.level));
             self.level.0 = only(notes.live.without(fresh).mask(simd), self.level.0.load(simd)).into();
-            let mut level = self.level.to(target, LaneSet::NONE.mask(simd));
-            let mode = tick.choice(ids.mode);
-            if mode == LayerMode::Mix {
-                out.finished = out.finished.and(self.envelope.finished(simd)).and(notes.live);
-            }
-            let is_muted = !is_heard(&own, &level);
+            let level = self.level.to(target, LaneSet::NONE.mask(simd));
+            let is_mixed = tick.choice(ids.mode) == LayerMode::Mix;
+            let finished = if is_mixed { self.envelope.finished(simd).and(notes.live) } else { LaneSet::ALL };
+            let is_muted = !is_heard(&own, &level) && !(is_patched && own.any(envelope.simd_gt(0.0)));
             let may_return = own.in_use(ids.envelope.sustain) && !notes.live.and(notes.held).is_empty();
             let is_over = is_muted && !may_return && !own.any(envelope.simd_gt(0.0));
             let Some(kind) = tick.choice(ids.engine).kind().filter(|_| !is_over) else {
-                return self.engines.skip(fresh);
+                self.engines.skip(fresh);
+                return Played::nothing(simd, finished);
             };
-            let layer = &mut resources.scratch;
             self.engines.render(kind, &Tick { is_muted, ..own }, &mut resources.engines, layer);
             if is_muted {
-                return;
+                return Played::nothing(simd, finished);
             }
             own.silence_before_onset(simd, &mut layer.mid);
-
-            if mode == LayerMode::Mix {
-                add(level, &layer.mid, &mut out.mid);
-                if layer.has_side {
-                    if !std::mem::replace(&mut out.has_side, true) {
-                        out.side = SILENT_BLOCK;
-                    }
-                    own.silence_before_onset(simd, &mut layer.side);
-                    add(level, &layer.side, &mut out.side);
-                }
-                return;
+            if layer.has_side {
+                own.silence_before_onset(simd, &mut layer.side);
             }
-            for ((mid, side), modulator) in out.mid.iter_mut().zip(&mut out.side).zip(&layer.mid) {
-                // Ring modulation trades the carrier for its sidebands at equal power; amplitude modulation keeps it.
-                let swing = if mode == LayerMode::Ring {
-                    modulator.load(simd).mul_sub(SQRT_2, 1.0)
-                } else {
-                    modulator.load(simd)
-                };
-                let gain = swing.mul_add(level.step(), 1.0);
-                *mid = (mid.load(simd) * gain).into();
-                if out.has_side {
-                    *side = (side.load(simd) * gain).into();
-                }
-            }
+            Played { level: Some(level), envelope: only(notes.live.mask(simd), envelope), finished }
         })
     }
+}
+
+#[inline(never)]
+fn modulate<S: Simd>(mode: LayerMode, mut level: Line<S>, modulator: &Block, out: &mut Sound) {
+    outlined!(level.value.simd, {
+        let simd = level.value.simd;
+        for ((mid, side), modulator) in out.mid.iter_mut().zip(&mut out.side).zip(modulator) {
+            // Ring modulation trades the carrier for its sidebands at equal power; amplitude modulation keeps it.
+            let swing =
+                if mode == LayerMode::Ring { modulator.load(simd).mul_sub(SQRT_2, 1.0) } else { modulator.load(simd) };
+            let gain = swing.mul_add(level.step(), 1.0);
+            *mid = (mid.load(simd) * gain).into();
+            if out.has_side {
+                *side = (side.load(simd) * gain).into();
+            }
+        }
+    })
 }

@@ -1,39 +1,97 @@
-//! What a voice starts from: the engine, the layer and the noise.
+//! What a voice starts from: the engine, the layer, the sample and the noise.
 
 mod engine;
 mod layer;
 mod noise;
+mod sample;
+
+use std::sync::Arc;
 
 use engine::EngineSource;
 use layer::LayerSource;
 use noise::NoiseSource;
+use sample::SampleSource;
 
 use crate::dsp::lanes::*;
+use crate::dsp::math::only;
 use crate::dsp::noise::Color;
-use crate::dsp::ramp::Line;
+use crate::dsp::ramp::{Line, Ramp};
+use crate::engines::sample::{Material, Room, SamplePlaces};
 use crate::engines::{EngineResources, Sound, Tick};
+use crate::params::voice::EngineInput;
 use crate::synth::prepared::SourceData;
 
-/// Sixteen voices of one source, with its own level.
+/// Sixteen voices of a source beside the engine, with its own level.
 pub trait SoundSource {
+    /// What `engine.input` calls it.
+    const INPUT: EngineInput;
+
     fn new(rate: f32) -> Self;
 
-    /// Mixes one tick into `out`, and takes the lanes in which it may yet sound out of `out.finished`. `age` is each
-    /// note's, in seconds, at the end of the tick. Must be `#[inline(always)]`, and return early when it is off.
-    fn mix<S: Simd>(&mut self, tick: &Tick, age: Floats<S>, resources: &mut SourceResources, out: &mut Sound);
+    /// Overwrites `own` with one tick, before its envelope and level, unless it is off or is neither heard nor
+    /// `is_patched`. `age` is each note's, in seconds, at the end of the tick. Must be `#[inline(always)]`, and return
+    /// early when it is off.
+    fn render<S: Simd>(
+        &mut self,
+        tick: &Tick,
+        age: Floats<S>,
+        is_patched: bool,
+        resources: &mut SourceResources,
+        own: &mut Sound,
+    ) -> Played<S>;
+
+    /// Mixes what it has rendered into the sources before it.
+    #[inline(always)]
+    fn mix<S: Simd>(_tick: &Tick, level: Line<S>, own: &Sound, out: &mut Sound) {
+        add(level, own, out);
+    }
+}
+
+/// What a source has made of one tick.
+pub struct Played<S: Simd> {
+    /// Its level through the tick, with its envelope in it. `None` if it has rendered nothing.
+    level: Option<Line<S>>,
+    /// Its envelope at the end of the tick.
+    envelope: Floats<S>,
+    /// The lanes in which it will add nothing more.
+    finished: LaneSet,
+}
+
+impl<S: Simd> Played<S> {
+    #[inline(always)]
+    fn nothing(simd: S, finished: LaneSet) -> Self {
+        Self { level: None, envelope: splat(simd, 0.0), finished }
+    }
 }
 
 /// What the sources of all banks use in turn.
 pub struct SourceResources {
     engines: EngineResources,
     noise_colors: Box<[Color]>,
-    /// Room for a source's own sound, with nothing kept between calls.
-    scratch: Sound,
+    pub sample: SampleSupply,
+    vocoder_room: Room,
+}
+
+/// What the sample source has to play, which the synth keeps supplied.
+#[derive(Default)]
+pub struct SampleSupply {
+    pub material: Option<Arc<Material>>,
+    /// Counts the changes of material.
+    pub serial: u32,
+    /// Below 1 around such a change.
+    pub gain: f32,
+    /// Set once a voice has had a use for it.
+    pub is_wanted: bool,
 }
 
 impl SourceResources {
     pub fn new(rate: f32) -> Self {
-        Self { engines: EngineResources::default(), noise_colors: noise::colors(rate), scratch: Sound::default() }
+        Self {
+            engines: EngineResources::default(),
+            noise_colors: noise::colors(rate),
+            sample: SampleSupply::default(),
+            vocoder_room: Room::default(),
+        }
     }
 
     /// Lets go of the last data, so on the audio thread something else must still hold that.
@@ -42,28 +100,98 @@ impl SourceResources {
     }
 }
 
+/// Room for the own sounds of the layer, the sample and the noise, with nothing kept between calls.
+pub type OwnSounds = [Sound; 3];
+
 pub struct Sources {
     engine: EngineSource,
     layer: LayerSource,
+    sample: SampleSource,
     noise: NoiseSource,
+    input_gain: Ramp,
 }
 
 impl Sources {
     pub fn new(rate: f32) -> Self {
-        Self { engine: EngineSource::new(rate), layer: LayerSource::new(rate), noise: NoiseSource::new(rate) }
+        Self {
+            engine: EngineSource::new(rate),
+            layer: LayerSource::new(rate),
+            sample: SampleSource::new(rate),
+            noise: NoiseSource::new(rate),
+            input_gain: Ramp::default(),
+        }
     }
 
     /// Overwrites `out` with one tick of them all.
     #[inline(always)]
-    pub fn render<S: Simd>(&mut self, tick: &Tick, age: Floats<S>, resources: &mut SourceResources, out: &mut Sound) {
-        self.engine.mix(tick, age, resources, out);
+    pub fn render<S: Simd>(
+        &mut self,
+        tick: &Tick,
+        age: Floats<S>,
+        resources: &mut SourceResources,
+        own: &mut OwnSounds,
+        out: &mut Sound,
+    ) {
+        let simd = age.simd;
+        let [layer_sound, sample_sound, noise_sound] = own;
+        let layer = play(&mut self.layer, tick, age, &mut self.input_gain, resources, layer_sound);
+        let sample = play(&mut self.sample, tick, age, &mut self.input_gain, resources, sample_sound);
+        let noise = play(&mut self.noise, tick, age, &mut self.input_gain, resources, noise_sound);
+
+        resources.engines.input.is_patched = tick.choice(tick.params.source.input) != EngineInput::Off;
+        self.engine.render(simd, tick, &mut resources.engines, out);
+        resources.engines.input.is_patched = false;
         // The layer can modulate all that comes before it.
-        self.layer.mix(tick, age, resources, out);
-        self.noise.mix(tick, age, resources, out);
-        tick.silence_before_onset(age.simd, &mut out.mid);
+        mix::<S, LayerSource>(tick, &layer, layer_sound, out);
+        mix::<S, SampleSource>(tick, &sample, sample_sound, out);
+        mix::<S, NoiseSource>(tick, &noise, noise_sound, out);
+        tick.silence_before_onset(simd, &mut out.mid);
         if out.has_side {
-            tick.silence_before_onset(age.simd, &mut out.side);
+            tick.silence_before_onset(simd, &mut out.side);
         }
+    }
+
+    pub fn report(&self, lane: usize, places: &mut SamplePlaces) {
+        self.sample.report(lane, places);
+    }
+}
+
+/// Renders a source, and makes it the engine's input if it is patched in.
+#[inline(always)]
+fn play<S: Simd, T: SoundSource>(
+    source: &mut T,
+    tick: &Tick,
+    age: Floats<S>,
+    input_gain: &mut Ramp,
+    resources: &mut SourceResources,
+    own: &mut Sound,
+) -> Played<S> {
+    let is_patched = tick.choice(tick.params.source.input) == T::INPUT;
+    let played = source.render(tick, age, is_patched, resources, own);
+    if is_patched {
+        patch(tick, played.envelope, input_gain, played.level.map(|_| &own.mid), &mut resources.engines.input.sound);
+    }
+    played
+}
+
+#[inline(never)]
+fn patch<S: Simd>(tick: &Tick, envelope: Floats<S>, gain: &mut Ramp, sound: Option<&Block>, input: &mut Block) {
+    outlined!(envelope.simd, {
+        let simd = envelope.simd;
+        let live = tick.notes.live.mask(simd);
+        let mut gain = gain.to(only(live, envelope * tick.get(simd, tick.params.source.input_level)), tick.fresh(simd));
+        for (input, sample) in input.iter_mut().zip(sound.unwrap_or(&SILENT_BLOCK)) {
+            *input = only(live, sample.load(simd) * gain.step()).into();
+        }
+        tick.silence_before_onset(simd, input);
+    })
+}
+
+#[inline(always)]
+fn mix<S: Simd, T: SoundSource>(tick: &Tick, played: &Played<S>, own: &Sound, out: &mut Sound) {
+    out.finished = out.finished.and(played.finished);
+    if let Some(level) = played.level.filter(|level| is_heard(tick, level)) {
+        T::mix(tick, level, own, out);
     }
 }
 
@@ -72,10 +200,19 @@ fn is_heard<S: Simd>(tick: &Tick, level: &Line<S>) -> bool {
     tick.any(level.value.simd_ne(0.0) | level.slope.simd_ne(0.0))
 }
 
-#[inline(always)]
-fn add<S: Simd>(mut gain: Line<S>, from: &Block, to: &mut Block) {
-    let simd = gain.value.simd;
-    for (from, to) in from.iter().zip(to) {
-        *to = from.load(simd).mul_add(gain.step(), to.load(simd)).into();
-    }
+#[inline(never)]
+fn add<S: Simd>(gain: Line<S>, own: &Sound, out: &mut Sound) {
+    outlined!(gain.value.simd, {
+        let simd = gain.value.simd;
+        if own.has_side && !std::mem::replace(&mut out.has_side, true) {
+            out.side = SILENT_BLOCK;
+        }
+        let channels = [(&own.mid, &mut out.mid), (&own.side, &mut out.side)];
+        for (from, to) in channels.into_iter().take(1 + usize::from(own.has_side)) {
+            let mut gain = gain;
+            for (from, to) in from.iter().zip(to) {
+                *to = from.load(simd).mul_add(gain.step(), to.load(simd)).into();
+            }
+        }
+    })
 }

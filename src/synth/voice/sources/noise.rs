@@ -1,12 +1,12 @@
 //! Coloured noise.
 
-use super::{SoundSource, SourceResources, add, is_heard};
+use super::{Played, SoundSource, SourceResources, is_heard};
 use crate::dsp::lanes::*;
 use crate::dsp::noise::{Color, Noise};
 use crate::dsp::ramp::Ramp;
 use crate::engines::{Sound, Tick};
 use crate::params::Choice;
-use crate::params::voice::NoiseColor;
+use crate::params::voice::{EngineInput, NoiseColor};
 
 /// Keeps the noise's random numbers apart from the engine's.
 const SEED: i32 = 0x6c07_8965;
@@ -33,22 +33,35 @@ pub struct NoiseSource {
 }
 
 impl SoundSource for NoiseSource {
+    const INPUT: EngineInput = EngineInput::Noise;
+
     fn new(rate: f32) -> Self {
         Self { noise: Noise::new(rate), level: Ramp::default() }
     }
 
     #[inline(always)]
-    fn mix<S: Simd>(&mut self, tick: &Tick, age: Floats<S>, resources: &mut SourceResources, out: &mut Sound) {
+    fn render<S: Simd>(
+        &mut self,
+        tick: &Tick,
+        age: Floats<S>,
+        is_patched: bool,
+        resources: &mut SourceResources,
+        own: &mut Sound,
+    ) -> Played<S> {
         let simd = age.simd;
         let ids = &tick.params.noise;
         self.noise.restart(tick.notes.fresh);
         let level = self.level.to(tick.get(simd, ids.level), tick.fresh(simd));
-        if is_heard(tick, &level) {
-            let color = &resources.noise_colors[tick.choice(ids.color).index()];
-            let noise = &mut resources.scratch.mid;
-            self.noise.render(color, tick.notes.seed.load(simd) ^ SEED, tick.clock, noise);
-            add(level, noise, &mut out.mid);
-            out.finished = LaneSet::NONE;
+        let is_heard = is_heard(tick, &level);
+        if !is_heard && !is_patched {
+            return Played::nothing(simd, LaneSet::ALL);
+        }
+        let color = &resources.noise_colors[tick.choice(ids.color).index()];
+        self.noise.render(color, tick.notes.seed.load(simd) ^ SEED, tick.clock, &mut own.mid);
+        Played {
+            level: Some(level),
+            envelope: splat(simd, 1.0),
+            finished: if is_heard { LaneSet::NONE } else { LaneSet::ALL },
         }
     }
 }

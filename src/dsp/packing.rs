@@ -1,4 +1,4 @@
-//! Packs a response's samples into few bytes: quantised, predicted from the two before, and Rice coded.
+//! Packs samples into few bytes: quantised, predicted from the two before, and Rice coded.
 //!
 //! Each block states its step as a power of two, the order of its predictor and its Rice parameter. Presets hold
 //! these bytes, so unpacking must never change.
@@ -8,7 +8,7 @@ const EXPONENT_BITS: u32 = 6;
 const ORDER_BITS: u32 = 2;
 const RICE_BITS: u32 = 5;
 
-/// The rounding noise is at least this far below the whole response, and this far below each block.
+/// The rounding noise is at least this far below the whole sound, and this far below each block.
 const WHOLE_DECIBELS: f64 = 90.0;
 const BLOCK_DECIBELS: f64 = 54.0;
 

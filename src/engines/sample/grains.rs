@@ -1,0 +1,202 @@
+//! A cloud of short, windowed pieces of the file. The key sets their pitch, and the cursor where they come from.
+
+use std::f32::consts::FRAC_PI_4;
+
+use arrayvec::ArrayVec;
+
+use super::Note;
+use super::course::Cursor;
+use super::tape::{FASTEST, Pair, Tape};
+use crate::dsp::lanes::*;
+use crate::dsp::math::{exp2, only, sin_pi, unit};
+use crate::dsp::{TICK, random};
+use crate::engines::Tick;
+use crate::params::sample::GrainWindow;
+
+/// The density is held so that this many grains overlap on average, which bounds the cost. There is room for more, for
+/// when they are scattered in time.
+const MOST_OVERLAP: f32 = 24.0;
+pub const MOST_GRAINS: usize = 32;
+/// The level is measured over this many seconds, or one grain if that is longer.
+const LEVEL_TIME: f32 = 0.1;
+/// Grains that cancel each other are raised by at most this factor.
+const MOST_RAISED: f32 = 4.0;
+
+#[derive(Clone, Copy)]
+pub struct Grain {
+    pub place: f64,
+    /// Of its speed to the note's.
+    ratio: f32,
+    /// From 0 to 1, and how much is added for each sample.
+    progress: f32,
+    pace: f32,
+    window: GrainWindow,
+    /// From -1 to 1.
+    pub pan: f32,
+}
+
+impl Grain {
+    pub fn strength(&self) -> f32 {
+        4.0 * self.progress.max(0.0) * (1.0 - self.progress)
+    }
+}
+
+#[derive(Default)]
+pub struct Cloud {
+    pub grains: ArrayVec<Grain, MOST_GRAINS>,
+    /// How many mean intervals are left until the next grain, and how many random numbers have been drawn.
+    wait: f32,
+    draws: u32,
+    /// The recent power of the grains taken one by one, and of their sum.
+    power_apart: f32,
+    power_together: f32,
+    /// `None` before the first tick.
+    gain: Option<f32>,
+}
+
+#[inline(always)]
+pub fn window<S: Simd>(shape: GrainWindow, progress: Floats<S>) -> Floats<S> {
+    let x = unit(progress);
+    let sine = sin_pi(x);
+    let height = match shape {
+        GrainWindow::Smooth => sine * sine,
+        GrainWindow::Narrow => sine * sine * sine * sine * sine * sine,
+        GrainWindow::Flat => rise(x * 8.0) * rise(x.mul_add(-8.0, 8.0)),
+        GrainWindow::Decay => decay(x),
+        GrainWindow::Swell => decay(-x + 1.0),
+    };
+    only(x.simd_gt(0.0) & x.simd_lt(1.0), height)
+}
+
+#[inline(always)]
+fn rise<S: Simd>(x: Floats<S>) -> Floats<S> {
+    let sine = sin_pi(x.min(1.0) * 0.5);
+    sine * sine
+}
+
+#[inline(always)]
+fn decay<S: Simd>(x: Floats<S>) -> Floats<S> {
+    rise(x * 40.0) * (exp2(x * -5.0) - 1.0 / 32.0) * 1.13
+}
+
+/// The mean of a window's square.
+pub fn mean_power(shape: GrainWindow) -> f32 {
+    match shape {
+        GrainWindow::Smooth => 0.375,
+        GrainWindow::Narrow => 0.226,
+        GrainWindow::Flat => 0.844,
+        GrainWindow::Decay | GrainWindow::Swell => 0.145,
+    }
+}
+
+/// A grain's seconds, and the grains a second.
+fn rhythm(tick: &Tick, lane: usize) -> (f32, f32) {
+    let ids = &tick.params.sample;
+    let seconds = tick.get_lane(lane, ids.grain);
+    (seconds, tick.get_lane(lane, ids.density).min(MOST_OVERLAP / seconds))
+}
+
+impl Cloud {
+    /// As if it had always been playing, so that the attack is left to the envelopes. One grain begins with the note.
+    pub fn start(tick: &Tick, note: &Note, cursor: &Cursor, tape: &Tape) -> Self {
+        let mut cloud = Self::default();
+        let (seconds, density) = rhythm(tick, note.lane);
+        let interval = tick.rate / density;
+        let onset = tick.notes.onset[note.lane];
+        for earlier in (1..).take_while(|&earlier| (earlier as f32) < seconds * density) {
+            cloud.add(tick, note, cursor, tape, onset - earlier as f32 * interval);
+        }
+        cloud.wait = onset / interval;
+        cloud
+    }
+
+    /// From -1 to 1.
+    fn draw(&mut self, seed: i32) -> f32 {
+        self.draws = self.draws.wrapping_add(1);
+        random::seed(self.draws.wrapping_mul(0x9e37_79b9) ^ seed as u32) as f32 / -(i32::MIN as f32)
+    }
+
+    /// Adds a grain that begins `at` this many samples from the start of the tick.
+    fn add(&mut self, tick: &Tick, note: &Note, cursor: &Cursor, tape: &Tape, at: f32) {
+        let ids = &tick.params.sample;
+        let seed = tick.notes.seed[note.lane];
+        let [place, pitch, pan] = [ids.scatter_place, ids.scatter_pitch, ids.scatter_pan]
+            .map(|id| self.draw(seed) * tick.get_lane(note.lane, id));
+        let samples = rhythm(tick, note.lane).0 * tick.rate;
+        let ratio = (pitch / 12.0).exp2();
+        let step = f64::from((note.step * ratio).min(FASTEST));
+        if cursor.has_left(cursor.after(at.max(0.0).into())) {
+            return;
+        }
+        // Its middle is where the cursor will then be, unless what is still to be heard of it would leave the file.
+        let middle = f64::from(at + samples / 2.0);
+        let place = cursor.after(middle) + f64::from(place * tape.rate) - step * middle;
+        let earliest = -step * f64::from(at.max(0.0));
+        let latest = cursor.course.frames - step * f64::from(at + samples);
+        let place = place.min(latest).max(earliest);
+        let grain =
+            Grain { place, ratio, progress: -at / samples, pace: 1.0 / samples, window: tick.choice(ids.window), pan };
+        // A burst beyond the room for it is left out.
+        let _ = self.grains.try_push(grain);
+    }
+
+    pub fn play(&mut self, tick: &Tick, note: &Note, cursor: &Cursor, tape: &Tape) -> Pair {
+        let ids = &tick.params.sample;
+        let (seconds, density) = rhythm(tick, note.lane);
+        let interval = tick.rate / density;
+        while self.wait * interval < TICK as f32 {
+            self.add(tick, note, cursor, tape, self.wait * interval);
+            // Fully scattered, the intervals are those of a Poisson process.
+            let chance = -(0.505 + 0.495 * self.draw(tick.notes.seed[note.lane])).ln() / 0.9535;
+            self.wait += 1.0 + (chance - 1.0) * tick.get_lane(note.lane, ids.scatter_time);
+        }
+        self.wait -= TICK as f32 / interval;
+
+        let mut sound = [[0.0; TICK]; 2];
+        let mut power_apart = 0.0;
+        for grain in &mut self.grains {
+            let step = (note.step * grain.ratio).min(FASTEST);
+            let first = note.course.on_tape(grain.place);
+            let stride = note.course.on_tape(grain.place + f64::from(step)) - first;
+            let read = tape.read(tick.width, step, &std::array::from_fn(|index| first + stride * index as i64));
+            power_apart += vectorized!(tick.width, simd => mix(simd, grain, &read, &mut sound));
+            grain.place += f64::from(step) * TICK as f64;
+            grain.progress += grain.pace * TICK as f32;
+        }
+        self.grains.retain(|grain| grain.progress < 1.0);
+
+        // Unrelated grains add up in power. Those that happen to agree or to cancel are brought to the same level.
+        let kept = 1.0 - TICK as f32 / (LEVEL_TIME.max(seconds) * tick.rate);
+        self.power_apart = self.power_apart * kept + power_apart;
+        self.power_together = self.power_together * kept + sound.as_flattened().iter().map(|x| x * x).sum::<f32>();
+        let evening = ((self.power_apart + 1e-12) / (self.power_together + 1e-12)).sqrt().min(MOST_RAISED);
+        let gain = evening / (seconds * density * mean_power(tick.choice(ids.window))).max(1.0).sqrt();
+        let from = self.gain.replace(gain).unwrap_or(gain);
+        for channel in &mut sound {
+            let gains = (0..TICK).map(|index| from + (gain - from) * index as f32 / TICK as f32);
+            channel.iter_mut().zip(gains).for_each(|(sample, gain)| *sample *= gain);
+        }
+        sound
+    }
+}
+
+/// Adds a grain under its window and at its place in the stereo field. Returns the sum of its squares.
+#[inline(always)]
+fn mix<S: Simd>(simd: S, grain: &Grain, read: &Pair, sound: &mut Pair) -> f32 {
+    // At constant power, in terms of mid and side.
+    let (across, along) = if grain.pan == 0.0 { (0.0, 1.0) } else { (FRAC_PI_4 * grain.pan).sin_cos() };
+    let mut power = splat(simd, 0.0);
+    for half in 0..2 {
+        let time = Lanes::COUNTING.load(simd) + (half * LANES) as f32;
+        let height = window(grain.window, time.mul_add(grain.pace, grain.progress));
+        let mid = Floats::load_array_ref(simd, &read[0].as_chunks().0[half]) * height;
+        let side = Floats::load_array_ref(simd, &read[1].as_chunks().0[half]) * height;
+        let placed = [mid.mul_add(along, side * across), side.mul_add(along, mid * across)];
+        for (channel, placed) in sound.iter_mut().zip(placed) {
+            let sum = &mut channel.as_chunks_mut().0[half];
+            (Floats::load_array_ref(simd, sum) + placed).store_array(sum);
+            power = placed.mul_add(placed, power);
+        }
+    }
+    power.reduce_sum()
+}

@@ -1,0 +1,163 @@
+//! A user's sample, and the form in which presets and host state embed it.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde::{Deserialize, Serialize, Serializer};
+use thiserror::Error;
+
+use super::material::{Material, Source};
+use super::overview::Overview;
+use crate::dsp::packing;
+
+const LONGEST_NAME: usize = 255;
+/// The packed form holds no sample above this.
+const LARGEST: f32 = 2.0;
+
+/// It plays from the packed form even when it has just been read, so saving it changes nothing. Equal samples share
+/// one copy of that, and of what is prepared from it, across all instances.
+#[derive(Clone, Deserialize)]
+#[serde(try_from = "Stored")]
+pub struct Sample(Arc<Shared>);
+
+struct Shared {
+    stored: Stored,
+    overview: Overview,
+    /// Large, and so kept only while a synth has it, and not by the undo history.
+    material: Mutex<Weak<Material>>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct Stored {
+    #[serde(default)]
+    name: String,
+    rate: u32,
+    channels: usize,
+    frames: usize,
+    /// The length of a wavetable's frames, if the file stated it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    cycle: Option<usize>,
+    /// The file's own loop: its first frame, and the one after its last.
+    #[serde(default, skip_serializing_if = "Option::is_none", rename = "loop")]
+    looped: Option<[usize; 2]>,
+    /// The packed samples in Base64.
+    samples: String,
+}
+
+#[derive(Debug, Error, PartialEq)]
+pub enum SampleError {
+    #[error("its length, channels or sample rate are out of range")]
+    Size,
+    #[error("its frames or its loop do not fit in it")]
+    Marks,
+    #[error("its samples are damaged")]
+    Damaged,
+}
+
+static LOADED: Mutex<Vec<Weak<Shared>>> = Mutex::new(Vec::new());
+
+impl Sample {
+    pub const MOST_SECONDS: usize = 120;
+    /// In both channels together: a minute of stereo at 192 kHz.
+    pub const MOST_SAMPLES: usize = 60 * 2 * 192_000;
+    const RATES: RangeInclusive<u32> = 1000..=768_000;
+
+    /// Takes one or two channels of finite samples. Returns by how many decibels it had to turn them down, if at all.
+    pub fn new(name: &str, mut source: Source) -> Result<(Self, f32), SampleError> {
+        let peak = source.channels.iter().flatten().fold(0.0_f32, |peak, sample| peak.max(sample.abs()));
+        let excess = if peak > LARGEST { peak } else { 1.0 };
+        source.channels.iter_mut().flatten().for_each(|sample| *sample /= excess);
+        let stored = Stored {
+            name: name.to_owned(),
+            rate: source.rate,
+            channels: source.channels.len(),
+            frames: source.frames(),
+            cycle: source.cycle,
+            looped: source.looped,
+            samples: BASE64_STANDARD.encode(packing::pack(&source.channels)),
+        };
+        Ok((stored.try_into()?, 20.0 * excess.log10()))
+    }
+
+    pub fn name(&self) -> &str {
+        &self.0.stored.name
+    }
+
+    pub fn rate(&self) -> u32 {
+        self.0.stored.rate
+    }
+
+    pub fn is_stereo(&self) -> bool {
+        self.0.stored.channels == 2
+    }
+
+    pub fn overview(&self) -> &Overview {
+        &self.0.overview
+    }
+
+    /// Unpacks it, which is slow.
+    pub fn source(&self) -> Source {
+        self.0.stored.unpack().expect("it was unpacked when it was loaded")
+    }
+
+    /// Slow, unless a synth plays it already.
+    pub fn material(&self) -> Arc<Material> {
+        Material::shared(&self.0.material, || Material::new(&self.source(), None))
+    }
+}
+
+impl Stored {
+    fn unpack(&self) -> Result<Source, SampleError> {
+        let Self { rate, channels, frames, cycle, looped, .. } = *self;
+        let most = Sample::MOST_SECONDS.saturating_mul(rate as usize).min(Sample::MOST_SAMPLES / channels.max(1));
+        if !(Sample::RATES.contains(&rate) && (1..=2).contains(&channels) && (1..=most).contains(&frames)) {
+            return Err(SampleError::Size);
+        }
+        let has_bad_cycle = cycle.is_some_and(|cycle| !(2..=frames.min(Source::LONGEST_CYCLE)).contains(&cycle));
+        if has_bad_cycle || looped.is_some_and(|[start, end]| start >= end || end > frames) {
+            return Err(SampleError::Marks);
+        }
+        let packed = BASE64_STANDARD.decode(&self.samples).map_err(|_| SampleError::Damaged)?;
+        let mut channels = packing::unpack(&packed, channels, frames).ok_or(SampleError::Damaged)?;
+        channels.iter_mut().flatten().for_each(|sample| *sample = sample.clamp(-LARGEST, LARGEST));
+        Ok(Source { rate, channels, cycle, looped })
+    }
+}
+
+impl TryFrom<Stored> for Sample {
+    type Error = SampleError;
+
+    fn try_from(mut stored: Stored) -> Result<Self, SampleError> {
+        stored.name = stored.name.chars().take(LONGEST_NAME).collect();
+        let mut loaded = LOADED.lock().unwrap_or_else(PoisonError::into_inner);
+        loaded.retain(|shared| shared.strong_count() > 0);
+        if let Some(shared) = loaded.iter().filter_map(Weak::upgrade).find(|shared| shared.stored == stored) {
+            return Ok(Self(shared));
+        }
+        let overview = Overview::of(&stored.unpack()?);
+        let shared = Arc::new(Shared { stored, overview, material: Mutex::default() });
+        loaded.push(Arc::downgrade(&shared));
+        Ok(Self(shared))
+    }
+}
+
+impl Serialize for Sample {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.stored.serialize(serializer)
+    }
+}
+
+impl PartialEq for Sample {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl fmt::Debug for Sample {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Stored { name, rate, channels, frames, .. } = &self.0.stored;
+        write!(f, "Sample({name:?}, {channels} x {frames} at {rate} Hz)")
+    }
+}

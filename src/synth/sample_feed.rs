@@ -1,0 +1,93 @@
+//! Keeps the sample source supplied with the patch's file, or with the built-in table that a parameter names.
+
+use std::sync::Arc;
+
+use super::voice::SampleSupply;
+use crate::dsp::fade::Dip;
+use crate::engines::sample::{Material, built_in_material};
+use crate::handoff::Preparer;
+use crate::params::sample::BuiltInTable;
+
+/// All that one tick can give the worker: a request, its last result, and the material that is replaced.
+const TASKS_OF_A_TICK: usize = 3;
+
+pub struct SampleFeed {
+    preparer: Preparer<BuiltInTable, Arc<Material>, Arc<Material>>,
+    is_requested: bool,
+    /// The worker's last result, until it plays or another is wanted.
+    prepared: Option<Box<Arc<Material>>>,
+    dip: Dip,
+}
+
+/// What should be playing.
+#[derive(Clone, Copy)]
+pub struct Wish<'a> {
+    /// What came with the patch: its file, or the table that it named when it was loaded.
+    pub loaded: Option<&'a Arc<Material>>,
+    pub table: BuiltInTable,
+    /// Whether a change has to be faded.
+    pub is_sounding: bool,
+    /// In a bounce it waits for a table, which so always comes on the same sample.
+    pub is_offline: bool,
+}
+
+impl SampleFeed {
+    pub fn new(rate: f32) -> Self {
+        let prepare = |table| Some(Box::new(built_in_material(table)));
+        let preparer = Preparer::start("sestina-tables", 8 * TASKS_OF_A_TICK, prepare);
+        Self { preparer, is_requested: false, prepared: None, dip: Dip::new(rate) }
+    }
+
+    /// Moves on by a tick.
+    pub fn follow(&mut self, wish: Wish, supply: &mut SampleSupply) {
+        let file = wish.loaded.filter(|material| material.built_in.is_none());
+        let fits = |material: &Arc<Material>| match file {
+            Some(file) => Arc::ptr_eq(file, material),
+            None => material.built_in == Some(wish.table),
+        };
+        let is_supplied = supply.material.as_ref().is_some_and(fits);
+        let is_wanted = supply.is_wanted || wish.loaded.is_some() || supply.material.is_some();
+        let mut is_leaving = false;
+        if is_wanted && !is_supplied && self.has_room(wish.is_offline) {
+            let loaded = wish.loaded.filter(|material| fits(material));
+            if loaded.is_none() {
+                while !self.fetch(wish.table) && wish.is_offline && self.has_room(true) && self.preparer.wait() {}
+            }
+            if let Some(next) = loaded.or(self.prepared.as_deref().filter(|material| fits(material))) {
+                is_leaving = wish.is_sounding && !self.dip.is_down();
+                if !is_leaving {
+                    supply.serial = supply.serial.wrapping_add(1);
+                    supply.material.replace(next.clone()).into_iter().for_each(|old| self.preparer.free_part(old));
+                    self.prepared.take().into_iter().for_each(|prepared| self.preparer.free(prepared));
+                }
+            }
+        }
+        match (is_leaving, wish.is_sounding) {
+            (true, _) => self.dip.lower(),
+            (false, true) => self.dip.raise(),
+            (false, false) => self.dip.open(),
+        }
+        supply.gain = self.dip.gain();
+    }
+
+    fn has_room(&self, may_wait: bool) -> bool {
+        while !self.preparer.has_room_for(TASKS_OF_A_TICK) && may_wait && self.preparer.wait() {}
+        self.preparer.has_room_for(TASKS_OF_A_TICK)
+    }
+
+    /// Whether the table is ready. It asks for one at a time, so that a sweep through the list cannot bury the worker.
+    fn fetch(&mut self, table: BuiltInTable) -> bool {
+        if let Some(result) = self.preparer.results.take() {
+            self.is_requested = false;
+            self.prepared = Some(result);
+        }
+        if self.prepared.as_ref().is_some_and(|material| material.built_in == Some(table)) {
+            return true;
+        }
+        if !std::mem::replace(&mut self.is_requested, true) {
+            self.prepared.take().into_iter().for_each(|prepared| self.preparer.free(prepared));
+            self.preparer.request(table);
+        }
+        false
+    }
+}

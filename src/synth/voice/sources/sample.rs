@@ -1,0 +1,82 @@
+//! A file or a built-in table, under its own envelope.
+
+use super::{Played, SoundSource, SourceResources, is_heard};
+use crate::dsp::adsr::Adsr;
+use crate::dsp::lanes::*;
+use crate::dsp::ramp::Ramp;
+use crate::engines::sample::{SamplePlaces, Sampler};
+use crate::engines::{Sound, Tick};
+use crate::params::voice::EngineInput;
+
+pub struct SampleSource {
+    sampler: Sampler,
+    envelope: Adsr,
+    level: Ramp,
+    /// The material that it played in the last tick, if it played.
+    played: Option<u32>,
+}
+
+impl SoundSource for SampleSource {
+    const INPUT: EngineInput = EngineInput::Sample;
+
+    fn new(_: f32) -> Self {
+        Self { sampler: Sampler::default(), envelope: Adsr::default(), level: Ramp::default(), played: None }
+    }
+
+    #[inline(always)]
+    fn render<S: Simd>(
+        &mut self,
+        tick: &Tick,
+        age: Floats<S>,
+        is_patched: bool,
+        resources: &mut SourceResources,
+        own: &mut Sound,
+    ) -> Played<S> {
+        // It plays one more tick, in which its level slides to 0.
+        if tick.in_use(tick.params.sample.level) || is_patched || self.played.is_some() {
+            self.play(age.simd, tick, is_patched, resources, own)
+        } else {
+            Played::nothing(age.simd, LaneSet::ALL)
+        }
+    }
+}
+
+impl SampleSource {
+    #[inline(never)]
+    fn play<S: Simd>(
+        &mut self,
+        simd: S,
+        tick: &Tick,
+        is_patched: bool,
+        resources: &mut SourceResources,
+        own: &mut Sound,
+    ) -> Played<S> {
+        outlined!(simd, {
+            let ids = &tick.params.sample;
+            let supply = &mut resources.sample;
+            supply.is_wanted |= tick.in_use(ids.level) || is_patched;
+            let envelope = tick.envelope(simd, &mut self.envelope, &ids.envelope) * supply.gain;
+            let played = self.played.take();
+            if played.is_none() {
+                self.level = Ramp::default();
+            }
+            let level = self.level.to(envelope * tick.get(simd, ids.level), tick.fresh(simd));
+            let finished = if tick.in_use(ids.level) { self.envelope.finished(simd) } else { LaneSet::ALL };
+            let is_needed = is_heard(tick, &level) || is_patched && tick.any(envelope.simd_gt(0.0));
+            let Some(material) = supply.material.as_deref().filter(|_| is_needed) else {
+                return Played::nothing(simd, finished);
+            };
+            // After a pause the notes take the file up where they would have come, so that raising the level strikes nothing.
+            let starting = if played == Some(supply.serial) { tick.notes.fresh } else { LaneSet::ALL };
+            self.played = Some(supply.serial);
+            self.sampler.render(simd, tick, material, starting, &mut resources.vocoder_room, own);
+            Played { level: Some(level), envelope, finished: finished.or(own.finished) }
+        })
+    }
+
+    pub fn report(&self, lane: usize, places: &mut SamplePlaces) {
+        if self.played.is_some() {
+            self.sampler.report(lane, places);
+        }
+    }
+}
