@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::partials::Partials;
-use super::{between, quantile, smoothed};
+use super::{Ending, between, quantile, slope, smoothed};
 use crate::engines::recording::{Course, frame_at, seconds_at};
 
 /// The level is looked at in even steps of this many seconds.
@@ -28,10 +28,10 @@ const RELEASES: Range<f32> = 0.05..1.0;
 const DAMPER_RELEASE: f32 = 0.25;
 const CUT_RELEASE: f32 = 0.1;
 /// In decibels a second: a recording that is cut short dies at least this fast.
-const LEAST_FALL: f32 = 30.0;
+const LEAST_FALL: f32 = 2.0;
 
 /// Also returns the time that the release takes to fall 60 dB.
-pub fn find(partials: &Partials) -> (Course, f32) {
+pub fn find(partials: &Partials, ending: Ending) -> (Course, f32) {
     let last_frame = partials.levels.len() - 1;
     let seconds = seconds_at(last_frame as f32);
     let level = |step: usize| 20.0 * between(&partials.levels, frame_at(step as f32 * STEP)).max(1e-6).log10();
@@ -43,7 +43,7 @@ pub fn find(partials: &Partials) -> (Course, f32) {
     let smooth = smoothed(&powers, &vec![1.0; powers.len()], SMOOTHING.min(body.len() / 10));
     let smooth: Vec<_> = smooth.iter().map(|power| 10.0 * power.log10()).collect();
 
-    let plateau = plateau(&smooth, body.clone());
+    let plateau = (ending == Ending::Hold).then(|| plateau(&smooth, body.clone()));
     let typical = plateau.clone().map_or(0.0, |plateau| quantile(&mut levels[plateau].to_vec(), 0.5));
     let is_full = |level: &f32| *level > typical - SUSTAIN_MARGIN;
     let attack = levels.iter().position(is_full).unwrap_or(0);
@@ -58,7 +58,7 @@ pub fn find(partials: &Partials) -> (Course, f32) {
     let [start, end] = [held.start, held.end].map(|step| step as f32 * STEP);
     let end = end.clamp(0.5 * seconds.min(0.05), seconds);
     let (looped, seam) = best_loop(partials, start.min(end - 0.5 * seconds.min(0.05))..end);
-    let fall = if plateau.is_some() { 60.0 / release } else { -slope(&levels[last / 2..]) };
+    let fall = if plateau.is_some() { 60.0 / release } else { ringing_fall(&levels[attack..]) };
     let course = Course {
         last_frame: last_frame as u16,
         attack: (attack as f32 * STEP).min(seconds),
@@ -66,32 +66,32 @@ pub fn find(partials: &Partials) -> (Course, f32) {
         loop_start: looped.start,
         loop_end: looped.end,
         seam,
-        fall: fall.clamp(LEAST_FALL, 60.0 / RELEASES.start).round(),
+        fall: (10.0 * fall.clamp(LEAST_FALL, 60.0 / RELEASES.start)).round() / 10.0,
     };
     (course, release)
 }
 
-/// The least-squares slope of levels, in decibels a second.
-fn slope(levels: &[f32]) -> f32 {
-    let middle = (levels.len() as f32 - 1.0) / 2.0;
-    let offsets = (0..levels.len()).map(|step| step as f32 - middle);
-    let spread: f32 = offsets.clone().map(|offset| offset * offset).sum();
-    offsets.zip(levels).map(|(offset, level)| offset * level).sum::<f32>() / (spread * STEP).max(1e-9)
+/// In decibels a second.
+fn fall(levels: &[f32]) -> f32 {
+    -slope(levels) / STEP
 }
 
-/// The latest long stretch in which the note holds its level, if it does not simply decay.
-fn plateau(levels: &[f32], body: Range<usize>) -> Option<Range<usize>> {
+/// How fast a note would have gone on falling. Its second half tells best, unless a beat or the background holds it up.
+fn ringing_fall(levels: &[f32]) -> f32 {
+    fall(&levels[levels.len() / 2..]).max(0.5 * fall(levels))
+}
+
+/// The latest long stretch in which the note holds its level; or else the one in which it falls least.
+fn plateau(levels: &[f32], body: Range<usize>) -> Range<usize> {
     let length = ((PLATEAU_SHARE * body.len() as f32) as usize).max(2);
-    let holds = |stretch: &Range<usize>| {
-        let (levels, seconds) = (&levels[stretch.clone()], length as f32 * STEP);
-        let mean = levels.iter().sum::<f32>() / length as f32;
-        -slope(levels) < PLATEAU_SLOPE.min(PLATEAU_FALL / seconds) && mean > -LOWEST_SUSTAIN
-    };
-    (body.start..(body.end + 1).saturating_sub(length))
-        .rev()
-        .step_by(1 + length / 50)
-        .map(|start| start..start + length)
-        .find(holds)
+    let starts = (body.start..(body.end + 1).saturating_sub(length)).rev().step_by(1 + length / 50);
+    let is_loud = |stretch: &Range<usize>| levels[stretch.clone()].iter().sum::<f32>() / length as f32 > -LOWEST_SUSTAIN;
+    let stretches = starts.map(|start| start..start + length).filter(is_loud);
+    let fall = |stretch: &Range<usize>| fall(&levels[stretch.clone()]);
+    let level_enough = PLATEAU_SLOPE.min(PLATEAU_FALL / (length as f32 * STEP));
+    let flattest = || stretches.clone().min_by(|a, b| fall(a).total_cmp(&fall(b)));
+    let opening = body.start..(body.start + length).min(levels.len());
+    stretches.clone().find(|stretch| fall(stretch) < level_enough).or_else(flattest).unwrap_or(opening)
 }
 
 /// From the levels' fall between 6 and 30 dB down, if the file goes on for long enough to show one.

@@ -14,7 +14,7 @@ use crate::dsp::math::{lerp, sin_pi};
 
 /// The window is a raised cosine of whole periods: at least this many, and at least this long.
 const LEAST_PERIODS: f32 = 3.0;
-const LEAST_SECONDS: f32 = 0.011;
+pub const LEAST_SECONDS: f32 = 0.011;
 /// The steps by which it moves in its own length.
 pub const STEPS: usize = 8;
 
@@ -23,8 +23,7 @@ type Phasors = [Lanes; 2];
 
 pub struct Heterodyne<'a> {
     width: Width,
-    samples: &'a [f32],
-    contour: &'a Contour,
+    pub contour: &'a Contour,
     /// Cycles of the fundamental from one reading to the next.
     pub step: f64,
     /// The sample on which each reading is centred, and then the end.
@@ -44,11 +43,26 @@ impl Readings {
     pub fn of(&self, lane: usize) -> Vec<Complex32> {
         self.phasors.iter().map(|[re, im]| Complex32::new(re[lane], im[lane])).collect()
     }
+
+    pub fn replace(&mut self, lane: usize, phasors: &[Complex32]) {
+        for ([re, im], phasor) in self.phasors.iter_mut().zip(phasors) {
+            (re[lane], im[lane]) = (phasor.re, phasor.im);
+        }
+    }
+}
+
+/// The length of the window for harmonics, in periods.
+pub fn periods(fundamental: f32) -> f32 {
+    (LEAST_SECONDS * fundamental).ceil().max(LEAST_PERIODS)
 }
 
 impl<'a> Heterodyne<'a> {
-    pub fn new(sound: &'a Sound, contour: &'a Contour) -> Self {
-        let periods = f64::from((LEAST_SECONDS * sound.rate / contour.mean_period()).ceil().max(LEAST_PERIODS));
+    pub fn new(sound: &Sound, contour: &'a Contour) -> Self {
+        Self::with_window(sound, contour, periods(sound.rate / contour.mean_period()).into())
+    }
+
+    /// Unless the window is of whole periods, it does not cancel the other harmonics.
+    pub fn with_window(sound: &Sound, contour: &'a Contour, periods: f64) -> Self {
         let step = periods / STEPS as f64;
         let centre =
             |index: usize| contour.cycles[..sound.samples.len()].partition_point(|&at| at < index as f64 * step);
@@ -58,7 +72,6 @@ impl<'a> Heterodyne<'a> {
         };
         Self {
             width: Width::detect(),
-            samples: &sound.samples,
             contour,
             step,
             centres: (0..=(contour.total() / step).ceil() as usize).map(centre).collect(),
@@ -138,7 +151,7 @@ impl<'a> Heterodyne<'a> {
 
     #[inline(always)]
     fn subtract_with<S: Simd>(&self, simd: S, readings: &Readings, rest: &mut [f32]) {
-        let used = readings.ratios.load(simd).min(0.5) * 2.0;
+        let used = readings.ratios.load(simd).min(0.25) * 4.0;
         for (block, [from, to]) in readings.phasors.array_windows().enumerate() {
             self.sweep(
                 simd,
@@ -156,11 +169,10 @@ impl<'a> Heterodyne<'a> {
     }
 
     /// The amplitude of a sine with the power of the one period, or few milliseconds, about a reading.
-    pub fn brief_level(&self, reading: usize) -> f32 {
+    pub fn brief_level(&self, samples: &[f32], reading: usize) -> f32 {
         let periods = (self.step * STEPS as f64 / f64::from(LEAST_PERIODS)).floor();
-        let length = ((periods / self.contour.speed(self.centres[reading])).round() as usize).min(self.samples.len());
-        let start = self.centres[reading].saturating_sub(length / 2).min(self.samples.len() - length);
-        (2.0 * self.samples[start..start + length].iter().map(|sample| sample * sample).sum::<f32>() / length as f32)
-            .sqrt()
+        let length = ((periods / self.contour.speed(self.centres[reading])).round() as usize).min(samples.len());
+        let start = self.centres[reading].saturating_sub(length / 2).min(samples.len() - length);
+        (2.0 * samples[start..start + length].iter().map(|sample| sample * sample).sum::<f32>() / length as f32).sqrt()
     }
 }

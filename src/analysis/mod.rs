@@ -1,12 +1,21 @@
-//! Turns one recorded note into a patch for the additive engine, after Beauchamp.
+//! Turns recorded notes into a patch for the additive engine, after Beauchamp.
 //!
 //! The pitch is found and followed; a spectrum taken along it shows where the partials lie; each is heterodyned into
-//! tracks of amplitude and frequency; what they leave is kept as noise; and the tracks become line segments.
+//! tracks of amplitude and frequency; what they leave is kept as a knock and as noise; and the tracks become line
+//! segments.
 
 mod course;
+mod doubt;
+mod ending;
+mod fundamental;
 mod heterodyne;
+mod instrument;
+mod knock;
+mod lines;
+mod modes;
 mod partials;
 mod pitch;
+mod pitch_name;
 mod reduce;
 mod report;
 mod residual;
@@ -14,38 +23,41 @@ mod sound;
 mod spectrum;
 #[cfg(test)]
 pub mod tests;
+mod tuning;
 
 use std::ops::{ControlFlow, RangeInclusive};
 use std::path::Path;
 use std::sync::Arc;
 
+pub use doubt::{Doubt, Remedy};
+pub use ending::Ending;
+use fundamental::Fundamental;
+pub use instrument::{Request, Source, resynthesise_all};
+use knock::Knock;
 use partials::Partials;
-use pitch::Contour;
-pub use report::Report;
+pub use pitch_name::{PitchName, parse_pitch};
+pub use report::{NoteReport, Report};
 use sound::Sound;
 use spectrum::Spectrum;
 use thiserror::Error;
 
 use crate::dsp::denormals::FlushToZero;
-use crate::engines::recording::{MOST_SECONDS, Recording};
+use crate::engines::recording::{MOST_NOTES, MOST_SECONDS, Note};
 use crate::formats::audio::{self, Audio};
 use crate::formats::file::{self, FileError};
-use crate::params::engines::Spectrum as BaseSpectrum;
-use crate::params::voice::EngineKind;
-use crate::params::{Switch, params};
 use crate::synth::patch::Patch;
 
 /// The fundamentals that can be analysed, in hertz.
 pub const PITCHES: RangeInclusive<f32> = 24.0..=5000.0;
 /// The highest harmonic that is ever suspected of passing for the fundamental.
 const MOST_DIVISIONS: usize = 16;
-/// Only enough to keep the first sample from clicking: the attack is in the partials.
-const ATTACK_SECONDS: f32 = 0.001;
+/// In decibels beside the partials: more noise than this is no part of one dry note.
+const MUCH_NOISE: f32 = -9.0;
 
 pub struct Analysis {
     pub patch: Patch,
     pub report: Report,
-    /// About the file, which each of them names.
+    /// About the files, which they name. Doubts about the notes are in the report.
     pub warnings: Vec<String>,
 }
 
@@ -53,6 +65,8 @@ pub struct Analysis {
 pub enum AnalysisError {
     #[error(transparent)]
     File(#[from] FileError),
+    #[error("an instrument is made of 1 to {MOST_NOTES} notes, not {0}")]
+    NoteCount(usize),
     #[error("the analysis was cancelled")]
     Cancelled,
 }
@@ -63,7 +77,7 @@ enum Refusal {
     TooShort(f32),
     #[error("it is silent")]
     Silent,
-    #[error("it has no pitch to follow, as with noise or a drum; use a recording of one note")]
+    #[error("it has no pitch to follow, as with noise; use a recording of one note")]
     NoPitch,
     #[error("it has no harmonics of {0} Hz")]
     WrongPitch(f32),
@@ -75,61 +89,80 @@ enum Refusal {
 pub type Progress<'a> = &'a mut dyn FnMut(f32) -> ControlFlow<()>;
 
 /// Analyses the note in an audio file. The fundamental is found unaided unless it is given, in hertz.
+#[cfg_attr(not(test), allow(dead_code))]
 pub fn resynthesise(path: &Path, fundamental: Option<f32>, progress: Progress) -> Result<Analysis, AnalysisError> {
-    let audio = audio::read(path, MOST_SECONDS)?;
-    analyse(&file::stem(path), audio, fundamental, progress).map_err(|refusal| match refusal {
+    let source = Source { path: path.to_owned(), pitch: fundamental };
+    resynthesise_all(&Request { sources: vec![source], ending: None }, None, progress)
+}
+
+fn analyse_file(source: &Source, ending: Option<Ending>, progress: Progress) -> Result<NoteReport, AnalysisError> {
+    if progress(0.0).is_break() {
+        return Err(AnalysisError::Cancelled);
+    }
+    let audio = audio::read(&source.path, MOST_SECONDS)?;
+    analyse(source, audio, ending, progress).map_err(|refusal| match refusal {
         Refusal::Cancelled => AnalysisError::Cancelled,
-        refusal => FileError::new(path, refusal).into(),
+        refusal => FileError::new(&source.path, refusal).into(),
     })
 }
 
-fn analyse(name: &str, mut audio: Audio, given: Option<f32>, progress: Progress) -> Result<Analysis, Refusal> {
+fn analyse(source: &Source, mut audio: Audio, ending: Option<Ending>, progress: Progress) -> Result<NoteReport, Refusal> {
     let _flush = FlushToZero::enable();
     let mut reach = |share: f32| if progress(share).is_break() { Err(Refusal::Cancelled) } else { Ok(()) };
     let warnings = std::mem::take(&mut audio.warnings);
     let sound = Sound::of(audio)?;
     reach(0.1)?;
-    let mut contour = Contour::of(&sound, given)?;
-    reach(0.25)?;
-    if given.is_none() {
-        contour = spectrum::find_fundamental(&sound, contour)?;
-    }
+    let Fundamental { mut contour, is_harmonic, doubt: pitch_doubt } = fundamental::find(&sound, source.pitch)?;
     sound.admit(contour.mean_period())?;
+    reach(0.35)?;
 
-    // A truer contour sharpens the spectrum, which places the partials better, which gives a truer contour.
-    let mut ratios = Vec::new();
-    for (round, share) in [0.35, 0.45, 0.55].into_iter().enumerate() {
-        reach(share)?;
-        if round > 0 {
-            contour = partials::refine(&sound, &contour, &ratios);
+    let mut spectrum = Spectrum::of(&sound, &contour, spectrum::SHORT_PERIODS);
+    if is_harmonic {
+        // A truer contour sharpens the spectrum, which places the partials better, which gives a truer contour.
+        for share in [0.4, 0.5] {
+            if !spectrum.has_harmonics() {
+                return Err(source.pitch.map_or(Refusal::NoPitch, Refusal::WrongPitch));
+            }
+            reach(share)?;
+            contour = partials::refine(&sound, &contour, &spectrum.ratios());
+            spectrum = Spectrum::of(&sound, &contour, spectrum::SHORT_PERIODS);
         }
-        ratios = Spectrum::of(&sound, &contour, spectrum::SHORT_PERIODS)
-            .ratios()
-            .ok_or(given.map_or(Refusal::NoPitch, Refusal::WrongPitch))?;
     }
-    let (mut partials, rest) = Partials::track(&sound, &contour, &ratios, |share| reach(0.6 + 0.25 * share))?;
-    let noise = residual::Noise::of(&rest, &partials);
-    reach(0.9)?;
+    let (mut partials, rest) = Partials::track(&sound, &contour, &spectrum.ratios(), is_harmonic, |share| reach(0.6 + 0.25 * share))?;
+    let (judged, ending_doubt) = ending::judge(&partials);
+    let ending = ending.unwrap_or(judged);
+    if ending == Ending::Hold {
+        tuning::remove_drift(&mut partials);
+    }
+    let (course, release) = course::find(&partials, ending);
+    reach(0.85)?;
 
-    let (course, release) = course::find(&partials);
-    partials.tune(&course);
-    let (tracks, error) = reduce::reduce(&partials, &noise);
-    let recording = Arc::new(Recording::new(name, partials.fundamental, course, tracks));
-    let report = Report { recording: recording.clone(), trimmed: sound.trimmed, release, error, noise: noise.share };
+    let mut knock = Knock::of(&rest, &partials);
+    partials.make_room_for(&mut knock.bands);
+    let noise = residual::Noise::of(&rest, &partials, knock.top);
+    reach(0.9)?;
+    tuning::centre(&mut partials, &course);
+    let (tracks, error) = reduce::reduce(&partials, &knock.bands, &noise);
+    let note = Note::new(&file::stem(&source.path), partials.fundamental, course, tracks);
     reach(1.0)?;
-    Ok(Analysis { patch: patch(recording, release), report, warnings })
+
+    let noise_doubt = (noise.share > MUCH_NOISE).then_some(Doubt::Noisy);
+    Ok(NoteReport {
+        source: source.clone(),
+        note: Arc::new(note),
+        judged,
+        own_doubts: [pitch_doubt, ending_doubt, noise_doubt].into_iter().flatten().collect(),
+        doubts: Vec::new(),
+        warnings,
+        trimmed: sound.trimmed,
+        release,
+        error,
+        noise: noise.share,
+    })
 }
 
-fn patch(recording: Arc<Recording>, release: f32) -> Patch {
-    let (ids, mut patch) = (params(), Patch::default());
-    let values = &mut patch.values;
-    values.choose(ids.source.engine, EngineKind::Additive);
-    values.choose(ids.additive.spectrum, BaseSpectrum::Recording);
-    values.choose(ids.resynth.looping, if recording.sustain().is_some() { Switch::On } else { Switch::Off });
-    values[ids.additive.partials] = recording.partial_count() as f32;
-    values[ids.amp.envelope.attack] = ATTACK_SECONDS;
-    values[ids.amp.envelope.release] = (release * 1000.0).round() / 1000.0;
-    Patch { recording: Some(recording), ..patch }
+fn cents(ratio: f32) -> f32 {
+    1200.0 * ratio.log2()
 }
 
 /// The value below which this share of the values lie. It reorders them.
@@ -158,6 +191,14 @@ fn smoothed(values: &[f32], weights: &[f32], reach: usize) -> Vec<f32> {
         sum / total
     };
     (0..values.len()).map(mean).collect()
+}
+
+/// The least-squares rise of evenly spaced values from each to the next.
+fn slope(values: &[f32]) -> f32 {
+    let middle = (values.len() as f32 - 1.0) / 2.0;
+    let offsets = (0..values.len()).map(|step| step as f32 - middle);
+    let spread: f32 = offsets.clone().map(|offset| offset * offset).sum();
+    offsets.zip(values).map(|(offset, value)| offset * value).sum::<f32>() / spread.max(1e-9)
 }
 
 /// The top of the parabola through three evenly spaced heights: its distance from the middle one, and its height.

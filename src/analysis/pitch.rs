@@ -25,6 +25,8 @@ const STEP_REACH: f32 = 0.06;
 const WHOLE_REACH: f32 = 1.6;
 /// Short periods are measured several at a time, since the error is a part of a sample.
 const LEAST_LAG: f32 = 80.0;
+/// What lies below this share of the fundamental is rumble.
+const RUMBLE_SHARE: f32 = 0.45;
 
 /// The phase of the fundamental at every sample, in cycles.
 pub struct Contour {
@@ -53,8 +55,26 @@ impl Contour {
             None => consensus(probes).or_else(|| consensus(probe(sound, LOWEST_SUNG))).ok_or(Refusal::NoPitch)?,
         };
         sound.admit(period)?;
+        Ok(Self::followed(sound, centre, period))
+    }
 
-        // Outwards from the surest place, so that neither the attack nor the release can lead it astray.
+    /// Follows the pitch afresh if a thump or a rumble ever outweighs the note, and so may have led it astray.
+    pub fn above_rumble(self, sound: &Sound) -> Self {
+        let clear = sound.above(RUMBLE_SHARE * sound.rate / self.mean_period());
+        let block = (0.1 * sound.rate) as usize;
+        let powers = |sound: &Sound| sound.samples.chunks(block).map(|block| dot(block, block)).collect::<Vec<_>>();
+        let (clear_powers, powers) = (powers(&clear), powers(sound));
+        if clear_powers.iter().zip(&powers).all(|(clear, all)| *clear >= 0.5 * all) {
+            return self;
+        }
+        let loudest = (0..powers.len()).max_by(|&a, &b| clear_powers[a].total_cmp(&clear_powers[b])).unwrap_or(0);
+        let span = loudest * block..((loudest + 1) * block).min(sound.samples.len());
+        let mut periods: Vec<_> = span.clone().map(|at| 1.0 / self.speed(at) as f32).collect();
+        Self::followed(&clear, span.start.midpoint(span.end), quantile(&mut periods, 0.5))
+    }
+
+    /// Outwards from a sure place, so that neither the attack nor the release can lead it astray.
+    fn followed(sound: &Sound, centre: usize, period: f32) -> Self {
         let step = (STEP_SECONDS * sound.rate).max(period / 2.0) as usize;
         let (first, mut periods) = (centre / step, vec![period; sound.samples.len() / step + 1]);
         for index in (first..periods.len()).chain((0..first).rev()) {
@@ -62,7 +82,7 @@ impl Contour {
             let found = period_near(sound, index * step, last).map_or(last, |(period, _)| period);
             periods[index] = found.clamp(period / WHOLE_REACH, period * WHOLE_REACH);
         }
-        Ok(Self::summing(sound.samples.len(), |at| 1.0 / f64::from(between(&periods, at as f32 / step as f32))))
+        Self::summing(sound.samples.len(), |at| 1.0 / f64::from(between(&periods, at as f32 / step as f32)))
     }
 
     /// A fraction of this pitch at which the sound repeats far better from one period to the next, in hertz. A

@@ -1,6 +1,6 @@
 //! Reduces the tracks to line segments, within a stated error and a size that suits a preset.
 
-use super::partials::Partials;
+use super::partials::{self, Partials};
 use super::residual::Noise;
 use crate::engines::recording::{Partial, Scale, Track, Tracks, seconds_at};
 
@@ -15,6 +15,10 @@ const NEGLIGIBLE: f32 = 1e-5;
 const CENTS: f32 = 0.7;
 const MOST_CENTS: f32 = 40.0;
 const NOISE_SHARE: f32 = 0.15;
+/// The errors allowed in a band of the knock: as a share of it, as an amplitude, and in cents.
+const KNOCK_SHARE: f32 = 0.12;
+const KNOCK_FLOOR: f32 = 3e-4;
+const KNOCK_CENTS: f32 = 50.0;
 
 /// How far the line segments are from the tracks.
 #[derive(Clone, Copy, Debug)]
@@ -27,15 +31,15 @@ pub struct Error {
     pub remaining: f32,
 }
 
-pub fn reduce(partials: &Partials, noise: &Noise) -> (Tracks, Error) {
+pub fn reduce(partials: &Partials, knock: &[partials::Partial], noise: &Noise) -> (Tracks, Error) {
     let mut slack = 1.0;
-    let mut tracks = fit(partials, noise, slack);
+    let mut tracks = fit(partials, knock, noise, slack);
     while let bytes @ MOST_BYTES.. = tracks.to_bytes().len() {
         slack *= (bytes as f32 / MOST_BYTES as f32).max(1.3);
-        tracks = fit(partials, noise, slack);
+        tracks = fit(partials, knock, noise, slack);
     }
     let (mut missed, mut energy) = (1e-20, 1e-20);
-    for (fitted, measured) in tracks.partials.iter().zip(&partials.tracks) {
+    for (fitted, measured) in tracks.pitched().zip(partials.tracks.iter().chain(&partials.modes)) {
         for (frame, (line, value)) in fitted.amplitude.values().zip(&measured.amplitudes).enumerate() {
             let duration = f64::from(seconds_at(frame as f32 + 1.0) - seconds_at(frame as f32));
             missed += duration * f64::from(line - value).powi(2);
@@ -56,10 +60,10 @@ fn own_share(slack: f32) -> f32 {
     1.0 - (1.0 - OWN_SHARE).powf(slack)
 }
 
-fn fit(partials: &Partials, noise: &Noise, slack: f32) -> Tracks {
+fn fit(partials: &Partials, knock: &[partials::Partial], noise: &Noise, slack: f32) -> Tracks {
     let (levels, own_share) = (&partials.levels, own_share(slack));
     let floor = |frame: usize| (NOTE_SHARE * slack * levels[frame]).max(NEGLIGIBLE);
-    let partial = |track: &super::partials::Partial| {
+    let partial = |track: &partials::Partial| {
         let amplitudes = &track.amplitudes;
         // A fainter partial's frequency is both less sure and less heard.
         let cents = |frame: usize| {
@@ -71,10 +75,24 @@ fn fit(partials: &Partials, noise: &Noise, slack: f32) -> Tracks {
             detune: Track::fit(Scale::Cents, &track.detunes, cents),
         }
     };
+    // The knock is the first to give way when room is short.
+    let knock_slack = slack * slack;
+    let knock_band = |band: &partials::Partial| {
+        let amplitudes = &band.amplitudes;
+        let allowed = |frame: usize| knock_slack * (KNOCK_SHARE * amplitudes[frame]).max(KNOCK_FLOOR);
+        let cents = |frame: usize| KNOCK_CENTS * allowed(frame) / (KNOCK_SHARE * amplitudes[frame].max(1e-9));
+        Partial {
+            offset: band.offset.round(),
+            amplitude: Track::fit(Scale::Level, amplitudes, allowed),
+            detune: Track::fit(Scale::Cents, &band.detunes, cents),
+        }
+    };
     let band = |gains: &Vec<f32>| Track::fit(Scale::Level, gains, |frame| slack * NOISE_SHARE * gains[frame] + 1e-3);
     Tracks {
         pitch: Track::fit(Scale::Cents, &partials.pitch, |_| CENTS),
         partials: partials.tracks.iter().map(partial).collect(),
+        modes: partials.modes.iter().map(partial).collect(),
+        knock: knock.iter().map(knock_band).collect(),
         noise_spectrum: noise.spectrum,
         noise: noise.envelopes.each_ref().map(band),
     }

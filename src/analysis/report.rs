@@ -4,14 +4,28 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::reduce::Error;
-use crate::engines::recording::Recording;
+use super::{Doubt, Ending, PitchName, Request, Source};
+use crate::engines::recording::Note;
 
-const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
 const BASES_SHOWN: usize = 5;
 
 #[derive(Clone, Debug)]
 pub struct Report {
-    pub(super) recording: Arc<Recording>,
+    pub request: Request,
+    /// One for each file, from the lowest pitch up.
+    pub notes: Vec<NoteReport>,
+}
+
+#[derive(Clone, Debug)]
+pub struct NoteReport {
+    pub source: Source,
+    pub note: Arc<Note>,
+    /// How it would end if nothing else had a say.
+    pub(super) judged: Ending,
+    /// The doubts about it alone, and those that stand once the request and the other notes are heeded.
+    pub(super) own_doubts: Vec<Doubt>,
+    pub doubts: Vec<Doubt>,
+    pub(super) warnings: Vec<String>,
     /// Seconds of silence cut from the start.
     pub(super) trimmed: f32,
     pub(super) release: f32,
@@ -20,27 +34,67 @@ pub struct Report {
     pub(super) noise: f32,
 }
 
+impl Report {
+    /// That of all its notes.
+    pub fn ending(&self) -> Ending {
+        self.notes[0].ending()
+    }
+
+    /// What the files' names start with, in whole words; or else the first's.
+    pub fn name(&self) -> String {
+        let first = self.notes[0].note.name();
+        let ends = first.match_indices([' ', '-', '_', '.']).map(|(end, _)| end).chain([first.len()]);
+        let starts_all = |stem: &&str| {
+            let rests = self.notes.iter().map(|note| note.note.name().strip_prefix(stem));
+            !stem.is_empty() && rests.into_iter().all(|rest| rest.is_some_and(|rest| !rest.starts_with(char::is_alphanumeric)))
+        };
+        ends.map(|end| &first[..end]).rfind(starts_all).unwrap_or(first).to_owned()
+    }
+}
+
+impl NoteReport {
+    pub fn ending(&self) -> Ending {
+        if self.note.sustain().is_some() { Ending::Hold } else { Ending::Decay }
+    }
+
+    /// The lines of the report, but for the pitch and the bases.
+    pub fn figures(&self) -> [String; 5] {
+        let note = &self.note;
+        let Error { segments, tolerance, floor, remaining } = self.error;
+        let modes = match note.mode_count() {
+            0 => String::new(),
+            modes => format!("; {modes} off the harmonics"),
+        };
+        let course = match note.sustain() {
+            Some(looped) => format!("a sustain that loops from {:.2} to {:.2} s", looped.start, looped.end),
+            None => "a decay".into(),
+        };
+        [
+            format!("Partials: {}, in {segments} line segments{modes}", note.partial_count() + note.mode_count()),
+            format!("Error: {remaining:.1} dB in all; at most {tolerance:.2} dB in a partial, or {floor:.0} dB of the note"),
+            format!("Noise: {:.1} dB", self.noise),
+            format!("Length: {:.2} s, after {:.2} s of silence", note.seconds(), self.trimmed),
+            format!("Attack: {:.0} ms, then {course}; release {:.0} ms", 1000.0 * note.attack(), 1000.0 * self.release),
+        ]
+    }
+}
+
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (recording, Error { segments, tolerance, floor, remaining }) = (&self.recording, self.error);
-        let hertz = recording.fundamental();
-        let key = 69.0 + 12.0 * (hertz / 440.0).log2();
-        let (nearest, cents) = (key.round() as usize, (100.0 * (key - key.round())).round() as i32);
-        writeln!(f, "Pitch: {hertz:.2} Hz, {}{} {cents:+} cents", NAMES[nearest % 12], nearest as i32 / 12 - 1)?;
-        writeln!(f, "Partials: {}, in {segments} line segments", recording.partial_count())?;
-        writeln!(
-            f,
-            "Error: {remaining:.1} dB in all; at most {tolerance:.2} dB in a partial, or {floor:.0} dB of the note"
-        )?;
-        writeln!(f, "Noise: {:.1} dB", self.noise)?;
-        writeln!(f, "Length: {:.2} s, after {:.2} s of silence", recording.seconds(), self.trimmed)?;
-        write!(f, "Attack: {:.0} ms, then ", 1000.0 * recording.attack())?;
-        match recording.sustain() {
-            Some(looped) => write!(f, "a sustain that loops from {:.2} to {:.2} s", looped.start, looped.end)?,
-            None => write!(f, "a decay")?,
+        if let [note] = &self.notes[..] {
+            return note.fmt(f);
         }
-        writeln!(f, "; release {:.0} ms", 1000.0 * self.release)?;
-        let shares = recording.explained().iter().take(BASES_SHOWN).map(|share| format!("{:.2}%", 100.0 * share));
+        let notes: Vec<_> = self.notes.iter().map(|note| format!("{}\n{note}", note.source.path.display())).collect();
+        f.write_str(&notes.join("\n\n"))
+    }
+}
+
+impl fmt::Display for NoteReport {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let pitch = PitchName(self.note.fundamental());
+        writeln!(f, "Pitch: {:.2} Hz, {pitch} {:+} cents", pitch.0, pitch.cents())?;
+        writeln!(f, "{}", self.figures().join("\n"))?;
+        let shares = self.note.explained().iter().take(BASES_SHOWN).map(|share| format!("{:.2}%", 100.0 * share));
         write!(f, "Bases explain: {}", shares.collect::<Vec<_>>().join(", "))
     }
 }

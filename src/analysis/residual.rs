@@ -1,6 +1,7 @@
 //! Measures what the partials leave of the sound: breath, bow and the knock of a hammer.
 
 use std::array;
+use std::f32::consts::PI;
 
 use realfft::RealFftPlanner;
 
@@ -16,6 +17,11 @@ const STEPS: usize = 4;
 const REACH: usize = 2;
 /// Each point of the spectrum stands for the frequencies within this ratio of it.
 const POINT_REACH: f32 = 1.15;
+const MOST_OVER_TYPICAL: f32 = 4.0;
+/// Of the noise within a harmonic's band, its track plays about this share: the amplitude's half, and some of the phase's.
+const PLAYED_SHARE: f32 = 0.7;
+/// Harmonics that lie side by side leave about this share of the noise.
+const LEAST_KEPT: f32 = 0.18;
 
 pub struct Noise {
     /// In decibels a hertz, on the partials' scale.
@@ -27,7 +33,8 @@ pub struct Noise {
 }
 
 impl Noise {
-    pub fn of(rest: &Sound, partials: &Partials) -> Self {
+    /// What lies below `lowest`, in hertz, is the knock's.
+    pub fn of(rest: &Sound, partials: &Partials, lowest: f32) -> Self {
         // Where the analysis window hung over an end, what is left is its error and not the instrument's noise.
         let margin = ((0.5 * partials.window_seconds * rest.rate) as usize).min(rest.samples.len() / 4);
         let samples = &rest.samples[margin..rest.samples.len() - margin];
@@ -35,6 +42,8 @@ impl Noise {
         let (window, step, size) = (hann(length), length / STEPS, length.next_power_of_two());
         let (forward, bin_hertz) = (RealFftPlanner::new().plan_fft_forward(size), rest.rate / size as f32);
         let (mut frame, mut bins) = (forward.make_input_vec(), forward.make_output_vec());
+        // The window spreads the knock by two bins.
+        let first_bin = if lowest > 0.0 { (lowest / bin_hertz) as usize + 2 } else { 0 }.min(bins.len() - 1);
         let shares: Vec<_> = (0..bins.len()).map(|bin| band_shares(bin as f32 * bin_hertz)).collect();
         let (mut density, mut powers) = (vec![0.0; bins.len()], [(); BANDS].map(|()| Vec::new()));
         for samples in samples.windows(length).step_by(step) {
@@ -42,7 +51,7 @@ impl Noise {
             frame.iter_mut().zip(samples).zip(&window).for_each(|((to, from), weight)| *to = from * weight);
             forward.process(&mut frame, &mut bins).expect("the buffers are the plan's own");
             let mut sums = [0.0; BANDS];
-            for ((density, bin), shares) in density.iter_mut().zip(&bins).zip(&shares) {
+            for ((density, bin), shares) in density.iter_mut().zip(&bins).zip(&shares).skip(first_bin) {
                 *density += bin.norm_sqr();
                 sums.iter_mut().zip(shares).for_each(|(sum, share)| *sum += share * share * bin.norm_sqr());
             }
@@ -53,12 +62,16 @@ impl Noise {
             2.0 * partials.gain.powi(2) / (count as f32 * rest.rate * window.iter().map(|w| w * w).sum::<f32>());
         density.iter_mut().for_each(|density| *density *= scale);
 
-        // The median across at least one gap between harmonics, so that no pitch is left in the noise.
+        let passed = passed(partials, density.len(), bin_hertz);
         let spectrum = array::from_fn(|point| {
             let hertz = point_hertz(point);
-            let reach = (0.5 * partials.fundamental).min(0.4 * hertz).max(hertz * (POINT_REACH - 1.0));
-            let [low, high] = [hertz - reach, hertz + reach].map(|hertz| (hertz / bin_hertz).round() as usize);
-            let power = quantile(&mut density[low.min(density.len())..(high + 1).min(density.len())].to_vec(), 0.5);
+            // Across at least one gap between harmonics, so that no pitch is left in the noise.
+            let is_among_harmonics = hertz < (partials.tracks.len() + 1) as f32 * partials.fundamental;
+            let gap = if is_among_harmonics { (0.5 * partials.fundamental).min(0.4 * hertz) } else { 0.0 };
+            let reach = gap.max(hertz * (POINT_REACH - 1.0));
+            let [low, high] = [hertz - reach, hertz + reach].map(|hertz| ((hertz / bin_hertz).round() as usize).max(first_bin));
+            let bins = low.min(density.len())..(high + 1).min(density.len());
+            let power = if hertz < lowest { 0.0 } else { missing_density(&density[bins.clone()], &passed[bins]) };
             ((100.0 * power.log10()).round() / 10.0).clamp(*DECIBELS.start(), *DECIBELS.end())
         });
         let envelopes = powers.map(|powers| {
@@ -74,10 +87,36 @@ impl Noise {
             };
             (0..partials.levels.len()).map(at).collect()
         });
-        let energy = |samples: &[f32]| samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>() as f32;
+        let energy = density.iter().sum::<f32>() * bin_hertz * samples.len() as f32 / rest.rate;
         let durations = (0..).map(|frame: u16| seconds_at(f32::from(frame) + 1.0) - seconds_at(frame.into()));
         let harmonic: f32 = partials.levels.iter().zip(durations).map(|(level, time)| 0.5 * level * level * time).sum();
-        let share = 10.0 * (energy(samples) * partials.gain.powi(2) / rest.rate / harmonic).max(1e-12).log10();
+        let share = 10.0 * (energy / harmonic).max(1e-12).log10();
         Self { spectrum, envelopes, share }
     }
+}
+
+/// For each bin, the share of its amplitude that the harmonics' windows took in.
+fn passed(partials: &Partials, bins: usize, bin_hertz: f32) -> Vec<f32> {
+    let mut passed = vec![0.0; bins];
+    for (number, track) in (1u16..).zip(&partials.tracks) {
+        let hertz = f32::from(number) * partials.fundamental * (track.offset / 1200.0).exp2();
+        let reach = 2.0 / partials.window_seconds;
+        let near = ((hertz - reach) / bin_hertz).ceil() as usize..=((hertz + reach) / bin_hertz) as usize;
+        for bin in near.filter(|bin| *bin < bins) {
+            // Close to the main lobe of a raised cosine.
+            passed[bin] += (0.5 * PI * (bin as f32 * bin_hertz - hertz) / reach).cos().powi(2);
+        }
+    }
+    passed
+}
+
+/// The density of the noise that has to be played: what is left, and what the harmonics took in but do not play.
+fn missing_density(left: &[f32], passed: &[f32]) -> f32 {
+    let count = left.len().max(1) as f32;
+    // What stands far out is a partial's remains, and no noise.
+    let most = MOST_OVER_TYPICAL * quantile(&mut left.to_vec(), 0.6);
+    let mean = left.iter().map(|power| power.min(most)).sum::<f32>() / count;
+    let kept = passed.iter().map(|share| (1.0 - share).powi(2)).sum::<f32>() / count;
+    let played = PLAYED_SHARE * passed.iter().map(|share| (share * share).min(1.0)).sum::<f32>() / count;
+    mean / kept.max(LEAST_KEPT) * (1.0 - played)
 }

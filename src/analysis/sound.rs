@@ -11,12 +11,15 @@ use crate::formats::audio::Audio;
 const HIGHEST_RATE: u32 = 48_000;
 const LEAST_SECONDS: f32 = 0.05;
 const LEAST_PERIODS: f32 = 8.0;
-const RUMBLE_HERTZ: f64 = 4.0;
+const RUMBLE_HERTZ: f64 = 2.0;
 const BLOCK_SECONDS: f32 = 0.002;
 /// As shares of the peak: what is surely the note, and what is quiet enough to cut before it and after it.
 const SURELY_NOTE: f32 = 0.1;
 const BEFORE: f32 = 0.003;
 const AFTER: f32 = 0.0003;
+/// The most that is taken for a background: before the note, and after it if there was none before.
+const LOUDEST_BACKGROUND: f32 = 0.05;
+const FAINT_TAIL: f32 = 0.002;
 /// A low note is quiet for much of each cycle, so only a longer gap is silence.
 const GAP_BLOCKS: usize = 22;
 
@@ -48,13 +51,33 @@ impl Sound {
 
         let block = ((BLOCK_SECONDS * rate) as usize).max(1);
         let mut peaks: Vec<_> = samples.chunks(block).map(peak).collect();
-        let (first, threshold) = edge(&peaks, BEFORE);
+        let background = background(&peaks).min(LOUDEST_BACKGROUND);
+        let threshold = background.max(BEFORE);
+        let first = edge(&peaks, threshold);
         let start = first * block + samples[first * block..].iter().position(|x| x.abs() > threshold).unwrap_or(0);
         peaks.reverse();
-        samples.truncate((peaks.len() - edge(&peaks, AFTER).0) * block);
+        // A level tail may be the note, ringing on. It is cut only if it is faint, or was there before the note.
+        let tail = self::background(&peaks).min(FAINT_TAIL.max(1.5 * background));
+        samples.truncate((peaks.len() - edge(&peaks, tail.max(AFTER))) * block);
         samples.drain(..start);
         let sound = Self { samples, rate, trimmed: start as f32 / rate };
         sound.admit(0.0).map(|()| sound)
+    }
+
+    /// Without what lies below a frequency, at 24 dB an octave.
+    pub fn above(&self, hertz: f32) -> Self {
+        let gain = (std::f32::consts::PI * hertz / self.rate).tan();
+        let mut samples = self.samples.clone();
+        // A Butterworth filter, as two state-variable sections.
+        for damping in [1.848, 0.765] {
+            let (mut band, mut low) = (0.0, 0.0);
+            for sample in &mut samples {
+                *sample = (*sample - (damping + gain) * band - low) / (1.0 + gain * (damping + gain));
+                low += 2.0 * gain * (band + gain * *sample);
+                band += 2.0 * gain * *sample;
+            }
+        }
+        Self { samples, ..*self }
     }
 
     /// Refuses a sound that is too short for a period of this many samples.
@@ -91,16 +114,23 @@ fn remove_rumble(samples: &mut [f32], rate: u32) {
     }
 }
 
-/// The first block of the note, and the level that told it from the background.
-fn edge(peaks: &[f32], quiet: f32) -> (usize, f32) {
-    let sure = peaks.iter().position(|&peak| peak >= SURELY_NOTE).unwrap_or(0);
+fn surely_note(peaks: &[f32]) -> usize {
+    peaks.iter().position(|&peak| peak >= SURELY_NOTE).unwrap_or(0)
+}
+
+/// The level that tells the note from a background before it, or 0 if there is none.
+fn background(peaks: &[f32]) -> f32 {
     // A background is level, where the note's own rise or fall is not.
-    let mut stretches: Vec<_> = peaks[..sure].chunks_exact(GAP_BLOCKS).map(peak).collect();
+    let mut stretches: Vec<_> = peaks[..surely_note(peaks)].chunks_exact(GAP_BLOCKS).map(peak).collect();
     let (low, higher) = (quantile(&mut stretches, 0.05), quantile(&mut stretches, 0.3));
-    let threshold = quiet.max(if higher < 1.5 * low { (2.0 * low).min(0.5 * SURELY_NOTE) } else { 0.0 });
-    let mut first = sure;
+    if higher < 1.5 * low { 2.0 * low } else { 0.0 }
+}
+
+/// The first block of the note.
+fn edge(peaks: &[f32], threshold: f32) -> usize {
+    let mut first = surely_note(peaks);
     while let Some(earlier) = (first.saturating_sub(GAP_BLOCKS)..first).find(|&block| peaks[block] > threshold) {
         first = earlier;
     }
-    (first, threshold)
+    first
 }

@@ -20,6 +20,8 @@ const FAINTEST: f32 = 1e-8;
 const TELLING: f32 = 2e-3;
 /// Several faint peaks in the right places tell as much as one stronger.
 const TELLING_TOGETHER: f32 = 1e-4;
+/// A peak further than this share from where a harmonic is expected is a mode of its own.
+const MISTUNING: f32 = 0.035;
 
 /// Frequencies are multiples of the contour's.
 pub struct Spectrum {
@@ -97,12 +99,25 @@ impl Spectrum {
         harmonics
     }
 
-    /// The frequency of each partial up to the last clear one. `None` if the sound has none to speak of.
-    pub fn ratios(&self) -> Option<Vec<f32>> {
+    /// Where each harmonic should lie, by those below it.
+    pub fn expected(&self) -> Vec<f32> {
+        self.harmonics().into_iter().map(|(expected, _)| expected).collect()
+    }
+
+    pub fn has_harmonics(&self) -> bool {
+        self.harmonics().iter().filter_map(|(_, peak)| *peak).any(|peak| peak.prominence > SURE && peak.power > 0.05)
+    }
+
+    /// The frequency of each harmonic up to the last clear one, and at least of the first.
+    pub fn ratios(&self) -> Vec<f32> {
+        let found = |(expected, peak): &(f32, Option<Peak>)| {
+            peak.map(|peak| peak.ratio).filter(|ratio| (ratio / expected - 1.0).abs() < MISTUNING)
+        };
         let harmonics = self.harmonics();
-        harmonics.iter().filter_map(|(_, peak)| *peak).find(|peak| peak.prominence > SURE && peak.power > 0.05)?;
-        let count = harmonics.iter().rposition(|(_, peak)| peak.is_some())? + 1;
-        Some(harmonics[..count].iter().map(|(expected, peak)| peak.map_or(*expected, |peak| peak.ratio)).collect())
+        match harmonics.iter().rposition(|harmonic| found(harmonic).is_some()) {
+            Some(last) => harmonics[..=last].iter().map(|harmonic| found(harmonic).unwrap_or(harmonic.0)).collect(),
+            None => vec![1.0],
+        }
     }
 
     /// The number that divides those of all the strong harmonics.
@@ -176,7 +191,7 @@ fn stiffness(points: &[(f32, f32)]) -> (f32, f32) {
 }
 
 /// The sound read at a varying speed, so that its pitch stands still.
-fn steadied(sound: &Sound, contour: &Contour) -> Vec<f32> {
+pub fn steadied(sound: &Sound, contour: &Contour) -> Vec<f32> {
     let (samples, step, mut at) = (&sound.samples, contour.total() / sound.samples.len() as f64, 0);
     let read = |index: usize| {
         let cycles = index as f64 * step;

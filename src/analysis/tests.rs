@@ -26,14 +26,19 @@ pub fn vibrato(hertz: f64, depth: f64, time: f64) -> f64 {
 }
 
 fn attempt(audio: Audio, given: Option<f32>) -> Result<Analysis, Refusal> {
-    analyse("Test", audio, given, &mut |_| ControlFlow::Continue(()))
+    let note = analyse(&Source { path: "Test".into(), pitch: given }, audio, None, &mut |_| ControlFlow::Continue(()))?;
+    Ok(instrument::assemble(&Request::default(), vec![note]))
+}
+
+fn report_of(audio: Audio) -> NoteReport {
+    analysed(audio).report.notes.remove(0)
 }
 
 pub fn analysed(audio: Audio) -> Analysis {
     attempt(audio, None).unwrap()
 }
 
-fn assert_pitch(recording: &Recording, hertz: f64) {
+fn assert_pitch(recording: &Note, hertz: f64) {
     let cents = 1200.0 * (f64::from(recording.fundamental()) / hertz).log2();
     assert!(cents.abs() < 2.0, "{} for {hertz}", recording.fundamental());
 }
@@ -45,8 +50,8 @@ fn each_partial_keeps_its_own_envelope() {
         let shapes = [(); 12].map(|()| (8.0 + 50.0 * random.f64(), 1.0 + 3.0 * random.f64()));
         let gain =
             |k: f64, t: f64| (1.0 - (-shapes[k as usize - 1].0 * t).exp()) * (-shapes[k as usize - 1].1 * t).exp() / k;
-        let report = analysed(sampled(1.2, |t| harmonics(hertz * t, 12, |k| gain(k, t)))).report;
-        let recording = &report.recording;
+        let report = report_of(sampled(1.2, |t| harmonics(hertz * t, 12, |k| gain(k, t))));
+        let recording = &report.note;
         assert_pitch(recording, hertz);
         assert!(recording.partial_count() >= 12 && recording.sustain().is_none() && report.error.remaining < -33.0);
         let errors = (0..12).flat_map(|k| [0.1, 0.3, 0.7, 1.1].map(|t| (k, t)));
@@ -66,7 +71,7 @@ fn a_singers_vibrato_is_followed() {
             let formants = |k: f64| 0.01 + 1.0 / (1.0 + ((k * now - 700.0) / 60.0).powi(2));
             held(t, 1.5) * harmonics(vibrato(hertz, depth, t), (4000.0 / hertz) as u32, formants)
         };
-        let recording = analysed(sampled(1.5, voice)).report.recording;
+        let recording = report_of(sampled(1.5, voice)).note;
         for time in (10..130).map(|step| f64::from(step) / 100.0) {
             let found = f64::from(recording.fundamental() * (recording.cents(time as f32) / 1200.0).exp2());
             let cents = 1200.0 * (found / (hertz * (1.0 + depth * (TAU * 5.5 * time).sin()))).log2();
@@ -91,14 +96,14 @@ fn weak_and_missing_fundamentals_are_found() {
     ];
     for (hertz, gains) in spectra {
         let tone = |t| held(t, 1.0) * harmonics(hertz * t, gains.len() as u32, |k| gains[k as usize - 1]);
-        assert_pitch(&analysed(sampled(1.0, tone)).report.recording, hertz);
+        assert_pitch(&report_of(sampled(1.0, tone)).note, hertz);
     }
 }
 
 #[test]
 fn a_given_pitch_overrides_the_search() {
     let tone = || sampled(0.5, |t| harmonics(300.0 * t, 3, |_| 1.0));
-    let recording = attempt(tone(), Some(152.0)).unwrap().report.recording;
+    let recording = attempt(tone(), Some(152.0)).unwrap().patch.recording.unwrap();
     assert_pitch(&recording, 150.0);
     assert!(recording.amplitude(0, 0.2) < 1e-3 && recording.amplitude(1, 0.2) > 0.5);
     assert_eq!(attempt(tone(), Some(4000.0)).err(), Some(Refusal::WrongPitch(4000.0)));
@@ -111,10 +116,10 @@ fn silence_is_trimmed_and_noise_is_measured() {
     let note = |t: f64| held(t - 0.4, 1.0) * ((TAU * 700.0 * t).sin() + 0.1 * (random.f64() - 0.5));
     let mut audio = sampled(1.7, note);
     audio.channels.push(audio.channels[0].iter().map(|sample| -sample).collect());
-    let report = analysed(audio).report;
+    let report = report_of(audio);
     assert!((report.trimmed - 0.4).abs() < 0.003 && (report.noise + 27.8).abs() < 0.5, "{report}");
-    let looped = report.recording.sustain().unwrap();
-    assert!((0.035..0.06).contains(&report.recording.attack()) && looped.start > 0.05 && looped.end < 0.92, "{report}");
+    let looped = report.note.sustain().unwrap();
+    assert!((0.035..0.06).contains(&report.note.attack()) && looped.start > 0.05 && looped.end < 0.92, "{report}");
     assert!((0.05..0.3).contains(&report.release), "{report}");
 }
 
@@ -122,7 +127,7 @@ fn silence_is_trimmed_and_noise_is_measured() {
 fn the_bases_count_the_ways_in_which_a_spectrum_moves() {
     // Two spectra at right angles, with a quarter of the power in the second's swing.
     let gain = |k: f64, t: f64| 1.0 + if k < 2.5 { 1.0 } else { -1.0 } * (2.0f64 / 3.0).sqrt() * (TAU * 2.0 * t).sin();
-    let recording = analysed(sampled(1.0, |t| harmonics(400.0 * t, 4, |k| gain(k, t)))).report.recording;
+    let recording = report_of(sampled(1.0, |t| harmonics(400.0 * t, 4, |k| gain(k, t)))).note;
     let shares = recording.explained();
     assert!((shares[0] - 0.75).abs() < 0.01 && (shares[1] - 0.25).abs() < 0.01, "{shares:?}");
 }
@@ -135,9 +140,9 @@ fn a_restless_note_still_fits_a_preset() {
     let tracks =
         (0..128).map(|_| partials::Partial { offset: 0.0, amplitudes: noise(0.1), detunes: noise(30.0) }).collect();
     let (pitch, levels) = (vec![0.0; frames], vec![1.0; frames]);
-    let partials = Partials { fundamental: 50.0, pitch, tracks, levels, gain: 1.0, window_seconds: 0.06 };
+    let partials = Partials { fundamental: 50.0, pitch, tracks, modes: Vec::new(), levels, gain: 1.0, window_seconds: 0.06 };
     let noise = residual::Noise { spectrum: [-99.0; _], envelopes: [(); _].map(|()| vec![1.0; frames]), share: 0.0 };
-    let (tracks, error) = reduce::reduce(&partials, &noise);
+    let (tracks, error) = reduce::reduce(&partials, &[], &noise);
     assert!(tracks.to_bytes().len() < 120_000 && error.tolerance > 1.0);
 }
 
@@ -173,6 +178,6 @@ fn progress_rises_and_can_be_called_off() {
         shares.push(share);
         ControlFlow::Continue(())
     };
-    assert!(analyse("", tone(), None, &mut note).is_ok() && shares.is_sorted() && shares.last() == Some(&1.0));
-    assert_eq!(analyse("", tone(), None, &mut |_| ControlFlow::Break(())).err(), Some(Refusal::Cancelled));
+    assert!(analyse(&Source::default(), tone(), None, &mut note).is_ok() && shares.is_sorted() && shares.last() == Some(&1.0));
+    assert_eq!(analyse(&Source::default(), tone(), None, &mut |_| ControlFlow::Break(())).err(), Some(Refusal::Cancelled));
 }

@@ -4,39 +4,57 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::output::Kind;
+use super::progress::Progress;
 use super::{Outcome, save, say, warn};
-use crate::analysis::{Analysis, PITCHES, resynthesise};
-use crate::formats::file::{self, Inputs};
-use crate::formats::text::comma_advice;
+use crate::analysis::{Analysis, Ending, PitchName, Remedy, Report, Request, Source, parse_pitch, resynthesise_all};
+use crate::formats::file::Inputs;
 use crate::preset::Preset;
 
 #[derive(clap::Args)]
 pub struct Resynth {
-    /// A recording of one note: WAV, AIFF, FLAC, MP3, Ogg, M4A or CAF
-    #[arg(value_name = "NOTE.wav")]
-    input: PathBuf,
+    /// A recording of one note: WAV, AIFF, FLAC, MP3, Ogg, M4A or CAF. Up to 32 make one instrument
+    #[arg(value_name = "NOTE.wav", required = true)]
+    inputs: Vec<PathBuf>,
     /// The preset file to write
     #[arg(short, long, value_name = "OUT.json")]
     output: PathBuf,
     /// Replace the file even if it is in your preset folder
     #[arg(long)]
     force: bool,
-    /// The note's fundamental, in hertz or as a name such as Bb3 [default: found in the recording]
+    /// The note's fundamental, in hertz or as a name such as Bb3. For several notes, give it once for each, in their
+    /// order; `auto` finds it in the recording [default: auto]
     #[arg(long, visible_alias = "fundamental", value_name = "HZ|NOTE", value_parser = pitch)]
-    pitch: Option<f32>,
-    /// The preset's name [default: that of the recording]
+    pitch: Vec<Pitch>,
+    /// Make a held key sound for ever, as a bowed or blown note does [default: as in the recording]
+    #[arg(long, conflicts_with = "decay")]
+    hold: bool,
+    /// Make a held key die away, as a struck or plucked note does
+    #[arg(long)]
+    decay: bool,
+    /// The preset's name [default: that of the recordings]
     #[arg(long)]
     name: Option<String>,
 }
 
+/// In hertz, unless it is to be found.
+#[derive(Clone, Copy)]
+struct Pitch(Option<f32>);
+
 impl Resynth {
     pub fn run(self) -> Outcome {
-        Inputs::from_iter([self.input.clone()]).protect(&self.output)?;
+        Inputs::from_iter(self.inputs.clone()).protect(&self.output)?;
         Kind::Preset.check_name(&self.output)?;
-        let Analysis { patch, report, warnings } =
-            resynthesise(&self.input, self.pitch, &mut |_| ControlFlow::Continue(()))?;
+        let request = self.request()?;
+        let progress = Progress::new(100, "per cent");
+        let analysis = resynthesise_all(&request, None, &mut |share| {
+            progress.reach((100.0 * share) as u64);
+            ControlFlow::Continue(())
+        });
+        drop(progress);
+        let Analysis { patch, report, warnings } = analysis?;
         warnings.iter().for_each(warn);
-        let name = self.name.unwrap_or_else(|| file::stem(&self.input));
+        warn_of_doubts(&report);
+        let name = self.name.unwrap_or_else(|| report.name());
         save::write(
             &Preset { name, category: "Resynthesis".into(), patch, ..Preset::default() },
             &self.output,
@@ -44,33 +62,35 @@ impl Resynth {
         )?;
         say(report)
     }
-}
 
-fn pitch(text: &str) -> Result<f32, String> {
-    let text = text.trim().to_lowercase();
-    let hertz = text.trim_end_matches("hz").trim_end().parse().ok().or_else(|| named(&text));
-    let advice = comma_advice(&text);
-    let refusal =
-        || format!("give {} to {} Hz, or a note in that range such as C4{advice}", PITCHES.start(), PITCHES.end());
-    hertz.filter(|hertz| PITCHES.contains(hertz)).ok_or_else(refusal)
-}
-
-/// Middle C is C4.
-fn named(text: &str) -> Option<f32> {
-    let (letter, rest) = text.split_at_checked(1)?;
-    let step = ["c", "", "d", "", "e", "f", "", "g", "", "a", "", "b"].iter().position(|name| *name == letter)?;
-    let (accidental, octave) = match rest.split_at_checked(1)? {
-        ("#", octave) => (1.0, octave),
-        ("b", octave) => (-1.0, octave),
-        _ => (0.0, rest),
-    };
-    Some(440.0 * ((step as f32 + accidental - 9.0) / 12.0 + f32::from(octave.parse::<u8>().ok()?) - 4.0).exp2())
-}
-
-#[test]
-fn pitches_are_read_as_hertz_or_names() {
-    for (text, hertz) in [("220", 220.0), ("55.5 Hz", 55.5), ("A4", 440.0), ("bb3", 233.082), ("F#1", 46.249)] {
-        assert!((pitch(text).unwrap() - hertz).abs() < 1e-3, "{text}");
+    fn request(&self) -> Result<Request, String> {
+        let (pitches, notes) = (self.pitch.len(), self.inputs.len());
+        if pitches != 0 && pitches != notes {
+            return Err(format!("give --pitch once for each note, or not at all: there are {pitches} for {notes}"));
+        }
+        let source = |(index, path): (usize, &PathBuf)| Source {
+            path: path.clone(),
+            pitch: self.pitch.get(index).and_then(|pitch| pitch.0),
+        };
+        let ending = self.hold.then_some(Ending::Hold).or(self.decay.then_some(Ending::Decay));
+        Ok(Request { sources: self.inputs.iter().enumerate().map(source).collect(), ending })
     }
-    assert!(["", "é4", "h2", "A9", "nan", "-3", "c#"].iter().all(|text| pitch(text).is_err()));
+}
+
+fn warn_of_doubts(report: &Report) {
+    for note in &report.notes {
+        for doubt in &note.doubts {
+            let advice = match doubt.remedy() {
+                Some(Remedy::Pitch(hertz)) => format!("; if so, try --pitch {}", PitchName(hertz)),
+                Some(Remedy::Ending(Ending::Hold)) => "; if that is wrong, try --hold".into(),
+                Some(Remedy::Ending(Ending::Decay)) => "; if that is wrong, try --decay".into(),
+                None => String::new(),
+            };
+            warn(format!("{}: {doubt}{advice}", note.source.path.display()));
+        }
+    }
+}
+
+fn pitch(text: &str) -> Result<Pitch, String> {
+    if text.eq_ignore_ascii_case("auto") { Ok(Pitch(None)) } else { parse_pitch(text).map(Some).map(Pitch) }
 }

@@ -12,6 +12,7 @@ const WIDTH: f32 = 480.0;
 
 pub fn draw(c: &mut Canvas, page: Rect) {
     let context = c.ui.ctx().clone();
+    c.model.notices.keep_to(c.model.session.patch().recording.as_ref());
     if let Some(seconds) = c.model.notices.expire(context.input(|input| input.time)) {
         context.request_repaint_after_secs(seconds as f32);
     }
@@ -35,7 +36,7 @@ pub fn draw(c: &mut Canvas, page: Rect) {
 /// Returns whether it was dismissed.
 fn draw_notice(c: &mut Canvas, notice: &Notice) -> bool {
     let (color, role) = match notice.tone {
-        Tone::Done | Tone::Report => (c.accent, Role::Status),
+        Tone::Done => (c.accent, Role::Status),
         Tone::Warning => (theme::WARNING, Role::Alert),
         Tone::Error => (theme::ERROR, Role::Alert),
     };

@@ -3,12 +3,12 @@
 use egui::{Align2, Rect, Role, Sense, vec2};
 
 use super::parts::{PICTURED_HERTZ, ROW};
-use super::recording;
+use super::recording::{self, View};
 use crate::editor::canvas::Canvas;
 use crate::editor::layout::Cut;
 use crate::editor::theme::{self, GAP, Type};
 use crate::editor::units::decibels;
-use crate::editor::widgets::{Axis, Grip, LINE_HEIGHT, Look, Plot, Tab};
+use crate::editor::widgets::{Axis, Grip, LINE_HEIGHT, Look, Plot};
 use crate::params::engines::{DRAWN_PARTIALS, Spectrum};
 use crate::params::{Choice, Values, params};
 use crate::synth::pictures::partials;
@@ -20,17 +20,19 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
     let spectrum = c.choice(ids.spectrum);
     let mut line = body.cut_top(LINE_HEIGHT, 6.0);
     c.select(line.cut_left(120.0, GAP), ids.spectrum.id);
-    let help = "Turns one recorded note into an instrument, in place of the present sound.";
-    if c.button(line.cut_right(124.0, GAP), "Analyse a note…", help, Look::Plain).clicked() {
+    let help = "Turns one recorded note, or several, into an instrument, in place of the present sound.";
+    if c.button(line.cut_right(116.0, GAP), "Analyse notes…", help, Look::Plain).clicked() {
         c.model.choose_notes();
     }
+    let whole = body;
     let rows = body.cut_bottom(2.0 * ROW, 4.0);
     if spectrum == Spectrum::Recording {
-        let tabs = [Tab::named("Playback"), Tab::named("Reshape")];
-        c.model.selection.shows_reshape =
-            c.tabs(line.cut_left(160.0, GAP), &tabs, c.model.selection.shows_reshape.into()) == 1;
+        let view = recording::choose_view(c, line);
+        if view == View::Analysis {
+            return recording::draw_with_report(c, whole, rows.height());
+        }
         recording::draw(c, body);
-        if !c.model.selection.shows_reshape {
+        if view == View::Playback {
             return recording::recording_knobs(c, rows);
         }
     } else {

@@ -1,18 +1,77 @@
 //! An analysed note: its partials over time, one behind the other.
 
+mod report;
+
+use std::sync::Arc;
+
 use egui::{Align2, Pos2, Rect, Stroke, pos2, vec2};
 
+use crate::analysis::PitchName;
 use crate::editor::canvas::Canvas;
 use crate::editor::layout::Cut;
-use crate::editor::theme::{self, Type};
-use crate::editor::units::key_name;
-use crate::editor::widgets::{Axis, Grip, Plot};
-use crate::engines::recording::Recording;
+use crate::editor::theme::{self, GAP, Type};
+use crate::editor::widgets::{Axis, Grip, Group, Plot, Tab};
+use crate::engines::recording::{Note, Track, frame_at};
 use crate::params::params;
 
 const MOST_RIDGES: usize = 24;
 const POINTS_IN_A_RIDGE: usize = 150;
 const BASES_SHOWN: usize = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum View {
+    Playback,
+    Reshape,
+    Analysis,
+}
+
+/// Draws the tabs, and beside them the list of an instrument's notes.
+pub fn choose_view(c: &mut Canvas, mut line: Rect) -> View {
+    let views = [View::Playback, View::Reshape, View::Analysis];
+    let report = c.model.analysis_report();
+    let has_doubts = report.is_some_and(|report| report.notes.iter().any(|note| !note.doubts.is_empty()));
+    let tabs = [Tab::named("Playback"), Tab::named("Reshape"), Tab { is_in_use: has_doubts, ..Tab::named("Analysis") }];
+    let present = if c.model.analyses.shows_report { 2 } else { c.model.selection.shows_reshape.into() };
+    let view = views[c.tabs(line.cut_left(216.0, GAP), &tabs, present)];
+    c.model.selection.shows_reshape = view == View::Reshape;
+    c.model.analyses.shows_report = view == View::Analysis;
+    choose_note(c, line.cut_left(line.width().min(80.0), 0.0));
+    view
+}
+
+/// Each note, and whether there are doubts about it. A report has even those that were left out.
+fn notes(c: &Canvas) -> Vec<(Arc<Note>, bool)> {
+    match (c.model.analysis_report(), &c.model.session.patch().recording) {
+        (Some(report), _) => report.notes.iter().map(|each| (each.note.clone(), !each.doubts.is_empty())).collect(),
+        (None, Some(recording)) => recording.notes().iter().map(|note| (note.clone(), false)).collect(),
+        (None, None) => Vec::new(),
+    }
+}
+
+fn choose_note(c: &mut Canvas, rect: Rect) {
+    let notes = notes(c);
+    if notes.len() < 2 {
+        return;
+    }
+    let shown = c.model.analyses.shown_note.min(notes.len() - 1);
+    let list = c.list_box(rect, "Recorded note", Some(&PitchName(notes[shown].0.fundamental()).to_string()), "");
+    let item = |(index, (note, is_doubtful)): (usize, &(Arc<Note>, bool))| {
+        let mark = if *is_doubtful { " ?" } else { "" };
+        (format!("{}{mark}  {}", PitchName(note.fundamental()), note.name()), index)
+    };
+    let groups = || vec![Group { name: String::new(), items: notes.iter().enumerate().map(item).collect() }];
+    if let Some(picked) = c.pick(&list, shown, groups) {
+        c.model.analyses.shown_note = picked;
+    }
+}
+
+/// The report takes at least `height` from the picture.
+pub fn draw_with_report(c: &mut Canvas, mut body: Rect, height: f32) {
+    if c.model.session.patch().recording.is_some() {
+        report::draw(c, &mut body, height);
+    }
+    draw(c, body);
+}
 
 pub fn recording_knobs(c: &mut Canvas, rows: Rect) {
     let ids = &params().resynth;
@@ -39,27 +98,28 @@ fn bases(c: &mut Canvas, well: Rect, shares: &[f32]) {
 }
 
 pub fn draw(c: &mut Canvas, mut well: Rect) {
-    let Some(recording) = c.model.session.patch().recording.clone() else {
+    let notes = notes(c);
+    let Some((note, _)) = notes.get(c.model.analyses.shown_note).or(notes.last()) else {
         c.well(well);
-        return c.absence(well, "No recording", "Analyse a file that holds one note, to play it across the keyboard.");
+        return c.absence(well, "No recording", "Analyse files that each hold one note, to play them across the keyboard.");
     };
-    bases(c, well.cut_right(92.0, 6.0), recording.explained());
+    bases(c, well.cut_right(92.0, 6.0), note.explained());
     c.well(well);
     let mut rect = Rect::from_min_max(well.min + vec2(14.0, 26.0), well.max - vec2(14.0, 20.0));
     let depth = vec2(rect.width() * 0.16, -rect.height() * 0.5);
     (rect.max.x, rect.min.y) = (rect.right() - depth.x, rect.top() - depth.y);
-    let front = Plot { rect, x: Axis::Linear(0.0, recording.seconds()), y: Axis::UNIT };
+    let front = Plot { rect, x: Axis::Linear(0.0, note.seconds()), y: Axis::UNIT };
     c.rule_seconds(&Plot { rect: rect.with_min_y(rect.bottom() - 3.0), ..front });
-    draw_ridges(c, &front, depth, &recording);
-    if let Some(sustain) = recording.sustain() {
+    draw_ridges(c, &front, depth, note);
+    if let Some(sustain) = note.sustain() {
         let [from, to] = [sustain.start, sustain.end].map(|time| front.at(time, 0.0));
         c.painter().line_segment([from, to], Stroke::new(3.0, theme::MODULATION));
         c.text(from + vec2(2.0, -4.0), Align2::LEFT_BOTTOM, "loop", Type::Value, theme::MODULATION);
     }
-    let key = 69.0 + 12.0 * (recording.fundamental() / 440.0).log2();
-    let (hertz, count) = (recording.fundamental(), recording.partial_count());
-    c.caption(well.with_max_x(well.center().x + 70.0), &format!("{}: partials over time", recording.name()));
-    c.remark(well, &format!("{}  ·  {hertz:.1} Hz  ·  {count} partials", key_name(key.round() as u8)));
+    let hertz = note.fundamental();
+    let count = note.partial_count() + note.mode_count();
+    c.caption(well.with_max_x(well.center().x + 70.0), &format!("{}: partials over time", note.name()));
+    c.remark(well, &format!("{}  ·  {hertz:.1} Hz  ·  {count} partials", PitchName(hertz)));
 
     let position = params().resynth.position;
     let at = pos2(egui::lerp(rect.x_range(), c.sounding(position)), rect.bottom());
@@ -68,11 +128,11 @@ pub fn draw(c: &mut Canvas, mut well: Rect) {
 }
 
 /// The lowest partials, which are the tallest, stand at the back. Heights are square roots, to show weak ones.
-fn draw_ridges(c: &Canvas, front: &Plot, depth: egui::Vec2, recording: &Recording) {
+fn draw_ridges(c: &Canvas, front: &Plot, depth: egui::Vec2, note: &Note) {
     let times: Vec<_> =
         (0..=POINTS_IN_A_RIDGE).map(|step| front.x.value(step as f32 / POINTS_IN_A_RIDGE as f32)).collect();
-    let ridge = |partial: usize| times.iter().map(|&time| recording.amplitude(partial, time).max(0.0).sqrt()).collect();
-    let ridges: Vec<Vec<f32>> = (0..recording.partial_count().min(MOST_RIDGES)).map(ridge).collect();
+    let ridge = |track: &Track| times.iter().map(|&time| track.at(frame_at(time)).max(0.0).sqrt()).collect();
+    let ridges: Vec<Vec<f32>> = note.spectrum().into_iter().take(MOST_RIDGES).map(|(_, track)| ridge(track)).collect();
     let tallest = ridges.iter().flatten().copied().fold(1e-6, f32::max);
     for (partial, heights) in ridges.iter().enumerate() {
         let back = 1.0 - partial as f32 / ridges.len().max(2).saturating_sub(1) as f32;

@@ -1,45 +1,129 @@
-//! Resynthesis of recorded notes, in the background.
+//! Resynthesis of recorded notes, in the background, and the corrections that the user makes to it.
 
 use std::path::PathBuf;
+use std::sync::{Arc, Weak};
 
 use super::Model;
 use super::selection::Page;
-use crate::analysis::{Analysis, resynthesise};
+use crate::analysis::{Analysis, Ending, Report, Request, Source, resynthesise_all};
 use crate::editor::host::FileRequest;
+use crate::engines::recording::Recording;
 use crate::formats::{audio, file};
+use crate::params::params;
 use crate::preset::Preset;
+
+#[derive(Default)]
+pub struct Analyses {
+    /// Each lasts for as long as the sound or its history holds the recording, and so follows undo and redo.
+    reports: Vec<(Weak<Recording>, Arc<Report>)>,
+    /// Which of an instrument's notes is shown, from the lowest up.
+    pub shown_note: usize,
+    pub shows_report: bool,
+}
 
 impl Model {
     pub fn choose_notes(&mut self) {
         let request = FileRequest {
-            title: "Analyse a recorded note",
+            title: "Analyse a recorded note, or several of one instrument",
             kind: "Audio files",
             extensions: audio::EXTENSIONS,
             save_as: None,
-            takes_many: false,
+            takes_many: true,
         };
-        self.with_file(request, Self::analyse);
+        self.with_files(request, Self::analyse);
     }
 
-    fn analyse(&mut self, path: PathBuf) {
-        let name = file::stem(&path);
-        let progress = self.jobs.watch(format!("Analysing “{name}”…"));
-        let reporter = progress.clone();
-        let work =
-            move || resynthesise(&path, None, &mut |share| reporter.report(share)).map_err(|error| error.to_string());
-        self.jobs.start(work, move |model, analysis| {
-            if progress.is_cancelled() {
+    /// That of the sound's recording, unless it came in a preset.
+    pub fn analysis_report(&self) -> Option<Arc<Report>> {
+        let recording = Arc::as_ptr(self.session.patch().recording.as_ref()?);
+        let mut reports = self.analyses.reports.iter();
+        reports.find(|(own, _)| own.as_ptr() == recording).map(|(_, report)| report.clone())
+    }
+
+    /// Analyses a file again at this pitch, or at whichever is found.
+    pub fn correct_pitch(&mut self, source: &Source, pitch: Option<f32>) {
+        self.correct(Some(source.path.clone()), |request| {
+            request.sources.iter_mut().filter(|own| *own == source).for_each(|own| own.pitch = pitch);
+        });
+    }
+
+    pub fn correct_ending(&mut self, ending: Ending) {
+        self.correct(None, |request| request.ending = Some(ending));
+    }
+
+    fn analyse(&mut self, paths: Vec<PathBuf>) {
+        let sources = paths.into_iter().map(|path| Source { path, pitch: None }).collect();
+        self.run_analysis(Request { sources, ending: None }, None, |model, Analysis { patch, report, warnings }| {
+            model.catalogue.forget_cursor();
+            model.session.replace(&Preset { name: report.name(), patch, ..Preset::default() });
+            model.notices.warnings(&warnings);
+            let doubtful = report.notes.iter().position(|note| !note.doubts.is_empty());
+            model.analyses.shown_note = doubtful.unwrap_or(0);
+            model.analyses.shows_report = doubtful.is_some();
+            let verdict = if doubtful.is_some() { ", with doubts" } else { "" };
+            let text = format!("Analysed “{}”{verdict}. The report is under Analysis.", report.name());
+            model.notices.about(model.session.patch().recording.as_ref(), text);
+            model.keep_report(report);
+            model.selection.shows_layer = false;
+            model.turn_to(Page::Sound);
+        });
+    }
+
+    /// Changes only what the analysis decides, so that the user's other edits stay. `followed` is the file to keep
+    /// in view, wherever its pitch puts it.
+    fn correct(&mut self, followed: Option<PathBuf>, change: impl FnOnce(&mut Request)) {
+        let Some(earlier) = self.analysis_report() else { return };
+        let mut request = earlier.request.clone();
+        change(&mut request);
+        if request == earlier.request {
+            return;
+        }
+        self.run_analysis(request, Some(earlier.clone()), move |model, Analysis { patch, report, .. }| {
+            if !model.analysis_report().is_some_and(|now| Arc::ptr_eq(&now, &earlier)) {
                 return;
             }
-            model.jobs.watched = None;
-            model.report(analysis, |model, Analysis { patch, report, warnings }| {
-                model.catalogue.forget_cursor();
-                model.session.replace(&Preset { name, patch, ..Preset::default() });
-                model.notices.warnings(&warnings);
-                model.notices.report(report.to_string().trim().to_owned());
-                model.selection.shows_layer = false;
-                model.turn_to(Page::Sound);
-            });
+            let ids = params();
+            let mut decided = vec![ids.additive.partials];
+            if followed.is_none() || report.ending() != earlier.ending() {
+                decided.extend([ids.resynth.looping.id, ids.amp.envelope.release]);
+            }
+            decided.into_iter().for_each(|id| model.session.set(id, patch.values[id]));
+            model.session.edit(|preset| preset.patch.recording = patch.recording);
+            if let Some(index) = report.notes.iter().position(|note| Some(&note.source.path) == followed.as_ref()) {
+                model.analyses.shown_note = index;
+            }
+            model.keep_report(report);
         });
+    }
+
+    fn run_analysis(
+        &mut self,
+        request: Request,
+        earlier: Option<Arc<Report>>,
+        take: impl FnOnce(&mut Self, Analysis) + Send + 'static,
+    ) {
+        let progress = self.jobs.watch(match &request.sources[..] {
+            [source] => format!("Analysing “{}”…", file::stem(&source.path)),
+            sources => format!("Analysing {} notes…", sources.len()),
+        });
+        let reporter = progress.clone();
+        let work = move || {
+            resynthesise_all(&request, earlier.as_deref(), &mut |share| reporter.report(share)).map_err(|error| error.to_string())
+        };
+        self.jobs.start(work, move |model, analysis| {
+            if !progress.is_cancelled() {
+                model.jobs.watched = None;
+                model.report(analysis, take);
+            }
+        });
+    }
+
+    /// For the recording that the sound has just taken.
+    fn keep_report(&mut self, report: Report) {
+        let reports = &mut self.analyses.reports;
+        reports.retain(|(recording, _)| recording.strong_count() > 0);
+        if let Some(recording) = &self.session.patch().recording {
+            reports.push((Arc::downgrade(recording), Arc::new(report)));
+        }
     }
 }

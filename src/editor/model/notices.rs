@@ -1,5 +1,9 @@
 //! Messages for the user.
 
+use std::sync::{Arc, Weak};
+
+use crate::engines::recording::Recording;
+
 const MOST_NOTICES: usize = 3;
 const MOST_WARNINGS: usize = 4;
 /// How long word of a finished job stays. The rest stays until it is dismissed.
@@ -8,8 +12,6 @@ const SECONDS_SHOWN: f64 = 6.0;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Tone {
     Done,
-    /// Good news that takes a while to read.
-    Report,
     Warning,
     Error,
 }
@@ -19,6 +21,8 @@ pub struct Notice {
     pub tone: Tone,
     pub text: String,
     shown_at: Option<f64>,
+    /// The recording of which it speaks.
+    subject: Option<Weak<Recording>>,
 }
 
 #[derive(Default)]
@@ -29,8 +33,18 @@ impl Notices {
         self.add(Tone::Done, text);
     }
 
-    pub fn report(&mut self, text: String) {
-        self.add(Tone::Report, text);
+    /// Word of a finished job that holds only while the sound has this recording.
+    pub fn about(&mut self, recording: Option<&Arc<Recording>>, text: String) {
+        self.done(text);
+        if let Some(notice) = self.0.last_mut() {
+            notice.subject = recording.map(Arc::downgrade);
+        }
+    }
+
+    /// Drops those about any other recording, as after an undo.
+    pub fn keep_to(&mut self, recording: Option<&Arc<Recording>>) {
+        let present = recording.map(Arc::as_ptr);
+        self.0.retain(|notice| notice.subject.as_ref().is_none_or(|subject| Some(subject.as_ptr()) == present));
     }
 
     pub fn error(&mut self, text: String) {
@@ -66,7 +80,7 @@ impl Notices {
 
     fn add(&mut self, tone: Tone, text: String) {
         self.0.retain(|notice| matches!(notice.tone, Tone::Warning | Tone::Error) && notice.text != text);
-        self.0.push(Notice { tone, text, shown_at: None });
+        self.0.push(Notice { tone, text, shown_at: None, subject: None });
         self.0.drain(..self.0.len().saturating_sub(MOST_NOTICES));
     }
 }

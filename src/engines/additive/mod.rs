@@ -51,7 +51,7 @@ pub struct Scratch {
     base: Base,
     oscillators: [Oscillators; GROUPS],
     sums: Sums,
-    moment: Moment,
+    moments: [Moment; 2],
     /// For the mid and the side channel and each half of the tick, a row of samples from each voice.
     rows: [[[Lanes; LANES]; 2]; 2],
 }
@@ -67,7 +67,7 @@ impl Engine for Additive {
         let (seconds, has_formant) = (tick.seconds(simd), tick.in_use(ids.formant_gain));
         let channels = 1 + usize::from(out.has_side);
         let recording = resources.recording.as_deref().filter(|_| tick.choice(ids.spectrum) == Spectrum::Recording);
-        let noise = recording.filter(|_| tick.in_use(tick.params.resynth.noise)).map(|recording| &recording.noise);
+        let noisy = recording.filter(|_| tick.in_use(tick.params.resynth.noise));
 
         for lane in tick.notes.live {
             if lane >= self.voices.len() {
@@ -93,19 +93,19 @@ impl Engine for Additive {
                 if is_reshaped {
                     voice.reader.reshape(simd, &voice.shaped[..voice.groups], &scratch.base.weights);
                 }
-                is_steady &= !voice.reader.advance(simd, tick, lane, recording, &mut scratch.moment);
+                is_steady &= !voice.reader.advance(simd, tick, lane, recording, &mut scratch.moments);
                 if !is_steady && !tick.is_muted {
                     voice.groups = voice.reader.write(simd, &mut voice.shaped);
                 }
-                out.finished.set(lane, voice.reader.has_ended);
+                out.finished.set(lane, voice.reader.playhead.has_ended);
             }
             if tick.is_muted {
                 voice.miss(tick, lane, seconds[lane]);
                 continue;
             }
             // Fetched early, so that its wait for memory passes while the partials are worked out. It is all mid.
-            let mut rest = match noise {
-                Some(noise) => noise.mix(simd, tick.clock, tick.notes.seed[lane], &voice.reader.noise),
+            let mut rest = match noisy {
+                Some(recording) => voice.reader.playhead.noise(simd, recording, tick.clock, tick.notes.seed[lane]),
                 None => [splat(simd, 0.0); 2],
             };
             let (active, sliding) = match (is_steady, recording) {

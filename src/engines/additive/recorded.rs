@@ -7,8 +7,9 @@
 use super::shape::Shaped;
 use crate::dsp::TICK;
 use crate::dsp::lanes::*;
+use crate::dsp::math::{lerp, unit};
 use crate::engines::Tick;
-use crate::engines::recording::{GROUPS, Moment, Playable, Playhead};
+use crate::engines::recording::{GROUPS, HARMONIC_GROUPS, Layout, MOST_PARTIALS, Moment, Playable, Playhead};
 
 /// For each group of partials, within these counts: the seconds between readings, and the share of the note's level
 /// by which an amplitude may step from tick to tick without a slide, which is twice the work.
@@ -27,26 +28,27 @@ struct Group {
     /// The tunings at the next reading, and their mean until then.
     tuning: Lanes,
     mean_tuning: Lanes,
-    /// What the controls alone make of a flat harmonic spectrum.
-    plain_ratio: Lanes,
-    plain_gain: Lanes,
+    /// For the knock and the modes: what the controls multiply those by, and how fast the partials decay.
+    ratio: Lanes,
+    overtone: Lanes,
 }
 
 #[derive(Default)]
 pub struct Reader {
-    playhead: Playhead,
+    pub playhead: Playhead,
+    /// What the controls alone make of a flat harmonic spectrum.
+    plain: [Shaped; HARMONIC_GROUPS],
+    layout: Layout,
     groups: [Group; GROUPS],
-    /// How many groups the controls allow, how many the last reading had, and how many are on their way.
+    /// How many groups of harmonics the controls allow, how many groups the last reading had, and how many are on
+    /// their way.
     allowed: usize,
     read: usize,
     moving: usize,
     ticks_left: u32,
     has_started: bool,
-    /// The first lanes are the noise bands' gains.
-    pub noise: Lanes,
     /// The greatest change of an amplitude that needs no slide.
     pub step: f32,
-    pub has_ended: bool,
 }
 
 impl Reader {
@@ -57,9 +59,9 @@ impl Reader {
     /// Takes the shaped harmonic series, and the weights that it had before the controls.
     #[inline(always)]
     pub fn reshape<S: Simd>(&mut self, simd: S, shaped: &[Shaped], weights: &[Lanes]) {
-        self.allowed = shaped.len().min(GROUPS);
-        for ((group, shaped), weight) in self.groups.iter_mut().zip(shaped).zip(weights) {
-            (group.plain_ratio, group.plain_gain) = (shaped.ratio, (shaped.gain.load(simd) / weight.load(simd)).into());
+        self.allowed = shaped.len().min(HARMONIC_GROUPS);
+        for ((plain, shaped), weight) in self.plain.iter_mut().zip(shaped).zip(weights) {
+            *plain = Shaped { gain: (shaped.gain.load(simd) / weight.load(simd)).into(), ..*shaped };
         }
     }
 
@@ -71,7 +73,7 @@ impl Reader {
         tick: &Tick,
         lane: usize,
         playable: &Playable,
-        moment: &mut Moment,
+        moments: &mut [Moment; 2],
     ) -> bool {
         let is_due = self.ticks_left == 0;
         // A new note reads twice: where it starts, and where it is heading.
@@ -81,10 +83,9 @@ impl Reader {
                 self.ticks_left = ((coarseness * READING_SECONDS * tick.rate / TICK as f32) as u32).max(1);
             }
             let seconds = (self.ticks_left as usize * TICK) as f32 / tick.rate;
-            self.playhead.read(simd, tick, lane, playable, seconds, moment);
-            self.aim(simd, moment);
-            (self.noise, self.step, self.has_ended) =
-                (moment.noise, coarseness * STEP * moment.level, moment.has_ended);
+            self.playhead.read(simd, tick, lane, playable, seconds, moments);
+            self.aim(simd, &mut moments[0]);
+            self.step = coarseness * STEP * moments[0].level;
         }
         self.ticks_left -= 1;
         is_due
@@ -92,10 +93,19 @@ impl Reader {
 
     #[inline(always)]
     fn aim<S: Simd>(&mut self, simd: S, moment: &mut Moment) {
-        let count = moment.groups.min(self.allowed);
+        self.layout = moment.layout;
+        let (knock, harmonics) = (moment.layout.knock, moment.layout.harmonics());
+        let count = moment.groups.min(harmonics + self.allowed);
+        for group in &mut self.groups[..knock] {
+            (group.ratio, group.overtone) = (Lanes([1.0; LANES]), Lanes::ZERO);
+        }
         let [mut before, mut after] = [splat(simd, 0.0); 2];
-        for (amplitude, group) in moment.amplitudes[..count].iter_mut().zip(&self.groups) {
-            let (recorded, shaped) = (amplitude.load(simd), amplitude.load(simd) * group.plain_gain.load(simd));
+        for (index, amplitude) in moment.amplitudes[..count].iter_mut().enumerate().skip(knock) {
+            let gain = match index.checked_sub(harmonics) {
+                Some(harmonic) => self.plain[harmonic].gain.load(simd),
+                None => self.shape_modes(index, moment.tunings[index].load(simd)),
+            };
+            let (recorded, shaped) = (amplitude.load(simd), amplitude.load(simd) * gain);
             (before, after) = (recorded.mul_add(recorded, before), shaped.mul_add(shaped, after));
             *amplitude = shaped.into();
         }
@@ -108,6 +118,7 @@ impl Reader {
                 (group.gain, group.tuning) = (Lanes::ZERO, moment.tunings[index]);
             }
             let (gain, tuning) = if index < count {
+                let scale = if index < knock { 1.0 } else { scale };
                 (moment.amplitudes[index].load(simd) * scale, moment.tunings[index].load(simd))
             } else {
                 (splat(simd, 0.0), group.tuning.load(simd))
@@ -117,6 +128,29 @@ impl Reader {
             (group.gain, group.tuning) = (gain.into(), tuning.into());
         }
         self.read = count;
+    }
+
+    /// The controls treat a mode as they do the harmonics on either side of it. Returns the gains.
+    #[inline(always)]
+    fn shape_modes<S: Simd>(&mut self, index: usize, ratios: Floats<S>) -> Floats<S> {
+        let simd = ratios.simd;
+        let places = (ratios - 1.0).max(0.0).min((MOST_PARTIALS - 1) as f32);
+        let mut gains = [Lanes::ZERO; 2];
+        let mut moved = [Lanes::ZERO; 2];
+        for (lane, place) in places.to_int::<Ints<S>>().to_array().into_iter().enumerate() {
+            for side in 0..2 {
+                let harmonic = (place as usize + side).min((self.allowed * LANES).max(1) - 1);
+                let plain = &self.plain[harmonic / LANES % HARMONIC_GROUPS];
+                gains[side][lane] = plain.gain[harmonic % LANES];
+                moved[side][lane] = plain.ratio[harmonic % LANES];
+            }
+        }
+        let last = (self.allowed * LANES).max(1) as f32;
+        let below = moved[0].load(simd) / (places.floor() + 1.0).min(last);
+        let above = moved[1].load(simd) / (places.floor() + 2.0).min(last);
+        self.groups[index].ratio = lerp(below, above, places.fract()).into();
+        self.groups[index].overtone = places.into();
+        lerp(gains[0].load(simd), gains[1].load(simd), places.fract()) * unit(-places + last)
     }
 
     /// A group's gains at the end of this tick.
@@ -130,7 +164,13 @@ impl Reader {
     #[inline(always)]
     pub fn write<S: Simd>(&self, simd: S, out: &mut [Shaped]) -> usize {
         for (index, (group, out)) in self.groups[..self.moving].iter().zip(out).enumerate() {
-            out.ratio = (group.plain_ratio.load(simd) * group.mean_tuning.load(simd)).into();
+            let plain = index.checked_sub(self.layout.harmonics()).and_then(|harmonic| self.plain.get(harmonic));
+            let (ratio, overtone) = match plain {
+                Some(plain) => (&plain.ratio, plain.overtone),
+                None => (&group.ratio, group.overtone),
+            };
+            out.overtone = overtone;
+            out.ratio = (ratio.load(simd) * group.mean_tuning.load(simd)).into();
             out.gain = self.gain(simd, index).into();
         }
         self.moving

@@ -16,8 +16,9 @@ pub struct Bases {
 }
 
 impl Bases {
-    /// Takes each partial's amplitudes at evenly spaced times. The mean is left in, and so is the first basis.
-    pub fn of(partials: &[Vec<f32>]) -> Self {
+    /// Takes each partial's amplitudes at evenly spaced times, and how high it lies. The mean is left in, and so is the
+    /// first basis.
+    pub fn of(partials: &[Vec<f32>], heights: &[f32]) -> Self {
         let energy = partials.iter().map(|partial| dot(partial, partial)).sum::<f32>().max(f32::MIN_POSITIVE);
         let mut matrix: Vec<Vec<f32>> =
             partials.iter().map(|a| partials.iter().map(|b| dot(a, b) / energy).collect()).collect();
@@ -32,7 +33,7 @@ impl Bases {
             // The sign is free. Adding the first basis makes the sound louder, and adding any other, brighter.
             let lean: f32 = match bases.vectors.first() {
                 None => vector.iter().sum(),
-                Some(mean) => (vector.iter().zip(mean).zip(1u16..)).map(|((a, b), k)| a * b * f32::from(k).ln()).sum(),
+                Some(mean) => vector.iter().zip(mean).zip(heights).map(|((a, b), height)| a * b * height).sum(),
             };
             vector.iter_mut().for_each(|part| *part *= lean.signum());
             bases.vectors.push(vector);

@@ -59,16 +59,14 @@ impl NoiseLoop {
         Self(ticks.into())
     }
 
-    /// One voice's noise, as the two halves of a tick.
+    /// Adds one voice's noise to the two halves of a tick.
     #[inline(always)]
-    pub fn mix<S: Simd>(&self, simd: S, clock: u64, seed: i32, gains: &Lanes) -> [Floats<S>; TICK / LANES] {
+    pub fn add<S: Simd>(&self, clock: u64, seed: i32, gains: &Lanes, halves: &mut [Floats<S>; TICK / LANES]) {
         let place = (clock / TICK as u64) as usize + (seed as u32 % SPREAD) as usize;
-        let mut halves = [splat(simd, 0.0); _];
         for (sum, bands) in halves.iter_mut().zip(&self.0[place & (self.0.len() - 1)]) {
             for (band, gain) in bands.iter().zip(&gains.0) {
-                *sum = band.load(simd).mul_add(*gain, *sum);
+                *sum = band.load(sum.simd).mul_add(*gain, *sum);
             }
         }
-        halves
     }
 }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::noise::{BANDS, NoiseLoop};
-use super::{GROUPS, MOST_PARTIALS, Recording};
+use super::{GROUPS, HARMONIC_GROUPS, Note, Partial, Recording, Track, pairing};
+use crate::dsp::dot::dot;
 use crate::dsp::lanes::{LANES, Lanes};
 
 /// The lane of a row's `whole` that holds the pitch, in octaves. Those before it hold the noise bands' gains.
@@ -11,14 +12,33 @@ pub const PITCH_LANE: usize = BANDS;
 
 pub struct Playable {
     pub recording: Arc<Recording>,
+    /// The most groups that any note fills.
+    pub groups: usize,
+    /// One for each note, from the lowest up.
+    pub(super) tables: Box<[Table]>,
+}
+
+/// How many groups the knock and the modes fill. They come first and in that order, because the number of harmonics
+/// changes as a voice plays, and a partial must keep its lane.
+#[derive(Clone, Copy, Default)]
+pub struct Layout {
+    pub knock: usize,
+    modes: usize,
+}
+
+pub(super) struct Table {
+    pub note: Arc<Note>,
     pub noise: NoiseLoop,
+    pub layout: Layout,
     /// How many groups the partials fill.
     pub groups: usize,
     /// One row a frame. See [`Row`].
     rows: Box<[Lanes]>,
-    /// In octaves from the exact harmonics. Those above the last partial follow it.
-    pub(super) offsets: [Lanes; GROUPS],
-    pub(super) bases: Box<[[Lanes; GROUPS]]>,
+    /// In octaves. A lane that this note leaves empty has the offset of the next note up, or of the next down.
+    pub offsets_upward: [Lanes; GROUPS],
+    pub offsets_downward: [Lanes; GROUPS],
+    /// Each starts after the knock.
+    pub bases: Box<[[Lanes; GROUPS]]>,
 }
 
 /// One frame of every track.
@@ -31,42 +51,115 @@ pub struct Row<'a> {
     pub partials: &'a [[Lanes; 2]],
 }
 
+/// A note's partials, each with its lane counted through all the groups: the harmonics, the modes and the knock.
+type Placed<'a> = Vec<(usize, &'a Partial)>;
+
+impl Layout {
+    /// The first group of harmonics.
+    #[inline(always)]
+    pub fn harmonics(self) -> usize {
+        self.knock + self.modes
+    }
+
+    #[inline(always)]
+    pub(super) fn end(self) -> usize {
+        self.harmonics() + HARMONIC_GROUPS
+    }
+}
+
 impl Playable {
     /// Slow: never for the audio thread.
     pub fn new(recording: Arc<Recording>, rate: f32) -> Self {
-        let (tracks, groups) = (&recording.tracks, recording.partial_count().div_ceil(LANES));
+        let notes = recording.notes();
+        let knock = pairing::lanes(notes.iter().map(|note| &note.tracks.knock[..]));
+        let modes = pairing::lanes(notes.iter().map(|note| &note.tracks.modes[..]));
+        let groups = |lanes: &[Vec<usize>]| lanes.iter().flatten().max().map_or(0, |lane| lane / LANES + 1);
+        let layout = Layout { knock: groups(&knock), modes: groups(&modes) };
+
+        let place = |index: usize| -> Placed {
+            let tracks = &notes[index].tracks;
+            let harmonics = (layout.harmonics() * LANES..).zip(&tracks.partials);
+            let modes = modes[index].iter().map(|lane| layout.knock * LANES + lane).zip(&tracks.modes);
+            harmonics.chain(modes).chain(knock[index].iter().copied().zip(&tracks.knock)).collect()
+        };
+        let placed: Vec<_> = (0..notes.len()).map(place).collect();
+        let table = |index: usize| {
+            let neighbours = [index.saturating_sub(1), (index + 1).min(notes.len() - 1)];
+            Table::new(&notes[index], layout, &placed[index], neighbours.map(|index| &placed[index]), rate)
+        };
+        let tables: Box<[_]> = (0..notes.len()).map(table).collect();
+        let groups = tables.iter().map(|table| table.groups).max().unwrap_or(0);
+        Self { recording, groups, tables }
+    }
+
+    /// The highest note that is not above a pitch, or else the lowest; and how far the pitch lies towards the next.
+    #[inline(always)]
+    pub(super) fn place_of(&self, hertz: f32) -> (usize, f32) {
+        let lower = self.tables[1..].partition_point(|table| table.note.fundamental <= hertz);
+        let from = self.tables[lower].note.fundamental;
+        match self.tables.get(lower + 1) {
+            Some(higher) if hertz > from => (lower, (hertz / from).ln() / (higher.note.fundamental / from).ln()),
+            _ => (lower, 0.0),
+        }
+    }
+}
+
+impl Table {
+    fn new(note: &Arc<Note>, layout: Layout, placed: &Placed, [below, above]: [&Placed; 2], rate: f32) -> Self {
+        let tracks = &note.tracks;
+        let groups = layout.harmonics() + note.partial_count().div_ceil(LANES);
         let width = 2 + 2 * groups;
-        let mut rows = vec![Lanes::ZERO; width * (usize::from(recording.course.last_frame) + 1)];
-        let mut fill = |column: usize, lane: usize, track: &super::Track, scale: f32| {
+        let mut rows = vec![Lanes::ZERO; width * (usize::from(note.course.last_frame) + 1)];
+        let mut fill = |column: usize, lane: usize, track: &Track, scale: f32| {
             rows.chunks_mut(width).zip(track.values()).for_each(|(row, value)| row[column][lane] = scale * value);
         };
         fill(0, PITCH_LANE, &tracks.pitch, 1.0 / 1200.0);
         tracks.noise.iter().enumerate().for_each(|(band, track)| fill(0, band, track, 1.0));
-        for (index, partial) in tracks.partials.iter().enumerate() {
-            fill(2 + 2 * (index / LANES), index % LANES, &partial.amplitude, 1.0);
-            fill(3 + 2 * (index / LANES), index % LANES, &partial.detune, 1.0 / 1200.0);
+        for (lane, partial) in placed {
+            fill(2 + 2 * (lane / LANES), lane % LANES, &partial.amplitude, 1.0);
+            fill(3 + 2 * (lane / LANES), lane % LANES, &partial.detune, 1.0 / 1200.0);
         }
+
+        let pitched = &placed[..note.partial_count() + note.mode_count()];
         for row in rows.chunks_mut(width) {
-            let amplitudes: Vec<_> = row[2..].iter().step_by(2).flat_map(|group| group.0).collect();
-            for (coefficient, basis) in row[1].0.iter_mut().zip(&recording.bases.vectors) {
-                *coefficient = crate::dsp::dot::dot(basis, &amplitudes);
+            let amplitudes: Vec<_> = pitched.iter().map(|(lane, _)| row[2 + 2 * (lane / LANES)][lane % LANES]).collect();
+            for (coefficient, basis) in row[1].0.iter_mut().zip(&note.bases.vectors) {
+                *coefficient = dot(basis, &amplitudes);
             }
         }
-        let offsets = in_groups(|index| tracks.partials[index.min(tracks.partials.len() - 1)].offset / 1200.0);
-        let bases =
-            recording.bases.vectors.iter().map(|basis| in_groups(|index| basis.get(index).copied().unwrap_or(0.0)));
-        let (bases, noise) = (bases.collect(), NoiseLoop::new(&tracks.noise_spectrum, rate));
-        Self { noise, groups, rows: rows.into(), offsets, bases, recording }
+        let basis = |vector: &Vec<f32>| {
+            in_groups(pitched.iter().map(|(lane, _)| lane - layout.knock * LANES).zip(vector.iter().copied()))
+        };
+        let offsets = |neighbour: &Placed| {
+            // Harmonics above the last, which fixed formants may call for, follow it.
+            let last = tracks.partials.last().map_or(0.0, |partial| partial.offset);
+            let unused = (layout.harmonics() * LANES..layout.end() * LANES).map(|lane| (lane, last));
+            let used = neighbour.iter().chain(placed).map(|(lane, partial)| (*lane, partial.offset));
+            in_groups(unused.chain(used).map(|(lane, cents)| (lane, cents / 1200.0)))
+        };
+        Self {
+            note: note.clone(),
+            noise: NoiseLoop::new(&tracks.noise_spectrum, rate),
+            layout,
+            groups,
+            rows: rows.into(),
+            offsets_upward: offsets(above),
+            offsets_downward: offsets(below),
+            bases: note.bases.vectors.iter().map(basis).collect(),
+        }
     }
 
     #[inline(always)]
-    pub(super) fn row(&self, frame: usize) -> Row<'_> {
+    pub fn row(&self, frame: usize) -> Row<'_> {
         let width = 2 + 2 * self.groups;
-        let row = &self.rows[frame.min(self.recording.course.last_frame.into()) * width..][..width];
+        let row = &self.rows[frame.min(self.note.course.last_frame.into()) * width..][..width];
         Row { whole: &row[0], coefficients: &row[1], partials: row[2..].as_chunks().0 }
     }
 }
 
-fn in_groups(value: impl Fn(usize) -> f32) -> [Lanes; MOST_PARTIALS / LANES] {
-    std::array::from_fn(|group| Lanes(std::array::from_fn(|lane| value(group * LANES + lane))))
+/// Of two values for one lane, the later counts.
+fn in_groups(values: impl Iterator<Item = (usize, f32)>) -> [Lanes; GROUPS] {
+    let mut groups = [Lanes::ZERO; GROUPS];
+    values.for_each(|(lane, value)| groups[lane / LANES][lane % LANES] = value);
+    groups
 }

@@ -1,26 +1,41 @@
 //! The form in which presets and host state embed a recording.
 
+use std::sync::Arc;
+
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
 
-use super::{Course, MOST_PARTIALS, MOST_SECONDS, Partial, Recording, Scale, Track, Tracks, noise, seconds_at};
+use super::{
+    Course, MOST_KNOCK, MOST_MODES, MOST_NOTES, MOST_PARTIALS, MOST_SECONDS, Note, Partial, Recording, Scale, Track,
+    Tracks, noise, seconds_at,
+};
+
+/// In cents: ten octaves, which is all that can be heard.
+const FURTHEST_MODE: f32 = 12_000.0;
 
 #[derive(Serialize, Deserialize)]
 pub struct Stored {
     name: String,
     fundamental: f32,
     course: Course,
-    /// One for each partial.
+    /// One for each harmonic.
     offsets: Vec<f32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    modes: Vec<f32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    knock: Vec<f32>,
     noise: [f32; noise::POINTS],
     /// The line segments of every track, in Base64.
     tracks: String,
+    /// The lowest note holds the others.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    higher: Vec<Stored>,
 }
 
 impl From<Recording> for Stored {
-    fn from(Recording { name, fundamental, course, tracks, .. }: Recording) -> Self {
-        let (offsets, noise) = (tracks.partials.iter().map(|partial| partial.offset).collect(), tracks.noise_spectrum);
-        Self { name, fundamental, course, offsets, noise, tracks: BASE64_STANDARD.encode(tracks.to_bytes()) }
+    fn from(recording: Recording) -> Self {
+        let higher = recording.notes[1..].iter().map(|note| Self::of(note)).collect();
+        Self { higher, ..Self::of(&recording) }
     }
 }
 
@@ -28,15 +43,38 @@ impl TryFrom<Stored> for Recording {
     type Error = &'static str;
 
     fn try_from(stored: Stored) -> Result<Self, Self::Error> {
-        if !stored.is_in_range() {
-            return Err("one of its figures is out of range");
+        if stored.higher.len() >= MOST_NOTES || stored.higher.iter().any(|note| !note.higher.is_empty()) {
+            return Err("it has too many notes");
         }
-        let tracks = stored.read_tracks().ok_or("its tracks are damaged")?;
-        Ok(Self::new(&stored.name, stored.fundamental, stored.course, tracks))
+        let notes = [&stored].into_iter().chain(&stored.higher).map(|stored| stored.to_note().map(Arc::new));
+        Self::of(notes.collect::<Result<_, _>>()?).ok_or("two of its notes have the same pitch")
     }
 }
 
 impl Stored {
+    fn of(note: &Note) -> Self {
+        let offsets = |partials: &[Partial]| partials.iter().map(|partial| partial.offset).collect();
+        Self {
+            name: note.name.clone(),
+            fundamental: note.fundamental,
+            course: note.course,
+            offsets: offsets(&note.tracks.partials),
+            modes: offsets(&note.tracks.modes),
+            knock: offsets(&note.tracks.knock),
+            noise: note.tracks.noise_spectrum,
+            tracks: BASE64_STANDARD.encode(note.tracks.to_bytes()),
+            higher: Vec::new(),
+        }
+    }
+
+    fn to_note(&self) -> Result<Note, &'static str> {
+        if !self.is_in_range() {
+            return Err("one of its figures is out of range");
+        }
+        let tracks = self.read_tracks().ok_or("its tracks are damaged")?;
+        Ok(Note::new(&self.name, self.fundamental, self.course, tracks))
+    }
+
     fn is_in_range(&self) -> bool {
         let Course { last_frame, attack, loop_start, loop_end, seam, fall, .. } = self.course;
         let seconds = seconds_at(last_frame.into());
@@ -48,6 +86,9 @@ impl Stored {
             && (1.0..=1e5).contains(&self.fundamental)
             && (1..=MOST_PARTIALS).contains(&self.offsets.len())
             && self.offsets.iter().all(|cents| cents.abs() <= 4800.0)
+            && self.modes.len() <= MOST_MODES
+            && self.knock.len() <= MOST_KNOCK
+            && self.modes.iter().chain(&self.knock).all(|cents| cents.abs() <= FURTHEST_MODE)
             && self.noise.iter().all(|decibels| noise::DECIBELS.contains(decibels))
     }
 
@@ -56,8 +97,10 @@ impl Stored {
         let mut read = |scale| Track::read(scale, self.course.last_frame, &mut bytes);
         let pitch = read(Scale::Cents)?;
         let noise = (0..noise::BANDS).map(|_| read(Scale::Level)).collect::<Option<Vec<_>>>()?.try_into().ok()?;
-        let partial = |&offset| Some(Partial { offset, amplitude: read(Scale::Level)?, detune: read(Scale::Cents)? });
-        let partials = self.offsets.iter().map(partial).collect::<Option<_>>()?;
-        Some(Tracks { pitch, partials, noise_spectrum: self.noise, noise })
+        let mut partial = |&offset| Some(Partial { offset, amplitude: read(Scale::Level)?, detune: read(Scale::Cents)? });
+        let partials = self.offsets.iter().map(&mut partial).collect::<Option<_>>()?;
+        let modes = self.modes.iter().map(&mut partial).collect::<Option<_>>()?;
+        let knock = self.knock.iter().map(&mut partial).collect::<Option<_>>()?;
+        Some(Tracks { pitch, partials, modes, knock, noise_spectrum: self.noise, noise })
     }
 }

@@ -1,0 +1,152 @@
+//! Makes one instrument of several notes.
+
+use std::num::NonZero;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::channel;
+use std::thread;
+
+use super::report::{NoteReport, Report};
+use super::{Analysis, AnalysisError, Doubt, Ending, Progress, analyse_file, quantile};
+use crate::engines::recording::{MOST_NOTES, Recording};
+use crate::params::engines::Spectrum;
+use crate::params::voice::EngineKind;
+use crate::params::{Switch, params};
+use crate::synth::patch::Patch;
+
+/// Only enough to keep the first sample from clicking: the attack is in the partials.
+const ATTACK_SECONDS: f32 = 0.001;
+/// A long note takes some hundreds of megabytes while it is worked on.
+const MOST_THREADS: usize = 4;
+
+/// The file of one note.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Source {
+    pub path: PathBuf,
+    /// In hertz. Without it, the fundamental is found unaided.
+    pub pitch: Option<f32>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Request {
+    pub sources: Vec<Source>,
+    /// Without it, the instrument ends as most of its notes do.
+    pub ending: Option<Ending>,
+}
+
+/// Analyses the notes, but for those that an earlier report holds as they are wanted.
+pub fn resynthesise_all(request: &Request, earlier: Option<&Report>, progress: Progress) -> Result<Analysis, AnalysisError> {
+    if !(1..=MOST_NOTES).contains(&request.sources.len()) {
+        return Err(AnalysisError::NoteCount(request.sources.len()));
+    }
+    let known = |source: &Source| earlier?.notes.iter().find(|note| note.source == *source).cloned();
+    let mut notes: Vec<_> = request.sources.iter().map(known).collect();
+    let mut done = 0.0;
+    let mut report = |share: f32| {
+        done = share.max(done);
+        progress(done)
+    };
+    fill(&mut notes, request, request.ending, &mut report)?;
+
+    // One switch loops the whole instrument, so its notes must all end alike.
+    let holds = notes.iter().flatten().filter(|note| note.judged == Ending::Hold).count();
+    let ending = request.ending.unwrap_or(if 2 * holds > notes.len() { Ending::Hold } else { Ending::Decay });
+    for note in &mut notes {
+        note.take_if(|note| note.ending() != ending);
+    }
+    fill(&mut notes, request, Some(ending), &mut report)?;
+    Ok(assemble(request, notes.into_iter().flatten().collect()))
+}
+
+/// Analyses the notes that are missing, side by side. Of several errors, it returns the first file's.
+fn fill(notes: &mut [Option<NoteReport>], request: &Request, ending: Option<Ending>, progress: Progress) -> Result<(), AnalysisError> {
+    let missing: Vec<_> = (0..notes.len()).filter(|&index| notes[index].is_none()).collect();
+    let (next, is_stopped) = (AtomicUsize::new(0), AtomicBool::new(false));
+    let (sender, shares) = channel();
+    let work = |report: &mut dyn FnMut(usize, f32)| {
+        let mut results = Vec::new();
+        while let Some(&index) = missing.get(next.fetch_add(1, Relaxed)) {
+            let result = analyse_file(&request.sources[index], ending, &mut |share| {
+                report(index, share);
+                if is_stopped.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            });
+            if result.is_err() {
+                next.store(missing.len(), Relaxed);
+            }
+            results.push((index, result));
+        }
+        results
+    };
+    let mut done = vec![0.0; notes.len()];
+    let mut tell = |index: usize, share: f32| {
+        done[index] = share;
+        if progress(done.iter().sum::<f32>() / missing.len() as f32).is_break() {
+            is_stopped.store(true, Relaxed);
+        }
+    };
+    let threads = thread::available_parallelism().map_or(1, NonZero::get).min(MOST_THREADS).min(missing.len());
+    let mut results = thread::scope(|scope| {
+        let spawn = |_| {
+            let (sender, work) = (sender.clone(), &work);
+            let run = move || work(&mut |index, share| sender.send((index, share)).unwrap_or(()));
+            thread::Builder::new().name("sestina-analysis".into()).spawn_scoped(scope, run).ok()
+        };
+        // This thread works too, so that the work is done even where no other can be had.
+        let helpers: Vec<_> = (1..threads).filter_map(spawn).collect();
+        drop(sender);
+        let mut results = work(&mut |index, share| {
+            shares.try_iter().for_each(|(index, share)| tell(index, share));
+            tell(index, share);
+        });
+        shares.iter().for_each(|(index, share)| tell(index, share));
+        for helper in helpers {
+            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        results
+    });
+    results.sort_by_key(|(index, _)| *index);
+    for (index, result) in results {
+        notes[index] = Some(result?);
+    }
+    if is_stopped.into_inner() { Err(AnalysisError::Cancelled) } else { Ok(()) }
+}
+
+/// The notes all end alike, and there is at least one.
+pub(super) fn assemble(request: &Request, mut notes: Vec<NoteReport>) -> Analysis {
+    let mut played = Vec::<Arc<crate::engines::recording::Note>>::new();
+    for report in &mut notes {
+        report.doubts = report.own_doubts.clone();
+        if request.ending.is_some() {
+            report.doubts.retain(|doubt| !matches!(doubt, Doubt::Ending(_)));
+        } else if report.judged != report.ending() {
+            // A note that was unsure by itself is settled by the others.
+            match report.doubts.iter().position(|doubt| matches!(doubt, Doubt::Ending(_))) {
+                Some(index) => drop(report.doubts.remove(index)),
+                None => report.doubts.push(Doubt::Outvoted(report.ending())),
+            }
+        }
+        match played.iter().find(|note| note.has_pitch_of(&report.note)) {
+            Some(first) => report.doubts.insert(0, Doubt::SamePitch(first.name().to_owned())),
+            None => played.push(report.note.clone()),
+        }
+    }
+    let recording = Arc::new(Recording::of(played).expect("the notes are few enough, and of different pitches"));
+    let release = quantile(&mut notes.iter().map(|note| note.release).collect::<Vec<_>>(), 0.5);
+    let warnings = notes.iter().flat_map(|note| note.warnings.clone()).collect();
+    notes.sort_by(|a, b| a.note.fundamental().total_cmp(&b.note.fundamental()));
+    Analysis { patch: patch(recording, release), report: Report { request: request.clone(), notes }, warnings }
+}
+
+fn patch(recording: Arc<Recording>, release: f32) -> Patch {
+    let (ids, mut patch) = (params(), Patch::default());
+    let values = &mut patch.values;
+    values.choose(ids.source.engine, EngineKind::Additive);
+    values.choose(ids.additive.spectrum, Spectrum::Recording);
+    values.choose(ids.resynth.looping, if recording.sustain().is_some() { Switch::On } else { Switch::Off });
+    values[ids.additive.partials] = recording.notes().iter().map(|note| note.reach()).max().unwrap_or(1) as f32;
+    values[ids.amp.envelope.attack] = ATTACK_SECONDS;
+    values[ids.amp.envelope.release] = (release * 1000.0).round() / 1000.0;
+    Patch { recording: Some(recording), ..patch }
+}

@@ -1,0 +1,117 @@
+//! What lies below the fundamental: the thump of a hammer, the ring of a body, the rumble of a bow.
+//!
+//! Bands so low are too narrow for random noise to stand in for them: it would make another thump each time. So each
+//! band is kept as one sine, with the band's power and its mean frequency.
+
+use std::f32::consts::TAU;
+
+use realfft::RealFftPlanner;
+
+use super::partials::{Partial, Partials};
+use super::sound::Sound;
+use super::{between, cents, hann};
+use crate::engines::recording::{KNOCK_HERTZ, MOST_KNOCK, seconds_at};
+
+/// It reaches up to this share of the fundamental.
+pub const TOP: f32 = 0.8;
+/// The lowest band takes all that is below it too, since the window cannot tell such frequencies apart.
+const LOWEST_HERTZ: f32 = 8.0;
+/// Bands are this many hertz wide, or this share of their frequency.
+const BAND_HERTZ: f32 = 22.0;
+const BAND_SHARE: f32 = 0.12;
+const WINDOW_SECONDS: f32 = 0.06;
+const STEPS: usize = 6;
+/// As shares of the note's greatest level: a knock that is left to the noise, and a band that is dropped.
+const FAINT: f32 = 0.005;
+const NEGLIGIBLE: f32 = 0.001;
+/// It fades before the recording ends, since its last frame would ring on as a chord.
+const FADE_SECONDS: f32 = 0.1;
+
+#[derive(Default)]
+pub struct Knock {
+    pub bands: Vec<Partial>,
+    /// In hertz: where it ends and the noise begins.
+    pub top: f32,
+}
+
+impl Knock {
+    /// `rest` is what the partials leave.
+    pub fn of(rest: &Sound, partials: &Partials) -> Self {
+        let edges = edges(TOP * partials.fundamental);
+        let (measured, step_seconds) = measure(rest, partials, &edges);
+        let times: Vec<_> = (0..partials.levels.len()).map(|frame| seconds_at(frame as f32)).collect();
+        let end = times[times.len() - 1];
+        let band = |(readings, edges): (&Vec<Reading>, &[f32; 2])| {
+            let centre = (edges[0] * edges[1]).sqrt();
+            let amplitudes: Vec<_> = readings.iter().map(|reading| partials.gain * (2.0 * reading.power).sqrt()).collect();
+            let detune = |reading: &Reading| if reading.power > 0.0 { cents(reading.moment / reading.power / centre) } else { 0.0 };
+            let detunes: Vec<_> = readings.iter().map(detune).collect();
+            let fade = |time: f32| ((end - time) / FADE_SECONDS.min(0.2 * end)).min(1.0);
+            Partial {
+                offset: cents(centre / KNOCK_HERTZ),
+                amplitudes: times.iter().map(|&time| fade(time) * between(&amplitudes, time / step_seconds)).collect(),
+                detunes: times.iter().map(|&time| between(&detunes, time / step_seconds)).collect(),
+            }
+        };
+        let mut bands: Vec<_> = measured.iter().zip(edges.array_windows()).map(band).collect();
+        let power = |frame: usize| bands.iter().map(|band| band.amplitudes[frame].powi(2)).sum::<f32>();
+        if (0..times.len()).all(|frame| power(frame) < FAINT * FAINT) {
+            return Self::default();
+        }
+        bands.retain(|band| band.amplitudes.iter().any(|amplitude| *amplitude > NEGLIGIBLE));
+        Self { bands, top: edges[edges.len() - 1] }
+    }
+}
+
+fn edges(top: f32) -> Vec<f32> {
+    let next = |hertz: &f32| Some(hertz + BAND_HERTZ.max(BAND_SHARE * hertz));
+    let below_top = std::iter::successors(Some(LOWEST_HERTZ), next).take_while(|hertz| hertz + 0.5 * BAND_HERTZ < top);
+    below_top.chain([top]).take(MOST_KNOCK + 1).collect()
+}
+
+#[derive(Clone, Copy, Default)]
+struct Reading {
+    power: f32,
+    /// The power times the mean frequency.
+    moment: f32,
+}
+
+/// Each band's readings, and the seconds between them. A bin counts at its instantaneous frequency, so that a
+/// resonance falls into one band whole, and does not become two sines that beat.
+fn measure(rest: &Sound, partials: &Partials, edges: &[f32]) -> (Vec<Vec<Reading>>, f32) {
+    let length = (WINDOW_SECONDS * rest.rate) as usize;
+    let (window, step, size) = (hann(length), length / STEPS, length.next_power_of_two());
+    let slopes: Vec<_> = (0..length).map(|at| 0.5 * (TAU * (at as f32 + 0.5) / length as f32).sin()).collect();
+    let forward = RealFftPlanner::new().plan_fft_forward(size);
+    let (mut frame, mut spectra) = (forward.make_input_vec(), [(); 2].map(|()| forward.make_output_vec()));
+    let (bin_hertz, window_hertz) = (rest.rate / size as f32, rest.rate / length as f32);
+    // Where the partials' window hung over the start, what is left is largely its error.
+    let margin = 0.5 * partials.window_seconds * rest.rate;
+    let opening = |at: usize| (at as f32 / margin).min(1.0).powi(2);
+
+    let mut bands = vec![Vec::new(); edges.len() - 1];
+    for centre in (0..rest.samples.len()).step_by(step).filter(|_| edges.len() > 1) {
+        let inside = centre.saturating_sub(length / 2)..(centre + length / 2).min(rest.samples.len());
+        let place = |at: usize| at + length / 2 - centre;
+        for (weights, bins) in [&window, &slopes].into_iter().zip(&mut spectra) {
+            frame.fill(0.0);
+            inside.clone().for_each(|at| frame[place(at)] = rest.samples[at] * opening(at) * weights[place(at)]);
+            forward.process(&mut frame, bins).expect("the buffers are the plan's own");
+        }
+        let scale = 2.0 / (size as f32 * inside.map(|at| window[place(at)].powi(2)).sum::<f32>());
+        let mut readings = vec![Reading::default(); bands.len()];
+        let count = (edges[edges.len() - 1] / bin_hertz) as usize + 4;
+        for (bin, (value, slope)) in spectra[0].iter().zip(&spectra[1]).enumerate().take(count) {
+            let shift = window_hertz * (slope * value.conj()).im / value.norm_sqr().max(1e-30);
+            let hertz = (bin as f32 * bin_hertz - shift).max(LOWEST_HERTZ);
+            let power = value.norm_sqr() * if bin == 0 { 0.5 } else { 1.0 };
+            let band = edges.partition_point(|edge| *edge <= hertz).checked_sub(1);
+            if let Some(reading) = band.and_then(|band| readings.get_mut(band)) {
+                reading.power += scale * power;
+                reading.moment += scale * power * hertz;
+            }
+        }
+        bands.iter_mut().zip(readings).for_each(|(band, reading)| band.push(reading));
+    }
+    (bands, step as f32 / rest.rate)
+}

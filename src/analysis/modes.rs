@@ -1,0 +1,110 @@
+//! Finds and follows the partials that are no harmonics, and takes them out of the sound.
+
+use std::f32::consts::PI;
+
+use realfft::num_complex::Complex32;
+
+use super::heterodyne::{Heterodyne, LEAST_SECONDS, STEPS};
+use super::lines::{self, LEAST_GAP_HERTZ, Line};
+use super::partials::{Frames, Partial};
+use super::pitch::Contour;
+use super::sound::Sound;
+use super::{Refusal, hann, spectrum};
+use crate::dsp::lanes::LANES;
+use crate::engines::recording::MOST_MODES;
+
+/// A harmonic's own track shows whatever beats with it by less than this many cycles in its window.
+const BEAT_CYCLES: f32 = 0.35;
+/// A line is masked by a harmonic that lies within this ratio of it and is so many times stronger.
+const MASKING_RATIO: f32 = 1.12;
+const MASKING_POWER: f32 = 50.0;
+/// A bell's hum is an octave below its pitch. Down to there, a line that stands out so far is no part of the knock.
+const LOWEST_RATIO: f32 = 0.45;
+const RINGING: f32 = 300.0;
+const FAINT: f32 = 3e-5;
+const SHARP: f32 = 50.0;
+/// The window lets a neighbour add no more than this share to a mode, if it can within these seconds.
+const LEAKAGE: f32 = 0.05;
+const WINDOW_SECONDS: std::ops::Range<f32> = 0.016..0.14;
+/// Before its first whole window, a mode is taken to have been no more than so many times louder.
+const MOST_EARLIER: f32 = 2.0;
+
+/// Returns the modes and the sound without them. `harmonics` are multiples of the contour.
+pub fn extract(
+    sound: &Sound,
+    contour: &Contour,
+    harmonics: &[f32],
+    is_harmonic: bool,
+    frames: &Frames,
+    mut proceed: impl FnMut() -> Result<(), Refusal>,
+) -> Result<(Vec<Partial>, Sound), Refusal> {
+    let fundamental = sound.rate / contour.mean_period();
+    let lines = lines::find(&spectrum::steadied(sound, contour), sound.rate);
+    let mut chosen = choose(&lines, harmonics, fundamental, frames.window_seconds);
+    // Among harmonics, a line that is faint or blunt is more likely breath, and is not worth a voice's time.
+    chosen.retain(|line| !is_harmonic || (line.power > FAINT && line.prominence > SHARP));
+    let mut rest = Sound { samples: sound.samples.clone(), ..*sound };
+    let mut modes = Vec::new();
+    // The strongest go first, so that they cannot leak into the faint.
+    for group in chosen.chunks(LANES) {
+        proceed()?;
+        let heterodyne = Heterodyne::with_window(&rest, contour, f64::from(LEAST_SECONDS * fundamental));
+        let mut readings = heterodyne.read(&group.iter().map(|line| line.hertz / fundamental).collect::<Vec<_>>());
+        for (lane, line) in group.iter().enumerate() {
+            let reach = (window_seconds(line, &lines) / LEAST_SECONDS * (STEPS / 2) as f32) as usize;
+            let phasors = narrowed(&readings.of(lane), reach);
+            modes.push(Partial::of(&phasors, &heterodyne, line.hertz / fundamental, frames, reach / 2));
+            readings.replace(lane, &phasors);
+        }
+        heterodyne.subtract(&readings, &mut rest.samples);
+    }
+    modes.sort_by(|a, b| a.offset.total_cmp(&b.offset));
+    Ok((modes, rest))
+}
+
+/// The lines that need a track of their own, the strongest first.
+fn choose(lines: &[Line], harmonics: &[f32], fundamental: f32, window_seconds: f32) -> Vec<Line> {
+    let beat = (BEAT_CYCLES / window_seconds).max(0.5 * LEAST_GAP_HERTZ);
+    let is_harmonic = |line: &Line| harmonics.iter().any(|ratio| (ratio * fundamental - line.hertz).abs() < beat);
+    let (harmonic, mut modes): (Vec<Line>, Vec<Line>) = lines.iter().partition(|line| is_harmonic(line));
+    modes.retain(|line| {
+        let near = line.hertz / MASKING_RATIO..line.hertz * MASKING_RATIO;
+        let is_masked = harmonic.iter().any(|other| near.contains(&other.hertz) && other.power > MASKING_POWER * line.power);
+        let ratio = line.hertz / fundamental;
+        !is_masked && (ratio > super::knock::TOP || (ratio > LOWEST_RATIO && line.prominence > RINGING))
+    });
+    modes.sort_by(|a, b| b.power.total_cmp(&a.power));
+    modes.truncate(MOST_MODES);
+    modes
+}
+
+/// The shortest window that keeps the other lines out. A raised cosine passes 1 / (pi x^3) of what is x cycles away.
+fn window_seconds(line: &Line, lines: &[Line]) -> f32 {
+    let needed = |other: &Line| {
+        let size = (other.power / line.power).sqrt() / LEAKAGE;
+        if size > 1.0 { (size / PI).cbrt().max(2.0) / (other.hertz - line.hertz).abs() } else { 0.0 }
+    };
+    let others = lines.iter().filter(|other| other.hertz != line.hertz);
+    others.map(needed).fold(WINDOW_SECONDS.start, f32::max).min(WINDOW_SECONDS.end)
+}
+
+/// Averages the readings over `reach` to each side. A window that hung over an end would let the neighbours in, so
+/// there the mode goes on as it was going.
+fn narrowed(phasors: &[Complex32], reach: usize) -> Vec<Complex32> {
+    let reach = reach.min(phasors.len() / 4);
+    let window = hann(2 * reach + 1);
+    let scale = 1.0 / window.iter().sum::<f32>();
+    let mean = |near: &[Complex32]| near.iter().zip(&window).map(|(phasor, weight)| phasor * weight).sum::<Complex32>() * scale;
+    let whole: Vec<_> = phasors.windows(window.len()).map(mean).collect();
+    let continued = |edge: Complex32, inner: Complex32| {
+        let change = edge * inner.conj() / inner.norm_sqr().max(1e-20);
+        let (growth, turn) = (change.norm().powi(2).min(MOST_EARLIER), 2.0 * change.arg());
+        (1..=reach).map(move |step| {
+            let along = step as f32 / reach as f32;
+            edge * Complex32::from_polar(growth.powf(along), turn * along)
+        })
+    };
+    let last = whole.len() - 1;
+    let before = continued(whole[0], whole[reach / 2]).rev();
+    before.chain(whole.iter().copied()).chain(continued(whole[last], whole[last - reach / 2])).collect()
+}

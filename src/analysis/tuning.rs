@@ -1,0 +1,68 @@
+//! Puts a note in tune with its key, from its first moments on.
+
+use super::partials::{Partial, Partials, weighted_mean};
+use super::smoothed;
+use crate::engines::recording::{Course, seconds_at};
+
+/// The lowest harmonic with this share of the strongest's energy is the one that is tuned to the key.
+const TUNED_SHARE: f32 = 0.01;
+/// Frames to each side over which a pitch is averaged, twice, to leave its drift without its vibrato.
+const DRIFT_REACH: usize = 100;
+/// In cents: the drift that is left in a held note, and the most that is taken out. More is a slide, and is meant.
+const KEPT_DRIFT: f32 = 4.0;
+const MOST_DRIFT: f32 = 60.0;
+/// The pitch is hardly heard, and hard to measure, for this long at either end.
+const EDGE_SECONDS: f32 = 0.25;
+/// The ear has settled on the pitch of a decaying note by then.
+const HEARD_SECONDS: f32 = 1.0;
+
+/// A player drifts, but each part of a held key should be in tune. The vibrato and the scoop at the start stay.
+pub fn remove_drift(partials: &mut Partials) {
+    let end = seconds_at(partials.levels.len() as f32);
+    let weigh = |(frame, level): (usize, &f32)| {
+        let time = seconds_at(frame as f32);
+        level * (time.min(end - time) / EDGE_SECONDS).min(1.0).powi(2)
+    };
+    let weights: Vec<_> = partials.levels.iter().enumerate().map(weigh).collect();
+    let mean = weighted_mean(&partials.pitch, &weights);
+    let from_mean: Vec<_> = partials.pitch.iter().map(|cents| cents - mean).collect();
+    let drift = smoothed(&smoothed(&from_mean, &weights, DRIFT_REACH), &weights, DRIFT_REACH);
+    for (cents, drift) in partials.pitch.iter_mut().zip(drift) {
+        *cents -= drift.clamp(-MOST_DRIFT, MOST_DRIFT) - drift.clamp(-KEPT_DRIFT, KEPT_DRIFT);
+    }
+}
+
+/// Makes the fundamental the pitch that is heard: that of the loop, or else of the first second.
+pub fn centre(partials: &mut Partials, course: &Course) {
+    let weigh = |(frame, level): (usize, &f32)| {
+        let time = seconds_at(frame as f32);
+        let duration = seconds_at(frame as f32 + 1.0) - time;
+        if course.sustains {
+            duration * f32::from((course.loop_start..course.loop_end).contains(&time))
+        } else {
+            duration * level * (time / EDGE_SECONDS).min(1.0) / (1.0 + (time / HEARD_SECONDS).powi(4))
+        }
+    };
+    let weights: Vec<_> = partials.levels.iter().enumerate().map(weigh).collect();
+    let energy = |track: &Partial| track.amplitudes.iter().zip(&weights).map(|(a, w)| a * a * w).sum::<f32>();
+    let strongest = partials.tracks.iter().map(energy).fold(0.0, f32::max);
+    let tuned = partials.tracks.iter().find(|track| energy(track) >= TUNED_SHARE * strongest).unwrap_or(&partials.tracks[0]);
+    let offset = tuned.offset;
+    let heard: Vec<_> = partials.pitch.iter().zip(&tuned.detunes).map(|(pitch, detune)| pitch + detune).collect();
+    // In the noise of a strike, and wherever two strings cancel, the pitch is anywhere.
+    let shift = if course.sustains { weighted_mean(&heard, &weights) } else { weighted_median(&heard, &weights) };
+    partials.pitch.iter_mut().for_each(|cents| *cents -= shift);
+    partials.tracks.iter_mut().chain(&mut partials.modes).for_each(|track| track.offset -= offset);
+    partials.fundamental *= ((shift + offset) / 1200.0).exp2();
+}
+
+fn weighted_median(values: &[f32], weights: &[f32]) -> f32 {
+    let mut pairs: Vec<_> = values.iter().zip(weights).collect();
+    pairs.sort_by(|a, b| a.0.total_cmp(b.0));
+    let mut left = 0.5 * weights.iter().sum::<f32>();
+    let is_middle = |(_, weight): &(&f32, &f32)| {
+        left -= **weight;
+        left < 0.0
+    };
+    pairs.into_iter().find(is_middle).map_or(0.0, |(value, _)| *value)
+}
