@@ -85,7 +85,8 @@ fn ringing_fall(levels: &[f32]) -> f32 {
 fn plateau(levels: &[f32], body: Range<usize>) -> Range<usize> {
     let length = ((PLATEAU_SHARE * body.len() as f32) as usize).max(2);
     let starts = (body.start..(body.end + 1).saturating_sub(length)).rev().step_by(1 + length / 50);
-    let is_loud = |stretch: &Range<usize>| levels[stretch.clone()].iter().sum::<f32>() / length as f32 > -LOWEST_SUSTAIN;
+    let is_loud =
+        |stretch: &Range<usize>| levels[stretch.clone()].iter().sum::<f32>() / length as f32 > -LOWEST_SUSTAIN;
     let stretches = starts.map(|start| start..start + length).filter(is_loud);
     let fall = |stretch: &Range<usize>| fall(&levels[stretch.clone()]);
     let level_enough = PLATEAU_SLOPE.min(PLATEAU_FALL / (length as f32 * STEP));

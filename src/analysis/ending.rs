@@ -18,7 +18,9 @@ const FULL: f32 = 0.7;
 const COUNTED: f32 = 0.01;
 /// The rest of the body may be a release.
 const BEFORE_RELEASE: f32 = 0.8;
-/// Added to the time of a fall, since a short stretch shows a slope by chance.
+/// Taken from a fall in decibels, and added to its time: a held note may start with an accent, and a short one may
+/// slope by chance.
+const ACCENT: f32 = 1.5;
 const CHANCE_SECONDS: f32 = 0.3;
 /// Steps to each side over which the pitch is averaged, to leave its wavering.
 const WAVER_REACH: usize = 40;
@@ -26,12 +28,14 @@ const WAVER_REACH: usize = 40;
 const SURE: f32 = 0.7;
 
 /// In decibels a second.
-const FALL: Sign = Sign { even: 2.5, weight: 1.0, limits: -3.0..3.5 };
+const FALL: Sign = Sign { even: 2.2, weight: 1.0, limits: -3.0..3.5 };
 /// In seconds: until the note is full, and until most partials have peaked.
-const RISE: Sign = Sign { even: 0.04, weight: -0.5, limits: -0.75..0.35 };
-const PEAK: Sign = Sign { even: 0.15, weight: -0.5, limits: -0.75..0.35 };
+const RISE: Sign = Sign { even: 0.03, weight: -0.5, limits: -1.0..0.35 };
+const PEAK: Sign = Sign { even: 0.12, weight: -0.5, limits: -1.0..0.35 };
 /// In cents.
 const WAVER: Sign = Sign { even: 1.0, weight: -0.6, limits: -1.5..0.4 };
+/// Whatever drives a note locks its partials into harmonics.
+const INHARMONIC: f32 = 1.2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
@@ -60,7 +64,7 @@ impl Sign {
     }
 }
 
-pub fn judge(partials: &Partials) -> (Ending, Option<Doubt>) {
+pub fn judge(partials: &Partials, is_harmonic: bool) -> (Ending, Option<Doubt>) {
     let steps = (seconds_at((partials.levels.len() - 1) as f32) / STEP) as usize + 1;
     let frames: Vec<_> = (0..steps).map(|step| frame_at(step as f32 * STEP)).collect();
     let evenly = |values: &[f32]| frames.iter().map(|&frame| between(values, frame)).collect::<Vec<_>>();
@@ -72,15 +76,20 @@ pub fn judge(partials: &Partials) -> (Ending, Option<Doubt>) {
 
     let tracks = partials.tracks.iter().chain(&partials.modes).map(|track| evenly(&track.amplitudes));
     let tracks: Vec<_> = tracks.filter(|track| track[full..end].iter().any(|amplitude| *amplitude > COUNTED)).collect();
-    let median = |measure: &dyn Fn(&[f32]) -> f32| quantile(&mut tracks.iter().map(|track| measure(track)).collect::<Vec<_>>(), 0.5);
-    let fall_within = |span: Range<usize>| fall(&levels[span.clone()]).max(median(&|track| fall(&track[span.clone()])));
+    let median = |measure: &dyn Fn(&[f32]) -> f32| {
+        quantile(&mut tracks.iter().map(|track| measure(track)).collect::<Vec<_>>(), 0.5)
+    };
+    let fall_within = |span: Range<usize>, excused: f32| {
+        fall(&levels[span.clone()], excused).max(median(&|track| fall(&track[span.clone()], excused)))
+    };
     // A note that rings falls from the start, where a held one with a long echo falls only later.
-    let falling = fall_within(full..end).min(2.0 * fall_within(full..full.midpoint(end) + 1));
+    let falling = fall_within(full..end, ACCENT).min(2.0 * fall_within(full..full.midpoint(end) + 1, 0.0));
     let peak = median(&|track| peak_step(&track[start..end]) as f32 * STEP);
     let waver = waver(&evenly(&partials.pitch)[full + (end - full) / 5..end]);
 
     let rise = (full - start) as f32 * STEP;
-    let evidence = FALL.evidence(falling) + RISE.evidence(rise) + PEAK.evidence(peak) + WAVER.evidence(waver);
+    let shape = if is_harmonic { 0.0 } else { INHARMONIC };
+    let evidence = shape + FALL.evidence(falling) + RISE.evidence(rise) + PEAK.evidence(peak) + WAVER.evidence(waver);
     let ending = if evidence > 0.0 { Ending::Decay } else { Ending::Hold };
     (ending, (evidence.abs() < SURE).then_some(Doubt::Ending(ending)))
 }
@@ -92,11 +101,11 @@ fn powers(amplitudes: &[f32]) -> (Vec<f32>, usize) {
     (amplitudes.chunks_exact(size).map(power).collect(), size)
 }
 
-/// In decibels a second.
-fn fall(amplitudes: &[f32]) -> f32 {
+/// In decibels a second, with so many decibels excused.
+fn fall(amplitudes: &[f32], excused: f32) -> f32 {
     let (powers, size) = powers(amplitudes);
     let decibels: Vec<_> = powers.iter().map(|power| 10.0 * power.max(1e-12).log10()).collect();
-    -slope(&decibels) * decibels.len() as f32 / ((decibels.len() * size) as f32 * STEP + CHANCE_SECONDS)
+    (-slope(&decibels) * decibels.len() as f32 - excused) / ((decibels.len() * size) as f32 * STEP + CHANCE_SECONDS)
 }
 
 fn peak_step(amplitudes: &[f32]) -> usize {

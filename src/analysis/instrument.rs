@@ -37,7 +37,11 @@ pub struct Request {
 }
 
 /// Analyses the notes, but for those that an earlier report holds as they are wanted.
-pub fn resynthesise_all(request: &Request, earlier: Option<&Report>, progress: Progress) -> Result<Analysis, AnalysisError> {
+pub fn resynthesise_all(
+    request: &Request,
+    earlier: Option<&Report>,
+    progress: Progress,
+) -> Result<Analysis, AnalysisError> {
     if !(1..=MOST_NOTES).contains(&request.sources.len()) {
         return Err(AnalysisError::NoteCount(request.sources.len()));
     }
@@ -61,7 +65,12 @@ pub fn resynthesise_all(request: &Request, earlier: Option<&Report>, progress: P
 }
 
 /// Analyses the notes that are missing, side by side. Of several errors, it returns the first file's.
-fn fill(notes: &mut [Option<NoteReport>], request: &Request, ending: Option<Ending>, progress: Progress) -> Result<(), AnalysisError> {
+fn fill(
+    notes: &mut [Option<NoteReport>],
+    request: &Request,
+    ending: Option<Ending>,
+    progress: Progress,
+) -> Result<(), AnalysisError> {
     let missing: Vec<_> = (0..notes.len()).filter(|&index| notes[index].is_none()).collect();
     let (next, is_stopped) = (AtomicUsize::new(0), AtomicBool::new(false));
     let (sender, shares) = channel();

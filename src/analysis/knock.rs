@@ -6,6 +6,7 @@
 use std::f32::consts::TAU;
 
 use realfft::RealFftPlanner;
+use realfft::num_complex::Complex32;
 
 use super::partials::{Partial, Partials};
 use super::sound::Sound;
@@ -16,10 +17,10 @@ use crate::engines::recording::{KNOCK_HERTZ, MOST_KNOCK, seconds_at};
 pub const TOP: f32 = 0.8;
 /// The lowest band takes all that is below it too, since the window cannot tell such frequencies apart.
 const LOWEST_HERTZ: f32 = 8.0;
-/// Bands are this many hertz wide, or this share of their frequency.
-const BAND_HERTZ: f32 = 22.0;
+/// Bands are this many hertz wide, or this share of their frequency. The sines of narrower ones would beat.
+const BAND_HERTZ: f32 = 32.0;
 const BAND_SHARE: f32 = 0.12;
-const WINDOW_SECONDS: f32 = 0.06;
+const WINDOW_SECONDS: f32 = 0.07;
 const STEPS: usize = 6;
 /// As shares of the note's greatest level: a knock that is left to the noise, and a band that is dropped.
 const FAINT: f32 = 0.005;
@@ -38,13 +39,20 @@ impl Knock {
     /// `rest` is what the partials leave.
     pub fn of(rest: &Sound, partials: &Partials) -> Self {
         let edges = edges(TOP * partials.fundamental);
-        let (measured, step_seconds) = measure(rest, partials, &edges);
+        if edges.len() < 2 {
+            return Self::default();
+        }
+        let (spectra, step_seconds) = measure(rest, partials, edges[edges.len() - 1]);
+        let measured = gather(&spectra, &edges);
         let times: Vec<_> = (0..partials.levels.len()).map(|frame| seconds_at(frame as f32)).collect();
         let end = times[times.len() - 1];
         let band = |(readings, edges): (&Vec<Reading>, &[f32; 2])| {
             let centre = (edges[0] * edges[1]).sqrt();
-            let amplitudes: Vec<_> = readings.iter().map(|reading| partials.gain * (2.0 * reading.power).sqrt()).collect();
-            let detune = |reading: &Reading| if reading.power > 0.0 { cents(reading.moment / reading.power / centre) } else { 0.0 };
+            let amplitudes: Vec<_> =
+                readings.iter().map(|reading| partials.gain * (2.0 * reading.power).sqrt()).collect();
+            let detune = |reading: &Reading| {
+                if reading.power > 0.0 { cents(reading.moment / reading.power / centre) } else { 0.0 }
+            };
             let detunes: Vec<_> = readings.iter().map(detune).collect();
             let fade = |time: f32| ((end - time) / FADE_SECONDS.min(0.2 * end)).min(1.0);
             Partial {
@@ -69,6 +77,12 @@ fn edges(top: f32) -> Vec<f32> {
     below_top.chain([top]).take(MOST_KNOCK + 1).collect()
 }
 
+/// It counts at its instantaneous frequency, so that all the bins of one resonance fall into one band.
+struct Bin {
+    hertz: f32,
+    power: f32,
+}
+
 #[derive(Clone, Copy, Default)]
 struct Reading {
     power: f32,
@@ -76,9 +90,21 @@ struct Reading {
     moment: f32,
 }
 
-/// Each band's readings, and the seconds between them. A bin counts at its instantaneous frequency, so that a
-/// resonance falls into one band whole, and does not become two sines that beat.
-fn measure(rest: &Sound, partials: &Partials, edges: &[f32]) -> (Vec<Vec<Reading>>, f32) {
+/// Each band's readings.
+fn gather(spectra: &[Vec<Bin>], edges: &[f32]) -> Vec<Vec<Reading>> {
+    let mut bands = vec![vec![Reading::default(); spectra.len()]; edges.len() - 1];
+    for (step, bins) in spectra.iter().enumerate() {
+        for bin in bins {
+            let reading = &mut bands[edges[1..].partition_point(|edge| *edge <= bin.hertz)][step];
+            reading.power += bin.power;
+            reading.moment += bin.power * bin.hertz;
+        }
+    }
+    bands
+}
+
+/// The spectrum below `top` at each step, and the seconds between steps.
+fn measure(rest: &Sound, partials: &Partials, top: f32) -> (Vec<Vec<Bin>>, f32) {
     let length = (WINDOW_SECONDS * rest.rate) as usize;
     let (window, step, size) = (hann(length), length / STEPS, length.next_power_of_two());
     let slopes: Vec<_> = (0..length).map(|at| 0.5 * (TAU * (at as f32 + 0.5) / length as f32).sin()).collect();
@@ -89,8 +115,8 @@ fn measure(rest: &Sound, partials: &Partials, edges: &[f32]) -> (Vec<Vec<Reading
     let margin = 0.5 * partials.window_seconds * rest.rate;
     let opening = |at: usize| (at as f32 / margin).min(1.0).powi(2);
 
-    let mut bands = vec![Vec::new(); edges.len() - 1];
-    for centre in (0..rest.samples.len()).step_by(step).filter(|_| edges.len() > 1) {
+    let mut steps = Vec::new();
+    for centre in (0..rest.samples.len()).step_by(step) {
         let inside = centre.saturating_sub(length / 2)..(centre + length / 2).min(rest.samples.len());
         let place = |at: usize| at + length / 2 - centre;
         for (weights, bins) in [&window, &slopes].into_iter().zip(&mut spectra) {
@@ -99,19 +125,13 @@ fn measure(rest: &Sound, partials: &Partials, edges: &[f32]) -> (Vec<Vec<Reading
             forward.process(&mut frame, bins).expect("the buffers are the plan's own");
         }
         let scale = 2.0 / (size as f32 * inside.map(|at| window[place(at)].powi(2)).sum::<f32>());
-        let mut readings = vec![Reading::default(); bands.len()];
-        let count = (edges[edges.len() - 1] / bin_hertz) as usize + 4;
-        for (bin, (value, slope)) in spectra[0].iter().zip(&spectra[1]).enumerate().take(count) {
+        let bin = |(number, (value, slope)): (usize, (&Complex32, &Complex32))| {
             let shift = window_hertz * (slope * value.conj()).im / value.norm_sqr().max(1e-30);
-            let hertz = (bin as f32 * bin_hertz - shift).max(LOWEST_HERTZ);
-            let power = value.norm_sqr() * if bin == 0 { 0.5 } else { 1.0 };
-            let band = edges.partition_point(|edge| *edge <= hertz).checked_sub(1);
-            if let Some(reading) = band.and_then(|band| readings.get_mut(band)) {
-                reading.power += scale * power;
-                reading.moment += scale * power * hertz;
-            }
-        }
-        bands.iter_mut().zip(readings).for_each(|(band, reading)| band.push(reading));
+            let hertz = (number as f32 * bin_hertz - shift).max(LOWEST_HERTZ);
+            Bin { hertz, power: scale * value.norm_sqr() * if number == 0 { 0.5 } else { 1.0 } }
+        };
+        let bins = spectra[0].iter().zip(&spectra[1]).enumerate().take((top / bin_hertz) as usize + 4);
+        steps.push(bins.map(bin).filter(|bin| bin.hertz < top).collect());
     }
-    (bands, step as f32 / rest.rate)
+    (steps, step as f32 / rest.rate)
 }

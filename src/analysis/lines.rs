@@ -3,8 +3,11 @@
 use realfft::RealFftPlanner;
 
 use super::{hann, quantile, summit};
+use crate::dsp::dot::dot;
 
+/// The long window parts the crowded modes of a drum.
 const WINDOW_SECONDS: f32 = 0.2;
+const LONG_SECONDS: f32 = 0.6;
 /// The window at the start opens this fast, to catch what dies at once.
 const OPENING_SECONDS: f32 = 0.004;
 const HERTZ: std::ops::Range<f32> = 22.0..20_000.0;
@@ -13,9 +16,10 @@ pub const LEAST_GAP_HERTZ: f32 = 16.0;
 /// A peak is compared with what lies within this many hertz of it, or this share of its frequency.
 const SURROUND_HERTZ: f32 = 90.0;
 const SURROUND_SHARE: f32 = 0.12;
-/// Power ratios: the least that is kept beside the strongest, and beside its surround. Noise does not reach the latter.
+/// The least power that is kept, beside the strongest.
 const FAINTEST: f32 = 3e-6;
-const LEAST_PROMINENCE: f32 = 15.0;
+/// A prominence that noise seldom reaches.
+pub const CLEAR: f32 = 15.0;
 /// In a single spectrum, noise has peaks so many times more prominent.
 const ONE_LOOK: f32 = 2.5;
 
@@ -28,28 +32,20 @@ pub struct Line {
     pub prominence: f32,
 }
 
-/// The lines of the whole sound and of its start, from the lowest up.
-pub fn find(samples: &[f32], rate: f32) -> Vec<Line> {
-    let length = ((WINDOW_SECONDS * rate) as usize).min(samples.len());
-    let forward = RealFftPlanner::new().plan_fft_forward((3 * length / 2).next_power_of_two());
-    let (mut frame, mut bins) = (forward.make_input_vec(), forward.make_output_vec());
-    let bin_hertz = rate / frame.len() as f32;
-    let mut lines_under = |window: &[f32], samples: &[f32], chance: f32| {
-        let mut powers = vec![0.0; bins.len()];
-        for samples in samples.windows(length).step_by(length / 3 + 1) {
-            frame.fill(0.0);
-            frame.iter_mut().zip(samples).zip(window).for_each(|((to, from), weight)| *to = from * weight);
-            forward.process(&mut frame, &mut bins).expect("the buffers are the plan's own");
-            powers.iter_mut().zip(&bins).for_each(|(power, bin)| *power += bin.norm_sqr());
-        }
-        peaks(&powers, bin_hertz, chance)
-    };
-    let mut lines = lines_under(&hann(length), samples, 1.0);
-    let opening = hann(2 * (OPENING_SECONDS * rate) as usize);
-    let mut falling = hann(2 * length).split_off(length);
+/// The lines of the whole sound and of its start that have at least this prominence, from the lowest up.
+pub fn find(samples: &[f32], rate: f32, prominence: f32) -> Vec<Line> {
+    let length = |seconds: f32| ((seconds * rate) as usize).min(samples.len());
+    let opening = hann(2 * length(OPENING_SECONDS));
+    let mut falling = hann(2 * length(WINDOW_SECONDS));
+    falling.drain(..falling.len() / 2);
     falling.iter_mut().zip(&opening[..opening.len() / 2]).for_each(|(weight, rise)| *weight *= rise);
-    lines.extend(lines_under(&falling, &samples[..length], ONE_LOOK));
+    let mut lines = lines_under(&falling, &samples[..falling.len()], rate);
+    lines.extend(lines_under(&hann(length(WINDOW_SECONDS)), samples, rate));
+    // Shorter windows have ripples, which only the long one tells from lines.
+    lines.retain(|line| line.prominence > CLEAR);
+    lines.extend(lines_under(&hann(length(LONG_SECONDS)), samples, rate));
 
+    lines.retain(|line| line.prominence > prominence);
     lines.sort_by(|a, b| b.power.total_cmp(&a.power));
     let mut kept: Vec<Line> = Vec::new();
     for line in lines {
@@ -60,6 +56,24 @@ pub fn find(samples: &[f32], rate: f32) -> Vec<Line> {
     }
     kept.sort_by(|a, b| a.hertz.total_cmp(&b.hertz));
     kept
+}
+
+/// The lines of the mean spectrum.
+fn lines_under(window: &[f32], samples: &[f32], rate: f32) -> Vec<Line> {
+    let forward = RealFftPlanner::new().plan_fft_forward((3 * window.len() / 2).next_power_of_two());
+    let (mut frame, mut bins) = (forward.make_input_vec(), forward.make_output_vec());
+    let mut powers = vec![0.0; bins.len()];
+    let mut energies = Vec::new();
+    for samples in samples.windows(window.len()).step_by(window.len() / 2 + 1) {
+        frame.fill(0.0);
+        frame.iter_mut().zip(samples).zip(window).for_each(|((to, from), weight)| *to = from * weight);
+        energies.push(dot(&frame, &frame));
+        forward.process(&mut frame, &mut bins).expect("the buffers are the plan's own");
+        powers.iter_mut().zip(&bins).for_each(|(power, bin)| *power += bin.norm_sqr());
+    }
+    // One loud frame among many quiet ones is still a single look.
+    let loudest_share = energies.iter().copied().fold(0.0, f32::max) / energies.iter().sum::<f32>().max(1e-20);
+    peaks(&powers, rate / frame.len() as f32, 1.0 + (ONE_LOOK - 1.0) * loudest_share)
 }
 
 /// `chance` is how much more prominent noise is here than in a mean of many spectra.
@@ -81,5 +95,5 @@ fn peaks(powers: &[f32], bin_hertz: f32, chance: f32) -> Vec<Line> {
         let floor = floor(hertz - reach, hertz).max(floor(hertz, hertz + reach));
         Line { hertz, power: height.exp(), prominence: height.exp() / (chance * floor / strongest).max(1e-12) }
     };
-    heard.filter(is_top).map(line).filter(|line| line.prominence > LEAST_PROMINENCE).collect()
+    heard.filter(is_top).map(line).collect()
 }

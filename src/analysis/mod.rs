@@ -52,7 +52,7 @@ pub const PITCHES: RangeInclusive<f32> = 24.0..=5000.0;
 /// The highest harmonic that is ever suspected of passing for the fundamental.
 const MOST_DIVISIONS: usize = 16;
 /// In decibels beside the partials: more noise than this is no part of one dry note.
-const MUCH_NOISE: f32 = -9.0;
+const MUCH_NOISE: f32 = -5.0;
 
 pub struct Analysis {
     pub patch: Patch,
@@ -106,7 +106,12 @@ fn analyse_file(source: &Source, ending: Option<Ending>, progress: Progress) -> 
     })
 }
 
-fn analyse(source: &Source, mut audio: Audio, ending: Option<Ending>, progress: Progress) -> Result<NoteReport, Refusal> {
+fn analyse(
+    source: &Source,
+    mut audio: Audio,
+    ending: Option<Ending>,
+    progress: Progress,
+) -> Result<NoteReport, Refusal> {
     let _flush = FlushToZero::enable();
     let mut reach = |share: f32| if progress(share).is_break() { Err(Refusal::Cancelled) } else { Ok(()) };
     let warnings = std::mem::take(&mut audio.warnings);
@@ -128,8 +133,9 @@ fn analyse(source: &Source, mut audio: Audio, ending: Option<Ending>, progress: 
             spectrum = Spectrum::of(&sound, &contour, spectrum::SHORT_PERIODS);
         }
     }
-    let (mut partials, rest) = Partials::track(&sound, &contour, &spectrum.ratios(), is_harmonic, |share| reach(0.6 + 0.25 * share))?;
-    let (judged, ending_doubt) = ending::judge(&partials);
+    let (mut partials, rest) =
+        Partials::track(&sound, &contour, &spectrum.ratios(), is_harmonic, |share| reach(0.6 + 0.25 * share))?;
+    let (judged, ending_doubt) = ending::judge(&partials, is_harmonic);
     let ending = ending.unwrap_or(judged);
     if ending == Ending::Hold {
         tuning::remove_drift(&mut partials);

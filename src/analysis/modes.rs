@@ -4,6 +4,7 @@ use std::f32::consts::PI;
 
 use realfft::num_complex::Complex32;
 
+use super::fundamental::THUMP_RATIO;
 use super::heterodyne::{Heterodyne, LEAST_SECONDS, STEPS};
 use super::lines::{self, LEAST_GAP_HERTZ, Line};
 use super::partials::{Frames, Partial};
@@ -21,13 +22,21 @@ const MASKING_POWER: f32 = 50.0;
 /// A bell's hum is an octave below its pitch. Down to there, a line that stands out so far is no part of the knock.
 const LOWEST_RATIO: f32 = 0.45;
 const RINGING: f32 = 300.0;
+/// Further down, only a line as sharp as a bar's is: it is there if the user has chosen a higher mode for the pitch.
+const RINGING_LOW: f32 = 10_000.0;
+/// Among harmonics, a line of less power or prominence is more likely breath, and is not worth a voice's time.
 const FAINT: f32 = 3e-5;
 const SHARP: f32 = 50.0;
+/// The modes of a drum are too crowded to stand out, so there a loud line counts even if it is blunt.
+const LOUD: f32 = 1e-3;
+const BLUNT: f32 = 1.5;
 /// The window lets a neighbour add no more than this share to a mode, if it can within these seconds.
 const LEAKAGE: f32 = 0.05;
 const WINDOW_SECONDS: std::ops::Range<f32> = 0.016..0.14;
 /// Before its first whole window, a mode is taken to have been no more than so many times louder.
 const MOST_EARLIER: f32 = 2.0;
+/// As a share of the sound's peak.
+const ONSET_LEVEL: f32 = 0.2;
 
 /// Returns the modes and the sound without them. `harmonics` are multiples of the contour.
 pub fn extract(
@@ -39,10 +48,12 @@ pub fn extract(
     mut proceed: impl FnMut() -> Result<(), Refusal>,
 ) -> Result<(Vec<Partial>, Sound), Refusal> {
     let fundamental = sound.rate / contour.mean_period();
-    let lines = lines::find(&spectrum::steadied(sound, contour), sound.rate);
+    let lines = lines::find(&spectrum::steadied(sound, contour), sound.rate, if is_harmonic { SHARP } else { BLUNT });
     let mut chosen = choose(&lines, harmonics, fundamental, frames.window_seconds);
-    // Among harmonics, a line that is faint or blunt is more likely breath, and is not worth a voice's time.
-    chosen.retain(|line| !is_harmonic || (line.power > FAINT && line.prominence > SHARP));
+    chosen.retain(
+        |line| if is_harmonic { line.power > FAINT } else { line.prominence > lines::CLEAR || line.power > LOUD },
+    );
+    chosen.truncate(MOST_MODES);
     let mut rest = Sound { samples: sound.samples.clone(), ..*sound };
     let mut modes = Vec::new();
     // The strongest go first, so that they cannot leak into the faint.
@@ -62,6 +73,16 @@ pub fn extract(
     Ok((modes, rest))
 }
 
+/// A long window hears a strike coming. Until it has come, the modes are held within the sound's own level.
+pub fn keep_behind_onset(modes: &mut [Partial], levels: impl Iterator<Item = f32>) {
+    for (frame, level) in levels.enumerate().take_while(|(_, level)| *level < ONSET_LEVEL) {
+        let size = modes.iter().map(|mode| mode.amplitudes[frame].powi(2)).sum::<f32>().sqrt();
+        if size > level {
+            modes.iter_mut().for_each(|mode| mode.amplitudes[frame] *= level / size);
+        }
+    }
+}
+
 /// The lines that need a track of their own, the strongest first.
 fn choose(lines: &[Line], harmonics: &[f32], fundamental: f32, window_seconds: f32) -> Vec<Line> {
     let beat = (BEAT_CYCLES / window_seconds).max(0.5 * LEAST_GAP_HERTZ);
@@ -69,12 +90,13 @@ fn choose(lines: &[Line], harmonics: &[f32], fundamental: f32, window_seconds: f
     let (harmonic, mut modes): (Vec<Line>, Vec<Line>) = lines.iter().partition(|line| is_harmonic(line));
     modes.retain(|line| {
         let near = line.hertz / MASKING_RATIO..line.hertz * MASKING_RATIO;
-        let is_masked = harmonic.iter().any(|other| near.contains(&other.hertz) && other.power > MASKING_POWER * line.power);
+        let is_masked =
+            harmonic.iter().any(|other| near.contains(&other.hertz) && other.power > MASKING_POWER * line.power);
         let ratio = line.hertz / fundamental;
-        !is_masked && (ratio > super::knock::TOP || (ratio > LOWEST_RATIO && line.prominence > RINGING))
+        let least = if ratio > LOWEST_RATIO { RINGING } else { RINGING_LOW };
+        !is_masked && (ratio > super::knock::TOP || (line.prominence > least && ratio * THUMP_RATIO > 1.0))
     });
     modes.sort_by(|a, b| b.power.total_cmp(&a.power));
-    modes.truncate(MOST_MODES);
     modes
 }
 
@@ -94,7 +116,9 @@ fn narrowed(phasors: &[Complex32], reach: usize) -> Vec<Complex32> {
     let reach = reach.min(phasors.len() / 4);
     let window = hann(2 * reach + 1);
     let scale = 1.0 / window.iter().sum::<f32>();
-    let mean = |near: &[Complex32]| near.iter().zip(&window).map(|(phasor, weight)| phasor * weight).sum::<Complex32>() * scale;
+    let mean = |near: &[Complex32]| {
+        near.iter().zip(&window).map(|(phasor, weight)| phasor * weight).sum::<Complex32>() * scale
+    };
     let whole: Vec<_> = phasors.windows(window.len()).map(mean).collect();
     let continued = |edge: Complex32, inner: Complex32| {
         let change = edge * inner.conj() / inner.norm_sqr().max(1e-20);

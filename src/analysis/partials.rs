@@ -8,6 +8,7 @@ use super::heterodyne::{Heterodyne, STEPS};
 use super::pitch::Contour;
 use super::sound::Sound;
 use super::{Refusal, between, cents, heterodyne, modes, smoothed};
+use crate::dsp::dot::dot;
 use crate::dsp::lanes::LANES;
 use crate::engines::recording::{frame_at, seconds_at};
 
@@ -55,7 +56,19 @@ impl Frames {
         let window_seconds = heterodyne::periods(fundamental) / fundamental;
         let seconds = sound.samples.len() as f32 / sound.rate;
         let last = frame_at((seconds - 0.7 * window_seconds).max(0.5 * seconds)) as usize;
-        Self { samples: (0..=last).map(|frame| (seconds_at(frame as f32) * sound.rate) as usize).collect(), window_seconds }
+        Self {
+            samples: (0..=last).map(|frame| (seconds_at(frame as f32) * sound.rate) as usize).collect(),
+            window_seconds,
+        }
+    }
+
+    /// At each, the amplitude of a sine with the power that the sound has within the harmonics' window.
+    fn levels(&self, sound: &Sound) -> impl Iterator<Item = f32> {
+        let reach = (0.5 * self.window_seconds * sound.rate) as usize;
+        self.samples.iter().map(move |&at| {
+            let near = &sound.samples[at.saturating_sub(reach)..(at + reach).min(sound.samples.len())];
+            (2.0 * dot(near, near) / near.len() as f32).sqrt()
+        })
     }
 
     /// Where they fall among the readings.
@@ -147,7 +160,9 @@ impl Partials {
             }
         }
 
-        let level = |frame: usize| tracks.iter().chain(&modes).map(|track| track.amplitudes[frame].powi(2)).sum::<f32>().sqrt();
+        modes::keep_behind_onset(&mut modes, frames.levels(sound));
+        let level =
+            |frame: usize| tracks.iter().chain(&modes).map(|track| track.amplitudes[frame].powi(2)).sum::<f32>().sqrt();
         let mut levels: Vec<_> = (0..places.len()).map(level).collect();
         let mut gains = vec![1.0; places.len()];
         // The first windows hang over the start and blur it. The sound's own power says how sharp it was.

@@ -46,7 +46,8 @@ impl Report {
         let ends = first.match_indices([' ', '-', '_', '.']).map(|(end, _)| end).chain([first.len()]);
         let starts_all = |stem: &&str| {
             let rests = self.notes.iter().map(|note| note.note.name().strip_prefix(stem));
-            !stem.is_empty() && rests.into_iter().all(|rest| rest.is_some_and(|rest| !rest.starts_with(char::is_alphanumeric)))
+            !stem.is_empty()
+                && rests.into_iter().all(|rest| rest.is_some_and(|rest| !rest.starts_with(char::is_alphanumeric)))
         };
         ends.map(|end| &first[..end]).rfind(starts_all).unwrap_or(first).to_owned()
     }
@@ -71,7 +72,9 @@ impl NoteReport {
         };
         [
             format!("Partials: {}, in {segments} line segments{modes}", note.partial_count() + note.mode_count()),
-            format!("Error: {remaining:.1} dB in all; at most {tolerance:.2} dB in a partial, or {floor:.0} dB of the note"),
+            format!(
+                "Error: {remaining:.1} dB in all; at most {tolerance:.2} dB in a partial, or {floor:.0} dB of the note"
+            ),
             format!("Noise: {:.1} dB", self.noise),
             format!("Length: {:.2} s, after {:.2} s of silence", note.seconds(), self.trimmed),
             format!("Attack: {:.0} ms, then {course}; release {:.0} ms", 1000.0 * note.attack(), 1000.0 * self.release),

@@ -69,7 +69,8 @@ impl Noise {
             let is_among_harmonics = hertz < (partials.tracks.len() + 1) as f32 * partials.fundamental;
             let gap = if is_among_harmonics { (0.5 * partials.fundamental).min(0.4 * hertz) } else { 0.0 };
             let reach = gap.max(hertz * (POINT_REACH - 1.0));
-            let [low, high] = [hertz - reach, hertz + reach].map(|hertz| ((hertz / bin_hertz).round() as usize).max(first_bin));
+            let [low, high] =
+                [hertz - reach, hertz + reach].map(|hertz| ((hertz / bin_hertz).round() as usize).max(first_bin));
             let bins = low.min(density.len())..(high + 1).min(density.len());
             let power = if hertz < lowest { 0.0 } else { missing_density(&density[bins.clone()], &passed[bins]) };
             ((100.0 * power.log10()).round() / 10.0).clamp(*DECIBELS.start(), *DECIBELS.end())

@@ -17,6 +17,9 @@ const BLOCK_SECONDS: f32 = 0.002;
 const SURELY_NOTE: f32 = 0.1;
 const BEFORE: f32 = 0.003;
 const AFTER: f32 = 0.0003;
+/// A note that is sure within so many blocks is struck, and a rustle before it would only delay and blur the strike.
+const STRIKE_BLOCKS: usize = 5;
+const BEFORE_STRIKE: f32 = 0.008;
 /// The most that is taken for a background: before the note, and after it if there was none before.
 const LOUDEST_BACKGROUND: f32 = 0.05;
 const FAINT_TAIL: f32 = 0.002;
@@ -52,7 +55,9 @@ impl Sound {
         let block = ((BLOCK_SECONDS * rate) as usize).max(1);
         let mut peaks: Vec<_> = samples.chunks(block).map(peak).collect();
         let background = background(&peaks).min(LOUDEST_BACKGROUND);
-        let threshold = background.max(BEFORE);
+        let struck = edge(&peaks, background.max(BEFORE_STRIKE));
+        let is_struck = surely_note(&peaks) - struck <= STRIKE_BLOCKS;
+        let threshold = background.max(if is_struck { BEFORE_STRIKE } else { BEFORE });
         let first = edge(&peaks, threshold);
         let start = first * block + samples[first * block..].iter().position(|x| x.abs() > threshold).unwrap_or(0);
         peaks.reverse();

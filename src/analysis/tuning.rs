@@ -46,7 +46,8 @@ pub fn centre(partials: &mut Partials, course: &Course) {
     let weights: Vec<_> = partials.levels.iter().enumerate().map(weigh).collect();
     let energy = |track: &Partial| track.amplitudes.iter().zip(&weights).map(|(a, w)| a * a * w).sum::<f32>();
     let strongest = partials.tracks.iter().map(energy).fold(0.0, f32::max);
-    let tuned = partials.tracks.iter().find(|track| energy(track) >= TUNED_SHARE * strongest).unwrap_or(&partials.tracks[0]);
+    let tuned =
+        partials.tracks.iter().find(|track| energy(track) >= TUNED_SHARE * strongest).unwrap_or(&partials.tracks[0]);
     let offset = tuned.offset;
     let heard: Vec<_> = partials.pitch.iter().zip(&tuned.detunes).map(|(pitch, detune)| pitch + detune).collect();
     // In the noise of a strike, and wherever two strings cancel, the pitch is anywhere.

@@ -203,6 +203,38 @@ fn no_command_replaces_its_input_under_any_name() {
 }
 
 #[test]
+fn several_notes_make_one_instrument_and_doubts_say_what_to_try() {
+    let desk = Desk::new();
+    let additive = "render --set engine=additive --set additive.partials=6 --hold 0.5";
+    for key in [57, 69] {
+        desk.succeed(&format!("{additive} --note {key} -o reed-{key}.wav"));
+    }
+    let report = desk.succeed("resynth reed-69.wav reed-57.wav -o reed.json");
+    assert!(
+        report.starts_with("reed-57.wav\nPitch: 220.00 Hz") && report.contains("reed-69.wav\nPitch: 440.00 Hz"),
+        "{report}"
+    );
+    let preset = desk.json("reed.json");
+    assert!(preset["name"] == "reed" && preset["recording"]["higher"][0]["name"] == "reed-69");
+    let sound = desk.render("--preset reed.json --note 64 --hold 2");
+    assert!(amplitude(between(&sound, 1.5, 2.0), 64.0)[0] > 0.02);
+
+    let report = desk.succeed("resynth reed-69.wav reed-57.wav --pitch auto --pitch A2 --decay -o low.json");
+    assert!(report.contains("Pitch: 110.00 Hz") && report.matches("then a decay").count() == 2, "{report}");
+    assert!(desk.refusal("resynth reed-69.wav reed-57.wav --pitch A2 -o no.json").contains("once for each note"));
+    assert!(desk.refusal("resynth reed-69.wav gone.wav -o no.json").contains("gone.wav: there is no such file"));
+    assert!(desk.refusal("resynth reed-69.wav reed-57.wav -o reed-57.wav").contains("would replace the input"));
+    assert!(!desk.0.path().join("no.json").exists());
+
+    desk.succeed(&format!("{additive} --set additive.spectrum=bar --set additive.slope=0 -o bar.wav"));
+    let warning = desk.warnings("resynth bar.wav -o bar.json");
+    assert!(
+        warning.contains("bar.wav: its partials are not harmonics") && warning.contains("try --pitch"),
+        "{warning}"
+    );
+}
+
+#[test]
 fn an_output_is_what_its_name_says() {
     let desk = Desk::new();
     assert!(desk.refusal("render -o a.MP3").contains("a.MP3: the output would be a WAV file"));

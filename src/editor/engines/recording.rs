@@ -101,7 +101,11 @@ pub fn draw(c: &mut Canvas, mut well: Rect) {
     let notes = notes(c);
     let Some((note, _)) = notes.get(c.model.analyses.shown_note).or(notes.last()) else {
         c.well(well);
-        return c.absence(well, "No recording", "Analyse files that each hold one note, to play them across the keyboard.");
+        return c.absence(
+            well,
+            "No recording",
+            "Analyse files that each hold one note, to play them across the keyboard.",
+        );
     };
     bases(c, well.cut_right(92.0, 6.0), note.explained());
     c.well(well);

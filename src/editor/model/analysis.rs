@@ -108,7 +108,8 @@ impl Model {
         });
         let reporter = progress.clone();
         let work = move || {
-            resynthesise_all(&request, earlier.as_deref(), &mut |share| reporter.report(share)).map_err(|error| error.to_string())
+            resynthesise_all(&request, earlier.as_deref(), &mut |share| reporter.report(share))
+                .map_err(|error| error.to_string())
         };
         self.jobs.start(work, move |model, analysis| {
             if !progress.is_cancelled() {

@@ -1,5 +1,7 @@
 //! Browsing, saving and files.
 
+mod analysis;
+
 use egui::{Key, Modifiers, Role, vec2};
 use egui_kittest::kittest::Queryable;
 

@@ -100,7 +100,8 @@ impl Moment {
         for group in 0..self.groups {
             let weights = if group < self.layout.knock { noisy } else { pitched };
             let zero = splat(simd, 0.0);
-            self.amplitudes[group] = add_between(zero, &self.amplitudes[group], &higher.amplitudes[group], weights).into();
+            self.amplitudes[group] =
+                add_between(zero, &self.amplitudes[group], &higher.amplitudes[group], weights).into();
             self.tunings[group] = add_between(zero, &self.tunings[group], &higher.tunings[group], shares).into();
         }
         self.noise = (self.noise.load(simd) * noisy[0]).into();
@@ -112,7 +113,14 @@ impl Moment {
 
     /// Turns the movements into tunings, about offsets that lie `share` of the way from one set to the other.
     #[inline(always)]
-    pub(super) fn tune<S: Simd>(&mut self, simd: S, tick: &Tick, lane: usize, offsets: [&[Lanes; GROUPS]; 2], share: f32) {
+    pub(super) fn tune<S: Simd>(
+        &mut self,
+        simd: S,
+        tick: &Tick,
+        lane: usize,
+        offsets: [&[Lanes; GROUPS]; 2],
+        share: f32,
+    ) {
         let movement = tick.get_lane(lane, tick.params.resynth.pitch);
         for (group, tuning) in self.tunings[..self.groups].iter_mut().enumerate() {
             let offset = lerp(offsets[0][group].load(simd), offsets[1][group].load(simd), share);
@@ -187,7 +195,8 @@ fn reweigh<S: Simd>(tick: &Tick, lane: usize, table: &Table, coefficients: Float
 fn slide_under_formants<S: Simd>(simd: S, ratio: f32, count: usize, out: &mut Moment) {
     let first = out.layout.harmonics();
     let mut recorded = [0.0; MOST_PARTIALS + LANES];
-    for (recorded, group) in recorded.as_chunks_mut().0.iter_mut().zip(&out.amplitudes[first..first + HARMONIC_GROUPS]) {
+    for (recorded, group) in recorded.as_chunks_mut().0.iter_mut().zip(&out.amplitudes[first..first + HARMONIC_GROUPS])
+    {
         group.load(simd).abs().store_array(recorded);
     }
     // Above the whole recorded spectrum, the fundamental is all that is left.

@@ -130,8 +130,9 @@ impl Note {
     pub fn spectrum(&self) -> Vec<(f32, &Track)> {
         let numbers = (1..=self.partial_count()).chain(std::iter::repeat(1));
         let places = numbers.zip(self.tracks.pitched());
-        let mut spectrum: Vec<_> =
-            places.map(|(number, partial)| (number as f32 * (partial.offset / 1200.0).exp2(), &partial.amplitude)).collect();
+        let mut spectrum: Vec<_> = places
+            .map(|(number, partial)| (number as f32 * (partial.offset / 1200.0).exp2(), &partial.amplitude))
+            .collect();
         spectrum.sort_by(|a, b| a.0.total_cmp(&b.0));
         spectrum
     }

@@ -122,7 +122,8 @@ impl Table {
 
         let pitched = &placed[..note.partial_count() + note.mode_count()];
         for row in rows.chunks_mut(width) {
-            let amplitudes: Vec<_> = pitched.iter().map(|(lane, _)| row[2 + 2 * (lane / LANES)][lane % LANES]).collect();
+            let amplitudes: Vec<_> =
+                pitched.iter().map(|(lane, _)| row[2 + 2 * (lane / LANES)][lane % LANES]).collect();
             for (coefficient, basis) in row[1].0.iter_mut().zip(&note.bases.vectors) {
                 *coefficient = dot(basis, &amplitudes);
             }

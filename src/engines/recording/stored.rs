@@ -97,7 +97,8 @@ impl Stored {
         let mut read = |scale| Track::read(scale, self.course.last_frame, &mut bytes);
         let pitch = read(Scale::Cents)?;
         let noise = (0..noise::BANDS).map(|_| read(Scale::Level)).collect::<Option<Vec<_>>>()?.try_into().ok()?;
-        let mut partial = |&offset| Some(Partial { offset, amplitude: read(Scale::Level)?, detune: read(Scale::Cents)? });
+        let mut partial =
+            |&offset| Some(Partial { offset, amplitude: read(Scale::Level)?, detune: read(Scale::Cents)? });
         let partials = self.offsets.iter().map(&mut partial).collect::<Option<_>>()?;
         let modes = self.modes.iter().map(&mut partial).collect::<Option<_>>()?;
         let knock = self.knock.iter().map(&mut partial).collect::<Option<_>>()?;

@@ -1,4 +1,9 @@
+mod endings;
+mod struck;
+
 use std::f64::consts::TAU;
+
+use tempfile::NamedTempFile;
 
 use super::*;
 use crate::formats::audio::tests::{file_of, float_wave};
@@ -23,6 +28,28 @@ pub fn held(time: f64, end: f64) -> f64 {
 /// The cycles of a pitch that swings by `depth` of itself, 5.5 times a second.
 pub fn vibrato(hertz: f64, depth: f64, time: f64) -> f64 {
     hertz * (time - depth * (TAU * 5.5 * time).cos() / (TAU * 5.5))
+}
+
+/// A ratio to the pitch, a gain, and a rate of decay.
+pub type Mode = (f64, f64, f64);
+
+pub fn ringing(hertz: f64, modes: &[Mode], time: f64) -> f64 {
+    modes.iter().map(|(ratio, gain, decay)| gain * (-decay * time).exp() * (TAU * hertz * ratio * time).sin()).sum()
+}
+
+fn wave_file(audio: &Audio) -> NamedTempFile {
+    file_of(&float_wave(1, RATE, &audio.channels[0]))
+}
+
+fn request_for(files: &[&NamedTempFile]) -> Request {
+    Request {
+        sources: files.iter().map(|file| Source { path: file.path().into(), pitch: None }).collect(),
+        ending: None,
+    }
+}
+
+fn all_of(request: &Request, earlier: Option<&Report>) -> Analysis {
+    resynthesise_all(request, earlier, &mut |_| ControlFlow::Continue(())).unwrap()
 }
 
 fn attempt(audio: Audio, given: Option<f32>) -> Result<Analysis, Refusal> {
@@ -140,7 +167,8 @@ fn a_restless_note_still_fits_a_preset() {
     let tracks =
         (0..128).map(|_| partials::Partial { offset: 0.0, amplitudes: noise(0.1), detunes: noise(30.0) }).collect();
     let (pitch, levels) = (vec![0.0; frames], vec![1.0; frames]);
-    let partials = Partials { fundamental: 50.0, pitch, tracks, modes: Vec::new(), levels, gain: 1.0, window_seconds: 0.06 };
+    let partials =
+        Partials { fundamental: 50.0, pitch, tracks, modes: Vec::new(), levels, gain: 1.0, window_seconds: 0.06 };
     let noise = residual::Noise { spectrum: [-99.0; _], envelopes: [(); _].map(|()| vec![1.0; frames]), share: 0.0 };
     let (tracks, error) = reduce::reduce(&partials, &[], &noise);
     assert!(tracks.to_bytes().len() < 120_000 && error.tolerance > 1.0);
@@ -165,10 +193,29 @@ fn what_is_no_note_is_refused_by_name() {
         ),
     ];
     for (audio, cause) in cases {
-        let file = file_of(&float_wave(1, RATE, &audio.channels[0]));
+        let file = wave_file(&audio);
         let error = resynthesise(file.path(), None, &mut |_| ControlFlow::Continue(())).err().unwrap().to_string();
         assert!(error.contains("groß.bin") && error.contains(cause), "{error}");
     }
+}
+
+#[test]
+fn no_burst_of_noise_passes_for_a_drum() {
+    for seed in 0..12 {
+        let (mut random, mut low) = (fastrand::Rng::with_seed(seed), 0.0);
+        let burst = |t: f64| {
+            low += (random.f64() - 0.5 - low) / (1 + 4 * (seed % 3)) as f64;
+            low * (-t * (seed + 1) as f64).exp()
+        };
+        assert_eq!(attempt(sampled(1.0, burst), None).err(), Some(Refusal::NoPitch), "{seed}");
+    }
+}
+
+#[test]
+fn a_faint_fundamental_is_doubted() {
+    let report = report_of(sampled(0.6, |t| harmonics(200.0 * t, 4, |k| if k % 2.0 == 0.0 { 1.0 } else { 0.07 })));
+    assert_pitch(&report.note, 200.0);
+    assert!(matches!(report.doubts[..], [Doubt::WeakFundamental { other }] if (other - 400.0).abs() < 1.0));
 }
 
 #[test]
@@ -178,6 +225,13 @@ fn progress_rises_and_can_be_called_off() {
         shares.push(share);
         ControlFlow::Continue(())
     };
-    assert!(analyse(&Source::default(), tone(), None, &mut note).is_ok() && shares.is_sorted() && shares.last() == Some(&1.0));
-    assert_eq!(analyse(&Source::default(), tone(), None, &mut |_| ControlFlow::Break(())).err(), Some(Refusal::Cancelled));
+    assert!(
+        analyse(&Source::default(), tone(), None, &mut note).is_ok()
+            && shares.is_sorted()
+            && shares.last() == Some(&1.0)
+    );
+    assert_eq!(
+        analyse(&Source::default(), tone(), None, &mut |_| ControlFlow::Break(())).err(),
+        Some(Refusal::Cancelled)
+    );
 }

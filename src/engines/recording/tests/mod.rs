@@ -1,3 +1,5 @@
+mod blending;
+
 use std::f64::consts::TAU;
 
 use serde_json::json;
@@ -57,7 +59,7 @@ fn a_held_key_loops_in_tune_without_a_seam_and_releases() {
 fn a_decaying_note_ends_unless_it_is_looped() {
     let patch = darkening();
     let mut plain = player(&patch, "");
-    let sound = plain.on(69).wait(5.0).mono();
+    let sound = plain.on(69).wait(7.0).mono();
     let fall = decibels(sound.between(0.7, 0.8).amplitude(440.0) / sound.between(0.2, 0.3).amplitude(440.0));
     assert!((fall + 10.0).abs() < 0.4 && plain.synth.voice_count() == 0, "{fall}");
     assert!(play(&patch, "resynth.loop=1", 69, 3.0).after(2.0).rms() > 0.2 * sound.between(0.0, 0.1).rms());
