@@ -13,6 +13,9 @@ pub enum Doubt {
     WeakFundamental {
         other: f32,
     },
+    Lower {
+        other: f32,
+    },
     Rough,
     /// It was taken to end in this way, but narrowly.
     Ending(Ending),
@@ -33,7 +36,9 @@ pub enum Remedy {
 impl Doubt {
     pub fn remedy(&self) -> Option<Remedy> {
         match *self {
-            Self::Inharmonic { other } | Self::WeakFundamental { other } => Some(Remedy::Pitch(other)),
+            Self::Inharmonic { other } | Self::WeakFundamental { other } | Self::Lower { other } => {
+                Some(Remedy::Pitch(other))
+            }
             Self::Ending(ending) | Self::Outvoted(ending) => Some(Remedy::Ending(ending.other())),
             Self::Rough | Self::Noisy | Self::SamePitch(_) => None,
         }
@@ -49,6 +54,7 @@ impl fmt::Display for Doubt {
             Self::WeakFundamental { other } => {
                 write!(f, "its fundamental is weak, and its pitch may be {}", PitchName(*other))
             }
+            Self::Lower { other } => write!(f, "something rings below it, and its pitch may be {}", PitchName(*other)),
             Self::Rough => write!(f, "its pitch is unclear; give the pitch, if you know it"),
             Self::Ending(Ending::Hold) => write!(f, "it is held, but it may be a note that dies away slowly"),
             Self::Ending(Ending::Decay) => write!(f, "it decays, but it may be a held note that grows softer"),

@@ -7,6 +7,7 @@ use super::pitch::Contour;
 use super::sound::Sound;
 use super::spectrum::{self, SHORT_PERIODS, Spectrum};
 use super::{Doubt, MOST_DIVISIONS, PITCHES, Refusal};
+use crate::engines::recording::MOST_PARTIALS;
 
 /// A line is a harmonic if it lies within this share of where one is expected, and this share of the fundamental.
 const MISTUNING: f32 = 0.015;
@@ -92,8 +93,8 @@ struct Series {
     powers: Vec<f32>,
     /// Of the weight of all lines.
     share: f32,
-    /// Whether a line rings below the fundamental.
-    has_lower: bool,
+    /// The loudest line that rings below the fundamental.
+    lower: Option<Line>,
 }
 
 impl Series {
@@ -111,13 +112,14 @@ impl Series {
                 powers[index] = powers[index].max(line.power);
                 harmonic += weight(line);
             }
-            if ratio < highest || expected.len() < crate::engines::recording::MOST_PARTIALS {
+            if ratio < highest || expected.len() < MOST_PARTIALS {
                 all += weight(line);
             }
         }
         let is_lower =
             |line: &Line| line.hertz < fundamental / SEMITONE && line.prominence > RINGING.end && weight(line) > STRONG;
-        Self { hertz: fundamental, powers, share: harmonic / all, has_lower: lines.iter().any(is_lower) }
+        let lower = lines.into_iter().filter(is_lower).max_by(|a, b| weight(a).total_cmp(&weight(b)));
+        Self { hertz: fundamental, powers, share: harmonic / all, lower }
     }
 
     /// The numbers of the harmonics whose lines have at least this power.
@@ -151,17 +153,19 @@ impl Series {
         let strongest = self.powers.iter().copied().fold(0.0, f32::max);
         let last_loud = self.numbers(LOUD * strongest).next_back().unwrap_or(1);
         let present = self.numbers(PRESENT).take_while(|number| *number <= last_loud).count();
-        let has_run = |length: usize, least: f32| {
-            let lowest = &self.powers[..(last_loud + length).min(self.powers.len())];
-            lowest.windows(length).any(|run| run.iter().all(|power| *power >= least))
-        };
-        let is_rich = has_run(3, STRONG) || self.numbers(STRONG).count() >= 4 && 2 * present > last_loud;
+        let are_strong = |run: &[f32]| run.iter().all(|power| *power >= STRONG);
+        let has_run = self.powers.windows(3).take(last_loud).any(are_strong);
+        let is_rich = has_run || (self.numbers(STRONG).count() >= 4 && 2 * present > last_loud);
+        let has_octave = self.powers.get(..2).is_some_and(are_strong);
         let is_rooted = self.powers[0] >= STRONG && 4 * present >= last_loud;
         let is_filled = present >= 2 && 2 * present > last_loud;
-        is_rich || !self.has_lower && (is_rooted || is_filled)
+        is_rich || ((has_octave || self.lower.is_none()) && (is_rooted || is_filled))
     }
 
     fn doubt(&self) -> Option<Doubt> {
+        if let Some(lower) = self.lower.filter(|line| weight(line) > LOUD && PITCHES.contains(&line.hertz)) {
+            return Some(Doubt::Lower { other: lower.hertz });
+        }
         let is_weak = |&multiple: &usize| self.share_between(multiple) < 0.01 && multiple <= self.powers.len();
         let other = [2, 3].into_iter().find(is_weak)? as f32 * self.hertz;
         PITCHES.contains(&other).then_some(Doubt::WeakFundamental { other })

@@ -10,7 +10,7 @@ use std::thread;
 
 use super::report::{NoteReport, Report};
 use super::{Analysis, AnalysisError, Doubt, Ending, Progress, analyse_file, quantile};
-use crate::engines::recording::{MOST_NOTES, Recording};
+use crate::engines::recording::{MOST_NOTES, Note, Recording};
 use crate::params::engines::Spectrum;
 use crate::params::voice::EngineKind;
 use crate::params::{Switch, params};
@@ -124,7 +124,7 @@ fn fill(
 
 /// The notes all end alike, and there is at least one.
 pub(super) fn assemble(request: &Request, mut notes: Vec<NoteReport>) -> Analysis {
-    let mut played = Vec::<Arc<crate::engines::recording::Note>>::new();
+    let mut played = Vec::<Arc<Note>>::new();
     for report in &mut notes {
         report.doubts = report.own_doubts.clone();
         if request.ending.is_some() {

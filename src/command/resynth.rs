@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use super::output::Kind;
 use super::progress::Progress;
 use super::{Outcome, save, say, warn};
-use crate::analysis::{Analysis, Ending, PitchName, Remedy, Report, Request, Source, parse_pitch, resynthesise_all};
+pub use crate::analysis::parse_pitch as pitch;
+use crate::analysis::{Analysis, Ending, PitchName, Remedy, Report, Request, Source, resynthesise_all};
 use crate::formats::file::Inputs;
 use crate::preset::Preset;
 
@@ -23,7 +24,7 @@ pub struct Resynth {
     force: bool,
     /// The note's fundamental, in hertz or as a name such as Bb3. For several notes, give it once for each, in their
     /// order; `auto` finds it in the recording [default: auto]
-    #[arg(long, visible_alias = "fundamental", value_name = "HZ|NOTE", value_parser = pitch)]
+    #[arg(long, visible_alias = "fundamental", value_name = "HZ|NOTE", value_parser = pitch_or_auto)]
     pitch: Vec<Pitch>,
     /// Make a held key sound for ever, as a bowed or blown note does [default: as in the recording]
     #[arg(long, conflicts_with = "decay")]
@@ -91,6 +92,6 @@ fn warn_of_doubts(report: &Report) {
     }
 }
 
-fn pitch(text: &str) -> Result<Pitch, String> {
-    if text.eq_ignore_ascii_case("auto") { Ok(Pitch(None)) } else { parse_pitch(text).map(Some).map(Pitch) }
+fn pitch_or_auto(text: &str) -> Result<Pitch, String> {
+    if text.eq_ignore_ascii_case("auto") { Ok(Pitch(None)) } else { pitch(text).map(Some).map(Pitch) }
 }

@@ -135,6 +135,17 @@ fn a_string_in_sympathy_does_not_lower_the_pitch() {
 }
 
 #[test]
+fn a_loud_line_below_a_string_is_named() {
+    let report = report_of(sampled(1.0, |t| string(660.0, t) + ringing(293.0, &[(1.0, 0.4, 0.5)], t)));
+    assert_pitch(&report.note, 660.0);
+    assert!(
+        matches!(report.doubts[..], [Doubt::Lower { other }] if (other - 293.0).abs() < 1.0),
+        "{:?}",
+        report.doubts
+    );
+}
+
+#[test]
 fn a_pluck_that_starts_sharp_is_in_tune_once_it_is_heard() {
     // A semitone sharp at the pluck, and loudest there.
     let note = |t: f64| (0.2 + (-12.0 * t).exp()) * string(196.0, t + 0.06 * (1.0 - (-20.0 * t).exp()) / 20.0);

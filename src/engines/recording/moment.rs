@@ -2,7 +2,7 @@
 
 use super::playable::{Layout, PITCH_LANE, Table};
 use super::playhead::Place;
-use super::{GROUPS, HARMONIC_GROUPS, MOST_PARTIALS, frame_at};
+use super::{GROUPS, HARMONIC_GROUPS, KNOCK_HERTZ, MOST_PARTIALS, frame_at};
 use crate::dsp::lanes::*;
 use crate::dsp::math::{OCTAVES_PER_DECIBEL, exp2, lerp, unit};
 use crate::engines::Tick;
@@ -125,7 +125,7 @@ impl Moment {
         for (group, tuning) in self.tunings[..self.groups].iter_mut().enumerate() {
             let offset = lerp(offsets[0][group].load(simd), offsets[1][group].load(simd), share);
             *tuning = if group < self.layout.knock {
-                (exp2(tuning.load(simd) + offset) * (super::KNOCK_HERTZ / tick.frequency[lane].max(1.0))).into()
+                (exp2(tuning.load(simd) + offset) * (KNOCK_HERTZ / tick.frequency[lane].max(1.0))).into()
             } else {
                 exp2((tuning.load(simd) + self.pitch).mul_add(movement, offset)).into()
             };
@@ -202,6 +202,7 @@ fn slide_under_formants<S: Simd>(simd: S, ratio: f32, count: usize, out: &mut Mo
     // Above the whole recorded spectrum, the fundamental is all that is left.
     let ratio = ratio.min(count as f32);
     out.groups = first + (((count + 1) as f32 / ratio) as usize).min(MOST_PARTIALS).div_ceil(LANES);
+    out.amplitudes[out.groups..first + HARMONIC_GROUPS].fill(Lanes::ZERO);
     for (index, group) in out.amplitudes[first..out.groups].iter_mut().enumerate() {
         let harmonics = Lanes::COUNTING.load(simd) + (index * LANES + 1) as f32;
         let places = harmonics.mul_sub(ratio, 1.0).max(0.0).min(count as f32);

@@ -61,6 +61,17 @@ fn modes_that_lie_near_slide_and_others_fade_at_every_width() {
 }
 
 #[test]
+fn fixed_formants_stay_put_between_notes() {
+    let vowel = |hertz: f64, top: f64| {
+        let formant = |k: f64| 0.003 + (-((k * hertz - 2200.0) / 400.0).powi(2)).exp();
+        sampled(0.6, |t| held(t, 0.6) * harmonics(hertz * t, (top / hertz) as u32, formant))
+    };
+    let patch = instrument([vowel(110.0, 3000.0), vowel(330.0, 7000.0)]);
+    let sound = play(&patch, "resynth.formants=1", 57, 0.4).after(0.1);
+    assert!((sound.centroid() / 2200.0 - 1.0).abs() < 0.03, "{}", sound.centroid());
+}
+
+#[test]
 fn a_glide_across_the_notes_has_no_click() {
     let tone = |hertz: f64, second: f64, end: f64| {
         sampled(end, |t| held(t, end) * harmonics(hertz * t, 2, |k| second.powf(k - 1.0)))
