@@ -1,7 +1,7 @@
 //! Tells a note that is held from one that is left to ring.
 //!
-//! No one sign will do: a singer may grow softer faster than an electric piano dies. So three are weighed: how fast the
-//! partials fall, how suddenly they start, and whether the pitch wavers, as it does only while something drives it.
+//! No one sign will do: a singer may grow softer faster than an electric piano dies. So several are weighed: how fast the
+//! partials fall, how suddenly they start, and whether they are harmonics of a pitch that wavers, as driven ones are.
 //! The even points and limits are fitted to 58 recorded notes of winds, strings, voices, keyboards and percussion.
 
 use std::ops::Range;

@@ -16,8 +16,11 @@ pub const LEAST_GAP_HERTZ: f32 = 16.0;
 /// A peak is compared with what lies within this many hertz of it, or this share of its frequency.
 const SURROUND_HERTZ: f32 = 90.0;
 const SURROUND_SHARE: f32 = 0.12;
-/// The least power that is kept, beside the strongest.
+/// Powers beside the strongest: the least that is kept, the least that has a say in the pitch, and a loud one.
 const FAINTEST: f32 = 3e-6;
+pub const STRONG: f32 = 3e-3;
+pub const LOUD: f32 = 0.1;
+const THUMP_HERTZ: f32 = 200.0;
 /// A prominence that noise seldom reaches.
 pub const CLEAR: f32 = 15.0;
 /// In a single spectrum, noise has peaks so many times more prominent.
@@ -30,6 +33,13 @@ pub struct Line {
     pub power: f32,
     /// Over what lies around it.
     pub prominence: f32,
+}
+
+impl Line {
+    /// Its power as the ear weighs it, which is little at the pitch of a thump.
+    pub fn weight(&self) -> f32 {
+        self.power / (1.0 + (THUMP_HERTZ / self.hertz).powi(2))
+    }
 }
 
 /// The lines of the whole sound and of its start that have at least this prominence, from the lowest up.

@@ -9,6 +9,7 @@ mod doubt;
 mod ending;
 mod fundamental;
 mod heterodyne;
+mod inharmonic;
 mod instrument;
 mod knock;
 mod lines;
@@ -19,6 +20,7 @@ mod pitch_name;
 mod reduce;
 mod report;
 mod residual;
+mod series;
 mod sound;
 mod spectrum;
 #[cfg(test)]

@@ -4,8 +4,8 @@ use std::f32::consts::PI;
 
 use realfft::num_complex::Complex32;
 
-use super::fundamental::THUMP_RATIO;
 use super::heterodyne::{Heterodyne, LEAST_SECONDS, STEPS};
+use super::inharmonic::THUMP_RATIO;
 use super::lines::{self, LEAST_GAP_HERTZ, Line};
 use super::partials::{Frames, Partial};
 use super::pitch::Contour;

@@ -1,0 +1,82 @@
+//! The pitch that is heard in a bar, a bell or a drum. The limits are fitted to recordings of glockenspiels,
+//! xylophones, marimbas, chimes, bells, steel pans, timpani and the top of a piano.
+
+use std::ops::Range;
+
+use super::lines::{LOUD, Line, STRONG};
+use super::{Doubt, PITCHES};
+
+pub const SEMITONE: f32 = 1.06;
+/// A line that can be the pitch stands far above its surround: further than noise does, and if others do, further
+/// than a soundboard's resonances.
+pub const RINGING: Range<f32> = 30.0..200.0;
+/// In decibels, it has this share of the strongest line's prominence.
+const RINGING_SHARE: f32 = 0.55;
+/// It is not overshadowed by a line within the octave above that is so many times stronger.
+const OVERSHADOWED: f32 = 16.0;
+/// A line so many times lower than the next loud one that rings longer is the thump of a hammer.
+pub const THUMP_RATIO: f32 = 12.0;
+/// A line leads if it has this share of the weight of all.
+const LEADING_SHARE: f32 = 0.4;
+
+/// The ear takes three strong partials near 2 : 3 : 4 for a note at 1, as in a chime or a church bell. These are the
+/// upper two over the first.
+const STRIKE_RATIOS: [Range<f32>; 2] = [1.45..1.53, 1.95..2.13];
+/// Beside that first: a bell's hum, the one loud line that may lie below the note.
+const HUM_RATIOS: Range<f32> = 0.23..0.27;
+/// Each of the three has this share of the strongest line's power, and together they have this share of all.
+const STRIKE_POWER: f32 = 0.025;
+const STRIKE_SHARE: f32 = 0.33;
+/// Below this the ear hears the partials themselves, as it does a kettledrum's.
+const STRIKE_HERTZ: Range<f32> = 100.0..2500.0;
+
+/// The strike note, or else the lowest line that rings; and the doubt, unless one line clearly leads.
+pub fn heard_pitch(lines: &[Line]) -> Option<(f32, Option<Doubt>)> {
+    let sharpest = lines.iter().filter(|line| line.power > STRONG).map(|line| line.prominence).fold(0.0, f32::max);
+    let ringing: Vec<_> =
+        lines.iter().filter(|line| line.prominence >= (sharpest / 4.0).clamp(RINGING.start, RINGING.end)).collect();
+    let strongest = ringing.iter().max_by(|a, b| a.weight().total_cmp(&b.weight()))?;
+    let is_pitch = |line: &&&Line| {
+        let mut above = ringing.iter().filter(|other| (line.hertz..1.9 * line.hertz).contains(&other.hertz));
+        let outrings = |other: &&&Line| {
+            other.hertz > line.hertz && other.prominence > line.prominence && other.weight() > LOUD * line.weight()
+        };
+        let is_thump = ringing.iter().find(outrings).is_some_and(|next| next.hertz > THUMP_RATIO * line.hertz);
+        PITCHES.contains(&line.hertz)
+            && !is_thump
+            && line.prominence > strongest.prominence.powf(RINGING_SHARE)
+            && line.weight() > STRONG * strongest.weight()
+            && above.all(|other| other.power < OVERSHADOWED * line.power)
+    };
+    let lowest = ringing.iter().find(is_pitch).map(|line| line.hertz);
+    let hertz = strike_note(&ringing, strongest.power).or(lowest)?;
+    let is_other = |other: &f32| PITCHES.contains(other) && (other / hertz).ln().abs() > SEMITONE.ln();
+    let other = [strongest.hertz].into_iter().chain(lowest).find(is_other);
+    let is_crowded = strongest.weight() < LEADING_SHARE * lines.iter().map(Line::weight).sum::<f32>();
+    Some((hertz, other.map(|other| Doubt::Inharmonic { other }).or(is_crowded.then_some(Doubt::Rough))))
+}
+
+fn strike_note(lines: &[&Line], strongest: f32) -> Option<f32> {
+    let strong = || lines.iter().filter(|line| line.power > STRIKE_POWER * strongest);
+    let all: f32 = lines.iter().map(|line| line.power).sum();
+    let leads_three = |second: &&&Line| {
+        let within = |ratios: Range<f32>| {
+            strong().filter(|line| ratios.contains(&(line.hertz / second.hertz))).map(|line| line.power).sum::<f32>()
+        };
+        let [third, fourth] = STRIKE_RATIOS.map(within);
+        let is_foreign =
+            |line: &&&Line| line.hertz < 0.45 * second.hertz && !HUM_RATIOS.contains(&(line.hertz / second.hertz));
+        let is_drowned = strong().filter(is_foreign).any(|line| line.power > 0.5 * strongest);
+        !is_drowned && third > 0.0 && fourth > 0.0 && second.power + third + fourth > STRIKE_SHARE * all
+    };
+    strong().filter(leads_three).map(|second| second.hertz / 2.0).find(|hertz| STRIKE_HERTZ.contains(hertz))
+}
+
+/// The pitch within a semitone of the given one that the strongest line there bears out, or else one of its low harmonics.
+pub fn near_given(lines: &[Line], given: f32) -> Option<f32> {
+    [1.0, 2.0, 3.0, 4.0].into_iter().find_map(|number| {
+        let near = number * given / SEMITONE..number * given * SEMITONE;
+        let lines = lines.iter().filter(|line| near.contains(&line.hertz) && line.power > 0.1 * STRONG);
+        lines.max_by(|a, b| a.power.total_cmp(&b.power)).map(|line| line.hertz / number)
+    })
+}

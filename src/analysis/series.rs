@@ -1,0 +1,108 @@
+//! Whether a sound's lines bear out a pitch at which it repeats.
+
+use super::inharmonic::{RINGING, SEMITONE};
+use super::lines::{self, LOUD, Line, STRONG};
+use super::pitch::Contour;
+use super::sound::Sound;
+use super::spectrum::{self, SHORT_PERIODS, Spectrum};
+use super::{Doubt, MOST_DIVISIONS, PITCHES};
+use crate::engines::recording::MOST_PARTIALS;
+
+/// A line is a harmonic if it lies within this share of where one is expected, kept within these shares of the
+/// fundamental.
+const MISTUNING: f32 = 0.015;
+const NEAREST: f32 = 0.03;
+const FURTHEST: f32 = 0.12;
+/// As a share of the strongest line's power: enough to fill a harmonic's place.
+const PRESENT: f32 = 3e-5;
+/// Harmonics that another string might have added have no more than this share of the power.
+const SYMPATHETIC_SHARE: f32 = 0.2;
+/// A pitch is in doubt if less than this share of the power tells it from its octave or twelfth.
+const WEAK_SHARE: f32 = 0.01;
+
+/// How a sound's lines sit on the harmonics of a contour.
+pub struct Series {
+    pub hertz: f32,
+    /// For each harmonic, the power of its line over that of the strongest.
+    powers: Vec<f32>,
+    /// Of the weight of all lines.
+    pub share: f32,
+    /// The loudest line that rings below the fundamental.
+    lower: Option<Line>,
+}
+
+impl Series {
+    pub fn of(sound: &Sound, contour: &Contour) -> Self {
+        let fundamental = sound.rate / contour.mean_period();
+        let expected = Spectrum::of(sound, contour, SHORT_PERIODS).expected();
+        let highest = expected.last().map_or(0.0, |ratio| ratio + 0.5);
+        let mut powers = vec![0.0f32; expected.len()];
+        let (mut harmonic, mut all) = (0.0, f32::MIN_POSITIVE);
+        let lines = lines::find(&spectrum::steadied(sound, contour), sound.rate, lines::CLEAR);
+        for line in &lines {
+            let ratio = line.hertz / fundamental;
+            let is_near = |expected: &f32| (ratio - expected).abs() < (MISTUNING * expected).clamp(NEAREST, FURTHEST);
+            if let Some(index) = expected.iter().position(is_near) {
+                powers[index] = powers[index].max(line.power);
+                harmonic += line.weight();
+            }
+            if ratio < highest || expected.len() < MOST_PARTIALS {
+                all += line.weight();
+            }
+        }
+        let is_lower = |line: &Line| {
+            line.hertz < fundamental / SEMITONE && line.prominence > RINGING.end && line.weight() > STRONG
+        };
+        let lower = lines.into_iter().filter(is_lower).max_by(|a, b| a.weight().total_cmp(&b.weight()));
+        Self { hertz: fundamental, powers, share: harmonic / all, lower }
+    }
+
+    /// The numbers of the harmonics whose lines have at least this power.
+    fn numbers(&self, least: f32) -> impl DoubleEndedIterator<Item = usize> {
+        (1..self.powers.len() + 1).filter(move |number| self.powers[number - 1] >= least)
+    }
+
+    /// The share of the power in the harmonics that a pitch so many times higher does not have.
+    fn share_between(&self, multiple: usize) -> f32 {
+        let between = self.numbers(PRESENT).filter(|number| !number.is_multiple_of(multiple));
+        between.map(|number| self.powers[number - 1]).sum::<f32>() / self.powers.iter().sum::<f32>()
+    }
+
+    /// Two strings repeat together at a pitch that neither has. Its harmonics are then mostly absent, but for those
+    /// of the string that was played.
+    pub fn true_multiple(&self) -> usize {
+        let highest = self.numbers(STRONG).next_back().unwrap_or(1);
+        let is_played = |&multiple: &usize| {
+            let between = (1..=highest.min(4 * multiple)).filter(|number| !number.is_multiple_of(multiple));
+            let present = between.clone().filter(|number| self.powers[number - 1] >= PRESENT);
+            self.powers[multiple - 1] >= STRONG
+                && self.share_between(multiple) < SYMPATHETIC_SHARE
+                && 2 * present.count() < between.count()
+                && PITCHES.contains(&(multiple as f32 * self.hertz))
+        };
+        (2..=highest.min(2 * MOST_DIVISIONS)).find(is_played).unwrap_or(1)
+    }
+
+    /// Any few lines are harmonics of something low enough, and a bar's loudest mode is a series of one.
+    pub fn is_convincing(&self) -> bool {
+        let strongest = self.powers.iter().copied().fold(0.0, f32::max);
+        let last_loud = self.numbers(LOUD * strongest).next_back().unwrap_or(1);
+        let present = self.numbers(PRESENT).take_while(|number| *number <= last_loud).count();
+        let are_strong = |run: &[f32]| run.iter().all(|power| *power >= STRONG);
+        let has_run = self.powers.windows(3).take(last_loud).any(are_strong);
+        let is_rich = has_run || (self.numbers(STRONG).count() >= 4 && 2 * present > last_loud);
+        let has_octave = self.powers.get(..2).is_some_and(are_strong);
+        let is_rooted = self.powers[0] >= STRONG && 4 * present >= last_loud;
+        let is_filled = present >= 2 && 2 * present > last_loud;
+        is_rich || ((has_octave || self.lower.is_none()) && (is_rooted || is_filled))
+    }
+
+    pub fn doubt(&self) -> Option<Doubt> {
+        if let Some(lower) = self.lower.filter(|line| line.weight() > LOUD && PITCHES.contains(&line.hertz)) {
+            return Some(Doubt::Lower { other: lower.hertz });
+        }
+        let is_weak = |&multiple: &usize| self.share_between(multiple) < WEAK_SHARE && multiple <= self.powers.len();
+        let other = [2, 3].into_iter().find(is_weak)? as f32 * self.hertz;
+        PITCHES.contains(&other).then_some(Doubt::WeakFundamental { other })
+    }
+}
