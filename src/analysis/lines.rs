@@ -1,5 +1,7 @@
 //! The sharp peaks of a sound's spectrum, wherever they lie.
 
+use std::ops::Range;
+
 use realfft::RealFftPlanner;
 
 use super::{hann, quantile, summit};
@@ -10,9 +12,10 @@ const WINDOW_SECONDS: f32 = 0.2;
 const LONG_SECONDS: f32 = 0.6;
 /// The window at the start opens this fast, to catch what dies at once.
 const OPENING_SECONDS: f32 = 0.004;
-const HERTZ: std::ops::Range<f32> = 22.0..20_000.0;
-/// Peaks closer than this are one partial that beats.
-pub const LEAST_GAP_HERTZ: f32 = 16.0;
+const HERTZ: Range<f32> = 22.0..20_000.0;
+/// Peaks closer than this share of their frequency, kept within these hertz, are one partial that beats.
+const GAP_SHARE: f32 = 0.1;
+const GAP_HERTZ: Range<f32> = 6.0..16.0;
 /// A peak is compared with what lies within this many hertz of it, or this share of its frequency.
 const SURROUND_HERTZ: f32 = 90.0;
 const SURROUND_SHARE: f32 = 0.12;
@@ -42,6 +45,10 @@ impl Line {
     }
 }
 
+pub fn least_gap(hertz: f32) -> f32 {
+    (GAP_SHARE * hertz).clamp(GAP_HERTZ.start, GAP_HERTZ.end)
+}
+
 /// The lines of the whole sound and of its start that have at least this prominence, from the lowest up.
 pub fn find(samples: &[f32], rate: f32, prominence: f32) -> Vec<Line> {
     let length = |seconds: f32| ((seconds * rate) as usize).min(samples.len());
@@ -59,7 +66,7 @@ pub fn find(samples: &[f32], rate: f32, prominence: f32) -> Vec<Line> {
     lines.sort_by(|a, b| b.power.total_cmp(&a.power));
     let mut kept: Vec<Line> = Vec::new();
     for line in lines {
-        match kept.iter_mut().find(|stronger| (stronger.hertz - line.hertz).abs() < LEAST_GAP_HERTZ) {
+        match kept.iter_mut().find(|stronger| (stronger.hertz - line.hertz).abs() < least_gap(line.hertz)) {
             Some(same) => same.prominence = same.prominence.max(line.prominence),
             None => kept.push(line),
         }
@@ -91,8 +98,8 @@ fn peaks(powers: &[f32], bin_hertz: f32, chance: f32) -> Vec<Line> {
     let bin = |hertz: f32| ((hertz / bin_hertz).round() as usize).clamp(1, powers.len() - 2);
     let heard = bin(HERTZ.start)..=bin(HERTZ.end);
     let strongest = powers[heard.clone()].iter().copied().fold(f32::MIN_POSITIVE, f32::max);
-    let gap = bin(LEAST_GAP_HERTZ);
     let is_top = |&at: &usize| {
+        let gap = bin(least_gap(at as f32 * bin_hertz));
         let near = &powers[at.saturating_sub(gap)..(at + gap + 1).min(powers.len())];
         powers[at] > FAINTEST * strongest && near.iter().all(|power| *power <= powers[at])
     };

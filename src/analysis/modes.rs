@@ -6,7 +6,7 @@ use realfft::num_complex::Complex32;
 
 use super::heterodyne::{Heterodyne, LEAST_SECONDS, STEPS};
 use super::inharmonic::THUMP_RATIO;
-use super::lines::{self, LEAST_GAP_HERTZ, Line};
+use super::lines::{self, Line};
 use super::partials::{Frames, Partial};
 use super::pitch::Contour;
 use super::sound::Sound;
@@ -30,9 +30,11 @@ const SHARP: f32 = 50.0;
 /// The modes of a drum are too crowded to stand out, so there a loud line counts even if it is blunt.
 const LOUD: f32 = 1e-3;
 const BLUNT: f32 = 1.5;
-/// The window lets a neighbour add no more than this share to a mode, if it can within these seconds.
+/// The window lets a neighbour add no more than this share to a mode, if it can. It lasts at least these seconds, and at
+/// most these cycles of the least gap between lines.
 const LEAKAGE: f32 = 0.05;
-const WINDOW_SECONDS: std::ops::Range<f32> = 0.016..0.14;
+const SHORTEST_SECONDS: f32 = 0.016;
+const LONGEST_CYCLES: f32 = 2.2;
 /// Before its first whole window, a mode is taken to have been no more than so many times louder.
 const MOST_EARLIER: f32 = 2.0;
 /// As a share of the sound's peak.
@@ -85,8 +87,9 @@ pub fn keep_behind_onset(modes: &mut [Partial], levels: impl Iterator<Item = f32
 
 /// The lines that need a track of their own, the strongest first.
 fn choose(lines: &[Line], harmonics: &[f32], fundamental: f32, window_seconds: f32) -> Vec<Line> {
-    let beat = (BEAT_CYCLES / window_seconds).max(0.5 * LEAST_GAP_HERTZ);
-    let is_harmonic = |line: &Line| harmonics.iter().any(|ratio| (ratio * fundamental - line.hertz).abs() < beat);
+    let beat = |hertz: f32| (BEAT_CYCLES / window_seconds).max(0.5 * lines::least_gap(hertz));
+    let is_harmonic =
+        |line: &Line| harmonics.iter().any(|ratio| (ratio * fundamental - line.hertz).abs() < beat(line.hertz));
     let (harmonic, mut modes): (Vec<Line>, Vec<Line>) = lines.iter().partition(|line| is_harmonic(line));
     modes.retain(|line| {
         let near = line.hertz / MASKING_RATIO..line.hertz * MASKING_RATIO;
@@ -107,7 +110,7 @@ fn window_seconds(line: &Line, lines: &[Line]) -> f32 {
         if size > 1.0 { (size / PI).cbrt().max(2.0) / (other.hertz - line.hertz).abs() } else { 0.0 }
     };
     let others = lines.iter().filter(|other| other.hertz != line.hertz);
-    others.map(needed).fold(WINDOW_SECONDS.start, f32::max).min(WINDOW_SECONDS.end)
+    others.map(needed).fold(SHORTEST_SECONDS, f32::max).min(LONGEST_CYCLES / lines::least_gap(line.hertz))
 }
 
 /// Averages the readings over `reach` to each side. A window that hung over an end would let the neighbours in, so

@@ -17,6 +17,8 @@ const FURTHEST: f32 = 0.12;
 const PRESENT: f32 = 3e-5;
 /// Harmonics that another string might have added have no more than this share of the power.
 const SYMPATHETIC_SHARE: f32 = 0.2;
+/// A series of only a few harmonics must have this share of the lines' weight.
+const SPARSE_SHARE: f32 = 0.95;
 /// A pitch is in doubt if less than this share of the power tells it from its octave or twelfth.
 const WEAK_SHARE: f32 = 0.01;
 
@@ -94,7 +96,7 @@ impl Series {
         let has_octave = self.powers.get(..2).is_some_and(are_strong);
         let is_rooted = self.powers[0] >= STRONG && 4 * present >= last_loud;
         let is_filled = present >= 2 && 2 * present > last_loud;
-        is_rich || ((has_octave || self.lower.is_none()) && (is_rooted || is_filled))
+        is_rich || ((has_octave || self.lower.is_none()) && (is_rooted || is_filled) && self.share > SPARSE_SHARE)
     }
 
     pub fn doubt(&self) -> Option<Doubt> {

@@ -90,6 +90,13 @@ fn a_chime_has_its_strike_note_and_modes_that_lie_close() {
 }
 
 #[test]
+fn a_low_drum_keeps_a_long_mode_beside_a_loud_one() {
+    let drum = [(1.0, 1.0, 3.0), (1.5, 0.15, 0.5), (1.74, 0.6, 4.0), (2.3, 0.2, 3.0)];
+    let sound = play(&analysed(sampled(3.0, |t| ringing(55.0, &drum, t))).patch, 33, 2.6).after(1.6);
+    assert!(sound.amplitude(82.5) > 0.95 * 2f64.sqrt() * sound.rms());
+}
+
+#[test]
 fn a_given_pitch_picks_another_mode() {
     let report = attempt(sampled(1.0, |t| ringing(440.0, &BAR, t)), Some(2349.0)).unwrap();
     assert_pitch(&report.report.notes[0].note, 2376.0);
