@@ -226,7 +226,7 @@ fn several_notes_make_one_instrument_and_doubts_say_what_to_try() {
     assert!(desk.refusal("resynth reed-69.wav reed-57.wav -o reed-57.wav").contains("would replace the input"));
     assert!(!desk.0.path().join("no.json").exists());
 
-    desk.succeed(&format!("{additive} --set additive.spectrum=bar --set additive.slope=0 -o bar.wav"));
+    desk.succeed(&format!("{additive} --set additive.spectrum=bar --set additive.slope=6 --note 57 -o bar.wav"));
     let warning = desk.warnings("resynth bar.wav -o bar.json");
     assert!(
         warning.contains("bar.wav: its partials are not harmonics") && warning.contains("try --pitch"),
