@@ -1,0 +1,52 @@
+//! Settles a note's pitch: by its period if its partials are harmonics, and by its lines if they are not.
+
+use super::pitch::Contour;
+use super::series::Series;
+use super::sound::Sound;
+use super::{Doubt, Refusal, inharmonic, lines, spectrum};
+
+/// A note is harmonic if its harmonics have this share of the lines' weight.
+const HARMONIC_SHARE: f32 = 0.8;
+
+pub struct Fundamental {
+    pub contour: Contour,
+    /// If not, the contour stands still.
+    pub is_harmonic: bool,
+    pub doubt: Option<Doubt>,
+}
+
+pub fn find(sound: &Sound, given: Option<f32>) -> Result<Fundamental, Refusal> {
+    let periodic = match given {
+        Some(_) => Ok(Contour::of(sound, given)?),
+        None => Contour::of(sound, None).and_then(|contour| spectrum::find_fundamental(sound, contour)),
+    };
+    if let Ok(contour) = &periodic {
+        let mut series = Series::of(sound, contour);
+        let multiple = if given.is_some() { 1 } else { series.true_multiple() };
+        let higher = (multiple > 1).then(|| Contour::of(sound, Some(multiple as f32 * series.hertz)).ok()).flatten();
+        if let Some(higher) = &higher {
+            series = Series::of(sound, higher);
+        }
+        if series.share > HARMONIC_SHARE && (given.is_some() || series.is_convincing()) {
+            let contour = higher.map_or(periodic, Ok)?.above_rumble(sound);
+            return Ok(Fundamental { contour, is_harmonic: true, doubt: series.doubt().filter(|_| given.is_none()) });
+        }
+    }
+
+    let lines = lines::find(&sound.samples, sound.rate, lines::CLEAR);
+    let heard = inharmonic::heard_pitch(&lines);
+    let hertz = match (given, &heard) {
+        (Some(given), _) => inharmonic::near_given(&lines, given),
+        (None, Some((hertz, _))) => Some(*hertz),
+        (None, None) => None,
+    };
+    let Some(hertz) = hertz else {
+        // Too rough for sharp lines, as a growl or a very short note is.
+        let contour = periodic?;
+        let doubt = given.is_none().then_some(Doubt::Rough);
+        return Ok(Fundamental { contour, is_harmonic: true, doubt });
+    };
+    let contour = Contour::summing(sound.samples.len(), |_| f64::from(hertz / sound.rate));
+    let doubt = heard.and_then(|(_, doubt)| doubt).filter(|_| given.is_none());
+    Ok(Fundamental { contour, is_harmonic: false, doubt })
+}
