@@ -10,6 +10,7 @@ mod effects;
 mod engines;
 mod formats;
 mod handoff;
+mod matching;
 mod params;
 mod plugin;
 mod preset;

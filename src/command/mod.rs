@@ -2,6 +2,7 @@
 
 mod import;
 mod list;
+mod matching;
 mod notes;
 mod output;
 mod progress;
@@ -40,6 +41,8 @@ enum Command {
     Import(import::Import),
     /// Turn a recording of one note into a preset that plays it across the keyboard
     Resynth(resynth::Resynth),
+    /// Find settings of an engine that sound like a recording of one note
+    Match(matching::Match),
     /// List every parameter, with its range and its value under Init
     Params(list::Listing),
     /// List the factory presets and your own
@@ -54,6 +57,7 @@ pub fn run_command() -> ExitCode {
         Command::Save(save) => save.run(),
         Command::Import(import) => import.run(),
         Command::Resynth(resynth) => resynth.run(),
+        Command::Match(matching) => matching.run(),
         Command::Params(listing) => listing.params(),
         Command::Presets(listing) => listing.presets(),
     };

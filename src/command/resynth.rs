@@ -46,7 +46,7 @@ impl Resynth {
     }
 }
 
-fn pitch(text: &str) -> Result<f32, String> {
+pub fn pitch(text: &str) -> Result<f32, String> {
     let text = text.trim().to_lowercase();
     let hertz = text.trim_end_matches("hz").trim_end().parse().ok().or_else(|| named(&text));
     let advice = comma_advice(&text);

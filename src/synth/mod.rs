@@ -20,6 +20,7 @@ mod temperament;
 pub mod testing;
 #[cfg(test)]
 mod tests;
+pub mod variants;
 mod voice;
 
 use std::array::from_fn;

@@ -1,0 +1,82 @@
+//! `sestina match`.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::value_parser;
+
+use super::output::Kind;
+use super::progress::Progress;
+use super::resynth::pitch;
+use super::{Outcome, save, say, warn};
+use crate::formats::file::Inputs;
+use crate::formats::text::comma_advice;
+use crate::matching::{self, EFFORTS, Offer, Request};
+use crate::params::Choice;
+use crate::params::voice::EngineKind;
+use crate::preset::Preset;
+
+#[derive(clap::Args)]
+pub struct Match {
+    /// A recording of one note: WAV, AIFF, FLAC, MP3, Ogg, M4A or CAF
+    #[arg(value_name = "NOTE.wav")]
+    input: PathBuf,
+    /// The preset file to write
+    #[arg(short, long, value_name = "OUT.json")]
+    output: PathBuf,
+    /// Replace the file even if it is in your preset folder
+    #[arg(long)]
+    force: bool,
+    /// The engine to use [default: the one that comes closest]
+    #[arg(long, value_name = "ID", value_parser = engine(), ignore_case = true)]
+    engine: Option<EngineKind>,
+    /// The note's fundamental, in hertz or as a name such as Bb3 [default: found in the recording]
+    #[arg(long, value_name = "HZ|NOTE", value_parser = pitch)]
+    pitch: Option<f32>,
+    /// How long to search, as a multiple of the usual time, from 0.01 to 100
+    #[arg(long, value_name = "TIMES", default_value_t = 1.0, value_parser = effort)]
+    effort: f32,
+    /// How many threads to use. It does not change the result [default: one for each core]
+    #[arg(long, value_name = "COUNT", value_parser = value_parser!(u16).range(1..=256))]
+    threads: Option<u16>,
+    /// The preset's name [default: that of the recording]
+    #[arg(long)]
+    name: Option<String>,
+}
+
+impl Match {
+    pub fn run(self) -> Outcome {
+        Inputs::from_iter([self.input.clone()]).protect(&self.output)?;
+        Kind::Preset.check_name(&self.output)?;
+        let threads = self.threads.map_or(Request::default().threads, usize::from);
+        let request = Request { engine: self.engine, pitch: self.pitch, effort: self.effort, threads };
+        let bar = Progress::new(100, "of the search");
+        let matches = matching::find(&self.input, request, &mut |share| {
+            bar.reach((100.0 * share) as u64);
+            ControlFlow::Continue(())
+        })?;
+        drop(bar);
+        matches.warnings.iter().for_each(warn);
+
+        let best = &matches.offers[0];
+        let name = self.name.unwrap_or_else(|| best.preset.name.clone());
+        save::write(&Preset { name, ..best.preset.clone() }, &self.output, self.force)?;
+        say(format_args!("Note: {}", matches.summary()))?;
+        say(format_args!("Engine: {}", best.engine().id()))?;
+        say(format_args!("Distance: {:.2} dB", best.distance))?;
+        let rival = |offer: &Offer| format!("{} {:.2} dB", offer.engine().id(), offer.distance);
+        let rivals: Vec<_> = matches.offers.iter().filter(|offer| offer.engine() != best.engine()).map(rival).collect();
+        if rivals.is_empty() { Ok(()) } else { say(format_args!("Next best: {}", rivals.join(", "))) }
+    }
+}
+
+fn engine() -> impl TypedValueParser<Value = EngineKind> {
+    let named = |text: String| EngineKind::ALL.iter().copied().find(|engine| engine.id().eq_ignore_ascii_case(&text));
+    PossibleValuesParser::new(EngineKind::IDS).try_map(move |text| named(text).ok_or("there is no such engine"))
+}
+
+fn effort(text: &str) -> Result<f32, String> {
+    let refusal = || format!("give a number from {} to {}{}", EFFORTS.start(), EFFORTS.end(), comma_advice(text));
+    text.trim().parse().ok().filter(|effort| EFFORTS.contains(effort)).ok_or_else(refusal)
+}

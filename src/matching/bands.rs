@@ -1,0 +1,145 @@
+//! Spectrograms in overlapping bands of equal musical width, of sixteen sounds at once.
+
+use std::f32::consts::{LOG10_2, PI};
+
+use super::fft::{Fft, Point, load};
+use crate::dsp::lanes::*;
+use crate::dsp::math::log2;
+
+/// A power of two of samples at 12, 24 and 48 kHz.
+pub const WINDOW_SECONDS: f32 = 4096.0 / 48_000.0;
+/// A band that is narrower than this many bins could fall between two, and is widened to one.
+const NARROWEST: f32 = 0.6;
+
+#[derive(Clone, Copy)]
+pub struct Scale {
+    /// The middle of the first band, in hertz.
+    pub lowest: f32,
+    pub per_octave: f32,
+    pub count: usize,
+}
+
+impl Scale {
+    pub fn hertz(self, band: f32) -> f32 {
+        self.lowest * (band / self.per_octave).exp2()
+    }
+
+    pub fn band(self, hertz: f32) -> f32 {
+        self.per_octave * (hertz.max(1.0) / self.lowest).log2()
+    }
+
+    /// The share of the power at a frequency that goes to a band.
+    pub fn weight(self, band: usize, hertz: f32) -> f32 {
+        let middle = self.hertz(band as f32);
+        let is_narrow = (self.hertz(band as f32 + 1.0) - middle) * WINDOW_SECONDS < NARROWEST;
+        let away = if is_narrow { (hertz - middle) * WINDOW_SECONDS } else { self.band(hertz) - band as f32 };
+        (1.0 - away.abs()).max(0.0)
+    }
+}
+
+/// One bin's part in a band.
+struct Tap {
+    /// Where the transform leaves the bin, and its mirror image.
+    places: [usize; 2],
+    weight: f32,
+}
+
+pub struct Bands {
+    pub scale: Scale,
+    width: Width,
+    rate: f32,
+    window: Vec<f32>,
+    fft: Fft,
+    taps: Vec<Vec<Tap>>,
+}
+
+impl Bands {
+    pub fn new(rate: f32, scale: Scale) -> Self {
+        let size = (WINDOW_SECONDS * rate).round() as usize;
+        let fft = Fft::new(size);
+        let taps_of = |band: usize| {
+            let tap = |bin: usize| Tap {
+                places: [fft.place(bin), fft.place(size - bin)],
+                weight: scale.weight(band, bin as f32 / WINDOW_SECONDS),
+            };
+            (1..size / 2).map(tap).filter(|tap| tap.weight > 0.0).collect()
+        };
+        let taps = (0..scale.count).map(taps_of).collect();
+        let window = (0..size).map(|index| (PI * index as f32 / size as f32).sin().powi(2) / size as f32).collect();
+        Self { scale, width: Width::detect(), rate, window, fft, taps }
+    }
+
+    /// Each band's level in decibels, about each of `times` in turn. Outside the sound there is silence.
+    pub fn levels(&self, sound: &[Lanes], times: &[f32], room: &mut Vec<Point>) -> Vec<Lanes> {
+        room.resize(self.window.len(), [Lanes::ZERO; 2]);
+        let count = self.scale.count;
+        let mut levels = vec![Lanes::ZERO; times.len().next_multiple_of(2) * count];
+        // One frame is the real part and the next the imaginary, so that one transform does for both.
+        for (pair, levels) in times.chunks(2).zip(levels.chunks_mut(2 * count)) {
+            let starts = [pair[0], pair[pair.len() - 1]].map(|time| self.start(time));
+            vectorized!(self.width, simd => {
+                self.cut(simd, sound, starts, room);
+                self.fft.transform(simd, room);
+                self.gather(simd, room, levels);
+            });
+        }
+        levels.truncate(times.len() * count);
+        levels
+    }
+
+    /// The same for one sound.
+    pub fn levels_of(&self, samples: &[f32], times: &[f32]) -> Vec<f32> {
+        let sound: Vec<_> = samples.iter().map(|&sample| Lanes([sample; LANES])).collect();
+        self.levels(&sound, times, &mut Vec::new()).iter().map(|lanes| lanes[0]).collect()
+    }
+
+    fn start(&self, time: f32) -> isize {
+        ((time - WINDOW_SECONDS / 2.0) * self.rate).round() as isize
+    }
+
+    #[inline(always)]
+    fn cut<S: Simd>(&self, simd: S, sound: &[Lanes], starts: [isize; 2], points: &mut [Point]) {
+        for (index, (point, &weight)) in points.iter_mut().zip(&self.window).enumerate() {
+            for (part, start) in point.iter_mut().zip(starts) {
+                let sample = sound.get(index.wrapping_add_signed(start)).unwrap_or(&Lanes::ZERO);
+                *part = (sample.load(simd) * weight).into();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn gather<S: Simd>(&self, simd: S, points: &[Point], levels: &mut [Lanes]) {
+        for (band, taps) in self.taps.iter().enumerate() {
+            let mut powers = [splat(simd, 0.0); 2];
+            for Tap { places, weight } in taps {
+                let [a, b] = load(simd, &points[places[0]]);
+                let [c, d] = load(simd, &points[places[1]]);
+                powers[0] = (a + c).mul_add(a + c, (b - d) * (b - d)).mul_add(*weight, powers[0]);
+                powers[1] = (a - c).mul_add(a - c, (b + d) * (b + d)).mul_add(*weight, powers[1]);
+            }
+            levels[band] = (log2(powers[0]) * (10.0 * LOG10_2)).into();
+            levels[band + self.scale.count] = (log2(powers[1]) * (10.0 * LOG10_2)).into();
+        }
+    }
+}
+
+pub fn to_power(decibels: f32) -> f32 {
+    (decibels * (0.1 / LOG10_2)).exp2()
+}
+
+pub fn to_decibels(power: f32) -> f32 {
+    10.0 * power.max(1e-30).log10()
+}
+
+#[test]
+fn a_tone_shows_in_its_own_band_and_frame() {
+    let scale = Scale { lowest: 50.0, per_octave: 3.0, count: 20 };
+    let tone = |at: usize| (2.0 * PI * if at < 4800 { 400.0 } else { 1600.0 } * at as f32 / 24_000.0).sin();
+    let samples: Vec<_> = (0..9600).map(tone).collect();
+    let levels = Bands::new(24_000.0, scale).levels_of(&samples, &[0.1, 0.3, 0.35]);
+    for (frame, band) in levels.chunks(20).zip([9, 15, 15]) {
+        // A Hann window passes 3/8 of a sine's power.
+        assert!((frame[band] - to_decibels(0.375)).abs() < 0.4, "{frame:?}");
+        assert!(frame[24 - band] < -80.0);
+    }
+}

@@ -1,0 +1,172 @@
+//! A patch under trial, and what the search may change in it.
+
+use fastrand::Rng;
+
+use crate::params::voice::EngineKind;
+use crate::params::{Choice, ChoiceId, Id, Range, Unit, params};
+use crate::synth::function::Function;
+use crate::synth::patch::Patch;
+use crate::synth::route::{Route, Source};
+
+/// The damping with which a descent starts.
+pub const FIRST_DAMPING: f32 = 5.0;
+
+pub fn linear(min: f32, max: f32) -> Range {
+    Range::linear(min, max, Unit::Plain)
+}
+
+pub fn logarithmic(min: f32, max: f32) -> Range {
+    Range::logarithmic(min, max, Unit::Plain)
+}
+
+/// Fine near zero, which it reaches.
+pub fn from_zero(max: f32) -> Range {
+    Range::power(0.0, max, 3, Unit::Plain)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Setting {
+    /// A parameter, whose effect is measured in a lane of its own.
+    Parameter(Id),
+    /// The amplitude of the harmonic with this number. Its effect follows from that of the engine's level.
+    Harmonic(Id, usize),
+    /// The height of a point of a drawn function. Its effect follows from those of the function's targets.
+    Point { function: usize, index: usize },
+    /// The amount of a slot of the matrix, whose source is a function.
+    Amount { slot: usize },
+}
+
+/// A setting that the descent turns, within a range.
+#[derive(Clone, Copy)]
+pub struct Knob {
+    pub setting: Setting,
+    pub range: Range,
+}
+
+impl Knob {
+    pub fn value(&self, patch: &Patch) -> f32 {
+        match self.setting {
+            Setting::Parameter(id) | Setting::Harmonic(id, _) => patch.values[id],
+            Setting::Amount { slot } => patch.values[params().modulation.amounts[slot]],
+            Setting::Point { function, index } => patch.functions[function].points()[index].value,
+        }
+    }
+
+    /// How far through its range it stands, from 0 to 1.
+    pub fn travel(&self, patch: &Patch) -> f32 {
+        self.range.fraction_of(self.value(patch))
+    }
+
+    pub fn set(&self, patch: &mut Patch, value: f32) {
+        match self.setting {
+            Setting::Parameter(id) | Setting::Harmonic(id, _) => patch.values[id] = params().spec(id).clean(value),
+            Setting::Amount { slot } => patch.values[params().modulation.amounts[slot]] = value,
+            Setting::Point { function, index } => {
+                let mut points = patch.functions[function].points().to_vec();
+                points[index].value = value;
+                patch.functions[function] = Function::new(&points, None).expect("a point's range is a function's");
+            }
+        }
+    }
+}
+
+/// A parameter that is found by trying values at random, since its effect is far from smooth.
+#[derive(Clone)]
+pub struct Gene {
+    pub id: Id,
+    pub values: Pool,
+}
+
+#[derive(Clone)]
+pub enum Pool {
+    Among(Vec<f32>),
+    Within(Range),
+}
+
+impl Gene {
+    pub fn draw(&self, random: &mut Rng) -> f32 {
+        match &self.values {
+            Pool::Among(values) => values[random.u32(..values.len() as u32) as usize],
+            Pool::Within(range) => range.value_at(random.f32()),
+        }
+    }
+
+    /// Most steps are short, and a few cross the range.
+    pub fn vary(&self, value: f32, random: &mut Rng) -> f32 {
+        match &self.values {
+            Pool::Among(_) => self.draw(random),
+            Pool::Within(range) => {
+                let step = (random.f32() - random.f32()) * (-5.0 * random.f32()).exp2();
+                range.value_at(range.fraction_of(value) + step)
+            }
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Candidate {
+    pub patch: Patch,
+    pub knobs: Vec<Knob>,
+    pub genes: Vec<Gene>,
+    /// On the target that it was last held against.
+    pub cost: f32,
+    pub damping: f32,
+}
+
+impl Candidate {
+    pub fn new(engine: EngineKind) -> Self {
+        let mut patch = Patch::default();
+        patch.values.choose(params().source.engine, engine);
+        Self { patch, knobs: Vec::new(), genes: Vec::new(), cost: f32::INFINITY, damping: FIRST_DAMPING }
+    }
+
+    pub fn engine(&self) -> EngineKind {
+        self.patch.values.choice(params().source.engine)
+    }
+
+    pub fn set(&mut self, id: Id, value: f32) {
+        self.patch.values[id] = params().spec(id).clean(value);
+    }
+
+    pub fn choose<T: Choice>(&mut self, choice: ChoiceId<T>, option: T) {
+        self.patch.values.choose(choice, option);
+    }
+
+    /// Sets a parameter, and leaves it to the descent from there.
+    pub fn free(&mut self, id: Id, value: f32, range: Range) {
+        self.add_knob(Setting::Parameter(id), value, range);
+    }
+
+    /// Takes the place of any knob for the same setting.
+    pub fn add_knob(&mut self, setting: Setting, value: f32, range: Range) {
+        let knob = Knob { setting, range };
+        knob.set(&mut self.patch, value.clamp(range.min, range.max));
+        self.knobs.retain(|other| other.setting != setting);
+        self.knobs.push(knob);
+    }
+
+    /// Leaves a parameter first to chance, and then to the descent.
+    pub fn explore(&mut self, id: Id, range: Range) {
+        self.free(id, self.patch.values[id], range);
+        self.genes.push(Gene { id, values: Pool::Within(range) });
+    }
+
+    /// Leaves it to chance which of these a parameter is. One that is listed twice is tried twice as often.
+    pub fn pick(&mut self, id: Id, values: &[f32]) {
+        self.set(id, values[0]);
+        self.genes.push(Gene { id, values: Pool::Among(values.to_vec()) });
+    }
+
+    /// Returns the slot.
+    pub fn route(&mut self, source: Source, via: Option<Source>, target: Id, amount: f32) -> usize {
+        let slot = self.patch.routes.iter().position(Option::is_none).expect("a match uses few of the slots");
+        self.patch.routes[slot] = Some(Route { source, via, target });
+        self.patch.values[params().modulation.amounts[slot]] = amount;
+        slot
+    }
+}
+
+/// The cheapest first. Equals keep their order.
+pub fn rank(candidates: &mut [Candidate]) {
+    candidates.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+}

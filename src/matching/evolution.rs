@@ -1,0 +1,60 @@
+//! The search by chance, which finds the settings whose effect is too rough for a descent: above all, FM's ratios.
+
+use fastrand::Rng;
+
+use super::candidate::Candidate;
+use super::meter::Meter;
+use super::workers::Job;
+use crate::dsp::lanes::{LANES, Lanes};
+use crate::params::Id;
+
+/// The share of the generations that are drawn afresh.
+const FRESH_SHARE: f32 = 0.15;
+const MOST_MUTATIONS: u32 = 3;
+
+/// In each generation the parent competes with fifteen children, a lane each.
+pub fn evolve(candidate: &mut Candidate, meter: &mut Meter, generations: usize, job: &mut Job) {
+    for generation in 0..generations {
+        if job.is_cancelled() || candidate.genes.is_empty() {
+            return;
+        }
+        let genes = &candidate.genes;
+        let mut varied = parent(candidate);
+        for lane in 1..LANES {
+            if (generation as f32) < FRESH_SHARE * generations as f32 {
+                genes.iter().zip(&mut varied).for_each(|(gene, (_, values))| values[lane] = gene.draw(&mut job.random));
+            } else {
+                mutate(candidate, &mut varied, lane, &mut job.random);
+            }
+        }
+        candidate.cost = meter.take_best(&mut candidate.patch, &varied);
+    }
+}
+
+/// Redraws one gene, and takes the best of sixteen tries even if it is worse: the way out of a local minimum.
+pub fn kick(candidate: &mut Candidate, meter: &mut Meter, random: &mut Rng) {
+    if candidate.genes.is_empty() {
+        return;
+    }
+    let mut varied = parent(candidate);
+    let index = random.u32(..candidate.genes.len() as u32) as usize;
+    let before = varied[index].1[0];
+    for lane in 0..LANES {
+        mutate(candidate, &mut varied, lane, random);
+        let mut draws = (0..LANES).map(|_| candidate.genes[index].draw(random));
+        varied[index].1[lane] = draws.find(|value| *value != before).unwrap_or(before);
+    }
+    candidate.cost = meter.take_best(&mut candidate.patch, &varied);
+}
+
+fn parent(candidate: &Candidate) -> Vec<(Id, Lanes)> {
+    candidate.genes.iter().map(|gene| (gene.id, Lanes([candidate.patch.values[gene.id]; LANES]))).collect()
+}
+
+fn mutate(candidate: &Candidate, varied: &mut [(Id, Lanes)], lane: usize, random: &mut Rng) {
+    for _ in 0..random.u32(1..=MOST_MUTATIONS) {
+        let index = random.u32(..varied.len() as u32) as usize;
+        let value = &mut varied[index].1[lane];
+        *value = candidate.genes[index].vary(*value, random);
+    }
+}

@@ -1,0 +1,126 @@
+//! Makes a patch that was fitted on one key play evenly on all, and as loud as other presets. That key's timbre stays.
+
+use super::bands::to_decibels;
+use super::note::{Note, RATE};
+use crate::dsp::lanes::{LANES, Lanes};
+use crate::engines::fm::Algorithm;
+use crate::params::params;
+use crate::params::voice::{EngineKind, FilterType};
+use crate::synth::patch::Patch;
+use crate::synth::route::{Route, Source};
+use crate::synth::variants::{VariantPlayer, Variants};
+
+/// How far the timbre moves with the key, from the most natural. At 1 it is only transposed, which is even but shrill.
+const TRACKINGS: [f32; 3] = [0.5, 0.75, 1.0];
+/// With no tracking, FM's indices would halve with each octave up, which keeps the bandwidth.
+const INDEX_SLOPE: f32 = -6.0;
+/// The level is compared on keys from C2 to C6, and may differ by this many decibels.
+const LOWEST_KEY: f32 = 36.0;
+const HIGHEST_KEY: f32 = 84.0;
+const MOST_SPREAD: f32 = 4.0;
+/// The lane that plays the note's own key.
+const OWN: usize = LANES - 1;
+/// The matrix's key source reaches 1 this many semitones above middle C.
+const KEY_REACH: f32 = 60.0;
+/// The steepest tilt that is made up for, in decibels a semitone.
+const MOST_TILT: f32 = 0.4;
+/// In dBFS: a held note's level, which is Init's, and that of any note's loudest stretch.
+const HELD_LEVEL: f32 = -21.0;
+const LOUDEST: f32 = -17.0;
+const STRETCH_SECONDS: f32 = 0.1;
+
+pub fn spread(patch: &mut Patch, note: &Note) {
+    let mut player = VariantPlayer::new(RATE);
+    let mut best = (f32::INFINITY, patch.clone());
+    for tracking in TRACKINGS {
+        let mut tracked = patch.clone();
+        track(&mut tracked, note.key, tracking);
+        let excesses = excesses(&mut player, &tracked, note);
+        let unevenness = even_out(&mut tracked, excesses, note.key);
+        if unevenness < best.0 {
+            best = (unevenness, tracked);
+        }
+        if unevenness < MOST_SPREAD {
+            break;
+        }
+    }
+    *patch = best.1;
+}
+
+fn key_of(lane: usize) -> f32 {
+    LOWEST_KEY + (HIGHEST_KEY - LOWEST_KEY) * lane as f32 / (OWN - 1) as f32
+}
+
+/// Lets the filters and FM's indices follow the keyboard about `key`.
+fn track(patch: &mut Patch, key: f32, tracking: f32) {
+    let values = &mut patch.values;
+    let octaves = (key - 60.0) / 12.0;
+    for (number, ids) in params().filters.iter().enumerate() {
+        if values.choice(ids.response) == FilterType::Off {
+            continue;
+        }
+        // The cutoff is given for middle C, and with what the matrix adds it must stay in its range there.
+        let range = params().spec(ids.cutoff).range;
+        let cutoff = values[ids.cutoff];
+        let room =
+            if octaves < 0.0 { range.max / cutoff / if number == 0 { 2.0 } else { 1.0 } } else { cutoff / range.min };
+        let tracking = tracking.min(room.log2().max(0.0) / octaves.abs().max(1e-3));
+        values[ids.key_track] = tracking;
+        values[ids.cutoff] = cutoff * (-tracking * octaves).exp2();
+    }
+    let ids = &params().fm;
+    if values.choice(params().source.engine) == EngineKind::Fm && tracking < 1.0 {
+        let algorithm = Algorithm::numbered(values[ids.algorithm]);
+        for (index, operator) in ids.operators.iter().enumerate() {
+            if !algorithm.is_carrier(index) && values[operator.level] > 0.0 {
+                values[operator.break_point] = key.ceil();
+                values[operator.right.depth] = INDEX_SLOPE * (1.0 - tracking);
+            }
+        }
+    }
+}
+
+/// For each lane, how many decibels too loud it is.
+fn excesses(player: &mut VariantPlayer, patch: &Patch, note: &Note) -> Lanes {
+    let keys = Lanes(std::array::from_fn(|lane| if lane == OWN { note.key } else { key_of(lane) }));
+    let stretch = (STRETCH_SECONDS * RATE) as usize;
+    let seconds = if note.is_held { note.seconds + 0.5 } else { note.attack + 3.0 * STRETCH_SECONDS };
+    let mut sound = Vec::new();
+    player.play(&Variants { patch, keys, varied: &[] }, (seconds * RATE) as usize, &mut sound);
+    let powers = |samples: &[Lanes]| {
+        let mut sums = Lanes::ZERO;
+        samples.iter().for_each(|sample| sums.0.iter_mut().zip(sample.0).for_each(|(sum, x)| *sum += x * x));
+        Lanes(sums.0.map(|sum| sum / samples.len() as f32))
+    };
+    let stretches: Vec<_> = sound.chunks_exact(stretch).map(powers).collect();
+    let held = powers(&sound[sound.len().saturating_sub(5 * stretch)..]);
+    Lanes(std::array::from_fn(|lane| {
+        let loudest = to_decibels(stretches.iter().map(|powers| powers[lane]).fold(0.0, f32::max)) - LOUDEST;
+        if note.is_held { loudest.max(to_decibels(held[lane]) - HELD_LEVEL) } else { loudest }
+    }))
+}
+
+/// Sets the gain, with a tilt along the keyboard if that is needed. Returns the spread of the levels that is left.
+fn even_out(patch: &mut Patch, excesses: Lanes, key: f32) -> f32 {
+    let ids = params();
+    let spread_with = |tilt: f32| {
+        let levels = (0..OWN).map(|lane| excesses[lane] - tilt * key_of(lane));
+        levels.clone().fold(f32::MIN, f32::max) - levels.fold(f32::MAX, f32::min)
+    };
+    let mut gain = -excesses[OWN];
+    let mut tilt = 0.0;
+    if let Some(slot) = patch.routes.iter().position(Option::is_none).filter(|_| spread_with(0.0) > MOST_SPREAD / 2.0) {
+        let offsets = (0..OWN).map(|lane| key_of(lane) - (LOWEST_KEY + HIGHEST_KEY) / 2.0);
+        let slope = offsets.clone().zip(excesses.0).map(|(offset, excess)| offset * excess).sum::<f32>();
+        tilt = (slope / offsets.map(|offset| offset * offset).sum::<f32>()).clamp(-MOST_TILT, MOST_TILT);
+        let range = ids.spec(ids.amp.gain).range;
+        patch.routes[slot] = Some(Route { source: Source::Key, via: None, target: ids.amp.gain });
+        patch.values[ids.modulation.amounts[slot]] = -tilt * KEY_REACH / (range.max - range.min);
+        gain += tilt * (key - 60.0);
+    }
+    // The matrix needs room above the voice's own gain.
+    let own = gain.clamp(-30.0, 6.0);
+    patch.values[ids.amp.gain] = own;
+    patch.values[ids.source.master_gain] = ids.spec(ids.source.master_gain).clean(gain - own);
+    spread_with(tilt)
+}

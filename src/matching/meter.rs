@@ -1,0 +1,49 @@
+//! Plays candidates on the synth's own voices, and takes their spectrograms.
+
+use super::fft::Point;
+use super::target::Target;
+use crate::dsp::lanes::{LANES, Lanes};
+use crate::params::Id;
+use crate::synth::patch::Patch;
+use crate::synth::variants::{VariantPlayer, Variants};
+
+pub struct Meter<'a> {
+    pub target: &'a Target,
+    player: VariantPlayer,
+    sound: Vec<Lanes>,
+    room: Vec<Point>,
+}
+
+/// The spectrograms of sixteen variants.
+pub struct Readings(Vec<Lanes>);
+
+impl Readings {
+    pub fn lane(&self, lane: usize) -> Vec<f32> {
+        self.0.iter().map(|cell| cell[lane]).collect()
+    }
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(target: &'a Target) -> Self {
+        Self { target, player: VariantPlayer::new(target.rate), sound: Vec::new(), room: Vec::new() }
+    }
+
+    pub fn read(&mut self, patch: &Patch, varied: &[(Id, Lanes)]) -> Readings {
+        let variants = Variants { patch, keys: Lanes([self.target.key; LANES]), varied };
+        self.player.play(&variants, self.target.samples(), &mut self.sound);
+        Readings(self.target.bands.levels(&self.sound, &self.target.times, &mut self.room))
+    }
+
+    pub fn cost(&mut self, patch: &Patch) -> f32 {
+        self.target.cost(&self.read(patch, &[]).lane(0))
+    }
+
+    /// Gives the patch the values of the best lane, and returns that lane's cost.
+    pub fn take_best(&mut self, patch: &mut Patch, varied: &[(Id, Lanes)]) -> f32 {
+        let readings = self.read(patch, varied);
+        let costs = (0..LANES).map(|lane| (lane, self.target.cost(&readings.lane(lane))));
+        let (lane, cost) = costs.min_by(|a, b| a.1.total_cmp(&b.1)).expect("there are lanes");
+        varied.iter().for_each(|(id, values)| patch.values[*id] = values[lane]);
+        cost
+    }
+}

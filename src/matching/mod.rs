@@ -1,0 +1,202 @@
+//! Finds ordinary settings that sound like a recorded note, after Horner, Beauchamp and Haken.
+//!
+//! The `note` is measured, and its spectrogram is the `target`. Each engine's `recipes` give candidates to start from.
+//! The `search` improves them by `evolution` and by `descent`, judging sixteen at a time on the synth's own voices. The
+//! best few are made `tidy`, and spread over the `keyboard`.
+
+mod bands;
+mod candidate;
+mod descent;
+mod evolution;
+mod fft;
+mod keyboard;
+mod meter;
+mod note;
+mod pair;
+mod picture;
+mod recipes;
+mod search;
+mod slopes;
+mod spectrum;
+mod take;
+mod target;
+mod tidy;
+mod vibrato;
+mod voice;
+mod workers;
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use candidate::Candidate;
+use meter::Meter;
+use note::{Hints, Note};
+pub use picture::Spectrogram;
+use search::Search;
+use target::Target;
+use thiserror::Error;
+use workers::{Cancelled, Progress, Workers};
+
+use crate::analysis::{AnalysisError, resynthesise};
+use crate::formats::audio;
+use crate::formats::file::{self, FileError};
+use crate::params::voice::EngineKind;
+use crate::params::{Choice, params};
+use crate::preset::Preset;
+
+/// As multiples of the usual time.
+pub const EFFORTS: RangeInclusive<f32> = 0.01..=100.0;
+const MOST_FILE_SECONDS: usize = 60;
+/// Enough to tell where a held note is let go.
+const KEPT_SECONDS: f32 = 10.0;
+const LEAST_SECONDS: f32 = 0.05;
+/// The shares of the time that go before the search and after it.
+const ANALYSIS_SHARE: f32 = 0.01;
+const FINISHING_SHARE: f32 = 0.04;
+/// In decibels. A match that is further off than this gets a warning.
+const POOR: f32 = 3.5;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Request {
+    /// `None` tries all six.
+    pub engine: Option<EngineKind>,
+    /// The fundamental in hertz, unless it is to be found.
+    pub pitch: Option<f32>,
+    pub effort: f32,
+    /// Their number does not change the result.
+    pub threads: usize,
+}
+
+impl Default for Request {
+    fn default() -> Self {
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        Self { engine: None, pitch: None, effort: 1.0, threads }
+    }
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Matches {
+    pub hertz: f32,
+    pub is_held: bool,
+    /// How much of the note was compared.
+    pub seconds: f32,
+    pub spectrogram: Spectrogram,
+    /// At least one, the closest first.
+    pub offers: Vec<Offer>,
+    /// About the file, which each of them names.
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Offer {
+    pub preset: Preset,
+    /// In decibels.
+    pub distance: f32,
+    pub spectrogram: Spectrogram,
+}
+
+impl Offer {
+    pub fn engine(&self) -> EngineKind {
+        self.preset.patch.values.choice(params().source.engine)
+    }
+}
+
+impl Matches {
+    /// The pitch, and how the note was taken.
+    pub fn summary(&self) -> String {
+        const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+        let key = 69.0 + 12.0 * (self.hertz / 440.0).log2();
+        let nearest = key.round() as usize;
+        let name = format!("{}{}", NAMES[nearest % 12], nearest as i32 / 12 - 1);
+        let cents = (100.0 * (key - key.round())).round() as i32;
+        let kind = if self.is_held { "held" } else { "decaying" };
+        format!("{:.2} Hz, {name} {cents:+} cents, {kind}; compared over {:.2} s", self.hertz, self.seconds)
+    }
+}
+
+#[derive(Debug, Error)]
+pub enum MatchError {
+    #[error(transparent)]
+    File(#[from] FileError),
+    #[error("the match was stopped")]
+    Cancelled,
+}
+
+impl From<Cancelled> for MatchError {
+    fn from(_: Cancelled) -> Self {
+        Self::Cancelled
+    }
+}
+
+/// Matches the note in an audio file. `progress` is told the share that is done, and may call the rest off.
+pub fn find(path: &Path, request: Request, progress: Progress) -> Result<Matches, MatchError> {
+    let audio = audio::read(path, MOST_FILE_SECONDS)?;
+    let samples = take::prepare(&audio, KEPT_SECONDS).ok_or_else(|| FileError::new(path, "it is silent"))?;
+    if (samples.len() as f32) < LEAST_SECONDS * note::RATE {
+        let cause = format!("it is too short: a note needs at least {:.0} ms of sound", 1000.0 * LEAST_SECONDS);
+        return Err(FileError::new(path, cause).into());
+    }
+    let note = Note::new(samples, hints(path, request.pitch, progress)?);
+    let mut searching = |share: f32| progress(ANALYSIS_SHARE + share * (1.0 - ANALYSIS_SHARE));
+    let offers = offers(&note, &file::stem(path), request, &mut searching)?;
+
+    let mut doubts = Vec::new();
+    if note.is_pitch_guessed {
+        doubts.push(format!("it has no clear pitch, so its lowest strong partial, {:.1} Hz, is taken", note.hertz));
+    }
+    if offers[0].distance > POOR {
+        let advice = if request.engine.is_some() { "another engine" } else { "more effort" };
+        doubts.push(format!("the match is not close; try {advice}, or resynthesis"));
+    }
+    Ok(Matches {
+        hertz: note.hertz,
+        is_held: note.is_held,
+        seconds: note.seconds,
+        spectrogram: Spectrogram::of_note(&note),
+        offers,
+        warnings: [audio.warnings, file::naming(path, &doubts)].concat(),
+    })
+}
+
+/// What resynthesis makes of the note. One that it refuses, such as a drum, can still be matched.
+fn hints(path: &Path, given_hertz: Option<f32>, progress: Progress) -> Result<Hints, Cancelled> {
+    match resynthesise(path, given_hertz, &mut |share| progress(share * ANALYSIS_SHARE)) {
+        Ok(analysis) => {
+            let recording = analysis.patch.recording.as_ref();
+            Ok(Hints {
+                given_hertz,
+                found_hertz: recording.map(|recording| recording.fundamental()),
+                is_held: recording.map(|recording| recording.sustain().is_some()),
+                release: Some(analysis.patch.values[params().amp.envelope.release]),
+            })
+        }
+        Err(AnalysisError::Cancelled) => Err(Cancelled),
+        Err(_) => Ok(Hints { given_hertz, ..Hints::default() }),
+    }
+}
+
+fn offers(note: &Note, name: &str, request: Request, progress: Progress) -> Result<Vec<Offer>, Cancelled> {
+    let engines = request.engine.as_ref().map_or(EngineKind::ALL, std::slice::from_ref);
+    let whole = Target::new(note, note::RATE, note.seconds);
+    let mut workers = Workers::new(request.threads, progress);
+    let finalists = Search::new(note, &whole, engines, request.effort).run(&mut workers)?;
+    let mut offers = workers.map(FINISHING_SHARE, finalists, |candidate, _| offer(candidate, note, &whole, name))?;
+    offers.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+    offers.dedup_by(|a, b| a.preset.patch == b.preset.patch);
+    Ok(offers)
+}
+
+fn offer(candidate: Candidate, note: &Note, whole: &Target, name: &str) -> Offer {
+    let mut meter = Meter::new(whole);
+    let mut patch = tidy::tidy(candidate, &mut meter);
+    keyboard::spread(&mut patch, note);
+    tidy::round(&mut patch);
+    let distance = whole.distance(&meter.read(&patch, &[]).lane(0));
+    let spectrogram = Spectrogram::of_patch(&patch, note);
+    let mut preset = Preset { name: name.to_owned(), category: "Matched".into(), patch, ..Preset::default() };
+    preset.description = format!("Matched to a recorded note of {:.1} Hz, within {distance:.1} dB.", note.hertz);
+    if preset.patch.routes.iter().flatten().any(tidy::is_knock) {
+        preset.macro_names[0] = "Attack noise".into();
+    }
+    Offer { preset, distance, spectrogram }
+}

@@ -1,0 +1,166 @@
+//! What is known of the note before the search: its pitch, its partials, and the outline of its level.
+
+use super::bands::to_decibels;
+use super::pair::{self, Pair};
+use super::spectrum::{Peak, Spectrum, harmonic_share, is_whole};
+use super::vibrato::Vibrato;
+use crate::analysis::PITCHES;
+use crate::dsp::dot::dot;
+
+pub const RATE: f32 = 48_000.0;
+/// No more of a note than this is compared, and a shorter one is made up to the least with silence.
+pub const MOST_SECONDS: f32 = 2.5;
+const LEAST_SECONDS: f32 = 0.15;
+/// The level is looked at in steps of this many seconds, each over this many steps.
+const STEP: f32 = 0.01;
+const SMOOTHING: usize = 4;
+/// In decibels: how far below its peak a note is over, and how far below its middle a held note has been let go.
+const FADED: f32 = 50.0;
+const LET_GO: f32 = 4.0;
+/// The lengths of the spectrum of the body, and of the one that catches partials that die at once.
+const BODY_SECONDS: f32 = 0.68;
+const STRIKE_SECONDS: f32 = 0.12;
+/// A note is harmonic if its harmonics have this share of the power.
+const HARMONIC: f32 = 0.97;
+/// A fundamental is absent below this share of the strongest peak's power.
+const ABSENT: f32 = 1e-4;
+/// The lowest peak with this share of it stands in for a pitch that cannot be found.
+const PROMINENT: f32 = 0.1;
+const USUAL_RELEASE: f32 = 0.25;
+
+/// What the user or the resynthesis has said of the note.
+#[derive(Clone, Copy, Default)]
+pub struct Hints {
+    pub given_hertz: Option<f32>,
+    pub found_hertz: Option<f32>,
+    pub is_held: Option<bool>,
+    pub release: Option<f32>,
+}
+
+pub struct Note {
+    pub samples: Vec<f32>,
+    /// How much of it is compared: up to where it is let go or has died.
+    pub seconds: f32,
+    pub hertz: f32,
+    /// The same as a fractional MIDI note number.
+    pub key: f32,
+    pub is_pitch_guessed: bool,
+    pub is_held: bool,
+    pub is_harmonic: bool,
+    /// In seconds: to rise, and to fall 60 dB while the key is down and after it.
+    pub attack: f32,
+    pub decay: f32,
+    pub release: f32,
+    pub body: Spectrum,
+    pub body_peaks: Vec<Peak>,
+    pub strike_peaks: Vec<Peak>,
+    pub pair: Option<Pair>,
+    pub vibrato: Option<Vibrato>,
+}
+
+impl Note {
+    pub fn new(mut samples: Vec<f32>, hints: Hints) -> Self {
+        samples.resize(samples.len().max(at(LEAST_SECONDS)), 0.0);
+        let outline = Outline::of(&samples);
+        let is_held = hints.is_held.unwrap_or_else(|| outline.is_level());
+        let seconds = outline.end(is_held).clamp(LEAST_SECONDS, MOST_SECONDS);
+        samples.truncate(at(seconds));
+        let opening = |seconds: f32| Spectrum::of(&samples[..samples.len().min(at(seconds))]);
+        let body = opening(BODY_SECONDS);
+        let body_peaks = body.peaks();
+        let pair = pair::find(&body_peaks);
+        let known = hints.given_hertz.or_else(|| pitch(hints.found_hertz, pair, &body_peaks));
+        let hertz = known.unwrap_or_else(|| lowest_prominent(&body_peaks));
+        Self {
+            seconds,
+            hertz,
+            key: 69.0 + 12.0 * (hertz / 440.0).log2(),
+            is_pitch_guessed: known.is_none(),
+            is_held,
+            is_harmonic: harmonic_share(&body_peaks, hertz) > HARMONIC,
+            attack: outline.attack().min(seconds / 2.0),
+            decay: outline.decay(seconds),
+            release: hints.release.unwrap_or(USUAL_RELEASE),
+            strike_peaks: opening(STRIKE_SECONDS).peaks(),
+            vibrato: is_held.then(|| Vibrato::find(&samples, hertz, &body)).flatten(),
+            body,
+            body_peaks,
+            pair,
+            samples,
+        }
+    }
+
+    /// The amplitudes of the first harmonics, the largest being 1. Each takes in what lies about it.
+    pub fn harmonics(&self, count: usize) -> Vec<f32> {
+        let power = |k: usize| self.body.power((k as f32 - 0.5) * self.hertz, (k as f32 + 0.5) * self.hertz);
+        let largest = (1..=count).map(power).fold(f32::MIN_POSITIVE, f32::max);
+        (1..=count).map(|k| (power(k) / largest).sqrt()).collect()
+    }
+}
+
+fn at(seconds: f32) -> usize {
+    (seconds * RATE).round() as usize
+}
+
+/// The period's own pitch, unless nothing sounds there and the partials point to another.
+fn pitch(found: Option<f32>, pair: Option<Pair>, peaks: &[Peak]) -> Option<f32> {
+    let sounds = |hertz: f32| {
+        let is_there = |peak: &&Peak| peak.hertz < 1.5 * hertz && is_whole(peak.hertz / hertz);
+        peaks.iter().find(is_there).is_some_and(|peak| peak.power > ABSENT * peaks[0].power)
+    };
+    let is_sure = |hertz: &f32| sounds(*hertz) && harmonic_share(peaks, *hertz) > HARMONIC;
+    if let Some(pair) = pair.filter(|pair| PITCHES.contains(&pair.carrier) && found.filter(is_sure).is_none()) {
+        return Some(pair.carrier);
+    }
+    // A string that rings in sympathy makes the period a multiple of the note's.
+    let found = found?;
+    let multiples = [5.0, 4.0, 3.0, 2.0].map(|times| times * found);
+    let is_the_note = |hertz: &f32| PITCHES.contains(hertz) && !sounds(found) && is_sure(hertz);
+    Some(multiples.into_iter().find(is_the_note).unwrap_or(found))
+}
+
+fn lowest_prominent(peaks: &[Peak]) -> f32 {
+    let prominent = peaks.iter().filter(|peak| peak.power >= PROMINENT * peaks[0].power);
+    prominent.map(|peak| peak.hertz).fold(*PITCHES.end(), f32::min).max(*PITCHES.start())
+}
+
+/// The level at each step in decibels below its peak, as far as the note lasts.
+struct Outline(Vec<f32>);
+
+impl Outline {
+    fn of(samples: &[f32]) -> Self {
+        let powers: Vec<_> = samples.chunks_exact(at(STEP)).map(|step| dot(step, step)).collect();
+        let mut levels: Vec<_> = powers.windows(SMOOTHING).map(|steps| to_decibels(steps.iter().sum())).collect();
+        let peak = levels.iter().copied().fold(f32::MIN, f32::max);
+        levels.iter_mut().for_each(|level| *level -= peak);
+        levels.truncate(levels.iter().rposition(|level| *level > -FADED).unwrap_or(0) + 1);
+        Self(levels)
+    }
+
+    /// The mean between two shares of the length.
+    fn mean(&self, from: f32, to: f32) -> f32 {
+        let [from, to] = [from, to].map(|share| (share * (self.0.len() - 1) as f32) as usize);
+        self.0[from..=to].iter().sum::<f32>() / (to - from + 1) as f32
+    }
+
+    fn is_level(&self) -> bool {
+        self.mean(0.5, 0.7) > self.mean(0.2, 0.4) - 1.5
+    }
+
+    fn end(&self, is_held: bool) -> f32 {
+        let held = self.mean(0.3, 0.6) - LET_GO;
+        let let_go = self.0.iter().rposition(|level| *level > held).filter(|_| is_held);
+        let_go.unwrap_or(self.0.len() - 1 + SMOOTHING) as f32 * STEP
+    }
+
+    fn attack(&self) -> f32 {
+        let full = self.mean(0.1, 0.5).max(-3.0) - 1.0;
+        self.0.iter().position(|level| *level > full).unwrap_or(0) as f32 * STEP + 0.004
+    }
+
+    /// From the fall to the middle of the first `seconds`.
+    fn decay(&self, seconds: f32) -> f32 {
+        let middle = ((0.5 * seconds / STEP) as usize).min(self.0.len() - 1);
+        60.0 * 0.5 * seconds / (-self.0[middle]).max(1.0)
+    }
+}

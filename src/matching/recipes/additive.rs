@@ -1,0 +1,66 @@
+//! Additive: the note's own harmonics as the drawn spectrum, or a built-in spectrum that is reshaped.
+
+use super::Brief;
+use crate::matching::candidate::{Candidate, Setting, from_zero, linear, logarithmic};
+use crate::matching::voice;
+use crate::params::engines::{DRAWN_PARTIALS, Spectrum};
+use crate::params::{Id, params};
+
+/// Of the strongest harmonic. The engine turns down a spectrum with more than a sine's power.
+const DRAWN_PEAK: f32 = 0.5;
+const INHARMONIC: [Spectrum; 3] = [Spectrum::Bar, Spectrum::Bell, Spectrum::Membrane];
+const MOST_PARTIALS: usize = 128;
+/// The harmonics that lie in bands of their own, and so may each take their own course.
+const RESOLVED: usize = 10;
+
+pub fn start(candidate: &mut Candidate, brief: &Brief, number: usize) {
+    let ids = &params().additive;
+    let note = brief.note;
+    match number % 3 {
+        1 if !note.is_harmonic => {
+            candidate.choose(ids.spectrum, INHARMONIC[number / 3 % INHARMONIC.len()]);
+            candidate.set(ids.partials, 16.0);
+            candidate.explore(ids.stretch, linear(0.7, 1.5));
+            reshaped(candidate, brief);
+        }
+        1 if number == 1 => {
+            candidate.set(ids.partials, brief.harmonics().min(MOST_PARTIALS) as f32);
+            reshaped(candidate, brief);
+        }
+        _ => drawn(candidate, brief),
+    }
+    if !note.is_held {
+        candidate.free(ids.decay, 0.5 * note.hertz / 261.0, from_zero(200.0));
+    }
+    if number > 0 {
+        voice::vary_filters(candidate, brief, number);
+    }
+}
+
+fn drawn(candidate: &mut Candidate, brief: &Brief) {
+    let ids = &params().additive;
+    let count = brief.harmonics().min(DRAWN_PARTIALS);
+    candidate.choose(ids.spectrum, Spectrum::Drawn);
+    candidate.set(ids.partials, count as f32);
+    for (index, amplitude) in brief.note.harmonics(count).into_iter().enumerate() {
+        let setting = Setting::Harmonic(ids.drawn[index], index + 1);
+        candidate.add_knob(setting, DRAWN_PEAK * amplitude, logarithmic(1e-4, 1.0));
+    }
+}
+
+fn reshaped(candidate: &mut Candidate, brief: &Brief) {
+    let ids = &params().additive;
+    candidate.explore(ids.slope, linear(-24.0, 6.0));
+    candidate.explore(ids.odd_even, linear(-1.0, 0.8));
+    candidate.explore(ids.formant, logarithmic(brief.note.hertz.max(50.0), 12_000.0));
+    candidate.explore(ids.formant_gain, linear(-18.0, 18.0));
+    candidate.explore(ids.formant_width, logarithmic(5.0, 48.0));
+}
+
+pub fn timbre_controls(candidate: &Candidate) -> Vec<(Id, f32)> {
+    let harmonics = candidate.knobs.iter().filter_map(|knob| match knob.setting {
+        Setting::Harmonic(id, number) if number <= RESOLVED => Some((id, 0.0)),
+        _ => None,
+    });
+    [(params().additive.slope, 0.05)].into_iter().chain(harmonics).collect()
+}

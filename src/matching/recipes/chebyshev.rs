@@ -1,0 +1,49 @@
+//! Chebyshev: the note's own harmonics as the weights.
+
+use super::Brief;
+use crate::matching::candidate::{Candidate, Setting, linear, logarithmic};
+use crate::matching::voice;
+use crate::params::engines::CHEBYSHEV_TERMS;
+use crate::params::{Id, Range, Unit, params};
+
+/// Of the strongest weight. The engine turns down a curve with more than a sine's power.
+const PEAK: f32 = 0.5;
+/// With the drive moving, each weight needs a lane.
+const MOST_DRIVEN: usize = 14;
+/// The harmonics that lie in bands of their own, and so may each take their own course.
+const RESOLVED: usize = 10;
+
+pub fn start(candidate: &mut Candidate, brief: &Brief, number: usize) {
+    let ids = &params().chebyshev;
+    let is_driven = number % 3 == 2;
+    let count = brief.harmonics().min(if is_driven { MOST_DRIVEN } else { CHEBYSHEV_TERMS });
+    for (index, amplitude) in brief.note.harmonics(count).into_iter().enumerate() {
+        if is_driven {
+            // Signs that alternate in pairs make the tone change evenly with the drive.
+            let sign = if index % 4 < 2 { 1.0 } else { -1.0 };
+            candidate.free(ids.weights[index], sign * PEAK * amplitude, Range::centred(1.0, Unit::Plain));
+        } else {
+            let setting = Setting::Harmonic(ids.weights[index], index + 1);
+            candidate.add_knob(setting, PEAK * amplitude, logarithmic(1e-4, 1.0));
+        }
+    }
+    if is_driven {
+        candidate.free(ids.drive, 0.9, linear(0.05, 1.0));
+        candidate.free(ids.env_amount, 0.08, linear(0.0, 1.0));
+        voice::free_envelope(candidate, brief.note, &ids.envelope);
+        if !brief.note.is_harmonic {
+            candidate.pick(ids.ring_ratio, &brief.spacings());
+            candidate.explore(ids.ring, linear(0.0, 1.0));
+        }
+    } else if number > 0 {
+        voice::vary_filters(candidate, brief, number);
+    }
+}
+
+pub fn timbre_controls(candidate: &Candidate) -> Vec<(Id, f32)> {
+    let harmonic = |setting| match setting {
+        Setting::Harmonic(id, number) if number <= RESOLVED => Some((id, 0.0)),
+        _ => None,
+    };
+    candidate.knobs.iter().filter_map(|knob| harmonic(knob.setting)).collect()
+}

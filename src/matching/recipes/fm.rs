@@ -1,0 +1,97 @@
+//! FM: a few carriers with their modulators, after Horner, Beauchamp and Haken; or a sine on each strong partial.
+
+use std::f32::consts::PI;
+
+use super::{Brief, whole_if_near};
+use crate::engines::fm::Algorithm;
+use crate::matching::candidate::{Candidate, from_zero, logarithmic};
+use crate::matching::note::Note;
+use crate::matching::pair::Pair;
+use crate::matching::voice;
+use crate::params::fm::{OPERATORS, Operator};
+use crate::params::{Id, params};
+
+/// Three pairs most often; then pairs beside sines, one modulator for several carriers, and stacks.
+const ALGORITHMS: [f32; 8] = [5.0, 29.0, 5.0, 22.0, 5.0, 7.0, 31.0, 28.0];
+const ALL_CARRIERS: f32 = 32.0;
+/// Soft notes are duller.
+const MODULATOR_VELOCITY: f32 = 0.25;
+/// The amp envelope ends the note, so the operators' own releases are this many times slower.
+const SLOWER_RELEASE: f32 = 4.0;
+
+pub fn start(candidate: &mut Candidate, brief: &Brief, number: usize) {
+    match (number, brief.note.pair) {
+        (0, Some(pair)) => one_pair(candidate, brief.note, pair),
+        (1, _) => sines(candidate, brief),
+        _ => network(candidate, brief, ALGORITHMS[number % ALGORITHMS.len()]),
+    }
+}
+
+fn one_pair(candidate: &mut Candidate, note: &Note, pair: Pair) {
+    let [carrier, modulator, ..] = &params().fm.operators;
+    candidate.set(carrier.ratio, whole_if_near(pair.carrier / note.hertz));
+    candidate.set(modulator.ratio, whole_if_near(pair.modulator / note.hertz));
+    candidate.free(modulator.level, pair.index / (4.0 * PI), logarithmic(0.002, 1.0));
+    candidate.set(modulator.velocity, MODULATOR_VELOCITY);
+}
+
+fn sines(candidate: &mut Candidate, brief: &Brief) {
+    candidate.set(params().fm.algorithm, ALL_CARRIERS);
+    let mut partials = brief.partials(OPERATORS);
+    partials.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for (operator, (ratio, amplitude)) in params().fm.operators.iter().zip(partials) {
+        candidate.set(operator.ratio, ratio);
+        candidate.free(operator.level, 0.7 * amplitude, logarithmic(0.001, 1.0));
+        envelope(candidate, brief.note, operator, 3.0 / ratio.max(1.0).sqrt());
+    }
+}
+
+fn network(candidate: &mut Candidate, brief: &Brief, algorithm: f32) {
+    let ids = &params().fm;
+    candidate.set(ids.algorithm, algorithm);
+    for (index, operator) in ids.operators.iter().enumerate() {
+        if Algorithm::numbered(algorithm).is_carrier(index) {
+            // The first stays on the note, and so keeps the pitch plain.
+            if index > 0 {
+                candidate.pick(operator.ratio, &brief.ratios());
+            }
+            candidate.set(operator.level, 0.5);
+            candidate.explore(operator.level, logarithmic(0.002, 1.0));
+        } else {
+            candidate.pick(operator.ratio, &brief.spacings());
+            candidate.set(operator.velocity, MODULATOR_VELOCITY);
+            candidate.explore(operator.level, logarithmic(0.004, 1.0));
+        }
+        envelope(candidate, brief.note, operator, 6.0);
+    }
+    // Above about 1.5 the loop turns to noise.
+    candidate.explore(ids.feedback, from_zero(1.5));
+    voice::explore_filters(candidate, brief);
+}
+
+/// A held note's operator rises and settles. A struck note's falls in two slopes, at first `slowness` times more slowly
+/// than the note.
+fn envelope(candidate: &mut Candidate, note: &Note, operator: &Operator, slowness: f32) {
+    let [rise, first_fall, last_fall, release] = operator.envelope.times;
+    let [_, knee, sustain, end] = operator.envelope.levels;
+    candidate.free(rise, note.attack / 8.0, logarithmic(0.001, note.seconds));
+    if note.is_held {
+        // Slower, and it would still be falling after all that was compared.
+        candidate.free(last_fall, 3.0 * note.seconds, logarithmic(0.05, 10.0 * note.seconds));
+        candidate.free(sustain, 0.85, logarithmic(0.15, 1.0));
+    } else {
+        let times = logarithmic(0.02, 200.0);
+        candidate.free(first_fall, (slowness * note.decay).min(12.0), times);
+        candidate.free(knee, 0.6, logarithmic(0.01, 0.95));
+        candidate.free(last_fall, slowness * note.decay, times);
+        candidate.set(sustain, 0.0);
+    }
+    candidate.set(release, SLOWER_RELEASE * note.release);
+    candidate.set(end, 0.0);
+}
+
+pub fn timbre_controls(candidate: &Candidate) -> Vec<(Id, f32)> {
+    let values = &candidate.patch.values;
+    let levels = params().fm.operators.iter().map(|operator| operator.level).filter(|level| values[*level] > 0.0);
+    levels.map(|level| (level, 0.0)).collect()
+}

@@ -1,0 +1,108 @@
+//! Where the search starts in each engine, and which of its controls it may turn.
+
+mod additive;
+mod chebyshev;
+mod dsf;
+mod fm;
+mod iteration;
+mod string;
+
+use super::candidate::Candidate;
+use super::note::Note;
+use super::spectrum::is_whole;
+use crate::params::Id;
+use crate::params::voice::EngineKind;
+
+/// What a recipe is told.
+pub struct Brief<'a> {
+    pub note: &'a Note,
+    /// The highest frequency that is heard in the note, in hertz.
+    pub reach: f32,
+}
+
+impl Brief<'_> {
+    /// How many harmonics are heard.
+    fn harmonics(&self) -> usize {
+        (1.2 * self.reach / self.note.hertz).max(2.0) as usize
+    }
+
+    /// The strongest partials' ratios to the pitch, with their amplitudes. Those that pass for harmonics are made so.
+    fn partials(&self, count: usize) -> Vec<(f32, f32)> {
+        let mut partials: Vec<(f32, f32)> = Vec::new();
+        for peaks in [&self.note.body_peaks, &self.note.strike_peaks] {
+            for peak in peaks {
+                let ratio = peak.hertz / self.note.hertz;
+                let ratio = if is_whole(ratio) { ratio.round() } else { ratio };
+                let amplitude = (peak.power / peaks[0].power).sqrt();
+                match partials.iter_mut().find(|(other, _)| (ratio / other - 1.0).abs() < 0.04) {
+                    Some((_, known)) => *known = known.max(amplitude),
+                    None => partials.push((ratio, amplitude)),
+                }
+            }
+        }
+        partials.sort_by(|a, b| b.1.total_cmp(&a.1));
+        partials.retain(|(ratio, _)| *ratio <= 32.0);
+        partials.truncate(count);
+        partials
+    }
+
+    /// Where an oscillator may stand: on a harmonic, or on a partial that the note has.
+    fn ratios(&self) -> Vec<f32> {
+        const HARMONICS: [u8; 18] = [1, 1, 1, 2, 2, 3, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 30];
+        let whole = HARMONICS.into_iter().filter(|k| usize::from(*k) <= self.harmonics()).map(f32::from);
+        let is_struck = !self.note.is_held || !self.note.is_harmonic;
+        whole.chain(self.partials(if is_struck { 8 } else { 0 }).into_iter().map(|(ratio, _)| ratio)).collect()
+    }
+
+    /// How far apart sidebands may lie. Bands are too wide to tell, so a harmonic note is held to whole numbers.
+    fn spacings(&self) -> Vec<f32> {
+        let mut spacings = vec![1.0, 1.0, 1.0, 1.0, 2.0, 2.0, 3.0, 4.0, 5.0, 7.0];
+        spacings.extend(self.note.pair.map(|pair| whole_if_near(pair.modulator / self.note.hertz)));
+        if !self.note.is_harmonic {
+            let partials = self.partials(6).into_iter().filter(|(ratio, _)| ratio.fract() != 0.0);
+            spacings.extend(partials.flat_map(|(ratio, _)| [(ratio - 1.0).abs(), ratio + 1.0]));
+        }
+        spacings
+    }
+}
+
+fn whole_if_near(ratio: f32) -> f32 {
+    if (ratio / ratio.round() - 1.0).abs() < 0.003 { ratio.round() } else { ratio }
+}
+
+/// An engine's start with this number. They take turns through its kinds, the surest first.
+pub fn start(engine: EngineKind, brief: &Brief, number: usize) -> Candidate {
+    let mut candidate = Candidate::new(engine);
+    super::voice::begin(&mut candidate, brief);
+    let recipe = match engine {
+        EngineKind::Fm => fm::start,
+        EngineKind::Dsf => dsf::start,
+        EngineKind::String => string::start,
+        EngineKind::Additive => additive::start,
+        EngineKind::Iteration => iteration::start,
+        EngineKind::Chebyshev => chebyshev::start,
+    };
+    recipe(&mut candidate, brief, number);
+    candidate
+}
+
+/// Of a hundred starts among all engines, how many an engine gets. FM has by far the most ways to go wrong.
+pub fn percent_of_starts(engine: EngineKind) -> usize {
+    match engine {
+        EngineKind::Fm => 44,
+        EngineKind::Dsf | EngineKind::String | EngineKind::Iteration => 13,
+        EngineKind::Additive => 10,
+        EngineKind::Chebyshev => 7,
+    }
+}
+
+/// The controls that a drawn function may move to follow the note's changes of timbre, each with its first amount.
+pub fn timbre_controls(candidate: &Candidate) -> Vec<(Id, f32)> {
+    match candidate.engine() {
+        EngineKind::Fm => fm::timbre_controls(candidate),
+        EngineKind::Dsf => dsf::timbre_controls(),
+        EngineKind::Additive => additive::timbre_controls(candidate),
+        EngineKind::Chebyshev => chebyshev::timbre_controls(candidate),
+        EngineKind::String | EngineKind::Iteration => Vec::new(),
+    }
+}

@@ -1,0 +1,206 @@
+//! How each knob moves each cell of the spectrogram: the Jacobian of the descent.
+//!
+//! A parameter's slope is measured, by nudging it in a lane of its own. Those of harmonics and of drawn functions are
+//! worked out from the measured ones, and cost no lanes.
+
+use super::bands::WINDOW_SECONDS;
+use super::candidate::{Candidate, Knob, Setting};
+use super::meter::Readings;
+use super::target::Target;
+use crate::dsp::lanes::{LANES, Lanes};
+use crate::params::{Id, params};
+use crate::synth::function::Point;
+use crate::synth::route::Source;
+
+/// As a share of a knob's travel.
+const NUDGE: f32 = 0.003;
+/// A Hann window spreads a partial's power over three bins.
+const LEAKAGE: [(f32, f32); 3] = [(-1.0, 1.0 / 6.0), (0.0, 2.0 / 3.0), (1.0, 1.0 / 6.0)];
+
+/// A parameter, and the value to which it is nudged.
+#[derive(Clone, Copy)]
+pub struct Probe {
+    id: Id,
+    value: f32,
+}
+
+/// The probes of each bank. The first bank's first lane plays the candidate as it is.
+pub fn probes(candidate: &Candidate) -> Vec<Vec<Option<Probe>>> {
+    let patch = &candidate.patch;
+    let mut probes = vec![None];
+    for knob in &candidate.knobs {
+        if let Setting::Parameter(id) = knob.setting {
+            probes.push(Some(Probe { id, value: knob.range.value_at(nudged(knob.travel(patch))) }));
+        }
+    }
+    if candidate.knobs.iter().any(|knob| matches!(knob.setting, Setting::Harmonic(..))) {
+        let id = params().source.level;
+        probes.push(Some(Probe { id, value: patch.values[id] * (1.0 - NUDGE) }));
+    }
+    for route in patch.routes.iter().flatten().filter(|route| matches!(route.source, Source::Function(_))) {
+        let id = route.target;
+        let is_known = id == params().amp.gain || harmonic_number(candidate, id).is_some();
+        if !is_known && !probes.iter().flatten().any(|probe| probe.id == id) {
+            let range = params().spec(id).range;
+            probes.push(Some(Probe { id, value: range.value_at(nudged(range.fraction_of(patch.values[id]))) }));
+        }
+    }
+    probes.chunks(LANES).map(<[_]>::to_vec).collect()
+}
+
+fn nudged(travel: f32) -> f32 {
+    if travel < 0.5 { travel + NUDGE } else { travel - NUDGE }
+}
+
+fn harmonic_number(candidate: &Candidate, id: Id) -> Option<usize> {
+    candidate.knobs.iter().find_map(|knob| match knob.setting {
+        Setting::Harmonic(harmonic, number) if harmonic == id => Some(number),
+        _ => None,
+    })
+}
+
+/// What to play for one bank's probes.
+pub fn varied(candidate: &Candidate, probes: &[Option<Probe>]) -> Vec<(Id, Lanes)> {
+    let row = |(lane, probe): (usize, &Option<Probe>)| {
+        let Probe { id, value } = (*probe)?;
+        let mut values = Lanes([candidate.patch.values[id]; LANES]);
+        values[lane] = value;
+        Some((id, values))
+    };
+    probes.iter().enumerate().filter_map(row).collect()
+}
+
+pub struct Slopes<'a> {
+    candidate: &'a Candidate,
+    target: &'a Target,
+    /// For each probe, every cell's change in decibels.
+    changes: Vec<(Probe, Vec<f32>)>,
+    /// The power that the harmonics put in each cell, before the filters.
+    harmonic_powers: Vec<f32>,
+}
+
+impl<'a> Slopes<'a> {
+    pub fn new(candidate: &'a Candidate, target: &'a Target, banks: &[Readings]) -> Self {
+        let plain = banks[0].lane(0);
+        let mut changes = Vec::new();
+        for (probes, readings) in probes(candidate).into_iter().zip(banks) {
+            for (lane, probe) in probes.into_iter().enumerate() {
+                let change = || readings.lane(lane).iter().zip(&plain).map(|(level, plain)| level - plain).collect();
+                changes.extend(probe.map(|probe| (probe, change())));
+            }
+        }
+        let mut slopes = Self { candidate, target, changes, harmonic_powers: Vec::new() };
+        let mut powers = vec![f32::MIN_POSITIVE; plain.len()];
+        for knob in &candidate.knobs {
+            if let Setting::Harmonic(id, number) = knob.setting {
+                let parts = slopes.harmonic_parts(id, number);
+                powers
+                    .iter_mut()
+                    .zip(parts)
+                    .for_each(|(power, (amplitude, weight))| *power += amplitude * amplitude * weight);
+            }
+        }
+        slopes.harmonic_powers = powers;
+        slopes
+    }
+
+    /// In decibels for the knob's whole travel.
+    pub fn of(&self, knob: &Knob) -> Vec<f32> {
+        let patch = &self.candidate.patch;
+        let travel = knob.travel(patch);
+        let gearing = (knob.range.value_at(nudged(travel)) - knob.range.value_at(travel)) / (nudged(travel) - travel);
+        let mut slopes = vec![0.0; self.harmonic_powers.len()];
+        match knob.setting {
+            Setting::Parameter(id) => self.add_measured(id, nudged(travel) - travel, |_| 1.0, &mut slopes),
+            Setting::Harmonic(id, _) => self.add(id, |_| gearing / width(id), &mut slopes),
+            Setting::Amount { slot } => {
+                if let Some(route) = patch.routes[slot] {
+                    self.add(route.target, |time| gearing * self.source_at(route.source, time), &mut slopes);
+                }
+            }
+            Setting::Point { function, index } => {
+                let mut lone = patch.functions[function].points().to_vec();
+                lone.iter_mut().enumerate().for_each(|(at, point)| point.value = f32::from(at == index));
+                for (source, target, amount) in self.routes() {
+                    if source == Source::Function(function as u8) {
+                        self.add(target, |time| gearing * amount * self.drawn_at(function, &lone, time), &mut slopes);
+                    }
+                }
+            }
+        }
+        slopes
+    }
+
+    fn routes(&self) -> impl Iterator<Item = (Source, Id, f32)> {
+        let patch = &self.candidate.patch;
+        let slots = patch.routes.iter().zip(params().modulation.amounts);
+        slots.filter_map(|(route, amount)| route.map(|route| (route.source, route.target, patch.values[amount])))
+    }
+
+    /// Adds the slopes for a parameter's own travel, each frame's times `factor` at its time.
+    fn add(&self, id: Id, factor: impl Fn(f32) -> f32, slopes: &mut [f32]) {
+        let count = self.target.bands.scale.count;
+        if id == params().amp.gain {
+            for (frame, time) in slopes.chunks_mut(count).zip(&self.target.times) {
+                let slope = width(id) * factor(*time);
+                frame.iter_mut().for_each(|cell| *cell += slope);
+            }
+        } else if let Some(number) = harmonic_number(self.candidate, id) {
+            // The engine's level shows how much of each cell is tone, and not noise.
+            let mut tone = vec![0.0; slopes.len()];
+            self.add_measured(params().source.level, -NUDGE, factor, &mut tone);
+            let cells = slopes.iter_mut().zip(tone).zip(&self.harmonic_powers).zip(self.harmonic_parts(id, number));
+            for (((slope, tone), power), (amplitude, weight)) in cells {
+                *slope += tone * width(id) * amplitude * weight / power;
+            }
+        } else if let Some((probe, _)) = self.changes.iter().find(|(probe, _)| probe.id == id) {
+            let range = params().spec(id).range;
+            let step = range.fraction_of(probe.value) - range.fraction_of(self.candidate.patch.values[id]);
+            self.add_measured(id, step, factor, slopes);
+        }
+    }
+
+    fn add_measured(&self, id: Id, step: f32, factor: impl Fn(f32) -> f32, slopes: &mut [f32]) {
+        let Some((_, change)) = self.changes.iter().find(|(probe, _)| probe.id == id && step != 0.0) else { return };
+        let count = self.target.bands.scale.count;
+        for ((frame, change), time) in slopes.chunks_mut(count).zip(change.chunks(count)).zip(&self.target.times) {
+            let factor = factor(*time) / step;
+            frame.iter_mut().zip(change).for_each(|(slope, change)| *slope += change * factor);
+        }
+    }
+
+    /// For each cell, a harmonic's amplitude at that time and the share of its power that goes to that band.
+    fn harmonic_parts(&self, id: Id, number: usize) -> Vec<(f32, f32)> {
+        let hertz = number as f32 * 440.0 * ((self.target.key - 69.0) / 12.0).exp2();
+        let scale = self.target.bands.scale;
+        let weight =
+            |band| LEAKAGE.iter().map(|(bins, share)| share * scale.weight(band, hertz + bins / WINDOW_SECONDS)).sum();
+        let weights: Vec<f32> = (0..scale.count).map(weight).collect();
+        let routes: Vec<_> = self.routes().filter(|(_, target, _)| *target == id).collect();
+        let amplitude = |time: f32| {
+            let moved: f32 = routes.iter().map(|(source, _, amount)| amount * self.source_at(*source, time)).sum();
+            params().spec(id).clean(self.candidate.patch.values[id] + moved * width(id))
+        };
+        let amplitudes = self.target.times.iter().map(|time| amplitude(*time));
+        amplitudes.flat_map(|amplitude| weights.iter().map(move |weight| (amplitude, *weight))).collect()
+    }
+
+    fn source_at(&self, source: Source, time: f32) -> f32 {
+        let Source::Function(function) = source else { return 0.0 };
+        self.drawn_at(function.into(), self.candidate.patch.functions[usize::from(function)].points(), time)
+    }
+
+    fn drawn_at(&self, function: usize, points: &[Point], time: f32) -> f32 {
+        let time = time / self.candidate.patch.values[params().modulation.function_times[function]];
+        let rise = |[from, to]: &[Point; 2]| {
+            (to.value - from.value) * ((time - from.time) / (to.time - from.time)).clamp(0.0, 1.0)
+        };
+        points[0].value + points.array_windows().map(rise).sum::<f32>()
+    }
+}
+
+/// Of a parameter whose travel is linear.
+fn width(id: Id) -> f32 {
+    let range = params().spec(id).range;
+    range.max - range.min
+}

@@ -1,0 +1,113 @@
+//! Makes a candidate fit to be read: without parts that do nothing, and with round numbers.
+
+use super::candidate::Candidate;
+use super::meter::Meter;
+use super::voice::{LOUDNESS, TIMBRE};
+use crate::params::{Id, Kind, params};
+use crate::synth::function::{Function, Point};
+use crate::synth::patch::Patch;
+use crate::synth::route::{Route, Source};
+
+/// A part is taken out if that costs less than this many decibels.
+const NEGLIGIBLE: f32 = 0.015;
+const DIGITS: usize = 3;
+/// Ratios set pitches.
+const RATIO_DIGITS: usize = 5;
+/// Where the knock's macro is left, so that it can be turned both ways.
+const KNOCK_AT: f32 = 0.5;
+
+pub fn tidy(candidate: Candidate, meter: &mut Meter) -> Patch {
+    let mut patch = candidate.patch;
+    let mut cost = candidate.cost;
+    let removals: [fn(&mut Patch); 7] = [
+        |patch| remove_function(patch, TIMBRE),
+        |patch| remove_function(patch, LOUDNESS),
+        |patch| reset(patch, "tremolo."),
+        remove_knock,
+        |patch| {
+            remove_knock(patch);
+            reset(patch, "noise.");
+        },
+        |patch| reset(patch, "filter2."),
+        |patch| {
+            unroute(patch, |route| route.target == params().filters[0].cutoff);
+            reset(patch, "filter1.");
+        },
+    ];
+    for remove in removals {
+        let mut simpler = patch.clone();
+        remove(&mut simpler);
+        if simpler != patch {
+            let simpler_cost = meter.cost(&simpler);
+            if simpler_cost < cost + NEGLIGIBLE {
+                (patch, cost) = (simpler, simpler_cost);
+            }
+        }
+    }
+    centre_knock(&mut patch);
+    patch
+}
+
+/// Takes the parameters whose ids start so back to Init.
+fn reset(patch: &mut Patch, prefix: &str) {
+    for (id, spec) in params().all().filter(|(_, spec)| spec.id.starts_with(prefix)) {
+        patch.values[id] = spec.default;
+    }
+}
+
+/// The slots that are left close up.
+fn unroute(patch: &mut Patch, is_removed: impl Fn(&Route) -> bool) {
+    let amounts = params().modulation.amounts;
+    let slots = patch.routes.iter().zip(amounts).filter_map(|(route, amount)| Some(((*route)?, patch.values[amount])));
+    let mut kept = slots.filter(|(route, _)| !is_removed(route)).collect::<Vec<_>>().into_iter();
+    for (slot, amount) in patch.routes.iter_mut().zip(amounts) {
+        let next = kept.next();
+        *slot = next.map(|(route, _)| route);
+        patch.values[amount] = next.map_or(0.0, |(_, amount)| amount);
+    }
+}
+
+fn remove_function(patch: &mut Patch, function: usize) {
+    unroute(patch, |route| route.source == Source::Function(function as u8));
+    reset(patch, &format!("function{}.", function + 1));
+    patch.functions[function] = Function::default();
+}
+
+fn remove_knock(patch: &mut Patch) {
+    unroute(patch, is_knock);
+    reset(patch, "env1.");
+    reset(patch, "macro1");
+}
+
+pub fn is_knock(route: &Route) -> bool {
+    route.via == Some(Source::Macro(0))
+}
+
+fn centre_knock(patch: &mut Patch) {
+    let ids = &params().modulation;
+    if let Some(slot) = patch.routes.iter().position(|route| route.as_ref().is_some_and(is_knock)) {
+        let knock = patch.values[ids.macros[0]];
+        patch.values[ids.macros[0]] = knock.max(KNOCK_AT);
+        patch.values[ids.amounts[slot]] = knock / knock.max(KNOCK_AT);
+    }
+}
+
+pub fn round(patch: &mut Patch) {
+    let is_ratio = |id: Id| params().spec(id).range.unit == crate::params::Unit::Times;
+    for (id, spec) in params().all().filter(|(_, spec)| spec.kind == Kind::Real) {
+        if patch.values[id] != spec.default {
+            patch.values[id] = spec.clean(rounded(patch.values[id], if is_ratio(id) { RATIO_DIGITS } else { DIGITS }));
+        }
+    }
+    for function in &mut patch.functions {
+        let round =
+            |point: &Point| Point { time: rounded(point.time, DIGITS), value: (point.value * 1e3).round() / 1e3 };
+        let points: Vec<_> = function.points().iter().map(round).collect();
+        *function = Function::new(&points, None).expect("rounding keeps the points in order and in range");
+    }
+}
+
+/// To this many significant digits.
+fn rounded(value: f32, digits: usize) -> f32 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}

@@ -1,0 +1,191 @@
+//! What every engine's candidates have around the engine: envelopes, filters, noise, vibrato and drawn functions.
+
+use fastrand::Rng;
+
+use super::candidate::{Candidate, Setting, from_zero, linear, logarithmic};
+use super::meter::Meter;
+use super::note::Note;
+use super::recipes::{self, Brief};
+use crate::dsp::lanes::Lanes;
+use crate::params::modulation::Envelope;
+use crate::params::voice::{FilterType, NoiseColor};
+use crate::params::{Range, params};
+use crate::synth::function::{Function, Point};
+use crate::synth::route::Source;
+
+/// A held note's envelopes take at most this many times the compared length to decay, so that they have settled.
+const LONGEST_SETTLING: f32 = 2.5;
+const HIGHEST_CUTOFF: f32 = 20_000.0;
+const NOISE_COLORS: [NoiseColor; 4] = [NoiseColor::White, NoiseColor::Pink, NoiseColor::Brown, NoiseColor::Black];
+const NOISE_LEVELS: [f32; 4] = [0.0002, 0.002, 0.008, 0.03];
+const KNOCKS: [f32; 4] = [0.0005, 0.01, 0.04, 0.15];
+/// The drawn functions' numbers.
+pub const LOUDNESS: usize = 0;
+pub const TIMBRE: usize = 1;
+/// A function has this many points for the root of the seconds that it lasts.
+const POINT_DENSITY: f32 = 10.0;
+/// As shares of their travels: 12.6 dB of the gain, and 1.1 octaves of the cutoff.
+const LOUDNESS_AMOUNT: f32 = 0.15;
+const CUTOFF_AMOUNT: f32 = 0.1;
+
+pub fn begin(candidate: &mut Candidate, brief: &Brief) {
+    let note = brief.note;
+    let amp = &params().amp.envelope;
+    candidate.set(amp.release, note.release);
+    candidate.free(amp.attack, note.attack, logarithmic(0.001, note.seconds));
+    candidate.free(amp.attack_curve, 0.1, linear(0.0, 1.0));
+    if note.is_held {
+        candidate.free(amp.decay, note.seconds, logarithmic(0.03, LONGEST_SETTLING * note.seconds));
+        candidate.free(amp.sustain, 0.8, logarithmic(0.15, 1.0));
+    } else {
+        candidate.free(amp.decay, 1.3 * note.decay, logarithmic(0.05, 30.0));
+        candidate.set(amp.sustain, 0.0);
+    }
+}
+
+/// For an envelope that moves the timbre.
+pub fn free_envelope(candidate: &mut Candidate, note: &Note, ids: &Envelope) {
+    candidate.free(ids.attack, note.attack, logarithmic(0.001, note.seconds));
+    candidate.set(ids.release, 2.0 * note.release);
+    if note.is_held {
+        candidate.free(ids.decay, note.seconds, logarithmic(0.03, LONGEST_SETTLING * note.seconds));
+        candidate.free(ids.sustain, 0.8, linear(0.0, 1.0));
+    } else {
+        candidate.free(ids.decay, note.seconds, logarithmic(0.02, 30.0));
+        candidate.set(ids.sustain, 0.0);
+    }
+}
+
+fn cutoffs(brief: &Brief) -> Range {
+    logarithmic(0.7 * brief.note.hertz, HIGHEST_CUTOFF)
+}
+
+fn formants(brief: &Brief) -> Range {
+    logarithmic((0.3 * brief.note.hertz).max(40.0), (1.2 * brief.reach).max(2.0 * brief.note.hertz))
+}
+
+fn has_filters(candidate: &Candidate) -> bool {
+    candidate.patch.values.choice(params().filters[0].response) != FilterType::Off
+}
+
+/// A low-pass that an envelope opens, and a peak. Both start by doing next to nothing.
+pub fn add_filters(candidate: &mut Candidate, brief: &Brief) {
+    if has_filters(candidate) {
+        return;
+    }
+    let [low_pass, peak] = &params().filters;
+    candidate.choose(low_pass.response, FilterType::LowPass);
+    candidate.free(low_pass.cutoff, 1.2 * brief.reach, cutoffs(brief));
+    candidate.free(low_pass.q, 0.707, logarithmic(0.3, 4.0));
+    candidate.free(low_pass.env_amount, 2.0, linear(-24.0, 72.0));
+    free_envelope(candidate, brief.note, &low_pass.envelope);
+    candidate.choose(peak.response, FilterType::Peak);
+    candidate.free(peak.cutoff, formants(brief).value_at(0.6), formants(brief));
+    candidate.free(peak.q, 1.0, logarithmic(0.3, 5.0));
+    candidate.free(peak.gain, 0.0, linear(-18.0, 18.0));
+}
+
+/// The same, with their places left to chance.
+pub fn explore_filters(candidate: &mut Candidate, brief: &Brief) {
+    let [low_pass, peak] = &params().filters;
+    add_filters(candidate, brief);
+    candidate.explore(low_pass.cutoff, cutoffs(brief));
+    candidate.explore(peak.cutoff, formants(brief));
+    candidate.explore(peak.gain, linear(-18.0, 18.0));
+}
+
+/// The same, in other places for each number: for engines whose own spectrum can make up for any filter.
+pub fn vary_filters(candidate: &mut Candidate, brief: &Brief, number: usize) {
+    let low_pass = &params().filters[0];
+    add_filters(candidate, brief);
+    let semitones = [12.0, 24.0, 36.0][number / 2 % 3];
+    candidate.free(low_pass.cutoff, brief.reach * (-semitones / 12.0_f32).exp2(), cutoffs(brief));
+    candidate.set(low_pass.env_amount, semitones);
+    move_second_filter(candidate, brief, &mut Rng::with_seed(number as u64));
+}
+
+/// Gives the second filter another response and place, from which the descent may find it a better use.
+pub fn move_second_filter(candidate: &mut Candidate, brief: &Brief, random: &mut Rng) {
+    const RESPONSES: [FilterType; 4] =
+        [FilterType::Peak, FilterType::Peak, FilterType::LowShelf, FilterType::HighShelf];
+    let ids = &params().filters[1];
+    add_filters(candidate, brief);
+    candidate.choose(ids.response, RESPONSES[random.u32(..4) as usize]);
+    candidate.set(ids.cutoff, formants(brief).value_at(random.f32()));
+    candidate.set(ids.q, 1.0);
+    candidate.set(ids.gain, if random.bool() { 2.0 } else { -2.0 });
+}
+
+/// Steady noise for breath or bow, and a burst of it for the knock at the start, in the colour that serves best.
+pub fn add_noise(candidate: &mut Candidate, meter: &mut Meter) {
+    let ids = params();
+    let burst = &ids.modulation.envelopes[0];
+    // A slot's amount is the same in every lane, so a macro scales it.
+    let knock = ids.modulation.macros[0];
+    if candidate.patch.routes.iter().flatten().all(|route| route.target != ids.noise.level) {
+        candidate.route(Source::Envelope(0), Some(Source::Macro(0)), ids.noise.level, 1.0);
+        candidate.set(burst.sustain, 0.0);
+        candidate.free(burst.decay, 0.4, logarithmic(0.02, 4.0));
+        candidate.free(ids.noise.level, 0.0, logarithmic(1e-4, 0.5));
+        candidate.free(knock, 0.0, logarithmic(1e-4, 1.0));
+    }
+    let varied = [
+        (ids.noise.level, Lanes(std::array::from_fn(|lane| NOISE_LEVELS[lane % 4]))),
+        (knock, Lanes(std::array::from_fn(|lane| KNOCKS[lane / 4]))),
+    ];
+    let tries = NOISE_COLORS.map(|color| {
+        let mut patch = candidate.patch.clone();
+        patch.values.choose(ids.noise.color, color);
+        (meter.take_best(&mut patch, &varied), patch)
+    });
+    if let Some(best) = tries.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
+        (candidate.cost, candidate.patch) = best;
+    }
+}
+
+pub fn recolor_noise(candidate: &mut Candidate, random: &mut Rng) {
+    candidate.choose(params().noise.color, NOISE_COLORS[random.u32(..4) as usize]);
+}
+
+/// The note's own vibrato, with a tremolo in step.
+pub fn add_vibrato(candidate: &mut Candidate, note: &Note) {
+    let Some(vibrato) = note.vibrato else { return };
+    let ids = params();
+    candidate.set(ids.vibrato.depth, vibrato.depth);
+    for lfo in [&ids.vibrato.lfo, &ids.tremolo.lfo] {
+        candidate.set(lfo.rate, vibrato.hertz);
+        candidate.set(lfo.phase, vibrato.phase);
+    }
+    candidate.set(ids.vibrato.lfo.fade, note.attack);
+    candidate.free(ids.tremolo.depth, 0.2, from_zero(6.0));
+    candidate.free(ids.tremolo.lfo.phase, vibrato.phase, Range::ANGLE);
+}
+
+/// Two drawn functions take up what the envelopes leave: one the loudness, and one the timbre.
+pub fn add_functions(candidate: &mut Candidate, note: &Note) {
+    let ids = params();
+    let last = (POINT_DENSITY * note.seconds.sqrt()) as usize;
+    // The points are closest in the attack.
+    let point = |index: usize| Point { time: (index as f32 / last as f32).powf(1.7), value: 0.0 };
+    let points: Vec<_> = (0..=last).map(point).collect();
+    for function in [LOUDNESS, TIMBRE] {
+        candidate.patch.functions[function] = Function::new(&points, None).expect("the points are in order");
+        candidate.set(ids.modulation.function_times[function], note.seconds);
+        // The last point stays at 0, so that a long note ends up at what the knobs say.
+        for index in 0..last {
+            candidate.add_knob(Setting::Point { function, index }, 0.0, linear(-1.0, 1.0));
+        }
+    }
+    candidate.route(Source::Function(LOUDNESS as u8), None, ids.amp.gain, LOUDNESS_AMOUNT);
+    let mut controls = recipes::timbre_controls(candidate);
+    if has_filters(candidate) {
+        controls.push((ids.filters[0].cutoff, CUTOFF_AMOUNT));
+    }
+    for (id, amount) in controls {
+        let slot = candidate.route(Source::Function(TIMBRE as u8), None, id, amount);
+        // A level may swing by a multiple of itself.
+        let most =
+            if amount == 0.0 { (2.0 * candidate.patch.values[id].abs()).clamp(0.002, 0.5) } else { 3.0 * amount };
+        candidate.add_knob(Setting::Amount { slot }, amount, linear(-most, most));
+    }
+}
