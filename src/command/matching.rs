@@ -10,7 +10,7 @@ use super::output::Kind;
 use super::progress::Progress;
 use super::resynth::pitch;
 use super::{Outcome, save, say, warn};
-use crate::formats::file::Inputs;
+use crate::formats::file::{Draft, FileError, Inputs};
 use crate::formats::text::comma_advice;
 use crate::matching::{self, EFFORTS, Offer, Request};
 use crate::params::Choice;
@@ -49,9 +49,14 @@ impl Match {
     pub fn run(self) -> Outcome {
         Inputs::from_iter([self.input.clone()]).protect(&self.output)?;
         Kind::Preset.check_name(&self.output)?;
+        // Whatever would keep the result from being written is found before the search.
+        if !self.force && save::is_user_preset(&self.output) {
+            return Err(FileError::new(&self.output, "it is one of your presets; add --force to replace it").into());
+        }
+        drop(Draft::create(&self.output)?);
         let threads = self.threads.map_or(Request::default().threads, usize::from);
         let request = Request { engine: self.engine, pitch: self.pitch, effort: self.effort, threads };
-        let bar = Progress::new(100, "of the search");
+        let bar = Progress::new(100, "done");
         let matches = matching::find(&self.input, request, &mut |share| {
             bar.reach((100.0 * share) as u64);
             ControlFlow::Continue(())

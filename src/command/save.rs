@@ -65,7 +65,7 @@ pub fn write(preset: &Preset, path: &Path, force: bool) -> Outcome {
     Ok(preset.write(path, Overwrite::Yes)?)
 }
 
-fn is_user_preset(path: &Path) -> bool {
+pub fn is_user_preset(path: &Path) -> bool {
     let (path, folder) = (fs::canonicalize(path), fs::canonicalize(Library::standard().folder));
     path.is_ok_and(|path| folder.is_ok_and(|folder| path.starts_with(folder)))
 }

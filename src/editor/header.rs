@@ -26,7 +26,7 @@ pub fn draw(c: &mut Canvas, bar: Rect) {
     logo(c, rest.cut_left(112.0, 0.0));
     for (page, name) in Page::TABS {
         let tab = rest.cut_left(c.text_width(name, Type::Strong) + 24.0, 0.0);
-        if c.word_tab(tab, Role::Tab, name, c.model.selection.page == page).clicked() {
+        if c.word_tab(tab, Role::Tab, name, c.model.shows(page)).clicked() {
             c.model.turn_to(page);
         }
     }
@@ -55,7 +55,7 @@ fn logo(c: &Canvas, rect: Rect) {
 }
 
 fn preset_bar(c: &mut Canvas, mut rect: Rect) {
-    let is_browsing = c.model.selection.page == Page::Browser;
+    let is_browsing = c.model.shows(Page::Browser);
     let edge = Stroke::new(1.0, if is_browsing { c.accent } else { theme::EDGE });
     c.painter().rect(rect, 6.0, theme::BACKGROUND, edge, egui::StrokeKind::Inside);
     rect = rect.shrink(2.0);
@@ -129,6 +129,9 @@ fn draw_menu(c: &mut Canvas) {
     c.separator(MENU_WIDTH);
     if c.command(MENU_WIDTH, "Analyse a recorded note…", "") {
         c.model.choose_notes();
+    }
+    if c.command(MENU_WIDTH, "Match a recorded note…", "") {
+        c.model.open_matching();
     }
     let imports = [
         ("Import a DX7 bank…", Import::Bank),

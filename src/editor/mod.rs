@@ -10,6 +10,7 @@ pub mod host;
 mod keyboard;
 mod keys;
 mod layout;
+mod matching;
 mod model;
 mod notices;
 mod pages;
@@ -99,7 +100,12 @@ fn draw(c: &mut Canvas) {
     let top = rest.cut_top(46.0, GAP);
     let foot = rest.cut_bottom(78.0, GAP);
     header::draw(c, top);
-    pages::draw(c, rest.shrink2(vec2(GAP, 0.0)));
+    let page = rest.shrink2(vec2(GAP, 0.0));
+    if c.model.matching.is_shown {
+        matching::draw(c, page);
+    } else {
+        pages::draw(c, page);
+    }
     footer::draw(c, foot);
     save::draw(c);
     c.typing();

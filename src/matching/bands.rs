@@ -10,6 +10,10 @@ use crate::dsp::math::log2;
 pub const WINDOW_SECONDS: f32 = 4096.0 / 48_000.0;
 /// A band that is narrower than this many bins could fall between two, and is widened to one.
 const NARROWEST: f32 = 0.6;
+/// As a multiple of the fundamental. Below this, thirds of an octave themselves show what lies between harmonics.
+const FIRST_GAP: f32 = 4.0;
+/// Of the way from one harmonic to the next. So noise is as loud in a gap as in a third of an octave.
+const GAP_SHARE: f32 = 1.0 / 3.0;
 
 #[derive(Clone, Copy)]
 pub struct Scale {
@@ -44,6 +48,7 @@ struct Tap {
     weight: f32,
 }
 
+/// After the bands of its scale, a frame may have gaps: what lies between the harmonics, an octave at a time.
 pub struct Bands {
     pub scale: Scale,
     width: Width,
@@ -54,25 +59,39 @@ pub struct Bands {
 }
 
 impl Bands {
-    pub fn new(rate: f32, scale: Scale) -> Self {
+    /// Without a `fundamental` there are no gaps.
+    pub fn new(rate: f32, scale: Scale, fundamental: Option<f32>) -> Self {
         let size = (WINDOW_SECONDS * rate).round() as usize;
         let fft = Fft::new(size);
-        let taps_of = |band: usize| {
+        let taps_of = |weight: &dyn Fn(f32) -> f32| {
             let tap = |bin: usize| Tap {
                 places: [fft.place(bin), fft.place(size - bin)],
-                weight: scale.weight(band, bin as f32 / WINDOW_SECONDS),
+                weight: weight(bin as f32 / WINDOW_SECONDS),
             };
             (1..size / 2).map(tap).filter(|tap| tap.weight > 0.0).collect()
         };
-        let taps = (0..scale.count).map(taps_of).collect();
+        let mut taps: Vec<_> = (0..scale.count).map(|band| taps_of(&|hertz| scale.weight(band, hertz))).collect();
+        if let Some(fundamental) = fundamental {
+            let gaps = Scale { lowest: FIRST_GAP * fundamental, per_octave: 1.0, count: 0 };
+            let top = scale.hertz((scale.count - 1) as f32);
+            let is_between = |hertz: f32| hertz < top && ((hertz / fundamental).fract() - 0.5).abs() < GAP_SHARE / 2.0;
+            for gap in (0..).take_while(|gap| gaps.hertz(*gap as f32) < top) {
+                taps.push(taps_of(&|hertz| if is_between(hertz) { gaps.weight(gap, hertz) } else { 0.0 }));
+            }
+        }
         let window = (0..size).map(|index| (PI * index as f32 / size as f32).sin().powi(2) / size as f32).collect();
         Self { scale, width: Width::detect(), rate, window, fft, taps }
     }
 
-    /// Each band's level in decibels, about each of `times` in turn. Outside the sound there is silence.
+    /// How many cells a frame has.
+    pub fn count(&self) -> usize {
+        self.taps.len()
+    }
+
+    /// Each cell's level in decibels, about each of `times` in turn. Outside the sound there is silence.
     pub fn levels(&self, sound: &[Lanes], times: &[f32], room: &mut Vec<Point>) -> Vec<Lanes> {
         room.resize(self.window.len(), [Lanes::ZERO; 2]);
-        let count = self.scale.count;
+        let count = self.count();
         let mut levels = vec![Lanes::ZERO; times.len().next_multiple_of(2) * count];
         // One frame is the real part and the next the imaginary, so that one transform does for both.
         for (pair, levels) in times.chunks(2).zip(levels.chunks_mut(2 * count)) {
@@ -118,7 +137,7 @@ impl Bands {
                 powers[1] = (a - c).mul_add(a - c, (b + d) * (b + d)).mul_add(*weight, powers[1]);
             }
             levels[band] = (log2(powers[0]) * (10.0 * LOG10_2)).into();
-            levels[band + self.scale.count] = (log2(powers[1]) * (10.0 * LOG10_2)).into();
+            levels[band + self.count()] = (log2(powers[1]) * (10.0 * LOG10_2)).into();
         }
     }
 }
@@ -136,7 +155,7 @@ fn a_tone_shows_in_its_own_band_and_frame() {
     let scale = Scale { lowest: 50.0, per_octave: 3.0, count: 20 };
     let tone = |at: usize| (2.0 * PI * if at < 4800 { 400.0 } else { 1600.0 } * at as f32 / 24_000.0).sin();
     let samples: Vec<_> = (0..9600).map(tone).collect();
-    let levels = Bands::new(24_000.0, scale).levels_of(&samples, &[0.1, 0.3, 0.35]);
+    let levels = Bands::new(24_000.0, scale, None).levels_of(&samples, &[0.1, 0.3, 0.35]);
     for (frame, band) in levels.chunks(20).zip([9, 15, 15]) {
         // A Hann window passes 3/8 of a sine's power.
         assert!((frame[band] - to_decibels(0.375)).abs() < 0.4, "{frame:?}");

@@ -2,12 +2,14 @@
 //!
 //! Each error is weighted by the inverse of its size, so that the steps lower the mean error and not the mean square.
 
-use super::candidate::{Candidate, FIRST_DAMPING};
+use super::candidate::{Candidate, FIRST_DAMPING, Knob, Setting};
 use super::meter::{Meter, Readings};
 use super::slopes::{self, Slopes};
 use super::target::Target;
 use super::workers::Job;
 use crate::dsp::dot::dot;
+use crate::synth::function::Function;
+use crate::synth::patch::Patch;
 
 /// What a step that succeeds, and one that fails, do to the damping.
 const EASING: f32 = 0.35;
@@ -20,6 +22,8 @@ const STRIDE: f32 = 1.4;
 const LONGEST_STEP: f32 = 0.2;
 /// The descent has arrived when a step gains less than this many decibels.
 const LEAST_GAIN: f32 = 3e-4;
+/// A function that jumps by a quarter of its range must gain 0.02 dB by it.
+const JUMP_WEIGHT: f32 = 0.4;
 
 pub fn descend(candidate: &mut Candidate, target: &Target, steps: usize, job: &Job) {
     let mut meters: Vec<_> = slopes::probes(candidate).iter().map(|_| Meter::new(target)).collect();
@@ -32,9 +36,7 @@ pub fn descend(candidate: &mut Candidate, target: &Target, steps: usize, job: &J
         }
         let later = other_meters.iter_mut().zip(slopes::probes(candidate).into_iter().skip(1)).collect();
         let mut banks = vec![first];
-        banks.extend(
-            job.map(later, |(meter, probes)| meter.read(&candidate.patch, &slopes::varied(candidate, &probes))),
-        );
+        banks.extend(job.map(later, |(meter, probes)| slopes::read(candidate, &probes, meter)));
         let equations = Equations::new(candidate, target, &banks);
         let before = candidate.cost;
         match (0..MOST_TRIES).find_map(|_| try_step(candidate, &equations, meter)) {
@@ -46,9 +48,29 @@ pub fn descend(candidate: &mut Candidate, target: &Target, steps: usize, job: &J
 
 /// Measures the cost. The other lanes measure the first slopes of the next step, in case there is one.
 fn read_first(candidate: &mut Candidate, meter: &mut Meter) -> Readings {
-    let readings = meter.read(&candidate.patch, &slopes::varied(candidate, &slopes::probes(candidate)[0]));
-    candidate.cost = meter.target.cost(&readings.lane(0));
+    let readings = slopes::read(candidate, &slopes::probes(candidate)[0], meter);
+    let jumps = jumps(&candidate.patch);
+    candidate.cost = meter.target.cost(&readings.lane(0)) + dot(&jumps, &jumps) / 2.0;
     readings
+}
+
+/// The weighted steps between the points of the drawn functions. They count as errors, so that those stay gentle.
+fn jumps(patch: &Patch) -> Vec<f32> {
+    let drawn = patch.functions.iter().filter(|function| **function != Function::default());
+    drawn
+        .flat_map(|function| function.points().array_windows().map(|[a, b]| JUMP_WEIGHT * (b.value - a.value)))
+        .collect()
+}
+
+/// How a knob's whole travel changes them.
+fn jump_slopes(patch: &Patch, knob: &Knob, before: &[f32]) -> Vec<f32> {
+    if !matches!(knob.setting, Setting::Point { .. }) {
+        return vec![0.0; before.len()];
+    }
+    let mut moved = patch.clone();
+    let end = if knob.travel(patch) < 0.5 { 1.0 } else { 0.0 };
+    knob.set(&mut moved, knob.range.value_at(end));
+    jumps(&moved).iter().zip(before).map(|(after, before)| (after - before) / (end - knob.travel(patch))).collect()
 }
 
 fn try_step(candidate: &mut Candidate, equations: &Equations, meter: &mut Meter) -> Option<Readings> {
@@ -82,12 +104,14 @@ impl Equations {
         let levels = banks[0].lane(0);
         let shares = target.shares(&levels);
         let errors = target.errors(&levels).enumerate().filter(|(_, error)| error.slope > 0.0);
-        let (rows, residuals): (Vec<_>, Vec<_>) = errors
+        let (rows, mut residuals): (Vec<_>, Vec<_>) = errors
             .map(|(cell, error)| {
                 let root = (error.weight / error.size()).sqrt();
                 ((cell, root * error.slope), root * error.decibels)
             })
             .unzip();
+        let jumps = jumps(&candidate.patch);
+        residuals.extend(&jumps);
 
         let slopes = Slopes::new(candidate, target, banks);
         let mut equations = Self { knobs: Vec::new(), products: Vec::new(), downhill: Vec::new() };
@@ -96,7 +120,8 @@ impl Equations {
             let slopes = slopes.of(knob);
             // Sounds are compared at equal power, so what a knob adds to the whole is taken off again.
             let overall = dot(&slopes, &shares);
-            let column: Vec<_> = rows.iter().map(|&(cell, weight)| weight * (slopes[cell] - overall)).collect();
+            let mut column: Vec<_> = rows.iter().map(|&(cell, weight)| weight * (slopes[cell] - overall)).collect();
+            column.extend(jump_slopes(&candidate.patch, knob, &jumps));
             let downhill = -dot(&column, &residuals);
             let room = if downhill > 0.0 { 1.0 - knob.travel(&candidate.patch) } else { knob.travel(&candidate.patch) };
             if room > 1e-6 && downhill.is_normal() {

@@ -2,7 +2,7 @@
 
 use super::bands::to_decibels;
 use super::note::{Note, RATE};
-use crate::dsp::lanes::{LANES, Lanes};
+use crate::dsp::lanes::Lanes;
 use crate::engines::fm::Algorithm;
 use crate::params::params;
 use crate::params::voice::{EngineKind, FilterType};
@@ -18,15 +18,16 @@ const INDEX_SLOPE: f32 = -6.0;
 const LOWEST_KEY: f32 = 36.0;
 const HIGHEST_KEY: f32 = 84.0;
 const MOST_SPREAD: f32 = 4.0;
-/// The lane that plays the note's own key.
-const OWN: usize = LANES - 1;
+/// The lane that plays the note's own key. Those below it play the others.
+const OWN: usize = 9;
 /// The matrix's key source reaches 1 this many semitones above middle C.
 const KEY_REACH: f32 = 60.0;
 /// The steepest tilt that is made up for, in decibels a semitone.
 const MOST_TILT: f32 = 0.4;
-/// In dBFS: a held note's level, which is Init's, and that of any note's loudest stretch.
+/// In dBFS: a held note's level, which is Init's; that of any note's loudest stretch; and its largest sample.
 const HELD_LEVEL: f32 = -21.0;
 const LOUDEST: f32 = -17.0;
+const HIGHEST_PEAK: f32 = -6.0;
 const STRETCH_SECONDS: f32 = 0.1;
 
 pub fn spread(patch: &mut Patch, note: &Note) {
@@ -82,7 +83,7 @@ fn track(patch: &mut Patch, key: f32, tracking: f32) {
 
 /// For each lane, how many decibels too loud it is.
 fn excesses(player: &mut VariantPlayer, patch: &Patch, note: &Note) -> Lanes {
-    let keys = Lanes(std::array::from_fn(|lane| if lane == OWN { note.key } else { key_of(lane) }));
+    let keys = &std::array::from_fn::<_, { OWN + 1 }, _>(|lane| if lane == OWN { note.key } else { key_of(lane) });
     let stretch = (STRETCH_SECONDS * RATE) as usize;
     let seconds = if note.is_held { note.seconds + 0.5 } else { note.attack + 3.0 * STRETCH_SECONDS };
     let mut sound = Vec::new();
@@ -96,6 +97,8 @@ fn excesses(player: &mut VariantPlayer, patch: &Patch, note: &Note) -> Lanes {
     let held = powers(&sound[sound.len().saturating_sub(5 * stretch)..]);
     Lanes(std::array::from_fn(|lane| {
         let loudest = to_decibels(stretches.iter().map(|powers| powers[lane]).fold(0.0, f32::max)) - LOUDEST;
+        let peak = sound.iter().map(|sample| sample[lane] * sample[lane]).fold(0.0, f32::max);
+        let loudest = loudest.max(to_decibels(peak) - HIGHEST_PEAK);
         if note.is_held { loudest.max(to_decibels(held[lane]) - HELD_LEVEL) } else { loudest }
     }))
 }
@@ -107,19 +110,23 @@ fn even_out(patch: &mut Patch, excesses: Lanes, key: f32) -> f32 {
         let levels = (0..OWN).map(|lane| excesses[lane] - tilt * key_of(lane));
         levels.clone().fold(f32::MIN, f32::max) - levels.fold(f32::MAX, f32::min)
     };
-    let mut gain = -excesses[OWN];
+    let range = ids.spec(ids.amp.gain).range;
     let mut tilt = 0.0;
     if let Some(slot) = patch.routes.iter().position(Option::is_none).filter(|_| spread_with(0.0) > MOST_SPREAD / 2.0) {
         let offsets = (0..OWN).map(|lane| key_of(lane) - (LOWEST_KEY + HIGHEST_KEY) / 2.0);
         let slope = offsets.clone().zip(excesses.0).map(|(offset, excess)| offset * excess).sum::<f32>();
         tilt = (slope / offsets.map(|offset| offset * offset).sum::<f32>()).clamp(-MOST_TILT, MOST_TILT);
-        let range = ids.spec(ids.amp.gain).range;
         patch.routes[slot] = Some(Route { source: Source::Key, via: None, target: ids.amp.gain });
         patch.values[ids.modulation.amounts[slot]] = -tilt * KEY_REACH / (range.max - range.min);
-        gain += tilt * (key - 60.0);
     }
-    // The matrix needs room above the voice's own gain.
-    let own = gain.clamp(-30.0, 6.0);
+    let tilted = |lane: usize, key: f32| excesses[lane] - tilt * (key - 60.0);
+    let loudest = (0..OWN).map(|lane| tilted(lane, key_of(lane))).fold(f32::MIN, f32::max);
+    let gain = -tilted(OWN, key).max(loudest - MOST_SPREAD);
+    // The voice's own gain leaves the matrix room to move it, and the master gain takes any rest.
+    let slots = patch.routes.iter().zip(ids.modulation.amounts);
+    let swings = slots.filter(|(slot, _)| slot.is_some_and(|route| route.target == ids.amp.gain));
+    let swing = swings.map(|(_, amount)| patch.values[amount].abs()).sum::<f32>().min(0.4);
+    let own = gain.clamp(range.value_at(swing), range.value_at(1.0 - swing));
     patch.values[ids.amp.gain] = own;
     patch.values[ids.source.master_gain] = ids.spec(ids.source.master_gain).clean(gain - own);
     spread_with(tilt)

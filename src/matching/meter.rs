@@ -28,19 +28,20 @@ impl<'a> Meter<'a> {
         Self { target, player: VariantPlayer::new(target.rate), sound: Vec::new(), room: Vec::new() }
     }
 
-    pub fn read(&mut self, patch: &Patch, varied: &[(Id, Lanes)]) -> Readings {
-        let variants = Variants { patch, keys: Lanes([self.target.key; LANES]), varied };
+    /// Plays only the first `lanes`, since the additive engine costs more for each.
+    pub fn read(&mut self, patch: &Patch, varied: &[(Id, Lanes)], lanes: usize) -> Readings {
+        let variants = Variants { patch, keys: &[self.target.key; LANES][..lanes], varied };
         self.player.play(&variants, self.target.samples(), &mut self.sound);
         Readings(self.target.bands.levels(&self.sound, &self.target.times, &mut self.room))
     }
 
     pub fn cost(&mut self, patch: &Patch) -> f32 {
-        self.target.cost(&self.read(patch, &[]).lane(0))
+        self.target.cost(&self.read(patch, &[], 1).lane(0))
     }
 
     /// Gives the patch the values of the best lane, and returns that lane's cost.
     pub fn take_best(&mut self, patch: &mut Patch, varied: &[(Id, Lanes)]) -> f32 {
-        let readings = self.read(patch, varied);
+        let readings = self.read(patch, varied, LANES);
         let costs = (0..LANES).map(|lane| (lane, self.target.cost(&readings.lane(lane))));
         let (lane, cost) = costs.min_by(|a, b| a.1.total_cmp(&b.1)).expect("there are lanes");
         varied.iter().for_each(|(id, values)| patch.values[*id] = values[lane]);

@@ -20,6 +20,8 @@ mod slopes;
 mod spectrum;
 mod take;
 mod target;
+#[cfg(test)]
+mod tests;
 mod tidy;
 mod vibrato;
 mod voice;
@@ -32,6 +34,7 @@ use candidate::Candidate;
 use meter::Meter;
 use note::{Hints, Note};
 pub use picture::Spectrogram;
+pub use search::MOST_OFFERS;
 use search::Search;
 use target::Target;
 use thiserror::Error;
@@ -191,12 +194,12 @@ fn offer(candidate: Candidate, note: &Note, whole: &Target, name: &str) -> Offer
     let mut patch = tidy::tidy(candidate, &mut meter);
     keyboard::spread(&mut patch, note);
     tidy::round(&mut patch);
-    let distance = whole.distance(&meter.read(&patch, &[]).lane(0));
+    let distance = whole.distance(&meter.read(&patch, &[], 1).lane(0));
     let spectrogram = Spectrogram::of_patch(&patch, note);
     let mut preset = Preset { name: name.to_owned(), category: "Matched".into(), patch, ..Preset::default() };
     preset.description = format!("Matched to a recorded note of {:.1} Hz, within {distance:.1} dB.", note.hertz);
     if preset.patch.routes.iter().flatten().any(tidy::is_knock) {
-        preset.macro_names[0] = "Attack noise".into();
+        preset.macro_names[0] = "Transient".into();
     }
     Offer { preset, distance, spectrogram }
 }

@@ -26,6 +26,8 @@ const HARMONIC: f32 = 0.97;
 const ABSENT: f32 = 1e-4;
 /// The lowest peak with this share of it stands in for a pitch that cannot be found.
 const PROMINENT: f32 = 0.1;
+/// Peaks count for ever less below this.
+const RUMBLE_HERTZ: f32 = 150.0;
 const USUAL_RELEASE: f32 = 0.25;
 
 /// What the user or the resynthesis has said of the note.
@@ -120,7 +122,9 @@ fn pitch(found: Option<f32>, pair: Option<Pair>, peaks: &[Peak]) -> Option<f32> 
 }
 
 fn lowest_prominent(peaks: &[Peak]) -> f32 {
-    let prominent = peaks.iter().filter(|peak| peak.power >= PROMINENT * peaks[0].power);
+    let heard = |peak: &Peak| peak.power / (1.0 + (RUMBLE_HERTZ / peak.hertz).powi(4));
+    let strongest = peaks.iter().map(heard).fold(0.0, f32::max);
+    let prominent = peaks.iter().filter(|peak| heard(peak) >= PROMINENT * strongest);
     prominent.map(|peak| peak.hertz).fold(*PITCHES.end(), f32::min).max(*PITCHES.start())
 }
 

@@ -2,7 +2,6 @@
 
 use super::bands::{Bands, Scale, WINDOW_SECONDS, to_decibels, to_power};
 use super::note::{Note, RATE};
-use crate::dsp::lanes::{LANES, Lanes};
 use crate::synth::patch::Patch;
 use crate::synth::variants::{VariantPlayer, Variants};
 
@@ -26,7 +25,7 @@ impl Spectrogram {
 
     pub(super) fn of_patch(patch: &Patch, note: &Note) -> Self {
         let mut sound = Vec::new();
-        let variants = Variants { patch, keys: Lanes([note.key; LANES]), varied: &[] };
+        let variants = Variants { patch, keys: &[note.key], varied: &[] };
         VariantPlayer::new(RATE).play(&variants, note.samples.len(), &mut sound);
         Self::new(&sound.iter().map(|lanes| lanes[0]).collect::<Vec<_>>(), note.seconds)
     }
@@ -34,7 +33,7 @@ impl Spectrogram {
     fn new(samples: &[f32], length: f32) -> Self {
         let seconds = length - WINDOW_SECONDS / 2.0;
         let times: Vec<_> = (0..COLUMNS).map(|column| seconds * column as f32 / (COLUMNS - 1) as f32).collect();
-        let levels = Bands::new(RATE, SCALE).levels_of(samples, &times);
+        let levels = Bands::new(RATE, SCALE, None).levels_of(samples, &times);
         let mean = to_decibels(levels.iter().copied().map(to_power).sum::<f32>() / COLUMNS as f32);
         Self { seconds, levels: levels.iter().map(|level| level - mean).collect() }
     }

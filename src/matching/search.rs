@@ -1,5 +1,7 @@
 //! The course of the search: many starts are judged cheaply, and ever fewer are given more controls and more care.
 
+use std::collections::HashSet;
+
 use super::candidate::{Candidate, rank};
 use super::descent::descend;
 use super::evolution::{evolve, kick};
@@ -22,22 +24,26 @@ const OPENING: f32 = 0.15;
 const GOOD_ENOUGH: f32 = 0.04;
 pub const MOST_OFFERS: usize = 4;
 
-/// How many candidates take part at an effort of 1, how many steps each takes, and their share of the time.
+/// What is spent at an effort of 1.
 struct Round {
-    candidates: usize,
+    /// How many candidates take part, at the price of FM.
+    budget: f32,
+    /// However small the effort, this many do, and each engine's best come first.
+    least: usize,
     steps: usize,
+    /// Of the time.
     share: f32,
 }
 
-const SCOUTING: Round = Round { candidates: 80, steps: 70, share: 0.14 };
-const ENVELOPES: Round = Round { candidates: 40, steps: 5, share: 0.16 };
-const NOISE: Round = Round { candidates: 18, steps: 6, share: 0.16 };
-const FUNCTIONS: Round = Round { candidates: 10, steps: 8, share: 0.12 };
-const HOPS: Round = Round { candidates: 24, steps: 5, share: 0.2 };
-const POLISH: Round = Round { candidates: MOST_OFFERS, steps: 8, share: 0.17 };
-/// Hops are made from this many of the best, and this many at a time.
-const HOPPERS: usize = 3;
-const HOPS_AT_ONCE: usize = 6;
+const SCOUTING: Round = Round { budget: 48.0, least: 1, steps: 56, share: 0.14 };
+const ENVELOPES: Round = Round { budget: 24.0, least: 2, steps: 4, share: 0.16 };
+const NOISE: Round = Round { budget: 11.0, least: 2, steps: 5, share: 0.14 };
+const FUNCTIONS: Round = Round { budget: 6.0, least: 2, steps: 6, share: 0.12 };
+const HOPS: Round = Round { budget: 12.0, least: 1, steps: 4, share: 0.18 };
+const POLISH: Round = Round { budget: 6.0, least: 2, steps: 6, share: 0.21 };
+/// Hops are made from this many of the best, and for this budget at a time.
+const HOPPERS: usize = 2;
+const HOPS_AT_ONCE: f32 = 4.0;
 
 pub struct Search<'a> {
     brief: Brief<'a>,
@@ -60,26 +66,30 @@ impl<'a> Search<'a> {
     pub fn run(&self, workers: &mut Workers) -> Result<Vec<Candidate>, Cancelled> {
         let note = self.brief.note;
         let mut field = self.scout(workers)?;
-        field = self.play(workers, &ENVELOPES, field, 3, |_, _| ())?;
-        field = self.play(workers, &NOISE, field, 1, |candidate, _| {
+        field = self.play(workers, &ENVELOPES, field, |_, _| ())?;
+        field = self.play(workers, &NOISE, field, |candidate, _| {
             voice::add_filters(candidate, &self.brief);
             voice::add_noise(candidate, &mut Meter::new(&self.draft));
         })?;
-        field = self.play(workers, &FUNCTIONS, field, 1, |candidate, _| {
+        field = self.play(workers, &FUNCTIONS, field, |candidate, _| {
             voice::add_vibrato(candidate, note);
             voice::add_functions(candidate, note);
         })?;
-        self.hop(workers, &mut field)?;
+        let mut finalists = select(field, self.budget(&POLISH), POLISH.least);
+        finalists.truncate(MOST_OFFERS);
+        self.hop(workers, &mut finalists)?;
 
-        let finalists = self.select(field, MOST_OFFERS.min(self.count(&POLISH).max(2)), 1);
-        workers.map(POLISH.share, finalists, |mut candidate, job| {
-            descend(&mut candidate, self.whole, self.steps(&POLISH), job);
+        rank(&mut finalists);
+        workers.map(POLISH.share, finalists.into_iter().enumerate().collect(), |(place, mut candidate), job| {
+            let steps = self.steps(&POLISH).div_ceil(if place < HOPPERS { 1 } else { 2 });
+            descend(&mut candidate, self.whole, steps, job);
             candidate
         })
     }
 
-    fn count(&self, round: &Round) -> usize {
-        (round.candidates as f32 * self.effort.powf(0.75)).ceil() as usize
+    /// Most of any extra effort goes into more candidates, and the rest into more steps.
+    fn budget(&self, round: &Round) -> f32 {
+        round.budget * self.effort.powf(0.75)
     }
 
     fn steps(&self, round: &Round) -> usize {
@@ -90,18 +100,19 @@ impl<'a> Search<'a> {
     fn scout(&self, workers: &mut Workers) -> Result<Vec<Candidate>, Cancelled> {
         let percents: usize = self.engines.iter().copied().map(recipes::percent_of_starts).sum();
         let starts_of = |&engine: &EngineKind| {
-            let count = (self.count(&SCOUTING) * recipes::percent_of_starts(engine)).div_ceil(percents);
-            (0..count).map(move |number| (engine, number))
+            let budget = self.budget(&SCOUTING) * recipes::percent_of_starts(engine) as f32 / percents as f32;
+            let starts = (0..).map(move |number| recipes::start(engine, &self.brief, number));
+            afford(starts, budget, SCOUTING.least, recipes::price)
         };
-        let body = self.draft.still(DRAFT_SECONDS);
-        let opening = self.draft.still(OPENING);
-        workers.map(SCOUTING.share, self.engines.iter().flat_map(starts_of).collect(), |(engine, number), job| {
-            let mut candidate = recipes::start(engine, &self.brief, number);
-            let is_opening = !self.brief.note.is_held && (engine == EngineKind::String || job.random.bool());
+        let body = self.draft.still(self.brief.note, DRAFT_SECONDS);
+        let opening = self.draft.still(self.brief.note, OPENING);
+        workers.map(SCOUTING.share, self.engines.iter().flat_map(starts_of).collect(), |mut candidate, job| {
+            let is_opening =
+                !self.brief.note.is_held && (candidate.engine() == EngineKind::String || job.random.bool());
             let mut meter = Meter::new(if is_opening { &opening } else { &body });
             evolve(&mut candidate, &mut meter, self.steps(&SCOUTING), job);
             // A start that was solved from the spectrum has nothing to evolve, and always goes on.
-            let is_solved = candidate.genes.is_empty() && number < 8;
+            let is_solved = candidate.genes.is_empty();
             candidate.cost = if is_solved { 0.0 } else { Meter::new(&self.draft).cost(&candidate.patch) };
             candidate
         })
@@ -113,11 +124,9 @@ impl<'a> Search<'a> {
         workers: &mut Workers,
         round: &Round,
         field: Vec<Candidate>,
-        of_each_engine: usize,
         extend: impl Fn(&mut Candidate, &mut Job) + Sync,
     ) -> Result<Vec<Candidate>, Cancelled> {
-        let count = self.count(round).max(self.engines.len());
-        workers.map(round.share, self.select(field, count, of_each_engine), |mut candidate, job| {
+        workers.map(round.share, select(field, self.budget(round), round.least), |mut candidate, job| {
             if candidate.cost > GOOD_ENOUGH {
                 extend(&mut candidate, job);
             }
@@ -128,11 +137,12 @@ impl<'a> Search<'a> {
 
     /// Knocks the best out of their minima, and keeps whatever comes down lower.
     fn hop(&self, workers: &mut Workers, field: &mut [Candidate]) -> Result<(), Cancelled> {
-        let at_once = (HOPS_AT_ONCE as f32 * self.effort.powf(0.3)).ceil() as usize;
-        let rounds = self.count(&HOPS).div_ceil(at_once);
+        let rounds = (self.budget(&HOPS) / (HOPS_AT_ONCE * self.effort.powf(0.4))).round().max(1.0) as usize;
         for _ in 0..rounds {
             rank(field);
-            let parents = (0..at_once).map(|hop| hop % HOPPERS.min(field.len())).collect();
+            let parents = (0..HOPPERS.min(field.len())).cycle();
+            let budget = self.budget(&HOPS) / rounds as f32;
+            let parents = afford(parents, budget, HOPS.least, |parent| recipes::price(&field[*parent]));
             let children = workers.map(HOPS.share / rounds as f32, parents, |parent: usize, job| {
                 let mut child = field[parent].clone();
                 if child.cost > GOOD_ENOUGH {
@@ -158,15 +168,26 @@ impl<'a> Search<'a> {
             _ => voice::move_second_filter(candidate, &self.brief, &mut job.random),
         }
     }
+}
 
-    /// The best `count`, in which each engine's first few take precedence.
-    fn select(&self, mut field: Vec<Candidate>, count: usize, of_each_engine: usize) -> Vec<Candidate> {
-        rank(&mut field);
-        let place =
-            |index: usize| field[..index].iter().filter(|other| other.engine() == field[index].engine()).count();
-        let places: Vec<_> = (0..field.len()).map(place).collect();
-        let mut placed: Vec<_> = places.into_iter().zip(field).collect();
-        placed.sort_by_key(|(place, _)| (*place).min(of_each_engine));
-        placed.into_iter().take(count).map(|(_, candidate)| candidate).collect()
+/// The best that the budget buys, with each engine's best before any other's second.
+fn select(mut field: Vec<Candidate>, budget: f32, least: usize) -> Vec<Candidate> {
+    rank(&mut field);
+    let mut seen = HashSet::new();
+    let (firsts, others): (Vec<_>, Vec<_>) = field.into_iter().partition(|candidate| seen.insert(candidate.engine()));
+    afford(firsts.into_iter().chain(others), budget, least, recipes::price)
+}
+
+/// The first items, until the budget is spent.
+fn afford<T>(items: impl Iterator<Item = T>, budget: f32, least: usize, price: impl Fn(&T) -> f32) -> Vec<T> {
+    let mut bought = Vec::new();
+    let mut spent = 0.0;
+    for item in items {
+        spent += price(&item);
+        if spent - price(&item) / 2.0 > budget && bought.len() >= least {
+            break;
+        }
+        bought.push(item);
     }
+    bought
 }

@@ -5,7 +5,7 @@
 
 use super::bands::WINDOW_SECONDS;
 use super::candidate::{Candidate, Knob, Setting};
-use super::meter::Readings;
+use super::meter::{Meter, Readings};
 use super::target::Target;
 use crate::dsp::lanes::{LANES, Lanes};
 use crate::params::{Id, params};
@@ -59,15 +59,16 @@ fn harmonic_number(candidate: &Candidate, id: Id) -> Option<usize> {
     })
 }
 
-/// What to play for one bank's probes.
-pub fn varied(candidate: &Candidate, probes: &[Option<Probe>]) -> Vec<(Id, Lanes)> {
+/// Plays one bank's probes.
+pub fn read(candidate: &Candidate, probes: &[Option<Probe>], meter: &mut Meter) -> Readings {
     let row = |(lane, probe): (usize, &Option<Probe>)| {
         let Probe { id, value } = (*probe)?;
         let mut values = Lanes([candidate.patch.values[id]; LANES]);
         values[lane] = value;
         Some((id, values))
     };
-    probes.iter().enumerate().filter_map(row).collect()
+    let varied: Vec<_> = probes.iter().enumerate().filter_map(row).collect();
+    meter.read(&candidate.patch, &varied, probes.len())
 }
 
 pub struct Slopes<'a> {
@@ -139,7 +140,7 @@ impl<'a> Slopes<'a> {
 
     /// Adds the slopes for a parameter's own travel, each frame's times `factor` at its time.
     fn add(&self, id: Id, factor: impl Fn(f32) -> f32, slopes: &mut [f32]) {
-        let count = self.target.bands.scale.count;
+        let count = self.target.bands.count();
         if id == params().amp.gain {
             for (frame, time) in slopes.chunks_mut(count).zip(&self.target.times) {
                 let slope = width(id) * factor(*time);
@@ -162,7 +163,7 @@ impl<'a> Slopes<'a> {
 
     fn add_measured(&self, id: Id, step: f32, factor: impl Fn(f32) -> f32, slopes: &mut [f32]) {
         let Some((_, change)) = self.changes.iter().find(|(probe, _)| probe.id == id && step != 0.0) else { return };
-        let count = self.target.bands.scale.count;
+        let count = self.target.bands.count();
         for ((frame, change), time) in slopes.chunks_mut(count).zip(change.chunks(count)).zip(&self.target.times) {
             let factor = factor(*time) / step;
             frame.iter_mut().zip(change).for_each(|(slope, change)| *slope += change * factor);
@@ -171,11 +172,12 @@ impl<'a> Slopes<'a> {
 
     /// For each cell, a harmonic's amplitude at that time and the share of its power that goes to that band.
     fn harmonic_parts(&self, id: Id, number: usize) -> Vec<(f32, f32)> {
-        let hertz = number as f32 * 440.0 * ((self.target.key - 69.0) / 12.0).exp2();
+        let hertz = number as f32 * self.target.hertz;
         let scale = self.target.bands.scale;
         let weight =
             |band| LEAKAGE.iter().map(|(bins, share)| share * scale.weight(band, hertz + bins / WINDOW_SECONDS)).sum();
-        let weights: Vec<f32> = (0..scale.count).map(weight).collect();
+        let mut weights: Vec<f32> = (0..scale.count).map(weight).collect();
+        weights.resize(self.target.bands.count(), 0.0);
         let routes: Vec<_> = self.routes().filter(|(_, target, _)| *target == id).collect();
         let amplitude = |time: f32| {
             let moved: f32 = routes.iter().map(|(source, _, amount)| amount * self.source_at(*source, time)).sum();

@@ -11,6 +11,10 @@ const KNEE: f32 = 0.5;
 /// the search knows which way to turn.
 const PULL: f32 = 0.25;
 const PULL_DEPTH: f32 = 15.0;
+/// Noise varies by about this many decibels from frame to frame.
+const GAP_MARGIN: f32 = 3.0;
+/// A gap is as wide as three bands.
+const GAP_WEIGHT: f32 = 3.0;
 const LOWEST_BAND: f32 = 50.0;
 const HIGHEST_BAND: f32 = 16_200.0;
 /// Bands stop at this share of the rate.
@@ -24,15 +28,20 @@ const STILL_DELAY: f32 = 0.01;
 pub struct Target {
     pub rate: f32,
     pub key: f32,
+    pub hertz: f32,
     pub bands: Bands,
     /// The middle of each frame, in seconds.
     pub times: Vec<f32>,
-    frame_weights: Vec<f32>,
-    /// In decibels, frame by frame, with a weighted power of 1.
-    levels: Vec<f32>,
+    /// Frame by frame, with a weighted power of 1.
+    cells: Vec<Cell>,
     floor: f32,
-    /// Of the cells above the floor.
-    heard_weight: f32,
+}
+
+struct Cell {
+    /// In decibels.
+    level: f32,
+    weight: f32,
+    is_gap: bool,
 }
 
 /// How one cell of a candidate's spectrogram differs from the recording's.
@@ -45,6 +54,20 @@ pub struct Error {
 }
 
 impl Error {
+    /// Both levels are heights above the floor.
+    fn in_band(height: f32, wanted: f32, weight: f32) -> Self {
+        let wanted = wanted.max(0.0);
+        let slope = if height > 0.0 { 1.0 } else { PULL * (wanted / PULL_DEPTH).min(1.0) };
+        let decibels = slope * height.max(-PULL_DEPTH) - wanted;
+        Self { decibels, slope: if height > -PULL_DEPTH { slope } else { 0.0 }, weight }
+    }
+
+    /// Only an excess counts. Without this, hiss would pass for upper partials.
+    fn in_gap(height: f32, wanted: f32, weight: f32) -> Self {
+        let decibels = (height - (wanted + GAP_MARGIN).max(-GAP_MARGIN)).max(0.0);
+        Self { decibels, slope: f32::from(decibels > 0.0), weight: GAP_WEIGHT * weight }
+    }
+
     /// The size of the error, rounded off at the knee.
     pub fn size(self) -> f32 {
         (self.decibels * self.decibels + KNEE * KNEE).sqrt()
@@ -55,34 +78,43 @@ impl Target {
     /// The note's first `seconds`, for candidates that are played at `rate`.
     pub fn new(note: &Note, rate: f32, seconds: f32) -> Self {
         let (times, weights) = frames(seconds.min(note.seconds), note.seconds);
-        let levels = Bands::new(note::RATE, scale(note, rate)).levels_of(&note.samples, &times);
-        Self::of_levels(note.key, rate, scale(note, rate), times, weights, levels)
+        let levels = Bands::new(note::RATE, scale(note, rate), Some(note.hertz)).levels_of(&note.samples, &times);
+        Self::of_levels(note, rate, times, &weights, levels)
     }
 
-    fn of_levels(key: f32, rate: f32, scale: Scale, times: Vec<f32>, weights: Vec<f32>, levels: Vec<f32>) -> Self {
-        let bands = Bands::new(rate, scale);
-        let mut target =
-            Self { rate, key, bands, times, frame_weights: weights, levels, floor: 0.0, heard_weight: 0.0 };
-        let total = target.total(&target.levels);
-        target.levels.iter_mut().for_each(|level| *level -= total);
-        target.floor = target.levels.iter().copied().fold(f32::MIN, f32::max) - DEPTH;
-        let heard = target.weights().zip(&target.levels).filter(|(_, level)| **level > target.floor);
-        target.heard_weight = heard.map(|(weight, _)| weight).sum();
+    fn of_levels(note: &Note, rate: f32, times: Vec<f32>, frame_weights: &[f32], levels: Vec<f32>) -> Self {
+        let bands = Bands::new(rate, scale(note, rate), Some(note.hertz));
+        let cell = |(index, level)| Cell {
+            level,
+            weight: frame_weights[index / bands.count()],
+            is_gap: index % bands.count() >= bands.scale.count,
+        };
+        let cells = levels.iter().copied().enumerate().map(cell).collect();
+        let mut target = Self { rate, key: note.key, hertz: note.hertz, bands, times, cells, floor: 0.0 };
+        let total = target.total(&levels);
+        target.cells.iter_mut().for_each(|cell| cell.level -= total);
+        target.floor = target.cells.iter().map(|cell| cell.level).fold(f32::MIN, f32::max) - DEPTH;
+
+        // So that the cost is a mean over the cells that are heard.
+        let heard: f32 = target.cells.iter().filter(|cell| target.is_heard(cell)).map(|cell| cell.weight).sum();
+        for cell in &mut target.cells {
+            cell.weight /= heard;
+            cell.level += to_decibels(heard);
+        }
+        target.floor += to_decibels(heard);
         target
     }
 
     /// One frame that stands for the first `seconds`: quick to play, and enough to tell a timbre by.
-    pub fn still(&self, seconds: f32) -> Self {
-        let count = self.bands.scale.count;
-        let mut loudness = vec![0.0; count];
-        let frames = self.levels.chunks(count).zip(&self.frame_weights).zip(&self.times);
-        for ((frame, weight), _) in frames.take_while(|(_, time)| **time <= seconds) {
+    pub fn still(&self, note: &Note, seconds: f32) -> Self {
+        let mut loudness = vec![0.0; self.bands.count()];
+        let frames = self.cells.chunks(self.bands.count()).zip(&self.times);
+        for (frame, _) in frames.take_while(|(_, time)| **time <= seconds) {
             // Loudness grows as about the cube root of power.
-            loudness.iter_mut().zip(frame).for_each(|(sum, level)| *sum += weight * to_power(level / 3.0));
+            loudness.iter_mut().zip(frame).for_each(|(sum, cell)| *sum += cell.weight * to_power(cell.level / 3.0));
         }
         let levels = loudness.iter().map(|sum| 3.0 * to_decibels(*sum)).collect();
-        let times = vec![STILL_DELAY + WINDOW_SECONDS / 2.0];
-        Self::of_levels(self.key, self.rate, self.bands.scale, times, vec![1.0], levels)
+        Self::of_levels(note, self.rate, vec![STILL_DELAY + WINDOW_SECONDS / 2.0], &[1.0], levels)
     }
 
     /// How many samples a candidate must be played for.
@@ -92,57 +124,56 @@ impl Target {
 
     /// The middle of the highest band that is ever heard, in hertz.
     pub fn reach(&self) -> f32 {
-        let heard = self.levels.iter().enumerate().filter(|(_, level)| **level > self.floor);
-        let band = heard.map(|(cell, _)| cell % self.bands.scale.count).max().unwrap_or(0);
+        let heard = self.cells.iter().enumerate().filter(|(_, cell)| self.is_heard(cell));
+        let band = heard.map(|(index, _)| index % self.bands.count()).max().unwrap_or(0);
         self.bands.scale.hertz(band as f32)
     }
 
-    fn weights(&self) -> impl Iterator<Item = f32> {
-        self.frame_weights.iter().flat_map(|&weight| std::iter::repeat_n(weight, self.bands.scale.count))
+    fn is_heard(&self, cell: &Cell) -> bool {
+        !cell.is_gap && cell.level > self.floor
+    }
+
+    fn powers(&self, levels: &[f32]) -> impl Iterator<Item = f32> {
+        self.cells
+            .iter()
+            .zip(levels)
+            .map(|(cell, level)| if cell.is_gap { 0.0 } else { cell.weight * to_power(*level) })
     }
 
     fn total(&self, levels: &[f32]) -> f32 {
-        to_decibels(self.weights().zip(levels).map(|(weight, level)| weight * to_power(*level)).sum())
+        to_decibels(self.powers(levels).sum())
     }
 
     /// Each cell's share of the weighted power.
     pub fn shares(&self, levels: &[f32]) -> Vec<f32> {
-        let total = self.total(levels);
-        self.weights().zip(levels).map(|(weight, level)| weight * to_power(level - total)).collect()
+        let total = to_power(self.total(levels));
+        self.powers(levels).map(|power| power / total).collect()
     }
 
     /// Compares at equal power.
     pub fn errors(&self, levels: &[f32]) -> impl Iterator<Item = Error> {
-        let zero = self.total(levels) + self.floor;
-        self.weights().zip(levels).zip(&self.levels).map(move |((weight, level), wanted)| {
-            let height = level - zero;
-            let wanted = (wanted - self.floor).max(0.0);
-            let pull = PULL * (wanted / PULL_DEPTH).min(1.0);
-            let slope = if height > 0.0 { 1.0 } else { pull };
-            let decibels = slope * height.max(-PULL_DEPTH) - wanted;
-            Error {
-                decibels,
-                slope: if height > -PULL_DEPTH { slope } else { 0.0 },
-                weight: weight / self.heard_weight,
-            }
+        let floor = self.total(levels) + self.floor;
+        self.cells.iter().zip(levels).map(move |(cell, level)| {
+            let error = if cell.is_gap { Error::in_gap } else { Error::in_band };
+            error(level - floor, cell.level - self.floor, cell.weight)
         })
     }
 
-    /// What the search lowers: a smooth stand-in for the distance.
+    /// What the search lowers: a smooth stand-in for the distance, plus a price on noise that the note does not have.
     pub fn cost(&self, levels: &[f32]) -> f32 {
         self.errors(levels).map(|error| error.weight * (error.size() - KNEE)).sum()
     }
 
-    /// The weighted mean difference in decibels, over the cells in which either sound is above the floor.
+    /// The weighted mean difference in decibels, over the bands' cells in which either sound is above the floor.
     pub fn distance(&self, levels: &[f32]) -> f32 {
         let total = self.total(levels);
         let mut sum = 0.0;
         let mut counted = 0.0;
-        for ((weight, level), wanted) in self.weights().zip(levels).zip(&self.levels) {
-            let (level, wanted) = ((level - total).max(self.floor), wanted.max(self.floor));
+        for (cell, level) in self.cells.iter().zip(levels).filter(|(cell, _)| !cell.is_gap) {
+            let [level, wanted] = [level - total, cell.level].map(|level| level.max(self.floor));
             if level.max(wanted) > self.floor {
-                sum += weight * (level - wanted).abs();
-                counted += weight;
+                sum += cell.weight * (level - wanted).abs();
+                counted += cell.weight;
             }
         }
         sum / counted

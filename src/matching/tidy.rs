@@ -3,13 +3,15 @@
 use super::candidate::Candidate;
 use super::meter::Meter;
 use super::voice::{LOUDNESS, TIMBRE};
-use crate::params::{Id, Kind, params};
+use crate::params::{Id, Kind, Unit, params};
 use crate::synth::function::{Function, Point};
 use crate::synth::patch::Patch;
 use crate::synth::route::{Route, Source};
 
 /// A part is taken out if that costs less than this many decibels.
 const NEGLIGIBLE: f32 = 0.015;
+/// As a share of the level.
+const LEAST_SWING: f32 = 0.03;
 const DIGITS: usize = 3;
 /// Ratios set pitches.
 const RATIO_DIGITS: usize = 5;
@@ -18,7 +20,8 @@ const KNOCK_AT: f32 = 0.5;
 
 pub fn tidy(candidate: Candidate, meter: &mut Meter) -> Patch {
     let mut patch = candidate.patch;
-    let mut cost = candidate.cost;
+    remove_idle_routes(&mut patch);
+    let mut cost = meter.cost(&patch);
     let removals: [fn(&mut Patch); 7] = [
         |patch| remove_function(patch, TIMBRE),
         |patch| remove_function(patch, LOUDNESS),
@@ -67,6 +70,19 @@ fn unroute(patch: &mut Patch, is_removed: impl Fn(&Route) -> bool) {
     }
 }
 
+/// Those by which the timbre's function hardly moves a level.
+fn remove_idle_routes(patch: &mut Patch) {
+    let swing = patch.functions[TIMBRE].points().iter().fold(0.0, |most: f32, point| most.max(point.value.abs()));
+    let slots = patch.routes.iter().zip(params().modulation.amounts);
+    let is_idle = |route: &Route, amount: f32| {
+        let is_level = params().spec(route.target).range.max == 1.0;
+        let is_timbre = route.source == Source::Function(TIMBRE as u8);
+        is_timbre && is_level && swing * amount.abs() < LEAST_SWING * patch.values[route.target].abs()
+    };
+    let idle: Vec<_> = slots.filter_map(|(slot, id)| slot.filter(|route| is_idle(route, patch.values[id]))).collect();
+    unroute(patch, |route| idle.contains(route));
+}
+
 fn remove_function(patch: &mut Patch, function: usize) {
     unroute(patch, |route| route.source == Source::Function(function as u8));
     reset(patch, &format!("function{}.", function + 1));
@@ -93,7 +109,7 @@ fn centre_knock(patch: &mut Patch) {
 }
 
 pub fn round(patch: &mut Patch) {
-    let is_ratio = |id: Id| params().spec(id).range.unit == crate::params::Unit::Times;
+    let is_ratio = |id: Id| params().spec(id).range.unit == Unit::Times;
     for (id, spec) in params().all().filter(|(_, spec)| spec.kind == Kind::Real) {
         if patch.values[id] != spec.default {
             patch.values[id] = spec.clean(rounded(patch.values[id], if is_ratio(id) { RATIO_DIGITS } else { DIGITS }));

@@ -7,8 +7,8 @@ use super::prepared::{PreparedPatch, SourceData};
 use super::smoother::Smoother;
 use super::voice::{Bank, VoiceContext, Workspace};
 use crate::dsp::denormals::FlushToZero;
-use crate::dsp::lanes::{LANES, LaneSet, Lanes, SILENT_BLOCK, Width};
-use crate::dsp::random;
+use crate::dsp::lanes::{LANES, Lanes, SILENT_BLOCK, Width};
+use crate::dsp::{TICK, random};
 use crate::params::{Id, Sections, params};
 
 /// How many parameters may differ between the lanes. They take the way of a host's polyphonic modulation.
@@ -19,8 +19,8 @@ const VELOCITY: f32 = 100.0 / 127.0;
 pub struct Variants<'a> {
     /// Its unison, tuning, files and effects are left out.
     pub patch: &'a Patch,
-    /// Each lane's pitch, as a fractional MIDI note number.
-    pub keys: Lanes,
+    /// The pitch in each lane that is to sound, as a fractional MIDI note number.
+    pub keys: &'a [f32],
     /// Parameters that each voice may have its own value of, with those values.
     pub varied: &'a [(Id, Lanes)],
 }
@@ -52,6 +52,7 @@ impl VariantPlayer {
         let mut voices = strike(variants, &smoother);
         let mut clock = Clock::new(self.rate);
         sound.clear();
+        sound.reserve(samples + TICK);
         while sound.len() < samples {
             clock.begin_tick(params(), &smoother.values);
             let context = VoiceContext {
@@ -75,10 +76,15 @@ impl VariantPlayer {
 
 fn strike(variants: &Variants, smoother: &Smoother) -> Voices {
     assert!(variants.varied.len() <= MOST_VARIED, "more parameters vary than a bank has room for");
-    let mut voices = Voices { pitch: variants.keys, share: Lanes([1.0; LANES]), ..Voices::default() };
+    let mut voices = Voices { share: Lanes([1.0; LANES]), ..Voices::default() };
     let notes = &mut voices.notes;
-    [notes.live, notes.fresh, notes.held] = [LaneSet::ALL; 3];
-    notes.key = variants.keys;
+    for (lane, &key) in variants.keys.iter().enumerate() {
+        notes.live.set(lane, true);
+        voices.pitch[lane] = key;
+    }
+    notes.fresh = notes.live;
+    notes.held = notes.live;
+    notes.key = voices.pitch;
     notes.velocity = Lanes([VELOCITY; LANES]);
     // With the same noise in every lane, the lanes differ only by their settings.
     notes.seed = Lanes([random::seed(0); LANES]);
@@ -110,7 +116,7 @@ mod tests {
             let shared = "fm.op2.level=0.2 noise.level=0.1 filter1.type=lowpass env1>filter1.q=0.2";
             let mut patch = patch(&format!("engine={engine} {shared}"));
             let cutoffs = Lanes(Lanes::COUNTING.0.map(|lane| 500.0 + 300.0 * lane));
-            let keys = Lanes(Lanes::COUNTING.0.map(|lane| 50.0 + lane));
+            let keys = &Lanes::COUNTING.0.map(|lane| 50.0 + lane)[..12];
             let varied = [(id("filter1.cutoff"), cutoffs)];
             player.play(&Variants { patch: &patch, keys, varied: &varied }, SAMPLES, &mut sound);
 

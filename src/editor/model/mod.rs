@@ -8,6 +8,7 @@ pub mod files;
 mod jobs;
 pub mod keyboard;
 mod library;
+mod matching;
 pub mod notices;
 mod outlines;
 pub mod output;
@@ -25,6 +26,7 @@ use crate::preset::library::Library;
 use catalogue::Catalogue;
 use jobs::Jobs;
 use keyboard::Keyboard;
+use matching::Matching;
 use notices::Notices;
 use outlines::Outlines;
 use output::Output;
@@ -41,6 +43,7 @@ pub struct Model {
     pub keyboard: Keyboard,
     pub output: Output,
     pub outlines: Outlines,
+    pub matching: Matching,
     pub saving: Option<SaveDialog>,
     /// The parameter for which a controller was last asked, until the user has been told how that ended.
     pub learning: Option<Id>,
@@ -61,6 +64,7 @@ impl Model {
             keyboard: Keyboard::default(),
             output: Output::default(),
             outlines: Outlines::default(),
+            matching: Matching::default(),
             saving: None,
             learning: None,
             copied: None,
@@ -91,10 +95,16 @@ impl Model {
         self.session.finish();
         self.keyboard.let_go(self.session.host.as_mut());
         self.learn(None);
+        self.stop_matching();
         self.notices = Notices::default();
     }
 
+    pub fn shows(&self, page: Page) -> bool {
+        self.selection.page == page && !self.matching.is_shown
+    }
+
     pub fn turn_to(&mut self, page: Page) {
+        self.matching.is_shown = false;
         let before = std::mem::replace(&mut self.selection.page, page);
         if page == Page::Browser && before != page {
             self.selection.page_before = before;

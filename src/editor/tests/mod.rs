@@ -2,6 +2,7 @@
 
 mod editing;
 mod fake;
+mod matching;
 mod midi;
 mod presets;
 mod raster;

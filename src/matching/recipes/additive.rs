@@ -4,14 +4,12 @@ use super::Brief;
 use crate::matching::candidate::{Candidate, Setting, from_zero, linear, logarithmic};
 use crate::matching::voice;
 use crate::params::engines::{DRAWN_PARTIALS, Spectrum};
-use crate::params::{Id, params};
+use crate::params::params;
 
 /// Of the strongest harmonic. The engine turns down a spectrum with more than a sine's power.
 const DRAWN_PEAK: f32 = 0.5;
 const INHARMONIC: [Spectrum; 3] = [Spectrum::Bar, Spectrum::Bell, Spectrum::Membrane];
 const MOST_PARTIALS: usize = 128;
-/// The harmonics that lie in bands of their own, and so may each take their own course.
-const RESOLVED: usize = 10;
 
 pub fn start(candidate: &mut Candidate, brief: &Brief, number: usize) {
     let ids = &params().additive;
@@ -55,12 +53,4 @@ fn reshaped(candidate: &mut Candidate, brief: &Brief) {
     candidate.explore(ids.formant, logarithmic(brief.note.hertz.max(50.0), 12_000.0));
     candidate.explore(ids.formant_gain, linear(-18.0, 18.0));
     candidate.explore(ids.formant_width, logarithmic(5.0, 48.0));
-}
-
-pub fn timbre_controls(candidate: &Candidate) -> Vec<(Id, f32)> {
-    let harmonics = candidate.knobs.iter().filter_map(|knob| match knob.setting {
-        Setting::Harmonic(id, number) if number <= RESOLVED => Some((id, 0.0)),
-        _ => None,
-    });
-    [(params().additive.slope, 0.05)].into_iter().chain(harmonics).collect()
 }

@@ -4,14 +4,12 @@ use super::Brief;
 use crate::matching::candidate::{Candidate, Setting, linear, logarithmic};
 use crate::matching::voice;
 use crate::params::engines::CHEBYSHEV_TERMS;
-use crate::params::{Id, Range, Unit, params};
+use crate::params::{Range, Unit, params};
 
 /// Of the strongest weight. The engine turns down a curve with more than a sine's power.
 const PEAK: f32 = 0.5;
 /// With the drive moving, each weight needs a lane.
 const MOST_DRIVEN: usize = 14;
-/// The harmonics that lie in bands of their own, and so may each take their own course.
-const RESOLVED: usize = 10;
 
 pub fn start(candidate: &mut Candidate, brief: &Brief, number: usize) {
     let ids = &params().chebyshev;
@@ -38,12 +36,4 @@ pub fn start(candidate: &mut Candidate, brief: &Brief, number: usize) {
     } else if number > 0 {
         voice::vary_filters(candidate, brief, number);
     }
-}
-
-pub fn timbre_controls(candidate: &Candidate) -> Vec<(Id, f32)> {
-    let harmonic = |setting| match setting {
-        Setting::Harmonic(id, number) if number <= RESOLVED => Some((id, 0.0)),
-        _ => None,
-    };
-    candidate.knobs.iter().filter_map(|knob| harmonic(knob.setting)).collect()
 }

@@ -4,7 +4,7 @@ use super::Brief;
 use crate::matching::candidate::{Candidate, linear};
 use crate::matching::voice;
 use crate::params::engines::Sides;
-use crate::params::{Id, params};
+use crate::params::params;
 
 const SIDEBANDS: [f32; 11] = [128.0, 128.0, 128.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0, 32.0];
 
@@ -24,8 +24,4 @@ pub fn start(candidate: &mut Candidate, brief: &Brief, number: usize) {
         candidate.free(ids.env_amount, 0.02, linear(-0.6, 0.9));
         voice::free_envelope(candidate, brief.note, &ids.envelope);
     }
-}
-
-pub fn timbre_controls() -> Vec<(Id, f32)> {
-    vec![(params().dsf.ratio, 0.03)]
 }

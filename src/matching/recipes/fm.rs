@@ -76,8 +76,8 @@ fn envelope(candidate: &mut Candidate, note: &Note, operator: &Operator, slownes
     let [_, knee, sustain, end] = operator.envelope.levels;
     candidate.free(rise, note.attack / 8.0, logarithmic(0.001, note.seconds));
     if note.is_held {
-        // Slower, and it would still be falling after all that was compared.
-        candidate.free(last_fall, 3.0 * note.seconds, logarithmic(0.05, 10.0 * note.seconds));
+        // Slower, and it would still be falling well after all that was compared.
+        candidate.free(last_fall, 3.0 * note.seconds, logarithmic(0.05, 4.0 * note.seconds));
         candidate.free(sustain, 0.85, logarithmic(0.15, 1.0));
     } else {
         let times = logarithmic(0.02, 200.0);

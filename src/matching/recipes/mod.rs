@@ -7,11 +7,11 @@ mod fm;
 mod iteration;
 mod string;
 
-use super::candidate::Candidate;
+use super::candidate::{Candidate, Setting};
 use super::note::Note;
 use super::spectrum::is_whole;
-use crate::params::Id;
 use crate::params::voice::EngineKind;
+use crate::params::{Id, params};
 
 /// What a recipe is told.
 pub struct Brief<'a> {
@@ -89,20 +89,34 @@ pub fn start(engine: EngineKind, brief: &Brief, number: usize) -> Candidate {
 /// Of a hundred starts among all engines, how many an engine gets. FM has by far the most ways to go wrong.
 pub fn percent_of_starts(engine: EngineKind) -> usize {
     match engine {
-        EngineKind::Fm => 44,
-        EngineKind::Dsf | EngineKind::String | EngineKind::Iteration => 13,
-        EngineKind::Additive => 10,
-        EngineKind::Chebyshev => 7,
+        EngineKind::Fm => 52,
+        EngineKind::Dsf | EngineKind::String | EngineKind::Iteration => 12,
+        EngineKind::Additive | EngineKind::Chebyshev => 6,
     }
 }
 
+/// About how long a candidate takes to play, beside one of FM. Fitted to timings on AVX2.
+pub fn price(candidate: &Candidate) -> f32 {
+    let partials = candidate.patch.values[params().additive.partials];
+    if candidate.engine() == EngineKind::Additive { 1.0 + partials / 24.0 } else { 1.0 }
+}
+
+/// The harmonics that lie in bands of their own, and so may each take their own course.
+fn low_harmonics(candidate: &Candidate) -> impl Iterator<Item = (Id, f32)> {
+    candidate.knobs.iter().filter_map(|knob| match knob.setting {
+        Setting::Harmonic(id, ..=8) => Some((id, 0.0)),
+        _ => None,
+    })
+}
+
 /// The controls that a drawn function may move to follow the note's changes of timbre, each with its first amount.
+/// That is 0 for a level.
 pub fn timbre_controls(candidate: &Candidate) -> Vec<(Id, f32)> {
     match candidate.engine() {
         EngineKind::Fm => fm::timbre_controls(candidate),
-        EngineKind::Dsf => dsf::timbre_controls(),
-        EngineKind::Additive => additive::timbre_controls(candidate),
-        EngineKind::Chebyshev => chebyshev::timbre_controls(candidate),
+        EngineKind::Dsf => vec![(params().dsf.ratio, 0.03)],
+        EngineKind::Additive => [(params().additive.slope, 0.05)].into_iter().chain(low_harmonics(candidate)).collect(),
+        EngineKind::Chebyshev => low_harmonics(candidate).collect(),
         EngineKind::String | EngineKind::Iteration => Vec::new(),
     }
 }

@@ -1,0 +1,147 @@
+//! Matching a recorded note in the background, and trying what it offers.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::Model;
+use super::jobs::Progress;
+use crate::analysis::PITCHES;
+use crate::editor::host::FileRequest;
+use crate::formats::text::comma_advice;
+use crate::formats::{audio, file};
+use crate::matching::{self, Matches, Request};
+use crate::params::{Role, params};
+use crate::preset::Preset;
+
+/// The share of its travel by which a value may differ after a host has stored it.
+const HOST_ROUNDING: f32 = 1e-5;
+
+#[derive(Default)]
+pub struct Matching {
+    /// Whether its view takes the place of the page.
+    pub is_shown: bool,
+    pub request: Request,
+    /// In hertz, as it is typed. While it is empty, the pitch is found in the recording.
+    pub pitch: String,
+    pub path: Option<PathBuf>,
+    pub matches: Option<Arc<Matches>>,
+    /// The offer that is drawn.
+    pub chosen: usize,
+    /// The offer that was last made the sound.
+    tried: Option<Preset>,
+    running: Option<Arc<Progress>>,
+}
+
+impl Matching {
+    pub fn is_running(&self) -> bool {
+        self.running.as_ref().is_some_and(|progress| !progress.is_cancelled())
+    }
+
+    fn given_pitch(&self) -> Result<Option<f32>, String> {
+        let text = self.pitch.trim().to_lowercase();
+        if text.is_empty() {
+            return Ok(None);
+        }
+        let hertz = text.trim_end_matches("hz").trim_end().parse().ok().filter(|hertz| PITCHES.contains(hertz));
+        let (lowest, highest) = (PITCHES.start(), PITCHES.end());
+        hertz
+            .map(Some)
+            .ok_or_else(|| format!("Give a pitch of {lowest} to {highest} Hz, or none{}.", comma_advice(&text)))
+    }
+}
+
+impl Model {
+    /// Shows the last match, or asks for a note if there has been none.
+    pub fn open_matching(&mut self) {
+        self.matching.is_shown = true;
+        if self.matching.matches.is_none() && !self.matching.is_running() {
+            self.choose_note_to_match();
+        }
+    }
+
+    pub fn choose_note_to_match(&mut self) {
+        let request = FileRequest {
+            title: "Match a recorded note",
+            kind: "Audio files",
+            extensions: audio::EXTENSIONS,
+            save_as: None,
+            takes_many: false,
+        };
+        self.with_file(request, |model, path| {
+            // A pitch that was given for one note is wrong for the next.
+            if model.matching.path.replace(path.clone()).is_some_and(|last| last != path) {
+                model.matching.pitch.clear();
+                model.matching.matches = None;
+            }
+            model.start_matching();
+        });
+    }
+
+    pub fn start_matching(&mut self) {
+        let Some(path) = self.matching.path.clone() else { return };
+        let request = match self.matching.given_pitch() {
+            Ok(pitch) => Request { pitch, ..self.matching.request },
+            Err(error) => return self.notices.error(error),
+        };
+        let progress = self.jobs.watch(format!("Matching “{}”…", file::stem(&path)));
+        self.matching.running = Some(progress.clone());
+        let reporter = progress.clone();
+        let work = move || {
+            matching::find(&path, request, &mut |share| reporter.report(share)).map_err(|error| error.to_string())
+        };
+        self.jobs.start(work, move |model, matches| {
+            if !progress.is_cancelled() {
+                model.jobs.watched = None;
+                model.matching.running = None;
+                model.report(matches, Self::take_matches);
+            }
+        });
+    }
+
+    pub fn stop_matching(&mut self) {
+        if self.matching.is_running() {
+            self.jobs.cancel();
+        }
+    }
+
+    fn take_matches(&mut self, matches: Matches) {
+        self.notices.warnings(&matches.warnings);
+        self.matching.matches = Some(Arc::new(matches));
+        self.matching.is_shown = true;
+        self.matching.tried = None;
+        self.try_offer(0);
+    }
+
+    /// Makes an offer the sound. However many are tried in a row, they are one step of the history.
+    pub fn try_offer(&mut self, index: usize) {
+        let offer = self.matching.matches.as_ref().and_then(|matches| matches.offers.get(index));
+        let Some(preset) = offer.map(|offer| offer.preset.clone()) else { return };
+        self.matching.chosen = index;
+        if is_same_sound(&preset, self.session.preset()) {
+            return;
+        }
+        if self.is_trying_offer() {
+            self.session.undo();
+        }
+        self.catalogue.forget_cursor();
+        self.session.replace(&preset);
+        self.selection.shows_layer = false;
+        self.matching.tried = Some(preset);
+    }
+
+    /// Whether the sound is still the offer that was last tried.
+    fn is_trying_offer(&self) -> bool {
+        self.matching.tried.as_ref().is_some_and(|tried| is_same_sound(tried, self.session.preset()))
+    }
+}
+
+fn is_same_sound(one: &Preset, other: &Preset) -> bool {
+    let mut settings = params().all().filter(|(_, spec)| spec.role != Role::Setup);
+    let (ours, theirs) = (&one.patch, &other.patch);
+    one.name == other.name
+        && ours.routes == theirs.routes
+        && ours.functions == theirs.functions
+        && settings.all(|(id, spec)| {
+            (spec.fraction_of(ours.values[id]) - spec.fraction_of(theirs.values[id])).abs() <= HOST_ROUNDING
+        })
+}
