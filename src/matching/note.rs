@@ -28,6 +28,8 @@ const ABSENT: f32 = 1e-4;
 const PROMINENT: f32 = 0.1;
 /// Peaks count for ever less below this.
 const RUMBLE_HERTZ: f32 = 150.0;
+/// A pitch that is given may be a note's name, so one that is found within this share of it is truer.
+const NEAR: f32 = 0.04;
 const USUAL_RELEASE: f32 = 0.25;
 
 /// What the user or the resynthesis has said of the note.
@@ -71,7 +73,10 @@ impl Note {
         let body = opening(BODY_SECONDS);
         let body_peaks = body.peaks();
         let pair = pair::find(&body_peaks);
-        let known = hints.given_hertz.or_else(|| pitch(hints.found_hertz, pair, &body_peaks));
+        let known = match hints.given_hertz {
+            Some(given) => Some(hints.found_hertz.filter(|found| (found / given - 1.0).abs() < NEAR).unwrap_or(given)),
+            None => pitch(hints.found_hertz, pair, &body_peaks),
+        };
         let hertz = known.unwrap_or_else(|| lowest_prominent(&body_peaks));
         Self {
             seconds,

@@ -98,7 +98,7 @@ fn the_engine_and_the_pitch_can_be_given() {
     desk.click(Role::TextInput, "Pitch to match");
     desk.type_text("5");
     desk.click(Role::Button, "Match again");
-    assert!(desk.shows("Recording spectrogram: 165.00 Hz"));
+    assert!(desk.shows(" Hz, E3 "));
     assert_eq!(desk.daw().preset.patch.values.choice(params().source.engine), EngineKind::Chebyshev);
     desk.click(Role::Button, "Close");
     assert!(desk.shows("Chebyshev Drive"));

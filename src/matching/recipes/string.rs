@@ -31,7 +31,7 @@ pub fn start(candidate: &mut Candidate, brief: &Brief, number: usize) {
     if !note.is_harmonic {
         candidate.explore(ids.stiffness, linear(0.01, 1.0));
     }
-    if number % 3 > 0 {
+    if !number.is_multiple_of(3) {
         voice::explore_filters(candidate, brief);
     }
     if number % 3 == 2 && !note.is_held {
