@@ -56,16 +56,15 @@ fn key_of(lane: usize) -> f32 {
 fn track(patch: &mut Patch, key: f32, tracking: f32) {
     let values = &mut patch.values;
     let octaves = (key - 60.0) / 12.0;
-    for (number, ids) in params().filters.iter().enumerate() {
+    for ids in &params().filters {
         if values.choice(ids.response) == FilterType::Off {
             continue;
         }
-        // The cutoff is given for middle C, and with what the matrix adds it must stay in its range there.
+        // The cutoff is given for middle C, and must stay in its range there, with an octave to spare for the matrix.
         let range = params().spec(ids.cutoff).range;
         let cutoff = values[ids.cutoff];
-        let room =
-            if octaves < 0.0 { range.max / cutoff / if number == 0 { 2.0 } else { 1.0 } } else { cutoff / range.min };
-        let tracking = tracking.min(room.log2().max(0.0) / octaves.abs().max(1e-3));
+        let room = if octaves < 0.0 { range.max / cutoff } else { cutoff / range.min };
+        let tracking = tracking.min((room.log2() - 1.0).max(0.0) / octaves.abs().max(1e-3));
         values[ids.key_track] = tracking;
         values[ids.cutoff] = cutoff * (-tracking * octaves).exp2();
     }

@@ -62,7 +62,7 @@ impl<'a> Search<'a> {
         Self { brief: Brief { note, reach }, engines, effort: effort * bonus, draft, whole }
     }
 
-    /// The best few, each of another engine if there are several.
+    /// The best few, in which each engine's best come first.
     pub fn run(&self, workers: &mut Workers) -> Result<Vec<Candidate>, Cancelled> {
         let note = self.brief.note;
         let mut field = self.scout(workers)?;
