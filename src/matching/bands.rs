@@ -56,6 +56,8 @@ pub struct Bands {
     window: Vec<f32>,
     fft: Fft,
     taps: Vec<Vec<Tap>>,
+    /// Of each cell, in hertz.
+    pub middles: Vec<f32>,
 }
 
 impl Bands {
@@ -71,16 +73,18 @@ impl Bands {
             (1..size / 2).map(tap).filter(|tap| tap.weight > 0.0).collect()
         };
         let mut taps: Vec<_> = (0..scale.count).map(|band| taps_of(&|hertz| scale.weight(band, hertz))).collect();
+        let mut middles: Vec<_> = (0..scale.count).map(|band| scale.hertz(band as f32)).collect();
         if let Some(fundamental) = fundamental {
             let gaps = Scale { lowest: FIRST_GAP * fundamental, per_octave: 1.0, count: 0 };
             let top = scale.hertz((scale.count - 1) as f32);
             let is_between = |hertz: f32| hertz < top && ((hertz / fundamental).fract() - 0.5).abs() < GAP_SHARE / 2.0;
             for gap in (0..).take_while(|gap| gaps.hertz(*gap as f32) < top) {
                 taps.push(taps_of(&|hertz| if is_between(hertz) { gaps.weight(gap, hertz) } else { 0.0 }));
+                middles.push(gaps.hertz(gap as f32));
             }
         }
         let window = (0..size).map(|index| (PI * index as f32 / size as f32).sin().powi(2) / size as f32).collect();
-        Self { scale, width: Width::detect(), rate, window, fft, taps }
+        Self { scale, width: Width::detect(), rate, window, fft, taps, middles }
     }
 
     /// How many cells a frame has.

@@ -8,7 +8,7 @@ use super::slopes::{self, Slopes};
 use super::target::Target;
 use super::workers::Job;
 use crate::dsp::dot::dot;
-use crate::synth::function::Function;
+use crate::synth::function::{Function, Point};
 use crate::synth::patch::Patch;
 
 /// What a step that succeeds, and one that fails, do to the damping.
@@ -24,6 +24,7 @@ const LONGEST_STEP: f32 = 0.2;
 const LEAST_GAIN: f32 = 3e-4;
 /// A function that jumps by a quarter of its range must gain 0.02 dB by it.
 const JUMP_WEIGHT: f32 = 0.4;
+const LATE_WEIGHT: f32 = 0.5;
 
 pub fn descend(candidate: &mut Candidate, target: &Target, steps: usize, job: &Job) {
     let mut meters: Vec<_> = slopes::probes(candidate).iter().map(|_| Meter::new(target)).collect();
@@ -49,28 +50,28 @@ pub fn descend(candidate: &mut Candidate, target: &Target, steps: usize, job: &J
 /// Measures the cost. The other lanes measure the first slopes of the next step, in case there is one.
 fn read_first(candidate: &mut Candidate, meter: &mut Meter) -> Readings {
     let readings = slopes::read(candidate, &slopes::probes(candidate)[0], meter);
-    let jumps = jumps(&candidate.patch);
-    candidate.cost = meter.target.cost(&readings.lane(0)) + dot(&jumps, &jumps) / 2.0;
+    let strains = strains(&candidate.patch);
+    candidate.cost = meter.target.cost(&readings.lane(0)) + dot(&strains, &strains) / 2.0;
     readings
 }
 
-/// The weighted steps between the points of the drawn functions. They count as errors, so that those stay gentle.
-fn jumps(patch: &Patch) -> Vec<f32> {
+/// What counts against the drawn functions, as if it were error: each jump between points, so that they stay gentle,
+/// and each late point's height, so that the sound that is left when they end is the note's own.
+fn strains(patch: &Patch) -> Vec<f32> {
     let drawn = patch.functions.iter().filter(|function| **function != Function::default());
-    drawn
-        .flat_map(|function| function.points().array_windows().map(|[a, b]| JUMP_WEIGHT * (b.value - a.value)))
-        .collect()
+    let strains = |[from, to]: &[Point; 2]| [JUMP_WEIGHT * (to.value - from.value), LATE_WEIGHT * to.time * to.value];
+    drawn.flat_map(|function| function.points().array_windows().flat_map(strains)).collect()
 }
 
 /// How a knob's whole travel changes them.
-fn jump_slopes(patch: &Patch, knob: &Knob, before: &[f32]) -> Vec<f32> {
+fn strain_slopes(patch: &Patch, knob: &Knob, before: &[f32]) -> Vec<f32> {
     if !matches!(knob.setting, Setting::Point { .. }) {
         return vec![0.0; before.len()];
     }
     let mut moved = patch.clone();
     let end = if knob.travel(patch) < 0.5 { 1.0 } else { 0.0 };
     knob.set(&mut moved, knob.range.value_at(end));
-    jumps(&moved).iter().zip(before).map(|(after, before)| (after - before) / (end - knob.travel(patch))).collect()
+    strains(&moved).iter().zip(before).map(|(after, before)| (after - before) / (end - knob.travel(patch))).collect()
 }
 
 fn try_step(candidate: &mut Candidate, equations: &Equations, meter: &mut Meter) -> Option<Readings> {
@@ -110,8 +111,8 @@ impl Equations {
                 ((cell, root * error.slope), root * error.decibels)
             })
             .unzip();
-        let jumps = jumps(&candidate.patch);
-        residuals.extend(&jumps);
+        let strains = strains(&candidate.patch);
+        residuals.extend(&strains);
 
         let slopes = Slopes::new(candidate, target, banks);
         let mut equations = Self { knobs: Vec::new(), products: Vec::new(), downhill: Vec::new() };
@@ -121,7 +122,7 @@ impl Equations {
             // Sounds are compared at equal power, so what a knob adds to the whole is taken off again.
             let overall = dot(&slopes, &shares);
             let mut column: Vec<_> = rows.iter().map(|&(cell, weight)| weight * (slopes[cell] - overall)).collect();
-            column.extend(jump_slopes(&candidate.patch, knob, &jumps));
+            column.extend(strain_slopes(&candidate.patch, knob, &strains));
             let downhill = -dot(&column, &residuals);
             let room = if downhill > 0.0 { 1.0 - knob.travel(&candidate.patch) } else { knob.travel(&candidate.patch) };
             if room > 1e-6 && downhill.is_normal() {

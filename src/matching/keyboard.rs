@@ -80,8 +80,14 @@ fn track(patch: &mut Patch, key: f32, tracking: f32) {
     }
 }
 
-/// For each lane, how many decibels too loud it is.
-fn excesses(player: &mut VariantPlayer, patch: &Patch, note: &Note) -> Lanes {
+/// How many decibels too loud a key is: in the level by which it is heard, and by whichever limit it most exceeds.
+#[derive(Clone, Copy)]
+struct Excess {
+    level: f32,
+    worst: f32,
+}
+
+fn excesses(player: &mut VariantPlayer, patch: &Patch, note: &Note) -> [Excess; OWN + 1] {
     let keys = &std::array::from_fn::<_, { OWN + 1 }, _>(|lane| if lane == OWN { note.key } else { key_of(lane) });
     let stretch = (STRETCH_SECONDS * RATE) as usize;
     let seconds = if note.is_held { note.seconds + 0.5 } else { note.attack + 3.0 * STRETCH_SECONDS };
@@ -94,31 +100,31 @@ fn excesses(player: &mut VariantPlayer, patch: &Patch, note: &Note) -> Lanes {
     };
     let stretches: Vec<_> = sound.chunks_exact(stretch).map(powers).collect();
     let held = powers(&sound[sound.len().saturating_sub(5 * stretch)..]);
-    Lanes(std::array::from_fn(|lane| {
+    std::array::from_fn(|lane| {
         let loudest = to_decibels(stretches.iter().map(|powers| powers[lane]).fold(0.0, f32::max)) - LOUDEST;
-        let peak = sound.iter().map(|sample| sample[lane] * sample[lane]).fold(0.0, f32::max);
-        let loudest = loudest.max(to_decibels(peak) - HIGHEST_PEAK);
-        if note.is_held { loudest.max(to_decibels(held[lane]) - HELD_LEVEL) } else { loudest }
-    }))
+        let peak = to_decibels(sound.iter().map(|sample| sample[lane] * sample[lane]).fold(0.0, f32::max));
+        let level = if note.is_held { to_decibels(held[lane]) - HELD_LEVEL } else { loudest };
+        Excess { level, worst: level.max(loudest).max(peak - HIGHEST_PEAK) }
+    })
 }
 
 /// Sets the gain, with a tilt along the keyboard if that is needed. Returns the spread of the levels that is left.
-fn even_out(patch: &mut Patch, excesses: Lanes, key: f32) -> f32 {
+fn even_out(patch: &mut Patch, excesses: [Excess; OWN + 1], key: f32) -> f32 {
     let ids = params();
     let spread_with = |tilt: f32| {
-        let levels = (0..OWN).map(|lane| excesses[lane] - tilt * key_of(lane));
+        let levels = (0..OWN).map(|lane| excesses[lane].level - tilt * key_of(lane));
         levels.clone().fold(f32::MIN, f32::max) - levels.fold(f32::MAX, f32::min)
     };
     let range = ids.spec(ids.amp.gain).range;
     let mut tilt = 0.0;
     if let Some(slot) = patch.routes.iter().position(Option::is_none).filter(|_| spread_with(0.0) > MOST_SPREAD / 2.0) {
         let offsets = (0..OWN).map(|lane| key_of(lane) - (LOWEST_KEY + HIGHEST_KEY) / 2.0);
-        let slope = offsets.clone().zip(excesses.0).map(|(offset, excess)| offset * excess).sum::<f32>();
+        let slope = offsets.clone().zip(excesses).map(|(offset, excess)| offset * excess.level).sum::<f32>();
         tilt = (slope / offsets.map(|offset| offset * offset).sum::<f32>()).clamp(-MOST_TILT, MOST_TILT);
         patch.routes[slot] = Some(Route { source: Source::Key, via: None, target: ids.amp.gain });
         patch.values[ids.modulation.amounts[slot]] = -tilt * KEY_REACH / (range.max - range.min);
     }
-    let tilted = |lane: usize, key: f32| excesses[lane] - tilt * (key - 60.0);
+    let tilted = |lane: usize, key: f32| excesses[lane].worst - tilt * (key - 60.0);
     let loudest = (0..OWN).map(|lane| tilted(lane, key_of(lane))).fold(f32::MIN, f32::max);
     let gain = -tilted(OWN, key).max(loudest - MOST_SPREAD);
     // The voice's own gain leaves the matrix room to move it, and the master gain takes any rest.

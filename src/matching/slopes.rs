@@ -16,6 +16,9 @@ use crate::synth::route::Source;
 const NUDGE: f32 = 0.003;
 /// A Hann window spreads a partial's power over three bins.
 const LEAKAGE: [(f32, f32); 3] = [(-1.0, 1.0 / 6.0), (0.0, 2.0 / 3.0), (1.0, 1.0 / 6.0)];
+/// A little of it also reaches cells that hold no harmonic. If those seemed to follow none, the descent would try to move
+/// them by turning all the harmonics down.
+const SPILL: f32 = 1e-4;
 
 /// A parameter, and the value to which it is nudged.
 #[derive(Clone, Copy)]
@@ -178,6 +181,9 @@ impl<'a> Slopes<'a> {
             |band| LEAKAGE.iter().map(|(bins, share)| share * scale.weight(band, hertz + bins / WINDOW_SECONDS)).sum();
         let mut weights: Vec<f32> = (0..scale.count).map(weight).collect();
         weights.resize(self.target.bands.count(), 0.0);
+        for (weight, middle) in weights.iter_mut().zip(&self.target.bands.middles) {
+            *weight += SPILL / (1.0 + ((hertz - middle) / self.target.hertz).powi(4));
+        }
         let routes: Vec<_> = self.routes().filter(|(_, target, _)| *target == id).collect();
         let amplitude = |time: f32| {
             let moved: f32 = routes.iter().map(|(source, _, amount)| amount * self.source_at(*source, time)).sum();

@@ -2,6 +2,7 @@
 
 use super::candidate::Candidate;
 use super::meter::Meter;
+use super::recipes;
 use super::voice::{LOUDNESS, TIMBRE};
 use crate::params::{Id, Kind, Unit, params};
 use crate::synth::function::{Function, Point};
@@ -12,6 +13,8 @@ use crate::synth::route::{Route, Source};
 const NEGLIGIBLE: f32 = 0.015;
 /// As a share of the level.
 const LEAST_SWING: f32 = 0.03;
+/// Of the loudest harmonic or carrier.
+const FULL_LEVEL: f32 = 0.7;
 const DIGITS: usize = 3;
 /// Ratios set pitches.
 const RATIO_DIGITS: usize = 5;
@@ -19,6 +22,7 @@ const RATIO_DIGITS: usize = 5;
 const KNOCK_AT: f32 = 0.5;
 
 pub fn tidy(candidate: Candidate, meter: &mut Meter) -> Patch {
+    let levels = recipes::levels(&candidate);
     let mut patch = candidate.patch;
     remove_idle_routes(&mut patch);
     let mut cost = meter.cost(&patch);
@@ -47,8 +51,25 @@ pub fn tidy(candidate: Candidate, meter: &mut Meter) -> Patch {
             }
         }
     }
+    // The search is blind to the overall level, which may have sunk. An engine limits its power, so less is tried too.
+    let shortfall = FULL_LEVEL / levels.iter().map(|id| patch.values[*id]).reduce(f32::max).unwrap_or(FULL_LEVEL);
+    let factors = [shortfall, shortfall / 2.0, shortfall / 4.0].into_iter().filter(|factor| *factor > 1.2);
+    let mut louder = factors.map(|factor| amplified(&patch, &levels, factor));
+    let mut patch = louder.find(|louder| meter.cost(louder) < cost + NEGLIGIBLE).unwrap_or_else(|| patch.clone());
     centre_knock(&mut patch);
     patch
+}
+
+/// With the engine's levels, what the function adds to them, and the noise all multiplied.
+fn amplified(patch: &Patch, levels: &[Id], factor: f32) -> Patch {
+    let ids = params();
+    let slots = patch.routes.iter().zip(ids.modulation.amounts);
+    let amounts = slots.filter(|(slot, _)| slot.is_some_and(|route| levels.contains(&route.target))).map(|(_, id)| id);
+    let mut louder = patch.clone();
+    for id in levels.iter().copied().chain(amounts).chain([ids.noise.level, ids.modulation.macros[0]]) {
+        louder.values[id] = ids.spec(id).clean(factor * patch.values[id]);
+    }
+    louder
 }
 
 /// Takes the parameters whose ids start so back to Init.

@@ -9,7 +9,7 @@ use super::recipes::{self, Brief};
 use crate::dsp::lanes::Lanes;
 use crate::params::modulation::Envelope;
 use crate::params::voice::{FilterType, NoiseColor};
-use crate::params::{Range, params};
+use crate::params::{Id, Range, params};
 use crate::synth::function::{Function, Point};
 use crate::synth::route::Source;
 
@@ -27,6 +27,8 @@ const POINT_DENSITY: f32 = 10.0;
 /// As shares of their travels: 12.6 dB of the gain, and 1.1 octaves of the cutoff.
 const LOUDNESS_AMOUNT: f32 = 0.15;
 const CUTOFF_AMOUNT: f32 = 0.1;
+const LEVEL_SWING: f32 = 2.0;
+const LEVEL_FALL: f32 = 3.0;
 
 pub fn begin(candidate: &mut Candidate, brief: &Brief) {
     let note = brief.note;
@@ -183,9 +185,18 @@ pub fn add_functions(candidate: &mut Candidate, note: &Note) {
     }
     for (id, amount) in controls {
         let slot = candidate.route(Source::Function(TIMBRE as u8), None, id, amount);
-        // A level may swing by a multiple of itself.
-        let most =
-            if amount == 0.0 { (2.0 * candidate.patch.values[id].abs()).clamp(0.002, 0.5) } else { 3.0 * amount };
+        let most = if amount == 0.0 { level_swing(candidate, id) } else { 3.0 * amount };
         candidate.add_knob(Setting::Amount { slot }, amount, linear(-most, most));
     }
+}
+
+/// A level may swing by a multiple of itself. It may then no longer fall far, or the function would take it over.
+fn level_swing(candidate: &mut Candidate, id: Id) -> f32 {
+    let level = candidate.patch.values[id];
+    for knob in &mut candidate.knobs {
+        if matches!(knob.setting, Setting::Parameter(own) | Setting::Harmonic(own, _) if own == id) {
+            knob.range.min = knob.range.min.max(level / LEVEL_FALL);
+        }
+    }
+    (LEVEL_SWING * level).clamp(0.002, 0.5)
 }

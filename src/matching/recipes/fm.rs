@@ -95,3 +95,11 @@ pub fn timbre_controls(candidate: &Candidate) -> Vec<(Id, f32)> {
     let levels = params().fm.operators.iter().map(|operator| operator.level).filter(|level| values[*level] > 0.0);
     levels.map(|level| (level, 0.0)).collect()
 }
+
+pub fn carrier_levels(candidate: &Candidate) -> Vec<Id> {
+    let ids = &params().fm;
+    Algorithm::numbered(candidate.patch.values[ids.algorithm])
+        .carriers()
+        .map(|index| ids.operators[index].level)
+        .collect()
+}

@@ -7,11 +7,14 @@ mod fm;
 mod iteration;
 mod string;
 
-use super::candidate::{Candidate, Setting};
+use super::candidate::{Candidate, Knob, Setting};
 use super::note::Note;
 use super::spectrum::is_whole;
 use crate::params::voice::EngineKind;
 use crate::params::{Id, params};
+
+/// Harmonics up to this one lie in bands of their own, and so may each take their own course.
+const RESOLVED: usize = 8;
 
 /// What a recipe is told.
 pub struct Brief<'a> {
@@ -101,12 +104,21 @@ pub fn price(candidate: &Candidate) -> f32 {
     if candidate.engine() == EngineKind::Additive { 1.0 + partials / 24.0 } else { 1.0 }
 }
 
-/// The harmonics that lie in bands of their own, and so may each take their own course.
-fn low_harmonics(candidate: &Candidate) -> impl Iterator<Item = (Id, f32)> {
-    candidate.knobs.iter().filter_map(|knob| match knob.setting {
-        Setting::Harmonic(id, ..=8) => Some((id, 0.0)),
+fn harmonics(candidate: &Candidate, highest: usize) -> Vec<Id> {
+    let harmonic = |knob: &Knob| match knob.setting {
+        Setting::Harmonic(id, number) if number <= highest => Some(id),
         _ => None,
-    })
+    };
+    candidate.knobs.iter().filter_map(harmonic).collect()
+}
+
+fn low_harmonics(candidate: &Candidate) -> impl Iterator<Item = (Id, f32)> {
+    harmonics(candidate, RESOLVED).into_iter().map(|id| (id, 0.0))
+}
+
+/// The controls that together set the engine's level, if it has any.
+pub fn levels(candidate: &Candidate) -> Vec<Id> {
+    if candidate.engine() == EngineKind::Fm { fm::carrier_levels(candidate) } else { harmonics(candidate, usize::MAX) }
 }
 
 /// The controls that a drawn function may move to follow the note's changes of timbre, each with its first amount.
