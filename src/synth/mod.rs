@@ -22,6 +22,7 @@ mod temperament;
 pub mod testing;
 #[cfg(test)]
 mod tests;
+pub mod variants;
 mod voice;
 mod wiring;
 

@@ -1,0 +1,201 @@
+//! The recording's spectrogram, and how far another is from it.
+
+use super::bands::{Bands, Scale, WINDOW_SECONDS, to_decibels, to_power};
+use super::note::{self, Note};
+
+/// Only what is within this many decibels of the loudest cell counts.
+const DEPTH: f32 = 45.0;
+/// Errors of less than this many decibels count by their square, and larger ones by their size.
+const KNEE: f32 = 0.5;
+/// A cell that should be heard goes on costing below the floor, by this share and this far down in decibels, so that
+/// the search knows which way to turn.
+const PULL: f32 = 0.25;
+const PULL_DEPTH: f32 = 15.0;
+/// Noise varies by about this many decibels from frame to frame.
+const GAP_MARGIN: f32 = 3.0;
+/// A gap is as wide as three bands.
+const GAP_WEIGHT: f32 = 3.0;
+const LOWEST_BAND: f32 = 50.0;
+const HIGHEST_BAND: f32 = 16_200.0;
+/// Bands stop at this share of the rate.
+const HIGHEST_SHARE: f32 = 0.43;
+/// Most notes are let go within this many seconds, so what follows has less weight, down to this share.
+const PLAYED_SECONDS: f32 = 1.5;
+const LATE_WEIGHT: f32 = 0.2;
+/// A still is taken once the sound has had this long to start.
+const STILL_DELAY: f32 = 0.01;
+
+pub struct Target {
+    pub rate: f32,
+    pub key: f32,
+    pub hertz: f32,
+    pub bands: Bands,
+    /// The middle of each frame, in seconds.
+    pub times: Vec<f32>,
+    /// Frame by frame, with a weighted power of 1.
+    cells: Vec<Cell>,
+    floor: f32,
+}
+
+struct Cell {
+    /// In decibels.
+    level: f32,
+    weight: f32,
+    is_gap: bool,
+}
+
+/// How one cell of a candidate's spectrogram differs from the recording's.
+#[derive(Clone, Copy)]
+pub struct Error {
+    pub decibels: f32,
+    /// How much of a change in the cell's level shows in the error.
+    pub slope: f32,
+    pub weight: f32,
+}
+
+impl Error {
+    /// Both levels are heights above the floor.
+    fn in_band(height: f32, wanted: f32, weight: f32) -> Self {
+        let wanted = wanted.max(0.0);
+        let slope = if height > 0.0 { 1.0 } else { PULL * (wanted / PULL_DEPTH).min(1.0) };
+        let decibels = slope * height.max(-PULL_DEPTH) - wanted;
+        Self { decibels, slope: if height > -PULL_DEPTH { slope } else { 0.0 }, weight }
+    }
+
+    /// Only an excess counts. Without this, hiss would pass for upper partials.
+    fn in_gap(height: f32, wanted: f32, weight: f32) -> Self {
+        let decibels = (height - (wanted + GAP_MARGIN).max(-GAP_MARGIN)).max(0.0);
+        Self { decibels, slope: f32::from(decibels > 0.0), weight: GAP_WEIGHT * weight }
+    }
+
+    /// The size of the error, rounded off at the knee.
+    pub fn size(self) -> f32 {
+        (self.decibels * self.decibels + KNEE * KNEE).sqrt()
+    }
+}
+
+impl Target {
+    /// The note's first `seconds`, for candidates that are played at `rate`.
+    pub fn new(note: &Note, rate: f32, seconds: f32) -> Self {
+        let (times, weights) = frames(seconds.min(note.seconds), note.seconds);
+        let levels = Bands::new(note::RATE, scale(note, rate), Some(note.hertz)).levels_of(&note.samples, &times);
+        Self::of_levels(note, rate, times, &weights, levels)
+    }
+
+    fn of_levels(note: &Note, rate: f32, times: Vec<f32>, frame_weights: &[f32], levels: Vec<f32>) -> Self {
+        let bands = Bands::new(rate, scale(note, rate), Some(note.hertz));
+        let cell = |(index, level)| Cell {
+            level,
+            weight: frame_weights[index / bands.count()],
+            is_gap: index % bands.count() >= bands.scale.count,
+        };
+        let cells = levels.iter().copied().enumerate().map(cell).collect();
+        let mut target = Self { rate, key: note.key, hertz: note.hertz, bands, times, cells, floor: 0.0 };
+        let total = target.total(&levels);
+        target.cells.iter_mut().for_each(|cell| cell.level -= total);
+        target.floor = target.cells.iter().map(|cell| cell.level).fold(f32::MIN, f32::max) - DEPTH;
+
+        // So that the cost is a mean over the cells that are heard.
+        let heard: f32 = target.cells.iter().filter(|cell| target.is_heard(cell)).map(|cell| cell.weight).sum();
+        for cell in &mut target.cells {
+            cell.weight /= heard;
+            cell.level += to_decibels(heard);
+        }
+        target.floor += to_decibels(heard);
+        target
+    }
+
+    /// One frame that stands for the first `seconds`: quick to play, and enough to tell a timbre by.
+    pub fn still(&self, note: &Note, seconds: f32) -> Self {
+        let mut loudness = vec![0.0; self.bands.count()];
+        let frames = self.cells.chunks(self.bands.count()).zip(&self.times);
+        for (frame, _) in frames.take_while(|(_, time)| **time <= seconds) {
+            // Loudness grows as about the cube root of power.
+            loudness.iter_mut().zip(frame).for_each(|(sum, cell)| *sum += cell.weight * to_power(cell.level / 3.0));
+        }
+        let levels = loudness.iter().map(|sum| 3.0 * to_decibels(*sum)).collect();
+        Self::of_levels(note, self.rate, vec![STILL_DELAY + WINDOW_SECONDS / 2.0], &[1.0], levels)
+    }
+
+    /// How many samples a candidate must be played for.
+    pub fn samples(&self) -> usize {
+        ((self.times[self.times.len() - 1] + WINDOW_SECONDS / 2.0) * self.rate).ceil() as usize
+    }
+
+    /// The middle of the highest band that is ever heard, in hertz.
+    pub fn reach(&self) -> f32 {
+        let heard = self.cells.iter().enumerate().filter(|(_, cell)| self.is_heard(cell));
+        let band = heard.map(|(index, _)| index % self.bands.count()).max().unwrap_or(0);
+        self.bands.scale.hertz(band as f32)
+    }
+
+    fn is_heard(&self, cell: &Cell) -> bool {
+        !cell.is_gap && cell.level > self.floor
+    }
+
+    fn powers(&self, levels: &[f32]) -> impl Iterator<Item = f32> {
+        self.cells
+            .iter()
+            .zip(levels)
+            .map(|(cell, level)| if cell.is_gap { 0.0 } else { cell.weight * to_power(*level) })
+    }
+
+    fn total(&self, levels: &[f32]) -> f32 {
+        to_decibels(self.powers(levels).sum())
+    }
+
+    /// Each cell's share of the weighted power.
+    pub fn shares(&self, levels: &[f32]) -> Vec<f32> {
+        let total = to_power(self.total(levels));
+        self.powers(levels).map(|power| power / total).collect()
+    }
+
+    /// Compares at equal power.
+    pub fn errors(&self, levels: &[f32]) -> impl Iterator<Item = Error> {
+        let floor = self.total(levels) + self.floor;
+        self.cells.iter().zip(levels).map(move |(cell, level)| {
+            let error = if cell.is_gap { Error::in_gap } else { Error::in_band };
+            error(level - floor, cell.level - self.floor, cell.weight)
+        })
+    }
+
+    /// What the search lowers: a smooth stand-in for the distance, plus a price on noise that the note does not have.
+    pub fn cost(&self, levels: &[f32]) -> f32 {
+        self.errors(levels).map(|error| error.weight * (error.size() - KNEE)).sum()
+    }
+
+    /// The weighted mean difference in decibels, over the bands' cells in which either sound is above the floor.
+    pub fn distance(&self, levels: &[f32]) -> f32 {
+        let total = self.total(levels);
+        let mut sum = 0.0;
+        let mut counted = 0.0;
+        for (cell, level) in self.cells.iter().zip(levels).filter(|(cell, _)| !cell.is_gap) {
+            let [level, wanted] = [level - total, cell.level].map(|level| level.max(self.floor));
+            if level.max(wanted) > self.floor {
+                sum += cell.weight * (level - wanted).abs();
+                counted += cell.weight;
+            }
+        }
+        sum / counted
+    }
+}
+
+/// Thirds of an octave, which reach down to the fundamental however low it is.
+fn scale(note: &Note, rate: f32) -> Scale {
+    let usual = Scale { lowest: LOWEST_BAND, per_octave: 3.0, count: 0 };
+    let scale = Scale { lowest: usual.hertz(usual.band(note.hertz).floor().min(0.0)), ..usual };
+    Scale { count: scale.band(HIGHEST_BAND.min(HIGHEST_SHARE * rate)) as usize + 1, ..scale }
+}
+
+/// The times and the weights of frames, which are closest in the attack.
+fn frames(seconds: f32, whole: f32) -> (Vec<f32>, Vec<f32>) {
+    let played = PLAYED_SECONDS.min(0.7 * whole);
+    let hop = |time: f32| match time {
+        ..0.3 => WINDOW_SECONDS / 4.0,
+        ..PLAYED_SECONDS => WINDOW_SECONDS / 2.0,
+        _ => WINDOW_SECONDS,
+    };
+    let weight = |time: f32| hop(time) * (LATE_WEIGHT + (1.0 - LATE_WEIGHT) / (1.0 + (time / played).powi(8)));
+    let times = std::iter::successors(Some(hop(0.0)), |time| Some(time + hop(*time)));
+    times.take_while(|time| time + WINDOW_SECONDS / 2.0 <= seconds).map(|time| (time, weight(time))).unzip()
+}
