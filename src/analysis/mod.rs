@@ -91,10 +91,16 @@ enum Refusal {
 pub type Progress<'a> = &'a mut dyn FnMut(f32) -> ControlFlow<()>;
 
 /// Analyses the note in an audio file. The fundamental is found unaided unless it is given, in hertz.
-#[cfg_attr(not(test), allow(dead_code))]
 pub fn resynthesise(path: &Path, fundamental: Option<f32>, progress: Progress) -> Result<Analysis, AnalysisError> {
     let source = Source { path: path.to_owned(), pitch: fundamental };
     resynthesise_all(&Request { sources: vec![source], ending: None }, None, progress)
+}
+
+/// A note's pitch in hertz, or why it has none.
+#[cfg(feature = "editor")]
+pub fn find_pitch(audio: Audio) -> Result<f32, impl std::error::Error> {
+    let sound = Sound::of(audio)?;
+    fundamental::find(&sound, None).map(|found| sound.rate / found.contour.mean_period())
 }
 
 fn analyse_file(source: &Source, ending: Option<Ending>, progress: Progress) -> Result<NoteReport, AnalysisError> {

@@ -8,7 +8,7 @@ use clap::value_parser;
 
 use super::output::Kind;
 use super::progress::Progress;
-use super::resynth::pitch;
+use crate::analysis::parse_pitch as pitch;
 use super::{Outcome, save, say, warn};
 use crate::formats::file::{Draft, FileError, Inputs};
 use crate::formats::text::comma_advice;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::output::Kind;
 use super::progress::Progress;
 use super::{Outcome, save, say, warn};
-pub use crate::analysis::parse_pitch as pitch;
+use crate::analysis::parse_pitch as pitch;
 use crate::analysis::{Analysis, Ending, PitchName, Remedy, Report, Request, Source, resynthesise_all};
 use crate::formats::file::Inputs;
 use crate::preset::Preset;

@@ -38,7 +38,7 @@ impl Canvas<'_> {
         self.values()[id]
     }
 
-    /// The parameter as the macros have turned it.
+    /// The parameter as it sounds just now.
     pub fn sounding(&self, id: Id) -> f32 {
         self.model.session.sounding(id)
     }
@@ -94,6 +94,21 @@ impl Canvas<'_> {
         let rect = align.align_size_within_rect(galley.size(), rect);
         self.painter().galley(rect.min, galley, color);
         rect
+    }
+
+    /// The same, but a text that is too long is first set smaller, and then on two lines if there is the height.
+    pub fn text_fitted(&self, rect: Rect, align: Align2, text: &str, kind: Type, color: Color32) {
+        let fits = |kind: Type| !self.lay_out(text, kind, color, rect.width(), 1).elided;
+        let (kind, rows) = match [kind, Type::Tiny].into_iter().find(|&kind| fits(kind)) {
+            Some(kind) => (kind, 1),
+            None => (Type::Tiny, if rect.height() >= 20.0 { 2 } else { 1 }),
+        };
+        let mut job = LayoutJob::clone(&self.lay_out(text, kind, color, rect.width(), rows).job);
+        job.halign = align.x();
+        job.sections.iter_mut().for_each(|section| section.format.line_height = (rows > 1).then_some(10.0));
+        let galley = self.painter().layout_job(job);
+        let place = align.align_size_within_rect(galley.size(), rect).min - galley.rect.min.to_vec2();
+        self.painter().galley(place, galley, color);
     }
 
     /// As many lines as fit. Returns the height taken.

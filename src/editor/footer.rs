@@ -28,10 +28,12 @@ fn macro_knob(c: &mut Canvas, mut cell: Rect, index: usize) {
     let is_used = !targets.is_empty();
     let line = cell.cut_bottom(16.0, 0.0);
     let dial = c.dimmed(!is_used, |c| c.dial(cell, cell.center() + vec2(0.0, 1.0), id));
-    let name = c.clickable(line, Role::Button, &format!("Rename Macro {}", index + 1));
-    let name = name.on_hover_cursor(CursorIcon::Text);
+    let name = format!("Rename Macro {}", index + 1);
+    let name = c.area(line, egui::Id::unique(&name), Sense::click_and_drag(), Role::Button, &name);
+    let name = name.on_hover_cursor(CursorIcon::Grab);
+    c.offer_source(&name, source);
     let effect = if is_used { format!("Turns {}.", targets.join(", ")) } else { "Not in use.".to_owned() };
-    c.tooltip(&name, &c.model.session.macro_name(index), &format!("{effect} Click to rename."));
+    c.tooltip(&name, &c.model.session.macro_name(index), &format!("{effect} Drag it onto a control to turn that too, or click to rename it."));
     if name.clicked() {
         c.start_renaming_macro(&name, index);
     }
@@ -40,7 +42,7 @@ fn macro_knob(c: &mut Canvas, mut cell: Rect, index: usize) {
     } else {
         (c.model.session.macro_name(index), if is_used { theme::TEXT } else { theme::FAINT })
     };
-    c.text_in(line, Align2::CENTER_CENTER, &text, Type::Label, ink);
+    c.text_fitted(line.expand2(vec2(-1.0, 3.0)).translate(vec2(0.0, 1.0)), Align2::CENTER_CENTER, &text, Type::Label, ink);
 }
 
 /// Not every host gives its plugins' windows an edge to drag.

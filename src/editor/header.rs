@@ -11,6 +11,7 @@ use super::model::files::Import;
 use super::model::selection::Page;
 use super::scale::DESIGN_SIZE;
 use super::theme::{self, Type};
+use super::variations;
 use super::widgets::{Icon, Look};
 use crate::editor::pictures;
 use crate::params::Choice;
@@ -23,16 +24,18 @@ pub fn draw(c: &mut Canvas, bar: Rect) {
     c.painter().rect_filled(bar, 0.0, theme::BAR);
     c.painter().hline(bar.x_range(), bar.bottom() - 0.5, Stroke::new(1.0, theme::EDGE));
     let mut rest = bar.shrink2(vec2(12.0, 0.0));
-    logo(c, rest.cut_left(112.0, 0.0));
+    logo(c, rest.cut_left(104.0, 0.0));
     for (page, name) in Page::TABS {
-        let tab = rest.cut_left(c.text_width(name, Type::Strong) + 24.0, 0.0);
+        let tab = rest.cut_left(c.text_width(name, Type::Strong) + 15.0, 0.0);
         if c.word_tab(tab, Role::Tab, name, c.model.shows(page)).clicked() {
             c.model.turn_to(page);
         }
     }
-    rest = rest.middle(28.0).with_min_x(rest.left() + 16.0);
-    pictures::meter(c, rest.cut_right(132.0, 12.0));
-    history(c, rest.cut_right(56.0, 8.0));
+    rest = rest.middle(28.0).with_min_x(rest.left() + 8.0);
+    pictures::meter(c, rest.cut_right(108.0, 8.0));
+    history(c, rest.cut_right(52.0, 0.0));
+    variations::sides_button(c, rest.cut_right(34.0, 0.0));
+    variations::mutation_button(c, rest.cut_right(28.0, 0.0));
     let menu =
         c.icon_button(rest.cut_right(28.0, 4.0), Icon::Menu, "Menu", "Files, the clipboard and the window's size.");
     Popup::menu(&menu).gap(4.0).show(c.nested(draw_menu));
@@ -107,9 +110,8 @@ fn history(c: &mut Canvas, rect: Rect) {
 
 fn draw_menu(c: &mut Canvas) {
     let keys = |letter: &str| format!("{COMMAND}+{letter}");
-    if c.command(MENU_WIDTH, "New sound", "") {
-        c.model.start_from_init();
-    }
+    variations::starting_points(c, MENU_WIDTH);
+    c.separator(MENU_WIDTH);
     if c.command(MENU_WIDTH, "Open a preset…", &keys("O")) {
         c.model.import(Import::Preset);
     }
@@ -134,6 +136,7 @@ fn draw_menu(c: &mut Canvas) {
         c.model.open_matching();
     }
     let imports = [
+        ("Load a sample…", Import::SAMPLE),
         ("Import a DX7 bank…", Import::Bank),
         ("Load an impulse response…", Import::RESPONSE),
         ("Load a Scala tuning…", Import::SCALE),

@@ -54,6 +54,8 @@ pub trait Host: Send {
 
     /// Starts a file dialog. It yields nothing if it was cancelled.
     fn choose_files(&mut self, request: FileRequest) -> Wait<Vec<PathBuf>>;
+    /// Opens the folder that holds a file.
+    fn show_in_file_manager(&mut self, path: PathBuf) -> Wait<()>;
     fn clipboard(&mut self) -> Wait<String>;
     fn waker(&self) -> Waker;
 }

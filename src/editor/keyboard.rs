@@ -79,9 +79,10 @@ fn play_keys(c: &mut Canvas, response: &Response, keys: &[(u8, Rect)]) {
         held = 1 << key;
         velocity = egui::remap_clamp(pointer.y, outline.y_range(), 0.25..=1.0);
     }
+    let has_focus = c.ui.memory(|memory| memory.focused().is_some()) || c.ui.ctx().any_popup_open();
     let keyboard = &mut c.model.keyboard;
-    keyboard.has_focus = response.has_focus();
-    if keyboard.has_focus {
+    keyboard.plays_letters = has_focus && !c.ui.ctx().text_edit_focused() && c.model.saving.is_none();
+    if keyboard.plays_letters {
         c.ui.input(|input| {
             let is_down = |letter: char| Key::from_name(&letter.to_string()).is_some_and(|key| input.key_down(key));
             for (key, letter) in (keyboard.lowest + 24..).zip(LETTERS.chars()) {

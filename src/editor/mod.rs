@@ -18,8 +18,10 @@ mod pictures;
 mod save;
 pub mod scale;
 mod shortcuts;
+mod system_fonts;
 mod theme;
 mod units;
+mod variations;
 mod view;
 mod widgets;
 
@@ -82,7 +84,7 @@ impl Editor {
         KeysWanted {
             is_typing: context.text_edit_focused(),
             has_focus: context.memory(|memory| memory.focused().is_some()) || context.any_popup_open(),
-            plays_notes: self.model.keyboard.has_focus,
+            plays_notes: self.model.keyboard.plays_letters,
         }
     }
 
@@ -107,6 +109,7 @@ fn draw(c: &mut Canvas) {
         pages::draw(c, page);
     }
     footer::draw(c, foot);
+    c.carry_source();
     save::draw(c);
     c.typing();
     notices::draw(c, rest);

@@ -1,4 +1,4 @@
-//! The dialog that saves the sound among the user's presets.
+//! The dialogs that save the sound among the user's presets, and that ask whether to.
 
 use egui::{Align2, Color32, Key, Modal, Popup, Rect};
 
@@ -13,16 +13,46 @@ const WIDTH: f32 = 400.0;
 const FIELD_HEIGHT: f32 = 28.0;
 
 pub fn draw(c: &mut Canvas) {
+    ask(c);
     let Some(mut dialog) = c.model.saving.take() else { return };
     let context = c.ui.ctx().clone();
-    let frame = egui::Frame::popup(c.ui.style()).inner_margin(20).corner_radius(10);
-    let modal = Modal::new(egui::Id::unique("save")).frame(frame).backdrop_color(Color32::from_black_alpha(160));
-    let shown = modal.show(&context, c.nested(|c| save_form(c, &mut dialog)));
+    let shown = modal(c, "save").show(&context, c.nested(|c| save_form(c, &mut dialog)));
     if shown.inner && !shown.should_close() {
         c.model.saving = Some(dialog);
     } else {
+        c.model.keep_present_sound();
         context.request_repaint();
     }
+}
+
+fn modal(c: &Canvas, name: &str) -> Modal {
+    let frame = egui::Frame::popup(c.ui.style()).inner_margin(20).corner_radius(10);
+    Modal::new(egui::Id::unique(name)).frame(frame).backdrop_color(Color32::from_black_alpha(160))
+}
+
+/// Asks what is to become of unsaved work, while another sound waits to be loaded.
+fn ask(c: &mut Canvas) {
+    let Some(waiting) = c.model.waiting.as_ref().filter(|waiting| !waiting.is_saving) else { return };
+    let question = format!("“{}” has changes that are in no preset. Loading “{}” takes its place.", c.model.session.preset().name, waiting.name());
+    let context = c.ui.ctx().clone();
+    let shown = modal(c, "unsaved").show(&context, c.nested(|c| {
+        let mut rest = c.allocate(WIDTH, 124.0);
+        c.text_in(rest.cut_top(24.0, 10.0), Align2::LEFT_CENTER, "Save your changes?", Type::Title, theme::TEXT);
+        let mut buttons = rest.cut_bottom(30.0, 6.0);
+        c.area(rest, egui::Id::unique("question"), egui::Sense::hover(), egui::Role::Alert, &question);
+        c.paragraph(rest, &question, Type::Body, theme::SOFT);
+        if c.button(buttons.cut_right(110.0, 8.0), "Save first…", "", Look::Primary).clicked() {
+            c.model.save_before_loading();
+        }
+        if c.button(buttons.cut_right(84.0, 8.0), "Discard", "Undo can still bring them back, until the plugin is closed.", Look::Plain).clicked() {
+            c.model.load_waiting();
+        }
+        c.button(buttons.cut_right(84.0, 0.0), "Cancel", "", Look::Plain).clicked()
+    }));
+    if shown.inner || shown.should_close() {
+        c.model.keep_present_sound();
+    }
+    c.model.needs_frame |= c.model.waiting.as_ref().is_none_or(|waiting| waiting.is_saving);
 }
 
 /// Returns whether the dialog stays open.

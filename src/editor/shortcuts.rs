@@ -11,7 +11,7 @@ pub const LETTERS: &str = "zysofcv";
 
 pub fn follow(c: &mut Canvas) {
     let pressed = |c: &Canvas, modifiers, key| c.ui.input_mut(|input| input.consume_key(modifiers, key));
-    if c.ui.ctx().text_edit_focused() || c.model.saving.is_some() {
+    if c.ui.ctx().text_edit_focused() || c.model.saving.is_some() || c.model.waiting.is_some() {
         return;
     }
     if pressed(c, Modifiers::COMMAND | Modifiers::SHIFT, Key::Z) || pressed(c, Modifiers::COMMAND, Key::Y) {

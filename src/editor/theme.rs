@@ -5,6 +5,7 @@ use std::sync::Arc;
 use egui::epaint::text::VariationCoords;
 use egui::{Color32, Context, FontData, FontDefinitions, FontFamily, FontId, Shadow, Stroke, TextStyle, Visuals};
 
+use super::system_fonts::SystemFonts;
 use crate::params::voice::EngineKind;
 
 const fn rgb(hex: u32) -> Color32 {
@@ -79,6 +80,7 @@ impl Type {
 
 pub fn install(context: &Context) {
     context.set_fonts(fonts());
+    context.add_font_provider(Arc::new(SystemFonts::default()));
     context.set_theme(egui::Theme::Dark);
     context.options_mut(|options| {
         options.zoom_with_keyboard = false;

@@ -1,18 +1,24 @@
 //! What the controls remember from frame to frame.
 
+use std::path::PathBuf;
+
 use egui::Rect;
 use egui::text::CCursorRange;
 
 use crate::params::Id;
+use crate::synth::route::Source;
 
 #[derive(Default)]
 pub struct View {
     /// Whether the focus was last moved with the keyboard, and so has to be shown.
     pub is_keyboard_led: bool,
     pub typing: Option<Typing>,
+    /// The source that is being dragged, and the control that it is over in this frame.
+    pub carried: Option<Source>,
+    pub drop_target: Option<Id>,
 }
 
-/// A value or a macro's name, as it is being typed.
+/// A value or a name, as it is being typed.
 pub struct Typing {
     pub subject: Subject,
     pub text: String,
@@ -23,8 +29,10 @@ pub struct Typing {
     pub selection: Option<CCursorRange>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub enum Subject {
     Value(Id),
     MacroName(usize),
+    /// Of the preset in this file.
+    PresetName(PathBuf),
 }

@@ -12,14 +12,7 @@ impl Spec {
         if let Kind::Choice { labels, .. } = self.kind {
             return labels[value as usize].to_owned();
         }
-        // Rounded before the unit is picked, so that 999.99 Hz reads as 1 kHz and parses back to the same text.
-        let coarse = rounded(value.into());
-        let (number, symbol) = match self.range.unit {
-            Unit::Seconds if coarse < 1.0 => (rounded(f64::from(value) * 1000.0), "ms"),
-            Unit::Hertz if coarse.abs() >= 1000.0 => (rounded(coarse / 1000.0), "kHz"),
-            unit => (coarse, unit.symbol()),
-        };
-        format!("{number} {symbol}").trim_end().to_owned()
+        self.range.unit.show(value, SIGNIFICANT_DIGITS)
     }
 
     /// Reads a choice's id or label, or a number with or without its unit. The result may be out of range.
@@ -43,9 +36,27 @@ impl Spec {
     }
 }
 
-fn rounded(value: f64) -> f64 {
+impl Unit {
+    /// A size to three digits, for a figure that has little room.
+    pub fn show_roughly(self, value: f32) -> String {
+        self.show(value, 3)
+    }
+
+    fn show(self, value: f32, digits: i32) -> String {
+        // Rounded before the unit is picked, so that 999.99 Hz reads as 1 kHz and parses back to the same text.
+        let coarse = rounded(value.into(), digits);
+        let (number, symbol) = match self {
+            Self::Seconds if coarse < 1.0 => (rounded(f64::from(value) * 1000.0, digits), "ms"),
+            Self::Hertz if coarse.abs() >= 1000.0 => (rounded(coarse / 1000.0, digits), "kHz"),
+            unit => (coarse, unit.symbol()),
+        };
+        format!("{number} {symbol}").trim_end().to_owned()
+    }
+}
+
+fn rounded(value: f64, digits: i32) -> f64 {
     let whole_digits = value.abs().max(1e-9).log10().floor() as i32 + 1;
-    let scale = 10f64.powi((SIGNIFICANT_DIGITS - whole_digits).clamp(0, MOST_DECIMALS));
+    let scale = 10f64.powi((digits - whole_digits).clamp(0, MOST_DECIMALS));
     // Adding zero turns -0 into 0.
     (value * scale).round() / scale + 0.0
 }

@@ -63,7 +63,7 @@ impl Entry {
         }
     }
 
-    fn is_called(&self, name: &str) -> bool {
+    pub(super) fn is_called(&self, name: &str) -> bool {
         self.name.trim().to_lowercase() == name.trim().to_lowercase()
     }
 }
@@ -80,6 +80,11 @@ pub fn factory() -> Vec<Entry> {
     entries
         .sort_by_cached_key(|entry| (entry.name != "Init", entry.category.to_lowercase(), entry.name.to_lowercase()));
     entries
+}
+
+/// The names of the factory presets that a newcomer should hear first.
+pub fn start_here() -> impl Iterator<Item = &'static str> {
+    include_str!("../../presets/start-here.txt").lines()
 }
 
 #[derive(Debug, thiserror::Error)]

@@ -7,11 +7,17 @@ mod factory_tests;
 mod json;
 mod key;
 pub mod library;
+#[cfg(feature = "editor")]
+pub mod mutation;
 mod read;
 mod sample;
 pub mod setting;
 pub mod setup;
+#[cfg(feature = "editor")]
+pub mod starting;
 mod summary;
+#[cfg(feature = "editor")]
+mod tidying;
 mod write;
 
 use std::path::Path;
@@ -66,6 +72,19 @@ impl Preset {
     /// The factory preset Init.
     pub fn init() -> Self {
         Self::from_json(include_str!("../../presets/init.json")).map(|loaded| loaded.preset).unwrap_or_default()
+    }
+
+    /// A sound that was made from Init is not what Init's words say.
+    pub fn without_words_of_init(mut self) -> Self {
+        let init = Self::init();
+        let is_described_as_init = self.description == init.description;
+        let words = [&mut self.name, &mut self.category, &mut self.author, &mut self.description];
+        for (word, of_init) in words.into_iter().zip([init.name, init.category, init.author, init.description]) {
+            if is_described_as_init && *word == of_init {
+                word.clear();
+            }
+        }
+        self
     }
 
     /// Reads a file. Each warning names it, and a preset without a name takes the file's.

@@ -1,8 +1,10 @@
 //! What the editor draws, computed by the code that makes the sound. Each is of a held note at full velocity, at 48 kHz.
 
+pub use super::clock::lfo_ids;
 pub use super::keyboard::arpeggio::order::note_at as arpeggio_note;
 use super::keyboard::{curved_velocity, unison_place};
 use super::scale::{KeyMap, Tuning};
+use super::status::NoteStatus;
 use super::temperament::key_pitch;
 use super::voice::filter;
 use crate::dsp::adsr::{remaining, travelled};
@@ -11,8 +13,10 @@ use crate::dsp::math::to_ints;
 pub use crate::engines::Partial;
 use crate::engines::lfo::wave;
 use crate::engines::{MIDDLE_C, Notes, Overrides, Tick, additive, chebyshev, dsf, iteration, string};
-use crate::params::modulation::LfoShape;
-use crate::params::{Sections, Values, params};
+use crate::engines::sample::grain_window;
+use crate::params::modulation::{Envelope, LfoShape};
+use crate::params::sample::GrainWindow;
+use crate::params::{Id, Sections, Values, params};
 
 const RATE: f32 = 48_000.0;
 
@@ -63,13 +67,29 @@ pub fn iterates(count: f32, points: &[[f32; 2]]) -> Vec<f32> {
     probe(&Values::default(), MIDDLE_C, |tick| iteration::iterates(tick, count, points))
 }
 
-/// The gain of a filter, counted from 0, at each frequency, before key tracking and its envelope.
-pub fn filter_response(values: &Values, number: usize, frequencies: &[f32]) -> Vec<f32> {
+/// The gain of a filter, counted from 0, at each frequency, with its cutoff moved by `semitones`.
+pub fn filter_response(values: &Values, number: usize, semitones: f32, frequencies: &[f32]) -> Vec<f32> {
     probe(values, MIDDLE_C, |tick| {
         map_lanes!(frequencies, |simd, hertz| {
-            filter::Response::of(tick, &tick.params.filters[number], splat(simd, 0.0)).magnitude(tick, hertz)
+            filter::Response::of(tick, &tick.params.filters[number], splat(simd, semitones)).magnitude(tick, hertz)
         })
     })
+}
+
+/// The level that an envelope has reached in a note.
+pub fn envelope_level(values: &Values, ids: &Envelope, note: NoteStatus) -> f32 {
+    let share = |time: f32, id: Id| [time / values[id].max(1e-6)];
+    let sustain = values[ids.sustain];
+    let held = match note.held_for - values[ids.attack] {
+        ..0.0 => attack_shape(values[ids.attack_curve], &share(note.held_for, ids.attack))[0],
+        time => sustain + (1.0 - sustain) * fall_shape(values[ids.decay_curve], &share(time, ids.decay).map(|x| x.min(64.0)))[0],
+    };
+    held * fall_shape(values[ids.release_curve], &share(note.age - note.held_for, ids.release).map(|x| x.min(64.0)))[0]
+}
+
+/// A grain's window at each share of its time.
+pub fn grain_shape(shape: GrainWindow, progress: &[f32]) -> Vec<f32> {
+    map_lanes!(progress, |_simd, x| grain_window(shape, x))
 }
 
 /// An attack's level at each share of its time.

@@ -92,6 +92,11 @@ impl Route {
         params().spec(id).role == Role::Voice
     }
 
+    /// Whether it turns its target both ways.
+    pub fn is_bipolar(self) -> bool {
+        self.sources().any(Source::is_bipolar)
+    }
+
     /// Whether it keeps moving while the player does nothing.
     pub fn sweeps(self) -> bool {
         self.sources().any(|source| matches!(source, Source::Envelope(_) | Source::Lfo(_) | Source::Function(_)))

@@ -10,8 +10,8 @@ use crate::engines::MOST_OVERRIDES;
 use crate::engines::sample::SamplePlaces;
 use crate::params::Id;
 
-/// The sources that the player moves, in the order of [`NoteStatus::gestures`].
-pub const GESTURES: [Source; 5] =
+/// The sources that the player moves.
+const GESTURES: [Source; 5] =
     [Source::ModWheel, Source::Pressure, Source::Timbre, Source::Bend, Source::ReleaseVelocity];
 
 /// What belongs to a voice is of the newest.
@@ -23,6 +23,8 @@ pub struct Status {
     pub note: Option<NoteStatus>,
     /// Each parameter that the matrix or the host has moved: of the effects, then of the voice.
     pub values: ArrayVec<(Id, f32), { 2 * MOST_OVERRIDES }>,
+    /// The sources that have a value just now: for the effects, then for the voice.
+    pub sources: ArrayVec<(Source, f32), 32>,
     /// The cycles that vibrato, tremolo and the matrix's LFOs have made.
     pub lfo_cycles: [Option<f32>; LFOS],
     /// As shares of their time.
@@ -35,9 +37,8 @@ pub struct NoteStatus {
     /// Seconds since it began, and for how many of them it was held.
     pub age: f32,
     pub held_for: f32,
-    pub key: f32,
-    pub velocity: f32,
-    pub gestures: [f32; GESTURES.len()],
+    /// As a fractional MIDI note number.
+    pub pitch: f32,
 }
 
 impl Synth {
@@ -49,14 +50,10 @@ impl Synth {
         self.effect_matrix.report(patch.effect_wiring.as_ref(), status);
         status.arp_step = self.keyboard.arpeggio.step();
         let Some((bank, lane)) = self.keyboard.newest().or_else(|| self.keyboard.pool.youngest()) else { return };
-        self.banks[bank].report(&patch.voice_wiring, lane, status);
+        self.banks[bank].report(&self.clock, &patch.voice_wiring, lane, status);
         let voices = &self.keyboard.pool.banks[bank];
-        status.note = Some(NoteStatus {
-            age: voices.notes.age[lane],
-            held_for: voices.notes.held_for[lane],
-            key: voices.notes.key[lane],
-            velocity: voices.notes.velocity[lane],
-            gestures: GESTURES.map(|source| voices.voice[lane].gesture(source, &self.keyboard.channels)),
-        });
+        status.note = Some(NoteStatus { age: voices.notes.age[lane], held_for: voices.notes.held_for[lane], pitch: voices.pitch[lane] + voices.glide[lane] });
+        status.sources.push((Source::Velocity, voices.notes.velocity[lane]));
+        status.sources.extend(GESTURES.map(|source| (source, voices.voice[lane].gesture(source, &self.keyboard.channels))));
     }
 }

@@ -114,6 +114,7 @@ fn shaped_spectrum(c: &mut Canvas, well: Rect) {
     let plot = Plot { y: Axis::Linear(gains.min, gains.max), ..plot };
     let at = plot.at(c.sounding(ids.formant), c.sounding(ids.formant_gain));
     let across = vec2(rect.width() * plot.x.share(params().spec(ids.formant).range.max), 0.0);
-    c.text(at + vec2(8.0, 0.0), Align2::LEFT_CENTER, "formant", Type::Value, theme::TEXT);
+    // The top right corner is clear of a saw's stems, which the handle is not.
+    c.text(rect.right_top() + vec2(0.0, 18.0), Align2::RIGHT_CENTER, "The dot is the formant", Type::Value, theme::FAINT);
     c.handle(at, Grip::Point, &[(ids.formant, across), (ids.formant_gain, vec2(0.0, -rect.height()))]);
 }

@@ -107,7 +107,9 @@ fn fm_envelope(c: &mut Canvas, mut well: Rect, ids: &fm::Stages, part: FmPart) {
     let mut points: Vec<_> = (0..4).flat_map(stage_points).collect();
     points.dedup_by(|next, last| next.distance(*last) < 0.7);
     points.extend(points.last().map(|last| Pos2::new(rect.right(), last.y)));
-    c.curve(points, y(0.0));
+    c.curve(points.clone(), y(0.0));
+    let [first, second, third, release] = outline.corners.map(|[end, _]| end);
+    pictures::mark_now(c, &spans, [first, second - first, third - second, release], 0.0, &points);
     if part == FmPart::Pitch {
         c.caption(well, "The pitch of every operator in ratio mode");
     }
@@ -151,7 +153,8 @@ fn fm_lfo(c: &mut Canvas, mut body: Rect, options: Rect) {
     for (row, ids) in side.rows::<2>(0.0).into_iter().zip(rows) {
         c.knobs(row, &ids);
     }
-    let wave =
-        Wave { shape: c.choice(lfo.shape), hertz: c.get(lfo.rate), phase: lfo.phase, delay: lfo.delay, fade: lfo.fade };
+    let hertz = c.sounding(lfo.rate);
+    let cycles = c.model.output.heard.status.note.map(|note| (note.age - c.sounding(lfo.delay)).max(0.0) * hertz);
+    let wave = Wave { shape: c.choice(lfo.shape), hertz, phase: lfo.phase, delay: lfo.delay, fade: lfo.fade, cycles };
     pictures::wave(c, body, &wave);
 }

@@ -1,4 +1,4 @@
-//! Each engine's picture and controls.
+//! The picture and controls of each engine, and of the sample source.
 
 mod additive;
 mod algorithm;
@@ -7,6 +7,7 @@ mod fm;
 mod iteration;
 mod parts;
 mod recording;
+pub mod sample;
 mod string;
 mod summation;
 

@@ -8,6 +8,7 @@ use crate::editor::pictures;
 use crate::editor::widgets::{Axis, KNOB_HEIGHT, Plot};
 use crate::params::modulation::Envelope;
 use crate::params::{Id, Values};
+use crate::synth::pictures::envelope_level;
 
 /// A row of knobs with the space above it.
 pub const ROW: f32 = KNOB_HEIGHT + 6.0;
@@ -16,10 +17,12 @@ pub const ROW: f32 = KNOB_HEIGHT + 6.0;
 pub const PICTURED_HERTZ: f32 = 110.0;
 
 /// The values at the moment when an engine's envelope has raised its target most, so that a sound that dies away
-/// is not drawn dead.
+/// is not drawn dead. While a note plays, those of its present moment.
 pub fn at_brightest(c: &Canvas, amount: Id, envelope: &Envelope) -> Values {
     let mut values = c.model.session.sounding_values();
-    if values[amount] > 0.0 {
+    if let Some(note) = c.model.output.heard.status.note {
+        values[envelope.sustain] = envelope_level(&values, envelope, note);
+    } else if values[amount] > 0.0 {
         values[envelope.sustain] = 1.0;
     }
     values

@@ -30,7 +30,7 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
 fn sideband_spectrum(c: &mut Canvas, well: Rect) {
     let dsf = &params().dsf;
     c.well(well);
-    c.caption(well, "Sidebands at their brightest, in multiples of the note. Those reflected about 0 Hz are pale.");
+    c.caption(well, "Sidebands, in multiples of the note. Those reflected about 0 Hz are pale.");
     let is_two_sided = c.choice(dsf.sides) == Sides::Two;
     c.remark(well, if is_two_sided { "Σ aᵏ sin(θ ± kβ)" } else { "Σ aᵏ sin(θ + kβ)" });
     let partials = sidebands(&at_brightest(c, dsf.env_amount, &dsf.envelope), PICTURED_HERTZ);

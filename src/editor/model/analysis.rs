@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Weak};
 
 use super::Model;
-use super::selection::Page;
+use super::selection::{Page, SourceTab};
 use crate::analysis::{Analysis, Ending, Report, Request, Source, resynthesise_all};
 use crate::editor::host::FileRequest;
 use crate::engines::recording::Recording;
@@ -64,7 +64,7 @@ impl Model {
             let text = format!("Analysed “{}”{verdict}. The report is under Analysis.", report.name());
             model.notices.about(model.session.patch().recording.as_ref(), text);
             model.keep_report(report);
-            model.selection.shows_layer = false;
+            model.selection.source_tab = SourceTab::Main;
             model.turn_to(Page::Sound);
         });
     }

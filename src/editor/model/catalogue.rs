@@ -7,16 +7,18 @@ use std::sync::{Mutex, PoisonError};
 use crate::formats::file::{self, FileError, MEGABYTE, Overwrite};
 use crate::params::Choice;
 use crate::params::voice::EngineKind;
-use crate::preset::library::{Entry, Library, Origin};
+use crate::preset::library::{Entry, Library, Origin, start_here};
 use crate::preset::setup::Program;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Shelf {
     #[default]
     All,
+    StartHere,
     Favourites,
     Factory,
     User,
+    Deleted,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -33,9 +35,14 @@ pub struct Item {
     key: String,
     /// All that a search looks at, in lower case.
     words: String,
+    pub is_deleted: bool,
 }
 
 impl Item {
+    fn is_users(&self, name: &str) -> bool {
+        self.entry.name == name && matches!(self.entry.origin, Origin::User(_)) && !self.is_deleted
+    }
+
     fn program(&self) -> Program {
         Program { name: self.entry.name.clone(), key: self.key.clone() }
     }
@@ -62,23 +69,26 @@ pub struct Catalogue {
     loads: u64,
     /// Whether the list should scroll to the present preset.
     pub follows: bool,
+    /// The name of a preset that has just been stored, which the next listing must show.
+    pub(super) newest: Option<String>,
 }
 
 impl Listing {
     pub(super) fn scan(library: &Library) -> Self {
-        let item = |entry: Entry| {
+        let item = |entry: Entry, is_deleted: bool| {
             let key = library.key_of(&entry.origin);
             let path = Path::new(key.split_once('/').map_or("", |(_, path)| path));
             let folder = path.parent().unwrap_or(path).to_string_lossy();
             let words =
                 [&entry.name, &entry.category, &entry.author, &entry.description, entry.engine.label(), &folder];
-            Item { words: words.join("\n").to_lowercase(), key, entry }
+            Item { words: words.join("\n").to_lowercase(), key, entry, is_deleted }
         };
-        let items: Vec<_> = library.entries().into_iter().map(item).collect();
+        let mut items: Vec<_> = library.entries().into_iter().map(|entry| item(entry, false)).collect();
         let mut categories = BTreeMap::new();
         for category in items.iter().map(|item| item.entry.category.trim()).filter(|category| !category.is_empty()) {
             categories.entry(category.to_lowercase()).or_insert_with(|| (category.to_owned(), 0)).1 += 1;
         }
+        items.extend(library.deleted().into_iter().map(|entry| item(entry, true)));
         Self { items, categories: categories.into_values().collect(), favourites: read_favourites(&library.folder) }
     }
 }
@@ -86,7 +96,7 @@ impl Listing {
 impl Catalogue {
     pub fn new(library: Library) -> Self {
         let (listing, filter) = Default::default();
-        Self { library, listing, filter, shown: Vec::new(), asked_for: None, scans: 0, loads: 0, follows: false }
+        Self { library, listing, filter, shown: Vec::new(), asked_for: None, scans: 0, loads: 0, follows: false, newest: None }
     }
 
     pub fn filter(&self) -> &Filter {
@@ -108,7 +118,10 @@ impl Catalogue {
 
     pub fn is_on(&self, shelf: Shelf, item: &Item) -> bool {
         match shelf {
+            Shelf::Deleted => item.is_deleted,
+            _ if item.is_deleted => false,
             Shelf::All => true,
+            Shelf::StartHere => self.is_on(Shelf::Factory, item) && start_here().any(|name| name == item.entry.name),
             Shelf::Favourites => self.listing.favourites.contains(&item.key),
             Shelf::Factory => matches!(item.entry.origin, Origin::Factory(_)),
             Shelf::User => matches!(item.entry.origin, Origin::User(_)),
@@ -139,7 +152,7 @@ impl Catalogue {
     pub fn source_of(&self, name: &str) -> Option<&Item> {
         let mut namesakes = self.listing.items.iter().filter(|item| item.entry.name == name);
         let asked_for = self.asked_for.as_ref().map(|entry| &entry.origin);
-        namesakes.clone().find(|item| Some(&item.entry.origin) == asked_for).or_else(|| namesakes.next_back())
+        namesakes.clone().find(|item| Some(&item.entry.origin) == asked_for).or_else(|| namesakes.rfind(|item| !item.is_deleted))
     }
 
     /// The row from which the arrow keys step.
@@ -165,6 +178,9 @@ impl Catalogue {
         if scan == self.scans {
             self.listing = listing;
             self.set_filter(self.filter.clone());
+            if self.newest.take().is_some_and(|name| !(0..self.shown_count()).any(|row| self.shown(row).is_users(&name))) {
+                self.set_filter(Filter::default());
+            }
         }
         scan == self.scans
     }
@@ -194,6 +210,15 @@ fn favourites_file(folder: &Path) -> PathBuf {
 
 fn read_favourites(folder: &Path) -> BTreeSet<String> {
     file::read_text(&favourites_file(folder), 16 * MEGABYTE).unwrap_or_default().lines().map(str::to_owned).collect()
+}
+
+/// Keeps a preset among the favourites under its new key.
+pub(super) fn move_favourite(folder: &Path, old: &str, new: String) -> Result<(), FileError> {
+    if old != new && read_favourites(folder).contains(old) {
+        store_favourite(folder, new, true)?;
+        store_favourite(folder, old.to_owned(), false)?;
+    }
+    Ok(())
 }
 
 /// Reads the file afresh, since another instance may have added to it.

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use super::Model;
 use super::catalogue::{Filter, Shelf};
-use super::selection::Page;
+use super::selection::{Page, SourceTab};
 use crate::editor::host::FileRequest;
 use crate::formats::file::Overwrite;
+use crate::params::{Role, params};
 use crate::preset::dx7::{self, Destination, Existing};
 use crate::preset::embedded::{self, FileKind};
 use crate::preset::library::{Library, safe_stem};
@@ -21,6 +22,7 @@ pub enum Import {
 }
 
 impl Import {
+    pub const SAMPLE: Self = Self::Embedded(&embedded::SAMPLE, Page::Sound);
     pub const RESPONSE: Self = Self::Embedded(&embedded::RESPONSE, Page::Reverb);
     pub const SCALE: Self = Self::Embedded(&embedded::SCALE, Page::Playing);
     pub const MAPPING: Self = Self::Embedded(&embedded::MAPPING, Page::Playing);
@@ -61,21 +63,11 @@ impl Model {
     pub fn import(&mut self, import: Import) {
         self.with_file(import.request(), move |model, path| match import {
             Import::Preset => {
-                model.in_background(move || Preset::read(&path), |model, loaded| model.take_preset(loaded))
+                model.in_background(move || Preset::read(&path), |model, loaded| model.load_other(loaded))
             }
             Import::Bank => model.import_bank(path),
             Import::Embedded(kind, page) => model.embed(kind, path, page),
         });
-    }
-
-    pub fn start_from_init(&mut self) {
-        self.take_preset(Loaded { preset: Preset::init(), warnings: Vec::new() });
-    }
-
-    fn take_preset(&mut self, loaded: Loaded) {
-        self.catalogue.forget_cursor();
-        self.session.load(&loaded.preset);
-        self.notices.warnings(&loaded.warnings);
     }
 
     fn import_bank(&mut self, path: PathBuf) {
@@ -89,7 +81,7 @@ impl Model {
                 model.scan_library();
                 model.turn_to(Page::Browser);
                 if let Some(preset) = first.presets().next() {
-                    model.take_preset(Loaded { preset, warnings: import.warnings.clone() });
+                    model.load_other(Loaded { preset, warnings: import.warnings.clone() });
                 }
                 let done = format!("Imported {} into {}.", import.amount(), folder.display());
                 model.notices.done([vec![done], import.remarks()].concat().join("\n"));
@@ -104,6 +96,12 @@ impl Model {
             move || (kind.read)(&path, &mut after).map(|warnings| (after, warnings)),
             move |model, (after, warnings)| {
                 model.notices.warnings(&warnings);
+                if std::ptr::eq(kind, &embedded::SAMPLE) {
+                    model.make_way_for_sample();
+                }
+                for (id, _) in params().all().filter(|(id, _)| before.values[*id] != after.values[*id]) {
+                    model.session.set(id, after.values[id]);
+                }
                 if let Some(level) = kind.silencing_level(model.session.patch()) {
                     model.session.set((level.id)(), level.audible);
                 }
@@ -115,8 +113,18 @@ impl Model {
         );
     }
 
+    /// Whoever loads a sample into Init wants to hear the sample, and not a sine beside it.
+    fn make_way_for_sample(&mut self) {
+        self.selection.source_tab = SourceTab::Sample;
+        let init = Preset::init().patch.values;
+        let mut of_sound = params().all().filter(|(_, spec)| spec.role != Role::Setup);
+        if of_sound.all(|(id, _)| self.session.value(id) == init[id]) {
+            self.session.set(params().source.level, 0.0);
+        }
+    }
+
     pub fn export(&mut self) {
-        let preset = self.session.preset().clone();
+        let preset = self.session.preset().clone().without_words_of_init();
         let save_as = Some(format!("{}.json", safe_stem(&preset.name)));
         self.with_file(
             FileRequest { title: "Export the preset", save_as, ..Import::Preset.request() },
@@ -135,7 +143,7 @@ impl Model {
     }
 
     pub fn copy(&mut self) {
-        let preset = self.session.preset().clone();
+        let preset = self.session.preset().clone().without_words_of_init();
         self.in_background(
             move || Ok::<_, String>(preset.to_json()),
             |model, text| {
@@ -152,7 +160,7 @@ impl Model {
             let text = text.map_or_else(clipboard, Ok)?;
             Preset::from_json(&text).map_err(|error| format!("The clipboard’s text was not loaded: {error}."))
         };
-        self.in_background(read, |model, loaded| model.take_preset(loaded));
+        self.in_background(read, |model, loaded| model.load_other(loaded));
     }
 }
 

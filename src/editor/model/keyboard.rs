@@ -8,7 +8,8 @@ pub const LETTERS: &str = "awsedftgyhujkol";
 const MOD_WHEEL: u8 = 1;
 
 pub struct Keyboard {
-    pub has_focus: bool,
+    /// Letters play while any control has the focus, unless it takes text.
+    pub plays_letters: bool,
     pub lowest: u8,
     /// One bit for each key that is played from here.
     pub held: u128,
@@ -18,7 +19,7 @@ pub struct Keyboard {
 
 impl Default for Keyboard {
     fn default() -> Self {
-        Self { has_focus: false, lowest: 36, held: 0, bend: 0.0, wheel: 0.0 }
+        Self { plays_letters: false, lowest: 36, held: 0, bend: 0.0, wheel: 0.0 }
     }
 }
 

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Model;
+use super::selection::SourceTab;
 use super::jobs::Progress;
 use crate::analysis::PITCHES;
 use crate::editor::host::FileRequest;
@@ -125,7 +126,7 @@ impl Model {
         }
         self.catalogue.forget_cursor();
         self.session.replace(&preset);
-        self.selection.shows_layer = false;
+        self.selection.source_tab = SourceTab::Main;
         self.matching.tried = Some(preset);
     }
 

@@ -4,15 +4,19 @@
 
 mod analysis;
 pub mod catalogue;
+mod depth;
 pub mod files;
 mod jobs;
 pub mod keyboard;
 mod library;
+pub mod loading;
 mod matching;
+mod mutation;
 pub mod notices;
 mod outlines;
 pub mod output;
 mod routes;
+mod sample;
 pub mod save;
 pub mod selection;
 pub mod session;
@@ -26,7 +30,9 @@ use crate::preset::library::Library;
 use catalogue::Catalogue;
 use jobs::Jobs;
 use keyboard::Keyboard;
+use loading::Waiting;
 use matching::Matching;
+use mutation::Mutation;
 use notices::Notices;
 use outlines::Outlines;
 use output::Output;
@@ -45,7 +51,9 @@ pub struct Model {
     pub output: Output,
     pub outlines: Outlines,
     pub matching: Matching,
+    pub mutation: Mutation,
     pub saving: Option<SaveDialog>,
+    pub waiting: Option<Waiting>,
     /// The parameter for which a controller was last asked, until the user has been told how that ended.
     pub learning: Option<Id>,
     /// Text that is on its way to the clipboard.
@@ -67,7 +75,9 @@ impl Model {
             output: Output::default(),
             outlines: Outlines::default(),
             matching: Matching::default(),
+            mutation: Mutation::default(),
             saving: None,
+            waiting: None,
             learning: None,
             copied: None,
             needs_frame: false,
@@ -90,6 +100,8 @@ impl Model {
             self.needs_frame = true;
         }
         self.session.host.listen(&mut self.output.heard);
+        self.session.live_values.clear();
+        self.session.live_values.extend(self.output.heard.status.values.iter().copied());
     }
 
     /// Lets go of whatever is held, and forgets what belongs to one window. The undo history stays for the next.
@@ -98,6 +110,7 @@ impl Model {
         self.keyboard.let_go(self.session.host.as_mut());
         self.learn(None);
         self.stop_matching();
+        self.keep_present_sound();
         self.notices = Notices::default();
     }
 

@@ -16,21 +16,28 @@ impl Session {
     /// How far down and up the matrix can turn the parameter, as shares of its travel, if it is a target.
     pub fn modulation_reach(&self, id: Id) -> Option<(f32, f32)> {
         let reaches = self.routes_to(id).map(|(slot, route)| {
-            let amount = self.value(params().modulation.amounts[slot]);
-            let both_ways = route.source.is_bipolar() || route.via.is_some_and(Source::is_bipolar);
-            if both_ways { (-amount.abs(), amount.abs()) } else { (amount.min(0.0), amount.max(0.0)) }
+            let amount = self.live_amount(slot);
+            if route.is_bipolar() { (-amount.abs(), amount.abs()) } else { (amount.min(0.0), amount.max(0.0)) }
         });
         reaches.reduce(|sum, reach| (sum.0 + reach.0, sum.1 + reach.1))
     }
 
-    /// The parameter as the macros have turned it. They are the same for every note, so the pictures follow them.
+    /// A slot's amount, or 0 while it is muted.
+    pub fn live_amount(&self, slot: usize) -> f32 {
+        if self.patch().muted[slot] { 0.0 } else { self.value(params().modulation.amounts[slot]) }
+    }
+
+    /// The parameter as the newest voice has it. In silence, as the macros have turned it, since they hold for any note.
     pub fn sounding(&self, id: Id) -> f32 {
+        if let Some((_, value)) = self.live_values.iter().rfind(|(live, _)| *live == id) {
+            return *value;
+        }
         let modulation = &params().modulation;
         let level = |source| {
             if let Source::Macro(index) = source { self.value(modulation.macros[usize::from(index)]) } else { 0.0 }
         };
         let turn = |(slot, route): (usize, Route)| {
-            self.value(modulation.amounts[slot]) * level(route.source) * route.via.map_or(1.0, level)
+            self.live_amount(slot) * level(route.source) * route.via.map_or(1.0, level)
         };
         let (spec, share) = (params().spec(id), self.routes_to(id).map(turn).sum::<f32>());
         if share == 0.0 { self.value(id) } else { spec.value_at(spec.fraction_of(self.value(id)) + share) }
@@ -38,8 +45,9 @@ impl Session {
 
     pub fn sounding_values(&self) -> Values {
         let mut values = self.patch().values.clone();
-        for route in self.patch().routes.iter().flatten() {
-            values[route.target] = self.sounding(route.target);
+        let routed = self.patch().routes.iter().flatten().map(|route| route.target);
+        for id in routed.chain(self.live_values.iter().map(|(id, _)| *id)) {
+            values[id] = self.sounding(id);
         }
         values
     }
@@ -70,8 +78,25 @@ impl Session {
         if route.is_none() {
             self.set(amount, 0.0);
         } else if self.patch().routes[slot].is_none() && self.value(amount) == 0.0 {
-            self.set(amount, FIRST_AMOUNT);
+            // It turns the target towards whichever end has room.
+            let is_high = route.is_some_and(|route| params().spec(route.target).fraction_of(self.value(route.target)) > 1.0 - FIRST_AMOUNT / 2.0);
+            self.set(amount, if is_high { -FIRST_AMOUNT } else { FIRST_AMOUNT });
         }
-        self.edit(|preset| preset.patch.routes[slot] = route);
+        self.edit(|preset| {
+            preset.patch.routes[slot] = route;
+            preset.patch.muted[slot] &= route.is_some();
+        });
+    }
+
+    /// Routes a source to a target, unless it is already. False if the matrix is full.
+    pub fn connect(&mut self, source: Source, target: Id) -> bool {
+        let route = Some(Route { source, via: None, target });
+        let routes = &self.patch().routes;
+        let slot = routes.iter().position(|other| *other == route).or_else(|| routes.iter().position(Option::is_none));
+        slot.inspect(|&slot| self.set_route(slot, route)).is_some()
+    }
+
+    pub fn toggle_mute(&mut self, slot: usize) {
+        self.edit(|preset| preset.patch.muted[slot] ^= true);
     }
 }

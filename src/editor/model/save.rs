@@ -27,7 +27,7 @@ fn words_of(preset: &mut Preset) -> [&mut String; 4] {
 
 impl Model {
     pub fn start_saving(&mut self) {
-        let words = words_of(&mut self.session.preset().clone()).map(std::mem::take);
+        let words = words_of(&mut self.session.preset().clone().without_words_of_init()).map(std::mem::take);
         self.saving = Some(SaveDialog { words, stage: Stage::Opening });
     }
 
@@ -53,12 +53,17 @@ impl Model {
 
     fn saved(&mut self, mut preset: Preset) {
         self.saving = None;
+        let name = preset.name.clone();
         self.notices.done(format!("Saved “{}”.", preset.name));
         self.session.edit(|edited| {
             words_of(edited).into_iter().zip(words_of(&mut preset)).for_each(|(word, saved)| word.clone_from(saved));
         });
         self.session.compare_with(preset);
-        self.catalogue.forget_cursor();
-        self.scan_library();
+        self.show_in_list(name);
+        if self.waiting.is_some() {
+            self.load_waiting();
+        } else {
+            self.catalogue.forget_cursor();
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! Which page is shown, and which of several like things each panel shows.
 
+use crate::synth::route::Source;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Page {
     #[default]
@@ -26,6 +28,15 @@ impl Page {
     ];
 }
 
+/// Which of the voice's sound sources the Sound page shows.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum SourceTab {
+    #[default]
+    Main,
+    Layer,
+    Sample,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum FmPart {
     Operator(usize),
@@ -46,7 +57,10 @@ pub struct Selection {
     pub page_before: Page,
     /// Whether the browser has just opened, and its list is yet to take the focus.
     pub is_browser_new: bool,
-    pub shows_layer: bool,
+    pub source_tab: SourceTab,
+    /// The source of modulation whose routes the rings turn, and whether its controls are open over the page.
+    pub source: Option<Source>,
+    pub shows_source: bool,
     pub shows_reshape: bool,
     pub filter: usize,
     pub envelope: usize,

@@ -22,6 +22,16 @@ struct State {
     preset: Preset,
     /// The preset as it was loaded or saved.
     stored: Arc<Preset>,
+    /// Whether it may hold work of the user's. A host's automation is none.
+    is_edited: bool,
+}
+
+/// The sound that waits while the other of A and B plays, with its own history.
+struct Side {
+    state: State,
+    done: VecDeque<Step>,
+    undone: Vec<Step>,
+    is_source_unknown: bool,
 }
 
 struct Gesture {
@@ -52,19 +62,26 @@ pub struct Session {
     was_edited: bool,
     /// Whether the sound came from the host, which does not say what it was loaded from.
     is_source_unknown: bool,
+    other_side: Option<Side>,
+    pub is_on_b: bool,
+    /// What the matrix has made of its targets in the newest voice. A later entry wins.
+    pub(super) live_values: Vec<(Id, f32)>,
 }
 
 impl Session {
     pub fn new(host: Box<dyn Host>) -> Self {
         Self {
             host,
-            state: State { preset: Preset::default(), stored: Arc::default() },
+            state: State { preset: Preset::default(), stored: Arc::default(), is_edited: false },
             gesture: None,
             done: VecDeque::new(),
             undone: Vec::new(),
             now: 0.0,
             was_edited: false,
             is_source_unknown: true,
+            other_side: None,
+            is_on_b: false,
+            live_values: Vec::new(),
         }
     }
 
@@ -98,6 +115,7 @@ impl Session {
         if was_restored {
             self.mark_stored();
             self.is_source_unknown = true;
+            self.state.is_edited = true;
             self.done.clear();
             self.undone.clear();
         }
@@ -185,6 +203,7 @@ impl Session {
         ids.retain(|&id| before.preset.patch.values[id] != self.patch().values[id]);
         if !ids.is_empty() || !has_same_extras(&before.preset, self.preset()) {
             self.undone.clear();
+            self.state.is_edited |= Arc::ptr_eq(&before.stored, &self.state.stored);
             self.done.push_back(Step { before, after: self.state.clone(), ids, is_whole });
             self.done.drain(..self.done.len().saturating_sub(MOST_STEPS));
         }
@@ -254,11 +273,56 @@ impl Session {
         if !Arc::ptr_eq(&step.before.stored, &step.after.stored) {
             self.state.stored = state.stored.clone();
         }
+        self.state.is_edited |= state.is_edited;
     }
 
     fn mark_stored(&mut self) {
         self.state.stored = Arc::new(self.state.preset.clone());
+        self.state.is_edited = false;
         self.is_source_unknown = false;
+    }
+
+    /// Whether the sound is the user's work, and is in no preset as it stands.
+    pub fn is_unsaved(&self) -> bool {
+        self.state.is_edited && (self.is_source_unknown || self.is_changed())
+    }
+
+    /// Changes from A to B or back. The first time, B starts as a copy of A.
+    pub fn switch_sides(&mut self) {
+        self.finish();
+        self.is_on_b = !self.is_on_b;
+        let other = self.other_side.take().unwrap_or_else(|| self.copy_of_side());
+        let side = Side {
+            state: self.state.clone(),
+            done: std::mem::take(&mut self.done),
+            undone: std::mem::take(&mut self.undone),
+            is_source_unknown: self.is_source_unknown,
+        };
+        self.other_side = Some(side);
+        self.replace(&other.state.preset);
+        self.end_gesture();
+        self.state = State { preset: self.state.preset.clone(), ..other.state };
+        self.done = other.done;
+        self.undone = other.undone;
+        self.is_source_unknown = other.is_source_unknown;
+    }
+
+    fn copy_of_side(&self) -> Side {
+        Side { state: self.state.clone(), done: VecDeque::new(), undone: Vec::new(), is_source_unknown: self.is_source_unknown }
+    }
+
+    /// Puts a copy of this side's sound on the other, as a step that can be undone there.
+    pub fn copy_to_other_side(&mut self) {
+        let preset = self.preset().clone();
+        self.switch_sides();
+        self.replace(&preset);
+        self.switch_sides();
+    }
+
+    /// Follows a change of the stored preset's name.
+    pub fn rename(&mut self, name: &str) {
+        self.edit(|preset| name.clone_into(&mut preset.name));
+        self.state.stored = Arc::new(Preset { name: name.to_owned(), ..Preset::clone(&self.state.stored) });
     }
 
     pub fn is_source_unknown(&self) -> bool {

@@ -12,7 +12,7 @@ use crate::editor::widgets::{Icon, Look, ROW_HEIGHT};
 use crate::params::modulation::MACROS;
 use crate::params::voice::EngineKind;
 use crate::params::{Choice, params};
-use crate::preset::library::Entry;
+use crate::preset::library::{Entry, Origin};
 use crate::synth::route::Source;
 
 const SEARCH: &str = "Search";
@@ -47,9 +47,11 @@ fn draw_shelves(c: &mut Canvas, rect: Rect, filter: &mut Filter) {
     let mut rest = c.panel(rect, "Library").body;
     let shelves = [
         (Shelf::All, "Everything"),
+        (Shelf::StartHere, "Start here"),
         (Shelf::Favourites, "Favourites"),
         (Shelf::Factory, "Factory"),
         (Shelf::User, "User"),
+        (Shelf::Deleted, "Deleted"),
     ];
     for (shelf, name) in shelves {
         let response = c.option(rest.cut_top(ROW_HEIGHT, 0.0), Role::RadioButton, name, filter.shelf == shelf);
@@ -192,6 +194,7 @@ fn draw_details(c: &mut Canvas, rect: Rect) {
     c.card(rect);
     let mut rest = rect.shrink(14.0);
     let preset = c.model.session.preset().clone();
+    let title_line = rest.with_max_y(rest.top() + 26.0).expand2(vec2(6.0, 0.0));
     let title = c.paragraph(rest.with_max_y(rest.top() + 46.0), &preset.name, Type::Title, theme::TEXT);
     rest.cut_top(title, 5.0);
     let mut engines = c.choice(params().source.engine).label().to_owned();
@@ -201,7 +204,9 @@ fn draw_details(c: &mut Canvas, rect: Rect) {
     c.text_in(rest.cut_top(16.0, 10.0), Align2::LEFT_CENTER, &facts.join("  ·  "), Type::Label, c.accent);
 
     let [import, open] = rest.cut_bottom(28.0, 6.0).columns(6.0);
-    let [save, export] = rest.cut_bottom(28.0, 14.0).columns(6.0);
+    let [save, export] = rest.cut_bottom(28.0, 6.0).columns(6.0);
+    file_buttons(c, &mut rest, title_line);
+    rest.cut_bottom(8.0, 0.0);
     let [scope, spectrum] = rest.cut_bottom(rest.height() * 0.42, 10.0).rows(6.0);
     let description = c.paragraph(rest.with_max_y(rest.top() + 76.0), &preset.description, Type::Body, theme::SOFT);
     rest.cut_top(description, 14.0);
@@ -232,5 +237,29 @@ fn draw_details(c: &mut Canvas, rect: Rect) {
     }
     if c.button(open, "Open…", "Loads a preset from any folder.", Look::Plain).clicked() {
         c.model.import(Import::Preset);
+    }
+}
+
+/// For one of the user's own presets. Its new name is typed over `title`.
+fn file_buttons(c: &mut Canvas, rest: &mut Rect, title: Rect) {
+    let Some(item) = c.model.catalogue.source_of(&c.model.session.preset().name) else { return };
+    let Entry { name, origin: Origin::User(path), .. } = item.entry.clone() else { return };
+    let is_deleted = item.is_deleted;
+    let [first, second, show] = rest.cut_bottom(28.0, 6.0).columns(6.0);
+    if c.button(show, "Show file", "Opens its folder in the file manager.", Look::Plain).clicked() {
+        c.model.show_file(path.clone());
+    }
+    if is_deleted {
+        if c.button(first.union(second), "Restore", "Puts it back among your presets.", Look::Primary).clicked() {
+            c.model.restore_preset(path, name);
+        }
+        return;
+    }
+    let rename = c.button(first, "Rename", "Gives the preset and its file another name.", Look::Plain);
+    if rename.clicked() {
+        c.start_renaming_preset(&rename, title, path.clone());
+    }
+    if c.button(second, "Delete", "Moves it to Deleted, from where it can be restored.", Look::Plain).clicked() {
+        c.model.delete_preset(path, name);
     }
 }

@@ -12,11 +12,11 @@ use crate::synth::route::{Route, Source};
 
 const SLOTS_IN_VIEW: usize = MATRIX_SLOTS / 2;
 
-/// The cells of a line: its number, source, via, amount, target and cross.
+/// The cells of a line: its number and switch, source, via, amount, target and cross.
 fn cells(mut line: Rect) -> [Rect; 6] {
-    let (number, cross) = (line.cut_left(18.0, 4.0), line.cut_right(20.0, 2.0));
+    let (number, cross) = (line.cut_left(38.0, 2.0), line.cut_right(20.0, 2.0));
     let [source, via, amount] =
-        [0.23, 0.22, 0.2].map(|share| share * line.width()).map(|width| line.cut_left(width, 4.0));
+        [0.21, 0.19, 0.18].map(|share| share * line.width()).map(|width| line.cut_left(width, 4.0));
     [number, source, via, amount, line, cross]
 }
 
@@ -34,7 +34,7 @@ pub fn draw(c: &mut Canvas, rect: Rect) {
     c.text_in(panel.header, Align2::RIGHT_CENTER, hint, Type::Value, theme::FAINT);
     let mut body = panel.body;
     for (cell, title) in
-        cells(body.cut_top(14.0, 0.0)).into_iter().skip(1).zip(["Source", "Scaled by", "Amount", "Target"])
+        cells(body.cut_top(14.0, 0.0)).into_iter().skip(1).zip(["Source", "Scaled by", "Depth", "Target"])
     {
         c.text_in(cell.with_min_x(cell.left() + 7.0), Align2::LEFT_CENTER, title, Type::Value, theme::FAINT);
     }
@@ -48,13 +48,17 @@ fn draw_slot(c: &mut Canvas, line: Rect, slot: usize) {
     let [number, source_box, via_box, amount, target_box, cross] = cells(line);
     let (route, name) = (c.model.session.patch().routes[slot], format!("Mod {}", slot + 1));
     let ink = if route.is_some() { c.accent } else { theme::FAINT };
+    let [number, mute] = number.columns(0.0);
     c.text_in(number, Align2::CENTER_CENTER, &(slot + 1).to_string(), Type::Value, ink);
+    if route.is_some() {
+        c.mute_button(mute, slot);
+    }
     // An empty slot is filled by choosing either end, and the other end starts as something that can be heard.
     let base = route.unwrap_or(Route { source: Source::ModWheel, via: None, target: params().pitch.transpose });
     let mut chosen = None;
     let is_next = c.model.session.patch().routes.iter().position(Option::is_none) == Some(slot);
     let hint = |hint| if is_next { hint } else { "" };
-    c.dimmed(route.is_none() && !is_next, |c| {
+    c.dimmed(route.is_none() && !is_next || c.model.session.patch().muted[slot], |c| {
         let source = draw_source_box(
             c,
             source_box,

@@ -45,9 +45,25 @@ fn source_panel(
 }
 
 fn envelope_panel(c: &mut Canvas, rect: Rect) {
-    let (mut panel, index) = source_panel(c, rect, "Envelope", 2, Source::Envelope, c.model.selection.envelope);
+    let (panel, index) = source_panel(c, rect, "Envelope", 2, Source::Envelope, c.model.selection.envelope);
     c.model.selection.envelope = index;
-    let ids = &params().modulation.envelopes[index];
+    envelope_controls(c, panel, index);
+}
+
+fn lfo_panel(c: &mut Canvas, rect: Rect) {
+    let (panel, index) = source_panel(c, rect, "LFO", 3, Source::Lfo, c.model.selection.lfo);
+    c.model.selection.lfo = index;
+    lfo_controls(c, panel, index);
+}
+
+fn function_panel(c: &mut Canvas, rect: Rect) {
+    let (panel, index) = source_panel(c, rect, "Function", 2, Source::Function, c.model.selection.function);
+    c.model.selection.function = index;
+    function_controls(c, panel, index);
+}
+
+pub(super) fn envelope_controls(c: &mut Canvas, mut panel: Panel, index: usize) {
+    let ids = params().source_envelopes()[index];
     let [times, curves] = panel.body.cut_right(KNOBS_WIDTH, GAP).rows(0.0);
     pictures::envelope(c, panel.body, ids);
     pictures::envelope_knobs(c, times, ids);
@@ -56,9 +72,7 @@ fn envelope_panel(c: &mut Canvas, rect: Rect) {
     }
 }
 
-fn lfo_panel(c: &mut Canvas, rect: Rect) {
-    let (mut panel, index) = source_panel(c, rect, "LFO", 3, Source::Lfo, c.model.selection.lfo);
-    c.model.selection.lfo = index;
+pub(super) fn lfo_controls(c: &mut Canvas, mut panel: Panel, index: usize) {
     let ids = &params().modulation.lfos[index];
     let mut controls = panel.body.cut_right(KNOBS_WIDTH, GAP);
     pictures::lfo(c, panel.body, ids);
@@ -67,9 +81,7 @@ fn lfo_panel(c: &mut Canvas, rect: Rect) {
     pictures::lfo_knobs(c, controls, ids, None);
 }
 
-fn function_panel(c: &mut Canvas, rect: Rect) {
-    let (mut panel, index) = source_panel(c, rect, "Function", 2, Source::Function, c.model.selection.function);
-    c.model.selection.function = index;
+pub(super) fn function_controls(c: &mut Canvas, mut panel: Panel, index: usize) {
     let mut side = panel.body.cut_right(108.0, GAP);
     pictures::function(c, panel.body, index);
     let ends = side.cut_bottom(2.0 * LINE_HEIGHT + 4.0, 0.0).rows::<2>(4.0);

@@ -154,8 +154,9 @@ fn position_panel(c: &mut Canvas, rect: Rect) {
         for metres in [1.0, 10.0, 100.0] {
             c.painter().circle_stroke(head, radius(metres), Stroke::new(1.0, theme::HOVERED));
             c.text(
-                head + vec2(0.0, radius(metres) - 1.0),
-                Align2::CENTER_BOTTOM,
+                head + vec2(0.0, radius(metres)),
+                // The innermost would run into the head.
+                if metres == 1.0 { Align2::CENTER_TOP } else { Align2::CENTER_BOTTOM },
                 &format!("{metres} m"),
                 Type::Tiny,
                 theme::FAINT,

@@ -40,6 +40,24 @@ pub fn stages<const N: usize>(c: &Canvas, rect: Rect, times: [Id; N]) -> Stages<
     Stages { spans, travel: vec2(scale, 0.0) }
 }
 
+/// Marks where the newest note is on an envelope's line, given the seconds of its stages. The last is the release.
+pub fn mark_now<const N: usize>(c: &mut Canvas, spans: &[(f32, f32); N], seconds: [f32; N], delay: f32, line: &[Pos2]) {
+    let Some(note) = c.model.output.heard.status.note.filter(|note| note.age >= delay) else { return };
+    let within = |stage: usize, time: f32| egui::lerp(spans[stage].0..=spans[stage].1, (time / seconds[stage].max(1e-6)).min(1.0));
+    let mut time = note.age - delay;
+    let x = if note.held_for < note.age {
+        within(N - 1, note.age - note.held_for)
+    } else {
+        let stage = (0..N - 1).find(|&stage| {
+            time -= seconds[stage];
+            time < 0.0
+        });
+        // It drifts along the sustain, ever more slowly.
+        stage.map_or_else(|| egui::lerp(spans[N - 2].1..=spans[N - 1].0, time / (time + 1.0)), |stage| within(stage, time + seconds[stage]))
+    };
+    c.mark_on(line, x, "The note in the envelope");
+}
+
 pub fn envelope(c: &mut Canvas, well: Rect, ids: &Envelope) {
     c.well(well);
     let rect = well.shrink(9.0);
@@ -54,7 +72,12 @@ pub fn envelope(c: &mut Canvas, well: Rect, ids: &Envelope) {
         pos2(egui::lerp(spans[stage].0..=spans[stage].1, progress[step]), rect.bottom() - rect.height() * level)
     };
     let along = |stage| (0..=POINTS_IN_A_STAGE).map(move |step| at(stage, step));
-    c.curve((0..3).flat_map(along).collect(), rect.bottom());
+    let points: Vec<_> = (0..3).flat_map(along).collect();
+    c.curve(points.clone(), rect.bottom());
+    // The layer is a note of its own, which begins after its delay.
+    let layer = &params().layer;
+    let delay = if ids.attack == layer.envelope.attack { c.sounding(layer.delay) } else { 0.0 };
+    mark_now(c, &spans, [ids.attack, ids.decay, ids.release].map(|id| c.sounding(id)), delay, &points);
 
     for (stage, id) in curves.into_iter().enumerate() {
         let bend = vec2(0.0, if stage == 0 { -BEND_TRAVEL } else { BEND_TRAVEL });

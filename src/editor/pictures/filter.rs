@@ -11,7 +11,7 @@ use crate::editor::units::decibels;
 use crate::editor::widgets::{Axis, Grip, Plot};
 use crate::params::params;
 use crate::params::voice::FilterType;
-use crate::synth::pictures::filter_response;
+use crate::synth::pictures::{envelope_level, filter_response};
 
 pub fn has_gain(response: FilterType) -> bool {
     matches!(response, FilterType::Peak | FilterType::LowShelf | FilterType::HighShelf)
@@ -48,9 +48,15 @@ pub fn filter_responses(c: &mut Canvas, well: Rect) {
         (0..filters.len()).filter(|&index| c.choice(filters[index].response) != FilterType::Off).collect();
     let frequencies = plot.xs();
     let line = |gains: &[f32]| response_line(&plot, gains);
+    let values = c.model.session.sounding_values();
     let mut total = vec![1.0; frequencies.len()];
     for &index in &active {
-        let gains = filter_response(&c.model.session.sounding_values(), index, &frequencies);
+        let filter = &filters[index];
+        // The curve follows the newest note's key and envelope. The point stays with the knobs.
+        let moved = c.model.output.heard.status.note.map_or(0.0, |note| {
+            (note.pitch - 60.0) * values[filter.key_track] + values[filter.env_amount] * envelope_level(&values, &filter.envelope, note)
+        });
+        let gains = filter_response(&values, index, moved, &frequencies);
         total.iter_mut().zip(&gains).for_each(|(total, gain)| *total *= gain);
         if active.len() > 1 {
             c.line(line(&gains), Stroke::new(1.0, c.accent.gamma_multiply(0.3)));
@@ -69,7 +75,7 @@ pub fn filter_responses(c: &mut Canvas, well: Rect) {
         let (cutoffs, heights) = (params().spec(filter.cutoff).range, params().spec(vertical).range);
         let across = rect.width() * (plot.x.share(cutoffs.max) - plot.x.share(cutoffs.min));
         let up = rect.height() * (plot.y.share(height(heights.max)) - plot.y.share(height(heights.min)));
-        let at = plot.at(c.sounding(filter.cutoff), height(c.sounding(vertical)));
+        let at = plot.at(c.get(filter.cutoff), height(c.get(vertical)));
         c.text(at - vec2(0.0, 6.0), Align2::CENTER_BOTTOM, &(index + 1).to_string(), Type::Tiny, theme::SOFT);
         if c.handle(at, Grip::Point, &[(filter.cutoff, vec2(across, 0.0)), (vertical, vec2(0.0, -up))]) {
             c.model.selection.filter = index;

@@ -70,7 +70,10 @@ pub fn function(c: &mut Canvas, well: Rect, index: usize) {
     }
     let (first, last) = (function.points()[0], function.points()[places.len() - 1]);
     let line = [vec![plot.at(0.0, first.value)], places.clone(), vec![plot.at(1.0, last.value)]].concat();
-    c.curve(line, rect.center().y);
+    c.curve(line.clone(), rect.center().y);
+    if let Some(place) = c.model.output.heard.status.function_places[index] {
+        c.mark_on(&line, plot.at(place, 0.0).x, "The function’s place");
+    }
 
     let name = format!("Function {}", index + 1);
     let ground = c.area(well, egui::Id::unique(&name), Sense::CLICK, Role::Canvas, &format!("{name} shape"));

@@ -5,9 +5,9 @@ use egui::{Rect, vec2};
 use crate::editor::canvas::Canvas;
 use crate::editor::layout::Cut;
 use crate::editor::widgets::{Axis, Plot};
-use crate::params::Id;
+use crate::params::{Id, params};
 use crate::params::modulation::{Lfo, LfoMode, LfoShape};
-use crate::synth::pictures::lfo_shape;
+use crate::synth::pictures::{lfo_ids, lfo_shape};
 
 const CYCLES_SHOWN: f32 = 3.0;
 /// More would be a smear, so a long fade is cut short instead.
@@ -19,9 +19,11 @@ pub struct Wave {
     pub phase: Id,
     pub delay: Id,
     pub fade: Id,
+    /// How many it has made in the newest voice.
+    pub cycles: Option<f32>,
 }
 
-pub fn wave(c: &Canvas, well: Rect, wave: &Wave) {
+pub fn wave(c: &mut Canvas, well: Rect, wave: &Wave) {
     c.well(well);
     let (delay, fade, phase) = (c.sounding(wave.delay), c.sounding(wave.fade), c.sounding(wave.phase) / 360.0);
     let is_random = matches!(wave.shape, LfoShape::SampleAndHold | LfoShape::SmoothRandom);
@@ -43,15 +45,26 @@ pub fn wave(c: &Canvas, well: Rect, wave: &Wave) {
     };
     let points =
         times.iter().zip(lfo_shape(wave.shape, &places)).map(|(&time, value)| plot.at(time, value * depth(time)));
-    c.curve(points.collect(), rect.center().y);
+    let points: Vec<_> = points.collect();
+    c.curve(points.clone(), rect.center().y);
+    if let Some(made) = wave.cycles {
+        // It runs through the delay and the fade once, and then round the last cycles.
+        let age = c.model.output.heard.status.note.map_or(f32::MAX, |note| note.age);
+        let settled = (cycles - CYCLES_SHOWN).max(0.0).floor();
+        let is_setting_in = age < delay + settled / wave.hertz;
+        let time = if is_setting_in { age } else { delay + (settled + (made - settled).rem_euclid(CYCLES_SHOWN)) / wave.hertz };
+        c.mark_on(&points, plot.at(time, 0.0).x, "The LFO’s place");
+    }
 }
 
-pub fn lfo(c: &Canvas, well: Rect, ids: &Lfo) {
+pub fn lfo(c: &mut Canvas, well: Rect, ids: &Lfo) {
     let hertz = match c.choice(ids.mode) {
         LfoMode::Tempo => (c.model.output.heard.tempo / 60.0 / c.choice(ids.division).beats()) as f32,
         _ => c.sounding(ids.rate),
     };
-    wave(c, well, &Wave { shape: c.choice(ids.shape), hertz, phase: ids.phase, delay: ids.delay, fade: ids.fade });
+    let number = lfo_ids(params()).iter().position(|other| other.rate == ids.rate);
+    let cycles = number.and_then(|number| c.model.output.heard.status.lfo_cycles[number]);
+    wave(c, well, &Wave { shape: c.choice(ids.shape), hertz, phase: ids.phase, delay: ids.delay, fade: ids.fade, cycles });
 }
 
 pub fn lfo_knobs(c: &mut Canvas, mut row: Rect, ids: &Lfo, depth: Option<Id>) {

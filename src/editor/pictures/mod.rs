@@ -7,8 +7,9 @@ mod function;
 mod lfo;
 mod output;
 mod response;
+pub mod sample;
 
-pub use envelope::{Stages, envelope, envelope_knobs, stages};
+pub use envelope::{Stages, envelope, envelope_knobs, mark_now, stages};
 pub use filter::{filter_responses, has_gain};
 pub use function::{Change, change_function, function};
 pub use lfo::{Wave, lfo, lfo_knobs, wave};

@@ -27,6 +27,7 @@ pub struct Daw {
     pub calls: Vec<Call>,
     pub played: Vec<Event>,
     pub chosen_files: Vec<PathBuf>,
+    pub shown_file: Option<PathBuf>,
     pub clipboard: String,
     pub setup: Setup,
     pub learning: Option<Id>,
@@ -44,6 +45,7 @@ impl Daw {
             calls: Vec::new(),
             played: Vec::new(),
             chosen_files: Vec::new(),
+            shown_file: None,
             clipboard: String::new(),
             setup: Setup::default(),
             learning: None,
@@ -164,6 +166,11 @@ impl Host for FakeHost {
     fn choose_files(&mut self, _: FileRequest) -> Wait<Vec<PathBuf>> {
         let paths = std::mem::take(&mut self.daw().chosen_files);
         Box::new(|| Ok(paths))
+    }
+
+    fn show_in_file_manager(&mut self, path: PathBuf) -> Wait<()> {
+        self.daw().shown_file = Some(path);
+        Box::new(|| Ok(()))
     }
 
     fn clipboard(&mut self) -> Wait<String> {

@@ -4,10 +4,14 @@ mod editing;
 mod fake;
 mod matching;
 mod midi;
+mod modulation;
 mod presets;
 mod raster;
 mod reach;
+mod sample;
 mod screenshots;
+mod tidying;
+mod variations;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -22,6 +26,7 @@ use super::scale::DESIGN_SIZE;
 use super::{Editor, install};
 use crate::params::{Id, params};
 use crate::preset::library::Library;
+use crate::synth::event::{self, Note};
 use fake::{Daw, FakeHost};
 
 fn id(name: &str) -> Id {
@@ -151,6 +156,25 @@ impl Desk {
     fn type_text(&mut self, text: &str) {
         self.harness.event(Event::Text(text.to_owned()));
         self.settle();
+    }
+
+    /// Plays a key for a while, and shows what the synth then reports.
+    fn hold(&mut self, key: u8, seconds: f32) {
+        self.daw().played = vec![event::Event::NoteOn { note: Note { channel: 0, key, id: None }, velocity: 0.8 }];
+        self.daw().play(seconds);
+        self.settle();
+    }
+
+    /// Every piece of text in the last frame.
+    fn texts(&self) -> Vec<Arc<egui::Galley>> {
+        let shapes = self.harness.output().shapes.iter();
+        shapes.filter_map(|shape| if let egui::Shape::Text(text) = &shape.shape { Some(text.galley.clone()) } else { None }).collect()
+    }
+
+    fn save_as(&mut self, name: &str) {
+        self.click(Role::Button, "Save");
+        self.type_text(name);
+        self.key(Modifiers::NONE, Key::Enter);
     }
 
     /// Picks a command from the menu, and answers its file dialog.

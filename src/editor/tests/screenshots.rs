@@ -103,12 +103,39 @@ impl Studio {
         let settings = "drive.type=tube eq.low.gain=4 eq.mid.gain=-7 eq.high.gain=5 chorus.mix=0.4 chorus.voices=2 \
             phaser.mix=0.5 phaser.feedback=0.4 delay.mix=0.3 delay.mode=ping_pong delay.feedback=0.6 compressor.ratio=4 \
             arp.mode=changes arp.step1=accent arp.step4=tie arp.step7=rest arp.step9=accent arp.steps=12";
-        for (name, text) in settings.split_whitespace().filter_map(|word| word.split_once('=')) {
-            self.desk.automate(name, text);
-        }
+        self.set(settings);
         for page in ["Effects", "Arp"] {
             self.desk.click(Role::Tab, page);
             self.for_manual(&page.to_lowercase());
+        }
+    }
+
+    fn sample(&mut self) {
+        self.desk.command("New Wavetable", None);
+        self.desk.click(Role::Tab, "Sound");
+        self.desk.click(Role::Tab, "Sample");
+        let (from, onto) = (self.desk.place(Role::Button, "LFO 1"), self.desk.place(Role::Slider, "Filter 1 Cutoff"));
+        self.desk.automate("filter1.cutoff", "2500");
+        self.desk.drag(from, onto - from);
+        self.for_manual("wavetable");
+        self.desk.click(Role::Button, "LFO 1");
+        self.for_manual("source");
+        self.desk.click(Role::Button, "Close the source");
+        self.desk.command("Load a sample…", Some(self.desk.horn()));
+        self.desk.automate("sample.loop", "forward");
+        self.desk.automate("sample.mode", "play");
+        self.aside("sampler");
+        self.set("sample.mode=grains sample.grain=0.2 sample.density=60 sample.scatter_place=0.25 sample.scatter_pan=0.8 sample.loop=off");
+        self.for_manual("grains");
+        self.desk.click(Role::Tab, "Main");
+        self.set("engine=string engine.input=sample engine.level=1");
+        self.desk.click(Role::Button, "Mutate");
+        self.aside("patched");
+    }
+
+    fn set(&mut self, settings: &str) {
+        for (name, text) in settings.split_whitespace().filter_map(|word| word.split_once('=')) {
+            self.desk.automate(name, text);
         }
     }
 
@@ -143,6 +170,8 @@ fn draw() {
     studio.engines();
     studio.pages();
     studio.effects();
+    studio.load("Init", &[57]);
+    studio.sample();
     studio.files();
     studio.midi();
 }

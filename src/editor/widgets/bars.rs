@@ -31,6 +31,8 @@ impl Canvas<'_> {
             if let Some((down, up)) = self.model.session.modulation_reach(id) {
                 let reach = Rangef::new(height_of(rect, fraction + up), height_of(rect, fraction + down));
                 self.painter().vline(column.center().x, reach, Stroke::new(1.2, theme::MODULATION));
+                let now = height_of(rect, spec.fraction_of(self.sounding(id)));
+                self.painter().circle_filled(pos2(column.center().x, now), 2.2, theme::MODULATION);
             }
         }
     }

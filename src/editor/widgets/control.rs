@@ -43,6 +43,7 @@ impl Canvas<'_> {
         if response.has_focus() {
             self.start_typing_on_key(&response, id);
         }
+        self.offer_as_target(&response, id);
         if shape != super::modulate::IN_MENU {
             self.parameter_menu(&response, id);
         }
@@ -55,7 +56,7 @@ impl Canvas<'_> {
         let value = self.get(id);
         self.ui.ctx().accesskit_node_builder(response.id, |node| {
             node.set_description(spec.help);
-            node.set_value(spec.show(value));
+            node.set_value(self.model.session.show(id));
             node.set_numeric_value(value.into());
             node.set_min_numeric_value(spec.range.min.into());
             node.set_max_numeric_value(spec.range.max.into());
@@ -169,7 +170,8 @@ impl Canvas<'_> {
     /// Sets a value that a drag has arrived at.
     pub fn drag_to(&mut self, id: Id, value: f32) {
         let spec = params().spec(id);
-        self.model.session.set(id, if self.snaps() { snapped(spec, value) } else { tidy(spec, value) });
+        let snapped = || self.model.session.snapped_amount(id, value).unwrap_or_else(|| snapped(spec, value));
+        self.model.session.set(id, if self.snaps() { snapped() } else { tidy(spec, value) });
     }
 
     /// Where a point that lay at `at` has been dragged to, in a frame in which it moved.

@@ -1,5 +1,7 @@
 //! Text fields, and the one that opens over a control to take a value.
 
+use std::path::PathBuf;
+
 use egui::text::{CCursor, CCursorRange};
 use egui::{Align2, Area, Event, Key, Order, Rect, Response, Stroke, StrokeKind, TextEdit, vec2};
 
@@ -55,13 +57,20 @@ impl Canvas<'_> {
 
     pub(super) fn start_typing(&mut self, response: &Response, id: Id, typed: Option<String>) {
         let end = typed.as_ref().map(|text| CCursorRange::one(CCursor::new(text.chars().count())));
-        let text = typed.unwrap_or_else(|| params().spec(id).show(self.get(id)));
+        let text = typed.unwrap_or_else(|| self.model.session.show(id));
         self.open_field(response, Subject::Value(id), end.unwrap_or_else(|| whole(&text)), text);
     }
 
     pub fn start_renaming_macro(&mut self, response: &Response, index: usize) {
         let name = self.model.session.macro_name(index);
         self.open_field(response, Subject::MacroName(index), whole(&name), name);
+    }
+
+    /// Opens the field over `title`.
+    pub fn start_renaming_preset(&mut self, response: &Response, title: Rect, path: PathBuf) {
+        let name = self.model.session.preset().name.clone();
+        self.open_field(response, Subject::PresetName(path), whole(&name), name);
+        self.view.typing.iter_mut().for_each(|typing| typing.rect = title);
     }
 
     fn open_field(&mut self, response: &Response, subject: Subject, selection: CCursorRange, text: String) {
@@ -72,7 +81,11 @@ impl Canvas<'_> {
     /// Draws the open field, if there is one, over everything else.
     pub fn typing(&mut self) {
         let Some(mut typing) = self.view.typing.take() else { return };
-        let name = if matches!(typing.subject, Subject::Value(_)) { "Value" } else { "Macro name" };
+        let name = match typing.subject {
+            Subject::Value(_) => "Value",
+            Subject::MacroName(_) => "Macro name",
+            Subject::PresetName(_) => "Preset name",
+        };
         let is_opening = typing.selection.take().inspect(|&selection| self.focus_with(name, selection)).is_some();
         let context = self.ui.ctx().clone();
         let area = Area::new(egui::Id::unique("typing")).order(Order::Tooltip).fixed_pos(typing.rect.min);
@@ -104,13 +117,15 @@ impl Canvas<'_> {
     fn take_typed(&mut self, subject: Subject, text: &str) {
         match subject {
             Subject::MacroName(index) => self.model.session.rename_macro(index, text),
+            Subject::PresetName(_) if text == self.model.session.preset().name => {}
+            Subject::PresetName(path) => self.model.rename_preset(path, text.to_owned()),
             Subject::Value(id) => {
                 let spec = params().spec(id);
                 // What is shown is rounded, so leaving it as it was must not set it.
-                if text.is_empty() || text == spec.show(self.get(id)) {
+                if text.is_empty() || text == self.model.session.show(id) {
                     return;
                 }
-                match spec.parse(&text.replace(',', ".")) {
+                match self.model.session.parse(id, &text.replace(',', ".")) {
                     Some(value) => self.model.session.set(id, value),
                     None => {
                         let (name, min, max) = (&spec.name, spec.show(spec.range.min), spec.show(spec.range.max));

@@ -18,6 +18,8 @@ pub enum Icon {
     Menu,
     Close,
     Search,
+    Dice,
+    Power { is_on: bool },
     Star { is_filled: bool },
 }
 
@@ -48,6 +50,14 @@ impl Canvas<'_> {
             Icon::Search => {
                 self.painter().line(arc(center - vec2(1.0, 1.0), 4.2, 0.0, TAU), stroke);
                 line(&[(2.0, 2.0), (5.5, 5.5)]);
+            }
+            Icon::Dice => {
+                self.painter().rect_stroke(Rect::from_center_size(center, vec2(13.0, 13.0)), 3.0, stroke, egui::StrokeKind::Middle);
+                [-2.8, 0.0, 2.8].into_iter().for_each(|along| _ = self.painter().circle_filled(center + vec2(along, -along), 1.2, color));
+            }
+            Icon::Power { .. } => {
+                self.painter().line(arc(center, 4.6, -FRAC_PI_2 + 0.7, TAU - FRAC_PI_2 - 0.7), stroke);
+                line(&[(0.0, -5.6), (0.0, -0.5)]);
             }
             Icon::Star { is_filled } => {
                 let star = if is_filled { "★" } else { "☆" };

@@ -12,6 +12,8 @@ use crate::params::{Id, Kind, Spec, params};
 /// A dial with its label and value under it.
 pub const KNOB_HEIGHT: f32 = 66.0;
 const RADIUS: f32 = 16.0;
+/// The distances from the centre at which a modulated knob is held by its ring.
+const RING: std::ops::RangeInclusive<f32> = RADIUS + 1.5..=RADIUS + 10.0;
 /// The length of the drag that turns a knob from end to end.
 const TRAVEL: f32 = 220.0;
 const SWEEP: f32 = 1.5 * PI;
@@ -40,7 +42,7 @@ impl Canvas<'_> {
         let response = self.dial(cell.union(value_line), pos2(cell.center().x, cell.top() + 20.0), id);
         let is_lit = response.hovered() || response.dragged();
         let (label_color, value_color) = if is_lit { (theme::TEXT, self.accent) } else { (theme::SOFT, theme::FAINT) };
-        self.text_in(label_line, Align2::CENTER_CENTER, label, Type::Label, label_color);
+        self.text_fitted(label_line, Align2::CENTER_CENTER, label, Type::Label, label_color);
         self.text_in(value_line, Align2::CENTER_CENTER, &spec.show(self.get(id)), Type::Value, value_color);
         if response.hover_pos().is_some_and(|pointer| value_line.contains(pointer)) && !response.dragged() {
             self.ui.ctx().set_cursor_icon(CursorIcon::Text);
@@ -54,8 +56,16 @@ impl Canvas<'_> {
     pub fn dial(&mut self, area: Rect, center: Pos2, id: Id) -> Response {
         let spec = params().spec(id);
         let response = self.control(area, id, "knob");
+        let ring_slot = self.ring_slot(id);
+        let pointer = self.ui.input(|input| input.pointer.press_origin()).filter(|_| response.is_pointer_button_down_on());
+        let is_on_ring = pointer.or(response.hover_pos()).is_some_and(|at| RING.contains(&at.distance(center)) && at.y < center.y + RADIUS);
+        let held_slot = ring_slot.filter(|_| is_on_ring && self.view.carried.is_none());
         if let Some(delta) = self.dragged(&response) {
-            self.turn(&response, id, (delta.x - delta.y) / TRAVEL);
+            match held_slot {
+                // An amount runs from -1 to 1, and so has twice the knob's travel.
+                Some(slot) => self.turn(&response, params().modulation.amounts[slot], (delta.x - delta.y) / (2.0 * TRAVEL)),
+                None => self.turn(&response, id, (delta.x - delta.y) / TRAVEL),
+            }
         }
         let fraction = spec.fraction_of(self.get(id));
         let angle = |fraction: f32| (fraction - 0.5) * SWEEP - PI / 2.0;
@@ -74,10 +84,20 @@ impl Canvas<'_> {
             let (from, to) = ((fraction + down).max(0.0), (fraction + up).min(1.0));
             ring(RADIUS + 4.0, 0.0, 1.0, Stroke::new(1.0, theme::HOVERED));
             ring(RADIUS + 4.0, from, to, Stroke::new(1.6, theme::MODULATION.gamma_multiply(0.8)));
+            if let Some(slot) = ring_slot {
+                let reach = (fraction + self.get(params().modulation.amounts[slot])).clamp(0.0, 1.0);
+                let end = center + Vec2::angled(angle(reach)) * (RADIUS + 4.0);
+                if held_slot.is_some() {
+                    ring(RADIUS + 4.0, fraction, reach, Stroke::new(3.0, theme::MODULATION));
+                    self.describe_route(center - vec2(0.0, RADIUS + 10.0), slot);
+                }
+                let rim = if self.model.session.patch().muted[slot] { theme::FAINT } else { theme::MODULATION };
+                self.painter().circle(end, 2.8, theme::PANEL, Stroke::new(1.2, rim));
+            }
             let now = center + Vec2::angled(angle(spec.fraction_of(self.sounding(id)))) * (RADIUS + 4.0);
             self.painter().circle_filled(now, 2.2, theme::MODULATION);
         }
-        self.cap(center, RADIUS - 4.5, response.hovered() || response.dragged());
+        self.cap(center, RADIUS - 4.5, held_slot.is_none() && (response.hovered() || response.dragged()));
         let direction = Vec2::angled(angle(fraction));
         let pointer = [center + direction * 4.0, center + direction * (RADIUS - 6.0)];
         self.painter().line_segment(pointer, Stroke::new(2.0, theme::TEXT));

@@ -56,7 +56,7 @@ impl Canvas<'_> {
         let mut line = rect.with_min_x(rect.left() + 7.0);
         self.icon(line.cut_right(17.0, 0.0).center() - vec2(1.0, 0.0), Icon::Open, theme::FAINT);
         let ink = if chosen.is_some() { theme::TEXT } else { theme::FAINT };
-        self.text_in(line, Align2::LEFT_CENTER, chosen.unwrap_or(placeholder), Type::Label, ink);
+        self.text_fitted(line, Align2::LEFT_CENTER, chosen.unwrap_or(placeholder), Type::Label, ink);
         response
     }
 
@@ -109,10 +109,10 @@ impl Canvas<'_> {
             let groups = groups();
             let home = groups.iter().position(|group| group.items.iter().any(|(_, item)| *item == chosen));
             let mut open = c.ui.data(|data| data.get_temp(key)).or(home).unwrap_or(0);
-            let columns = if groups.len() == 1 { 0 } else { groups.len().div_ceil(MOST_ROWS + 4) };
+            let columns = if groups.len() == 1 { 0 } else { groups.len().div_ceil(MOST_ROWS + 2) };
             let longest = groups.iter().map(|group| group.items.len()).max().unwrap_or(0);
             let rows = groups.len().div_ceil(columns.max(1)).max(longest.min(MOST_ROWS - 2));
-            let mut rest = c.allocate(columns as f32 * GROUP_WIDTH + 160.0, rows as f32 * ROW_HEIGHT);
+            let mut rest = c.allocate(columns as f32 * GROUP_WIDTH + 190.0, rows as f32 * ROW_HEIGHT);
             if columns > 0 {
                 let headings = rest.cut_left(columns as f32 * GROUP_WIDTH, 13.0);
                 c.painter().vline(rest.left() - 6.5, rest.y_range(), Stroke::new(1.0, theme::HOVERED));

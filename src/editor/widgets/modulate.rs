@@ -1,6 +1,6 @@
-//! A control's menu, and what it shows of the matrix.
+//! A control's part in the matrix: its menu, its routes, and sources that are dragged onto it.
 
-use egui::{Align2, Popup, PopupCloseBehavior, Response, Role, vec2};
+use egui::{Align2, PointerButton, Popup, PopupCloseBehavior, Pos2, Rect, Response, Role, Stroke, StrokeKind, vec2};
 
 use super::{Icon, LINE_HEIGHT};
 use crate::editor::canvas::Canvas;
@@ -12,7 +12,7 @@ use crate::synth::route::{Route, Source};
 
 /// The shape of a control that is inside a menu, and so has none of its own.
 pub(super) const IN_MENU: &str = "in menu";
-const WIDTH: f32 = 312.0;
+const WIDTH: f32 = 336.0;
 const SOURCES_IN_A_ROW: usize = 3;
 
 impl Canvas<'_> {
@@ -46,15 +46,85 @@ impl Canvas<'_> {
 
     fn route_lines(&mut self, id: Id) {
         for (slot, route) in self.model.session.routes_to(id).collect::<Vec<_>>() {
-            let mut line = self.allocate(WIDTH, LINE_HEIGHT + 4.0).shrink2(vec2(3.0, 2.0));
-            let name = format!("Remove Mod {}", slot + 1);
-            let remove = self.icon_button(line.cut_right(LINE_HEIGHT, 3.0), Icon::Close, &name, "");
-            let via = route.via.map(|via| format!(" × {}", self.model.session.source_label(via))).unwrap_or_default();
-            let label = self.model.session.source_label(route.source) + &via;
-            self.slider_shaped(line, params().modulation.amounts[slot], &label, IN_MENU);
-            if remove.clicked() {
-                self.model.session.set_route(slot, None);
-            }
+            let line = self.allocate(WIDTH, LINE_HEIGHT + 4.0).shrink2(vec2(3.0, 2.0));
+            self.route_line(line, slot, &self.sources_label(route));
+        }
+    }
+
+    fn sources_label(&self, route: Route) -> String {
+        Vec::from_iter(route.sources().map(|source| self.model.session.source_label(source))).join(" × ")
+    }
+
+    /// A route's depth, between the buttons that mute it and remove it.
+    pub fn route_line(&mut self, mut line: Rect, slot: usize, label: &str) {
+        self.mute_button(line.cut_left(LINE_HEIGHT, 3.0), slot);
+        let name = format!("Remove Mod {}", slot + 1);
+        let remove = self.icon_button(line.cut_right(LINE_HEIGHT, 3.0), Icon::Close, &name, "");
+        let is_muted = self.model.session.patch().muted[slot];
+        self.dimmed(is_muted, |c| c.slider_shaped(line, params().modulation.amounts[slot], label, IN_MENU));
+        if remove.clicked() {
+            self.model.session.set_route(slot, None);
+        }
+    }
+
+    pub fn mute_button(&mut self, rect: Rect, slot: usize) {
+        let is_muted = self.model.session.patch().muted[slot];
+        let name = format!("Mute Mod {}", slot + 1);
+        let response = self.icon_button(rect, Icon::Power { is_on: !is_muted }, &name, "A muted route keeps its depth.");
+        self.mark_chosen(&response, is_muted);
+        if response.clicked() {
+            self.model.session.toggle_mute(slot);
+        }
+    }
+
+    /// The slot whose depth a knob's ring turns: that of the chosen source, or else the last.
+    pub(super) fn ring_slot(&self, id: Id) -> Option<usize> {
+        let is_chosen = |(_, route): &(usize, Route)| Some(route.source) == self.model.selection.source;
+        let session = &self.model.session;
+        session.routes_to(id).find(is_chosen).or_else(|| session.routes_to(id).last()).map(|(slot, _)| slot)
+    }
+
+    pub(super) fn describe_route(&self, above: Pos2, slot: usize) {
+        if let Some(route) = self.model.session.patch().routes[slot] {
+            let depth = self.model.session.show(params().modulation.amounts[slot]);
+            self.bubble(above, &format!("{}  {depth}", self.sources_label(route)));
+        }
+    }
+
+    /// While a source is being dragged, shows that this control can take it, and notes if it is under the pointer.
+    pub(super) fn offer_as_target(&mut self, response: &Response, id: Id) {
+        if self.view.carried.is_some() && Route::can_target(id) {
+            let is_under = response.contains_pointer();
+            let edge = Stroke::new(1.0, theme::MODULATION.gamma_multiply(if is_under { 0.9 } else { 0.16 }));
+            let fill = theme::MODULATION.gamma_multiply(if is_under { 0.1 } else { 0.02 });
+            self.painter().rect(response.rect.shrink(1.0), 5.0, fill, edge, StrokeKind::Inside);
+            self.view.drop_target = Some(id).filter(|_| is_under).or(self.view.drop_target);
+        }
+    }
+
+    /// Lets a source be dragged from this control.
+    pub fn offer_source(&mut self, response: &Response, source: Source) {
+        if response.drag_started_by(PointerButton::Primary) {
+            self.view.carried = Some(source);
+            self.model.selection.source = Some(source);
+            self.model.selection.shows_source = false;
+        }
+    }
+
+    /// Draws the source that is being dragged, and routes it where it is let go. It comes after all the controls.
+    pub fn carry_source(&mut self) {
+        let target = self.view.drop_target.take();
+        let Some(source) = self.view.carried else { return };
+        let (pointer, is_down) = self.ui.input(|input| (input.pointer.latest_pos(), input.pointer.primary_down()));
+        if let Some(pointer) = pointer.filter(|_| is_down && !self.ui.input(|input| input.key_pressed(egui::Key::Escape))) {
+            let onto = target.map(|id| format!("  →  {}", params().spec(id).name)).unwrap_or_default();
+            self.bubble(pointer - vec2(0.0, 14.0), &(self.model.session.source_label(source) + &onto));
+            return self.ui.ctx().set_cursor_icon(egui::CursorIcon::Grabbing);
+        }
+        self.view.carried = None;
+        self.model.needs_frame = true;
+        if target.filter(|_| !is_down).is_some_and(|target| !self.model.session.connect(source, target)) {
+            self.model.notices.error(format!("All {MATRIX_SLOTS} slots of the matrix are in use."));
         }
     }
 
@@ -79,7 +149,7 @@ impl Canvas<'_> {
                     if self.is_lit(&response) { theme::HOVERED } else { theme::CONTROL },
                 );
                 let ink = if is_used { self.accent } else { theme::TEXT };
-                self.text_in(
+                self.text_fitted(
                     cell.shrink(3.0),
                     Align2::CENTER_CENTER,
                     &self.model.session.source_label(source),

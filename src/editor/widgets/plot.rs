@@ -194,6 +194,15 @@ impl Canvas<'_> {
         self.painter().circle_filled(at, 3.0, color);
     }
 
+    /// The same, on a line that runs from left to right, and with a name for assistive technology.
+    pub fn mark_on(&mut self, line: &[Pos2], x: f32, name: &str) {
+        let Some(pair) = line.windows(2).find(|pair| pair[1].x >= x).or(line.windows(2).last()) else { return };
+        let at = pair[0].lerp(pair[1], ((x - pair[0].x) / (pair[1].x - pair[0].x).max(1e-3)).clamp(0.0, 1.0));
+        self.marker(at, theme::MODULATION);
+        let key = egui::Id::unique((name, line[0].x as i32, line[0].y as i32));
+        self.area(Rect::from_center_size(at, Vec2::splat(2.0)), key, egui::Sense::hover(), egui::Role::Image, name);
+    }
+
     /// A figure that changes with the sound, which assistive technology can read too.
     pub fn status(&mut self, rect: Rect, align: Align2, text: &str, color: Color32) {
         let shown = self.text_in(rect, align, text, Type::Value, color);
@@ -255,7 +264,7 @@ impl Canvas<'_> {
 
     /// Shows parameters' values in a bubble above a point.
     pub fn readout(&self, above: Pos2, ids: &[Id]) {
-        let show = |&id: &Id| format!("{} {}", params().spec(id).label, params().spec(id).show(self.get(id)));
+        let show = |&id: &Id| format!("{} {}", params().spec(id).label, self.model.session.show(id));
         self.bubble(above, &ids.iter().map(show).collect::<Vec<_>>().join("  ·  "));
     }
 

@@ -39,10 +39,12 @@ impl Canvas<'_> {
                 track.top(),
                 Stroke::new(1.5, theme::MODULATION),
             );
+            let now = span(0.0, spec.fraction_of(self.sounding(id))).max;
+            self.painter().circle_filled(egui::pos2(now, track.top()), 2.2, theme::MODULATION);
         }
         let mut line = rect.shrink2(vec2(7.0, 0.0));
-        let value = self.text_in(line, Align2::RIGHT_CENTER, &spec.show(self.get(id)), Type::Value, theme::TEXT);
+        let value = self.text_in(line, Align2::RIGHT_CENTER, &self.model.session.show(id), Type::Value, theme::TEXT);
         line.cut_right(value.width(), 3.0);
-        self.text_in(line, Align2::LEFT_CENTER, label, Type::Label, theme::SOFT);
+        self.text_fitted(line, Align2::LEFT_CENTER, label, Type::Label, theme::SOFT);
     }
 }

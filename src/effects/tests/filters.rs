@@ -56,7 +56,7 @@ fn the_steep_filter_is_a_four_pole_butterworth() {
         let settings = format!("filter1.type={response} filter1.model=steep filter1.cutoff=1200 filter1.q=0.7071");
         let formula = gains(|hertz| (1.0 + warped(hertz, 1200.0, RATE).powi(8 * power)).sqrt().inv());
         assert_response(&settings, &formula, 5e-3);
-        assert_drawn(&filter_response(&patch(&settings).values, 0, &partials()), &formula);
+        assert_drawn(&filter_response(&patch(&settings).values, 0, 0.0, &partials()), &formula);
     }
 }
 
@@ -73,7 +73,7 @@ fn a_quiet_ladder_is_four_poles_in_a_loop_and_keeps_its_bass() {
                 gain * s.powi(power) / ((1.0 + s).powi(4) + feedback)
             });
             assert_response(&settings, &formula, 0.01);
-            assert_drawn(&filter_response(&patch(&settings).values, 0, &partials()), &formula);
+            assert_drawn(&filter_response(&patch(&settings).values, 0, 0.0, &partials()), &formula);
         }
     }
 }

@@ -10,6 +10,7 @@ use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{Frame, Key, KeyCapture, NiceEguiApp};
 
 use super::link::Link;
+use super::screen_reader::ScreenReader;
 use super::{HAS_OWN_THREAD, Window};
 use crate::editor::{self, Editor, KeysWanted};
 use crate::plugin::lock;
@@ -23,6 +24,7 @@ pub struct App {
     is_embedded: bool,
     after_frame: Option<AfterFrame>,
     while_thread_lives: Option<Sender<()>>,
+    screen_reader: Option<ScreenReader>,
     #[cfg(target_os = "linux")]
     watcher: Option<super::x11::Watcher>,
 }
@@ -34,6 +36,7 @@ impl App {
             is_embedded: false,
             after_frame: None,
             while_thread_lives: None,
+            screen_reader: None,
             #[cfg(target_os = "linux")]
             watcher: None,
         }
@@ -62,12 +65,17 @@ impl NiceEguiApp for App {
             self.watcher = super::x11::Watcher::start(frame.baseview_window(), self.is_embedded);
         }
         editor::install(&context);
+        let repaint = self.window.shared.repaint.clone();
+        self.screen_reader = ScreenReader::connect(frame.baseview_window(), &context, move || repaint.request_repaint());
         // What has peaked since the last window closed is old news.
         self.window.shared.monitor.take_peaks();
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        if let Some(screen_reader) = &mut self.screen_reader {
+            screen_reader.update(ui.input(|input| input.focused));
+        }
         let Window { shared, geometry, editor } = &self.window;
         let keys = {
             let mut editor = lock(editor);

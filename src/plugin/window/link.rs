@@ -124,6 +124,13 @@ impl Host for Link {
         Box::new(move || dialog::choose_files(&request, &library))
     }
 
+    fn show_in_file_manager(&mut self, path: PathBuf) -> Wait<()> {
+        Box::new(move || {
+            let folder = path.parent().unwrap_or(&path);
+            open::that_detached(folder).map_err(|error| format!("{} could not be shown: {error}", folder.display()))
+        })
+    }
+
     fn clipboard(&mut self) -> Wait<String> {
         Box::new(|| {
             let text = ClipboardContext::new().and_then(|mut clipboard| clipboard.get_contents());

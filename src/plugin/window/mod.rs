@@ -5,6 +5,7 @@ mod dialog;
 mod geometry;
 mod link;
 mod open;
+mod screen_reader;
 #[cfg(target_os = "linux")]
 mod x11;
 

@@ -20,6 +20,11 @@ pub struct VoiceLfo {
 }
 
 impl VoiceLfo {
+    /// Between ticks, whether it ran in the last.
+    pub fn is_running(&self, clock: &Clock) -> bool {
+        self.due == clock.samples
+    }
+
     /// How many cycles a lane has made, less a multiple of 1,200.
     pub fn cycles(&self, lane: usize) -> f32 {
         self.lfo.cycles[lane].rem_euclid(1200) as f32 + (self.lfo.phase[lane] as u32 >> 8) as f32 / (1 << 24) as f32

@@ -41,12 +41,16 @@ impl Modulator {
     pub fn report(&self, wiring: &Wiring, lane: usize, status: &mut Status) {
         let overrides = self.overrides();
         status.values.extend(overrides.targets().filter_map(|id| Some((id, overrides.get(id)?[lane]))));
-        for (index, (lfo, _)) in self.matrix.lfos.iter().enumerate().filter(|(index, _)| wiring.lfos[*index]) {
+        let Matrix { envelopes, lfos, functions, .. } = &self.matrix;
+        for (index, (_, value)) in envelopes.iter().enumerate().filter(|(index, _)| wiring.envelopes[*index]) {
+            status.sources.push((Source::Envelope(index as u8), value[lane]));
+        }
+        for (index, (lfo, value)) in lfos.iter().enumerate().filter(|(index, _)| wiring.lfos[*index]) {
+            status.sources.push((Source::Lfo(index as u8), value[lane]));
             status.lfo_cycles[FIRST_LFO + index] = Some(lfo.cycles(lane));
         }
-        for (index, (playhead, _)) in
-            self.matrix.functions.iter().enumerate().filter(|(index, _)| wiring.functions[*index])
-        {
+        for (index, (playhead, value)) in functions.iter().enumerate().filter(|(index, _)| wiring.functions[*index]) {
+            status.sources.push((Source::Function(index as u8), value[lane]));
             status.function_places[index] = Some(playhead.position[lane]);
         }
     }

@@ -1,0 +1,84 @@
+//! The sample source: its file or table, its picture, and the controls of its mode.
+
+use egui::{Align2, Rect, vec2};
+
+use super::parts::ROW;
+use crate::editor::canvas::Canvas;
+use crate::editor::layout::Cut;
+use crate::editor::model::files::Import;
+use crate::editor::pictures::sample as pictures;
+use crate::editor::theme::{self, GAP, Type};
+use crate::editor::widgets::{LINE_HEIGHT, Look};
+use crate::engines::sample::{Sample, built_in_overview};
+use crate::params::params;
+use crate::params::sample::{LoopMode, SampleMode};
+use crate::params::voice::EngineInput;
+
+const CELLS: usize = 8;
+
+pub fn draw(c: &mut Canvas, mut body: Rect) {
+    let ids = &params().sample;
+    let mode = c.choice(ids.mode);
+    let sample = c.model.session.patch().sample.clone();
+    file_line(c, body.cut_top(LINE_HEIGHT, 6.0), sample.as_deref());
+    if mode == SampleMode::Grains {
+        let mut row = body.cut_bottom(ROW, 0.0);
+        let cell = row.width() / CELLS as f32;
+        c.knobs(row.cut_left(2.0 * cell, 0.0), &[ids.grain, ids.density]);
+        c.knob(row.cut_left(1.4 * cell, 0.0), ids.window.id);
+        c.knobs(row, &[ids.scatter_time, ids.scatter_place, ids.scatter_pitch, ids.scatter_pan]);
+    }
+    course_row(c, body.cut_bottom(ROW, 4.0), mode);
+    let overview = sample.as_deref().map_or_else(|| built_in_overview(c.choice(ids.table)), Sample::overview);
+    if mode == SampleMode::Wavetable {
+        pictures::frames(c, body, overview);
+    } else {
+        pictures::wave(c, body, overview);
+    }
+    if c.is_zero(ids.level) && c.choice(params().source.input) != EngineInput::Sample {
+        let line = body.shrink2(vec2(8.0, 3.0));
+        c.text_in(line, Align2::CENTER_TOP, "Turn Sample up under Mix to hear it.", Type::Label, theme::WARNING);
+    }
+}
+
+fn file_line(c: &mut Canvas, mut line: Rect, sample: Option<&Sample>) {
+    let help = "A recording of up to two minutes, or a wavetable. It is kept inside the preset.";
+    if c.button(line.cut_right(112.0, 6.0), "Load a sample…", help, Look::Plain).clicked() {
+        c.model.import(Import::SAMPLE);
+    }
+    let Some(sample) = sample else {
+        c.select(line.cut_left(140.0, GAP), params().sample.table.id);
+        c.text_in(line, Align2::LEFT_CENTER, "Built in", Type::Label, theme::FAINT);
+        return;
+    };
+    if c.button(line.cut_right(70.0, 6.0), "Remove", "Goes back to the built-in tables.", Look::Plain).clicked() {
+        c.model.session.edit(|preset| preset.patch.sample = None);
+    }
+    if c.button(line.cut_right(80.0, 6.0), "Find pitch", "Sets the root to the pitch of the recording.", Look::Plain).clicked() {
+        c.model.find_root();
+    }
+    let channels = if sample.is_stereo() { "stereo" } else { "mono" };
+    let facts = format!("{:.2} s  ·  {} kHz  ·  {channels}", sample.overview().seconds, sample.rate() as f32 / 1000.0);
+    let facts = c.text_in(line, Align2::RIGHT_CENTER, &facts, Type::Label, theme::FAINT);
+    c.text_in(line.with_max_x(facts.left() - GAP).shrink2(vec2(3.0, 0.0)), Align2::LEFT_CENTER, sample.name(), Type::Strong, c.accent);
+}
+
+/// The controls of a note's way through the file.
+fn course_row(c: &mut Canvas, mut row: Rect, mode: SampleMode) {
+    let ids = &params().sample;
+    let cell = row.width() / CELLS as f32;
+    c.knob(row.cut_left(cell, 0.0), ids.position);
+    if mode == SampleMode::Wavetable {
+        let hint = "Drag an LFO or an envelope from the strip below onto Position, and the wave moves.";
+        c.text_in(row.shrink2(vec2(GAP, 0.0)), Align2::LEFT_CENTER, hint, Type::Label, theme::FAINT);
+        return;
+    }
+    c.dimmed(mode == SampleMode::Play, |c| c.knob(row.cut_left(cell, 0.0), ids.speed));
+    c.knob(row.cut_left(1.4 * cell, 0.0), ids.looping.id);
+    let [start, end, fade, reverse] = row.columns(0.0);
+    c.knob(reverse, ids.reverse.id);
+    c.dimmed(c.choice(ids.looping) == LoopMode::Off, |c| {
+        c.knobs(start.union(end), &[ids.loop_start, ids.loop_end]);
+        c.dimmed(mode != SampleMode::Play || c.choice(ids.looping) == LoopMode::PingPong, |c| c.knob(fade, ids.loop_fade));
+    });
+}

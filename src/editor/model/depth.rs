@@ -1,0 +1,97 @@
+//! A route's amount in its target's own terms: how far the source at its fullest moves the target from where it stands.
+
+use super::session::Session;
+use crate::params::{Id, Spec, Taper, Unit, params};
+use crate::synth::route::Route;
+
+struct Depth {
+    route: Route,
+    target: &'static Spec,
+    /// The target's value.
+    from: f32,
+}
+
+impl Depth {
+    /// Frequencies are moved in octaves and other logarithmic controls by a factor, wherever they stand.
+    fn octaves_of_travel(&self) -> Option<f32> {
+        let range = self.target.range;
+        (range.taper == Taper::Logarithmic).then(|| (range.max / range.min).log2())
+    }
+
+    fn is_in_octaves(&self) -> bool {
+        self.octaves_of_travel().is_some() && self.target.range.unit == Unit::Hertz
+    }
+
+    /// In octaves, as a factor, or in the target's unit.
+    fn of(&self, amount: f32) -> f32 {
+        let range = self.target.range;
+        match self.octaves_of_travel() {
+            Some(octaves) if self.is_in_octaves() => amount * octaves,
+            Some(octaves) => (amount * octaves).exp2(),
+            None if range.taper == Taper::Linear => amount * (range.max - range.min),
+            None => range.value_at(range.fraction_of(self.from) + amount) - self.from,
+        }
+    }
+
+    fn amount_for(&self, depth: f32) -> f32 {
+        let range = self.target.range;
+        match self.octaves_of_travel() {
+            Some(octaves) if self.is_in_octaves() => depth / octaves,
+            Some(octaves) => depth.max(1e-9).log2() / octaves,
+            None if range.taper == Taper::Linear => depth / (range.max - range.min),
+            None => range.fraction_of(self.from + depth) - range.fraction_of(self.from),
+        }
+    }
+
+    fn show(&self, amount: f32) -> String {
+        let depth = self.of(amount);
+        let sign = match (self.route.is_bipolar(), amount < 0.0) {
+            (true, false) => "±",
+            (true, true) => "∓",
+            (false, false) => "+",
+            (false, true) => "−",
+        };
+        match self.octaves_of_travel() {
+            Some(_) if self.is_in_octaves() => format!("{sign}{} oct", Unit::Plain.show_roughly(depth.abs())),
+            Some(_) => format!("× {}", Unit::Plain.show_roughly(depth)),
+            None => format!("{sign}{}", self.target.range.unit.show_roughly(depth.abs())),
+        }
+    }
+
+    fn parse(&self, text: &str) -> Option<f32> {
+        let text = text.trim().trim_start_matches(['×', 'x', '±']).replace(['−', '∓'], "-");
+        let depth = match self.octaves_of_travel() {
+            Some(_) => text.trim_end_matches(char::is_alphabetic).trim().parse().ok().filter(|depth: &f32| depth.is_finite())?,
+            None => self.target.parse(&text)?,
+        };
+        Some(self.amount_for(depth))
+    }
+}
+
+impl Session {
+    /// `None` unless the parameter is the amount of a slot that is in use.
+    fn depth(&self, id: Id) -> Option<Depth> {
+        let slot = params().modulation.amounts.iter().position(|amount| *amount == id)?;
+        let route = self.patch().routes[slot]?;
+        Some(Depth { route, target: params().spec(route.target), from: self.value(route.target) })
+    }
+
+    /// A parameter's value as the editor shows it.
+    pub fn show(&self, id: Id) -> String {
+        self.depth(id).map_or_else(|| params().spec(id).show(self.value(id)), |depth| depth.show(self.value(id)))
+    }
+
+    /// Reads what [`Self::show`] writes. A route's amount may also be typed as a percentage of its target's travel.
+    pub fn parse(&self, id: Id, text: &str) -> Option<f32> {
+        match self.depth(id).filter(|_| !text.ends_with('%')) {
+            Some(depth) => depth.parse(text),
+            None => params().spec(id).parse(text),
+        }
+    }
+
+    /// For a route's amount, the nearest one that is a whole number of the target's units, where those are fine enough.
+    pub fn snapped_amount(&self, id: Id, amount: f32) -> Option<f32> {
+        let depth = self.depth(id).filter(|depth| depth.is_in_octaves() || depth.octaves_of_travel().is_none() && depth.of(1.0) > 4.0)?;
+        Some(depth.amount_for(depth.of(amount).round()))
+    }
+}

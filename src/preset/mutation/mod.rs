@@ -1,0 +1,185 @@
+//! Varies a sound at random. Each try is played beside the original, and kept only if it is as audible and as much in
+//! tune. It is then brought to the same level.
+
+mod parts;
+
+pub use parts::Part;
+use parts::part_of;
+
+use crate::dsp::dot::dot;
+use crate::dsp::random;
+use crate::engines::fm::Algorithm;
+use crate::params::{Id, Unit, Values, params};
+use crate::synth::Synth;
+use crate::synth::event::{Event, Note};
+use crate::synth::patch::Patch;
+
+/// At the full amount a control moves by up to this share of its travel. This share of the controls move.
+const LONGEST_STEP: f32 = 0.45;
+const MOVED: f32 = 0.7;
+/// Each try that fails makes the next this much gentler.
+const TRIES: u32 = 16;
+const EASING: f32 = 0.88;
+const RATE: usize = 32_000;
+const KEYS: [u8; 3] = [40, 57, 76];
+/// In decibels: how much may be made up for, and how far one key's level may then be from what it was.
+const MOST_MADE_UP: f32 = 12.0;
+const MOST_UNEVEN: f32 = 4.0;
+/// How much less like itself, a period later, a note may become.
+const MOST_PITCH_LOST: f32 = 0.15;
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum MutationError {
+    #[error("Nothing in the chosen sections is in use, so there is nothing to vary.")]
+    NothingInUse,
+    #[error("The sound is silent, so there is nothing to vary.")]
+    Silent,
+    #[error("No variation stayed level and in tune. Try a smaller amount.")]
+    NoneKept,
+}
+
+/// `amount` runs from 0 to 1.
+pub fn mutate(patch: &Patch, parts: &[Part], amount: f32, seed: u32) -> Result<Values, MutationError> {
+    let is_chosen = |id: &Id| part_of(patch, *id).is_some_and(|part| parts.contains(&part));
+    let ids: Vec<Id> = params().all().map(|(id, _)| id).filter(is_chosen).collect();
+    if ids.is_empty() {
+        return Err(MutationError::NothingInUse);
+    }
+    let (mut synth, _loader) = Synth::new(RATE as f32, patch);
+    synth.set_offline(true);
+    let before = KEYS.map(|key| Take::of(&mut synth, &patch.values, key));
+    if before.iter().all(|take| take.level < -90.0) {
+        return Err(MutationError::Silent);
+    }
+    let periods = before.each_ref().map(Take::best_period);
+    let gain = params().source.master_gain;
+    for attempt in 0..TRIES {
+        let mut values = varied(&patch.values, &ids, amount * EASING.powi(attempt as i32), random::seed(seed) as u32 ^ attempt << 20);
+        let after = KEYS.map(|key| Take::of(&mut synth, &values, key));
+        let heard = || (0..KEYS.len()).filter(|&key| before[key].level > -90.0);
+        let made_up = heard().map(|key| before[key].level - after[key].level).sum::<f32>() / heard().count() as f32;
+        let is_kept = |key: usize| {
+            let is_level = (after[key].level + made_up - before[key].level).abs() < MOST_UNEVEN;
+            is_level && after[key].likeness(periods[key]) > before[key].likeness(periods[key]) - MOST_PITCH_LOST
+        };
+        values[gain] = ((values[gain] + made_up) * 10.0).round() / 10.0;
+        let differs = heard().any(|key| after[key].samples != before[key].samples);
+        if differs && made_up.abs() < MOST_MADE_UP && params().spec(gain).accepts(values[gain]) && heard().all(is_kept) {
+            return Ok(values);
+        }
+    }
+    Err(MutationError::NoneKept)
+}
+
+fn varied(old: &Values, ids: &[Id], amount: f32, seed: u32) -> Values {
+    let mut values = old.clone();
+    let mut draws = (0..).map(|index| random::seed(seed.wrapping_add(index)) as f32 / -(i32::MIN as f32));
+    let fm = &params().fm;
+    for &id in ids {
+        let [chance, step] = [(); 2].map(|()| draws.next().unwrap_or(0.0));
+        let spec = params().spec(id);
+        if chance.abs() > MOVED {
+            continue;
+        }
+        // A modulator's ratio stays whole, and so harmonic. A carrier's is the pitch.
+        if let Some(operator) = fm.operators.iter().position(|operator| operator.ratio == id) {
+            if old[id].fract() == 0.0 && !Algorithm::numbered(old[fm.algorithm]).is_carrier(operator) {
+                values[id] = spec.clean((old[id] + (4.0 * amount * step).round()).max(1.0));
+            }
+            continue;
+        }
+        // It bounces off the ends of its travel.
+        let place = spec.fraction_of(old[id]) + LONGEST_STEP * amount * step;
+        let value = spec.value_at(1.0 - (1.0 - place.abs()).abs()).min(old[id].max(ceiling(id)));
+        values[id] = spec.clean(spec.parse(&spec.show(value)).unwrap_or(value));
+    }
+    values
+}
+
+/// Above this a sound is no longer the same kind of sound, unless it was there already.
+fn ceiling(id: Id) -> f32 {
+    let spec = params().spec(id);
+    match spec.id.rsplit('.').next().unwrap_or_default() {
+        "attack" | "time1" => 0.3,
+        "q" => 12.0,
+        "mix" => 0.7,
+        "feedback" => 0.8,
+        _ if spec.range.unit == Unit::Seconds => 4.0,
+        _ => f32::MAX,
+    }
+}
+
+/// One held note.
+struct Take {
+    samples: Vec<f32>,
+    /// Of its loudest tenth of a second, in decibels, and where that starts.
+    level: f32,
+    loudest: usize,
+}
+
+impl Take {
+    const WINDOW: usize = RATE / 10;
+    const PERIODS: std::ops::Range<usize> = RATE / 1400..RATE / 20;
+
+    fn of(synth: &mut Synth, values: &Values, key: u8) -> Self {
+        params().all().for_each(|(id, _)| synth.set(id, values[id]));
+        synth.reset();
+        synth.send(Event::NoteOn { note: Note { channel: 0, key, id: None }, velocity: 0.8 });
+        let [mut samples, mut right] = [(); 2].map(|()| vec![0.0; 16 * Self::WINDOW]);
+        synth.process(&mut samples, &mut right);
+        let power = |at: usize| [&samples, &right].map(|side| dot(&side[at..][..Self::WINDOW], &side[at..])).iter().sum::<f32>();
+        let loudest = (0..15).map(|tenth| tenth * Self::WINDOW).max_by(|&a, &b| power(a).total_cmp(&power(b))).unwrap_or(0);
+        let level = 10.0 * (power(loudest) / Self::WINDOW as f32).max(1e-20).log10();
+        Self { samples, level, loudest }
+    }
+
+    /// The correlation of the loudest part with itself, this many samples later, or one more or less.
+    fn likeness(&self, period: usize) -> f32 {
+        let early = &self.samples[self.loudest..][..Self::WINDOW];
+        let correlation = |period: usize| {
+            let late = &self.samples[self.loudest + period..][..Self::WINDOW];
+            dot(early, late) / (dot(early, early) * dot(late, late)).sqrt().max(1e-20)
+        };
+        (period - 1..=period + 1).map(correlation).fold(-1.0, f32::max)
+    }
+
+    fn best_period(&self) -> usize {
+        let likenesses = Self::PERIODS.step_by(3).map(|period| (self.likeness(period), period));
+        likenesses.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(Self::PERIODS.start, |(_, period)| period)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::lanes::Width;
+    use crate::preset::starting;
+    use crate::synth::testing::{self, Player, cents, decibels, hertz};
+
+    #[test]
+    fn a_mutant_differs_and_keeps_its_level_and_pitch_on_another_key() {
+        let parts = Part::ALL.map(|(part, _)| part);
+        for (index, name) in starting::names().enumerate().filter(|(_, name)| !["Noise", "Grains", "Supersaw"].contains(name)) {
+            let patch = starting::preset(index).patch;
+            let mutant = Patch { values: mutate(&patch, &parts, 0.8, index as u32).unwrap(), ..patch.clone() };
+            let [old, new] = [&patch, &mutant].map(|patch| Player::with(Width::detect(), testing::RATE, patch).strike(0, 60, 0.8).wait(1.0).mono());
+            let level = |sound: &testing::Signal| (0..10).map(|tenth| decibels(sound.after(f64::from(tenth) / 10.0).between(0.0, 0.1).rms())).fold(-200.0, f64::max);
+            assert!((level(&new) - level(&old)).abs() < 3.5 && new.residual(&old) > -40.0, "{name}");
+            assert!(cents(new.between(0.0, 0.4).pitch(hertz(60)), hertz(60)).abs() < 5.0, "{name}");
+        }
+    }
+
+    #[test]
+    fn only_the_chosen_sections_and_the_level_move() {
+        let patch = testing::patch("engine=dsf filter1.type=lowpass delay.mix=0.2 lfo1>filter1.cutoff=0.1 lfo1>pitch.fine=0.1");
+        let cases = [(Part::Filters, "filter1."), (Part::Effects, "delay."), (Part::Envelopes, "amp."), (Part::Sources, "dsf.")];
+        for (part, owner) in cases {
+            let values = mutate(&patch, &[part], 0.5, 1).unwrap();
+            let mut moved = params().all().filter(|(id, spec)| values[*id] != patch.values[*id] && spec.id != "master.gain");
+            assert!(moved.all(|(_, spec)| spec.id.starts_with(owner)), "{part:?}");
+        }
+        assert_eq!(part_of(&patch, testing::id("mod1.amount")), Some(Part::Modulation));
+        assert_eq!(part_of(&patch, testing::id("mod2.amount")), None);
+        assert_eq!(mutate(&Patch::default(), &[Part::Effects], 0.5, 1), Err(MutationError::NothingInUse));
+    }
+}
