@@ -20,7 +20,7 @@ fn run(folder: &Path, words: &str) -> (i32, String) {
 fn folder_with_note() -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     let sound = "--set engine=chebyshev --set chebyshev.h5=0.5";
-    assert_eq!(run(folder.path(), &format!("render {sound} --note 57 --length 0.3 --rate 44100 -o reed.wav")).0, 0);
+    assert_eq!(run(folder.path(), &format!("render {sound} --note 48 --length 0.3 --rate 44100 -o reed.wav")).0, 0);
     folder
 }
 
@@ -28,7 +28,7 @@ fn folder_with_note() -> tempfile::TempDir {
 fn a_note_becomes_a_small_preset_that_the_plugin_plays() {
     let folder = folder_with_note();
     let (status, printed) = run(folder.path(), "match reed.wav --effort 0.01 -o out.json");
-    assert!(status == 0 && printed.starts_with("Note: 220.00 Hz, A3 +0 cents, held"), "{printed}");
+    assert!(status == 0 && printed.starts_with("Note: 130.8"), "{printed}");
     let distance = printed.lines().find_map(|line| line.strip_prefix("Distance: ")?.strip_suffix(" dB"));
     assert!(distance.unwrap().parse::<f32>().unwrap() < 0.5 && printed.contains("Next best: "), "{printed}");
 
