@@ -8,8 +8,8 @@ use clap::value_parser;
 
 use super::output::Kind;
 use super::progress::Progress;
-use crate::analysis::parse_pitch as pitch;
 use super::{Outcome, save, say, warn};
+use crate::analysis::parse_pitch as pitch;
 use crate::formats::file::{Draft, FileError, Inputs};
 use crate::formats::text::comma_advice;
 use crate::matching::{self, EFFORTS, Offer, Request};

@@ -39,7 +39,7 @@ enum Command {
     Save(save::Save),
     /// Turn each voice of DX7 banks into a preset
     Import(import::Import),
-    /// Turn a recording of one note into a preset that plays it across the keyboard
+    /// Turn one recorded note, or several, into a preset that plays across the keyboard
     Resynth(resynth::Resynth),
     /// Find settings of an engine that sound like a recording of one note
     Match(matching::Match),

@@ -33,7 +33,11 @@ fn macro_knob(c: &mut Canvas, mut cell: Rect, index: usize) {
     let name = name.on_hover_cursor(CursorIcon::Grab);
     c.offer_source(&name, source);
     let effect = if is_used { format!("Turns {}.", targets.join(", ")) } else { "Not in use.".to_owned() };
-    c.tooltip(&name, &c.model.session.macro_name(index), &format!("{effect} Drag it onto a control to turn that too, or click to rename it."));
+    c.tooltip(
+        &name,
+        &c.model.session.macro_name(index),
+        &format!("{effect} Drag it onto a control to turn that too, or click to rename it."),
+    );
     if name.clicked() {
         c.start_renaming_macro(&name, index);
     }
@@ -42,7 +46,13 @@ fn macro_knob(c: &mut Canvas, mut cell: Rect, index: usize) {
     } else {
         (c.model.session.macro_name(index), if is_used { theme::TEXT } else { theme::FAINT })
     };
-    c.text_fitted(line.expand2(vec2(-1.0, 3.0)).translate(vec2(0.0, 1.0)), Align2::CENTER_CENTER, &text, Type::Label, ink);
+    c.text_fitted(
+        line.expand2(vec2(-1.0, 3.0)).translate(vec2(0.0, 1.0)),
+        Align2::CENTER_CENTER,
+        &text,
+        Type::Label,
+        ink,
+    );
 }
 
 /// Not every host gives its plugins' windows an edge to drag.

@@ -26,20 +26,20 @@ pub fn draw(c: &mut Canvas, bar: Rect) {
     let mut rest = bar.shrink2(vec2(12.0, 0.0));
     logo(c, rest.cut_left(104.0, 0.0));
     for (page, name) in Page::TABS {
-        let tab = rest.cut_left(c.text_width(name, Type::Strong) + 15.0, 0.0);
+        let tab = rest.cut_left(c.text_width(name, Type::Strong) + 13.0, 0.0);
         if c.word_tab(tab, Role::Tab, name, c.model.shows(page)).clicked() {
             c.model.turn_to(page);
         }
     }
     rest = rest.middle(28.0).with_min_x(rest.left() + 8.0);
-    pictures::meter(c, rest.cut_right(108.0, 8.0));
+    pictures::meter(c, rest.cut_right(104.0, 4.0));
     history(c, rest.cut_right(52.0, 0.0));
     variations::sides_button(c, rest.cut_right(34.0, 0.0));
     variations::mutation_button(c, rest.cut_right(28.0, 0.0));
     let menu =
         c.icon_button(rest.cut_right(28.0, 4.0), Icon::Menu, "Menu", "Files, the clipboard and the window's size.");
     Popup::menu(&menu).gap(4.0).show(c.nested(draw_menu));
-    if c.button(rest.cut_right(52.0, 6.0), "Save", "Saves the sound among your presets.", Look::Plain).clicked() {
+    if c.button(rest.cut_right(46.0, 6.0), "Save", "Saves the sound among your presets.", Look::Plain).clicked() {
         c.model.start_saving();
     }
     preset_bar(c, rest);
@@ -86,11 +86,11 @@ fn preset_bar(c: &mut Canvas, mut rect: Rect) {
     let hint = if is_changed { "The dot means that the sound has changed since it was saved." } else { "" };
     c.tooltip(&response, "Browse presets", hint);
     let ink = if response.hovered() { c.accent } else { theme::TEXT };
-    let line = rect.with_min_x(rect.left() + 24.0).shrink2(vec2(12.0, 0.0));
+    let line = rect.with_max_x(rect.right() - 8.0);
     let shown =
         c.text_in(line, Align2::CENTER_CENTER, if name.is_empty() { "Untitled" } else { &name }, Type::Strong, ink);
     if is_changed {
-        c.painter().circle_filled(shown.right_center() + vec2(8.0, 0.0), 3.0, c.accent);
+        c.painter().circle_filled(shown.right_center() + vec2(7.0, 0.0), 3.0, c.accent);
     }
     if response.clicked() {
         c.model.turn_to(if is_browsing { c.model.selection.page_before } else { Page::Browser });

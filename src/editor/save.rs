@@ -33,22 +33,36 @@ fn modal(c: &Canvas, name: &str) -> Modal {
 /// Asks what is to become of unsaved work, while another sound waits to be loaded.
 fn ask(c: &mut Canvas) {
     let Some(waiting) = c.model.waiting.as_ref().filter(|waiting| !waiting.is_saving) else { return };
-    let question = format!("“{}” has changes that are in no preset. Loading “{}” takes its place.", c.model.session.preset().name, waiting.name());
+    let question = format!(
+        "“{}” has changes that are in no preset. Loading “{}” takes its place.",
+        c.model.session.preset().name,
+        waiting.name()
+    );
     let context = c.ui.ctx().clone();
-    let shown = modal(c, "unsaved").show(&context, c.nested(|c| {
-        let mut rest = c.allocate(WIDTH, 124.0);
-        c.text_in(rest.cut_top(24.0, 10.0), Align2::LEFT_CENTER, "Save your changes?", Type::Title, theme::TEXT);
-        let mut buttons = rest.cut_bottom(30.0, 6.0);
-        c.area(rest, egui::Id::unique("question"), egui::Sense::hover(), egui::Role::Alert, &question);
-        c.paragraph(rest, &question, Type::Body, theme::SOFT);
-        if c.button(buttons.cut_right(110.0, 8.0), "Save first…", "", Look::Primary).clicked() {
-            c.model.save_before_loading();
-        }
-        if c.button(buttons.cut_right(84.0, 8.0), "Discard", "Undo can still bring them back, until the plugin is closed.", Look::Plain).clicked() {
-            c.model.load_waiting();
-        }
-        c.button(buttons.cut_right(84.0, 0.0), "Cancel", "", Look::Plain).clicked()
-    }));
+    let shown = modal(c, "unsaved").show(
+        &context,
+        c.nested(|c| {
+            let mut rest = c.allocate(WIDTH, 124.0);
+            c.text_in(rest.cut_top(24.0, 10.0), Align2::LEFT_CENTER, "Save your changes?", Type::Title, theme::TEXT);
+            let mut buttons = rest.cut_bottom(30.0, 6.0);
+            c.area(rest, egui::Id::unique("question"), egui::Sense::hover(), egui::Role::Alert, &question);
+            c.paragraph(rest, &question, Type::Body, theme::SOFT);
+            if c.button(buttons.cut_right(110.0, 8.0), "Save first…", "", Look::Primary).clicked() {
+                c.model.save_before_loading();
+            }
+            if c.button(
+                buttons.cut_right(84.0, 8.0),
+                "Discard",
+                "Undo can still bring them back, until the plugin is closed.",
+                Look::Plain,
+            )
+            .clicked()
+            {
+                c.model.load_waiting();
+            }
+            c.button(buttons.cut_right(84.0, 0.0), "Cancel", "", Look::Plain).clicked()
+        }),
+    );
     if shown.inner || shown.should_close() {
         c.model.keep_present_sound();
     }

@@ -23,7 +23,13 @@ impl FontProvider for SystemFonts {
         // The plainest first, and by name, so that the choice is the same every time.
         faces.sort_by_key(|face| {
             let is_sans = ["Sans", "UI", "Gothic", "PingFang"].iter().any(|word| face.post_script_name.contains(word));
-            (face.style != Style::Normal, face.weight.0.abs_diff(Weight::NORMAL.0), face.monospaced, !is_sans, face.post_script_name.clone())
+            (
+                face.style != Style::Normal,
+                face.weight.0.abs_diff(Weight::NORMAL.0),
+                face.monospaced,
+                !is_sans,
+                face.post_script_name.clone(),
+            )
         });
         faces.into_iter().find_map(|face| {
             let data = database.with_face_data(face.id, |bytes, index| {

@@ -45,8 +45,19 @@ pub fn mutation_button(c: &mut Canvas, rect: Rect) {
             let is_chosen = c.model.mutation.parts.contains(&part);
             let response = c.option(line, Role::CheckBox, name, is_chosen);
             let lamp = line.cut_left(26.0, 0.0).center();
-            c.painter().circle(lamp, 4.5, if is_chosen { c.accent } else { theme::WELL }, Stroke::new(1.0, theme::HOVERED));
-            c.text_in(line, Align2::LEFT_CENTER, name, Type::Body, if is_chosen || response.hovered() { theme::TEXT } else { theme::FAINT });
+            c.painter().circle(
+                lamp,
+                4.5,
+                if is_chosen { c.accent } else { theme::WELL },
+                Stroke::new(1.0, theme::HOVERED),
+            );
+            c.text_in(
+                line,
+                Align2::LEFT_CENTER,
+                name,
+                Type::Body,
+                if is_chosen || response.hovered() { theme::TEXT } else { theme::FAINT },
+            );
             if response.clicked() {
                 c.model.mutation.toggle(part);
                 c.model.needs_frame = true;
@@ -77,12 +88,24 @@ pub fn sides_button(c: &mut Canvas, rect: Rect) {
     let is_on_b = c.model.session.is_on_b;
     let response = c.clickable(rect, Role::Button, "Compare A and B");
     c.ui.ctx().accesskit_node_builder(response.id, |node| node.set_value(if is_on_b { "B" } else { "A" }));
-    c.tooltip(&response, "Compare A and B", "Changes between two versions of the sound, each with its own undo. Right-click to copy.");
+    c.tooltip(
+        &response,
+        "Compare A and B",
+        "Changes between two versions of the sound, each with its own undo. Right-click to copy.",
+    );
     if response.hovered() {
         c.painter().rect_filled(rect, 5.0, theme::CONTROL);
     }
-    for (cell, (letter, is_playing)) in rect.shrink(4.0).columns::<2>(0.0).into_iter().zip([("A", !is_on_b), ("B", is_on_b)]) {
-        c.text(cell.center(), Align2::CENTER_CENTER, letter, Type::Strong, if is_playing { c.accent } else { theme::FAINT });
+    for (cell, (letter, is_playing)) in
+        rect.shrink(4.0).columns::<2>(0.0).into_iter().zip([("A", !is_on_b), ("B", is_on_b)])
+    {
+        c.text(
+            cell.center(),
+            Align2::CENTER_CENTER,
+            letter,
+            Type::Strong,
+            if is_playing { c.accent } else { theme::FAINT },
+        );
     }
     if response.clicked() {
         c.model.catalogue.forget_cursor();

@@ -20,11 +20,23 @@ const STARTING_POINTS: [(&str, &[&str]); 15] = [
     ("String", &["engine=string amp.release=0.3"]),
     ("Additive", &["engine=additive additive.spectrum=drawbars", RELEASE]),
     ("Iteration", &["engine=iteration", RELEASE]),
-    ("Chebyshev", &["engine=chebyshev chebyshev.h2=0.5 chebyshev.h3=0.6 chebyshev.h5=0.3 chebyshev.drive=0.9", RELEASE]),
+    (
+        "Chebyshev",
+        &["engine=chebyshev chebyshev.h2=0.5 chebyshev.h3=0.6 chebyshev.h5=0.3 chebyshev.drive=0.9", RELEASE],
+    ),
     ("Sampler", &[SAMPLE, "sample.table=string", RELEASE]),
     ("Wavetable", &[SAMPLE, "sample.mode=wavetable sample.table=sync sample.position=0.3", FILTER, RELEASE]),
-    ("Grains", &[SAMPLE, "sample.mode=grains sample.table=vowels sample.speed=0.5 sample.loop=ping_pong sample.scatter_pan=0.7 amp.release=0.4"]),
-    ("Stretch", &[SAMPLE, "sample.mode=stretch sample.table=vowels sample.speed=0.5 sample.loop=ping_pong amp.release=0.4"]),
+    (
+        "Grains",
+        &[
+            SAMPLE,
+            "sample.mode=grains sample.table=vowels sample.speed=0.5 sample.loop=ping_pong sample.scatter_pan=0.7 amp.release=0.4",
+        ],
+    ),
+    (
+        "Stretch",
+        &[SAMPLE, "sample.mode=stretch sample.table=vowels sample.speed=0.5 sample.loop=ping_pong amp.release=0.4"],
+    ),
 ];
 
 pub fn names() -> impl Iterator<Item = &'static str> {
@@ -58,6 +70,11 @@ mod tests {
             assert!((decibels(sound.rms()) + 19.5).abs() < 4.5, "{name}: {}", decibels(sound.rms()));
             sound
         }));
-        assert!(sounds.iter().enumerate().all(|(index, sound)| sounds[..index].iter().all(|other| sound.residual(other) > -20.0)));
+        assert!(
+            sounds
+                .iter()
+                .enumerate()
+                .all(|(index, sound)| sounds[..index].iter().all(|other| sound.residual(other) > -20.0))
+        );
     }
 }

@@ -12,8 +12,8 @@ use crate::dsp::lanes::*;
 use crate::dsp::math::to_ints;
 pub use crate::engines::Partial;
 use crate::engines::lfo::wave;
-use crate::engines::{MIDDLE_C, Notes, Overrides, Tick, additive, chebyshev, dsf, iteration, string};
 use crate::engines::sample::grain_window;
+use crate::engines::{MIDDLE_C, Notes, Overrides, Tick, additive, chebyshev, dsf, iteration, string};
 use crate::params::modulation::{Envelope, LfoShape};
 use crate::params::sample::GrainWindow;
 use crate::params::{Id, Sections, Values, params};
@@ -82,7 +82,10 @@ pub fn envelope_level(values: &Values, ids: &Envelope, note: NoteStatus) -> f32 
     let sustain = values[ids.sustain];
     let held = match note.held_for - values[ids.attack] {
         ..0.0 => attack_shape(values[ids.attack_curve], &share(note.held_for, ids.attack))[0],
-        time => sustain + (1.0 - sustain) * fall_shape(values[ids.decay_curve], &share(time, ids.decay).map(|x| x.min(64.0)))[0],
+        time => {
+            sustain
+                + (1.0 - sustain) * fall_shape(values[ids.decay_curve], &share(time, ids.decay).map(|x| x.min(64.0)))[0]
+        }
     };
     held * fall_shape(values[ids.release_curve], &share(note.age - note.held_for, ids.release).map(|x| x.min(64.0)))[0]
 }

@@ -15,6 +15,7 @@ pub struct SampleFeed {
     preparer: Preparer<BuiltInTable, Arc<Material>, Arc<Material>>,
     is_requested: bool,
     /// The worker's last result, until it plays or another is wanted.
+    #[expect(clippy::redundant_allocation, reason = "the box is the worker's, and must go back to be freed")]
     prepared: Option<Box<Arc<Material>>>,
     dip: Dip,
 }

@@ -52,8 +52,14 @@ impl Synth {
         let Some((bank, lane)) = self.keyboard.newest().or_else(|| self.keyboard.pool.youngest()) else { return };
         self.banks[bank].report(&self.clock, &patch.voice_wiring, lane, status);
         let voices = &self.keyboard.pool.banks[bank];
-        status.note = Some(NoteStatus { age: voices.notes.age[lane], held_for: voices.notes.held_for[lane], pitch: voices.pitch[lane] + voices.glide[lane] });
+        status.note = Some(NoteStatus {
+            age: voices.notes.age[lane],
+            held_for: voices.notes.held_for[lane],
+            pitch: voices.pitch[lane] + voices.glide[lane],
+        });
         status.sources.push((Source::Velocity, voices.notes.velocity[lane]));
-        status.sources.extend(GESTURES.map(|source| (source, voices.voice[lane].gesture(source, &self.keyboard.channels))));
+        status
+            .sources
+            .extend(GESTURES.map(|source| (source, voices.voice[lane].gesture(source, &self.keyboard.channels))));
     }
 }

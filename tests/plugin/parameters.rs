@@ -11,13 +11,14 @@ use crate::instance;
 fn every_parameter_is_automatable_grouped_and_named_as_the_command_lists_it() {
     let (params, listed) = (instance().params(), listing("params"));
     assert_eq!(params.iter().map(|param| param.id).collect::<HashSet<_>>().len(), listed.len());
-    for (param, listed) in params.iter().zip(listed) {
-        assert_eq!(
-            (param.id, &*param.name),
-            (ParamId::of(listed["id"].as_str().unwrap()), listed["name"].as_str().unwrap())
-        );
+    for listed in listed {
+        let id = listed["id"].as_str().unwrap();
+        let param = params.iter().find(|param| param.id == ParamId::of(id)).unwrap();
+        assert_eq!(listed["name"], param.name);
         assert!(param.is_automatable && !param.group.is_empty(), "{}", param.name);
-        assert_eq!(listed["target"], param.is_per_note, "{}", param.name);
+        let effects = ["drive.", "eq.", "chorus.", "phaser.", "delay.", "compressor.", "reverb."];
+        let is_shared = effects.iter().any(|effect| id.starts_with(effect));
+        assert_eq!(param.is_per_note, listed["target"] == true && !is_shared, "{id}");
     }
 }
 

@@ -161,6 +161,30 @@ fn a_space_can_be_automated_and_swapped_for_a_response_in_live_playing() {
 }
 
 #[test]
+fn samples_tables_and_effects_can_be_changed_in_live_playing() {
+    let with_file = include_str!("../fixtures/sounds/sample.json");
+    let with_tables = json!({ "format": 1, "params": { "sample.level": 1, "engine.level": 0 } }).to_string();
+    let controls = ["sample.mode", "sample.table", "sample.loop", "engine.input", "filter1.model", "drive.type"];
+    let controls = [&controls[..], &["chorus.mix", "phaser.mix", "delay.mix", "compressor.ratio", "arp.mode"]].concat();
+    while_active(&mut instance(), |instance, audio| {
+        let (mut random, params) = (Rng::with_seed(1), instance.params());
+        for preset in [&with_tables, with_file, &with_tables, with_file] {
+            instance.load_preset(preset).unwrap();
+            let mut loudest = 0.0_f32;
+            for control in controls.iter().cycle().take(4 * controls.len()) {
+                let param = params.iter().find(|param| param.id == ParamId::of(control)).unwrap();
+                let cues = [CHORD[0], (0.001, Cue::Value(param.id, random.f64() * param.max))];
+                loudest = loudest.max(peak(&audio.play(0.02, &cues).unwrap()));
+                // Lets the worker finish now and then, so that its tables arrive in mid-play.
+                std::thread::sleep(std::time::Duration::from_millis(3));
+            }
+            assert!((0.01..=CEILING).contains(&loudest), "{loudest}");
+        }
+        assert_nothing_sticks(instance, audio, &params);
+    });
+}
+
+#[test]
 fn every_note_of_a_flood_is_reported_as_ended() {
     while_active(&mut instance_with(json!({ "voices": 8 })), |_, audio| {
         let notes: Vec<_> =

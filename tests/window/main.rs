@@ -16,15 +16,15 @@ const SMALLEST: Size = [825, 525];
 const MACRO_KNOB: Point = [38.0, 654.0];
 const MACRO_NAME: Point = [38.0, 683.0];
 const LOGO: Point = [99.0, 23.0];
-const PLAYING_TAB: Point = [313.0, 23.0];
-const NEXT_PRESET: Point = [775.0, 23.0];
-const MENU: Point = [866.0, 23.0];
-const UNDO: Point = [902.0, 23.0];
+const PLAYING_TAB: Point = [425.0, 23.0];
+const NEXT_PRESET: Point = [768.0, 23.0];
+const MENU: Point = [852.0, 23.0];
+const UNDO: Point = [941.0, 23.0];
 const CORNER: Point = [1093.0, 693.0];
 /// On the Playing page.
 const SCALE_BUTTON: Point = [747.0, 71.0];
 /// In the menu.
-const SMALLEST_BUTTON: Point = [659.0, 349.0];
+const SMALLEST_BUTTON: Point = [866.0, 524.0];
 /// In the macro's menu.
 const MIDI_LEARN: Point = [100.0, 608.0];
 const ENTER: u32 = 0xff0d;
@@ -176,9 +176,13 @@ fn the_corner_the_menu_and_the_frame_resize_it_and_the_project_keeps_the_size(mu
             desktop.pass(500);
             desktop.size()[0].abs_diff(before) > 100
         });
-        let size = desktop.size();
-        assert_eq!((size[0] > before, desktop.calls.last()), (step[0] > 0, Some(&Call::Resize(size))));
-        desktop.wait_for_size(size);
+        // There it may also still be working through the movements.
+        desktop.wait_until("it is drawn at the size that it asked for last", |desktop| {
+            let size = desktop.size();
+            desktop.pass(500);
+            desktop.calls.last() == Some(&Call::Resize(size)) && desktop.brightness(WHITE_KEY) > 150
+        });
+        assert_eq!(desktop.size()[0] > before, step[0] > 0);
     }
     for (asked, size) in [([10, 10], SMALLEST), ([1650, 1050], [1650, 1050]), (DESIGNED, DESIGNED)] {
         assert_eq!(desktop.host.resize(asked), size);

@@ -115,6 +115,12 @@ fn shaped_spectrum(c: &mut Canvas, well: Rect) {
     let at = plot.at(c.sounding(ids.formant), c.sounding(ids.formant_gain));
     let across = vec2(rect.width() * plot.x.share(params().spec(ids.formant).range.max), 0.0);
     // The top right corner is clear of a saw's stems, which the handle is not.
-    c.text(rect.right_top() + vec2(0.0, 18.0), Align2::RIGHT_CENTER, "The dot is the formant", Type::Value, theme::FAINT);
+    c.text(
+        rect.right_top() + vec2(0.0, 18.0),
+        Align2::RIGHT_CENTER,
+        "The dot is the formant",
+        Type::Value,
+        theme::FAINT,
+    );
     c.handle(at, Grip::Point, &[(ids.formant, across), (ids.formant_gain, vec2(0.0, -rect.height()))]);
 }

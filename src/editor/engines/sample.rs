@@ -54,13 +54,21 @@ fn file_line(c: &mut Canvas, mut line: Rect, sample: Option<&Sample>) {
     if c.button(line.cut_right(70.0, 6.0), "Remove", "Goes back to the built-in tables.", Look::Plain).clicked() {
         c.model.session.edit(|preset| preset.patch.sample = None);
     }
-    if c.button(line.cut_right(80.0, 6.0), "Find pitch", "Sets the root to the pitch of the recording.", Look::Plain).clicked() {
+    if c.button(line.cut_right(80.0, 6.0), "Find pitch", "Sets the root to the pitch of the recording.", Look::Plain)
+        .clicked()
+    {
         c.model.find_root();
     }
     let channels = if sample.is_stereo() { "stereo" } else { "mono" };
     let facts = format!("{:.2} s  ·  {} kHz  ·  {channels}", sample.overview().seconds, sample.rate() as f32 / 1000.0);
     let facts = c.text_in(line, Align2::RIGHT_CENTER, &facts, Type::Label, theme::FAINT);
-    c.text_in(line.with_max_x(facts.left() - GAP).shrink2(vec2(3.0, 0.0)), Align2::LEFT_CENTER, sample.name(), Type::Strong, c.accent);
+    c.text_in(
+        line.with_max_x(facts.left() - GAP).shrink2(vec2(3.0, 0.0)),
+        Align2::LEFT_CENTER,
+        sample.name(),
+        Type::Strong,
+        c.accent,
+    );
 }
 
 /// The controls of a note's way through the file.
@@ -79,6 +87,8 @@ fn course_row(c: &mut Canvas, mut row: Rect, mode: SampleMode) {
     c.knob(reverse, ids.reverse.id);
     c.dimmed(c.choice(ids.looping) == LoopMode::Off, |c| {
         c.knobs(start.union(end), &[ids.loop_start, ids.loop_end]);
-        c.dimmed(mode != SampleMode::Play || c.choice(ids.looping) == LoopMode::PingPong, |c| c.knob(fade, ids.loop_fade));
+        c.dimmed(mode != SampleMode::Play || c.choice(ids.looping) == LoopMode::PingPong, |c| {
+            c.knob(fade, ids.loop_fade)
+        });
     });
 }

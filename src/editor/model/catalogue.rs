@@ -96,7 +96,17 @@ impl Listing {
 impl Catalogue {
     pub fn new(library: Library) -> Self {
         let (listing, filter) = Default::default();
-        Self { library, listing, filter, shown: Vec::new(), asked_for: None, scans: 0, loads: 0, follows: false, newest: None }
+        Self {
+            library,
+            listing,
+            filter,
+            shown: Vec::new(),
+            asked_for: None,
+            scans: 0,
+            loads: 0,
+            follows: false,
+            newest: None,
+        }
     }
 
     pub fn filter(&self) -> &Filter {
@@ -152,7 +162,10 @@ impl Catalogue {
     pub fn source_of(&self, name: &str) -> Option<&Item> {
         let mut namesakes = self.listing.items.iter().filter(|item| item.entry.name == name);
         let asked_for = self.asked_for.as_ref().map(|entry| &entry.origin);
-        namesakes.clone().find(|item| Some(&item.entry.origin) == asked_for).or_else(|| namesakes.rfind(|item| !item.is_deleted))
+        namesakes
+            .clone()
+            .find(|item| Some(&item.entry.origin) == asked_for)
+            .or_else(|| namesakes.rfind(|item| !item.is_deleted))
     }
 
     /// The row from which the arrow keys step.
@@ -178,7 +191,11 @@ impl Catalogue {
         if scan == self.scans {
             self.listing = listing;
             self.set_filter(self.filter.clone());
-            if self.newest.take().is_some_and(|name| !(0..self.shown_count()).any(|row| self.shown(row).is_users(&name))) {
+            if self
+                .newest
+                .take()
+                .is_some_and(|name| !(0..self.shown_count()).any(|row| self.shown(row).is_users(&name)))
+            {
                 self.set_filter(Filter::default());
             }
         }

@@ -61,7 +61,12 @@ impl Depth {
     fn parse(&self, text: &str) -> Option<f32> {
         let text = text.trim().trim_start_matches(['×', 'x', '±']).replace(['−', '∓'], "-");
         let depth = match self.octaves_of_travel() {
-            Some(_) => text.trim_end_matches(char::is_alphabetic).trim().parse().ok().filter(|depth: &f32| depth.is_finite())?,
+            Some(_) => text
+                .trim_end_matches(char::is_alphabetic)
+                .trim()
+                .parse()
+                .ok()
+                .filter(|depth: &f32| depth.is_finite())?,
             None => self.target.parse(&text)?,
         };
         Some(self.amount_for(depth))
@@ -91,7 +96,9 @@ impl Session {
 
     /// For a route's amount, the nearest one that is a whole number of the target's units, where those are fine enough.
     pub fn snapped_amount(&self, id: Id, amount: f32) -> Option<f32> {
-        let depth = self.depth(id).filter(|depth| depth.is_in_octaves() || depth.octaves_of_travel().is_none() && depth.of(1.0) > 4.0)?;
+        let depth = self
+            .depth(id)
+            .filter(|depth| depth.is_in_octaves() || depth.octaves_of_travel().is_none() && depth.of(1.0) > 4.0)?;
         Some(depth.amount_for(depth.of(amount).round()))
     }
 }

@@ -4,11 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Model;
-use super::selection::SourceTab;
 use super::jobs::Progress;
-use crate::analysis::PITCHES;
+use super::selection::SourceTab;
+use crate::analysis::parse_pitch;
 use crate::editor::host::FileRequest;
-use crate::formats::text::comma_advice;
 use crate::formats::{audio, file};
 use crate::matching::{self, Matches, Request};
 use crate::params::{Role, params};
@@ -22,7 +21,7 @@ pub struct Matching {
     /// Whether its view takes the place of the page.
     pub is_shown: bool,
     pub request: Request,
-    /// In hertz, as it is typed. While it is empty, the pitch is found in the recording.
+    /// In hertz or by name, as it is typed. While it is empty, the pitch is found in the recording.
     pub pitch: String,
     pub path: Option<PathBuf>,
     pub matches: Option<Arc<Matches>>,
@@ -39,15 +38,8 @@ impl Matching {
     }
 
     fn given_pitch(&self) -> Result<Option<f32>, String> {
-        let text = self.pitch.trim().to_lowercase();
-        if text.is_empty() {
-            return Ok(None);
-        }
-        let hertz = text.trim_end_matches("hz").trim_end().parse().ok().filter(|hertz| PITCHES.contains(hertz));
-        let (lowest, highest) = (PITCHES.start(), PITCHES.end());
-        hertz
-            .map(Some)
-            .ok_or_else(|| format!("Give a pitch of {lowest} to {highest} Hz, or none{}.", comma_advice(&text)))
+        let text = Some(self.pitch.trim()).filter(|text| !text.is_empty());
+        text.map(parse_pitch).transpose().map_err(|advice| format!("For the pitch, {advice}."))
     }
 }
 

@@ -37,7 +37,9 @@ impl Model {
         let (parts, amount, seed) = (mutation.parts.clone(), mutation.amount, chance ^ mutation.tries << 24);
         let patch = self.session.patch().clone();
         let name = self.session.preset().name.clone();
-        let work = move || mutate(&patch, &parts, amount, seed).map(|values| (patch.values, values)).map_err(|error| error.to_string());
+        let work = move || {
+            mutate(&patch, &parts, amount, seed).map(|values| (patch.values, values)).map_err(|error| error.to_string())
+        };
         self.jobs.start(work, move |model, result| {
             model.mutation.is_working = false;
             // Another sound may have been loaded meanwhile, or this one edited or automated.

@@ -36,9 +36,8 @@ impl Session {
         let level = |source| {
             if let Source::Macro(index) = source { self.value(modulation.macros[usize::from(index)]) } else { 0.0 }
         };
-        let turn = |(slot, route): (usize, Route)| {
-            self.live_amount(slot) * level(route.source) * route.via.map_or(1.0, level)
-        };
+        let turn =
+            |(slot, route): (usize, Route)| self.live_amount(slot) * level(route.source) * route.via.map_or(1.0, level);
         let (spec, share) = (params().spec(id), self.routes_to(id).map(turn).sum::<f32>());
         if share == 0.0 { self.value(id) } else { spec.value_at(spec.fraction_of(self.value(id)) + share) }
     }
@@ -79,7 +78,9 @@ impl Session {
             self.set(amount, 0.0);
         } else if self.patch().routes[slot].is_none() && self.value(amount) == 0.0 {
             // It turns the target towards whichever end has room.
-            let is_high = route.is_some_and(|route| params().spec(route.target).fraction_of(self.value(route.target)) > 1.0 - FIRST_AMOUNT / 2.0);
+            let is_high = route.is_some_and(|route| {
+                params().spec(route.target).fraction_of(self.value(route.target)) > 1.0 - FIRST_AMOUNT / 2.0
+            });
             self.set(amount, if is_high { -FIRST_AMOUNT } else { FIRST_AMOUNT });
         }
         self.edit(|preset| {

@@ -18,9 +18,12 @@ impl Model {
             let source = sample.source();
             let length = SECONDS_HEARD * source.rate as usize;
             let first = ((position * source.frames() as f32) as usize).min(source.frames().saturating_sub(length));
-            let channels = source.channels.iter().map(|channel| channel[first..].iter().take(length).copied().collect()).collect();
+            let channels =
+                source.channels.iter().map(|channel| channel[first..].iter().take(length).copied().collect()).collect();
             let hertz = find_pitch(Audio { rate: source.rate, channels, ..Audio::default() });
-            hertz.map(|hertz| (sample.clone(), hertz)).map_err(|cause| format!("No root was found for “{}”: {cause}.", sample.name()))
+            hertz
+                .map(|hertz| (sample.clone(), hertz))
+                .map_err(|cause| format!("No root was found for “{}”: {cause}.", sample.name()))
         };
         self.in_background(find, |model, (sample, hertz)| {
             if model.session.patch().sample == Some(sample) {

@@ -308,7 +308,12 @@ impl Session {
     }
 
     fn copy_of_side(&self) -> Side {
-        Side { state: self.state.clone(), done: VecDeque::new(), undone: Vec::new(), is_source_unknown: self.is_source_unknown }
+        Side {
+            state: self.state.clone(),
+            done: VecDeque::new(),
+            undone: Vec::new(),
+            is_source_unknown: self.is_source_unknown,
+        }
     }
 
     /// Puts a copy of this side's sound on the other, as a step that can be undone there.

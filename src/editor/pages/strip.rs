@@ -56,11 +56,18 @@ pub fn draw(c: &mut Canvas, mut strip: Rect) {
         let left = (x - width / 2.0).min(whole.right() - width).max(whole.left());
         let rect = Rect::from_min_size(pos2(left, whole.top() - 5.0 - PANEL_HEIGHT), vec2(width, PANEL_HEIGHT));
         let context = c.ui.ctx().clone();
-        let area = Area::new(egui::Id::unique("source")).order(Order::Middle).fixed_pos(rect.min).constrain(false).fade_in(false);
-        area.show(&context, c.nested(|c| {
-            let rect = c.allocate(rect.width(), rect.height());
-            source_panel(c, rect, source, about);
-        }));
+        let area = Area::new(egui::Id::unique("source"))
+            .order(Order::Middle)
+            .fixed_pos(rect.min)
+            .constrain(false)
+            .fade_in(false);
+        area.show(
+            &context,
+            c.nested(|c| {
+                let rect = c.allocate(rect.width(), rect.height());
+                source_panel(c, rect, source, about);
+            }),
+        );
     }
 }
 
@@ -79,9 +86,17 @@ fn chip(c: &mut Canvas, rect: Rect, source: Source, label: &str, about: &str) {
     c.tooltip(&response, &name, &format!("{about} Drag it onto a control, or click it for its settings and routes."));
     let is_used = !c.model.session.targets_of(source).is_empty();
     let edge = Stroke::new(1.0, if is_chosen { theme::MODULATION } else { theme::EDGE });
-    c.painter().rect(rect, 5.0, if response.hovered() { theme::CONTROL } else { theme::PANEL }, edge, StrokeKind::Inside);
+    c.painter().rect(
+        rect,
+        5.0,
+        if response.hovered() { theme::CONTROL } else { theme::PANEL },
+        edge,
+        StrokeKind::Inside,
+    );
     c.text_in(rect, Align2::CENTER_CENTER, label, Type::Label, if is_used { theme::MODULATION } else { theme::FAINT });
-    if let Some(&(_, value)) = c.model.output.heard.status.sources.iter().rfind(|(other, _)| *other == source && is_used) {
+    if let Some(&(_, value)) =
+        c.model.output.heard.status.sources.iter().rfind(|(other, _)| *other == source && is_used)
+    {
         let track = rect.shrink(4.0).x_range();
         let x = |value: f32| egui::lerp(track, if source.is_bipolar() { 0.5 + 0.5 * value } else { value });
         c.painter().hline(x(value.min(0.0))..=x(value.max(0.0)), rect.bottom() - 3.0, Stroke::new(2.0, c.accent));
@@ -107,7 +122,10 @@ fn source_panel(c: &mut Canvas, rect: Rect, source: Source, about: &str) {
         _ => _ = c.paragraph(routes.cut_top(16.0, 4.0).shrink2(vec2(3.0, 0.0)), about, Type::Label, theme::SOFT),
     }
     let slots = c.model.session.patch().routes.iter().enumerate();
-    let own = Vec::from_iter(slots.filter_map(|(slot, route)| Some((slot, route.filter(|route| route.sources().any(|other| other == source))?))));
+    let own =
+        Vec::from_iter(slots.filter_map(|(slot, route)| {
+            Some((slot, route.filter(|route| route.sources().any(|other| other == source))?))
+        }));
     if own.is_empty() {
         let hint = "It turns nothing yet. Drag it from the strip onto any control.";
         c.paragraph(routes.shrink2(vec2(3.0, 4.0)), hint, Type::Label, theme::FAINT);

@@ -65,7 +65,7 @@ pub fn chorus(c: &mut Canvas, well: Rect) {
     for seconds in [least, plot.y.value(1.0)] {
         c.rule_y(&plot, seconds, &format!("{:.0} ms", seconds * 1000.0));
     }
-    let color = |copy: usize| if copy % 2 == 0 { c.accent } else { theme::SOFT };
+    let color = |copy: usize| if copy.is_multiple_of(2) { c.accent } else { theme::SOFT };
     for copy in 0..delays[0].len() {
         let points = turns.iter().zip(&delays).map(|(turn, delays)| plot.at(*turn, delays[copy]));
         c.line(points.collect(), Stroke::new(1.3, color(copy).gamma_multiply(0.8)));

@@ -43,7 +43,9 @@ pub fn stages<const N: usize>(c: &Canvas, rect: Rect, times: [Id; N]) -> Stages<
 /// Marks where the newest note is on an envelope's line, given the seconds of its stages. The last is the release.
 pub fn mark_now<const N: usize>(c: &mut Canvas, spans: &[(f32, f32); N], seconds: [f32; N], delay: f32, line: &[Pos2]) {
     let Some(note) = c.model.output.heard.status.note.filter(|note| note.age >= delay) else { return };
-    let within = |stage: usize, time: f32| egui::lerp(spans[stage].0..=spans[stage].1, (time / seconds[stage].max(1e-6)).min(1.0));
+    let within = |stage: usize, time: f32| {
+        egui::lerp(spans[stage].0..=spans[stage].1, (time / seconds[stage].max(1e-6)).min(1.0))
+    };
     let mut time = note.age - delay;
     let x = if note.held_for < note.age {
         within(N - 1, note.age - note.held_for)
@@ -53,7 +55,10 @@ pub fn mark_now<const N: usize>(c: &mut Canvas, spans: &[(f32, f32); N], seconds
             time < 0.0
         });
         // It drifts along the sustain, ever more slowly.
-        stage.map_or_else(|| egui::lerp(spans[N - 2].1..=spans[N - 1].0, time / (time + 1.0)), |stage| within(stage, time + seconds[stage]))
+        stage.map_or_else(
+            || egui::lerp(spans[N - 2].1..=spans[N - 1].0, time / (time + 1.0)),
+            |stage| within(stage, time + seconds[stage]),
+        )
     };
     c.mark_on(line, x, "The note in the envelope");
 }

@@ -54,7 +54,8 @@ pub fn filter_responses(c: &mut Canvas, well: Rect) {
         let filter = &filters[index];
         // The curve follows the newest note's key and envelope. The point stays with the knobs.
         let moved = c.model.output.heard.status.note.map_or(0.0, |note| {
-            (note.pitch - 60.0) * values[filter.key_track] + values[filter.env_amount] * envelope_level(&values, &filter.envelope, note)
+            (note.pitch - 60.0) * values[filter.key_track]
+                + values[filter.env_amount] * envelope_level(&values, &filter.envelope, note)
         });
         let gains = filter_response(&values, index, moved, &frequencies);
         total.iter_mut().zip(&gains).for_each(|(total, gain)| *total *= gain);

@@ -5,8 +5,8 @@ use egui::{Rect, vec2};
 use crate::editor::canvas::Canvas;
 use crate::editor::layout::Cut;
 use crate::editor::widgets::{Axis, Plot};
-use crate::params::{Id, params};
 use crate::params::modulation::{Lfo, LfoMode, LfoShape};
+use crate::params::{Id, params};
 use crate::synth::pictures::{lfo_ids, lfo_shape};
 
 const CYCLES_SHOWN: f32 = 3.0;
@@ -52,7 +52,11 @@ pub fn wave(c: &mut Canvas, well: Rect, wave: &Wave) {
         let age = c.model.output.heard.status.note.map_or(f32::MAX, |note| note.age);
         let settled = (cycles - CYCLES_SHOWN).max(0.0).floor();
         let is_setting_in = age < delay + settled / wave.hertz;
-        let time = if is_setting_in { age } else { delay + (settled + (made - settled).rem_euclid(CYCLES_SHOWN)) / wave.hertz };
+        let time = if is_setting_in {
+            age
+        } else {
+            delay + (settled + (made - settled).rem_euclid(CYCLES_SHOWN)) / wave.hertz
+        };
         c.mark_on(&points, plot.at(time, 0.0).x, "The LFO’s place");
     }
 }
@@ -64,7 +68,11 @@ pub fn lfo(c: &mut Canvas, well: Rect, ids: &Lfo) {
     };
     let number = lfo_ids(params()).iter().position(|other| other.rate == ids.rate);
     let cycles = number.and_then(|number| c.model.output.heard.status.lfo_cycles[number]);
-    wave(c, well, &Wave { shape: c.choice(ids.shape), hertz, phase: ids.phase, delay: ids.delay, fade: ids.fade, cycles });
+    wave(
+        c,
+        well,
+        &Wave { shape: c.choice(ids.shape), hertz, phase: ids.phase, delay: ids.delay, fade: ids.fade, cycles },
+    );
 }
 
 pub fn lfo_knobs(c: &mut Canvas, mut row: Rect, ids: &Lfo, depth: Option<Id>) {

@@ -27,9 +27,14 @@ pub fn wave(c: &mut Canvas, well: Rect, overview: &Overview) {
 
     let count = overview.spans.len();
     for edge in 0..2 {
-        let points = overview.spans.iter().enumerate().map(|(index, span)| plot.at(index as f32 / (count - 1) as f32, span[edge]));
+        // A span may be shorter than a period, and would then beat with it.
+        let reach = |index: usize| {
+            let near = overview.spans[index.saturating_sub(1)..count.min(index + 2)].iter().map(|span| span[edge]);
+            near.fold(0.0, if edge == 0 { f32::min } else { f32::max })
+        };
+        let points = (0..count).map(|index| plot.at(index as f32 / (count - 1) as f32, reach(index)));
         let points: Vec<_> = points.collect();
-        c.shade(&points, rect.center().y, c.accent.gamma_multiply(0.55), c.accent.gamma_multiply(0.2));
+        c.shade(&points, rect.center().y, c.accent.gamma_multiply(0.35), c.accent.gamma_multiply(0.12));
         c.line(points, Stroke::new(0.8, c.accent.gamma_multiply(0.8)));
     }
     let is_looped = c.choice(ids.looping) != LoopMode::Off;
@@ -41,7 +46,8 @@ pub fn wave(c: &mut Canvas, well: Rect, overview: &Overview) {
         [start, end].into_iter().for_each(|x| _ = c.painter().vline(x, rect.y_range(), edge));
         if c.choice(ids.looping) != LoopMode::PingPong && c.choice(ids.mode) == SampleMode::Play {
             let fade = span.width() * c.sounding(ids.loop_fade);
-            let (seam, from) = if is_reversed { (span.left(), span.left() + fade) } else { (span.right(), span.right() - fade) };
+            let (seam, from) =
+                if is_reversed { (span.left(), span.left() + fade) } else { (span.right(), span.right() - fade) };
             c.painter().line_segment([pos2(from, rect.top()), pos2(seam, rect.bottom())], edge);
         }
     }
@@ -76,7 +82,9 @@ fn grain(c: &mut Canvas, plot: &Plot, origin: f32, seconds: f32) {
     c.painter().rect_filled(band, 0.0, theme::TEXT.gamma_multiply(0.07));
     let progress: Vec<_> = (0..=40_u8).map(|step| f32::from(step) / 40.0).collect();
     let heights = progress.iter().zip(grain_shape(c.choice(ids.window), &progress));
-    let points = heights.map(|(x, height)| rect.clamp(pos2(origin + half * (2.0 * x - 1.0), rect.bottom() - 0.3 * rect.height() * height)));
+    let points = heights.map(|(x, height)| {
+        rect.clamp(pos2(origin + half * (2.0 * x - 1.0), rect.bottom() - 0.3 * rect.height() * height))
+    });
     c.line(points.collect(), Stroke::new(1.2, theme::TEXT));
     // The points stand on whichever side has the room.
     let side = if origin > rect.center().x { -1.0 } else { 1.0 };
@@ -99,7 +107,8 @@ fn playing(c: &mut Canvas, plot: &Plot) {
         c.painter().vline(plot.at(cursor, 0.0).x, plot.rect.y_range(), Stroke::new(1.2, theme::MODULATION));
     }
     if !places.grains.is_empty() {
-        let text = if places.grains.len() == 1 { "1 grain".to_owned() } else { format!("{} grains", places.grains.len()) };
+        let text =
+            if places.grains.len() == 1 { "1 grain".to_owned() } else { format!("{} grains", places.grains.len()) };
         c.status(plot.rect.translate(vec2(0.0, -12.0)), Align2::RIGHT_TOP, &text, theme::SOFT);
     }
 }
@@ -109,10 +118,14 @@ pub fn frames(c: &mut Canvas, well: Rect, overview: &Overview) {
     c.well(well);
     let rect = well.shrink(16.0);
     let recession = if overview.cycles.len() > 1 { vec2(DEPTH[0], -DEPTH[1]) * rect.size() } else { egui::Vec2::ZERO };
-    let front = Rect::from_min_max(pos2(rect.left(), rect.top() - recession.y), pos2(rect.right() - recession.x, rect.bottom()));
+    let front = Rect::from_min_max(
+        pos2(rect.left(), rect.top() - recession.y),
+        pos2(rect.right() - recession.x, rect.bottom()),
+    );
     let y = Axis::around_zero(&overview.cycles.concat());
     let line = |cycle: &[f32], position: f32| -> Vec<_> {
-        let plot = Plot { rect: front.translate(recession * position), x: Axis::Linear(0.0, (cycle.len() - 1) as f32), y };
+        let plot =
+            Plot { rect: front.translate(recession * position), x: Axis::Linear(0.0, (cycle.len() - 1) as f32), y };
         cycle.iter().enumerate().map(|(index, sample)| plot.at(index as f32, *sample)).collect()
     };
     drag_anywhere(c, well, id, |at| (at.y - front.center().y) / recession.y.min(-1.0));
@@ -126,6 +139,12 @@ pub fn frames(c: &mut Canvas, well: Rect, overview: &Overview) {
     let cycle: Vec<_> = early.iter().zip(late).map(|(early, late)| egui::lerp(*early..=*late, place.fract())).collect();
     c.curve(line(&cycle, position), front.center().y + recession.y * position);
     let frame = 1.0 + position * (overview.cycle_count - 1) as f32;
-    c.text_in(well.shrink2(vec2(8.0, 6.0)), Align2::LEFT_TOP, &format!("Frame {frame:.1} of {}", overview.cycle_count), Type::Value, theme::FAINT);
+    c.text_in(
+        well.shrink2(vec2(8.0, 6.0)),
+        Align2::LEFT_TOP,
+        &format!("Frame {frame:.1} of {}", overview.cycle_count),
+        Type::Value,
+        theme::FAINT,
+    );
     c.handle(front.left_center() + recession * c.get(id), Grip::Point, &[(id, recession)]);
 }

@@ -93,7 +93,7 @@ fn the_engine_and_the_pitch_can_be_given() {
     desk.type_text("16");
     desk.daw().chosen_files = vec![desk.pluck()];
     desk.click(Role::Button, "Choose a note…");
-    assert!(desk.shows("Give a pitch of") && desk.daw().preset == Preset::init());
+    assert!(desk.shows("For the pitch, give 24 to") && desk.daw().preset == Preset::init());
 
     desk.click(Role::TextInput, "Pitch to match");
     desk.type_text("5");

@@ -33,6 +33,22 @@ fn id(name: &str) -> Id {
     params().find(name).unwrap_or_else(|| panic!("there is no parameter {name}"))
 }
 
+/// The last frame's text and circles, from before the magnifier makes triangles of them.
+#[derive(Default)]
+struct Drawn(Vec<egui::Shape>);
+
+impl egui::Plugin for Drawn {
+    fn debug_name(&self) -> &'static str {
+        "Drawn"
+    }
+
+    fn output_hook(&mut self, _: &egui::Context, output: &mut egui::FullOutput) {
+        let shapes = output.shapes.iter().map(|clipped| &clipped.shape);
+        self.0 =
+            shapes.filter(|shape| matches!(shape, egui::Shape::Text(_) | egui::Shape::Circle(_))).cloned().collect();
+    }
+}
+
 /// A user in front of the editor.
 struct Desk {
     harness: Harness<'static, Editor>,
@@ -48,7 +64,10 @@ impl Desk {
     fn built(builder: HarnessBuilder<Editor>) -> Self {
         let (daw, folder) = (Arc::new(Mutex::new(Daw::new())), TempDir::new().unwrap());
         let editor = Editor::new(Box::new(FakeHost(daw.clone())), Library { folder: folder.path().join("Presets") });
-        let builder = builder.with_step_dt(1.0 / 60.0).with_max_steps(100).with_context_setup(install);
+        let builder = builder.with_step_dt(1.0 / 60.0).with_max_steps(100).with_context_setup(|context| {
+            context.add_plugin(Drawn::default());
+            install(context);
+        });
         let mut desk =
             Self { harness: builder.build_ui_state(|ui, editor: &mut Editor| editor.show(ui), editor), daw, folder };
         desk.settle();
@@ -167,8 +186,12 @@ impl Desk {
 
     /// Every piece of text in the last frame.
     fn texts(&self) -> Vec<Arc<egui::Galley>> {
-        let shapes = self.harness.output().shapes.iter();
-        shapes.filter_map(|shape| if let egui::Shape::Text(text) = &shape.shape { Some(text.galley.clone()) } else { None }).collect()
+        let text = |shape| if let egui::Shape::Text(text) = shape { Some(text.galley) } else { None };
+        self.shapes().into_iter().filter_map(text).collect()
+    }
+
+    fn shapes(&self) -> Vec<egui::Shape> {
+        self.harness.ctx.plugin::<Drawn>().lock().0.clone()
     }
 
     fn save_as(&mut self, name: &str) {

@@ -26,11 +26,11 @@ impl Desk {
 
     /// The dots that show where modulation stands.
     fn live_dots(&self, within: Rect) -> Vec<Pos2> {
-        let dot = |shape: &egui::epaint::ClippedShape| match &shape.shape {
+        let dot = |shape| match shape {
             egui::Shape::Circle(circle) if circle.fill == theme::MODULATION => Some(circle.center),
             _ => None,
         };
-        self.harness.output().shapes.iter().filter_map(dot).filter(|at| within.contains(*at)).collect()
+        self.shapes().into_iter().filter_map(dot).filter(|at| within.contains(*at)).collect()
     }
 
     fn draws(&self, text: &str) -> bool {

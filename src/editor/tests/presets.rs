@@ -153,7 +153,7 @@ fn a_sound_travels_as_a_file_and_as_text() {
     desk.click(Role::Button, "Next preset");
     let sound = desk.daw().preset.clone();
     desk.command("Export to a file…", Some(desk.folder.path().join("v1.2")));
-    desk.command("New sound", None);
+    desk.command("New Sine", None);
     assert_eq!(desk.name(), "Init");
     desk.command("Open a preset…", Some(desk.folder.path().join("v1.2.json")));
     assert_eq!(desk.daw().preset, sound);
@@ -165,7 +165,7 @@ fn a_sound_travels_as_a_file_and_as_text() {
             break text.clone();
         }
     };
-    desk.command("New sound", None);
+    desk.command("New Sine", None);
     desk.daw().clipboard = copied;
     desk.key(Modifiers::COMMAND, Key::V);
     assert_eq!(desk.daw().preset, sound);

@@ -85,7 +85,10 @@ fn every_parameter_can_be_reached_and_set() {
             for view in ["Operator envelope", "Key scaling"] {
                 walk.desk.click(Role::Tab, "Operator 1");
                 walk.desk.click(Role::Tab, view);
-                walk.look(&[&pages[..], &["Operator envelope".into(), "Key scaling".into(), "Layer".into()]].concat());
+                walk.look(
+                    &[&pages[..], &["Operator envelope".into(), "Key scaling".into(), "Layer".into(), "Sample".into()]]
+                        .concat(),
+                );
             }
         }
     }

@@ -133,6 +133,11 @@ impl Studio {
         self.aside("patched");
     }
 
+    fn matching(&mut self) {
+        self.desk.command("Match a recorded note…", Some(self.desk.horn()));
+        self.for_manual("matching");
+    }
+
     fn set(&mut self, settings: &str) {
         for (name, text) in settings.split_whitespace().filter_map(|word| word.split_once('=')) {
             self.desk.automate(name, text);
@@ -174,4 +179,5 @@ fn draw() {
     studio.sample();
     studio.files();
     studio.midi();
+    studio.matching();
 }

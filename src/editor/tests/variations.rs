@@ -6,12 +6,12 @@ use super::Desk;
 use crate::params::params;
 
 #[test]
-fn a_plucked_bass_takes_six_actions() {
+fn a_plucked_bass_takes_a_starting_point_and_three_knobs() {
     let mut desk = Desk::new();
     desk.command("New Saw", None);
     let knob = |desk: &Desk, name| desk.place(Role::Slider, name) - vec2(0.0, 12.0);
     desk.drag(knob(&desk, "Filter 1 Cutoff"), vec2(0.0, 140.0));
-    desk.drag(knob(&desk, "Filter 1 Envelope Amount"), vec2(0.0, -55.0));
+    desk.drag(knob(&desk, "Filter 1 Env Amount"), vec2(0.0, -55.0));
     desk.drag(knob(&desk, "Amp Sustain"), vec2(0.0, 220.0));
     desk.save_as("Pluck");
     assert!(desk.value("filter1.cutoff") < 400.0 && desk.value("filter1.env_amount") > 0.0);

@@ -77,7 +77,11 @@ impl Canvas<'_> {
         if response.hovered() {
             self.painter().rect_filled(rect, 5.0, theme::CONTROL);
         }
-        let resting = if matches!(icon, Icon::Star { is_filled: true } | Icon::Power { is_on: true }) { self.accent } else { theme::SOFT };
+        let resting = if matches!(icon, Icon::Star { is_filled: true } | Icon::Power { is_on: true }) {
+            self.accent
+        } else {
+            theme::SOFT
+        };
         self.icon(rect.center(), icon, if response.hovered() { theme::TEXT } else { resting });
         self.tooltip(&response, name, help);
         response

@@ -52,8 +52,15 @@ impl Canvas<'_> {
                 line(&[(2.0, 2.0), (5.5, 5.5)]);
             }
             Icon::Dice => {
-                self.painter().rect_stroke(Rect::from_center_size(center, vec2(13.0, 13.0)), 3.0, stroke, egui::StrokeKind::Middle);
-                [-2.8, 0.0, 2.8].into_iter().for_each(|along| _ = self.painter().circle_filled(center + vec2(along, -along), 1.2, color));
+                self.painter().rect_stroke(
+                    Rect::from_center_size(center, vec2(13.0, 13.0)),
+                    3.0,
+                    stroke,
+                    egui::StrokeKind::Middle,
+                );
+                [-2.8, 0.0, 2.8]
+                    .into_iter()
+                    .for_each(|along| _ = self.painter().circle_filled(center + vec2(along, -along), 1.2, color));
             }
             Icon::Power { .. } => {
                 self.painter().line(arc(center, 4.6, -FRAC_PI_2 + 0.7, TAU - FRAC_PI_2 - 0.7), stroke);

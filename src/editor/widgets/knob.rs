@@ -57,13 +57,18 @@ impl Canvas<'_> {
         let spec = params().spec(id);
         let response = self.control(area, id, "knob");
         let ring_slot = self.ring_slot(id);
-        let pointer = self.ui.input(|input| input.pointer.press_origin()).filter(|_| response.is_pointer_button_down_on());
-        let is_on_ring = pointer.or(response.hover_pos()).is_some_and(|at| RING.contains(&at.distance(center)) && at.y < center.y + RADIUS);
+        let pointer =
+            self.ui.input(|input| input.pointer.press_origin()).filter(|_| response.is_pointer_button_down_on());
+        let is_on_ring = pointer
+            .or(response.hover_pos())
+            .is_some_and(|at| RING.contains(&at.distance(center)) && at.y < center.y + RADIUS);
         let held_slot = ring_slot.filter(|_| is_on_ring && self.view.carried.is_none());
         if let Some(delta) = self.dragged(&response) {
             match held_slot {
                 // An amount runs from -1 to 1, and so has twice the knob's travel.
-                Some(slot) => self.turn(&response, params().modulation.amounts[slot], (delta.x - delta.y) / (2.0 * TRAVEL)),
+                Some(slot) => {
+                    self.turn(&response, params().modulation.amounts[slot], (delta.x - delta.y) / (2.0 * TRAVEL))
+                }
                 None => self.turn(&response, id, (delta.x - delta.y) / TRAVEL),
             }
         }

@@ -70,7 +70,8 @@ impl Canvas<'_> {
     pub fn mute_button(&mut self, rect: Rect, slot: usize) {
         let is_muted = self.model.session.patch().muted[slot];
         let name = format!("Mute Mod {}", slot + 1);
-        let response = self.icon_button(rect, Icon::Power { is_on: !is_muted }, &name, "A muted route keeps its depth.");
+        let response =
+            self.icon_button(rect, Icon::Power { is_on: !is_muted }, &name, "A muted route keeps its depth.");
         self.mark_chosen(&response, is_muted);
         if response.clicked() {
             self.model.session.toggle_mute(slot);
@@ -116,7 +117,9 @@ impl Canvas<'_> {
         let target = self.view.drop_target.take();
         let Some(source) = self.view.carried else { return };
         let (pointer, is_down) = self.ui.input(|input| (input.pointer.latest_pos(), input.pointer.primary_down()));
-        if let Some(pointer) = pointer.filter(|_| is_down && !self.ui.input(|input| input.key_pressed(egui::Key::Escape))) {
+        if let Some(pointer) =
+            pointer.filter(|_| is_down && !self.ui.input(|input| input.key_pressed(egui::Key::Escape)))
+        {
             let onto = target.map(|id| format!("  →  {}", params().spec(id).name)).unwrap_or_default();
             self.bubble(pointer - vec2(0.0, 14.0), &(self.model.session.source_label(source) + &onto));
             return self.ui.ctx().set_cursor_icon(egui::CursorIcon::Grabbing);

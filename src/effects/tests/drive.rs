@@ -4,7 +4,9 @@ use crate::dsp::lanes::Width;
 use crate::effects::drive::make_up;
 use crate::synth::testing::*;
 
-const CURVES: [(&str, fn(f64) -> f64); 6] = [
+type Curve = fn(f64) -> f64;
+
+const CURVES: [(&str, Curve); 6] = [
     ("soft", f64::tanh),
     ("hard", |x| x.clamp(-1.0, 1.0)),
     ("fold", f64::sin),

@@ -138,7 +138,7 @@ impl Note {
     }
 
     /// Of a harmonic, counting from 0.
-    #[cfg_attr(not(test), allow(dead_code))]
+    #[cfg(test)]
     pub fn amplitude(&self, partial: usize, seconds: f32) -> f32 {
         self.tracks.partials.get(partial).map_or(0.0, |partial| partial.amplitude.at(frame_at(seconds)))
     }

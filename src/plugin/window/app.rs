@@ -66,7 +66,8 @@ impl NiceEguiApp for App {
         }
         editor::install(&context);
         let repaint = self.window.shared.repaint.clone();
-        self.screen_reader = ScreenReader::connect(frame.baseview_window(), &context, move || repaint.request_repaint());
+        self.screen_reader =
+            ScreenReader::connect(frame.baseview_window(), &context, move || repaint.request_repaint());
         // What has peaked since the last window closed is old news.
         self.window.shared.monitor.take_peaks();
         Ok(())

@@ -54,7 +54,12 @@ pub fn mutate(patch: &Patch, parts: &[Part], amount: f32, seed: u32) -> Result<V
     let periods = before.each_ref().map(Take::best_period);
     let gain = params().source.master_gain;
     for attempt in 0..TRIES {
-        let mut values = varied(&patch.values, &ids, amount * EASING.powi(attempt as i32), random::seed(seed) as u32 ^ attempt << 20);
+        let mut values = varied(
+            &patch.values,
+            &ids,
+            amount * EASING.powi(attempt as i32),
+            random::seed(seed) as u32 ^ attempt << 20,
+        );
         let after = KEYS.map(|key| Take::of(&mut synth, &values, key));
         let heard = || (0..KEYS.len()).filter(|&key| before[key].level > -90.0);
         let made_up = heard().map(|key| before[key].level - after[key].level).sum::<f32>() / heard().count() as f32;
@@ -64,7 +69,8 @@ pub fn mutate(patch: &Patch, parts: &[Part], amount: f32, seed: u32) -> Result<V
         };
         values[gain] = ((values[gain] + made_up) * 10.0).round() / 10.0;
         let differs = heard().any(|key| after[key].samples != before[key].samples);
-        if differs && made_up.abs() < MOST_MADE_UP && params().spec(gain).accepts(values[gain]) && heard().all(is_kept) {
+        if differs && made_up.abs() < MOST_MADE_UP && params().spec(gain).accepts(values[gain]) && heard().all(is_kept)
+        {
             return Ok(values);
         }
     }
@@ -127,8 +133,11 @@ impl Take {
         synth.send(Event::NoteOn { note: Note { channel: 0, key, id: None }, velocity: 0.8 });
         let [mut samples, mut right] = [(); 2].map(|()| vec![0.0; 16 * Self::WINDOW]);
         synth.process(&mut samples, &mut right);
-        let power = |at: usize| [&samples, &right].map(|side| dot(&side[at..][..Self::WINDOW], &side[at..])).iter().sum::<f32>();
-        let loudest = (0..15).map(|tenth| tenth * Self::WINDOW).max_by(|&a, &b| power(a).total_cmp(&power(b))).unwrap_or(0);
+        let power = |at: usize| {
+            [&samples, &right].map(|side| dot(&side[at..][..Self::WINDOW], &side[at..])).iter().sum::<f32>()
+        };
+        let loudest =
+            (0..15).map(|tenth| tenth * Self::WINDOW).max_by(|&a, &b| power(a).total_cmp(&power(b))).unwrap_or(0);
         let level = 10.0 * (power(loudest) / Self::WINDOW as f32).max(1e-20).log10();
         Self { samples, level, loudest }
     }
@@ -159,11 +168,18 @@ mod tests {
     #[test]
     fn a_mutant_differs_and_keeps_its_level_and_pitch_on_another_key() {
         let parts = Part::ALL.map(|(part, _)| part);
-        for (index, name) in starting::names().enumerate().filter(|(_, name)| !["Noise", "Grains", "Supersaw"].contains(name)) {
+        for (index, name) in
+            starting::names().enumerate().filter(|(_, name)| !["Noise", "Grains", "Supersaw"].contains(name))
+        {
             let patch = starting::preset(index).patch;
             let mutant = Patch { values: mutate(&patch, &parts, 0.8, index as u32).unwrap(), ..patch.clone() };
-            let [old, new] = [&patch, &mutant].map(|patch| Player::with(Width::detect(), testing::RATE, patch).strike(0, 60, 0.8).wait(1.0).mono());
-            let level = |sound: &testing::Signal| (0..10).map(|tenth| decibels(sound.after(f64::from(tenth) / 10.0).between(0.0, 0.1).rms())).fold(-200.0, f64::max);
+            let [old, new] = [&patch, &mutant]
+                .map(|patch| Player::with(Width::detect(), testing::RATE, patch).strike(0, 60, 0.8).wait(1.0).mono());
+            let level = |sound: &testing::Signal| {
+                (0..10)
+                    .map(|tenth| decibels(sound.after(f64::from(tenth) / 10.0).between(0.0, 0.1).rms()))
+                    .fold(-200.0, f64::max)
+            };
             assert!((level(&new) - level(&old)).abs() < 3.5 && new.residual(&old) > -40.0, "{name}");
             assert!(cents(new.between(0.0, 0.4).pitch(hertz(60)), hertz(60)).abs() < 5.0, "{name}");
         }
@@ -171,11 +187,18 @@ mod tests {
 
     #[test]
     fn only_the_chosen_sections_and_the_level_move() {
-        let patch = testing::patch("engine=dsf filter1.type=lowpass delay.mix=0.2 lfo1>filter1.cutoff=0.1 lfo1>pitch.fine=0.1");
-        let cases = [(Part::Filters, "filter1."), (Part::Effects, "delay."), (Part::Envelopes, "amp."), (Part::Sources, "dsf.")];
+        let patch =
+            testing::patch("engine=dsf filter1.type=lowpass delay.mix=0.2 lfo1>filter1.cutoff=0.1 lfo1>pitch.fine=0.1");
+        let cases = [
+            (Part::Filters, "filter1."),
+            (Part::Effects, "delay."),
+            (Part::Envelopes, "amp."),
+            (Part::Sources, "dsf."),
+        ];
         for (part, owner) in cases {
             let values = mutate(&patch, &[part], 0.5, 1).unwrap();
-            let mut moved = params().all().filter(|(id, spec)| values[*id] != patch.values[*id] && spec.id != "master.gain");
+            let mut moved =
+                params().all().filter(|(id, spec)| values[*id] != patch.values[*id] && spec.id != "master.gain");
             assert!(moved.all(|(_, spec)| spec.id.starts_with(owner)), "{part:?}");
         }
         assert_eq!(part_of(&patch, testing::id("mod1.amount")), Some(Part::Modulation));

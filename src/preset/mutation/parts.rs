@@ -52,7 +52,13 @@ fn value(patch: &Patch, name: &str) -> f32 {
 fn is_on(patch: &Patch, owner: &str) -> bool {
     let ids = params();
     let values = &patch.values;
-    let is_routed = |name: &str| patch.live_routes().iter().flatten().any(|route| route.sources().any(|source| Some(source) == Source::from_name(name)));
+    let is_routed = |name: &str| {
+        patch
+            .live_routes()
+            .iter()
+            .flatten()
+            .any(|route| route.sources().any(|source| Some(source) == Source::from_name(name)))
+    };
     if let Some(&engine) = EngineKind::ALL.iter().find(|engine| engine.id() == owner) {
         let is_main = values.choice(ids.source.engine) == engine && values[ids.source.level] > 0.0;
         return is_main || values.choice(ids.layer.engine).kind() == Some(engine);
@@ -78,7 +84,8 @@ pub fn part_of(patch: &Patch, id: Id) -> Option<Part> {
     let owner = spec.id.split('.').next()?;
     let word = spec.id.rsplit('.').next()?.trim_end_matches(char::is_numeric);
     // A sine has to be given something to change.
-    let is_first_step = ["fm.op2.level", "chebyshev.h2", "chebyshev.h3", "chebyshev.h4", "chebyshev.h5"].contains(&spec.id.as_str());
+    let is_first_step =
+        ["fm.op2.level", "chebyshev.h2", "chebyshev.h3", "chebyshev.h4", "chebyshev.h5"].contains(&spec.id.as_str());
     let is_unused = has_word(OPTIONAL, word) && patch.values[id] == 0.0 && !is_first_step;
     if spec.kind != Kind::Real || is_unused || !is_on(patch, owner) {
         return None;
@@ -95,11 +102,15 @@ pub fn part_of(patch: &Patch, id: Id) -> Option<Part> {
     match owner {
         "fm" if spec.id.starts_with("fm.pitch") || spec.id.starts_with("fm.lfo") => None,
         "filter1" | "filter2" => has_word("cutoff q gain env_amount drive", word).then_some(Part::Filters),
-        "vibrato" | "tremolo" => (word == "rate" && value(patch, &format!("{owner}.depth")) > 0.0).then_some(Part::Modulation),
+        "vibrato" | "tremolo" => {
+            (word == "rate" && value(patch, &format!("{owner}.depth")) > 0.0).then_some(Part::Modulation)
+        }
         "lfo1" | "lfo2" | "lfo3" | "function1" | "function2" => has_word("rate time", word).then_some(Part::Modulation),
         "eq" => (value(patch, &spec.id.replace(word, "gain")) != 0.0).then_some(Part::Effects),
         "reverb" => has_word("mix width predelay decay damping", word).then_some(Part::Effects),
-        _ if spec.is_effect_target => (!word.ends_with("cut") || patch.values[id] != spec.default).then_some(Part::Effects),
+        _ if spec.is_effect_target => {
+            (!word.ends_with("cut") || patch.values[id] != spec.default).then_some(Part::Effects)
+        }
         _ => TONE.iter().any(|(source, words)| *source == owner && has_word(words, word)).then_some(Part::Sources),
     }
 }

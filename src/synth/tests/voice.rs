@@ -59,8 +59,12 @@ fn filters_have_the_cookbook_responses_at_every_width() {
             .norm()
         };
         let patch = patch(&format!("{comb} filter2.type={kind} filter2.cutoff=1500 filter2.q={q} filter2.gain=9"));
-        let drawn =
-            pictures::filter_response(&patch.values, 1, 0.0, &frequencies().map(|hertz| hertz as f32).collect::<Vec<_>>());
+        let drawn = pictures::filter_response(
+            &patch.values,
+            1,
+            0.0,
+            &frequencies().map(|hertz| hertz as f32).collect::<Vec<_>>(),
+        );
         for width in Width::available() {
             let found =
                 Player::with(width, RATE, &patch).on(57).wait(0.15).mono().after(0.05).amplitudes(frequencies());

@@ -154,7 +154,8 @@ impl Bank {
     /// Fills in what the editor shows of one voice.
     pub fn report(&self, clock: &Clock, wiring: &Wiring, lane: usize, status: &mut Status) {
         self.modulator.report(wiring, lane, status);
-        status.lfo_cycles[pitch::VIBRATO] = self.pitch.vibrato.is_running(clock).then(|| self.pitch.vibrato.cycles(lane));
+        status.lfo_cycles[pitch::VIBRATO] =
+            self.pitch.vibrato.is_running(clock).then(|| self.pitch.vibrato.cycles(lane));
         status.lfo_cycles[amp::TREMOLO] = self.amp.tremolo.is_running(clock).then(|| self.amp.tremolo.cycles(lane));
         self.sources.report(lane, &mut status.sample);
     }

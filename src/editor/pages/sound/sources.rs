@@ -55,7 +55,13 @@ fn source_panel(c: &mut Canvas, rect: Rect) {
             layer
         }
         SourceTab::Sample => {
-            word_row(c, header, ids.sample.mode.id, 0, &Vec::from_iter(SampleMode::LABELS.iter().map(|&label| (label, c.accent))));
+            word_row(
+                c,
+                header,
+                ids.sample.mode.id,
+                0,
+                &Vec::from_iter(SampleMode::LABELS.iter().map(|&label| (label, c.accent))),
+            );
             return engines::sample::draw(c, body);
         }
     };
@@ -70,7 +76,8 @@ fn source_panel(c: &mut Canvas, rect: Rect) {
 
 /// A parameter's choices as words in their colours. `first` is its value for the first of them.
 fn word_row(c: &mut Canvas, mut rect: Rect, id: Id, first: usize, words: &[(&str, Color32)]) {
-    let response = c.area(rect, egui::Id::unique((id, "row")), Sense::click(), Role::RadioGroup, &params().spec(id).name);
+    let response =
+        c.area(rect, egui::Id::unique((id, "row")), Sense::click(), Role::RadioGroup, &params().spec(id).name);
     c.operate(&response, id);
     let widths: Vec<_> = words.iter().map(|(label, _)| c.text_width(label, Type::Strong)).collect();
     let padding = (rect.width() - widths.iter().sum::<f32>()) / widths.len() as f32;
@@ -113,7 +120,10 @@ fn input_panel(c: &mut Canvas, rect: Rect) {
         if source == input {
             let cable = (0..=16_u8).map(|step| f32::from(step) / 16.0).map(|share| {
                 let bend = share * share * (3.0 - 2.0 * share);
-                pos2(egui::lerp(place.right()..=target.left(), share), egui::lerp(place.center().y..=target.center().y, bend))
+                pos2(
+                    egui::lerp(place.right()..=target.left(), share),
+                    egui::lerp(place.center().y..=target.center().y, bend),
+                )
             });
             c.trace(cable.collect(), if is_taken { c.accent } else { theme::FAINT });
         }

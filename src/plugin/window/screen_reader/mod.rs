@@ -39,7 +39,11 @@ pub struct ScreenReader {
 }
 
 impl ScreenReader {
-    pub fn connect(window: &impl HasWindowHandle, context: &Context, wake_window: impl Fn() + Send + Sync + 'static) -> Option<Self> {
+    pub fn connect(
+        window: &impl HasWindowHandle,
+        context: &Context,
+        wake_window: impl Fn() + Send + Sync + 'static,
+    ) -> Option<Self> {
         let relay = Relay { exchange: Arc::default(), wake_window: Arc::new(wake_window) };
         let adapter = system::Adapter::new(window.window_handle().ok()?.as_raw(), relay.clone())?;
         context.add_plugin(relay.clone());

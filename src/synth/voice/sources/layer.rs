@@ -106,7 +106,8 @@ impl LayerSource {
             let level = self.level.to(target, LaneSet::NONE.mask(simd));
             let is_mixed = tick.choice(ids.mode) == LayerMode::Mix;
             let finished = if is_mixed { self.envelope.finished(simd).and(notes.live) } else { LaneSet::ALL };
-            let is_muted = !is_heard(&own, &level) && !(is_patched && own.any(envelope.simd_gt(0.0)));
+            let feeds_engine = is_patched && own.any(envelope.simd_gt(0.0));
+            let is_muted = !is_heard(&own, &level) && !feeds_engine;
             let may_return = own.in_use(ids.envelope.sustain) && !notes.live.and(notes.held).is_empty();
             let is_over = is_muted && !may_return && !own.any(envelope.simd_gt(0.0));
             let Some(kind) = tick.choice(ids.engine).kind().filter(|_| !is_over) else {
