@@ -249,8 +249,12 @@ pub fn set_parameter(shared: &Shared, input: Input) {
         // A host echoes what the window sets, a little later, which would pull the sound back.
         Input::Value(id, _) if shared.outbox.is_held(id) => {}
         Input::Value(id, fraction) => {
+            let before = shared.parameters.fraction(id);
             shared.parameters.set_fraction(id, fraction);
-            shared.wake_window();
+            // Ardour repeats an automated value with every block, which must not keep the window drawing.
+            if shared.parameters.fraction(id) != before {
+                shared.wake_window();
+            }
         }
         Input::Modulation(id, offset) => shared.parameters.modulate(id, offset),
         _ => {}

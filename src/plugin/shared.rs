@@ -190,5 +190,10 @@ impl Shared {
     pub fn wake_window(&self) {
         #[cfg(feature = "editor")]
         self.repaint.request_repaint();
+        #[cfg(test)]
+        WAS_WINDOW_WOKEN.set(true);
     }
 }
+
+#[cfg(test)]
+thread_local!(pub static WAS_WINDOW_WOKEN: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });

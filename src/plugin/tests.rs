@@ -7,6 +7,7 @@ use super::instance::Instance;
 use super::monitor::{Keyboard, Monitor};
 use super::mts::testing::{self as master, CLIENTS, HAS_MASTER, TABLE};
 use super::player::Block;
+use super::shared::WAS_WINDOW_WOKEN;
 use crate::params::params;
 use crate::preset::Preset;
 use crate::preset::library::Library;
@@ -110,4 +111,17 @@ fn the_monitor_keeps_the_latest_frames_and_the_peaks() {
     monitor.latest(&mut latest);
     assert_eq!(latest, [[0.25, -0.75], [-0.5, 0.125]]);
     assert_eq!([monitor.take_peaks(), monitor.take_peaks()], [[0.5, 0.75], [0.0; 2]]);
+}
+
+#[test]
+fn in_silence_only_a_new_value_wakes_the_window() {
+    let instance = active(false);
+    for id in [params().amp.gain, params().source.engine.id] {
+        let wakes = [0.3, 0.3, 0.9, 0.9].map(|fraction| {
+            WAS_WINDOW_WOKEN.set(false);
+            play(&instance, 0.01, &[Input::Value(id, fraction)]);
+            WAS_WINDOW_WOKEN.get()
+        });
+        assert_eq!(wakes, [true, false, true, false]);
+    }
 }
