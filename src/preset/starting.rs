@@ -5,14 +5,16 @@ use crate::params::params;
 
 /// It is open, so that the first turn of its cutoff or its envelope is heard.
 const FILTER: &str = "filter1.type=lowpass filter1.model=ladder filter1.cutoff=16000 filter1.decay=0.5 filter1.sustain=0 filter1.release=0.3";
+/// Enough partials to keep a bass bright.
+const BRIGHT: &str = "engine=additive additive.partials=256";
 const SAMPLE: &str = "engine.level=0 sample.level=1";
 const RELEASE: &str = "amp.decay=1 amp.release=0.08";
 
 /// Each one's name, and its settings on top of Init.
 const STARTING_POINTS: [(&str, &[&str]); 15] = [
     ("Sine", &[]),
-    ("Saw", &["engine=additive", FILTER, RELEASE]),
-    ("Square", &["engine=additive additive.spectrum=square", FILTER, RELEASE]),
+    ("Saw", &[BRIGHT, FILTER, RELEASE]),
+    ("Square", &[BRIGHT, "additive.spectrum=square", FILTER, RELEASE]),
     ("Supersaw", &[SAMPLE, "sample.mode=wavetable unison.count=7 unison.detune=22 unison.width=0.9", FILTER, RELEASE]),
     ("Noise", &["engine.level=0 noise.level=1", FILTER, RELEASE]),
     ("FM", &["fm.op2.level=0.2 fm.op2.env.time2=2 fm.op2.env.level2=0.3 fm.op2.env.level3=0.3", RELEASE]),
