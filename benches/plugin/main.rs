@@ -14,11 +14,13 @@ use std::process::ExitCode;
 type Benchmark = (&'static str, fn());
 
 /// `instance` is first because it measures loading the library.
-const USUAL: [Benchmark; 6] = [
+const USUAL: [Benchmark; 8] = [
     ("instance", resting::instance),
+    ("faults", resting::faults),
     ("voices", voices::engines),
     ("automation", voices::automation),
     ("presets", sounds::presets),
+    ("sample", sounds::sample),
     ("reverb", sounds::reverb),
     ("tails", sounds::tails),
 ];

@@ -84,6 +84,13 @@ pub fn megabytes() -> f64 {
     line.unwrap_or(f64::NAN) / 1024.0
 }
 
+/// Those of this thread so far. Not a number where the system does not tell.
+pub fn page_faults() -> f64 {
+    let stat = std::fs::read_to_string("/proc/thread-self/stat").unwrap_or_default();
+    let after_name = stat.rsplit(')').next().unwrap_or_default();
+    after_name.split_whitespace().nth(7).and_then(|count| count.parse().ok()).unwrap_or(f64::NAN)
+}
+
 fn sestina(words: &[&str]) -> Vec<u8> {
     let output = Command::new(env!("CARGO_BIN_EXE_sestina")).args(words).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));

@@ -1,10 +1,10 @@
-//! An instance that is not playing.
+//! An instance that is not playing, and as it starts to.
 
 use cpu_time::ProcessTime;
 use serde_json::json;
 use xtask::host::{Cue, Instance, NoteName, built_library};
 
-use crate::meter::{BLOCK, RATE, Rig, megabytes};
+use crate::meter::{BLOCK, RATE, Rig, megabytes, page_faults};
 
 pub fn instance() {
     println!("| instance | ready in, ms of processor | memory added, MB | idle, % of a core |\n|---|---|---|---|");
@@ -28,5 +28,29 @@ pub fn instance() {
         let added = megabytes() - memory;
         println!("| {title} | {ready:.1} | {added:.1} | {:.3} |", 100.0 * rig.measure(120.0).share_of_core);
         kept.push(rig);
+    }
+}
+
+pub fn faults() {
+    println!("Page faults on the audio thread in the first 0.2 s of 64 notes.\n");
+    println!("| sound | first instance | second |\n|---|---|---|");
+    let sounds = [
+        json!({ "engine": "fm" }),
+        json!({ "engine": "string", "string.second": 1 }),
+        json!({ "engine": "additive" }),
+        json!({ "sample.level": 1, "sample.mode": "stretch" }),
+        json!({ "sample.level": 1, "sample.mode": "grains" }),
+        json!({ "chorus.mix": 0.5, "delay.mix": 0.5, "reverb.mix": 0.5 }),
+    ];
+    for params in sounds {
+        let [first, second] = [(); 2].map(|()| {
+            let mut rig = Rig::with_params(params.clone());
+            rig.measure(0.1);
+            let before = page_faults();
+            rig.hold((36..100).map(NoteName::key));
+            (0..RATE as usize / 5 / BLOCK).for_each(|_| _ = rig.audio.block(BLOCK, []).unwrap());
+            page_faults() - before
+        });
+        println!("| `{params}` | {first} | {second} |");
     }
 }

@@ -1,9 +1,10 @@
-//! Whole sounds: the factory presets, long responses and fading tails.
+//! Whole sounds: the factory presets, the sample source, long responses and fading tails.
 
 use serde_json::json;
+use tempfile::TempPath;
 use xtask::host::{Cue, NoteName};
 
-use crate::meter::{BLOCK, RATE, Rig, factory_presets, saved};
+use crate::meter::{BLOCK, RATE, Rig, factory_presets, least, saved};
 
 pub fn presets() {
     let measure = |(name, preset): (String, String)| {
@@ -14,7 +15,7 @@ pub fn presets() {
             let cues = [Cue::Choke(NoteName::ALL)].into_iter().chain(ons);
             cues.filter(move |_| block.is_multiple_of(RATE as usize / BLOCK)).map(|cue| (0, cue))
         };
-        let reading = rig.measure_with(8.0, strike);
+        let reading = rig.measure_with(4.0, strike);
         (name, 100.0 * reading.share_of_core, reading.percent_of_deadline(99.9))
     };
     let mut rows: Vec<_> = factory_presets().into_iter().map(measure).collect();
@@ -28,8 +29,26 @@ pub fn presets() {
     println!("The slowest 99.9th percentile block is that of {name}, at {block:.1}% of its deadline.");
 }
 
-/// Init through a stereo response of decaying noise.
-fn with_response(seconds: u32) -> Rig {
+pub fn sample() {
+    println!("16 notes, from 24 keys below the root to 21 above, in % of a core.\n");
+    println!("| mode | built-in table | stereo file |\n|---|---|---|");
+    let file = decaying_noise(30);
+    let modes = ["play", "wavetable", "grains", "grains --set sample.density=2000 --set sample.grain=0.1", "stretch"];
+    for mode in modes {
+        let words = format!("--set engine.level=0 --set sample.level=1 --set sample.mode={mode}");
+        let flags: Vec<_> = words.split(' ').collect();
+        let with_file = [&flags[..], &["--sample", file.to_str().unwrap()]].concat();
+        let [table, stereo] = [flags, with_file].map(|flags| {
+            let mut rig = Rig::new(&saved(&flags));
+            rig.hold((0..16).map(|step| NoteName::key(36 + 3 * step)));
+            least(|| 100.0 * rig.measure(1.0).share_of_core)
+        });
+        println!("| {mode} | {table:.1} | {stereo:.1} |");
+    }
+}
+
+/// A stereo file.
+fn decaying_noise(seconds: u32) -> TempPath {
     let file = tempfile::Builder::new().suffix(".wav").tempfile().unwrap().into_temp_path();
     let sample_format = hound::SampleFormat::Float;
     let spec = hound::WavSpec { channels: 2, sample_rate: RATE as u32, bits_per_sample: 32, sample_format };
@@ -39,7 +58,11 @@ fn with_response(seconds: u32) -> Rig {
         writer.write_sample((random.f32() - 0.5) * 0.01_f32.powf(index as f32 / samples as f32)).unwrap();
     }
     writer.finalize().unwrap();
-    Rig::new(&saved(&["--set", "reverb.mix=1", "--ir", file.to_str().unwrap()]))
+    file
+}
+
+fn with_response(seconds: u32) -> Rig {
+    Rig::new(&saved(&["--set", "reverb.mix=1", "--ir", decaying_noise(seconds).to_str().unwrap()]))
 }
 
 pub fn reverb() {

@@ -5,7 +5,7 @@ use xtask::host::{Cue, NoteName, ParamId};
 
 use crate::meter::{BLOCK, Rig, least};
 
-const COUNTS: [i16; 4] = [1, 8, 64, 128];
+const COUNTS: [i16; 3] = [1, 8, 64];
 
 /// Each engine at a typical load, through an envelope and a low-pass filter.
 fn workloads() -> [(&'static str, Value); 6] {
@@ -53,7 +53,7 @@ fn widths() -> Vec<&'static str> {
 
 pub fn engines() {
     println!("Nanoseconds a voice and sample.\n");
-    println!("| engine | width | 1 voice | 8 | 64 | 128 |\n|---|---|---|---|---|---|");
+    println!("| engine | width | 1 voice | 8 | 64 |\n|---|---|---|---|---|");
     let chosen = std::env::var_os("SESTINA_SIMD").unwrap_or_default();
     for (title, params) in workloads() {
         for width in widths() {

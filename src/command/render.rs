@@ -96,8 +96,8 @@ impl Render {
             let (left, right) = (&mut left[..count as usize], &mut right[..count as usize]);
             player.fill(left, right);
             file.write(left, right)?;
+            played.peak = played.peak.max(peak(left)).max(peak(right));
             let mut levels = left.iter().zip(&*right).map(|(left, right)| left.abs().max(right.abs()));
-            played.peak = levels.clone().fold(played.peak, f32::max);
             if done + count > frames
                 && let Some(last) = levels.rposition(|level| level > AUDIBLE)
             {
@@ -116,6 +116,11 @@ struct Played {
     /// Those that are worth keeping.
     frames: u64,
     peak: f32,
+}
+
+fn peak(samples: &[f32]) -> f32 {
+    // Magnitudes are in the order of their bits, and as integers the compiler compares many at once.
+    f32::from_bits(samples.iter().fold(0, |peak, sample| peak.max(sample.abs().to_bits() as i32)) as u32)
 }
 
 fn frame_at(seconds: f64, rate: u32) -> u64 {

@@ -34,14 +34,14 @@ pub struct Adsr {
 
 /// How much of its way a stage has gone when `progress` of its time has passed. It is 1 at 1, and passes it later.
 #[inline(always)]
-pub fn travelled<S: Simd>(progress: Floats<S>, curve: Floats<S>) -> Floats<S> {
+pub fn travelled<S: Span>(progress: Floats<S>, curve: Floats<S>) -> Floats<S> {
     let bend = curve.max(1e-4) * -SIXTY_DECIBELS;
     one_minus_exp2(bend * progress) / one_minus_exp2(bend)
 }
 
 /// What is left of a decay or release: a thousandth when its time is up, whatever the curve.
 #[inline(always)]
-pub fn remaining<S: Simd>(progress: Floats<S>, curve: Floats<S>) -> Floats<S> {
+pub fn remaining<S: Span>(progress: Floats<S>, curve: Floats<S>) -> Floats<S> {
     // Written as an exponential less an offset that vanishes at curve 1, so that a long tail keeps its precision.
     let bend = curve.max(0.002) * -SIXTY_DECIBELS;
     let scale = splat(progress.simd, 0.999) / one_minus_exp2(bend);
@@ -51,7 +51,7 @@ pub fn remaining<S: Simd>(progress: Floats<S>, curve: Floats<S>) -> Floats<S> {
 impl Adsr {
     /// Moves on by `seconds` and returns the level. `fresh` lanes start again; lanes not `held` release.
     #[inline(always)]
-    pub fn advance<S: Simd>(
+    pub fn advance<S: Span>(
         &mut self,
         shape: Shape<Floats<S>>,
         seconds: Floats<S>,
@@ -88,7 +88,7 @@ impl Adsr {
     /// Puts each lane where it would be `age` seconds into a note that was `held_for` some or all of them.
     #[cold]
     #[inline(never)]
-    pub fn catch_up<S: Simd>(&mut self, shape: Shape<Floats<S>>, held_for: Floats<S>, age: Floats<S>) {
+    pub fn catch_up<S: Span>(&mut self, shape: Shape<Floats<S>>, held_for: Floats<S>, age: Floats<S>) {
         outlined!(age.simd, {
             let (all, none) = (LaneSet::ALL, LaneSet::NONE);
             let still_held = LaneSet::of(held_for.simd_ge(age));
@@ -102,7 +102,7 @@ impl Adsr {
 
     /// The lanes whose release has ended.
     #[inline(always)]
-    pub fn finished<S: Simd>(&self, simd: S) -> LaneSet {
+    pub fn finished<S: Span>(&self, simd: S) -> LaneSet {
         self.released.and(LaneSet::of(self.level.load(simd).simd_lt(SILENT)))
     }
 }

@@ -4,6 +4,7 @@
 //! the lower rate. They delay low frequencies by about two samples, so there is no latency worth reporting.
 
 use super::TICK;
+use super::arithmetic::Vector;
 use super::lanes::*;
 use super::math::only;
 
@@ -28,7 +29,7 @@ pub struct Decimator {
 impl Decimator {
     /// Reads `TICK * factor` samples of `input`, which it uses as working room.
     #[inline(always)]
-    pub fn process<S: Simd>(
+    pub fn process<S: Span>(
         &mut self,
         simd: S,
         factor: usize,
@@ -45,21 +46,21 @@ impl Decimator {
         if factor >= 2 {
             halve(simd, STEEP, &mut self.two_to_one, fresh, &mut input[..TICK * 2]);
         }
-        output.copy_from_slice(&input[..TICK]);
+        copy(simd, &input[..TICK], output);
     }
 }
 
 /// One step of both chains. They are interleaved: `memory[k]` is section k's last input, and so section k - 2's last
 /// output.
 #[inline(always)]
-pub(super) fn all_passes<S: Simd, V: Vector<S>, const SECTIONS: usize, const MEMORY: usize>(
+pub(super) fn all_passes<V: Vector, const SECTIONS: usize, const MEMORY: usize>(
     coefficients: [f32; SECTIONS],
     memory: &mut [V; MEMORY],
     mut chains: [V; 2],
 ) -> [V; 2] {
     for k in 0..SECTIONS {
         let input = chains[k % 2];
-        chains[k % 2] = (input - memory[k + 2]).mul_add(coefficients[k], memory[k]);
+        chains[k % 2] = (input - memory[k + 2]).times_plus(input.with(coefficients[k]), memory[k]);
         memory[k] = input;
     }
     [memory[SECTIONS], memory[SECTIONS + 1]] = chains;
@@ -67,7 +68,7 @@ pub(super) fn all_passes<S: Simd, V: Vector<S>, const SECTIONS: usize, const MEM
 }
 
 #[inline(always)]
-fn halve<S: Simd, const SECTIONS: usize, const MEMORY: usize>(
+fn halve<S: Span, const SECTIONS: usize, const MEMORY: usize>(
     simd: S,
     coefficients: [f32; SECTIONS],
     state: &mut [Lanes; MEMORY],
@@ -81,7 +82,7 @@ fn halve<S: Simd, const SECTIONS: usize, const MEMORY: usize>(
     for index in 0..samples.len() / 2 {
         let pair = [samples[2 * index + 1].load(simd), samples[2 * index].load(simd)];
         let chains = all_passes(coefficients, &mut memory, pair);
-        samples[index] = ((chains[0] + chains[1]) * 0.5).into();
+        samples[index].store((chains[0] + chains[1]) * 0.5);
     }
     for k in 0..MEMORY {
         state[k] = memory[k].into();

@@ -1,5 +1,6 @@
 //! The cookbook's biquad responses from a trapezoidal state-variable filter, which stays stable however it is swept.
 
+use super::arithmetic::Vector;
 use super::lanes::*;
 use super::math::only;
 use super::ramp::Ramp;
@@ -26,28 +27,25 @@ pub struct Coefficients<V> {
     pub mix: [V; 3],
 }
 
-impl<V> Coefficients<V> {
+impl<V: Vector> Coefficients<V> {
     /// `a` is the square root of a peak's or a shelf's gain.
     #[inline(always)]
-    pub fn of<S: Simd>(simd: S, shape: Shape, warp: V, damping: V, a: V) -> Self
-    where
-        V: Vector<S>,
-    {
-        let [zero, one] = [V::splat(simd, 0.0), V::splat(simd, 1.0)];
+    pub fn of(shape: Shape, warp: V, damping: V, a: V) -> Self {
+        let [zero, one] = [warp.with(0.0), warp.with(1.0)];
         let (warp, damping, mix) = match shape {
             Shape::LowPass => (warp, damping, [zero, zero, one]),
             Shape::HighPass => (warp, damping, [one, -damping, -one]),
             Shape::BandPass => (warp, damping, [zero, damping, zero]),
             Shape::Notch => (warp, damping, [one, -damping, zero]),
-            Shape::Peak => (warp, damping / a, [one, damping / a * (a * a - 1.0), zero]),
-            Shape::LowShelf => (warp / a.sqrt(), damping, [one, damping * (a - 1.0), a * a - 1.0]),
-            Shape::HighShelf => (warp * a.sqrt(), damping, [a * a, damping * (one - a) * a, one - a * a]),
+            Shape::Peak => (warp, damping / a, [one, damping / a * (a * a - one), zero]),
+            Shape::LowShelf => (warp / a.root(), damping, [one, damping * (a - one), a * a - one]),
+            Shape::HighShelf => (warp * a.root(), damping, [a * a, damping * (one - a) * a, one - a * a]),
         };
         Self { warp, damping, mix }
     }
 }
 
-impl<S: Simd> Coefficients<Floats<S>> {
+impl<S: Span> Coefficients<Floats<S>> {
     /// The gain at the frequency whose tan(pi f / rate) is `warp`.
     #[inline(always)]
     pub fn magnitude(&self, warp: Floats<S>) -> Floats<S> {
@@ -71,7 +69,7 @@ pub struct Filter {
 impl Filter {
     /// Filters one tick while sliding to `target`.
     #[inline(always)]
-    pub fn process<S: Simd>(
+    pub fn process<S: Span>(
         &mut self,
         target: &Coefficients<Floats<S>>,
         fresh: Mask<S>,
@@ -90,30 +88,34 @@ impl Filter {
         if moving.and(live).is_empty() {
             let gains = gains(target.warp, target.damping);
             for sample in block {
-                *sample = step(&mut state, gains, target.mix, sample.load(simd)).into();
+                sample.store(step(&mut state, gains, target.mix, sample.load(simd)));
             }
         } else {
             // The physical values slide and the gains follow, so that every sample is a true, stable filter.
             for sample in block {
                 let gains = gains(warp.step(), damping.step());
-                *sample = step(&mut state, gains, [dry.step(), band.step(), low.step()], sample.load(simd)).into();
+                sample.store(step(&mut state, gains, [dry.step(), band.step(), low.step()], sample.load(simd)));
             }
         }
         self.state = [state[0].into(), state[1].into()];
     }
 }
 
+/// What each integrator takes from the first and from the drive, doubled as the trapezoidal rule has them.
 #[inline(always)]
-pub(super) fn gains<S: Simd, V: Vector<S>>(warp: V, damping: V) -> [V; 3] {
-    let first = warp.mul_add(warp + damping, 1.0).recip();
+pub(super) fn gains<V: Vector>(warp: V, damping: V) -> [V; 3] {
+    let first = warp.with(2.0) / warp.times_plus(warp + damping, warp.with(1.0));
     [first, first * warp, first * warp * warp]
 }
 
+/// The next state comes first and the outputs from it, so that each sample waits on the last for only two steps.
 #[inline(always)]
-pub(super) fn step<S: Simd, V: Vector<S>>(state: &mut [V; 2], gains: [V; 3], mix: [V; 3], input: V) -> V {
-    let drive = input - state[1];
-    let band = gains[1].mul_add(drive, gains[0] * state[0]);
-    let low = gains[2].mul_add(drive, gains[1].mul_add(state[0], state[1]));
-    *state = [band.mul_sub(2.0, state[0]), low.mul_sub(2.0, state[1])];
-    mix[2].mul_add(low, mix[1].mul_add(band, mix[0] * input))
+pub(super) fn step<V: Vector>(state: &mut [V; 2], gains: [V; 3], mix: [V; 3], input: V) -> V {
+    let [band, low] = *state;
+    let drive = input - low;
+    let next_band = gains[1].times_plus(drive, gains[0].times_plus(band, -band));
+    let next_low = gains[2].times_plus(drive, gains[1].times_plus(band, low));
+    *state = [next_band, next_low];
+    let half = input.with(0.5);
+    (mix[2] * half).times_plus(low + next_low, (mix[1] * half).times_plus(band + next_band, mix[0] * input))
 }

@@ -50,7 +50,7 @@ impl Interpolator {
 
     /// Raises one tick by any factor, into the start of `room`, and returns that part. A new factor starts afresh.
     #[inline(always)]
-    pub fn raise<'a, S: Simd>(
+    pub fn raise<'a, S: Span>(
         &mut self,
         simd: S,
         factor: usize,
@@ -62,7 +62,7 @@ impl Interpolator {
             *self = Self::by(factor);
         }
         let samples = &mut room[..TICK * factor];
-        samples[TICK * (factor - 1)..].copy_from_slice(block);
+        copy(simd, block, &mut samples[TICK * (factor - 1)..]);
         self.restart(fresh);
         self.process(simd, samples);
         samples
@@ -70,7 +70,7 @@ impl Interpolator {
 
     /// Fills the block from its [`Self::input`], or any other run of samples from the same share at its end.
     #[inline(never)]
-    pub fn process<S: Simd>(&mut self, simd: S, block: &mut [Lanes]) {
+    pub fn process<S: Span>(&mut self, simd: S, block: &mut [Lanes]) {
         if self.doublings == 0 {
             return;
         }
@@ -88,7 +88,7 @@ impl Interpolator {
 
 /// Fills `samples` from their second half.
 #[inline(always)]
-fn double<S: Simd, const SECTIONS: usize, const MEMORY: usize>(
+fn double<S: Span, const SECTIONS: usize, const MEMORY: usize>(
     simd: S,
     coefficients: [f32; SECTIONS],
     state: &mut [Lanes; MEMORY],
@@ -101,8 +101,8 @@ fn double<S: Simd, const SECTIONS: usize, const MEMORY: usize>(
     let half = samples.len() / 2;
     for index in 0..half {
         let [early, late] = all_passes(coefficients, &mut memory, [samples[half + index].load(simd); 2]);
-        samples[2 * index] = early.into();
-        samples[2 * index + 1] = late.into();
+        samples[2 * index].store(early);
+        samples[2 * index + 1].store(late);
     }
     for k in 0..MEMORY {
         state[k] = memory[k].into();

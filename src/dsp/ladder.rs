@@ -23,14 +23,14 @@ pub enum Pass {
 }
 
 #[derive(Clone, Copy)]
-pub struct LadderCoefficients<S: Simd> {
+pub struct LadderCoefficients<S: Span> {
     pub pass: Pass,
     /// tan(pi cutoff / rate).
     pub warp: Floats<S>,
     feedback: Floats<S>,
 }
 
-impl<S: Simd> LadderCoefficients<S> {
+impl<S: Span> LadderCoefficients<S> {
     /// The low-pass's gain at the cutoff is `q`, as in a two-pole filter, until it nears singing.
     #[inline(always)]
     pub fn new(pass: Pass, warp: Floats<S>, q: Floats<S>) -> Self {
@@ -70,7 +70,7 @@ pub struct Ladder {
 impl Ladder {
     /// Filters one tick, which may be oversampled, while sliding to `target`.
     #[inline(always)]
-    pub fn process<S: Simd>(&mut self, target: &LadderCoefficients<S>, fresh: Mask<S>, samples: &mut [Lanes]) {
+    pub fn process<S: Span>(&mut self, target: &LadderCoefficients<S>, fresh: Mask<S>, samples: &mut [Lanes]) {
         let simd = target.warp.simd;
         let direct = target.warp / (target.warp + 1.0);
         let solved = target.feedback / (direct * direct * target.feedback).mul_add(direct * direct, 1.0);
@@ -101,13 +101,12 @@ impl Ladder {
                 *pole = signal;
             }
             let [first, second, third, fourth] = poles;
-            *sample = match target.pass {
+            sample.store(match target.pass {
                 // The feedback takes bass away, and this gives it back.
                 Pass::Low => fourth.mul_add(feedback.step(), fourth),
                 Pass::High => (first + third).mul_add(-4.0, second.mul_add(6.0, entering + fourth)),
                 Pass::Band => third.mul_add(-2.0, second + fourth) * BAND_GAIN,
-            }
-            .into();
+            });
         }
         for (kept, state) in self.state.iter_mut().zip(state) {
             *kept = state.into();

@@ -1,6 +1,7 @@
 //! Building blocks that know nothing of parameters, voices or files.
 
 pub mod adsr;
+pub mod arithmetic;
 pub mod convolver;
 pub mod dc_blocker;
 pub mod decimator;
@@ -18,6 +19,7 @@ pub mod lanes;
 pub mod math;
 pub mod noise;
 pub mod packing;
+pub mod pages;
 pub mod phasor;
 pub mod ramp;
 pub mod random;
@@ -33,6 +35,7 @@ pub type StereoTick = [[f32; TICK]; 2];
 
 /// Whether every sample is a number within `limit` of zero.
 pub fn is_within(limit: f32, sound: &StereoTick) -> bool {
-    // A fold rather than `all`, which would stop early and so not be vectorised.
-    sound.as_flattened().iter().fold(true, |within, sample| within & (sample.abs() <= limit))
+    // Magnitudes are in the order of their bits, with NaN last. In this form the compiler tests many at once.
+    let margin = |sample: &f32| (limit.to_bits() as i32).wrapping_sub(sample.abs().to_bits() as i32);
+    sound.as_flattened().iter().fold(0, |signs, sample| signs | margin(sample)) >= 0
 }

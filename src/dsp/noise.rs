@@ -124,19 +124,19 @@ impl Noise {
 
     /// `clock` counts the host's samples.
     #[inline(always)]
-    pub fn render<S: Simd>(&mut self, color: &Color, seed: Ints<S>, clock: u64, block: &mut Block) {
+    pub fn render<S: Span>(&mut self, color: &Color, seed: Ints<S>, clock: u64, block: &mut Block) {
         let simd = seed.simd;
         let clock = clock / self.interpolator.factor() as u64;
         let out = self.interpolator.input(block);
         for (index, sample) in out.iter_mut().enumerate() {
-            *sample = (random::uniform(seed, (clock + index as u64) as i32) * color.gain).into();
+            sample.store(random::uniform(seed, (clock + index as u64) as i32) * color.gain);
         }
         for (section, stored) in color.sections.iter().zip(&mut self.memory) {
             let (pole, difference) = (section.pole as f32, (section.pole - section.zero) as f32);
             let mut memory = stored.load(simd);
             for sample in out.iter_mut() {
                 let input = sample.load(simd);
-                *sample = (input + memory).into();
+                sample.store(input + memory);
                 memory = memory.mul_add(pole, input * difference);
             }
             *stored = memory.into();

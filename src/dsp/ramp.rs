@@ -10,13 +10,13 @@ pub struct Ramp(pub Lanes);
 impl Ramp {
     /// The line to `target` over one tick. `fresh` lanes start on the target.
     #[inline(always)]
-    pub fn to<S: Simd>(&mut self, target: Floats<S>, fresh: Mask<S>) -> Line<S> {
+    pub fn to<S: Span>(&mut self, target: Floats<S>, fresh: Mask<S>) -> Line<S> {
         self.over(TICK, target, fresh)
     }
 
     /// The same over `steps` samples, for oversampled ticks.
     #[inline(always)]
-    pub fn over<S: Simd>(&mut self, steps: usize, target: Floats<S>, fresh: Mask<S>) -> Line<S> {
+    pub fn over<S: Span>(&mut self, steps: usize, target: Floats<S>, fresh: Mask<S>) -> Line<S> {
         let value = fresh.select(target, self.0.load(target.simd));
         self.0 = target.into();
         Line { value, slope: (target - value) * (1.0 / steps as f32) }
@@ -24,12 +24,12 @@ impl Ramp {
 }
 
 #[derive(Clone, Copy)]
-pub struct Line<S: Simd> {
+pub struct Line<S: Span> {
     pub value: Floats<S>,
     pub slope: Floats<S>,
 }
 
-impl<S: Simd> Line<S> {
+impl<S: Span> Line<S> {
     /// This sample's value; moves on to the next.
     #[inline(always)]
     pub fn step(&mut self) -> Floats<S> {
@@ -47,10 +47,10 @@ impl<S: Simd> Line<S> {
 
 /// Fades from `old` to `new` over the tick, in place. For sums of partials this ramps each partial's amplitude.
 #[inline(always)]
-pub fn cross_fade<S: Simd>(simd: S, old: &[Lanes], new: &mut [Lanes], fresh: Mask<S>) {
+pub fn cross_fade<S: Span>(simd: S, old: &[Lanes], new: &mut [Lanes], fresh: Mask<S>) {
     let mut share = Ramp::default().over(new.len(), splat(simd, 1.0), fresh);
     for (old, new) in old.iter().zip(new) {
         let old = fresh.select(new.load(simd), old.load(simd));
-        *new = super::math::lerp(old, new.load(simd), share.step()).into();
+        new.store(super::math::lerp(old, new.load(simd), share.step()));
     }
 }

@@ -1,7 +1,5 @@
 //! Randomness as a hash of a seed and a counter: no state to carry, and a bounce always repeats.
 
-use fearless_simd::u32x16;
-
 use super::lanes::*;
 use super::math::lerp;
 use super::phasor::half_turns;
@@ -18,22 +16,22 @@ pub fn seed(counter: u32) -> i32 {
 
 /// The `index`th number of each seed's sequence, over the whole range of 32 bits.
 #[inline(always)]
-pub fn bits<S: Simd>(seed: Ints<S>, index: impl SimdInto<Ints<S>, S>) -> Ints<S> {
-    let mut x: u32x16<S> = ((index.simd_into(seed.simd) * GOLDEN) ^ seed).bitcast();
+pub fn bits<S: Span>(seed: Ints<S>, index: impl Operand<Ints<S>, S>) -> Ints<S> {
+    let mut x = (index.to_vector(seed.simd) * GOLDEN) ^ seed;
     for mixer in MIXERS {
-        x = (x ^ (x >> 15)) * mixer;
+        x = (x ^ x.unsigned_shr(15)) * mixer as i32;
     }
-    (x ^ (x >> 16)).bitcast()
+    x ^ x.unsigned_shr(16)
 }
 
 /// The same, uniform from -1 to 1.
 #[inline(always)]
-pub fn uniform<S: Simd>(seed: Ints<S>, index: impl SimdInto<Ints<S>, S>) -> Floats<S> {
+pub fn uniform<S: Span>(seed: Ints<S>, index: impl Operand<Ints<S>, S>) -> Floats<S> {
     half_turns(bits(seed, index))
 }
 
 /// A curve through the sequence's numbers with no corners, at `fraction` of the way from `index` to the next.
 #[inline(always)]
-pub fn smooth<S: Simd>(seed: Ints<S>, index: Ints<S>, fraction: Floats<S>) -> Floats<S> {
+pub fn smooth<S: Span>(seed: Ints<S>, index: Ints<S>, fraction: Floats<S>) -> Floats<S> {
     lerp(uniform(seed, index), uniform(seed, index + 1), fraction * fraction * fraction.mul_add(-2.0, 3.0))
 }

@@ -19,7 +19,7 @@ pub struct Saturator {
 impl Saturator {
     /// Saturates one tick, which may be oversampled, while sliding to `gain`, which is at least 1.
     #[inline(always)]
-    pub fn process<S: Simd>(&mut self, gain: Floats<S>, fresh: Mask<S>, samples: &mut [Lanes]) {
+    pub fn process<S: Span>(&mut self, gain: Floats<S>, fresh: Mask<S>, samples: &mut [Lanes]) {
         let simd = gain.simd;
         let mut gain = self.gain.over(samples.len(), gain, fresh);
         let mut last = only(!fresh, self.last.load(simd));
@@ -28,7 +28,7 @@ impl Saturator {
             let input = sample.load(simd).max(-LARGEST_INPUT).min(LARGEST_INPUT);
             let gain = gain.step();
             let root = root(gain, input);
-            *sample = (input + last).mul_add(gain / (root + last_root) - 0.5, input).into();
+            sample.store((input + last).mul_add(gain / (root + last_root) - 0.5, input));
             last = input;
             last_root = root;
         }
@@ -44,6 +44,6 @@ impl Saturator {
 }
 
 #[inline(always)]
-fn root<S: Simd>(gain: Floats<S>, input: Floats<S>) -> Floats<S> {
+fn root<S: Span>(gain: Floats<S>, input: Floats<S>) -> Floats<S> {
     gain.mul_sub(gain, 1.0).max(0.0).mul_add(input * input, 1.0).sqrt()
 }

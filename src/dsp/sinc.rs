@@ -85,33 +85,40 @@ impl Kernel {
         channels: [&[f32]; N],
         places: &[i64; TICK],
     ) -> [[f32; TICK]; N] {
-        let taps = self.length * LANES;
-        let mut products = [SILENT_BLOCK; N];
-        for (index, place) in places.iter().enumerate() {
-            let first = (place >> 32) + 1 - taps as i64 / 2;
-            if first < 0 || first as usize + taps > channels[0].len() {
-                continue;
-            }
-            let fraction = *place as u32;
-            let rows = &self.rows[(fraction >> (32 - PHASE_BITS)) as usize * self.length..][..2 * self.length];
-            let (early, late) = rows.split_at(self.length);
-            let between = splat(simd, (fraction << PHASE_BITS >> 8) as i32 as f32 / (1 << 24) as f32);
-            let windows = channels.map(|channel| channel[first as usize..][..taps].as_chunks::<LANES>().0);
-            let mut sums = [splat(simd, 0.0); N];
-            for (part, (early, late)) in early.iter().zip(late).enumerate() {
-                let weights = (late.load(simd) - early.load(simd)).mul_add(between, early.load(simd));
-                for channel in 0..N {
-                    sums[channel] =
-                        Floats::load_array_ref(simd, &windows[channel][part]).mul_add(weights, sums[channel]);
+        let mut sound = [[0.0; TICK]; N];
+        for (index, places) in places.as_chunks::<4>().0.iter().enumerate() {
+            let mut products = [[splat(simd, 0.0); 4]; N];
+            for (at, &place) in places.iter().enumerate() {
+                for (products, product) in products.iter_mut().zip(self.weigh(simd, channels, place)) {
+                    products[at] = product;
                 }
             }
-            for channel in 0..N {
-                products[channel][index] = sums[channel].into();
+            for (sound, products) in sound.iter_mut().zip(products) {
+                sound.as_chunks_mut().0[index] = sum_four(products).to_array();
             }
         }
-        let mut sums = [[0.0; TICK]; N];
-        for (sums, products) in sums.iter_mut().zip(&products) {
-            *sums = sum_lanes(simd, products);
+        sound
+    }
+
+    /// For each channel, lanes whose sum is its sample at this place.
+    #[inline(always)]
+    fn weigh<S: Simd, const N: usize>(&self, simd: S, channels: [&[f32]; N], place: i64) -> [Floats<S>; N] {
+        let taps = self.length * LANES;
+        let mut sums = [splat(simd, 0.0); N];
+        let first = (place >> 32) + 1 - taps as i64 / 2;
+        if first < 0 || first as usize + taps > channels[0].len() {
+            return sums;
+        }
+        let fraction = place as u32;
+        let rows = &self.rows[(fraction >> (32 - PHASE_BITS)) as usize * self.length..][..2 * self.length];
+        let (early, late) = rows.split_at(self.length);
+        let between = splat(simd, (fraction << PHASE_BITS >> 8) as i32 as f32 / (1 << 24) as f32);
+        let windows = channels.map(|channel| channel[first as usize..][..taps].as_chunks::<LANES>().0);
+        for (part, (early, late)) in early.iter().zip(late).enumerate() {
+            let weights = (late.load(simd) - early.load(simd)).mul_add(between, early.load(simd));
+            for channel in 0..N {
+                sums[channel] = Floats::load_array(simd, &windows[channel][part]).mul_add(weights, sums[channel]);
+            }
         }
         sums
     }

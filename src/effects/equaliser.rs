@@ -4,6 +4,7 @@ use std::f32::consts::{PI, SQRT_2};
 
 use super::insert::Insert;
 use super::{EffectContext, gain_of, ring_time};
+use crate::dsp::arithmetic::Vector;
 use crate::dsp::filter::{Coefficients, Shape};
 use crate::dsp::frames::{FrameFilter, Frames, Quad};
 use crate::dsp::lanes::*;
@@ -24,18 +25,12 @@ fn damping(values: &Values, band: usize) -> f32 {
     if band == 1 { 1.0 / values[params().eq.q] } else { SQRT_2 }
 }
 
-/// One of the three bands, at a gain in decibels.
+/// One of the three bands, at a gain in decibels, in vectors of this `kind`.
 #[inline(always)]
-pub fn coefficients<S: Simd, V: Vector<S>>(
-    simd: S,
-    values: &Values,
-    rate: f32,
-    band: usize,
-    gain: f32,
-) -> Coefficients<V> {
+pub fn coefficients<V: Vector>(kind: V, values: &Values, rate: f32, band: usize, gain: f32) -> Coefficients<V> {
     let warp = (PI * (values[params().eq.bands[band].frequency] / rate).min(HIGHEST)).tan();
     let [warp, damping, a] = [warp, damping(values, band), gain_of(gain / 2.0)];
-    Coefficients::of(simd, SHAPES[band], V::splat(simd, warp), V::splat(simd, damping), V::splat(simd, a))
+    Coefficients::of(SHAPES[band], kind.with(warp), kind.with(damping), kind.with(a))
 }
 
 impl Insert for Equaliser {
@@ -53,7 +48,7 @@ impl Insert for Equaliser {
             if is_on || was_on {
                 // Under a sound, a band starts flat.
                 let gain = if was_on || is_fresh { context.values[ids.gain] } else { 0.0 };
-                let target = coefficients::<S, Quad<S>>(simd, context.values, context.rate, band, gain);
+                let target = coefficients(Quad::splat(simd, 0.0), context.values, context.rate, band, gain);
                 self.filters[band].process(&target, !was_on, frames);
             }
         }

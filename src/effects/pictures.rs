@@ -28,7 +28,7 @@ pub fn equaliser_response(values: &Values, frequencies: &[f32]) -> Vec<f32> {
     map_lanes!(frequencies, |simd, hertz| {
         let mut gain = splat(simd, 1.0);
         for (band, ids) in params().eq.bands.iter().enumerate() {
-            let coefficients = equaliser::coefficients::<_, Floats<_>>(simd, values, RATE, band, values[ids.gain]);
+            let coefficients = equaliser::coefficients(gain, values, RATE, band, values[ids.gain]);
             gain *= coefficients.magnitude(tan_pi((hertz / RATE).min(0.4999)));
         }
         gain

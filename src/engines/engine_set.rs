@@ -1,13 +1,14 @@
 //! All six engines for one bank, of which one plays.
 
-use super::additive::Additive;
+use super::additive::{self, Additive};
 use super::chebyshev::Chebyshev;
 use super::dsf::Dsf;
 use super::fm::Fm;
 use super::iteration::Iteration;
 use super::string::PluckedString;
 use super::{Engine, EngineResources, Notes, Sound, Tick};
-use crate::dsp::lanes::LaneSet;
+use crate::dsp::delay::DelayLines;
+use crate::dsp::lanes::{LANES, LaneSet, Span};
 use crate::params::Sections;
 use crate::params::voice::EngineKind;
 
@@ -22,6 +23,30 @@ pub struct EngineSet {
     /// If ticks have been skipped, the lanes that started in them.
     missed: Option<LaneSet>,
     was_muted: bool,
+}
+
+/// The large memory of a set, which holds nothing from one note to the next.
+pub struct EngineMemory {
+    strings: [DelayLines; 2],
+    partials: additive::Voices,
+}
+
+impl EngineMemory {
+    /// Whether this engine has any.
+    pub fn serves(kind: EngineKind) -> bool {
+        matches!(kind, EngineKind::String | EngineKind::Additive)
+    }
+
+    /// Only what this engine uses is touched.
+    pub fn new(rate: f32, kind: Option<EngineKind>) -> Self {
+        let mut memory = Self { strings: PluckedString::lines(rate), partials: additive::Voices::default() };
+        match kind {
+            Some(EngineKind::String) => memory.strings.iter_mut().for_each(|lines| lines.pages.touch()),
+            Some(EngineKind::Additive) => memory.partials.fill_to(LANES),
+            _ => {}
+        }
+        memory
+    }
 }
 
 impl EngineSet {
@@ -39,13 +64,26 @@ impl EngineSet {
         }
     }
 
+    pub fn swap_memory(&mut self, memory: &mut EngineMemory) {
+        self.string.swap_lines(&mut memory.strings);
+        std::mem::swap(&mut self.additive.voices, &mut memory.partials);
+    }
+
     /// Lets a tick go by in which no note has any more use for the engine.
     pub fn skip(&mut self, fresh: LaneSet) {
         self.missed = Some(self.missed.unwrap_or_default().or(fresh));
     }
 
     /// Renders one tick. An engine that takes over starts all the notes that are sounding.
-    pub fn render(&mut self, kind: EngineKind, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+    #[inline(never)]
+    pub fn render<S: Span>(
+        &mut self,
+        simd: S,
+        kind: EngineKind,
+        tick: &Tick,
+        resources: &mut EngineResources,
+        out: &mut Sound,
+    ) {
         if self.playing.replace(kind) != Some(kind) {
             self.skip(LaneSet::ALL);
         }
@@ -59,12 +97,12 @@ impl EngineSet {
             tick.changed = Sections::ALL;
         }
         match kind {
-            EngineKind::Fm => self.fm.run(&tick, resources, out),
-            EngineKind::Dsf => self.dsf.run(&tick, resources, out),
-            EngineKind::String => self.string.run(&tick, resources, out),
-            EngineKind::Additive => self.additive.run(&tick, resources, out),
-            EngineKind::Iteration => self.iteration.run(&tick, resources, out),
-            EngineKind::Chebyshev => self.chebyshev.run(&tick, resources, out),
+            EngineKind::Fm => self.fm.run(simd, &tick, resources, out),
+            EngineKind::Dsf => self.dsf.run(simd, &tick, resources, out),
+            EngineKind::String => self.string.run(simd, &tick, resources, out),
+            EngineKind::Additive => self.additive.run(simd.whole(), &tick, resources, out),
+            EngineKind::Iteration => self.iteration.run(simd, &tick, resources, out),
+            EngineKind::Chebyshev => self.chebyshev.run(simd, &tick, resources, out),
         }
     }
 }

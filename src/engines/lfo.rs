@@ -17,14 +17,14 @@ pub struct Lfo {
 impl Lfo {
     /// Puts these lanes at a place.
     #[inline(always)]
-    pub fn set<S: Simd>(&mut self, lanes: Mask<S>, cycles: Ints<S>, phase: Ints<S>) {
+    pub fn set<S: Span>(&mut self, lanes: Mask<S>, cycles: Ints<S>, phase: Ints<S>) {
         self.cycles = lanes.select(cycles, self.cycles.load(cycles.simd)).into();
         self.phase = lanes.select(phase, self.phase.load(phase.simd)).into();
     }
 
     /// Moves on by less than a cycle.
     #[inline(always)]
-    pub fn advance<S: Simd>(&mut self, step: Ints<S>) {
+    pub fn advance<S: Span>(&mut self, step: Ints<S>) {
         let simd = step.simd;
         let before = self.signed_phase(simd);
         self.phase = (self.phase.load(simd) + step).into();
@@ -34,7 +34,7 @@ impl Lfo {
 
     /// The phase less half a cycle, which orders as a signed number does.
     #[inline(always)]
-    pub fn signed_phase<S: Simd>(&self, simd: S) -> Ints<S> {
+    pub fn signed_phase<S: Span>(&self, simd: S) -> Ints<S> {
         self.phase.load(simd) ^ i32::MIN
     }
 
@@ -43,7 +43,7 @@ impl Lfo {
     /// The voices and FM round that fraction differently. Each must keep its way, since the last bit decides on which
     /// tick a square wave's edge falls in a stored sound.
     #[inline(always)]
-    pub fn ahead<S: Simd>(&self, fraction: Floats<S>, degrees: Floats<S>) -> (Ints<S>, Floats<S>) {
+    pub fn ahead<S: Span>(&self, fraction: Floats<S>, degrees: Floats<S>) -> (Ints<S>, Floats<S>) {
         let turns = fraction + degrees / 360.0;
         (self.cycles.load(turns.simd) + to_ints(turns.floor()), turns - turns.floor())
     }
@@ -51,13 +51,13 @@ impl Lfo {
 
 /// The share of its depth that an LFO has reached, `age` seconds into a note.
 #[inline(always)]
-pub fn fade_in<S: Simd>(age: Floats<S>, delay: Floats<S>, fade: Floats<S>) -> Floats<S> {
+pub fn fade_in<S: Span>(age: Floats<S>, delay: Floats<S>, fade: Floats<S>) -> Floats<S> {
     unit((age - delay) / fade.max(1e-6))
 }
 
 /// The waveform at `fraction` of the cycle with number `cycle`. All but the random ones start at the centre or the top.
 #[inline(always)]
-pub fn wave<S: Simd>(shape: LfoShape, seed: Ints<S>, cycle: Ints<S>, fraction: Floats<S>) -> Floats<S> {
+pub fn wave<S: Span>(shape: LfoShape, seed: Ints<S>, cycle: Ints<S>, fraction: Floats<S>) -> Floats<S> {
     match shape {
         LfoShape::Sine => sin_pi(fraction * 2.0),
         LfoShape::Triangle => ((fraction + 0.25).fract() - 0.5).abs().mul_add(-4.0, 1.0),

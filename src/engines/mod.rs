@@ -14,7 +14,7 @@ mod tick;
 
 use std::sync::Arc;
 
-pub use engine_set::EngineSet;
+pub use engine_set::{EngineMemory, EngineSet};
 pub use tick::{MOST_OVERRIDES, Notes, Overrides, Tick};
 
 use crate::dsp::TICK;
@@ -30,7 +30,7 @@ const BAND_FADE: f32 = 0.04;
 
 /// The gain that takes a partial out before it passes Nyquist.
 #[inline(always)]
-fn band_fade<S: Simd>(hertz: Floats<S>, rate: f32) -> Floats<S> {
+fn band_fade<S: Span>(hertz: Floats<S>, rate: f32) -> Floats<S> {
     unit(hertz.mul_add(-1.0 / (BAND_FADE * rate), BAND_EDGE / BAND_FADE))
 }
 
@@ -44,13 +44,14 @@ pub struct Partial {
 /// Sixteen voices of one engine. At its neutral settings an engine has the power of a sine of amplitude 1.
 pub trait Engine {
     /// Overwrites `out.mid` with one tick, unless it is muted. Must be `#[inline(always)]`.
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound);
+    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound);
 
-    /// Renders with the processor's best instructions.
+    /// Compiles an engine once for each span.
     #[inline(never)]
-    fn run(&mut self, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
-        (out.has_side, out.finished) = (false, LaneSet::NONE);
-        vectorized!(tick.width, simd => self.render(simd, tick, resources, out));
+    fn run<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+        out.has_side = false;
+        out.finished = LaneSet::NONE;
+        outlined!(simd, { self.render(simd, tick, resources, out) });
     }
 }
 

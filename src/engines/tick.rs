@@ -111,7 +111,7 @@ pub struct Tick<'a> {
 impl Tick<'_> {
     /// A parameter's value in each lane, smoothed and modulated.
     #[inline(always)]
-    pub fn get<S: Simd>(&self, simd: S, id: Id) -> Floats<S> {
+    pub fn get<S: Span>(&self, simd: S, id: Id) -> Floats<S> {
         match self.overrides.get(id) {
             Some(lanes) => lanes.load(simd),
             None => splat(simd, self.values[id]),
@@ -142,29 +142,29 @@ impl Tick<'_> {
 
     /// Whether the mask is true in any live lane.
     #[inline(always)]
-    pub fn any<S: Simd>(&self, mask: Mask<S>) -> bool {
+    pub fn any<S: Span>(&self, mask: Mask<S>) -> bool {
         !LaneSet::of(mask).and(self.notes.live).is_empty()
     }
 
     /// The greatest value in a live lane, and at least zero.
     #[inline(always)]
-    pub fn greatest<S: Simd>(&self, value: Floats<S>) -> f32 {
+    pub fn greatest<S: Span>(&self, value: Floats<S>) -> f32 {
         only(self.notes.live.mask(value.simd), value).reduce_max().max(0.0)
     }
 
     #[inline(always)]
-    pub fn fresh<S: Simd>(&self, simd: S) -> Mask<S> {
+    pub fn fresh<S: Span>(&self, simd: S) -> Mask<S> {
         self.notes.fresh.mask(simd)
     }
 
     #[inline(always)]
-    pub fn start<S: Simd>(&self, simd: S) -> Start<S> {
+    pub fn start<S: Span>(&self, simd: S) -> Start<S> {
         Start { fresh: self.fresh(simd), phase: self.notes.start_phase.load(simd), sample: self.notes.onset.load(simd) }
     }
 
     /// How long this tick lasts for each lane: less for a note that starts within it.
     #[inline(always)]
-    pub fn seconds<S: Simd>(&self, simd: S) -> Floats<S> {
+    pub fn seconds<S: Span>(&self, simd: S) -> Floats<S> {
         (-self.notes.onset.load(simd) + TICK as f32) * (1.0 / self.rate)
     }
 
@@ -178,7 +178,7 @@ impl Tick<'_> {
 
     /// Moves an envelope to the end of this tick, and returns its level.
     #[inline(never)]
-    pub fn envelope<S: Simd>(&self, simd: S, state: &mut Adsr, ids: &Envelope) -> Floats<S> {
+    pub fn envelope<S: Span>(&self, simd: S, state: &mut Adsr, ids: &Envelope) -> Floats<S> {
         outlined!(simd, {
             let shape = Shape {
                 attack: self.get(simd, ids.attack),
@@ -198,17 +198,17 @@ impl Tick<'_> {
 
     /// `amount` times an envelope, which is skipped while the amount is unused.
     #[inline(always)]
-    pub fn scaled_envelope<S: Simd>(&self, simd: S, state: &mut Adsr, ids: &Envelope, amount: Id) -> Floats<S> {
+    pub fn scaled_envelope<S: Span>(&self, simd: S, state: &mut Adsr, ids: &Envelope, amount: Id) -> Floats<S> {
         if self.in_use(amount) { self.envelope(simd, state, ids) * self.get(simd, amount) } else { splat(simd, 0.0) }
     }
 
     /// Silences the samples before each fresh lane's onset. The block may be oversampled.
     #[inline(always)]
-    pub fn silence_before_onset<S: Simd>(&self, simd: S, samples: &mut [Lanes]) {
+    pub fn silence_before_onset<S: Span>(&self, simd: S, samples: &mut [Lanes]) {
         if !self.notes.fresh.is_empty() {
             let onset = self.notes.onset.load(simd) * (samples.len() / TICK) as f32;
             for (index, sample) in samples.iter_mut().enumerate() {
-                *sample = only(onset.simd_le(index as f32), sample.load(simd)).into();
+                sample.store(only(onset.simd_le(index as f32), sample.load(simd)));
             }
         }
     }

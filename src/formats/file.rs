@@ -6,7 +6,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use super::draft::Draft;
 
 pub const MEGABYTE: u64 = 1 << 20;
 
@@ -136,51 +136,4 @@ pub fn write(path: &Path, bytes: &[u8], overwrite: Overwrite) -> Result<(), File
     let mut draft = Draft::create(path)?;
     draft.edit(|file| file.write_all(bytes).and_then(|()| file.sync_all()))?;
     draft.commit(overwrite)
-}
-
-/// A file that takes its name only once it is complete. Dropped before that, it leaves nothing behind.
-pub struct Draft {
-    path: PathBuf,
-    /// Where `path` leads, so that a link is written through and not replaced.
-    target: PathBuf,
-    file: NamedTempFile,
-}
-
-impl Draft {
-    pub fn create(path: &Path) -> Result<Self, FileError> {
-        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path));
-        let target = target.map_err(|error| FileError::io(path, error))?;
-        let existing = fs::metadata(&target).ok();
-        let folder = target.parent().filter(|_| existing.as_ref().is_none_or(fs::Metadata::is_file));
-        let folder = folder.ok_or_else(|| FileError::new(path, "it is a folder or a device, not a file"))?;
-        if !folder.is_dir() {
-            return Err(FileError::new(path, "its folder does not exist"));
-        }
-        // Opened here because a temporary file is otherwise readable by its owner alone.
-        let file = tempfile::Builder::new().prefix(".sestina-").make_in(folder, |name| File::create_new(name));
-        let mut draft = Self { path: path.to_owned(), file: file.map_err(|e| FileError::io(path, e))?, target };
-        if let Some(existing) = existing {
-            // Some file systems have no permissions to keep.
-            draft.edit(|file| file.set_permissions(existing.permissions())).ok();
-        }
-        Ok(draft)
-    }
-
-    pub fn edit<T>(&mut self, work: impl FnOnce(&mut File) -> io::Result<T>) -> Result<T, FileError> {
-        work(self.file.as_file_mut()).map_err(|error| FileError::io(&self.path, error))
-    }
-
-    /// The same file without a name, which the system clears away however the process ends.
-    pub fn into_scratch(self) -> File {
-        self.file.into_file()
-    }
-
-    pub fn commit(self, overwrite: Overwrite) -> Result<(), FileError> {
-        match overwrite {
-            Overwrite::Yes => self.file.persist(&self.target),
-            Overwrite::No => self.file.persist_noclobber(&self.target),
-        }
-        .map(drop)
-        .map_err(|failure| FileError::io(&self.path, failure.error))
-    }
 }

@@ -2,6 +2,7 @@
 
 pub mod audio;
 pub mod collection;
+pub mod draft;
 pub mod file;
 pub mod guard;
 #[cfg(test)]

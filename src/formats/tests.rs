@@ -1,6 +1,8 @@
 use std::fs;
+use std::io::Write;
 
-use super::file::{self, Draft, MEGABYTE, Overwrite};
+use super::draft::Draft;
+use super::file::{self, MEGABYTE, Overwrite};
 use super::text::{decode, is_legacy};
 
 #[test]
@@ -32,4 +34,23 @@ fn a_file_is_written_whole_or_not_at_all() {
     assert_eq!((fs::read(&path).unwrap(), fs::read_dir(&folder).unwrap().count()), (b"first".into(), 1));
     fs::File::create(&path).unwrap().set_len(MEGABYTE + 1).unwrap();
     assert!(file::read(&path, MEGABYTE).unwrap_err().cause.contains("limit of 1 MB"));
+}
+
+#[test]
+fn a_scratch_file_has_no_name_until_it_is_taken_over() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("kept");
+    // The second cannot be given a name on any system, and is copied.
+    for (mut scratch, text) in [
+        (Draft::create(&path).unwrap().into_scratch(), "linked"),
+        (tempfile::NamedTempFile::new().unwrap().into_file(), "copy"),
+    ] {
+        scratch.write_all(text.as_bytes()).unwrap();
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), usize::from(path.exists()));
+        let mut draft = Draft::create(&path).unwrap();
+        draft.take_over(scratch).unwrap();
+        draft.commit(Overwrite::Yes).unwrap();
+        assert_eq!(fs::read_to_string(&path).unwrap(), text);
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
 }

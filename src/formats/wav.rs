@@ -1,10 +1,11 @@
 //! Streams stereo 32-bit float to a WAV file, a block at a time.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 
-use super::file::{Draft, FileError, Overwrite};
+use super::draft::Draft;
+use super::file::{FileError, Overwrite};
 
 const FRAME_BYTES: u32 = 8;
 const HEADER_BYTES: u32 = 58;
@@ -22,7 +23,7 @@ pub struct WavWriter {
 
 impl WavWriter {
     pub fn create(path: &Path, rate: u32) -> Result<Self, FileError> {
-        Ok(Self { path: path.to_owned(), scratch: Draft::create(path)?.into_scratch(), rate, buffer: Vec::new() })
+        Ok(Self { path: path.to_owned(), scratch: Draft::create(path)?.into_scratch(), rate, buffer: header(rate, 0) })
     }
 
     pub fn write(&mut self, left: &[f32], right: &[f32]) -> Result<(), FileError> {
@@ -40,13 +41,16 @@ impl WavWriter {
 
     /// Makes the file, of the first `frames` that were written.
     pub fn finish(mut self, frames: u64) -> Result<(), FileError> {
-        let (frames, mut draft) = (frames.min(MOST_FRAMES) as u32, Draft::create(&self.path)?);
-        draft.edit(|file| {
+        let frames = frames.min(MOST_FRAMES) as u32;
+        let mut complete = || {
             self.scratch.write_all(&self.buffer)?;
+            self.scratch.set_len((HEADER_BYTES + frames * FRAME_BYTES).into())?;
             self.scratch.rewind()?;
-            file.write_all(&header(self.rate, frames))?;
-            io::copy(&mut self.scratch.take((frames * FRAME_BYTES).into()), file)
-        })?;
+            self.scratch.write_all(&header(self.rate, frames))
+        };
+        complete().map_err(|error| FileError::io(&self.path, error))?;
+        let mut draft = Draft::create(&self.path)?;
+        draft.take_over(self.scratch)?;
         draft.commit(Overwrite::Yes)
     }
 }

@@ -22,7 +22,7 @@ pub trait Choice: Copy + PartialEq + 'static {
 
     #[inline(always)]
     fn from_value(value: f32) -> Self {
-        Self::ALL[(value as usize).min(Self::ALL.len() - 1)]
+        Self::ALL[usize::from(value as u8).min(Self::ALL.len() - 1)]
     }
 }
 

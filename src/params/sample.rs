@@ -124,7 +124,7 @@ impl SampleSource {
                 .help("How long each grain lasts."),
             density: g
                 .real("density", "Density", Range::logarithmic(0.5, 2000.0, Unit::Hertz), 40.0)
-                .help("Grains a second. At most 24 overlap."),
+                .help("Grains a second. At most 16 overlap."),
             window: g.choice("window", "Window", GrainWindow::Smooth).help("How each grain comes and goes."),
             scatter_time: g
                 .real("scatter_time", "Scatter Time", Range::AMOUNT, 0.0)

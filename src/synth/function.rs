@@ -76,7 +76,7 @@ impl Function {
 
     /// Takes the `held` lanes that have passed the loop's end back into it.
     #[inline(always)]
-    fn wrap<S: Simd>(&self, time: Floats<S>, held: LaneSet) -> Floats<S> {
+    fn wrap<S: Span>(&self, time: Floats<S>, held: LaneSet) -> Floats<S> {
         let Some((from, to)) = self.looped else { return time };
         let (start, end) = (self.points[from].time, self.points[to].time);
         let wrapped = ((time - start) / (end - start).max(1e-6)).fract().mul_add(end - start, start);
@@ -85,7 +85,7 @@ impl Function {
 
     /// Moves the playhead to the end of the tick, and returns the function's value there.
     #[inline(always)]
-    pub(super) fn advance<S: Simd>(&self, simd: S, tick: &Tick, duration: Id, playhead: &mut Playhead) -> Floats<S> {
+    pub(super) fn advance<S: Span>(&self, simd: S, tick: &Tick, duration: Id, playhead: &mut Playhead) -> Floats<S> {
         let duration = tick.get(simd, duration);
         let mut time = only(!tick.fresh(simd), playhead.position.load(simd));
         if tick.has_missed(&mut playhead.due) {

@@ -8,6 +8,7 @@ pub mod event;
 pub mod function;
 mod keyboard;
 mod loader;
+mod memory_feed;
 pub mod patch;
 #[cfg(any(feature = "editor", test))]
 pub mod pictures;
@@ -34,6 +35,7 @@ use event::{Event, Note, Transport};
 pub use keyboard::LiveTuning;
 use keyboard::{BANKS, Keyboard, Setting};
 pub use loader::Loader;
+use memory_feed::MemoryFeed;
 use patch::Patch;
 use prepared::{Change, PatchMailboxes, PatchReceiver, PreparedPatch, SourceData};
 use sample_feed::{SampleFeed, Wish};
@@ -42,7 +44,7 @@ use voice::{Bank, EffectMatrix, VoiceContext, Workspace};
 
 use crate::dsp::denormals::FlushToZero;
 use crate::dsp::fade::{Dip, Fader};
-use crate::dsp::lanes::{Block, LaneSet, SILENT_BLOCK, Width, sum_lanes, vectorized};
+use crate::dsp::lanes::{Block, LaneSet, Width, silence, spanned, sum_lanes};
 use crate::dsp::{TICK, is_within};
 use crate::effects::{Activity, Bus, Chain, Effect, EffectContext};
 use crate::params::{Id, Params, Sections, params};
@@ -65,6 +67,7 @@ pub struct Synth {
     keyboard: Keyboard,
     banks: Box<[Bank]>,
     workspace: Box<Workspace>,
+    memory_feed: MemoryFeed,
     sample_feed: SampleFeed,
     /// Whether any voice sounded in the last tick and will in the next.
     is_sounding: bool,
@@ -94,6 +97,8 @@ impl Synth {
         let mut workspace = Box::new(Workspace::new(rate));
         workspace.sources.use_data(&source_data);
         let loader = Loader::new(mailboxes.clone(), effects_loader, rate, source_data.clone());
+        let mut banks: Box<[Bank]> = (0..BANKS).map(|_| Bank::new(rate)).collect();
+        let memory_feed = MemoryFeed::new(rate, params(), &smoother.values, &mut banks);
         let synth = Self {
             width,
             rate,
@@ -103,8 +108,9 @@ impl Synth {
             has_new_patch: false,
             clock: Clock::new(rate),
             keyboard: Keyboard::default(),
-            banks: (0..BANKS).map(|_| Bank::new(rate)).collect(),
+            banks,
             workspace,
+            memory_feed,
             sample_feed: SampleFeed::new(rate),
             is_sounding: false,
             voice_dip: Fader(1.0),
@@ -158,6 +164,8 @@ impl Synth {
     /// Overwrites both channels with the next samples. Any length will do, and none changes the sound.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let frames = left.len().min(right.len());
+        // Changing the processor's mode is slow, so it is done once a call, and only if a tick falls in it.
+        let _flushing = (self.handed_out + frames >= TICK).then(FlushToZero::enable);
         let mut done = 0;
         while done < frames {
             let count = (frames - done).min(TICK - self.handed_out);
@@ -300,7 +308,6 @@ impl Synth {
     }
 
     fn tick(&mut self) {
-        let _flushing = FlushToZero::enable();
         #[cfg(test)]
         let _watching = crate::dsp::faults::Watch::start();
         self.receive_patches();
@@ -316,6 +323,7 @@ impl Synth {
         };
         self.sample_feed.follow(wish, &mut self.workspace.sources.sample);
         self.with_keyboard(Keyboard::advance);
+        self.memory_feed.follow(self.params, self.smoother.targets(), &mut self.banks, &self.keyboard.pool.banks);
         self.clock.begin_tick(self.params, &self.smoother.values);
         let has_voices = self.has_voices();
         let activity = match audible {
@@ -351,13 +359,16 @@ impl Synth {
 
     /// Runs the matrix for the effects too, which may jump to their values if the sound `is_starting`.
     fn render_voices(&mut self, changed: Sections, has_voices: bool, is_starting: bool) -> Bus {
+        let has_new_patch = has_voices && std::mem::take(&mut self.has_new_patch);
+        let is_played = std::mem::take(&mut self.keyboard.is_played) || has_new_patch;
         let context = VoiceContext {
             width: self.width,
             rate: self.rate,
             reference: self.keyboard.reference(self.smoother.values[self.params.tuning.reference]),
             params: self.params,
             smoother: &self.smoother,
-            changed: if has_voices && std::mem::take(&mut self.has_new_patch) { Sections::ALL } else { changed },
+            changed: if has_new_patch { Sections::ALL } else { changed },
+            is_played,
             patch: &self.patches.playing,
             clock: &self.clock,
             channels: &self.keyboard.channels,
@@ -368,15 +379,18 @@ impl Synth {
         if !has_voices {
             return Bus::SILENT;
         }
-        self.workspace.bus = [SILENT_BLOCK; 2];
+        let used = self.keyboard.pool.used_banks();
+        let in_use = &mut self.keyboard.pool.banks[..used];
+        let lanes = in_use.iter().fold(LaneSet::NONE, |lanes, voices| lanes.or(voices.notes.live));
+        spanned!(self.width, lanes, simd => silence(simd, self.workspace.bus.as_flattened_mut()));
         self.workspace.withholds = false;
         let mut finished = [LaneSet::NONE; BANKS];
-        for ((bank, voices), finished) in self.banks.iter_mut().zip(&mut self.keyboard.pool.banks).zip(&mut finished) {
+        for ((bank, voices), finished) in self.banks.iter_mut().zip(in_use).zip(&mut finished) {
             if !voices.notes.live.is_empty() {
                 *finished = bank.run(&context, voices, &mut self.workspace);
             }
         }
-        let sum = |[left, right]: &[Block; 2]| vectorized!(self.width, simd => [sum_lanes(simd, left), sum_lanes(simd, right)]);
+        let sum = |[left, right]: &[Block; 2]| spanned!(self.width, lanes, simd => [sum_lanes(simd, left), sum_lanes(simd, right)]);
         let sound = sum(&self.workspace.bus);
         let send = self.workspace.withholds.then(|| {
             let withheld = sum(&self.workspace.withheld);
@@ -391,7 +405,7 @@ impl Synth {
             bus = Bus::SILENT;
             finished = [LaneSet::ALL; BANKS];
         }
-        for (bank, lanes) in finished.into_iter().enumerate().filter(|(_, lanes)| !lanes.is_empty()) {
+        for (bank, lanes) in finished.into_iter().take(used).enumerate().filter(|(_, lanes)| !lanes.is_empty()) {
             self.keyboard.free(bank, lanes);
         }
         if !self.is_sounding {

@@ -62,6 +62,7 @@ impl VariantPlayer {
                 params: params(),
                 smoother: &smoother,
                 changed: Sections::NONE,
+                is_played: false,
                 patch: &patch,
                 clock: &clock,
                 channels: &self.channels,

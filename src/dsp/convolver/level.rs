@@ -195,10 +195,10 @@ impl Output {
                 let mut wet = new[cell][channel].im.load(simd);
                 if let Some(block) = self.fade {
                     let start = ((block * new.len() + cell) * LANES) as f32;
-                    let share = (Floats::from_fn(simd, |lane| lane as f32) + start) / (fade_ticks * TICK) as f32;
+                    let share = (Lanes::COUNTING.load(simd) + start) / (fade_ticks * TICK) as f32;
                     wet = lerp(old[cell][channel].im.load(simd), wet, share * share * share.mul_add(-2.0, 3.0));
                 }
-                (Floats::load_array_ref(simd, out) + wet).store_array(out);
+                (Floats::load_array(simd, out) + wet).store_array(out);
             }
         }
     }

@@ -68,7 +68,7 @@ impl Convolver {
         let mut input = mem::take(sound);
         let mut magnitude = splat(simd, 0.0);
         for samples in input.as_flattened().as_chunks().0 {
-            magnitude += Floats::load_array_ref(simd, samples).abs();
+            magnitude += Floats::load_array(simd, samples).abs();
         }
         let sounding = (SILENCE..1.0 / SILENCE).contains(&magnitude.reduce_sum());
         if sounding {

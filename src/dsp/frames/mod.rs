@@ -41,7 +41,7 @@ pub fn interleave<S: Simd>(simd: S, sound: &StereoTick, send: &StereoTick) -> Fr
     let mut frames = SILENT_FRAMES;
     for (index, four) in frames.as_chunks_mut::<4>().0.iter_mut().enumerate() {
         let rows = [&sound[0], &sound[1], &send[0], &send[1]];
-        *four = transposed(simd, rows.map(|row| row.as_chunks().0[index]));
+        *four = transpose_four(simd, rows.map(|row| row.as_chunks().0[index]));
     }
     frames
 }
@@ -51,7 +51,7 @@ pub fn interleave<S: Simd>(simd: S, sound: &StereoTick, send: &StereoTick) -> Fr
 pub fn separate<S: Simd>(simd: S, frames: &Frames) -> [StereoTick; 2] {
     let mut ticks = [[[0.0; TICK]; 2]; 2];
     for (index, four) in frames.as_chunks::<4>().0.iter().enumerate() {
-        for (row, samples) in ticks.as_flattened_mut().iter_mut().zip(transposed(simd, *four)) {
+        for (row, samples) in ticks.as_flattened_mut().iter_mut().zip(transpose_four(simd, *four)) {
             row.as_chunks_mut().0[index] = samples;
         }
     }
@@ -59,19 +59,10 @@ pub fn separate<S: Simd>(simd: S, frames: &Frames) -> [StereoTick; 2] {
 }
 
 #[inline(always)]
-fn transposed<S: Simd>(simd: S, [a, b, c, d]: [Frame; 4]) -> [Frame; 4] {
-    let (early_even, late_even) = quad(simd, a).interleave(quad(simd, c));
-    let (early_odd, late_odd) = quad(simd, b).interleave(quad(simd, d));
-    let (first, second) = early_even.interleave(early_odd);
-    let (third, fourth) = late_even.interleave(late_odd);
-    [first.to_array(), second.to_array(), third.to_array(), fourth.to_array()]
-}
-
-#[inline(always)]
 pub fn is_at_rest<S: Simd>(simd: S, frames: &Frames) -> bool {
     let mut peak = splat(simd, 0.0);
     for samples in frames.as_flattened().as_chunks().0 {
-        peak = peak.max(Floats::load_array_ref(simd, samples).abs());
+        peak = peak.max(Floats::load_array(simd, samples).abs());
     }
     peak.reduce_max() < AT_REST
 }

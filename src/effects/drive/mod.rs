@@ -96,7 +96,7 @@ impl Drive {
         let mut last = point(curve, self.last_input.load(simd));
         for samples in raised.as_flattened_mut().as_chunks_mut().0 {
             let [gain, wet, dry] = values;
-            let clean = Floats::load_array_ref(simd, samples);
+            let clean = Floats::load_array(simd, samples);
             let now = point(curve, (clean * gain).max(-LARGEST_INPUT).min(LARGEST_INPUT));
             let step = now.input - a_frame_earlier(last.input, now.input);
             let area = (now.straight - a_frame_earlier(last.straight, now.straight))
@@ -119,7 +119,7 @@ impl Drive {
 
 #[inline(always)]
 fn a_frame_earlier<S: Simd>(last: Floats<S>, now: Floats<S>) -> Floats<S> {
-    last.slide::<12>(now)
+    Floats::from_raw(last.raw.slide::<12>(now.raw))
 }
 
 impl Insert for Drive {

@@ -22,7 +22,7 @@ use super::insert::SWITCH_TIME;
 use super::{Activity, Bus, Effect, EffectContext, equal_power};
 use crate::dsp::convolver::Plan;
 use crate::dsp::lanes::Width;
-use crate::dsp::{StereoTick, TICK};
+use crate::dsp::{StereoTick, TICK, is_within};
 use crate::params::reverb::{HIGHEST_CUT, LOWEST_CUT};
 use crate::params::{DEFAULT_TEMPO, Values, params};
 
@@ -128,7 +128,7 @@ impl Effect for Reverb {
         let ids = &params().reverb;
         let values = context.values;
         let Bus { sound, send } = bus;
-        let sounding = sound.as_flattened().iter().fold(false, |any, sample| any | (*sample != 0.0));
+        let sounding = !is_within(0.0, sound);
         let activity = match (self.awake, context.is_on(ids.mix, 0.0)) {
             (true, mixed) if mixed || self.gains != Gains::DRY => Activity::Sounding,
             (false, true) if sounding => Activity::Waking,

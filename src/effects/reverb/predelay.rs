@@ -22,7 +22,8 @@ pub struct Predelay {
 impl Predelay {
     pub fn new(rate: f32) -> Self {
         let length = ((LONGEST_PREDELAY * rate) as usize + 2 * TICK).next_power_of_two();
-        let line = || std::iter::repeat_n(0.0, length).collect();
+        // Really written, so that the audio thread meets no page fault.
+        let line = || std::iter::repeat_n(std::hint::black_box(0.0), length).collect();
         Self { rate, lines: [line(), line()], written: 0, quiet: 0, taps: [0; 2], fade: 1.0 }
     }
 

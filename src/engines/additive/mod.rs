@@ -24,24 +24,26 @@ pub const MOST_PARTIALS: usize = 512;
 /// Partials are handled in groups of one vector.
 const GROUPS: usize = MOST_PARTIALS / LANES;
 
+#[derive(Default)]
 pub struct Additive {
-    /// Has room for every lane from the start, and is filled as lanes are first played: most of the banks never
-    /// are, and room that is never touched costs no memory.
-    voices: Vec<Voice>,
+    pub voices: Voices,
     was_spread: bool,
 }
 
-impl Default for Additive {
+/// Has room for every lane from the start, but room that is never filled costs no memory.
+pub struct Voices(Vec<Voice>);
+
+impl Default for Voices {
     fn default() -> Self {
-        Self { voices: Vec::with_capacity(LANES), was_spread: false }
+        Self(Vec::with_capacity(LANES))
     }
 }
 
-impl Additive {
+impl Voices {
     #[cold]
     #[inline(never)]
-    fn fill_to(&mut self, lane: usize) {
-        self.voices.resize_with(lane + 1, Voice::default);
+    pub fn fill_to(&mut self, count: usize) {
+        self.0.resize_with(count, Voice::default);
     }
 }
 
@@ -58,7 +60,8 @@ pub struct Scratch {
 
 impl Engine for Additive {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+        let simd = simd.whole();
         let ids = &tick.params.additive;
         let scratch = &mut *resources.additive;
         scratch.base.select(tick.choice(ids.spectrum), tick.values[ids.division]);
@@ -70,10 +73,10 @@ impl Engine for Additive {
         let noisy = recording.filter(|_| tick.in_use(tick.params.resynth.noise));
 
         for lane in tick.notes.live {
-            if lane >= self.voices.len() {
-                self.fill_to(lane);
+            if lane >= self.voices.0.len() {
+                self.voices.fill_to(lane + 1);
             }
-            let voice = &mut self.voices[lane];
+            let voice = &mut self.voices.0[lane];
             let fresh = tick.notes.fresh.contains(lane);
             if fresh {
                 (voice.hertz, voice.loss, voice.sounding) = (tick.frequency[lane], 0.0, 0);
@@ -128,7 +131,7 @@ impl Engine for Additive {
         }
         for (block, halves) in [&mut out.mid, &mut out.side].into_iter().zip(&scratch.rows).take(channels) {
             for (samples, rows) in block.as_chunks_mut().0.iter_mut().zip(halves) {
-                transpose(simd, rows, samples);
+                transpose(simd, rows, tick.notes.live, samples);
             }
         }
     }

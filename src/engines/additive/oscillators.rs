@@ -5,8 +5,8 @@
 
 use crate::dsp::TICK;
 use crate::dsp::lanes::*;
-use crate::dsp::math::{cos_pi_exact, sin_pi, sin_pi_exact};
-use crate::dsp::phasor::half_turns;
+use crate::dsp::math::{cos_pi_exact, flip_sign, sin_pi_exact};
+use crate::dsp::phasor::{half_turns, sin_cos_to_a_sign};
 
 /// The frequencies of sixteen sines.
 #[derive(Clone, Copy, Default)]
@@ -45,10 +45,11 @@ impl Oscillators {
     pub fn start<S: Simd>(&mut self, phase: Ints<S>, step: &Step) {
         let simd = phase.simd;
         let increment = step.increment.load(phase.simd);
-        let middle = half_turns(phase + (increment << (TICK / 2).ilog2()) - (increment >> 1));
+        let middle = phase + (increment << (TICK / 2).ilog2()) - (increment >> 1);
+        let ([sine, cosine], sign) = sin_cos_to_a_sign(middle);
         let half_sine = step.half_sine.load(simd);
-        self.even = (sin_pi(middle) * step.half_cosine.load(simd)).into();
-        self.odd = (sin_pi(middle + 0.5) * half_sine).into();
+        self.even = flip_sign(sine * step.half_cosine.load(simd), sign & i32::MIN).into();
+        self.odd = flip_sign(cosine * half_sine, sign & i32::MIN).into();
         self.twice_cosine = (half_sine * -4.0).mul_add(half_sine, 2.0).into();
     }
 
@@ -59,8 +60,11 @@ impl Oscillators {
     }
 }
 
-/// Working room for the even and the odd parts' sums at each distance from the middle.
+/// Working room for the even and the odd parts' sums at each distance from the middle. Where sixteen lanes take
+/// several registers, their halves are added first.
 pub type Sums = [[Lanes; LANES]; 2];
+const EVEN: usize = 0;
+const ODD: usize = 1;
 
 /// One tick of the sum of all the sines in a channel, as its two halves. Only the first `sliding` groups' slopes count.
 #[inline(always)]
@@ -70,15 +74,29 @@ pub fn mix<S: Simd>(simd: S, groups: &[Oscillators], channel: usize, sliding: us
         if groups.is_empty() {
             break;
         }
-        // As many groups run at once as the registers hold, since each sample waits on the last.
-        let (batches, rest) = if S::f32s::LEN == 16 { groups.as_chunks::<4>() } else { (&[][..], groups) };
-        for (index, batch) in batches.iter().enumerate() {
-            add(simd, batch, [channel, weight], index == 0, sums);
+        // As many sines run at once as the registers hold, since each sample waits on the last.
+        let mut rest = groups;
+        if S::registers() == 1 {
+            while let Some((batch, later)) = rest.split_first_chunk::<4>() {
+                add(simd, batch, [EVEN, ODD], [channel, weight], rest.len() == groups.len(), sums);
+                rest = later;
+            }
+        } else if S::registers() == 2 {
+            while let Some((batch, later)) = rest.split_first_chunk::<2>() {
+                add(simd, batch, [EVEN], [channel, weight], rest.len() == groups.len(), sums);
+                add(simd, batch, [ODD], [channel, weight], rest.len() == groups.len(), sums);
+                rest = later;
+            }
         }
-        for (index, group) in rest.iter().enumerate() {
-            add(simd, std::array::from_ref(group), [channel, weight], index + batches.len() == 0, sums);
+        while let Some((batch, later)) = rest.split_first_chunk::<1>() {
+            add(simd, batch, [EVEN, ODD], [channel, weight], rest.len() == groups.len(), sums);
+            rest = later;
         }
-        let totals = [sum_rows(simd, &sums[0]), sum_rows(simd, &sums[1])];
+        let totals = if S::registers() == 1 {
+            [sum_rows(simd, &sums[EVEN]), sum_rows(simd, &sums[ODD])]
+        } else {
+            [sum_rows(Half(simd), &sums[EVEN]), sum_rows(Half(simd), &sums[ODD])]
+        };
         // A slope is odd in n, and so turns each part into the other.
         let distance = Lanes::COUNTING.load(simd) + 0.5;
         [even, odd] =
@@ -87,35 +105,47 @@ pub fn mix<S: Simd>(simd: S, groups: &[Oscillators], channel: usize, sliding: us
     [(even - odd).reverse().into(), (even + odd).into()]
 }
 
-/// Adds N groups' even and odd parts to the sums, or starts the sums with them.
+/// Adds these parts of N groups to the sums, or starts the sums with them.
 #[inline(always)]
-fn add<S: Simd, const N: usize>(
+fn add<S: Simd, const N: usize, const PARTS: usize>(
     simd: S,
     batch: &[Oscillators; N],
+    parts: [usize; PARTS],
     [channel, weight]: [usize; 2],
     is_first: bool,
     sums: &mut Sums,
 ) {
     // Each part's last two values, which take turns at being the newer so that nothing is copied.
-    let mut parts = [[[splat(simd, 0.0); N]; 2]; 2];
-    for (i, group) in batch.iter().enumerate() {
-        let weight = group.weights[channel][weight].load(simd);
-        let (even, odd) = (group.even.load(simd) * weight, group.odd.load(simd) * weight);
-        (parts[0][0][i], parts[0][1][i], parts[1][0][i], parts[1][1][i]) = (even, even, odd, -odd);
+    let mut values = [[[splat(simd, 0.0); N]; 2]; PARTS];
+    for ([now, before], part) in values.iter_mut().zip(parts) {
+        for (i, group) in batch.iter().enumerate() {
+            let start = if part == EVEN { &group.even } else { &group.odd };
+            now[i] = start.load(simd) * group.weights[channel][weight].load(simd);
+            before[i] = if part == EVEN { now[i] } else { -now[i] };
+        }
     }
     for pair in 0..LANES / 2 {
         for now in 0..2 {
-            for (values, sums) in parts.iter_mut().zip(sums.iter_mut()) {
-                let slot = &mut sums[2 * pair + now];
-                let mut sum = if is_first { values[now][0] } else { values[now][0] + slot.load(simd) };
+            for (values, part) in values.iter_mut().zip(parts) {
+                let mut sum = values[now][0];
                 for i in 0..N {
                     if i > 0 {
                         sum += values[now][i];
                     }
                     values[1 - now][i] = values[now][i].mul_sub(batch[i].twice_cosine.load(simd), values[1 - now][i]);
                 }
-                *slot = sum.into();
+                let slot = &mut sums[part][2 * pair + now];
+                if S::registers() == 1 {
+                    accumulate(sum, is_first, slot);
+                } else {
+                    accumulate(sum.add_halves(), is_first, slot);
+                }
             }
         }
     }
+}
+
+#[inline(always)]
+fn accumulate<S: Span>(sum: Floats<S>, is_first: bool, slot: &mut Lanes) {
+    slot.store(if is_first { sum } else { sum + slot.load(sum.simd) });
 }

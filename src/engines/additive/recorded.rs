@@ -137,7 +137,7 @@ impl Reader {
         let places = (ratios - 1.0).max(0.0).min((MOST_PARTIALS - 1) as f32);
         let mut gains = [Lanes::ZERO; 2];
         let mut moved = [Lanes::ZERO; 2];
-        for (lane, place) in places.to_int::<Ints<S>>().to_array().into_iter().enumerate() {
+        for (lane, place) in places.to_int().to_array().into_iter().enumerate() {
             for side in 0..2 {
                 let harmonic = (place as usize + side).min((self.allowed * LANES).max(1) - 1);
                 let plain = &self.plain[harmonic / LANES % HARMONIC_GROUPS];

@@ -21,7 +21,7 @@ pub struct Curve {
 impl Curve {
     /// `lift` is how far, in hertz, a later stage will raise each partial.
     #[inline(never)]
-    pub fn rebuild<S: Simd>(&mut self, tick: &Tick, drive: Floats<S>, lift: Floats<S>) {
+    pub fn rebuild<S: Span>(&mut self, tick: &Tick, drive: Floats<S>, lift: Floats<S>) {
         outlined!(drive.simd, {
             let simd = drive.simd;
             let ids = &tick.params.chebyshev;
@@ -60,11 +60,12 @@ impl Curve {
 
     /// Replaces each cosine with the output for it. There must be a multiple of eight.
     #[inline(never)]
-    pub fn shape<S: Simd>(&self, simd: S, samples: &mut [Lanes]) {
+    pub fn shape<S: Span>(&self, simd: S, samples: &mut [Lanes]) {
         outlined!(simd, {
-            match S::f32s::LEN {
-                16 => self.clenshaw::<S, GROUP>(simd, samples),
-                8 => self.clenshaw::<S, 2>(simd, samples),
+            match S::registers() {
+                1 if S::LANES == LANES => self.clenshaw::<S, GROUP>(simd, samples),
+                1 => self.clenshaw::<S, 4>(simd, samples),
+                2 => self.clenshaw::<S, 2>(simd, samples),
                 _ => self.clenshaw::<S, 1>(simd, samples),
             }
         })
@@ -72,7 +73,7 @@ impl Curve {
 
     /// Clenshaw's recurrence, which stays accurate where expanding into powers of x would cancel.
     #[inline(always)]
-    fn clenshaw<S: Simd, const N: usize>(&self, simd: S, samples: &mut [Lanes]) {
+    fn clenshaw<S: Span, const N: usize>(&self, simd: S, samples: &mut [Lanes]) {
         for group in samples.as_chunks_mut::<N>().0 {
             let [mut doubled, mut near, mut far] = [[splat(simd, 0.0); N]; 3];
             for i in 0..N {
@@ -85,7 +86,7 @@ impl Curve {
             }
             for i in 0..N {
                 let sum = (doubled[i] * 0.5).mul_sub(near[i], far[i]);
-                group[i] = ((sum - self.mean.load(simd)) * self.gain.load(simd)).into();
+                group[i].store((sum - self.mean.load(simd)) * self.gain.load(simd));
             }
         }
     }
@@ -94,7 +95,7 @@ impl Curve {
 /// The first lane's sustained drive, and its sum of polynomials at each of `inputs`, from -1 to 1.
 pub fn transfer(tick: &Tick, inputs: &[f32]) -> (f32, Vec<f32>) {
     #[inline(always)]
-    fn apply<S: Simd>(simd: S, tick: &Tick, samples: &mut [Lanes]) -> f32 {
+    fn apply<S: Span>(simd: S, tick: &Tick, samples: &mut [Lanes]) -> f32 {
         let ids = &tick.params.chebyshev;
         let mut curve = Curve::default();
         curve.rebuild(tick, splat(simd, 1.0), splat(simd, 0.0));

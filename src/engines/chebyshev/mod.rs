@@ -14,7 +14,7 @@ use crate::dsp::TICK;
 use crate::dsp::adsr::Adsr;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{cos_pi_exact, lerp, only, sin_pi, unit};
-use crate::dsp::phasor::{Phasor, half_turns};
+use crate::dsp::phasor::{Phasor, QUARTER_TURN, half_turns};
 use crate::dsp::ramp::{Ramp, cross_fade};
 
 #[derive(Default)]
@@ -31,7 +31,7 @@ pub struct Chebyshev {
 
 /// The drive, with `added` from the envelope.
 #[inline(always)]
-fn drive<S: Simd>(tick: &Tick, added: Floats<S>) -> Floats<S> {
+fn drive<S: Span>(tick: &Tick, added: Floats<S>) -> Floats<S> {
     let simd = added.simd;
     let ids = &tick.params.chebyshev;
     let touch = lerp(splat(simd, 1.0), tick.notes.velocity.load(simd), tick.get(simd, ids.velocity));
@@ -40,7 +40,7 @@ fn drive<S: Simd>(tick: &Tick, added: Floats<S>) -> Floats<S> {
 
 impl Engine for Chebyshev {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
         let ids = &tick.params.chebyshev;
         let start = tick.start(simd);
         let note = tick.frequency.load(simd);
@@ -59,7 +59,7 @@ impl Engine for Chebyshev {
         }
         for sample in &mut out.mid {
             // Starts at the cosine's zero rather than at its peak.
-            *sample = cos_pi_exact(half_turns(sweep.step() - (1 << 30))).into();
+            sample.store(cos_pi_exact(half_turns(sweep.step() - QUARTER_TURN)));
         }
 
         let [room, before, ..] = &mut *resources.scratch;
@@ -78,7 +78,7 @@ impl Engine for Chebyshev {
         if tick.changed(ids.section) || tick.any(moved) {
             // Each curve is free of DC and aliases on its own, and so is a fade from one to the other.
             let before = &mut before[..samples.len()];
-            before.copy_from_slice(samples);
+            copy(simd, samples, before);
             self.curve.shape(simd, before);
             self.curve.rebuild(tick, drive, lift);
             self.faded_for = faded_for.into();
@@ -94,7 +94,7 @@ impl Engine for Chebyshev {
         if tick.any(depth.value.max(ring_target).simd_gt(0.0)) {
             for sample in &mut out.mid {
                 let modulator = sin_pi(half_turns(ring.step())) * std::f32::consts::SQRT_2;
-                *sample = (sample.load(simd) * lerp(splat(simd, 1.0), modulator, depth.step())).into();
+                sample.store(sample.load(simd) * lerp(splat(simd, 1.0), modulator, depth.step()));
             }
         }
     }

@@ -28,7 +28,7 @@ fn factor(tick: &Tick) -> usize {
 impl Patched {
     /// Returns the curve's input at the higher rate, in `room`. Past -1 and 1 the polynomials would soar.
     #[inline(never)]
-    pub fn blend<'a, S: Simd>(
+    pub fn blend<'a, S: Span>(
         &mut self,
         simd: S,
         tick: &Tick,
@@ -39,18 +39,18 @@ impl Patched {
         outlined!(simd, {
             let mut kept = self.kept.to(-tick.get(simd, tick.params.source.input_level) + 1.0, tick.fresh(simd));
             for (cosine, input) in cosine.iter_mut().zip(input) {
-                *cosine = cosine.load(simd).mul_add(kept.step(), input.load(simd)).into();
+                cosine.store(cosine.load(simd).mul_add(kept.step(), input.load(simd)));
             }
             let samples = self.interpolator.raise(simd, factor(tick), tick.notes.fresh, cosine, room);
             for sample in &mut *samples {
-                *sample = sample.load(simd).max(-1.0).min(1.0).into();
+                sample.store(sample.load(simd).max(-1.0).min(1.0));
             }
             samples
         })
     }
 
     #[inline(never)]
-    pub fn finish<S: Simd>(&mut self, simd: S, tick: &Tick, room: &mut Oversampled, out: &mut Block) {
+    pub fn finish<S: Span>(&mut self, simd: S, tick: &Tick, room: &mut Oversampled, out: &mut Block) {
         outlined!(simd, {
             // A note starts from the curve's height at silence, which is no part of its sound.
             self.dc_blocker.start_from(tick.fresh(simd), room[0].load(simd));

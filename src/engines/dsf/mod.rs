@@ -11,11 +11,9 @@ use super::{Engine, EngineResources, Sound, Tick};
 use crate::dsp::TICK;
 use crate::dsp::adsr::Adsr;
 use crate::dsp::lanes::*;
-use crate::dsp::math::sin_pi;
-use crate::dsp::phasor::{Phasor, Start, Sweep, half_turns, phase_of};
+use crate::dsp::math::{flip_sign, sin_cos_pi, sin_pi};
+use crate::dsp::phasor::{Phasor, Start, Sweep, half_turns, phase_of, sin_cos_to_a_sign};
 use crate::dsp::ramp::{Ramp, cross_fade};
-
-const QUARTER_TURN: i32 = 1 << 30;
 
 #[derive(Default)]
 pub struct Dsf {
@@ -29,7 +27,7 @@ pub struct Dsf {
 
 impl Engine for Dsf {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
         let ids = &tick.params.dsf;
         let settings =
             Settings::read(tick, tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount));
@@ -51,7 +49,7 @@ impl Engine for Dsf {
         }
 
         let mut old = None;
-        if settings != self.settings {
+        if !tick.notes.fresh.is_empty() || settings.differ(simd, &self.settings) {
             let plan = Plan::new(simd, &settings);
             if plan.runs != self.plan.runs {
                 old = Some(self.plan.runs);
@@ -70,14 +68,14 @@ impl Engine for Dsf {
         let mut gain = self.overlap_gain.to(target, start.fresh);
         if tick.any(gain.value.simd_ne(1.0) | target.simd_ne(1.0)) {
             for sample in &mut out.mid {
-                *sample = (sample.load(simd) * gain.step()).into();
+                sample.store(sample.load(simd) * gain.step());
             }
         }
     }
 }
 
 #[inline(never)]
-fn sum<S: Simd>(
+fn sum<S: Span>(
     simd: S,
     tick: &Tick,
     runs: &[Run; 2],
@@ -87,7 +85,7 @@ fn sum<S: Simd>(
     out: &mut Block,
 ) {
     outlined!(simd, {
-        *out = SILENT_BLOCK;
+        silence(simd, out);
         for run in runs {
             if !tick.any(run.count.load(simd).simd_gt(0)) {
                 continue;
@@ -99,9 +97,9 @@ fn sum<S: Simd>(
                 if tick.any(amplitude.simd_ne(0.0)) {
                     let mut partial = center.plus(spacing, index.load(simd));
                     for (at, sample) in out.iter_mut().enumerate() {
-                        *sample = sin_pi(half_turns(moved(partial.step(), input, at)))
-                            .mul_add(amplitude, sample.load(simd))
-                            .into();
+                        sample.store(
+                            sin_pi(half_turns(moved(partial.step(), input, at))).mul_add(amplitude, sample.load(simd)),
+                        );
                     }
                 }
             }
@@ -111,7 +109,7 @@ fn sum<S: Simd>(
 
 /// A full-scale input moves the centre's phase by two turns.
 #[inline(always)]
-fn moved<S: Simd>(phase: Ints<S>, input: Option<&Block>, at: usize) -> Ints<S> {
+fn moved<S: Span>(phase: Ints<S>, input: Option<&Block>, at: usize) -> Ints<S> {
     match input {
         Some(input) => phase + phase_of(input[at].load(phase.simd) * 2.0),
         None => phase,
@@ -122,7 +120,7 @@ fn moved<S: Simd>(phase: Ints<S>, input: Option<&Block>, at: usize) -> Ints<S> {
 /// the imaginary part of e^(i middle) [(1 - b^M) cos Mh - i (1 + b^M) sin Mh] / [(1 - b) cos h - i (1 + b) sin h].
 /// No term is a difference of near equals, so it stays exact where the usual denominator vanishes.
 #[inline(always)]
-fn add_series<S: Simd>(
+fn add_series<S: Span>(
     simd: S,
     run: &Run,
     mut center: Sweep<S>,
@@ -130,18 +128,21 @@ fn add_series<S: Simd>(
     input: Option<&Block>,
     out: &mut Block,
 ) {
-    let (count, ends) = (run.count.load(simd), run.ends.load(simd));
+    let count = run.count.load(simd);
+    let ends = run.ends.load(simd);
     for (at, sample) in out.iter_mut().enumerate() {
         let half = spacing.step() >> 1;
-        let (whole, middle) = (half * count, moved(center.step(), input, at) + half * ends);
-        let top_real = sin_pi(half_turns(whole + QUARTER_TURN)) * run.numerator[0].load(simd);
-        let top_imaginary = sin_pi(half_turns(whole)) * run.numerator[1].load(simd);
-        let bottom_real = sin_pi(half_turns(half + QUARTER_TURN)) * run.denominator[0].load(simd);
-        let bottom_imaginary = sin_pi(half_turns(half)) * run.denominator[1].load(simd);
+        let [half_sine, half_cosine] = sin_cos_pi(half_turns(half));
+        let ([whole_sine, whole_cosine], whole_sign) = sin_cos_to_a_sign(half * count);
+        let ([sine, cosine], sign) = sin_cos_to_a_sign(moved(center.step(), input, at) + half * ends);
+        let top_real = whole_cosine * run.numerator[0].load(simd);
+        let top_imaginary = whole_sine * run.numerator[1].load(simd);
+        let bottom_real = half_cosine * run.denominator[0].load(simd);
+        let bottom_imaginary = half_sine * run.denominator[1].load(simd);
         let real = top_real.mul_add(bottom_real, top_imaginary * bottom_imaginary);
         let imaginary = top_real.mul_sub(bottom_imaginary, top_imaginary * bottom_real);
-        let turned = sin_pi(half_turns(middle)).mul_add(real, sin_pi(half_turns(middle + QUARTER_TURN)) * imaginary);
+        let turned = sine.mul_add(real, cosine * imaginary);
         let size = bottom_real.mul_add(bottom_real, bottom_imaginary * bottom_imaginary);
-        *sample = (sample.load(simd) + turned / size).into();
+        sample.store(sample.load(simd) + flip_sign(turned / size, (sign ^ whole_sign) & i32::MIN));
     }
 }

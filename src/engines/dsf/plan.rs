@@ -11,7 +11,7 @@ const LEAST_FALL: f32 = 1e-7;
 /// Sidebands this many doublings below the centre are beneath f32's precision.
 const INAUDIBLE: f32 = 24.0;
 
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Default)]
 pub struct Settings {
     /// In hertz, as is the spacing.
     pub center: Lanes,
@@ -25,7 +25,7 @@ pub struct Settings {
 
 impl Settings {
     #[inline(always)]
-    pub fn read<S: Simd>(tick: &Tick, added_ratio: Floats<S>) -> Self {
+    pub fn read<S: Span>(tick: &Tick, added_ratio: Floats<S>) -> Self {
         let simd = added_ratio.simd;
         let ids = &tick.params.dsf;
         let note = tick.frequency.load(simd);
@@ -38,6 +38,16 @@ impl Settings {
             two_sided: tick.choice(ids.sides) == Sides::Two,
             rate: tick.rate,
         }
+    }
+
+    #[inline(always)]
+    pub fn differ<S: Span>(&self, simd: S, other: &Self) -> bool {
+        let differing = self.center.load(simd).simd_ne(other.center.load(simd))
+            | self.spacing.load(simd).simd_ne(other.spacing.load(simd))
+            | self.ratio.load(simd).simd_ne(other.ratio.load(simd))
+            | self.sidebands.load(simd).simd_ne(other.sidebands.load(simd))
+            | self.turns.load(simd).simd_ne(other.turns.load(simd));
+        differing.any_true() || self.two_sided != other.two_sided || self.rate != other.rate
     }
 }
 
@@ -65,21 +75,21 @@ pub struct Plan {
 
 /// The sum of 2^(first + k step) for k below `count`.
 #[inline(always)]
-fn geometric<S: Simd>(first: Floats<S>, step: Floats<S>, count: Floats<S>) -> Floats<S> {
+fn geometric<S: Span>(first: Floats<S>, step: Floats<S>, count: Floats<S>) -> Floats<S> {
     let (largest, fall) = (first.max((count - 1.0).mul_add(step, first)), -step.abs().max(LEAST_FALL));
     exp2(largest) * one_minus_exp2(fall * count.max(0.0)) / one_minus_exp2(fall)
 }
 
 /// The numbers of the first and last sidebands on one side that are inside the band, and what is taken from three.
 #[derive(Clone, Copy)]
-struct Span<S: Simd> {
+struct Side<S: Span> {
     first: Floats<S>,
     last: Floats<S>,
     count: Floats<S>,
     losses: [(Floats<S>, Floats<S>); 3],
 }
 
-impl<S: Simd> Span<S> {
+impl<S: Span> Side<S> {
     #[inline(always)]
     fn new(center: Floats<S>, step: Floats<S>, from: f32, sidebands: Floats<S>, rate: f32) -> Self {
         let (edge, step) = (BAND_EDGE * rate, step.abs().max(1e-3).copysign(step));
@@ -106,14 +116,14 @@ impl<S: Simd> Span<S> {
 }
 
 /// Sideband k has the amplitude 2^(|k| growth - reference), times the gain, less its losses.
-struct Series<S: Simd> {
-    spans: [Span<S>; 2],
+struct Series<S: Span> {
+    spans: [Side<S>; 2],
     growth: Floats<S>,
     reference: Floats<S>,
     gain: Floats<S>,
 }
 
-impl<S: Simd> Series<S> {
+impl<S: Span> Series<S> {
     #[inline(always)]
     fn new(simd: S, settings: &Settings) -> Self {
         let (center, spacing) = (settings.center.load(simd), settings.spacing.load(simd));
@@ -121,8 +131,8 @@ impl<S: Simd> Series<S> {
         let sidebands = settings.sidebands.load(simd).min((splat(simd, INAUDIBLE) / (-growth).max(1e-3)).ceil());
         let below = if settings.two_sided { sidebands } else { splat(simd, 0.0) };
         let spans = [
-            Span::new(center, spacing, 0.0, sidebands, settings.rate),
-            Span::new(center, -spacing, 1.0, below, settings.rate),
+            Side::new(center, spacing, 0.0, sidebands, settings.rate),
+            Side::new(center, -spacing, 1.0, below, settings.rate),
         ];
 
         // Above a ratio of 1 the outermost sideband is the loudest, and all are measured from it lest they overflow.
@@ -167,7 +177,7 @@ impl<S: Simd> Series<S> {
 
 impl Plan {
     #[inline(always)]
-    pub fn new<S: Simd>(simd: S, settings: &Settings) -> Self {
+    pub fn new<S: Span>(simd: S, settings: &Settings) -> Self {
         let series = Series::new(simd, settings);
         let (growing, fall) = (series.growth.simd_gt(0.0), -series.growth.abs().max(LEAST_FALL));
         let mut runs = [Run::default(); 2];
@@ -192,7 +202,7 @@ impl Plan {
 
     /// Makes up for reflected sidebands that cancel or reinforce others, by up to 20 dB, from the phases as they are.
     #[inline(always)]
-    pub fn overlap_gain<S: Simd>(&self, center: Ints<S>, spacing: Ints<S>) -> Floats<S> {
+    pub fn overlap_gain<S: Span>(&self, center: Ints<S>, spacing: Ints<S>) -> Floats<S> {
         let simd = center.simd;
         let angle = (center + self.runs[0].phase.load(simd)) * 2 - spacing * self.reflection.load(simd);
         let power = (-self.overlap.load(simd)).mul_add(sin_pi(half_turns(angle) + 0.5), 1.0);
@@ -203,7 +213,7 @@ impl Plan {
 /// The first lane's sidebands, with reflected ones at negative frequencies.
 pub fn sidebands(tick: &Tick) -> Vec<Partial> {
     #[inline(always)]
-    fn list<S: Simd>(simd: S, tick: &Tick) -> Vec<Partial> {
+    fn list<S: Span>(simd: S, tick: &Tick) -> Vec<Partial> {
         let ids = &tick.params.dsf;
         let settings = Settings::read(tick, tick.get(simd, ids.env_amount) * tick.get(simd, ids.envelope.sustain));
         let (series, mut partials) = (Series::new(simd, &settings), Vec::new());

@@ -35,7 +35,7 @@ pub struct Stage {
 
 /// The way up. The way down is always straight.
 #[derive(Clone, Copy)]
-pub enum Rise<S: Simd> {
+pub enum Rise<S: Span> {
     Straight,
     /// Fast at first and slower towards full level, which is `headroom` above the envelope's own zero.
     Curved {
@@ -57,7 +57,7 @@ pub struct Envelope {
 impl Envelope {
     /// Takes note that the stages have changed, and starts the fresh lanes from `level`.
     #[inline(always)]
-    pub fn restart<S: Simd>(&mut self, fresh: Mask<S>, level: Floats<S>) {
+    pub fn restart<S: Span>(&mut self, fresh: Mask<S>, level: Floats<S>) {
         let simd = level.simd;
         self.level = fresh.select(level, self.level.load(simd)).into();
         self.stage = fresh.select(Ints::splat(simd, 0), self.stage.load(simd)).into();
@@ -67,7 +67,7 @@ impl Envelope {
 
     /// Moves to the end of this tick. False if the level is sure to be what it was.
     #[inline(always)]
-    pub fn advance<S: Simd>(&mut self, simd: S, tick: &Tick, rise: Rise<S>) -> bool {
+    pub fn advance<S: Span>(&mut self, simd: S, tick: &Tick, rise: Rise<S>) -> bool {
         // A note that is let go within its first tick still gets that tick of attack.
         let released = tick.notes.live.without(tick.notes.held).without(tick.notes.fresh);
         if released == self.released && tick.notes.live.without(self.settled).is_empty() {

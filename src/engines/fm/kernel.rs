@@ -12,12 +12,12 @@ const HALF_TURNS_PER_PHASE: f32 = 1.0 / (1u32 << 31) as f32;
 
 /// An operator's phase and gain through one tick.
 #[derive(Clone, Copy)]
-pub struct Oscillator<S: Simd> {
+pub struct Oscillator<S: Span> {
     pub sweep: Sweep<S>,
     pub gain: Line<S>,
 }
 
-impl<S: Simd> Oscillator<S> {
+impl<S: Span> Oscillator<S> {
     #[inline(always)]
     pub fn silent(simd: S) -> Self {
         let (phase, value) = (Ints::splat(simd, 0), splat(simd, 0.0));
@@ -52,7 +52,7 @@ impl<S: Simd> Oscillator<S> {
     #[inline(always)]
     fn emit(&mut self, sine: Floats<S>, out: &mut Lanes, add: bool) {
         let gain = self.gain.step();
-        *out = if add { sine.mul_add(gain, out.load(sine.simd)) } else { sine * gain }.into();
+        out.store(if add { sine.mul_add(gain, out.load(sine.simd)) } else { sine * gain });
     }
 }
 
@@ -61,7 +61,7 @@ impl<S: Simd> Oscillator<S> {
 /// `history` is the lowest one's last two sines, and `feedback` times their sum is the modulation. Taking two puts a
 /// zero at Nyquist, where a loop of one sample would ring. `input` modulates the lowest.
 #[inline(always)]
-pub fn run_loop<S: Simd, const N: usize>(
+pub fn run_loop<S: Span, const N: usize>(
     mut stack: [Oscillator<S>; N],
     mut feedback: Line<S>,
     history: &mut [Floats<S>; 2],

@@ -20,7 +20,7 @@ static DX7_STEPS: [i8; 128] = {
 
 /// What the LFO does in one tick.
 #[derive(Clone, Copy)]
-pub struct Movement<S: Simd> {
+pub struct Movement<S: Span> {
     pub semitones: Floats<S>,
     /// From 0 at the wave's top to the amplitude depth at its bottom.
     pub dip: Floats<S>,
@@ -35,7 +35,7 @@ pub struct FmLfo {
 impl FmLfo {
     /// Moves to the end of this tick. None while both depths are unused.
     #[inline(always)]
-    pub fn advance<S: Simd>(&mut self, simd: S, tick: &Tick) -> Option<Movement<S>> {
+    pub fn advance<S: Span>(&mut self, simd: S, tick: &Tick) -> Option<Movement<S>> {
         let ids = &tick.params.fm.lfo;
         if !tick.notes.fresh.is_empty() {
             self.start(tick);
@@ -74,7 +74,7 @@ impl FmLfo {
 }
 
 #[inline(always)]
-fn value<S: Simd>(tick: &Tick, cycle: Ints<S>, along: Floats<S>) -> Floats<S> {
+fn value<S: Span>(tick: &Tick, cycle: Ints<S>, along: Floats<S>) -> Floats<S> {
     let simd = along.simd;
     let ids = &tick.params.fm.lfo;
     match (tick.choice(ids.shape), tick.choice(ids.restart)) {

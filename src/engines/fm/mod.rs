@@ -50,7 +50,7 @@ pub struct Fm {
 
 impl Engine for Fm {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
         let ids = &tick.params.fm;
         let algorithm = Algorithm::numbered(tick.values[ids.algorithm]);
         let factor = tick.choice(tick.params.source.oversampling).factor();
@@ -84,7 +84,7 @@ impl Engine for Fm {
 
 impl Fm {
     #[inline(always)]
-    fn prepare<S: Simd>(&mut self, simd: S, tick: &Tick) {
+    fn prepare<S: Span>(&mut self, simd: S, tick: &Tick) {
         let ids = &tick.params.fm;
         let notes = tick.notes;
         let [key, velocity] = &self.prepared_for;
@@ -102,7 +102,7 @@ impl Fm {
 
     /// Moves the envelopes, the LFO and the phases on by one tick.
     #[inline(always)]
-    fn advance<S: Simd>(
+    fn advance<S: Span>(
         &mut self,
         simd: S,
         tick: &Tick,
@@ -137,7 +137,7 @@ impl Fm {
 
     /// Runs the operators that can be heard, from the highest down, and leaves their sum on the output bus.
     #[inline(always)]
-    fn sound<S: Simd>(
+    fn sound<S: Span>(
         &mut self,
         tick: &Tick,
         algorithm: &Algorithm,
@@ -193,7 +193,7 @@ impl Fm {
     }
 
     #[inline(always)]
-    fn run_loop<S: Simd>(
+    fn run_loop<S: Span>(
         &mut self,
         tick: &Tick,
         stack: &[Oscillator<S>],
@@ -216,17 +216,17 @@ impl Fm {
 }
 
 #[inline(never)]
-fn sum<'a, S: Simd>(simd: S, one: &[Lanes], other: &[Lanes], out: &'a mut [Lanes]) -> &'a [Lanes] {
+fn sum<'a, S: Span>(simd: S, one: &[Lanes], other: &[Lanes], out: &'a mut [Lanes]) -> &'a [Lanes] {
     outlined!(simd, {
         for ((out, one), other) in out.iter_mut().zip(one).zip(other) {
-            *out = (one.load(simd) + other.load(simd)).into();
+            out.store(one.load(simd) + other.load(simd));
         }
     });
     out
 }
 
 #[inline(always)]
-fn is_audible<S: Simd>(tick: &Tick, gain: &Line<S>) -> bool {
+fn is_audible<S: Span>(tick: &Tick, gain: &Line<S>) -> bool {
     tick.any(gain.value.simd_ne(0.0) | gain.slope.simd_ne(0.0))
 }
 

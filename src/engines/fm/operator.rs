@@ -19,14 +19,14 @@ const DX7_WAIT_LAG: f32 = 0.36;
 
 /// What a note's key and velocity mean to every operator.
 #[derive(Clone, Copy)]
-pub struct Touch<S: Simd> {
+pub struct Touch<S: Span> {
     key: Floats<S>,
     velocity_curve: Floats<S>,
     detune_share: Floats<S>,
     stepped: bool,
 }
 
-impl<S: Simd> Touch<S> {
+impl<S: Span> Touch<S> {
     #[inline(always)]
     pub fn of(simd: S, tick: &Tick) -> Self {
         let (key, stepped) = (tick.notes.key.load(simd), is_stepped(tick));
@@ -72,7 +72,7 @@ pub struct Operator {
 impl Operator {
     /// Works out all that depends only on the settings and the note, and starts the fresh lanes.
     #[inline(always)]
-    pub fn prepare<S: Simd>(&mut self, simd: S, tick: &Tick, ids: &ids::Operator, touch: &Touch<S>) {
+    pub fn prepare<S: Span>(&mut self, simd: S, tick: &Tick, ids: &ids::Operator, touch: &Touch<S>) {
         let detune = tick.get(simd, ids.detune) / 1200.0;
         self.tuning = match tick.choice(ids.tracking) {
             Tracking::Ratio => tick.get(simd, ids.ratio) * exp2(detune * touch.detune_share),
@@ -108,7 +108,7 @@ impl Operator {
 
     /// Brings [`Self::amplitude`] to the end of this tick. `dip` is the LFO's, if that is in use.
     #[inline(always)]
-    pub fn advance<S: Simd>(&mut self, simd: S, tick: &Tick, ids: &ids::Operator, dip: Option<Floats<S>>) {
+    pub fn advance<S: Span>(&mut self, simd: S, tick: &Tick, ids: &ids::Operator, dip: Option<Floats<S>>) {
         let headroom = self.headroom.load(simd);
         let moved = self.envelope.advance(simd, tick, Rise::Curved { headroom });
         if moved || dip.is_some() && tick.in_use(ids.tremolo) {
@@ -124,14 +124,14 @@ impl Operator {
 
     /// The operator's frequency in turns a sample, for a note at `hertz`.
     #[inline(always)]
-    pub fn turns<S: Simd>(&self, tick: &Tick, ids: &ids::Operator, hertz: Floats<S>, period: f32) -> Floats<S> {
+    pub fn turns<S: Span>(&self, tick: &Tick, ids: &ids::Operator, hertz: Floats<S>, period: f32) -> Floats<S> {
         let turns = self.tuning.load(hertz.simd) * period;
         if tick.choice(ids.tracking) == Tracking::Ratio { turns * hertz } else { turns }
     }
 
     /// The phases of this tick's `steps` samples.
     #[inline(always)]
-    pub fn sweep<S: Simd>(&mut self, tick: &Tick, turns: Floats<S>, steps: usize) -> Sweep<S> {
+    pub fn sweep<S: Span>(&mut self, tick: &Tick, turns: Floats<S>, steps: usize) -> Sweep<S> {
         let mut start = tick.start(turns.simd);
         if !tick.notes.fresh.is_empty() && tick.choice(tick.params.fm.restart) == Restart::Free {
             // Where the operator would be had it run since the clock started. Phase wraps, so the clock may too.
@@ -142,7 +142,7 @@ impl Operator {
 
     /// The lanes in which the operator will not sound again.
     #[inline(always)]
-    pub fn ended<S: Simd>(&self, simd: S, tick: &Tick, ids: &ids::Operator) -> LaneSet {
+    pub fn ended<S: Span>(&self, simd: S, tick: &Tick, ids: &ids::Operator) -> LaneSet {
         if !tick.in_use(ids.level) {
             return LaneSet::ALL;
         }

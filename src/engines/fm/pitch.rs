@@ -15,7 +15,7 @@ pub struct Pitch {
 impl Pitch {
     /// Works out all that depends only on the settings, and starts the fresh lanes.
     #[inline(always)]
-    pub fn prepare<S: Simd>(&mut self, simd: S, tick: &Tick) {
+    pub fn prepare<S: Span>(&mut self, simd: S, tick: &Tick) {
         let ids = &tick.params.fm.pitch_envelope;
         for (index, stage) in self.envelope.stages.iter_mut().enumerate() {
             let time = tick.get(simd, ids.times[index]);
@@ -28,7 +28,7 @@ impl Pitch {
 
     /// What the note's frequency is multiplied by at the end of this tick. `vibrato` is in semitones.
     #[inline(always)]
-    pub fn advance<S: Simd>(&mut self, simd: S, tick: &Tick, vibrato: Option<Floats<S>>) -> Floats<S> {
+    pub fn advance<S: Span>(&mut self, simd: S, tick: &Tick, vibrato: Option<Floats<S>>) -> Floats<S> {
         if self.envelope.advance(simd, tick, Rise::Straight) || vibrato.is_some() {
             let octaves = vibrato.unwrap_or(splat(simd, 0.0)).mul_add(1.0 / 12.0, self.envelope.level.load(simd));
             self.factor = exp2(octaves).into();

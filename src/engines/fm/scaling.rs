@@ -20,7 +20,7 @@ const LEVEL_STEPS_PER_OCTAVE: f32 = 8.0;
 
 /// The change of level `keys` away from the break point, for a slope in dB an octave.
 #[inline(always)]
-pub fn key_level<S: Simd>(keys: Floats<S>, slope: Floats<S>, curve: Floats<S>, stepped: bool) -> Floats<S> {
+pub fn key_level<S: Span>(keys: Floats<S>, slope: Floats<S>, curve: Floats<S>, stepped: bool) -> Floats<S> {
     let groups = if stepped { (keys / GROUP).round_ties_even() } else { keys / GROUP };
     // Dexed's bent curve is an eighth as steep for nine groups, exponential for the next thirteen, and then straight.
     let growth = exp2((groups.max(9.0).min(22.0) - 9.0) * (0.182 * LOG2_E));
@@ -31,7 +31,7 @@ pub fn key_level<S: Simd>(keys: Floats<S>, slope: Floats<S>, curve: Floats<S>, s
 
 /// The change of level at a velocity from 0 to 1, for a sensitivity of 8/7, in sixteenths of an octave.
 #[inline(always)]
-pub fn velocity_curve<S: Simd>(velocity: Floats<S>, stepped: bool) -> Floats<S> {
+pub fn velocity_curve<S: Span>(velocity: Floats<S>, stepped: bool) -> Floats<S> {
     let velocity = if stepped { velocity.mul_add(63.5, 0.25).floor() / 63.5 } else { velocity };
     let (root, mut curve) = (velocity.max(0.0).sqrt(), splat(velocity.simd, 0.0));
     // A polynomial in the root of the velocity, fitted to Dexed's levels.
@@ -43,14 +43,14 @@ pub fn velocity_curve<S: Simd>(velocity: Floats<S>, stepped: bool) -> Floats<S> 
 
 /// The change of level at a point of [`velocity_curve`].
 #[inline(always)]
-pub fn velocity_level<S: Simd>(curve: Floats<S>, sensitivity: Floats<S>, stepped: bool) -> Floats<S> {
+pub fn velocity_level<S: Span>(curve: Floats<S>, sensitivity: Floats<S>, stepped: bool) -> Floats<S> {
     let sixteenths = curve * sensitivity * 0.875;
     (if stepped { (sixteenths - 0.05).ceil() } else { sixteenths }) / 16.0
 }
 
 /// By how many doublings a key's envelope is faster than middle C's.
 #[inline(always)]
-pub fn key_speed<S: Simd>(key: Floats<S>, scaling: Floats<S>, stepped: bool) -> Floats<S> {
+pub fn key_speed<S: Span>(key: Floats<S>, scaling: Floats<S>, stepped: bool) -> Floats<S> {
     if stepped {
         let group = (((key - MIDDLE_C_KEY) / GROUP).floor() + MIDDLE_GROUP).max(0.0).min(31.0);
         ((scaling * group).floor() - (scaling * MIDDLE_GROUP).floor()) / GROUPS_PER_OCTAVE
@@ -61,22 +61,22 @@ pub fn key_speed<S: Simd>(key: Floats<S>, scaling: Floats<S>, stepped: bool) -> 
 
 /// A rate after so many doublings, as the DX7 counts them: in a straight line from each power of two to the next.
 #[inline(always)]
-pub fn stepped_rate<S: Simd>(rate: Floats<S>, doublings: Floats<S>) -> Floats<S> {
+pub fn stepped_rate<S: Span>(rate: Floats<S>, doublings: Floats<S>) -> Floats<S> {
     // The bits of a float count in just that way.
-    let bits: Ints<S> = (rate / SLOWEST_RATE).bitcast();
-    (bits + to_ints(doublings * (1 << 23) as f32)).bitcast::<Floats<S>>() * SLOWEST_RATE
+    let bits = (rate / SLOWEST_RATE).to_bits();
+    Floats::from_bits(bits + to_ints(doublings * (1 << 23) as f32)) * SLOWEST_RATE
 }
 
 /// The detuning at a key, as a multiple of that at middle C. Fitted to Dexed's pitches.
 #[inline(always)]
-pub fn detune_share<S: Simd>(key: Floats<S>) -> Floats<S> {
+pub fn detune_share<S: Span>(key: Floats<S>) -> Floats<S> {
     let octaves = (key.max(0.0).min(127.0) - MIDDLE_C_KEY) / 12.0;
     octaves.mul_add(0.124_51, 1.0) * exp2(octaves * -0.572)
 }
 
 /// How far an operator at `level` is turned down, when its sensitivity times the LFO's dip is `dip`, from 0 to 1.
 #[inline(always)]
-pub fn tremolo<S: Simd>(level: Floats<S>, dip: Floats<S>, sensitivity: Floats<S>, stepped: bool) -> Floats<S> {
+pub fn tremolo<S: Span>(level: Floats<S>, dip: Floats<S>, sensitivity: Floats<S>, stepped: bool) -> Floats<S> {
     // Both constants are fitted to the depth of Dexed's amplitude modulation.
     const LEAST_SHARE: f32 = 0.011_9;
     let growth = exp2(dip * (4.46 * LOG2_E));

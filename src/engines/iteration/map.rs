@@ -15,36 +15,34 @@ const FILLING_RATIO: f32 = 19.0;
 const MOST_GAIN: f32 = 16.0;
 const MOST_PEAK: f32 = 2.5;
 
-#[inline(always)]
-fn step<S: Simd>(x: Floats<S>, r: Floats<S>) -> Floats<S> {
-    sin_pi(x * (r * FRAC_1_PI))
-}
-
-/// Replaces each of `xs` with its iterate. Counts between whole numbers blend the two iterates.
+/// Replaces each of `xs` with its iterate, and uses `rs` up. Counts between whole numbers blend the two iterates.
 ///
 /// The samples are the inner loop: they are independent, where one sample's iterations must wait on each other.
 #[inline(never)]
-pub fn iterate<S: Simd>(tick: &Tick, count: Line<S>, xs: &mut [Lanes], rs: &[Lanes], blend: &mut [Lanes]) {
+pub fn iterate<S: Span>(tick: &Tick, count: Line<S>, xs: &mut [Lanes], rs: &mut [Lanes], blend: &mut [Lanes]) {
     outlined!(count.value.simd, {
         let simd = count.value.simd;
         let end = count.slope.mul_add(xs.len() as f32, count.value);
         let most = tick.greatest(count.value.max(end)).ceil().min(32.0) as usize;
         let fewest = (32.0 - tick.greatest(-count.value.min(end) + 32.0)).floor().max(1.0) as usize;
+        for r in &mut *rs {
+            r.store(r.load(simd) * FRAC_1_PI);
+        }
         for _ in 0..fewest {
-            for (x, r) in xs.iter_mut().zip(rs) {
-                *x = step(x.load(simd), r.load(simd)).into();
+            for (x, r) in xs.iter_mut().zip(&*rs) {
+                x.store(sin_pi(x.load(simd) * r.load(simd)));
             }
         }
         if most <= fewest {
             return;
         }
-        blend.copy_from_slice(xs);
+        copy(simd, xs, blend);
         for done in fewest..most {
             let mut count = count;
-            for ((shown, x), r) in xs.iter_mut().zip(blend.iter_mut()).zip(rs) {
-                let next = step(x.load(simd), r.load(simd));
-                *shown = (next - x.load(simd)).mul_add(unit(count.step() - done as f32), shown.load(simd)).into();
-                *x = next.into();
+            for ((shown, x), r) in xs.iter_mut().zip(blend.iter_mut()).zip(&*rs) {
+                let next = sin_pi(x.load(simd) * r.load(simd));
+                shown.store((next - x.load(simd)).mul_add(unit(count.step() - done as f32), shown.load(simd)));
+                x.store(next);
             }
         }
     })
@@ -59,7 +57,7 @@ pub struct Level {
 
 impl Level {
     #[inline(always)]
-    pub fn measure<S: Simd>(simd: S, tick: &Tick, xs: &mut [Lanes], rs: &mut [Lanes], spare: &mut [Lanes]) -> Self {
+    pub fn measure<S: Span>(simd: S, tick: &Tick, xs: &mut [Lanes], rs: &mut [Lanes], spare: &mut [Lanes]) -> Self {
         let ids = &tick.params.iteration;
         let (xs, rs, mut ratio) = (&mut xs[..PROBES], &mut rs[..PROBES], splat(simd, FILLING_RATIO));
         if tick.choice(ids.orbit) != Orbit::Random {
@@ -94,9 +92,9 @@ pub fn iterates(tick: &Tick, count: f32, points: &[[f32; 2]]) -> Vec<f32> {
             |chunk: &[[f32; 2]]| Lanes(std::array::from_fn(|lane| chunk.get(lane).map_or(0.0, |point| point[axis])));
         points.chunks(LANES).map(lanes).collect()
     };
-    let (mut xs, rs, mut spare) = (pack(0), pack(1), pack(0));
+    let [mut xs, mut rs, mut spare] = [0, 1, 0].map(pack);
     vectorized!(tick.width, simd => {
-        iterate(tick, Line { value: splat(simd, count), slope: splat(simd, 0.0) }, &mut xs, &rs, &mut spare);
+        iterate(tick, Line { value: splat(simd, count), slope: splat(simd, 0.0) }, &mut xs, &mut rs, &mut spare);
     });
     xs.iter().flat_map(|lanes| lanes.0).take(points.len()).collect()
 }

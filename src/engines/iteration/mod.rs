@@ -40,7 +40,7 @@ struct Axis {
 }
 
 #[derive(Clone, Copy)]
-struct Motion<S: Simd> {
+struct Motion<S: Span> {
     middle: Id,
     depth: Id,
     hertz: Floats<S>,
@@ -52,7 +52,7 @@ struct Motion<S: Simd> {
 
 impl Axis {
     #[inline(never)]
-    fn sweep<S: Simd>(&mut self, simd: S, tick: &Tick, motion: Motion<S>, out: &mut [Lanes]) {
+    fn sweep<S: Span>(&mut self, simd: S, tick: &Tick, motion: Motion<S>, out: &mut [Lanes]) {
         outlined!(simd, {
             let steps = out.len();
             let fresh = motion.start.fresh;
@@ -69,7 +69,7 @@ impl Axis {
                 self.last_phase = phase.phase.into();
                 self.passed = fresh.select(Ints::splat(simd, 0), self.passed.load(simd)).into();
                 for sample in out {
-                    *sample = middle.step().into();
+                    sample.store(middle.step());
                 }
             } else if is_random {
                 let mut passed = fresh.select(Ints::splat(simd, 0), self.passed.load(simd));
@@ -78,13 +78,12 @@ impl Axis {
                     let now = phase.step();
                     (passed, last) = (now.simd_lt(last).select(passed + 1, passed), now);
                     let wave = random::smooth(motion.seed, passed, half_turns(now).mul_add(0.5, 0.5));
-                    *sample = wave.mul_add(depth.step(), middle.step()).into();
+                    sample.store(wave.mul_add(depth.step(), middle.step()));
                 }
                 (self.passed, self.last_phase) = (passed.into(), last.into());
             } else {
                 for sample in out {
-                    *sample =
-                        sin_pi(half_turns(phase.step()) + lead.step()).mul_add(depth.step(), middle.step()).into();
+                    sample.store(sin_pi(half_turns(phase.step()) + lead.step()).mul_add(depth.step(), middle.step()));
                 }
             }
         })
@@ -107,7 +106,7 @@ pub struct Iteration {
 
 impl Engine for Iteration {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
         let ids = &tick.params.iteration;
         let start = tick.start(simd);
         let seed = tick.notes.seed.load(simd);
@@ -142,11 +141,11 @@ impl Engine for Iteration {
         if resources.input.is_patched {
             let raised = self.interpolator.raise(simd, factor, LaneSet::of(fresh), &resources.input.sound, spare);
             for (x, input) in xs.iter_mut().zip(raised) {
-                *x = input.load(simd).mul_add(std::f32::consts::FRAC_PI_2, x.load(simd)).into();
+                x.store(input.load(simd).mul_add(std::f32::consts::FRAC_PI_2, x.load(simd)));
             }
         }
         let count = self.count.over(steps, tick.get(simd, ids.count), fresh);
-        iterate(tick, count, &mut xs[..steps], &rs[..steps], &mut spare[..steps]);
+        iterate(tick, count, &mut xs[..steps], &mut rs[..steps], &mut spare[..steps]);
 
         // A slow orbit is far from its mean for long, so it is measured from where it starts and left to the blocker.
         let follow = (tick.seconds(simd) / LEVEL_TIME).min(1.0);
@@ -157,7 +156,7 @@ impl Engine for Iteration {
         let gain = if resources.input.is_patched { gain.min(MOST_PATCHED_GAIN) } else { gain };
         let mut gain = self.gain.over(steps, fresh.select(gain, lerp(self.gain.0.load(simd), gain, follow)), fresh);
         for sample in &mut xs[..steps] {
-            *sample = ((sample.load(simd) - mean.step()) * gain.step()).max(-CEILING).min(CEILING).into();
+            sample.store(((sample.load(simd) - mean.step()) * gain.step()).max(-CEILING).min(CEILING));
         }
         tick.silence_before_onset(simd, &mut xs[..steps]);
         self.decimator.process(simd, factor, fresh, xs, &mut out.mid);

@@ -207,7 +207,7 @@ fn slide_under_formants<S: Simd>(simd: S, ratio: f32, count: usize, out: &mut Mo
         let harmonics = Lanes::COUNTING.load(simd) + (index * LANES + 1) as f32;
         let places = harmonics.mul_sub(ratio, 1.0).max(0.0).min(count as f32);
         let (mut below, mut above) = (Lanes::ZERO, Lanes::ZERO);
-        for (lane, place) in places.to_int::<Ints<S>>().to_array().into_iter().enumerate() {
+        for (lane, place) in places.to_int().to_array().into_iter().enumerate() {
             let place = (place as usize).min(MOST_PARTIALS);
             (below[lane], above[lane]) = (recorded[place], recorded[place + 1]);
         }

@@ -15,7 +15,7 @@ use crate::params::sample::GrainWindow;
 
 /// The density is held so that this many grains overlap on average, which bounds the cost. There is room for more, for
 /// when they are scattered in time.
-const MOST_OVERLAP: f32 = 24.0;
+const MOST_OVERLAP: f32 = 16.0;
 pub const MOST_GRAINS: usize = 32;
 /// The level is measured over this many seconds, or one grain if that is longer.
 const LEVEL_TIME: f32 = 0.1;
@@ -189,12 +189,12 @@ fn mix<S: Simd>(simd: S, grain: &Grain, read: &Pair, sound: &mut Pair) -> f32 {
     for half in 0..2 {
         let time = Lanes::COUNTING.load(simd) + (half * LANES) as f32;
         let height = window(grain.window, time.mul_add(grain.pace, grain.progress));
-        let mid = Floats::load_array_ref(simd, &read[0].as_chunks().0[half]) * height;
-        let side = Floats::load_array_ref(simd, &read[1].as_chunks().0[half]) * height;
+        let mid = Floats::load_array(simd, &read[0].as_chunks().0[half]) * height;
+        let side = Floats::load_array(simd, &read[1].as_chunks().0[half]) * height;
         let placed = [mid.mul_add(along, side * across), side.mul_add(along, mid * across)];
         for (channel, placed) in sound.iter_mut().zip(placed) {
             let sum = &mut channel.as_chunks_mut().0[half];
-            (Floats::load_array_ref(simd, sum) + placed).store_array(sum);
+            (Floats::load_array(simd, sum) + placed).store_array(sum);
             power = placed.mul_add(placed, power);
         }
     }

@@ -24,14 +24,15 @@ use playhead::Playhead;
 pub use stored::Sample;
 pub use tables::{built_in_material, built_in_overview};
 use tape::{FASTEST, Pair};
-pub use vocoder::Room;
 use vocoder::Vocoders;
+pub use vocoder::{Room, vocoder_memory};
 use wavetable::Oscillators;
 
 use super::{Sound, Tick};
 use crate::dsp::TICK;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, log2};
+use crate::dsp::pages::Pages;
 use crate::params::sample::{LoopMode, SampleMode};
 
 /// The fewest frames for each sample of the output.
@@ -71,7 +72,7 @@ pub struct Sampler {
 
 impl Sampler {
     /// Overwrites `out` with one tick. `starting` lanes take up the file where they would by now have come.
-    #[inline(always)]
+    #[inline(never)]
     pub fn render<S: Simd>(
         &mut self,
         simd: S,
@@ -81,33 +82,35 @@ impl Sampler {
         room: &mut Room,
         out: &mut Sound,
     ) {
-        let ids = &tick.params.sample;
-        let mode = tick.choice(ids.mode);
-        let starting = if self.mode.replace(mode) == Some(mode) { starting } else { LaneSet::ALL };
-        // By the voices' own formula, so that the root's key gives a ratio of exactly 1.
-        let root = if mode == SampleMode::Wavetable { splat(simd, 60.0) } else { tick.get(simd, ids.root) };
-        let root = exp2((root - 69.0) * (1.0 / 12.0)) * 440.0;
-        let followed = tick.frequency.load(simd) / root;
-        let semitones = tick.get(simd, ids.fine).mul_add(0.01, tick.get(simd, ids.pitch));
-        let octaves = log2(followed).mul_add(tick.get(simd, ids.key_track) - 1.0, semitones / 12.0);
-        let ratio = followed * exp2(octaves);
+        outlined!(simd, {
+            let ids = &tick.params.sample;
+            let mode = tick.choice(ids.mode);
+            let starting = if self.mode.replace(mode) == Some(mode) { starting } else { LaneSet::ALL };
+            // By the voices' own formula, so that the root's key gives a ratio of exactly 1.
+            let root = if mode == SampleMode::Wavetable { splat(simd, 60.0) } else { tick.get(simd, ids.root) };
+            let root = exp2((root - 69.0) * (1.0 / 12.0)) * 440.0;
+            let followed = tick.frequency.load(simd) / root;
+            let semitones = tick.get(simd, ids.fine).mul_add(0.01, tick.get(simd, ids.pitch));
+            let octaves = log2(followed).mul_add(tick.get(simd, ids.key_track) - 1.0, semitones / 12.0);
+            let ratio = followed * exp2(octaves);
 
-        let mut rows = [[[Lanes::ZERO; LANES]; 2]; 2];
-        out.finished = LaneSet::NONE;
-        out.has_side = false;
-        if mode == SampleMode::Wavetable {
-            self.last = [None; LANES];
-            self.oscillators.play(tick, &material.table, ratio * root, starting, &mut rows[0]);
-        } else {
-            let steps = (ratio * (material.tape.rate / tick.rate)).max(SLOWEST).min(FASTEST).into();
-            out.finished = self.play_tape(tick, material, &steps, starting, room, &mut rows);
-            out.has_side = material.tape.is_stereo() || mode == SampleMode::Grains && tick.in_use(ids.scatter_pan);
-        }
-        for (rows, block) in rows.iter().zip([&mut out.mid, &mut out.side]).take(1 + usize::from(out.has_side)) {
-            for (rows, columns) in rows.iter().zip(block.as_chunks_mut().0) {
-                transpose(simd, rows, columns);
+            let mut rows = [[[Lanes::ZERO; LANES]; 2]; 2];
+            out.finished = LaneSet::NONE;
+            out.has_side = false;
+            if mode == SampleMode::Wavetable {
+                self.last = [None; LANES];
+                self.oscillators.play(tick, &material.table, ratio * root, starting, &mut rows[0]);
+            } else {
+                let steps = (ratio * (material.tape.rate / tick.rate)).max(SLOWEST).min(FASTEST).into();
+                out.finished = self.play_tape(tick, material, &steps, starting, room, &mut rows);
+                out.has_side = material.tape.is_stereo() || mode == SampleMode::Grains && tick.in_use(ids.scatter_pan);
             }
-        }
+            for (rows, block) in rows.iter().zip([&mut out.mid, &mut out.side]).take(1 + usize::from(out.has_side)) {
+                for (rows, columns) in rows.iter().zip(block.as_chunks_mut().0) {
+                    transpose(simd, rows, tick.notes.live, columns);
+                }
+            }
+        })
     }
 
     /// Fills the live lanes' rows: of mid and side, and each half of the tick. Returns the lanes that have ended.
@@ -172,6 +175,10 @@ impl Sampler {
         }
         *travelled = cursor.travelled + speed * TICK as f64;
         cursor
+    }
+
+    pub fn swap_memory(&mut self, memory: &mut Pages) {
+        std::mem::swap(&mut self.vocoders.memory, memory);
     }
 
     /// Overwrites `places`, without allocating.

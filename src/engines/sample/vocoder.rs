@@ -7,7 +7,6 @@
 use std::f32::consts::PI;
 use std::sync::{Arc, LazyLock};
 
-use memmap2::MmapMut;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
@@ -16,6 +15,7 @@ use super::course::Cursor;
 use super::tape::{Pair, Tape};
 use crate::dsp::TICK;
 use crate::dsp::lanes::LANES;
+use crate::dsp::pages::Pages;
 use crate::dsp::sinc::{Kernel, ONE, REACH};
 use crate::engines::Tick;
 
@@ -100,14 +100,16 @@ struct Voice {
 /// Sixteen voices.
 pub struct Vocoders {
     voices: [Voice; LANES],
-    // Straight from the system, as untouched zero pages, so that it costs no memory until it is used.
-    memory: MmapMut,
+    pub memory: Pages,
+}
+
+pub fn vocoder_memory() -> Pages {
+    Pages::new(LANES * FLOATS_A_VOICE)
 }
 
 impl Default for Vocoders {
     fn default() -> Self {
-        let memory = MmapMut::map_anon(LANES * FLOATS_A_VOICE * size_of::<f32>()).expect("out of memory");
-        Self { voices: Default::default(), memory }
+        Self { voices: Default::default(), memory: vocoder_memory() }
     }
 }
 
@@ -122,7 +124,7 @@ struct Running<'a> {
 
 impl Vocoders {
     pub fn play(&mut self, tick: &Tick, note: &Note, cursor: &Cursor, tape: &Tape, room: &mut Room) -> Pair {
-        let floats: &mut [f32] = bytemuck::cast_slice_mut(&mut self.memory);
+        let floats = self.memory.floats();
         let (copies, spectra) = floats[note.lane * FLOATS_A_VOICE..][..FLOATS_A_VOICE].split_at_mut(2 * COPY_LENGTH);
         let buffers = Buffers {
             copies: copies.split_at_mut(COPY_LENGTH).into(),

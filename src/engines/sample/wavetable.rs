@@ -100,7 +100,7 @@ impl Wavetable {
         }
         let mut rows = [splat(simd, 0.0); POINTS];
         for (row, [a, b, c, d]) in rows.iter_mut().zip(quads.as_chunks().0) {
-            *row = a.combine(*b).combine(c.combine(*d));
+            *row = Floats::from_raw(a.combine(*b).combine(c.combine(*d)));
         }
         let [(early_even, early_odd), (late_even, late_odd)] =
             [rows[0].deinterleave(rows[1]), rows[2].deinterleave(rows[3])];

@@ -30,7 +30,7 @@ pub struct Exciter {
 
 impl Exciter {
     #[inline(never)]
-    pub fn render<S: Simd>(&mut self, tick: &Tick, hertz: Floats<S>, loop_gain: Floats<S>, out: &mut [Lanes]) {
+    pub fn render<S: Span>(&mut self, tick: &Tick, hertz: Floats<S>, loop_gain: Floats<S>, out: &mut [Lanes]) {
         outlined!(hertz.simd, {
             let simd = hertz.simd;
             let ids = &tick.params.string;
@@ -38,12 +38,12 @@ impl Exciter {
             let (kind, advance) = (tick.choice(ids.excitation), hertz / tick.rate);
             let mut place = fresh.select(-tick.notes.onset.load(simd) * advance, self.place.load(simd));
             if kind != Excitation::Breath && !tick.any(place.simd_lt(OVER)) {
-                out.fill(Lanes::ZERO);
+                silence(simd, out);
                 return;
             }
             for lane in tick.notes.fresh {
                 self.cells[lane] = (NOISE_RATE / hertz[lane]).round().clamp(4.0, 1024.0);
-                self.even_out(simd, lane, tick.notes.seed[lane]);
+                self.even_out(simd.whole(), lane, tick.notes.seed[lane]);
             }
 
             let touch = lerp(splat(simd, 1.0), tick.notes.velocity.load(simd), tick.get(simd, ids.velocity));
@@ -72,7 +72,7 @@ impl Exciter {
                 };
                 once = lerp(once, only(place.simd_gt(advance * -0.5), raw * gain), follow);
                 twice = lerp(twice, once, follow);
-                *sample = twice.into();
+                sample.store(twice);
                 place += advance;
             }
             (self.place, self.dulled) = (place.min(OVER).into(), [once.into(), twice.into()]);
@@ -80,7 +80,7 @@ impl Exciter {
     }
 
     #[inline(always)]
-    fn shape<S: Simd>(&self, kind: Excitation, seed: Ints<S>, width: Floats<S>, place: Floats<S>) -> Floats<S> {
+    fn shape<S: Span>(&self, kind: Excitation, seed: Ints<S>, width: Floats<S>, place: Floats<S>) -> Floats<S> {
         let simd = place.simd;
         match kind {
             Excitation::Pluck => place.mul_add(-2.0, 1.0),
@@ -102,7 +102,7 @@ impl Exciter {
 
     /// Brings each shape to about a sine's power once it has been combed and dulled. `reach` is in harmonics.
     #[inline(always)]
-    fn gain<S: Simd>(
+    fn gain<S: Span>(
         &self,
         kind: Excitation,
         reach: Floats<S>,

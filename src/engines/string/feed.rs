@@ -22,7 +22,7 @@ pub struct Feed {
 impl Feed {
     /// Adds one tick of `input` to `samples`, which may be at a lower rate. Noise comes out as loud whatever the decay.
     #[inline(never)]
-    pub fn add<S: Simd>(&mut self, tick: &Tick, loop_gain: Floats<S>, input: &Block, samples: &mut [Lanes]) {
+    pub fn add<S: Span>(&mut self, tick: &Tick, loop_gain: Floats<S>, input: &Block, samples: &mut [Lanes]) {
         outlined!(loop_gain.simd, {
             let simd = loop_gain.simd;
             let power = only(!tick.fresh(simd), self.power.load(simd));
@@ -34,7 +34,7 @@ impl Feed {
             for (sample, group) in samples.iter_mut().zip(input.chunks(factor)) {
                 let gain = gain.step();
                 for input in group {
-                    *sample = input.load(simd).mul_add(gain, sample.load(simd)).into();
+                    sample.store(input.load(simd).mul_add(gain, sample.load(simd)));
                 }
             }
         })
@@ -42,7 +42,7 @@ impl Feed {
 
     /// Takes note of the string's sound in a tick that lasted `seconds`.
     #[inline(never)]
-    pub fn measure<S: Simd>(&mut self, tick: &Tick, seconds: Floats<S>, samples: &[Lanes]) {
+    pub fn measure<S: Span>(&mut self, tick: &Tick, seconds: Floats<S>, samples: &[Lanes]) {
         outlined!(seconds.simd, {
             let simd = seconds.simd;
             let mut power = splat(simd, 0.0);

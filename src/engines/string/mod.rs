@@ -15,8 +15,8 @@ pub use tuning::decay_times;
 use waveguide::Waveguide;
 
 use super::{Engine, EngineResources, Notes, Sound, Tick};
-use crate::dsp::TICK;
 use crate::dsp::dc_blocker::DcBlocker;
+use crate::dsp::delay::DelayLines;
 use crate::dsp::interpolator::Interpolator;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, lerp};
@@ -48,11 +48,9 @@ pub struct PluckedString {
 
 impl PluckedString {
     pub fn new(rate: f32) -> Self {
-        let interpolator = Interpolator::new(rate);
-        let longest = (rate / LOWEST) as usize / interpolator.factor();
         Self {
-            waveguides: [(); 2].map(|()| Waveguide::new(longest + 8)),
-            interpolator,
+            waveguides: Self::lines(rate).map(Waveguide::new),
+            interpolator: Interpolator::new(rate),
             exciter: Exciter::default(),
             feed: Feed::default(),
             hertz: Lanes::ZERO,
@@ -63,26 +61,40 @@ impl PluckedString {
         }
     }
 
+    pub fn lines(rate: f32) -> [DelayLines; 2] {
+        let longest = (rate / LOWEST) as usize / Interpolator::new(rate).factor();
+        [(); 2].map(|()| DelayLines::new(longest + 8))
+    }
+
+    /// For a bank in which nothing sounds.
+    pub fn swap_lines(&mut self, lines: &mut [DelayLines; 2]) {
+        for (waveguide, lines) in self.waveguides.iter_mut().zip(lines) {
+            std::mem::swap(&mut waveguide.lines, lines);
+        }
+    }
+
     /// The loop's gain for each sample, with the blend's random sign.
     #[inline(always)]
-    fn loop_gains<S: Simd>(&self, simd: S, tick: &Tick) -> Block {
+    fn loop_gains<S: Span>(&self, simd: S, tick: &Tick, gains: &mut [Lanes]) {
         let (gain, blend) = (self.tuning.gain.load(simd), tick.get(simd, tick.params.string.blend));
-        let mut gains = [gain.into(); TICK];
         if tick.any(blend.simd_lt(1.0)) {
             let (threshold, seed) = ((blend - 0.5) * 2.0001, !tick.notes.seed.load(simd));
             let gain = gain * self.tuning.drum_gain.load(simd);
-            for (index, slot) in gains.iter_mut().enumerate().take(TICK / self.interpolator.factor()) {
+            for (index, slot) in gains.iter_mut().enumerate() {
                 let dice = random::uniform(seed, (tick.clock + index as u64) as i32);
-                *slot = dice.simd_lt(threshold).select(gain, -gain).into();
+                slot.store(dice.simd_lt(threshold).select(gain, -gain));
+            }
+        } else {
+            for slot in gains {
+                slot.store(gain);
             }
         }
-        gains
     }
 }
 
 impl Engine for PluckedString {
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
         let seconds = tick.seconds(simd);
         let factor = self.interpolator.factor();
         let notes = Notes { onset: (tick.notes.onset.load(simd) / factor as f32).into(), ..*tick.notes };
@@ -107,7 +119,8 @@ impl Engine for PluckedString {
         if resources.input.is_patched {
             self.feed.add(tick, self.tuning.gain.load(simd), &resources.input.sound, samples);
         }
-        let gains = self.loop_gains(simd, tick);
+        let gains = &mut resources.scratch[0][..steps];
+        self.loop_gains(simd, tick, gains);
 
         let second = tick.get(simd, ids.second);
         let mut level = self.second_level.over(steps, second * SECOND_LEVEL, fresh);
@@ -122,25 +135,25 @@ impl Engine for PluckedString {
                 second_waveguide.begin(tick, steps, &self.tuning, (delay + longer).min(longest), joining, restiffened);
             let coupling = tick.get(simd, ids.coupling);
             let give = (coupling * coupling * (second * 4.0).min(1.0) * (BRIDGE_LOSS / 2.0) / hertz).min(0.45);
-            for (sample, gain) in samples.iter_mut().zip(&gains) {
+            for (sample, gain) in samples.iter_mut().zip(&*gains) {
                 let (one, two) = (first.arrive() * gain.load(simd), other.arrive() * gain.load(simd));
                 // The bridge yields to the strings' common motion, which so dies first.
                 let bridge = (one + two) * give;
                 let one = first.leave(one - bridge + sample.load(simd));
                 let two = other.leave(sample.load(simd).mul_add(second * SECOND_STRIKE, two - bridge));
                 let level = level.step();
-                *sample = (two.mul_add(level, one) * level.mul_add(-0.4, 1.0)).into();
+                sample.store(two.mul_add(level, one) * level.mul_add(-0.4, 1.0));
             }
             other.end();
         } else if first.is_plain() {
-            for (sample, gain) in samples.iter_mut().zip(&gains) {
+            for (sample, gain) in samples.iter_mut().zip(&*gains) {
                 let wave = first.arrive_plain().mul_add(gain.load(simd), sample.load(simd));
-                *sample = first.leave(wave).into();
+                sample.store(first.leave(wave));
             }
         } else {
-            for (sample, gain) in samples.iter_mut().zip(&gains) {
+            for (sample, gain) in samples.iter_mut().zip(&*gains) {
                 let wave = first.arrive().mul_add(gain.load(simd), sample.load(simd));
-                *sample = first.leave(wave).into();
+                sample.store(first.leave(wave));
             }
         }
         first.end();

@@ -38,7 +38,7 @@ pub struct Tuning {
 
 /// Whole samples, and the coefficient of the all-pass that gives exactly the rest at the fundamental.
 #[inline(always)]
-pub fn split_delay<S: Simd>(delay: Floats<S>, half_turns: Floats<S>) -> (Floats<S>, Floats<S>) {
+pub fn split_delay<S: Span>(delay: Floats<S>, half_turns: Floats<S>) -> (Floats<S>, Floats<S>) {
     let whole = (delay - LEAST_FRACTION).floor().max(1.0);
     let (rest, half) = (delay - whole, half_turns * 0.5);
     (whole, sin_pi((-rest).mul_add(half, half)) / sin_pi(rest.mul_add(half, half)))
@@ -46,7 +46,7 @@ pub fn split_delay<S: Simd>(delay: Floats<S>, half_turns: Floats<S>) -> (Floats<
 
 /// The group delay of the all-pass with this coefficient, at the frequency w with this sin(w/2).
 #[inline(always)]
-fn all_pass_delay<S: Simd>(coefficient: Floats<S>, half_sine: Floats<S>) -> Floats<S> {
+fn all_pass_delay<S: Span>(coefficient: Floats<S>, half_sine: Floats<S>) -> Floats<S> {
     let (sum, difference) = (coefficient + 1.0, -coefficient + 1.0);
     sum * difference / (sum * sum - coefficient * half_sine * half_sine * 4.0)
 }
@@ -54,7 +54,7 @@ fn all_pass_delay<S: Simd>(coefficient: Floats<S>, half_sine: Floats<S>) -> Floa
 /// Random signs whiten the wave, and of white noise the low-pass keeps 1 / sqrt(1 + 4 dullness) of the power. That
 /// depends on the rate, since the dullness grows with its square.
 #[inline(always)]
-fn drum_gain<S: Simd>(tick: &Tick, dullness: Floats<S>) -> Floats<S> {
+fn drum_gain<S: Span>(tick: &Tick, dullness: Floats<S>) -> Floats<S> {
     let simd = dullness.simd;
     let scale = tick.rate.clamp(DRUM_RATES.0, DRUM_RATES.1) / tick.rate;
     if scale == 1.0 {
@@ -68,7 +68,7 @@ fn drum_gain<S: Simd>(tick: &Tick, dullness: Floats<S>) -> Floats<S> {
 
 impl Tuning {
     #[inline(never)]
-    pub fn new<S: Simd>(tick: &Tick, hertz: Floats<S>) -> Self {
+    pub fn new<S: Span>(tick: &Tick, hertz: Floats<S>) -> Self {
         outlined!(hertz.simd, {
             let simd = hertz.simd;
             let ids = &tick.params.string;
@@ -118,7 +118,7 @@ impl Tuning {
 /// The time in which each of the first lane's first `count` harmonics falls 60 dB, as far as they fit below Nyquist.
 pub fn decay_times(tick: &Tick, count: usize) -> Vec<f32> {
     #[inline(always)]
-    fn time<S: Simd>(simd: S, tick: &Tick, harmonic: f32) -> f32 {
+    fn time<S: Span>(simd: S, tick: &Tick, harmonic: f32) -> f32 {
         let tuning = Tuning::new(tick, tick.frequency.load(simd));
         let (follow, sine) = (tuning.follow.load(simd), sin_pi(tick.frequency.load(simd) * (harmonic / tick.rate)));
         let kept = tuning.gain.load(simd) * follow / (follow * follow + (-follow + 1.0) * sine * sine * 4.0).sqrt();

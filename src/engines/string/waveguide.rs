@@ -11,7 +11,7 @@ use crate::engines::Tick;
 const CEILING: f32 = 12.0;
 
 pub struct Waveguide {
-    lines: DelayLines,
+    pub lines: DelayLines,
     memory: Memory,
 }
 
@@ -26,7 +26,7 @@ struct Memory {
 }
 
 /// A waveguide during one tick.
-pub struct Running<'a, S: Simd> {
+pub struct Running<'a, S: Span> {
     cursor: Cursor<'a>,
     memory: &'a mut Memory,
     tuning: &'a Tuning,
@@ -41,10 +41,10 @@ pub struct Running<'a, S: Simd> {
 }
 
 impl Waveguide {
-    pub fn new(length: usize) -> Self {
+    pub fn new(lines: DelayLines) -> Self {
         // Lanes that have never played are computed too, and a delay of zero has no all-pass.
         let delay = Ramp(Lanes([SHORTEST_DELAY; LANES]));
-        Self { lines: DelayLines::new(length), memory: Memory { delay, ..Memory::default() } }
+        Self { lines, memory: Memory { delay, ..Memory::default() } }
     }
 
     pub fn length(&self) -> usize {
@@ -53,7 +53,7 @@ impl Waveguide {
 
     /// `restiffened` says that the stiffness stages have just joined or left the loop, and the line makes room at once.
     #[inline(always)]
-    pub fn begin<'a, S: Simd>(
+    pub fn begin<'a, S: Span>(
         &'a mut self,
         tick: &Tick,
         steps: usize,
@@ -90,7 +90,7 @@ impl Waveguide {
     }
 }
 
-impl<S: Simd> Running<'_, S> {
+impl<S: Span> Running<'_, S> {
     #[inline(always)]
     fn read(&self, delay: Floats<S>) -> Floats<S> {
         only(self.age.simd_ge(delay), self.cursor.read(to_ints(delay)))

@@ -6,7 +6,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::{Bank, Import};
-use crate::formats::file::{Draft, FileError, Overwrite};
+use crate::formats::draft::Draft;
+use crate::formats::file::{FileError, Overwrite};
 use crate::preset::Preset;
 use crate::preset::library::{Library, is_preset, safe_stem};
 

@@ -153,7 +153,8 @@ impl Default for Channels {
 
 impl Channels {
     /// Follows the parameters. Changing one takes it back from whatever a registered parameter has set.
-    pub fn configure(&mut self, params: &Params, values: &Values) {
+    /// Returns whether they have changed.
+    pub fn configure(&mut self, params: &Params, values: &Values) -> bool {
         let settings = ControllerSettings {
             mpe: values.choice(params.controller.mpe) == Switch::On,
             bend_range: values[params.pitch.bend_range],
@@ -161,7 +162,7 @@ impl Channels {
         };
         let before = std::mem::replace(&mut self.settings, settings);
         if settings == before {
-            return;
+            return false;
         }
         let old_zones = self.zones;
         if settings.mpe != before.mpe {
@@ -177,6 +178,7 @@ impl Channels {
                 self.at_mut(number).bend_range = None;
             }
         }
+        true
     }
 
     #[inline(always)]

@@ -80,6 +80,8 @@ pub struct Keyboard {
     pub arpeggio: Arpeggio,
     /// Whether All Sound Off has stopped the last note, so that the effects must fall silent too.
     pub wants_silence: bool,
+    /// Whether a note's bend, volume or pan may have changed since this was last cleared.
+    pub is_played: bool,
     /// Whether a note may be waiting to make way for its repeat.
     has_repeats: bool,
     /// Whether a note may be waiting for its shortest length to pass.
@@ -99,6 +101,7 @@ impl Default for Keyboard {
             chord: None,
             arpeggio: Arpeggio::default(),
             wants_silence: false,
+            is_played: false,
             has_repeats: false,
             has_short_notes: false,
             ended: VecDeque::with_capacity(MOST_ENDED),
@@ -129,6 +132,8 @@ impl Keyboard {
     /// Does what is due at the start of a tick.
     pub fn advance(&mut self, setting: Setting) {
         self.configure(setting);
+        // Either can slur a voice to another note.
+        self.is_played |= self.has_short_notes || self.arpeggio.is_playing();
         if self.has_short_notes {
             self.release_unheld(setting);
         }
@@ -140,7 +145,7 @@ impl Keyboard {
     fn configure(&mut self, setting: Setting) {
         self.follow_arp_mode(setting);
         let zones = self.channels.zones;
-        self.channels.configure(setting.params, setting.values);
+        self.is_played |= self.channels.configure(setting.params, setting.values);
         if zones != self.channels.zones {
             self.release_unheld(setting);
         }
@@ -165,6 +170,7 @@ impl Keyboard {
     }
 
     pub fn send(&mut self, event: Event, setting: Setting) {
+        self.is_played = true;
         self.configure(setting);
         let within = |value: f32, least: f32| if value.is_nan() { 0.0 } else { value.clamp(least, 1.0) };
         match event {

@@ -52,6 +52,11 @@ impl Pool {
         self.banks.iter().flat_map(|bank| bank.notes.live.map(move |lane| (bank, lane)))
     }
 
+    /// How many banks there are up to the last that has a live lane.
+    pub fn used_banks(&self) -> usize {
+        self.banks.iter().rposition(|bank| !bank.notes.live.is_empty()).map_or(0, |last| last + 1)
+    }
+
     pub fn sounding(&self) -> impl Iterator<Item = (&Voices, usize)> {
         self.banks.iter().flat_map(|bank| bank.sounding().map(move |lane| (bank, lane)))
     }

@@ -19,6 +19,7 @@ const MOST_PEDALLED: usize = 10;
 
 impl Keyboard {
     /// Cuts every voice, so the output must be faded out.
+    #[inline(never)] // Its large frame must not be set up in every tick.
     pub fn restart(&mut self, setting: Setting) {
         let Setting { params, values, .. } = setting;
         self.follow_arp_mode(setting);

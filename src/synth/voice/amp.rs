@@ -1,6 +1,7 @@
 //! Everything that moves a voice's level, and the end of its life.
 
 use super::VoiceContext;
+use super::expression::Expression;
 use super::lfo::VoiceLfo;
 use super::matrix::approach;
 use super::pitch::Pitch;
@@ -26,16 +27,20 @@ pub struct Amp {
 }
 
 impl Amp {
+    #[inline(always)]
+    pub fn follow_volume<S: Span>(&mut self, expression: &Expression, follow: Floats<S>) {
+        self.volume = approach(self.volume.load(follow.simd), expression.volume.load(follow.simd), follow).into();
+    }
+
     /// The gain at the end of the tick, and the lanes that will never sound again.
     #[inline(always)]
-    pub fn advance<S: Simd>(
+    pub fn advance<S: Span>(
         &mut self,
         tick: &Tick,
         context: &VoiceContext,
         voices: &Voices,
         pitch: &Pitch,
         age: Floats<S>,
-        follow: Floats<S>,
     ) -> (Floats<S>, LaneSet) {
         let simd = age.simd;
         let ids = tick.params;
@@ -51,12 +56,6 @@ impl Amp {
             decibels = pitch.drift(simd, tick, 1).mul_add(tick.get(simd, ids.drift.level), decibels);
         }
 
-        let mut volume = Lanes::ZERO;
-        for lane in voices.notes.live {
-            let press = &voices.voice[lane].press;
-            volume[lane] = press.expressions.volume * context.channels.gain(press.note.channel, context.patch.routed);
-        }
-        self.volume = approach(self.volume.load(simd), volume.load(simd), follow).into();
         let fade_step = tick.seconds(simd) / voices.fade_time.load(simd).max(FADE_TIME);
         let faded = only(voices.fading.mask(simd), (self.faded.load(simd) + fade_step).min(1.0));
         // A note that is stolen before its first tick never sounds.

@@ -36,7 +36,7 @@ impl EffectMatrix {
         let wiring = context.patch.effect_wiring.as_ref();
         if let Some(wiring) = wiring {
             self.note.follow(newest);
-            vectorized!(context.width, simd => {
+            spanned!(context.width, LaneSet::FIRST_HALF, simd => {
                 let (age, follow) = pace(simd, &context.tick(&self.note.notes, self.modulator.overrides()));
                 self.modulator.advance(context, wiring, &mut self.note, age, follow);
                 grow_older(&mut self.note.notes, age);

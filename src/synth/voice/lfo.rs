@@ -32,7 +32,7 @@ impl VoiceLfo {
 
     /// Moves the `number`th LFO to the end of the tick and returns its value. `age` is each note's, in seconds.
     #[inline(never)]
-    pub fn advance<S: Simd>(&mut self, tick: &Tick, clock: &Clock, number: usize, age: Floats<S>) -> Floats<S> {
+    pub fn advance<S: Span>(&mut self, tick: &Tick, clock: &Clock, number: usize, age: Floats<S>) -> Floats<S> {
         outlined!(age.simd, {
             let simd = age.simd;
             let ids = lfo_ids(tick.params)[number];
@@ -69,11 +69,11 @@ impl VoiceLfo {
 }
 
 #[inline(always)]
-fn to_phase<S: Simd>(fraction: Floats<S>) -> Ints<S> {
+fn to_phase<S: Span>(fraction: Floats<S>) -> Ints<S> {
     to_ints(fraction * CYCLE as f32) << SPARE_BITS
 }
 
 #[inline(always)]
-fn to_fraction<S: Simd>(phase: Ints<S>) -> Floats<S> {
+fn to_fraction<S: Span>(phase: Ints<S>) -> Floats<S> {
     to_floats((phase >> SPARE_BITS) & (CYCLE - 1)) * (1.0 / CYCLE as f32)
 }

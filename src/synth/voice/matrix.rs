@@ -62,7 +62,7 @@ impl Modulator {
 
     /// Moves on by a tick, at whose end the notes have this `age`. Returns the sections whose values have changed.
     #[inline(always)]
-    pub fn advance<S: Simd>(
+    pub fn advance<S: Span>(
         &mut self,
         context: &VoiceContext,
         wiring: &Wiring,
@@ -105,7 +105,7 @@ struct Matrix {
 
 /// [`Range::value_at`] for lanes.
 #[inline(always)]
-pub fn value_at<S: Simd>(range: &Range, fraction: Floats<S>) -> Floats<S> {
+pub fn value_at<S: Span>(range: &Range, fraction: Floats<S>) -> Floats<S> {
     let value = match range.taper {
         Taper::Linear => fraction.mul_add(range.max - range.min, range.min),
         Taper::Logarithmic => exp2(fraction * (range.max / range.min).log2()) * range.min,
@@ -127,7 +127,7 @@ pub fn value_at<S: Simd>(range: &Range, fraction: Floats<S>) -> Floats<S> {
 impl Matrix {
     /// Moves the sources that some slot uses to the end of the tick.
     #[inline(always)]
-    fn advance_sources<S: Simd>(&mut self, tick: &Tick, context: &VoiceContext, wiring: &Wiring, age: Floats<S>) {
+    fn advance_sources<S: Span>(&mut self, tick: &Tick, context: &VoiceContext, wiring: &Wiring, age: Floats<S>) {
         let simd = age.simd;
         let ids = &tick.params.modulation;
         for (index, (state, value)) in self.envelopes.iter_mut().enumerate() {
@@ -159,7 +159,7 @@ impl Matrix {
     /// Fills `out` with each target's value, and returns the sections that differ from `tick`'s overrides.
     /// Gestures move `follow` of the way to where the player has them.
     #[inline(never)]
-    fn route<S: Simd>(
+    fn route<S: Span>(
         &mut self,
         tick: &Tick,
         context: &VoiceContext,
@@ -215,7 +215,7 @@ impl Matrix {
     }
 
     #[inline(always)]
-    fn read<S: Simd>(
+    fn read<S: Span>(
         &mut self,
         tick: &Tick,
         context: &VoiceContext,
@@ -251,7 +251,7 @@ impl Matrix {
 
 /// One step of a one-pole smoother that does arrive, so that what depends on it can come to rest.
 #[inline(always)]
-pub fn approach<S: Simd>(value: Floats<S>, wanted: Floats<S>, follow: Floats<S>) -> Floats<S> {
+pub fn approach<S: Span>(value: Floats<S>, wanted: Floats<S>, follow: Floats<S>) -> Floats<S> {
     let is_there = (wanted - value).abs().simd_lt(wanted.abs().mul_add(1e-5, 1e-5)) | follow.simd_ge(1.0);
     is_there.select(wanted, lerp(value, wanted, follow))
 }

@@ -11,7 +11,7 @@ const PROBES: [usize; 4] = [4, 11, 21, 30];
 const WINDOW: f32 = 0.02;
 
 #[inline(always)]
-pub fn measure<S: Simd>(tick: &Tick, voices: &mut Voices, age: Floats<S>, gain: Floats<S>, sound: &Block) {
+pub fn measure<S: Span>(tick: &Tick, voices: &mut Voices, age: Floats<S>, gain: Floats<S>, sound: &Block) {
     let simd = age.simd;
     let seconds = tick.seconds(simd);
     let mut power = splat(simd, 0.0);

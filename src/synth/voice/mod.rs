@@ -2,6 +2,7 @@
 
 mod amp;
 mod effect_matrix;
+mod expression;
 pub mod filter;
 mod lfo;
 mod matrix;
@@ -12,11 +13,12 @@ mod sources;
 
 use amp::Amp;
 pub use effect_matrix::EffectMatrix;
+use expression::Expression;
 use filter::VoiceFilter;
-use matrix::Modulator;
+use matrix::{Modulator, approach};
 use pitch::Pitch;
 use placement::Placement;
-pub use sources::SampleSupply;
+pub use sources::{MemoryNeeds, SampleSupply, SourceMemory};
 use sources::{OwnSounds, SourceResources, Sources};
 
 use super::clock::Clock;
@@ -43,6 +45,8 @@ pub struct VoiceContext<'a> {
     pub params: &'static Params,
     pub smoother: &'a Smoother,
     pub changed: Sections,
+    /// Whether the player may have moved anything since the last tick.
+    pub is_played: bool,
     pub patch: &'a PreparedPatch,
     pub clock: &'a Clock,
     pub channels: &'a Channels,
@@ -68,7 +72,7 @@ impl VoiceContext<'_> {
 
 /// The notes' age at the end of the tick, and the share of their way that gestures go in it.
 #[inline(always)]
-fn pace<S: Simd>(simd: S, tick: &Tick) -> (Floats<S>, Floats<S>) {
+fn pace<S: Span>(simd: S, tick: &Tick) -> (Floats<S>, Floats<S>) {
     let seconds = tick.seconds(simd);
     let follow = tick.fresh(simd).select(splat(simd, 1.0), seconds / (seconds + GESTURE_TIME));
     (tick.notes.age.load(simd) + seconds, follow)
@@ -76,7 +80,7 @@ fn pace<S: Simd>(simd: S, tick: &Tick) -> (Floats<S>, Floats<S>) {
 
 /// Ends a tick, after which the notes have this age.
 #[inline(always)]
-fn grow_older<S: Simd>(notes: &mut Notes, age: Floats<S>) {
+fn grow_older<S: Span>(notes: &mut Notes, age: Floats<S>) {
     notes.age = age.into();
     notes.held_for = notes.held.or(notes.fresh).mask(age.simd).select(age, notes.held_for.load(age.simd)).into();
     notes.fresh = LaneSet::NONE;
@@ -109,7 +113,7 @@ impl Workspace {
     }
 
     #[inline(always)]
-    fn add_withholding<S: Simd>(&mut self, send: Line<S>, sound: &[Block; 2]) {
+    fn add_withholding<S: Span>(&mut self, send: Line<S>, sound: &[Block; 2]) {
         let simd = send.value.simd;
         if !std::mem::replace(&mut self.withholds, true) {
             self.withheld = [SILENT_BLOCK; 2];
@@ -117,14 +121,15 @@ impl Workspace {
         for ((bus, withheld), channel) in self.bus.iter_mut().zip(&mut self.withheld).zip(sound) {
             let mut send = send;
             for ((bus, withheld), sample) in bus.iter_mut().zip(withheld).zip(channel) {
-                *bus = (bus.load(simd) + sample.load(simd)).into();
-                *withheld = sample.load(simd).mul_add(-send.step() + 1.0, withheld.load(simd)).into();
+                bus.store(bus.load(simd) + sample.load(simd));
+                withheld.store(sample.load(simd).mul_add(-send.step() + 1.0, withheld.load(simd)));
             }
         }
     }
 }
 
 pub struct Bank {
+    expression: Expression,
     modulator: Modulator,
     pitch: Pitch,
     sources: Sources,
@@ -137,6 +142,7 @@ pub struct Bank {
 impl Bank {
     pub fn new(rate: f32) -> Self {
         Self {
+            expression: Expression::default(),
             modulator: Modulator::default(),
             pitch: Pitch::default(),
             sources: Sources::new(rate),
@@ -151,6 +157,11 @@ impl Bank {
         self.modulator.reset();
     }
 
+    /// No voice may be live. It does not change the sound of later ones.
+    pub fn swap_memory(&mut self, memory: &mut SourceMemory) {
+        self.sources.swap_memory(memory);
+    }
+
     /// Fills in what the editor shows of one voice.
     pub fn report(&self, clock: &Clock, wiring: &Wiring, lane: usize, status: &mut Status) {
         self.modulator.report(wiring, lane, status);
@@ -162,11 +173,11 @@ impl Bank {
 
     /// Adds one tick to the bus, and returns the lanes whose sound has ended.
     pub fn run(&mut self, context: &VoiceContext, voices: &mut Voices, workspace: &mut Workspace) -> LaneSet {
-        vectorized!(context.width, simd => self.render(simd, context, voices, workspace))
+        spanned!(context.width, voices.notes.live, simd => self.render(simd, context, voices, workspace))
     }
 
     #[inline(always)]
-    fn render<S: Simd>(
+    fn render<S: Span>(
         &mut self,
         simd: S,
         context: &VoiceContext,
@@ -180,7 +191,9 @@ impl Bank {
         let changed = self.modulator.advance(context, &context.patch.voice_wiring, voices, age, follow);
 
         let tick = context.tick(&notes, self.modulator.overrides());
-        let pitch = self.pitch.advance(&tick, context, voices, age, follow);
+        self.expression.follow(context, voices);
+        voices.bend = approach(voices.bend.load(simd), self.expression.bend.load(simd), follow).into();
+        let pitch = self.pitch.advance(&tick, context, voices, age);
         let frequency = pitch::bounded(pitch::hertz(context, pitch) * self.placement.doppler(simd, &tick)).into();
         notes.key = (notes.key.load(simd) + tick.get(simd, ids.pitch.transpose)).into();
 
@@ -190,9 +203,10 @@ impl Bank {
         for (filter, ids) in self.filters.iter_mut().zip(&ids.filters) {
             filter.process(&tick, ids, pitch, &mut workspace.oversampled, sound);
         }
-        let (gain, finished) = self.amp.advance(&tick, context, voices, &self.pitch, age, follow);
+        self.amp.follow_volume(&self.expression, follow);
+        let (gain, finished) = self.amp.advance(&tick, context, voices, &self.pitch, age);
         meter::measure(&tick, voices, age, gain, &sound.mid);
-        self.placement.follow_pan(context, voices, follow);
+        self.placement.follow_pan(&self.expression, follow);
         let finished = finished.or(sound.finished);
         let send = self.send.to(tick.get(simd, ids.amp.send), fresh);
         if tick.any(send.value.simd_ne(1.0) | send.slope.simd_ne(0.0)) {

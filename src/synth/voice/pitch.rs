@@ -2,7 +2,6 @@
 
 use super::VoiceContext;
 use super::lfo::VoiceLfo;
-use super::matrix::approach;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, only, to_ints};
 use crate::dsp::random;
@@ -21,34 +20,27 @@ pub struct Pitch {
 
 /// Holds a frequency within what engines are promised.
 #[inline(always)]
-pub fn bounded<S: Simd>(hertz: Floats<S>) -> Floats<S> {
+pub fn bounded<S: Span>(hertz: Floats<S>) -> Floats<S> {
     hertz.max(0.01).min(100_000.0)
 }
 
 #[inline(always)]
-pub fn hertz<S: Simd>(context: &VoiceContext, pitch: Floats<S>) -> Floats<S> {
+pub fn hertz<S: Span>(context: &VoiceContext, pitch: Floats<S>) -> Floats<S> {
     exp2((pitch - 69.0) * (1.0 / 12.0)) * context.reference
 }
 
 impl Pitch {
     /// The pitch at the end of the tick, as a fractional MIDI note number.
     #[inline(always)]
-    pub fn advance<S: Simd>(
+    pub fn advance<S: Span>(
         &mut self,
         tick: &Tick,
         context: &VoiceContext,
         voices: &mut Voices,
         age: Floats<S>,
-        follow: Floats<S>,
     ) -> Floats<S> {
         let simd = age.simd;
         let ids = tick.params;
-        let mut bend = Lanes::ZERO;
-        for lane in voices.notes.live {
-            bend[lane] = voices.voice[lane].bend(context.channels);
-        }
-        voices.bend = approach(voices.bend.load(simd), bend.load(simd), follow).into();
-
         let step = voices.glide_span.load(simd) * tick.seconds(simd) / tick.get(simd, ids.keys.glide).max(1e-9);
         let glide = (voices.glide.load(simd).abs() - step).max(0.0).copysign(voices.glide.load(simd));
         voices.glide = glide.into();
@@ -74,7 +66,7 @@ impl Pitch {
 
     /// Strang's imperfection: a slow random curve from -1 to 1, another for each note and `stream`.
     #[inline(always)]
-    pub fn drift<S: Simd>(&self, simd: S, tick: &Tick, stream: u32) -> Floats<S> {
+    pub fn drift<S: Span>(&self, simd: S, tick: &Tick, stream: u32) -> Floats<S> {
         let (place, seed) = (self.drifted.load(simd), tick.notes.seed.load(simd) ^ DRIFT_SEED.rotate_left(stream * 8));
         random::smooth(seed, to_ints(place), place.fract())
     }

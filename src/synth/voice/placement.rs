@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use super::VoiceContext;
+use super::expression::Expression;
 use super::matrix::approach;
 use crate::dsp::TICK;
 use crate::dsp::delay::DelayLines;
@@ -34,12 +34,14 @@ pub struct Placement {
 
 impl Placement {
     pub fn new(rate: f32) -> Self {
+        let mut lines = DelayLines::new((rate * EAR_SPACING / SPEED_OF_SOUND) as usize + 4);
+        lines.pages.touch();
         Self {
             gains: [Ramp::default(); 2],
             pan: Lanes::ZERO,
             pull: Lanes::ZERO,
             lag: Ramp::default(),
-            lines: DelayLines::new((rate * EAR_SPACING / SPEED_OF_SOUND) as usize + 4),
+            lines,
             distance: Lanes::ZERO,
             speed: Lanes::ZERO,
             was_positioned: false,
@@ -48,7 +50,7 @@ impl Placement {
 
     /// The factor by which the source's movement changes its pitch: c / (c + v), for a speed v away from the listener.
     #[inline(always)]
-    pub fn doppler<S: Simd>(&mut self, simd: S, tick: &Tick) -> Floats<S> {
+    pub fn doppler<S: Span>(&mut self, simd: S, tick: &Tick) -> Floats<S> {
         let ids = &tick.params.position;
         let is_positioned = tick.choice(ids.mode) == Mode::Position;
         let was_positioned = std::mem::replace(&mut self.was_positioned, is_positioned);
@@ -68,28 +70,22 @@ impl Placement {
 
     /// Follows the pan that the player gives each note.
     #[inline(always)]
-    pub fn follow_pan<S: Simd>(&mut self, context: &VoiceContext, voices: &Voices, follow: Floats<S>) {
+    pub fn follow_pan<S: Span>(&mut self, expression: &Expression, follow: Floats<S>) {
         let simd = follow.simd;
-        let [mut pan, mut pull] = [Lanes::ZERO; 2];
-        for lane in voices.notes.live {
-            let press = &voices.voice[lane].press;
-            pan[lane] = press.expressions.pan;
-            pull[lane] = context.channels.pan(press.note.channel, context.patch.routed);
-        }
-        self.pan = approach(self.pan.load(simd), pan.load(simd), follow).into();
-        self.pull = approach(self.pull.load(simd), pull.load(simd), follow).into();
+        self.pan = approach(self.pan.load(simd), expression.pan.load(simd), follow).into();
+        self.pull = approach(self.pull.load(simd), expression.pull.load(simd), follow).into();
     }
 
     /// The pan controller draws every place, from -1 to 1, towards its side, so that at its ends all are there.
     #[inline(always)]
-    fn pulled<S: Simd>(&self, place: Floats<S>) -> Floats<S> {
+    fn pulled<S: Span>(&self, place: Floats<S>) -> Floats<S> {
         let pull = self.pull.load(place.simd);
         place.mul_add(-pull.abs() + 1.0, pull)
     }
 
     /// Adds the voices, at `gain`, to the left and right buses.
     #[inline(never)]
-    pub fn mix<S: Simd>(&mut self, tick: &Tick, voices: &Voices, gain: Floats<S>, sound: &Sound, bus: &mut [Block; 2]) {
+    pub fn mix<S: Span>(&mut self, tick: &Tick, voices: &Voices, gain: Floats<S>, sound: &Sound, bus: &mut [Block; 2]) {
         outlined!(gain.simd, {
             let simd = gain.simd;
             let ids = tick.params;
@@ -113,8 +109,8 @@ impl Placement {
                     // Linear interpolation dulls the far ear a little, as the head would.
                     let whole = to_ints(lag.abs());
                     let far = lerp(cursor.read(whole + 1), cursor.read(whole + 2), lag.abs().fract());
-                    *to_left = lag.simd_gt(0.0).select(far, near).mul_add(left.step(), to_left.load(simd)).into();
-                    *to_right = lag.simd_gt(0.0).select(near, far).mul_add(right.step(), to_right.load(simd)).into();
+                    to_left.store(lag.simd_gt(0.0).select(far, near).mul_add(left.step(), to_left.load(simd)));
+                    to_right.store(lag.simd_gt(0.0).select(near, far).mul_add(right.step(), to_right.load(simd)));
                 }
                 return;
             }
@@ -127,15 +123,15 @@ impl Placement {
                 if sound.has_side {
                     (on_left, on_right) = (on_left - side.load(simd), on_right + side.load(simd));
                 }
-                *to_left = on_left.mul_add(left.step(), to_left.load(simd)).into();
-                *to_right = on_right.mul_add(right.step(), to_right.load(simd)).into();
+                to_left.store(on_left.mul_add(left.step(), to_left.load(simd)));
+                to_right.store(on_right.mul_add(right.step(), to_right.load(simd)));
             }
         })
     }
 
     /// Each ear's gain through the tick: zero in lanes that are not live, and rising from its onset in a new one.
     #[inline(always)]
-    fn lines_to<S: Simd>(&mut self, tick: &Tick, targets: [Floats<S>; 2]) -> [Line<S>; 2] {
+    fn lines_to<S: Span>(&mut self, tick: &Tick, targets: [Floats<S>; 2]) -> [Line<S>; 2] {
         let simd = targets[0].simd;
         let live = tick.notes.live.mask(simd);
         let fresh = tick.fresh(simd);

@@ -84,7 +84,7 @@ impl Rig {
             frequency,
             is_muted: false,
         };
-        self.engine.run(&tick, &mut self.resources, &mut self.out);
+        vectorized!(tick.width, simd => self.engine.run(simd, &tick, &mut self.resources, &mut self.out));
         (self.notes.fresh, self.notes.onset, self.changed) = (LaneSet::NONE, Lanes::ZERO, Sections::NONE);
         self.clock += TICK as u64;
     }

@@ -106,6 +106,7 @@ impl Keyboard {
         if std::mem::replace(&mut self.arpeggio.is_on, is_on) == is_on {
             return;
         }
+        self.is_played = true;
         if is_on {
             for index in self.down.len().saturating_sub(MOST_KEYS)..self.down.len() {
                 self.arpeggio.add(self.down[index], setting.onset);

@@ -51,7 +51,7 @@ struct Nonlinear {
 impl VoiceFilter {
     /// `pitch` is the note's, as a fractional MIDI note number.
     #[inline(never)]
-    pub fn process<S: Simd>(
+    pub fn process<S: Span>(
         &mut self,
         tick: &Tick,
         ids: &voice::Filter,
@@ -78,7 +78,7 @@ impl VoiceFilter {
 
 impl Channel {
     #[inline(always)]
-    fn process<S: Simd>(
+    fn process<S: Span>(
         &mut self,
         simd: S,
         tick: &Tick,
@@ -106,7 +106,7 @@ impl Channel {
     }
 
     #[inline(always)]
-    fn drive<S: Simd>(
+    fn drive<S: Span>(
         &mut self,
         simd: S,
         tick: &Tick,
@@ -127,7 +127,7 @@ impl Channel {
             self.nonlinear.process(simd, tick, ids, None, arriving, scratch, block);
             let mut share = Ramp(Lanes([from; LANES])).to(splat(simd, self.drive_share), LaneSet::NONE.mask(simd));
             for (sample, dry) in block.iter_mut().zip(&dry) {
-                *sample = lerp(dry.load(simd), sample.load(simd), share.step()).into();
+                sample.store(lerp(dry.load(simd), sample.load(simd), share.step()));
             }
         }
     }
@@ -136,7 +136,7 @@ impl Channel {
 impl Nonlinear {
     #[inline(never)]
     #[expect(clippy::too_many_arguments, reason = "a kernel's inputs stay in registers")]
-    fn process<S: Simd>(
+    fn process<S: Span>(
         &mut self,
         simd: S,
         tick: &Tick,

@@ -16,7 +16,7 @@ const MOST_OCTAVES: f32 = 20.0;
 /// The Qs of a four-pole Butterworth filter's two halves.
 const BUTTERWORTH: [f32; 2] = [0.541_196_1, 1.306_563];
 
-pub enum Response<S: Simd> {
+pub enum Response<S: Span> {
     Off,
     Clean(Coefficients<Floats<S>>),
     Steep([Coefficients<Floats<S>>; 2]),
@@ -24,7 +24,7 @@ pub enum Response<S: Simd> {
     Ladder(LadderCoefficients<S>),
 }
 
-impl<S: Simd> Response<S> {
+impl<S: Span> Response<S> {
     /// With the cutoff moved by `semitones`.
     #[inline(always)]
     pub fn of(tick: &Tick, ids: &Filter, semitones: Floats<S>) -> Self {
@@ -51,7 +51,7 @@ impl<S: Simd> Response<S> {
         let damping = q.recip();
         if model == FilterModel::Clean {
             let a = decibels_to_gain(tick.get(simd, ids.gain) * 0.5);
-            return Self::Clean(Coefficients::of(simd, shape, warp, damping, a));
+            return Self::Clean(Coefficients::of(shape, warp, damping, a));
         }
         // Each half has half the gain. Only the second half of a low- or high-pass resonates.
         let a = decibels_to_gain(tick.get(simd, ids.gain) * 0.25);
@@ -61,7 +61,7 @@ impl<S: Simd> Response<S> {
             }
             _ => [damping; 2],
         };
-        Self::Steep([Coefficients::of(simd, shape, warp, first, a), Coefficients::of(simd, shape, warp, second, a)])
+        Self::Steep([Coefficients::of(shape, warp, first, a), Coefficients::of(shape, warp, second, a)])
     }
 
     /// The gain of a quiet tone.

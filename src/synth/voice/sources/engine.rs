@@ -6,7 +6,7 @@ use crate::dsp::ramp::{Line, Ramp};
 use crate::engines::{EngineResources, EngineSet, Sound, Tick};
 
 pub struct EngineSource {
-    engines: EngineSet,
+    pub engines: EngineSet,
     level: Ramp,
 }
 
@@ -17,13 +17,13 @@ impl EngineSource {
 
     /// Overwrites `out` with one tick, at its level.
     #[inline(always)]
-    pub fn render<S: Simd>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+    pub fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
         let ids = &tick.params.source;
         let level = self.level.to(tick.get(simd, ids.level), tick.fresh(simd));
         let is_muted = !is_heard(tick, &level);
-        self.engines.render(tick.choice(ids.engine), &Tick { is_muted, ..*tick }, resources, out);
+        self.engines.render(simd, tick.choice(ids.engine), &Tick { is_muted, ..*tick }, resources, out);
         if is_muted {
-            out.mid = SILENT_BLOCK;
+            silence(simd, &mut out.mid);
             out.has_side = false;
             out.finished = LaneSet::NONE;
         } else if tick.any(level.value.simd_ne(1.0) | level.slope.simd_ne(0.0)) {
@@ -33,11 +33,11 @@ impl EngineSource {
 }
 
 #[inline(always)]
-fn scale<S: Simd>(gain: Line<S>, sound: &mut Sound) {
+fn scale<S: Span>(gain: Line<S>, sound: &mut Sound) {
     for block in [&mut sound.mid, &mut sound.side].into_iter().take(1 + usize::from(sound.has_side)) {
         let mut gain = gain;
         for sample in block {
-            *sample = (sample.load(gain.value.simd) * gain.step()).into();
+            sample.store(sample.load(gain.value.simd) * gain.step());
         }
     }
 }

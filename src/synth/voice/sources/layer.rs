@@ -17,7 +17,7 @@ use crate::synth::voice::pitch;
 const SEED: i32 = 0x2545_f491;
 
 pub struct LayerSource {
-    engines: EngineSet,
+    pub engines: EngineSet,
     envelope: Adsr,
     level: Ramp,
     /// Lanes that have waited out the delay.
@@ -37,7 +37,7 @@ impl SoundSource for LayerSource {
     }
 
     #[inline(always)]
-    fn render<S: Simd>(
+    fn render<S: Span>(
         &mut self,
         tick: &Tick,
         age: Floats<S>,
@@ -54,7 +54,7 @@ impl SoundSource for LayerSource {
     }
 
     #[inline(always)]
-    fn mix<S: Simd>(tick: &Tick, level: Line<S>, own: &Sound, out: &mut Sound) {
+    fn mix<S: Span>(tick: &Tick, level: Line<S>, own: &Sound, out: &mut Sound) {
         match tick.choice(tick.params.layer.mode) {
             LayerMode::Mix => add(level, own, out),
             mode => modulate(mode, level, &own.mid, out),
@@ -65,7 +65,7 @@ impl SoundSource for LayerSource {
 impl LayerSource {
     /// The layer is a note of its own, which begins when its delay is over.
     #[inline(never)]
-    fn play<S: Simd>(
+    fn play<S: Span>(
         &mut self,
         tick: &Tick,
         age: Floats<S>,
@@ -114,7 +114,7 @@ impl LayerSource {
                 self.engines.skip(fresh);
                 return Played::nothing(simd, finished);
             };
-            self.engines.render(kind, &Tick { is_muted, ..own }, &mut resources.engines, layer);
+            self.engines.render(simd, kind, &Tick { is_muted, ..own }, &mut resources.engines, layer);
             if is_muted {
                 return Played::nothing(simd, finished);
             }
@@ -128,7 +128,7 @@ impl LayerSource {
 }
 
 #[inline(never)]
-fn modulate<S: Simd>(mode: LayerMode, mut level: Line<S>, modulator: &Block, out: &mut Sound) {
+fn modulate<S: Span>(mode: LayerMode, mut level: Line<S>, modulator: &Block, out: &mut Sound) {
     outlined!(level.value.simd, {
         let simd = level.value.simd;
         for ((mid, side), modulator) in out.mid.iter_mut().zip(&mut out.side).zip(modulator) {
@@ -136,9 +136,9 @@ fn modulate<S: Simd>(mode: LayerMode, mut level: Line<S>, modulator: &Block, out
             let swing =
                 if mode == LayerMode::Ring { modulator.load(simd).mul_sub(SQRT_2, 1.0) } else { modulator.load(simd) };
             let gain = swing.mul_add(level.step(), 1.0);
-            *mid = (mid.load(simd) * gain).into();
+            mid.store(mid.load(simd) * gain);
             if out.has_side {
-                *side = (side.load(simd) * gain).into();
+                side.store(side.load(simd) * gain);
             }
         }
     })

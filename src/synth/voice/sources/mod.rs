@@ -2,6 +2,7 @@
 
 mod engine;
 mod layer;
+mod memory;
 mod noise;
 mod sample;
 
@@ -9,6 +10,7 @@ use std::sync::Arc;
 
 use engine::EngineSource;
 use layer::LayerSource;
+pub use memory::{MemoryNeeds, SourceMemory};
 use noise::NoiseSource;
 use sample::SampleSource;
 
@@ -31,7 +33,7 @@ pub trait SoundSource {
     /// Overwrites `own` with one tick, before its envelope and level, unless it is off or is neither heard nor
     /// `is_patched`. `age` is each note's, in seconds, at the end of the tick. Must be `#[inline(always)]`, and return
     /// early when it is off.
-    fn render<S: Simd>(
+    fn render<S: Span>(
         &mut self,
         tick: &Tick,
         age: Floats<S>,
@@ -42,13 +44,13 @@ pub trait SoundSource {
 
     /// Mixes what it has rendered into the sources before it.
     #[inline(always)]
-    fn mix<S: Simd>(_tick: &Tick, level: Line<S>, own: &Sound, out: &mut Sound) {
+    fn mix<S: Span>(_tick: &Tick, level: Line<S>, own: &Sound, out: &mut Sound) {
         add(level, own, out);
     }
 }
 
 /// What a source has made of one tick.
-pub struct Played<S: Simd> {
+pub struct Played<S: Span> {
     /// Its level through the tick, with its envelope in it. `None` if it has rendered nothing.
     level: Option<Line<S>>,
     /// Its envelope at the end of the tick.
@@ -57,7 +59,7 @@ pub struct Played<S: Simd> {
     finished: LaneSet,
 }
 
-impl<S: Simd> Played<S> {
+impl<S: Span> Played<S> {
     #[inline(always)]
     fn nothing(simd: S, finished: LaneSet) -> Self {
         Self { level: None, envelope: splat(simd, 0.0), finished }
@@ -124,7 +126,7 @@ impl Sources {
 
     /// Overwrites `out` with one tick of them all.
     #[inline(always)]
-    pub fn render<S: Simd>(
+    pub fn render<S: Span>(
         &mut self,
         tick: &Tick,
         age: Floats<S>,
@@ -158,7 +160,7 @@ impl Sources {
 
 /// Renders a source, and makes it the engine's input if it is patched in.
 #[inline(always)]
-fn play<S: Simd, T: SoundSource>(
+fn play<S: Span, T: SoundSource>(
     source: &mut T,
     tick: &Tick,
     age: Floats<S>,
@@ -175,20 +177,20 @@ fn play<S: Simd, T: SoundSource>(
 }
 
 #[inline(never)]
-fn patch<S: Simd>(tick: &Tick, envelope: Floats<S>, gain: &mut Ramp, sound: Option<&Block>, input: &mut Block) {
+fn patch<S: Span>(tick: &Tick, envelope: Floats<S>, gain: &mut Ramp, sound: Option<&Block>, input: &mut Block) {
     outlined!(envelope.simd, {
         let simd = envelope.simd;
         let live = tick.notes.live.mask(simd);
         let mut gain = gain.to(only(live, envelope * tick.get(simd, tick.params.source.input_level)), tick.fresh(simd));
         for (input, sample) in input.iter_mut().zip(sound.unwrap_or(&SILENT_BLOCK)) {
-            *input = only(live, sample.load(simd) * gain.step()).into();
+            input.store(only(live, sample.load(simd) * gain.step()));
         }
         tick.silence_before_onset(simd, input);
     })
 }
 
 #[inline(always)]
-fn mix<S: Simd, T: SoundSource>(tick: &Tick, played: &Played<S>, own: &Sound, out: &mut Sound) {
+fn mix<S: Span, T: SoundSource>(tick: &Tick, played: &Played<S>, own: &Sound, out: &mut Sound) {
     out.finished = out.finished.and(played.finished);
     if let Some(level) = played.level.filter(|level| is_heard(tick, level)) {
         T::mix(tick, level, own, out);
@@ -196,22 +198,22 @@ fn mix<S: Simd, T: SoundSource>(tick: &Tick, played: &Played<S>, own: &Sound, ou
 }
 
 #[inline(always)]
-fn is_heard<S: Simd>(tick: &Tick, level: &Line<S>) -> bool {
+fn is_heard<S: Span>(tick: &Tick, level: &Line<S>) -> bool {
     tick.any(level.value.simd_ne(0.0) | level.slope.simd_ne(0.0))
 }
 
 #[inline(never)]
-fn add<S: Simd>(gain: Line<S>, own: &Sound, out: &mut Sound) {
+fn add<S: Span>(gain: Line<S>, own: &Sound, out: &mut Sound) {
     outlined!(gain.value.simd, {
         let simd = gain.value.simd;
         if own.has_side && !std::mem::replace(&mut out.has_side, true) {
-            out.side = SILENT_BLOCK;
+            silence(simd, &mut out.side);
         }
         let channels = [(&own.mid, &mut out.mid), (&own.side, &mut out.side)];
         for (from, to) in channels.into_iter().take(1 + usize::from(own.has_side)) {
             let mut gain = gain;
             for (from, to) in from.iter().zip(to) {
-                *to = from.load(simd).mul_add(gain.step(), to.load(simd)).into();
+                to.store(from.load(simd).mul_add(gain.step(), to.load(simd)));
             }
         }
     })

@@ -40,7 +40,7 @@ impl SoundSource for NoiseSource {
     }
 
     #[inline(always)]
-    fn render<S: Simd>(
+    fn render<S: Span>(
         &mut self,
         tick: &Tick,
         age: Floats<S>,

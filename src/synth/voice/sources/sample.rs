@@ -9,7 +9,7 @@ use crate::engines::{Sound, Tick};
 use crate::params::voice::EngineInput;
 
 pub struct SampleSource {
-    sampler: Sampler,
+    pub sampler: Sampler,
     envelope: Adsr,
     level: Ramp,
     /// The material that it played in the last tick, if it played.
@@ -24,7 +24,7 @@ impl SoundSource for SampleSource {
     }
 
     #[inline(always)]
-    fn render<S: Simd>(
+    fn render<S: Span>(
         &mut self,
         tick: &Tick,
         age: Floats<S>,
@@ -43,7 +43,7 @@ impl SoundSource for SampleSource {
 
 impl SampleSource {
     #[inline(never)]
-    fn play<S: Simd>(
+    fn play<S: Span>(
         &mut self,
         simd: S,
         tick: &Tick,
@@ -69,7 +69,7 @@ impl SampleSource {
             // After a pause the notes take the file up where they would have come, so that raising the level strikes nothing.
             let starting = if played == Some(supply.serial) { tick.notes.fresh } else { LaneSet::ALL };
             self.played = Some(supply.serial);
-            self.sampler.render(simd, tick, material, starting, &mut resources.vocoder_room, own);
+            self.sampler.render(simd.whole(), tick, material, starting, &mut resources.vocoder_room, own);
             Played { level: Some(level), envelope, finished: finished.or(own.finished) }
         })
     }

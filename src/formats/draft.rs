@@ -1,0 +1,106 @@
+//! Files that take their name only once they are complete.
+
+use std::fs::{self, File};
+use std::io::{self, Seek};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use super::file::{FileError, Overwrite};
+
+const PREFIX: &str = ".sestina-";
+
+/// Dropped before it is committed, it leaves nothing behind.
+pub struct Draft {
+    path: PathBuf,
+    /// Where `path` leads, so that a link is written through and not replaced.
+    target: PathBuf,
+    file: NamedTempFile,
+}
+
+impl Draft {
+    pub fn create(path: &Path) -> Result<Self, FileError> {
+        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path));
+        let target = target.map_err(|error| FileError::io(path, error))?;
+        let existing = fs::metadata(&target).ok();
+        let folder = target.parent().filter(|_| existing.as_ref().is_none_or(fs::Metadata::is_file));
+        let folder = folder.ok_or_else(|| FileError::new(path, "it is a folder or a device, not a file"))?;
+        if !folder.is_dir() {
+            return Err(FileError::new(path, "its folder does not exist"));
+        }
+        // Opened here because a temporary file is otherwise readable by its owner alone.
+        let file = tempfile::Builder::new().prefix(PREFIX).make_in(folder, |name| File::create_new(name));
+        let mut draft = Self { path: path.to_owned(), file: file.map_err(|e| FileError::io(path, e))?, target };
+        if let Some(existing) = existing {
+            // Some file systems have no permissions to keep.
+            draft.edit(|file| file.set_permissions(existing.permissions())).ok();
+        }
+        Ok(draft)
+    }
+
+    pub fn edit<T>(&mut self, work: impl FnOnce(&mut File) -> io::Result<T>) -> Result<T, FileError> {
+        work(self.file.as_file_mut()).map_err(|error| FileError::io(&self.path, error))
+    }
+
+    /// A file without a name in the same folder, which the system clears away however the process ends.
+    pub fn into_scratch(self) -> File {
+        unnamed::create(self.folder()).unwrap_or_else(|_| self.file.into_file())
+    }
+
+    /// Makes all of `scratch` its content: by giving it a name where the system can, and otherwise as a copy.
+    pub fn take_over(&mut self, mut scratch: File) -> Result<(), FileError> {
+        let named =
+            tempfile::Builder::new().prefix(PREFIX).make_in(self.folder(), |name| unnamed::link(&scratch, name));
+        let Ok(named) = named else {
+            return self.edit(|file| scratch.rewind().and_then(|()| io::copy(&mut scratch, file)).map(drop));
+        };
+        if let Ok(own) = self.file.as_file().metadata() {
+            scratch.set_permissions(own.permissions()).ok();
+        }
+        self.file = NamedTempFile::from_parts(scratch, named.into_temp_path());
+        Ok(())
+    }
+
+    fn folder(&self) -> &Path {
+        self.target.parent().unwrap_or(&self.target)
+    }
+
+    pub fn commit(self, overwrite: Overwrite) -> Result<(), FileError> {
+        match overwrite {
+            Overwrite::Yes => self.file.persist(&self.target),
+            Overwrite::No => self.file.persist_noclobber(&self.target),
+        }
+        .map(drop)
+        .map_err(|failure| FileError::io(&self.path, failure.error))
+    }
+}
+
+#[cfg(target_os = "linux")]
+mod unnamed {
+    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
+
+    use super::*;
+
+    pub fn create(folder: &Path) -> io::Result<File> {
+        Ok(open(folder, OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC, Mode::from_raw_mode(0o666))?.into())
+    }
+
+    pub fn link(file: &File, name: &Path) -> io::Result<()> {
+        Ok(linkat(CWD, format!("/proc/self/fd/{}", file.as_raw_fd()), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod unnamed {
+    use super::*;
+
+    pub fn create(folder: &Path) -> io::Result<File> {
+        tempfile::tempfile_in(folder)
+    }
+
+    pub fn link(_: &File, _: &Path) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}
