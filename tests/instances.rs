@@ -1,5 +1,7 @@
 //! Many instances at once. This is a program of its own, so that the threads that it counts are its own.
 
+use std::path::Path;
+
 use serde_json::json;
 use xtask::host::{Cue, Instance, NoteName, built_library};
 
@@ -12,12 +14,13 @@ fn thread_count() -> Option<usize> {
 fn assert_the_code_outlives_the_threads_that_ran_it() {
     std::thread::spawn(|| drop(Instance::new(&built_library()).unwrap())).join().unwrap();
     // Closing any library lets the system unload those that nothing holds, such as this copy's original.
-    let copy = tempfile::NamedTempFile::new().unwrap();
+    let copy = Path::new(env!("CARGO_TARGET_TMPDIR")).join("copy.clap");
     std::fs::copy(built_library(), &copy).unwrap();
-    drop(Instance::new(copy.path()).unwrap());
-    if let Ok(mapped) = std::fs::read_to_string("/proc/self/maps") {
-        assert!(mapped.contains("libsestina.so"), "the library was unloaded");
-    }
+    drop(Instance::new(&copy).unwrap());
+    #[cfg(target_os = "linux")]
+    assert!(std::fs::read_to_string("/proc/self/maps").unwrap().contains("libsestina.so"), "the library was unloaded");
+    #[cfg(windows)]
+    assert!(libloading::os::windows::Library::open_already_loaded(built_library()).is_ok(), "it was unloaded");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The `sestina` command.
 
 mod import;
+mod install;
 mod list;
 mod matching;
 mod notes;
@@ -47,6 +48,10 @@ enum Command {
     Params(list::Listing),
     /// List the factory presets and your own
     Presets(list::Listing),
+    /// Copy the CLAP and VST3 plugins from beside this command to your plugin folders
+    Install(install::Install),
+    /// Take the plugins out of your plugin folders again. Your presets stay
+    Uninstall(install::Folders),
 }
 
 /// Runs the `sestina` command on this process's arguments.
@@ -60,6 +65,8 @@ pub fn run_command() -> ExitCode {
         Command::Match(matching) => matching.run(),
         Command::Params(listing) => listing.params(),
         Command::Presets(listing) => listing.presets(),
+        Command::Install(install) => install.run(),
+        Command::Uninstall(folders) => folders.uninstall(),
     };
     outcome.map_or_else(
         |error| {

@@ -16,6 +16,7 @@ mod outbox;
 mod parameters;
 mod player;
 mod programs;
+mod resident;
 mod shared;
 mod state;
 #[cfg(test)]

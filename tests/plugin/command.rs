@@ -1,6 +1,7 @@
 //! The `sestina` command, as a script would use it.
 
 use std::fs;
+use std::path::PathBuf;
 use std::process::{Command, Output};
 
 use serde_json::{Value, json};
@@ -22,8 +23,13 @@ impl Desk {
     }
 
     pub fn with(self, file: &str, contents: impl AsRef<[u8]>) -> Self {
-        fs::write(self.0.path().join(file), contents).unwrap();
+        fs::create_dir_all(self.path(file).parent().unwrap()).unwrap();
+        fs::write(self.path(file), contents).unwrap();
         self
+    }
+
+    pub fn path(&self, file: &str) -> PathBuf {
+        self.0.path().join(file)
     }
 
     fn run(&self, words: &str) -> Output {
@@ -32,7 +38,7 @@ impl Desk {
     }
 
     /// Returns what it printed. It must have had nothing to warn of.
-    fn succeed(&self, words: &str) -> String {
+    pub fn succeed(&self, words: &str) -> String {
         let output = self.run(words);
         assert!(output.status.success() && output.stderr.is_empty(), "{}", String::from_utf8_lossy(&output.stderr));
         String::from_utf8(output.stdout).unwrap()
@@ -46,7 +52,7 @@ impl Desk {
     }
 
     /// Returns its error.
-    fn refusal(&self, words: &str) -> String {
+    pub fn refusal(&self, words: &str) -> String {
         let output = self.run(words);
         assert_eq!(output.status.code(), Some(1), "{words}");
         String::from_utf8(output.stderr).unwrap()

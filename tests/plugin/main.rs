@@ -6,6 +6,7 @@ mod command;
 mod compatibility;
 mod expression;
 mod identity;
+mod install;
 mod matching;
 mod measure;
 mod parameters;

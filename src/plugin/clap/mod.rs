@@ -49,6 +49,7 @@ static FACTORY: clap_plugin_factory = clap_plugin_factory {
 };
 
 extern "C" fn start(_: *const c_char) -> bool {
+    super::resident::stay_loaded();
     true
 }
 
