@@ -2,10 +2,12 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, ensure};
-use serde_json::Value;
+use anyhow::{Context, Result};
+
+use crate::files::remove;
+use crate::system::System;
+use crate::{cargo, macos};
 
 /// Where a build has left its products.
 pub struct Built {
@@ -13,74 +15,95 @@ pub struct Built {
     pub command: PathBuf,
     pub clap: PathBuf,
     pub vst3: PathBuf,
-    /// The target that it was built for.
+    pub recipe: Recipe,
+}
+
+/// What is built, and for what.
+pub struct Recipe {
+    /// For `cargo build`.
+    pub options: Vec<String>,
+    /// As Rust names it, or [`macos::UNIVERSAL`].
     pub triple: String,
+    pub system: System,
+    pub version: String,
+    /// Where the bundles go.
+    pub folder: PathBuf,
 }
 
-/// Takes options for `cargo build`. The profile is release unless they say otherwise.
+/// Takes options for `cargo build`, and `--universal`.
 pub fn build(options: &[String]) -> Result<Built> {
-    // Other plugins of this framework are bundled by name, so the name may be given out of habit.
-    let mut options = options.strip_prefix(&["sestina".to_owned()]).unwrap_or(options).to_vec();
-    let (profile, cross) = (value_of("--profile", &options), value_of("--target", &options));
-    if profile.is_none() && !options.contains(&"--release".to_owned()) {
-        options.push("--release".into());
-    }
-    nice_plug_xtask::build(&["sestina".into()], &options)?;
-
-    let metadata = metadata(&["--no-deps"])?;
+    let metadata = cargo::metadata(&["--no-deps"])?;
     let target_folder = PathBuf::from(metadata["target_directory"].as_str().context("Cargo names no target folder")?);
-    let profile_folder = profile.as_deref().map_or("release", |name| if name == "dev" { "debug" } else { name });
-    let mut layout = vec![format!("--profile={profile_folder}")];
-    layout.extend(cross.iter().map(|triple| format!("--target={triple}")));
-    nice_plug_xtask::bundle(&target_folder, "sestina", &layout, false)?;
+    let mut packages = metadata["packages"].as_array().into_iter().flatten();
+    let version = packages.find(|package| package["name"] == "sestina").and_then(|it| it["version"].as_str());
+    let recipe = Recipe::new(options, version.context("Sestina has no version")?, target_folder.join("bundled"))?;
 
-    // The bundler takes the command for a standalone app, and copies it under the plugin's name.
-    let bundled = target_folder.join("bundled");
-    for stray in ["Sestina", "Sestina.exe", "Sestina.app"] {
-        remove(&bundled.join(stray))?;
+    let products = cargo::build(&recipe.options)?;
+    let libraries = named(recipe.system.library(), &products)?;
+    let clap = recipe.place(&libraries, recipe.system.clap())?;
+    let vst3 = recipe.place(&libraries, &recipe.system.vst3(&recipe.triple))?;
+    let name = recipe.system.program("sestina");
+    let command = match &named(&name, &products)?[..] {
+        // For macOS it has to be signed, or joined, and so is copied.
+        [only] if recipe.system != System::MacOs => only.clone(),
+        several => recipe.place(several, &name)?,
+    };
+    println!("Bundled {} and {}", clap.display(), vst3.display());
+    Ok(Built { target_folder, command, clap, vst3, recipe })
+}
+
+/// One for each processor.
+fn named(name: &str, products: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let found: Vec<_> = products.iter().filter(|path| path.ends_with(name)).cloned().collect();
+    (!found.is_empty()).then_some(found).with_context(|| format!("Cargo has built no {name}"))
+}
+
+impl Recipe {
+    fn new(words: &[String], version: &str, folder: PathBuf) -> Result<Self> {
+        // Other plugins of this framework are bundled by name, so the name may be given out of habit.
+        let words = words.strip_prefix(&["sestina".to_owned()]).unwrap_or(words);
+        let mut options: Vec<_> = words.iter().filter(|word| *word != "--universal").cloned().collect();
+        let triple = if options.len() < words.len() {
+            options.extend(macos::TARGETS.map(|target| format!("--target={target}")));
+            macos::UNIVERSAL.to_owned()
+        } else {
+            let host = || cargo::output_of("rustc", &["--print", "host-tuple"]);
+            cargo::value_of("--target", &options).map_or_else(host, Ok)?
+        };
+        Ok(Self { options, system: System::of(&triple)?, triple, version: version.to_owned(), folder })
     }
-    let products = target_folder.join(cross.as_deref().unwrap_or_default()).join(profile_folder);
-    let triple = cross.map_or_else(|| output_of("rustc", &["--print", "host-tuple"]), Ok)?;
-    let command = products.join(if triple.contains("windows") { "sestina.exe" } else { "sestina" });
-    Ok(Built { target_folder, command, clap: bundled.join("Sestina.clap"), vst3: bundled.join("Sestina.vst3"), triple })
-}
 
-fn value_of(flag: &str, options: &[String]) -> Option<String> {
-    let mut words = options.iter().flat_map(|option| option.splitn(2, '='));
-    words.find(|word| *word == flag).and_then(|_| words.next()).map(str::to_owned)
-}
-
-pub fn metadata(options: &[&str]) -> Result<Value> {
-    Ok(serde_json::from_str(&output_of("cargo", &[&["metadata", "--format-version=1"], options].concat())?)?)
-}
-
-pub fn output_of(program: &str, words: &[&str]) -> Result<String> {
-    let output = Command::new(program).args(words).stderr(Stdio::inherit()).output();
-    let output = output.with_context(|| format!("running {program}"))?;
-    ensure!(output.status.success(), "{program} {} failed", words.join(" "));
-    Ok(String::from_utf8(output.stdout)?.trim().to_owned())
-}
-
-/// Removes a file or a folder, if it is there.
-pub fn remove(path: &Path) -> Result<()> {
-    match path.symlink_metadata() {
-        Ok(found) if found.is_dir() => fs::remove_dir_all(path),
-        Ok(_) => fs::remove_file(path),
-        Err(_) => Ok(()),
+    /// Built apart, so that the plugins need none of its audio libraries.
+    pub fn standalone(&self) -> Result<PathBuf> {
+        let own = ["--features=standalone", "--bin=sestina-standalone"].map(String::from);
+        let products = cargo::build(&[&self.options[..], &own].concat())?;
+        self.place(&named(&self.system.program("sestina-standalone"), &products)?, &self.system.standalone())
     }
-    .with_context(|| format!("removing {}", path.display()))
+
+    /// Makes a bundle whose binary is at `inner` in the folder of bundles, and returns it.
+    fn place(&self, binaries: &[PathBuf], inner: &str) -> Result<PathBuf> {
+        let bundle = self.folder.join(Path::new(inner).iter().next().context("a bundle has a name")?);
+        let binary = self.folder.join(inner);
+        // A host may have the old one open, and would crash if it were written to.
+        remove(&bundle)?;
+        fs::create_dir_all(binary.parent().context("a binary has a folder")?)?;
+        match binaries {
+            [only] => _ = fs::copy(only, &binary).with_context(|| format!("copying {}", only.display()))?,
+            several => macos::join(several, &binary)?,
+        }
+        if self.system == System::MacOs {
+            if bundle.is_dir() {
+                macos::describe(&bundle, &self.version)?;
+            }
+            macos::sign(&bundle)?;
+        }
+        Ok(bundle)
+    }
 }
 
-/// Every file at or under `path`, with the name that it has if `path` is renamed `name`.
-pub fn files(path: &Path, name: &Path) -> Result<Vec<(PathBuf, PathBuf)>> {
-    if !path.is_dir() {
-        return Ok(vec![(path.to_owned(), name.to_owned())]);
-    }
-    let mut found = Vec::new();
-    for item in fs::read_dir(path)? {
-        let item = item?;
-        found.extend(files(&item.path(), &name.join(item.file_name()))?);
-    }
-    found.sort();
-    Ok(found)
+#[test]
+fn a_universal_build_is_for_both_processors() {
+    let recipe = Recipe::new(&["--universal".into(), "--locked".into()], "1.0.0", PathBuf::new()).unwrap();
+    assert_eq!(recipe.options, ["--locked", "--target=aarch64-apple-darwin", "--target=x86_64-apple-darwin"]);
+    assert_eq!(recipe.system, System::MacOs);
 }

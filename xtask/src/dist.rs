@@ -8,31 +8,62 @@ use anyhow::{Context, Result};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use crate::bundle::{Built, files, metadata};
-use crate::licences;
+use crate::bundle::Built;
+use crate::files::files;
+use crate::system::System;
+use crate::{cargo, licences, macos};
 
 pub fn run(built: &Built) -> Result<()> {
-    let metadata = metadata(&["--filter-platform", &built.triple])?;
-    let packages = metadata["packages"].as_array().context("Cargo lists no packages")?;
-    let version = packages.iter().find(|package| package["name"] == "sestina").and_then(|it| it["version"].as_str());
-    let name = format!("sestina-{}-{}", version.context("Sestina has no version")?, built.triple);
+    let recipe = &built.recipe;
+    let name = format!("sestina-{}-{}", recipe.version, recipe.triple);
+    // It needs the editor, and on Linux the audio headers.
+    let has_editor = !recipe.options.iter().any(|option| option == "--no-default-features");
+    let warn = |error: &anyhow::Error| eprintln!("warning: the archive will have no standalone app: {error}");
+    let standalone = has_editor.then(|| recipe.standalone().inspect_err(warn).ok()).flatten();
     let folder = built.target_folder.join("dist");
     fs::create_dir_all(&folder)?;
     let (draft, finished) = (folder.join("draft"), folder.join(format!("{name}.zip")));
 
     let mut archive = ZipWriter::new(File::create(&draft)?);
-    let programs = [&built.clap, &built.vst3, &built.command].map(|path| (path.as_path(), 0o755));
-    let texts = ["README.md", "LICENSE", "docs"].map(|path| (Path::new(path), 0o644));
-    for (path, mode) in programs.into_iter().chain(texts) {
+    let programs = [&built.clap, &built.vst3, &built.command].into_iter().chain(&standalone);
+    let texts = ["README.md", "CHANGELOG.md", "LICENSE", "docs"].map(|path| (Path::new(path), 0o644));
+    let mut glibc = None;
+    for (path, mode) in programs.map(|path| (path.as_path(), 0o755)).chain(texts) {
         for (from, to) in files(path, &Path::new(&name).join(path.file_name().context("a file has a name")?))? {
+            let bytes = fs::read(&from).with_context(|| format!("reading {}", from.display()))?;
+            glibc = glibc.max(newest_glibc(&bytes));
             archive.start_file_from_path(to, SimpleFileOptions::default().unix_permissions(mode))?;
-            archive.write_all(&fs::read(&from).with_context(|| format!("reading {}", from.display()))?)?;
+            archive.write_all(&bytes)?;
         }
     }
+    // Both halves of a universal binary are made of the same crates.
+    let triple = if recipe.triple == macos::UNIVERSAL { macos::TARGETS[0] } else { &recipe.triple };
+    let features = match (has_editor, &standalone) {
+        (false, _) => "--no-default-features",
+        (true, None) => "--features=editor",
+        (true, Some(_)) => "--features=standalone",
+    };
+    let metadata = cargo::metadata(&["--filter-platform", triple, features])?;
+    let packages = metadata["packages"].as_array().context("Cargo lists no packages")?;
     archive.start_file(format!("{name}/THIRD-PARTY-LICENSES.txt"), SimpleFileOptions::default())?;
-    archive.write_all(licences::notices(packages, &built.triple)?.as_bytes())?;
+    archive.write_all(licences::notices(packages, triple, features)?.as_bytes())?;
     archive.finish()?;
     fs::rename(draft, &finished)?;
     println!("Packed {}", finished.display());
+    if let Some(minor) = glibc.filter(|_| recipe.system == System::Linux) {
+        println!("It needs glibc 2.{minor} or later, as it was built here");
+    }
     Ok(())
+}
+
+/// The x of the highest symbol version GLIBC_2.x that a binary names.
+fn newest_glibc(binary: &[u8]) -> Option<u32> {
+    let versions = binary.split(|&byte| byte == 0).filter_map(|name| name.strip_prefix(b"GLIBC_2."));
+    versions.filter_map(|version| str::from_utf8(version).ok()?.split('.').next()?.parse().ok()).max()
+}
+
+#[test]
+fn glibc_versions_are_compared_as_numbers() {
+    assert_eq!(newest_glibc(b"\0GLIBC_2.2.5\0GLIBC_2.34\0GLIBC_2.9\0GLIBC_PRIVATE\0"), Some(34));
+    assert_eq!(newest_glibc(b"MZ\0"), None);
 }

@@ -8,11 +8,13 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use serde_json::Value;
 
-use crate::bundle::{files, output_of};
+use crate::cargo::output_of;
+use crate::files::files;
 
-/// Takes the packages of `cargo metadata`.
-pub fn notices(packages: &[Value], triple: &str) -> Result<String> {
-    let tree = ["tree", "--package=sestina", "--edges=normal,no-proc-macro", "--prefix=none", "--target", triple];
+/// Takes the packages of `cargo metadata`, and the option that chose the features.
+pub fn notices(packages: &[Value], triple: &str, features: &str) -> Result<String> {
+    let tree =
+        ["tree", "--package=sestina", "--edges=normal,no-proc-macro", "--prefix=none", "--target", triple, features];
     let linked = output_of("cargo", &tree)?;
     let mut out = String::from(
         "Sestina is built with Rust's standard library (MIT OR Apache-2.0) and the libraries below, all unmodified.\n\

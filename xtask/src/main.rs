@@ -1,11 +1,15 @@
 //! The project's own commands: `cargo xtask`.
 
 mod bundle;
+mod cargo;
 mod demo;
 mod dist;
+mod files;
 mod install;
 mod licences;
+mod macos;
 mod screenshots;
+mod system;
 
 use std::path::Path;
 
@@ -17,8 +21,10 @@ Commands:
   bundle       Build the command, and the CLAP and VST3 bundles in target/bundled
   demo         Bundle, then play all six engines through the CLAP bundle into demo.wav
   install      Bundle, then copy both bundles to your plugin folders
-  dist         Bundle, then pack the bundles, the command, the manual and the licences in target/dist
-  screenshots  Redraw the pictures of the editor in docs/images";
+  dist         Bundle, then pack the bundles, the programs, the manual and the licences in target/dist
+  screenshots  Redraw the pictures of the editor in docs/images
+
+On macOS, --universal builds for both processors, and SESTINA_SIGNING_IDENTITY names an identity to sign with.";
 
 fn main() -> Result<()> {
     std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
