@@ -6,8 +6,8 @@ use super::filter::{Segment, Slot};
 use super::transform::{Cell, Points, Transform};
 use crate::dsp::lanes::*;
 
-/// Partitions multiplied in one sweep. More would be more streams than a processor prefetches.
-const GROUP: usize = 8;
+/// Partitions multiplied in one sweep. Each is two streams, which all fall in the same sets of the cache.
+const GROUP: usize = 4;
 
 /// Rough processor time for a pair of cells.
 const PASS_COST: usize = 2;
@@ -142,22 +142,19 @@ impl Branch<'_> {
         let (slots, length) = (&history[first..self.partitions.min(first + GROUP)], self.sum.len());
         let zero = Points::default().load(simd);
         for cell in 2 * pairs.start..2 * pairs.end {
-            let sum = &mut self.sum[cell];
-            let [mut left, mut right] = if first == 0 { [zero; 2] } else { [sum[0].load(simd), sum[1].load(simd)] };
-            for (slot, partition) in slots.iter().zip(first..) {
-                if slot.sounding {
-                    let (input, place) = (&slot.cells[cell], partition * length + cell);
-                    let (from_left, from_right) = (input[0].load(simd), input[1].load(simd));
-                    let straight = &self.segment.straight[place];
-                    left = left.plus_product(from_left, straight[0].load(simd));
-                    right = right.plus_product(from_right, straight[1].load(simd));
+            // A channel at a time, since both would not fit in AVX2's registers.
+            for (channel, stored) in self.sum[cell].iter_mut().enumerate() {
+                let mut sum = if first == 0 { zero } else { stored.load(simd) };
+                for (slot, partition) in slots.iter().zip(first..).filter(|(slot, _)| slot.sounding) {
+                    let input = &slot.cells[cell];
+                    let place = partition * length + cell;
+                    sum = sum.plus_product(input[channel].load(simd), self.segment.straight[place][channel].load(simd));
                     if let Some(crossed) = self.segment.crossed.get(place) {
-                        left = left.plus_product(from_right, crossed[0].load(simd));
-                        right = right.plus_product(from_left, crossed[1].load(simd));
+                        sum = sum.plus_product(input[1 - channel].load(simd), crossed[channel].load(simd));
                     }
                 }
+                *stored = sum.stored();
             }
-            *sum = [left.stored(), right.stored()];
         }
     }
 }

@@ -31,6 +31,12 @@ impl LaneSet {
         self.0 >> lane & 1 == 1
     }
 
+    /// The lane, if there is exactly one.
+    #[inline(always)]
+    pub fn only_lane(mut self) -> Option<usize> {
+        self.next().filter(|_| self.is_empty())
+    }
+
     pub fn set(&mut self, lane: usize, member: bool) {
         self.0 = self.0 & !(1 << lane) | u16::from(member) << lane;
     }

@@ -31,19 +31,24 @@ impl<S: Span> Oscillator<S> {
 
     /// Writes the operator's output to `out`, or adds it if `add`.
     #[inline(always)]
-    pub fn run(mut self, modulation: Option<&[Lanes]>, out: &mut [Lanes], add: bool) {
+    pub fn run(self, modulation: Option<&[Lanes]>, out: &mut [Lanes], add: bool) {
+        if add { self.run_adding::<true>(modulation, out) } else { self.run_adding::<false>(modulation, out) }
+    }
+
+    #[inline(always)]
+    fn run_adding<const ADD: bool>(mut self, modulation: Option<&[Lanes]>, out: &mut [Lanes]) {
         let simd = self.gain.value.simd;
         match modulation {
             Some(modulation) => {
                 for (modulation, out) in modulation.iter().zip(out) {
                     let sine = sin_pi(self.angle(modulation.load(simd)));
-                    self.emit(sine, out, add);
+                    self.emit(sine, out, ADD);
                 }
             }
             None => {
                 for out in out {
                     let sine = sin_pi(self.angle(splat(simd, 0.0)));
-                    self.emit(sine, out, add);
+                    self.emit(sine, out, ADD);
                 }
             }
         }

@@ -8,6 +8,7 @@ mod operator;
 mod outline;
 mod pitch;
 mod scaling;
+mod solo;
 
 use std::f32::consts::TAU;
 
@@ -160,6 +161,8 @@ impl Fm {
             self.history = [Lanes::ZERO; 2];
         }
 
+        let solo = tick.notes.live.only_lane().filter(|_| !patched.is_patched);
+        let rows = if solo.is_some() { steps / S::LANES } else { steps };
         let mut filled = [false; 6];
         for number in (0..OPERATORS).rev().filter(|number| heard >> number & 1 == 1) {
             let (bus, inside_loop) = (algorithm.bus_from(number), algorithm.loop_from..=algorithm.loop_to);
@@ -173,22 +176,26 @@ impl Fm {
                 if let Some(raised) = patched_in {
                     modulation = Some(modulation.map_or(raised, |own| sum(simd, own, raised, &mut patched.summed)));
                 }
-                oscillators[number].run(modulation, &mut out[..steps], filled[bus]);
+                let oscillator = match solo {
+                    Some(lane) => solo::staggered(&oscillators[number], lane),
+                    None => oscillators[number],
+                };
+                oscillator.run(modulation, &mut out[..rows], filled[bus]);
                 filled[bus] = true;
             } else if number == algorithm.loop_from {
-                self.run_loop(
-                    tick,
-                    &oscillators[inside_loop],
-                    feedback,
-                    patched_in,
-                    &mut buses[bus][..steps],
-                    filled[bus],
-                );
+                let (out, add) =
+                    if solo.is_some() { (&mut patched.summed, false) } else { (&mut buses[bus], filled[bus]) };
+                self.run_loop(tick, &oscillators[inside_loop], feedback, patched_in, &mut out[..steps], add);
+                if let Some(lane) = solo {
+                    solo::gather(simd, &patched.summed[..steps], lane, &mut buses[bus], filled[bus]);
+                }
                 filled[bus] = true;
             }
         }
         if !filled[OUTPUT_BUS] {
-            buses[OUTPUT_BUS][..steps].fill(Lanes::ZERO);
+            silence(simd, &mut buses[OUTPUT_BUS][..steps]);
+        } else if solo.is_some() {
+            solo::spread(simd, &mut buses[OUTPUT_BUS][..steps]);
         }
     }
 
