@@ -1,0 +1,83 @@
+//! Every sound answers the player's hands.
+
+use super::{FIRM, MIDDLE_C, OWN_MACROS, player, sounds};
+use crate::params::params;
+use crate::preset::Preset;
+use crate::synth::event::Event;
+use crate::synth::testing::{Player, Signal, decibels};
+
+const SOFT: f32 = 0.3;
+const MOD_WHEEL: u8 = 1;
+const TIMBRE: u8 = 74;
+/// What is left, in dB, of a changed note once the plain one is taken out at any gain. So a change of level is none.
+const LEAST_CHANGE: f64 = -30.0;
+/// For how many seconds a note is held, and then heard in its release.
+type Length = [f64; 2];
+const GLIMPSE: Length = [0.12, 0.0];
+const WHOLE_NOTE: Length = [1.1, 0.3];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Gesture {
+    None,
+    SoftTouch,
+    Pressure,
+    Controller(u8),
+    Macro(usize),
+}
+
+/// The left side, and then the right. One synth plays every note of a sound, since a new one is slow to make.
+fn play(player: &mut Player, sound: &Preset, gesture: Gesture, [held, released]: Length) -> Signal {
+    player.synth.reset();
+    for (index, &id) in params().modulation.macros.iter().enumerate() {
+        let is_turned = gesture == Gesture::Macro(index);
+        player.synth.set(id, if is_turned { 1.0 } else { sound.patch.values[id] });
+    }
+    match gesture {
+        Gesture::Pressure => _ = player.send(Event::ChannelPressure { channel: 0, value: 1.0 }),
+        Gesture::Controller(number) => _ = player.control(0, number, 127),
+        Gesture::None | Gesture::SoftTouch | Gesture::Macro(_) => {}
+    }
+    let velocity = if gesture == Gesture::SoftTouch { SOFT } else { FIRM };
+    player.strike(0, MIDDLE_C, velocity).wait(held).off(MIDDLE_C).wait(released);
+    let [mut note, right] = player.stereo();
+    note.samples.extend(right.samples);
+    note
+}
+
+fn is_answered(gesture: Gesture, note: &Signal, plain: &Signal) -> bool {
+    let is_softer = decibels(note.rms() / plain.rms()) < -1.5;
+    note.residual(plain) > LEAST_CHANGE && (is_softer || gesture != Gesture::SoftTouch)
+}
+
+/// The gestures that a sound does not answer.
+fn ignored(sound: &Preset) -> Vec<Gesture> {
+    // The reverb is slow to prepare, and would blur small differences.
+    let mut patch = sound.patch.clone();
+    patch.values[params().reverb.mix] = 0.0;
+    patch.values[params().reverb.decay] = 0.1;
+    let mut player = player(&patch);
+
+    let mut gestures = vec![Gesture::SoftTouch, Gesture::Controller(MOD_WHEEL), Gesture::Pressure];
+    gestures.extend((0..OWN_MACROS).map(Gesture::Macro));
+    if sound.category == "MPE" {
+        gestures.push(Gesture::Controller(TIMBRE));
+    }
+    // Most show at once, which saves playing the whole note.
+    let start = play(&mut player, sound, Gesture::None, GLIMPSE);
+    gestures.retain(|&gesture| !is_answered(gesture, &play(&mut player, sound, gesture, GLIMPSE), &start));
+    let again = play(&mut player, sound, Gesture::None, GLIMPSE);
+    assert!(!is_answered(Gesture::None, &again, &start), "{} changes with no gesture at all", sound.name);
+
+    if !gestures.is_empty() {
+        let plain = play(&mut player, sound, Gesture::None, WHOLE_NOTE);
+        gestures.retain(|&gesture| !is_answered(gesture, &play(&mut player, sound, gesture, WHOLE_NOTE), &plain));
+    }
+    gestures
+}
+
+#[test]
+fn velocity_the_wheel_pressure_and_each_macro_change_the_sound() {
+    let results = sounds().map(|sound| (&sound.name, ignored(sound)));
+    let faults = Vec::from_iter(results.filter(|(_, gestures)| !gestures.is_empty()));
+    assert!(faults.is_empty(), "{faults:?}");
+}
