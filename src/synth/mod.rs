@@ -253,6 +253,7 @@ impl Synth {
             tick_start: self.clock.samples,
             onset: self.handed_out,
             position: self.clock.position(),
+            is_switching: self.patches.change == Some(Change::Sound),
         };
         work(&mut self.keyboard, setting);
     }

@@ -93,7 +93,7 @@ fn every_factory_preset_is_offered_and_loads() {
     let (mut instance, mut index) = (instance(), Index::default());
     provider(&instance).get_metadata(Location::Plugin, &mut index);
     let factory = listing("presets").into_iter().filter(|preset| preset["file"].is_null()).count();
-    assert!(factory > 130 && index.presets.len() == factory);
+    assert!(factory > 250 && index.presets.len() == factory);
     for (name, key, facts) in index.presets.into_iter().rev() {
         assert_eq!(facts[0].as_c_str(), c"sestina.synthesizer");
         let calls = load(&mut instance, Location::Plugin, key.as_deref());

@@ -19,7 +19,7 @@ const USAGE: &str = "Usage: cargo xtask COMMAND [options for cargo build, such a
 
 Commands:
   bundle       Build the command, and the CLAP and VST3 bundles in target/bundled
-  demo         Bundle, then play all six engines through the CLAP bundle into demo.wav
+  demo         Bundle, then play a piece on twenty factory sounds into demo.wav
   install      Bundle, then copy both bundles to your plugin folders
   dist         Bundle, then pack the bundles, the programs, the manual and the licences in target/dist
   screenshots  Redraw the pictures of the editor in docs/images

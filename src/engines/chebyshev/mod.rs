@@ -9,13 +9,16 @@ use curve::Curve;
 pub use curve::transfer;
 use patched::Patched;
 
-use super::{BAND_EDGE, BAND_FADE, Engine, EngineResources, Sound, Tick, band_fade};
+use super::{BAND_EDGE, BAND_FADE, Engine, EngineResources, Sound, Tick};
 use crate::dsp::TICK;
 use crate::dsp::adsr::Adsr;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{cos_pi_exact, lerp, only, sin_pi, unit};
 use crate::dsp::phasor::{Phasor, QUARTER_TURN, half_turns};
 use crate::dsp::ramp::{Ramp, cross_fade};
+
+/// The ring fades out over this share of the sample rate.
+const RING_FADE: f32 = 0.01;
 
 #[derive(Default)]
 pub struct Chebyshev {
@@ -46,7 +49,9 @@ impl Engine for Chebyshev {
         let note = tick.frequency.load(simd);
         let mut sweep = self.phasor.advance(note / tick.rate, TICK, start);
         let ring_hertz = note * tick.get(simd, ids.ring_ratio);
-        let ring_target = tick.get(simd, ids.ring) * band_fade(ring_hertz, tick.rate);
+        // The ring leaves before the fundamental would have to make room for it, which would silence the note.
+        let room = (-ring_hertz - note).mul_add(1.0 / tick.rate, BAND_EDGE - BAND_FADE);
+        let ring_target = tick.get(simd, ids.ring) * unit(room * (1.0 / RING_FADE));
         let mut ring = self.ring_phasor.advance(ring_hertz / tick.rate, TICK, start);
         let mut depth = self.ring_depth.to(ring_target, start.fresh);
         let drive = drive(tick, tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount));

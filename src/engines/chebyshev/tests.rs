@@ -70,6 +70,14 @@ fn ring_modulation_splits_each_harmonic_without_aliasing() {
 }
 
 #[test]
+fn a_ring_at_the_edge_of_the_band_silences_no_key() {
+    let level = |key| hold("engine=chebyshev chebyshev.ring=0.1 chebyshev.ring_ratio=7.27", key, 0.1).after(0.02).rms();
+    for key in 96..108 {
+        assert!(decibels(level(key) / level(60)).abs() < 1.0, "{key}");
+    }
+}
+
+#[test]
 fn the_picture_is_the_polynomial() {
     let inputs = [-1.0, -0.4, 0.1, 0.77, 1.0];
     let (drive, drawn) = pictures::transfer_curve(&patch(&all_terms()).values, &inputs);

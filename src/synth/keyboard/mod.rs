@@ -56,6 +56,8 @@ pub struct Setting<'a> {
     pub onset: usize,
     /// The host's, at that first sample.
     pub position: Position,
+    /// The values are already a new sound's, while the old one fades out.
+    pub is_switching: bool,
 }
 
 impl Setting<'_> {
@@ -143,7 +145,10 @@ impl Keyboard {
 
     /// Follows the parameters of the arpeggiator and of the player's controller.
     fn configure(&mut self, setting: Setting) {
-        self.follow_arp_mode(setting);
+        // Otherwise the held chord would be struck on the old sound. The restart sees to it.
+        if !setting.is_switching {
+            self.follow_arp_mode(setting);
+        }
         let zones = self.channels.zones;
         self.is_played |= self.channels.configure(setting.params, setting.values);
         if zones != self.channels.zones {

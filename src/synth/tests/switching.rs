@@ -40,6 +40,16 @@ fn no_change_of_factory_preset_under_a_chord_bangs() {
 }
 
 #[test]
+fn leaving_an_arpeggio_strikes_its_chord_on_the_new_sound_alone() {
+    let mut player = chord(&patch("arp.mode=up arp.division=1/4 arp.gate=0.1 amp.attack=0 amp.release=0.8"));
+    player.wait(0.3).loader.switch_to(&patch("amp.attack=1"));
+    let sound = player.wait(0.5).mono();
+    assert!(sound.between(0.3, 0.31).peak() <= sound.between(0.28, 0.3).peak());
+    let chord = sound.after(0.5).amplitudes([48, 55, 64].map(hertz));
+    assert!(chord.iter().all(|&amplitude| amplitude > 0.01), "{chord:?}");
+}
+
+#[test]
 fn gains_routes_and_the_reverb_change_as_one() {
     let sounds = [
         "amp.gain=24 master.gain=-24",

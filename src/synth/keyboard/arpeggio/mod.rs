@@ -166,7 +166,7 @@ impl Keyboard {
 
     /// Plays what falls in the coming tick, whose events have all been taken.
     pub(super) fn arpeggiate(&mut self, setting: Setting) {
-        if !self.arpeggio.is_on {
+        if !self.arpeggio.is_on || setting.is_switching {
             return;
         }
         let Setting { params, values, position, .. } = setting;
