@@ -29,35 +29,39 @@ impl<S: Span> Oscillator<S> {
         to_floats(self.sweep.step()).mul_add(HALF_TURNS_PER_PHASE, modulation)
     }
 
-    /// Writes the operator's output to `out`, or adds it if `add`.
+    /// Writes the operator's output to `out`, or adds it if `add`. `time` counts the samples of the tick.
     #[inline(always)]
-    pub fn run(self, modulation: Option<&[Lanes]>, out: &mut [Lanes], add: bool) {
-        if add { self.run_adding::<true>(modulation, out) } else { self.run_adding::<false>(modulation, out) }
+    pub fn run(self, time: Line<S>, modulation: Option<&[Lanes]>, out: &mut [Lanes], add: bool) {
+        if add {
+            self.run_adding::<true>(time, modulation, out);
+        } else {
+            self.run_adding::<false>(time, modulation, out);
+        }
     }
 
     #[inline(always)]
-    fn run_adding<const ADD: bool>(mut self, modulation: Option<&[Lanes]>, out: &mut [Lanes]) {
+    fn run_adding<const ADD: bool>(mut self, mut time: Line<S>, modulation: Option<&[Lanes]>, out: &mut [Lanes]) {
         let simd = self.gain.value.simd;
         match modulation {
             Some(modulation) => {
                 for (modulation, out) in modulation.iter().zip(out) {
-                    let sine = sin_pi(self.angle(modulation.load(simd)));
-                    self.emit(sine, out, ADD);
+                    self.emit::<ADD>(time.step(), modulation.load(simd), out);
                 }
             }
             None => {
                 for out in out {
-                    let sine = sin_pi(self.angle(splat(simd, 0.0)));
-                    self.emit(sine, out, ADD);
+                    self.emit::<ADD>(time.step(), splat(simd, 0.0), out);
                 }
             }
         }
     }
 
+    /// The gain is worked out from the time, and so rounds alike however the samples are laid out.
     #[inline(always)]
-    fn emit(&mut self, sine: Floats<S>, out: &mut Lanes, add: bool) {
-        let gain = self.gain.step();
-        out.store(if add { sine.mul_add(gain, out.load(sine.simd)) } else { sine * gain });
+    fn emit<const ADD: bool>(&mut self, time: Floats<S>, modulation: Floats<S>, out: &mut Lanes) {
+        let sine = sin_pi(self.angle(modulation));
+        let gain = time.mul_add(self.gain.slope, self.gain.value);
+        out.store(if ADD { sine.mul_add(gain, out.load(sine.simd)) } else { sine * gain });
     }
 }
 
@@ -91,7 +95,8 @@ pub fn run_loop<S: Span, const N: usize>(
             stack[0].sweep.phase -= shift;
         }
         (last, older) = (sine, last);
-        stack[0].emit(sine, out, add);
+        let sample = sine * stack[0].gain.step();
+        out.store(if add { out.load(sine.simd) + sample } else { sample });
     }
     *history = [last, older];
 }

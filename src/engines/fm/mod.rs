@@ -162,7 +162,10 @@ impl Fm {
         }
 
         let solo = tick.notes.live.only_lane().filter(|_| !patched.is_patched);
-        let rows = if solo.is_some() { steps / S::LANES } else { steps };
+        let (rows, time) = match solo {
+            Some(_) => (steps / S::LANES, solo::time(simd)),
+            None => (steps, Line { value: splat(simd, 0.0), slope: splat(simd, 1.0) }),
+        };
         let mut filled = [false; 6];
         for number in (0..OPERATORS).rev().filter(|number| heard >> number & 1 == 1) {
             let (bus, inside_loop) = (algorithm.bus_from(number), algorithm.loop_from..=algorithm.loop_to);
@@ -180,7 +183,7 @@ impl Fm {
                     Some(lane) => solo::staggered(&oscillators[number], lane),
                     None => oscillators[number],
                 };
-                oscillator.run(modulation, &mut out[..rows], filled[bus]);
+                oscillator.run(time, modulation, &mut out[..rows], filled[bus]);
                 filled[bus] = true;
             } else if number == algorithm.loop_from {
                 let (out, add) =

@@ -24,11 +24,14 @@ pub fn staggered<S: Span>(oscillator: &Oscillator<S>, lane: usize) -> Oscillator
             increment: increment * stride + slide * (stride * (stride - 1) / 2),
             slide: slide * (stride * stride),
         },
-        gain: Line {
-            value: time.mul_add(gain.slope[lane], gain.value[lane]),
-            slope: splat(simd, gain.slope[lane] * stride as f32),
-        },
+        gain: Line { value: splat(simd, gain.value[lane]), slope: splat(simd, gain.slope[lane]) },
     }
+}
+
+/// The numbers of the samples in each row.
+#[inline(always)]
+pub fn time<S: Span>(simd: S) -> Line<S> {
+    Line { value: Lanes::COUNTING.load(simd), slope: splat(simd, S::LANES as f32) }
 }
 
 /// Writes one lane of `samples` along the rows of a bus, or adds it if `add`.
