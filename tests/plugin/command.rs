@@ -194,10 +194,9 @@ fn no_command_replaces_its_input_under_any_name() {
         let mut names = vec![input.to_owned(), format!("mine/../{input}"), "hard".to_owned()];
         fs::hard_link(path(input), path("hard")).unwrap();
         #[cfg(unix)]
-        {
-            std::os::unix::fs::symlink(input, path("soft")).unwrap();
-            names.push("soft".to_owned());
-        }
+        std::os::unix::fs::symlink(input, path("soft")).unwrap();
+        // On Windows, making such a link takes an administrator.
+        names.extend(cfg!(unix).then(|| "soft".to_owned()));
         for name in &names {
             assert!(desk.refusal(&format!("{words} -o {name}")).contains("would replace the input"), "{words}");
         }

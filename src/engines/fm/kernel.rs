@@ -3,12 +3,25 @@
 //! An operator does a whole tick at a time. Its samples do not depend on each other, so the processor overlaps them.
 //! Only the feedback loop has to wait for each sample.
 
+use crate::dsp::TICK;
+use crate::dsp::decimator::MOST_OVERSAMPLING;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{sin_pi, to_floats};
 use crate::dsp::phasor::{Sweep, phase_of};
 use crate::dsp::ramp::Line;
 
 const HALF_TURNS_PER_PHASE: f32 = 1.0 / (1u32 << 31) as f32;
+
+/// The number of every sample of a tick. Reading them leaves a register free that counting would take.
+static TIMES: [f32; TICK * MOST_OVERSAMPLING] = {
+    let mut times = [0.0; _];
+    let mut index = 0;
+    while index < times.len() {
+        times[index] = index as f32;
+        index += 1;
+    }
+    times
+};
 
 /// An operator's phase and gain through one tick.
 #[derive(Clone, Copy)]
@@ -29,28 +42,30 @@ impl<S: Span> Oscillator<S> {
         to_floats(self.sweep.step()).mul_add(HALF_TURNS_PER_PHASE, modulation)
     }
 
-    /// Writes the operator's output to `out`, or adds it if `add`. `time` counts the samples of the tick.
+    /// Writes the operator's output to `out`, or adds it if `add`. If `STAGGERED`, each lane is a sample later than the
+    /// one before.
     #[inline(always)]
-    pub fn run(self, time: Line<S>, modulation: Option<&[Lanes]>, out: &mut [Lanes], add: bool) {
+    pub fn run<const STAGGERED: bool>(self, modulation: Option<&[Lanes]>, out: &mut [Lanes], add: bool) {
         if add {
-            self.run_adding::<true>(time, modulation, out);
+            self.run_rows::<STAGGERED, true>(modulation, out);
         } else {
-            self.run_adding::<false>(time, modulation, out);
+            self.run_rows::<STAGGERED, false>(modulation, out);
         }
     }
 
     #[inline(always)]
-    fn run_adding<const ADD: bool>(mut self, mut time: Line<S>, modulation: Option<&[Lanes]>, out: &mut [Lanes]) {
+    fn run_rows<const STAGGERED: bool, const ADD: bool>(mut self, modulation: Option<&[Lanes]>, out: &mut [Lanes]) {
         let simd = self.gain.value.simd;
+        let rows = TIMES.iter().zip(out);
         match modulation {
             Some(modulation) => {
-                for (modulation, out) in modulation.iter().zip(out) {
-                    self.emit::<ADD>(time.step(), modulation.load(simd), out);
+                for ((&row, out), modulation) in rows.zip(modulation) {
+                    self.emit::<STAGGERED, ADD>(row, modulation.load(simd), out);
                 }
             }
             None => {
-                for out in out {
-                    self.emit::<ADD>(time.step(), splat(simd, 0.0), out);
+                for (&row, out) in rows {
+                    self.emit::<STAGGERED, ADD>(row, splat(simd, 0.0), out);
                 }
             }
         }
@@ -58,10 +73,12 @@ impl<S: Span> Oscillator<S> {
 
     /// The gain is worked out from the time, and so rounds alike however the samples are laid out.
     #[inline(always)]
-    fn emit<const ADD: bool>(&mut self, time: Floats<S>, modulation: Floats<S>, out: &mut Lanes) {
+    fn emit<const STAGGERED: bool, const ADD: bool>(&mut self, row: f32, modulation: Floats<S>, out: &mut Lanes) {
+        let simd = modulation.simd;
+        let time = if STAGGERED { Lanes::COUNTING.load(simd) + row * S::LANES as f32 } else { splat(simd, row) };
         let sine = sin_pi(self.angle(modulation));
         let gain = time.mul_add(self.gain.slope, self.gain.value);
-        out.store(if ADD { sine.mul_add(gain, out.load(sine.simd)) } else { sine * gain });
+        out.store(if ADD { sine.mul_add(gain, out.load(simd)) } else { sine * gain });
     }
 }
 

@@ -162,10 +162,6 @@ impl Fm {
         }
 
         let solo = tick.notes.live.only_lane().filter(|_| !patched.is_patched);
-        let (rows, time) = match solo {
-            Some(_) => (steps / S::LANES, solo::time(simd)),
-            None => (steps, Line { value: splat(simd, 0.0), slope: splat(simd, 1.0) }),
-        };
         let mut filled = [false; 6];
         for number in (0..OPERATORS).rev().filter(|number| heard >> number & 1 == 1) {
             let (bus, inside_loop) = (algorithm.bus_from(number), algorithm.loop_from..=algorithm.loop_to);
@@ -179,11 +175,12 @@ impl Fm {
                 if let Some(raised) = patched_in {
                     modulation = Some(modulation.map_or(raised, |own| sum(simd, own, raised, &mut patched.summed)));
                 }
-                let oscillator = match solo {
-                    Some(lane) => solo::staggered(&oscillators[number], lane),
-                    None => oscillators[number],
-                };
-                oscillator.run(time, modulation, &mut out[..rows], filled[bus]);
+                if let Some(lane) = solo {
+                    let rows = &mut out[..steps / S::LANES];
+                    solo::staggered(&oscillators[number], lane).run::<true>(modulation, rows, filled[bus]);
+                } else {
+                    oscillators[number].run::<false>(modulation, &mut out[..steps], filled[bus]);
+                }
                 filled[bus] = true;
             } else if number == algorithm.loop_from {
                 let (out, add) =

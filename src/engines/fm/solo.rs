@@ -28,12 +28,6 @@ pub fn staggered<S: Span>(oscillator: &Oscillator<S>, lane: usize) -> Oscillator
     }
 }
 
-/// The numbers of the samples in each row.
-#[inline(always)]
-pub fn time<S: Span>(simd: S) -> Line<S> {
-    Line { value: Lanes::COUNTING.load(simd), slope: splat(simd, S::LANES as f32) }
-}
-
 /// Writes one lane of `samples` along the rows of a bus, or adds it if `add`.
 #[inline(always)]
 pub fn gather<S: Span>(simd: S, samples: &[Lanes], lane: usize, bus: &mut [Lanes], add: bool) {
