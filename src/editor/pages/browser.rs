@@ -128,11 +128,11 @@ fn draw_list(c: &mut Canvas, well: Rect, is_searching: bool) {
 
     let (inside, cursor) = (well.shrink(4.0), c.model.catalogue.cursor(&c.model.session.preset().name));
     let mut area = ScrollArea::vertical().id_salt("presets").animated(false);
-    if c.model.catalogue.follows {
-        let (offset, old_count): (f32, usize) = c.ui.data(|data| data.get_temp(list.id)).unwrap_or_default();
-        // egui holds the offset within the last frame's list, so a list that has changed needs a second frame.
-        c.model.catalogue.follows = count != old_count;
-        c.model.needs_frame |= count != old_count;
+    let (offset, old_count): (f32, usize) = c.ui.data(|data| data.get_temp(list.id)).unwrap_or_default();
+    if count != old_count {
+        // Until egui has seen the list's new length, it would spring back from an offset past the old end.
+        c.model.needs_frame = true;
+    } else if std::mem::take(&mut c.model.catalogue.follows) {
         let top = cursor.unwrap_or(0) as f32 * ROW_HEIGHT;
         area = area.vertical_scroll_offset(offset.max(top + ROW_HEIGHT - inside.height()).min(top));
     }
