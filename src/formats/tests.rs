@@ -46,6 +46,8 @@ fn a_scratch_file_has_no_name_until_it_is_taken_over() {
         (tempfile::NamedTempFile::new().unwrap().into_file(), "copy"),
     ] {
         scratch.write_all(text.as_bytes()).unwrap();
+        // Windows may list a file until it is closed.
+        #[cfg(unix)]
         assert_eq!(fs::read_dir(&folder).unwrap().count(), usize::from(path.exists()));
         let mut draft = Draft::create(&path).unwrap();
         draft.take_over(scratch).unwrap();

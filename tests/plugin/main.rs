@@ -28,7 +28,7 @@ const RATE: f64 = 48_000.0;
 fn user_folder() -> &'static Path {
     static FOLDER: OnceLock<PathBuf> = OnceLock::new();
     FOLDER.get_or_init(|| {
-        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("user-presets");
+        let folder = std::path::absolute(env!("CARGO_TARGET_TMPDIR")).unwrap().join("user-presets");
         std::fs::create_dir_all(&folder).unwrap();
         // SAFETY: only the plugin reads the environment without Rust's lock, and no test loads it before this is done.
         unsafe { std::env::set_var("SESTINA_PRESETS", &folder) };
