@@ -37,9 +37,6 @@ use model::Model;
 use theme::GAP;
 use view::View;
 
-/// The time between frames while there is sound.
-const FRAME_SECONDS: f32 = 1.0 / 30.0;
-
 pub struct Editor {
     model: Model,
     view: View,
@@ -64,7 +61,8 @@ impl Editor {
             model.session.finish();
         }
         if model.output.follow(ui.input(|input| input.unstable_dt)) {
-            ui.ctx().request_repaint_after_secs(FRAME_SECONDS);
+            // The host paces these frames. A timer of egui's would add its own between them.
+            model.session.host.waker()();
         }
         let accent = theme::accent(model.session.patch().values.choice(params().source.engine));
         draw(&mut Canvas { ui, model, view, accent });

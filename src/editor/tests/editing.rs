@@ -277,17 +277,22 @@ fn the_keyboard_plays_and_closing_lets_go_of_everything() {
 #[test]
 fn an_idle_window_asks_for_no_frames() {
     let mut desk = Desk::new();
-    let delay = |desk: &Desk| desk.harness.output().viewport_output.values().next().unwrap().repaint_delay;
+    // Those of one frame, once all has settled: to egui's timer, and to the host.
+    let requests = |desk: &mut Desk| {
+        desk.harness.run_steps(90);
+        super::fake::WAKES.set(0);
+        desk.harness.step();
+        (desk.harness.output().viewport_output.values().next().unwrap().repaint_delay, super::fake::WAKES.get())
+    };
     for page in ["Modulation", "Playing", "Reverb", "Presets", "Sound"] {
         desk.click(Role::Tab, page);
-        desk.harness.run_steps(90);
-        assert_eq!(delay(&desk), std::time::Duration::MAX, "{page}");
+        assert_eq!(requests(&mut desk), (std::time::Duration::MAX, 0), "{page}");
     }
     desk.click(Role::Group, "Keyboard");
     desk.daw().played.truncate(1);
     desk.daw().play(0.1);
-    desk.harness.run_steps(90);
-    assert_eq!(delay(&desk).as_millis(), 33);
+    let (delay, wakes) = requests(&mut desk);
+    assert!(delay == std::time::Duration::MAX && wakes > 0, "with sound, only the host paces the frames");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! A host that records what it is told, and plays a real synth on demand.
 
+use std::cell::Cell;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
@@ -11,6 +12,11 @@ use crate::preset::setup::Setup;
 use crate::preset::{Loaded, Preset};
 use crate::synth::Synth;
 use crate::synth::event::Event;
+
+thread_local! {
+    /// How often this thread has asked the host for a frame.
+    pub static WAKES: Cell<usize> = const { Cell::new(0) };
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Call {
@@ -179,6 +185,6 @@ impl Host for FakeHost {
     }
 
     fn waker(&self) -> Waker {
-        Arc::new(|| {})
+        Arc::new(|| WAKES.set(WAKES.get() + 1))
     }
 }

@@ -12,6 +12,7 @@ mod x11;
 use std::error::Error;
 use std::ffi::c_void;
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use egui::Vec2;
 use nice_plug::context::gui::GuiContext;
@@ -26,6 +27,9 @@ use crate::editor::scale::{LARGEST_SIZE, SMALLEST_SIZE};
 use app::App;
 use geometry::Geometry;
 pub use open::OpenWindow;
+
+/// How often the window looks whether it has been woken, and so the time between frames while there is sound.
+const FRAME_TIME: Duration = Duration::from_millis(33);
 
 /// In the host's units: logical pixels on macOS, and elsewhere the screen's.
 pub type Size = NativeSize<u32>;
@@ -125,6 +129,7 @@ impl Window {
             EguiEditorState::from_size(logical(size / geometry.density()), 1.0)
         };
         let settings = EguiNiceSettings { title: "Sestina".into(), resize_hint: resize_hint(), ..Default::default() };
+        let settings = settings.with_repaint_poll_interval(FRAME_TIME);
         nice_plug_egui::create_egui_editor(state, self.shared.repaint.clone(), settings, app)
     }
 }
