@@ -6,7 +6,7 @@ use std::{env, fs, io};
 use walkdir::WalkDir;
 
 use super::{Outcome, say};
-use crate::formats::file::FileError;
+use crate::formats::file::{FileError, may_be_in_use};
 
 const CLAP: &str = "Sestina.clap";
 const VST3: &str = "Sestina.vst3";
@@ -105,11 +105,10 @@ fn system_folder(format: &str) -> Option<PathBuf> {
 }
 
 fn refusal(place: &Path, error: io::Error) -> FileError {
-    match error.kind() {
-        io::ErrorKind::PermissionDenied => {
-            FileError::new(place, format!("{error}; close any DAW, and for --system be an administrator"))
-        }
-        _ => FileError::new(place, error),
+    if error.kind() == io::ErrorKind::PermissionDenied || may_be_in_use(&error) {
+        FileError::new(place, format!("{error}; close any DAW, and for --system be an administrator"))
+    } else {
+        FileError::new(place, error)
     }
 }
 

@@ -3,12 +3,17 @@
 use std::fs::{self, File};
 use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use tempfile::NamedTempFile;
 
-use super::file::{FileError, Overwrite};
+use super::file::{FileError, Overwrite, may_be_in_use};
 
 const PREFIX: &str = ".sestina-";
+/// Windows replaces no file that is open, as it may be for a moment in a virus scanner or in another instance.
+const PATIENCE: Duration = Duration::from_secs(1);
+const PAUSE: Duration = Duration::from_millis(20);
 
 /// Dropped before it is committed, it leaves nothing behind.
 pub struct Draft {
@@ -20,8 +25,7 @@ pub struct Draft {
 
 impl Draft {
     pub fn create(path: &Path) -> Result<Self, FileError> {
-        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path));
-        let target = target.map_err(|error| FileError::io(path, error))?;
+        let target = resolve(path).map_err(|error| FileError::io(path, error))?;
         let existing = fs::metadata(&target).ok();
         let folder = target.parent().filter(|_| existing.as_ref().is_none_or(fs::Metadata::is_file));
         let folder = folder.ok_or_else(|| FileError::new(path, "it is a folder or a device, not a file"))?;
@@ -66,13 +70,35 @@ impl Draft {
     }
 
     pub fn commit(self, overwrite: Overwrite) -> Result<(), FileError> {
-        match overwrite {
-            Overwrite::Yes => self.file.persist(&self.target),
-            Overwrite::No => self.file.persist_noclobber(&self.target),
+        let Self { path, target, mut file } = self;
+        let start = Instant::now();
+        loop {
+            let outcome = match overwrite {
+                Overwrite::Yes => file.persist(&target),
+                Overwrite::No => file.persist_noclobber(&target),
+            };
+            let Err(failure) = outcome else { return Ok(()) };
+            if !may_be_in_use(&failure.error) {
+                return Err(FileError::io(&path, failure.error));
+            }
+            if start.elapsed() > PATIENCE {
+                return Err(FileError::new(&path, "it is open in another program, or read-only"));
+            }
+            file = failure.file;
+            thread::sleep(PAUSE);
         }
-        .map(drop)
-        .map_err(|failure| FileError::io(&self.path, failure.error))
     }
+}
+
+/// The canonical form, even of a file that does not exist yet. On Windows only that may be longer than 260 characters.
+fn resolve(path: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(path).or_else(|_| {
+        let absolute = std::path::absolute(path)?;
+        let by_folder = || Some(fs::canonicalize(absolute.parent()?).ok()?.join(absolute.file_name()?));
+        // A name that ends in a separator is a folder's, and must stay so.
+        let is_folder = absolute.to_string_lossy().ends_with(std::path::is_separator);
+        Ok(by_folder().filter(|_| !is_folder).unwrap_or(absolute))
+    })
 }
 
 #[cfg(target_os = "linux")]

@@ -37,6 +37,51 @@ fn a_file_is_written_whole_or_not_at_all() {
 }
 
 #[test]
+fn a_file_is_replaced_though_a_reader_has_it_open_for_a_moment() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("kept");
+    fs::write(&path, "first").unwrap();
+    let mut reader = fs::File::open(&path).unwrap();
+    let mut draft = Draft::create(&path).unwrap();
+    draft.edit(|file| file.write_all(b"second")).unwrap();
+    let reading = std::thread::spawn(move || {
+        std::thread::sleep(std::time::Duration::from_millis(50));
+        std::io::read_to_string(&mut reader).unwrap()
+    });
+    draft.commit(Overwrite::Yes).unwrap();
+    assert_eq!([reading.join().unwrap(), fs::read_to_string(&path).unwrap()], ["first", "second"]);
+}
+
+#[cfg(windows)]
+#[test]
+fn a_file_that_stays_open_and_a_device_are_refused() {
+    use std::os::windows::fs::OpenOptionsExt;
+
+    const SHARE_READING: u32 = 1;
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("kept");
+    fs::write(&path, "first").unwrap();
+    let _player = fs::File::options().read(true).share_mode(SHARE_READING).open(&path).unwrap();
+    assert!(file::write(&path, b"second", Overwrite::Yes).unwrap_err().cause.contains("open in another program"));
+    assert!(file::write(&folder.path().join("nul"), b"", Overwrite::Yes).unwrap_err().cause.contains("device"));
+    assert_eq!((fs::read(&path).unwrap(), fs::read_dir(&folder).unwrap().count()), (b"first".into(), 1));
+}
+
+#[test]
+fn a_path_may_be_long_and_in_any_script() {
+    let folder = tempfile::tempdir().unwrap();
+    let deep = folder.path().join("Glöckchen ".repeat(15).trim()).join("deep".repeat(40));
+    fs::create_dir_all(&deep).unwrap();
+    let path = deep.join("鐘 🔔.json");
+    for (bytes, overwrite) in [(b"new", Overwrite::No), (b"end", Overwrite::Yes)] {
+        file::write(&path, bytes, overwrite).unwrap();
+        assert_eq!(file::read(&path, MEGABYTE).unwrap(), bytes);
+    }
+    assert!(file::write(&deep.join("folder/"), b"", Overwrite::Yes).is_err());
+    assert_eq!(fs::read_dir(&deep).unwrap().count(), 1);
+}
+
+#[test]
 fn a_scratch_file_has_no_name_until_it_is_taken_over() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("kept");

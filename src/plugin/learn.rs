@@ -7,10 +7,9 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use super::parameters::Parameters;
 use crate::params::{Id, params};
 use crate::preset::setup::can_be_learned;
+use crate::synth::controller::FINE;
 
 const NONE: usize = usize::MAX;
-/// Each controller below this may be refined by the one this far above it.
-const FINE: u8 = 32;
 /// Under soft takeover a controller catches its parameter within this share of the travel: a little over a step.
 const CATCH: f32 = 1.5 / 127.0;
 

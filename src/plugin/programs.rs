@@ -6,9 +6,8 @@ use std::sync::{Arc, Mutex};
 
 use super::lock;
 use crate::preset::setup::{PROGRAMS_IN_A_BANK, Program, ProgramList};
+use crate::synth::controller::{BANK_SELECT, BANK_SELECT_FINE};
 
-const BANK_COARSE: u8 = 0;
-const BANK_FINE: u8 = 32;
 /// A request holds the program's place in its low half, and a count in its high half that tells repeats apart.
 const COUNT: u32 = 1 << 16;
 
@@ -72,8 +71,8 @@ pub struct Bank {
 impl Bank {
     pub fn follow(&mut self, controller: u8, byte: u8) {
         match controller {
-            BANK_COARSE => self.coarse = byte,
-            BANK_FINE => self.fine = byte,
+            BANK_SELECT => self.coarse = byte,
+            BANK_SELECT_FINE => self.fine = byte,
             _ => {}
         }
     }

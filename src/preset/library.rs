@@ -206,7 +206,7 @@ pub fn safe_stem(name: &str) -> String {
     let name = name.replace(|c: char| c.is_control() || r#"<>:"/\|?*"#.contains(c), "_");
     let stem = name[..name.floor_char_boundary(MOST_BYTES)].trim_matches(|c: char| c == '.' || c.is_whitespace());
     let first = stem.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
-    let is_windows_device = matches!(first.as_str(), "CON" | "PRN" | "AUX" | "NUL")
+    let is_windows_device = matches!(first.as_str(), "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$")
         || ["COM", "LPT"].iter().any(|port| first.starts_with(port) && first.chars().skip(3).all(char::is_numeric));
     if stem.is_empty() || is_windows_device { format!("_{stem}") } else { stem.to_owned() }
 }

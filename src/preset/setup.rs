@@ -10,6 +10,7 @@ use super::library::Library;
 use crate::formats::file::{self, FileError, MEGABYTE, Overwrite};
 use crate::formats::text::excerpt;
 use crate::params::{Id, Role, Values, params};
+use crate::synth::controller as cc;
 
 pub const PROGRAMS_IN_A_BANK: usize = 128;
 pub const MOST_PROGRAMS: usize = 128 * PROGRAMS_IN_A_BANK;
@@ -64,7 +65,9 @@ struct Stored {
 
 /// All but bank select, data entry and its parameter numbers, the two pedals that hold notes, and the commands.
 pub fn can_be_learned(controller: u8) -> bool {
-    !matches!(controller, 0 | 32 | 6 | 38 | 96..=101 | 64 | 66 | 120..)
+    let is_bank = matches!(controller, cc::BANK_SELECT | cc::BANK_SELECT_FINE);
+    let is_data = matches!(controller, cc::DATA_ENTRY | cc::DATA_ENTRY_FINE | cc::DATA_INCREMENT..=cc::REGISTERED_HIGH);
+    !is_bank && !is_data && !matches!(controller, cc::SUSTAIN | cc::SOSTENUTO | cc::ALL_SOUND_OFF..)
 }
 
 impl Default for Setup {

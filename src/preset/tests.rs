@@ -143,10 +143,12 @@ fn every_factory_preset_loads_cleanly_under_a_name_of_its_own() {
 fn any_name_is_saved_inside_the_folder_and_found_again() {
     let root = tempfile::tempdir().unwrap();
     let library = Library { folder: root.path().join("presets") };
-    for name in ["../up", "/abs", "a/b", "a:b", "a\\b", "..", ".hidden", "nul.x", "鐘", "Ärger\0\n!", &"é".repeat(500)]
-    {
+    let paths = ["../up", "/abs", "a/b", "a:b", "a\\b", "..", ".hidden"];
+    let devices = ["nul.x", "Con", "com1 .x", "LPT²", "conin$", "CONOUT$"];
+    for name in paths.into_iter().chain(devices).chain(["鐘", "Ärger\0\n!", &"é".repeat(500)]) {
         let path = library.save(&named(name), Overwrite::No).unwrap();
         assert_eq!(path.parent(), Some(library.folder.as_path()));
+        assert!(!devices.contains(&name) || path.ends_with(format!("_{name}.json")), "{name} is a device on Windows");
         let entry = library.find(&name.to_uppercase()).unwrap();
         assert_eq!((entry.load().unwrap().preset, entry.origin), (named(name), Origin::User(path)));
     }

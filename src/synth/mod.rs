@@ -32,8 +32,8 @@ use std::sync::Arc;
 
 use clock::Clock;
 use event::{Event, Note, Transport};
-pub use keyboard::LiveTuning;
 use keyboard::{BANKS, Keyboard, Setting};
+pub use keyboard::{LiveTuning, controller};
 pub use loader::Loader;
 use memory_feed::MemoryFeed;
 use patch::Patch;

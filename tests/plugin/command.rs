@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::PathBuf;
-use std::process::{Command, Output};
+use std::process::Output;
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -10,7 +10,7 @@ use xtask::host::Frame;
 
 use crate::measure::{amplitude, assert_near, between, peak};
 use crate::state::{CHORD, EVERYTHING};
-use crate::{instance, play};
+use crate::{COMMAND, instance, play, program};
 
 /// A working folder, with the user's presets in `mine`.
 pub struct Desk(TempDir);
@@ -33,7 +33,7 @@ impl Desk {
     }
 
     fn run(&self, words: &str) -> Output {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_sestina"));
+        let mut command = program(COMMAND);
         command.args(words.split(' ')).current_dir(&self.0).env("SESTINA_PRESETS", "mine").output().unwrap()
     }
 

@@ -2,11 +2,13 @@
 
 use std::env::consts::EXE_SUFFIX;
 use std::fs;
-use std::process::Command;
 
 use walkdir::WalkDir;
+use xtask::host::{Cue, Instance, NoteName, built_library};
 
 use crate::command::Desk;
+use crate::measure::peak;
+use crate::{COMMAND, play, program, user_folder};
 
 const FOLDERS: &str = "--clap-folder plugins/clap --vst3-folder plugins/Glöckchen";
 
@@ -34,10 +36,8 @@ fn the_bundles_beside_the_command_replace_the_old_and_leave_again() {
         .with("mine/kept.json", "{}");
     let command = desk.path(&format!("archive/sestina{EXE_SUFFIX}"));
     // A link where it can be: a copy that another test's child still has open for writing could not be run.
-    let built = env!("CARGO_BIN_EXE_sestina");
-    fs::hard_link(built, &command).or_else(|_| fs::copy(built, &command).map(drop)).unwrap();
-    let done =
-        Command::new(command).arg("install").args(FOLDERS.split(' ')).current_dir(desk.path("")).output().unwrap();
+    fs::hard_link(COMMAND, &command).or_else(|_| fs::copy(COMMAND, &command).map(drop)).unwrap();
+    let done = program(command).arg("install").args(FOLDERS.split(' ')).current_dir(desk.path("")).output().unwrap();
     assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
     assert_eq!(
         installed(&desk),
@@ -48,6 +48,16 @@ fn the_bundles_beside_the_command_replace_the_old_and_leave_again() {
     assert_eq!(installed(&desk), ["clap/Other.clap: other"]);
     assert_eq!(desk.succeed(&format!("uninstall {FOLDERS}")).matches("There was no").count(), 2);
     assert!(desk.path("mine/kept.json").exists());
+}
+
+#[test]
+fn a_host_plays_on_while_its_plugin_is_replaced() {
+    let desk = unpacked().with("plugins/clap/Sestina.clap", fs::read(built_library()).unwrap());
+    user_folder();
+    let mut instance = Instance::new(&desk.path("plugins/clap/Sestina.clap")).unwrap();
+    desk.succeed(&format!("install --from archive {FOLDERS}"));
+    assert_eq!(fs::read(desk.path("plugins/clap/Sestina.clap")).unwrap(), b"new");
+    assert!(peak(&play(&mut instance, 0.1, &[(0.0, Cue::On(NoteName::key(60), 1.0))])) > 0.01);
 }
 
 #[test]

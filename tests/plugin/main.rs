@@ -17,6 +17,7 @@ mod timing;
 mod vst3;
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::sync::OnceLock;
 
 use serde_json::Value;
@@ -34,6 +35,18 @@ fn user_folder() -> &'static Path {
         unsafe { std::env::set_var("SESTINA_PRESETS", &folder) };
         folder
     })
+}
+
+const COMMAND: &str = env!("CARGO_BIN_EXE_sestina");
+
+/// Starts a program of this build through the emulator that Cargo has been given for these tests, if there is one.
+fn program(path: impl AsRef<Path>) -> Command {
+    let variable = format!("CARGO_TARGET_{}_UNKNOWN_LINUX_GNU_RUNNER", std::env::consts::ARCH.to_uppercase());
+    let runner = std::env::var(variable).ok().filter(|_| cfg!(target_os = "linux")).unwrap_or_default();
+    let words: Vec<_> = runner.split_whitespace().map(Path::new).chain([path.as_ref()]).collect();
+    let mut command = Command::new(words[0]);
+    command.args(&words[1..]);
+    command
 }
 
 fn instance() -> Instance {

@@ -2,17 +2,16 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::Command;
 
 use serde_json::Value;
 
 use crate::measure::{amplitude, between};
 use crate::state::CHORD;
-use crate::{instance, play};
+use crate::{COMMAND, instance, play, program};
 
 /// The exit status, and all that was printed.
 fn run(folder: &Path, words: &str) -> (i32, String) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_sestina"));
+    let mut command = program(COMMAND);
     let output = command.args(words.split(' ')).current_dir(folder).env("SESTINA_PRESETS", "mine").output().unwrap();
     (output.status.code().unwrap(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
 }

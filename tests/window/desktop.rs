@@ -32,6 +32,9 @@ struct Server {
 }
 
 fn start_server() -> Result<Server, &'static str> {
+    // Under an emulator the server would run, while the window had nothing to draw with.
+    // SAFETY: the window loads the same library.
+    unsafe { libloading::Library::new("libGL.so.1") }.map_err(|_| "there is no OpenGL library for this processor")?;
     let screen = format!("{}x{}x24", SCREEN[0], SCREEN[1]);
     let mut xvfb = Command::new("Xvfb");
     xvfb.args(["-displayfd", "1", "-nolisten", "tcp", "-terminate", "-screen", "0", &screen]);

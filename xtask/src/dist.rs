@@ -67,3 +67,11 @@ fn glibc_versions_are_compared_as_numbers() {
     assert_eq!(newest_glibc(b"\0GLIBC_2.2.5\0GLIBC_2.34\0GLIBC_2.9\0GLIBC_PRIVATE\0"), Some(34));
     assert_eq!(newest_glibc(b"MZ\0"), None);
 }
+
+#[test]
+fn packed_files_have_a_true_date() {
+    let mut archive = ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    archive.start_file("plugin", SimpleFileOptions::default()).unwrap();
+    let date = archive.finish_into_readable().unwrap().by_index(0).unwrap().last_modified().unwrap();
+    assert!(date.year() > 2020);
+}

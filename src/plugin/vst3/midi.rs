@@ -4,13 +4,14 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::plugin::input::Input;
+use crate::synth::controller as cc;
 use crate::synth::event::Event;
 
 /// The 128 controllers, then channel pressure and pitch bend.
 const PER_CHANNEL: u32 = 130;
 const PRESSURE: u8 = 128;
 const BEND: u8 = 129;
-const DATA_ENTRY: [u8; 2] = [6, 38];
+const DATA_ENTRY: [u8; 2] = [cc::DATA_ENTRY, cc::DATA_ENTRY_FINE];
 pub const COUNT: u32 = 16 * PER_CHANNEL;
 /// The framework's numbering, which hosts may have stored.
 const FIRST_ID: u32 = (1 << 31) - COUNT;
@@ -35,8 +36,8 @@ impl Controller {
     /// The value that changes nothing, for a host that sends back what it has read.
     pub fn rest(self) -> f32 {
         match self.number {
-            7 | 11 | 98..=101 => 1.0,
-            8 | 10 => 64.0 / 127.0,
+            cc::VOLUME | cc::EXPRESSION | cc::UNREGISTERED_LOW..=cc::REGISTERED_HIGH => 1.0,
+            cc::BALANCE | cc::PAN => 64.0 / 127.0,
             BEND => 8192.0 / 16_383.0,
             _ => 0.0,
         }
@@ -57,14 +58,14 @@ impl Controller {
     ///
     /// Registered parameters come in rounds: choose one, enter its value, and close it with the null parameter.
     pub fn turn(self, value: f32, earlier: Earlier, has_later: bool) -> Turn {
+        let is_selector = (cc::UNREGISTERED_LOW..=cc::REGISTERED_HIGH).contains(&self.number);
         let (round, stage) = match self.number {
-            98..=101 if !is_null(value) => (earlier.choices, Stage::Choose),
+            _ if is_selector && !is_null(value) => (earlier.choices, Stage::Choose),
             // A null that is followed by a choice, with none before it, closes an earlier block's round.
-            98..=101 if earlier.choices == 0 && has_later => return Turn::LATE_CLOSE,
-            98..=101 => ((earlier.choices - 1).max(0), Stage::Close),
-            120..=127 => return Turn::FIRST,
-            32..=63 => (earlier.points, Stage::Fine),
-            0..=31 => (earlier.points, Stage::Coarse),
+            _ if is_selector && earlier.choices == 0 && has_later => return Turn::LATE_CLOSE,
+            _ if is_selector => ((earlier.choices - 1).max(0), Stage::Close),
+            cc::ALL_SOUND_OFF..=cc::LAST => return Turn::FIRST,
+            ..cc::FINE => (earlier.points, Stage::Coarse),
             _ => (earlier.points, Stage::Fine),
         };
         Turn { round, stage }
@@ -137,7 +138,10 @@ pub fn finish_earlier_rounds(frame: &mut [Timed]) -> bool {
     let mut seen_channels = 0_u16;
     for index in 0..frame.len() {
         let selector = frame[index].controller().filter(|_| frame[index].turn == Turn::LATE_CLOSE);
-        let Some(selector @ Controller { channel, number: 98 | 100 }) = selector else { continue };
+        let Some(selector @ Controller { channel, number: cc::UNREGISTERED_LOW | cc::REGISTERED_LOW }) = selector
+        else {
+            continue;
+        };
         if seen_channels & (1 << channel) != 0 {
             continue;
         }
@@ -172,16 +176,16 @@ impl LostNumbers {
             let Input::Event(Event::Control { channel, number, value }) = timed.input else { continue };
             let channel = usize::from(channel & 15);
             match number {
-                6 if !self.is_chosen[channel] => {
+                cc::DATA_ENTRY if !self.is_chosen[channel] => {
                     let byte = (value * 127.0).round() as u8;
                     // That is how MPE announces a whole zone.
                     let is_zone = byte == 15 && matches!(channel, 0 | 15);
                     has_stray_range[channel] = (1..=48).contains(&byte) && !is_zone;
                 }
-                98 | 100 => {
+                cc::UNREGISTERED_LOW | cc::REGISTERED_LOW => {
                     self.is_chosen[channel] = !is_null(value);
                     is_closed[channel] |= is_null(value);
-                    is_unregistered[channel] |= number == 98;
+                    is_unregistered[channel] |= number == cc::UNREGISTERED_LOW;
                 }
                 _ => {}
             }

@@ -25,8 +25,8 @@ pub struct App {
     after_frame: Option<AfterFrame>,
     while_thread_lives: Option<Sender<()>>,
     screen_reader: Option<ScreenReader>,
-    #[cfg(target_os = "linux")]
-    watcher: Option<super::x11::Watcher>,
+    #[cfg(any(target_os = "linux", windows))]
+    watcher: Option<super::Watcher>,
 }
 
 impl App {
@@ -37,7 +37,7 @@ impl App {
             after_frame: None,
             while_thread_lives: None,
             screen_reader: None,
-            #[cfg(target_os = "linux")]
+            #[cfg(any(target_os = "linux", windows))]
             watcher: None,
         }
     }
@@ -60,9 +60,9 @@ impl NiceEguiApp for App {
         } else {
             self.resized(frame.baseview_window().size());
         }
-        #[cfg(target_os = "linux")]
+        #[cfg(any(target_os = "linux", windows))]
         {
-            self.watcher = super::x11::Watcher::start(frame.baseview_window(), self.is_embedded);
+            self.watcher = super::Watcher::start(frame.baseview_window(), self.is_embedded);
         }
         editor::install(&context);
         let repaint = self.window.shared.repaint.clone();
@@ -87,7 +87,7 @@ impl NiceEguiApp for App {
             editor.keys_wanted(ui.ctx())
         };
         frame.set_key_capture(key_capture(keys, ui.input(|input| input.modifiers.command)));
-        #[cfg(target_os = "linux")]
+        #[cfg(any(target_os = "linux", windows))]
         if let Some(watcher) = &self.watcher {
             watcher.note_frame(keys);
         }
@@ -110,7 +110,7 @@ impl NiceEguiApp for App {
     }
 }
 
-/// On Windows and macOS the window library passes the other keys to the host.
+/// Only on macOS does the window library itself pass the other keys to the host.
 fn key_capture(wanted: KeysWanted, is_command: bool) -> KeyCapture {
     if wanted.is_typing {
         return KeyCapture::CaptureAll;

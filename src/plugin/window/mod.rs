@@ -6,6 +6,8 @@ mod geometry;
 mod link;
 mod open;
 mod screen_reader;
+#[cfg(windows)]
+mod win32;
 #[cfg(target_os = "linux")]
 mod x11;
 
@@ -27,6 +29,10 @@ use crate::editor::scale::{LARGEST_SIZE, SMALLEST_SIZE};
 use app::App;
 use geometry::Geometry;
 pub use open::OpenWindow;
+#[cfg(windows)]
+use win32::Watcher;
+#[cfg(target_os = "linux")]
+use x11::Watcher;
 
 /// How often the window looks whether it has been woken, and so the time between frames while there is sound.
 const FRAME_TIME: Duration = Duration::from_millis(33);

@@ -2,7 +2,7 @@
 
 pub mod arpeggio;
 mod channels;
-mod controller;
+pub mod controller;
 mod glide;
 mod pool;
 mod repeats;
