@@ -92,13 +92,14 @@ impl Draft {
 
 /// The canonical form, even of a file that does not exist yet. On Windows only that may be longer than 260 characters.
 fn resolve(path: &Path) -> io::Result<PathBuf> {
-    fs::canonicalize(path).or_else(|_| {
-        let absolute = std::path::absolute(path)?;
-        let by_folder = || Some(fs::canonicalize(absolute.parent()?).ok()?.join(absolute.file_name()?));
-        // A name that ends in a separator is a folder's, and must stay so.
-        let is_folder = absolute.to_string_lossy().ends_with(std::path::is_separator);
-        Ok(by_folder().filter(|_| !is_folder).unwrap_or(absolute))
-    })
+    let absolute = std::path::absolute(path)?;
+    // A device such as NUL has no folder. A name that ends in a separator is a folder's, and must stay so.
+    let is_folder = absolute.to_string_lossy().ends_with(std::path::is_separator);
+    let Some((folder, name)) = absolute.parent().zip(absolute.file_name()).filter(|_| !is_folder) else {
+        return Ok(absolute);
+    };
+    let canonical = fs::canonicalize(path).or_else(|_| fs::canonicalize(folder).map(|folder| folder.join(name)));
+    Ok(canonical.unwrap_or(absolute))
 }
 
 #[cfg(target_os = "linux")]
