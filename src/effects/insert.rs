@@ -81,7 +81,9 @@ impl<T: Insert> Slot<T> {
 
     /// Rounded up by at most an eighth, so that the host is not told of every step of a sweep.
     fn tail_samples(context: &EffectContext) -> u32 {
-        let samples = (T::tail(context) * context.rate) as u32;
+        // An endless tail would saturate by itself, but ARM flags that as an invalid operation, which tests watch for.
+        const LONGEST: f32 = (u32::MAX as f32).next_down();
+        let samples = (T::tail(context) * context.rate).min(LONGEST) as u32;
         samples | u32::MAX.unbounded_shr(samples.leading_zeros() + 4)
     }
 
