@@ -176,7 +176,15 @@ fn the_corner_the_menu_and_the_frame_resize_it_and_the_project_keeps_the_size(mu
             desktop.pass(500);
             desktop.size()[0].abs_diff(before) > 100
         });
-        // There it may also still be working through the movements.
+        // There it may also still be working through the movements. It is done once it answers a later press.
+        desktop.wait_until("a key sounds", |desktop| {
+            desktop.point_at(WHITE_KEY);
+            desktop.button(1, true);
+            desktop.pass(500);
+            let has_answered = is_sounding(desktop);
+            desktop.button(1, false);
+            has_answered
+        });
         desktop.wait_until("it is drawn at the size that it asked for last", |desktop| {
             let size = desktop.size();
             desktop.pass(500);
