@@ -66,8 +66,10 @@ fn corner(c: &mut Canvas, rect: Rect) {
     }
     // Only when the pointer has moved, since its place in the layout changes as the window does.
     let moves = |event: &egui::Event| if let egui::Event::PointerMoved(to) = event { Some(*to) } else { None };
+    // A slow frame may also hold where it went after letting go.
+    let is_held = |event: &&egui::Event| !matches!(event, egui::Event::PointerButton { pressed: false, .. });
     if (response.dragged() || response.drag_stopped())
-        && let Some(pointer) = c.ui.input(|input| input.events.iter().rev().find_map(moves))
+        && let Some(pointer) = c.ui.input(|input| input.events.iter().take_while(is_held).filter_map(moves).last())
     {
         let size = (pointer.to_vec2() + rect.size() / 2.0) * c.ui.ctx().pixels_per_point();
         c.model.session.host.resize(size);
