@@ -6,7 +6,8 @@ use std::{env, fs, io};
 use walkdir::WalkDir;
 
 use super::{Outcome, say};
-use crate::formats::file::{FileError, may_be_in_use};
+use crate::formats::file::FileError;
+use crate::formats::in_use::may_be_in_use;
 
 const CLAP: &str = "Sestina.clap";
 const VST3: &str = "Sestina.vst3";

@@ -3,17 +3,13 @@
 use std::fs::{self, File};
 use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
-use std::thread;
-use std::time::{Duration, Instant};
 
 use tempfile::NamedTempFile;
 
-use super::file::{FileError, Overwrite, may_be_in_use};
+use super::file::{FileError, Overwrite};
+use super::in_use::when_free;
 
 const PREFIX: &str = ".sestina-";
-/// Windows replaces no file that is open, as it may be for a moment in a virus scanner or in another instance.
-const PATIENCE: Duration = Duration::from_secs(1);
-const PAUSE: Duration = Duration::from_millis(20);
 
 /// Dropped before it is committed, it leaves nothing behind.
 pub struct Draft {
@@ -70,23 +66,19 @@ impl Draft {
     }
 
     pub fn commit(self, overwrite: Overwrite) -> Result<(), FileError> {
-        let Self { path, target, mut file } = self;
-        let start = Instant::now();
-        loop {
+        let Self { path, target, file } = self;
+        let mut waiting = Some(file);
+        when_free(&path, || {
+            let Some(file) = waiting.take() else { return Ok(()) };
             let outcome = match overwrite {
                 Overwrite::Yes => file.persist(&target),
                 Overwrite::No => file.persist_noclobber(&target),
             };
-            let Err(failure) = outcome else { return Ok(()) };
-            if !may_be_in_use(&failure.error) {
-                return Err(FileError::io(&path, failure.error));
-            }
-            if start.elapsed() > PATIENCE {
-                return Err(FileError::new(&path, "it is open in another program, or read-only"));
-            }
-            file = failure.file;
-            thread::sleep(PAUSE);
-        }
+            outcome.map(drop).map_err(|failure| {
+                waiting = Some(failure.file);
+                failure.error
+            })
+        })
     }
 }
 

@@ -32,13 +32,6 @@ impl FileError {
     }
 }
 
-/// Whether this is how Windows refuses to replace or move a file that is open. Other systems allow it.
-pub fn may_be_in_use(error: &io::Error) -> bool {
-    const ACCESS_DENIED: i32 = 5;
-    const SHARING_VIOLATION: i32 = 32;
-    cfg!(windows) && matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION))
-}
-
 /// What was read, and whatever had to be left out or guessed.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parsed<T> {

@@ -5,6 +5,7 @@ pub mod collection;
 pub mod draft;
 pub mod file;
 pub mod guard;
+pub mod in_use;
 #[cfg(test)]
 pub mod mangle;
 pub mod midi;

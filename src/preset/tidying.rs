@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::Preset;
 use super::library::{Entry, Library, Origin, SaveError, safe_stem, unused_path};
 use crate::formats::file::{self, FileError, Overwrite};
+use crate::formats::in_use::when_free;
 
 /// Within the user's folder. It is hidden, and so is no part of the library.
 const DELETED: &str = ".deleted";
@@ -50,7 +51,8 @@ impl Library {
         }
         preset.write(&renamed, if keeps_file { Overwrite::Yes } else { Overwrite::No })?;
         if loaded.warnings.is_empty() && !keeps_file {
-            fs::remove_file(path).map_err(|error| FileError::io(path, error))?;
+            // A refusal must not leave the preset there twice.
+            when_free(path, || fs::remove_file(path)).inspect_err(|_| drop(fs::remove_file(&renamed)))?;
         }
         Ok(renamed)
     }
@@ -61,5 +63,24 @@ fn move_between(path: &Path, from: &Path, to: &Path) -> Result<(), FileError> {
     let within = path.strip_prefix(from).map_err(|_| FileError::new(path, "it is not in the preset folder"))?;
     let folder = to.join(within.parent().unwrap_or(Path::new("")));
     fs::create_dir_all(&folder).map_err(|error| FileError::io(&folder, error))?;
-    fs::rename(path, unused_path(&folder, &file::stem(path))).map_err(|error| FileError::io(path, error))
+    when_free(path, || fs::rename(path, unused_path(&folder, &file::stem(path))))
+}
+
+#[cfg(windows)]
+#[test]
+fn a_preset_that_stays_open_is_left_as_it_was() {
+    use std::os::windows::fs::OpenOptionsExt;
+
+    const SHARE_READING: u32 = 1;
+    let folder = tempfile::tempdir().unwrap();
+    let library = Library { folder: folder.path().to_owned() };
+    let path = folder.path().join("Held.json");
+    Preset { name: "Held".into(), ..Preset::default() }.write(&path, Overwrite::No).unwrap();
+    let reader = fs::File::options().read(true).share_mode(SHARE_READING).open(&path).unwrap();
+    assert!(library.delete(&path).unwrap_err().cause.contains("open in another program"));
+    assert!(library.rename(&path, "Other").unwrap_err().to_string().contains("open in another program"));
+    assert_eq!(library.user().into_iter().map(|entry| entry.name).collect::<Vec<_>>(), ["Held"]);
+    drop(reader);
+    library.delete(&path).unwrap();
+    assert_eq!((library.user().len(), library.deleted().len()), (0, 1));
 }

@@ -1,6 +1,6 @@
 //! The player's set-up, and the keys and sizes that the editor asks its host for.
 
-use egui::{Key, PointerButton, Role, vec2};
+use egui::{Key, Modifiers, PointerButton, Role, vec2};
 
 use super::fake::Call;
 use super::{Desk, id};
@@ -101,6 +101,24 @@ fn the_corner_and_the_menu_ask_the_host_for_a_size() {
     desk.click(Role::Button, "Menu");
     desk.click(Role::Button, "150%");
     assert_eq!(desk.daw().wanted_size, Some(DESIGN_SIZE * 1.5));
+}
+
+#[test]
+fn the_corner_stays_where_it_was_let_go_in_a_slow_frame() {
+    let mut desk = Desk::new();
+    let corner = (DESIGN_SIZE - vec2(7.0, 7.0)).to_pos2();
+    desk.harness.hover_at(corner);
+    desk.press(corner, PointerButton::Primary, true);
+    desk.harness.hover_at(corner - vec2(50.0, 50.0));
+    desk.settle();
+    let pos = corner - vec2(200.0, 100.0);
+    desk.harness.input_mut().events.extend([
+        egui::Event::PointerMoved(pos),
+        egui::Event::PointerButton { pos, button: PointerButton::Primary, pressed: false, modifiers: Modifiers::NONE },
+        egui::Event::PointerMoved(egui::pos2(300.0, 300.0)),
+    ]);
+    desk.settle();
+    assert_eq!(desk.daw().wanted_size, Some(vec2(900.0, 600.0)));
 }
 
 #[test]

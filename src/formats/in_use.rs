@@ -1,0 +1,33 @@
+//! Windows replaces, moves and removes no file that is open, as it may be for a moment in a virus scanner or in
+//! another instance. Other systems allow it.
+
+use std::io;
+use std::path::Path;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::file::FileError;
+
+const PATIENCE: Duration = Duration::from_secs(1);
+const PAUSE: Duration = Duration::from_millis(20);
+
+pub fn may_be_in_use(error: &io::Error) -> bool {
+    const ACCESS_DENIED: i32 = 5;
+    const SHARING_VIOLATION: i32 = 32;
+    cfg!(windows) && matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION))
+}
+
+/// Tries a change to the file at `path` again for as long as it is worth waiting for it to be closed.
+pub fn when_free(path: &Path, mut change: impl FnMut() -> io::Result<()>) -> Result<(), FileError> {
+    let start = Instant::now();
+    while let Err(error) = change() {
+        if !may_be_in_use(&error) {
+            return Err(FileError::io(path, error));
+        }
+        if start.elapsed() > PATIENCE {
+            return Err(FileError::new(path, "it is open in another program, or read-only"));
+        }
+        thread::sleep(PAUSE);
+    }
+    Ok(())
+}
