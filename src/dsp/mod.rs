@@ -18,6 +18,7 @@ pub mod ladder;
 pub mod lanes;
 pub mod math;
 pub mod noise;
+pub mod offset;
 pub mod packing;
 pub mod pages;
 pub mod phasor;

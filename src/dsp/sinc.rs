@@ -29,6 +29,10 @@ pub struct Kernel {
 
 static KERNELS: LazyLock<[Kernel; 13]> = LazyLock::new(|| std::array::from_fn(Kernel::for_semitones));
 
+/// The low-pass that goes before a halving of the rate.
+static HALF_BAND: LazyLock<[f32; 2 * REACH]> =
+    LazyLock::new(|| std::array::from_fn(|tap| windowed_sinc(tap as f64 - REACH as f64, 0.25, REACH as f64)));
+
 fn bessel_i0(x: f64) -> f64 {
     (1..20).rev().fold(1.0, |sum, k| 1.0 + sum * x * x / f64::from(4 * k * k))
 }
@@ -50,6 +54,7 @@ impl Kernel {
     /// Computes them all, which the audio thread must not be the first to ask for.
     pub fn prepare() {
         LazyLock::force(&KERNELS);
+        LazyLock::force(&HALF_BAND);
     }
 
     fn for_semitones(semitones: usize) -> Self {
@@ -126,8 +131,18 @@ impl Kernel {
 
 /// Every second sample, from the first, without what would alias.
 pub fn halve(samples: &[f32]) -> Vec<f32> {
-    let kernel: Vec<f32> =
-        (0..2 * REACH).map(|tap| windowed_sinc(tap as f64 - REACH as f64, 0.25, REACH as f64)).collect();
+    let kernel = &*HALF_BAND;
     let filtered = |at: usize| dot(&kernel[REACH.saturating_sub(at)..], &samples[at.saturating_sub(REACH)..]);
     (0..samples.len()).step_by(2).map(filtered).collect()
+}
+
+/// The same without allocating, for all but the [`REACH`] samples at each end. The result takes the front of `samples`,
+/// and its length is returned.
+pub fn halve_in_place(samples: &mut [f32]) -> usize {
+    let kernel = &*HALF_BAND;
+    let length = samples.len().saturating_sub(2 * REACH) / 2;
+    for index in 0..length {
+        samples[index] = dot(kernel, &samples[2 * index..]);
+    }
+    length
 }

@@ -67,6 +67,8 @@ pub struct Notes {
     pub held_for: Lanes,
     /// The MIDI note number, plus the voice's transposition, for keyboard scaling.
     pub key: Lanes,
+    /// The key's own frequency in the tuning, with glide, and without bend, transposition or detune.
+    pub key_frequency: Lanes,
     /// 0 to 1, after the velocity curve.
     pub velocity: Lanes,
     /// Differs for every note and unison copy, and repeats in every bounce.

@@ -166,6 +166,7 @@ pub struct Delay {
     pub low_cut: Id,
     pub high_cut: Id,
     pub wander: Id,
+    pub dc_block: ChoiceId<Switch>,
 }
 
 impl Delay {
@@ -198,6 +199,10 @@ impl Delay {
                 .effect("high_cut", "High Cut", Range::logarithmic(200.0, HIGHEST_CUT, Unit::Hertz), HIGHEST_CUT)
                 .help("Darkens each echo more than the last. Off at its highest."),
             wander: g.effect("wander", "Wander", Range::AMOUNT, 0.0).help("Lets the echoes waver, as on tape."),
+            dc_block: g
+                .choice("dc_block", "DC Block", Switch::Off)
+                .since(Release::Third)
+                .help("Keeps a DC offset out of the echoes, where it would pile up. Loading a sample turns it on."),
         }
     }
 }

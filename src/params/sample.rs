@@ -45,6 +45,26 @@ choice!(LoopMode {
     Sustain "sustain" "While held",
 });
 
+choice!(LoopDirection { Forward "forward" "Forward", Backward "backward" "Backward" });
+
+choice!(FrameLength {
+    Auto "auto" "Auto",
+    Of64 "64" "64",
+    Of128 "128" "128",
+    Of256 "256" "256",
+    Of512 "512" "512",
+    Of1024 "1024" "1024",
+    Of2048 "2048" "2048",
+    Of4096 "4096" "4096",
+});
+
+impl FrameLength {
+    /// `None` leaves it to the file.
+    pub fn samples(self) -> Option<usize> {
+        (self != Self::Auto).then(|| 32 << self as usize)
+    }
+}
+
 choice!(GrainWindow {
     Smooth "smooth" "Smooth",
     Narrow "narrow" "Narrow",
@@ -76,6 +96,10 @@ pub struct SampleSource {
     pub scatter_pitch: Id,
     pub scatter_pan: Id,
     pub envelope: Envelope,
+    pub frame: ChoiceId<FrameLength>,
+    pub loop_direction: ChoiceId<LoopDirection>,
+    pub legacy_loop: ChoiceId<Switch>,
+    pub legacy_key_track: ChoiceId<Switch>,
 }
 
 impl SampleSource {
@@ -140,6 +164,25 @@ impl SampleSource {
                 .help("How far the grains spread to left and right."),
             // It stays out of the amplifier's way until it is shaped.
             envelope: Envelope::declare(&mut g, [0.0, 0.005, 1.0, 30.0]),
+            frame: g
+                .choice("frame", "Frame", FrameLength::Auto)
+                .since(Release::Third)
+                .help("The samples in each frame of a wavetable's file. Auto follows the file, or else guesses."),
+            loop_direction: g
+                .choice("loop_direction", "Loop Direction", LoopDirection::Forward)
+                .role(Role::Structural)
+                .since(Release::Third)
+                .help("Backward turns round at the loop's end, and then repeats the loop from its end to its start."),
+            legacy_loop: g
+                .choice("legacy_loop", "Legacy Loop", Switch::Off)
+                .role(Role::Structural)
+                .since(Release::Third)
+                .help("Loops as Sestina 0.2 did: the fade may shorten the loop, and what lies outside it may click."),
+            legacy_key_track: g
+                .choice("legacy_key_track", "Legacy Key Track", Switch::Off)
+                .role(Role::Structural)
+                .since(Release::Third)
+                .help("Key Track also scales bend, vibrato, transposition and detune, as it did in Sestina 0.2."),
         }
     }
 }

@@ -75,6 +75,7 @@ pub enum Role {
 pub enum Release {
     First,
     Second,
+    Third,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -198,6 +198,7 @@ pub struct Filter {
     pub response: ChoiceId<FilterType>,
     pub model: ChoiceId<FilterModel>,
     pub drive: Id,
+    pub legacy_drive: ChoiceId<Switch>,
     pub cutoff: Id,
     pub q: Id,
     pub gain: Id,
@@ -220,6 +221,10 @@ impl Filter {
                 .real("drive", "Drive", Range::linear(0.0, 36.0, Unit::Decibels), 0.0)
                 .since(Release::Second)
                 .help("Saturates each voice on its way into the filter."),
+            legacy_drive: g
+                .choice("legacy_drive", "Legacy Drive", Switch::Off)
+                .since(Release::Third)
+                .help("Keeps the DC offset that the drive gives a lopsided wave, as Sestina 0.2 did."),
             cutoff: g
                 .real("cutoff", "Cutoff", Range::logarithmic(10.0, 24000.0, Unit::Hertz), 2000.0)
                 .help("The corner or centre frequency, for middle C."),

@@ -36,7 +36,7 @@ pub static ALL: [Embedded; 4] = [
     Embedded {
         name: "sample",
         field: &Field(|patch| &patch.sample, |patch| &mut patch.sample),
-        optional_parts: &["name", "cycle", "loop"],
+        optional_parts: &["name", "cycle", "guessed", "loop"],
         room: 128 * MEGABYTE,
         files: &[&SAMPLE],
     },

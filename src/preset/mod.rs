@@ -7,10 +7,13 @@ mod factory_tests;
 mod json;
 mod key;
 pub mod library;
+mod migration;
+#[cfg(test)]
+mod migration_tests;
 #[cfg(feature = "editor")]
 pub mod mutation;
 mod read;
-mod sample;
+pub mod sample;
 pub mod setting;
 pub mod setup;
 #[cfg(feature = "editor")]
@@ -28,7 +31,7 @@ use crate::params::modulation::MACROS;
 use crate::synth::patch::Patch;
 
 /// The format that is written, and the newest that is read.
-pub const FORMAT: u64 = 1;
+pub const FORMAT: u64 = 2;
 
 /// The size past which a file is refused: room for words and parameters, and for all that may be embedded.
 fn size_limit() -> u64 {
@@ -64,7 +67,7 @@ pub enum PresetError {
     Foreign,
     #[error("it is not a valid preset: {0}")]
     Broken(String),
-    #[error("it is in format {0}, from a newer Sestina; this one reads format {FORMAT}")]
+    #[error("it is in format {0}, from a newer Sestina; this one reads up to format {FORMAT}")]
     Newer(u64),
 }
 

@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 
 use super::embedded::{self, Embedded};
 use super::json::Document;
-use super::{FORMAT, Loaded, Preset, PresetError, setting};
+use super::{FORMAT, Loaded, Preset, PresetError, migration, setting};
 use crate::formats::text::{excerpt, suggestion};
 use crate::params::modulation::{MACROS, MATRIX_SLOTS};
 use crate::params::{Id, Kind, Role, params};
@@ -49,28 +49,32 @@ impl Preset {
         let params = rest.shift_remove("params").filter(|params| !params.is_null());
         let mut loaded = Loaded { preset: Self::default(), warnings: Vec::new() };
         let format = rest.get("format").map(|format| format.as_f64().or_else(|| format.as_str()?.trim().parse().ok()));
-        match format {
-            Some(Some(format)) if format == FORMAT as f64 => {}
+        let format = match format {
+            Some(Some(format)) if (1..=FORMAT).any(|known| known as f64 == format) => format as u64,
             Some(Some(format)) if format > FORMAT as f64 => return Err(PresetError::Newer(format.ceil() as u64)),
-            None if params.is_some() => loaded.warn(format!("it names no format, so it is read as format {FORMAT}")),
+            None if params.is_some() => {
+                loaded.warn("it names no format, so it is read as format 1".into());
+                1
+            }
             _ => return Err(PresetError::Foreign),
-        }
+        };
         if has_comments {
             loaded.warn("its comments are skipped, and saving it does not keep them".into());
         }
         for field in repeated {
             loaded.warn(format!("{field} is given more than once, and the last value counts"));
         }
-        match params {
+        let given = match params {
             Some(Value::Object(pairs)) => loaded.take_params(pairs),
             Some(_) => return Err(PresetError::Broken("\"params\" is not an object of ids and values".into())),
-            None => {}
-        }
+            None => HashSet::new(),
+        };
         for (field, value) in rest.into_iter().filter(|(_, value)| !value.is_null()) {
             if let Err(cause) = loaded.take_field(&field, value) {
                 loaded.warn(format!("\"{}\" is left out: {cause}", excerpt(&field)));
             }
         }
+        migration::migrate(format, &given, &mut loaded.preset.patch);
         Ok(loaded)
     }
 }
@@ -142,7 +146,8 @@ impl Loaded {
         outcome.map_err(shortened)
     }
 
-    fn take_params(&mut self, pairs: Map<String, Value>) {
+    /// Returns the parameters that were given.
+    fn take_params(&mut self, pairs: Map<String, Value>) -> HashSet<Id> {
         let mut seen = HashSet::new();
         for (name, value) in pairs {
             // Looking for near misses is slow, and no more would be shown.
@@ -162,6 +167,7 @@ impl Loaded {
                 }
             }
         }
+        seen
     }
 
     fn take_value(&mut self, id: Id, given: &Value) {

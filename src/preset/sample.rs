@@ -4,10 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::engines::sample::{Sample, Source};
-use crate::formats::audio::{self, Audio};
+use crate::formats::audio::{self, Audio, LoopKind};
 use crate::formats::file::{self, FileError};
-use crate::params::params;
-use crate::params::sample::{LoopMode, SampleMode};
+use crate::params::sample::{LoopDirection, LoopMode, SampleMode};
+use crate::params::{Switch, params};
 use crate::synth::patch::Patch;
 
 /// Returns the warnings. If the file is refused, the patch is left as it was.
@@ -29,25 +29,38 @@ pub fn load(path: &Path, patch: &mut Patch) -> Result<Vec<String>, FileError> {
         remarks.push(format!("its frames of {stated} samples do not fit in it, and are not followed"));
     }
     let ends = looped.map(|looped| [looped.start, looped.end.min(frames)]);
-    let source = Source { rate, channels, cycle, looped: ends };
+    let source = Source { rate, channels, cycle, is_cycle_guessed: false, looped: ends };
     let (sample, lowered) = Sample::new(&file::stem(path), source).map_err(|cause| FileError::new(path, cause))?;
     if lowered > 0.0 {
         remarks.push(format!("it is far above full scale, and is turned down by {lowered:.1} dB"));
     }
 
     let ids = &params().sample;
-    let values = &mut patch.values;
-    // What described another file says nothing of this one.
-    if patch.sample.replace(Arc::new(sample)).is_some() {
-        [ids.root, ids.loop_start, ids.loop_end, ids.loop_fade]
-            .into_iter()
-            .for_each(|id| values[id] = params().spec(id).default);
+    // The mode was the last file's if that was a wavetable.
+    if patch.sample.as_ref().is_some_and(|last| last.is_wavetable())
+        && !sample.is_wavetable()
+        && patch.values.choice(ids.mode) == SampleMode::Wavetable
+    {
+        patch.values.choose(ids.mode, SampleMode::Play);
     }
+    remove(patch);
+    patch.sample = Some(Arc::new(sample));
+    let values = &mut patch.values;
+    // No stored sound depends on how this file used to be played.
+    values.choose(ids.legacy_loop, Switch::Off);
+    values.choose(ids.legacy_key_track, Switch::Off);
+    values.choose(params().delay.dc_block, Switch::On);
     if let Some(root) = marks.root {
         values[ids.root] = params().spec(ids.root).clean(root);
     }
     if let Some((looped, [start, end])) = looped.zip(ends) {
-        values.choose(ids.looping, if looped.alternates { LoopMode::PingPong } else { LoopMode::Forward });
+        let (looping, direction) = match looped.kind {
+            LoopKind::Forward => (LoopMode::Forward, LoopDirection::Forward),
+            LoopKind::Backward => (LoopMode::Forward, LoopDirection::Backward),
+            LoopKind::Alternating => (LoopMode::PingPong, LoopDirection::Forward),
+        };
+        values.choose(ids.looping, looping);
+        values.choose(ids.loop_direction, direction);
         values[ids.loop_start] = (start as f64 / frames as f64) as f32;
         values[ids.loop_end] = (end as f64 / frames as f64) as f32;
         // Its maker has seen to the seam.
@@ -58,4 +71,16 @@ pub fn load(path: &Path, patch: &mut Patch) -> Result<Vec<String>, FileError> {
     }
     warnings.extend(file::naming(path, &remarks));
     Ok(warnings)
+}
+
+/// Takes the file out of the patch, with the settings that described it.
+pub fn remove(patch: &mut Patch) {
+    let Some(sample) = patch.sample.take() else { return };
+    let ids = &params().sample;
+    let of_any_file = [ids.root, ids.loop_start, ids.loop_end, ids.loop_fade, ids.frame.id];
+    // A loop that the user has switched on is the sound's, and stays.
+    let of_own_loop = [ids.looping.id, ids.loop_direction.id].into_iter().filter(|_| sample.has_own_loop());
+    for id in of_any_file.into_iter().chain(of_own_loop) {
+        patch.values[id] = params().spec(id).default;
+    }
 }

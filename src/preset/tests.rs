@@ -109,8 +109,8 @@ fn broken_foreign_and_newer_files_are_refused() {
         ("# A heading", "not a Sestina preset"),
         ("[1]", "not a Sestina preset"),
         (r#"{ "name": "a package" }"#, "not a Sestina preset"),
-        (r#"{ "params": [], "format": 2 }"#, "newer"),
-        (r#"{ "params": {}, "format": 2 }"#, "newer"),
+        (r#"{ "params": [], "format": 3 }"#, "newer"),
+        (r#"{ "params": {}, "format": 3 }"#, "newer"),
     ] {
         assert!(Preset::from_json(text).unwrap_err().to_string().contains(cause), "{cause}");
     }

@@ -319,6 +319,8 @@ impl Synth {
         let wish = Wish {
             loaded: self.patches.playing.source_data.sample.as_ref(),
             table: self.smoother.values.choice(self.params.sample.table),
+            frame: self.smoother.values.choice(self.params.sample.frame),
+            mode: self.smoother.values.choice(self.params.sample.mode),
             is_sounding: self.is_sounding,
             is_offline: self.is_offline,
         };

@@ -62,7 +62,7 @@ impl SourceData {
         let is_routed = patch.routes.iter().flatten().any(|route| route.target == ids.level);
         let is_patched = patch.values.choice(params().source.input) == EngineInput::Sample;
         let plays_table = patch.values[ids.level] > 0.0 || is_routed || is_patched;
-        let file = patch.sample.as_ref().map(|sample| sample.material());
+        let file = patch.sample.as_ref().map(|sample| sample.material(patch.values.choice(ids.frame)));
         self.sample = file.or_else(|| plays_table.then(|| built_in_material(patch.values.choice(ids.table))));
     }
 

@@ -1,18 +1,19 @@
-//! Keeps the sample source supplied with the patch's file, or with the built-in table that a parameter names.
+//! Keeps the sample source supplied with the patch's file, cut as a parameter says, or with the built-in table that one
+//! names.
 
 use std::sync::Arc;
 
 use super::voice::SampleSupply;
 use crate::dsp::fade::Dip;
-use crate::engines::sample::{Material, built_in_material};
+use crate::engines::sample::{Material, Origin, built_in_material};
 use crate::handoff::Preparer;
-use crate::params::sample::BuiltInTable;
+use crate::params::sample::{BuiltInTable, FrameLength, SampleMode};
 
 /// All that one tick can give the worker: a request, its last result, and the material that is replaced.
 const TASKS_OF_A_TICK: usize = 3;
 
 pub struct SampleFeed {
-    preparer: Preparer<BuiltInTable, Arc<Material>, Arc<Material>>,
+    preparer: Preparer<Request, Arc<Material>, Arc<Material>>,
     is_requested: bool,
     /// The worker's last result, until it plays or another is wanted.
     #[expect(clippy::redundant_allocation, reason = "the box is the worker's, and must go back to be freed")]
@@ -26,38 +27,67 @@ pub struct Wish<'a> {
     /// What came with the patch: its file, or the table that it named when it was loaded.
     pub loaded: Option<&'a Arc<Material>>,
     pub table: BuiltInTable,
+    pub frame: FrameLength,
+    pub mode: SampleMode,
     /// Whether a change has to be faded.
     pub is_sounding: bool,
     /// In a bounce it waits for a table, which so always comes on the same sample.
     pub is_offline: bool,
 }
 
+/// What the worker is asked to make.
+enum Request {
+    Table(BuiltInTable),
+    Cut(Arc<Material>, FrameLength),
+}
+
+impl<'a> Wish<'a> {
+    fn file(&self) -> Option<&'a Arc<Material>> {
+        self.loaded.filter(|material| matches!(material.origin, Origin::File(_)))
+    }
+
+    fn is_met_by(&self, material: &Material) -> bool {
+        match self.file() {
+            Some(file) => material.has_tape_of(file) && material.origin == Origin::File(self.frame),
+            None => material.origin == Origin::BuiltIn(self.table),
+        }
+    }
+
+    fn request(&self) -> Request {
+        self.file().map_or(Request::Table(self.table), |file| Request::Cut(file.clone(), self.frame))
+    }
+}
+
 impl SampleFeed {
     pub fn new(rate: f32) -> Self {
-        let prepare = |table| Some(Box::new(built_in_material(table)));
+        let prepare = |request| {
+            Some(Box::new(match request {
+                Request::Table(table) => built_in_material(table),
+                Request::Cut(file, frame) => Arc::new(file.recut(frame)),
+            }))
+        };
         let preparer = Preparer::start("sestina-tables", 8 * TASKS_OF_A_TICK, prepare);
         Self { preparer, is_requested: false, prepared: None, dip: Dip::new(rate) }
     }
 
     /// Moves on by a tick.
     pub fn follow(&mut self, wish: Wish, supply: &mut SampleSupply) {
-        let file = wish.loaded.filter(|material| material.built_in.is_none());
-        let fits = |material: &Arc<Material>| match file {
-            Some(file) => Arc::ptr_eq(file, material),
-            None => material.built_in == Some(wish.table),
-        };
+        let fits = |material: &Arc<Material>| wish.is_met_by(material);
         let is_supplied = supply.material.as_ref().is_some_and(fits);
         let is_wanted = supply.is_wanted || wish.loaded.is_some() || supply.material.is_some();
         let mut is_leaving = false;
         if is_wanted && !is_supplied && self.has_room(wish.is_offline) {
             let loaded = wish.loaded.filter(|material| fits(material));
             if loaded.is_none() {
-                while !self.fetch(wish.table) && wish.is_offline && self.has_room(true) && self.preparer.wait() {}
+                while !self.fetch(wish) && wish.is_offline && self.has_room(true) && self.preparer.wait() {}
             }
             if let Some(next) = loaded.or(self.prepared.as_deref().filter(|material| fits(material))) {
-                is_leaving = wish.is_sounding && !self.dip.is_down();
+                // The other modes do not hear how a file is cut.
+                let is_same_file = supply.material.as_ref().is_some_and(|old| old.has_tape_of(next));
+                let is_heard = !is_same_file || wish.mode == SampleMode::Wavetable;
+                is_leaving = is_heard && wish.is_sounding && !self.dip.is_down();
                 if !is_leaving {
-                    supply.serial = supply.serial.wrapping_add(1);
+                    supply.serial = supply.serial.wrapping_add(is_heard.into());
                     supply.material.replace(next.clone()).into_iter().for_each(|old| self.preparer.free_part(old));
                     self.prepared.take().into_iter().for_each(|prepared| self.preparer.free(prepared));
                 }
@@ -76,18 +106,18 @@ impl SampleFeed {
         self.preparer.has_room_for(TASKS_OF_A_TICK)
     }
 
-    /// Whether the table is ready. It asks for one at a time, so that a sweep through the list cannot bury the worker.
-    fn fetch(&mut self, table: BuiltInTable) -> bool {
+    /// Whether what is wished for is ready. It asks for one at a time, so that a sweep through the list cannot bury the worker.
+    fn fetch(&mut self, wish: Wish) -> bool {
         if let Some(result) = self.preparer.results.take() {
             self.is_requested = false;
             self.prepared = Some(result);
         }
-        if self.prepared.as_ref().is_some_and(|material| material.built_in == Some(table)) {
+        if self.prepared.as_ref().is_some_and(|material| wish.is_met_by(material)) {
             return true;
         }
         if !std::mem::replace(&mut self.is_requested, true) {
             self.prepared.take().into_iter().for_each(|prepared| self.preparer.free(prepared));
-            self.preparer.request(table);
+            self.preparer.request(wish.request());
         }
         false
     }

@@ -6,7 +6,7 @@ use std::path::Path;
 use xtask::host::{Cue, Frame, Instance, NoteName, ParamId};
 
 use crate::command::listing;
-use crate::state::{CHORD, EVERYTHING, saved_preset};
+use crate::state::{CHORD, EVERYTHING, everything_saved, saved_preset};
 use crate::{RATE, instance, play};
 
 const ENGINES: [&str; 6] = ["fm", "dsf", "string", "additive", "iteration", "chebyshev"];
@@ -122,6 +122,6 @@ fn a_state_of_format_1_holds_the_same_and_sounds_the_same() {
     let (stored, saved): (serde_json::Value, _) = (stored.parse().unwrap(), instance.save_json().unwrap());
     assert!(stored["params"].as_object().unwrap().iter().all(|(id, value)| saved["params"][id] == *value));
     assert_eq!(saved["fields"]["window"], stored["fields"]["window"]);
-    assert_eq!(saved_preset(&mut instance), EVERYTHING.parse::<serde_json::Value>().unwrap());
+    assert_eq!(saved_preset(&mut instance), everything_saved());
     assert_sounds_as_released(&mut instance);
 }

@@ -9,6 +9,13 @@ use crate::{instance, instance_with, play, while_active};
 
 /// A preset that uses every part of the format.
 pub const EVERYTHING: &str = include_str!("../fixtures/format-1.json");
+/// What that is saved as.
+pub fn everything_saved() -> Value {
+    let mut preset: Value = EVERYTHING.parse().unwrap();
+    preset["format"] = json!(2);
+    preset
+}
+
 pub const CHORD: [(f64, Cue); 2] = [
     (0.0, Cue::On(NoteName { channel: 0, key: 48, id: -1 }, 100.0 / 127.0)),
     (0.0, Cue::On(NoteName { channel: 0, key: 67, id: -1 }, 100.0 / 127.0)),
@@ -60,7 +67,7 @@ fn a_state_restores_the_same_values_and_sound_whatever_was_there() {
 fn a_preset_comes_back_from_a_host_as_it_went_in() {
     let mut instance = instance();
     instance.load_preset(EVERYTHING).unwrap();
-    assert_eq!(saved_preset(&mut instance), serde_json::from_str::<Value>(EVERYTHING).unwrap());
+    assert_eq!(saved_preset(&mut instance), everything_saved());
 }
 
 #[test]

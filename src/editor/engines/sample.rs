@@ -11,7 +11,7 @@ use crate::editor::theme::{self, GAP, Type};
 use crate::editor::widgets::{LINE_HEIGHT, Look};
 use crate::engines::sample::{Sample, built_in_overview};
 use crate::params::params;
-use crate::params::sample::{LoopMode, SampleMode};
+use crate::params::sample::{FrameLength, LoopMode, SampleMode};
 use crate::params::voice::EngineInput;
 
 const CELLS: usize = 8;
@@ -28,13 +28,21 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
         c.knob(row.cut_left(1.4 * cell, 0.0), ids.window.id);
         c.knobs(row, &[ids.scatter_time, ids.scatter_place, ids.scatter_pitch, ids.scatter_pan]);
     }
-    course_row(c, body.cut_bottom(ROW, 4.0), mode);
+    let row = body.cut_bottom(ROW, 4.0);
+    if mode == SampleMode::Wavetable {
+        table_row(c, row, sample.as_deref());
+    } else {
+        course_row(c, row, mode);
+    }
     let overview = sample.as_deref().map_or_else(|| built_in_overview(c.choice(ids.table)), Sample::overview);
     if mode == SampleMode::Wavetable {
-        pictures::frames(c, body, overview);
+        pictures::frames(c, body, overview.table(c.choice(ids.frame)));
     } else {
         pictures::wave(c, body, overview);
     }
+    let mut corner = body.shrink(4.0).cut_top(LINE_HEIGHT, 0.0);
+    c.legacy_button(&mut corner, ids.legacy_loop, "Update loop");
+    c.legacy_button(&mut corner, ids.legacy_key_track, "Update key track");
     if c.is_zero(ids.level) && c.choice(params().source.input) != EngineInput::Sample {
         let line = body.shrink2(vec2(8.0, 3.0));
         c.text_in(line, Align2::CENTER_TOP, "Turn Sample up under Mix to hear it.", Type::Label, theme::WARNING);
@@ -52,7 +60,7 @@ fn file_line(c: &mut Canvas, mut line: Rect, sample: Option<&Sample>) {
         return;
     };
     if c.button(line.cut_right(70.0, 6.0), "Remove", "Goes back to the built-in tables.", Look::Plain).clicked() {
-        c.model.session.edit(|preset| preset.patch.sample = None);
+        c.model.remove_sample();
     }
     if c.button(line.cut_right(80.0, 6.0), "Find pitch", "Sets the root to the pitch of the recording.", Look::Plain)
         .clicked()
@@ -71,24 +79,39 @@ fn file_line(c: &mut Canvas, mut line: Rect, sample: Option<&Sample>) {
     );
 }
 
-/// The controls of a note's way through the file.
-fn course_row(c: &mut Canvas, mut row: Rect, mode: SampleMode) {
+fn table_row(c: &mut Canvas, mut row: Rect, sample: Option<&Sample>) {
     let ids = &params().sample;
     let cell = row.width() / CELLS as f32;
     c.knob(row.cut_left(cell, 0.0), ids.position);
-    if mode == SampleMode::Wavetable {
-        let hint = "Drag an LFO or an envelope from the strip below onto Position, and the wave moves.";
-        c.text_in(row.shrink2(vec2(GAP, 0.0)), Align2::LEFT_CENTER, hint, Type::Label, theme::FAINT);
-        return;
+    c.dimmed(sample.is_none(), |c| c.knob(row.cut_left(1.2 * cell, 0.0), ids.frame.id));
+    let line = row.shrink2(vec2(GAP, 0.0));
+    match sample.and_then(Sample::guessed_cycle).filter(|_| c.choice(ids.frame) == FrameLength::Auto) {
+        Some(length) => {
+            let guess = format!("Frames of {length} samples are a guess. If the pitch is wrong, set Frame.");
+            c.status(line, Align2::LEFT_CENTER, &guess, theme::WARNING);
+        }
+        None => {
+            let hint = "Drag an LFO or an envelope onto Position, and the wave moves.";
+            c.text_in(line, Align2::LEFT_CENTER, hint, Type::Label, theme::FAINT);
+        }
     }
+}
+
+/// The controls of a note's way through the file.
+fn course_row(c: &mut Canvas, mut row: Rect, mode: SampleMode) {
+    let ids = &params().sample;
+    let looping = c.choice(ids.looping);
+    let cell = row.width() / (CELLS as f32 + 1.4);
+    c.knob(row.cut_left(cell, 0.0), ids.position);
     c.dimmed(mode == SampleMode::Play, |c| c.knob(row.cut_left(cell, 0.0), ids.speed));
-    c.knob(row.cut_left(1.4 * cell, 0.0), ids.looping.id);
+    c.knob(row.cut_left(1.7 * cell, 0.0), ids.looping.id);
+    c.dimmed(matches!(looping, LoopMode::Off | LoopMode::PingPong), |c| {
+        c.knob_as(row.cut_left(1.5 * cell, 0.0), ids.loop_direction.id, "Direction")
+    });
     let [start, end, fade, reverse] = row.columns(0.0);
     c.knob(reverse, ids.reverse.id);
-    c.dimmed(c.choice(ids.looping) == LoopMode::Off, |c| {
+    c.dimmed(looping == LoopMode::Off, |c| {
         c.knobs(start.union(end), &[ids.loop_start, ids.loop_end]);
-        c.dimmed(mode != SampleMode::Play || c.choice(ids.looping) == LoopMode::PingPong, |c| {
-            c.knob(fade, ids.loop_fade)
-        });
+        c.dimmed(mode != SampleMode::Play || looping == LoopMode::PingPong, |c| c.knob(fade, ids.loop_fade));
     });
 }

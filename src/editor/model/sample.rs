@@ -5,11 +5,23 @@ use crate::analysis::find_pitch;
 use crate::editor::units::key_name;
 use crate::formats::audio::Audio;
 use crate::params::params;
+use crate::preset::sample;
 
 /// The pitch is looked for in this many seconds from where a note starts.
 const SECONDS_HEARD: usize = 4;
 
 impl Model {
+    /// Goes back to the built-in tables, without the file's root and loop.
+    pub fn remove_sample(&mut self) {
+        let before = self.session.patch().values.clone();
+        let mut after = self.session.patch().clone();
+        sample::remove(&mut after);
+        for (id, _) in params().all().filter(|(id, _)| before[*id] != after.values[*id]) {
+            self.session.set(id, after.values[id]);
+        }
+        self.session.edit(|preset| preset.patch.sample = None);
+    }
+
     /// Sets the root to the pitch that the analysis finds.
     pub fn find_root(&mut self) {
         let Some(sample) = self.session.patch().sample.clone() else { return };

@@ -108,8 +108,8 @@ fn delay_panel(c: &mut Canvas, rect: Rect) {
         let is_synced = header_switch(c, &mut header, ids.sync, "Sync");
         c.select(header.cut_right(100.0, 0.0), ids.mode.id);
         c.knob(feedback, ids.feedback);
-        c.knob(row.cut_left(row.width() * 0.28, 0.0), if is_synced { ids.division.id } else { ids.time });
-        c.knobs(row, &[ids.offset, ids.low_cut, ids.high_cut, ids.wander]);
+        c.knob(row.cut_left(row.width() * 0.24, 0.0), if is_synced { ids.division.id } else { ids.time });
+        c.knobs(row, &[ids.offset, ids.low_cut, ids.high_cut, ids.wander, ids.dc_block.id]);
         pictures::delay(c, picture);
     });
 }

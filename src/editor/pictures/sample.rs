@@ -5,8 +5,8 @@ use egui::{Align2, Rect, Role, Sense, Stroke, pos2, vec2};
 use crate::editor::canvas::Canvas;
 use crate::editor::theme::{self, Type};
 use crate::editor::widgets::{Axis, Grip, Plot};
-use crate::engines::sample::Overview;
-use crate::params::sample::{LoopMode, SampleMode};
+use crate::engines::sample::{Overview, TableOverview};
+use crate::params::sample::{LoopDirection, LoopMode, SampleMode};
 use crate::params::{Id, Switch, params};
 use crate::synth::pictures::grain_shape;
 
@@ -45,9 +45,13 @@ pub fn wave(c: &mut Canvas, well: Rect, overview: &Overview) {
         let edge = Stroke::new(1.0, theme::MODULATION.gamma_multiply(0.6));
         [start, end].into_iter().for_each(|x| _ = c.painter().vline(x, rect.y_range(), edge));
         if c.choice(ids.looping) != LoopMode::PingPong && c.choice(ids.mode) == SampleMode::Play {
-            let fade = span.width() * c.sounding(ids.loop_fade);
+            let runs_leftwards = is_reversed != (c.choice(ids.loop_direction) == LoopDirection::Backward);
+            // The fade is cut to what comes before the loop.
+            let room = if runs_leftwards { rect.right() - span.right() } else { span.left() - rect.left() };
+            let room = if c.choice(ids.legacy_loop) == Switch::On { span.width() } else { room };
+            let fade = (span.width() * c.sounding(ids.loop_fade)).min(room);
             let (seam, from) =
-                if is_reversed { (span.left(), span.left() + fade) } else { (span.right(), span.right() - fade) };
+                if runs_leftwards { (span.left(), span.left() + fade) } else { (span.right(), span.right() - fade) };
             c.painter().line_segment([pos2(from, rect.top()), pos2(seam, rect.bottom())], edge);
         }
     }
@@ -113,7 +117,7 @@ fn playing(c: &mut Canvas, plot: &Plot) {
     }
 }
 
-pub fn frames(c: &mut Canvas, well: Rect, overview: &Overview) {
+pub fn frames(c: &mut Canvas, well: Rect, overview: &TableOverview) {
     let id = params().sample.position;
     c.well(well);
     let rect = well.shrink(16.0);
@@ -138,11 +142,11 @@ pub fn frames(c: &mut Canvas, well: Rect, overview: &Overview) {
     let [early, late] = [place.floor(), place.ceil()].map(|index| &overview.cycles[index as usize]);
     let cycle: Vec<_> = early.iter().zip(late).map(|(early, late)| egui::lerp(*early..=*late, place.fract())).collect();
     c.curve(line(&cycle, position), front.center().y + recession.y * position);
-    let frame = 1.0 + position * (overview.cycle_count - 1) as f32;
+    let frame = 1.0 + position * (overview.count - 1) as f32;
     c.text_in(
         well.shrink2(vec2(8.0, 6.0)),
         Align2::LEFT_TOP,
-        &format!("Frame {frame:.1} of {}", overview.cycle_count),
+        &format!("Frame {frame:.1} of {}", overview.count),
         Type::Value,
         theme::FAINT,
     );

@@ -7,6 +7,7 @@ mod field;
 mod icon;
 mod knob;
 mod learn;
+mod legacy;
 mod list;
 mod menu;
 mod modulate;

@@ -13,6 +13,7 @@ use crate::dsp::TICK;
 use crate::dsp::frames::*;
 use crate::dsp::lanes::*;
 use crate::dsp::math::sin_pi;
+use crate::dsp::offset::FrameOffset;
 use crate::params::effects::{DelayMode, LONGEST_DELAY};
 use crate::params::reverb::{HIGHEST_CUT, LOWEST_CUT};
 use crate::params::{Switch, Values, params};
@@ -30,6 +31,7 @@ pub struct Delay {
     line: FrameLine,
     taps: [Tap; 2],
     wander: f32,
+    input_offset: FrameOffset,
     low_cut: Cut,
     high_cut: Cut,
     /// What each side of the line takes from the same side and from the other: of the input, then of the echoes.
@@ -72,6 +74,7 @@ impl Delay {
             line: FrameLine::new(((LONGEST_DELAY + 0.1) * rate) as usize),
             taps: Default::default(),
             wander: 0.0,
+            input_offset: FrameOffset::default(),
             low_cut: Cut::new(Band::Low, rate),
             high_cut: Cut::new(Band::High, rate),
             routing: Default::default(),
@@ -148,9 +151,12 @@ impl Insert for Delay {
             *line = ramp.towards(simd, quad(simd, [left, right, left, right]), follow, is_fresh);
         }
         let [mut input_same, mut input_other, mut echo_same, mut echo_other] = lines;
-        let mut written = SILENT_FRAMES;
-        for ((written, input), echo) in written.iter_mut().zip(&*frames).zip(echoes) {
-            let input = quad(simd, *input);
+        let mut written = *frames;
+        // It is taken from the input and not from the loop, so that endless echoes lose no bass.
+        let blocks_offset = values.choice(ids.dc_block) == Switch::On;
+        self.input_offset.remove(simd, context.rate, blocks_offset, is_fresh, &mut written);
+        for (written, echo) in written.iter_mut().zip(echoes) {
+            let input = quad(simd, *written);
             let echo = quad(simd, echo) * feedback.step();
             let fed = limited(echo.mul_add(echo_same.step(), swap_sides(echo) * echo_other.step()));
             *written = input.mul_add(input_same.step(), swap_sides(input).mul_add(input_other.step(), fed)).to_array();

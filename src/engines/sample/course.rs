@@ -5,7 +5,7 @@ use crate::dsp::TICK;
 use crate::dsp::sinc::ONE;
 use crate::engines::Tick;
 use crate::params::Switch;
-use crate::params::sample::LoopMode;
+use crate::params::sample::{LoopDirection, LoopMode};
 
 /// In frames.
 const SHORTEST_LOOP: f64 = 4.0;
@@ -18,6 +18,8 @@ pub struct Course {
     pub origin: f64,
     /// What the loop does just now: `Sustain` has become one of the others.
     pub looping: LoopMode,
+    /// Whether a loop that repeats does so against the way in which the note came to it.
+    pub loops_backwards: bool,
     pub start: f64,
     pub end: f64,
 }
@@ -41,9 +43,16 @@ impl Course {
             is_reversed,
             origin: frame(ids.position),
             looping,
+            loops_backwards: looping == LoopMode::Forward && tick.choice(ids.loop_direction) == LoopDirection::Backward,
             start: one.min(other).min(end - SHORTEST_LOOP),
             end,
         }
+    }
+
+    /// The same loop, for a note that goes through the file the other way.
+    pub fn turned(&self) -> Self {
+        let [start, end] = [self.frames - self.end, self.frames - self.start];
+        Self { is_reversed: !self.is_reversed, loops_backwards: false, start, end, ..*self }
     }
 
     /// Where a place that has run past the loop comes to lie. When moving backwards, that is past its start.
@@ -51,6 +60,7 @@ impl Course {
         let length = self.end - self.start;
         let has_left = if is_backwards { place < self.start } else { place >= self.end };
         match self.looping {
+            LoopMode::Forward if has_left && self.loops_backwards => self.end - (place - self.start).rem_euclid(length),
             LoopMode::Forward if has_left => self.start + (place - self.start).rem_euclid(length),
             LoopMode::PingPong if has_left => self.end - ((place - self.start).rem_euclid(2.0 * length) - length).abs(),
             _ => place,

@@ -2,30 +2,28 @@
 
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
+use super::frames;
 use super::tape::Tape;
 use super::vocoder;
 use super::wavetable::Wavetable;
 use crate::dsp::sinc::Kernel;
-use crate::params::sample::BuiltInTable;
-
-/// The length of a wavetable's frames, unless its file says otherwise.
-const USUAL_CYCLE: usize = 2048;
-/// Of more frames than this, evenly spaced ones are kept: of a wavetable, and of any other recording.
-const MOST_CYCLES: usize = 256;
-const MOST_CYCLES_OF_A_RECORDING: usize = 64;
+use crate::params::sample::{BuiltInTable, FrameLength};
 
 /// Plain samples, as a file has them.
+#[derive(Default)]
 pub struct Source {
     pub rate: u32,
     /// One, or left and right.
     pub channels: Vec<Vec<f32>>,
-    /// The length of a wavetable's frames, and a loop's first frame and the one after its last, where they are stated.
+    /// The length of a wavetable's frames, if the file states it or its sound shows it.
     pub cycle: Option<usize>,
+    pub is_cycle_guessed: bool,
+    /// The file's own loop: its first frame, and the one after its last.
     pub looped: Option<[usize; 2]>,
 }
 
 impl Source {
-    pub const LONGEST_CYCLE: usize = 8192;
+    pub const LONGEST_CYCLE: usize = frames::LONGEST;
 
     pub fn frames(&self) -> usize {
         self.channels.first().map_or(0, Vec::len)
@@ -37,39 +35,50 @@ impl Source {
         self.channels[0].iter().zip(last).map(|(left, right)| (left + right) / 2.0).collect()
     }
 
-    /// Whether it is short, and no whole number of frames.
     pub fn is_one_cycle(&self) -> bool {
-        let frames = self.frames();
-        self.cycle.map_or(frames <= Self::LONGEST_CYCLE && !frames.is_multiple_of(USUAL_CYCLE), |cycle| cycle == frames)
+        frames::is_one_cycle(self.frames(), self.cycle)
     }
+}
 
-    /// The frames of a wavetable, cut from its `mid`.
-    pub fn cycles<'a>(&self, mid: &'a [f32]) -> Vec<&'a [f32]> {
-        let length = if self.is_one_cycle() { mid.len() } else { self.cycle.unwrap_or(USUAL_CYCLE) };
-        let count = mid.len() / length;
-        let is_table = self.cycle.is_some() || mid.len().is_multiple_of(length);
-        let kept = count.min(if is_table { MOST_CYCLES } else { MOST_CYCLES_OF_A_RECORDING });
-        (0..kept).map(|index| &mid[index * (count - 1) / (kept - 1).max(1) * length..][..length]).collect()
-    }
+/// What a material was made from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    BuiltIn(BuiltInTable),
+    /// A file, and the setting by which its frames were cut.
+    File(FrameLength),
 }
 
 pub struct Material {
-    /// `None` for a file.
-    pub built_in: Option<BuiltInTable>,
-    pub(super) tape: Tape,
+    pub origin: Origin,
+    /// All cuts of one file share it.
+    pub(super) tape: Arc<Tape>,
     pub(super) table: Wavetable,
+    /// As in [`Source`].
+    cycle: Option<usize>,
 }
 
 impl Material {
-    /// A built-in table comes with its frames, which for a file are cut from the source.
-    pub(super) fn new(source: &Source, built_in: Option<(BuiltInTable, &[&[f32]])>) -> Self {
-        Kernel::prepare();
-        vocoder::prepare();
-        let table = match built_in {
-            Some((_, cycles)) => Wavetable::new(cycles),
-            None => Wavetable::new(&source.cycles(&source.mid())),
-        };
-        Self { built_in: built_in.map(|(table, _)| table), tape: Tape::new(source), table }
+    pub(super) fn of_table(table: BuiltInTable, sweep: &Source, cycles: &[&[f32]]) -> Self {
+        Self { origin: Origin::BuiltIn(table), tape: prepare_tape(sweep), table: Wavetable::new(cycles), cycle: None }
+    }
+
+    pub(super) fn of_file(source: &Source, frame: FrameLength) -> Self {
+        Self::cut(prepare_tape(source), source.cycle, frame)
+    }
+
+    /// The same file, cut into frames of another length. It is slow.
+    pub fn recut(&self, frame: FrameLength) -> Self {
+        Self::cut(self.tape.clone(), self.cycle, frame)
+    }
+
+    fn cut(tape: Arc<Tape>, cycle: Option<usize>, frame: FrameLength) -> Self {
+        let table = Wavetable::new(&frames::cut(tape.channel(0), frame.samples().or(cycle)));
+        Self { origin: Origin::File(frame), tape, table, cycle }
+    }
+
+    /// Whether the two differ at most in how their frames are cut.
+    pub fn has_tape_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.tape, &other.tape)
     }
 
     /// The one that is in use somewhere, or else a new one. Whoever asks meanwhile waits for it.
@@ -79,4 +88,11 @@ impl Material {
         *slot = Arc::downgrade(&material);
         material
     }
+}
+
+/// Also computes the tables that its players need, which the audio thread must not be the first to ask for.
+fn prepare_tape(source: &Source) -> Arc<Tape> {
+    Kernel::prepare();
+    vocoder::prepare();
+    Arc::new(Tape::new(source))
 }

@@ -2,10 +2,12 @@
 
 mod attacks;
 mod course;
+mod frames;
 mod grains;
 mod material;
 mod overview;
 mod playhead;
+mod seam;
 mod stored;
 mod tables;
 mod tape;
@@ -18,14 +20,15 @@ use arrayvec::ArrayVec;
 use course::{Course, Cursor};
 pub use grains::window as grain_window;
 use grains::{Cloud, MOST_GRAINS};
-pub use material::{Material, Source};
-pub use overview::Overview;
+pub use material::{Material, Origin, Source};
+pub use overview::{Overview, TableOverview};
 use playhead::Playhead;
+use seam::Seams;
 pub use stored::Sample;
 pub use tables::{built_in_material, built_in_overview};
 use tape::{FASTEST, Pair};
 use vocoder::Vocoders;
-pub use vocoder::{Room, vocoder_memory};
+pub use vocoder::vocoder_memory;
 use wavetable::Oscillators;
 
 use super::{Sound, Tick};
@@ -33,6 +36,7 @@ use crate::dsp::TICK;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, log2};
 use crate::dsp::pages::Pages;
+use crate::params::Switch;
 use crate::params::sample::{LoopMode, SampleMode};
 
 /// The fewest frames for each sample of the output.
@@ -55,6 +59,13 @@ pub struct SamplePlaces {
     pub cursor: Option<f32>,
     /// Each one's place, its pan, and how far its window is open.
     pub grains: ArrayVec<[f32; 3], MOST_GRAINS>,
+}
+
+/// What the samplers of all banks use in turn.
+#[derive(Default)]
+pub struct Room {
+    vocoder: vocoder::Room,
+    seams: Seams,
 }
 
 /// Sixteen voices.
@@ -91,7 +102,9 @@ impl Sampler {
             let root = exp2((root - 69.0) * (1.0 / 12.0)) * 440.0;
             let followed = tick.frequency.load(simd) / root;
             let semitones = tick.get(simd, ids.fine).mul_add(0.01, tick.get(simd, ids.pitch));
-            let octaves = log2(followed).mul_add(tick.get(simd, ids.key_track) - 1.0, semitones / 12.0);
+            let is_all_tracked = tick.choice(ids.legacy_key_track) == Switch::On;
+            let tracked = if is_all_tracked { followed } else { tick.notes.key_frequency.load(simd) / root };
+            let octaves = log2(tracked).mul_add(tick.get(simd, ids.key_track) - 1.0, semitones / 12.0);
             let ratio = followed * exp2(octaves);
 
             let mut rows = [[[Lanes::ZERO; LANES]; 2]; 2];
@@ -140,11 +153,11 @@ impl Sampler {
                     *playhead = Playhead::start(&note);
                 }
                 ended.set(lane, playhead.has_ended(&note.course));
-                (playhead.play(tick, &note, tape), playhead.place(&note.course))
+                (playhead.play(tick, &note, tape, &mut room.seams), playhead.place(&note.course))
             } else {
                 let cursor = self.move_cursor(tick, &note, tape.rate);
                 let sound = if mode == SampleMode::Stretch {
-                    self.vocoders.play(tick, &note, &cursor, tape, room)
+                    self.vocoders.play(tick, &note, &cursor, tape, &mut room.vocoder)
                 } else {
                     if note.is_starting {
                         self.clouds[lane] = Cloud::start(tick, &note, &cursor, tape);
@@ -168,9 +181,16 @@ impl Sampler {
         if note.is_starting {
             *travelled = speed * note.elapsed;
         }
-        let mut cursor = Cursor { course: note.course, travelled: *travelled, speed };
         // A loop that ends with the key must then go on from within itself.
-        if tick.choice(tick.params.sample.looping) == LoopMode::Sustain && note.elapsed > 0.0 {
+        let is_sustain_loop = tick.choice(tick.params.sample.looping) == LoopMode::Sustain && note.elapsed > 0.0;
+        if let Some((course, place)) = self.last[note.lane].filter(|_| is_sustain_loop && !note.is_starting)
+            && course.loops_backwards
+            && !note.course.loops_backwards
+        {
+            *travelled = place - note.course.origin;
+        }
+        let mut cursor = Cursor { course: note.course, travelled: *travelled, speed };
+        if is_sustain_loop && !note.course.loops_backwards {
             cursor.travelled = cursor.after(0.0) - note.course.origin;
         }
         *travelled = cursor.travelled + speed * TICK as f64;

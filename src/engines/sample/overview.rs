@@ -1,6 +1,9 @@
 //! A sample in small, for drawing.
 
+use super::frames;
 use super::material::Source;
+use crate::params::Choice;
+use crate::params::sample::FrameLength;
 
 const COLUMNS: usize = 1024;
 const MOST_CYCLES: usize = 64;
@@ -10,17 +13,30 @@ pub struct Overview {
     pub seconds: f32,
     /// The lowest and highest sample in each of equal stretches.
     pub spans: Vec<[f32; 2]>,
-    /// Evenly chosen frames of the wavetable, and how many it has.
+    /// One for each frame length. A built-in table has only its own.
+    tables: Vec<TableOverview>,
+}
+
+pub struct TableOverview {
+    /// Evenly chosen frames.
     pub cycles: Vec<Vec<f32>>,
-    pub cycle_count: usize,
+    /// How many frames are played, and the samples in each.
+    pub count: usize,
+    pub length: usize,
 }
 
 impl Overview {
-    pub(super) fn of(source: &Source) -> Self {
-        Self::with_cycles(source, &source.cycles(&source.mid()))
+    pub(super) fn of_file(source: &Source) -> Self {
+        let mid = source.mid();
+        let table = |frame: &FrameLength| TableOverview::of(&frames::cut(&mid, frame.samples().or(source.cycle)));
+        Self::with_tables(source, FrameLength::ALL.iter().map(table).collect())
     }
 
-    pub(super) fn with_cycles(source: &Source, cycles: &[&[f32]]) -> Self {
+    pub(super) fn of_table(sweep: &Source, cycles: &[&[f32]]) -> Self {
+        Self::with_tables(sweep, vec![TableOverview::of(cycles)])
+    }
+
+    fn with_tables(source: &Source, tables: Vec<TableOverview>) -> Self {
         let frames = source.frames();
         let span = |column: usize| {
             let start = column * frames / COLUMNS;
@@ -28,16 +44,21 @@ impl Overview {
             let samples = source.channels.iter().flat_map(|channel| &channel[start..end]);
             samples.fold([f32::MAX, f32::MIN], |[low, high], &sample| [low.min(sample), high.max(sample)])
         };
+        Self { seconds: frames as f32 / source.rate as f32, spans: (0..COLUMNS).map(span).collect(), tables }
+    }
+
+    pub fn table(&self, frame: FrameLength) -> &TableOverview {
+        self.tables.get(frame.index()).unwrap_or(&self.tables[0])
+    }
+}
+
+impl TableOverview {
+    fn of(cycles: &[&[f32]]) -> Self {
         let shown = cycles.len().min(MOST_CYCLES);
         let cycle = |index: usize| {
             let cycle = cycles[index * (cycles.len() - 1) / (shown - 1).max(1)];
             (0..CYCLE_POINTS).map(|point| cycle[point * cycle.len() / CYCLE_POINTS]).collect()
         };
-        Self {
-            seconds: frames as f32 / source.rate as f32,
-            spans: (0..COLUMNS).map(span).collect(),
-            cycles: (0..shown).map(cycle).collect(),
-            cycle_count: cycles.len(),
-        }
+        Self { cycles: (0..shown).map(cycle).collect(), count: cycles.len(), length: cycles[0].len() }
     }
 }

@@ -11,6 +11,8 @@ use thiserror::Error;
 use super::material::{Material, Source};
 use super::overview::Overview;
 use crate::dsp::packing;
+use crate::params::Choice;
+use crate::params::sample::FrameLength;
 
 const LONGEST_NAME: usize = 255;
 /// The packed form holds no sample above this.
@@ -25,8 +27,8 @@ pub struct Sample(Arc<Shared>);
 struct Shared {
     stored: Stored,
     overview: Overview,
-    /// Large, and so kept only while a synth has it, and not by the undo history.
-    material: Mutex<Weak<Material>>,
+    /// Large, and so kept only while a synth has it, and not by the undo history. There is one for each frame length.
+    materials: Mutex<[Weak<Material>; FrameLength::ALL.len()]>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -36,9 +38,11 @@ struct Stored {
     rate: u32,
     channels: usize,
     frames: usize,
-    /// The length of a wavetable's frames, if the file stated it.
+    /// The length of a wavetable's frames. A guess is stored too, so that a better way of guessing cannot change a sound.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     cycle: Option<usize>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not", rename = "guessed")]
+    is_cycle_guessed: bool,
     /// The file's own loop: its first frame, and the one after its last.
     #[serde(default, skip_serializing_if = "Option::is_none", rename = "loop")]
     looped: Option<[usize; 2]>,
@@ -75,6 +79,7 @@ impl Sample {
             channels: source.channels.len(),
             frames: source.frames(),
             cycle: source.cycle,
+            is_cycle_guessed: source.is_cycle_guessed,
             looped: source.looped,
             samples: BASE64_STANDARD.encode(packing::pack(&source.channels)),
         };
@@ -93,6 +98,21 @@ impl Sample {
         self.0.stored.channels == 2
     }
 
+    pub fn has_own_loop(&self) -> bool {
+        self.0.stored.looped.is_some()
+    }
+
+    /// Whether its file stated a frame length, or its sound showed one.
+    pub fn is_wavetable(&self) -> bool {
+        self.0.stored.cycle.is_some()
+    }
+
+    /// The length at which its frames are cut unless `sample.frame` gives one, if its file did not state that.
+    pub fn guessed_cycle(&self) -> Option<usize> {
+        let is_stated = self.is_wavetable() && !self.0.stored.is_cycle_guessed;
+        (!is_stated).then(|| self.overview().table(FrameLength::Auto).length)
+    }
+
     pub fn overview(&self) -> &Overview {
         &self.0.overview
     }
@@ -103,14 +123,23 @@ impl Sample {
     }
 
     /// Slow, unless a synth plays it already.
-    pub fn material(&self) -> Arc<Material> {
-        Material::shared(&self.0.material, || Material::new(&self.source(), None))
+    pub fn material(&self, frame: FrameLength) -> Arc<Material> {
+        let mut materials = self.0.materials.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(material) = materials[frame.index()].upgrade() {
+            return material;
+        }
+        let material = Arc::new(match materials.iter().find_map(Weak::upgrade) {
+            Some(other_cut) => other_cut.recut(frame),
+            None => Material::of_file(&self.source(), frame),
+        });
+        materials[frame.index()] = Arc::downgrade(&material);
+        material
     }
 }
 
 impl Stored {
     fn unpack(&self) -> Result<Source, SampleError> {
-        let Self { rate, channels, frames, cycle, looped, .. } = *self;
+        let Self { rate, channels, frames, cycle, is_cycle_guessed, looped, .. } = *self;
         let most = Sample::MOST_SECONDS.saturating_mul(rate as usize).min(Sample::MOST_SAMPLES / channels.max(1));
         if !(Sample::RATES.contains(&rate) && (1..=2).contains(&channels) && (1..=most).contains(&frames)) {
             return Err(SampleError::Size);
@@ -122,7 +151,7 @@ impl Stored {
         let packed = BASE64_STANDARD.decode(&self.samples).map_err(|_| SampleError::Damaged)?;
         let mut channels = packing::unpack(&packed, channels, frames).ok_or(SampleError::Damaged)?;
         channels.iter_mut().flatten().for_each(|sample| *sample = sample.clamp(-LARGEST, LARGEST));
-        Ok(Source { rate, channels, cycle, looped })
+        Ok(Source { rate, channels, cycle, is_cycle_guessed, looped })
     }
 }
 
@@ -136,8 +165,8 @@ impl TryFrom<Stored> for Sample {
         if let Some(shared) = loaded.iter().filter_map(Weak::upgrade).find(|shared| shared.stored == stored) {
             return Ok(Self(shared));
         }
-        let overview = Overview::of(&stored.unpack()?);
-        let shared = Arc::new(Shared { stored, overview, material: Mutex::default() });
+        let overview = Overview::of_file(&stored.unpack()?);
+        let shared = Arc::new(Shared { stored, overview, materials: Mutex::default() });
         loaded.push(Arc::downgrade(&shared));
         Ok(Self(shared))
     }

@@ -199,7 +199,7 @@ fn sweep(cycles: &[&[f32]]) -> Source {
         let [early, late] = [0, 1].map(|next| periods[(place as usize).min(FRAMES - 2) + next][index % SWEEP_PERIOD]);
         (early + (late - early) * place.fract()) / CYCLE as f32
     };
-    Source { rate: SWEEP_RATE, channels: vec![(0..frames).map(sample).collect()], cycle: None, looped: None }
+    Source { rate: SWEEP_RATE, channels: vec![(0..frames).map(sample).collect()], ..Source::default() }
 }
 
 fn with_parts<T>(table: BuiltInTable, take: impl FnOnce(&Source, &[&[f32]]) -> T) -> T {
@@ -211,11 +211,11 @@ fn with_parts<T>(table: BuiltInTable, take: impl FnOnce(&Source, &[&[f32]]) -> T
 /// Slow, unless a synth plays it already.
 pub fn built_in_material(table: BuiltInTable) -> Arc<Material> {
     static IN_USE: [Mutex<Weak<Material>>; BuiltInTable::ALL.len()] = [const { Mutex::new(Weak::new()) }; _];
-    let make = || with_parts(table, |source, cycles| Material::new(source, Some((table, cycles))));
+    let make = || with_parts(table, |source, cycles| Material::of_table(table, source, cycles));
     Material::shared(&IN_USE[table.index()], make)
 }
 
 pub fn built_in_overview(table: BuiltInTable) -> &'static Overview {
     static OVERVIEWS: [OnceLock<Overview>; BuiltInTable::ALL.len()] = [const { OnceLock::new() }; _];
-    OVERVIEWS[table.index()].get_or_init(|| with_parts(table, Overview::with_cycles))
+    OVERVIEWS[table.index()].get_or_init(|| with_parts(table, Overview::of_table))
 }

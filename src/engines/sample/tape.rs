@@ -1,5 +1,7 @@
 //! A recording that can be read at any speed: as it is, and at each half of its rate.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use super::attacks;
 use super::material::Source;
 use crate::dsp::TICK;
@@ -15,7 +17,11 @@ const MARGIN: usize = sinc::REACH << OCTAVES;
 /// Mid and side. Left is mid minus side.
 pub type Pair = [[f32; TICK]; 2];
 
+static TAPES_MADE: AtomicU64 = AtomicU64::new(0);
+
 pub struct Tape {
+    /// No other tape has had the same.
+    pub serial: u64,
     pub rate: f32,
     pub frames: usize,
     /// Each has mid and side, with margins. A mono tape's side is empty.
@@ -39,11 +45,17 @@ impl Tape {
         while octaves.len() < OCTAVES {
             octaves.push(octaves[octaves.len() - 1].each_ref().map(|channel| sinc::halve(channel)));
         }
-        Self { rate: source.rate as f32, frames: mid.len(), octaves, attacks: attacks::find(&mid, source.rate) }
+        let serial = TAPES_MADE.fetch_add(1, Ordering::Relaxed);
+        Self { serial, rate: source.rate as f32, frames: mid.len(), octaves, attacks: attacks::find(&mid, source.rate) }
     }
 
     pub fn is_stereo(&self) -> bool {
         !self.octaves[0][1].is_empty()
+    }
+
+    /// The samples of mid or side as they are. A mono tape's side is empty.
+    pub fn channel(&self, channel: usize) -> &[f32] {
+        self.octaves[0][channel].get(MARGIN..MARGIN + self.frames).unwrap_or_default()
     }
 
     /// The finest octave in which a step is at most `most`.

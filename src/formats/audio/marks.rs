@@ -19,7 +19,14 @@ pub struct Loop {
     /// Its first frame, and the one after its last.
     pub start: usize,
     pub end: usize,
-    pub alternates: bool,
+    pub kind: LoopKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum LoopKind {
+    Forward,
+    Alternating,
+    Backward,
 }
 
 impl Marks {
@@ -31,8 +38,9 @@ impl Marks {
             let field = |index: usize| order.number(&sampler[4 * index..][..4]) as usize;
             // Programs that know no root write 0.
             marks.root = (1..128).contains(&field(3)).then(|| field(3) as f32 + field(4) as f32 / 2f32.powi(32));
+            let kind = [LoopKind::Forward, LoopKind::Alternating, LoopKind::Backward].get(field(10));
             marks.looped =
-                (field(7) > 0).then(|| Loop { start: field(11), end: field(12) + 1, alternates: field(10) == 1 });
+                kind.filter(|_| field(7) > 0).map(|&kind| Loop { start: field(11), end: field(12) + 1, kind });
         }
         if let Some(chunk) = chunks.find(b"clm ")? {
             // Serum's text begins `<!>2048 `.
@@ -59,7 +67,8 @@ impl Marks {
             None => [0; _],
         };
         let place = |id| marker(&markers, id).filter(|_| mode != 0);
-        let looped = place(first).zip(place(last)).map(|(start, end)| Loop { start, end, alternates: mode == 2 });
+        let kind = if mode == 2 { LoopKind::Alternating } else { LoopKind::Forward };
+        let looped = place(first).zip(place(last)).map(|(start, end)| Loop { start, end, kind });
         Ok(Self { root, looped, cycle: None })
     }
 }

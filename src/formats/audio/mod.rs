@@ -19,7 +19,7 @@ use std::path::Path;
 
 use chunks::Chunks;
 use compressed::Container;
-pub use marks::Marks;
+pub use marks::{LoopKind, Marks};
 use pcm::Order;
 use thiserror::Error;
 

@@ -1,7 +1,7 @@
 //! The `.wt` wavetables of Surge and Bitwig: a header of twelve bytes, and the frames.
 
 use super::chunks::Chunks;
-use super::marks::{Loop, Marks};
+use super::marks::{Loop, LoopKind, Marks};
 use super::pcm::{Coding, Encoding, Order};
 use super::{Audio, Cause, Layout};
 
@@ -27,7 +27,7 @@ pub fn read(mut chunks: Chunks, most_seconds: usize) -> Result<Audio, Cause> {
     if flags & (HAS_INTEGERS | USES_ALL_BITS) == HAS_INTEGERS {
         audio.channels[0].iter_mut().for_each(|sample| *sample *= 2.0);
     }
-    let whole = Loop { start: 0, end: audio.channels[0].len(), alternates: false };
+    let whole = Loop { start: 0, end: audio.channels[0].len(), kind: LoopKind::Forward };
     let marks = match flags & IS_SAMPLE {
         0 => Marks { cycle: Some(cycle as usize), ..Marks::default() },
         _ => Marks { looped: (flags & IS_LOOPED != 0).then_some(whole), ..Marks::default() },

@@ -196,6 +196,8 @@ impl Bank {
         let pitch = self.pitch.advance(&tick, context, voices, age);
         let frequency = pitch::bounded(pitch::hertz(context, pitch) * self.placement.doppler(simd, &tick)).into();
         notes.key = (notes.key.load(simd) + tick.get(simd, ids.pitch.transpose)).into();
+        let key_pitch = voices.pitch.load(simd) + voices.glide.load(simd);
+        notes.key_frequency = pitch::bounded(pitch::hertz(context, key_pitch)).into();
 
         let tick = Tick { frequency: &frequency, changed, ..context.tick(&notes, self.modulator.overrides()) };
         let sound = &mut workspace.sound;

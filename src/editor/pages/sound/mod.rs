@@ -39,6 +39,7 @@ fn filter_panel(c: &mut Canvas, rect: Rect) {
     let [cutoff, q, drive, gain] = body.cut_bottom(KNOB_HEIGHT, 6.0).columns(0.0);
     let model = body.cut_top(LINE_HEIGHT, 6.0);
     pictures::filter_responses(c, body);
+    c.legacy_button(&mut body.shrink(4.0).cut_top(LINE_HEIGHT, 0.0), filter.legacy_drive, "Update drive");
     c.dimmed(response == FilterType::Off, |c| {
         c.segments(model, filter.model.id);
         c.knobs(cutoff.union(drive), &[filter.cutoff, filter.q, filter.drive]);

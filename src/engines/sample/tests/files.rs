@@ -4,7 +4,7 @@ use tempfile::TempDir;
 
 use super::*;
 use crate::params::params;
-use crate::params::sample::{LoopMode, SampleMode};
+use crate::params::sample::{FrameLength, LoopMode, SampleMode};
 use crate::preset::Preset;
 use crate::preset::embedded::SAMPLE;
 
@@ -111,7 +111,7 @@ fn a_preset_carries_its_sample_and_equal_ones_are_shared() {
     let preset = Preset { patch: with_sample(ALONE, source()), ..Preset::default() };
     let loaded = Preset::from_json(&preset.to_json()).unwrap();
     assert!(loaded.warnings.is_empty() && loaded.preset == preset);
-    let [one, other] = [preset, loaded.preset].map(|preset| preset.patch.sample.unwrap().material());
+    let [one, other] = [preset, loaded.preset].map(|preset| preset.patch.sample.unwrap().material(FrameLength::Auto));
     assert!(Arc::ptr_eq(&one, &other));
 }
 

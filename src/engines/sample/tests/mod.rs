@@ -1,5 +1,7 @@
 mod files;
 mod grains;
+mod loops;
+mod offset;
 mod patching;
 mod play;
 mod stretch;
@@ -31,7 +33,7 @@ fn noise(seed: u64, seconds: f64) -> Vec<f32> {
 }
 
 fn file(rate: u32, channels: Vec<Vec<f32>>) -> Source {
-    Source { rate, channels, cycle: None, looped: None }
+    Source { rate, channels, ..Source::default() }
 }
 
 fn with_sample(settings: &str, source: Source) -> Patch {

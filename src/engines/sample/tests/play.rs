@@ -1,4 +1,5 @@
 use super::*;
+use crate::synth::event::Event;
 
 #[test]
 fn at_its_root_a_stereo_file_comes_through_untouched_from_its_own_sample() {
@@ -110,4 +111,24 @@ fn a_new_file_or_table_fades_in_under_a_held_note() {
     let mut player = Player::new(&format!("{ALONE} sample.mode=wavetable sample.table=fm"));
     let sound = player.on(45).wait(0.207).set("sample.table", "harmonics").wait(0.2).mono();
     assert!(sound.after(0.1).clicks() < -40.0);
+}
+
+#[test]
+fn key_tracking_scales_the_key_and_nothing_else() {
+    let tone = wave(48_000, 1.0, tones(&[1000.0]));
+    let moved = "pitch.transpose=3 pitch.fine=20";
+    // The wheel adds 100 cents.
+    for (settings, expected) in [
+        ("sample.key_track=0", 420.0),
+        ("sample.key_track=0.5", 720.0),
+        ("sample.key_track=0 sample.mode=stretch", 420.0),
+        ("sample.key_track=0.5 sample.legacy_key_track=on", 510.0),
+    ] {
+        let mut player = player(&format!("{moved} {settings}"), &tone);
+        let sound = player.send(Event::Bend { channel: 0, value: 0.5 }).on(66).wait(0.3).mono().after(0.05);
+        assert!((cents(sound.pitch(1400.0), 1000.0) - expected).abs() < 0.5, "{settings}");
+    }
+    let mut player = player(&format!("{moved} sample.key_track=0"), &tone);
+    let sound = player.on(66).wait(0.103).set("sample.legacy_key_track", "on").wait(0.1).mono().after(0.02);
+    assert!(sound.clicks() < sound.between(0.0, 0.05).clicks() + 6.0);
 }

@@ -1,7 +1,7 @@
 use super::*;
 use crate::engines::sample::built_in_overview;
 use crate::params::Choice;
-use crate::params::sample::BuiltInTable;
+use crate::params::sample::{BuiltInTable, FrameLength};
 
 fn cycle(size: usize, amplitude: impl Fn(f64) -> f64, harmonics: usize) -> Vec<f32> {
     let at = |index: usize| {
@@ -88,7 +88,7 @@ fn every_built_in_table_is_level_in_tune_and_moves() {
             );
         }
         assert!(sounds[0].residual(&sounds[2]) > -12.0, "{table:?}");
-        assert_eq!(built_in_overview(table).cycle_count, 49);
+        assert_eq!(built_in_overview(table).table(FrameLength::Auto).count, 49);
     }
 }
 
@@ -98,4 +98,28 @@ fn without_a_file_the_other_modes_play_a_sweep_of_the_table_in_tune() {
         let sound = hold(&format!("{ALONE} sample.table=fm sample.mode={mode}"), 69, 0.5);
         assert!(cents(sound.pitch(440.0), 440.0).abs() < most, "{mode}");
     }
+}
+
+#[test]
+fn the_frame_length_overrules_the_file_and_changes_under_a_note_without_a_click() {
+    let source = || Source { cycle: Some(1024), ..file(44_100, vec![cycle(256, |_| 0.5, 1).repeat(8)]) };
+    let table = format!("{ALONE} sample.mode=wavetable");
+    for (frame, hertz) in [("auto", 440.0), ("256", 110.0), ("512", 220.0), ("4096", 880.0)] {
+        let patch = with_sample(&format!("{table} sample.frame={frame}"), source());
+        let from_the_start = Player::with(Width::detect(), RATE, &patch).on(45).wait(0.2).mono();
+        let mut player = Player::with(Width::detect(), RATE, &with_sample(&table, source()));
+        let changed = player.on(45).wait(0.053).set("sample.frame", frame).wait(0.2).mono();
+        for sound in [from_the_start.after(0.01), changed.after(0.1)] {
+            assert!((sound.amplitude(hertz) / FULL - 0.5).abs() < 0.01, "{frame}");
+        }
+        assert!(changed.after(0.02).clicks() < -50.0, "{frame}");
+    }
+}
+
+#[test]
+fn the_frame_length_leaves_the_other_modes_alone() {
+    let samples = noise(1, 0.2);
+    let [changed, left] =
+        ["64", "auto"].map(|frame| player("", &samples).on(62).wait(0.05).set("sample.frame", frame).wait(0.1).mono());
+    assert!(changed == left);
 }

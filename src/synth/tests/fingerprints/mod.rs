@@ -14,6 +14,7 @@ use fingerprint::Fingerprint;
 
 use crate::dsp::faults;
 use crate::dsp::lanes::Width;
+use crate::params::{Role, params};
 use crate::preset::Preset;
 use crate::synth::event::{Event, Transport};
 use crate::synth::patch::Patch;
@@ -47,9 +48,9 @@ impl Case {
     fn parse(line: &str) -> Self {
         let (name, numbers) = line.split_once(':').expect("a line has a colon");
         let mut words = name.split_whitespace();
-        let loaded = Preset::read(&fixture(&format!("sounds/{}.json", words.next().unwrap()))).unwrap();
-        assert!(loaded.warnings.is_empty(), "{:?}", loaded.warnings);
-        let mut patch = loaded.preset.patch;
+        let text = std::fs::read_to_string(fixture(&format!("sounds/{}.json", words.next().unwrap()))).unwrap();
+        let mut stored: serde_json::Value = text.parse().unwrap();
+        let mut settings = Vec::new();
         let mut rate = RATE;
         let mut shift = 0;
         let mut transport = TRANSPORT;
@@ -60,11 +61,19 @@ impl Case {
                 // A host that is stopped and far quicker, so that the longest steps pass.
                 ("stopped", tempo) => transport = Transport { tempo: tempo.parse().unwrap(), beats: None },
                 (name, text) => {
+                    // It counts as stored with the preset, and so goes through the same migration.
                     let (id, value) = setting(name, text);
-                    patch.values[id] = value;
+                    if params().spec(id).role != Role::Setup {
+                        stored["params"][name] = text.into();
+                    }
+                    settings.push((id, value));
                 }
             }
         }
+        let loaded = Preset::from_json(&stored.to_string()).unwrap();
+        assert!(loaded.warnings.is_empty(), "{:?}", loaded.warnings);
+        let mut patch = loaded.preset.patch;
+        settings.into_iter().for_each(|(id, value)| patch.values[id] = value);
         Self { name: name.to_owned(), patch, rate, shift, transport, released: Fingerprint::parse(numbers) }
     }
 

@@ -13,9 +13,11 @@ use crate::dsp::interpolator::Interpolator;
 use crate::dsp::ladder::{Ladder, LadderCoefficients};
 use crate::dsp::lanes::*;
 use crate::dsp::math::{decibels_to_gain, lerp};
+use crate::dsp::offset::VoiceOffset;
 use crate::dsp::ramp::Ramp;
 use crate::dsp::saturator::Saturator;
 use crate::engines::{Sound, Tick};
+use crate::params::Switch;
 use crate::params::voice::{self, FilterModel, FilterType};
 
 /// Oversampling shifts phases, so drive fades in and out of a sounding voice over this many seconds.
@@ -45,6 +47,7 @@ struct Nonlinear {
     saturator: Saturator,
     ladder: Ladder,
     decimator: Decimator,
+    offset: VoiceOffset,
     was_driven: bool,
 }
 
@@ -163,6 +166,9 @@ impl Nonlinear {
                 self.ladder.process(ladder, fresh.mask(simd), samples);
             }
             self.decimator.process(simd, factor, fresh.mask(simd), scratch, block);
+            // Saturation gives an offset to any wave that reaches further to one side than to the other.
+            let removes_offset = is_driven && tick.choice(ids.legacy_drive) == Switch::Off;
+            self.offset.remove(simd, tick.rate, removes_offset, fresh.mask(simd), block);
         })
     }
 }

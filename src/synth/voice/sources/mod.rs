@@ -71,7 +71,7 @@ pub struct SourceResources {
     engines: EngineResources,
     noise_colors: Box<[Color]>,
     pub sample: SampleSupply,
-    vocoder_room: Room,
+    sampler_room: Room,
 }
 
 /// What the sample source has to play, which the synth keeps supplied.
@@ -92,7 +92,7 @@ impl SourceResources {
             engines: EngineResources::default(),
             noise_colors: noise::colors(rate),
             sample: SampleSupply::default(),
-            vocoder_room: Room::default(),
+            sampler_room: Room::default(),
         }
     }
 

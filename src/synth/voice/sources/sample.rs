@@ -69,7 +69,7 @@ impl SampleSource {
             // After a pause the notes take the file up where they would have come, so that raising the level strikes nothing.
             let starting = if played == Some(supply.serial) { tick.notes.fresh } else { LaneSet::ALL };
             self.played = Some(supply.serial);
-            self.sampler.render(simd.whole(), tick, material, starting, &mut resources.vocoder_room, own);
+            self.sampler.render(simd.whole(), tick, material, starting, &mut resources.sampler_room, own);
             Played { level: Some(level), envelope, finished: finished.or(own.finished) }
         })
     }

@@ -1,0 +1,23 @@
+//! The way out of a behaviour that an older sound was stored with.
+
+use egui::Rect;
+
+use super::Look;
+use crate::editor::canvas::Canvas;
+use crate::editor::layout::Cut;
+use crate::editor::theme::Type;
+use crate::params::{ChoiceId, Switch, params};
+
+impl Canvas<'_> {
+    /// A button at the right of `line` that turns the switch off. It is there only while the switch is on.
+    pub fn legacy_button(&mut self, line: &mut Rect, switch: ChoiceId<Switch>, label: &str) {
+        if self.choice(switch) == Switch::On {
+            let spec = params().spec(switch.id);
+            let help = format!("This sound was stored with {} on. {} Click to turn it off.", spec.label, spec.help);
+            let rect = line.cut_right(self.text_width(label, Type::Body) + 16.0, 4.0);
+            if self.button(rect, label, &help, Look::Plain).clicked() {
+                self.model.session.set(switch.id, spec.default);
+            }
+        }
+    }
+}
