@@ -13,7 +13,6 @@ use crate::preset::embedded::{self, FileKind};
 use crate::preset::library::{Entry, Library, Origin, is_preset};
 use crate::preset::{Loaded, Preset, setting};
 use crate::synth::patch::Patch;
-use crate::synth::route::Route;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Sound")]
@@ -150,7 +149,7 @@ fn apply(settings: &[String], patch: &mut Patch) -> Result<(), String> {
             Some((slot, "via")) if is_off => slots[slot].1 = None,
             Some((slot, "source")) => slots[slot].0 = Some(setting::source(value).map_err(blame)?),
             Some((slot, "via")) => slots[slot].1 = Some(setting::source(value).map_err(blame)?),
-            Some((slot, "target")) => slots[slot].2 = Some(setting::target(value).map_err(blame)?),
+            Some((slot, "target")) => slots[slot].2 = Some(setting::parameter(value).map_err(blame)?),
             _ => {
                 let id = setting::parameter(&name).map_err(blame)?;
                 let spec = params().spec(id);
@@ -161,7 +160,9 @@ fn apply(settings: &[String], patch: &mut Patch) -> Result<(), String> {
     }
     for (number, (route, slot)) in (1..).zip(patch.routes.iter_mut().zip(slots)) {
         *route = match slot {
-            (Some(source), via, Some(target)) => Some(Route { source, via, target }),
+            (Some(source), via, Some(target)) => {
+                Some(setting::route(source, via, target).map_err(|cause| format!("mod{number}.target: {cause}"))?)
+            }
             (None, None, None) => None,
             _ => return Err(format!("slot {number} needs both mod{number}.source and mod{number}.target")),
         };

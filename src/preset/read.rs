@@ -13,7 +13,6 @@ use crate::formats::text::{excerpt, suggestion};
 use crate::params::modulation::{MACROS, MATRIX_SLOTS};
 use crate::params::{Id, Kind, Role, params};
 use crate::synth::function::{Function, Point};
-use crate::synth::route::Route;
 
 /// All but those of embedded data.
 const FIELDS: &str = "format name category author description macros params matrix functions";
@@ -208,11 +207,11 @@ impl Loaded {
             return Err(format!("there is no slot {wanted}, only 1 to {MATRIX_SLOTS}"));
         }
         *slot = wanted;
-        let (source, target) = (setting::source(&row.source)?, setting::target(&row.target)?);
+        let (source, target) = (setting::source(&row.source)?, setting::parameter(&row.target)?);
         let via = row.via.as_deref().map(setting::source).transpose()?;
         match &mut self.preset.patch.routes[wanted - 1] {
             Some(_) => return Err(format!("slot {wanted} is taken")),
-            free => *free = Some(Route { source, via, target }),
+            free => *free = Some(setting::route(source, via, target)?),
         }
         self.preset.patch.muted[wanted - 1] = row.muted;
         if let Some(amount) = row.amount {

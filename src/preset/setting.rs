@@ -16,9 +16,13 @@ pub fn source(name: &str) -> Result<Source, String> {
     })
 }
 
-pub fn target(name: &str) -> Result<Id, String> {
-    let id = parameter(name)?;
-    Route::can_target(id).then_some(id).ok_or_else(|| format!("the matrix cannot move {}", params().spec(id).id))
+pub fn route(source: Source, via: Option<Source>, target: Id) -> Result<Route, String> {
+    let route = Route { source, via, target };
+    if route.is_possible() {
+        return Ok(route);
+    }
+    let exception = if Route::can_macro_target(target) { ", except by a macro alone" } else { "" };
+    Err(format!("the matrix cannot move {}{exception}", params().spec(target).id))
 }
 
 /// Says that the parameter cannot take the value, and what it can take.

@@ -30,7 +30,7 @@ impl Loader {
     pub fn load(&mut self, patch: &Patch) {
         let prepared = self.prepare(patch);
         self.mailboxes.edits.post(prepared);
-        self.effects.load(&patch.values, patch.response.as_ref(), || ());
+        self.effects.load(&patch.directly_routed_values(), patch.response.as_ref(), || ());
     }
 
     /// Hands over a whole new sound, with every value but those of the player's set-up, to be taken as one step.
@@ -40,7 +40,8 @@ impl Loader {
     pub fn switch_to(&mut self, patch: &Patch) {
         let mut prepared = self.prepare(patch);
         prepared.values = Some(patch.values.clone());
-        self.effects.load(&patch.values, patch.response.as_ref(), || self.mailboxes.sounds.post(prepared));
+        let values = patch.directly_routed_values();
+        self.effects.load(&values, patch.response.as_ref(), || self.mailboxes.sounds.post(prepared));
     }
 
     fn prepare(&mut self, patch: &Patch) -> Box<PreparedPatch> {

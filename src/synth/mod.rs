@@ -4,6 +4,7 @@
 //! it, a note can start on any sample, and a call for one frame costs next to nothing; the price is [`LATENCY`].
 
 mod clock;
+mod direct_routes;
 pub mod event;
 pub mod function;
 mod keyboard;
@@ -89,7 +90,7 @@ impl Synth {
     }
 
     fn with_width(width: Width, rate: f32, patch: &Patch) -> (Self, Loader) {
-        let smoother = Smoother::new(rate, &patch.values);
+        let smoother = Smoother::of_patch(rate, patch);
         let mailboxes = Arc::<PatchMailboxes>::default();
         let (effects, effects_loader) = Chain::new(width, rate, &smoother.values, patch.response.as_ref());
         let mut source_data = SourceData::default();

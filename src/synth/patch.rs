@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::direct_routes::DirectRoutes;
 use super::function::Function;
 use super::route::Route;
 use super::scale::Tuning;
@@ -31,5 +32,10 @@ impl Patch {
     /// The routes, without those that are muted.
     pub fn live_routes(&self) -> [Option<Route>; MATRIX_SLOTS] {
         std::array::from_fn(|slot| self.routes[slot].filter(|_| !self.muted[slot]))
+    }
+
+    /// The values, after the macros have set those that only they can move.
+    pub fn directly_routed_values(&self) -> Values {
+        DirectRoutes::among(&self.live_routes()).applied_to(&self.values)
     }
 }

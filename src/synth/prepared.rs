@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::direct_routes::DirectRoutes;
 use super::function::Function;
 use super::keyboard::Routed;
 use super::patch::Patch;
@@ -22,6 +23,7 @@ pub struct PreparedPatch {
     pub values: Option<Values>,
     pub voice_wiring: Wiring,
     pub effect_wiring: Option<Wiring>,
+    direct_routes: DirectRoutes,
     pub routed: Routed,
     pub functions: [Function; 2],
     pub key_map: Option<KeyMap>,
@@ -34,6 +36,7 @@ impl PreparedPatch {
         Box::new(Self {
             serial,
             values: None,
+            direct_routes: DirectRoutes::among(&routes),
             routed: Routed::by(&routes),
             voice_wiring: Wiring::of_voices(&routes),
             effect_wiring: Wiring::of_effects(&routes),
@@ -60,10 +63,11 @@ impl SourceData {
         }
         let ids = &params().sample;
         let is_routed = patch.routes.iter().flatten().any(|route| route.target == ids.level);
-        let is_patched = patch.values.choice(params().source.input) == EngineInput::Sample;
+        let values = patch.directly_routed_values();
+        let is_patched = values.choice(params().source.input) == EngineInput::Sample;
         let plays_table = patch.values[ids.level] > 0.0 || is_routed || is_patched;
-        let file = patch.sample.as_ref().map(|sample| sample.material(patch.values.choice(ids.frame)));
-        self.sample = file.or_else(|| plays_table.then(|| built_in_material(patch.values.choice(ids.table))));
+        let file = patch.sample.as_ref().map(|sample| sample.material(values.choice(ids.frame)));
+        self.sample = file.or_else(|| plays_table.then(|| built_in_material(values.choice(ids.table))));
     }
 
     /// Compares addresses, and so is quick enough for the audio thread. The sample does not count: it has its own fade.
@@ -121,6 +125,7 @@ impl PatchReceiver {
                 let has_new_values = new.values.as_ref().is_some_and(|values| smoother.set_sound(values));
                 if is_latest {
                     std::mem::swap(&mut self.spare, new);
+                    smoother.set_direct_routes(&self.spare.direct_routes);
                     let would_jump = would_jump(&self.playing, &self.spare, smoother);
                     self.change = self.change.max(Some(if would_jump { Change::Structural } else { Change::AtOnce }));
                 }

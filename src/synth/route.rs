@@ -87,6 +87,16 @@ impl Route {
         Self::is_per_voice(id) || params().spec(id).is_effect_target
     }
 
+    /// Whether a macro alone can turn this parameter. It reaches far more than the other sources do.
+    pub fn can_macro_target(id: Id) -> bool {
+        params().spec(id).role != Role::Setup && !params().modulation.amounts.contains(&id)
+    }
+
+    pub fn is_possible(self) -> bool {
+        let is_macro_alone = matches!(self.source, Source::Macro(_)) && self.via.is_none();
+        Self::can_target(self.target) || is_macro_alone && Self::can_macro_target(self.target)
+    }
+
     /// Whether each voice has its own value of this parameter.
     pub fn is_per_voice(id: Id) -> bool {
         params().spec(id).role == Role::Voice

@@ -1,5 +1,7 @@
 //! Carries parameter changes to the voices without steps or clicks.
 
+use super::direct_routes::DirectRoutes;
+use super::patch::Patch;
 use crate::dsp::TICK;
 use crate::dsp::fade::Dip;
 use crate::params::{Id, Params, Role, Sections, Values, params};
@@ -16,6 +18,9 @@ pub struct Smoother {
     /// For each parameter, how much of that share is the host's modulation of all notes, and how much will be.
     pub modulation: Box<[f32]>,
     modulation_targets: Box<[f32]>,
+    /// As they were last set. The direct routes make the targets of them.
+    controls: Values,
+    direct_routes: DirectRoutes,
     targets: Values,
     /// For each parameter; 0 when it has arrived.
     ticks_left: Box<[u16]>,
@@ -45,6 +50,8 @@ impl Smoother {
         }
         Self {
             params,
+            controls: values.clone(),
+            direct_routes: DirectRoutes::default(),
             targets: values.clone(),
             values,
             fractions,
@@ -58,13 +65,35 @@ impl Smoother {
         }
     }
 
+    pub fn of_patch(rate: f32, patch: &Patch) -> Self {
+        let mut smoother = Self::new(rate, &patch.directly_routed_values());
+        smoother.direct_routes = DirectRoutes::among(&patch.live_routes());
+        for target in smoother.direct_routes.targets() {
+            smoother.controls[target] = params().spec(target).clean(patch.values[target]);
+        }
+        smoother
+    }
+
     /// The values that were last set, however far the sound has followed them.
     pub fn targets(&self) -> &Values {
         &self.targets
     }
 
     pub fn set(&mut self, id: Id, value: f32) {
-        let value = self.params.spec(id).clean(value);
+        self.controls[id] = self.params.spec(id).clean(value);
+        self.update_target(id);
+        if !self.direct_routes.is_empty() {
+            self.direct_routes.targets().into_iter().for_each(|target| self.update_target(target));
+        }
+    }
+
+    pub fn set_direct_routes(&mut self, routes: &DirectRoutes) {
+        let old = std::mem::replace(&mut self.direct_routes, routes.clone());
+        old.targets().into_iter().chain(routes.targets()).for_each(|target| self.update_target(target));
+    }
+
+    fn update_target(&mut self, id: Id) {
+        let value = self.direct_routes.value(&self.controls, id);
         if std::mem::replace(&mut self.targets[id], value) != value {
             self.start_moving(id);
         }
@@ -86,9 +115,9 @@ impl Smoother {
     pub fn set_sound(&mut self, values: &Values) -> bool {
         let mut differs = false;
         for (id, _) in self.params.all().filter(|(_, spec)| spec.role != Role::Setup) {
-            let before = self.targets[id];
+            let before = self.controls[id];
             self.set(id, values[id]);
-            differs |= self.targets[id] != before;
+            differs |= self.controls[id] != before;
         }
         differs
     }
