@@ -68,12 +68,14 @@ fn preset_json(entry: &Entry) -> Value {
     json!({
         "name": entry.name, "category": entry.category, "engine": entry.engine.id(),
         "author": entry.author, "description": entry.description, "file": file,
+        "sources": Vec::from_iter(entry.sources.iter().map(|source| source.id())),
     })
 }
 
 fn preset_row(entry: Entry) -> [String; 5] {
     let from = if matches!(entry.origin, Origin::User(_)) { "user" } else { "factory" };
-    [entry.name, entry.category, entry.engine.id().to_owned(), from.to_owned(), entry.description]
+    let source = entry.main_source().id();
+    [entry.name, entry.category, source.to_owned(), from.to_owned(), entry.description]
 }
 
 fn table<const N: usize>(titles: [&str; N], rows: impl Iterator<Item = [String; N]>) -> Outcome {

@@ -31,7 +31,7 @@ impl Canvas<'_> {
     }
 
     pub fn values(&self) -> &Values {
-        &self.model.session.patch().values
+        self.model.session.values()
     }
 
     pub fn get(&self, id: Id) -> f32 {

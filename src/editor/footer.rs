@@ -3,9 +3,9 @@
 use egui::{Align2, CursorIcon, Rect, Role, Sense, Stroke, pos2, vec2};
 
 use super::canvas::Canvas;
-use super::keyboard;
 use super::layout::Cut;
 use super::theme::{self, Type};
+use super::{keyboard, notices};
 use crate::params::modulation::MACROS;
 use crate::params::params;
 use crate::synth::route::Source;
@@ -18,7 +18,13 @@ pub fn draw(c: &mut Canvas, bar: Rect) {
     for index in 0..MACROS {
         macro_knob(c, macros.column(index, MACROS, 0.0), index);
     }
-    keyboard::draw(c, rest);
+    keyboard::wheels(c, rest.cut_left(40.0, 4.0));
+    // The keys make room for a message, so that it covers nothing and they can still be played.
+    let taken = notices::draw(c, rest.with_min_y(bar.top() + 4.0));
+    keyboard::draw(
+        c,
+        taken.map_or(rest, |message| rest.with_min_y(message.bottom() + 3.0).with_max_y(bar.bottom() - 4.0)),
+    );
     corner(c, Rect::from_min_max(bar.max - vec2(14.0, 14.0), bar.max));
 }
 

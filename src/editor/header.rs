@@ -70,7 +70,7 @@ fn preset_bar(c: &mut Canvas, mut rect: Rect) {
         c.model.step_preset(1);
     }
     let (name, catalogue) = (c.model.session.preset().name.clone(), &c.model.catalogue);
-    let source = catalogue.source_of(&name);
+    let source = c.model.source().filter(|item| !item.is_deleted);
     let source = source.map(|item| (item.entry.origin.clone(), catalogue.is_on(Shelf::Favourites, item)));
     let star = rect.cut_right(24.0, 0.0);
     if let Some((origin, is_filled)) = source

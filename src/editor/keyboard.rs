@@ -31,7 +31,6 @@ fn key_rect(board: Rect, semitones: u8) -> Rect {
 }
 
 pub fn draw(c: &mut Canvas, mut rect: Rect) {
-    wheels(c, rect.cut_left(40.0, 4.0));
     let lowest = c.model.keyboard.lowest;
     if c.icon_button(rect.cut_left(16.0, 1.0), Icon::Previous, "Octave down", "").clicked() {
         c.model.keyboard.lowest = lowest.saturating_sub(12);
@@ -93,7 +92,7 @@ fn play_keys(c: &mut Canvas, response: &Response, keys: &[(u8, Rect)]) {
     keyboard.hold(c.model.session.host.as_mut(), held, velocity);
 }
 
-fn wheels(c: &mut Canvas, rect: Rect) {
+pub fn wheels(c: &mut Canvas, rect: Rect) {
     let [left, right] = rect.columns(4.0);
     let (response, moved) = wheel(c, left, "Pitch wheel", 0.5, 0.5 + c.model.keyboard.bend / 2.0);
     let is_held = response.dragged() || (response.has_focus() && c.ui.input(|input| !input.keys_down.is_empty()));

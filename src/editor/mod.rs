@@ -13,6 +13,7 @@ mod layout;
 mod matching;
 mod model;
 mod notices;
+mod pacing;
 mod pages;
 mod pictures;
 mod save;
@@ -34,6 +35,7 @@ use host::Host;
 pub use keys::KeysWanted;
 use layout::Cut;
 use model::Model;
+use model::selection::Page;
 use theme::GAP;
 use view::View;
 
@@ -45,6 +47,7 @@ pub struct Editor {
 /// Prepares a new window's context, before its first frame.
 pub fn install(context: &Context) {
     theme::install(context);
+    context.add_plugin(pacing::Pacer::default());
     context.add_plugin(scale::Magnifier::default());
 }
 
@@ -60,11 +63,15 @@ impl Editor {
         if ui.input(|input| input.pointer.any_pressed()) {
             model.session.finish();
         }
+        // The library may have been changed from another window meanwhile.
+        if ui.input(|input| input.events.contains(&Event::WindowFocused(true))) && model.shows(Page::Browser) {
+            model.scan_library();
+        }
         if model.output.follow(ui.input(|input| input.unstable_dt)) {
             // The host paces these frames. A timer of egui's would add its own between them.
             model.session.host.waker()();
         }
-        let accent = theme::accent(model.session.patch().values.choice(params().source.engine));
+        let accent = theme::accent(model.session.values().choice(params().source.engine));
         draw(&mut Canvas { ui, model, view, accent });
 
         if let Some(text) = model.copied.take() {
@@ -94,6 +101,7 @@ impl Editor {
 }
 
 fn draw(c: &mut Canvas) {
+    c.leave_field();
     shortcuts::follow(c);
     let mut rest = c.ui.ctx().content_rect();
     c.painter().rect_filled(rest, 0.0, theme::BACKGROUND);
@@ -107,10 +115,12 @@ fn draw(c: &mut Canvas) {
         pages::draw(c, page);
     }
     footer::draw(c, foot);
+    let notice_count = c.model.notices.all().len();
     c.carry_source();
     save::draw(c);
     c.typing();
-    notices::draw(c, rest);
+    // What was drawn last may have something to tell.
+    c.model.needs_frame |= c.model.notices.all().len() != notice_count;
 }
 
 fn filter_input(ui: &Ui, view: &mut View) {

@@ -1,77 +1,89 @@
-//! Messages, and the progress of long work, over the foot of the page.
+//! Messages, and the progress of long work, above the keyboard.
 
-use egui::{Align2, Area, Color32, Order, Rect, Role, Sense, Stroke, StrokeKind, vec2};
+use egui::{Align2, Color32, Rect, Response, Role, Sense, Stroke, StrokeKind, vec2};
 
 use super::canvas::Canvas;
 use super::layout::Cut;
+use super::model::jobs::Progress;
 use super::model::notices::{Notice, Tone};
 use super::theme::{self, Type};
 use super::widgets::Icon;
 
-const WIDTH: f32 = 480.0;
+/// A longer message is cut short, and is read whole by resting the pointer on it.
+const MOST_LINES: usize = 3;
+const LEAST_HEIGHT: f32 = 26.0;
+/// The room at a card's sides, for its dot and its cross.
+const MARGIN: f32 = 26.0;
+/// The room for the number of older messages.
+const COUNT_WIDTH: f32 = 22.0;
 
-pub fn draw(c: &mut Canvas, page: Rect) {
+/// Draws the newest message at the top of `room`. Returns the part that is taken.
+pub fn draw(c: &mut Canvas, mut room: Rect) -> Option<Rect> {
     let context = c.ui.ctx().clone();
     c.model.notices.keep_to(c.model.session.patch().recording.as_ref());
     if let Some(seconds) = c.model.notices.expire(context.input(|input| input.time)) {
         context.request_repaint_after_secs(seconds as f32);
     }
-    if c.model.notices.all().is_empty() && c.model.jobs.watched.is_none() {
-        return;
-    }
-    let area = Area::new(egui::Id::unique("notices")).order(Order::Tooltip).pivot(Align2::CENTER_BOTTOM);
-    area.fixed_pos(page.center_bottom()).show(
-        &context,
-        c.nested(|c| {
-            for shown in c.model.notices.all().to_vec() {
-                if draw_notice(c, &shown) {
-                    c.model.notices.dismiss(&shown.text);
-                }
-            }
-            draw_progress(c);
-        }),
-    );
+    let notices = c.model.notices.all().to_vec();
+    let progress = c.model.jobs.watched.clone().map(|progress| {
+        let width = if notices.is_empty() { room.width() } else { room.width() * 0.35 };
+        draw_progress(c, room.cut_right(width, 4.0), &progress)
+    });
+    let message = notices.split_last().map(|(newest, older)| draw_notice(c, room, newest, older));
+    message.into_iter().chain(progress).reduce(Rect::union)
 }
 
-/// Returns whether it was dismissed.
-fn draw_notice(c: &mut Canvas, notice: &Notice) -> bool {
+fn draw_notice(c: &mut Canvas, mut room: Rect, notice: &Notice, older: &[Notice]) -> Rect {
     let (color, role) = match notice.tone {
         Tone::Done => (c.accent, Role::Status),
         Tone::Warning => (theme::WARNING, Role::Alert),
         Tone::Error => (theme::ERROR, Role::Alert),
     };
-    let galley = c.lay_out(&notice.text, Type::Body, theme::TEXT, WIDTH - 66.0, 10);
-    let (inside, is_dismissed) = toast(c, galley.size().y, color, role, &notice.text, "Dismiss");
-    c.painter().galley(inside.min, galley, theme::TEXT);
-    is_dismissed
+    let width = room.width() - 2.0 * MARGIN - if older.is_empty() { 0.0 } else { COUNT_WIDTH };
+    let galley = c.lay_out(&notice.text, Type::Label, theme::TEXT, width, MOST_LINES);
+    let rect = room.cut_top((galley.size().y + 5.0).max(LEAST_HEIGHT), 0.0);
+    let response = card(c, rect, color, role, &notice.text);
+    if galley.elided || !older.is_empty() {
+        let earlier = Vec::from_iter(older.iter().rev().map(|notice| notice.text.as_str()));
+        c.tooltip(&response, &notice.text, &earlier.join("\n\n"));
+    }
+    let inside = rect.shrink2(vec2(MARGIN, 0.0));
+    c.painter().galley(Align2::LEFT_CENTER.align_size_within_rect(galley.size(), inside).min, galley, theme::TEXT);
+    if !older.is_empty() {
+        c.text_in(inside, Align2::RIGHT_CENTER, &format!("+{}", older.len()), Type::Label, theme::WARNING);
+    }
+    if cross(c, rect, "Dismiss") {
+        c.model.notices.dismiss(&notice.text);
+    }
+    rect
 }
 
-fn draw_progress(c: &mut Canvas) {
-    let Some(progress) = c.model.jobs.watched.clone() else { return };
-    let (mut inside, is_cancelled) = toast(c, 28.0, c.accent, Role::ProgressIndicator, &progress.title, "Cancel");
-    let bar = inside.cut_bottom(4.0, 9.0);
-    c.text_in(inside, Align2::LEFT_CENTER, &progress.title, Type::Body, theme::TEXT);
-    c.painter().rect_filled(bar, 2.0, theme::WELL);
-    c.painter().rect_filled(bar.with_max_x(egui::lerp(bar.x_range(), progress.share())), 2.0, c.accent);
-    if is_cancelled {
+fn draw_progress(c: &mut Canvas, mut room: Rect, progress: &Progress) -> Rect {
+    let rect = room.cut_top(LEAST_HEIGHT + 4.0, 0.0);
+    card(c, rect, c.accent, Role::ProgressIndicator, &progress.title);
+    let mut inside = rect.shrink2(vec2(MARGIN, 4.0));
+    let bar = inside.cut_bottom(3.0, 2.0);
+    c.text_in(inside, Align2::LEFT_CENTER, &progress.title, Type::Label, theme::TEXT);
+    c.painter().rect_filled(bar, 1.5, theme::WELL);
+    c.painter().rect_filled(bar.with_max_x(egui::lerp(bar.x_range(), progress.share())), 1.5, c.accent);
+    if cross(c, rect, "Cancel") {
         c.model.jobs.cancel();
     }
+    rect
 }
 
-/// A card with a cross. Returns the room in it, and whether the cross was clicked.
-fn toast(c: &mut Canvas, height: f32, color: Color32, role: Role, text: &str, cross: &str) -> (Rect, bool) {
-    let mut card = c.allocate(WIDTH, height + 30.0);
-    card.cut_bottom(6.0, 0.0);
-    c.painter().add(c.ui.visuals().popup_shadow.as_shape(card, 7.0));
-    c.painter().rect(card, 7.0, theme::POPUP, Stroke::new(1.0, color.gamma_multiply(0.7)), StrokeKind::Inside);
-    c.painter().circle_filled(card.min + vec2(16.0, 19.5), 3.5, color);
-    let key = egui::Id::unique(text);
-    c.area(card, key, Sense::hover(), role, text);
-    let corner = Rect::from_center_size(card.right_top() + vec2(-19.0, 19.5), vec2(24.0, 24.0));
-    let close = c.area(corner, key.with("cross"), Sense::click(), Role::Button, cross);
-    c.icon(corner.center(), Icon::Close, if close.hovered() { theme::TEXT } else { theme::FAINT });
-    if close.clicked() {
-        c.ui.ctx().request_repaint();
-    }
-    (Rect::from_min_max(card.min + vec2(30.0, 12.0), card.max - vec2(36.0, 12.0)), close.clicked())
+fn card(c: &mut Canvas, rect: Rect, color: Color32, role: Role, text: &str) -> Response {
+    let fill = theme::POPUP.lerp_to_gamma(color, 0.12);
+    c.painter().rect(rect, 6.0, fill, Stroke::new(1.0, color.gamma_multiply(0.7)), StrokeKind::Inside);
+    c.painter().circle_filled(rect.left_center() + vec2(MARGIN / 2.0, 0.0), 3.5, color);
+    c.area(rect, egui::Id::unique(("notice", text)), Sense::hover(), role, text)
+}
+
+/// Returns whether it was clicked.
+fn cross(c: &mut Canvas, card: Rect, name: &str) -> bool {
+    let rect = card.with_min_x(card.right() - MARGIN);
+    let response = c.area(rect, egui::Id::unique(("cross", name)), Sense::click(), Role::Button, name);
+    c.icon(rect.center(), Icon::Close, if response.hovered() { theme::TEXT } else { theme::FAINT });
+    c.model.needs_frame |= response.clicked();
+    response.clicked()
 }

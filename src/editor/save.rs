@@ -11,6 +11,8 @@ use crate::formats::file::Overwrite;
 
 const WIDTH: f32 = 400.0;
 const FIELD_HEIGHT: f32 = 28.0;
+/// As many as the window has the height for.
+const MOST_CATEGORIES: usize = 24;
 
 pub fn draw(c: &mut Canvas) {
     ask(c);
@@ -20,7 +22,7 @@ pub fn draw(c: &mut Canvas) {
     if shown.inner && !shown.should_close() {
         c.model.saving = Some(dialog);
     } else {
-        c.model.keep_present_sound();
+        c.model.cancel_saving();
         context.request_repaint();
     }
 }
@@ -32,11 +34,11 @@ fn modal(c: &Canvas, name: &str) -> Modal {
 
 /// Asks what is to become of unsaved work, while another sound waits to be loaded.
 fn ask(c: &mut Canvas) {
-    let Some(waiting) = c.model.waiting.as_ref().filter(|waiting| !waiting.is_saving) else { return };
+    let Some(waiting) = c.model.waiting.as_ref().filter(|_| c.model.saving.is_none()) else { return };
     let question = format!(
         "“{}” has changes that are in no preset. Loading “{}” takes its place.",
         c.model.session.preset().name,
-        waiting.name()
+        waiting.name
     );
     let context = c.ui.ctx().clone();
     let shown = modal(c, "unsaved").show(
@@ -74,12 +76,13 @@ fn save_form(c: &mut Canvas, dialog: &mut SaveDialog) -> bool {
     let mut rest = c.allocate(WIDTH, 276.0);
     c.text_in(rest.cut_top(24.0, 14.0), Align2::LEFT_CENTER, "Save preset", Type::Title, theme::TEXT);
     let mut is_entered = false;
+    let mut list_box = Rect::NOTHING;
     let fields = [("Name", ""), ("Category", "Pad, Bass, Keys…"), ("Author", ""), ("Description", "One line about it")];
     for ((name, hint), text) in fields.into_iter().zip(&mut dialog.words) {
         let mut line = rest.cut_top(FIELD_HEIGHT, 8.0);
         c.text_in(line.cut_left(82.0, 0.0), Align2::LEFT_CENTER, name, Type::Body, theme::SOFT);
         if name == "Category" {
-            category_list(c, line.cut_right(78.0, 6.0), text);
+            list_box = line.cut_right(78.0, 6.0);
         }
         let field = c.field(line, name, hint, 0.0, text);
         is_entered |= field.lost_focus() && c.ui.input(|input| input.key_pressed(Key::Enter));
@@ -87,6 +90,8 @@ fn save_form(c: &mut Canvas, dialog: &mut SaveDialog) -> bool {
             dialog.stage = Stage::Editing;
         }
     }
+    // After the fields, so that Tab goes from each of them straight to the next.
+    category_list(c, list_box, &mut dialog.words[1]);
     if dialog.stage == Stage::Opening && !c.ui.is_sizing_pass() {
         c.focus_field("Name", &dialog.words[0]);
         dialog.stage = Stage::Editing;
@@ -96,7 +101,7 @@ fn save_form(c: &mut Canvas, dialog: &mut SaveDialog) -> bool {
     let (message, ink) = match &dialog.stage {
         Stage::Clash(name) => (format!("You already have a preset called “{name}”. Replace it?"), theme::WARNING),
         Stage::Failed(error) => (format!("Not saved: {error}"), theme::ERROR),
-        _ => (format!("Your presets are kept in {}", c.model.catalogue.library.folder.display()), theme::FAINT),
+        _ => (format!("It will be kept in {}", c.model.folder_for(&dialog.words[0]).display()), theme::FAINT),
     };
     c.area(rest, egui::Id::unique("message"), egui::Sense::hover(), egui::Role::Status, &message);
     c.paragraph(rest.with_min_y(rest.top() + 4.0), &message, Type::Label, ink);
@@ -114,7 +119,7 @@ fn save_form(c: &mut Canvas, dialog: &mut SaveDialog) -> bool {
 fn category_list(c: &mut Canvas, rect: Rect, category: &mut String) {
     let response = c.list_box(rect, "Categories", Some("Choose"), "");
     Popup::menu(&response).gap(3.0).show(c.nested(|c| {
-        for (name, _) in c.model.catalogue.categories().iter().take(16).cloned().collect::<Vec<_>>() {
+        for name in c.model.catalogue.categories().take(MOST_CATEGORIES).cloned().collect::<Vec<_>>() {
             if c.command(150.0, &name, "") {
                 *category = name;
             }

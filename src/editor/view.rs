@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use egui::Rect;
 use egui::text::CCursorRange;
+use egui::{FocusDirection, Rect};
 
 use crate::params::Id;
 use crate::synth::route::Source;
@@ -13,6 +13,8 @@ pub struct View {
     /// Whether the focus was last moved with the keyboard, and so has to be shown.
     pub is_keyboard_led: bool,
     pub typing: Option<Typing>,
+    /// Where the focus goes on to from the control whose field has just been left with Tab.
+    pub tab_onwards: Option<FocusDirection>,
     /// The source that is being dragged, and the control that it is over in this frame.
     pub carried: Option<Source>,
     pub drop_target: Option<Id>,

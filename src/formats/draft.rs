@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use super::file::{FileError, Overwrite};
-use super::in_use::when_free;
+use super::in_use::retry_when_free;
 
 const PREFIX: &str = ".sestina-";
 
@@ -27,6 +27,10 @@ impl Draft {
         let folder = folder.ok_or_else(|| FileError::new(path, "it is a folder or a device, not a file"))?;
         if !folder.is_dir() {
             return Err(FileError::new(path, "its folder does not exist"));
+        }
+        // Moving a draft into its place would take only the folder's permission, and so pass over the file's.
+        if existing.as_ref().is_some_and(|existing| is_write_protected(&target, existing)) {
+            return Err(FileError::new(path, "it is write-protected"));
         }
         // Opened here because a temporary file is otherwise readable by its owner alone.
         let file = tempfile::Builder::new().prefix(PREFIX).make_in(folder, |name| File::create_new(name));
@@ -67,19 +71,21 @@ impl Draft {
 
     pub fn commit(self, overwrite: Overwrite) -> Result<(), FileError> {
         let Self { path, target, file } = self;
-        let mut waiting = Some(file);
-        when_free(&path, || {
-            let Some(file) = waiting.take() else { return Ok(()) };
+        retry_when_free(&path, file, |file| {
             let outcome = match overwrite {
                 Overwrite::Yes => file.persist(&target),
                 Overwrite::No => file.persist_noclobber(&target),
             };
-            outcome.map(drop).map_err(|failure| {
-                waiting = Some(failure.file);
-                failure.error
-            })
+            outcome.map(drop).map_err(|failure| (failure.error, failure.file))
         })
     }
+}
+
+/// A file that is marked read-only counts even for an administrator, who could write to it.
+pub fn is_write_protected(path: &Path, metadata: &fs::Metadata) -> bool {
+    let is_denied = |error: io::Error| error.kind() == io::ErrorKind::PermissionDenied;
+    // On Windows the same error may only mean that the file is open, which committing waits out.
+    metadata.permissions().readonly() || cfg!(unix) && File::options().append(true).open(path).is_err_and(is_denied)
 }
 
 /// The canonical form, even of a file that does not exist yet. On Windows only that may be longer than 260 characters.

@@ -19,14 +19,24 @@ pub fn may_be_in_use(error: &io::Error) -> bool {
 
 /// Tries a change to the file at `path` again for as long as it is worth waiting for it to be closed.
 pub fn when_free(path: &Path, mut change: impl FnMut() -> io::Result<()>) -> Result<(), FileError> {
+    retry_when_free(path, (), |()| change().map_err(|error| (error, ())))
+}
+
+/// The same for a change that uses something up, and hands it back when it fails.
+pub fn retry_when_free<T>(
+    path: &Path,
+    mut needed: T,
+    mut change: impl FnMut(T) -> Result<(), (io::Error, T)>,
+) -> Result<(), FileError> {
     let start = Instant::now();
-    while let Err(error) = change() {
+    while let Err((error, handed_back)) = change(needed) {
         if !may_be_in_use(&error) {
             return Err(FileError::io(path, error));
         }
         if start.elapsed() > PATIENCE {
             return Err(FileError::new(path, "it is open in another program, or read-only"));
         }
+        needed = handed_back;
         thread::sleep(PAUSE);
     }
     Ok(())

@@ -27,6 +27,8 @@ use builder::Table;
 pub use choice::{Choice, ChoiceId, Switch};
 pub use range::{Range, Taper};
 pub use spec::{Id, Kind, Release, Role, Section, Sections, Spec, Unit};
+#[cfg(feature = "editor")]
+pub use text::ROUGH_DIGITS;
 pub use values::Values;
 
 /// Quarter notes a minute, until a host or a file gives a tempo. The MIDI file standard fixes it at this.

@@ -3,6 +3,8 @@
 use super::{Kind, Spec, Unit};
 
 const SIGNIFICANT_DIGITS: i32 = 4;
+/// For a figure that has little room.
+pub const ROUGH_DIGITS: i32 = 3;
 const MOST_DECIMALS: i32 = 4;
 
 impl Spec {
@@ -22,8 +24,42 @@ impl Spec {
             let find = |names: &[&str]| names.iter().position(|name| name.eq_ignore_ascii_case(text));
             return find(ids).or_else(|| find(labels)).map(|index| index as f32);
         }
+        self.range.unit.parse(text)
+    }
+
+    /// The same for what is typed over the value `shown`. A bare number is in the unit in which that is shown.
+    pub fn parse_as_shown(&self, text: &str, shown: f32) -> Option<f32> {
+        if let Kind::Choice { .. } = self.kind {
+            return self.parse(text);
+        }
+        self.range.unit.parse_as_shown(text, shown, SIGNIFICANT_DIGITS, self.range.max)
+    }
+}
+
+impl Unit {
+    /// A size to three digits, for a figure that has little room.
+    pub fn show_roughly(self, value: f32) -> String {
+        self.show(value, ROUGH_DIGITS)
+    }
+
+    fn show(self, value: f32, digits: i32) -> String {
+        let (number, symbol) = self.number_and_symbol(value, digits);
+        format!("{number} {symbol}").trim_end().to_owned()
+    }
+
+    fn number_and_symbol(self, value: f32, digits: i32) -> (f64, &'static str) {
+        // Rounded before the unit is picked, so that 999.99 Hz reads as 1 kHz and parses back to the same text.
+        let coarse = rounded(value.into(), digits);
+        match self {
+            Self::Seconds if coarse < 1.0 => (rounded(f64::from(value) * 1000.0, digits), "ms"),
+            Self::Hertz if coarse.abs() >= 1000.0 => (rounded(coarse / 1000.0, digits), "kHz"),
+            unit => (coarse, unit.symbol()),
+        }
+    }
+
+    fn parse(self, text: &str) -> Option<f32> {
         let (number, suffix) = text.split_at(text.rfind(|c: char| c.is_ascii_digit() || c == '.')? + 1);
-        let scale = match (self.range.unit, suffix.trim().to_lowercase().as_str()) {
+        let scale = match (self, suffix.trim().to_lowercase().as_str()) {
             (_, "") | (Unit::Degrees, "°") | (Unit::Cents, "cents") | (Unit::Semitones, "semitones") => 1.0,
             (Unit::Seconds, "ms") => 1e-3,
             (Unit::Hertz, "k" | "khz") => 1e3,
@@ -34,23 +70,19 @@ impl Spec {
         let value = (number.parse::<f64>().ok()? * scale) as f32;
         value.is_finite().then_some(value)
     }
-}
 
-impl Unit {
-    /// A size to three digits, for a figure that has little room.
-    pub fn show_roughly(self, value: f32) -> String {
-        self.show(value, 3)
-    }
-
-    fn show(self, value: f32, digits: i32) -> String {
-        // Rounded before the unit is picked, so that 999.99 Hz reads as 1 kHz and parses back to the same text.
-        let coarse = rounded(value.into(), digits);
-        let (number, symbol) = match self {
-            Self::Seconds if coarse < 1.0 => (rounded(f64::from(value) * 1000.0, digits), "ms"),
-            Self::Hertz if coarse.abs() >= 1000.0 => (rounded(coarse / 1000.0, digits), "kHz"),
-            unit => (coarse, unit.symbol()),
-        };
-        format!("{number} {symbol}").trim_end().to_owned()
+    /// Reads what is typed over `shown`, which is shown to so many digits. A bare number is in the unit on show. If that
+    /// takes it past `most` and the smaller unit does not, it is in the smaller: 200 typed over 16 kHz means hertz.
+    pub fn parse_as_shown(self, text: &str, shown: f32, digits: i32, most: f32) -> Option<f32> {
+        let text = text.trim();
+        if text.parse::<f64>().is_err() {
+            return self.parse(text);
+        }
+        let read_in = |symbol: &str| self.parse(&format!("{text} {symbol}"));
+        let (_, on_show) = self.number_and_symbol(shown, digits);
+        let smaller = if self == Self::Seconds { "ms" } else { self.symbol() };
+        let fitting = [on_show, smaller].into_iter().filter_map(read_in).find(|value| value.abs() <= most);
+        fitting.or_else(|| read_in(on_show))
     }
 }
 

@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, include_dir};
 
+use super::sources::{self, SoundSource};
 use super::summary::Summary;
 use super::{Loaded, Preset};
 use crate::formats::file::{self, FileError, Overwrite};
 use crate::formats::text::{self, excerpt, suggestion};
+use crate::params::params;
 use crate::params::voice::EngineKind;
 
 static FACTORY: Dir = include_dir!("$CARGO_MANIFEST_DIR/presets");
@@ -29,7 +31,10 @@ pub struct Entry {
     pub category: String,
     pub author: String,
     pub description: String,
+    /// The main engine, whether or not it is heard.
     pub engine: EngineKind,
+    /// What is heard or patched in. The first is what the sound is listed as.
+    pub sources: Vec<SoundSource>,
     pub origin: Origin,
 }
 
@@ -40,7 +45,8 @@ impl Entry {
             Origin::User(path) => path,
         };
         Self {
-            engine: summary.engine(),
+            engine: summary.patch.values.choice(params().source.engine),
+            sources: sources::of(&summary.patch),
             name: summary.name.filter(|name| !name.trim().is_empty()).unwrap_or_else(|| file::stem(path)),
             category: summary.category.unwrap_or_default().trim().to_owned(),
             author: summary.author.unwrap_or_default(),
@@ -63,7 +69,12 @@ impl Entry {
         }
     }
 
-    pub(super) fn is_called(&self, name: &str) -> bool {
+    /// What the sound is listed as. One in which nothing is heard goes by its engine.
+    pub fn main_source(&self) -> SoundSource {
+        self.sources.first().copied().unwrap_or(SoundSource::Engine(self.engine))
+    }
+
+    pub fn is_called(&self, name: &str) -> bool {
         self.name.trim().to_lowercase() == name.trim().to_lowercase()
     }
 }
@@ -154,6 +165,26 @@ impl Library {
                 format!("there is no preset called \"{}\"{near}", excerpt(name))
             })
         })
+    }
+
+    /// Saves a preset that may have come from a file of the user's. While that file holds a preset of this name, it is
+    /// the one that is replaced, in whichever sub-folder it lies.
+    pub fn save_from(
+        &self,
+        own_file: Option<&Path>,
+        preset: &Preset,
+        overwrite: Overwrite,
+    ) -> Result<PathBuf, SaveError> {
+        let Some(path) = own_file.filter(|path| path.is_file()) else { return self.save(preset, overwrite) };
+        let entry = Entry::of_file(path.to_owned());
+        if !entry.is_called(&preset.name) {
+            return self.save(preset, overwrite);
+        }
+        if overwrite == Overwrite::No {
+            return Err(SaveError::Exists(entry.name));
+        }
+        preset.write(path, overwrite)?;
+        Ok(path.to_owned())
     }
 
     /// Saves a user preset under its name, and returns its file.

@@ -16,6 +16,7 @@ mod read;
 pub mod sample;
 pub mod setting;
 pub mod setup;
+pub mod sources;
 #[cfg(feature = "editor")]
 pub mod starting;
 mod summary;

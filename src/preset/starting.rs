@@ -45,10 +45,11 @@ pub fn names() -> impl Iterator<Item = &'static str> {
     STARTING_POINTS.iter().map(|(name, _)| *name)
 }
 
-/// The starting point at that place in [`names`]. Like Init it has no name of its own.
+/// The starting point at that place in [`names`]. Its name says what it started as, and it has no other words.
 pub fn preset(index: usize) -> Preset {
-    let mut preset = Preset::init();
-    for setting in STARTING_POINTS[index].1.iter().flat_map(|settings| settings.split(' ')) {
+    let (name, settings) = STARTING_POINTS[index];
+    let mut preset = Preset { name: format!("New {name}"), ..Preset::default() };
+    for setting in settings.iter().flat_map(|settings| settings.split(' ')) {
         let value = setting.split_once('=').and_then(|(name, text)| {
             let id = params().find(name)?;
             Some((id, params().spec(id).parse(text)?))

@@ -3,12 +3,16 @@
 use std::fmt;
 use std::path::Path;
 
-use serde::de::{IgnoredAny, MapAccess, Visitor};
+use serde::de::{DeserializeSeed, IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
+use serde_json::Value;
 
+use super::sources::Place;
 use super::{json, size_limit};
 use crate::formats::{file, text};
-use crate::params::{Choice, params, voice::EngineKind};
+use crate::params::{Id, params};
+use crate::synth::patch::Patch;
+use crate::synth::route::{Route, Source};
 
 /// More than the words and parameters of any preset that Sestina writes.
 const START_BYTES: u64 = 32 * 1024;
@@ -19,12 +23,37 @@ pub struct Summary {
     pub category: Option<String>,
     pub author: Option<String>,
     pub description: Option<String>,
-    params: Option<EngineOnly>,
+    /// Holds only the values and routes that decide which sources are heard.
+    pub patch: Patch,
+    has_params: bool,
 }
 
 #[derive(Deserialize)]
-struct EngineOnly {
-    engine: Option<String>,
+struct Row {
+    source: String,
+    via: Option<String>,
+    target: String,
+    amount: Option<Value>,
+    #[serde(default)]
+    muted: bool,
+}
+
+/// The parameter of this name, if it has a say in which sources are heard.
+fn deciding(name: &str) -> Option<Id> {
+    let ids = params();
+    let lists = [ids.source.engine.id, ids.source.input.id, ids.layer.engine.id];
+    let decides =
+        |id: &Id| lists.contains(id) || Place::ALL.map(Place::level).contains(id) || ids.modulation.macros.contains(id);
+    ids.find(name).filter(decides)
+}
+
+fn value_of(id: Id, value: &Value) -> Option<f32> {
+    let spec = params().spec(id);
+    let given = match value {
+        Value::String(text) => spec.parse(text),
+        number => spec.parse(&number.to_string()),
+    };
+    given.map(|value| spec.clean(value))
 }
 
 impl Summary {
@@ -41,16 +70,52 @@ impl Summary {
         let start = file::read_start(path, START_BYTES).unwrap_or_default();
         let is_whole = (start.len() as u64) < START_BYTES;
         let summary = Self::of_text(&text::decode(&start));
-        if is_whole || (summary.name.is_some() && summary.params.is_some()) {
+        if is_whole || (summary.name.is_some() && summary.has_params) {
             return summary;
         }
         file::read_text(path, size_limit()).map_or(summary, |text| Self::of_text(&text))
     }
 
-    pub fn engine(&self) -> EngineKind {
-        let spec = params().spec(params().source.engine.id);
-        let given = self.params.as_ref().and_then(|params| spec.parse(params.engine.as_ref()?));
-        EngineKind::from_value(given.unwrap_or(spec.default))
+    fn take_matrix(&mut self, rows: Vec<Row>) {
+        for (slot, (row, &amount)) in rows.into_iter().zip(&params().modulation.amounts).enumerate() {
+            let Some(target) = deciding(&row.target).filter(|_| !row.muted) else { continue };
+            let via = row.via.as_deref().and_then(Source::from_name);
+            self.patch.routes[slot] = Source::from_name(&row.source).map(|source| Route { source, via, target });
+            self.patch.values[amount] = row.amount.and_then(|given| value_of(amount, &given)).unwrap_or(0.0);
+        }
+    }
+}
+
+/// Reads a preset's parameters into a patch, passing over most of them.
+struct DecidingValues<'a>(&'a mut Patch);
+
+impl<'de> DeserializeSeed<'de> for DecidingValues<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for DecidingValues<'_> {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("parameters")
+    }
+
+    fn visit_unit<E>(self) -> Result<(), E> {
+        Ok(())
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        while let Some(name) = map.next_key::<String>()? {
+            match deciding(&name) {
+                Some(id) => self.0.values[id] = value_of(id, &map.next_value()?).unwrap_or(self.0.values[id]),
+                None => _ = map.next_value::<IgnoredAny>()?,
+            }
+        }
+        Ok(())
     }
 }
 
@@ -68,7 +133,11 @@ impl<'de> Visitor<'de> for &mut Summary {
                 "category" => self.category = map.next_value()?,
                 "author" => self.author = map.next_value()?,
                 "description" => self.description = map.next_value()?,
-                "params" => self.params = map.next_value()?,
+                "params" => {
+                    map.next_value_seed(DecidingValues(&mut self.patch))?;
+                    self.has_params = true;
+                }
+                "matrix" => self.take_matrix(map.next_value::<Option<_>>()?.unwrap_or_default()),
                 _ => _ = map.next_value::<IgnoredAny>()?,
             }
         }

@@ -20,12 +20,13 @@ impl Library {
         self.bin().user()
     }
 
-    pub fn delete(&self, path: &Path) -> Result<(), FileError> {
+    /// Returns the file's new place.
+    pub fn delete(&self, path: &Path) -> Result<PathBuf, FileError> {
         move_between(path, &self.folder, &self.bin().folder)
     }
 
     /// Puts a deleted preset back in the folder that it came from.
-    pub fn restore(&self, path: &Path) -> Result<(), FileError> {
+    pub fn restore(&self, path: &Path) -> Result<PathBuf, FileError> {
         move_between(path, &self.bin().folder, &self.folder)
     }
 
@@ -45,25 +46,87 @@ impl Library {
         // On some systems a name that differs only in case is the same file.
         let keeps_file = stem.to_lowercase() == file::stem(path).to_lowercase();
         let renamed = if keeps_file { path.to_owned() } else { unused_path(folder, &stem) };
-        // Writing it again would drop whatever could not be read, so the original is kept.
+        // Writing it again would drop whatever could not be read, so a copy of the original is kept.
         if !loaded.warnings.is_empty() {
-            self.delete(path)?;
+            let copy = place_below(&self.bin().folder, path, &self.folder)?;
+            fs::copy(path, &copy).map_err(|error| FileError::io(&copy, error))?;
         }
-        preset.write(&renamed, if keeps_file { Overwrite::Yes } else { Overwrite::No })?;
-        if loaded.warnings.is_empty() && !keeps_file {
-            // A refusal must not leave the preset there twice.
-            when_free(path, || fs::remove_file(path)).inspect_err(|_| drop(fs::remove_file(&renamed)))?;
+        // The file is moved and then replaced in one step, so that whatever fails there is always exactly one.
+        if !keeps_file {
+            when_free(path, || fs::rename(path, &renamed))?;
+        }
+        if let Err(error) = preset.write(&renamed, Overwrite::Yes) {
+            let is_back = keeps_file || fs::rename(&renamed, path).is_ok();
+            return Err(if is_back { FileError::new(path, error.cause) } else { error }.into());
         }
         Ok(renamed)
     }
 }
 
 /// Moves a file from below one folder to the same place below another, where it replaces nothing.
-fn move_between(path: &Path, from: &Path, to: &Path) -> Result<(), FileError> {
-    let within = path.strip_prefix(from).map_err(|_| FileError::new(path, "it is not in the preset folder"))?;
-    let folder = to.join(within.parent().unwrap_or(Path::new("")));
+fn move_between(path: &Path, from: &Path, to: &Path) -> Result<PathBuf, FileError> {
+    let moved = place_below(to, path, from)?;
+    when_free(path, || fs::rename(path, &moved))?;
+    Ok(moved)
+}
+
+/// An unused path that lies below `top` as `path` does below `own_top`. Its folder is made.
+fn place_below(top: &Path, path: &Path, own_top: &Path) -> Result<PathBuf, FileError> {
+    let within = path.strip_prefix(own_top).map_err(|_| FileError::new(path, "it is not in the preset folder"))?;
+    let folder = within.parent().into_iter().flatten().fold(top.to_owned(), |folder, name| folder.join(name));
     fs::create_dir_all(&folder).map_err(|error| FileError::io(&folder, error))?;
-    when_free(path, || fs::rename(path, unused_path(&folder, &file::stem(path))))
+    Ok(unused_path(&folder, &file::stem(path)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn library_with(text: &str) -> (tempfile::TempDir, Library, PathBuf) {
+        let folder = tempfile::tempdir().unwrap();
+        let library = Library { folder: folder.path().to_owned() };
+        let path = folder.path().join("First.json");
+        fs::write(&path, text).unwrap();
+        (folder, library, path)
+    }
+
+    const CLEAN: &str = r#"{ "format": 1, "name": "First", "params": {} }"#;
+    const FAULTY: &str = r#"{ "format": 1, "name": "First", "params": { "of.the.future": 1 } }"#;
+
+    #[test]
+    fn a_rename_that_fails_leaves_the_file_where_it_was() {
+        for (text, name) in [(CLEAN, "Second"), (CLEAN, "FIRST"), (FAULTY, "Second"), (FAULTY, "FIRST")] {
+            let (_folder, library, path) = library_with(text);
+            let mut permissions = fs::metadata(&path).unwrap().permissions();
+            permissions.set_readonly(true);
+            fs::set_permissions(&path, permissions).unwrap();
+            let error = library.rename(&path, name).unwrap_err().to_string();
+            assert!(error.contains("First.json: it is write-protected"), "{error}");
+            assert_eq!((fs::read_to_string(&path).unwrap().as_str(), library.user().len()), (text, 1));
+        }
+    }
+
+    #[test]
+    fn what_a_rename_cannot_read_is_kept_under_deleted() {
+        let (_folder, library, path) = library_with(FAULTY);
+        let renamed = library.rename(&path, "Second").unwrap();
+        assert_eq!(library.user(), [Entry::of_file(renamed)]);
+        assert_eq!(fs::read_to_string(library.bin().folder.join("First.json")).unwrap(), FAULTY);
+    }
+
+    #[test]
+    fn instances_that_rename_one_preset_at_once_leave_it_there_once() {
+        for _ in 0..20 {
+            let (_folder, library, path) = library_with(CLEAN);
+            std::thread::scope(|scope| {
+                for name in ["Second", "Second", "Third"] {
+                    let (library, path) = (&library, &path);
+                    scope.spawn(move || library.rename(path, name));
+                }
+            });
+            assert_eq!(library.user().len(), 1);
+        }
+    }
 }
 
 #[cfg(windows)]

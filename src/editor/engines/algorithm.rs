@@ -91,6 +91,8 @@ fn operator_box(c: &mut Canvas, rect: Rect, operator: usize, is_carrier: bool) {
     if response.clicked() || response.drag_started() {
         c.model.selection.fm_part = FmPart::Operator(operator);
     }
+    c.report_press(&response, ids.level);
+    c.parameter_menu(&response, ids.level);
     if let Some(delta) = c.dragged(&response) {
         c.turn(&response, ids.level, -delta.y / 200.0);
     }
@@ -129,7 +131,7 @@ pub fn algorithm_picker(c: &mut Canvas, rect: Rect) {
     let id = params().fm.algorithm;
     let chosen = c.get(id);
     let response = c.list_box(rect, &params().spec(id).name, Some(&format!("Algorithm {chosen}")), "");
-    c.operate(&response, id);
+    c.list_control(&response, id);
     Popup::menu(&response).gap(3.0).show(c.nested(|c| {
         let (grid, rows) = (c.allocate(608.0, 300.0), ALGORITHMS / PICKER_COLUMNS);
         for index in 0..ALGORITHMS {

@@ -53,20 +53,24 @@ impl Model {
 
     fn analyse(&mut self, paths: Vec<PathBuf>) {
         let sources = paths.into_iter().map(|path| Source { path, pitch: None }).collect();
-        self.run_analysis(Request { sources, ending: None }, None, |model, Analysis { patch, report, warnings }| {
+        self.run_analysis(Request { sources, ending: None }, None, |model, analysis| {
             model.catalogue.forget_cursor();
-            model.session.replace(&Preset { name: report.name(), patch, ..Preset::default() });
-            model.notices.warnings(&warnings);
-            let doubtful = report.notes.iter().position(|note| !note.doubts.is_empty());
-            model.analyses.shown_note = doubtful.unwrap_or(0);
-            model.analyses.shows_report = doubtful.is_some();
-            let verdict = if doubtful.is_some() { ", with doubts" } else { "" };
-            let text = format!("Analysed “{}”{verdict}. The report is under Analysis.", report.name());
-            model.notices.about(model.session.patch().recording.as_ref(), text);
-            model.keep_report(report);
-            model.selection.source_tab = SourceTab::Main;
-            model.turn_to(Page::Sound);
+            model.replace_sound(analysis.report.name(), |model| model.take_analysis(analysis));
         });
+    }
+
+    fn take_analysis(&mut self, Analysis { patch, report, warnings }: Analysis) {
+        self.session.replace(&Preset { name: report.name(), patch, ..Preset::default() });
+        self.notices.warnings(&warnings);
+        let doubtful = report.notes.iter().position(|note| !note.doubts.is_empty());
+        self.analyses.shown_note = doubtful.unwrap_or(0);
+        self.analyses.shows_report = doubtful.is_some();
+        let verdict = if doubtful.is_some() { ", with doubts" } else { "" };
+        let text = format!("Analysed “{}”{verdict}. The report is under Analysis.", report.name());
+        self.notices.about(self.session.patch().recording.as_ref(), text);
+        self.keep_report(report);
+        self.selection.source_tab = SourceTab::Main;
+        self.turn_to(Page::Sound);
     }
 
     /// Changes only what the analysis decides, so that the user's other edits stay. `followed` is the file to keep

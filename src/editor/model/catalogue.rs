@@ -1,14 +1,12 @@
 //! The library as the browser sees it: listed, searched, filtered and starred.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::path::Path;
 
-use crate::formats::file::{self, FileError, MEGABYTE, Overwrite};
-use crate::params::Choice;
-use crate::params::voice::EngineKind;
+use super::favourites::{self, Favourites, Unwritten};
 use crate::preset::library::{Entry, Library, Origin, start_here};
 use crate::preset::setup::Program;
+use crate::preset::sources::SoundSource;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Shelf {
@@ -26,7 +24,7 @@ pub struct Filter {
     pub search: String,
     pub shelf: Shelf,
     pub category: Option<String>,
-    pub engine: Option<EngineKind>,
+    pub source: Option<SoundSource>,
 }
 
 pub struct Item {
@@ -35,14 +33,12 @@ pub struct Item {
     key: String,
     /// All that a search looks at, in lower case.
     words: String,
+    /// In lower case, since presets may spell one category in several ways.
+    category: String,
     pub is_deleted: bool,
 }
 
 impl Item {
-    fn is_users(&self, name: &str) -> bool {
-        self.entry.name == name && matches!(self.entry.origin, Origin::User(_)) && !self.is_deleted
-    }
-
     fn program(&self) -> Program {
         Program { name: self.entry.name.clone(), key: self.key.clone() }
     }
@@ -51,17 +47,21 @@ impl Item {
 #[derive(Default)]
 pub(super) struct Listing {
     items: Vec<Item>,
-    /// Each with how many presets it has.
-    categories: Vec<(String, usize)>,
+    by_origin: HashMap<Origin, usize>,
+    /// How each is spelled, by its name in lower case.
+    categories: BTreeMap<String, String>,
     favourites: BTreeSet<String>,
 }
 
 pub struct Catalogue {
     pub library: Library,
     listing: Listing,
+    favourites: Favourites,
     filter: Filter,
     /// The items that pass the filter.
     shown: Vec<usize>,
+    /// How many presets the list would have if each of these were the filter's category.
+    category_counts: Vec<(String, usize)>,
     /// The preset last asked for, which may still be loading or may have failed to.
     asked_for: Option<Entry>,
     /// Scans and loads are counted, so that a slow one cannot overtake a later one.
@@ -69,8 +69,8 @@ pub struct Catalogue {
     loads: u64,
     /// Whether the list should scroll to the present preset.
     pub follows: bool,
-    /// The name of a preset that has just been stored, which the next listing must show.
-    pub(super) newest: Option<String>,
+    /// A preset that has just been stored, which the next listing must show.
+    pub(super) newest: Option<Origin>,
 }
 
 impl Listing {
@@ -79,17 +79,19 @@ impl Listing {
             let key = library.key_of(&entry.origin);
             let path = Path::new(key.split_once('/').map_or("", |(_, path)| path));
             let folder = path.parent().unwrap_or(path).to_string_lossy();
-            let words =
-                [&entry.name, &entry.category, &entry.author, &entry.description, entry.engine.label(), &folder];
-            Item { words: words.join("\n").to_lowercase(), key, entry, is_deleted }
+            let mut words = vec![entry.name.as_str(), &entry.category, &entry.author, &entry.description, &folder];
+            words.extend(entry.sources.iter().map(|source| source.label()));
+            let (words, category) = (words.join("\n").to_lowercase(), entry.category.to_lowercase());
+            Item { words, category, key, entry, is_deleted }
         };
         let mut items: Vec<_> = library.entries().into_iter().map(|entry| item(entry, false)).collect();
-        let mut categories = BTreeMap::new();
-        for category in items.iter().map(|item| item.entry.category.trim()).filter(|category| !category.is_empty()) {
-            categories.entry(category.to_lowercase()).or_insert_with(|| (category.to_owned(), 0)).1 += 1;
-        }
         items.extend(library.deleted().into_iter().map(|entry| item(entry, true)));
-        Self { items, categories: categories.into_values().collect(), favourites: read_favourites(&library.folder) }
+        let mut categories = BTreeMap::new();
+        for item in items.iter().filter(|item| !item.category.is_empty()) {
+            categories.entry(item.category.clone()).or_insert_with(|| item.entry.category.clone());
+        }
+        let by_origin = items.iter().enumerate().map(|(index, item)| (item.entry.origin.clone(), index)).collect();
+        Self { items, by_origin, categories, favourites: favourites::read(&library.folder) }
     }
 }
 
@@ -99,8 +101,10 @@ impl Catalogue {
         Self {
             library,
             listing,
+            favourites: Favourites::default(),
             filter,
             shown: Vec::new(),
+            category_counts: Vec::new(),
             asked_for: None,
             scans: 0,
             loads: 0,
@@ -114,16 +118,35 @@ impl Catalogue {
     }
 
     pub fn set_filter(&mut self, filter: Filter) {
-        let search = filter.search.to_lowercase();
-        let category = filter.category.as_deref().map(str::to_lowercase);
-        let passes = |item: &Item| {
-            self.is_on(filter.shelf, item)
-                && filter.engine.is_none_or(|engine| engine == item.entry.engine)
+        self.filter = filter;
+        self.follows = true;
+        self.apply_filter();
+    }
+
+    fn apply_filter(&mut self) {
+        let search = self.filter.search.to_lowercase();
+        let passes_but_for_category = |item: &Item| {
+            self.is_on(self.filter.shelf, item)
+                && self.filter.source.is_none_or(|source| item.entry.sources.contains(&source))
                 && search.split_whitespace().all(|word| item.words.contains(word))
-                && category.as_ref().is_none_or(|category| *category == item.entry.category.trim().to_lowercase())
         };
-        self.shown = (0..self.listing.items.len()).filter(|&index| passes(&self.listing.items[index])).collect();
-        (self.filter, self.follows) = (filter, true);
+        let chosen = self.filter.category.as_deref().map(str::to_lowercase);
+        // The chosen category stays in view when it is empty, to explain why the list is.
+        let mut counts = BTreeMap::from_iter(chosen.as_deref().map(|category| (category, 0)));
+        let mut shown = Vec::new();
+        for (index, item) in self.listing.items.iter().enumerate().filter(|(_, item)| passes_but_for_category(item)) {
+            *counts.entry(item.category.as_str()).or_default() += 1;
+            if chosen.as_ref().is_none_or(|category| *category == item.category) {
+                shown.push(index);
+            }
+        }
+        counts.remove("");
+        let spelled = |category: &str| match &self.filter.category {
+            Some(spelling) if chosen.as_deref() == Some(category) => spelling.clone(),
+            _ => self.listing.categories[category].clone(),
+        };
+        self.category_counts = counts.into_iter().map(|(category, count)| (spelled(category), count)).collect();
+        self.shown = shown;
     }
 
     pub fn is_on(&self, shelf: Shelf, item: &Item) -> bool {
@@ -132,14 +155,18 @@ impl Catalogue {
             _ if item.is_deleted => false,
             Shelf::All => true,
             Shelf::StartHere => self.is_on(Shelf::Factory, item) && start_here().any(|name| name == item.entry.name),
-            Shelf::Favourites => self.listing.favourites.contains(&item.key),
+            Shelf::Favourites => self.favourites.contains(&item.key),
             Shelf::Factory => matches!(item.entry.origin, Origin::Factory(_)),
             Shelf::User => matches!(item.entry.origin, Origin::User(_)),
         }
     }
 
-    pub fn categories(&self) -> &[(String, usize)] {
-        &self.listing.categories
+    pub fn categories(&self) -> impl Iterator<Item = &String> {
+        self.listing.categories.values()
+    }
+
+    pub fn category_counts(&self) -> &[(String, usize)] {
+        &self.category_counts
     }
 
     pub fn shown_count(&self) -> usize {
@@ -158,20 +185,22 @@ impl Catalogue {
         (0..self.shown_count()).map(|row| self.shown(row).program()).collect()
     }
 
-    /// The item that the sound of this name came from. The name alone is all that a host's project keeps.
-    pub fn source_of(&self, name: &str) -> Option<&Item> {
-        let mut namesakes = self.listing.items.iter().filter(|item| item.entry.name == name);
-        let asked_for = self.asked_for.as_ref().map(|entry| &entry.origin);
-        namesakes
-            .clone()
-            .find(|item| Some(&item.entry.origin) == asked_for)
-            .or_else(|| namesakes.rfind(|item| !item.is_deleted))
+    pub fn item(&self, origin: &Origin) -> Option<&Item> {
+        self.listing.by_origin.get(origin).map(|&index| &self.listing.items[index])
     }
 
-    /// The row from which the arrow keys step.
-    pub fn cursor(&self, name: &str) -> Option<usize> {
-        let origin = &self.asked_for.as_ref().or(self.source_of(name).map(|item| &item.entry))?.origin;
-        (0..self.shown.len()).find(|&row| self.shown(row).entry.origin == *origin)
+    pub(super) fn namesakes(&self, name: &str) -> impl Iterator<Item = &Entry> {
+        let items = self.listing.items.iter().filter(move |item| item.entry.name == name && !item.is_deleted);
+        items.map(|item| &item.entry)
+    }
+
+    /// The row from which the arrow keys step, given where the present sound came from.
+    pub(super) fn cursor(&self, present: Option<&Origin>) -> Option<usize> {
+        self.row_of(self.asked_for.as_ref().map(|entry| &entry.origin).or(present)?)
+    }
+
+    fn row_of(&self, origin: &Origin) -> Option<usize> {
+        self.shown.binary_search(self.listing.by_origin.get(origin)?).ok()
     }
 
     /// Called when the sound is replaced from outside the list, so that no load under way lands on top of it.
@@ -182,24 +211,25 @@ impl Catalogue {
 
     /// Returns the number of a new scan, for [`Self::take_listing`].
     pub(super) fn start_scan(&mut self) -> u64 {
+        self.favourites.start_reading();
         self.scans += 1;
         self.scans
     }
 
     /// Returns whether it was the latest scan's.
-    pub(super) fn take_listing(&mut self, scan: u64, listing: Listing) -> bool {
-        if scan == self.scans {
-            self.listing = listing;
-            self.set_filter(self.filter.clone());
-            if self
-                .newest
-                .take()
-                .is_some_and(|name| !(0..self.shown_count()).any(|row| self.shown(row).is_users(&name)))
-            {
-                self.set_filter(Filter::default());
-            }
+    pub(super) fn take_listing(&mut self, scan: u64, mut listing: Listing) -> bool {
+        if scan != self.scans {
+            return false;
         }
-        scan == self.scans
+        self.favourites.take_reading(std::mem::take(&mut listing.favourites));
+        // A list that has not changed stays where the user has scrolled it.
+        self.follows |= listing.items.len() != self.listing.items.len() || self.newest.is_some();
+        self.listing = listing;
+        self.apply_filter();
+        if self.newest.take().is_some_and(|origin| self.row_of(&origin).is_none()) {
+            self.set_filter(Filter::default());
+        }
+        true
     }
 
     /// Moves the cursor to the entry, and returns the number of its load, for [`Self::is_awaiting`].
@@ -214,38 +244,9 @@ impl Catalogue {
         load == self.loads
     }
 
-    /// Returns whether the key is now a favourite.
-    pub(super) fn toggle_favourite(&mut self, key: &str) -> bool {
-        !self.listing.favourites.remove(key) && self.listing.favourites.insert(key.to_owned())
+    pub(super) fn toggle_favourite(&mut self, origin: &Origin) -> Unwritten {
+        let unwritten = self.favourites.toggle(self.library.key_of(origin));
+        self.apply_filter();
+        unwritten
     }
-}
-
-/// One key a line.
-fn favourites_file(folder: &Path) -> PathBuf {
-    folder.join("favourites.txt")
-}
-
-fn read_favourites(folder: &Path) -> BTreeSet<String> {
-    file::read_text(&favourites_file(folder), 16 * MEGABYTE).unwrap_or_default().lines().map(str::to_owned).collect()
-}
-
-/// Keeps a preset among the favourites under its new key.
-pub(super) fn move_favourite(folder: &Path, old: &str, new: String) -> Result<(), FileError> {
-    if old != new && read_favourites(folder).contains(old) {
-        store_favourite(folder, new, true)?;
-        store_favourite(folder, old.to_owned(), false)?;
-    }
-    Ok(())
-}
-
-/// Reads the file afresh, since another instance may have added to it.
-pub(super) fn store_favourite(folder: &Path, key: String, is_favourite: bool) -> Result<(), FileError> {
-    static FILE: Mutex<()> = Mutex::new(());
-    let _alone = FILE.lock().unwrap_or_else(PoisonError::into_inner);
-    let mut favourites = read_favourites(folder);
-    favourites.remove(&key);
-    favourites.extend(is_favourite.then_some(key));
-    std::fs::create_dir_all(folder).map_err(|error| FileError::io(folder, error))?;
-    let text: String = favourites.into_iter().map(|key| key + "\n").collect();
-    file::write(&favourites_file(folder), text.as_bytes(), Overwrite::Yes)
 }

@@ -1,7 +1,7 @@
 //! A route's amount in its target's own terms: how far the source at its fullest moves the target from where it stands.
 
 use super::session::Session;
-use crate::params::{Id, Spec, Taper, Unit, params};
+use crate::params::{Id, ROUGH_DIGITS, Spec, Taper, Unit, params};
 use crate::synth::route::Route;
 
 struct Depth {
@@ -58,16 +58,22 @@ impl Depth {
         }
     }
 
-    fn parse(&self, text: &str) -> Option<f32> {
+    /// `amount` is the one on show.
+    fn parse(&self, text: &str, amount: f32) -> Option<f32> {
         let text = text.trim().trim_start_matches(['×', 'x', '±']).replace(['−', '∓'], "-");
         let depth = match self.octaves_of_travel() {
             Some(_) => text
-                .trim_end_matches(char::is_alphabetic)
+                .trim_end_matches("octaves")
+                .trim_end_matches("oct")
+                .trim_end_matches('x')
                 .trim()
                 .parse()
                 .ok()
                 .filter(|depth: &f32| depth.is_finite())?,
-            None => self.target.parse(&text)?,
+            None => {
+                let range = self.target.range;
+                range.unit.parse_as_shown(&text, self.of(amount).abs(), ROUGH_DIGITS, range.max - range.min)?
+            }
         };
         Some(self.amount_for(depth))
     }
@@ -78,7 +84,9 @@ impl Session {
     fn depth(&self, id: Id) -> Option<Depth> {
         let slot = params().modulation.amounts.iter().position(|amount| *amount == id)?;
         let route = self.patch().routes[slot]?;
-        Some(Depth { route, target: params().spec(route.target), from: self.value(route.target) })
+        let is_automation = self.automation_of(route.target).is_some_and(|automation| automation.slot == slot);
+        let from = if is_automation { self.patch().values[route.target] } else { self.value(route.target) };
+        Some(Depth { route, target: params().spec(route.target), from })
     }
 
     /// A parameter's value as the editor shows it.
@@ -89,8 +97,8 @@ impl Session {
     /// Reads what [`Self::show`] writes. A route's amount may also be typed as a percentage of its target's travel.
     pub fn parse(&self, id: Id, text: &str) -> Option<f32> {
         match self.depth(id).filter(|_| !text.ends_with('%')) {
-            Some(depth) => depth.parse(text),
-            None => params().spec(id).parse(text),
+            Some(depth) => depth.parse(text, self.value(id)),
+            None => params().spec(id).parse_as_shown(text, self.value(id)),
         }
     }
 

@@ -1,35 +1,70 @@
-//! Listing the library and loading from it, in jobs.
+//! Listing the library, loading from it and tidying it, in jobs.
 
-use std::path::PathBuf;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::Model;
-use super::catalogue::{Listing, move_favourite, store_favourite};
-use crate::preset::library::Origin;
+use super::catalogue::{Item, Listing};
+use super::favourites;
+use super::session::{has_same_extras, moved, sharing_files};
+use crate::preset::Preset;
+use crate::preset::library::{Entry, Library, Origin};
+
+/// No more presets of one name are read in search of the one that a sound came from.
+const MOST_NAMESAKES: usize = 16;
 
 impl Model {
     /// Lists the library afresh, and looks up the present sound in it for the changed mark.
     pub fn scan_library(&mut self) {
+        self.was_closed = false;
         let scan = self.catalogue.start_scan();
         let library = self.catalogue.library.clone();
         self.jobs.start(
             move || Ok(Listing::scan(&library)),
             move |model, listing| {
-                let is_taken = listing.is_ok_and(|listing| model.catalogue.take_listing(scan, listing));
-                if is_taken && model.session.is_source_unknown() {
+                if listing.is_ok_and(|listing| model.catalogue.take_listing(scan, listing)) {
                     model.look_up_source();
                 }
             },
         );
     }
 
-    fn look_up_source(&mut self) {
-        let Some(item) = self.catalogue.source_of(&self.session.preset().name) else { return };
-        let entry = item.entry.clone();
+    /// The library's preset that the sound is, with or without changes.
+    pub fn source(&self) -> Option<&Item> {
+        self.catalogue.item(self.session.origin()?).filter(|item| item.entry.name == self.session.preset().name)
+    }
+
+    /// The row from which the arrow keys step.
+    pub fn cursor(&self) -> Option<usize> {
+        self.catalogue.cursor(self.source().map(|item| &item.entry.origin))
+    }
+
+    /// A host's project keeps only the name of a sound that may have been edited, so the nearest preset of that name is
+    /// taken for its source. A sound that was opened, pasted or imported is one of the library's only if it is the same.
+    pub(super) fn look_up_source(&mut self) {
+        if self.session.origin().is_some() {
+            return;
+        }
+        let sound = self.session.stored();
+        let mut namesakes = Vec::from_iter(self.catalogue.namesakes(&sound.name).cloned());
+        if namesakes.is_empty() {
+            return;
+        }
+        // Of equals the last is preferred, which puts the user's own before the factory's.
+        namesakes.reverse();
+        namesakes.sort_by_key(|entry| entry.description != sound.description);
+        namesakes.truncate(MOST_NAMESAKES);
+        let wanted = sound.clone();
         self.jobs.start(
-            move || entry.load().map_err(|error| error.to_string()),
-            |model, loaded| {
-                if let Some(loaded) = loaded.ok().filter(|_| model.session.is_source_unknown()) {
-                    model.session.compare_with(loaded.preset);
+            move || Ok(nearest(&wanted, namesakes)),
+            move |model, found| {
+                let is_still_wanted = Arc::ptr_eq(&sound, &model.session.stored());
+                let Some((preset, origin)) = found.ok().flatten().filter(|_| is_still_wanted) else { return };
+                if model.session.is_source_unknown() {
+                    model.session.compare_with(preset, origin);
+                } else if differences(&sound, &preset) == 0 {
+                    model.session.set_origin(origin);
                 }
             },
         );
@@ -37,12 +72,13 @@ impl Model {
 
     pub fn load_row(&mut self, row: usize) {
         let entry = self.catalogue.shown(row).entry.clone();
+        let origin = entry.origin.clone();
         let load = self.catalogue.ask_for(entry.clone());
         self.jobs.start(
             move || entry.load().map_err(|error| error.to_string()),
             move |model, loaded| match loaded {
                 _ if !model.catalogue.is_awaiting(load) => {}
-                Ok(loaded) => model.load(loaded),
+                Ok(loaded) => model.load(loaded, Some(origin)),
                 Err(error) => model.notices.error(error),
             },
         );
@@ -52,52 +88,77 @@ impl Model {
     pub fn step_preset(&mut self, rows: isize) {
         let count = self.catalogue.shown_count() as isize;
         if count > 0 {
-            let from = self.catalogue.cursor(&self.session.preset().name);
-            let row = from.map_or(if rows > 0 { 0 } else { -1 }, |from| from as isize + rows);
+            let row = self.cursor().map_or(if rows > 0 { 0 } else { -1 }, |from| from as isize + rows);
             self.load_row(row.rem_euclid(count) as usize);
         }
     }
 
     /// Gives a user's preset and its file another name.
     pub fn rename_preset(&mut self, path: PathBuf, name: String) {
-        let library = self.catalogue.library.clone();
-        let old_name = self.session.preset().name.clone();
-        let rename = move || {
-            let renamed = library.rename(&path, &name).map_err(|error| format!("Not renamed: {error}."))?;
-            let [old, new] = [path, renamed].map(|path| library.key_of(&Origin::User(path)));
-            move_favourite(&library.folder, &old, new).map_err(|error| error.to_string())?;
-            Ok::<_, String>(name)
+        let new_name = name.clone();
+        let rename = move |library: &Library, path: &Path| {
+            library.rename(path, &new_name).map_err(|error| format!("Not renamed: {error}."))
         };
-        self.in_background(rename, move |model, name| {
-            if model.session.preset().name == old_name {
+        self.move_preset(path, rename, move |model, from, to| {
+            if model.source().is_some_and(|item| item.entry.origin == *from) {
                 model.session.rename(&name);
+                model.session.finish();
             }
-            model.catalogue.forget_cursor();
-            model.show_in_list(name);
+            model.follow_in_programs(from, &Origin::User(to.clone()), name);
+            model.show_in_list(to);
         });
     }
 
     pub fn delete_preset(&mut self, path: PathBuf, name: String) {
-        let library = self.catalogue.library.clone();
-        self.in_background(
-            move || library.delete(&path),
-            move |model, ()| {
-                model.notices.done(format!("“{name}” is now under Deleted, from where it can be restored."));
-                model.catalogue.forget_cursor();
-                model.scan_library();
-            },
-        );
+        self.move_preset(path, Library::delete, move |model, _, _| {
+            model.notices.done(format!("“{name}” is now under Deleted, from where it can be restored."));
+            model.scan_library();
+        });
     }
 
-    pub fn restore_preset(&mut self, path: PathBuf, name: String) {
+    pub fn restore_preset(&mut self, path: PathBuf) {
+        self.move_preset(path, Library::restore, |model, _, to| model.show_in_list(to));
+    }
+
+    /// Moves a preset's file, and takes along its star and the sound that came from it.
+    fn move_preset<E: Display>(
+        &mut self,
+        path: PathBuf,
+        work: impl FnOnce(&Library, &Path) -> Result<PathBuf, E> + Send + 'static,
+        then: impl FnOnce(&mut Model, &Origin, PathBuf) + Send + 'static,
+    ) {
         let library = self.catalogue.library.clone();
-        self.in_background(
-            move || library.restore(&path),
-            move |model, ()| {
+        let from = Origin::User(path.clone());
+        let old_key = library.key_of(&from);
+        let work = move || {
+            let to = work(&library, &path).map_err(|error| error.to_string())?;
+            let star = favourites::follow_move(&library.folder, &old_key, &library.key_of(&Origin::User(to.clone())));
+            Ok((to, star))
+        };
+        self.jobs.start(work, move |model, outcome| match outcome {
+            Ok((to, star)) => {
+                then(model, &from, to.clone());
+                model.session.follow_move(&from, &Origin::User(to));
                 model.catalogue.forget_cursor();
-                model.show_in_list(name);
-            },
-        );
+                model.report(star.map_err(|error| error.to_string()), |_, ()| {});
+            }
+            Err(error) => {
+                model.notices.error(error);
+                // Another instance may have moved it first.
+                model.scan_library();
+            }
+        });
+    }
+
+    /// Keeps this instance's program changes leading to a preset that has been renamed.
+    fn follow_in_programs(&mut self, from: &Origin, to: &Origin, name: String) {
+        let [old, new] = [from, to].map(|origin| self.catalogue.library.key_of(origin));
+        let Some(mut list) = self.session.host.setup().programs else { return };
+        let Some(index) = list.programs.iter().position(|program| program.key == old) else { return };
+        let program = &mut Arc::make_mut(&mut list).programs[index];
+        program.name = name;
+        program.key = new;
+        self.change_setup(|setup| setup.programs = Some(list));
     }
 
     pub fn show_file(&mut self, path: PathBuf) {
@@ -105,16 +166,33 @@ impl Model {
         self.jobs.spawn(show, |model, shown| model.report(shown, |_, ()| {}));
     }
 
-    /// Lists the library afresh, and clears any search that would hide the preset of this name.
-    pub(super) fn show_in_list(&mut self, name: String) {
-        self.catalogue.newest = Some(name);
+    /// Lists the library afresh, and clears any search that would hide the preset in this file.
+    pub(super) fn show_in_list(&mut self, path: PathBuf) {
+        self.catalogue.newest = Some(Origin::User(path));
         self.scan_library();
     }
 
     pub fn toggle_favourite(&mut self, origin: &Origin) {
-        let key = self.catalogue.library.key_of(origin);
         let folder = self.catalogue.library.folder.clone();
-        let is_favourite = self.catalogue.toggle_favourite(&key);
-        self.in_background(move || store_favourite(&folder, key, is_favourite), |_, ()| {});
+        let unwritten = self.catalogue.toggle_favourite(origin);
+        self.needs_frame = true;
+        self.jobs.start(
+            move || unwritten.write(&folder).map_err(|error| error.to_string()),
+            |model, written| {
+                if let Err(error) = written {
+                    model.notices.error(error);
+                    model.scan_library();
+                }
+            },
+        );
     }
+}
+
+fn nearest(sound: &Preset, entries: Vec<Entry>) -> Option<(Preset, Origin)> {
+    let loaded = entries.into_iter().filter_map(|entry| Some((entry.load().ok()?.preset, entry.origin)));
+    loaded.min_by_key(|(preset, _)| differences(sound, preset))
+}
+
+fn differences(sound: &Preset, stored: &Preset) -> usize {
+    moved(sound, stored).count() + usize::from(!has_same_extras(sound, &sharing_files(stored.clone(), sound)))
 }

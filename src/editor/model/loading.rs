@@ -1,27 +1,41 @@
 //! Putting another sound in the place of the present one, which the user is asked about if that holds unsaved work.
 
 use super::Model;
+use super::selection::SourceTab;
+use crate::preset::library::Origin;
+use crate::preset::sources::{self, Place};
 use crate::preset::{Loaded, Preset};
 
 /// A sound that waits for the user's answer.
 pub struct Waiting {
-    loaded: Loaded,
+    pub name: String,
+    replace: Box<dyn FnOnce(&mut Model) + Send>,
     /// Whether the present sound is being saved first.
     pub is_saving: bool,
 }
 
 impl Model {
-    pub(super) fn load(&mut self, loaded: Loaded) {
-        self.waiting = Some(Waiting { loaded, is_saving: false });
-        if !self.session.is_unsaved() {
+    /// Runs `replace`, which puts the sound of this name in place, as soon as no work would be lost by it.
+    pub(super) fn replace_sound(&mut self, name: String, replace: impl FnOnce(&mut Model) + Send + 'static) {
+        self.waiting = Some(Waiting { name, replace: Box::new(replace), is_saving: false });
+        // An open dialog must save the sound for which it was opened.
+        if !self.session.is_unsaved() && self.saving.is_none() {
             self.load_waiting();
         }
+    }
+
+    pub(super) fn load(&mut self, loaded: Loaded, origin: Option<Origin>) {
+        self.replace_sound(loaded.preset.name.clone(), move |model| {
+            model.session.load(&loaded.preset, origin);
+            model.notices.warnings(&loaded.warnings);
+            model.look_up_source();
+        });
     }
 
     /// The same, for a sound that is no row of the browser's list.
     pub(super) fn load_other(&mut self, loaded: Loaded) {
         self.catalogue.forget_cursor();
-        self.load(loaded);
+        self.load(loaded, None);
     }
 
     pub fn start_from(&mut self, preset: Preset) {
@@ -29,9 +43,10 @@ impl Model {
     }
 
     pub fn load_waiting(&mut self) {
-        if let Some(Waiting { loaded, .. }) = self.waiting.take() {
-            self.session.load(&loaded.preset);
-            self.notices.warnings(&loaded.warnings);
+        if let Some(Waiting { replace, .. }) = self.waiting.take() {
+            self.session.finish();
+            replace(self);
+            self.session.finish();
             self.needs_frame = true;
         }
     }
@@ -41,15 +56,44 @@ impl Model {
         self.start_saving();
     }
 
+    /// A sound that only happened to arrive while the dialog was open is not given up with it.
+    pub fn cancel_saving(&mut self) {
+        self.saving = None;
+        if self.waiting.as_ref().is_some_and(|waiting| waiting.is_saving) {
+            self.keep_present_sound();
+        } else if !self.session.is_unsaved() {
+            self.load_waiting();
+        }
+    }
+
     pub fn keep_present_sound(&mut self) {
         if self.waiting.take().is_some() {
             self.catalogue.forget_cursor();
         }
     }
+
+    /// Once the sound has been replaced, the Sound page turns from a source that plays no great part in it to the main one.
+    pub(super) fn show_heard_source(&mut self) {
+        let replacements = self.session.replacements();
+        if std::mem::replace(&mut self.selection.replacements_seen, replacements) == replacements {
+            return;
+        }
+        let name = &self.session.preset().name;
+        let is_variation = std::mem::replace(&mut self.selection.name_seen, name.clone()) == *name;
+        let places = sources::places_in_use(self.session.patch());
+        let is_worth_keeping = |place: &Place| is_variation || self.session.value(place.level()) > 0.0;
+        let mut kept = places.iter().copied().filter(is_worth_keeping).filter_map(tab_of);
+        if !kept.any(|tab| tab == self.selection.source_tab) {
+            self.selection.source_tab = places.into_iter().find_map(tab_of).unwrap_or_default();
+        }
+    }
 }
 
-impl Waiting {
-    pub fn name(&self) -> &str {
-        &self.loaded.preset.name
+fn tab_of(place: Place) -> Option<SourceTab> {
+    match place {
+        Place::Engine => Some(SourceTab::Main),
+        Place::Layer => Some(SourceTab::Layer),
+        Place::Sample => Some(SourceTab::Sample),
+        Place::Noise => None,
     }
 }

@@ -6,15 +6,12 @@ use std::sync::Arc;
 use super::Model;
 use super::jobs::Progress;
 use super::selection::SourceTab;
+use super::session::{has_same_extras, moved};
 use crate::analysis::parse_pitch;
 use crate::editor::host::FileRequest;
 use crate::formats::{audio, file};
 use crate::matching::{self, Matches, Request};
-use crate::params::{Role, params};
 use crate::preset::Preset;
-
-/// The share of its travel by which a value may differ after a host has stored it.
-const HOST_ROUNDING: f32 = 1e-5;
 
 #[derive(Default)]
 pub struct Matching {
@@ -99,10 +96,15 @@ impl Model {
 
     fn take_matches(&mut self, matches: Matches) {
         self.notices.warnings(&matches.warnings);
-        self.matching.matches = Some(Arc::new(matches));
+        let is_repeat = self.matching.matches.replace(Arc::new(matches)).is_some();
         self.matching.is_shown = true;
+        // An offer of the last search for this note is replaced unasked, but stays in the history.
+        let follows_offer = is_repeat && self.is_trying_offer();
         self.matching.tried = None;
         self.try_offer(0);
+        if follows_offer && self.saving.is_none() {
+            self.load_waiting();
+        }
     }
 
     /// Makes an offer the sound. However many are tried in a row, they are one step of the history.
@@ -113,10 +115,16 @@ impl Model {
         if is_same_sound(&preset, self.session.preset()) {
             return;
         }
+        self.catalogue.forget_cursor();
         if self.is_trying_offer() {
             self.session.undo();
+            self.take_offer(preset);
+        } else {
+            self.replace_sound(preset.name.clone(), |model| model.take_offer(preset));
         }
-        self.catalogue.forget_cursor();
+    }
+
+    fn take_offer(&mut self, preset: Preset) {
         self.session.replace(&preset);
         self.selection.source_tab = SourceTab::Main;
         self.matching.tried = Some(preset);
@@ -129,12 +137,5 @@ impl Model {
 }
 
 fn is_same_sound(one: &Preset, other: &Preset) -> bool {
-    let mut settings = params().all().filter(|(_, spec)| spec.role != Role::Setup);
-    let (ours, theirs) = (&one.patch, &other.patch);
-    one.name == other.name
-        && ours.routes == theirs.routes
-        && ours.functions == theirs.functions
-        && settings.all(|(id, spec)| {
-            (spec.fraction_of(ours.values[id]) - spec.fraction_of(theirs.values[id])).abs() <= HOST_ROUNDING
-        })
+    has_same_extras(one, other) && moved(one, other).next().is_none()
 }

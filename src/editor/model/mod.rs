@@ -3,10 +3,12 @@
 //! Nothing here draws. The pages read it, and call it when the user acts.
 
 mod analysis;
+pub mod automation;
 pub mod catalogue;
 mod depth;
+mod favourites;
 pub mod files;
-mod jobs;
+pub mod jobs;
 pub mod keyboard;
 mod library;
 pub mod loading;
@@ -60,6 +62,8 @@ pub struct Model {
     pub copied: Option<String>,
     /// Whether what was drawn earlier in this frame is out of date.
     pub needs_frame: bool,
+    /// Whether the window has closed since the library was last listed.
+    was_closed: bool,
 }
 
 impl Model {
@@ -81,6 +85,7 @@ impl Model {
             learning: None,
             copied: None,
             needs_frame: false,
+            was_closed: false,
         }
     }
 
@@ -91,6 +96,9 @@ impl Model {
             self.catalogue.forget_cursor();
             self.scan_library();
         }
+        if self.was_closed {
+            self.scan_library();
+        }
         self.session.host.take_errors().into_iter().for_each(|error| self.notices.error(error));
         self.follow_learning();
         while let Some(outcome) = self.jobs.next_outcome() {
@@ -99,6 +107,7 @@ impl Model {
             self.session.finish();
             self.needs_frame = true;
         }
+        self.show_heard_source();
         self.session.host.listen(&mut self.output.heard);
         self.session.live_values.clear();
         self.session.live_values.extend(self.output.heard.status.values.iter().copied());
@@ -112,6 +121,7 @@ impl Model {
         self.stop_matching();
         self.keep_present_sound();
         self.notices = Notices::default();
+        self.was_closed = true;
     }
 
     pub fn shows(&self, page: Page) -> bool {

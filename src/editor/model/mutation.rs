@@ -46,7 +46,8 @@ impl Model {
             if model.session.preset().name == name {
                 model.report(result, |model, (before, after)| {
                     let mut preset = Preset::clone(model.session.preset());
-                    for (id, _) in crate::params::params().all().filter(|(id, _)| before[*id] != after[*id]) {
+                    let varied = crate::params::params().all().filter(|(id, _)| before[*id] != after[*id]);
+                    for (id, _) in varied.filter(|(id, _)| !model.session.holds_automation(*id)) {
                         preset.patch.values[id] = after[id];
                     }
                     model.session.replace(&preset);

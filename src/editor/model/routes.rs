@@ -13,9 +13,15 @@ impl Session {
         routes.filter_map(move |(slot, route)| Some((slot, route.filter(|route| route.target == id)?)))
     }
 
+    /// The same, without the route of a macro that automates the control, which the control itself shows.
+    pub fn modulations_of(&self, id: Id) -> impl Iterator<Item = (usize, Route)> {
+        let automating = self.automation_of(id).map(|automation| automation.slot);
+        self.routes_to(id).filter(move |(slot, _)| Some(*slot) != automating)
+    }
+
     /// How far down and up the matrix can turn the parameter, as shares of its travel, if it is a target.
     pub fn modulation_reach(&self, id: Id) -> Option<(f32, f32)> {
-        let reaches = self.routes_to(id).map(|(slot, route)| {
+        let reaches = self.modulations_of(id).map(|(slot, route)| {
             let amount = self.live_amount(slot);
             if route.is_bipolar() { (-amount.abs(), amount.abs()) } else { (amount.min(0.0), amount.max(0.0)) }
         });
@@ -38,12 +44,12 @@ impl Session {
         };
         let turn =
             |(slot, route): (usize, Route)| self.live_amount(slot) * level(route.source) * route.via.map_or(1.0, level);
-        let (spec, share) = (params().spec(id), self.routes_to(id).map(turn).sum::<f32>());
+        let (spec, share) = (params().spec(id), self.modulations_of(id).map(turn).sum::<f32>());
         if share == 0.0 { self.value(id) } else { spec.value_at(spec.fraction_of(self.value(id)) + share) }
     }
 
     pub fn sounding_values(&self) -> Values {
-        let mut values = self.patch().values.clone();
+        let mut values = self.values().clone();
         let routed = self.patch().routes.iter().flatten().map(|route| route.target);
         for id in routed.chain(self.live_values.iter().map(|(id, _)| *id)) {
             values[id] = self.sounding(id);

@@ -1,9 +1,11 @@
 //! Saving the sound among the user's presets.
 
+use std::path::PathBuf;
+
 use super::Model;
 use crate::formats::file::Overwrite;
 use crate::preset::Preset;
-use crate::preset::library::SaveError;
+use crate::preset::library::{Origin, SaveError};
 
 pub struct SaveDialog {
     /// The name, category, author and description.
@@ -37,13 +39,14 @@ impl Model {
             typed.trim().clone_into(word);
         }
         let library = self.catalogue.library.clone();
-        let write = move || match library.save(&preset, overwrite) {
-            Ok(_) => Ok(Ok(preset)),
+        let own_file = self.own_file(&preset.name);
+        let write = move || match library.save_from(own_file.as_deref(), &preset, overwrite) {
+            Ok(path) => Ok(Ok((preset, path))),
             Err(SaveError::Exists(name)) => Ok(Err(name)),
             Err(error) => Err(error.to_string()),
         };
         self.jobs.start(write, |model, written| match (written, &mut model.saving) {
-            (Ok(Ok(preset)), _) => model.saved(preset),
+            (Ok(Ok((preset, path))), _) => model.saved(preset, path),
             (Ok(Err(name)), Some(dialog)) => dialog.stage = Stage::Clash(name),
             (Err(error), Some(dialog)) => dialog.stage = Stage::Failed(error),
             (Ok(Err(_)), None) => {}
@@ -51,15 +54,29 @@ impl Model {
         });
     }
 
-    fn saved(&mut self, mut preset: Preset) {
+    /// The file of the user's from which the sound came, if saving it under this name replaces that file.
+    fn own_file(&self, name: &str) -> Option<PathBuf> {
+        let item = self.catalogue.item(self.session.origin()?).filter(|item| !item.is_deleted)?;
+        match &item.entry.origin {
+            Origin::User(path) if item.entry.is_called(name) => Some(path.clone()),
+            _ => None,
+        }
+    }
+
+    /// The folder in which the sound would be saved under this name.
+    pub fn folder_for(&self, name: &str) -> PathBuf {
+        let own_folder = self.own_file(name).and_then(|path| Some(path.parent()?.to_owned()));
+        own_folder.unwrap_or_else(|| self.catalogue.library.folder.clone())
+    }
+
+    fn saved(&mut self, mut preset: Preset, path: PathBuf) {
         self.saving = None;
-        let name = preset.name.clone();
         self.notices.done(format!("Saved “{}”.", preset.name));
         self.session.edit(|edited| {
             words_of(edited).into_iter().zip(words_of(&mut preset)).for_each(|(word, saved)| word.clone_from(saved));
         });
-        self.session.compare_with(preset);
-        self.show_in_list(name);
+        self.session.compare_with(preset, Origin::User(path.clone()));
+        self.show_in_list(path);
         if self.waiting.is_some() {
             self.load_waiting();
         } else {

@@ -58,6 +58,9 @@ pub struct Selection {
     /// Whether the browser has just opened, and its list is yet to take the focus.
     pub is_browser_new: bool,
     pub source_tab: SourceTab,
+    /// How often the sound had been replaced, and what it was called, when that tab was last checked against it.
+    pub(super) replacements_seen: u64,
+    pub(super) name_seen: String,
     /// The source of modulation whose routes the rings turn, and whether its controls are open over the page.
     pub source: Option<Source>,
     pub shows_source: bool,

@@ -7,7 +7,8 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use crate::editor::host::Host;
-use crate::params::{Id, Role, params};
+use crate::params::{Id, Role, Values, params};
+use crate::preset::library::Origin;
 use crate::preset::{Preset, embedded};
 use crate::synth::patch::Patch;
 
@@ -22,7 +23,9 @@ struct State {
     preset: Preset,
     /// The preset as it was loaded or saved.
     stored: Arc<Preset>,
-    /// Whether it may hold work of the user's. A host's automation is none.
+    /// Where the library keeps that, if it does. Names cannot say, since several presets may share one.
+    origin: Option<Origin>,
+    /// Whether it may hold work of the user's. A host's automation is none, and nor is playing with the macros.
     is_edited: bool,
 }
 
@@ -36,8 +39,10 @@ struct Side {
 
 struct Gesture {
     before: State,
-    /// Those for which the host has been told of a gesture.
+    /// Those that have been set.
     ids: Vec<Id>,
+    /// Whether a macro was set in the place of a control that it automates, which is an edit of that control.
+    is_through_macro: bool,
     is_whole: bool,
     /// When a run of nudges will be over.
     ends_at: Option<f64>,
@@ -55,7 +60,13 @@ struct Step {
 pub struct Session {
     pub host: Box<dyn Host>,
     state: State,
+    /// The values as the controls show them. One that a macro automates stands where the macro has it.
+    shown: Values,
     gesture: Option<Gesture>,
+    /// Those for which the host has been told of a gesture. A press begins one before anything is edited.
+    begun: Vec<Id>,
+    /// How often the whole sound has been replaced.
+    replacements: u64,
     done: VecDeque<Step>,
     undone: Vec<Step>,
     now: f64,
@@ -72,8 +83,11 @@ impl Session {
     pub fn new(host: Box<dyn Host>) -> Self {
         Self {
             host,
-            state: State { preset: Preset::default(), stored: Arc::default(), is_edited: false },
+            state: State { preset: Preset::default(), stored: Arc::default(), origin: None, is_edited: false },
+            shown: Values::default(),
             gesture: None,
+            begun: Vec::new(),
+            replacements: 0,
             done: VecDeque::new(),
             undone: Vec::new(),
             now: 0.0,
@@ -93,8 +107,21 @@ impl Session {
         &self.state.preset.patch
     }
 
+    /// As the controls show them.
+    pub fn values(&self) -> &Values {
+        &self.shown
+    }
+
     pub fn value(&self, id: Id) -> f32 {
-        self.patch().values[id]
+        self.shown[id]
+    }
+
+    pub(super) fn replacements(&self) -> u64 {
+        self.replacements
+    }
+
+    fn update_shown(&mut self) {
+        self.shown = self.with_automated_values();
     }
 
     /// Catches up with the host. If it has restored a state, as when it opens a project, returns the warnings.
@@ -112,8 +139,10 @@ impl Session {
         for (id, _) in params().all() {
             self.state.preset.patch.values[id] = self.host.value(id);
         }
+        self.update_shown();
         if was_restored {
-            self.mark_stored();
+            self.replacements += 1;
+            self.mark_stored(None);
             self.is_source_unknown = true;
             self.state.is_edited = true;
             self.done.clear();
@@ -135,9 +164,55 @@ impl Session {
         ends_at.map(|time| (time - self.now) as f32)
     }
 
+    /// Tells the host that a control is held. Some hosts pick the lane to show or to record by this.
+    pub fn press(&mut self, id: Id) {
+        self.begin(self.parameter_behind(id));
+    }
+
+    fn begin(&mut self, id: Id) {
+        if !self.begun.contains(&id) {
+            self.begun.push(id);
+            self.host.begin(id);
+        }
+    }
+
+    /// Sets a control, or the macro that automates it.
     pub fn set(&mut self, id: Id, value: f32) {
         self.finish_nudges();
+        self.set_control(id, value);
+    }
+
+    /// Sets the parameter itself, whether or not a macro automates it.
+    pub(super) fn set_parameter(&mut self, id: Id, value: f32) {
+        self.finish_nudges();
         self.set_in_gesture(id, value);
+    }
+
+    fn set_control(&mut self, id: Id, value: f32) {
+        let spec = params().spec(id);
+        let before = self.value(id);
+        if spec.clean(value) == before {
+            return;
+        }
+        let parameter = self.parameter_behind(id);
+        if parameter == id {
+            self.set_in_gesture(id, value);
+        } else {
+            self.set_in_gesture(parameter, spec.fraction_of(value));
+            self.open_gesture().is_through_macro = true;
+        }
+        if id == params().layer.engine.id && before == spec.default {
+            self.let_new_layer_ring();
+        }
+    }
+
+    /// Under Init the layer's own release is a few milliseconds, which would cut it off whatever the amplifier does.
+    fn let_new_layer_ring(&mut self) {
+        let release = params().layer.envelope.release;
+        let spec = params().spec(release);
+        if (spec.fraction_of(self.value(release)) - spec.fraction_of(spec.default)).abs() <= HOST_ROUNDING {
+            self.set_control(release, spec.range.max);
+        }
     }
 
     fn finish_nudges(&mut self) {
@@ -148,10 +223,11 @@ impl Session {
 
     /// Sets a parameter as one of a run of small turns, which together are one edit.
     pub fn nudge(&mut self, id: Id, value: f32) {
-        if self.gesture.as_ref().is_some_and(|gesture| gesture.ids != [id]) {
+        let parameter = self.parameter_behind(id);
+        if self.gesture.as_ref().is_some_and(|gesture| gesture.ids.first() != Some(&parameter)) {
             self.finish_nudges();
         }
-        self.set_in_gesture(id, value);
+        self.set_control(id, value);
         if let Some(gesture) = &mut self.gesture {
             gesture.ends_at = Some(self.now + NUDGE_PAUSE);
         }
@@ -165,10 +241,11 @@ impl Session {
         let ids = &mut self.open_gesture().ids;
         if !ids.contains(&id) {
             ids.push(id);
-            self.host.begin(id);
         }
+        self.begin(id);
         self.host.set(id, value);
         self.state.preset.patch.values[id] = value;
+        self.update_shown();
     }
 
     /// Changes anything but the parameters.
@@ -181,6 +258,7 @@ impl Session {
             self.open_gesture();
             self.host.edit(&edited);
             self.state.preset = edited;
+            self.update_shown();
         }
     }
 
@@ -189,6 +267,7 @@ impl Session {
         self.gesture.get_or_insert_with(|| Gesture {
             before: self.state.clone(),
             ids: Vec::new(),
+            is_through_macro: false,
             is_whole: false,
             ends_at: None,
         })
@@ -196,21 +275,24 @@ impl Session {
 
     /// Ends the open gesture, if there is one, and makes it a step of the history.
     pub fn finish(&mut self) {
-        let Some(Gesture { before, mut ids, is_whole, .. }) = self.end_gesture() else { return };
+        let Some(Gesture { before, mut ids, is_through_macro, is_whole, .. }) = self.end_gesture() else { return };
         if is_whole {
             ids = params().all().map(|(id, _)| id).collect();
         }
         ids.retain(|&id| before.preset.patch.values[id] != self.patch().values[id]);
-        if !ids.is_empty() || !has_same_extras(&before.preset, self.preset()) {
+        let has_new_extras = !has_same_extras(&before.preset, self.preset());
+        if !ids.is_empty() || has_new_extras {
             self.undone.clear();
-            self.state.is_edited |= Arc::ptr_eq(&before.stored, &self.state.stored);
+            let is_work = has_new_extras || is_through_macro || ids.iter().any(|&id| is_of_design(id));
+            self.state.is_edited |= is_work && Arc::ptr_eq(&before.stored, &self.state.stored);
             self.done.push_back(Step { before, after: self.state.clone(), ids, is_whole });
             self.done.drain(..self.done.len().saturating_sub(MOST_STEPS));
         }
     }
 
     fn end_gesture(&mut self) -> Option<Gesture> {
-        self.gesture.take().inspect(|gesture| gesture.ids.iter().for_each(|&id| self.host.end(id)))
+        self.begun.drain(..).for_each(|id| self.host.end(id));
+        self.gesture.take()
     }
 
     /// Replaces the sound as one edit. What describes the player's controller stays.
@@ -221,9 +303,9 @@ impl Session {
     }
 
     /// Replaces the sound with one that is stored somewhere, and so counts as unchanged.
-    pub fn load(&mut self, preset: &Preset) {
+    pub fn load(&mut self, preset: &Preset, origin: Option<Origin>) {
         self.replace(preset);
-        self.mark_stored();
+        self.mark_stored(origin);
         self.finish();
     }
 
@@ -235,6 +317,8 @@ impl Session {
         self.open_gesture().is_whole = true;
         self.host.load(&next);
         self.state.preset = next;
+        self.replacements += 1;
+        self.update_shown();
     }
 
     pub fn can_undo(&self) -> bool {
@@ -272,11 +356,13 @@ impl Session {
         // A save since then still holds, unless the step changed to another preset.
         if !Arc::ptr_eq(&step.before.stored, &step.after.stored) {
             self.state.stored = state.stored.clone();
+            self.state.origin.clone_from(&state.origin);
         }
         self.state.is_edited |= state.is_edited;
     }
 
-    fn mark_stored(&mut self) {
+    fn mark_stored(&mut self, origin: Option<Origin>) {
+        self.state.origin = origin;
         self.state.stored = Arc::new(self.state.preset.clone());
         self.state.is_edited = false;
         self.is_source_unknown = false;
@@ -284,7 +370,8 @@ impl Session {
 
     /// Whether the sound is the user's work, and is in no preset as it stands.
     pub fn is_unsaved(&self) -> bool {
-        self.state.is_edited && (self.is_source_unknown || self.is_changed())
+        let counts = |id| is_of_design(id) || self.automates_a_control(id);
+        self.state.is_edited && (self.is_source_unknown || self.differs_from_stored(counts))
     }
 
     /// Changes from A to B or back. The first time, B starts as a copy of A.
@@ -334,24 +421,55 @@ impl Session {
         self.is_source_unknown
     }
 
-    /// Says what the library holds under the preset's name, which the changed mark compares with.
-    pub fn compare_with(&mut self, mut stored: Preset) {
-        if stored.name == self.preset().name {
-            for field in embedded::fields() {
-                if field.is_equal(self.patch(), &stored.patch) {
-                    field.copy(self.patch(), &mut stored.patch);
-                }
+    pub fn origin(&self) -> Option<&Origin> {
+        self.state.origin.as_ref()
+    }
+
+    pub(super) fn set_origin(&mut self, origin: Origin) {
+        self.state.origin = Some(origin);
+    }
+
+    /// Follows a preset's file to its new place, in the history and on the other side too.
+    pub(super) fn follow_move(&mut self, from: &Origin, to: &Origin) {
+        let follow = |state: &mut State| {
+            if state.origin.as_ref() == Some(from) {
+                state.origin = Some(to.clone());
             }
-            self.state.stored = Arc::new(stored);
-            self.is_source_unknown = false;
+        };
+        let own = (&mut self.state, &mut self.done, &mut self.undone);
+        let other = self.other_side.as_mut().map(|side| (&mut side.state, &mut side.done, &mut side.undone));
+        for (state, done, undone) in std::iter::once(own).chain(other) {
+            follow(state);
+            for step in done.iter_mut().chain(undone) {
+                follow(&mut step.before);
+                follow(&mut step.after);
+            }
+        }
+    }
+
+    /// The preset as it was loaded or saved.
+    pub(super) fn stored(&self) -> Arc<Preset> {
+        self.state.stored.clone()
+    }
+
+    /// Says which of the library's presets the sound is, which the changed mark compares with.
+    pub fn compare_with(&mut self, stored: Preset, origin: Origin) {
+        if stored.name == self.preset().name {
+            self.state.stored = Arc::new(sharing_files(stored, self.preset()));
+            self.state.origin = Some(origin);
+            // A sound from the host was taken for work only because it could have been.
+            if std::mem::take(&mut self.is_source_unknown) && self.done.is_empty() {
+                self.state.is_edited = self.is_changed();
+            }
         }
     }
 
     pub fn is_changed(&self) -> bool {
-        let (ours, stored) = (&self.patch().values, &self.state.stored.patch.values);
-        let mut moved = params().all().filter(|(id, spec)| ours[*id] != stored[*id] && spec.role != Role::Setup);
-        moved.any(|(id, spec)| (spec.fraction_of(ours[id]) - spec.fraction_of(stored[id])).abs() > HOST_ROUNDING)
-            || !has_same_extras(self.preset(), &self.state.stored)
+        self.differs_from_stored(|_| true)
+    }
+
+    fn differs_from_stored(&self, counts: impl Fn(Id) -> bool) -> bool {
+        moved(self.preset(), &self.state.stored).any(counts) || !has_same_extras(self.preset(), &self.state.stored)
     }
 
     pub fn macro_name(&self, index: usize) -> String {
@@ -366,8 +484,32 @@ impl Session {
     }
 }
 
+/// Whether moving it changes the design of the sound. Macros are there to be played, and the set-up is in no preset.
+fn is_of_design(id: Id) -> bool {
+    params().spec(id).role != Role::Setup && !params().modulation.macros.contains(&id)
+}
+
+/// The parameters in which two presets differ by more than a host's rounding.
+pub(super) fn moved(one: &Preset, other: &Preset) -> impl Iterator<Item = Id> {
+    let (ours, theirs) = (&one.patch.values, &other.patch.values);
+    let unequal = params().all().filter(|(id, spec)| ours[*id] != theirs[*id] && spec.role != Role::Setup);
+    unequal
+        .filter(|(id, spec)| (spec.fraction_of(ours[*id]) - spec.fraction_of(theirs[*id])).abs() > HOST_ROUNDING)
+        .map(|(id, _)| id)
+}
+
+/// Has a preset share the embedded files that are equal in `other`, since presets are compared by their files' addresses.
+pub(super) fn sharing_files(mut preset: Preset, other: &Preset) -> Preset {
+    for field in embedded::fields() {
+        if field.is_equal(&other.patch, &preset.patch) {
+            field.copy(&other.patch, &mut preset.patch);
+        }
+    }
+    preset
+}
+
 /// Compares all but the parameters.
-fn has_same_extras(one: &Preset, other: &Preset) -> bool {
+pub(super) fn has_same_extras(one: &Preset, other: &Preset) -> bool {
     let Preset { name, category, author, description, macro_names, patch } = one;
     (name, category, author, description) == (&other.name, &other.category, &other.author, &other.description)
         && *macro_names == other.macro_names

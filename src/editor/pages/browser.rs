@@ -1,6 +1,6 @@
 //! The preset browser.
 
-use egui::{Align2, Key, Modifiers, Rect, Role, ScrollArea, Sense, pos2, vec2};
+use egui::{Align2, Color32, Key, Modifiers, Rect, Role, ScrollArea, Sense, pos2, vec2};
 
 use crate::editor::canvas::Canvas;
 use crate::editor::layout::Cut;
@@ -9,10 +9,11 @@ use crate::editor::model::files::Import;
 use crate::editor::pictures;
 use crate::editor::theme::{self, GAP, Type};
 use crate::editor::widgets::{Icon, Look, ROW_HEIGHT};
+use crate::params::Choice;
 use crate::params::modulation::MACROS;
 use crate::params::voice::EngineKind;
-use crate::params::{Choice, params};
 use crate::preset::library::{Entry, Origin};
+use crate::preset::sources::{self, SoundSource};
 use crate::synth::route::Source;
 
 const SEARCH: &str = "Search";
@@ -27,7 +28,7 @@ pub fn draw(c: &mut Canvas, mut page: Rect) {
     let search = rest.cut_top(30.0, GAP);
     let is_searching = c.field(search, SEARCH, "Search", 22.0, &mut filter.search).has_focus();
     c.icon(pos2(search.left() + 16.0, search.center().y), Icon::Search, theme::FAINT);
-    engine_chips(c, rest.cut_top(24.0, GAP), &mut filter);
+    source_chips(c, rest.cut_top(24.0, GAP), &mut filter);
     if filter != *c.model.catalogue.filter() {
         c.model.catalogue.set_filter(filter);
         c.ui.ctx().request_repaint();
@@ -62,9 +63,9 @@ fn draw_shelves(c: &mut Canvas, rect: Rect, filter: &mut Filter) {
     }
     rest.cut_top(12.0, 0.0);
     c.heading(rest.cut_top(22.0, 6.0), "Category");
-    let rows = c.model.catalogue.categories().len() + 1;
+    let rows = c.model.catalogue.category_counts().len() + 1;
     c.rows(rest, ScrollArea::vertical().id_salt("categories"), rows, |c, rect, row| {
-        let category = row.checked_sub(1).map(|index| c.model.catalogue.categories()[index].clone());
+        let category = row.checked_sub(1).map(|index| c.model.catalogue.category_counts()[index].clone());
         let (name, count) = category.unzip();
         let is_chosen = filter.category == name;
         let label = name.as_deref().unwrap_or("Any category");
@@ -78,25 +79,44 @@ fn draw_shelves(c: &mut Canvas, rect: Rect, filter: &mut Filter) {
     });
 }
 
-fn engine_chips(c: &mut Canvas, line: Rect, filter: &mut Filter) {
-    for (index, &engine) in EngineKind::ALL.iter().enumerate() {
-        let chip = line.column(index, EngineKind::ALL.len(), 5.0);
-        let is_chosen = filter.engine == Some(engine);
-        let response = c.option(chip, Role::CheckBox, &format!("Only {}", engine.label()), is_chosen);
-        let color = theme::accent(engine);
+fn color_of(source: SoundSource) -> Color32 {
+    match source {
+        SoundSource::Engine(engine) => theme::accent(engine),
+        SoundSource::Sample => theme::TEXT,
+        SoundSource::Noise => theme::SOFT,
+    }
+}
+
+fn source_chips(c: &mut Canvas, line: Rect, filter: &mut Filter) {
+    let engines = EngineKind::ALL.iter().copied().map(SoundSource::Engine);
+    let sources = Vec::from_iter(engines.chain([SoundSource::Sample, SoundSource::Noise]));
+    for (index, &source) in sources.iter().enumerate() {
+        let chip = line.column(index, sources.len(), 4.0);
+        let is_chosen = filter.source == Some(source);
+        let response = c.option(chip, Role::CheckBox, &format!("Only {}", source.label()), is_chosen);
+        let color = color_of(source);
         let fill = if is_chosen { color } else { color.gamma_multiply(if response.hovered() { 0.2 } else { 0.08 }) };
         c.painter().rect_filled(chip.shrink(0.5), 12.0, fill);
         c.text_in(
             chip,
             Align2::CENTER_CENTER,
-            engine.label(),
+            source.label(),
             Type::Label,
             if is_chosen { theme::BACKGROUND } else { color },
         );
         if response.clicked() {
-            filter.engine = (!is_chosen).then_some(engine);
+            filter.source = (!is_chosen).then_some(source);
         }
     }
+}
+
+/// Whether the focus is merely where the mouse last left it. The list then takes it back, so that one can play the
+/// keyboard or try a macro and step on with the arrow keys.
+fn is_focus_idle(c: &Canvas) -> bool {
+    let context = c.ui.ctx();
+    let is_mouse_in_use = context.input(|input| input.pointer.any_down() || input.pointer.any_released());
+    let is_asking = c.model.saving.is_some() || c.model.waiting.is_some() || context.any_popup_open();
+    !(is_mouse_in_use || is_asking || c.view.is_keyboard_led || c.view.typing.is_some())
 }
 
 fn draw_list(c: &mut Canvas, well: Rect, is_searching: bool) {
@@ -108,6 +128,10 @@ fn draw_list(c: &mut Canvas, well: Rect, is_searching: bool) {
         && !is_searching
     {
         list.request_focus();
+    }
+    if !list.has_focus() && !is_searching && is_focus_idle(c) {
+        list.request_focus();
+        c.model.needs_frame = true;
     }
     if list.has_focus() {
         c.keep_arrow_keys(&list);
@@ -126,7 +150,7 @@ fn draw_list(c: &mut Canvas, well: Rect, is_searching: bool) {
         c.text(well.center(), Align2::CENTER_CENTER, why, Type::Body, theme::FAINT);
     }
 
-    let (inside, cursor) = (well.shrink(4.0), c.model.catalogue.cursor(&c.model.session.preset().name));
+    let (inside, cursor) = (well.shrink(4.0), c.model.cursor());
     let mut area = ScrollArea::vertical().id_salt("presets").animated(false);
     let (offset, old_count): (f32, usize) = c.ui.data(|data| data.get_temp(list.id)).unwrap_or_default();
     if count != old_count {
@@ -136,8 +160,9 @@ fn draw_list(c: &mut Canvas, well: Rect, is_searching: bool) {
         let top = cursor.unwrap_or(0) as f32 * ROW_HEIGHT;
         area = area.vertical_scroll_offset(offset.max(top + ROW_HEIGHT - inside.height()).min(top));
     }
+    let mut starred = None;
     let offset = c.rows(inside, area, count, |c, rect, row| {
-        let response = preset_row(c, rect, row, cursor == Some(row));
+        let response = preset_row(c, rect, row, cursor == Some(row), &mut starred);
         if response.double_clicked() {
             is_done = true;
         } else if response.clicked() {
@@ -145,17 +170,27 @@ fn draw_list(c: &mut Canvas, well: Rect, is_searching: bool) {
             list.request_focus();
         }
     });
+    // Only after the rows are drawn, since it can shorten the list.
+    starred.into_iter().for_each(|origin| c.model.toggle_favourite(&origin));
     c.ui.data_mut(|data| data.insert_temp(list.id, (offset, count)));
     if is_done {
         c.model.turn_to(c.model.selection.page_before);
     }
 }
 
-fn preset_row(c: &mut Canvas, rect: Rect, row: usize, is_chosen: bool) -> egui::Response {
+/// A click on its star leaves its origin in `to_toggle`.
+fn preset_row(
+    c: &mut Canvas,
+    rect: Rect,
+    row: usize,
+    is_chosen: bool,
+    to_toggle: &mut Option<Origin>,
+) -> egui::Response {
     let item = c.model.catalogue.shown(row);
     let is_filled = c.model.catalogue.is_on(Shelf::Favourites, item);
-    let Entry { name, category, author, engine, origin, .. } = item.entry.clone();
-    let (key, color) = (egui::Id::unique(&origin), theme::accent(engine));
+    let source = item.entry.main_source();
+    let Entry { name, category, author, origin, .. } = item.entry.clone();
+    let (key, color) = (egui::Id::unique(&origin), color_of(source));
     // The list as a whole takes the focus, so that Tab does not go through every row.
     let response = c.area(rect, key, Sense::CLICK, Role::ListBoxOption, &name);
     c.mark_chosen(&response, is_chosen);
@@ -181,14 +216,14 @@ fn preset_row(c: &mut Canvas, rect: Rect, row: usize, is_chosen: bool) -> egui::
     };
     c.icon(star.center(), Icon::Star { is_filled }, ink);
     if starred.clicked() {
-        c.model.toggle_favourite(&origin);
+        *to_toggle = Some(origin);
     }
     let width = line.width();
     let (kind, ink) = if is_chosen { (Type::Strong, color) } else { (Type::Body, theme::TEXT) };
     c.text_in(line.cut_left(width * 0.38, 8.0), Align2::LEFT_CENTER, &name, kind, ink);
     c.text_in(line.cut_left(width * 0.21, 8.0), Align2::LEFT_CENTER, &category, Type::Label, theme::SOFT);
     c.painter().circle_filled(line.cut_left(6.0, 6.0).center(), 2.8, color);
-    c.text_in(line.cut_left(width * 0.16, 8.0), Align2::LEFT_CENTER, engine.label(), Type::Label, theme::SOFT);
+    c.text_in(line.cut_left(width * 0.16, 8.0), Align2::LEFT_CENTER, source.label(), Type::Label, theme::SOFT);
     c.text_in(line, Align2::LEFT_CENTER, &author, Type::Label, theme::FAINT);
     response
 }
@@ -200,9 +235,8 @@ fn draw_details(c: &mut Canvas, rect: Rect) {
     let title_line = rest.with_max_y(rest.top() + 26.0).expand2(vec2(6.0, 0.0));
     let title = c.paragraph(rest.with_max_y(rest.top() + 46.0), &preset.name, Type::Title, theme::TEXT);
     rest.cut_top(title, 5.0);
-    let mut engines = c.choice(params().source.engine).label().to_owned();
-    engines.extend(c.choice(params().layer.engine).kind().map(|layer| format!(" + {}", layer.label())));
-    let facts = [engines.as_str(), &preset.category, &preset.author];
+    let sources = Vec::from_iter(sources::of(&preset.patch).into_iter().map(SoundSource::label)).join(" + ");
+    let facts = [sources.as_str(), &preset.category, &preset.author];
     let facts: Vec<_> = facts.into_iter().filter(|fact| !fact.is_empty()).collect();
     c.text_in(rest.cut_top(16.0, 10.0), Align2::LEFT_CENTER, &facts.join("  ·  "), Type::Label, c.accent);
 
@@ -245,7 +279,7 @@ fn draw_details(c: &mut Canvas, rect: Rect) {
 
 /// For one of the user's own presets. Its new name is typed over `title`.
 fn file_buttons(c: &mut Canvas, rest: &mut Rect, title: Rect) {
-    let Some(item) = c.model.catalogue.source_of(&c.model.session.preset().name) else { return };
+    let Some(item) = c.model.source() else { return };
     let Entry { name, origin: Origin::User(path), .. } = item.entry.clone() else { return };
     let is_deleted = item.is_deleted;
     let [first, second, show] = rest.cut_bottom(28.0, 6.0).columns(6.0);
@@ -254,7 +288,7 @@ fn file_buttons(c: &mut Canvas, rest: &mut Rect, title: Rect) {
     }
     if is_deleted {
         if c.button(first.union(second), "Restore", "Puts it back among your presets.", Look::Primary).clicked() {
-            c.model.restore_preset(path, name);
+            c.model.restore_preset(path);
         }
         return;
     }

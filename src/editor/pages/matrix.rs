@@ -78,8 +78,13 @@ fn draw_slot(c: &mut Canvas, line: Rect, slot: usize) {
         }
         chosen = chosen.or(c.pick(&response, target, targets).flatten().map(|target| Route { target, ..base }));
     });
-    if chosen.is_some() {
-        c.model.session.set_route(slot, chosen);
+    match chosen {
+        Some(route) if route.is_possible() => c.model.session.set_route(slot, chosen),
+        Some(route) => {
+            let name = &params().spec(route.target).name;
+            c.model.notices.error(format!("Only a macro, scaled by nothing, can turn {name}."));
+        }
+        None => {}
     }
     if route.is_some() && c.icon_button(cross, Icon::Close, &format!("Clear {name}"), "").clicked() {
         c.model.session.set_route(slot, None);

@@ -31,17 +31,9 @@ impl Desk {
         });
         self.settle();
     }
-
-    fn enter(&mut self, name: &'static str, text: &str) {
-        self.node(Role::Slider, name).focus();
-        self.settle();
-        self.key(Modifiers::NONE, Key::Enter);
-        self.type_text(text);
-        self.key(Modifiers::NONE, Key::Enter);
-    }
 }
 
-fn one_gesture(name: &str) -> [Call; 3] {
+pub(super) fn one_gesture(name: &str) -> [Call; 3] {
     [Call::Begin(id(name)), Call::Set(id(name)), Call::End(id(name))]
 }
 
@@ -77,7 +69,7 @@ fn a_run_of_the_wheel_is_one_edit_and_a_double_click_resets() {
     desk.pause();
     assert_eq!((desk.value("amp.pan"), desk.gestures()), (0.06, one_gesture("amp.pan").to_vec()));
     desk.double_click_at(knob);
-    assert_eq!((desk.value("amp.pan"), desk.gestures()), (0.0, one_gesture("amp.pan").to_vec()));
+    assert!(desk.value("amp.pan") == 0.0 && desk.gestures().ends_with(&one_gesture("amp.pan")));
     desk.key(Modifiers::COMMAND, Key::Z);
     assert_eq!(desk.value("amp.pan"), 0.06);
 }
@@ -267,6 +259,7 @@ fn the_keyboard_plays_and_closing_lets_go_of_everything() {
     };
     assert_eq!(desk.daw().played.iter().map(key).collect::<Vec<_>>(), [36, 38, -36, -38, 61, -61]);
 
+    desk.settle();
     desk.harness.drag_at(knob);
     desk.harness.hover_at(knob + vec2(0.0, -30.0));
     desk.settle();

@@ -14,13 +14,13 @@ use crate::preset::Preset;
 const MATCH: &str = "Match a recorded note…";
 
 impl Desk {
-    fn hurried() -> Self {
+    pub(super) fn hurried() -> Self {
         let mut desk = Self::new();
         desk.editor().model.matching.request.effort = *EFFORTS.start();
         desk
     }
 
-    fn pluck(&self) -> PathBuf {
+    pub(super) fn pluck(&self) -> PathBuf {
         let partial = |k: f32, time: f32| (-8.0 * k * time).exp() * (TAU * 330.0 * k * time).sin() / (k * k);
         self.recording("Pluck.wav", 1, 0.25, |time, _| (1..=5).map(|k| 0.4 * partial(k as f32, time)).sum())
     }
@@ -79,6 +79,8 @@ fn the_offers_are_tried_in_one_step_of_undo() {
     assert_ne!(edited, second);
     desk.command(MATCH, None);
     desk.click(Role::RadioButton, "Match 1");
+    assert_eq!(desk.daw().preset, edited);
+    desk.click(Role::Button, "Discard");
     assert_eq!(desk.daw().preset, first);
     desk.click(Role::Button, "Undo");
     assert_eq!(desk.daw().preset, edited);

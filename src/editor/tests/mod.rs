@@ -1,7 +1,10 @@
 //! The editor under test, in a host that runs a real synth.
 
+mod automation;
+mod browsing;
 mod editing;
 mod fake;
+mod gestures;
 mod matching;
 mod midi;
 mod modulation;
@@ -11,6 +14,8 @@ mod reach;
 mod sample;
 mod screenshots;
 mod tidying;
+mod typing;
+mod unsaved;
 mod variations;
 
 use std::path::PathBuf;
@@ -128,6 +133,23 @@ impl Desk {
     fn point(&self, name: &'static str) -> Pos2 {
         let rects = self.harness.query_all_by_role_and_label(Role::Slider, name).map(|node| node.rect());
         rects.min_by(|one, other| one.area().total_cmp(&other.area())).unwrap().center()
+    }
+
+    fn name(&self) -> String {
+        self.daw().preset.name.clone()
+    }
+
+    /// Puts the focus on a control, and types a value into it.
+    fn enter(&mut self, name: &'static str, text: &str) {
+        self.node(Role::Slider, name).focus();
+        self.settle();
+        self.key(Modifiers::NONE, Key::Enter);
+        self.type_text(text);
+        self.key(Modifiers::NONE, Key::Enter);
+    }
+
+    fn turn_pan(&mut self) {
+        self.drag(self.place(Role::Slider, "Amp Pan") - Vec2::new(0.0, 12.0), Vec2::new(0.0, -40.0));
     }
 
     fn shows(&self, text: &str) -> bool {

@@ -12,20 +12,16 @@ use crate::params::params;
 use crate::preset::Preset;
 use crate::preset::library::{Library, factory};
 
-fn preset_text(name: &str, category: &str, engine: &str) -> String {
+pub(super) fn preset_text(name: &str, category: &str, engine: &str) -> String {
     format!(r#"{{"format": 1, "name": "{name}", "category": "{category}", "params": {{"engine": "{engine}"}}}}"#)
 }
 
 impl Desk {
-    fn name(&self) -> String {
-        self.daw().preset.name.clone()
-    }
-
-    fn is_marked_changed(&self) -> bool {
+    pub(super) fn is_marked_changed(&self) -> bool {
         self.node(Role::Button, "Browse presets").value().unwrap().ends_with(", changed")
     }
 
-    fn listed(&self) -> usize {
+    pub(super) fn listed(&self) -> usize {
         self.harness.state().model.catalogue.shown_count()
     }
 
@@ -154,7 +150,7 @@ fn a_sound_travels_as_a_file_and_as_text() {
     let sound = desk.daw().preset.clone();
     desk.command("Export to a file…", Some(desk.folder.path().join("v1.2")));
     desk.command("New Sine", None);
-    assert_eq!(desk.name(), "Init");
+    assert_eq!(desk.name(), "New Sine");
     desk.command("Open a preset…", Some(desk.folder.path().join("v1.2.json")));
     assert_eq!(desk.daw().preset, sound);
 

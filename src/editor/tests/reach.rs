@@ -136,3 +136,28 @@ fn every_factory_preset_loads_unchanged() {
         assert!(!desk.editor().model.session.is_changed(), "{}", entry.name);
     }
 }
+
+#[test]
+fn a_message_covers_no_control_on_any_page() {
+    let mut desk = Desk::new();
+    desk.editor().model.notices.error("Earlier.".into());
+    let text = "A long message. ".repeat(40);
+    desk.editor().model.notices.error(text.clone());
+    desk.editor().model.jobs.watch("Working".into());
+    for (_, page) in Page::TABS {
+        desk.click(Role::Tab, page);
+        let message = desk.harness.get_by_role_and_label(Role::Alert, &text).rect();
+        let covered = message.union(desk.node(Role::ProgressIndicator, "Working").rect());
+        for role in [Role::Slider, Role::Button, Role::ComboBox, Role::RadioGroup, Role::Tab, Role::Group] {
+            for node in desk.harness.query_all_by_role(role) {
+                let name = node.accesskit_node().label().unwrap_or_default();
+                let is_own = ["Dismiss", "Cancel"].contains(&name.as_str());
+                assert!(is_own || !node.rect().shrink(0.5).intersects(covered), "{name} on {page}");
+            }
+        }
+    }
+    desk.click(Role::Group, "Keyboard");
+    assert!(!desk.daw().played.is_empty());
+    desk.click(Role::Button, "Dismiss");
+    assert!(desk.shows("Earlier."));
+}

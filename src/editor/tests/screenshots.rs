@@ -20,7 +20,7 @@ impl Studio {
     fn load(&mut self, name: &str, keys: &[u8]) {
         let entry =
             factory().into_iter().find(|entry| entry.name == name).unwrap_or_else(|| panic!("there is no {name}"));
-        self.desk.editor().model.session.load(&entry.load().unwrap().preset);
+        self.desk.editor().model.session.load(&entry.load().unwrap().preset, Some(entry.origin));
         let press = |&key| Event::NoteOn { note: Note { channel: 0, key, id: None }, velocity: 0.8 };
         self.desk.daw().played = keys.iter().map(press).collect();
         self.desk.settle();

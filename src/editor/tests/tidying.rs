@@ -1,15 +1,12 @@
 //! Keeping one's presets in order, and one's work.
 
-use egui::{Key, Modifiers, Role, vec2};
+use egui::{Key, Modifiers, Role};
 
 use super::Desk;
+use crate::editor::model::setup::PROGRAM_CHOICES;
 use crate::preset::Preset;
 
 impl Desk {
-    fn turn_pan(&mut self) {
-        self.drag(self.place(Role::Slider, "Amp Pan") - vec2(0.0, 12.0), vec2(0.0, -40.0));
-    }
-
     fn user_names(&mut self) -> Vec<String> {
         self.editor().model.catalogue.library.user().into_iter().map(|entry| entry.name).collect()
     }
@@ -67,7 +64,7 @@ fn an_edited_sound_is_not_replaced_unasked() {
     desk.turn_pan();
     desk.command("New Sine", None);
     desk.click(Role::Button, "Discard");
-    assert_eq!(desk.daw().preset, Preset::init());
+    assert_eq!(desk.daw().preset.patch, Preset::init().patch);
 }
 
 #[test]
@@ -93,4 +90,77 @@ fn a_name_in_another_script_is_drawn_in_a_font_of_the_system() {
     shapes.sort_unstable();
     shapes.dedup();
     assert!(shapes.len() >= 4, "a missing glyph is always the same box");
+}
+
+impl Desk {
+    fn pan_in(&self, file: &str) -> f32 {
+        Preset::read(&self.folder.path().join("Presets").join(file)).unwrap().preset.patch.values[super::id("amp.pan")]
+    }
+
+    fn twin(&self, file: &str, pan: f32) -> std::path::PathBuf {
+        self.file(file, format!(r#"{{"format": 1, "name": "Twin", "params": {{"amp.pan": {pan}}}}}"#))
+    }
+
+    /// Loads the first of two presets of one name.
+    fn with_twins() -> Self {
+        let mut desk = Self::new();
+        desk.twin("Presets/Bass/01 Twin.json", -0.5);
+        desk.twin("Presets/Pads/Twin.json", 0.5);
+        desk.click(Role::Tab, "Presets");
+        desk.click(Role::RadioButton, "User");
+        desk.key(Modifiers::NONE, Key::ArrowDown);
+        desk
+    }
+}
+
+#[test]
+fn a_preset_from_a_subfolder_is_saved_and_deleted_where_it_lies() {
+    let mut desk = Desk::with_twins();
+    desk.automate("amp.pan", "-1");
+    desk.click(Role::Button, "Save");
+    assert!(desk.shows("Bass"));
+    desk.click(Role::Button, "Save preset");
+    assert_eq!(desk.pan_in("Bass/01 Twin.json"), -0.5);
+    desk.click(Role::Button, "Replace");
+    assert_eq!((desk.pan_in("Bass/01 Twin.json"), desk.user_names().len()), (-1.0, 2));
+    desk.click(Role::Button, "Delete");
+    assert_eq!([desk.pan_in(".deleted/Bass/01 Twin.json"), desk.pan_in("Pads/Twin.json")], [-1.0, 0.5]);
+    desk.click(Role::Button, "Restore");
+    desk.save_as("Other");
+    assert_eq!([desk.pan_in("Bass/01 Twin.json"), desk.pan_in("Other.json")], [-1.0, -1.0]);
+}
+
+#[test]
+fn the_file_buttons_never_act_on_a_namesake() {
+    let shown_file = |desk: &mut Desk| {
+        desk.click(Role::Button, "Show file");
+        desk.daw().shown_file.take().unwrap()
+    };
+    let mut desk = Desk::with_twins();
+    desk.key(Modifiers::NONE, Key::ArrowDown);
+    desk.click(Role::Button, "Undo");
+    assert!(shown_file(&mut desk).ends_with("Bass/01 Twin.json"));
+
+    // A project keeps only the name.
+    desk.automate("amp.gain", "-3");
+    desk.daw().is_restored = true;
+    desk.settle();
+    assert!(shown_file(&mut desk).ends_with("Bass/01 Twin.json"));
+
+    desk.command("Open a preset…", Some(desk.twin("From a friend.json", 0.1)));
+    desk.click(Role::Button, "Discard");
+    assert!(desk.name() == "Twin" && !desk.shows("Show file"));
+    desk.command("Open a preset…", Some(desk.folder.path().join("Presets/Pads/Twin.json")));
+    assert!(shown_file(&mut desk).ends_with("Pads/Twin.json"));
+}
+
+#[test]
+fn a_program_follows_its_renamed_preset() {
+    let mut desk = Desk::with_twins();
+    desk.editor().model.choose_programs(PROGRAM_CHOICES[3]);
+    desk.click(Role::Button, "Rename");
+    desk.type_text("Single");
+    desk.key(Modifiers::NONE, Key::Enter);
+    let program = desk.daw().setup.programs.clone().unwrap().programs[0].clone();
+    assert_eq!([program.name, program.key], ["Single", "user/Bass/Single.json"]);
 }

@@ -117,8 +117,7 @@ impl Canvas<'_> {
         let Kind::Choice { labels, .. } = spec.kind else { return };
         self.painter().rect_filled(rect, 5.0, theme::WELL);
         let response = self.area(rect, egui::Id::unique(id), Sense::click(), Role::RadioGroup, &spec.name);
-        self.operate(&response, id);
-        self.parameter_menu(&response, id);
+        self.list_control(&response, id);
         for (index, label) in labels.iter().enumerate() {
             let cut = if rect.height() > 2.0 * super::LINE_HEIGHT { Rect::row } else { Rect::column };
             let cell = cut(rect, index, labels.len(), 0.0);

@@ -33,6 +33,13 @@ impl Canvas<'_> {
     /// Makes `rect` a slider for the parameter, with everything but the drag, which depends on its shape. `shape`
     /// tells apart two controls for one parameter.
     pub fn control(&mut self, rect: Rect, id: Id, shape: &str) -> Response {
+        let response = self.control_without_press(rect, id, shape);
+        self.report_press(&response, id);
+        response
+    }
+
+    /// For a control that decides by the place of the press which parameter is held.
+    pub(super) fn control_without_press(&mut self, rect: Rect, id: Id, shape: &str) -> Response {
         let spec = params().spec(id);
         let response =
             self.area(rect, egui::Id::unique((id, shape)), Sense::click_and_drag(), Role::Slider, &spec.name);
@@ -50,8 +57,24 @@ impl Canvas<'_> {
         response
     }
 
+    /// Gives a control that picks from a list all but the picking itself.
+    pub fn list_control(&mut self, response: &Response, id: Id) {
+        self.report_press(response, id);
+        self.operate(response, id);
+        self.parameter_menu(response, id);
+    }
+
+    /// Starts the parameter's gesture while the control is pressed, whether or not it moves.
+    pub fn report_press(&mut self, response: &Response, id: Id) {
+        let is_held = response.is_pointer_button_down_on() && self.ui.input(|input| input.pointer.primary_down());
+        // A slow frame may hold both the press and the release.
+        if is_held || response.clicked_by(egui::PointerButton::Primary) {
+            self.model.session.press(id);
+        }
+    }
+
     /// The wheel, the keys, assistive technology and the tooltip.
-    pub fn operate(&mut self, response: &Response, id: Id) {
+    fn operate(&mut self, response: &Response, id: Id) {
         let spec = params().spec(id);
         let value = self.get(id);
         self.ui.ctx().accesskit_node_builder(response.id, |node| {
@@ -74,6 +97,7 @@ impl Canvas<'_> {
             self.model.session.set(id, value);
         }
         self.mark_learning(response.rect, id);
+        self.mark_automation(response.rect, id);
         self.tooltip(response, &spec.name, spec.help);
     }
 

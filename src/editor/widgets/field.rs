@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use egui::text::{CCursor, CCursorRange};
-use egui::{Align2, Area, Event, Key, Order, Rect, Response, Stroke, StrokeKind, TextEdit, vec2};
+use egui::{
+    Align2, Area, Event, EventFilter, FocusDirection, Key, Order, Rect, Response, Stroke, StrokeKind, TextEdit, vec2,
+};
 
 use crate::editor::canvas::Canvas;
 use crate::editor::theme;
@@ -13,8 +15,16 @@ use crate::params::{Id, params};
 const LONGEST_TEXT: usize = 400;
 
 impl Canvas<'_> {
-    /// `indent` leaves room for an icon.
+    /// `indent` leaves room for an icon. Tab selects all of the text, so that what is typed next replaces it.
     pub fn field(&mut self, rect: Rect, name: &str, hint: &str, indent: f32, text: &mut String) -> Response {
+        let response = self.plain_field(rect, name, hint, indent, text);
+        if response.gained_focus() && self.view.is_keyboard_led {
+            self.focus_field(name, text);
+        }
+        response
+    }
+
+    fn plain_field(&mut self, rect: Rect, name: &str, hint: &str, indent: f32, text: &mut String) -> Response {
         let key = field_key(name);
         let edge = if self.ui.memory(|memory| memory.has_focus(key)) { self.accent } else { theme::EDGE };
         self.painter().rect(rect, 5.0, theme::WELL, Stroke::new(1.0, edge), StrokeKind::Inside);
@@ -78,22 +88,40 @@ impl Canvas<'_> {
         self.view.typing = Some(Typing { subject, text, opener: response.id, rect, selection: Some(selection) });
     }
 
+    /// Takes what has been typed if the user presses elsewhere. It comes before all the controls, since the one that is
+    /// pressed may open the next field or change to another sound.
+    pub fn leave_field(&mut self) {
+        if let Some(direction) = self.view.tab_onwards.take() {
+            self.ui.memory_mut(|memory| memory.move_focus(direction));
+        }
+        let is_pressed_outside = |typing: &mut Typing| {
+            self.ui.input(|input| {
+                let is_outside = |event: &Event| matches!(event, Event::PointerButton { pos, pressed: true, .. } if !typing.rect.contains(*pos));
+                input.events.iter().any(is_outside)
+            })
+        };
+        if let Some(typing) = self.view.typing.take_if(is_pressed_outside) {
+            self.ui.memory_mut(|memory| memory.surrender_focus(field_key(field_name(&typing.subject))));
+            self.take_typed(typing.subject, typing.text.trim());
+            self.model.session.finish();
+        }
+    }
+
     /// Draws the open field, if there is one, over everything else.
     pub fn typing(&mut self) {
         let Some(mut typing) = self.view.typing.take() else { return };
-        let name = match typing.subject {
-            Subject::Value(_) => "Value",
-            Subject::MacroName(_) => "Macro name",
-            Subject::PresetName(_) => "Preset name",
-        };
-        let is_opening = typing.selection.take().inspect(|&selection| self.focus_with(name, selection)).is_some();
+        let name = field_name(&typing.subject);
+        let opening_selection = typing.selection.take();
+        let is_opening = opening_selection.is_some();
         let context = self.ui.ctx().clone();
         let area = Area::new(egui::Id::unique("typing")).order(Order::Tooltip).fixed_pos(typing.rect.min);
         let field = area.default_size(typing.rect.size()).fade_in(false).show(
             &context,
             self.nested(|c| {
                 let rect = c.allocate(typing.rect.width(), typing.rect.height());
-                let field = c.field(rect, name, "", 0.0, &mut typing.text);
+                let field = c.plain_field(rect, name, "", 0.0, &mut typing.text);
+                let filter = EventFilter { tab: true, horizontal_arrows: true, vertical_arrows: true, escape: false };
+                c.ui.memory_mut(|memory| memory.set_focus_lock_filter(field.id, filter));
                 if is_opening || c.ui.is_sizing_pass() {
                     field.request_focus();
                     return true;
@@ -101,14 +129,25 @@ impl Canvas<'_> {
                 field.has_focus()
             }),
         );
-        if field.inner {
+        // Only now, because egui drops the selection of a field that is drawn in the frame of a click elsewhere.
+        if let Some(selection) = opening_selection {
+            self.focus_with(name, selection);
+            context.request_repaint();
+        }
+        // The field is drawn last of all, so egui would go on from there and not from the control that it belongs to.
+        let onwards = context.input(|input| {
+            let direction = if input.modifiers.shift { FocusDirection::Previous } else { FocusDirection::Next };
+            (input.key_pressed(Key::Tab) && !is_opening).then_some(direction)
+        });
+        if field.inner && onwards.is_none() {
             self.view.typing = Some(typing);
             return;
         }
         if !context.input(|input| input.key_pressed(Key::Escape)) {
             self.take_typed(typing.subject, typing.text.trim());
         }
-        if context.memory(|memory| memory.focused().is_none()) {
+        self.view.tab_onwards = onwards;
+        if onwards.is_some() || context.memory(|memory| memory.focused().is_none()) {
             context.memory_mut(|memory| memory.request_focus(typing.opener));
         }
         context.request_repaint();
@@ -136,6 +175,14 @@ impl Canvas<'_> {
                 }
             }
         }
+    }
+}
+
+fn field_name(subject: &Subject) -> &'static str {
+    match subject {
+        Subject::Value(_) => "Value",
+        Subject::MacroName(_) => "Macro name",
+        Subject::PresetName(_) => "Preset name",
     }
 }
 

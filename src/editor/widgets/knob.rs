@@ -55,7 +55,7 @@ impl Canvas<'_> {
     /// The round part alone, which answers to all of `area`.
     pub fn dial(&mut self, area: Rect, center: Pos2, id: Id) -> Response {
         let spec = params().spec(id);
-        let response = self.control(area, id, "knob");
+        let response = self.control_without_press(area, id, "knob");
         let ring_slot = self.ring_slot(id);
         let pointer =
             self.ui.input(|input| input.pointer.press_origin()).filter(|_| response.is_pointer_button_down_on());
@@ -63,6 +63,7 @@ impl Canvas<'_> {
             .or(response.hover_pos())
             .is_some_and(|at| RING.contains(&at.distance(center)) && at.y < center.y + RADIUS);
         let held_slot = ring_slot.filter(|_| is_on_ring && self.view.carried.is_none());
+        self.report_press(&response, held_slot.map_or(id, |slot| params().modulation.amounts[slot]));
         if let Some(delta) = self.dragged(&response) {
             match held_slot {
                 // An amount runs from -1 to 1, and so has twice the knob's travel.

@@ -26,8 +26,7 @@ impl Canvas<'_> {
         let Kind::Choice { labels, .. } = spec.kind else { return };
         let chosen = self.get(id) as usize;
         let response = self.list_box(rect, &spec.name, Some(labels[chosen]), "");
-        self.operate(&response, id);
-        self.parameter_menu(&response, id);
+        self.list_control(&response, id);
         Popup::menu(&response).gap(3.0).show(self.nested(|c| {
             let widest = labels.iter().map(|label| c.text_width(label, Type::Body)).fold(0.0, f32::max);
             let columns = labels.len().div_ceil(MOST_ROWS);

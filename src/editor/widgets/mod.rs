@@ -1,5 +1,6 @@
 //! The controls, as methods of [`Canvas`](super::canvas::Canvas).
 
+mod automate;
 mod bars;
 mod button;
 mod control;

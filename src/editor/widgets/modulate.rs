@@ -13,10 +13,12 @@ use crate::synth::route::{Route, Source};
 /// The shape of a control that is inside a menu, and so has none of its own.
 pub(super) const IN_MENU: &str = "in menu";
 const WIDTH: f32 = 336.0;
+/// For a control that no source but a macro can turn.
+const NARROW_WIDTH: f32 = 270.0;
 const SOURCES_IN_A_ROW: usize = 3;
 
 impl Canvas<'_> {
-    pub(super) fn parameter_menu(&mut self, response: &Response, id: Id) {
+    pub fn parameter_menu(&mut self, response: &Response, id: Id) {
         // A list has a popup of its own, under the usual id.
         let popup = Popup::context_menu(response).id(response.id.with("menu"));
         let mut popup = popup.close_behavior(PopupCloseBehavior::CloseOnClickOutside);
@@ -26,11 +28,11 @@ impl Canvas<'_> {
         let popup = popup.anchor(response.rect.with_max_y(response.rect.bottom().min(response.rect.top() + 70.0)));
         popup.gap(4.0).show(self.nested(|c| {
             let spec = params().spec(id);
-            let width = if Route::can_target(id) { WIDTH } else { 210.0 };
+            let width = if Route::can_target(id) { WIDTH } else { NARROW_WIDTH };
             let title = c.allocate(width, 26.0).shrink2(vec2(9.0, 0.0));
             c.text_in(title, Align2::LEFT_CENTER, &spec.name, Type::Strong, theme::TEXT);
+            c.route_lines(width, id);
             if Route::can_target(id) {
-                c.route_lines(id);
                 c.source_chips(id);
             }
             c.separator(width);
@@ -40,13 +42,15 @@ impl Canvas<'_> {
             if c.command(width, &format!("Reset to {}", spec.show(spec.default)), "Double-click") {
                 c.model.session.set(id, spec.default);
             }
-            c.learn_commands(width, id);
+            c.separator(width);
+            c.automation_commands(width, id);
+            c.learn_commands(width, c.model.session.parameter_behind(id));
         }));
     }
 
-    fn route_lines(&mut self, id: Id) {
-        for (slot, route) in self.model.session.routes_to(id).collect::<Vec<_>>() {
-            let line = self.allocate(WIDTH, LINE_HEIGHT + 4.0).shrink2(vec2(3.0, 2.0));
+    fn route_lines(&mut self, width: f32, id: Id) {
+        for (slot, route) in self.model.session.modulations_of(id).collect::<Vec<_>>() {
+            let line = self.allocate(width, LINE_HEIGHT + 4.0).shrink2(vec2(3.0, 2.0));
             self.route_line(line, slot, &self.sources_label(route));
         }
     }
@@ -82,7 +86,7 @@ impl Canvas<'_> {
     pub(super) fn ring_slot(&self, id: Id) -> Option<usize> {
         let is_chosen = |(_, route): &(usize, Route)| Some(route.source) == self.model.selection.source;
         let session = &self.model.session;
-        session.routes_to(id).find(is_chosen).or_else(|| session.routes_to(id).last()).map(|(slot, _)| slot)
+        session.modulations_of(id).find(is_chosen).or_else(|| session.modulations_of(id).last()).map(|(slot, _)| slot)
     }
 
     pub(super) fn describe_route(&self, above: Pos2, slot: usize) {

@@ -78,7 +78,7 @@ fn source_panel(c: &mut Canvas, rect: Rect) {
 fn word_row(c: &mut Canvas, mut rect: Rect, id: Id, first: usize, words: &[(&str, Color32)]) {
     let response =
         c.area(rect, egui::Id::unique((id, "row")), Sense::click(), Role::RadioGroup, &params().spec(id).name);
-    c.operate(&response, id);
+    c.list_control(&response, id);
     let widths: Vec<_> = words.iter().map(|(label, _)| c.text_width(label, Type::Strong)).collect();
     let padding = (rect.width() - widths.iter().sum::<f32>()) / widths.len() as f32;
     for (index, (&(label, color), width)) in words.iter().zip(widths).enumerate() {
@@ -114,7 +114,9 @@ fn input_panel(c: &mut Canvas, rect: Rect) {
     for (row, &source) in EngineInput::ALL[1..].iter().enumerate() {
         let place = sources.row(row, 3, 2.0);
         patch_box(c, place, source.label(), source == input);
-        if c.clickable(place, Role::Button, &format!("Patch the {}", source.id())).clicked() {
+        let response = c.clickable(place, Role::Button, &format!("Patch the {}", source.id()));
+        c.report_press(&response, ids.input.id);
+        if response.clicked() {
             c.model.session.set(ids.input.id, if source == input { 0.0 } else { source.index() as f32 });
         }
         if source == input {

@@ -1,0 +1,107 @@
+//! The presets that the user has starred, as a file of one key a line that all instances share.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::formats::file::{self, FileError, MEGABYTE, Overwrite};
+
+/// Held while the file is read or changed, by any instance in this process.
+static FILE: Mutex<()> = Mutex::new(());
+
+/// Whether each key is to be a favourite.
+type Changes = BTreeMap<String, bool>;
+
+#[derive(Default)]
+pub(super) struct Favourites {
+    keys: BTreeSet<String>,
+    /// Made since the last reading was asked for, which may therefore lack them.
+    recent: Changes,
+    unwritten: Unwritten,
+}
+
+/// Changes on their way to the file. Jobs share them, so that the latest wins in whatever order the jobs run.
+#[derive(Clone, Default)]
+pub(super) struct Unwritten(Arc<Mutex<Changes>>);
+
+impl Favourites {
+    pub fn contains(&self, key: &str) -> bool {
+        self.keys.contains(key)
+    }
+
+    /// Takes effect at once. The caller writes what is returned, in a job.
+    pub fn toggle(&mut self, key: String) -> Unwritten {
+        let change = Changes::from([(key.clone(), !self.contains(&key))]);
+        apply(&change, &mut self.keys);
+        self.recent.extend(change.clone());
+        lock(&self.unwritten.0).extend(change);
+        self.unwritten.clone()
+    }
+
+    pub fn start_reading(&mut self) {
+        self.recent = lock(&self.unwritten.0).clone();
+    }
+
+    pub fn take_reading(&mut self, keys: BTreeSet<String>) {
+        self.keys = keys;
+        apply(&self.recent, &mut self.keys);
+    }
+}
+
+impl Unwritten {
+    pub fn write(&self, folder: &Path) -> Result<(), FileError> {
+        let _alone = lock(&FILE);
+        let changes = std::mem::take(&mut *lock(&self.0));
+        change_file(folder, |keys| apply(&changes, keys))
+    }
+}
+
+pub(super) fn read(folder: &Path) -> BTreeSet<String> {
+    let _alone = lock(&FILE);
+    read_file(folder)
+}
+
+/// Keeps a preset among the favourites under its new key.
+pub(super) fn follow_move(folder: &Path, old: &str, new: &str) -> Result<(), FileError> {
+    let _alone = lock(&FILE);
+    change_file(folder, |keys| {
+        if keys.remove(old) {
+            keys.insert(new.to_owned());
+        }
+    })
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn apply(changes: &Changes, keys: &mut BTreeSet<String>) {
+    for (key, &is_favourite) in changes {
+        if is_favourite {
+            keys.insert(key.clone());
+        } else {
+            keys.remove(key);
+        }
+    }
+}
+
+fn file_in(folder: &Path) -> PathBuf {
+    folder.join("favourites.txt")
+}
+
+fn read_file(folder: &Path) -> BTreeSet<String> {
+    file::read_text(&file_in(folder), 16 * MEGABYTE).unwrap_or_default().lines().map(str::to_owned).collect()
+}
+
+/// Reads the file afresh, since another instance may have added to it.
+fn change_file(folder: &Path, change: impl FnOnce(&mut BTreeSet<String>)) -> Result<(), FileError> {
+    let before = read_file(folder);
+    let mut keys = before.clone();
+    change(&mut keys);
+    if keys == before {
+        return Ok(());
+    }
+    std::fs::create_dir_all(folder).map_err(|error| FileError::io(folder, error))?;
+    let text: String = keys.into_iter().map(|key| key + "\n").collect();
+    file::write(&file_in(folder), text.as_bytes(), Overwrite::Yes)
+}
