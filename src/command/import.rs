@@ -1,7 +1,9 @@
 //! `sestina import`.
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 
+use super::interrupt::Interrupt;
 use super::progress::Progress;
 use super::{Outcome, say, warn};
 use crate::preset::dx7::{self, Destination, Existing, WriteError};
@@ -30,16 +32,20 @@ impl Import {
         let existing = if self.force { Existing::Replace } else { Existing::Refuse };
         let progress = Progress::new(import.voice_count() as u64, "voices");
         let mut done = 0;
+        let interrupt = Interrupt::catch()?;
         let written = import.write(destination, existing, &mut || {
             done += 1;
             progress.reach(done);
+            if interrupt.has_come() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         drop(progress);
         match written {
             Ok(folder) => say(format_args!("Imported {} into {}", import.amount(), folder.display()))?,
             Err(error @ WriteError::Exists(_)) => return Err(format!("{error}; add --force to replace it").into()),
+            Err(error @ WriteError::Stopped) => warn(error),
             Err(error) => return Err(error.into()),
         }
+        interrupt.obey()?;
         import.remarks().iter().try_for_each(say)
     }
 }

@@ -3,14 +3,20 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
+use tempfile::TempDir;
 use walkdir::WalkDir;
 
-use super::{Outcome, say};
+use super::interrupt::Interrupt;
+use super::{Outcome, bundle, say};
 use crate::formats::file::FileError;
 use crate::formats::in_use::may_be_in_use;
 
 const CLAP: &str = "Sestina.clap";
 const VST3: &str = "Sestina.vst3";
+/// A staging folder's name starts so. In it, neither bundle is named as a plugin, so that no host scans it.
+const STAGING_PREFIX: &str = ".sestina-install-";
+const NEW: &str = "new";
+const OLD: &str = "old";
 
 #[derive(clap::Args)]
 pub struct Install {
@@ -48,8 +54,12 @@ impl Install {
                 return Err(FileError::new(place, "it would replace itself").into());
             }
         }
-        for (name, place) in &places {
-            replace(&from.join(name), place).map_err(|error| refusal(place, error))?;
+        places.iter().try_for_each(|(name, _)| bundle::check(&from.join(name)))?;
+        let interrupt = Interrupt::catch()?;
+        let outcome = replace_all(&from, &places);
+        interrupt.obey()?;
+        outcome?;
+        for (_, place) in &places {
             say(format_args!("Installed {}", place.display()))?;
         }
         say("Restart your DAW, and have it scan for plugins.")
@@ -59,9 +69,13 @@ impl Install {
 impl Folders {
     pub fn uninstall(self) -> Outcome {
         for (_, place) in self.places()? {
-            let was_there = set_aside(&place).map_err(|error| refusal(&place, error))?;
-            // Windows keeps a library that a host has open. The next run takes it away.
-            remove(&aside(&place)).ok();
+            let was_there = exists(&place);
+            if was_there {
+                Staging::beside(&place)
+                    .and_then(|staging| staging.take_old())
+                    .map_err(|error| refusal(&place, error))?;
+            }
+            clear_leftovers(&place);
             say(format_args!("{} {}", if was_there { "Removed" } else { "There was no" }, place.display()))?;
         }
         say("Your presets have been kept.")
@@ -113,35 +127,78 @@ fn refusal(place: &Path, error: io::Error) -> FileError {
     }
 }
 
-/// Copies beside the old bundle and then swaps, because writing into a library that a host has open crashes the host.
-fn replace(bundle: &Path, place: &Path) -> io::Result<()> {
-    let draft = place.with_added_extension("new");
-    let swap = || {
-        remove(&draft)?;
-        copy(bundle, &draft)?;
-        let had_old = set_aside(place)?;
-        fs::rename(&draft, place).inspect_err(|_| {
-            if had_old {
-                fs::rename(aside(place), place).ok();
-            }
-        })
-    };
-    let outcome = swap();
-    remove(&if outcome.is_ok() { aside(place) } else { draft }).ok();
-    outcome
+fn exists(path: &Path) -> bool {
+    path.symlink_metadata().is_ok()
 }
 
-fn aside(place: &Path) -> PathBuf {
-    place.with_added_extension("old")
-}
-
-/// Takes a bundle out of the hosts' sight in one step, and says whether there was one.
-fn set_aside(place: &Path) -> io::Result<bool> {
-    if place.symlink_metadata().is_err() {
-        return Ok(false);
+/// Replaces every bundle, or none.
+fn replace_all(from: &Path, places: &[(&str, PathBuf)]) -> Result<(), FileError> {
+    let mut staged = Vec::new();
+    for (_, place) in places {
+        clear_leftovers(place);
     }
-    remove(&aside(place))?;
-    fs::rename(place, aside(place)).map(|()| true)
+    for (name, place) in places {
+        let staging = Staging::beside(place).map_err(|error| refusal(place, error))?;
+        copy(&from.join(name), &staging.path(NEW)).map_err(|error| refusal(place, error))?;
+        staged.push(staging);
+    }
+    let failure = staged.iter().find_map(|staging| Some(refusal(staging.place, staging.swap().err()?)));
+    if failure.is_some() {
+        staged.into_iter().for_each(Staging::swap_back);
+    }
+    failure.map_or(Ok(()), Err)
+}
+
+/// A new folder beside an installed bundle, which is removed with all that it holds when this is dropped.
+///
+/// Bundles are moved in and out through it, because writing into a library that a host has open crashes the host.
+struct Staging<'a> {
+    place: &'a Path,
+    folder: TempDir,
+}
+
+impl<'a> Staging<'a> {
+    fn beside(place: &'a Path) -> io::Result<Self> {
+        let plugins = place.parent().unwrap_or(place);
+        fs::create_dir_all(plugins)?;
+        Ok(Self { place, folder: tempfile::Builder::new().prefix(STAGING_PREFIX).tempdir_in(plugins)? })
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// Takes the installed bundle out of the hosts' sight in one step. A link is moved, and not what it leads to.
+    fn take_old(&self) -> io::Result<()> {
+        if exists(self.place) { fs::rename(self.place, self.path(OLD)) } else { Ok(()) }
+    }
+
+    fn swap(&self) -> io::Result<()> {
+        self.take_old()?;
+        fs::rename(self.path(NEW), self.place)
+    }
+
+    /// Takes back as much of the swap as was done.
+    fn swap_back(self) {
+        if !exists(&self.path(NEW)) {
+            fs::rename(self.place, self.path(NEW)).ok();
+        }
+        if exists(&self.path(OLD)) && fs::rename(self.path(OLD), self.place).is_err() {
+            // It is the only copy of what was installed.
+            _ = self.folder.keep();
+        }
+    }
+}
+
+/// Windows keeps a library that a host has open, so an earlier run may have had to leave its staging folder.
+fn clear_leftovers(place: &Path) {
+    let items = |folder: &Path| fs::read_dir(folder).into_iter().flatten().flatten();
+    for item in items(place.parent().unwrap_or(place)) {
+        let is_named_so = item.file_name().to_string_lossy().starts_with(STAGING_PREFIX);
+        if is_named_so && items(&item.path()).all(|inner| inner.file_name() == NEW || inner.file_name() == OLD) {
+            fs::remove_dir_all(item.path()).ok();
+        }
+    }
 }
 
 /// A bundle is a file or a folder.
@@ -155,13 +212,4 @@ fn copy(bundle: &Path, to: &Path) -> io::Result<()> {
         fs::copy(entry.path(), copy)?;
     }
     Ok(())
-}
-
-/// A link is removed, and not what it leads to.
-fn remove(path: &Path) -> io::Result<()> {
-    match path.symlink_metadata() {
-        Ok(found) if found.is_dir() => fs::remove_dir_all(path),
-        Ok(_) => fs::remove_file(path).or_else(|error| fs::remove_dir(path).map_err(|_| error)),
-        Err(_) => Ok(()),
-    }
 }

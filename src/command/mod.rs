@@ -1,7 +1,9 @@
 //! The `sestina` command.
 
+mod bundle;
 mod import;
 mod install;
+mod interrupt;
 mod list;
 mod matching;
 mod notes;

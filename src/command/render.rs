@@ -18,6 +18,8 @@ use crate::synth::{LATENCY, Synth};
 
 /// Longer than the longest release into the longest reverb.
 const LONGEST_TAIL_SECONDS: u64 = 300;
+/// Longer than the gap between the slowest echoes.
+const RECENT_SECONDS: u64 = 10;
 /// -120 dB: without `--length`, the file ends with the last sample above this.
 const AUDIBLE: f32 = 1e-6;
 
@@ -61,8 +63,14 @@ impl Render {
             self.notes.point_out_drums(&song);
         }
         let mut file = WavWriter::create(&self.output, self.rate)?;
-        let Played { frames, peak } = self.play(&patch, &song, frames, &mut file)?;
+        let Played { frames, peak, is_cut_off } = self.play(&patch, &song, frames, &mut file)?;
         file.finish(frames)?;
+        if is_cut_off {
+            let (path, seconds) = (self.output.display(), frames / u64::from(self.rate));
+            warn(format_args!(
+                "{path}: the sound had not died after {seconds} s, and is cut off there; give --length to choose where it ends"
+            ));
+        }
         if peak > 1.0 {
             let path = self.output.display();
             // Rounded up, so that the advice is enough.
@@ -79,7 +87,7 @@ impl Render {
         let rate = u64::from(self.rate);
         let tail = if self.length.is_some() { 0 } else { LONGEST_TAIL_SECONDS * rate };
         let most = (frames + tail).min(MOST_FRAMES);
-        let mut played = Played { frames, peak: 0.0 };
+        let mut played = Played { frames, peak: 0.0, is_cut_off: false };
         let mut done = 0;
         let mut player = Player::new(patch, song, self.rate);
         let progress = Progress::new(frames.div_ceil(rate), "s of sound");
@@ -108,6 +116,9 @@ impl Render {
                 progress.reach(done / rate);
             }
         }
+        // What is still going on below the audible level is no loss.
+        let is_heard_at_end = played.frames + RECENT_SECONDS * rate >= most;
+        played.is_cut_off = self.length.is_none() && !player.synth.is_silent() && is_heard_at_end;
         Ok(played)
     }
 }
@@ -116,6 +127,8 @@ struct Played {
     /// Those that are worth keeping.
     frames: u64,
     peak: f32,
+    /// Whether the sound outlasted the longest tail, or the longest file.
+    is_cut_off: bool,
 }
 
 fn peak(samples: &[f32]) -> f32 {

@@ -8,6 +8,7 @@ use super::progress::Progress;
 use super::{Outcome, save, say, warn};
 use crate::analysis::parse_pitch as pitch;
 use crate::analysis::{Analysis, Ending, PitchName, Remedy, Report, Request, Source, resynthesise_all};
+use crate::formats::draft::refuse_if_write_protected;
 use crate::formats::file::Inputs;
 use crate::preset::Preset;
 
@@ -45,6 +46,7 @@ impl Resynth {
     pub fn run(self) -> Outcome {
         Inputs::from_iter(self.inputs.clone()).protect(&self.output)?;
         Kind::Preset.check_name(&self.output)?;
+        refuse_if_write_protected(&self.output)?;
         let request = self.request()?;
         let progress = Progress::new(100, "per cent");
         let analysis = resynthesise_all(&request, None, &mut |share| {

@@ -28,10 +28,7 @@ impl Draft {
         if !folder.is_dir() {
             return Err(FileError::new(path, "its folder does not exist"));
         }
-        // Moving a draft into its place would take only the folder's permission, and so pass over the file's.
-        if existing.as_ref().is_some_and(|existing| is_write_protected(&target, existing)) {
-            return Err(FileError::new(path, "it is write-protected"));
-        }
+        refuse_if_write_protected(path)?;
         // Opened here because a temporary file is otherwise readable by its owner alone.
         let file = tempfile::Builder::new().prefix(PREFIX).make_in(folder, |name| File::create_new(name));
         let mut draft = Self { path: path.to_owned(), file: file.map_err(|e| FileError::io(path, e))?, target };
@@ -81,11 +78,17 @@ impl Draft {
     }
 }
 
-/// A file that is marked read-only counts even for an administrator, who could write to it.
-pub fn is_write_protected(path: &Path, metadata: &fs::Metadata) -> bool {
+/// Moving a draft into a file's place takes only the folder's permission, and so would pass over the file's own.
+/// A file that is marked read-only is refused even to an administrator.
+pub fn refuse_if_write_protected(path: &Path) -> Result<(), FileError> {
+    let Some(metadata) = fs::metadata(path).ok().filter(fs::Metadata::is_file) else { return Ok(()) };
     let is_denied = |error: io::Error| error.kind() == io::ErrorKind::PermissionDenied;
-    // On Windows the same error may only mean that the file is open, which committing waits out.
-    metadata.permissions().readonly() || cfg!(unix) && File::options().append(true).open(path).is_err_and(is_denied)
+    // On Windows that error may only mean that the file is open, which committing waits out.
+    let is_not_ours = || cfg!(unix) && File::options().append(true).open(path).is_err_and(is_denied);
+    if metadata.permissions().readonly() || is_not_ours() {
+        return Err(FileError::new(path, "it is write-protected"));
+    }
+    Ok(())
 }
 
 /// The canonical form, even of a file that does not exist yet. On Windows only that may be longer than 260 characters.

@@ -248,3 +248,84 @@ fn an_output_is_what_its_name_says() {
     assert!(desk.warnings("render --length 0.1 -o a.tmp").contains("a.tmp: the output is a WAV file"));
     desk.succeed("render --length 0.1 -o a.WAV");
 }
+
+/// A DX7 bank of 32 silent voices.
+fn bank() -> Vec<u8> {
+    let voice = [vec![0; 118], b"QUIET     ".to_vec()].concat();
+    let checksum = voice.iter().fold(0_u8, |sum, byte| sum.wrapping_sub(byte.wrapping_mul(32))) & 0x7f;
+    [vec![0xf0, 0x43, 0, 9, 0x20, 0], voice.repeat(32), vec![checksum, 0xf7]].concat()
+}
+
+#[test]
+fn no_command_replaces_a_write_protected_file() {
+    let desk = Desk::new().with("bank.syx", bank());
+    desk.succeed("render --note 69 --length 0.3 -o note.wav");
+    for (words, file) in [
+        ("save --force -o kept.json", "kept.json"),
+        ("resynth note.wav --force -o kept.json", "kept.json"),
+        ("match note.wav --force -o kept.json", "kept.json"),
+        ("render -o kept.wav", "kept.wav"),
+        ("import bank.syx --force -o .", "32 QUIET (32).json"),
+    ] {
+        let path = desk.path(file);
+        if !path.exists() {
+            fs::write(&path, "kept").unwrap();
+        }
+        let mut permissions = fs::metadata(&path).unwrap().permissions();
+        permissions.set_readonly(true);
+        fs::set_permissions(&path, permissions).unwrap();
+        let count = fs::read_dir(&desk.0).unwrap().count();
+        assert!(desk.refusal(words).contains(&format!("{file}: it is write-protected")), "{words}");
+        assert_eq!((fs::read(&path).unwrap(), fs::read_dir(&desk.0).unwrap().count()), (b"kept".into(), count));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_import_that_is_interrupted_leaves_nothing() {
+    use std::os::unix::process::ExitStatusExt;
+    use std::process::{Command, Stdio};
+
+    let desk = (0..2000).fold(Desk::new(), |desk, number| desk.with(&format!("banks/{number}.syx"), bank()));
+    for (name, number) in [("INT", 2), ("TERM", 15)] {
+        let mut command = program(COMMAND);
+        command.args(["import", "banks"]).current_dir(&desk.0).env("SESTINA_PRESETS", "mine");
+        let mut import = command.stderr(Stdio::piped()).spawn().unwrap();
+        while fs::read_dir(desk.path("mine/banks")).map_or(0, Iterator::count) < 2 {
+            assert_eq!(import.try_wait().unwrap(), None);
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+        Command::new("sh").arg("-c").arg(format!("kill -{name} {}", import.id())).status().unwrap();
+        let output = import.wait_with_output().unwrap();
+        assert!(String::from_utf8_lossy(&output.stderr).contains("the import was stopped"));
+        assert_eq!((output.status.signal(), fs::read_dir(desk.path("mine")).unwrap().count()), (Some(number), 0));
+    }
+}
+
+#[test]
+fn a_render_that_would_never_end_says_where_it_is_cut_off() {
+    let desk = Desk::new();
+    let endless = "render -o echo.wav --rate 8000 --note 60 --set delay.mix=0.5 --set delay.feedback=1";
+    assert!(desk.warnings(endless).contains("echo.wav: the sound had not died after 301 s"));
+    desk.succeed(&format!("{endless} --length 2"));
+}
+
+#[test]
+fn a_sound_made_of_the_sample_is_listed_as_that() {
+    let supersaw = listing("presets").into_iter().find(|preset| preset["name"] == "Supersaw").unwrap();
+    assert_eq!([&supersaw["engine"], &supersaw["sources"]], [&json!("dsf"), &json!(["sample", "dsf"])]);
+    let table = Desk::new().succeed("presets");
+    assert!(table.lines().find(|line| line.starts_with("Supersaw  ")).unwrap().contains("  sample  "));
+}
+
+#[test]
+fn only_a_macro_is_wired_to_a_list() {
+    let desk = Desk::new();
+    let wiring = "--note 60 --length 0.1 --set mod1.target=drive.type --set mod1.amount=1 --set macro1=0.5";
+    assert!(
+        desk.render(&format!("{wiring} --set mod1.source=macro1"))
+            == desk.render("--note 60 --length 0.1 --set drive.type=fold")
+    );
+    let refusal = desk.refusal(&format!("render -o out.wav {wiring} --set mod1.source=lfo1"));
+    assert!(refusal.contains("the matrix cannot move drive.type, except by a macro alone"));
+}

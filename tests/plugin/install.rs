@@ -12,17 +12,26 @@ use crate::{COMMAND, play, program, user_folder};
 
 const FOLDERS: &str = "--clap-folder plugins/clap --vst3-folder plugins/Glöckchen";
 
-fn unpacked() -> Desk {
-    Desk::new().with("archive/Sestina.clap", "new").with("archive/Sestina.vst3/Contents/library", "new")
+const VST3_LIBRARY: &str = "archive/Sestina.vst3/Contents/any/Sestina.so";
+
+/// A real library of this system, which its length tells from the plugin as it is built.
+fn new_library() -> Vec<u8> {
+    [fs::read(built_library()).unwrap(), vec![0; 8]].concat()
 }
 
-/// Each file under `plugins`, with its text.
+fn unpacked() -> Desk {
+    Desk::new().with("archive/Sestina.clap", new_library()).with(VST3_LIBRARY, new_library())
+}
+
+/// Each file under `plugins`, with its text, or with "new" for the new library. No hidden folder may be left.
 fn installed(desk: &Desk) -> Vec<String> {
     let folder = desk.path("plugins");
     let entries = WalkDir::new(&folder).sort_by_file_name().into_iter().flatten();
     let describe = |entry: walkdir::DirEntry| {
         let name = entry.path().strip_prefix(&folder).unwrap().to_str().unwrap().replace('\\', "/");
-        Some(format!("{name}: {}", fs::read_to_string(entry.path()).ok()?))
+        assert!(!name.contains("/."), "{name} is left");
+        let bytes = fs::read(entry.path()).ok()?;
+        Some(format!("{name}: {}", if bytes == new_library() { "new".into() } else { String::from_utf8_lossy(&bytes) }))
     };
     entries.filter_map(describe).collect()
 }
@@ -41,7 +50,7 @@ fn the_bundles_beside_the_command_replace_the_old_and_leave_again() {
     assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
     assert_eq!(
         installed(&desk),
-        ["Glöckchen/Sestina.vst3/Contents/library: new", "clap/Other.clap: other", "clap/Sestina.clap: new"]
+        ["Glöckchen/Sestina.vst3/Contents/any/Sestina.so: new", "clap/Other.clap: other", "clap/Sestina.clap: new"]
     );
 
     assert_eq!(desk.succeed(&format!("uninstall {FOLDERS}")).matches("Removed").count(), 2);
@@ -56,7 +65,7 @@ fn a_host_plays_on_while_its_plugin_is_replaced() {
     user_folder();
     let mut instance = Instance::new(&desk.path("plugins/clap/Sestina.clap")).unwrap();
     desk.succeed(&format!("install --from archive {FOLDERS}"));
-    assert_eq!(fs::read(desk.path("plugins/clap/Sestina.clap")).unwrap(), b"new");
+    assert!(fs::read(desk.path("plugins/clap/Sestina.clap")).unwrap() == new_library());
     assert!(peak(&play(&mut instance, 0.1, &[(0.0, Cue::On(NoteName::key(60), 1.0))])) > 0.01);
 }
 
@@ -78,5 +87,46 @@ fn a_link_is_replaced_and_what_it_leads_to_is_kept() {
     desk.succeed(&format!("install --from archive {FOLDERS}"));
     desk.succeed(&format!("uninstall {FOLDERS}"));
     assert_eq!(installed(&desk), ["Glöckchen/other: other"]);
-    assert!(desk.path("archive/Sestina.vst3/Contents/library").exists());
+    assert!(desk.path(VST3_LIBRARY).exists());
+}
+
+#[test]
+fn the_users_own_copies_are_left_alone() {
+    let own = [
+        "Glöckchen/Sestina.vst3.new/a",
+        "Glöckchen/Sestina.vst3.old/a",
+        "clap/Sestina.clap.new",
+        "clap/Sestina.clap.old",
+    ];
+    let desk = own.iter().fold(unpacked(), |desk, file| desk.with(&format!("plugins/{file}"), "mine"));
+    // This one is what an earlier run had to leave.
+    let desk = desk.with("plugins/clap/.sestina-install-a1B2c3/old", "in use");
+    for command in ["install --from archive", "install --from archive", "uninstall"] {
+        desk.succeed(&format!("{command} {FOLDERS}"));
+    }
+    assert_eq!(installed(&desk), own.map(|file| format!("{file}: mine")));
+}
+
+#[test]
+fn a_download_that_was_cut_off_replaces_neither_bundle() {
+    let whole = fs::read(built_library()).unwrap();
+    let mut desk = unpacked().with("plugins/clap/Sestina.clap", "old").with("plugins/Glöckchen/Sestina.vst3/a", "old");
+    for library in ["archive/Sestina.clap", VST3_LIBRARY] {
+        for length in [0, whole.len() / 2, whole.len() - 1] {
+            desk = desk.with(library, &whole[..length]);
+            let name = library.rsplit('/').next().unwrap();
+            assert!(
+                desk.refusal(&format!("install --from archive {FOLDERS}")).contains(&format!("{name}: it is cut off"))
+            );
+            assert_eq!(installed(&desk), ["Glöckchen/Sestina.vst3/a: old", "clap/Sestina.clap: old"]);
+        }
+        desk = desk.with(library, &whole);
+    }
+}
+
+#[test]
+fn one_bundle_is_not_replaced_if_the_other_cannot_be() {
+    let desk = unpacked().with("plugins/clap/Sestina.clap", "old").with("plugins/Glöckchen", "no folder");
+    assert!(desk.refusal(&format!("install --from archive {FOLDERS}")).contains("Sestina.vst3"));
+    assert_eq!(installed(&desk), ["Glöckchen: no folder", "clap/Sestina.clap: old"]);
 }

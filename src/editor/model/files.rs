@@ -1,5 +1,6 @@
 //! Files and the clipboard, in and out. All reading and writing is done in jobs.
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::Model;
@@ -167,6 +168,6 @@ impl Model {
 /// Writes each bank into a folder of its own. An earlier import may have been edited since, so it is left as it is.
 fn store_banks(path: PathBuf, library: &Library) -> Result<(dx7::Import, PathBuf), dx7::WriteError> {
     let import = dx7::Import::read(&[path])?;
-    let folder = import.write(Destination::Library(library), Existing::Keep, &mut || {})?;
+    let folder = import.write(Destination::Library(library), Existing::Keep, &mut || ControlFlow::Continue(()))?;
     Ok((import, folder))
 }

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::io::{Cursor, Write};
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
@@ -51,7 +52,7 @@ fn claiming(mut zip: Vec<u8>, size: u32) -> Vec<u8> {
 }
 
 fn write(import: &Import, folder: &Path, existing: Existing) -> Result<PathBuf, WriteError> {
-    import.write(Destination::Folder(folder), existing, &mut || {})
+    import.write(Destination::Folder(folder), existing, &mut || ControlFlow::Continue(()))
 }
 
 /// The name of each folder in `root`, with how many files it has.
@@ -93,9 +94,12 @@ fn banks_of_one_name_are_kept_apart_from_files_folders_and_zips() {
 fn a_later_bank_of_the_same_name_gets_its_own_place_in_the_library() {
     let root = TempDir::new().unwrap();
     let library = Library { folder: root.path().join("mine") };
-    let store = |path: PathBuf, existing| {
-        Import::read(&[path]).unwrap().write(Destination::Library(&library), existing, &mut || {})
-    };
+    let store =
+        |path: PathBuf, existing| {
+            Import::read(&[path])
+                .unwrap()
+                .write(Destination::Library(&library), existing, &mut || ControlFlow::Continue(()))
+        };
     store(put(&root, "a/bank.syx", &bank()), Existing::Refuse).unwrap();
     store(put(&root, "b/bank.syx", &voice()), Existing::Replace).unwrap();
     assert!(matches!(store(root.path().join("b/bank.syx"), Existing::Refuse), Err(WriteError::Exists(_))));

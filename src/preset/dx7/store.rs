@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fs;
 use std::io::Write;
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use super::{Bank, Import};
-use crate::formats::draft::Draft;
+use crate::formats::draft::{self, Draft};
 use crate::formats::file::{FileError, Overwrite};
 use crate::preset::Preset;
 use crate::preset::library::{Library, is_preset, safe_stem};
@@ -33,6 +34,8 @@ pub enum WriteError {
     /// Nothing was written.
     #[error("{}: it exists already", .0.display())]
     Exists(PathBuf),
+    #[error("the import was stopped, and nothing of it is left")]
+    Stopped,
     #[error(transparent)]
     File(#[from] FileError),
 }
@@ -43,12 +46,12 @@ fn exists(path: &Path) -> bool {
 
 impl Import {
     /// Writes one file a voice, calling `progress` after each, and returns the folder that holds them all. After a
-    /// failure no new file or folder is left.
+    /// failure, or if `progress` breaks off, no new file or folder is left.
     pub fn write(
         &self,
         destination: Destination,
         existing: Existing,
-        progress: &mut dyn FnMut(),
+        progress: &mut dyn FnMut() -> ControlFlow<()>,
     ) -> Result<PathBuf, WriteError> {
         let root = match (destination, &self.collection) {
             (Destination::Folder(folder), _) => folder.to_owned(),
@@ -68,6 +71,7 @@ impl Import {
                 if existing != Existing::Replace {
                     return Err(WriteError::Exists(path));
                 }
+                draft::refuse_if_write_protected(&path)?;
             }
         }
         let mut new = NewFiles::default();
@@ -75,7 +79,12 @@ impl Import {
         Ok(if folders.len() == 1 { folders.swap_remove(0) } else { root })
     }
 
-    fn write_all(&self, folders: &[PathBuf], new: &mut NewFiles, progress: &mut dyn FnMut()) -> Result<(), FileError> {
+    fn write_all(
+        &self,
+        folders: &[PathBuf],
+        new: &mut NewFiles,
+        progress: &mut dyn FnMut() -> ControlFlow<()>,
+    ) -> Result<(), WriteError> {
         // By bank, and then by voice.
         let mut replacements = BTreeMap::<usize, HashMap<usize, PathBuf>>::new();
         for (number, (bank, folder)) in self.banks.iter().zip(folders).enumerate() {
@@ -86,16 +95,18 @@ impl Import {
                     replacements.entry(number).or_default().insert(index, path);
                 } else {
                     new.create_file(path, &preset)?;
-                    progress();
+                    if progress().is_break() {
+                        return Err(WriteError::Stopped);
+                    }
                 }
             }
         }
-        // Last, because these cannot be taken back.
+        // Last, and without stopping, because these cannot be taken back.
         for (number, paths) in replacements {
             for (index, preset) in self.banks[number].presets().enumerate() {
                 if let Some(path) = paths.get(&index) {
                     preset.write(path, Overwrite::Yes)?;
-                    progress();
+                    _ = progress();
                 }
             }
         }

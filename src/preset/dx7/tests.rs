@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 use std::fs;
+use std::ops::ControlFlow;
 
 use tempfile::TempDir;
 
@@ -126,7 +127,8 @@ fn written_presets_load_as_they_were_and_sort_in_order_whatever_their_names() {
 
     let root = TempDir::new().unwrap();
     let library = Library { folder: root.path().join("new") };
-    let folder = import.write(Destination::Library(&library), Existing::Refuse, &mut || {}).unwrap();
+    let folder =
+        import.write(Destination::Library(&library), Existing::Refuse, &mut || ControlFlow::Continue(())).unwrap();
     assert_eq!((fs::read_dir(&folder).unwrap().count(), folder), (128, library.folder.join("Bänk")));
     let loaded = library.user().into_iter().map(|entry| entry.load().unwrap());
     assert!(loaded.map(|loaded| loaded.warnings.is_empty().then_some(loaded.preset)).eq(presets.into_iter().map(Some)));
