@@ -17,14 +17,21 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          # The oldest that is offered, since a build needs the glibc that it was made with.
-          - os: ubuntu-22.04
+          # A build needs the glibc that it was made with, so it is made in an older system than the runner's.
+          - os: ubuntu-24.04
+            container: buildpack-deps:bookworm
           - os: windows-latest
           - os: macos-latest
             options: --universal
     runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
     steps:
       - uses: actions/checkout@v4
+      - name: Install rustup
+        if: runner.os == 'Linux'
+        run: |
+          curl --proto '=https' --tlsv1.2 -sSf https://sh.rustup.rs | sh -s -- -y --default-toolchain none
+          echo "$HOME/.cargo/bin" >>"$GITHUB_PATH"
       - name: Install Rust
         run: |
           rustup toolchain install 1.95 --profile minimal
@@ -35,8 +42,8 @@ jobs:
       - name: Install the audio headers, a display and a font
         if: runner.os == 'Linux'
         run: |
-          sudo apt-get update
-          sudo apt-get install -y libasound2-dev libjack-jackd2-dev pkg-config xvfb libgl1 libgl1-mesa-dri \
+          apt-get update
+          apt-get install -y libasound2-dev libjack-jackd2-dev pkg-config xvfb libgl1 libgl1-mesa-dri \
             libglx-mesa0 libx11-xcb1 libxcursor1 libxkbcommon-x11-0 fonts-dejavu-core
       - run: cargo test --locked
       - if: github.ref_type == 'tag'

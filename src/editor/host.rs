@@ -27,8 +27,8 @@ pub trait Host: Send {
     fn set(&mut self, id: Id, value: f32);
     fn end(&mut self, id: Id);
 
-    /// The preset: at first, and then each time that the host has replaced it.
-    fn restored(&mut self) -> Option<Loaded>;
+    /// The sound: at first, and then each time that the host has replaced it.
+    fn take_sound_change(&mut self) -> Option<SoundChange>;
     /// What has gone wrong away from the window since the last call, in words for the user.
     fn take_errors(&mut self) -> Vec<String>;
     /// Takes all of the preset but its parameters' values.
@@ -60,6 +60,15 @@ pub trait Host: Send {
     fn waker(&self) -> Waker;
 }
 
+/// A whole sound that comes from the host.
+pub struct SoundChange {
+    pub loaded: Loaded,
+    /// The sound that a program change or the host's browser has replaced, to which undo returns.
+    pub replaced: Option<Preset>,
+    /// Whether the host had opened a project before that, so that the history so far is of another song.
+    pub is_new_project: bool,
+}
+
 pub struct MasterTuning {
     pub name: String,
     /// For each key of the first channel. A silent key has 0.
@@ -76,6 +85,10 @@ pub struct Heard {
     pub rate: f32,
     pub tempo: f64,
     pub voices: usize,
+    /// Whether voices have lately been shed to keep up with live playing.
+    pub is_overloaded: bool,
+    /// The cause of an internal error that has silenced the synth.
+    pub failure: Option<String>,
     /// One bit a key.
     pub keys_down: u128,
     pub status: Status,
@@ -90,6 +103,8 @@ impl Default for Heard {
             rate: 48_000.0,
             tempo: DEFAULT_TEMPO,
             voices: 0,
+            is_overloaded: false,
+            failure: None,
             keys_down: 0,
             status: Status::default(),
         }

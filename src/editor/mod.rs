@@ -51,6 +51,18 @@ pub fn install(context: &Context) {
     context.add_plugin(scale::Magnifier::default());
 }
 
+/// Fills the window in the place of an editor that has panicked.
+pub fn show_failure(ui: &mut Ui, cause: &str) {
+    let window = ui.ctx().content_rect();
+    let text = format!(
+        "The editor has stopped after an internal error: {cause}\n\nYour sound is unchanged, plays on and is saved with \
+         the project. Close this window and open it again."
+    );
+    let galley = ui.painter().layout(text, egui::FontId::proportional(16.0), theme::TEXT, 0.6 * window.width());
+    ui.painter().rect_filled(window, 0.0, theme::BACKGROUND);
+    ui.painter().galley(window.center() - galley.size() / 2.0, galley, theme::TEXT);
+}
+
 impl Editor {
     pub fn new(host: Box<dyn Host>, library: Library) -> Self {
         Self { model: Model::new(host, library), view: View::default() }

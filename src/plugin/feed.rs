@@ -1,8 +1,9 @@
 //! Keeps the parts of the preset that are not parameters, and feeds them to the synth.
 
-use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicU32};
 use std::sync::{Arc, Mutex};
+use std::thread::Thread;
 
 use super::lock;
 use crate::params::Values;
@@ -16,6 +17,9 @@ pub struct Feed {
     /// How many whole presets have been given, and how many of those the synth has been handed.
     switches: AtomicU32,
     delivered: AtomicU32,
+    /// The thread that makes deliveries in the background, while the plugin is active.
+    worker: Mutex<Option<Thread>>,
+    is_delivery_due: AtomicBool,
 }
 
 impl Feed {
@@ -25,6 +29,8 @@ impl Feed {
             loader: Mutex::new(None),
             switches: AtomicU32::new(0),
             delivered: AtomicU32::new(0),
+            worker: Mutex::new(None),
+            is_delivery_due: AtomicBool::new(false),
         }
     }
 
@@ -33,17 +39,22 @@ impl Feed {
         lock(&self.preset).clone()
     }
 
-    /// Takes a new version of the same sound.
-    pub fn edit(&self, preset: Preset) {
-        *lock(&self.preset) = Arc::new(preset);
+    /// Takes a new version of the same sound, and returns the old one.
+    pub fn edit(&self, preset: Preset) -> Arc<Preset> {
+        std::mem::replace(&mut lock(&self.preset), Arc::new(preset))
     }
 
-    /// Takes another sound, whose values `set_parameters` gives to the parameters.
-    pub fn switch(&self, preset: Preset, set_parameters: impl FnOnce(&Values)) {
+    /// Takes another sound, whose values `set_parameters` gives to the parameters, and returns the old one.
+    pub fn switch(&self, preset: Preset, set_parameters: impl FnOnce(&Values)) -> Arc<Preset> {
         let mut slot = lock(&self.preset);
         self.switches.fetch_add(1, SeqCst);
         set_parameters(&preset.patch.values);
-        *slot = Arc::new(preset);
+        std::mem::replace(&mut slot, Arc::new(preset))
+    }
+
+    /// How many whole sounds the synth has been handed.
+    pub fn sounds_delivered(&self) -> u32 {
+        self.delivered.load(SeqCst)
     }
 
     /// While true, the audio thread leaves the parameters alone: with the old sound's routes they would be a third sound.
@@ -57,10 +68,28 @@ impl Feed {
         (Patch { values: values(), ..preset.patch.clone() }, self.switches.load(SeqCst))
     }
 
+    pub fn set_worker(&self, worker: Option<Thread>) {
+        *lock(&self.worker) = worker;
+    }
+
+    /// Has the worker make a delivery. Of several presets given in quick succession, the synth may hear only the last.
+    pub fn deliver_soon(&self) {
+        self.is_delivery_due.store(true, SeqCst);
+        // An inactive plugin has no synth, and will make the next from the latest preset.
+        if let Some(worker) = &*lock(&self.worker) {
+            worker.unpark();
+        }
+    }
+
+    pub fn is_delivery_due(&self) -> bool {
+        self.is_delivery_due.load(SeqCst)
+    }
+
     /// Returns once the synth has the latest preset, which can take a second for a long response.
     pub fn deliver(&self, values: impl FnOnce() -> Values) {
         // The preset is read only once the loader is held, so that an older one can never be loaded last.
         let mut loader = lock(&self.loader);
+        self.is_delivery_due.store(false, SeqCst);
         let (patch, switches) = self.latest(values);
         match &mut *loader {
             Some(loader) if switches != self.delivered.load(SeqCst) => loader.switch_to(&patch),

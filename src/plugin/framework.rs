@@ -8,8 +8,9 @@ use nice_plug::prelude::*;
 
 use super::input::Input;
 use super::instance::Instance;
+use super::mts;
 use super::player::Block;
-use super::{mts, state};
+use super::shared::Shared;
 use crate::params::params;
 use crate::preset::library::Library;
 
@@ -37,9 +38,16 @@ impl Default for Sestina {
 }
 
 impl Drop for Sestina {
-    /// A host may forget to.
     fn drop(&mut self) {
-        self.0.deactivate();
+        self.0.shut_down();
+    }
+}
+
+// SAFETY: the pointers lead into a vector that is never changed and lives as long as `self`.
+unsafe impl Params for Shared {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let listed = params().in_host_order().into_iter();
+        listed.map(|(id, spec)| (spec.id.clone(), self.parameters.pointer(id), spec.group.clone())).collect()
     }
 }
 
@@ -68,10 +76,6 @@ impl Plugin for Sestina {
     #[cfg(feature = "standalone")]
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
         Some(self.0.window.clone())
-    }
-
-    fn filter_state(state: &mut PluginState) {
-        state::clean(state);
     }
 
     fn activate(&mut self, _: &AudioIOLayout, config: &BufferConfig, _: &mut impl ActivateContext<Self>) -> bool {
@@ -132,5 +136,9 @@ impl Vst3Plugin for Sestina {
 /// Runs the plugin in a window of its own until that is closed. Its options come from the command line.
 #[cfg(feature = "standalone")]
 pub fn run_standalone() -> std::process::ExitCode {
+    if !super::window::is_supported() {
+        eprintln!("Sestina's window needs macOS 14 or later.");
+        return std::process::ExitCode::FAILURE;
+    }
     if nice_export_standalone::<Sestina>() { std::process::ExitCode::SUCCESS } else { std::process::ExitCode::FAILURE }
 }

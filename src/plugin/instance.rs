@@ -1,14 +1,14 @@
 //! One instance of the plugin, whatever the format: its life, and the way into its audio thread.
 
-use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex};
+use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::input::Input;
 use super::monitor::{Inbox, Keyboard};
-use super::player::{Block, Player, set_parameter};
+use super::player::{Block, Player, set_parameter, tail_at_rest};
 use super::shared::Shared;
-use super::{lock, mts};
+use super::{lock, mts, try_lock};
 use crate::handoff::Worker;
 use crate::preset::library::Library;
 use crate::synth::event::Note;
@@ -22,6 +22,7 @@ pub struct Instance {
     /// host never does during a block.
     audio: Mutex<AudioSide>,
     worker: Mutex<Option<Worker>>,
+    is_active: AtomicBool,
     tail: AtomicU32,
     #[cfg(feature = "editor")]
     pub window: super::window::Window,
@@ -40,6 +41,7 @@ impl Instance {
         Self {
             audio: Mutex::new(AudioSide { inbox, player: None }),
             worker: Mutex::new(None),
+            is_active: AtomicBool::new(false),
             tail: AtomicU32::new(0),
             #[cfg(feature = "editor")]
             window: super::window::Window::new(shared.clone()),
@@ -47,17 +49,27 @@ impl Instance {
         }
     }
 
-    /// Returns whether it could.
+    /// Returns whether it could. An instance that has failed starts afresh.
     pub fn activate(&self, rate: f32) -> bool {
         self.deactivate();
-        if !RATES.contains(&rate) {
-            return false;
+        if let Some(cause) = self.shared.failure.clear() {
+            // The program may be what failed.
+            self.shared.programs.cancel();
+            let message = format!("Sestina fell silent after an internal error, and has been restarted: {cause}");
+            self.shared.window.post_error(message);
         }
+        let is_active = RATES.contains(&rate) && self.shared.guard(|| self.start(rate)) == Some(true);
+        self.is_active.store(is_active, Relaxed);
+        is_active
+    }
+
+    fn start(&self, rate: f32) -> bool {
         let shared = self.shared.clone();
-        let Ok(worker) = Worker::start("sestina-worker", move || shared.work()) else { return false };
+        let work = move || _ = shared.guard(|| shared.work());
+        let Ok(worker) = Worker::start("sestina-worker", work) else { return false };
         let thread = worker.thread().clone();
         *lock(&self.worker) = Some(worker);
-        self.shared.set_worker(Some(thread.clone()));
+        self.shared.feed.set_worker(Some(thread.clone()));
         let player = Player::new(&self.shared, rate, thread);
         self.tail.store(player.tail(&self.shared), Relaxed);
         let mut audio = lock(&self.audio);
@@ -68,37 +80,79 @@ impl Instance {
     }
 
     pub fn deactivate(&self) {
-        lock(&self.audio).player = None;
-        self.shared.set_worker(None);
+        self.is_active.store(false, Relaxed);
+        self.shared.guard(|| {
+            lock(&self.audio).player = None;
+            self.shared.feed.set_worker(None);
+            *lock(&self.worker) = None;
+            self.shared.feed.disconnect();
+            self.shared.monitor.clear();
+        });
+    }
+
+    #[cfg(test)]
+    pub fn stop_worker(&self) {
         *lock(&self.worker) = None;
-        self.shared.feed.disconnect();
-        self.shared.monitor.clear();
+    }
+
+    /// Ends all the instance's threads, since a host may destroy it without deactivating it first.
+    pub fn shut_down(&self) {
+        self.deactivate();
+        #[cfg(feature = "editor")]
+        self.shared.guard(|| self.window.drop_editor());
     }
 
     /// For the audio thread. Silences everything, and restarts the random sources.
     pub fn reset(&self) {
-        if let Ok(AudioSide { inbox, player: Some(player) }) = self.audio.try_lock().as_deref_mut() {
-            while inbox.pop().is_some() {}
-            player.reset(&self.shared);
-        }
-    }
-
-    /// For the audio thread. An inactive plugin takes the parameters' changes, and is silent.
-    pub fn play(&self, block: Block<impl Iterator<Item = (usize, Input)>>, ended: impl FnMut(usize, Note)) {
-        if let Ok(AudioSide { inbox, player: Some(player) }) = self.audio.try_lock().as_deref_mut() {
-            if player.play(&self.shared, inbox, block, ended) {
-                self.tail.store(player.tail(&self.shared), Relaxed);
+        self.shared.guard(|| {
+            if let Some(AudioSide { inbox, player: Some(player) }) = self.playing_side().as_deref_mut() {
+                while inbox.pop().is_some() {}
+                player.reset(&self.shared);
             }
-        } else {
-            block.inputs.for_each(|(_, input)| set_parameter(&self.shared, input));
-            block.output.into_iter().for_each(|channel| channel.fill(0.0));
+        });
+    }
+
+    /// After a panic the synth may be in any state, and is left alone.
+    fn playing_side(&self) -> Option<MutexGuard<'_, AudioSide>> {
+        try_lock(&self.audio).filter(|_| !self.shared.failure.has_happened())
+    }
+
+    /// For the audio thread. A plugin that is inactive or has failed takes the parameters' changes, and is silent.
+    pub fn play(&self, block: Block<impl Iterator<Item = (usize, Input)>>, ended: impl FnMut(usize, Note)) {
+        let Block { output, inputs, is_offline } = block;
+        self.guard_output(output, |output| {
+            if let Some(AudioSide { inbox, player: Some(player) }) = self.playing_side().as_deref_mut() {
+                if player.play(&self.shared, inbox, Block { output, inputs, is_offline }, ended) {
+                    self.tail.store(player.tail(&self.shared), Relaxed);
+                }
+            } else {
+                inputs.for_each(|(_, input)| set_parameter(&self.shared, input));
+                silence(output);
+            }
+        });
+    }
+
+    /// Runs work that fills the host's output. If it panics, the output is silence.
+    pub fn guard_output(&self, [left, right]: [&mut [f32]; 2], work: impl FnOnce([&mut [f32]; 2])) {
+        if self.shared.guard(|| work([left, right])).is_none() {
+            silence([left, right]);
         }
     }
 
-    /// How many samples the sound may go on after the last key is lifted.
+    /// How many samples the sound may go on after the last key is lifted, as of the last block.
     pub fn tail(&self) -> u32 {
         self.tail.load(Relaxed)
     }
+
+    /// The same, for a host that may ask before it activates the plugin at this rate. That takes a while.
+    pub fn tail_at(&self, rate: f32) -> u32 {
+        let is_known = self.is_active.load(Relaxed) || !RATES.contains(&rate);
+        if is_known { self.tail() } else { tail_at_rest(&self.shared, rate) }
+    }
+}
+
+fn silence(output: [&mut [f32]; 2]) {
+    output.into_iter().for_each(|channel| channel.fill(0.0));
 }
 
 /// A host's two output channels, or none if it has given no usable pair.

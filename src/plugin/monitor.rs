@@ -25,6 +25,7 @@ pub struct Monitor {
     tempo: AtomicU64,
     voices: AtomicUsize,
     keys: [AtomicU64; 2],
+    is_overloaded: AtomicBool,
     /// Whichever side finds it borrowed does without.
     status: AtomicRefCell<Status>,
     is_status_read: AtomicBool,
@@ -40,6 +41,7 @@ impl Monitor {
             tempo: AtomicU64::new(DEFAULT_TEMPO.to_bits()),
             voices: AtomicUsize::new(0),
             keys: Default::default(),
+            is_overloaded: AtomicBool::new(false),
             status: AtomicRefCell::default(),
             is_status_read: AtomicBool::new(false),
         }
@@ -72,6 +74,15 @@ impl Monitor {
         self.keys[1].store((keys >> 64) as u64, Relaxed);
     }
 
+    pub(super) fn set_overloaded(&self, is_overloaded: bool) {
+        self.is_overloaded.store(is_overloaded, Relaxed);
+    }
+
+    /// Whether voices have lately been shed to keep the blocks on time.
+    pub fn is_overloaded(&self) -> bool {
+        self.is_overloaded.load(Relaxed)
+    }
+
     /// Calls `report` only once the window has read the last one, so that it costs nothing while there is no window.
     pub(super) fn set_status(&self, report: impl FnOnce(&mut Status)) {
         if self.is_status_read.load(Relaxed)
@@ -95,6 +106,7 @@ impl Monitor {
         }
         self.frames.iter().for_each(|frame| frame.store(0, Relaxed));
         self.set_notes(0, 0);
+        self.set_overloaded(false);
     }
 
     /// Fills `frames` with the latest output, oldest first, as left and right. Ask for at most half of [`HISTORY`],

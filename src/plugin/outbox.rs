@@ -16,6 +16,8 @@ const HELD: u8 = 1;
 const EDITED: u8 = 2;
 /// The host has heard a gesture begin, and not yet end.
 const BEGUN: u8 = 4;
+/// It has been pressed since the host last collected, even if it has been let go again.
+const PRESSED: u8 = 8;
 
 #[derive(Clone, Copy)]
 pub enum Notice {
@@ -23,6 +25,10 @@ pub enum Notice {
     Dirty = 1,
     /// The number of voices has changed.
     Voices = 2,
+    /// A macro has another name.
+    ParameterNames = 4,
+    /// Another list of programs has been chosen.
+    ProgramNames = 8,
 }
 
 /// One step of a gesture.
@@ -78,6 +84,10 @@ impl Outbox {
         self.notices.fetch_and(!(notice as u8), SeqCst) & notice as u8 != 0
     }
 
+    pub fn has(&self, notice: Notice) -> bool {
+        self.notices.load(SeqCst) & notice as u8 != 0
+    }
+
     /// Whether there is anything for the host's main thread.
     pub fn has_notices(&self) -> bool {
         self.notices.load(SeqCst) != 0 || !self.loaded.is_empty()
@@ -86,7 +96,7 @@ impl Outbox {
     pub fn post_edit(&self, id: Id, edit: Edit) {
         let gesture = &self.gestures[id.index()];
         match edit {
-            Edit::Begin => gesture.fetch_or(HELD, SeqCst),
+            Edit::Begin => gesture.fetch_or(HELD | PRESSED, SeqCst),
             Edit::Value => gesture.fetch_or(EDITED, SeqCst),
             Edit::End => gesture.fetch_and(!HELD, SeqCst),
         };
@@ -105,11 +115,12 @@ impl Outbox {
     pub fn take_edits(&self, mut tell: impl FnMut(Id, Edit)) {
         self.touched.drain(|id| {
             let gesture = &self.gestures[id.index()];
-            let state = gesture.fetch_and(!EDITED, SeqCst);
+            let state = gesture.fetch_and(!(PRESSED | EDITED), SeqCst);
+            // A press alone begins a gesture, because some hosts pick the lane to show by it.
+            if state & (PRESSED | EDITED) != 0 && gesture.fetch_or(BEGUN, SeqCst) & BEGUN == 0 {
+                tell(id, Edit::Begin);
+            }
             if state & EDITED != 0 {
-                if gesture.fetch_or(BEGUN, SeqCst) & BEGUN == 0 {
-                    tell(id, Edit::Begin);
-                }
                 tell(id, Edit::Value);
             }
             if state & HELD == 0 && gesture.fetch_and(!BEGUN, SeqCst) & BEGUN != 0 {
@@ -122,6 +133,20 @@ impl Outbox {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_press_is_told_before_anything_moves_and_even_if_nothing_does() {
+        let (id, outbox) = (params().source.level, Outbox::new());
+        let told_after = |edits: &[Edit]| {
+            edits.iter().for_each(|&edit| outbox.post_edit(id, edit));
+            let mut told = Vec::new();
+            outbox.take_edits(|_, edit| told.push(edit));
+            told
+        };
+        for edits in [&[Edit::Begin][..], &[Edit::End], &[Edit::Begin, Edit::End], &[]] {
+            assert_eq!(told_after(edits), edits);
+        }
+    }
 
     #[test]
     fn however_seldom_the_host_collects_each_gesture_is_whole_and_has_the_last_value() {

@@ -5,13 +5,16 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicU32, AtomicU64, fence};
 
 use nice_plug::prelude::*;
 
 use super::id_set::IdSet;
 use crate::params::{Id, Kind, Role, Spec, Values, params};
+
+/// Stands for no fraction, being the bits of a NaN.
+const NOT_PLAYED: u32 = u32::MAX;
 
 enum Handle {
     Continuous(FloatParam),
@@ -22,11 +25,14 @@ enum Handle {
 pub struct Parameters {
     handles: Vec<Handle>,
     by_host_id: HashMap<u32, Id>,
+    in_host_order: Vec<Id>,
     /// The bits of a fraction, above those of the value that it stands for.
     exact: Vec<AtomicU64>,
     /// The bits of the host's modulation, as a share of the travel. The framework would lose a change that is made
     /// while its own holds a parameter at an end of its range.
     modulation: Vec<AtomicU32>,
+    /// The bits of the fraction that automation or a controller has given since the last program change, if any has.
+    played: Vec<AtomicU32>,
     /// Those that the synth has yet to hear of.
     changed: IdSet,
 }
@@ -42,14 +48,37 @@ impl Parameters {
         Self {
             handles: params().all().map(|(id, spec)| Handle::new(id, spec)).collect(),
             by_host_id: params().all().map(|(id, _)| (host_id(id), id)).collect(),
+            in_host_order: params().in_host_order().into_iter().map(|(id, _)| id).collect(),
             exact: params().all().map(|(_, spec)| AtomicU64::new(pair(spec, spec.default))).collect(),
             modulation: params().all().map(|_| AtomicU32::new(0)).collect(),
+            played: params().all().map(|_| AtomicU32::new(NOT_PLAYED)).collect(),
             changed: IdSet::default(),
         }
     }
 
     pub fn find(&self, host_id: u32) -> Option<Id> {
         self.by_host_id.get(&host_id).copied()
+    }
+
+    /// The parameter at this place in the host's list.
+    pub fn at_place(&self, place: usize) -> Option<Id> {
+        self.in_host_order.get(place).copied()
+    }
+
+    /// The value at this fraction of the travel, as text with its unit.
+    pub fn show(&self, id: Id, fraction: f32) -> String {
+        match &self.handles[id.index()] {
+            Handle::Continuous(param) => param.normalized_value_to_string(fraction, true),
+            Handle::Stepped(param) => param.normalized_value_to_string(fraction, true),
+        }
+    }
+
+    /// The fraction of the travel that a typed value stands for.
+    pub fn parse(&self, id: Id, text: &str) -> Option<f32> {
+        match &self.handles[id.index()] {
+            Handle::Continuous(param) => param.string_to_normalized_value(text),
+            Handle::Stepped(param) => param.string_to_normalized_value(text),
+        }
     }
 
     pub fn pointer(&self, id: Id) -> ParamPtr {
@@ -124,6 +153,35 @@ impl Parameters {
         }
     }
 
+    /// Sets a fraction that comes from automation or a controller, and so must outlast a program that is loading.
+    pub fn play_fraction(&self, id: Id, fraction: f32) {
+        self.played[id.index()].store(fraction.to_bits(), SeqCst);
+        fence(SeqCst);
+        self.set_fraction(id, fraction);
+    }
+
+    /// For the moment of a program change, which replaces all that was played before it.
+    pub fn forget_played_values(&self) {
+        self.played.iter().for_each(|played| played.store(NOT_PLAYED, Relaxed));
+    }
+
+    /// Sets again what has been played since the program change, now that the program has overwritten it.
+    pub fn repeat_played_values(&self) {
+        for (id, _) in params().all() {
+            let mut repeated = NOT_PLAYED;
+            // The audio thread may play a newer value meanwhile, which this must not overwrite for good.
+            loop {
+                fence(SeqCst);
+                let played = self.played[id.index()].load(SeqCst);
+                if played == repeated {
+                    break;
+                }
+                self.set_fraction(id, f32::from_bits(played));
+                repeated = played;
+            }
+        }
+    }
+
     pub fn modulate(&self, id: Id, offset: f32) {
         if offset.is_finite() {
             self.modulation[id.index()].store(offset.to_bits(), Relaxed);
@@ -132,7 +190,7 @@ impl Parameters {
     }
 
     /// From now on, the fraction at which the parameter has `value` reads as exactly that.
-    pub fn remember(&self, id: Id, value: f32) {
+    fn remember(&self, id: Id, value: f32) {
         self.exact[id.index()].store(pair(params().spec(id), value), Relaxed);
         self.changed.insert(id);
     }

@@ -2,12 +2,13 @@
 
 use std::sync::atomic::Ordering::SeqCst;
 use std::thread::Thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::input::Input;
-use super::learn::{Faders, Turn};
+use super::learn::{Faders, Outcome};
 use super::monitor::{HISTORY, Inbox};
 use super::outbox::Notice;
+use super::overload::VoiceLimit;
 use super::programs::Bank;
 use super::shared::Shared;
 use crate::dsp::TICK;
@@ -19,6 +20,8 @@ use crate::synth::{LATENCY, LiveTuning, Synth};
 const MTS_INTERVALS: [usize; 2] = [256, 8192];
 /// In a bounce, how many milliseconds a program may take to load.
 const PROGRAM_PATIENCE: u32 = 30_000;
+/// For how many seconds the window shows that a voice has been shed.
+const OVERLOAD_SHOWN: f32 = 3.0;
 
 /// One call from the host. With no frames, it only passes inputs.
 pub struct Block<'a, Inputs> {
@@ -45,6 +48,11 @@ pub struct Player {
     is_retuned: bool,
     /// Frames since the master's table was read.
     master_tuning_age: usize,
+    voice_limit: VoiceLimit,
+    /// The count of the sound that the limit was found for.
+    limited_sound: u32,
+    /// Frames for which the window is still to show an overload.
+    overload_left: usize,
 }
 
 impl Player {
@@ -66,14 +74,15 @@ impl Player {
             master_tuning: Box::new(LiveTuning { hertz: [[0.0; 128]; 16] }),
             is_retuned: false,
             master_tuning_age: usize::MAX,
+            voice_limit: VoiceLimit::default(),
+            limited_sound: shared.feed.sounds_delivered(),
+            overload_left: 0,
         }
     }
 
     /// How many samples the sound may go on after the last key is lifted.
     pub fn tail(&self, shared: &Shared) -> u32 {
-        // The release time is that of the first 60 dB.
-        let release = 2.0 * shared.parameters.modulated(params().amp.envelope.release) * self.rate;
-        self.synth.tail().saturating_add(release as u32 + LATENCY as u32)
+        tail(&self.synth, shared, self.rate)
     }
 
     pub fn reset(&mut self, shared: &Shared) {
@@ -108,6 +117,8 @@ impl Player {
         // A host may send single frames. Between ticks, such a call has nothing to do but copy samples out.
         let meets_tick = self.phase + frames >= TICK;
         self.synth.set_offline(block.is_offline);
+        let timer = if meets_tick { self.start_timer(shared) } else { None };
+        let ticks = (self.phase + frames) / TICK;
         if meets_tick {
             if self.master_tuning_age >= MTS_INTERVALS[usize::from(self.synth.is_silent())] {
                 self.follow_master(shared);
@@ -130,14 +141,43 @@ impl Player {
         self.master_tuning_age = self.master_tuning_age.saturating_add(frames);
         if meets_tick {
             self.report_ended(frames - 1, &mut ended);
+            self.follow_load(shared, timer, ticks * TICK);
             self.publish(shared);
         }
         if self.quiet < HISTORY {
             shared.monitor.record(left, right);
-            shared.wake_window();
+            shared.window.wake();
             self.quiet += frames.min(HISTORY / 2);
         }
         meets_tick
+    }
+
+    /// Gives the synth its limit, and returns the time and the number of voices if this block is worth timing.
+    fn start_timer(&mut self, shared: &Shared) -> Option<(Instant, usize)> {
+        let sound = shared.feed.sounds_delivered();
+        // A bounce has no deadline, and another sound has another cost.
+        if std::mem::replace(&mut self.limited_sound, sound) != sound || self.is_offline {
+            self.voice_limit = VoiceLimit::default();
+        }
+        self.synth.limit_voices(self.voice_limit.most_voices());
+        let voices = self.synth.sounding_voices();
+        (!self.is_offline && self.voice_limit.needs_timing(voices)).then(|| (Instant::now(), voices))
+    }
+
+    /// `frames` counts those that the synth has made since the timer was started.
+    fn follow_load(&mut self, shared: &Shared, timer: Option<(Instant, usize)>, frames: usize) {
+        if let Some((start, voices)) = timer {
+            self.voice_limit.count_block(start.elapsed().as_secs_f32(), frames as f32 / self.rate, voices);
+        }
+        let was_shown = self.overload_left > 0;
+        self.overload_left = match self.synth.take_has_shed() {
+            true => (OVERLOAD_SHOWN * self.rate) as usize,
+            false => self.overload_left.saturating_sub(frames),
+        };
+        if was_shown != (self.overload_left > 0) {
+            shared.monitor.set_overloaded(!was_shown);
+            shared.window.wake();
+        }
     }
 
     fn render(&mut self, shared: &Shared, left: &mut [f32], right: &mut [f32]) {
@@ -179,23 +219,26 @@ impl Player {
 
     /// Turns the controller's parameter, if it has one. The synth then never sees the controller itself.
     fn is_learned(&mut self, shared: &Shared, controller: u8, value: f32) -> bool {
-        if shared.bindings.capture(controller) {
+        let outcome = self.faders.turn(&shared.bindings, &shared.parameters, controller, value);
+        if shared.bindings.take_is_changed() {
             shared.outbox.post(Notice::Dirty);
-            shared.wake_window();
+            shared.window.wake();
         }
-        let turn = self.faders.turn(&shared.bindings, &shared.parameters, controller, value);
-        if let Turn::Moved(id) = turn {
+        if let Outcome::Moved(id) = outcome {
             shared.outbox.moved.insert(id);
-            shared.wake_window();
+            shared.window.wake();
         }
-        turn != Turn::Unbound
+        outcome != Outcome::Unbound
     }
 
     fn change_program(&mut self, shared: &Shared, number: u8) {
-        if shared.programs.ask_for(self.bank, number) {
+        if let Some(place) = shared.programs.place_of(self.bank, number) {
+            shared.parameters.forget_played_values();
+            shared.programs.ask_for(place);
             self.worker.unpark();
+            let is_loading = || shared.programs.is_pending() && !shared.failure.has_happened();
             // A bounce waits, so that the change falls on the same sample every time.
-            for _ in (0..PROGRAM_PATIENCE).take_while(|_| self.is_offline && shared.programs.is_pending()) {
+            for _ in (0..PROGRAM_PATIENCE).take_while(|_| self.is_offline && is_loading()) {
                 std::thread::sleep(Duration::from_millis(1));
             }
         }
@@ -209,7 +252,7 @@ impl Player {
         let is_retuned = has_master && shared.follows_mts.load(SeqCst);
         if std::mem::replace(&mut self.is_retuned, is_retuned) != is_retuned || is_changed {
             self.synth.retune(is_retuned.then_some(&self.master_tuning));
-            shared.wake_window();
+            shared.window.wake();
         }
     }
 
@@ -243,6 +286,18 @@ impl Player {
     }
 }
 
+fn tail(synth: &Synth, shared: &Shared, rate: f32) -> u32 {
+    // The release time is that of the first 60 dB.
+    let release = 2.0 * shared.parameters.modulated(params().amp.envelope.release) * rate;
+    synth.tail().saturating_add(release as u32 + LATENCY as u32)
+}
+
+/// The tail that a player would have at this rate. It makes a synth to find out, and so is not for the audio thread.
+pub fn tail_at_rest(shared: &Shared, rate: f32) -> u32 {
+    let (synth, _loader) = Synth::new(rate, &shared.preset().patch);
+    tail(&synth, shared, rate)
+}
+
 /// Takes the host's change to a parameter, whether or not the plugin is active. Other inputs are ignored.
 pub fn set_parameter(shared: &Shared, input: Input) {
     match input {
@@ -250,10 +305,10 @@ pub fn set_parameter(shared: &Shared, input: Input) {
         Input::Value(id, _) if shared.outbox.is_held(id) => {}
         Input::Value(id, fraction) => {
             let before = shared.parameters.fraction(id);
-            shared.parameters.set_fraction(id, fraction);
+            shared.parameters.play_fraction(id, fraction);
             // Ardour repeats an automated value with every block, which must not keep the window drawing.
             if shared.parameters.fraction(id) != before {
-                shared.wake_window();
+                shared.window.wake();
             }
         }
         Input::Modulation(id, offset) => shared.parameters.modulate(id, offset),

@@ -30,15 +30,16 @@ impl Programs {
         *slot = list;
     }
 
-    /// For the audio thread. Returns whether the list has such a program.
-    pub fn ask_for(&self, bank: Bank, number: u8) -> bool {
+    /// Where the list has this program, if it is that long.
+    pub fn place_of(&self, bank: Bank, number: u8) -> Option<usize> {
         let place = bank.number() * PROGRAMS_IN_A_BANK + usize::from(number);
-        let is_listed = place < self.length.load(SeqCst);
-        if is_listed {
-            let count = self.asked.load(SeqCst) / COUNT;
-            self.asked.store((count + 1).wrapping_mul(COUNT) | place as u32, SeqCst);
-        }
-        is_listed
+        (place < self.length.load(SeqCst)).then_some(place)
+    }
+
+    /// For the audio thread.
+    pub fn ask_for(&self, place: usize) {
+        let count = self.asked.load(SeqCst) / COUNT;
+        self.asked.store((count + 1).wrapping_mul(COUNT) | place as u32, SeqCst);
     }
 
     pub fn is_pending(&self) -> bool {

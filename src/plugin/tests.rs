@@ -7,10 +7,11 @@ use super::instance::Instance;
 use super::monitor::{Keyboard, Monitor};
 use super::mts::testing::{self as master, CLIENTS, HAS_MASTER, TABLE};
 use super::player::Block;
-use super::shared::WAS_WINDOW_WOKEN;
+use super::window_messages::WAS_WINDOW_WOKEN;
 use crate::params::params;
 use crate::preset::Preset;
 use crate::preset::library::Library;
+use crate::preset::setup::{Program, ProgramList, Setup};
 use crate::synth::event::{Event, Note, NoteFilter};
 use crate::synth::scale::Tuning;
 use crate::synth::testing::{RATE, Signal, cents, hertz};
@@ -123,5 +124,92 @@ fn in_silence_only_a_new_value_wakes_the_window() {
             WAS_WINDOW_WOKEN.get()
         });
         assert_eq!(wakes, [true, false, true, false]);
+    }
+}
+
+#[test]
+fn a_panic_within_a_block_silences_all_of_it_and_only_that_instance() {
+    let [failing, other] = [false, false].map(active);
+    let [mut left, mut right] = [[9.0; 4096]; 2];
+    let inputs =
+        [0, 4000].into_iter().map(|frame| if frame == 0 { (2000, Input::Event(NOTE)) } else { panic!("a fault") });
+    failing.play(Block { output: [&mut left, &mut right], inputs, is_offline: false }, |_, _| {});
+    assert!(left == [0.0; 4096] && right == left);
+    assert_eq!(failing.shared.failure.cause().as_deref(), Some("a fault"));
+    let peaks = || [&failing, &other].map(|instance| play(instance, 0.05, &[Input::Event(NOTE)]).peak() > 0.1);
+    assert_eq!(peaks(), [false, true]);
+    assert!(failing.activate(RATE as f32) && peaks() == [true, true]);
+    assert!(failing.shared.window.take_errors().concat().contains("a fault"));
+}
+
+/// An instance whose worker does nothing until the test calls `work`, so that a program takes as long as it likes.
+fn with_slow_programs(setup: Setup) -> Instance {
+    let instance = active(false);
+    instance.stop_worker();
+    let programs = vec![Program { name: "Init".into(), key: "factory/init.json".into() }];
+    instance
+        .shared
+        .set_setup(Setup { programs: Some(Arc::new(ProgramList { title: String::new(), programs })), ..setup });
+    instance
+}
+
+#[test]
+fn what_is_played_while_a_program_loads_outlasts_it_and_what_came_before_does_not() {
+    let ids = [params().pitch.transpose, params().pitch.fine, params().amp.pan];
+    let [before, after, learned] = ids;
+    let instance = with_slow_programs(Setup { controllers: [(21, learned)].into(), ..Setup::default() });
+    let knob = Input::Event(Event::Control { channel: 0, number: 21, value: 1.0 });
+    play(&instance, 0.01, &[Input::Value(before, 1.0), Input::Program(0), Input::Value(after, 0.5)]);
+    play(&instance, 0.01, &[Input::Value(after, 0.75), knob]);
+    instance.shared.work();
+    assert_eq!(ids.map(|id| instance.shared.parameters.fraction(id)), [0.5, 0.75, 1.0]);
+    instance.shared.parameters.set(learned, 0.0);
+    let found = play(&instance, 0.4, &[Input::Event(note(0, 69))]).after(0.1).pitch(450.0);
+    assert!((cents(found, 440.0) - 50.0).abs() < 0.5, "{found} Hz");
+
+    play(&instance, 0.01, &[Input::Program(0)]);
+    instance.shared.work();
+    assert_eq!(instance.shared.parameters.fraction(after), 0.5, "the next program replaces it");
+}
+
+#[test]
+fn the_sound_that_programs_replace_is_kept_for_undo_until_a_project_is_opened() {
+    let (instance, pan) = (with_slow_programs(Setup::default()), params().amp.pan);
+    let change_program = || {
+        play(&instance, 0.01, &[Input::Program(0)]);
+        instance.shared.work();
+    };
+    instance.shared.parameters.set(pan, 0.3);
+    change_program();
+    change_program();
+    let changes = instance.shared.window.take_host_changes().unwrap();
+    assert!(!changes.is_project_opened && changes.replaced.unwrap().patch.values[pan] == 0.3);
+    change_program();
+    assert!(super::state::load(&instance.shared, br#"{ "params": {}, "fields": {} }"#));
+    let changes = instance.shared.window.take_host_changes().unwrap();
+    assert!(changes.is_project_opened && changes.replaced.is_none());
+}
+
+#[test]
+fn late_blocks_shed_voices_in_live_playing_and_never_in_a_bounce() {
+    for is_offline in [false, true] {
+        let instance = active(false);
+        let play_late = |events: &[Event], is_offline| {
+            // Sleeping for longer than the block lasts makes it late on any machine.
+            let stall = std::iter::from_fn(|| {
+                std::thread::sleep(Duration::from_millis(8));
+                None
+            });
+            let inputs = events.iter().map(|&event| (0, Input::Event(event))).chain(stall);
+            instance.play(Block { output: [&mut [0.0; 256], &mut [0.0; 256]], inputs, is_offline }, |_, _| {});
+        };
+        let chord = Vec::from_iter((40..72).map(|key| note(0, key)));
+        play_late(&chord, is_offline);
+        (0..5).for_each(|_| play_late(&[], is_offline));
+        let monitor = &instance.shared.monitor;
+        assert_eq!((monitor.voice_count() == 32, monitor.is_overloaded()), (is_offline, !is_offline));
+        // A bounce straight after an overload has every voice again.
+        play_late(&chord, true);
+        assert!(monitor.voice_count() >= 32);
     }
 }

@@ -20,11 +20,40 @@ const LIMIT: u64 = 16 * MEGABYTE;
 pub struct Setup {
     /// The parameter that each learned controller turns.
     pub controllers: BTreeMap<u8, Id>,
+    /// Those of them that are endless encoders, which send steps and not a position.
+    pub encoders: BTreeMap<u8, Encoding>,
     /// Whether a controller leaves its parameter alone until it has passed the present value.
     pub soft_takeover: bool,
     /// Without a list, program changes are ignored.
     pub programs: Option<Arc<ProgramList>>,
     pub follows_mts: bool,
+}
+
+/// How an endless encoder writes its steps as a controller's value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Encoding {
+    /// Up is 1, 2 and so on. Down is 127, 126 in two's complement, or 65, 66 in sign and magnitude. No encoder sends
+    /// more than 31 steps at once, so one encoding can read both.
+    #[serde(rename = "around_0")]
+    AroundZero,
+    /// Up is 65, 66 and so on, and down is 63, 62.
+    #[serde(rename = "around_64")]
+    Around64,
+}
+
+impl Encoding {
+    pub const ALL: [Self; 2] = [Self::AroundZero, Self::Around64];
+
+    /// Up is positive.
+    pub fn steps(self, byte: u8) -> i8 {
+        let value = (byte & 0x7f) as i8;
+        match (self, value) {
+            (Self::Around64, _) => value - 64,
+            (Self::AroundZero, ..64) => value,
+            (Self::AroundZero, 64..96) => 64 - value,
+            (Self::AroundZero, 96..) => value - 127 - 1,
+        }
+    }
 }
 
 /// A list as it stood when it was chosen, so that a song's program numbers keep their meaning as the library grows.
@@ -54,6 +83,8 @@ pub struct DefaultSetup {
 #[serde(default)]
 struct Stored {
     controllers: BTreeMap<u8, String>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    encoders: BTreeMap<u8, serde_json::Value>,
     soft_takeover: bool,
     programs: Option<ProgramList>,
     mts_esp: bool,
@@ -72,7 +103,13 @@ pub fn can_be_learned(controller: u8) -> bool {
 
 impl Default for Setup {
     fn default() -> Self {
-        Self { controllers: BTreeMap::new(), soft_takeover: false, programs: None, follows_mts: true }
+        Self {
+            controllers: BTreeMap::new(),
+            encoders: BTreeMap::new(),
+            soft_takeover: false,
+            programs: None,
+            follows_mts: true,
+        }
     }
 }
 
@@ -90,6 +127,7 @@ impl Stored {
                 .iter()
                 .map(|(&number, &id)| (number, params().spec(id).id.clone()))
                 .collect(),
+            encoders: setup.encoders.iter().map(|(&number, encoding)| (number, serde_json::json!(encoding))).collect(),
             soft_takeover: setup.soft_takeover,
             programs: setup.programs.as_deref().cloned(),
             mts_esp: setup.follows_mts,
@@ -109,6 +147,12 @@ impl Stored {
             match params().find(&name).filter(|_| can_be_learned(number)) {
                 Some(id) => _ = read.setup.controllers.insert(number, id),
                 None => read.warnings.push(format!("controller {number} cannot turn \"{}\"", excerpt(&name))),
+            }
+        }
+        for (number, encoding) in stored.encoders {
+            match Encoding::deserialize(encoding) {
+                Ok(encoding) => _ = read.setup.encoders.insert(number, encoding),
+                Err(_) => read.warnings.push(format!("encoder {number} must be \"around_0\" or \"around_64\"")),
             }
         }
         for (name, value) in stored.params {
@@ -191,6 +235,16 @@ mod tests {
         let kept = Setup::read_default(&library);
         assert_eq!((kept.setup, kept.warnings), (setup, vec![]));
         assert!(kept.values.contains(&(params().controller.mpe.id, 1.0)) && library.user().is_empty());
+    }
+
+    #[test]
+    fn an_encoders_kind_is_stored_and_an_unknown_kind_is_named() {
+        let mut warnings = Vec::new();
+        let text = r#"{"controllers":{"21":"amp.pan","22":"amp.gain"},"encoders":{"21":"around_64","22":"fast"}}"#;
+        let setup = Setup::from_json(text, &mut warnings);
+        assert_eq!(setup.encoders, [(21, Encoding::Around64)].into());
+        assert_eq!(Setup::from_json(&setup.to_json(), &mut warnings), setup);
+        assert!(warnings.len() == 1 && warnings[0].contains("encoder 22"), "{warnings:?}");
     }
 
     #[test]

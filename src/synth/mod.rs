@@ -26,6 +26,7 @@ pub mod testing;
 mod tests;
 pub mod variants;
 mod voice;
+mod voice_limit;
 mod wiring;
 
 use std::array::from_fn;
@@ -34,7 +35,7 @@ use std::sync::Arc;
 use clock::Clock;
 use event::{Event, Note, Transport};
 use keyboard::{BANKS, Keyboard, Setting};
-pub use keyboard::{LiveTuning, controller};
+pub use keyboard::{LiveTuning, MOST_SOUNDING, controller};
 pub use loader::Loader;
 use memory_feed::MemoryFeed;
 use patch::Patch;

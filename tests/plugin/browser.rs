@@ -96,8 +96,11 @@ fn every_factory_preset_is_offered_and_loads() {
     assert!(factory > 250 && index.presets.len() == factory);
     for (name, key, facts) in index.presets.into_iter().rev() {
         assert_eq!(facts[0].as_c_str(), c"sestina.synthesizer");
+        let macros = saved_preset(&mut instance)["macros"].clone();
         let calls = load(&mut instance, Location::Plugin, key.as_deref());
-        assert_eq!(calls, Ok(vec![Call::Rescan, Call::Dirty, Call::PresetLoaded]));
+        let rename = (saved_preset(&mut instance)["macros"] != macros).then_some(Call::Rename);
+        let expected = [Some(Call::Rescan), rename, Some(Call::Dirty), Some(Call::PresetLoaded)];
+        assert_eq!(calls, Ok(expected.into_iter().flatten().collect()));
         assert_eq!(saved_preset(&mut instance)["name"], name.to_str().unwrap());
     }
 }
@@ -122,6 +125,19 @@ fn the_users_folder_is_offered_and_a_file_that_is_no_preset_leaves_the_sound() {
     assert_eq!(load(&mut instance, Location::File { path: &bad }, None), Err(vec![Call::PresetFailed]));
     assert_eq!(load(&mut instance, Location::Plugin, None), Err(vec![Call::PresetFailed]));
     assert_eq!(saved_preset(&mut instance)["name"], "Glöckchen");
+}
+
+#[test]
+fn a_deleted_preset_is_not_offered() {
+    let (instance, mut index) = (instance(), Index::default());
+    let mut provider = provider(&instance);
+    for path in [".deleted/Old.json", ".deleted/Pads/Older.json", "Pads/Kept.json"].map(|path| user_folder().join(path))
+    {
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(&path, r#"{ "format": 1 }"#).unwrap();
+        provider.get_metadata(Location::File { path: &CString::new(path.to_str().unwrap()).unwrap() }, &mut index);
+    }
+    assert_eq!(Vec::from_iter(index.presets.iter().map(|preset| preset.0.as_c_str())), [c"Kept"]);
 }
 
 #[test]

@@ -9,12 +9,14 @@ mod identity;
 mod install;
 mod matching;
 mod measure;
+mod names;
 mod parameters;
 mod setup;
 mod state;
 mod stress;
 mod timing;
 mod vst3;
+mod vst3_facts;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

@@ -23,6 +23,23 @@ fn every_parameter_is_automatable_grouped_and_named_as_the_command_lists_it() {
 }
 
 #[test]
+fn a_stepped_value_is_a_whole_number_and_a_list_is_marked_as_one() {
+    let mut instance = instance();
+    let params = instance.params();
+    for listed in listing("params") {
+        let id = listed["id"].as_str().unwrap();
+        let param = params.iter().find(|param| param.id == ParamId::of(id)).unwrap();
+        assert_eq!(param.is_list, listed["choices"].is_array(), "{id}");
+        assert!(!param.is_stepped || param.default.fract() == 0.0, "{id}");
+        for step in (0..=param.max as u32).map(f64::from).filter(|_| param.is_stepped) {
+            instance.flush(&[Cue::Value(param.id, step)]).unwrap();
+            let text = instance.show(param.id, step, &mut [0; 64]).unwrap().to_owned();
+            assert_eq!([instance.value(param.id), instance.parse(param.id, &text)], [Some(step); 2], "{id}");
+        }
+    }
+}
+
+#[test]
 fn each_text_parses_back_to_its_value() {
     let (mut instance, mut random, mut buffers) = (instance(), fastrand::Rng::with_seed(1), [[0; 64]; 2]);
     for param in instance.params() {

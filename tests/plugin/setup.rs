@@ -78,7 +78,7 @@ fn programs_and_banks_step_through_the_list_and_the_host_reads_the_values_again(
             instance.idle();
             assert_eq!(saved_preset(instance)["name"], name);
             let mut calls = instance.log.take();
-            calls.retain(|call| ![Call::Tail, Call::Voices].contains(call));
+            calls.retain(|call| ![Call::Tail, Call::Voices, Call::Rename].contains(call));
             assert_eq!(calls, if is_changed { &[Call::Rescan, Call::Dirty][..] } else { &[] }, "{messages:?}");
         }
     });

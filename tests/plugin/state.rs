@@ -119,3 +119,12 @@ fn a_state_that_is_cut_short_is_refused_and_the_sound_stays() {
     }
     assert!(instance.load(&[0xff; 64]).is_err() && instance.save().unwrap() == before);
 }
+
+#[test]
+fn a_state_above_256_mebibytes_loads() {
+    let mut state = instance_with(json!({ "engine": "dsf" })).save_json().unwrap().to_string().into_bytes();
+    state.resize(257 << 20, b' ');
+    let mut instance = instance();
+    instance.load_json(state).unwrap();
+    assert_eq!(saved_preset(&mut instance)["params"], json!({ "engine": "dsf" }));
+}

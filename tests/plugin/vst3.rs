@@ -11,22 +11,22 @@ use crate::{RATE, instance, user_folder, while_active};
 
 const A: NoteName = NoteName { channel: 0, key: 69, id: 1 };
 const BEND: i16 = 129;
-const PROGRAM: i16 = 130;
+pub const PROGRAM: i16 = 130;
 const TUNING: u32 = 2;
 const BRIGHTNESS: u32 = 5;
 
-fn plugin() -> Instance {
+pub fn plugin() -> Instance {
     user_folder();
     Instance::new(&built_library(), RATE).unwrap()
 }
 
-fn plugin_with(preset: &str) -> Instance {
+pub fn plugin_with(preset: &str) -> Instance {
     let plugin = plugin();
     plugin.load(json!({ "params": {}, "fields": { "preset": preset } }).to_string().as_bytes()).unwrap();
     plugin
 }
 
-fn control(plugin: &Instance, frame: i32, number: i16, byte: u8) -> Sent {
+pub fn control(plugin: &Instance, frame: i32, number: i16, byte: u8) -> Sent {
     Sent::Change(Change { id: plugin.controller_id(0, number), frame, value: f64::from(byte) / 127.0 })
 }
 
@@ -57,7 +57,7 @@ fn it_sounds_as_the_clap_does_under_automation_and_saves_the_same() {
     });
     assert!(peak(&heard) > 0.01 && heard == expected);
     assert_eq!(serde_json::from_slice::<Value>(&vst3.save()).unwrap(), clap.save_json().unwrap());
-    assert_eq!(vst3.log.take(), []);
+    assert_eq!(vst3.log.take(), [Call::Rename]);
 }
 
 #[test]
@@ -168,6 +168,27 @@ fn brightness_is_the_source_timbre() {
 }
 
 #[test]
+fn a_fingers_pressure_is_the_source_pressure() {
+    let route = json!({ "source": "pressure", "target": "pitch.transpose", "amount": 6.0 / 96.0 });
+    let mut plugin = plugin_with(&json!({ "format": 1, "matrix": [route] }).to_string());
+    let [sideways, forwards, pressure] = plugin.finger_expressions();
+    assert_eq!([sideways, forwards], [TUNING, BRIGHTNESS]);
+    assert_pitch(&plugin.play(60, &[Sent::On(A, 0.0), Sent::Express(A.id, pressure, 1.0)]), 75.0);
+}
+
+#[test]
+fn automation_and_controllers_on_a_program_changes_own_sample_act_on_the_new_sound() {
+    let (mut plugin, fine) = (plugin(), ParamId::of("pitch.fine"));
+    plugin.is_offline = true;
+    let programs = json!({ "title": "", "programs": [program(("Init", "factory/init.json"))] });
+    plugin.load(state_with(json!({ "controllers": { "21": "amp.pan" }, "programs": programs })).as_bytes()).unwrap();
+    plugin.play(1, &[]);
+    let lane = Sent::Change(Change { id: fine, frame: 0, value: 0.75 });
+    plugin.play(2, &[lane, control(&plugin, 0, 21, 127), control(&plugin, 0, PROGRAM, 0)]);
+    assert_eq!([plugin.value(fine), plugin.value(ParamId::of("amp.pan"))], [0.75, 1.0]);
+}
+
+#[test]
 fn automation_on_every_sample_of_every_parameter_ends_on_its_last_values() {
     let mut plugin = plugin();
     let ids = Vec::from_iter(
@@ -184,6 +205,7 @@ fn with_no_window_learned_controllers_and_programs_are_reported_with_the_blocks(
     let mut plugin = plugin();
     plugin.is_offline = true;
     plugin.load(state_with(json!({ "controllers": { "21": "amp.pan" }, "programs": { "title": "", "programs": PROGRAMS.map(program) } })).as_bytes()).unwrap();
+    assert_eq!(plugin.log.take(), [Call::RenamePrograms]);
     let name = |plugin: &Instance| {
         let state: Value = serde_json::from_slice(&plugin.save()).unwrap();
         state["fields"]["preset"].as_str().unwrap().parse::<Value>().unwrap()["name"].clone()

@@ -213,6 +213,19 @@ impl<H: Host> Desktop<H> {
         code
     }
 
+    /// As a desktop does when a dialog opens or closes.
+    pub fn give_keyboard_to_host(&self) {
+        self.x
+            .set_input_focus(xproto::InputFocus::POINTER_ROOT, self.parent, x11rb::CURRENT_TIME)
+            .unwrap()
+            .check()
+            .unwrap();
+    }
+
+    pub fn editor_has_keyboard(&self) -> bool {
+        Some(self.x.get_input_focus().unwrap().reply().unwrap().focus) == self.window()
+    }
+
     /// The codes of the keys that the host's window has heard since the last call, and whether each went down.
     pub fn keys_heard(&self) -> Vec<(u8, bool)> {
         let events = std::iter::from_fn(|| self.x.poll_for_event().unwrap());

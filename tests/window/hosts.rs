@@ -109,7 +109,7 @@ impl Drop for Clap {
     }
 }
 
-pub struct Vst3(vst3::Instance);
+pub struct Vst3(pub vst3::Instance);
 
 impl Host for Vst3 {
     fn new() -> Self {

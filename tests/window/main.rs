@@ -52,6 +52,7 @@ in_both_formats!(
     presets_load_without_gestures_under_a_held_note,
     a_name_marks_the_project_as_changed_and_only_unused_keys_reach_the_host,
     a_scale_marks_the_project_as_changed_and_the_dialog_remembers_its_folder,
+    the_editor_has_the_keyboard_again_after_a_file_dialog,
     the_corner_the_menu_and_the_frame_resize_it_and_the_project_keeps_the_size,
     it_opens_at_the_scale_of_the_host_or_the_desktop,
     a_learned_controller_works_with_the_window_closed,
@@ -77,6 +78,7 @@ fn a_knob_is_one_gesture_and_closing_ends_it(mut desktop: Desktop<impl Host>) {
         let before = desktop.host.value(id);
         desktop.point_at(MACRO_KNOB);
         desktop.button(1, true);
+        wait_for_call(&mut desktop, Call::Begin(id));
         desktop.wait_until("the knob has turned", |desktop| {
             desktop.move_by([0, -10]);
             desktop.host.value(id) > before + 0.15
@@ -108,7 +110,7 @@ fn presets_load_without_gestures_under_a_held_note(mut desktop: Desktop<impl Hos
         wait_for_call(&mut desktop, Call::Dirty);
         wait_for_call(&mut desktop, Call::Rescan);
         let calls = std::mem::take(&mut desktop.calls);
-        assert!(calls.iter().all(|call| [Call::Rescan, Call::Dirty].contains(call)), "{calls:?}");
+        assert!(calls.iter().all(|call| [Call::Rescan, Call::Rename, Call::Dirty].contains(call)), "{calls:?}");
         names.push(saved_preset(&mut desktop)["name"].clone());
     }
     assert!(names.windows(2).all(|pair| pair[0] != pair[1]) && names[4] == names[2], "{names:?}");
@@ -123,6 +125,7 @@ fn a_name_marks_the_project_as_changed_and_only_unused_keys_reach_the_host(mut d
     desktop.pass(200);
     "a b".chars().map(u32::from).chain([ENTER]).for_each(|symbol| _ = desktop.key(symbol));
     wait_for_call(&mut desktop, Call::Dirty);
+    wait_for_call(&mut desktop, Call::Rename);
     assert!(saved_preset(&mut desktop).to_string().contains("\"a b\""));
     assert_eq!(desktop.keys_heard(), []);
 
@@ -138,20 +141,53 @@ fn a_name_marks_the_project_as_changed_and_only_unused_keys_reach_the_host(mut d
     }
 }
 
+/// Puts a shell script in the place of the program that shows file dialogs.
+fn replace_dialog(desktop: &Desktop<impl Host>, script: &str) {
+    let zenity = desktop.folder.join("bin/zenity");
+    std::fs::write(&zenity, format!("#!/bin/sh\n{script}\n")).unwrap();
+    std::fs::set_permissions(&zenity, PermissionsExt::from_mode(0o755)).unwrap();
+}
+
+fn ask_for_a_scale(desktop: &mut Desktop<impl Host>) {
+    desktop.click(1, PLAYING_TAB);
+    desktop.wait_until("the page has turned", |desktop| desktop.brightness([PLAYING_TAB[0], 44.5]) > 150);
+    desktop.click(1, SCALE_BUTTON);
+}
+
+fn the_editor_has_the_keyboard_again_after_a_file_dialog(mut desktop: Desktop<impl Host>) {
+    let is_open = desktop.folder.join("is open");
+    replace_dialog(
+        &desktop,
+        &format!(": >'{0}'\nwhile [ -e '{0}' ]; do /bin/sleep 0.05; done\nexit 1", is_open.display()),
+    );
+    desktop.open(None);
+    ask_for_a_scale(&mut desktop);
+    desktop.wait_until("the dialog is open", |_| is_open.exists());
+    desktop.give_keyboard_to_host();
+    assert!(!desktop.editor_has_keyboard());
+    std::fs::remove_file(&is_open).unwrap();
+    desktop.wait_until("the editor has the keyboard", |desktop| desktop.editor_has_keyboard());
+}
+
+#[test]
+fn a_shortcut_that_a_vst3_host_passes_on_reaches_the_editor() {
+    let Some(mut desktop) = Desktop::<Vst3>::new() else { return };
+    desktop.open(None);
+    desktop.click(1, NEXT_PRESET);
+    desktop.wait_until("a preset is loaded", |desktop| saved_preset(desktop)["name"] != "Init");
+    assert!(!desktop.host.0.press_key(' ', false) && desktop.host.0.press_key('z', true));
+    desktop.wait_until("it is undone", |desktop| saved_preset(desktop)["name"] == "Init");
+}
+
 fn a_scale_marks_the_project_as_changed_and_the_dialog_remembers_its_folder(mut desktop: Desktop<impl Host>) {
     let (scales, words) = (desktop.folder.join("my scales"), desktop.folder.join("words"));
     std::fs::create_dir(&scales).unwrap();
     std::fs::write(scales.join("fifths.scl"), "Fifths\n1\n3/2\n").unwrap();
-    let zenity = desktop.folder.join("bin/zenity");
-    let script = format!("#!/bin/sh\necho \"$@\" >>'{}'\necho '{}/fifths.scl'\n", words.display(), scales.display());
-    std::fs::write(&zenity, script).unwrap();
-    std::fs::set_permissions(&zenity, PermissionsExt::from_mode(0o755)).unwrap();
+    replace_dialog(&desktop, &format!("echo \"$@\" >>'{}'\necho '{}/fifths.scl'", words.display(), scales.display()));
     for _ in 0..2 {
         desktop.host = Host::new();
         desktop.open(None);
-        desktop.click(1, PLAYING_TAB);
-        desktop.wait_until("the page has turned", |desktop| desktop.brightness([PLAYING_TAB[0], 44.5]) > 150);
-        desktop.click(1, SCALE_BUTTON);
+        ask_for_a_scale(&mut desktop);
         wait_for_call(&mut desktop, Call::Dirty);
         assert!(saved_preset(&mut desktop)["tuning"].is_object());
         desktop.close();

@@ -109,6 +109,7 @@ impl Model {
         }
         self.show_heard_source();
         self.session.host.listen(&mut self.output.heard);
+        self.notices.follow_failure(self.output.heard.failure.as_deref());
         self.session.live_values.clear();
         self.session.live_values.extend(self.output.heard.status.values.iter().copied());
     }

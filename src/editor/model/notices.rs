@@ -28,6 +28,9 @@ pub struct Notice {
 #[derive(Default)]
 pub struct Notices(Vec<Notice>);
 
+/// How the message about a synth that has failed begins.
+const FAILURE: &str = "Sestina is silent after an internal error.";
+
 impl Notices {
     pub fn done(&mut self, text: String) {
         self.add(Tone::Done, text);
@@ -49,6 +52,16 @@ impl Notices {
 
     pub fn error(&mut self, text: String) {
         self.add(Tone::Error, text);
+    }
+
+    /// Shows an error for as long as the synth has a failure, even if it is dismissed.
+    pub fn follow_failure(&mut self, cause: Option<&str>) {
+        match cause {
+            None => self.0.retain(|notice| !notice.text.starts_with(FAILURE)),
+            Some(_) if self.0.iter().any(|notice| notice.text.starts_with(FAILURE)) => {}
+            Some(cause) => self
+                .error(format!("{FAILURE} Your sound is safe: save the project and open it again. The cause: {cause}")),
+        }
     }
 
     pub fn warnings(&mut self, warnings: &[String]) {

@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use crate::editor::host::Host;
+use crate::editor::host::{Host, SoundChange};
 use crate::params::{Id, Role, Values, params};
 use crate::preset::library::Origin;
 use crate::preset::{Preset, embedded};
@@ -27,6 +27,8 @@ struct State {
     origin: Option<Origin>,
     /// Whether it may hold work of the user's. A host's automation is none, and nor is playing with the macros.
     is_edited: bool,
+    /// Whether the sound came from a host's project, which does not say what it was loaded from.
+    is_source_unknown: bool,
 }
 
 /// The sound that waits while the other of A and B plays, with its own history.
@@ -34,7 +36,6 @@ struct Side {
     state: State,
     done: VecDeque<Step>,
     undone: Vec<Step>,
-    is_source_unknown: bool,
 }
 
 struct Gesture {
@@ -71,8 +72,6 @@ pub struct Session {
     undone: Vec<Step>,
     now: f64,
     was_edited: bool,
-    /// Whether the sound came from the host, which does not say what it was loaded from.
-    is_source_unknown: bool,
     other_side: Option<Side>,
     pub is_on_b: bool,
     /// What the matrix has made of its targets in the newest voice. A later entry wins.
@@ -83,7 +82,13 @@ impl Session {
     pub fn new(host: Box<dyn Host>) -> Self {
         Self {
             host,
-            state: State { preset: Preset::default(), stored: Arc::default(), origin: None, is_edited: false },
+            state: State {
+                preset: Preset::default(),
+                stored: Arc::default(),
+                origin: None,
+                is_edited: false,
+                is_source_unknown: true,
+            },
             shown: Values::default(),
             gesture: None,
             begun: Vec::new(),
@@ -92,7 +97,6 @@ impl Session {
             undone: Vec::new(),
             now: 0.0,
             was_edited: false,
-            is_source_unknown: true,
             other_side: None,
             is_on_b: false,
             live_values: Vec::new(),
@@ -124,31 +128,40 @@ impl Session {
         self.shown = self.with_automated_values();
     }
 
-    /// Catches up with the host. If it has restored a state, as when it opens a project, returns the warnings.
+    /// Catches up with the host. If that has replaced the sound, returns the warnings.
     pub fn start_frame(&mut self, now: f64) -> Option<Vec<String>> {
-        let (restored, warnings) = self.host.restored().map(|loaded| (loaded.preset, loaded.warnings)).unzip();
-        let was_restored = restored.is_some();
+        let change = self.host.take_sound_change();
         // Each window has its own clock.
-        if was_restored || now < self.now {
+        if change.is_some() || now < self.now {
             self.finish();
         }
         self.now = now;
-        if let Some(preset) = restored {
-            self.state.preset = preset;
-        }
+        let warnings = change.map(|change| self.follow_host(change));
         for (id, _) in params().all() {
             self.state.preset.patch.values[id] = self.host.value(id);
         }
         self.update_shown();
-        if was_restored {
-            self.replacements += 1;
+        warnings
+    }
+
+    /// A project starts a new history. A program change is one step of it, so that undo brings back what it replaced.
+    fn follow_host(&mut self, SoundChange { loaded, replaced, is_new_project }: SoundChange) -> Vec<String> {
+        self.replacements += 1;
+        self.state.preset = replaced.as_ref().unwrap_or(&loaded.preset).clone();
+        if is_new_project {
             self.mark_stored(None);
-            self.is_source_unknown = true;
+            self.state.is_source_unknown = true;
             self.state.is_edited = true;
             self.done.clear();
             self.undone.clear();
         }
-        warnings
+        if replaced.is_some() {
+            self.open_gesture().is_whole = true;
+            self.state.preset = loaded.preset;
+            self.mark_stored(None);
+            self.finish();
+        }
+        loaded.warnings
     }
 
     /// Finishes the gesture unless it goes on. Returns in how many seconds another frame is needed.
@@ -357,6 +370,7 @@ impl Session {
         if !Arc::ptr_eq(&step.before.stored, &step.after.stored) {
             self.state.stored = state.stored.clone();
             self.state.origin.clone_from(&state.origin);
+            self.state.is_source_unknown = state.is_source_unknown;
         }
         self.state.is_edited |= state.is_edited;
     }
@@ -365,13 +379,13 @@ impl Session {
         self.state.origin = origin;
         self.state.stored = Arc::new(self.state.preset.clone());
         self.state.is_edited = false;
-        self.is_source_unknown = false;
+        self.state.is_source_unknown = false;
     }
 
     /// Whether the sound is the user's work, and is in no preset as it stands.
     pub fn is_unsaved(&self) -> bool {
         let counts = |id| is_of_design(id) || self.automates_a_control(id);
-        self.state.is_edited && (self.is_source_unknown || self.differs_from_stored(counts))
+        self.state.is_edited && (self.state.is_source_unknown || self.differs_from_stored(counts))
     }
 
     /// Changes from A to B or back. The first time, B starts as a copy of A.
@@ -383,7 +397,6 @@ impl Session {
             state: self.state.clone(),
             done: std::mem::take(&mut self.done),
             undone: std::mem::take(&mut self.undone),
-            is_source_unknown: self.is_source_unknown,
         };
         self.other_side = Some(side);
         self.replace(&other.state.preset);
@@ -391,16 +404,10 @@ impl Session {
         self.state = State { preset: self.state.preset.clone(), ..other.state };
         self.done = other.done;
         self.undone = other.undone;
-        self.is_source_unknown = other.is_source_unknown;
     }
 
     fn copy_of_side(&self) -> Side {
-        Side {
-            state: self.state.clone(),
-            done: VecDeque::new(),
-            undone: Vec::new(),
-            is_source_unknown: self.is_source_unknown,
-        }
+        Side { state: self.state.clone(), done: VecDeque::new(), undone: Vec::new() }
     }
 
     /// Puts a copy of this side's sound on the other, as a step that can be undone there.
@@ -418,7 +425,7 @@ impl Session {
     }
 
     pub fn is_source_unknown(&self) -> bool {
-        self.is_source_unknown
+        self.state.is_source_unknown
     }
 
     pub fn origin(&self) -> Option<&Origin> {
@@ -458,7 +465,7 @@ impl Session {
             self.state.stored = Arc::new(sharing_files(stored, self.preset()));
             self.state.origin = Some(origin);
             // A sound from the host was taken for work only because it could have been.
-            if std::mem::take(&mut self.is_source_unknown) && self.done.is_empty() {
+            if std::mem::take(&mut self.state.is_source_unknown) && self.done.is_empty() {
                 self.state.is_edited = self.is_changed();
             }
         }

@@ -8,9 +8,12 @@ use crate::editor::model::setup::PROGRAM_CHOICES;
 use crate::editor::theme::{self, GAP, Type};
 use crate::editor::widgets::{Group, Icon, KNOB_HEIGHT, LINE_HEIGHT, Look};
 use crate::params::{Switch, params};
-use crate::preset::setup::{PROGRAMS_IN_A_BANK, ProgramList, Setup};
+use crate::preset::setup::{Encoding, PROGRAMS_IN_A_BANK, ProgramList, Setup};
 
 const SWITCH_WIDTH: f32 = 96.0;
+/// An encoder's kind is named by what it sends for a step to the right.
+const CONTROLLER_KINDS: [(&str, Option<Encoding>); 3] =
+    [("Knob", None), ("Endless, 1", Some(Encoding::AroundZero)), ("Endless, 65", Some(Encoding::Around64))];
 
 pub fn draw(c: &mut Canvas, mut page: Rect) {
     let setup = c.model.session.host.setup();
@@ -34,8 +37,8 @@ fn controllers_panel(c: &mut Canvas, rect: Rect, setup: &Setup) {
     if soft_takeover != setup.soft_takeover {
         c.model.change_setup(|setup| setup.soft_takeover = soft_takeover);
     }
-    let help = "Right-click any control, choose MIDI learn, and move a knob on your controller. With soft takeover, a \
-                knob does nothing until it has passed the present value.";
+    let help = "Right-click any control, choose MIDI learn, and turn a knob on your controller to the right. With \
+                soft takeover, a knob does nothing until it has passed the present value.";
     explain(c, panel.body.cut_top(46.0, 4.0), help);
     c.well(panel.body);
     let learned = Vec::from_iter(&setup.controllers);
@@ -48,12 +51,26 @@ fn controllers_panel(c: &mut Canvas, rect: Rect, setup: &Setup) {
         let forget = c.icon_button(line.cut_right(LINE_HEIGHT, 8.0), Icon::Close, &format!("Forget CC {number}"), "");
         c.text_in(line.cut_left(56.0, 0.0), Align2::LEFT_CENTER, &format!("CC {number}"), Type::Value, c.accent);
         let spec = params().spec(id);
-        c.text_in(line.cut_right(90.0, 4.0), Align2::RIGHT_CENTER, &spec.show(c.get(id)), Type::Value, theme::FAINT);
-        c.text_in(line, Align2::LEFT_CENTER, &spec.name, Type::Body, theme::TEXT);
+        controller_kind(c, line.cut_right(96.0, 6.0), number, setup.encoders.get(&number).copied());
+        c.text_in(line.cut_right(66.0, 4.0), Align2::RIGHT_CENTER, &spec.show(c.get(id)), Type::Value, theme::FAINT);
+        c.text_fitted(line, Align2::LEFT_CENTER, &spec.name, Type::Body, theme::TEXT);
         if forget.clicked() {
             c.model.change_setup(|setup| _ = setup.controllers.remove(&number));
         }
     });
+}
+
+fn controller_kind(c: &mut Canvas, rect: Rect, number: u8, encoding: Option<Encoding>) {
+    let chosen = CONTROLLER_KINDS.iter().position(|(_, kind)| *kind == encoding).unwrap_or(0);
+    let help = "A knob sends its position. An endless encoder sends steps: 1 or 65 for each one to the right.";
+    let chooser = c.list_box(rect, &format!("Kind of CC {number}"), Some(CONTROLLER_KINDS[chosen].0), help);
+    let items = CONTROLLER_KINDS.iter().enumerate().map(|(index, (name, _))| (name.to_string(), index)).collect();
+    if let Some(picked) = c.pick(&chooser, chosen, || vec![Group { name: String::new(), items }]) {
+        c.model.change_setup(|setup| match CONTROLLER_KINDS[picked].1 {
+            Some(encoding) => _ = setup.encoders.insert(number, encoding),
+            None => _ = setup.encoders.remove(&number),
+        });
+    }
 }
 
 fn programs_panel(c: &mut Canvas, rect: Rect, list: Option<&ProgramList>) {

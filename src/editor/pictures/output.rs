@@ -12,12 +12,7 @@ use crate::editor::widgets::{Axis, Plot};
 const METER: Axis = Axis::Linear(-60.0, 6.0);
 
 pub fn meter(c: &mut Canvas, mut rect: Rect) {
-    let count = rect.cut_left(38.0, 8.0);
-    let voices = c.model.output.heard.voices;
-    c.area(count, egui::Id::unique("voices"), Sense::hover(), Role::Status, &format!("{voices} voices"));
-    let ink = if voices > 0 { theme::TEXT } else { theme::FAINT };
-    c.text(count.center_top(), Align2::CENTER_TOP, &voices.to_string(), Type::Strong, ink);
-    c.text(count.center_bottom(), Align2::CENTER_BOTTOM, "voices", Type::Tiny, theme::FAINT);
+    voice_count(c, rect.cut_left(38.0, 8.0));
 
     let response = c.area(rect, egui::Id::unique("meter"), Sense::CLICK, Role::Meter, "Output level");
     c.tooltip(&response, "Output level", "The lamp lights once the output has passed 0 dBFS. Click to put it out.");
@@ -33,6 +28,24 @@ pub fn meter(c: &mut Canvas, mut rect: Rect) {
     for level in [-48.0, -36.0, -24.0, -12.0, 0.0] {
         c.painter().vline(x(level), bars.y_range(), Stroke::new(1.0, theme::BAR));
     }
+}
+
+fn voice_count(c: &mut Canvas, rect: Rect) {
+    let (voices, is_overloaded) = (c.model.output.heard.voices, c.model.output.heard.is_overloaded);
+    let name = if is_overloaded { format!("{voices} voices, overload") } else { format!("{voices} voices") };
+    let response = c.area(rect, egui::Id::unique("voices"), Sense::hover(), Role::Status, &name);
+    let (word, inks) = match voices {
+        _ if is_overloaded => ("overload", [theme::WARNING; 2]),
+        0 => ("voices", [theme::FAINT; 2]),
+        _ => ("voices", [theme::TEXT, theme::FAINT]),
+    };
+    if is_overloaded {
+        let help = "The processor cannot keep up, so released notes and unison copies are being left out. A bounce \
+                    plays them all.";
+        c.tooltip(&response, "Overload", help);
+    }
+    c.text(rect.center_top(), Align2::CENTER_TOP, &voices.to_string(), Type::Strong, inks[0]);
+    c.text(rect.center_bottom(), Align2::CENTER_BOTTOM, word, Type::Tiny, inks[1]);
 }
 
 pub fn scope(c: &Canvas, well: Rect) {

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use egui::Vec2;
 
-use crate::editor::host::{FileRequest, HEARD_SAMPLES, Heard, Host, MasterTuning, Wait, Waker};
+use crate::editor::host::{FileRequest, HEARD_SAMPLES, Heard, Host, MasterTuning, SoundChange, Wait, Waker};
 use crate::params::Id;
 use crate::preset::setup::Setup;
 use crate::preset::{Loaded, Preset};
@@ -30,6 +30,7 @@ pub enum Call {
 pub struct Daw {
     pub preset: Preset,
     pub is_restored: bool,
+    replaced: Option<Preset>,
     pub calls: Vec<Call>,
     pub played: Vec<Event>,
     pub chosen_files: Vec<PathBuf>,
@@ -40,7 +41,7 @@ pub struct Daw {
     /// The name of an MTS-ESP master's scale.
     pub master: Option<String>,
     pub wanted_size: Option<Vec2>,
-    heard: Heard,
+    pub heard: Heard,
 }
 
 impl Daw {
@@ -48,6 +49,7 @@ impl Daw {
         Self {
             preset: Preset::init(),
             is_restored: true,
+            replaced: None,
             calls: Vec::new(),
             played: Vec::new(),
             chosen_files: Vec::new(),
@@ -63,6 +65,11 @@ impl Daw {
 
     pub fn automate(&mut self, id: Id, value: f32) {
         self.preset.patch.values[id] = value;
+    }
+
+    pub fn change_program(&mut self, preset: Preset) {
+        let before = std::mem::replace(&mut self.preset, preset);
+        self.replaced.get_or_insert(before);
     }
 
     /// Plays what has been sent on a new synth for a while, and leaves its output for the editor to see.
@@ -109,9 +116,11 @@ impl Host for FakeHost {
         self.daw().calls.push(Call::End(id));
     }
 
-    fn restored(&mut self) -> Option<Loaded> {
+    fn take_sound_change(&mut self) -> Option<SoundChange> {
         let mut daw = self.daw();
-        std::mem::take(&mut daw.is_restored).then(|| Loaded { preset: daw.preset.clone(), warnings: Vec::new() })
+        let (is_new_project, replaced) = (std::mem::take(&mut daw.is_restored), daw.replaced.take());
+        let loaded = || Loaded { preset: daw.preset.clone(), warnings: Vec::new() };
+        (is_new_project || replaced.is_some()).then(|| SoundChange { loaded: loaded(), replaced, is_new_project })
     }
 
     fn take_errors(&mut self) -> Vec<String> {

@@ -6,7 +6,7 @@ use super::fake::Call;
 use super::{Desk, id};
 use crate::editor::scale::DESIGN_SIZE;
 use crate::preset::library::Library;
-use crate::preset::setup::Setup;
+use crate::preset::setup::{Encoding, Setup};
 
 #[test]
 fn a_knob_a_list_and_a_switch_each_learn_and_forget_a_controller() {
@@ -29,6 +29,18 @@ fn a_knob_a_list_and_a_switch_each_learn_and_forget_a_controller() {
         assert!(desk.daw().setup.controllers.is_empty());
     }
     assert_eq!(desk.daw().calls, [], "the set-up is no part of the sound");
+}
+
+#[test]
+fn a_learned_controller_can_be_made_an_encoder_and_a_knob_again() {
+    let mut desk = Desk::new();
+    desk.daw().setup.controllers.insert(21, id("filter1.cutoff"));
+    desk.click(Role::Tab, "MIDI");
+    for (kind, encoding) in [("Endless, 65", Some(Encoding::Around64)), ("Knob", None)] {
+        desk.click(Role::ComboBox, "Kind of CC 21");
+        desk.click(Role::MenuItem, kind);
+        assert_eq!(desk.daw().setup.encoders.get(&21).copied(), encoding);
+    }
 }
 
 #[test]

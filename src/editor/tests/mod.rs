@@ -5,6 +5,7 @@ mod browsing;
 mod editing;
 mod fake;
 mod gestures;
+mod host_changes;
 mod matching;
 mod midi;
 mod modulation;

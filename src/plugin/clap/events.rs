@@ -5,8 +5,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use clap_sys::events::*;
 use clap_sys::fixedpoint::CLAP_BEATTIME_FACTOR;
 
+use super::params::{to_fraction, to_host_value};
 use super::{Plugin, call};
-use crate::params::{Id, Kind, params};
+use crate::params::Id;
 use crate::plugin::input::{Input, note_filter, note_named};
 use crate::plugin::outbox::Edit;
 use crate::plugin::parameters::{Parameters, host_id};
@@ -14,29 +15,58 @@ use crate::plugin::player::Block;
 use crate::plugin::shared::Shared;
 use crate::synth::event::{Event, Expression, Note, NoteFilter};
 
+/// The host's two lists of events for one call.
+pub struct Lists<'a> {
+    from_host: Option<&'a clap_input_events>,
+    to_host: Option<Output<'a>>,
+}
+
+impl Lists<'_> {
+    /// # Safety
+    /// Each is null, or a list of the host's that lasts as long as the result is kept.
+    pub unsafe fn new(from_host: *const clap_input_events, to_host: *const clap_output_events) -> Self {
+        // SAFETY: the caller passes lists that last.
+        let (from_host, to_host) = unsafe { (from_host.as_ref(), to_host.as_ref()) };
+        Self { from_host, to_host: to_host.map(Output) }
+    }
+}
+
+/// One event in the host's list.
+#[derive(Clone, Copy)]
+struct HostEvent {
+    header: clap_event_header,
+    /// It leads to as many bytes as the header states.
+    start: *const clap_event_header,
+}
+
+impl HostEvent {
+    fn all(list: &clap_input_events) -> impl Iterator<Item = Self> {
+        // SAFETY: only `Lists` passes a list, which is the host's and lasts for the call.
+        let count = unsafe { call!(list, size(list)) }.unwrap_or(0);
+        (0..count).filter_map(move |index| {
+            // SAFETY: the index is below the list's size.
+            let start = unsafe { call!(list, get(list, index)) }.filter(|start| !start.is_null())?;
+            // SAFETY: every CLAP event begins with a header.
+            Some(Self { header: unsafe { start.read_unaligned() }, start })
+        })
+    }
+
+    /// The whole event, unless it is too short to be a `T`, which must be one of CLAP's structs of plain numbers.
+    fn read<T: Copy>(self) -> Option<T> {
+        // SAFETY: the header states the event's size, and any bytes make such a struct.
+        (self.header.size as usize >= size_of::<T>()).then(|| unsafe { self.start.cast::<T>().read_unaligned() })
+    }
+}
+
 /// Plays a block, or with no frames only takes its events.
-///
-/// # Safety
-/// The lists are the host's, for the present call.
-pub unsafe fn play(
-    plugin: &Plugin,
-    output: [&mut [f32]; 2],
-    transport: Option<Input>,
-    from_host: Option<&clap_input_events>,
-    to_host: Option<&clap_output_events>,
-) {
-    let shared = &*plugin.instance.shared;
-    let to_host = to_host.map(Output);
+pub fn play(plugin: &Plugin, output: [&mut [f32]; 2], transport: Option<Input>, lists: Lists) {
+    let shared = plugin.shared();
+    let Lists { from_host, to_host } = lists;
     if let Some(to_host) = &to_host {
         to_host.send_edits(shared);
     }
-    // SAFETY: as the caller has promised.
-    let events = from_host.into_iter().flat_map(|list| unsafe {
-        (0..call!(list, size(list)).unwrap_or(0)).filter_map(move |index| {
-            let header = call!(list, get(list, index)).filter(|header| !header.is_null())?;
-            Some(((*header).time as usize, translate(header, &shared.parameters)?))
-        })
-    });
+    let events = from_host.into_iter().flat_map(HostEvent::all);
+    let events = events.filter_map(|event| Some((event.header.time as usize, translate(event, &shared.parameters)?)));
     let inputs = transport.map(|transport| (0, transport)).into_iter().chain(events);
     let block = Block { output, inputs, is_offline: plugin.is_offline.load(Relaxed) };
     plugin.instance.play(block, |frame, note| to_host.iter().for_each(|to_host| to_host.send_end(frame, note)));
@@ -52,44 +82,28 @@ pub fn transport(host: Option<&clap_event_transport>) -> Input {
     Input::of_transport(with(CLAP_TRANSPORT_HAS_TEMPO).map(|host| host.tempo), beats)
 }
 
-/// The framework gives a stepped parameter the values from 0 to its number of steps, and any other those from 0 to 1.
-fn span(id: Id) -> f32 {
-    let spec = params().spec(id);
-    if spec.kind == Kind::Real { 1.0 } else { spec.range.max - spec.range.min }
-}
-
-/// # Safety
-/// The header begins an event of the size that it states.
-unsafe fn translate(header: *const clap_event_header, parameters: &Parameters) -> Option<Input> {
-    /// The whole event, unless it is too short to be a `T`.
-    unsafe fn read<T>(header: *const clap_event_header) -> Option<T> {
-        // SAFETY: as the caller of `translate` has promised, and events are plain numbers.
-        unsafe { ((*header).size as usize >= size_of::<T>()).then(|| header.cast::<T>().read_unaligned()) }
-    }
-    // SAFETY: as the caller has promised.
-    unsafe {
-        let kind = Some((*header).type_).filter(|_| (*header).space_id == CLAP_CORE_EVENT_SPACE_ID)?;
-        match kind {
-            CLAP_EVENT_NOTE_ON | CLAP_EVENT_NOTE_OFF | CLAP_EVENT_NOTE_CHOKE => note(kind, read(header)?),
-            CLAP_EVENT_NOTE_EXPRESSION => expression(read(header)?),
-            CLAP_EVENT_PARAM_VALUE => {
-                let event: clap_event_param_value = read(header)?;
-                let id = parameters.find(event.param_id).filter(|_| event.value.is_finite())?;
-                Some(Input::Value(id, event.value as f32 / span(id)))
-            }
-            CLAP_EVENT_PARAM_MOD => {
-                let event: clap_event_param_mod = read(header)?;
-                let target = parameters.find(event.param_id)?;
-                let offset = event.amount as f32 / span(target);
-                Some(match note_filter(event.channel, event.key, event.note_id) {
-                    notes if notes == NoteFilter::default() => Input::Modulation(target, offset),
-                    notes => Input::Event(Event::Modulation { notes, target, offset }),
-                })
-            }
-            CLAP_EVENT_TRANSPORT => Some(transport(Some(&read(header)?))),
-            CLAP_EVENT_MIDI => Input::of_midi(read::<clap_event_midi>(header)?.data),
-            _ => None,
+fn translate(event: HostEvent, parameters: &Parameters) -> Option<Input> {
+    let kind = Some(event.header.type_).filter(|_| event.header.space_id == CLAP_CORE_EVENT_SPACE_ID)?;
+    match kind {
+        CLAP_EVENT_NOTE_ON | CLAP_EVENT_NOTE_OFF | CLAP_EVENT_NOTE_CHOKE => note(kind, event.read()?),
+        CLAP_EVENT_NOTE_EXPRESSION => expression(event.read()?),
+        CLAP_EVENT_PARAM_VALUE => {
+            let event: clap_event_param_value = event.read()?;
+            let id = parameters.find(event.param_id).filter(|_| event.value.is_finite())?;
+            Some(Input::Value(id, to_fraction(id, event.value)))
         }
+        CLAP_EVENT_PARAM_MOD => {
+            let event: clap_event_param_mod = event.read()?;
+            let target = parameters.find(event.param_id)?;
+            let offset = to_fraction(target, event.amount);
+            Some(match note_filter(event.channel, event.key, event.note_id) {
+                notes if notes == NoteFilter::default() => Input::Modulation(target, offset),
+                notes => Input::Event(Event::Modulation { notes, target, offset }),
+            })
+        }
+        CLAP_EVENT_TRANSPORT => Some(transport(Some(&event.read()?))),
+        CLAP_EVENT_MIDI => Input::of_midi(event.read::<clap_event_midi>()?.data),
+        _ => None,
     }
 }
 
@@ -128,7 +142,7 @@ struct Output<'a>(&'a clap_output_events);
 impl Output<'_> {
     /// A host that has no room for an event has no use for it.
     fn send<T>(&self, event: T) {
-        // SAFETY: the list is the host's, and every caller passes an event that begins with its header.
+        // SAFETY: the list lasts for the call, and every CLAP event begins with a header that states its size.
         unsafe { call!(self.0, try_push(self.0, (&raw const event).cast())) };
     }
 
@@ -147,7 +161,6 @@ impl Output<'_> {
     }
 
     fn send_value(&self, parameters: &Parameters, id: Id, flags: u32) {
-        let value = parameters.fraction(id) * span(id);
         self.send(clap_event_param_value {
             header: header::<clap_event_param_value>(CLAP_EVENT_PARAM_VALUE, 0, flags),
             param_id: host_id(id),
@@ -156,7 +169,7 @@ impl Output<'_> {
             port_index: -1,
             channel: -1,
             key: -1,
-            value: f64::from(if params().spec(id).kind == Kind::Real { value } else { value.round() }),
+            value: to_host_value(id, parameters.fraction(id)),
         });
     }
 

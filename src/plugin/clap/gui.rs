@@ -7,7 +7,7 @@ use std::rc::Rc;
 use clap_sys::ext::gui::*;
 use clap_sys::plugin::clap_plugin;
 
-use super::{Plugin, text};
+use super::{Plugin, answer, enter, text};
 use crate::plugin::window::{OpenWindow, Size, Window, parent_handle};
 
 const API: &CStr = if cfg!(windows) {
@@ -60,55 +60,53 @@ impl Gui {
     }
 }
 
+/// Runs the work of one call, with the window and, if it is open, its present showing. A panic gives `false`.
+///
 /// # Safety
-/// See [`Plugin::of`].
-unsafe fn parts<'a>(table: *const clap_plugin) -> (&'a Window, Option<Rc<OpenWindow>>) {
-    // SAFETY: as the caller has promised.
-    let plugin = unsafe { Plugin::of(table) };
-    (&plugin.instance.window, plugin.gui.open())
+/// As for [`Plugin::of`].
+unsafe fn with_window(table: *const clap_plugin, work: impl FnOnce(&Window, Option<&OpenWindow>) -> bool) -> bool {
+    // SAFETY: the caller passes a live plugin.
+    unsafe { enter(table, false, |plugin| work(&plugin.instance.window, plugin.gui.open().as_deref())) }
+}
+
+/// # Safety
+/// Each is null, or has room for a number.
+unsafe fn answer_size(width: *mut u32, height: *mut u32, size: Option<Size>) -> bool {
+    // SAFETY: the caller passes room for both.
+    size.is_some_and(|size| unsafe { answer(width, Some(size.width)) && answer(height, Some(size.height)) })
 }
 
 unsafe extern "C" fn is_supported(_: *const clap_plugin, api: *const c_char, is_floating: bool) -> bool {
-    // SAFETY: the host passes a string.
+    // SAFETY: CLAP passes a string that lasts for the call.
     !is_floating && unsafe { text(api) } == Some(API)
 }
 
 unsafe extern "C" fn preferred(_: *const clap_plugin, api: *mut *const c_char, is_floating: *mut bool) -> bool {
-    // SAFETY: the host passes room for the answers.
-    let (Some(api), Some(is_floating)) = (unsafe { (api.as_mut(), is_floating.as_mut()) }) else { return false };
-    *api = API.as_ptr();
-    *is_floating = false;
-    true
+    // SAFETY: CLAP passes room for both answers.
+    unsafe { answer(api, Some(API.as_ptr())) && answer(is_floating, Some(false)) }
 }
 
 /// The window itself is made once it has a parent, by when its scale and size are known too.
 unsafe extern "C" fn create(table: *const clap_plugin, api: *const c_char, is_floating: bool) -> bool {
-    // SAFETY: see `Plugin::of`. The host passes a string.
-    let ((window, open), is_supported) = unsafe { (parts(table), is_supported(table, api, is_floating)) };
-    let can_open = is_supported && open.is_none();
-    if can_open {
-        window.measure_screen();
-    }
-    can_open
+    let prepare =
+        |window: &Window, open: Option<&OpenWindow>| open.is_none().then(|| window.measure_screen()).is_some();
+    // SAFETY: CLAP calls with a live plugin, and with a string that lasts for the call.
+    unsafe { is_supported(table, api, is_floating) && with_window(table, prepare) }
 }
 
 unsafe extern "C" fn destroy(table: *const clap_plugin) {
-    // SAFETY: see `Plugin::of`.
-    unsafe { Plugin::of(table) }.gui.close();
+    // SAFETY: CLAP calls with a live plugin.
+    unsafe { enter(table, (), |plugin| plugin.gui.close()) }
 }
 
 unsafe extern "C" fn set_scale(table: *const clap_plugin, scale: f64) -> bool {
-    // SAFETY: see `Plugin::of`.
-    unsafe { parts(table) }.0.set_scale(scale)
+    // SAFETY: CLAP calls with a live plugin.
+    unsafe { with_window(table, |window, _| window.set_scale(scale)) }
 }
 
 unsafe extern "C" fn size(table: *const clap_plugin, width: *mut u32, height: *mut u32) -> bool {
-    // SAFETY: see `Plugin::of`. The host passes room for the answers.
-    let ((window, _), Some(width), Some(height)) = (unsafe { (parts(table), width.as_mut(), height.as_mut()) }) else {
-        return false;
-    };
-    Size { width: *width, height: *height } = window.size();
-    true
+    // SAFETY: CLAP calls with a live plugin, and with room for both answers.
+    unsafe { answer_size(width, height, enter(table, None, |plugin| Some(plugin.instance.window.size()))) }
 }
 
 extern "C" fn can_resize(_: *const clap_plugin) -> bool {
@@ -116,44 +114,45 @@ extern "C" fn can_resize(_: *const clap_plugin) -> bool {
 }
 
 unsafe extern "C" fn resize_hints(_: *const clap_plugin, hints: *mut clap_gui_resize_hints) -> bool {
-    // SAFETY: the host passes room for the answer.
-    let Some(hints) = (unsafe { hints.as_mut() }) else { return false };
-    *hints = clap_gui_resize_hints {
+    let free = clap_gui_resize_hints {
         can_resize_horizontally: true,
         can_resize_vertically: true,
         preserve_aspect_ratio: false,
         aspect_ratio_width: 1,
         aspect_ratio_height: 1,
     };
-    true
+    // SAFETY: CLAP passes room for the answer.
+    unsafe { answer(hints, Some(free)) }
 }
 
 unsafe extern "C" fn adjust_size(table: *const clap_plugin, width: *mut u32, height: *mut u32) -> bool {
-    // SAFETY: see `Plugin::of`. The host passes a size, to be overwritten.
-    let ((window, _), Some(width), Some(height)) = (unsafe { (parts(table), width.as_mut(), height.as_mut()) }) else {
+    // SAFETY: CLAP passes the size that the host has in mind.
+    let (Some(&asked_width), Some(&asked_height)) = (unsafe { (width.as_ref(), height.as_ref()) }) else {
         return false;
     };
-    Size { width: *width, height: *height } = window.nearest_size(Size::new(*width, *height));
-    true
+    let nearest = |plugin: &Plugin| Some(plugin.instance.window.nearest_size(Size::new(asked_width, asked_height)));
+    // SAFETY: CLAP calls with a live plugin, and lets it overwrite that size.
+    unsafe { answer_size(width, height, enter(table, None, nearest)) }
 }
 
 unsafe extern "C" fn set_size(table: *const clap_plugin, width: u32, height: u32) -> bool {
-    // SAFETY: see `Plugin::of`.
-    let (window, open) = unsafe { parts(table) };
-    window.set_size(Size::new(width, height), open.as_deref())
+    // SAFETY: CLAP calls with a live plugin.
+    unsafe { with_window(table, |window, open| window.set_size(Size::new(width, height), open)) }
 }
 
 unsafe extern "C" fn set_parent(table: *const clap_plugin, parent: *const clap_window) -> bool {
-    // SAFETY: see `Plugin::of`. The host passes a window of the kind that `create` agreed to, and every kind of
-    // handle is one word.
-    let (plugin, parent) =
-        unsafe { (Plugin::of(table), parent.as_ref().and_then(|it| parent_handle(it.specific.ptr))) };
-    let Some(parent) = parent else { return false };
-    plugin.gui.close();
-    let host = plugin.host.clone();
-    let open = plugin.instance.window.open(parent, move |size| host.request_resize(size.width, size.height), None);
-    *plugin.gui.0.borrow_mut() = open.map(Rc::new);
-    plugin.gui.open().is_some()
+    // SAFETY: CLAP passes a window of the kind that `create` agreed to, and every kind of handle is one word.
+    let handle = unsafe { parent.as_ref().map(|parent| parent.specific.ptr) };
+    let Some(parent) = handle.and_then(parent_handle) else { return false };
+    let open = |plugin: &Plugin| {
+        plugin.gui.close();
+        let host = plugin.host.clone();
+        let open = plugin.instance.window.open(parent, move |size| host.request_resize(size.width, size.height), None);
+        *plugin.gui.0.borrow_mut() = open.map(Rc::new);
+        plugin.gui.open().is_some()
+    };
+    // SAFETY: CLAP calls with a live plugin.
+    unsafe { enter(table, false, open) }
 }
 
 extern "C" fn set_transient(_: *const clap_plugin, _: *const clap_window) -> bool {
@@ -163,11 +162,11 @@ extern "C" fn set_transient(_: *const clap_plugin, _: *const clap_window) -> boo
 extern "C" fn suggest_title(_: *const clap_plugin, _: *const c_char) {}
 
 unsafe extern "C" fn show(table: *const clap_plugin) -> bool {
-    // SAFETY: see `Plugin::of`.
-    unsafe { parts(table) }.1.is_some_and(|open| open.show())
+    // SAFETY: CLAP calls with a live plugin.
+    unsafe { with_window(table, |_, open| open.is_some_and(OpenWindow::show)) }
 }
 
 unsafe extern "C" fn hide(table: *const clap_plugin) -> bool {
-    // SAFETY: see `Plugin::of`.
-    unsafe { parts(table) }.1.is_some_and(|open| open.hide())
+    // SAFETY: CLAP calls with a live plugin.
+    unsafe { with_window(table, |_, open| open.is_some_and(OpenWindow::hide)) }
 }

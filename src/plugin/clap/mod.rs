@@ -5,15 +5,19 @@ mod extensions;
 #[cfg(feature = "editor")]
 mod gui;
 mod host;
+mod params;
 mod presets;
+mod state;
+#[cfg(test)]
+mod tests;
 
 use std::ffi::{CStr, c_char, c_void};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{Arc, LazyLock};
 
 use clap_sys::entry::clap_plugin_entry;
-use clap_sys::ext::params::{CLAP_PARAM_RESCAN_VALUES, clap_plugin_params};
+use clap_sys::ext::params::{CLAP_PARAM_RESCAN_INFO, CLAP_PARAM_RESCAN_VALUES};
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
 use clap_sys::factory::preset_discovery::{CLAP_PRESET_DISCOVERY_FACTORY_ID, CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT};
 use clap_sys::host::clap_host;
@@ -22,9 +26,11 @@ use clap_sys::process::{CLAP_PROCESS_CONTINUE, CLAP_PROCESS_ERROR, clap_process,
 use clap_sys::version::CLAP_VERSION;
 use nice_plug::wrapper::clap::{PluginDescriptor, Wrapper};
 
+use super::failure::catch_panic;
 use super::framework::{self, Sestina};
 use super::instance::{Instance, stereo_output};
 use super::outbox::Notice;
+use super::shared::Shared;
 use host::Host;
 
 /// Calls an entry of one of CLAP's tables, and gives `None` if it is null. It needs an `unsafe` block round it.
@@ -58,12 +64,33 @@ extern "C" fn stop() {}
 /// # Safety
 /// It is null, or a C string that lasts for `'a`.
 unsafe fn text<'a>(pointer: *const c_char) -> Option<&'a CStr> {
-    // SAFETY: as the caller has promised.
+    // SAFETY: the pointer is not null, so it leads to a string.
     (!pointer.is_null()).then(|| unsafe { CStr::from_ptr(pointer) })
 }
 
+/// Writes an answer where the host has asked for it, and returns whether there was both an answer and a place.
+///
+/// # Safety
+/// `place` is null, or has room for it.
+unsafe fn answer<T>(place: *mut T, value: Option<T>) -> bool {
+    let Some(value) = value.filter(|_| !place.is_null()) else { return false };
+    // SAFETY: the place is not null, so it has room.
+    unsafe { place.write(value) };
+    true
+}
+
+/// Runs the work of one call from the host. If that panics, the instance falls silent and the host gets `fallback`.
+///
+/// # Safety
+/// As for [`Plugin::of`].
+unsafe fn enter<T>(table: *const clap_plugin, fallback: T, work: impl FnOnce(&Plugin) -> T) -> T {
+    // SAFETY: the caller passes a live plugin.
+    let plugin = unsafe { Plugin::of(table) };
+    plugin.shared().guard(|| work(plugin)).unwrap_or(fallback)
+}
+
 unsafe extern "C" fn factory(id: *const c_char) -> *const c_void {
-    // SAFETY: the host passes a string.
+    // SAFETY: CLAP passes a string that lasts for the call.
     match unsafe { text(id) } {
         Some(id) if id == CLAP_PLUGIN_FACTORY_ID => (&raw const FACTORY).cast(),
         Some(id) if [CLAP_PRESET_DISCOVERY_FACTORY_ID, CLAP_PRESET_DISCOVERY_FACTORY_ID_COMPAT].contains(&id) => {
@@ -89,8 +116,6 @@ struct Plugin {
     framework: clap_plugin,
     instance: Arc<Instance>,
     host: Host,
-    /// The framework's extension, and the same with entries of ours.
-    params: OnceLock<[clap_plugin_params; 2]>,
     is_offline: AtomicBool,
     told_tail: AtomicU32,
     #[cfg(feature = "editor")]
@@ -99,10 +124,15 @@ struct Plugin {
 
 impl Plugin {
     /// # Safety
-    /// The pointer came from [`create`], and has not been destroyed. CLAP promises this of every call to the plugin.
+    /// The plugin is live: the pointer came from [`create`], and has not been destroyed. CLAP promises this of every
+    /// call to the plugin.
     unsafe fn of<'a>(table: *const clap_plugin) -> &'a Self {
-        // SAFETY: as the caller has promised.
+        // SAFETY: the table is the first field of a `Plugin` with C's layout.
         unsafe { &*table.cast() }
+    }
+
+    fn shared(&self) -> &Shared {
+        &self.instance.shared
     }
 
     /// For the main thread: tells the host what has changed.
@@ -113,6 +143,11 @@ impl Plugin {
         if is_loaded {
             host.rescan(CLAP_PARAM_RESCAN_VALUES);
         }
+        if outbox.take(Notice::ParameterNames) {
+            host.rescan(CLAP_PARAM_RESCAN_INFO);
+        }
+        // CLAP has no list of programs.
+        outbox.take(Notice::ProgramNames);
         if outbox.take(Notice::Dirty) {
             host.mark_dirty();
         }
@@ -127,11 +162,16 @@ unsafe extern "C" fn create(
     host: *const clap_host,
     id: *const c_char,
 ) -> *const clap_plugin {
-    // SAFETY: the host passes a string, and a description of itself that outlives the plugin.
-    let (Some(host), true) = (unsafe { host.as_ref() }, unsafe { text(id) } == Some(DESCRIPTOR.clap_id())) else {
-        return std::ptr::null();
-    };
-    // SAFETY: as above.
+    // SAFETY: CLAP passes a string that lasts for the call.
+    let is_ours = unsafe { text(id) } == Some(DESCRIPTOR.clap_id());
+    // SAFETY: CLAP's host description outlives the plugin.
+    let host = unsafe { host.as_ref() }.filter(|_| is_ours);
+    let plugin = host.and_then(|host| catch_panic(|| new_plugin(host)).ok());
+    plugin.map_or(std::ptr::null(), |plugin| Box::into_raw(plugin).cast())
+}
+
+fn new_plugin(host: &'static clap_host) -> Box<Plugin> {
+    // SAFETY: the host's description outlives the wrapper, which goes with the plugin.
     let (instance, wrapper) = framework::wrapped(|| unsafe { Wrapper::<Sestina>::new(host) });
     let framework = *wrapper.clap_plugin.borrow();
     // The framework's `destroy` takes this reference back.
@@ -147,45 +187,46 @@ unsafe extern "C" fn create(
         on_main_thread: Some(on_main_thread),
         ..framework
     };
-    let plugin = Plugin {
+    Box::new(Plugin {
         table,
         framework,
         instance,
         host: Host::new(host),
-        params: OnceLock::new(),
         is_offline: AtomicBool::new(false),
         told_tail: AtomicU32::new(0),
         #[cfg(feature = "editor")]
         gui: gui::Gui::default(),
-    };
-    Box::into_raw(Box::new(plugin)).cast()
+    })
 }
 
 unsafe extern "C" fn init(table: *const clap_plugin) -> bool {
-    // SAFETY: see `Plugin::of`.
-    let plugin = unsafe { Plugin::of(table) };
-    plugin.host.find_extensions();
-    let (host, shared) = (plugin.host.clone(), Arc::downgrade(&plugin.instance.shared));
-    plugin.instance.shared.outbox.wake_host_with(Some(Box::new(move || {
-        if shared.upgrade().is_some_and(|shared| shared.outbox.has_edits()) {
-            host.request_flush();
-        }
-        host.request_callback();
-    })));
-    // SAFETY: see `Plugin`.
-    unsafe { call!(plugin.framework, init(table)) == Some(true) }
+    let init = |plugin: &Plugin| {
+        plugin.host.find_extensions();
+        let (host, shared) = (plugin.host.clone(), Arc::downgrade(&plugin.instance.shared));
+        plugin.shared().outbox.wake_host_with(Some(Box::new(move || {
+            if shared.upgrade().is_some_and(|shared| shared.outbox.has_edits()) {
+                host.request_flush();
+            }
+            host.request_callback();
+        })));
+        // SAFETY: the framework's functions accept the live plugin that CLAP calls with.
+        unsafe { call!(plugin.framework, init(table)) == Some(true) }
+    };
+    // SAFETY: CLAP calls with a live plugin.
+    unsafe { enter(table, false, init) }
 }
 
 unsafe extern "C" fn destroy(table: *const clap_plugin) {
-    // SAFETY: see `Plugin::of`. This is the host's last use of the pointer, which came from a box.
-    unsafe {
-        let plugin = Plugin::of(table);
-        plugin.instance.shared.outbox.wake_host_with(None);
-        #[cfg(feature = "editor")]
-        plugin.gui.close();
-        call!(plugin.framework, destroy(table));
-        drop(Box::from_raw(table.cast::<Plugin>().cast_mut()));
-    }
+    // SAFETY: CLAP calls with a live plugin.
+    let plugin = unsafe { Plugin::of(table) };
+    plugin.shared().outbox.wake_host_with(None);
+    #[cfg(feature = "editor")]
+    plugin.shared().guard(|| plugin.gui.close());
+    // SAFETY: the framework's functions accept the same pointer, and none is called after this one.
+    unsafe { call!(plugin.framework, destroy(table)) };
+    // SAFETY: the pointer came from a box in `create`, and CLAP forbids any use of it after this call.
+    let plugin = unsafe { Box::from_raw(table.cast::<Plugin>().cast_mut()) };
+    catch_panic(|| drop(plugin)).ok();
 }
 
 extern "C" fn start_processing(_: *const clap_plugin) -> bool {
@@ -195,30 +236,36 @@ extern "C" fn start_processing(_: *const clap_plugin) -> bool {
 extern "C" fn stop_processing(_: *const clap_plugin) {}
 
 unsafe extern "C" fn process(table: *const clap_plugin, block: *const clap_process) -> clap_process_status {
-    // SAFETY: see `Plugin::of`. The block and all that it leads to last for this call.
-    unsafe {
-        let plugin = Plugin::of(table);
-        let Some(block) = block.as_ref() else { return CLAP_PROCESS_ERROR };
-        let output = match block.audio_outputs.as_ref().filter(|_| block.audio_outputs_count > 0) {
-            Some(port) => stereo_output(port.data32, port.channel_count as usize, block.frames_count as usize),
-            None => Default::default(),
-        };
-        let transport = events::transport(block.transport.as_ref());
-        events::play(plugin, output, Some(transport), block.in_events.as_ref(), block.out_events.as_ref());
+    // SAFETY: CLAP calls with a live plugin, and with a block that lasts for the call.
+    let (plugin, Some(block)) = (unsafe { (Plugin::of(table), block.as_ref()) }) else { return CLAP_PROCESS_ERROR };
+    // SAFETY: a block's list of outputs has as many ports as it states.
+    let port = (block.audio_outputs_count > 0).then(|| unsafe { block.audio_outputs.as_ref() }).flatten();
+    // SAFETY: a port has as many channels as it states, each with the block's frames, and they are ours for the call.
+    let output =
+        port.map(|port| unsafe { stereo_output(port.data32, port.channel_count as _, block.frames_count as _) });
+    // SAFETY: a block's transport is null or lasts for the call.
+    let transport = unsafe { block.transport.as_ref() };
+    // SAFETY: a block has the host's event lists, which last for the call.
+    let lists = unsafe { events::Lists::new(block.in_events, block.out_events) };
+    plugin.instance.guard_output(output.unwrap_or_default(), |output| {
+        events::play(plugin, output, Some(events::transport(transport)), lists);
         let tail = plugin.instance.tail();
         if plugin.told_tail.swap(tail, Relaxed) != tail {
             plugin.host.tail_changed();
         }
-    }
+    });
     // Never "if not quiet": the host would let the plugin sleep, and the window's keyboard could not wake it.
     CLAP_PROCESS_CONTINUE
 }
 
 unsafe extern "C" fn on_main_thread(table: *const clap_plugin) {
-    // SAFETY: see `Plugin::of`, and `Plugin`.
-    let plugin = unsafe { Plugin::of(table) };
-    unsafe { call!(plugin.framework, on_main_thread(table)) };
-    plugin.send_notices();
-    #[cfg(feature = "editor")]
-    plugin.gui.serve(plugin);
+    let serve = |plugin: &Plugin| {
+        // SAFETY: the framework's functions accept the live plugin that CLAP calls with.
+        unsafe { call!(plugin.framework, on_main_thread(table)) };
+        plugin.send_notices();
+        #[cfg(feature = "editor")]
+        plugin.gui.serve(plugin);
+    };
+    // SAFETY: CLAP calls with a live plugin.
+    unsafe { enter(table, (), serve) }
 }

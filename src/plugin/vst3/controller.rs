@@ -8,33 +8,94 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 
 use super::component::Component;
-use super::midi::{self, Controller, PROGRAM_ID};
-use super::{answer, forward, utf16};
-use crate::params::params;
+use super::midi::{self, Controller, PROGRAM_ID, PROGRAMS, program_at};
+use super::{answer, forward, text_of, utf16};
+use crate::params::{Kind, params};
 use crate::plugin::input::Input;
+use crate::plugin::names::{macro_name, parameter_name, program_name};
 use crate::plugin::player::set_parameter;
-use crate::preset::setup::PROGRAMS_IN_A_BANK;
-
-/// A host sends program changes only to a plugin that has a list of programs in its root unit.
-const PROGRAM_LIST: ProgramListID = PROGRAM_ID as ProgramListID;
-const PROGRAMS: i32 = PROGRAMS_IN_A_BANK as i32;
-
-fn program_name(index: i32) -> String128 {
-    utf16(&format!("Program {}", index + 1))
-}
 
 /// The framework's parameters and its hidden ones. The program's comes after them.
 fn framework_count() -> i32 {
     params().count() as i32 + midi::COUNT as i32
 }
 
-// SAFETY: in each method here the host passes room for the answer, and the framework gets what the host gave.
+fn program_info() -> ParameterInfo {
+    ParameterInfo {
+        id: PROGRAM_ID,
+        title: utf16("Program"),
+        shortTitle: utf16("Program"),
+        units: utf16(""),
+        stepCount: PROGRAMS - 1,
+        defaultNormalizedValue: 0.0,
+        unitId: kRootUnitId,
+        flags: Flags::kIsProgramChange | Flags::kIsList,
+    }
+}
+
+impl Component {
+    fn parameter_info(&self, index: i32) -> Option<ParameterInfo> {
+        let mut info = program_info();
+        if index >= framework_count() {
+            return (index == framework_count()).then_some(info);
+        }
+        // SAFETY: the pointer leads to room for the answer.
+        (unsafe { self.framework.getParameterInfo(index, &raw mut info) } == kResultOk).then_some(())?;
+        if let Some(controller) = Controller::of(info.id) {
+            info.defaultNormalizedValue = controller.rest().into();
+        }
+        if let Some(id) = self.shared().parameters.find(info.id) {
+            if let Some(name) = macro_name(self.shared(), id) {
+                info.title = utf16(&parameter_name(self.shared(), id));
+                info.shortTitle = utf16(&name);
+            }
+            if matches!(params().spec(id).kind, Kind::Choice { .. }) {
+                info.flags |= Flags::kIsList;
+            }
+        }
+        Some(info)
+    }
+
+    fn show(&self, id: ParamID, value: ParamValue) -> Option<String> {
+        let parameters = &self.shared().parameters;
+        match id {
+            PROGRAM_ID => Some(program_name(self.shared(), program_at(value as f32).into())),
+            _ => Some(parameters.show(parameters.find(id)?, value as f32)),
+        }
+    }
+
+    fn parse(&self, id: ParamID, text: &str) -> Option<ParamValue> {
+        let parameters = &self.shared().parameters;
+        if id == PROGRAM_ID {
+            let index = (0..PROGRAMS).find(|&index| program_name(self.shared(), index as usize) == text.trim())?;
+            return Some(f64::from(index) / f64::from(PROGRAMS - 1));
+        }
+        parameters.parse(parameters.find(id)?, text).map(f64::from)
+    }
+
+    fn set_from_host(&self, id: ParamID, value: ParamValue) -> tresult {
+        match self.shared().parameters.find(id) {
+            _ if !value.is_finite() => return kInvalidArgument,
+            // The same change comes with a block, on its own sample.
+            Some(_) if self.is_processing.load(SeqCst) => {}
+            Some(id) => set_parameter(self.shared(), Input::Value(id, value as f32)),
+            None if self.positions.set(id, value.clamp(0.0, 1.0) as f32) => {}
+            None => return kInvalidArgument,
+        }
+        // The host passes a program's values on from the blocks, which with no window open is the only chance.
+        self.host.send_names_if_on_ui_thread();
+        kResultOk
+    }
+}
+
 impl IEditControllerTrait for Component {
-    forward! { IEditControllerTrait:
+    forward! { IEditControllerTrait, or kInternalError:
         fn setComponentState(stream: *mut IBStream) -> tresult;
         fn setState(stream: *mut IBStream) -> tresult;
         fn getState(stream: *mut IBStream) -> tresult;
-        fn getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue) -> tresult;
+    }
+
+    forward! { IEditControllerTrait, or 0.0:
         fn normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
         fn plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
     }
@@ -44,63 +105,49 @@ impl IEditControllerTrait for Component {
     }
 
     unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
-        if index >= framework_count() {
-            let program = ParameterInfo {
-                id: PROGRAM_ID,
-                title: utf16("Program"),
-                shortTitle: utf16("Program"),
-                units: utf16(""),
-                stepCount: PROGRAMS - 1,
-                defaultNormalizedValue: 0.0,
-                unitId: kRootUnitId,
-                flags: Flags::kIsProgramChange | Flags::kIsList,
-            };
-            return unsafe { answer(info, (index == framework_count()).then_some(program)) };
-        }
-        let result = unsafe { self.framework.getParameterInfo(index, info) };
-        if let Some(info) = unsafe { info.as_mut() }.filter(|_| result == kResultOk)
-            && let Some(controller) = Controller::of(info.id)
-        {
-            info.defaultNormalizedValue = controller.rest().into();
-        }
-        result
+        let found = self.guard(None, || self.parameter_info(index));
+        // SAFETY: VST3 passes room for the answer.
+        unsafe { answer(info, found) }
     }
 
     unsafe fn getParamStringByValue(&self, id: ParamID, value: ParamValue, text: *mut String128) -> tresult {
-        match id {
-            PROGRAM_ID => unsafe { answer(text, Some(program_name((value.clamp(0.0, 1.0) * 127.0).round() as i32))) },
-            _ => unsafe { self.framework.getParamStringByValue(id, value, text) },
-        }
+        let shown = self.guard(None, || self.show(id, value));
+        // SAFETY: VST3 passes room for the answer.
+        unsafe { answer(text, shown.as_deref().map(utf16)) }
+    }
+
+    unsafe fn getParamValueByString(&self, id: ParamID, text: *mut TChar, value: *mut ParamValue) -> tresult {
+        // SAFETY: VST3 passes a string that ends in a zero.
+        let text = unsafe { text_of(text) };
+        let Some(parsed) = self.guard(None, || self.parse(id, &text)) else { return kResultFalse };
+        // SAFETY: VST3 passes room for the answer.
+        unsafe { answer(value, Some(parsed)) }
     }
 
     /// The framework would have every controller rest half way, where a pedal is down.
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
-        let parameters = &self.instance.shared.parameters;
-        parameters.find(id).map(|id| parameters.fraction(id)).or(self.positions.get(id)).unwrap_or(0.0).into()
+        let parameters = &self.shared().parameters;
+        let read = || parameters.find(id).map(|id| parameters.fraction(id)).or(self.positions.get(id));
+        self.guard(None, read).unwrap_or(0.0).into()
     }
 
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
-        let shared = &self.instance.shared;
-        match shared.parameters.find(id) {
-            _ if !value.is_finite() => return kInvalidArgument,
-            // The same change comes with a block, on its own sample.
-            Some(_) if self.is_processing.load(SeqCst) => {}
-            Some(id) => set_parameter(shared, Input::Value(id, value as f32)),
-            None if self.positions.set(id, value.clamp(0.0, 1.0) as f32) => {}
-            None => return kInvalidArgument,
-        }
-        kResultOk
+        self.guard(kInternalError, || self.set_from_host(id, value))
     }
 
     unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
-        self.host.set_handler(unsafe { ComRef::from_raw(handler) }.map(|handler| handler.to_com_ptr()));
+        // SAFETY: VST3 passes null or the host's handler, to which this takes a reference of its own.
+        let handler = unsafe { ComRef::from_raw(handler) }.map(|handler| handler.to_com_ptr());
+        self.guard((), || self.host.set_handler(handler));
         kResultOk
     }
 
     unsafe fn createView(&self, _: FIDString) -> *mut IPlugView {
         #[cfg(feature = "editor")]
-        return super::view::View::create(self.instance.clone(), self.host.clone());
-        #[cfg(not(feature = "editor"))]
+        if crate::plugin::window::is_supported() {
+            let create = || super::view::View::create(self.instance.clone(), self.host.clone());
+            return self.guard(std::ptr::null_mut(), create);
+        }
         std::ptr::null_mut()
     }
 }
@@ -114,68 +161,10 @@ impl IMidiMappingTrait for Component {
         id: *mut ParamID,
     ) -> tresult {
         if number == ControllerNumbers_::kCtrlProgramChange as CtrlNumber {
-            unsafe { answer(id, (bus == 0).then_some(PROGRAM_ID)) }
-        } else {
-            unsafe { self.framework.getMidiControllerAssignment(bus, channel, number, id) }
+            // SAFETY: VST3 passes room for the answer.
+            return unsafe { answer(id, (bus == 0).then_some(PROGRAM_ID)) };
         }
-    }
-}
-
-impl INoteExpressionControllerTrait for Component {
-    forward! { INoteExpressionControllerTrait:
-        fn getNoteExpressionCount(bus: int32, channel: int16) -> int32;
-        fn getNoteExpressionInfo(bus: int32, channel: int16, index: int32, info: *mut NoteExpressionTypeInfo) -> tresult;
-        fn getNoteExpressionStringByValue(
-            bus: int32, channel: int16, id: NoteExpressionTypeID, value: NoteExpressionValue, text: *mut String128
-        ) -> tresult;
-        fn getNoteExpressionValueByString(
-            bus: int32, channel: int16, id: NoteExpressionTypeID, text: *const TChar, value: *mut NoteExpressionValue
-        ) -> tresult;
-    }
-}
-
-impl IUnitInfoTrait for Component {
-    forward! { IUnitInfoTrait:
-        fn getProgramInfo(list: ProgramListID, index: int32, attribute: Vst::CString, value: *mut String128) -> tresult;
-        fn hasProgramPitchNames(list: ProgramListID, index: int32) -> tresult;
-        fn getProgramPitchName(list: ProgramListID, index: int32, pitch: int16, name: *mut String128) -> tresult;
-        fn getSelectedUnit() -> UnitID;
-        fn selectUnit(id: UnitID) -> tresult;
-        fn setUnitProgramData(owner: int32, index: int32, data: *mut IBStream) -> tresult;
-    }
-
-    unsafe fn getUnitCount(&self) -> int32 {
-        unsafe { self.framework.getUnitCount() + 1 }
-    }
-
-    /// The root, which the framework leaves out, comes first.
-    unsafe fn getUnitInfo(&self, index: int32, info: *mut UnitInfo) -> tresult {
-        if index > 0 {
-            return unsafe { self.framework.getUnitInfo(index - 1, info) };
-        }
-        let root = UnitInfo {
-            id: kRootUnitId,
-            parentUnitId: kNoParentUnitId,
-            name: utf16("Root"),
-            programListId: PROGRAM_LIST,
-        };
-        unsafe { answer(info, (index == 0).then_some(root)) }
-    }
-
-    unsafe fn getProgramListCount(&self) -> int32 {
-        1
-    }
-
-    unsafe fn getProgramListInfo(&self, index: int32, info: *mut ProgramListInfo) -> tresult {
-        let list = ProgramListInfo { id: PROGRAM_LIST, name: utf16("Programs"), programCount: PROGRAMS };
-        unsafe { answer(info, (index == 0).then_some(list)) }
-    }
-
-    unsafe fn getProgramName(&self, list: ProgramListID, index: int32, name: *mut String128) -> tresult {
-        unsafe { answer(name, (list == PROGRAM_LIST && (0..PROGRAMS).contains(&index)).then(|| program_name(index))) }
-    }
-
-    unsafe fn getUnitByBus(&self, _: MediaType, _: BusDirection, bus: int32, _: int32, unit: *mut UnitID) -> tresult {
-        unsafe { answer(unit, (bus == 0).then_some(kRootUnitId)) }
+        // SAFETY: VST3 passes room for the answer.
+        self.guard(kInternalError, || unsafe { self.framework.getMidiControllerAssignment(bus, channel, number, id) })
     }
 }

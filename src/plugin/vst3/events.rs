@@ -1,12 +1,13 @@
 //! Merges a block's events and parameter queues into one list, in the order in which they were played.
 
-use std::mem::MaybeUninit;
-
 use nice_plug::wrapper::vst3::vst3::ComRef;
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{self, Event_::EventTypes_, NoteExpressionTypeIDs_ as Kinds, *};
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{self, Event_::EventTypes_, *};
 use nice_plug::wrapper::vst3::vst3::Steinberg::kResultOk;
 
-use super::midi::{Controller, Earlier, LostNumbers, PROGRAM_ID, Positions, Timed, Turn, finish_earlier_rounds};
+use super::expressions::ExpressionType;
+use super::midi::{
+    Controller, Earlier, LostNumbers, PROGRAM_ID, Positions, Timed, Turn, finish_earlier_rounds, program_at,
+};
 use crate::plugin::input::{Input, note_filter, note_named};
 use crate::plugin::parameters::Parameters;
 use crate::synth::event::{Event, Expression};
@@ -41,6 +42,10 @@ impl Events {
         }
     }
 
+    pub fn clear(&mut self) {
+        self.list.clear();
+    }
+
     /// Empties the list. This kind of sort does not allocate.
     pub fn drain(&mut self) -> impl Iterator<Item = (usize, Input)> {
         let order = |timed: &Timed| (timed.frame, timed.turn, timed.arrival);
@@ -69,30 +74,38 @@ impl Events {
     }
 
     pub fn read_notes(&mut self, list: ComRef<IEventList>) {
-        // SAFETY: the list is the host's, for the present block. An event's type says which member it holds.
-        unsafe {
-            for index in 0..list.getEventCount() {
-                let mut event = MaybeUninit::<Vst::Event>::zeroed();
-                if list.getEvent(index, event.as_mut_ptr()) != kResultOk {
-                    continue;
+        // SAFETY: the list is the host's, and VST3 has it last for the block.
+        for index in 0..unsafe { list.getEventCount() } {
+            // SAFETY: an event is plain numbers and pointers, which are valid as zeros.
+            let mut event: Vst::Event = unsafe { std::mem::zeroed() };
+            // SAFETY: the index is below the count, and the pointer leads to room for an event.
+            if unsafe { list.getEvent(index, &raw mut event) } == kResultOk {
+                for translated in self.translate(event).into_iter().flatten() {
+                    self.push(event.sampleOffset, Turn::NOTE, Input::Event(translated));
                 }
-                let Vst::Event { sampleOffset: frame, r#type: kind, __field0: body, .. } = event.assume_init();
-                let events = match kind as Event_::EventTypes {
-                    EventTypes_::kNoteOnEvent => self.note_on(body.noteOn),
-                    EventTypes_::kNoteOffEvent => {
-                        let NoteOffEvent { channel, pitch, noteId, velocity, .. } = body.noteOff;
-                        [Some(Event::NoteOff { notes: note_filter(channel, pitch, noteId), velocity }), None]
-                    }
-                    EventTypes_::kPolyPressureEvent => {
-                        let PolyPressureEvent { channel, pitch, noteId, pressure: value } = body.polyPressure;
-                        let notes = note_filter(channel, pitch, noteId);
-                        [Some(Event::Expression { notes, kind: Expression::Pressure, value }), None]
-                    }
-                    EventTypes_::kNoteExpressionValueEvent => [self.expression(body.noteExpressionValue), None],
-                    _ => continue,
-                };
-                events.into_iter().flatten().for_each(|event| self.push(frame, Turn::NOTE, Input::Event(event)));
             }
+        }
+    }
+
+    fn translate(&mut self, event: Vst::Event) -> [Option<Event>; 2] {
+        let body = event.__field0;
+        match event.r#type as Event_::EventTypes {
+            // SAFETY: in VST3 an event's type says which member of the union it holds.
+            EventTypes_::kNoteOnEvent => self.note_on(unsafe { body.noteOn }),
+            EventTypes_::kNoteOffEvent => {
+                // SAFETY: the type names this member.
+                let NoteOffEvent { channel, pitch, noteId, velocity, .. } = unsafe { body.noteOff };
+                [Some(Event::NoteOff { notes: note_filter(channel, pitch, noteId), velocity }), None]
+            }
+            EventTypes_::kPolyPressureEvent => {
+                // SAFETY: the type names this member.
+                let PolyPressureEvent { channel, pitch, noteId, pressure: value } = unsafe { body.polyPressure };
+                let notes = note_filter(channel, pitch, noteId);
+                [Some(Event::Expression { notes, kind: Expression::Pressure, value }), None]
+            }
+            // SAFETY: the type names this member.
+            EventTypes_::kNoteExpressionValueEvent => [self.expression(unsafe { body.noteExpressionValue }), None],
+            _ => [None; 2],
         }
     }
 
@@ -113,20 +126,10 @@ impl Events {
 
     fn expression(&self, event: NoteExpressionValueEvent) -> Option<Event> {
         let notes = Some(note_filter(-1, -1, event.noteId)).filter(|notes| notes.id.is_some())?;
-        let value = event.value as f32;
-        let (kind, value) = match event.typeId as NoteExpressionTypeIDs {
-            Kinds::kVolumeTypeID => (Expression::Volume, 4.0 * value),
-            Kinds::kPanTypeID => (Expression::Pan, 2.0 * value - 1.0),
-            Kinds::kTuningTypeID => {
-                let own = self.detuned.iter().find(|(id, _)| *id == event.noteId).map_or(0.0, |(_, own)| *own);
-                (Expression::Tuning, own + (240.0 * (event.value - 0.5)) as f32)
-            }
-            Kinds::kVibratoTypeID => (Expression::Vibrato, value),
-            Kinds::kExpressionTypeID => (Expression::Dynamics, value),
-            Kinds::kBrightnessTypeID => (Expression::Timbre, value),
-            _ => return None,
-        };
-        Some(Event::Expression { notes, kind, value })
+        let expression = ExpressionType::of(event.typeId)?;
+        let detuned = self.detuned.iter().find(|(id, _)| *id == event.noteId && expression.kind == Expression::Tuning);
+        let value = expression.to_synth(event.value) as f32 + detuned.map_or(0.0, |(_, semitones)| *semitones);
+        Some(Event::Expression { notes, kind: expression.kind, value })
     }
 
     /// `programs` says whether to heed a program change.
@@ -137,11 +140,11 @@ impl Events {
         positions: &Positions,
         programs: bool,
     ) {
-        // SAFETY: the lists are the host's, for the present block.
-        let queues =
-            unsafe { (0..changes.getParameterCount()).filter_map(|at| ComRef::from_raw(changes.getParameterData(at))) };
-        for queue in queues {
-            // SAFETY: as above.
+        // SAFETY: the list is the host's, and VST3 has it last for the block.
+        let count = unsafe { changes.getParameterCount() };
+        // SAFETY: the index is below the count, and a queue lasts as long as its list.
+        for queue in (0..count).filter_map(|index| unsafe { ComRef::from_raw(changes.getParameterData(index)) }) {
+            // SAFETY: the queue is the host's, and VST3 has it last for the block.
             let host_id = unsafe { queue.getParameterId() };
             let (controller, parameter) = (Controller::of(host_id), parameters.find(host_id));
             let mut points = points(queue).peekable();
@@ -158,10 +161,10 @@ impl Events {
                     }
                 } else if let Some(id) = parameter {
                     if next_frame.is_none() || self.list.len() < MOST_AUTOMATION {
-                        self.push(frame, Turn::FIRST, Input::Value(id, value));
+                        self.push(frame, Turn::AUTOMATION, Input::Value(id, value));
                     }
                 } else if host_id == PROGRAM_ID && programs {
-                    self.push(frame, Turn::PROGRAM, Input::Program((value * 127.0).round() as u8));
+                    self.push(frame, Turn::PROGRAM, Input::Program(program_at(value)));
                 }
             }
         }
@@ -170,9 +173,10 @@ impl Events {
 
 /// Each with its frame, and a value from 0 to 1.
 fn points(queue: ComRef<'_, IParamValueQueue>) -> impl Iterator<Item = (i32, f32)> {
-    // SAFETY: the queue is the host's, for the present block.
+    // SAFETY: the queue is the host's, and VST3 has it last for the block.
     (0..unsafe { queue.getPointCount() }).filter_map(move |index| {
         let (mut frame, mut value) = (0, 0.0);
+        // SAFETY: the index is below the count, and both pointers lead to room for the answer.
         let is_read = unsafe { queue.getPoint(index, &mut frame, &mut value) } == kResultOk;
         (is_read && value.is_finite()).then_some((frame, value.clamp(0.0, 1.0) as f32))
     })

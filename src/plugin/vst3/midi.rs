@@ -4,6 +4,7 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::plugin::input::Input;
+use crate::preset::setup::PROGRAMS_IN_A_BANK;
 use crate::synth::controller as cc;
 use crate::synth::event::Event;
 
@@ -16,6 +17,14 @@ pub const COUNT: u32 = 16 * PER_CHANNEL;
 /// The framework's numbering, which hosts may have stored.
 const FIRST_ID: u32 = (1 << 31) - COUNT;
 pub const PROGRAM_ID: u32 = FIRST_ID - 1;
+/// A host sends program changes only to a plugin that has a list of programs in its root unit.
+pub const PROGRAM_LIST: i32 = PROGRAM_ID as i32;
+pub const PROGRAMS: i32 = PROGRAMS_IN_A_BANK as i32;
+
+/// The program that a value of the program's parameter stands for.
+pub fn program_at(value: f32) -> u8 {
+    (value.clamp(0.0, 1.0) * (PROGRAMS - 1) as f32).round() as u8
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Controller {
@@ -65,6 +74,7 @@ impl Controller {
             _ if is_selector && earlier.choices == 0 && has_later => return Turn::LATE_CLOSE,
             _ if is_selector => ((earlier.choices - 1).max(0), Stage::Close),
             cc::ALL_SOUND_OFF..=cc::LAST => return Turn::FIRST,
+            cc::BANK_SELECT | cc::BANK_SELECT_FINE => return Turn::FIRST,
             ..cc::FINE => (earlier.points, Stage::Coarse),
             _ => (earlier.points, Stage::Fine),
         };
@@ -98,6 +108,7 @@ enum Stage {
     Fine,
     Close,
     Program,
+    Automation,
     Note,
 }
 
@@ -110,9 +121,11 @@ pub struct Turn {
 
 impl Turn {
     pub const FIRST: Self = Self { round: i32::MIN, stage: Stage::Choose };
+    /// After bank select. All else in its frame is meant for the new sound, as at the start of a clip.
+    pub const PROGRAM: Self = Self { round: i32::MIN, stage: Stage::Program };
+    pub const AUTOMATION: Self = Self { round: i32::MIN, stage: Stage::Automation };
     /// That of a null which closes the round of an earlier block.
     const LATE_CLOSE: Self = Self { round: -1, stage: Stage::Close };
-    pub const PROGRAM: Self = Self { round: i32::MAX, stage: Stage::Program };
     pub const NOTE: Self = Self { round: i32::MAX, stage: Stage::Note };
 }
 

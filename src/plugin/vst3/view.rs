@@ -9,12 +9,13 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
+use nice_plug::editor::ParentWindowHandle;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Linux::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
 
-use super::answer;
 use super::host::Host;
+use super::{answer, keys};
 use crate::plugin::instance::Instance;
 use crate::plugin::window::{HAS_OWN_THREAD, OpenWindow, Size, parent_handle};
 
@@ -52,7 +53,7 @@ impl Frame {
     /// A host that agrees goes on to call `onSize`.
     fn request_resize(&self, size: Size) -> bool {
         let frame = self.frame.borrow().clone();
-        // SAFETY: the frame is the host's. Only the view and its open window call this, so the view is alive.
+        // SAFETY: our reference keeps the frame alive. Only the view and its open window call this, so the view is alive.
         frame.is_some_and(|frame| unsafe { frame.resizeView(self.view.get(), &mut rect_of(size)) } == kResultOk)
     }
 }
@@ -87,6 +88,29 @@ impl View {
         view.frame.view.get()
     }
 
+    /// Runs the work of one call from the host, which returns whether it was done. A panic silences the instance.
+    fn guard(&self, work: impl FnOnce() -> bool) -> tresult {
+        if self.instance.shared.guard(work) == Some(true) { kResultOk } else { kResultFalse }
+    }
+
+    fn attach(&self, parent: ParentWindowHandle) -> bool {
+        let (frame, host) = (self.frame.clone(), self.host.clone());
+        let after_frame = (!HAS_OWN_THREAD).then(|| Arc::new(move || host.send_on_ui_thread()) as _);
+        let open = self.instance.window.open(parent, move |size| frame.request_resize(size), after_frame);
+        let Some(open) = open.filter(OpenWindow::show) else { return false };
+        self.open.replace(Some(Rc::new(open)));
+        self.host.has_ui_turns.store(!HAS_OWN_THREAD, SeqCst);
+        self.start_timer();
+        let has_timer = self.run_loop.borrow().is_some();
+        self.true_size.set((has_timer && self.host.keeps_first_size.load(SeqCst)).then(|| self.instance.window.size()));
+        true
+    }
+
+    fn size_to_report(&self) -> Size {
+        let window = &self.instance.window;
+        if self.true_size.get().is_some() { window.nearest_size(Size::new(0, 0)) } else { window.size() }
+    }
+
     fn open(&self) -> Option<Rc<OpenWindow>> {
         self.open.borrow().clone()
     }
@@ -95,7 +119,7 @@ impl View {
     fn start_timer(&self) {
         let frame = self.frame.frame.borrow().clone().filter(|_| HAS_OWN_THREAD && self.open().is_some());
         if let Some(run_loop) = frame.and_then(|frame| frame.cast::<IRunLoop>())
-            // SAFETY: the timer is stopped before the view is dropped.
+            // SAFETY: the timer is this view, which unregisters it before it is dropped.
             && unsafe { run_loop.registerTimer(self.timer.get(), TIMER_MILLISECONDS) } == kResultOk
         {
             self.run_loop.replace(Some(run_loop));
@@ -105,7 +129,7 @@ impl View {
 
     fn stop_timer(&self) {
         if let Some(run_loop) = self.run_loop.take() {
-            // SAFETY: the loop is the host's, and has this timer.
+            // SAFETY: our reference keeps the loop alive, and it has this timer.
             unsafe { run_loop.unregisterTimer(self.timer.get()) };
             self.host.has_ui_turns.store(false, SeqCst);
         }
@@ -126,60 +150,51 @@ impl View {
 impl Drop for View {
     /// A host may forget to remove it.
     fn drop(&mut self) {
-        self.close();
+        self.guard(|| self.close());
     }
 }
 
-fn result(is_done: bool) -> tresult {
-    if is_done { kResultOk } else { kResultFalse }
-}
-
-// SAFETY: in each method here, the host's pointers are null or what VST3 says that they are.
 impl IPlugViewTrait for View {
     unsafe fn isPlatformTypeSupported(&self, kind: FIDString) -> tresult {
-        result(!kind.is_null() && unsafe { CStr::from_ptr(kind) == CStr::from_ptr(PLATFORM) })
+        // SAFETY: VST3 passes a string that lasts for the call, and its own platform names are static.
+        let is_ours = !kind.is_null() && unsafe { CStr::from_ptr(kind) == CStr::from_ptr(PLATFORM) };
+        if is_ours { kResultOk } else { kResultFalse }
     }
 
     unsafe fn attached(&self, parent: *mut c_void, kind: FIDString) -> tresult {
+        // SAFETY: that method has the same rule for the string.
         let is_supported = unsafe { self.isPlatformTypeSupported(kind) } == kResultOk;
         let Some(parent) = parent_handle(parent).filter(|_| is_supported) else { return kInvalidArgument };
-        let (frame, host) = (self.frame.clone(), self.host.clone());
-        let after_frame = (!HAS_OWN_THREAD).then(|| Arc::new(move || host.send_on_ui_thread()) as _);
-        let open = self.instance.window.open(parent, move |size| frame.request_resize(size), after_frame);
-        let Some(open) = open.filter(OpenWindow::show) else { return kResultFalse };
-        self.open.replace(Some(Rc::new(open)));
-        self.host.has_ui_turns.store(!HAS_OWN_THREAD, SeqCst);
-        self.start_timer();
-        let has_timer = self.run_loop.borrow().is_some();
-        self.true_size.set((has_timer && self.host.keeps_first_size.load(SeqCst)).then(|| self.instance.window.size()));
-        kResultOk
+        self.guard(|| self.attach(parent))
     }
 
     unsafe fn removed(&self) -> tresult {
-        result(self.close())
+        self.guard(|| self.close())
     }
 
     unsafe fn onWheel(&self, _: f32) -> tresult {
         kResultFalse
     }
 
-    unsafe fn onKeyDown(&self, _: char16, _: int16, _: int16) -> tresult {
-        kResultFalse
+    /// Some hosts keep the keyboard for themselves, and pass keys on only this way.
+    unsafe fn onKeyDown(&self, character: char16, code: int16, modifiers: int16) -> tresult {
+        self.guard(|| self.instance.window.press_key(keys::stroke(character, code, modifiers)))
     }
 
-    unsafe fn onKeyUp(&self, _: char16, _: int16, _: int16) -> tresult {
-        kResultFalse
+    unsafe fn onKeyUp(&self, character: char16, code: int16, modifiers: int16) -> tresult {
+        self.guard(|| self.instance.window.release_key(keys::stroke(character, code, modifiers)))
     }
 
     unsafe fn getSize(&self, rect: *mut ViewRect) -> tresult {
-        let window = &self.instance.window;
-        let size = if self.true_size.get().is_some() { window.nearest_size(Size::new(0, 0)) } else { window.size() };
-        unsafe { answer(rect, Some(rect_of(size))) }
+        let size = self.instance.shared.guard(|| self.size_to_report());
+        // SAFETY: VST3 passes room for the answer.
+        unsafe { answer(rect, size.map(rect_of)) }
     }
 
     unsafe fn onSize(&self, rect: *mut ViewRect) -> tresult {
+        // SAFETY: VST3 passes a rectangle that lasts for the call.
         let Some(rect) = (unsafe { rect.as_ref() }) else { return kInvalidArgument };
-        result(self.instance.window.set_size(size_of(rect), self.open().as_deref()))
+        self.guard(|| self.instance.window.set_size(size_of(rect), self.open().as_deref()))
     }
 
     unsafe fn onFocus(&self, _: TBool) -> tresult {
@@ -187,10 +202,14 @@ impl IPlugViewTrait for View {
     }
 
     unsafe fn setFrame(&self, frame: *mut IPlugFrame) -> tresult {
-        self.stop_timer();
-        self.frame.frame.replace(unsafe { ComRef::from_raw(frame) }.map(|frame| frame.to_com_ptr()));
-        self.start_timer();
-        kResultOk
+        // SAFETY: VST3 passes null or the host's frame, to which this takes a reference of its own.
+        let frame = unsafe { ComRef::from_raw(frame) }.map(|frame| frame.to_com_ptr());
+        self.guard(|| {
+            self.stop_timer();
+            self.frame.frame.replace(frame);
+            self.start_timer();
+            true
+        })
     }
 
     unsafe fn canResize(&self) -> tresult {
@@ -198,25 +217,29 @@ impl IPlugViewTrait for View {
     }
 
     unsafe fn checkSizeConstraint(&self, rect: *mut ViewRect) -> tresult {
+        // SAFETY: VST3 passes a rectangle for the view to correct.
         let Some(rect) = (unsafe { rect.as_mut() }) else { return kInvalidArgument };
-        let size = self.instance.window.nearest_size(size_of(rect));
-        rect.right = rect.left.saturating_add_unsigned(size.width);
-        rect.bottom = rect.top.saturating_add_unsigned(size.height);
-        kResultOk
+        self.guard(|| {
+            let size = self.instance.window.nearest_size(size_of(rect));
+            rect.right = rect.left.saturating_add_unsigned(size.width);
+            rect.bottom = rect.top.saturating_add_unsigned(size.height);
+            true
+        })
     }
 }
 
 impl IPlugViewContentScaleSupportTrait for View {
     unsafe fn setContentScaleFactor(&self, scale: f32) -> tresult {
-        result(self.instance.window.set_scale(scale.into()))
+        self.guard(|| self.instance.window.set_scale(scale.into()))
     }
 }
 
 impl ITimerHandlerTrait for View {
     unsafe fn onTimer(&self) {
-        self.host.send_on_ui_thread();
-        if let Some(size) = self.true_size.take().or_else(|| self.instance.window.take_wanted_size()) {
-            self.frame.request_resize(size);
-        }
+        self.guard(|| {
+            self.host.send_on_ui_thread();
+            let wanted = self.true_size.take().or_else(|| self.instance.window.take_wanted_size());
+            wanted.is_some_and(|size| self.frame.request_resize(size))
+        });
     }
 }

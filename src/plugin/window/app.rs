@@ -13,6 +13,7 @@ use super::link::Link;
 use super::screen_reader::ScreenReader;
 use super::{HAS_OWN_THREAD, Window};
 use crate::editor::{self, Editor, KeysWanted};
+use crate::plugin::failure::{catch_panic, cause_of};
 use crate::plugin::lock;
 
 pub type AfterFrame = Arc<dyn Fn() + Send + Sync>;
@@ -21,12 +22,16 @@ thread_local!(static WHILE_THREAD_LIVES: Cell<Option<Sender<()>>> = const { Cell
 
 pub struct App {
     window: Window,
-    is_embedded: bool,
+    pub is_embedded: bool,
     after_frame: Option<AfterFrame>,
     while_thread_lives: Option<Sender<()>>,
     screen_reader: Option<ScreenReader>,
     #[cfg(any(target_os = "linux", windows))]
     watcher: Option<super::Watcher>,
+    #[cfg(target_os = "macos")]
+    _shortcuts: Option<super::macos::ShortcutMonitor>,
+    /// Why the editor has panicked. This window then shows only that.
+    failure: Option<String>,
 }
 
 impl App {
@@ -39,6 +44,9 @@ impl App {
             screen_reader: None,
             #[cfg(any(target_os = "linux", windows))]
             watcher: None,
+            #[cfg(target_os = "macos")]
+            _shortcuts: None,
+            failure: None,
         }
     }
 
@@ -51,48 +59,77 @@ impl App {
             ..Self::standalone(window)
         }
     }
-}
 
-impl NiceEguiApp for App {
-    fn build(&mut self, context: egui::Context, _: GuiContext, frame: &mut Frame) -> Result<(), HandlerError> {
+    fn prepare(&mut self, context: &egui::Context, frame: &Frame) {
+        let native = frame.baseview_window();
         if HAS_OWN_THREAD {
             WHILE_THREAD_LIVES.set(self.while_thread_lives.take());
         } else {
-            self.resized(frame.baseview_window().size());
+            self.resized(native.size());
         }
         #[cfg(any(target_os = "linux", windows))]
         {
-            self.watcher = super::Watcher::start(frame.baseview_window(), self.is_embedded);
+            self.watcher = super::Watcher::start(native, self.is_embedded);
         }
-        editor::install(&context);
-        let repaint = self.window.shared.repaint.clone();
-        self.screen_reader =
-            ScreenReader::connect(frame.baseview_window(), &context, move || repaint.request_repaint());
-        // What has peaked since the last window closed is old news.
+        #[cfg(windows)]
+        {
+            *lock(&self.window.dialogs.owner) = super::win32::DialogOwner::of(native);
+        }
+        #[cfg(target_os = "macos")]
+        {
+            let repaint = self.window.shared.window.repaint.clone();
+            let wake = move || repaint.request_repaint();
+            self._shortcuts = super::macos::ShortcutMonitor::start(native, self.window.keys.clone(), wake);
+        }
+        editor::install(context);
+        context.add_plugin(self.window.keys.clone());
+        let repaint = self.window.shared.window.repaint.clone();
+        self.screen_reader = ScreenReader::connect(native, context, move || repaint.request_repaint());
+        // What has peaked since the last window closed is old news, and so is a dialog that closed meanwhile.
         self.window.shared.monitor.take_peaks();
-        Ok(())
+        self.window.dialogs.take_has_closed();
     }
 
-    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+    /// Returns the keys that the editor has a use for.
+    fn show_editor(&mut self, ui: &mut egui::Ui) -> KeysWanted {
         if let Some(screen_reader) = &mut self.screen_reader {
             screen_reader.update(ui.input(|input| input.focused));
         }
-        let Window { shared, geometry, editor } = &self.window;
-        let keys = {
-            let mut editor = lock(editor);
-            let new_editor =
-                || Editor::new(Box::new(Link::new(shared.clone(), geometry.clone())), shared.library.clone());
-            let editor = editor.get_or_insert_with(new_editor);
-            editor.show(ui);
-            editor.keys_wanted(ui.ctx())
-        };
+        let mut editor = lock(&self.window.editor);
+        let new_editor = || Editor::new(Box::new(Link::new(&self.window)), self.window.shared.library.clone());
+        let editor = editor.get_or_insert_with(new_editor);
+        editor.show(ui);
+        editor.keys_wanted(ui.ctx())
+    }
+
+    /// The editor's own state cannot be trusted after a panic, but the sound is kept apart from it and plays on.
+    fn show_editor_or_failure(&mut self, ui: &mut egui::Ui) -> KeysWanted {
+        if let Some(cause) = &self.failure {
+            editor::show_failure(ui, cause);
+            return KeysWanted::default();
+        }
+        catch_panic(|| self.show_editor(ui)).unwrap_or_else(|panic| {
+            self.failure = Some(cause_of(&panic));
+            // Closing lets go of its notes and gestures.
+            catch_panic(|| lock(&self.window.editor).take().map(|mut editor| editor.close())).ok();
+            ui.ctx().request_repaint();
+            KeysWanted::default()
+        })
+    }
+
+    fn end_frame(&self, ui: &egui::Ui, frame: &mut Frame, keys: KeysWanted) {
         frame.set_key_capture(key_capture(keys, ui.input(|input| input.modifiers.command)));
+        self.window.keys.note_frame(keys);
         #[cfg(any(target_os = "linux", windows))]
         if let Some(watcher) = &self.watcher {
             watcher.note_frame(keys);
         }
+        // When a dialog closes, the desktop gives the keyboard to the host's window and not back to the editor.
+        if self.window.dialogs.take_has_closed() {
+            frame.baseview_window().focus().ok();
+        }
         if !(self.is_embedded && HAS_OWN_THREAD)
-            && let Some(size) = lock(geometry).wanted.take()
+            && let Some(size) = lock(&self.window.geometry).wanted.take()
         {
             ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(size / ui.ctx().pixels_per_point()));
         }
@@ -100,13 +137,30 @@ impl NiceEguiApp for App {
             after_frame();
         }
     }
+}
+
+/// Except on Linux these run on the host's thread, where a panic would end the host.
+impl NiceEguiApp for App {
+    fn build(&mut self, context: egui::Context, _: GuiContext, frame: &mut Frame) -> Result<(), HandlerError> {
+        let prepared = catch_panic(|| self.prepare(&context, frame));
+        prepared.map_err(|panic| HandlerError::from_boxed(cause_of(&panic).into()))
+    }
+
+    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        let keys = self.show_editor_or_failure(ui);
+        self.window.shared.guard(|| self.end_frame(ui, frame, keys));
+    }
 
     fn resized(&mut self, size: WindowSize) {
-        let pixels = vec2(size.physical.width as f32, size.physical.height as f32);
-        let mut geometry = lock(&self.window.geometry);
-        geometry.window_scale = (!HAS_OWN_THREAD).then_some(size.scale_factor);
-        geometry.shown = Some(pixels);
-        self.window.shared.set_window_size(Some(geometry.to_stored(pixels)));
+        self.window.shared.guard(|| {
+            let pixels = vec2(size.physical.width as f32, size.physical.height as f32);
+            let mut geometry = lock(&self.window.geometry);
+            if !HAS_OWN_THREAD {
+                geometry.set_window_scale(size.scale_factor);
+            }
+            geometry.shown = Some(pixels);
+            self.window.shared.set_window_size(Some(geometry.to_stored(pixels)));
+        });
     }
 }
 
@@ -128,6 +182,26 @@ fn key_capture(wanted: KeysWanted, is_command: bool) -> KeyCapture {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::plugin::failure::IS_PANIC_FORCED;
+    use crate::preset::library::Library;
+
+    #[test]
+    fn a_panic_in_the_editor_is_shown_and_the_next_window_has_a_new_editor() {
+        let instance = crate::plugin::instance::Instance::new(Library { folder: "no such folder".into() }, None);
+        let context = egui::Context::default();
+        editor::install(&context);
+        let draw = |app: &mut App| _ = context.run_ui(Default::default(), |ui| _ = app.show_editor_or_failure(ui));
+        let mut app = App::standalone(instance.window.clone());
+        draw(&mut app);
+        IS_PANIC_FORCED.set(true);
+        draw(&mut app);
+        IS_PANIC_FORCED.set(false);
+        draw(&mut app);
+        assert!(app.failure.is_some_and(|cause| cause.contains("forced")) && !instance.shared.failure.has_happened());
+        let mut next = App::standalone(instance.window.clone());
+        draw(&mut next);
+        assert!(next.failure.is_none() && lock(&instance.window.editor).is_some());
+    }
 
     #[test]
     fn the_keys_of_a_focused_control_are_captured_and_the_space_bar_is_not() {

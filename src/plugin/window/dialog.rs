@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 
 use crate::editor::host::FileRequest;
@@ -14,12 +16,41 @@ use crate::preset::library::Library;
 const SHORTEST_DIALOG: Duration = Duration::from_millis(600);
 const NO_DIALOG: &str = "No file dialog could be opened. On Linux, install xdg-desktop-portal or zenity.";
 
-/// Waits for the user. It gives nothing if they cancel.
-pub fn choose_files(request: &FileRequest, library: &Library) -> Result<Vec<PathBuf>, String> {
+/// What a dialog's thread shares with the window.
+#[derive(Default)]
+pub struct Dialogs {
+    #[cfg(windows)]
+    pub owner: std::sync::Mutex<Option<super::win32::DialogOwner>>,
+    has_closed: AtomicBool,
+}
+
+impl Dialogs {
+    /// Waits for the user. It gives nothing if they cancel.
+    pub fn choose_files(&self, request: &FileRequest, library: &Library) -> Result<Vec<PathBuf>, String> {
+        let chosen = choose_files(self.new_dialog(), request, library);
+        self.has_closed.store(true, SeqCst);
+        chosen
+    }
+
+    /// Whether a dialog has closed since the last call.
+    pub fn take_has_closed(&self) -> bool {
+        self.has_closed.swap(false, SeqCst)
+    }
+
+    fn new_dialog(&self) -> rfd::FileDialog {
+        #[cfg(windows)]
+        if let Some(owner) = *crate::plugin::lock(&self.owner) {
+            return rfd::FileDialog::new().set_parent(&owner);
+        }
+        rfd::FileDialog::new()
+    }
+}
+
+fn choose_files(dialog: rfd::FileDialog, request: &FileRequest, library: &Library) -> Result<Vec<PathBuf>, String> {
     let folder = read_folders(library).remove(request.title).filter(|folder| folder.is_dir());
     let folder = folder.or_else(dirs::home_dir).unwrap_or_default();
-    let show = if cfg!(target_os = "linux") && !has_portal() { with_zenity } else { with_system };
-    let chosen = show(request, &folder)?;
+    let needs_zenity = cfg!(target_os = "linux") && !has_portal();
+    let chosen = if needs_zenity { with_zenity(request, &folder) } else { with_system(dialog, request, &folder) }?;
     if let Some(folder) = chosen.first().and_then(|path| path.parent()) {
         remember(request.title, folder, library);
     }
@@ -31,8 +62,8 @@ fn extensions(request: &FileRequest) -> Vec<String> {
     request.extensions.iter().flat_map(|end| [end.to_string(), end.to_uppercase()]).collect()
 }
 
-fn with_system(request: &FileRequest, folder: &Path) -> Result<Vec<PathBuf>, String> {
-    let dialog = rfd::FileDialog::new().set_title(request.title).set_directory(folder);
+fn with_system(dialog: rfd::FileDialog, request: &FileRequest, folder: &Path) -> Result<Vec<PathBuf>, String> {
+    let dialog = dialog.set_title(request.title).set_directory(folder);
     let dialog = dialog.add_filter(request.kind, &extensions(request));
     let is_opening = request.save_as.is_none();
     let dialog = if is_opening && !cfg!(target_os = "macos") { dialog.add_filter("All files", &["*"]) } else { dialog };

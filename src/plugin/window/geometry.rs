@@ -6,11 +6,23 @@ use crate::editor::scale::{DESIGN_SIZE, LARGEST_SIZE, SMALLEST_SIZE};
 
 const SCALES: std::ops::RangeInclusive<f64> = 0.5..=8.0;
 
+/// What a host puts round the window, in logical pixels: borders, a title and a bar of its own.
+#[cfg(any(windows, test))]
+const HOST_FRAME: Vec2 = vec2(16.0, 80.0);
+
 #[derive(Clone, Copy, Default)]
 pub struct Screen {
     /// The desktop's own scale, if it has one.
     pub scale: Option<f64>,
     pub pixels: Option<Vec2>,
+}
+
+impl Screen {
+    /// Takes the pixels that are free for the window and the host's frame together.
+    #[cfg(any(windows, test))]
+    pub fn with_room_for_frame(scale: f64, pixels: Vec2) -> Self {
+        Self { scale: Some(scale), pixels: Some(pixels - HOST_FRAME * scale as f32) }
+    }
 }
 
 /// Sizes here are in the screen's pixels, unless they say otherwise.
@@ -29,8 +41,16 @@ pub struct Geometry {
 impl Geometry {
     /// Pixels to a logical pixel. Some hosts say 1 whatever the screen, so that counts for nothing.
     pub fn density(&self) -> f32 {
-        let scales = [self.window_scale, self.host_scale.filter(|scale| *scale != 1.0), self.screen.scale];
+        let scales = [self.host_scale.filter(|scale| *scale != 1.0), self.window_scale, self.screen.scale];
         scales.into_iter().flatten().find(|scale| SCALES.contains(scale)).unwrap_or(1.0) as f32
+    }
+
+    /// Takes the scale that the window library has found.
+    pub fn set_window_scale(&mut self, scale: f64) {
+        // The window has moved to another screen, of which the host may not have spoken yet.
+        if self.window_scale.replace(scale).is_some_and(|before| before != scale) {
+            self.host_scale = None;
+        }
     }
 
     pub fn nearest(&self, size: Vec2) -> Vec2 {
@@ -70,6 +90,25 @@ mod tests {
             let geometry = Geometry { host_scale, screen: Screen { scale, pixels }, ..Geometry::default() };
             assert_eq!(geometry.size(None), Vec2::from(expected));
         }
+    }
+
+    #[test]
+    fn it_fits_a_1080p_screen_at_150_percent_between_the_taskbar_and_the_hosts_frame() {
+        let screen = Screen::with_room_for_frame(1.5, vec2(1920.0, 1080.0 - 72.0));
+        for (host_scale, stored) in [(None, None), (Some(1.5), None), (Some(2.0), Some([1650, 1050]))] {
+            let size = Geometry { screen, host_scale, ..Geometry::default() }.size(stored);
+            assert!(size.y == 888.0 && size.x <= 1896.0, "{size}");
+        }
+    }
+
+    #[test]
+    fn the_hosts_scale_wins_over_the_systems_until_the_window_moves_to_another_screen() {
+        let mut geometry = Geometry { host_scale: Some(1.25), ..Geometry::default() };
+        let densities = [1.5, 1.5, 2.0].map(|scale| {
+            geometry.set_window_scale(scale);
+            geometry.density()
+        });
+        assert_eq!(densities, [1.25, 1.25, 2.0]);
     }
 
     #[test]

@@ -6,13 +6,15 @@ use std::sync::{Arc, Mutex};
 use copypasta::{ClipboardContext, ClipboardProvider};
 use egui::Vec2;
 
-use super::dialog;
+use super::Window;
+use super::dialog::Dialogs;
 use super::geometry::Geometry;
-use crate::editor::host::{FileRequest, Heard, Host, MasterTuning, Wait, Waker};
+use crate::editor::host::{FileRequest, Heard, Host, MasterTuning, SoundChange, Wait, Waker};
 use crate::params::Id;
 use crate::plugin::lock;
 use crate::plugin::outbox::Edit;
 use crate::plugin::shared::Shared;
+use crate::plugin::window_messages::HostChanges;
 use crate::preset::setup::Setup;
 use crate::preset::{Loaded, Preset};
 use crate::synth::event::Event;
@@ -20,12 +22,14 @@ use crate::synth::event::Event;
 pub struct Link {
     shared: Arc<Shared>,
     geometry: Arc<Mutex<Geometry>>,
+    dialogs: Arc<Dialogs>,
     is_new: bool,
 }
 
 impl Link {
-    pub fn new(shared: Arc<Shared>, geometry: Arc<Mutex<Geometry>>) -> Self {
-        Self { shared, geometry, is_new: true }
+    pub fn new(window: &Window) -> Self {
+        let Window { shared, geometry, dialogs, .. } = window.clone();
+        Self { shared, geometry, dialogs, is_new: true }
     }
 
     fn post(&self, id: Id, edit: Edit) {
@@ -40,7 +44,7 @@ impl Host for Link {
     }
 
     fn begin(&mut self, id: Id) {
-        self.shared.outbox.post_edit(id, Edit::Begin);
+        self.post(id, Edit::Begin);
     }
 
     fn set(&mut self, id: Id, value: f32) {
@@ -52,14 +56,18 @@ impl Host for Link {
         self.post(id, Edit::End);
     }
 
-    fn restored(&mut self) -> Option<Loaded> {
+    fn take_sound_change(&mut self) -> Option<SoundChange> {
         let is_new = std::mem::take(&mut self.is_new);
-        let warnings = self.shared.take_restored().or(is_new.then(Vec::new))?;
-        Some(Loaded { preset: self.shared.preset(), warnings })
+        let changes = self.shared.window.take_host_changes().or(is_new.then(HostChanges::default))?;
+        Some(SoundChange {
+            loaded: Loaded { preset: self.shared.preset(), warnings: changes.warnings },
+            replaced: changes.replaced,
+            is_new_project: changes.is_project_opened || is_new,
+        })
     }
 
     fn take_errors(&mut self) -> Vec<String> {
-        self.shared.take_errors()
+        self.shared.window.take_errors()
     }
 
     fn edit(&mut self, preset: &Preset) {
@@ -68,7 +76,7 @@ impl Host for Link {
 
     fn load(&mut self, preset: &Preset) {
         self.shared.switch(preset.clone());
-        self.shared.deliver_soon();
+        self.shared.feed.deliver_soon();
     }
 
     fn setup(&self) -> Setup {
@@ -100,6 +108,8 @@ impl Host for Link {
         heard.rate = monitor.rate();
         heard.tempo = monitor.tempo();
         heard.voices = monitor.voice_count();
+        heard.is_overloaded = monitor.is_overloaded();
+        heard.failure = self.shared.failure.cause();
         heard.keys_down = monitor.keys_down();
         monitor.read_status(&mut heard.status);
     }
@@ -120,8 +130,8 @@ impl Host for Link {
     }
 
     fn choose_files(&mut self, request: FileRequest) -> Wait<Vec<PathBuf>> {
-        let library = self.shared.library.clone();
-        Box::new(move || dialog::choose_files(&request, &library))
+        let (dialogs, library) = (self.dialogs.clone(), self.shared.library.clone());
+        Box::new(move || dialogs.choose_files(&request, &library))
     }
 
     fn show_in_file_manager(&mut self, path: PathBuf) -> Wait<()> {
@@ -139,7 +149,7 @@ impl Host for Link {
     }
 
     fn waker(&self) -> Waker {
-        let repaint = self.shared.repaint.clone();
+        let repaint = self.shared.window.repaint.clone();
         Arc::new(move || repaint.request_repaint())
     }
 }

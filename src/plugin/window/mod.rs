@@ -4,7 +4,10 @@ mod app;
 mod dialog;
 mod geometry;
 mod link;
+#[cfg(target_os = "macos")]
+mod macos;
 mod open;
+mod passed_keys;
 mod screen_reader;
 #[cfg(windows)]
 mod win32;
@@ -27,12 +30,15 @@ use super::shared::Shared;
 use crate::editor::Editor;
 use crate::editor::scale::{LARGEST_SIZE, SMALLEST_SIZE};
 use app::App;
+use dialog::Dialogs;
 use geometry::Geometry;
 pub use open::OpenWindow;
+pub use passed_keys::KeyStroke;
+use passed_keys::PassedKeys;
 #[cfg(windows)]
-use win32::Watcher;
+use win32::{Watcher, measure_screen};
 #[cfg(target_os = "linux")]
-use x11::Watcher;
+use x11::{Watcher, measure_screen};
 
 /// How often the window looks whether it has been woken, and so the time between frames while there is sound.
 const FRAME_TIME: Duration = Duration::from_millis(33);
@@ -42,6 +48,14 @@ pub type Size = NativeSize<u32>;
 
 /// Whether the window runs on a thread of its own, from which a host may not be called, or on the host's.
 pub const HAS_OWN_THREAD: bool = cfg!(target_os = "linux");
+
+/// Whether a window can be opened on this system without crashing the host.
+pub fn is_supported() -> bool {
+    #[cfg(target_os = "macos")]
+    return macos::is_supported();
+    #[cfg(not(target_os = "macos"))]
+    true
+}
 
 /// The window that a host has offered as a parent, in this platform's kind of handle.
 pub fn parent_handle(handle: *mut c_void) -> Option<ParentWindowHandle> {
@@ -63,18 +77,41 @@ pub struct Window {
     /// Made when the first window opens, and kept from then on for its undo history.
     editor: Arc<Mutex<Option<Editor>>>,
     geometry: Arc<Mutex<Geometry>>,
+    dialogs: Arc<Dialogs>,
+    keys: PassedKeys,
 }
 
 impl Window {
     pub fn new(shared: Arc<Shared>) -> Self {
-        Self { shared, editor: Arc::default(), geometry: Arc::default() }
+        Self {
+            shared,
+            editor: Arc::default(),
+            geometry: Arc::default(),
+            dialogs: Arc::default(),
+            keys: PassedKeys::default(),
+        }
+    }
+
+    /// Ends the editor's background work, and forgets its undo history.
+    pub fn drop_editor(&self) {
+        let editor = lock(&self.editor).take();
+        drop(editor);
+    }
+
+    /// Offers the editor a key that the host has received, and returns whether it was taken.
+    pub fn press_key(&self, stroke: KeyStroke) -> bool {
+        self.keys.press(stroke).then(|| self.shared.window.wake()).is_some()
+    }
+
+    pub fn release_key(&self, stroke: KeyStroke) -> bool {
+        self.keys.release(stroke).then(|| self.shared.window.wake()).is_some()
     }
 
     /// The window library finds the desktop's scale only once the host has already asked for a size.
     pub fn measure_screen(&self) {
-        #[cfg(target_os = "linux")]
+        #[cfg(any(target_os = "linux", windows))]
         {
-            let screen = x11::measure_screen().unwrap_or_default();
+            let screen = measure_screen().unwrap_or_default();
             lock(&self.geometry).screen = screen;
         }
     }
@@ -92,6 +129,8 @@ impl Window {
             geometry.wanted = Some(geometry.nearest(shown * change));
             drop(geometry);
             self.shared.outbox.wake_host();
+            // Where the window runs on the host's thread, it asks for the size itself, in its next frame.
+            self.shared.window.wake();
         }
         true
     }
@@ -129,14 +168,17 @@ impl Window {
     fn framework_editor(&self, app: App) -> Option<EguiEditor<App>> {
         let geometry = lock(&self.geometry);
         let size = geometry.size(self.shared.window_size());
-        let state = if HAS_OWN_THREAD {
-            EguiEditorState::from_size(PhysicalSize::new(size.x, size.y), 1.0)
-        } else {
+        // In Windows' logical pixels, the library would resize the window as it opens, which hosts refuse.
+        let state = if cfg!(target_os = "macos") {
             EguiEditorState::from_size(logical(size / geometry.density()), 1.0)
+        } else {
+            EguiEditorState::from_size(PhysicalSize::new(size.x, size.y), 1.0)
         };
-        let settings = EguiNiceSettings { title: "Sestina".into(), resize_hint: resize_hint(), ..Default::default() };
+        // On Windows the library would apply the limits at the system's scale, even where the host asks for another.
+        let resize_hint = if cfg!(windows) && app.is_embedded { ResizeHint::resizable() } else { resize_hint() };
+        let settings = EguiNiceSettings { title: "Sestina".into(), resize_hint, ..Default::default() };
         let settings = settings.with_repaint_poll_interval(FRAME_TIME);
-        nice_plug_egui::create_egui_editor(state, self.shared.repaint.clone(), settings, app)
+        nice_plug_egui::create_egui_editor(state, self.shared.window.repaint.clone(), settings, app)
     }
 }
 

@@ -1,7 +1,6 @@
 //! A window inside a host's, from opening to closing. All of it runs on the host's UI thread.
 
 use std::error::Error;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
@@ -14,6 +13,7 @@ use nice_plug_egui::EguiEditorHandle;
 
 use super::app::{AfterFrame, App};
 use super::{HAS_OWN_THREAD, Size, Window};
+use crate::plugin::failure::catch_panic;
 use crate::plugin::lock;
 
 /// How long the window's thread may take to end.
@@ -51,7 +51,7 @@ impl Window {
             main_thread_caller: Box::new(Unused),
         });
         let spawn = || editor.spawn(Some(parent), false, scale, GuiContext::new(Arc::new(Unused)), host).ok();
-        open.spawned = catch_unwind(AssertUnwindSafe(spawn)).ok().flatten();
+        open.spawned = catch_panic(spawn).ok().flatten();
         drop(editor);
         open.spawned.is_some().then_some(open)
     }
@@ -68,7 +68,7 @@ impl OpenWindow {
 
     pub fn resize(&self, size: Size) -> bool {
         // The window library draws again only when the size was not the host's idea.
-        self.window.shared.wake_window();
+        self.window.shared.window.wake();
         self.spawned.as_ref().is_some_and(|spawned| spawned.handle.set_size(size, &spawned.window).is_ok())
     }
 }
@@ -76,17 +76,20 @@ impl OpenWindow {
 impl Drop for OpenWindow {
     fn drop(&mut self) {
         // A panic on the window's thread is raised again here, where it would take the host with it.
-        catch_unwind(AssertUnwindSafe(|| self.spawned = None)).ok();
+        catch_panic(|| self.spawned = None).ok();
         // The window library may return while its thread still draws, and the host destroys the parent next.
         if HAS_OWN_THREAD {
             self.thread_end.recv_timeout(PATIENCE).ok();
         }
+        self.window.keys.close();
         if let Some(editor) = &mut *lock(&self.window.editor) {
             editor.close();
         }
         let mut geometry = lock(&self.window.geometry);
         geometry.shown = None;
         geometry.wanted = None;
+        // The next window may open on another screen.
+        geometry.window_scale = None;
     }
 }
 

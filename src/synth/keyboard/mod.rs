@@ -7,6 +7,7 @@ mod glide;
 mod pool;
 mod repeats;
 mod restart;
+mod shedding;
 #[cfg(test)]
 mod tests;
 mod tuning;
@@ -20,7 +21,7 @@ use arrayvec::ArrayVec;
 pub use channels::{Channels, Routed};
 use controller::{ALL_NOTES_OFF, ALL_SOUND_OFF, RESET_CONTROLLERS, SOSTENUTO, SUSTAIN};
 use glide::{Chord, Origin};
-pub use pool::BANKS;
+pub use pool::{BANKS, MOST_SOUNDING};
 use pool::{NoteStart, Pool};
 pub use tuning::LiveTuning;
 use voices::{Expressions, Press, Voice};
@@ -88,6 +89,11 @@ pub struct Keyboard {
     has_repeats: bool,
     /// Whether a note may be waiting for its shortest length to pass.
     has_short_notes: bool,
+    /// How many lanes the processor can afford, if not all, and whether that has cost a voice since this was cleared.
+    pub most_voices: Option<usize>,
+    pub has_shed: bool,
+    /// Whether unison copies may be moving to the places of those that were shed.
+    is_spreading: bool,
     ended: VecDeque<Note>,
 }
 
@@ -106,6 +112,9 @@ impl Default for Keyboard {
             is_played: false,
             has_repeats: false,
             has_short_notes: false,
+            most_voices: None,
+            has_shed: false,
+            is_spreading: false,
             ended: VecDeque::with_capacity(MOST_ENDED),
         }
     }
@@ -141,6 +150,12 @@ impl Keyboard {
         }
         self.arpeggiate(setting);
         self.retire_repeated(setting);
+        if self.most_voices.is_some_and(|most| self.pool.shed(most)) {
+            self.has_shed = true;
+            self.is_spreading = true;
+        }
+        self.is_spreading = self.is_spreading && self.pool.spread_copies(setting.rate);
+        self.is_played |= self.is_spreading;
     }
 
     /// Follows the parameters of the arpeggiator and of the player's controller.

@@ -1,6 +1,6 @@
 //! The lanes of all banks as one pool: taking, stealing and freeing them.
 
-use super::voices::{Press, Voice, Voices, unison_place};
+use super::voices::{Press, UnisonCopy, Voice, Voices};
 use crate::dsp::lanes::{LANES, LaneSet};
 use crate::dsp::random;
 
@@ -135,8 +135,11 @@ impl Pool {
         notes.velocity[lane] = start.velocity;
         notes.seed[lane] = seed;
         notes.start_phase[lane] = if copy == 0 || start.is_aligned { 0 } else { seed.rotate_left(16) };
-        (bank.detune_place[lane], bank.stereo_place[lane]) = unison_place(copy, start.copies);
-        bank.share[lane] = start.polarity / (start.copies as f32).sqrt();
+        let unison = UnisonCopy::new(copy, start.copies, start.polarity);
+        bank.detune_place[lane] = unison.detune_place;
+        bank.stereo_place[lane] = unison.stereo_place;
+        bank.share[lane] = unison.share;
+        bank.spreading.set(lane, false);
         bank.power[lane] = 0.0;
         bank.fading.set(lane, false);
         for row in &mut bank.offsets {

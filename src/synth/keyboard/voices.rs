@@ -179,6 +179,9 @@ pub struct Voices {
     pub detune_place: Lanes,
     pub stereo_place: Lanes,
     pub share: Lanes,
+    /// The lanes whose note has lost unison copies, and where each is going instead.
+    pub spreading: LaneSet,
+    pub unison_target: [UnisonCopy; LANES],
     /// What the voices report: their recent mean square, and their fundamental's frequency and phase.
     pub power: Lanes,
     pub hertz: Lanes,
@@ -223,6 +226,22 @@ impl Voices {
             row.own.set(lane, true);
             row.wanted[lane] = offset;
         }
+    }
+}
+
+/// The part that one lane plays among its note's unison copies.
+#[derive(Clone, Copy, Default)]
+pub struct UnisonCopy {
+    pub detune_place: f32,
+    pub stereo_place: f32,
+    pub share: f32,
+}
+
+impl UnisonCopy {
+    /// `polarity` is 1 or -1.
+    pub fn new(copy: usize, count: usize, polarity: f32) -> Self {
+        let (detune_place, stereo_place) = unison_place(copy, count);
+        Self { detune_place, stereo_place, share: polarity / (count as f32).sqrt() }
     }
 }
 

@@ -88,8 +88,8 @@ impl HostParamsImplShared for Requests {
 }
 
 impl HostParamsImplMainThread for MainThread<'_> {
-    fn rescan(&self, _: ParamRescanFlags) {
-        self.note(Call::Rescan);
+    fn rescan(&self, flags: ParamRescanFlags) {
+        self.note(if flags == ParamRescanFlags::INFO { Call::Rename } else { Call::Rescan });
     }
 
     fn clear(&self, _: ClapId, _: ParamClearFlags) {

@@ -16,6 +16,9 @@ pub enum Call {
     Moved(ParamId, f64),
     /// The host is to read all values again.
     Rescan,
+    /// The host is to read the parameters' names again.
+    Rename,
+    RenamePrograms,
     Dirty,
     Resize([u32; 2]),
     Flush,

@@ -45,6 +45,8 @@ pub struct Param {
     pub default: f64,
     pub is_automatable: bool,
     pub is_per_note: bool,
+    pub is_stepped: bool,
+    pub is_list: bool,
 }
 
 pub struct Instance {
@@ -116,6 +118,8 @@ impl Instance {
                 max: info.max_value,
                 default: info.default_value,
                 is_automatable: info.flags.contains(ParamInfoFlags::IS_AUTOMATABLE),
+                is_stepped: info.flags.contains(ParamInfoFlags::IS_STEPPED),
+                is_list: info.flags.contains(ParamInfoFlags::IS_ENUM),
                 is_per_note: info.flags.contains(ParamInfoFlags::IS_MODULATABLE_PER_NOTE_ID),
             })
         };

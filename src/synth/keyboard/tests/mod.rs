@@ -1,6 +1,7 @@
 mod arpeggio;
 mod controllers;
 mod playing;
+mod shedding;
 mod zones;
 
 use crate::synth::event::Event;

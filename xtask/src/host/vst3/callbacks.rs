@@ -17,7 +17,7 @@ pub struct Handler {
 }
 
 impl Class for Handler {
-    type Interfaces = (IComponentHandler, IComponentHandler2, IPlugFrame, IRunLoop);
+    type Interfaces = (IComponentHandler, IComponentHandler2, IUnitHandler, IPlugFrame, IRunLoop);
 }
 
 impl Handler {
@@ -59,7 +59,21 @@ impl IComponentHandlerTrait for Handler {
     }
 
     unsafe fn restartComponent(&self, flags: int32) -> tresult {
-        self.note(if flags == RestartFlags_::kParamValuesChanged as i32 { Call::Rescan } else { Call::Restart })
+        self.note(match flags as RestartFlags {
+            RestartFlags_::kParamValuesChanged => Call::Rescan,
+            RestartFlags_::kParamTitlesChanged => Call::Rename,
+            _ => Call::Restart,
+        })
+    }
+}
+
+impl IUnitHandlerTrait for Handler {
+    unsafe fn notifyUnitSelection(&self, _: UnitID) -> tresult {
+        self.note(Call::Other)
+    }
+
+    unsafe fn notifyProgramListChange(&self, _: ProgramListID, _: int32) -> tresult {
+        self.note(Call::RenamePrograms)
     }
 }
 

@@ -40,6 +40,10 @@ fn pointer<C: vst3::Class, I: Interface>(object: &ComWrapper<C>) -> *mut I {
     object.as_com_ref().map_or(std::ptr::null_mut(), |object| object.as_ptr())
 }
 
+pub fn text(units: &String128) -> String {
+    String::from_utf16_lossy(&Vec::from_iter(units.iter().map(|&unit| unit as u16).take_while(|&unit| unit != 0)))
+}
+
 impl Instance {
     /// Loads the bare library and starts processing. The calling thread becomes the UI thread.
     pub fn new(library: &Path, rate: f64) -> Result<Self> {
@@ -97,14 +101,78 @@ impl Instance {
         unsafe { self.controller.getParamNormalized(id.0) }
     }
 
-    /// Each parameter with its default.
-    pub fn defaults(&self) -> Vec<(ParamId, f64)> {
+    pub fn parameters(&self) -> Vec<ParameterInfo> {
         let describe = |index| unsafe {
             let mut info: ParameterInfo = std::mem::zeroed();
             let is_found = self.controller.getParameterInfo(index, &mut info) == kResultOk;
-            is_found.then_some((ParamId(info.id), info.defaultNormalizedValue))
+            is_found.then_some(info)
         };
         (0..).map_while(describe).collect()
+    }
+
+    /// Each parameter with its default.
+    pub fn defaults(&self) -> Vec<(ParamId, f64)> {
+        self.parameters().iter().map(|info| (ParamId(info.id), info.defaultNormalizedValue)).collect()
+    }
+
+    /// Gives the controller a value on the UI thread, as a host does with those that the blocks have reported.
+    pub fn show_value(&self, id: ParamId, value: f64) {
+        assert_eq!(unsafe { self.controller.setParamNormalized(id.0, value) }, kResultOk);
+    }
+
+    pub fn program_name(&self, index: i32) -> String {
+        let units: ComPtr<IUnitInfo> = self.controller.cast().expect("the plugin has units");
+        let mut name = [0; 128];
+        unsafe {
+            let mut list: ProgramListInfo = std::mem::zeroed();
+            assert_eq!(
+                [units.getProgramListInfo(0, &mut list), units.getProgramName(list.id, index, &mut name)],
+                [kResultOk; 2]
+            );
+        }
+        text(&name)
+    }
+
+    /// Each note expression, with the text of its default and the value that this text is read back as.
+    pub fn expressions(&self) -> Vec<(NoteExpressionTypeInfo, String, f64)> {
+        let all: ComPtr<INoteExpressionController> = self.controller.cast().expect("the plugin has note expressions");
+        let describe = |index| unsafe {
+            let (mut info, mut shown, mut value) = (std::mem::zeroed::<NoteExpressionTypeInfo>(), [0; 128], f64::NAN);
+            let results = [
+                all.getNoteExpressionInfo(0, 0, index, &mut info),
+                all.getNoteExpressionStringByValue(0, 0, info.typeId, info.valueDesc.defaultValue, &mut shown),
+                all.getNoteExpressionValueByString(0, 0, info.typeId, shown.as_ptr(), &mut value),
+            ];
+            assert_eq!(results, [kResultOk; 3]);
+            (info, text(&shown), value)
+        };
+        (0..unsafe { all.getNoteExpressionCount(0, 0) }).map(describe).collect()
+    }
+
+    /// The expressions that a finger plays by moving sideways, moving forwards and pressing.
+    pub fn finger_expressions(&self) -> [u32; 3] {
+        let mapping: ComPtr<INoteExpressionPhysicalUIMapping> = self.controller.cast().expect("the plugin maps them");
+        let mut map = [0, 1, 2].map(|movement| PhysicalUIMap { physicalUITypeID: movement, noteExpressionTypeID: 0 });
+        let mut list = PhysicalUIMapList { count: 3, map: map.as_mut_ptr() };
+        assert_eq!(unsafe { mapping.getPhysicalUIMapping(0, 0, &mut list) }, kResultOk);
+        map.map(|entry| entry.noteExpressionTypeID)
+    }
+
+    pub fn set_active(&self, is_active: bool) {
+        assert_eq!(unsafe { self.component.setActive(is_active.into()) }, kResultOk);
+    }
+
+    pub fn tail(&self) -> u32 {
+        unsafe { self.processor.getTailSamples() }
+    }
+
+    /// Offers the view a key, with Ctrl or without, and returns whether it was taken.
+    pub fn press_key(&self, character: char, is_command: bool) -> bool {
+        let view = self.view.as_ref().expect("the view has been made");
+        let modifiers = if is_command { KeyModifier_::kCommandKey as i16 } else { 0 };
+        let is_taken = unsafe { view.onKeyDown(character as _, 0, modifiers) } == kResultOk;
+        unsafe { view.onKeyUp(character as _, 0, modifiers) };
+        is_taken
     }
 
     /// Makes one call. Like a real host, it also sends back the edits that the plugin has told it of.
