@@ -1,4 +1,5 @@
-//! The plugin as the framework sees it.
+//! Implements the traits of nice-plug, the plugin framework, which describe the plugin to hosts and run the standalone
+//! app.
 
 use std::cell::Cell;
 use std::sync::Arc;
@@ -9,7 +10,7 @@ use nice_plug::prelude::*;
 use super::input::Input;
 use super::instance::Instance;
 use super::mts;
-use super::player::Block;
+use super::processor::Block;
 use super::shared::Shared;
 use crate::params::params;
 use crate::preset::library::Library;
@@ -22,7 +23,8 @@ fn new_instance() -> Arc<Instance> {
     Arc::new(Instance::new(Library::standard(), mts::Client::register()))
 }
 
-/// Makes an instance, and the framework's wrapper round it. The wrapper takes no argument and never shows its plugin.
+/// Makes an instance and the framework's wrapper round it. The wrapper makes its own plugin with `Default` and never
+/// hands it out, so the instance is passed to it through a thread-local.
 pub fn wrapped<Wrapper>(new_wrapper: impl FnOnce() -> Wrapper) -> (Arc<Instance>, Wrapper) {
     let instance = new_instance();
     NEXT_INSTANCE.set(Some(instance.clone()));
@@ -72,7 +74,7 @@ impl Plugin for Sestina {
         self.0.shared.clone()
     }
 
-    /// Only the standalone app shows the window this way.
+    /// Only the standalone app opens its window through the framework. CLAP and VST3 have their own code for that.
     #[cfg(feature = "standalone")]
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
         Some(self.0.window.clone())
@@ -86,7 +88,7 @@ impl Plugin for Sestina {
         self.0.reset();
     }
 
-    /// Only the standalone app's blocks come this way, and it has nothing but MIDI to send.
+    /// Only the standalone app's blocks come through the framework, and they hold nothing but MIDI.
     fn process(
         &mut self,
         buffer: &mut Buffer,

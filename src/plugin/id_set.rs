@@ -22,7 +22,7 @@ impl IdSet {
         self.0.iter().all(|bits| bits.load(Relaxed) == 0)
     }
 
-    /// Empties the set into `take`.
+    /// Empties the set, and calls `take` with each parameter that was in it.
     pub fn drain(&self, mut take: impl FnMut(Id)) {
         for (word, bits) in self.0.iter().enumerate().filter(|(_, bits)| bits.load(Relaxed) != 0) {
             let mut bits = bits.swap(0, Acquire);

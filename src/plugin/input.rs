@@ -1,4 +1,4 @@
-//! What a host sends during a block, in terms that belong to no format.
+//! What a host sends during a block, in one form for both CLAP and VST3.
 
 use crate::params::{DEFAULT_TEMPO, Id};
 use crate::synth::event::{Event, Note, NoteFilter, Transport};
@@ -8,9 +8,9 @@ const PROGRAM_CHANGE: u8 = 0xc;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Input {
     Event(Event),
-    /// As a share of the parameter's travel.
+    /// Automation: a parameter's new normalized value.
     Value(Id, f32),
-    /// An offset for all notes, as a share of the parameter's travel.
+    /// Modulation of all notes: an offset to the parameter's normalized value.
     Modulation(Id, f32),
     Program(u8),
     Transport(Transport),
@@ -32,13 +32,13 @@ impl Input {
     }
 }
 
-/// Both formats name notes by these three numbers, in which -1 matches anything.
+/// Makes a filter from the channel, key and id by which both formats address notes. In each, -1 matches any note.
 pub fn note_filter(channel: i16, key: i16, id: i32) -> NoteFilter {
     let below = |number: i16, limit: u8| u8::try_from(number).ok().filter(|number| *number < limit);
     NoteFilter { channel: below(channel, 16), key: below(key, 128), id: (id != -1).then_some(id) }
 }
 
-/// The note to start, which needs at least a key.
+/// The note that a note-on starts, or `None` if it names no key.
 pub fn note_named(name: NoteFilter) -> Option<Note> {
     Some(Note { channel: name.channel.unwrap_or(0), key: name.key?, id: name.id })
 }

@@ -1,25 +1,26 @@
-//! One instance of the plugin, whatever the format: its life, and the way into its audio thread.
+//! One instance of the plugin, in either format: activating it, and passing blocks to its audio thread's half.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::input::Input;
-use super::monitor::{Inbox, Keyboard};
-use super::player::{Block, Player, set_parameter, tail_at_rest};
+use super::monitor::{KeyboardReceiver, KeyboardSender};
+use super::processor::{Block, Processor, set_parameter, tail_at_rest};
 use super::shared::Shared;
 use super::{lock, mts, try_lock};
 use crate::handoff::Worker;
 use crate::preset::library::Library;
 use crate::synth::event::Note;
 
-/// Wider than the command's range, because a host that oversamples gives no choice.
+/// The sample rates that can be activated. The range is wider than the command's, because a host that oversamples may
+/// ask for any rate.
 const RATES: std::ops::RangeInclusive<f32> = 1_000.0..=768_000.0;
 
 pub struct Instance {
     pub shared: Arc<Shared>,
-    /// The audio thread only ever tries this lock. It is taken elsewhere just to activate and deactivate, which a
-    /// host never does during a block.
+    /// The audio thread never waits for this lock. Other threads take it only to activate and deactivate, which a host
+    /// never does during a block.
     audio: Mutex<AudioSide>,
     worker: Mutex<Option<Worker>>,
     is_active: AtomicBool,
@@ -29,17 +30,17 @@ pub struct Instance {
 }
 
 struct AudioSide {
-    inbox: Inbox,
+    keyboard: KeyboardReceiver,
     /// Present while the plugin is active.
-    player: Option<Player>,
+    processor: Option<Processor>,
 }
 
 impl Instance {
     pub fn new(library: Library, mts: Option<mts::Client>) -> Self {
-        let (keyboard, inbox) = Keyboard::new();
-        let shared = Arc::new(Shared::new(library, mts, keyboard));
+        let (sender, keyboard) = KeyboardSender::new();
+        let shared = Arc::new(Shared::new(library, mts, sender));
         Self {
-            audio: Mutex::new(AudioSide { inbox, player: None }),
+            audio: Mutex::new(AudioSide { keyboard, processor: None }),
             worker: Mutex::new(None),
             is_active: AtomicBool::new(false),
             tail: AtomicU32::new(0),
@@ -49,7 +50,7 @@ impl Instance {
         }
     }
 
-    /// Returns whether it could. An instance that has failed starts afresh.
+    /// Returns whether the instance could be activated. One that has failed starts afresh.
     pub fn activate(&self, rate: f32) -> bool {
         self.deactivate();
         if let Some(cause) = self.shared.failure.clear() {
@@ -69,23 +70,23 @@ impl Instance {
         let Ok(worker) = Worker::start("sestina-worker", work) else { return false };
         let thread = worker.thread().clone();
         *lock(&self.worker) = Some(worker);
-        self.shared.feed.set_worker(Some(thread.clone()));
-        let player = Player::new(&self.shared, rate, thread);
-        self.tail.store(player.tail(&self.shared), Relaxed);
+        self.shared.preset_store.set_worker(Some(thread.clone()));
+        let processor = Processor::new(&self.shared, rate, thread);
+        self.tail.store(processor.tail(&self.shared), Relaxed);
         let mut audio = lock(&self.audio);
-        // What was played in the window meanwhile is long past.
-        while audio.inbox.pop().is_some() {}
-        audio.player = Some(player);
+        // Notes that were played in the window while the plugin was inactive are discarded.
+        while audio.keyboard.pop().is_some() {}
+        audio.processor = Some(processor);
         true
     }
 
     pub fn deactivate(&self) {
         self.is_active.store(false, Relaxed);
         self.shared.guard(|| {
-            lock(&self.audio).player = None;
-            self.shared.feed.set_worker(None);
+            lock(&self.audio).processor = None;
+            self.shared.preset_store.set_worker(None);
             *lock(&self.worker) = None;
-            self.shared.feed.disconnect();
+            self.shared.preset_store.disconnect();
             self.shared.monitor.clear();
         });
     }
@@ -105,9 +106,9 @@ impl Instance {
     /// For the audio thread. Silences everything, and restarts the random sources.
     pub fn reset(&self) {
         self.shared.guard(|| {
-            if let Some(AudioSide { inbox, player: Some(player) }) = self.playing_side().as_deref_mut() {
-                while inbox.pop().is_some() {}
-                player.reset(&self.shared);
+            if let Some(AudioSide { keyboard, processor: Some(processor) }) = self.playing_side().as_deref_mut() {
+                while keyboard.pop().is_some() {}
+                processor.reset(&self.shared);
             }
         });
     }
@@ -121,9 +122,9 @@ impl Instance {
     pub fn play(&self, block: Block<impl Iterator<Item = (usize, Input)>>, ended: impl FnMut(usize, Note)) {
         let Block { output, inputs, is_offline } = block;
         self.guard_output(output, |output| {
-            if let Some(AudioSide { inbox, player: Some(player) }) = self.playing_side().as_deref_mut() {
-                if player.play(&self.shared, inbox, Block { output, inputs, is_offline }, ended) {
-                    self.tail.store(player.tail(&self.shared), Relaxed);
+            if let Some(AudioSide { keyboard, processor: Some(processor) }) = self.playing_side().as_deref_mut() {
+                if processor.play(&self.shared, keyboard, Block { output, inputs, is_offline }, ended) {
+                    self.tail.store(processor.tail(&self.shared), Relaxed);
                 }
             } else {
                 inputs.for_each(|(_, input)| set_parameter(&self.shared, input));
@@ -144,7 +145,8 @@ impl Instance {
         self.tail.load(Relaxed)
     }
 
-    /// The same, for a host that may ask before it activates the plugin at this rate. That takes a while.
+    /// The tail for a host that may ask before it activates the plugin at this rate. An inactive plugin takes a while
+    /// to work it out.
     pub fn tail_at(&self, rate: f32) -> u32 {
         let is_known = self.is_active.load(Relaxed) || !RATES.contains(&rate);
         if is_known { self.tail() } else { tail_at_rest(&self.shared, rate) }
@@ -160,13 +162,12 @@ fn silence(output: [&mut [f32]; 2]) {
 /// # Safety
 /// `channels` is null or leads to `count` pointers, each null or to `frames` samples that nothing else uses for `'a`.
 pub unsafe fn stereo_output<'a>(channels: *const *mut f32, count: usize, frames: usize) -> [&'a mut [f32]; 2] {
-    // SAFETY: as the caller has promised.
-    unsafe {
-        match (count >= 2).then(|| channels.cast::<[*mut f32; 2]>().as_ref()).flatten() {
-            Some(&pair) if !pair.contains(&std::ptr::null_mut()) && pair[0] != pair[1] => {
-                pair.map(|channel| std::slice::from_raw_parts_mut(channel, frames))
-            }
-            _ => [&mut [], &mut []],
+    // SAFETY: the list has two pointers or more if it is read.
+    match (count >= 2).then(|| unsafe { channels.cast::<[*mut f32; 2]>().as_ref() }).flatten() {
+        Some(&pair) if !pair.contains(&std::ptr::null_mut()) && pair[0] != pair[1] => {
+            // SAFETY: the two differ and are not null, so each leads to `frames` samples that nothing else uses.
+            pair.map(|channel| unsafe { std::slice::from_raw_parts_mut(channel, frames) })
         }
+        _ => [&mut [], &mut []],
     }
 }

@@ -9,16 +9,16 @@ use crate::preset::{Loaded, Preset};
 impl Shared {
     /// The whole sound as it stands.
     pub fn preset(&self) -> Preset {
-        let mut preset = Preset::clone(&self.feed.preset());
+        let mut preset = Preset::clone(&self.preset_store.preset());
         preset.patch.values = self.parameters.values();
         preset
     }
 
     /// Takes all of the preset but its parameters' values. The synth hears it soon.
     pub fn edit(&self, preset: Preset) {
-        let before = self.feed.edit(preset);
+        let before = self.preset_store.edit(preset);
         self.notice_macro_names(&before);
-        self.feed.deliver_soon();
+        self.preset_store.deliver_soon();
         self.mark_dirty();
     }
 
@@ -29,7 +29,7 @@ impl Shared {
 
     /// `correct_values` may change the preset's values before the synth or the host hears of them.
     fn switch_and_then(&self, preset: Preset, correct_values: impl FnOnce()) {
-        let before = self.feed.switch(preset, |values| {
+        let before = self.preset_store.switch(preset, |values| {
             let changed = self.set_sound_values(values);
             correct_values();
             changed.into_iter().for_each(|id| self.outbox.loaded.insert(id));
@@ -68,20 +68,20 @@ impl Shared {
 
     /// Posts a notice for the host if the macros had other names in the preset before.
     pub fn notice_macro_names(&self, before: &Preset) {
-        if before.macro_names != self.feed.preset().macro_names {
+        if before.macro_names != self.preset_store.preset().macro_names {
             self.outbox.post(Notice::ParameterNames);
         }
     }
 
     pub fn deliver(&self) {
-        self.feed.deliver(|| self.parameters.modulated_values());
+        self.preset_store.deliver(|| self.parameters.modulated_values());
     }
 
     /// The worker's task. It looks again before it rests, since waiting for the loader can swallow a wake-up.
     pub fn work(&self) {
-        while self.programs.is_pending() || self.feed.is_delivery_due() {
+        while self.programs.is_pending() || self.preset_store.is_delivery_due() {
             self.programs.serve(|program| self.load_program(program));
-            if self.feed.is_delivery_due() {
+            if self.preset_store.is_delivery_due() {
                 self.deliver();
             }
         }

@@ -6,11 +6,11 @@
 
 mod clap;
 mod failure;
-mod feed;
 mod framework;
 mod id_set;
 mod input;
 mod instance;
+mod keep_loaded;
 mod learn;
 mod loading;
 mod monitor;
@@ -19,9 +19,9 @@ mod names;
 mod outbox;
 mod overload;
 mod parameters;
-mod player;
+mod preset_store;
+mod processor;
 mod programs;
-mod resident;
 mod shared;
 mod state;
 #[cfg(test)]

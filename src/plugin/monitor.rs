@@ -14,19 +14,20 @@ use crate::synth::status::Status;
 /// How many frames of the output are kept.
 pub const HISTORY: usize = 16_384;
 
-/// A copy of the output, and of how the synth stands.
+/// The latest output and the synth's status, which the audio thread writes for the window to draw.
 pub struct Monitor {
-    /// The bits of the right sample, above those of the left.
+    /// A ring of frames, each with the right sample's bits in its high half and the left's in its low half.
     frames: Box<[AtomicU64; HISTORY]>,
     written: AtomicUsize,
-    /// The bits of floats that are not negative, which order as the floats do.
+    /// Each channel's peak, as the bits of a float. For floats that are not negative, the bits compare as the floats
+    /// do.
     peaks: [AtomicU32; 2],
     rate: AtomicU32,
     tempo: AtomicU64,
     voices: AtomicUsize,
     keys: [AtomicU64; 2],
     is_overloaded: AtomicBool,
-    /// Whichever side finds it borrowed does without.
+    /// Neither thread waits for this. The one that finds it borrowed skips that update.
     status: AtomicRefCell<Status>,
     is_status_read: AtomicBool,
 }
@@ -142,22 +143,22 @@ impl Monitor {
     }
 }
 
-/// The window's end of the queue of what it plays.
-pub struct Keyboard {
+/// The window's end of the queue that carries the on-screen keyboard's events to the audio thread.
+pub struct KeyboardSender {
     queue: Mutex<rtrb::Producer<Event>>,
     overflowed: Arc<AtomicBool>,
 }
 
-/// The audio thread's end.
-pub struct Inbox {
+/// The audio thread's end of the on-screen keyboard's queue.
+pub struct KeyboardReceiver {
     queue: rtrb::Consumer<Event>,
     overflowed: Arc<AtomicBool>,
 }
 
-impl Keyboard {
-    pub fn new() -> (Self, Inbox) {
+impl KeyboardSender {
+    pub fn new() -> (Self, KeyboardReceiver) {
         let ((producer, queue), overflowed) = (rtrb::RingBuffer::new(512), Arc::<AtomicBool>::default());
-        (Self { queue: Mutex::new(producer), overflowed: overflowed.clone() }, Inbox { queue, overflowed })
+        (Self { queue: Mutex::new(producer), overflowed: overflowed.clone() }, KeyboardReceiver { queue, overflowed })
     }
 
     pub fn send(&self, event: Event) {
@@ -167,7 +168,7 @@ impl Keyboard {
     }
 }
 
-impl Inbox {
+impl KeyboardReceiver {
     /// If an event was lost because the host was not listening, all keys are lifted last, so that none sticks.
     pub fn pop(&mut self) -> Option<Event> {
         self.queue.pop().ok().or_else(|| {

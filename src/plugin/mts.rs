@@ -52,7 +52,7 @@ fn load() -> Option<Functions> {
     }
 }
 
-/// One instance, which the master counts.
+/// One plugin instance's registration with the library. The master shows how many there are.
 pub struct Client(&'static Functions);
 
 impl Client {
@@ -63,13 +63,13 @@ impl Client {
     }
 
     fn of(functions: &'static Functions) -> Self {
-        // SAFETY: it takes nothing, and is undone once, on dropping.
+        // SAFETY: MTS-ESP asks that each client registers once, and deregisters once, which `drop` does.
         unsafe { (functions.register)() };
         Self(functions)
     }
 
     pub fn has_master(&self) -> bool {
-        // SAFETY: it takes nothing.
+        // SAFETY: the function takes no argument, and MTS-ESP lets a registered client call it on any thread.
         unsafe { (self.0.has_master)() }
     }
 
@@ -111,7 +111,7 @@ impl Client {
 
 impl Drop for Client {
     fn drop(&mut self) {
-        // SAFETY: it takes nothing, and this client has registered.
+        // SAFETY: this client has registered, and deregisters only here.
         unsafe { (self.0.deregister)() }
     }
 }

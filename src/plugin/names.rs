@@ -17,7 +17,7 @@ fn one_line(text: &str) -> Option<String> {
 /// The preset's name for the parameter, if that is a macro and has one.
 pub fn macro_name(shared: &Shared, id: Id) -> Option<String> {
     let index = params().modulation.macros.iter().position(|&each| each == id)?;
-    one_line(&shared.feed.preset().macro_names[index])
+    one_line(&shared.preset_store.preset().macro_names[index])
 }
 
 /// A macro's own name comes first, because hosts cut a lane's title short. Its number keeps the title unique.

@@ -10,13 +10,13 @@ use super::id_set::IdSet;
 use super::lock;
 use crate::params::{Id, params};
 
-/// The user has hold of the control.
+/// A flag of a parameter's gesture: the user is holding the control.
 const HELD: u8 = 1;
-/// It has a value that the host has not heard.
+/// The parameter has a value that the host has not been told.
 const EDITED: u8 = 2;
-/// The host has heard a gesture begin, and not yet end.
+/// The host has been told that a gesture has begun, and not yet that it has ended.
 const BEGUN: u8 = 4;
-/// It has been pressed since the host last collected, even if it has been let go again.
+/// The control has been pressed since the host last collected, even if it has been let go again.
 const PRESSED: u8 = 8;
 
 #[derive(Clone, Copy)]
@@ -43,11 +43,13 @@ pub struct Outbox {
     notices: AtomicU8,
     gestures: Box<[AtomicU8]>,
     touched: IdSet,
-    /// Moved by a learned controller. The host records the controller, and so must not record these.
+    /// Parameters that a learned controller has moved. The host records the controller, so it must not record these
+    /// too.
     pub moved: IdSet,
-    /// Changed by a preset. The host reads them afresh, which is neither automation nor a step of its undo.
+    /// Parameters that a preset has changed. The host is asked to read them again, which it takes neither as automation
+    /// nor as a step of its undo.
     pub loaded: IdSet,
-    /// Asks the host to come and collect.
+    /// Asks the host for a call in which the outbox can be emptied.
     wake_host: Mutex<Option<Box<dyn Fn() + Send>>>,
 }
 
@@ -63,12 +65,14 @@ impl Outbox {
         }
     }
 
-    /// Once this returns, the earlier function is not running and never will.
+    /// Sets the function that asks the host for a call. Once this returns, the earlier function is not running and
+    /// never will.
     pub fn wake_host_with(&self, wake: Option<Box<dyn Fn() + Send>>) {
         *lock(&self.wake_host) = wake;
     }
 
-    /// Not for the audio thread, whose posts are seen at the end of its block.
+    /// Asks the host for a call. The audio thread must not use this, and need not: its posts are collected at the end
+    /// of its block.
     pub fn wake_host(&self) {
         if let Some(wake) = &*lock(&self.wake_host) {
             wake();

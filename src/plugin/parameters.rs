@@ -1,7 +1,8 @@
-//! The framework's parameters, made from the table.
+//! The parameters' present values, which the host, the window and the audio thread all read and set.
 //!
-//! A host knows a continuous parameter only as a fraction of its travel, and a fraction cannot hold every value: a
-//! ratio of 2 would come back as 1.9999999, and beat. So the exact value is remembered beside its fraction.
+//! A host knows a continuous parameter only by its normalized value, from 0 to 1, which cannot hold every plain value:
+//! a ratio of 2 would come back as 1.9999999, and beat. So the exact plain value is remembered beside the normalized
+//! one.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -13,7 +14,7 @@ use nice_plug::prelude::*;
 use super::id_set::IdSet;
 use crate::params::{Id, Kind, Role, Spec, Values, params};
 
-/// Stands for no fraction, being the bits of a NaN.
+/// Stands for no value. These are the bits of a NaN.
 const NOT_PLAYED: u32 = u32::MAX;
 
 enum Handle {
@@ -26,14 +27,16 @@ pub struct Parameters {
     handles: Vec<Handle>,
     by_host_id: HashMap<u32, Id>,
     in_host_order: Vec<Id>,
-    /// The bits of a fraction, above those of the value that it stands for.
+    /// The bits of a normalized value in the high half, and of the exact plain value that it stands for in the low
+    /// half.
     exact: Vec<AtomicU64>,
-    /// The bits of the host's modulation, as a share of the travel. The framework would lose a change that is made
-    /// while its own holds a parameter at an end of its range.
+    /// The bits of the host's modulation, as a normalized offset. It is kept here because the framework would lose a
+    /// change that is made while modulation holds a parameter at an end of its range.
     modulation: Vec<AtomicU32>,
-    /// The bits of the fraction that automation or a controller has given since the last program change, if any has.
+    /// The bits of the normalized value that automation or a controller has set since the last program change, if any
+    /// has.
     played: Vec<AtomicU32>,
-    /// Those that the synth has yet to hear of.
+    /// The parameters that have changed since the synth last took them.
     changed: IdSet,
 }
 
@@ -65,15 +68,15 @@ impl Parameters {
         self.in_host_order.get(place).copied()
     }
 
-    /// The value at this fraction of the travel, as text with its unit.
-    pub fn show(&self, id: Id, fraction: f32) -> String {
+    /// A normalized value as text, in plain units.
+    pub fn show(&self, id: Id, normalized: f32) -> String {
         match &self.handles[id.index()] {
-            Handle::Continuous(param) => param.normalized_value_to_string(fraction, true),
-            Handle::Stepped(param) => param.normalized_value_to_string(fraction, true),
+            Handle::Continuous(param) => param.normalized_value_to_string(normalized, true),
+            Handle::Stepped(param) => param.normalized_value_to_string(normalized, true),
         }
     }
 
-    /// The fraction of the travel that a typed value stands for.
+    /// The normalized value that a typed text stands for.
     pub fn parse(&self, id: Id, text: &str) -> Option<f32> {
         match &self.handles[id.index()] {
             Handle::Continuous(param) => param.string_to_normalized_value(text),
@@ -95,15 +98,15 @@ impl Parameters {
         }
     }
 
-    /// Where the control stands, as a share of its travel.
-    pub fn fraction(&self, id: Id) -> f32 {
+    /// The parameter's normalized value, without modulation.
+    pub fn normalized(&self, id: Id) -> f32 {
         match &self.handles[id.index()] {
             Handle::Continuous(param) => param.value(),
             Handle::Stepped(param) => param.modulated_normalized_value(),
         }
     }
 
-    /// Where the control stands, in plain units.
+    /// The parameter's plain value, without modulation.
     pub fn value(&self, id: Id) -> f32 {
         match &self.handles[id.index()] {
             Handle::Continuous(param) => self.value_at(id, param.value()),
@@ -111,17 +114,17 @@ impl Parameters {
         }
     }
 
-    /// How far the host's modulation has moved the parameter, as a share of its travel.
+    /// The host's modulation as a normalized offset, limited so that the parameter stays within its range.
     pub fn modulation(&self, id: Id) -> f32 {
-        let (asked, fraction) = (f32::from_bits(self.modulation[id.index()].load(Relaxed)), self.fraction(id));
-        asked.max(-fraction).min(1.0 - fraction)
+        let (asked, normalized) = (f32::from_bits(self.modulation[id.index()].load(Relaxed)), self.normalized(id));
+        asked.max(-normalized).min(1.0 - normalized)
     }
 
     /// What the synth plays: the value with the host's modulation added.
     pub fn modulated(&self, id: Id) -> f32 {
         match self.modulation(id) {
             0.0 => self.value(id),
-            offset => params().spec(id).value_at(self.fraction(id) + offset),
+            offset => params().spec(id).value_at(self.normalized(id) + offset),
         }
     }
 
@@ -139,25 +142,26 @@ impl Parameters {
         values
     }
 
-    /// Takes plain units.
+    /// Sets a plain value, which is read back exactly.
     pub fn set(&self, id: Id, value: f32) {
         self.remember(id, value);
-        self.set_fraction(id, params().spec(id).fraction_of(value));
+        self.set_normalized(id, params().spec(id).fraction_of(value));
     }
 
-    pub fn set_fraction(&self, id: Id, fraction: f32) {
-        if !fraction.is_nan() {
+    pub fn set_normalized(&self, id: Id, normalized: f32) {
+        if !normalized.is_nan() {
             // SAFETY: the pointer leads into `self`. The framework reserves this call for whoever speaks to the host.
-            unsafe { self.pointer(id)._internal_set_normalized_value(fraction.clamp(0.0, 1.0)) };
+            unsafe { self.pointer(id)._internal_set_normalized_value(normalized.clamp(0.0, 1.0)) };
             self.changed.insert(id);
         }
     }
 
-    /// Sets a fraction that comes from automation or a controller, and so must outlast a program that is loading.
-    pub fn play_fraction(&self, id: Id, fraction: f32) {
-        self.played[id.index()].store(fraction.to_bits(), SeqCst);
+    /// Sets a normalized value that comes from automation or a controller, and so must outlast a program that is
+    /// loading.
+    pub fn play_normalized(&self, id: Id, normalized: f32) {
+        self.played[id.index()].store(normalized.to_bits(), SeqCst);
         fence(SeqCst);
-        self.set_fraction(id, fraction);
+        self.set_normalized(id, normalized);
     }
 
     /// For the moment of a program change, which replaces all that was played before it.
@@ -176,7 +180,7 @@ impl Parameters {
                 if played == repeated {
                     break;
                 }
-                self.set_fraction(id, f32::from_bits(played));
+                self.set_normalized(id, f32::from_bits(played));
                 repeated = played;
             }
         }
@@ -189,7 +193,7 @@ impl Parameters {
         }
     }
 
-    /// From now on, the fraction at which the parameter has `value` reads as exactly that.
+    /// From now on, the normalized form of `value` reads back as exactly `value`.
     fn remember(&self, id: Id, value: f32) {
         self.exact[id.index()].store(pair(params().spec(id), value), Relaxed);
         self.changed.insert(id);
@@ -200,12 +204,12 @@ impl Parameters {
         self.changed.drain(take);
     }
 
-    fn value_at(&self, id: Id, fraction: f32) -> f32 {
+    fn value_at(&self, id: Id, normalized: f32) -> f32 {
         let pair = self.exact[id.index()].load(Relaxed);
-        if (pair >> 32) as u32 == fraction.to_bits() {
+        if (pair >> 32) as u32 == normalized.to_bits() {
             f32::from_bits(pair as u32)
         } else {
-            simplest_value(params().spec(id), fraction)
+            simplest_value(params().spec(id), normalized)
         }
     }
 }
@@ -214,9 +218,9 @@ impl Handle {
     fn new(id: Id, spec: &'static Spec) -> Self {
         let (is_per_note, number) = (spec.role == Role::Voice, id.index() as u32);
         if spec.kind == Kind::Real {
-            let travel = FloatRange::Linear { min: 0.0, max: 1.0 };
-            let param = FloatParam::new(&spec.name, spec.fraction_of(spec.default), travel)
-                .with_value_to_string(Arc::new(|fraction| spec.show(simplest_value(spec, fraction))))
+            let range = FloatRange::Linear { min: 0.0, max: 1.0 };
+            let param = FloatParam::new(&spec.name, spec.fraction_of(spec.default), range)
+                .with_value_to_string(Arc::new(|normalized| spec.show(simplest_value(spec, normalized))))
                 .with_string_to_value(Arc::new(|text| Some(spec.fraction_of(spec.parse(text)?))));
             Self::Continuous(if is_per_note { param.with_poly_modulation_id(number) } else { param })
         } else {
@@ -233,15 +237,15 @@ fn pair(spec: &Spec, value: f32) -> u64 {
     u64::from(spec.fraction_of(value).to_bits()) << 32 | u64::from(spec.clean(value).to_bits())
 }
 
-/// The number with the fewest digits that has this fraction, so that 440 typed into a host is 440.
-fn simplest_value(spec: &Spec, fraction: f32) -> f32 {
-    let value = f64::from(spec.value_at(fraction));
-    // Only a rounding within the fraction's own coarseness is worth mapping back.
+/// The plain value with the fewest digits that has this normalized value, so that 440 typed into a host is 440.
+fn simplest_value(spec: &Spec, normalized: f32) -> f32 {
+    let value = f64::from(spec.value_at(normalized));
+    // A candidate is worth normalizing only if it is within the rounding error of a normalized value.
     let near = 1e-5 * value.abs() + 1e-6 * f64::from(spec.range.max - spec.range.min);
     [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6]
         .into_iter()
         .map(|scale| (value * scale).round() / scale + 0.0)
-        .find(|&short| (short - value).abs() <= near && spec.fraction_of(short as f32) == fraction)
+        .find(|&short| (short - value).abs() <= near && spec.fraction_of(short as f32) == normalized)
         .map_or(value as f32, |short| spec.clean(short as f32))
 }
 

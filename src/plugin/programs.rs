@@ -8,7 +8,8 @@ use super::lock;
 use crate::preset::setup::{PROGRAMS_IN_A_BANK, Program, ProgramList};
 use crate::synth::controller::{BANK_SELECT, BANK_SELECT_FINE};
 
-/// A request holds the program's place in its low half, and a count in its high half that tells repeats apart.
+/// A request is one number: the program's place in the list in its low 16 bits, and a count of requests above those.
+/// The count makes a second request for the same program differ from the first.
 const COUNT: u32 = 1 << 16;
 
 #[derive(Default)]
@@ -36,7 +37,7 @@ impl Programs {
         (place < self.length.load(SeqCst)).then_some(place)
     }
 
-    /// For the audio thread.
+    /// Asks the worker for the program at this place. The audio thread may call it.
     pub fn ask_for(&self, place: usize) {
         let count = self.asked.load(SeqCst) / COUNT;
         self.asked.store((count + 1).wrapping_mul(COUNT) | place as u32, SeqCst);
@@ -78,7 +79,7 @@ impl Bank {
         }
     }
 
-    /// Keyboards count banks in either byte.
+    /// Some keyboards send the bank in the coarse byte and others in the fine one, so whichever is set counts.
     fn number(self) -> usize {
         usize::from(if self.fine == 0 { self.coarse } else { self.fine })
     }

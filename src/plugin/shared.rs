@@ -5,11 +5,11 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 
 use super::failure::{Failure, catch_panic};
-use super::feed::Feed;
 use super::learn::Bindings;
-use super::monitor::{Keyboard, Monitor};
+use super::monitor::{KeyboardSender, Monitor};
 use super::outbox::{Notice, Outbox};
 use super::parameters::Parameters;
+use super::preset_store::PresetStore;
 use super::programs::Programs;
 use super::window_messages::WindowMessages;
 use super::{lock, mts};
@@ -20,14 +20,14 @@ use crate::preset::setup::Setup;
 pub struct Shared {
     pub library: Library,
     pub parameters: Parameters,
-    pub feed: Feed,
+    pub preset_store: PresetStore,
     pub outbox: Outbox,
     pub bindings: Bindings,
     pub programs: Programs,
     pub mts: Option<mts::Client>,
     pub follows_mts: AtomicBool,
     pub monitor: Monitor,
-    pub keyboard: Keyboard,
+    pub keyboard: KeyboardSender,
     pub failure: Failure,
     pub window: WindowMessages,
     /// In logical pixels, once the window has had one. Saved with the host's project.
@@ -35,11 +35,11 @@ pub struct Shared {
 }
 
 impl Shared {
-    pub fn new(library: Library, mts: Option<mts::Client>, keyboard: Keyboard) -> Self {
+    pub fn new(library: Library, mts: Option<mts::Client>, keyboard: KeyboardSender) -> Self {
         let shared = Self {
             library,
             parameters: Parameters::new(),
-            feed: Feed::new(Preset::init()),
+            preset_store: PresetStore::new(Preset::init()),
             outbox: Outbox::new(),
             bindings: Bindings::new(),
             programs: Programs::default(),

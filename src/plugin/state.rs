@@ -49,7 +49,7 @@ pub fn save(shared: &Shared) -> Option<Vec<u8>> {
 
 fn stored_value(parameters: &Parameters, id: Id) -> ParamValue {
     match params().spec(id).kind {
-        Kind::Real => ParamValue::F32(parameters.fraction(id)),
+        Kind::Real => ParamValue::F32(parameters.normalized(id)),
         _ => ParamValue::I32(parameters.value(id) as i32),
     }
 }
@@ -59,7 +59,7 @@ pub fn load(shared: &Shared, bytes: &[u8]) -> bool {
     let Ok(state) = serde_json::from_slice::<PluginState>(bytes) else { return false };
     let Loaded { preset, mut warnings } = preset_in(&state.fields);
     shared.programs.cancel();
-    let before = shared.feed.switch(preset, |values| {
+    let before = shared.preset_store.switch(preset, |values| {
         for (id, spec) in params().all() {
             restore_value(&shared.parameters, id, values[id], state.params.get(&spec.id));
         }
@@ -78,7 +78,7 @@ pub fn load(shared: &Shared, bytes: &[u8]) -> bool {
 fn restore_value(parameters: &Parameters, id: Id, in_preset: f32, stored: Option<&ParamValue>) {
     parameters.set(id, in_preset);
     match (params().spec(id).kind, stored) {
-        (Kind::Real, Some(&ParamValue::F32(fraction))) => parameters.set_fraction(id, fraction),
+        (Kind::Real, Some(&ParamValue::F32(normalized))) => parameters.set_normalized(id, normalized),
         (Kind::Whole | Kind::Choice { .. }, Some(&ParamValue::I32(value))) => parameters.set(id, value as f32),
         _ => {}
     }

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use super::input::Input;
 use super::instance::Instance;
-use super::monitor::{Keyboard, Monitor};
+use super::monitor::{KeyboardSender, Monitor};
 use super::mts::testing::{self as master, CLIENTS, HAS_MASTER, TABLE};
-use super::player::Block;
+use super::processor::Block;
 use super::window_messages::WAS_WINDOW_WOKEN;
 use crate::params::params;
 use crate::preset::Preset;
@@ -98,9 +98,9 @@ fn notes_follow_an_mts_esp_master_while_it_is_there_and_wanted() {
 
 #[test]
 fn keys_played_while_the_host_is_not_listening_do_not_stick() {
-    let (keyboard, mut inbox) = Keyboard::new();
-    (0..10_000).for_each(|_| keyboard.send(NOTE));
-    let last = std::iter::from_fn(|| inbox.pop()).last();
+    let (sender, mut keyboard) = KeyboardSender::new();
+    (0..10_000).for_each(|_| sender.send(NOTE));
+    let last = std::iter::from_fn(|| keyboard.pop()).last();
     assert!(matches!(last, Some(Event::NoteOff { notes, .. }) if notes == NoteFilter::default()));
 }
 
@@ -118,9 +118,9 @@ fn the_monitor_keeps_the_latest_frames_and_the_peaks() {
 fn in_silence_only_a_new_value_wakes_the_window() {
     let instance = active(false);
     for id in [params().amp.gain, params().source.engine.id] {
-        let wakes = [0.3, 0.3, 0.9, 0.9].map(|fraction| {
+        let wakes = [0.3, 0.3, 0.9, 0.9].map(|normalized| {
             WAS_WINDOW_WOKEN.set(false);
-            play(&instance, 0.01, &[Input::Value(id, fraction)]);
+            play(&instance, 0.01, &[Input::Value(id, normalized)]);
             WAS_WINDOW_WOKEN.get()
         });
         assert_eq!(wakes, [true, false, true, false]);
@@ -162,14 +162,14 @@ fn what_is_played_while_a_program_loads_outlasts_it_and_what_came_before_does_no
     play(&instance, 0.01, &[Input::Value(before, 1.0), Input::Program(0), Input::Value(after, 0.5)]);
     play(&instance, 0.01, &[Input::Value(after, 0.75), knob]);
     instance.shared.work();
-    assert_eq!(ids.map(|id| instance.shared.parameters.fraction(id)), [0.5, 0.75, 1.0]);
+    assert_eq!(ids.map(|id| instance.shared.parameters.normalized(id)), [0.5, 0.75, 1.0]);
     instance.shared.parameters.set(learned, 0.0);
     let found = play(&instance, 0.4, &[Input::Event(note(0, 69))]).after(0.1).pitch(450.0);
     assert!((cents(found, 440.0) - 50.0).abs() < 0.5, "{found} Hz");
 
     play(&instance, 0.01, &[Input::Program(0)]);
     instance.shared.work();
-    assert_eq!(instance.shared.parameters.fraction(after), 0.5, "the next program replaces it");
+    assert_eq!(instance.shared.parameters.normalized(after), 0.5, "the next program replaces it");
 }
 
 #[test]

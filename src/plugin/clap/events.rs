@@ -5,13 +5,13 @@ use std::sync::atomic::Ordering::Relaxed;
 use clap_sys::events::*;
 use clap_sys::fixedpoint::CLAP_BEATTIME_FACTOR;
 
-use super::params::{to_fraction, to_host_value};
+use super::params::{to_host_value, to_normalized};
 use super::{Plugin, call};
 use crate::params::Id;
 use crate::plugin::input::{Input, note_filter, note_named};
 use crate::plugin::outbox::Edit;
 use crate::plugin::parameters::{Parameters, host_id};
-use crate::plugin::player::Block;
+use crate::plugin::processor::Block;
 use crate::plugin::shared::Shared;
 use crate::synth::event::{Event, Expression, Note, NoteFilter};
 
@@ -35,7 +35,7 @@ impl Lists<'_> {
 #[derive(Clone, Copy)]
 struct HostEvent {
     header: clap_event_header,
-    /// It leads to as many bytes as the header states.
+    /// Points to the whole event, which has as many bytes as the header states.
     start: *const clap_event_header,
 }
 
@@ -90,12 +90,12 @@ fn translate(event: HostEvent, parameters: &Parameters) -> Option<Input> {
         CLAP_EVENT_PARAM_VALUE => {
             let event: clap_event_param_value = event.read()?;
             let id = parameters.find(event.param_id).filter(|_| event.value.is_finite())?;
-            Some(Input::Value(id, to_fraction(id, event.value)))
+            Some(Input::Value(id, to_normalized(id, event.value)))
         }
         CLAP_EVENT_PARAM_MOD => {
             let event: clap_event_param_mod = event.read()?;
             let target = parameters.find(event.param_id)?;
-            let offset = to_fraction(target, event.amount);
+            let offset = to_normalized(target, event.amount);
             Some(match note_filter(event.channel, event.key, event.note_id) {
                 notes if notes == NoteFilter::default() => Input::Modulation(target, offset),
                 notes => Input::Event(Event::Modulation { notes, target, offset }),
@@ -140,7 +140,7 @@ fn header<T>(kind: u16, frame: usize, flags: u32) -> clap_event_header {
 struct Output<'a>(&'a clap_output_events);
 
 impl Output<'_> {
-    /// A host that has no room for an event has no use for it.
+    /// Sends an event to the host. A refusal is ignored, because it means that the host's list is full or unwanted.
     fn send<T>(&self, event: T) {
         // SAFETY: the list lasts for the call, and every CLAP event begins with a header that states its size.
         unsafe { call!(self.0, try_push(self.0, (&raw const event).cast())) };
@@ -169,7 +169,7 @@ impl Output<'_> {
             port_index: -1,
             channel: -1,
             key: -1,
-            value: to_host_value(id, parameters.fraction(id)),
+            value: to_host_value(id, parameters.normalized(id)),
         });
     }
 

@@ -53,7 +53,7 @@ extern "C" fn latency(_: *const clap_plugin) -> u32 {
 }
 
 unsafe extern "C" fn tail(table: *const clap_plugin) -> u32 {
-    /// From here up, CLAP means an endless tail.
+    /// CLAP takes a tail of this length or more to be endless.
     const ENDLESS: u32 = i32::MAX as u32;
     // SAFETY: CLAP calls with a live plugin.
     unsafe { enter(table, 0, |plugin| plugin.instance.tail()) }.min(ENDLESS - 1)

@@ -36,7 +36,8 @@ pub static TABLE: clap_plugin_gui = clap_plugin_gui {
     hide: Some(hide),
 };
 
-/// Counted, so that nothing is borrowed while the host, which may call back, is being called.
+/// The open window, if there is one. It is in an `Rc` so that the `RefCell` is not borrowed during a call to the host,
+/// which may call back.
 #[derive(Default)]
 pub struct Gui(RefCell<Option<Rc<OpenWindow>>>);
 
@@ -49,7 +50,8 @@ impl Gui {
         drop(self.0.take());
     }
 
-    /// Asks the host for the size that the user wants. Having agreed, it need not set that size itself.
+    /// Asks the host for the size that the user wants. A host that agrees need not call `set_size`, so the window is
+    /// resized here.
     pub fn serve(&self, plugin: &Plugin) {
         if let Some(open) = self.open()
             && let Some(size) = plugin.instance.window.take_wanted_size()
@@ -60,7 +62,8 @@ impl Gui {
     }
 }
 
-/// Runs the work of one call, with the window and, if it is open, its present showing. A panic gives `false`.
+/// Runs the work of one call, which is given the window's lasting state and the open window if there is one. A panic
+/// gives `false`.
 ///
 /// # Safety
 /// As for [`Plugin::of`].

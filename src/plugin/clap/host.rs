@@ -14,7 +14,8 @@ use clap_sys::host::clap_host;
 use super::call;
 use super::presets::Location;
 
-/// It is not used after the plugin has been destroyed, which is for how long the host's tables last.
+/// A CLAP host's function tables. They are `'static` here because CLAP keeps them alive until the plugin is destroyed,
+/// and nothing uses this after that.
 #[derive(Clone)]
 pub struct Host {
     table: &'static clap_host,
@@ -34,19 +35,20 @@ struct Extensions {
 macro_rules! tell {
     ($host:ident.$extension:ident.$entry:ident($($argument:expr),*)) => {
         $host.extensions.get().and_then(|all| all.$extension).and_then(|extension| {
-            // SAFETY: the table is the host's own, and each caller says on which thread it may be used.
+            // SAFETY: the host's tables outlive the plugin, and each caller is listed under the thread that CLAP
+            // allows.
             unsafe { call!(extension, $entry($host.table $(, $argument)*)) }
         })
     };
 }
 
-/// The main thread.
+/// These calls may be made only on the main thread.
 impl Host {
     pub fn new(table: &'static clap_host) -> Self {
         Self { table, extensions: Arc::default() }
     }
 
-    /// Not before the plugin's `init`.
+    /// Looks up the host's extensions. CLAP forbids this before the plugin's `init`.
     pub fn find_extensions(&self) {
         // SAFETY: each id is paired with the type that CLAP gives it.
         self.extensions.get_or_init(|| unsafe {
@@ -64,7 +66,8 @@ impl Host {
     /// # Safety
     /// `T` is the table of the extension with that id.
     unsafe fn extension<T>(&self, id: &CStr) -> Option<&'static T> {
-        // SAFETY: as the caller has promised.
+        // SAFETY: CLAP lets `get_extension` be called from `init` on, and it returns null or the table that the caller
+        // names.
         unsafe { call!(self.table, get_extension(self.table, id.as_ptr()))?.cast::<T>().as_ref() }
     }
 
@@ -94,24 +97,24 @@ impl Host {
     }
 }
 
-/// The audio thread.
+/// These calls may be made only on the audio thread.
 impl Host {
     pub fn tail_changed(&self) {
         tell!(self.tail.changed());
     }
 }
 
-/// Any thread but the audio thread.
+/// These calls may be made on any thread but the audio thread.
 impl Host {
     pub fn request_flush(&self) {
         tell!(self.params.request_flush());
     }
 }
 
-/// Any thread.
+/// These calls may be made on any thread.
 impl Host {
     pub fn request_callback(&self) {
-        // SAFETY: the table is the host's own.
+        // SAFETY: the host's table outlives the plugin, and CLAP allows this call on any thread.
         unsafe { call!(self.table, request_callback(self.table)) };
     }
 }

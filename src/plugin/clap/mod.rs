@@ -1,4 +1,5 @@
-//! The CLAP entry point, and the framework's plugin with some of its table replaced.
+//! The CLAP entry point. The plugin that it makes is the framework's, with some of the functions in its table replaced
+//! by ours.
 
 mod events;
 mod extensions;
@@ -55,14 +56,14 @@ static FACTORY: clap_plugin_factory = clap_plugin_factory {
 };
 
 extern "C" fn start(_: *const c_char) -> bool {
-    super::resident::stay_loaded();
+    super::keep_loaded::stay_loaded();
     true
 }
 
 extern "C" fn stop() {}
 
 /// # Safety
-/// It is null, or a C string that lasts for `'a`.
+/// The pointer is null, or leads to a C string that lasts for `'a`.
 unsafe fn text<'a>(pointer: *const c_char) -> Option<&'a CStr> {
     // SAFETY: the pointer is not null, so it leads to a string.
     (!pointer.is_null()).then(|| unsafe { CStr::from_ptr(pointer) })
@@ -108,8 +109,9 @@ extern "C" fn describe(_: *const clap_plugin_factory, index: u32) -> *const clap
     if index == 0 { DESCRIPTOR.clap_plugin_descriptor() } else { std::ptr::null() }
 }
 
-/// The host's pointer leads to `table`, and so to all of this. The framework's functions accept the same pointer,
-/// since they use only its `plugin_data`, which is theirs.
+/// One CLAP instance. The host is given a pointer to `table`, which is also a pointer to this whole struct. The
+/// framework's functions accept the same pointer, because they read only the table's `plugin_data`, which is still the
+/// framework's.
 #[repr(C)]
 struct Plugin {
     table: clap_plugin,
@@ -239,7 +241,7 @@ unsafe extern "C" fn process(table: *const clap_plugin, block: *const clap_proce
     // SAFETY: CLAP calls with a live plugin, and with a block that lasts for the call.
     let (plugin, Some(block)) = (unsafe { (Plugin::of(table), block.as_ref()) }) else { return CLAP_PROCESS_ERROR };
     // SAFETY: a block's list of outputs has as many ports as it states.
-    let port = (block.audio_outputs_count > 0).then(|| unsafe { block.audio_outputs.as_ref() }).flatten();
+    let port = if block.audio_outputs_count > 0 { unsafe { block.audio_outputs.as_ref() } } else { None };
     // SAFETY: a port has as many channels as it states, each with the block's frames, and they are ours for the call.
     let output =
         port.map(|port| unsafe { stereo_output(port.data32, port.channel_count as _, block.frames_count as _) });
@@ -254,7 +256,8 @@ unsafe extern "C" fn process(table: *const clap_plugin, block: *const clap_proce
             plugin.host.tail_changed();
         }
     });
-    // Never "if not quiet": the host would let the plugin sleep, and the window's keyboard could not wake it.
+    // With CLAP_PROCESS_CONTINUE_IF_NOT_QUIET the host would stop calling a silent plugin, and the window's keyboard
+    // could then play nothing.
     CLAP_PROCESS_CONTINUE
 }
 

@@ -32,12 +32,12 @@ fn highest_value(id: Id) -> f32 {
 }
 
 /// A host may cast a stepped value to an integer, so 2.9999999 will not do for 3.
-pub fn to_host_value(id: Id, fraction: f32) -> f64 {
-    let value = fraction * highest_value(id);
+pub fn to_host_value(id: Id, normalized: f32) -> f64 {
+    let value = normalized * highest_value(id);
     f64::from(if params().spec(id).kind == Kind::Real { value } else { value.round() })
 }
 
-pub fn to_fraction(id: Id, host_value: f64) -> f32 {
+pub fn to_normalized(id: Id, host_value: f64) -> f32 {
     host_value as f32 / highest_value(id)
 }
 
@@ -89,7 +89,7 @@ unsafe extern "C" fn describe(table: *const clap_plugin, place: u32, info: *mut 
 unsafe extern "C" fn value(table: *const clap_plugin, number: clap_id, value: *mut f64) -> bool {
     let read = |Shared { parameters, .. }: &Shared| {
         let id = parameters.find(number)?;
-        Some(to_host_value(id, parameters.fraction(id)))
+        Some(to_host_value(id, parameters.normalized(id)))
     };
     // SAFETY: CLAP calls with a live plugin, and with room for the answer.
     unsafe { answer(value, enter(table, None, |plugin| read(plugin.shared()))) }
@@ -104,7 +104,7 @@ unsafe extern "C" fn show(
 ) -> bool {
     let show = |Shared { parameters, .. }: &Shared| {
         let id = parameters.find(number)?;
-        Some(parameters.show(id, to_fraction(id, value)))
+        Some(parameters.show(id, to_normalized(id, value)))
     };
     // SAFETY: CLAP calls with a live plugin.
     let shown = unsafe { enter(table, None, |plugin| show(plugin.shared())) };

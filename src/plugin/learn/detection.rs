@@ -10,7 +10,7 @@ const EQUAL_VALUES: u8 = 3;
 /// A controller that has not shown that within this many values is a knob.
 const MOST_VALUES: u8 = 8;
 
-pub enum Verdict {
+pub enum ControllerKind {
     Undecided,
     Knob,
     Encoder(Encoding),
@@ -24,21 +24,21 @@ pub struct Detection {
 }
 
 impl Detection {
-    pub fn observe(&mut self, byte: u8) -> Verdict {
+    pub fn observe(&mut self, byte: u8) -> ControllerKind {
         // 65 is also a step down in sign and magnitude, so the manual asks for a turn to the right.
         let encoding = match byte {
             1..=7 | 121..=127 => Encoding::AroundZero,
             57..=63 | 65..=71 => Encoding::Around64,
-            _ => return Verdict::Knob,
+            _ => return ControllerKind::Knob,
         };
         self.equal_values = if self.last.replace(byte) == Some(byte) { self.equal_values + 1 } else { 1 };
         self.values += 1;
         if self.equal_values == EQUAL_VALUES {
-            Verdict::Encoder(encoding)
+            ControllerKind::Encoder(encoding)
         } else if self.values == MOST_VALUES {
-            Verdict::Knob
+            ControllerKind::Knob
         } else {
-            Verdict::Undecided
+            ControllerKind::Undecided
         }
     }
 }

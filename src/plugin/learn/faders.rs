@@ -3,12 +3,12 @@
 use std::sync::atomic::Ordering::SeqCst;
 
 use super::bindings::Bindings;
-use super::detection::{Detection, Verdict};
+use super::detection::{ControllerKind, Detection};
 use crate::params::{Id, Kind, Spec, params};
 use crate::plugin::parameters::Parameters;
 use crate::synth::controller::FINE;
 
-/// Under soft takeover a controller catches its parameter within this fraction of the travel: a little over a step.
+/// Under soft takeover a controller catches its parameter within this normalized distance: a little over a step.
 const CATCH: f32 = 1.5 / 127.0;
 /// An encoder crosses a continuous control in this many steps.
 const ENCODER_STEPS: f32 = 128.0;
@@ -26,7 +26,7 @@ pub struct Faders {
 struct Fader {
     /// The last coarse value, from 0 to 1.
     coarse: f32,
-    /// The fraction of the travel that it stands at, with its fine part.
+    /// The normalized value that it stands at, with its fine part.
     position: Option<f32>,
     /// Where it last left its parameter. While that is still so, it has hold of it.
     left_at: Option<(Id, f32)>,
@@ -68,13 +68,13 @@ impl Faders {
         if bindings.is_undecided(number) {
             match self.detection.observe(byte) {
                 // Taken for a position, an encoder's step would throw the parameter to an end.
-                Verdict::Undecided => return Outcome::Waiting,
-                Verdict::Knob => bindings.decide(number, None),
-                Verdict::Encoder(encoding) => bindings.decide(number, Some(encoding)),
+                ControllerKind::Undecided => return Outcome::Waiting,
+                ControllerKind::Knob => bindings.decide(number, None),
+                ControllerKind::Encoder(encoding) => bindings.decide(number, Some(encoding)),
             }
         }
         if let Some(encoding) = bindings.encoding(number) {
-            parameters.set_fraction(id, stepped(params().spec(id), parameters.fraction(id), encoding.steps(byte)));
+            parameters.set_normalized(id, stepped(params().spec(id), parameters.normalized(id), encoding.steps(byte)));
             return Outcome::Moved(id);
         }
         let fader = &mut self.faders[usize::from(number)];
@@ -101,27 +101,27 @@ impl Fader {
         let position = if has_centre(params().spec(id)) { centred(value) } else { value };
         let last = self.position.replace(position).unwrap_or(position);
         if bindings.soft_takeover.load(SeqCst) {
-            let standing = parameters.fraction(id);
+            let standing = parameters.normalized(id);
             let has_reached = (last.min(position) - CATCH..=last.max(position) + CATCH).contains(&standing);
             if self.left_at != Some((id, standing)) && !has_reached {
                 return Outcome::Waiting;
             }
             // It has hold of this sound's value, and must catch that of a program that is loading anew.
-            parameters.set_fraction(id, position);
+            parameters.set_normalized(id, position);
         } else {
-            parameters.play_fraction(id, position);
+            parameters.play_normalized(id, position);
         }
-        self.left_at = Some((id, parameters.fraction(id)));
+        self.left_at = Some((id, parameters.normalized(id)));
         Outcome::Moved(id)
     }
 }
 
-/// Whether the middle of the control's travel is a value that a player must be able to hit, such as no detuning.
+/// Whether the middle of the control is a value that a player must be able to hit, such as no detuning.
 fn has_centre(spec: &Spec) -> bool {
     spec.range.min == -spec.range.max || (spec.kind == Kind::Real && spec.fraction_of(spec.default) == 0.5)
 }
 
-/// Maps a controller's value to a fraction of the travel so that 64 is the exact middle.
+/// Maps a controller's value to a normalized value so that 64 is the exact middle.
 fn centred(value: f32) -> f32 {
     // Rounding to the fine byte's step takes out the error of the division by 127.
     let from_middle = (value * TOP * 128.0).round() / 128.0 - MIDDLE;
@@ -130,8 +130,8 @@ fn centred(value: f32) -> f32 {
 
 /// Where an encoder's steps take a control. It stops once at a centre, which its steps might otherwise never hit.
 fn stepped(spec: &Spec, from: f32, steps: i8) -> f32 {
-    let steps_in_travel = if spec.kind == Kind::Real { ENCODER_STEPS } else { spec.range.max - spec.range.min };
-    let to = from + f32::from(steps) / steps_in_travel;
+    let steps_in_range = if spec.kind == Kind::Real { ENCODER_STEPS } else { spec.range.max - spec.range.min };
+    let to = from + f32::from(steps) / steps_in_range;
     let passes_middle = (from - 0.5) * (to - 0.5) < 0.0;
     if passes_middle && has_centre(spec) { 0.5 } else { to }
 }

@@ -12,28 +12,28 @@ use nice_plug::wrapper::vst3::vst3::{Class, ComRef};
 
 use super::events::Events;
 use super::host::Host;
-use super::midi::{Positions, Turn};
+use super::midi::{HiddenValues, Order};
 use super::{forward, stream};
 use crate::plugin::framework::{self, Sestina};
 use crate::plugin::input::Input;
 use crate::plugin::instance::{Instance, stereo_output};
-use crate::plugin::player::Block;
+use crate::plugin::processor::Block;
 use crate::plugin::shared::Shared;
 use crate::plugin::{lock, state, try_lock};
 use crate::synth::LATENCY;
 
 pub struct Component {
-    /// It is never given the host's handler, which it would call from threads of its own.
+    /// The framework's wrapper. It is never given the host's handler, which it would call from threads of its own.
     pub(super) framework: Wrapper<Sestina>,
     pub(super) instance: Arc<Instance>,
     pub(super) host: Arc<Host>,
-    pub(super) positions: Positions,
+    pub(super) hidden_values: HiddenValues,
     pub(super) is_processing: AtomicBool,
     /// Whether a state has been loaded since the last block.
     is_restored: AtomicBool,
     /// The bits of the sample rate that the host has set up, or of 0.
     rate: AtomicU32,
-    /// Only the audio thread uses it.
+    /// The block's inputs, gathered for sorting. Only the audio thread uses it.
     events: Mutex<Events>,
 }
 
@@ -54,13 +54,13 @@ impl Component {
     pub fn new() -> Self {
         let (instance, framework) = framework::wrapped(Wrapper::new);
         let events = Mutex::new(Events::new());
-        // Some systems allocate for a lock when it is first used.
+        // Some systems allocate when a lock is first used, which must not happen on the audio thread.
         drop(lock(&events));
         Self {
             framework,
             host: Arc::new(Host::new(instance.shared.clone())),
             instance,
-            positions: Positions::new(),
+            hidden_values: HiddenValues::new(),
             is_processing: AtomicBool::new(false),
             is_restored: AtomicBool::new(false),
             rate: AtomicU32::new(0),
@@ -94,7 +94,7 @@ impl Component {
         if block.has_frames {
             let tempo = with(States::kTempoValid).map(|context| context.tempo);
             let beats = with(States::kPlaying | States::kProjectTimeMusicValid).map(|context| context.projectTimeMusic);
-            events.push(0, Turn::FIRST, Input::of_transport(tempo, beats));
+            events.push(0, Order::FIRST, Input::of_transport(tempo, beats));
         }
         if let Some(notes) = block.notes {
             events.read_notes(notes);
@@ -102,7 +102,7 @@ impl Component {
         // Some hosts send every parameter back after loading a project. A program would replace its sound.
         let heeds_programs = !self.is_restored.swap(false, SeqCst) || with(States::kPlaying).is_some();
         if let Some(changes) = block.changes_from_host {
-            events.read_changes(changes, &self.shared().parameters, &self.positions, heeds_programs);
+            events.read_changes(changes, &self.shared().parameters, &self.hidden_values, heeds_programs);
         }
         self.instance.play(Block { output, inputs: events.drain(), is_offline: block.is_offline }, |_, _| {});
         if let Some(changes) = block.changes_to_host {
@@ -144,7 +144,8 @@ impl<'a> HostBlock<'a> {
 unsafe fn output_of<'a>(data: &ProcessData) -> [&'a mut [f32]; 2] {
     let has_output = data.numOutputs > 0 && data.numSamples > 0;
     // SAFETY: a block's list of outputs has as many buses as it states.
-    let Some(bus) = has_output.then(|| unsafe { data.outputs.as_mut() }).flatten() else { return Default::default() };
+    let bus = if has_output { unsafe { data.outputs.as_mut() } } else { None };
+    let Some(bus) = bus else { return Default::default() };
     bus.silenceFlags = 0;
     // SAFETY: a bus has as many channels as it states, each with the block's frames, and they are ours for the call.
     unsafe { stereo_output(bus.__field0.channelBuffers32, bus.numChannels.max(0) as usize, data.numSamples as usize) }

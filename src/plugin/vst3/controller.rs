@@ -13,9 +13,10 @@ use super::{answer, forward, text_of, utf16};
 use crate::params::{Kind, params};
 use crate::plugin::input::Input;
 use crate::plugin::names::{macro_name, parameter_name, program_name};
-use crate::plugin::player::set_parameter;
+use crate::plugin::processor::set_parameter;
 
-/// The framework's parameters and its hidden ones. The program's comes after them.
+/// How many parameters the framework lists, the hidden ones for MIDI included. The one for program change comes after
+/// them.
 fn framework_count() -> i32 {
     params().count() as i32 + midi::COUNT as i32
 }
@@ -76,13 +77,14 @@ impl Component {
     fn set_from_host(&self, id: ParamID, value: ParamValue) -> tresult {
         match self.shared().parameters.find(id) {
             _ if !value.is_finite() => return kInvalidArgument,
-            // The same change comes with a block, on its own sample.
+            // While blocks are running, the same change also comes with a block, on its exact sample.
             Some(_) if self.is_processing.load(SeqCst) => {}
             Some(id) => set_parameter(self.shared(), Input::Value(id, value as f32)),
-            None if self.positions.set(id, value.clamp(0.0, 1.0) as f32) => {}
+            None if self.hidden_values.set(id, value.clamp(0.0, 1.0) as f32) => {}
             None => return kInvalidArgument,
         }
-        // The host passes a program's values on from the blocks, which with no window open is the only chance.
+        // Hosts call this on their UI thread with the values that a program change has reported. With no window open,
+        // that is the only chance to tell them of the program's macro names.
         self.host.send_names_if_on_ui_thread();
         kResultOk
     }
@@ -127,7 +129,7 @@ impl IEditControllerTrait for Component {
     /// The framework would have every controller rest half way, where a pedal is down.
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
         let parameters = &self.shared().parameters;
-        let read = || parameters.find(id).map(|id| parameters.fraction(id)).or(self.positions.get(id));
+        let read = || parameters.find(id).map(|id| parameters.normalized(id)).or(self.hidden_values.get(id));
         self.guard(None, read).unwrap_or(0.0).into()
     }
 

@@ -6,7 +6,8 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::kResultOk;
 
 use super::expressions::ExpressionType;
 use super::midi::{
-    Controller, Earlier, LostNumbers, PROGRAM_ID, Positions, Timed, Turn, finish_earlier_rounds, program_at,
+    BendRangeRecovery, Controller, EarlierPoints, HiddenValues, Order, PROGRAM_ID, TimedInput,
+    finish_earlier_sequences, program_at,
 };
 use crate::plugin::input::{Input, note_filter, note_named};
 use crate::plugin::parameters::Parameters;
@@ -19,11 +20,11 @@ const MOST_INPUTS: usize = 2 * MOST_AUTOMATION;
 const DETUNED_NOTES: usize = 256;
 
 pub struct Events {
-    list: Vec<Timed>,
-    /// Note ids with their semitones, written round and round.
+    list: Vec<TimedInput>,
+    /// A ring of the latest detuned notes: each one's id, and its own tuning in semitones.
     detuned: [(i32, f32); DETUNED_NOTES],
     next_detuned: usize,
-    lost_numbers: LostNumbers,
+    bend_range_recovery: BendRangeRecovery,
 }
 
 impl Events {
@@ -32,13 +33,13 @@ impl Events {
             list: Vec::with_capacity(MOST_INPUTS),
             detuned: [(-1, 0.0); DETUNED_NOTES],
             next_detuned: 0,
-            lost_numbers: LostNumbers::default(),
+            bend_range_recovery: BendRangeRecovery::default(),
         }
     }
 
-    pub fn push(&mut self, frame: i32, turn: Turn, input: Input) {
+    pub fn push(&mut self, frame: i32, order: Order, input: Input) {
         if self.list.len() < MOST_INPUTS {
-            self.list.push(Timed { frame: frame.max(0) as usize, turn, arrival: self.list.len(), input });
+            self.list.push(TimedInput { frame: frame.max(0) as usize, order, arrival: self.list.len(), input });
         }
     }
 
@@ -46,17 +47,17 @@ impl Events {
         self.list.clear();
     }
 
-    /// Empties the list. This kind of sort does not allocate.
+    /// Empties the list in playing order. An unstable sort is used because it does not allocate.
     pub fn drain(&mut self) -> impl Iterator<Item = (usize, Input)> {
-        let order = |timed: &Timed| (timed.frame, timed.turn, timed.arrival);
+        let order = |timed: &TimedInput| (timed.frame, timed.order, timed.arrival);
         self.list.sort_unstable_by_key(order);
-        // Hosts that lose numbers put all their controllers on one frame, so the last such frame will do.
+        // Hosts that lose RPN numbers put all their controllers on one frame, so one frame for each channel is enough.
         let mut bend_ranges = [None; 16];
         for frame in self.list.chunk_by_mut(|one, next| one.frame == next.frame) {
-            if finish_earlier_rounds(frame) {
+            if finish_earlier_sequences(frame) {
                 frame.sort_unstable_by_key(order);
             }
-            let found = self.lost_numbers.find_bend_ranges(frame);
+            let found = self.bend_range_recovery.find_bend_ranges(frame);
             bend_ranges
                 .iter_mut()
                 .zip(found)
@@ -66,7 +67,7 @@ impl Events {
         for (channel, frame) in (0..).zip(bend_ranges) {
             let Some(frame) = frame else { continue };
             for controller in [101, 100].map(|number| Controller { channel, number }) {
-                self.push(frame as i32, controller.turn(0.0, Earlier::default(), false), controller.input(0.0));
+                self.push(frame as i32, controller.order(0.0, EarlierPoints::default(), false), controller.input(0.0));
             }
             self.list.sort_unstable_by_key(order);
         }
@@ -81,7 +82,7 @@ impl Events {
             // SAFETY: the index is below the count, and the pointer leads to room for an event.
             if unsafe { list.getEvent(index, &raw mut event) } == kResultOk {
                 for translated in self.translate(event).into_iter().flatten() {
-                    self.push(event.sampleOffset, Turn::NOTE, Input::Event(translated));
+                    self.push(event.sampleOffset, Order::NOTE, Input::Event(translated));
                 }
             }
         }
@@ -109,7 +110,7 @@ impl Events {
         }
     }
 
-    /// The note, and its own tuning if it has one.
+    /// A note-on, followed by a tuning expression if the note has a tuning of its own.
     fn note_on(&mut self, event: NoteOnEvent) -> [Option<Event>; 2] {
         let notes = note_filter(event.channel, event.pitch, event.noteId);
         let Some(note) = note_named(notes) else { return [None; 2] };
@@ -132,12 +133,12 @@ impl Events {
         Some(Event::Expression { notes, kind: expression.kind, value })
     }
 
-    /// `programs` says whether to heed a program change.
+    /// Reads the block's automation and hidden parameters. A program change is ignored unless `programs` is true.
     pub fn read_changes(
         &mut self,
         changes: ComRef<IParameterChanges>,
         parameters: &Parameters,
-        positions: &Positions,
+        hidden_values: &HiddenValues,
         programs: bool,
     ) {
         // SAFETY: the list is the host's, and VST3 has it last for the block.
@@ -148,30 +149,30 @@ impl Events {
             let host_id = unsafe { queue.getParameterId() };
             let (controller, parameter) = (Controller::of(host_id), parameters.find(host_id));
             let mut points = points(queue).peekable();
-            let mut earlier = Earlier::default();
+            let mut earlier = EarlierPoints::default();
             while let Some((frame, value)) = points.next() {
                 let next_frame = points.peek().map(|(frame, _)| *frame);
-                positions.set(host_id, value);
+                hidden_values.set(host_id, value);
                 if let Some(controller) = controller {
                     let has_later = next_frame == Some(frame);
-                    self.push(frame, controller.turn(value, earlier, has_later), controller.input(value));
+                    self.push(frame, controller.order(value, earlier, has_later), controller.input(value));
                     earlier.count(value);
                     if !has_later {
-                        earlier = Earlier::default();
+                        earlier = EarlierPoints::default();
                     }
                 } else if let Some(id) = parameter {
                     if next_frame.is_none() || self.list.len() < MOST_AUTOMATION {
-                        self.push(frame, Turn::AUTOMATION, Input::Value(id, value));
+                        self.push(frame, Order::AUTOMATION, Input::Value(id, value));
                     }
                 } else if host_id == PROGRAM_ID && programs {
-                    self.push(frame, Turn::PROGRAM, Input::Program(program_at(value)));
+                    self.push(frame, Order::PROGRAM, Input::Program(program_at(value)));
                 }
             }
         }
     }
 }
 
-/// Each with its frame, and a value from 0 to 1.
+/// A queue's points, each as its frame and its normalized value.
 fn points(queue: ComRef<'_, IParamValueQueue>) -> impl Iterator<Item = (i32, f32)> {
     // SAFETY: the queue is the host's, and VST3 has it last for the block.
     (0..unsafe { queue.getPointCount() }).filter_map(move |index| {

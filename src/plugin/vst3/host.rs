@@ -1,7 +1,7 @@
 //! What a VST3 host is told of changes that it did not make.
 //!
-//! Its handler may be called on its UI thread alone, and only an open window gives a plugin turns on that thread.
-//! The rest of the time, values go out with the blocks, and names when the host next calls from that thread.
+//! The host's handler may be called on its UI thread alone, and a plugin runs there regularly only while its window is
+//! open. The rest of the time, values go out with the blocks, and names when the host next calls from that thread.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
@@ -26,13 +26,13 @@ struct Handler {
 }
 
 impl Handler {
-    fn edit(&self, id: Id, edit: Edit, fraction: f32) {
+    fn edit(&self, id: Id, edit: Edit, normalized: f32) {
         let (handler, id) = (&self.handler, host_id(id));
         // SAFETY: the handler is kept alive by our reference, and this is the UI thread.
         unsafe {
             match edit {
                 Edit::Begin => handler.beginEdit(id),
-                Edit::Value => handler.performEdit(id, fraction.into()),
+                Edit::Value => handler.performEdit(id, normalized.into()),
                 Edit::End => handler.endEdit(id),
             }
         };
@@ -61,9 +61,10 @@ impl Handler {
 pub struct Host {
     shared: Arc<Shared>,
     handler: Mutex<Option<Handler>>,
-    /// Whether something calls [`Self::send_on_ui_thread`].
-    pub has_ui_turns: AtomicBool,
-    /// Whether it takes the first size that an attached view reports for the smallest that it may ever have.
+    /// Whether an open window is calling [`Self::send_on_ui_thread`] regularly.
+    pub has_ui_callbacks: AtomicBool,
+    /// Whether the host takes the first size that an attached view reports for the smallest that the view may ever
+    /// have.
     pub keeps_first_size: AtomicBool,
 }
 
@@ -72,7 +73,7 @@ impl Host {
         Self {
             shared,
             handler: Mutex::new(None),
-            has_ui_turns: AtomicBool::new(false),
+            has_ui_callbacks: AtomicBool::new(false),
             keeps_first_size: AtomicBool::new(false),
         }
     }
@@ -90,10 +91,10 @@ impl Host {
     }
 
     pub fn send_on_ui_thread(&self) {
-        // A copy, since the host may call back.
+        // The handler is copied out of its lock, since the host may call back.
         let Some(handler) = lock(&self.handler).clone() else { return };
         let Shared { outbox, parameters, .. } = &*self.shared;
-        outbox.take_edits(|id, edit| handler.edit(id, edit, parameters.fraction(id)));
+        outbox.take_edits(|id, edit| handler.edit(id, edit, parameters.normalized(id)));
         let mut is_loaded = false;
         outbox.loaded.drain(|_| is_loaded = true);
         if is_loaded {
@@ -106,7 +107,8 @@ impl Host {
         }
     }
 
-    /// For a call that the host should make on its UI thread, but that some make on others.
+    /// Tells the host of new names if this is its UI thread. It is for the calls that VST3 puts on that thread, but
+    /// that some hosts make on others.
     pub fn send_names_if_on_ui_thread(&self) {
         let outbox = &self.shared.outbox;
         if outbox.has(Notice::ParameterNames) || outbox.has(Notice::ProgramNames) {
@@ -126,7 +128,7 @@ impl Host {
         }
     }
 
-    /// For the audio thread.
+    /// Reports changed values through a block's list of output changes. It runs on the audio thread.
     pub fn send_with_block(&self, changes: ComRef<IParameterChanges>) {
         let Shared { outbox, parameters, .. } = &*self.shared;
         let send = |id: Id| {
@@ -134,11 +136,11 @@ impl Host {
             // SAFETY: the list is the host's, and VST3 has it and its queues last for the block.
             if let Some(queue) = unsafe { ComRef::from_raw(changes.addParameterData(&host_id(id), &mut index)) } {
                 // SAFETY: the queue lasts for the block, and the pointer leads to room for the point's index.
-                unsafe { queue.addPoint(0, parameters.fraction(id).into(), &mut index) };
+                unsafe { queue.addPoint(0, parameters.normalized(id).into(), &mut index) };
             }
         };
         outbox.moved.drain(send);
-        if !self.has_ui_turns.load(SeqCst) {
+        if !self.has_ui_callbacks.load(SeqCst) {
             outbox.loaded.drain(send);
             outbox.take_edits(|id, edit| {
                 if edit == Edit::Value {

@@ -14,7 +14,7 @@ const PRESSURE: u8 = 128;
 const BEND: u8 = 129;
 const DATA_ENTRY: [u8; 2] = [cc::DATA_ENTRY, cc::DATA_ENTRY_FINE];
 pub const COUNT: u32 = 16 * PER_CHANNEL;
-/// The framework's numbering, which hosts may have stored.
+/// The first hidden parameter's id. It follows the framework's numbering, which hosts may have stored.
 const FIRST_ID: u32 = (1 << 31) - COUNT;
 pub const PROGRAM_ID: u32 = FIRST_ID - 1;
 /// A host sends program changes only to a plugin that has a list of programs in its root unit.
@@ -42,7 +42,7 @@ impl Controller {
         usize::from(self.channel) * PER_CHANNEL as usize + usize::from(self.number)
     }
 
-    /// The value that changes nothing, for a host that sends back what it has read.
+    /// The controller's neutral value, which changes nothing if a host reads it and sends it back.
     pub fn rest(self) -> f32 {
         match self.number {
             cc::VOLUME | cc::EXPRESSION | cc::UNREGISTERED_LOW..=cc::REGISTERED_HIGH => 1.0,
@@ -62,23 +62,25 @@ impl Controller {
         })
     }
 
-    /// Where a point stands among those of one frame, since the host's queues have lost the order in which they were
-    /// played. `earlier` are this controller's own points of that frame, and `later` whether another follows.
+    /// Where one of this controller's points belongs among the inputs of its frame. VST3 has a queue for each
+    /// controller, and so loses the order in which they were played. `earlier` counts this controller's earlier points
+    /// in the frame, and `has_later` says whether another follows.
     ///
-    /// Registered parameters come in rounds: choose one, enter its value, and close it with the null parameter.
-    pub fn turn(self, value: f32, earlier: Earlier, has_later: bool) -> Turn {
+    /// The order matters for RPNs, each of which is a sequence of messages: choose the parameter, enter its value, and
+    /// close it with the null parameter. One frame may hold several such sequences.
+    pub fn order(self, value: f32, earlier: EarlierPoints, has_later: bool) -> Order {
         let is_selector = (cc::UNREGISTERED_LOW..=cc::REGISTERED_HIGH).contains(&self.number);
-        let (round, stage) = match self.number {
+        let (sequence, stage) = match self.number {
             _ if is_selector && !is_null(value) => (earlier.choices, Stage::Choose),
-            // A null that is followed by a choice, with none before it, closes an earlier block's round.
-            _ if is_selector && earlier.choices == 0 && has_later => return Turn::LATE_CLOSE,
+            // A null that comes before the frame's first choice closes a sequence that began in an earlier block.
+            _ if is_selector && earlier.choices == 0 && has_later => return Order::LATE_CLOSE,
             _ if is_selector => ((earlier.choices - 1).max(0), Stage::Close),
-            cc::ALL_SOUND_OFF..=cc::LAST => return Turn::FIRST,
-            cc::BANK_SELECT | cc::BANK_SELECT_FINE => return Turn::FIRST,
+            cc::ALL_SOUND_OFF..=cc::LAST => return Order::FIRST,
+            cc::BANK_SELECT | cc::BANK_SELECT_FINE => return Order::FIRST,
             ..cc::FINE => (earlier.points, Stage::Coarse),
             _ => (earlier.points, Stage::Fine),
         };
-        Turn { round, stage }
+        Order { sequence, stage }
     }
 }
 
@@ -88,13 +90,13 @@ fn is_null(value: f32) -> bool {
 
 /// Counts of one controller's points within a frame.
 #[derive(Clone, Copy, Default)]
-pub struct Earlier {
+pub struct EarlierPoints {
     points: i32,
-    /// Those that were not 127.
+    /// How many of those points chose a parameter, and so were not the null value, 127.
     choices: i32,
 }
 
-impl Earlier {
+impl EarlierPoints {
     pub fn count(&mut self, value: f32) {
         self.points = self.points.saturating_add(1);
         self.choices = self.choices.saturating_add(i32::from(!is_null(value)));
@@ -112,45 +114,45 @@ enum Stage {
     Note,
 }
 
-/// Orders the inputs of one frame.
+/// The sort key for the inputs of one frame: first by the RPN sequence that they belong to, then by their stage in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Turn {
-    round: i32,
+pub struct Order {
+    sequence: i32,
     stage: Stage,
 }
 
-impl Turn {
-    pub const FIRST: Self = Self { round: i32::MIN, stage: Stage::Choose };
+impl Order {
+    pub const FIRST: Self = Self { sequence: i32::MIN, stage: Stage::Choose };
     /// After bank select. All else in its frame is meant for the new sound, as at the start of a clip.
-    pub const PROGRAM: Self = Self { round: i32::MIN, stage: Stage::Program };
-    pub const AUTOMATION: Self = Self { round: i32::MIN, stage: Stage::Automation };
-    /// That of a null which closes the round of an earlier block.
-    const LATE_CLOSE: Self = Self { round: -1, stage: Stage::Close };
-    pub const NOTE: Self = Self { round: i32::MAX, stage: Stage::Note };
+    pub const PROGRAM: Self = Self { sequence: i32::MIN, stage: Stage::Program };
+    pub const AUTOMATION: Self = Self { sequence: i32::MIN, stage: Stage::Automation };
+    /// The place of a null that closes an RPN sequence from an earlier block.
+    const LATE_CLOSE: Self = Self { sequence: -1, stage: Stage::Close };
+    pub const NOTE: Self = Self { sequence: i32::MAX, stage: Stage::Note };
 }
 
 /// An input with its place in the block.
-pub struct Timed {
+pub struct TimedInput {
     pub frame: usize,
-    pub turn: Turn,
+    pub order: Order,
     pub arrival: usize,
     pub input: Input,
 }
 
-impl Timed {
+impl TimedInput {
     fn controller(&self) -> Option<Controller> {
         let Input::Event(Event::Control { channel, number, .. }) = self.input else { return None };
         Some(Controller { channel, number })
     }
 }
 
-/// Where a frame closes an earlier block's round, the values that its own choices do not account for belong to that
-/// round. Returns whether any turn has changed.
-pub fn finish_earlier_rounds(frame: &mut [Timed]) -> bool {
+/// A frame may hold the end of an RPN sequence from an earlier block. If it has more data values than choices, the
+/// first values belong to that sequence, and this moves them there. Returns whether the order has changed.
+pub fn finish_earlier_sequences(frame: &mut [TimedInput]) -> bool {
     let mut is_changed = false;
     let mut seen_channels = 0_u16;
     for index in 0..frame.len() {
-        let selector = frame[index].controller().filter(|_| frame[index].turn == Turn::LATE_CLOSE);
+        let selector = frame[index].controller().filter(|_| frame[index].order == Order::LATE_CLOSE);
         let Some(selector @ Controller { channel, number: cc::UNREGISTERED_LOW | cc::REGISTERED_LOW }) = selector
         else {
             continue;
@@ -159,29 +161,30 @@ pub fn finish_earlier_rounds(frame: &mut [Timed]) -> bool {
             continue;
         }
         seen_channels |= 1 << channel;
-        let is_choice = |timed: &&Timed| timed.controller() == Some(selector) && timed.turn.stage == Stage::Choose;
+        let is_choice =
+            |timed: &&TimedInput| timed.controller() == Some(selector) && timed.order.stage == Stage::Choose;
         let choices = frame.iter().filter(is_choice).count();
         for number in DATA_ENTRY {
-            let is_value = |timed: &Timed| timed.controller() == Some(Controller { channel, number });
+            let is_value = |timed: &TimedInput| timed.controller() == Some(Controller { channel, number });
             let surplus = frame.iter().filter(|timed| is_value(timed)).count().saturating_sub(choices);
-            frame.iter_mut().filter(|timed| is_value(timed)).for_each(|timed| timed.turn.round -= surplus as i32);
+            frame.iter_mut().filter(|timed| is_value(timed)).for_each(|timed| timed.order.sequence -= surplus as i32);
             is_changed |= surplus > 0;
         }
     }
     is_changed
 }
 
-/// Follows which channels have a parameter number chosen, to make up for hosts that pass on only the last value of each
-/// controller in a block. There a closing null hides the number, and all that comes is a value for nothing.
+/// Recovers a bend range from hosts that pass on only the last value of each controller in a block. There the closing
+/// null overwrites the RPN's number, so that a value arrives with no parameter chosen.
 #[derive(Default)]
-pub struct LostNumbers {
+pub struct BendRangeRecovery {
     is_chosen: [bool; 16],
 }
 
-impl LostNumbers {
-    /// Takes a frame's inputs in order. Returns the channels on which they seem to have meant the bend range: it is by
-    /// far the most used, and the two tunings have values near 64.
-    pub fn find_bend_ranges(&mut self, frame: &[Timed]) -> [bool; 16] {
+impl BendRangeRecovery {
+    /// Takes a frame's inputs in order, and returns the channels on which a value without a number seems to be a bend
+    /// range. That is by far the most used RPN, and the two tuning RPNs can be told from it by their values near 64.
+    pub fn find_bend_ranges(&mut self, frame: &[TimedInput]) -> [bool; 16] {
         let mut has_stray_range = [false; 16];
         let mut is_closed = [false; 16];
         let mut is_unregistered = [false; 16];
@@ -191,7 +194,7 @@ impl LostNumbers {
             match number {
                 cc::DATA_ENTRY if !self.is_chosen[channel] => {
                     let byte = (value * 127.0).round() as u8;
-                    // That is how MPE announces a whole zone.
+                    // A 15 on the first or last channel is MPE's message for a zone of all channels.
                     let is_zone = byte == 15 && matches!(channel, 0 | 15);
                     has_stray_range[channel] = (1..=48).contains(&byte) && !is_zone;
                 }
@@ -207,13 +210,14 @@ impl LostNumbers {
     }
 }
 
-/// Each hidden parameter's last value. A host that finds another than it sent may send that one back.
-pub struct Positions {
+/// The last value of each hidden parameter. A host that reads another value than it sent may send that one back, which
+/// would move the controller.
+pub struct HiddenValues {
     controllers: Box<[AtomicU32]>,
     program: AtomicU32,
 }
 
-impl Positions {
+impl HiddenValues {
     pub fn new() -> Self {
         let all = (FIRST_ID..FIRST_ID + COUNT).filter_map(Controller::of);
         Self { controllers: all.map(|controller| controller.rest().to_bits().into()).collect(), program: 0.into() }
@@ -228,7 +232,7 @@ impl Positions {
         self.at(id).map(|bits| f32::from_bits(bits.load(Relaxed)))
     }
 
-    /// Returns whether the id is one of these.
+    /// Returns whether the id is that of a hidden parameter.
     pub fn set(&self, id: u32, value: f32) -> bool {
         self.at(id).inspect(|bits| bits.store(value.to_bits(), Relaxed)).is_some()
     }

@@ -64,7 +64,7 @@ module_functions!("C", ModuleEntry(*mut c_void), ModuleExit);
 // SAFETY: VST3 reserves the name for this.
 #[unsafe(no_mangle)]
 extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
-    super::resident::stay_loaded();
+    super::keep_loaded::stay_loaded();
     let factory = catch_panic(|| ComWrapper::new(Factory(PluginInfo::for_plugin::<Sestina>())));
     factory.ok().and_then(|factory| factory.to_com_ptr()).map_or(std::ptr::null_mut(), |factory| factory.into_raw())
 }

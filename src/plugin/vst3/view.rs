@@ -31,13 +31,15 @@ const TIMER_MILLISECONDS: u64 = 16;
 pub struct View {
     instance: Arc<Instance>,
     host: Arc<Host>,
-    /// Counted, as is the window, so that nothing is borrowed while the host, which may call back, is being called.
+    /// The frame and the window are each in an `Rc`, so that nothing is borrowed during a call to the host, which may
+    /// call back.
     frame: Rc<Frame>,
     open: RefCell<Option<Rc<OpenWindow>>>,
-    /// This view's own timer interface, which does not keep it alive, and the loop that is calling it.
+    /// A pointer to this view's own timer interface, which holds no reference, and the host's loop that calls it.
     timer: Cell<*mut ITimerHandler>,
     run_loop: RefCell<Option<ComPtr<IRunLoop>>>,
-    /// While a host that keeps the first size is being told the smallest, the size to ask for afterwards.
+    /// Ardour takes the first size that it is told for the smallest allowed. It is told the real smallest first, and
+    /// this holds the size to ask for afterwards.
     true_size: Cell<Option<Size>>,
 }
 
@@ -45,12 +47,12 @@ pub struct View {
 #[derive(Default)]
 struct Frame {
     frame: RefCell<Option<ComPtr<IPlugFrame>>>,
-    /// It does not keep the view alive.
+    /// A pointer to the view, which holds no reference.
     view: Cell<*mut IPlugView>,
 }
 
 impl Frame {
-    /// A host that agrees goes on to call `onSize`.
+    /// Asks the host for a new size. A host that agrees goes on to call `onSize`.
     fn request_resize(&self, size: Size) -> bool {
         let frame = self.frame.borrow().clone();
         // SAFETY: our reference keeps the frame alive. Only the view and its open window call this, so the view is alive.
@@ -99,7 +101,7 @@ impl View {
         let open = self.instance.window.open(parent, move |size| frame.request_resize(size), after_frame);
         let Some(open) = open.filter(OpenWindow::show) else { return false };
         self.open.replace(Some(Rc::new(open)));
-        self.host.has_ui_turns.store(!HAS_OWN_THREAD, SeqCst);
+        self.host.has_ui_callbacks.store(!HAS_OWN_THREAD, SeqCst);
         self.start_timer();
         let has_timer = self.run_loop.borrow().is_some();
         self.true_size.set((has_timer && self.host.keeps_first_size.load(SeqCst)).then(|| self.instance.window.size()));
@@ -115,7 +117,8 @@ impl View {
         self.open.borrow().clone()
     }
 
-    /// Where the window has a thread of its own, the host's timer gives the turns on its UI thread.
+    /// Registers a timer with the host. Where the window has a thread of its own, that is the only way to run on the
+    /// host's UI thread.
     fn start_timer(&self) {
         let frame = self.frame.frame.borrow().clone().filter(|_| HAS_OWN_THREAD && self.open().is_some());
         if let Some(run_loop) = frame.and_then(|frame| frame.cast::<IRunLoop>())
@@ -123,7 +126,7 @@ impl View {
             && unsafe { run_loop.registerTimer(self.timer.get(), TIMER_MILLISECONDS) } == kResultOk
         {
             self.run_loop.replace(Some(run_loop));
-            self.host.has_ui_turns.store(true, SeqCst);
+            self.host.has_ui_callbacks.store(true, SeqCst);
         }
     }
 
@@ -131,7 +134,7 @@ impl View {
         if let Some(run_loop) = self.run_loop.take() {
             // SAFETY: our reference keeps the loop alive, and it has this timer.
             unsafe { run_loop.unregisterTimer(self.timer.get()) };
-            self.host.has_ui_turns.store(false, SeqCst);
+            self.host.has_ui_callbacks.store(false, SeqCst);
         }
     }
 
@@ -142,13 +145,13 @@ impl View {
         // Closing has ended any gesture.
         self.host.send_on_ui_thread();
         self.stop_timer();
-        self.host.has_ui_turns.store(false, SeqCst);
+        self.host.has_ui_callbacks.store(false, SeqCst);
         true
     }
 }
 
 impl Drop for View {
-    /// A host may forget to remove it.
+    /// A host may release the view without calling `removed` first.
     fn drop(&mut self) {
         self.guard(|| self.close());
     }

@@ -9,7 +9,7 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{Frame, Key, KeyCapture, NiceEguiApp};
 
-use super::link::Link;
+use super::editor_host::EditorHost;
 use super::screen_reader::ScreenReader;
 use super::{HAS_OWN_THREAD, Window};
 use crate::editor::{self, Editor, KeysWanted};
@@ -50,7 +50,8 @@ impl App {
         }
     }
 
-    /// A thread of the window's own drops `while_thread_lives` as the last thing that it does.
+    /// An app inside a host's window. If the window has a thread of its own, that thread drops `while_thread_lives` as
+    /// it ends.
     pub fn embedded(window: Window, while_thread_lives: Sender<()>, after_frame: Option<AfterFrame>) -> Self {
         Self {
             is_embedded: true,
@@ -85,7 +86,7 @@ impl App {
         context.add_plugin(self.window.keys.clone());
         let repaint = self.window.shared.window.repaint.clone();
         self.screen_reader = ScreenReader::connect(native, context, move || repaint.request_repaint());
-        // What has peaked since the last window closed is old news, and so is a dialog that closed meanwhile.
+        // Peaks and closed dialogs from the time when no window was open are discarded.
         self.window.shared.monitor.take_peaks();
         self.window.dialogs.take_has_closed();
     }
@@ -96,7 +97,7 @@ impl App {
             screen_reader.update(ui.input(|input| input.focused));
         }
         let mut editor = lock(&self.window.editor);
-        let new_editor = || Editor::new(Box::new(Link::new(&self.window)), self.window.shared.library.clone());
+        let new_editor = || Editor::new(Box::new(EditorHost::new(&self.window)), self.window.shared.library.clone());
         let editor = editor.get_or_insert_with(new_editor);
         editor.show(ui);
         editor.keys_wanted(ui.ctx())
@@ -164,7 +165,8 @@ impl NiceEguiApp for App {
     }
 }
 
-/// Only on macOS does the window library itself pass the other keys to the host.
+/// Tells the window library which keys to keep. It passes the others to the host only on macOS; elsewhere the `Watcher`
+/// does.
 fn key_capture(wanted: KeysWanted, is_command: bool) -> KeyCapture {
     if wanted.is_typing {
         return KeyCapture::CaptureAll;

@@ -57,7 +57,7 @@ fn choose_files(dialog: rfd::FileDialog, request: &FileRequest, library: &Librar
     Ok(chosen)
 }
 
-/// On Linux a filter minds the letter case.
+/// Each extension in lower and upper case, because filters on Linux are case-sensitive.
 fn extensions(request: &FileRequest) -> Vec<String> {
     request.extensions.iter().flat_map(|end| [end.to_string(), end.to_uppercase()]).collect()
 }
@@ -87,7 +87,7 @@ fn has_portal() -> bool {
     Path::new("/.flatpak-info").exists() || (has_bus && is_installed)
 }
 
-/// The dialog library falls back on zenity too, but gives it neither the title nor the folder.
+/// Shows the dialog with zenity. The dialog library can do that too, but gives zenity neither the title nor the folder.
 fn with_zenity(request: &FileRequest, folder: &Path) -> Result<Vec<PathBuf>, String> {
     let patterns: Vec<_> = extensions(request).iter().map(|end| format!("*.{end}")).collect();
     let mut zenity = Command::new("zenity");
@@ -105,7 +105,7 @@ fn with_zenity(request: &FileRequest, folder: &Path) -> Result<Vec<PathBuf>, Str
     if request.takes_many {
         zenity.args(["--multiple", "--separator", "\n"]);
     }
-    // Hosts that bring their own toolkit point these at it, where the system's programs cannot start.
+    // Hosts that bring their own toolkit point these variables at it, which stops the system's programs from starting.
     for name in ["LD_LIBRARY_PATH", "GTK_PATH", "GTK_MODULES"] {
         zenity.env_remove(name);
     }
@@ -119,7 +119,8 @@ fn with_zenity(request: &FileRequest, folder: &Path) -> Result<Vec<PathBuf>, Str
     Ok(lines.map(|line| unsafe { std::ffi::OsStr::from_encoded_bytes_unchecked(line) }.into()).collect())
 }
 
-/// JSON under another ending, so that it is not listed as a preset.
+/// The file that remembers each dialog's last folder. It is JSON with another extension, so that it is not listed as a
+/// preset.
 fn folders_file(library: &Library) -> PathBuf {
     library.folder.join("folders.conf")
 }
@@ -129,7 +130,7 @@ fn read_folders(library: &Library) -> BTreeMap<String, PathBuf> {
     serde_json::from_str(&text).unwrap_or_default()
 }
 
-/// It is only a convenience, so a failure is not worth a message.
+/// Remembers a dialog's folder. That is only a convenience, so a failure is ignored.
 fn remember(title: &str, folder: &Path, library: &Library) {
     let mut folders = read_folders(library);
     folders.insert(title.to_owned(), folder.to_owned());

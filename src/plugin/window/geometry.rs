@@ -25,21 +25,21 @@ impl Screen {
     }
 }
 
-/// Sizes here are in the screen's pixels, unless they say otherwise.
+/// The window's size and the scales that bear on it. Sizes are in physical pixels unless they say otherwise.
 #[derive(Default)]
 pub struct Geometry {
     pub screen: Screen,
     pub host_scale: Option<f64>,
     /// The scale that the window library has found, where it can be trusted.
     pub window_scale: Option<f64>,
-    /// While the window is open.
+    /// The window's size, while it is open.
     pub shown: Option<Vec2>,
-    /// What the user has asked for, and the host has not yet heard of.
+    /// A size that the user has asked for and the host has not been told of yet.
     pub wanted: Option<Vec2>,
 }
 
 impl Geometry {
-    /// Pixels to a logical pixel. Some hosts say 1 whatever the screen, so that counts for nothing.
+    /// Physical pixels per logical pixel. A host's scale of 1 is ignored, because some hosts report it on any screen.
     pub fn density(&self) -> f32 {
         let scales = [self.host_scale.filter(|scale| *scale != 1.0), self.window_scale, self.screen.scale];
         scales.into_iter().flatten().find(|scale| SCALES.contains(scale)).unwrap_or(1.0) as f32
@@ -54,7 +54,7 @@ impl Geometry {
     }
 
     pub fn nearest(&self, size: Vec2) -> Vec2 {
-        // On a small dense screen, the window may be smaller than is pleasant rather than larger than the screen.
+        // On a small screen with a high scale, fitting the screen matters more than the smallest size.
         let smallest = (SMALLEST_SIZE * self.density()).min(self.screen.pixels.unwrap_or(Vec2::INFINITY));
         size.clamp(smallest, LARGEST_SIZE * self.density()).round()
     }

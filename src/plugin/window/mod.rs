@@ -2,8 +2,8 @@
 
 mod app;
 mod dialog;
+mod editor_host;
 mod geometry;
-mod link;
 #[cfg(target_os = "macos")]
 mod macos;
 mod open;
@@ -40,10 +40,10 @@ use win32::{Watcher, measure_screen};
 #[cfg(target_os = "linux")]
 use x11::{Watcher, measure_screen};
 
-/// How often the window looks whether it has been woken, and so the time between frames while there is sound.
+/// How often the window checks whether it has been woken. While there is sound, this is the time between frames.
 const FRAME_TIME: Duration = Duration::from_millis(33);
 
-/// In the host's units: logical pixels on macOS, and elsewhere the screen's.
+/// A size in the host's units, which are logical pixels on macOS and physical pixels elsewhere.
 pub type Size = NativeSize<u32>;
 
 /// Whether the window runs on a thread of its own, from which a host may not be called, or on the host's.
@@ -70,7 +70,7 @@ pub fn parent_handle(handle: *mut c_void) -> Option<ParentWindowHandle> {
     })
 }
 
-/// What outlasts any one showing of the window.
+/// The window's state that lasts while it is closed and opened again.
 #[derive(Clone)]
 pub struct Window {
     shared: Arc<Shared>,
@@ -107,7 +107,8 @@ impl Window {
         self.keys.release(stroke).then(|| self.shared.window.wake()).is_some()
     }
 
-    /// The window library finds the desktop's scale only once the host has already asked for a size.
+    /// Measures the screen's size and scale. The window library would find them only after the host has asked for the
+    /// window's size.
     pub fn measure_screen(&self) {
         #[cfg(any(target_os = "linux", windows))]
         {
@@ -116,7 +117,7 @@ impl Window {
         }
     }
 
-    /// Returns whether the scale counts on this platform. An open window keeps its logical size.
+    /// Takes the host's scale factor, and returns whether this platform uses it. An open window keeps its logical size.
     pub fn set_scale(&self, scale: f64) -> bool {
         if cfg!(target_os = "macos") {
             return false;

@@ -16,19 +16,20 @@ use super::{HAS_OWN_THREAD, Size, Window};
 use crate::plugin::failure::catch_panic;
 use crate::plugin::lock;
 
-/// How long the window's thread may take to end.
-const PATIENCE: Duration = Duration::from_secs(10);
+/// How long closing waits for the window's thread to end.
+const CLOSE_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub struct OpenWindow {
     window: Window,
     spawned: Option<SpawnedEditor<EguiEditorHandle>>,
-    /// Its sender is dropped as the window's thread ends.
+    /// Disconnects when the window's thread has ended, which lets closing wait for that.
     thread_end: Receiver<()>,
 }
 
 impl Window {
-    /// `request_resize` and `after_frame` are called only where the window runs on the host's thread. Elsewhere the
-    /// window library would ask the host too late, and [`Window::take_wanted_size`] is the way.
+    /// Opens the window inside the host's. `request_resize` and `after_frame` are called only on systems where the
+    /// window runs on the host's thread. On Linux the window library would ask the host too late, so the caller polls
+    /// [`Window::take_wanted_size`] instead.
     pub fn open(
         &self,
         parent: ParentWindowHandle,
@@ -48,9 +49,9 @@ impl Window {
         let editor = self.framework_editor(App::embedded(self.clone(), while_thread_lives, after_frame))?;
         let host = (!HAS_OWN_THREAD).then(|| HostMethods {
             callbacks: Box::new(Resizer(request_resize)),
-            main_thread_caller: Box::new(Unused),
+            main_thread_caller: Box::new(NoHost),
         });
-        let spawn = || editor.spawn(Some(parent), false, scale, GuiContext::new(Arc::new(Unused)), host).ok();
+        let spawn = || editor.spawn(Some(parent), false, scale, GuiContext::new(Arc::new(NoHost)), host).ok();
         open.spawned = catch_panic(spawn).ok().flatten();
         drop(editor);
         open.spawned.is_some().then_some(open)
@@ -67,7 +68,7 @@ impl OpenWindow {
     }
 
     pub fn resize(&self, size: Size) -> bool {
-        // The window library draws again only when the size was not the host's idea.
+        // The window library does not redraw after a resize that the host has made.
         self.window.shared.window.wake();
         self.spawned.as_ref().is_some_and(|spawned| spawned.handle.set_size(size, &spawned.window).is_ok())
     }
@@ -79,7 +80,7 @@ impl Drop for OpenWindow {
         catch_panic(|| self.spawned = None).ok();
         // The window library may return while its thread still draws, and the host destroys the parent next.
         if HAS_OWN_THREAD {
-            self.thread_end.recv_timeout(PATIENCE).ok();
+            self.thread_end.recv_timeout(CLOSE_TIMEOUT).ok();
         }
         self.window.keys.close();
         if let Some(editor) = &mut *lock(&self.window.editor) {
@@ -103,14 +104,15 @@ impl<F: Fn(Size) -> bool + 'static> editor::HostCallbacks for Resizer<F> {
     fn destroyed(&mut self) {}
 }
 
-/// The adapter insists on being given ways to call the host. The editor's go through the outbox instead.
-struct Unused;
+/// An empty implementation of the host callbacks that the framework's egui adapter requires. The editor reaches the
+/// host through the outbox instead.
+struct NoHost;
 
-impl editor::HostMainThreadCaller for Unused {
+impl editor::HostMainThreadCaller for NoHost {
     fn call_main_thread(&mut self) {}
 }
 
-impl GuiContextInner for Unused {
+impl GuiContextInner for NoHost {
     fn plugin_api(&self) -> PluginApi {
         PluginApi::Standalone
     }

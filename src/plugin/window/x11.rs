@@ -21,7 +21,7 @@ use crate::plugin::lock;
 
 const INTERVAL: Duration = Duration::from_millis(10);
 const USUAL_DPI: f64 = 96.0;
-/// Set in the type of an event that another program has sent.
+/// The bit that X sets in an event's type if another program has sent the event.
 const SENT: u8 = 0x80;
 
 pub fn measure_screen() -> Option<Screen> {
@@ -33,9 +33,10 @@ pub fn measure_screen() -> Option<Screen> {
     Some(Screen { scale: dpi.map(|dpi| dpi / USUAL_DPI), pixels: Some(pixels) })
 }
 
-/// A thread that sees to the window's first frame, and to the keys that the editor has no use for.
+/// A thread that makes sure that the window gets its first frame, and passes the keys that the editor does not use to
+/// the host.
 pub struct Watcher {
-    /// `None` until the first frame.
+    /// The keys that the editor wants, or `None` until it has drawn its first frame.
     keys: Arc<Mutex<Option<KeysWanted>>>,
     thread: Option<(Sender<()>, JoinHandle<()>)>,
 }
@@ -76,7 +77,8 @@ struct Watch {
     x: RustConnection,
     window: Window,
     keys: Arc<Mutex<Option<KeysWanted>>>,
-    /// As they were before the keys now waiting were pressed. Escape may have closed a field since.
+    /// The keys that the editor wanted at the last step. A waiting key may have changed that since, as Escape does by
+    /// closing a field.
     keys_before: KeysWanted,
     /// The keys whose press went to the host, and whose release must follow.
     passed: HashSet<u8>,
@@ -86,14 +88,14 @@ impl Watch {
     fn step(&mut self) -> Result<(), Box<dyn Error>> {
         let keys = *lock(&self.keys);
         if keys.is_none() {
-            // The library may ask for its first frame before it listens for the answer, and it never asks again.
-            // Without the extension it draws by a timer, and needs no help.
+            // The library may ask X's Present extension for its first frame before it listens for the answer, and it
+            // never asks again. Where that extension is missing it draws by a timer, so a failure here does no harm.
             self.x.present_notify_msc(self.window, 0, 0, 1, 0).ok();
         }
         let keys = keys.unwrap_or_default();
         while let Some(event) = self.x.poll_for_event()? {
             match event {
-                // A key that the host has handed to the window must not go round in a circle.
+                // A key that the host has sent to the window must not be sent back to the host.
                 Event::KeyPress(key) if key.response_type & SENT == 0 && !self.is_wanted(&key, keys)? => {
                     self.passed.insert(key.detail);
                     self.pass_on(key, EventMask::KEY_PRESS)?;
@@ -111,7 +113,7 @@ impl Watch {
     fn is_wanted(&self, event: &KeyPressEvent, keys: KeysWanted) -> Result<bool, Box<dyn Error>> {
         let symbols = self.x.get_keyboard_mapping(event.detail, 1)?.reply()?.keysyms;
         let is_command = event.state.contains(KeyButMask::CONTROL);
-        // Its plain and its shifted meaning, since some layouts shift for digits.
+        // The key counts with and without Shift, since some layouts need Shift for digits.
         let includes = |keys: KeysWanted| {
             keys.is_typing
                 || symbols.iter().take(2).filter_map(|&symbol| key_of(symbol)).any(|key| keys.includes(key, is_command))

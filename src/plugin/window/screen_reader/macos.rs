@@ -6,12 +6,12 @@
 use egui::accesskit::TreeUpdate;
 use raw_window_handle::RawWindowHandle;
 
-use super::Relay;
+use super::Bridge;
 
 pub enum Adapter {}
 
 impl Adapter {
-    pub(super) fn new(_: RawWindowHandle, _: Relay) -> Option<Self> {
+    pub(super) fn new(_: RawWindowHandle, _: Bridge) -> Option<Self> {
         None
     }
 

@@ -17,25 +17,25 @@ use raw_window_handle::HasWindowHandle;
 use crate::plugin::lock;
 
 #[derive(Default)]
-struct Exchange {
+struct BridgeState {
     is_wanted: bool,
     requests: Vec<ActionRequest>,
-    /// That of the last frame, and whether the system has yet to be told of it.
+    /// The last frame's tree of controls, and whether the system has yet to be told of it.
     tree: Option<TreeUpdate>,
     is_tree_new: bool,
 }
 
 /// Stands between egui and the system's adapter, which may call it from any thread.
 #[derive(Clone)]
-struct Relay {
-    exchange: Arc<Mutex<Exchange>>,
+struct Bridge {
+    state: Arc<Mutex<BridgeState>>,
     wake_window: Arc<dyn Fn() + Send + Sync>,
 }
 
-/// It stays on the window's thread.
+/// One window's connection to the screen reader. It must stay on the window's thread.
 pub struct ScreenReader {
     adapter: system::Adapter,
-    relay: Relay,
+    bridge: Bridge,
 }
 
 impl ScreenReader {
@@ -44,38 +44,38 @@ impl ScreenReader {
         context: &Context,
         wake_window: impl Fn() + Send + Sync + 'static,
     ) -> Option<Self> {
-        let relay = Relay { exchange: Arc::default(), wake_window: Arc::new(wake_window) };
-        let adapter = system::Adapter::new(window.window_handle().ok()?.as_raw(), relay.clone())?;
-        context.add_plugin(relay.clone());
-        Some(Self { adapter, relay })
+        let bridge = Bridge { state: Arc::default(), wake_window: Arc::new(wake_window) };
+        let adapter = system::Adapter::new(window.window_handle().ok()?.as_raw(), bridge.clone())?;
+        context.add_plugin(bridge.clone());
+        Some(Self { adapter, bridge })
     }
 
     /// Tells the system what the frame before this one has drawn.
     pub fn update(&mut self, has_focus: bool) {
-        let mut exchange = lock(&self.relay.exchange);
-        let tree = std::mem::take(&mut exchange.is_tree_new).then(|| exchange.tree.clone()).flatten();
+        let mut state = lock(&self.bridge.state);
+        let tree = std::mem::take(&mut state.is_tree_new).then(|| state.tree.clone()).flatten();
         // The system may answer at once with a request.
-        drop(exchange);
+        drop(state);
         self.adapter.update(tree, has_focus);
     }
 }
 
-impl Relay {
-    fn change(&self, change: impl FnOnce(&mut Exchange)) {
-        change(&mut lock(&self.exchange));
+impl Bridge {
+    fn change(&self, change: impl FnOnce(&mut BridgeState)) {
+        change(&mut lock(&self.state));
         (self.wake_window)();
     }
 }
 
-impl egui::Plugin for Relay {
+impl egui::Plugin for Bridge {
     fn debug_name(&self) -> &'static str {
         "Screen reader"
     }
 
     fn input_hook(&mut self, context: &Context, input: &mut RawInput) {
-        let mut exchange = lock(&self.exchange);
-        input.events.extend(exchange.requests.drain(..).map(Event::AccessKitActionRequest));
-        if exchange.is_wanted {
+        let mut state = lock(&self.state);
+        input.events.extend(state.requests.drain(..).map(Event::AccessKitActionRequest));
+        if state.is_wanted {
             context.enable_accesskit();
         } else {
             context.disable_accesskit();
@@ -84,30 +84,30 @@ impl egui::Plugin for Relay {
 
     fn output_hook(&mut self, _: &Context, output: &mut FullOutput) {
         let tree = output.platform_output.accesskit_update.take();
-        if tree.is_some() && tree != lock(&self.exchange).tree {
-            self.change(|exchange| {
-                exchange.tree = tree;
-                exchange.is_tree_new = true;
+        if tree.is_some() && tree != lock(&self.state).tree {
+            self.change(|state| {
+                state.tree = tree;
+                state.is_tree_new = true;
             });
         }
     }
 }
 
-impl ActivationHandler for Relay {
+impl ActivationHandler for Bridge {
     fn request_initial_tree(&mut self) -> Option<TreeUpdate> {
-        self.change(|exchange| *exchange = Exchange { is_wanted: true, ..Exchange::default() });
+        self.change(|state| *state = BridgeState { is_wanted: true, ..BridgeState::default() });
         None
     }
 }
 
-impl DeactivationHandler for Relay {
+impl DeactivationHandler for Bridge {
     fn deactivate_accessibility(&mut self) {
-        self.change(|exchange| *exchange = Exchange::default());
+        self.change(|state| *state = BridgeState::default());
     }
 }
 
-impl ActionHandler for Relay {
+impl ActionHandler for Bridge {
     fn do_action(&mut self, request: ActionRequest) {
-        self.change(|exchange| exchange.requests.push(request));
+        self.change(|state| state.requests.push(request));
     }
 }

@@ -1,4 +1,4 @@
-//! UI Automation.
+//! The screen reader adapter for Windows, which speaks UI Automation.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -6,7 +6,7 @@ use accesskit_windows::{HWND, SubclassingAdapter};
 use egui::accesskit::TreeUpdate;
 use raw_window_handle::RawWindowHandle;
 
-use super::Relay;
+use super::Bridge;
 
 pub struct Adapter(SubclassingAdapter);
 
@@ -14,11 +14,11 @@ pub struct Adapter(SubclassingAdapter);
 unsafe impl Send for Adapter {}
 
 impl Adapter {
-    pub(super) fn new(window: RawWindowHandle, relay: Relay) -> Option<Self> {
+    pub(super) fn new(window: RawWindowHandle, bridge: Bridge) -> Option<Self> {
         let RawWindowHandle::Win32(window) = window else { return None };
         let window = HWND(window.hwnd.get() as *mut _);
-        // It refuses a window that is already visible by panicking, before it has changed anything.
-        catch_unwind(AssertUnwindSafe(|| SubclassingAdapter::new(window, relay.clone(), relay))).ok().map(Self)
+        // The adapter panics if the window is already visible, but does so before it has changed anything.
+        catch_unwind(AssertUnwindSafe(|| SubclassingAdapter::new(window, bridge.clone(), bridge))).ok().map(Self)
     }
 
     /// The adapter follows the focus by itself.

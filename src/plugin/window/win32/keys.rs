@@ -17,7 +17,7 @@ use crate::editor::KeysWanted;
 
 thread_local!(static WINDOWS: RefCell<BTreeMap<isize, Watch>> = const { RefCell::new(BTreeMap::new()) });
 
-/// It stays on the window's thread, which is the host's.
+/// Keeps the hook installed for one window. It must stay on the window's thread, which is the host's.
 pub struct Watcher {
     window: isize,
     hook: isize,
@@ -69,9 +69,10 @@ impl Watch {
     }
 
     fn is_wanted(&self, code: VIRTUAL_KEY) -> bool {
-        // SAFETY: it only reads the keyboard's state.
+        // SAFETY: `GetKeyState` takes no pointer, and accepts any key code.
         let is_command = unsafe { GetKeyState(VK_CONTROL.into()) } < 0;
-        // These change a drag. A host asks the system whether they are held.
+        // The editor always gets the modifiers, which change how a drag works. A host can ask the system whether they
+        // are held.
         let is_modifier = matches!(code, VK_SHIFT | VK_CONTROL | VK_MENU);
         self.keys.is_typing || is_modifier || key_of(code).is_some_and(|key| self.keys.includes(key, is_command))
     }

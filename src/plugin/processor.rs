@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::input::Input;
 use super::learn::{Faders, Outcome};
-use super::monitor::{HISTORY, Inbox};
+use super::monitor::{HISTORY, KeyboardReceiver};
 use super::outbox::Notice;
 use super::overload::VoiceLimit;
 use super::programs::Bank;
@@ -16,28 +16,29 @@ use crate::params::params;
 use crate::synth::event::{Event, Note};
 use crate::synth::{LATENCY, LiveTuning, Synth};
 
-/// An MTS-ESP master's table is read this many frames apart while there is sound, and while there is none.
+/// How many frames pass between readings of an MTS-ESP master's table: first while there is sound, then while there is
+/// none.
 const MTS_INTERVALS: [usize; 2] = [256, 8192];
 /// In a bounce, how many milliseconds a program may take to load.
-const PROGRAM_PATIENCE: u32 = 30_000;
+const PROGRAM_TIMEOUT: u32 = 30_000;
 /// For how many seconds the window shows that a voice has been shed.
 const OVERLOAD_SHOWN: f32 = 3.0;
 
 /// One call from the host. With no frames, it only passes inputs.
 pub struct Block<'a, Inputs> {
     pub output: [&'a mut [f32]; 2],
-    /// Each with its frame, in order.
+    /// The block's inputs in order, each with its frame.
     pub inputs: Inputs,
     pub is_offline: bool,
 }
 
-pub struct Player {
+pub struct Processor {
     synth: Synth,
     rate: f32,
     worker: Thread,
-    /// How far into its tick the synth is.
+    /// How many frames of its present tick the synth has played.
     phase: usize,
-    /// Frames since the synth fell silent. Once the monitor holds nothing else, it is left alone.
+    /// Frames since the synth fell silent. Once the monitor is full of silence, nothing more is written to it.
     quiet: usize,
     is_offline: bool,
     is_rolling: bool,
@@ -49,16 +50,16 @@ pub struct Player {
     /// Frames since the master's table was read.
     master_tuning_age: usize,
     voice_limit: VoiceLimit,
-    /// The count of the sound that the limit was found for.
+    /// Which of the delivered sounds the voice limit was measured for.
     limited_sound: u32,
     /// Frames for which the window is still to show an overload.
     overload_left: usize,
 }
 
-impl Player {
+impl Processor {
     pub fn new(shared: &Shared, rate: f32, worker: Thread) -> Self {
         shared.monitor.set_rate(rate);
-        let mut synth = shared.feed.connect(rate, || shared.parameters.modulated_values());
+        let mut synth = shared.preset_store.connect(rate, || shared.parameters.modulated_values());
         params().all().for_each(|(id, _)| synth.set_modulation(id, shared.parameters.modulation(id)));
         Self {
             synth,
@@ -75,7 +76,7 @@ impl Player {
             is_retuned: false,
             master_tuning_age: usize::MAX,
             voice_limit: VoiceLimit::default(),
-            limited_sound: shared.feed.sounds_delivered(),
+            limited_sound: shared.preset_store.sounds_delivered(),
             overload_left: 0,
         }
     }
@@ -92,8 +93,8 @@ impl Player {
         self.bank = Bank::default();
     }
 
-    /// Some hosts do not reset a plugin for a bounce. Where its ticks fall and its random sources stand would then
-    /// depend on all that was played before.
+    /// Rewinds a silent synth at the start of a bounce. Some hosts do not reset a plugin then, so its ticks and random
+    /// sources would depend on all that was played before.
     fn start_bounce(&mut self, shared: &Shared) {
         self.take_changes(shared);
         if self.synth.rewind() {
@@ -101,11 +102,12 @@ impl Player {
         }
     }
 
-    /// `ended` is given each note that stops sounding, with its frame. Returns whether the synth has moved on.
+    /// Plays one block. `ended` is given each note that stops sounding, with its frame. Returns whether the synth has
+    /// made a new tick.
     pub fn play(
         &mut self,
         shared: &Shared,
-        inbox: &mut Inbox,
+        keyboard: &mut KeyboardReceiver,
         block: Block<impl Iterator<Item = (usize, Input)>>,
         mut ended: impl FnMut(usize, Note),
     ) -> bool {
@@ -123,7 +125,7 @@ impl Player {
             if self.master_tuning_age >= MTS_INTERVALS[usize::from(self.synth.is_silent())] {
                 self.follow_master(shared);
             }
-            while let Some(event) = inbox.pop() {
+            while let Some(event) = keyboard.pop() {
                 self.send(shared, event);
             }
         }
@@ -154,7 +156,7 @@ impl Player {
 
     /// Gives the synth its limit, and returns the time and the number of voices if this block is worth timing.
     fn start_timer(&mut self, shared: &Shared) -> Option<(Instant, usize)> {
-        let sound = shared.feed.sounds_delivered();
+        let sound = shared.preset_store.sounds_delivered();
         // A bounce has no deadline, and another sound has another cost.
         if std::mem::replace(&mut self.limited_sound, sound) != sound || self.is_offline {
             self.voice_limit = VoiceLimit::default();
@@ -217,7 +219,8 @@ impl Player {
         self.synth.send(event);
     }
 
-    /// Turns the controller's parameter, if it has one. The synth then never sees the controller itself.
+    /// If the controller is learned, turns its parameter and returns true. The synth then never sees the controller
+    /// itself.
     fn is_learned(&mut self, shared: &Shared, controller: u8, value: f32) -> bool {
         let outcome = self.faders.turn(&shared.bindings, &shared.parameters, controller, value);
         if shared.bindings.take_is_changed() {
@@ -238,7 +241,7 @@ impl Player {
             self.worker.unpark();
             let is_loading = || shared.programs.is_pending() && !shared.failure.has_happened();
             // A bounce waits, so that the change falls on the same sample every time.
-            for _ in (0..PROGRAM_PATIENCE).take_while(|_| self.is_offline && is_loading()) {
+            for _ in (0..PROGRAM_TIMEOUT).take_while(|_| self.is_offline && is_loading()) {
                 std::thread::sleep(Duration::from_millis(1));
             }
         }
@@ -257,7 +260,7 @@ impl Player {
     }
 
     fn take_changes(&mut self, shared: &Shared) {
-        if shared.feed.is_switching() {
+        if shared.preset_store.is_switching() {
             return;
         }
         shared.parameters.take_changes(|id| {
@@ -292,7 +295,7 @@ fn tail(synth: &Synth, shared: &Shared, rate: f32) -> u32 {
     synth.tail().saturating_add(release as u32 + LATENCY as u32)
 }
 
-/// The tail that a player would have at this rate. It makes a synth to find out, and so is not for the audio thread.
+/// The tail that a processor would have at this rate. It makes a synth to find out, and so is not for the audio thread.
 pub fn tail_at_rest(shared: &Shared, rate: f32) -> u32 {
     let (synth, _loader) = Synth::new(rate, &shared.preset().patch);
     tail(&synth, shared, rate)
@@ -301,13 +304,13 @@ pub fn tail_at_rest(shared: &Shared, rate: f32) -> u32 {
 /// Takes the host's change to a parameter, whether or not the plugin is active. Other inputs are ignored.
 pub fn set_parameter(shared: &Shared, input: Input) {
     match input {
-        // A host echoes what the window sets, a little later, which would pull the sound back.
+        // A host sends the window's own values back a little later, which would pull a held control back.
         Input::Value(id, _) if shared.outbox.is_held(id) => {}
-        Input::Value(id, fraction) => {
-            let before = shared.parameters.fraction(id);
-            shared.parameters.play_fraction(id, fraction);
+        Input::Value(id, normalized) => {
+            let before = shared.parameters.normalized(id);
+            shared.parameters.play_normalized(id, normalized);
             // Ardour repeats an automated value with every block, which must not keep the window drawing.
-            if shared.parameters.fraction(id) != before {
+            if shared.parameters.normalized(id) != before {
                 shared.window.wake();
             }
         }

@@ -1,4 +1,5 @@
-//! Keeps the parts of the preset that are not parameters, and feeds them to the synth.
+//! Keeps the parts of the present preset that are not parameters, such as routes and files, and delivers them to the
+//! synth.
 
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU32};
@@ -11,10 +12,10 @@ use crate::preset::Preset;
 use crate::synth::patch::Patch;
 use crate::synth::{Loader, Synth};
 
-pub struct Feed {
+pub struct PresetStore {
     preset: Mutex<Arc<Preset>>,
     loader: Mutex<Option<Loader>>,
-    /// How many whole presets have been given, and how many of those the synth has been handed.
+    /// How many times the whole sound has been replaced, and how many of those sounds the synth has been handed.
     switches: AtomicU32,
     delivered: AtomicU32,
     /// The thread that makes deliveries in the background, while the plugin is active.
@@ -22,7 +23,7 @@ pub struct Feed {
     is_delivery_due: AtomicBool,
 }
 
-impl Feed {
+impl PresetStore {
     pub fn new(preset: Preset) -> Self {
         Self {
             preset: Mutex::new(Arc::new(preset)),
@@ -34,7 +35,7 @@ impl Feed {
         }
     }
 
-    /// The preset last given. Its parameter values are those of that moment.
+    /// The preset as it was last stored here. Its parameter values may be out of date.
     pub fn preset(&self) -> Arc<Preset> {
         lock(&self.preset).clone()
     }
@@ -57,7 +58,8 @@ impl Feed {
         self.delivered.load(SeqCst)
     }
 
-    /// While true, the audio thread leaves the parameters alone: with the old sound's routes they would be a third sound.
+    /// Whether the parameters belong to a new sound that the synth does not have yet. The audio thread then ignores
+    /// them, because the new values with the old routes would be neither sound.
     pub fn is_switching(&self) -> bool {
         self.switches.load(SeqCst) != self.delivered.load(SeqCst)
     }
@@ -99,7 +101,7 @@ impl Feed {
         self.delivered.store(switches, SeqCst);
     }
 
-    /// Makes a synth that plays the preset, and feeds that synth from now on.
+    /// Makes a synth that plays the preset, and delivers to that synth from now on.
     pub fn connect(&self, rate: f32, values: impl FnOnce() -> Values) -> Synth {
         let mut slot = lock(&self.loader);
         let (patch, switches) = self.latest(values);

@@ -19,14 +19,14 @@ use crate::preset::setup::Setup;
 use crate::preset::{Loaded, Preset};
 use crate::synth::event::Event;
 
-pub struct Link {
+pub struct EditorHost {
     shared: Arc<Shared>,
     geometry: Arc<Mutex<Geometry>>,
     dialogs: Arc<Dialogs>,
     is_new: bool,
 }
 
-impl Link {
+impl EditorHost {
     pub fn new(window: &Window) -> Self {
         let Window { shared, geometry, dialogs, .. } = window.clone();
         Self { shared, geometry, dialogs, is_new: true }
@@ -38,7 +38,7 @@ impl Link {
     }
 }
 
-impl Host for Link {
+impl Host for EditorHost {
     fn value(&self, id: Id) -> f32 {
         self.shared.parameters.value(id)
     }
@@ -76,7 +76,7 @@ impl Host for Link {
 
     fn load(&mut self, preset: &Preset) {
         self.shared.switch(preset.clone());
-        self.shared.feed.deliver_soon();
+        self.shared.preset_store.deliver_soon();
     }
 
     fn setup(&self) -> Setup {
