@@ -51,7 +51,7 @@ fn gesture(random: &mut fastrand::Rng) -> Option<(usize, Cue)> {
     Some((random.usize(..BLOCK), cue))
 }
 
-/// From the rising zero crossings of the next second.
+/// Measures the pitch from the rising zero crossings of the next second, in cents from 440 Hz.
 fn cents_from_a(rig: &mut Rig) -> f64 {
     let sound = rig.audio.play(1.0, &[]).unwrap();
     let rising = sound.windows(2).zip(0..).filter(|(pair, _)| pair[0][0] < 0.0 && pair[1][0] >= 0.0);

@@ -1,7 +1,7 @@
 //! What the built plugin costs in a CLAP host: `cargo bench --bench plugin [-- NAME...]`.
 //!
-//! Everything runs at 48 kHz in blocks of 64 frames. Shares of a core are processor time, of all the process's threads.
-//! The time of a single block is by the clock, so those figures need a quiet machine.
+//! Everything runs at 48 kHz in blocks of 64 frames. A percentage of a core is the processor time of all the process's
+//! threads. A single block is timed by the clock, so those figures need a quiet machine.
 
 mod hour;
 mod meter;

@@ -10,16 +10,16 @@ use xtask::host::{Audio, Cue, Instance, NoteName, built_library};
 pub const RATE: f64 = 48_000.0;
 pub const BLOCK: usize = 64;
 
-/// An active instance.
+/// An instance of the plugin that is activated, with its audio side.
 pub struct Rig {
     pub audio: Audio,
     pub instance: Instance,
 }
 
 pub struct Reading {
-    /// Processor time over the sound's length.
+    /// The processor time divided by the length of the sound.
     pub share_of_core: f64,
-    /// Shortest first.
+    /// The time that each block took, the shortest first.
     blocks: Vec<Duration>,
 }
 
@@ -42,7 +42,7 @@ impl Rig {
         self.measure_with(seconds, |_| [])
     }
 
-    /// `cues` gives each block's, by its number.
+    /// Measures while sending events. `cues` is given each block's number, and returns that block's events.
     pub fn measure_with<C>(&mut self, seconds: f64, mut cues: impl FnMut(usize) -> C) -> Reading
     where
         C: IntoIterator<Item = (usize, Cue)>,
@@ -72,19 +72,19 @@ impl Reading {
     }
 }
 
-/// What other programs do can only add time, so the least of a few readings is the truest.
+/// Returns the least of a few measurements, which is the truest since other programs can only add time.
 pub fn least(mut measure: impl FnMut() -> f64) -> f64 {
     (0..3).map(|_| measure()).fold(f64::INFINITY, f64::min)
 }
 
-/// The process's resident memory. Not a number where the system does not tell.
+/// Returns the process's resident memory, or NaN where the system does not tell.
 pub fn megabytes() -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.trim().strip_suffix(" kB")?.parse().ok());
     line.unwrap_or(f64::NAN) / 1024.0
 }
 
-/// Those of this thread so far. Not a number where the system does not tell.
+/// Returns this thread's minor page faults so far, or NaN where the system does not tell.
 pub fn page_faults() -> f64 {
     let stat = std::fs::read_to_string("/proc/thread-self/stat").unwrap_or_default();
     let after_name = stat.rsplit(')').next().unwrap_or_default();

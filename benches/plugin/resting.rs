@@ -1,4 +1,4 @@
-//! An instance that is not playing, and as it starts to.
+//! Measures an instance that is idle, and the page faults when it starts to play.
 
 use cpu_time::ProcessTime;
 use serde_json::json;
@@ -21,7 +21,7 @@ pub fn instance() {
         let mut rig = open();
         rig.audio.block(BLOCK, []).unwrap();
         let ready = start.elapsed().as_secs_f64() * 1e3;
-        // Memory that has never been touched is not yet counted, so it plays first.
+        // Memory that has never been touched is not yet counted, so the instance plays first.
         rig.hold((36..100).map(NoteName::key));
         rig.audio.play(0.2, &[(0.1, Cue::Off(NoteName::ALL))]).unwrap();
         rig.measure(10.0);

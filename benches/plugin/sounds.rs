@@ -1,4 +1,4 @@
-//! Whole sounds: the factory presets, the sample source, long responses and fading tails.
+//! Measures whole sounds: the factory presets, the sample source, long responses and fading tails.
 
 use serde_json::json;
 use tempfile::TempPath;
@@ -9,7 +9,7 @@ use crate::meter::{BLOCK, RATE, Rig, factory_presets, least, saved};
 pub fn presets() {
     let measure = |(name, preset): (String, String)| {
         let mut rig = Rig::new(&preset);
-        // Struck again and again, so that short sounds count as playing throughout.
+        // The notes are played again every second, so that short sounds count as playing throughout.
         let strike = |block: usize| {
             let ons = (0..16).map(|step| Cue::On(NoteName::key(36 + 3 * step), 0.8));
             let cues = [Cue::Choke(NoteName::ALL)].into_iter().chain(ons);
@@ -47,7 +47,7 @@ pub fn sample() {
     }
 }
 
-/// A stereo file.
+/// Writes a stereo file of decaying noise.
 fn decaying_noise(seconds: u32) -> TempPath {
     let file = tempfile::Builder::new().suffix(".wav").tempfile().unwrap().into_temp_path();
     let sample_format = hound::SampleFormat::Float;
@@ -79,7 +79,7 @@ pub fn reverb() {
     }
 }
 
-/// Subnormal numbers would show here, as a tail that grows dearer as it fades.
+/// Subnormal numbers would show here, as a tail that costs more as it fades.
 pub fn tails() {
     println!("16 strings through a resonant filter and the reverb, in % of a core for each 2 s after their release.\n");
     let mut rig = Rig::with_params(json!({

@@ -32,7 +32,7 @@ fn workloads() -> [(&'static str, Value); 6] {
     .map(|(title, params)| (title, with(params, voice.clone())))
 }
 
-/// The notes are low enough for 64 partials to fit.
+/// Starts an instance with `count` notes held. They are low enough for 64 partials to fit.
 fn holding(params: &Value, count: i16) -> Rig {
     let mut rig = Rig::with_params(params.clone());
     rig.hold((0..count).map(|index| NoteName { channel: index / 32, key: 31 + index % 32, id: -1 }));
@@ -66,7 +66,7 @@ pub fn engines() {
             println!("| {title} | {width} | {} |", costs.join(" | "));
         }
     }
-    // SAFETY: as above.
+    // SAFETY: every instance has been dropped, so this is the only thread.
     unsafe { std::env::set_var("SESTINA_SIMD", chosen) };
 }
 

@@ -6,31 +6,36 @@ use super::partials::Partials;
 use super::{Ending, between, quantile, slope, smoothed};
 use crate::engines::recording::{Course, frame_at, seconds_at};
 
-/// The level is looked at in even steps of this many seconds.
+/// The level is sampled at intervals of this many seconds.
 const STEP: f32 = 0.005;
-/// Steps to each side over which it is averaged to take out a tremolo.
+/// The level is averaged over this many steps to each side, to take out a tremolo.
 const SMOOTHING: usize = 24;
-/// In decibels below the peak: the body of the note, and the lowest that can be its sustain.
+/// The body of the note is the part within this many decibels of the peak.
 const BODY: f32 = 25.0;
+/// A stretch that is more decibels than this below the peak cannot be the sustain.
 const LOWEST_SUSTAIN: f32 = 16.0;
-/// A sustain is a stretch of this share of the body that falls by less than this many decibels a second, and in all.
+/// A sustain is a stretch that lasts this fraction of the body, and falls by less than `PLATEAU_SLOPE` decibels a
+/// second and `PLATEAU_FALL` decibels in all.
 const PLATEAU_SHARE: f32 = 0.4;
 const PLATEAU_SLOPE: f32 = 1.5;
 const PLATEAU_FALL: f32 = 3.0;
-/// It lasts for as long as the level is within this many decibels of that stretch's.
+/// The sustain lasts for as long as the level stays within this many decibels of that stretch's level.
 const SUSTAIN_MARGIN: f32 = 1.5;
+/// The longest cross-fade at the end of the loop, in seconds.
 const LONGEST_SEAM: f32 = 0.12;
 const LOOP_CANDIDATES: usize = 120;
-/// A mismatch of this many cents counts as much as one of the whole spectrum.
+/// In choosing a loop, a pitch mismatch of this many cents counts as much as a mismatch of the whole spectrum.
 const CENTS_A_SPECTRUM: f32 = 100.0;
-/// Seconds to fall 60 dB.
+/// The range of release times. Like the two below, they are the seconds taken to fall 60 dB.
 const RELEASES: Range<f32> = 0.05..1.0;
+/// The release of a decaying note, whose recording does not show one.
 const DAMPER_RELEASE: f32 = 0.25;
+/// The release of a held note whose file ends before the level has fallen.
 const CUT_RELEASE: f32 = 0.1;
-/// In decibels a second: a recording that is cut short dies at least this fast.
+/// Once its recording has ended, a note dies away by at least this many decibels a second.
 const LEAST_FALL: f32 = 2.0;
 
-/// Also returns the time that the release takes to fall 60 dB.
+/// Returns the note's timing, and the seconds that its release takes to fall 60 dB.
 pub fn find(partials: &Partials, ending: Ending) -> (Course, f32) {
     let last_frame = partials.levels.len() - 1;
     let seconds = seconds_at(last_frame as f32);
@@ -71,17 +76,18 @@ pub fn find(partials: &Partials, ending: Ending) -> (Course, f32) {
     (course, release)
 }
 
-/// In decibels a second.
+/// Returns how fast these levels fall, in decibels a second.
 fn fall(levels: &[f32]) -> f32 {
     -slope(levels) / STEP
 }
 
-/// How fast a note would have gone on falling. Its second half tells best, unless a beat or the background holds it up.
+/// Estimates how fast a decaying note would have gone on falling, in decibels a second. Its second half is the best
+/// guide, unless a beat or background noise holds the level up there.
 fn ringing_fall(levels: &[f32]) -> f32 {
     fall(&levels[levels.len() / 2..]).max(0.5 * fall(levels))
 }
 
-/// The latest long stretch in which the note holds its level; or else the one in which it falls least.
+/// Finds the latest long stretch in which the note holds its level, or else the one in which it falls least.
 fn plateau(levels: &[f32], body: Range<usize>) -> Range<usize> {
     let length = ((PLATEAU_SHARE * body.len() as f32) as usize).max(2);
     let starts = (body.start..(body.end + 1).saturating_sub(length)).rev().step_by(1 + length / 50);
@@ -95,7 +101,7 @@ fn plateau(levels: &[f32], body: Range<usize>) -> Range<usize> {
     stretches.clone().find(|stretch| fall(stretch) < level_enough).or_else(flattest).unwrap_or(opening)
 }
 
-/// From the levels' fall between 6 and 30 dB down, if the file goes on for long enough to show one.
+/// Estimates the release time from the fall between 6 and 30 dB down, if the file goes on for long enough to show one.
 fn release(levels: &[f32]) -> f32 {
     let below = |drop: f32| levels.iter().position(|level| *level < levels[0] - drop).unwrap_or(levels.len() - 1);
     let (start, end) = (below(6.0), below(30.0));
@@ -104,8 +110,8 @@ fn release(levels: &[f32]) -> f32 {
     seconds.clamp(RELEASES.start, RELEASES.end)
 }
 
-/// A long loop whose two ends are approached alike in spectrum and pitch, so that a vibrato keeps its beat; and the
-/// length of its seam.
+/// Finds a long loop whose start and end are approached by a similar spectrum and pitch, so that a vibrato keeps its
+/// beat. Returns the loop and the length of its cross-fade, in seconds.
 fn best_loop(partials: &Partials, held: Range<f32>) -> (Range<f32>, f32) {
     let length = held.end - held.start;
     let seam = LONGEST_SEAM.min(length / 5.0);

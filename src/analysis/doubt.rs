@@ -1,4 +1,4 @@
-//! What an analysis is not sure of, and what to try instead.
+//! The warnings that an analysis gives when it is not sure, and the correction that the user can try for each.
 
 use std::fmt;
 
@@ -6,23 +6,27 @@ use super::{Ending, PitchName};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Doubt {
-    /// Each `other` is a pitch in hertz that might be the right one.
+    /// The partials are not harmonics. Here and in the next two, `other` is a pitch in hertz that might be the right
+    /// one.
     Inharmonic {
         other: f32,
     },
     WeakFundamental {
         other: f32,
     },
+    /// A loud partial rings below the pitch that was found.
     Lower {
         other: f32,
     },
+    /// No pitch stands out clearly.
     Rough,
-    /// It was taken to end in this way, but narrowly.
+    /// The choice of this ending was a close one.
     Ending(Ending),
-    /// By itself it would end otherwise than the rest of the instrument, which ends in this way.
+    /// Judged alone, the note would end the other way, but it was given this ending to agree with the other notes.
     Outvoted(Ending),
+    /// Much of the note's energy is in the noise and not in the partials.
     Noisy,
-    /// It has the pitch of the note of this name, and is not played.
+    /// The note has the same pitch as the note of this name, and is left out of the instrument.
     SamePitch(String),
 }
 

@@ -1,8 +1,9 @@
 //! Tells a note that is held from one that is left to ring.
 //!
-//! No one sign will do: a singer may grow softer faster than an electric piano dies. So several are weighed: how fast the
-//! partials fall, how suddenly they start, and whether they are harmonics of a pitch that wavers, as driven ones are.
-//! The even points and limits are fitted to 58 recorded notes of winds, strings, voices, keyboards and percussion.
+//! No single measure is enough: a singer may grow softer faster than an electric piano dies. So several are weighed:
+//! how fast the partials fall, how suddenly they start, and whether they are harmonics of a wavering pitch, as those of
+//! a bowed or blown note are. The neutral values and limits are fitted to 58 recorded notes of winds, strings, voices,
+//! keyboards and percussion.
 
 use std::ops::Range;
 
@@ -10,33 +11,37 @@ use super::partials::Partials;
 use super::{Doubt, between, quantile, slope, smoothed};
 use crate::engines::recording::{frame_at, seconds_at};
 
-/// Levels are looked at in even steps of this many seconds.
+/// Levels are sampled at intervals of this many seconds.
 const STEP: f32 = 0.005;
-/// As amplitudes beside the peak: where the body of the note begins and ends, where it is full, and a partial that counts.
+/// The body of the note is the part above this amplitude, where the peak is 1.
 const BODY: f32 = 0.056;
+/// The attack is over once the note reaches this amplitude.
 const FULL: f32 = 0.7;
+/// A partial is ignored unless it reaches this amplitude.
 const COUNTED: f32 = 0.01;
-/// The rest of the body may be a release.
+/// Only this fraction of the body is measured, since the rest may be a release.
 const BEFORE_RELEASE: f32 = 0.8;
-/// Taken from a fall in decibels, and added to its time: a held note may start with an accent, and a short one may
-/// slope by chance.
+/// `ACCENT` decibels are taken from a fall, because a held note may start with an accent. `CHANCE_SECONDS` are added to
+/// its duration, because a short note may slope by chance.
 const ACCENT: f32 = 1.5;
 const CHANCE_SECONDS: f32 = 0.3;
-/// Steps to each side over which the pitch is averaged, to leave its wavering.
+/// The pitch is averaged over this many steps to each side, to find the trend about which it wavers.
 const WAVER_REACH: usize = 40;
-/// The evidence is in doublings, and less than this either way is doubtful.
+/// The ending is doubted if the summed evidence is closer to zero than this.
 const SURE: f32 = 0.7;
 
-/// In decibels a second.
+/// How fast the level falls, in decibels a second.
 const FALL: Sign = Sign { even: 2.2, weight: 1.0, limits: -3.0..3.5 };
-/// In seconds: until the note is full, and until most partials have peaked.
+/// The seconds until the note reaches its full level.
 const RISE: Sign = Sign { even: 0.03, weight: -0.5, limits: -1.0..0.35 };
+/// The seconds until most of the partials have peaked.
 const PEAK: Sign = Sign { even: 0.12, weight: -0.5, limits: -1.0..0.35 };
-/// In cents.
+/// How far the pitch wavers about its trend, in cents.
 const WAVER: Sign = Sign { even: 1.0, weight: -0.6, limits: -1.5..0.4 };
-/// Whatever drives a note locks its partials into harmonics.
+/// The evidence of a decay that inharmonic partials give, since a bow or a breath would lock them into harmonics.
 const INHARMONIC: f32 = 1.2;
 
+/// Whether a note sustains for as long as its key is held, or dies away by itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
     Hold,
@@ -49,11 +54,11 @@ impl Ending {
     }
 }
 
-/// A measure, and how it counts towards a decay.
+/// Turns one measurement into evidence, which is positive for a decay and negative for a held note.
 struct Sign {
-    /// The value that tells nothing.
+    /// The value that is evidence for neither.
     even: f32,
-    /// For each doubling from there.
+    /// The evidence that each doubling of the value adds.
     weight: f32,
     limits: Range<f32>,
 }
@@ -94,14 +99,14 @@ pub fn judge(partials: &Partials, is_harmonic: bool) -> (Ending, Option<Doubt>) 
     (ending, (evidence.abs() < SURE).then_some(Doubt::Ending(ending)))
 }
 
-/// The mean power of each few steps, which evens out beats.
+/// Returns the mean power of each block of a few steps, which evens out beats, and the number of steps in a block.
 fn powers(amplitudes: &[f32]) -> (Vec<f32>, usize) {
     let size = (amplitudes.len() / 10).clamp(1, 10);
     let power = |block: &[f32]| block.iter().map(|amplitude| amplitude * amplitude).sum::<f32>() / size as f32;
     (amplitudes.chunks_exact(size).map(power).collect(), size)
 }
 
-/// In decibels a second, with so many decibels excused.
+/// Returns how fast the amplitudes fall, in decibels a second, not counting the first `excused` decibels.
 fn fall(amplitudes: &[f32], excused: f32) -> f32 {
     let (powers, size) = powers(amplitudes);
     let decibels: Vec<_> = powers.iter().map(|power| 10.0 * power.max(1e-12).log10()).collect();
@@ -113,7 +118,7 @@ fn peak_step(amplitudes: &[f32]) -> usize {
     (0..powers.len()).max_by(|&a, &b| powers[a].total_cmp(&powers[b])).unwrap_or(0) * size + size / 2
 }
 
-/// The typical distance of a pitch from its own trend.
+/// Returns the median distance of a pitch from its own trend, in cents.
 fn waver(cents: &[f32]) -> f32 {
     let trend = smoothed(cents, &vec![1.0; cents.len()], WAVER_REACH);
     quantile(&mut cents.iter().zip(trend).map(|(cents, trend)| (cents - trend).abs()).collect::<Vec<_>>(), 0.5)

@@ -1,16 +1,16 @@
-//! Settles a note's pitch: by its period if its partials are harmonics, and by its lines if they are not.
+//! Decides a note's pitch: from its period if its partials are harmonics, and from its spectral lines if they are not.
 
 use super::pitch::Contour;
 use super::series::Series;
 use super::sound::Sound;
 use super::{Doubt, Refusal, inharmonic, lines, spectrum};
 
-/// A note is harmonic if its harmonics have this share of the lines' weight.
+/// A note is harmonic if its harmonics have more than this fraction of the weight of all its spectral lines.
 const HARMONIC_SHARE: f32 = 0.8;
 
 pub struct Fundamental {
     pub contour: Contour,
-    /// If not, the contour stands still.
+    /// If this is false, the contour has one constant pitch.
     pub is_harmonic: bool,
     pub doubt: Option<Doubt>,
 }
@@ -41,7 +41,7 @@ pub fn find(sound: &Sound, given: Option<f32>) -> Result<Fundamental, Refusal> {
         (None, None) => None,
     };
     let Some(hertz) = hertz else {
-        // Too rough for sharp lines, as a growl or a very short note is.
+        // The sound is too rough to have sharp lines, as a growl or a very short note is.
         let contour = periodic?;
         let doubt = given.is_none().then_some(Doubt::Rough);
         return Ok(Fundamental { contour, is_harmonic: true, doubt });

@@ -1,6 +1,6 @@
-//! Beauchamp's analysis: multiplying the sound by a sine and a cosine at a partial's frequency brings that partial to
-//! rest, and averaging over whole periods cancels all the others. Here the oscillators follow the pitch, so a vibrato
-//! cannot carry a partial out of its band, and sixteen partials are worked side by side.
+//! Heterodyne analysis, after Beauchamp. Multiplying the sound by a sine and a cosine at a partial's frequency shifts
+//! that partial to 0 Hz, and averaging over whole periods cancels all the others. Here the oscillators follow the
+//! pitch, so a vibrato cannot carry a partial out of its band. Sixteen partials are analysed at once, one in each lane.
 
 use std::f32::consts::TAU;
 use std::ops::Range;
@@ -12,10 +12,10 @@ use super::sound::Sound;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{lerp, sin_pi};
 
-/// The window is a raised cosine of whole periods: at least this many, and at least this long.
+/// The window is a Hann window of whole periods. It spans at least this many, and lasts at least `LEAST_SECONDS`.
 const LEAST_PERIODS: f32 = 3.0;
 pub const LEAST_SECONDS: f32 = 0.011;
-/// The steps by which it moves in its own length.
+/// The number of readings that are taken within one window's length.
 pub const STEPS: usize = 8;
 
 /// Real and imaginary parts for sixteen partials.
@@ -24,11 +24,11 @@ type Phasors = [Lanes; 2];
 pub struct Heterodyne<'a> {
     width: Width,
     pub contour: &'a Contour,
-    /// Cycles of the fundamental from one reading to the next.
+    /// The cycles of the fundamental from one reading to the next.
     pub step: f64,
-    /// The sample on which each reading is centred, and then the end.
+    /// The index of the sample on which each reading is centred. The last is the end of the sound.
     pub centres: Vec<usize>,
-    /// Each sample's weight, and that times the cosine and the sine of the window's phase.
+    /// Each sample scaled for the window: by itself, and times the cosine and the sine of the window's phase.
     weights: Vec<[f32; 3]>,
 }
 
@@ -39,7 +39,7 @@ pub struct Readings {
 }
 
 impl Readings {
-    /// One partial's amplitude and phase at each reading.
+    /// Returns one partial's amplitude and phase at each reading.
     pub fn of(&self, lane: usize) -> Vec<Complex32> {
         self.phasors.iter().map(|[re, im]| Complex32::new(re[lane], im[lane])).collect()
     }
@@ -51,7 +51,7 @@ impl Readings {
     }
 }
 
-/// The length of the window for harmonics, in periods.
+/// Returns the length of the window for harmonics, in periods of a fundamental that is given in hertz.
 pub fn periods(fundamental: f32) -> f32 {
     (LEAST_SECONDS * fundamental).ceil().max(LEAST_PERIODS)
 }
@@ -61,7 +61,7 @@ impl<'a> Heterodyne<'a> {
         Self::with_window(sound, contour, periods(sound.rate / contour.mean_period()).into())
     }
 
-    /// Unless the window is of whole periods, it does not cancel the other harmonics.
+    /// Uses a window of any length. It cancels the other harmonics only if `periods` is a whole number.
     pub fn with_window(sound: &Sound, contour: &'a Contour, periods: f64) -> Self {
         let step = periods / STEPS as f64;
         let centre =
@@ -103,7 +103,8 @@ impl<'a> Heterodyne<'a> {
         }
     }
 
-    /// A raised cosine is a constant plus a cosine, so any window can be put together from three sums a block.
+    /// A Hann window is a constant plus a cosine, so the window at any reading can be put together from three sums for
+    /// each block of samples between readings.
     #[inline(always)]
     fn block_sums<S: Simd>(&self, simd: S, ratios: &Lanes) -> Vec<[Phasors; 3]> {
         let mut blocks = Vec::with_capacity(self.centres.len());
@@ -144,7 +145,7 @@ impl<'a> Heterodyne<'a> {
         phasors
     }
 
-    /// Takes the partials, with their phases, out of a copy of the sound.
+    /// Resynthesises the partials with their phases, and subtracts them from `rest`, a copy of the sound.
     pub fn subtract(&self, readings: &Readings, rest: &mut [f32]) {
         vectorized!(self.width, simd => self.subtract_with(simd, readings, rest));
     }
@@ -168,7 +169,8 @@ impl<'a> Heterodyne<'a> {
         }
     }
 
-    /// The amplitude of a sine with the power of the one period, or few milliseconds, about a reading.
+    /// Measures the sound over a single period, or a few milliseconds, about a reading. Returns the amplitude of a sine
+    /// with the same power.
     pub fn brief_level(&self, samples: &[f32], reading: usize) -> f32 {
         let periods = (self.step * STEPS as f64 / f64::from(LEAST_PERIODS)).floor();
         let length = ((periods / self.contour.speed(self.centres[reading])).round() as usize).min(samples.len());

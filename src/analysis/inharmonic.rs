@@ -7,30 +7,32 @@ use super::lines::{LOUD, Line, STRONG};
 use super::{Doubt, PITCHES};
 
 pub const SEMITONE: f32 = 1.06;
-/// A line that can be the pitch stands far above its surround: further than noise does, and if others do, further
-/// than a soundboard's resonances.
+/// To be the pitch, a line needs a prominence of at least the start of this range, which noise does not reach. If other
+/// lines are very prominent it needs up to the end, which a soundboard's resonances do not reach.
 pub const RINGING: Range<f32> = 30.0..200.0;
-/// In decibels, it has this share of the strongest line's prominence.
+/// To be the pitch, a line also needs this fraction of the strongest line's prominence, both taken in decibels.
 const RINGING_SHARE: f32 = 0.55;
-/// It is not overshadowed by a line within the octave above that is so many times stronger.
+/// A line is not the pitch if one within the octave above it has this many times its power.
 const OVERSHADOWED: f32 = 16.0;
-/// A line so many times lower than the next loud one that rings longer is the thump of a hammer.
+/// A line is the thump of a hammer if the next loud line that rings longer is this many times higher in frequency.
 pub const THUMP_RATIO: f32 = 12.0;
-/// A line leads if it has this share of the weight of all.
+/// The pitch is doubted unless the strongest line has this fraction of the weight of all the lines.
 const LEADING_SHARE: f32 = 0.4;
 
-/// The ear takes three strong partials near 2 : 3 : 4 for a note at 1, as in a chime or a church bell. These are the
-/// upper two over the first.
+/// The ear takes three strong partials near 2 : 3 : 4 for a note at 1, the strike note of a chime or a church bell.
+/// These are the frequencies of the upper two, as ratios to the lowest of the three.
 const STRIKE_RATIOS: [Range<f32>; 2] = [1.45..1.53, 1.95..2.13];
-/// Beside that first: a bell's hum, the one loud line that may lie below the note.
+/// The frequency of a bell's hum, as a ratio to that same partial. It is the one loud line that may lie below the note.
 const HUM_RATIOS: Range<f32> = 0.23..0.27;
-/// Each of the three has this share of the strongest line's power, and together they have this share of all.
+/// Each of the three partials has at least this fraction of the strongest line's power.
 const STRIKE_POWER: f32 = 0.025;
+/// Together the three have at least this fraction of the power of all the lines.
 const STRIKE_SHARE: f32 = 0.33;
-/// Below this the ear hears the partials themselves, as it does a kettledrum's.
+/// The range of a strike note. Below it the ear hears the partials themselves, as it does a kettledrum's.
 const STRIKE_HERTZ: Range<f32> = 100.0..2500.0;
 
-/// The strike note, or else the lowest line that rings; and the doubt, unless one line clearly leads.
+/// Returns the strike note in hertz, or else the lowest line that rings. A doubt comes with it unless one line clearly
+/// leads.
 pub fn heard_pitch(lines: &[Line]) -> Option<(f32, Option<Doubt>)> {
     let sharpest = lines.iter().filter(|line| line.power > STRONG).map(|line| line.prominence).fold(0.0, f32::max);
     let ringing: Vec<_> =
@@ -72,7 +74,7 @@ fn strike_note(lines: &[&Line], strongest: f32) -> Option<f32> {
     strong().filter(leads_three).map(|second| second.hertz / 2.0).find(|hertz| STRIKE_HERTZ.contains(hertz))
 }
 
-/// The pitch within a semitone of the given one that the strongest line there bears out, or else one of its low harmonics.
+/// Refines a given pitch by the strongest line within a semitone of it, or else of one of its low harmonics.
 pub fn near_given(lines: &[Line], given: f32) -> Option<f32> {
     [1.0, 2.0, 3.0, 4.0].into_iter().find_map(|number| {
         let near = number * given / SEMITONE..number * given * SEMITONE;

@@ -1,4 +1,4 @@
-//! Makes one instrument of several notes.
+//! Analyses several notes side by side, and makes one instrument and its patch of them.
 
 use std::num::NonZero;
 use std::ops::ControlFlow;
@@ -16,27 +16,27 @@ use crate::params::voice::EngineKind;
 use crate::params::{Switch, params};
 use crate::synth::patch::Patch;
 
-/// Only enough to keep the first sample from clicking: the attack is in the partials.
+/// The amp envelope's attack only keeps the first sample from clicking, since the note's attack is in its partials.
 const ATTACK_SECONDS: f32 = 0.001;
-/// A long note takes some hundreds of megabytes while it is worked on.
+/// Threads are limited because a long note takes some hundreds of megabytes while it is analysed.
 const MOST_THREADS: usize = 4;
 
 /// The file of one note.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Source {
     pub path: PathBuf,
-    /// In hertz. Without it, the fundamental is found unaided.
+    /// The note's pitch in hertz, if the user gives it. Otherwise the analysis finds it.
     pub pitch: Option<f32>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Request {
     pub sources: Vec<Source>,
-    /// Without it, the instrument ends as most of its notes do.
+    /// The ending that the user chose. Otherwise the instrument ends as most of its notes do.
     pub ending: Option<Ending>,
 }
 
-/// Analyses the notes, but for those that an earlier report holds as they are wanted.
+/// Analyses the requested notes. A note that the `earlier` report has with the same file, pitch and ending is reused.
 pub fn resynthesise_all(
     request: &Request,
     earlier: Option<&Report>,
@@ -64,7 +64,7 @@ pub fn resynthesise_all(
     Ok(assemble(request, notes.into_iter().flatten().collect()))
 }
 
-/// Analyses the notes that are missing, side by side. Of several errors, it returns the first file's.
+/// Analyses the notes that are still `None`, in parallel. If several files fail, it returns the first one's error.
 fn fill(
     notes: &mut [Option<NoteReport>],
     request: &Request,
@@ -122,7 +122,7 @@ fn fill(
     if is_stopped.into_inner() { Err(AnalysisError::Cancelled) } else { Ok(()) }
 }
 
-/// The notes all end alike, and there is at least one.
+/// Builds the instrument and its report. There must be at least one note, and all must have the same ending.
 pub(super) fn assemble(request: &Request, mut notes: Vec<NoteReport>) -> Analysis {
     let mut played = Vec::<Arc<Note>>::new();
     for report in &mut notes {
@@ -130,7 +130,7 @@ pub(super) fn assemble(request: &Request, mut notes: Vec<NoteReport>) -> Analysi
         if request.ending.is_some() {
             report.doubts.retain(|doubt| !matches!(doubt, Doubt::Ending(_)));
         } else if report.judged != report.ending() {
-            // A note that was unsure by itself is settled by the others.
+            // If the note's own ending was in doubt, the other notes settle it and the doubt is dropped.
             match report.doubts.iter().position(|doubt| matches!(doubt, Doubt::Ending(_))) {
                 Some(index) => drop(report.doubts.remove(index)),
                 None => report.doubts.push(Doubt::Outvoted(report.ending())),

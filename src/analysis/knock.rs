@@ -1,4 +1,5 @@
-//! What lies below the fundamental: the thump of a hammer, the ring of a body, the rumble of a bow.
+//! Measures the knock, which is the sound below the fundamental: the thump of a hammer, the ring of a body, the rumble
+//! of a bow.
 //!
 //! Bands so low are too narrow for random noise to stand in for them: it would make another thump each time. So each
 //! band is kept as one sine, with the band's power and its mean frequency.
@@ -13,30 +14,32 @@ use super::sound::Sound;
 use super::{between, cents, hann};
 use crate::engines::recording::{KNOCK_HERTZ, MOST_KNOCK, seconds_at};
 
-/// It reaches up to this share of the fundamental.
+/// The knock reaches up to this ratio of the fundamental's frequency.
 pub const TOP: f32 = 0.8;
-/// The lowest band takes all that is below it too, since the window cannot tell such frequencies apart.
+/// The lowest band starts here and also takes all that is below, since the window cannot tell such frequencies apart.
 const LOWEST_HERTZ: f32 = 8.0;
-/// Bands are this many hertz wide, or this share of their frequency. The sines of narrower ones would beat.
+/// A band is this many hertz wide, or `BAND_FRACTION` of its frequency if that is more. The sines of narrower bands
+/// would beat.
 const BAND_HERTZ: f32 = 32.0;
 const BAND_SHARE: f32 = 0.12;
 const WINDOW_SECONDS: f32 = 0.07;
 const STEPS: usize = 6;
-/// As shares of the note's greatest level: a knock that is left to the noise, and a band that is dropped.
+/// A knock that stays below this amplitude is left to the noise. The note's greatest level is 1.
 const FAINT: f32 = 0.005;
+/// A band that stays below this amplitude is dropped.
 const NEGLIGIBLE: f32 = 0.001;
-/// It fades before the recording ends, since its last frame would ring on as a chord.
+/// The knock fades out over this time before the recording ends, since its last frame would ring on as a chord.
 const FADE_SECONDS: f32 = 0.1;
 
 #[derive(Default)]
 pub struct Knock {
     pub bands: Vec<Partial>,
-    /// In hertz: where it ends and the noise begins.
+    /// The frequency in hertz at which the knock ends and the noise begins.
     pub top: f32,
 }
 
 impl Knock {
-    /// `rest` is what the partials leave.
+    /// `rest` is the sound with the partials subtracted.
     pub fn of(rest: &Sound, partials: &Partials) -> Self {
         let edges = edges(TOP * partials.fundamental);
         if edges.len() < 2 {
@@ -77,7 +80,7 @@ fn edges(top: f32) -> Vec<f32> {
     below_top.chain([top]).take(MOST_KNOCK + 1).collect()
 }
 
-/// It counts at its instantaneous frequency, so that all the bins of one resonance fall into one band.
+/// One bin of a spectrum, at its instantaneous frequency, so that all the bins of one resonance fall into one band.
 struct Bin {
     hertz: f32,
     power: f32,
@@ -90,7 +93,7 @@ struct Reading {
     moment: f32,
 }
 
-/// Each band's readings.
+/// Sums the bins into bands, and returns each band's power at each step.
 fn gather(spectra: &[Vec<Bin>], edges: &[f32]) -> Vec<Vec<Reading>> {
     let mut bands = vec![vec![Reading::default(); spectra.len()]; edges.len() - 1];
     for (step, bins) in spectra.iter().enumerate() {
@@ -103,7 +106,7 @@ fn gather(spectra: &[Vec<Bin>], edges: &[f32]) -> Vec<Vec<Reading>> {
     bands
 }
 
-/// The spectrum below `top` at each step, and the seconds between steps.
+/// Returns the spectrum below `top` hertz at each step, and the seconds between steps.
 fn measure(rest: &Sound, partials: &Partials, top: f32) -> (Vec<Vec<Bin>>, f32) {
     let length = (WINDOW_SECONDS * rest.rate) as usize;
     let (window, step, size) = (hann(length), length / STEPS, length.next_power_of_two());
@@ -111,7 +114,7 @@ fn measure(rest: &Sound, partials: &Partials, top: f32) -> (Vec<Vec<Bin>>, f32) 
     let forward = RealFftPlanner::new().plan_fft_forward(size);
     let (mut frame, mut spectra) = (forward.make_input_vec(), [(); 2].map(|()| forward.make_output_vec()));
     let (bin_hertz, window_hertz) = (rest.rate / size as f32, rest.rate / length as f32);
-    // Where the partials' window hung over the start, what is left is largely its error.
+    // Where the partials' window hung over the start, the residue is largely analysis error, so it is faded in.
     let margin = 0.5 * partials.window_seconds * rest.rate;
     let opening = |at: usize| (at as f32 / margin).min(1.0).powi(2);
 

@@ -1,4 +1,4 @@
-//! The sharp peaks of a sound's spectrum, wherever they lie.
+//! Finds spectral lines: the sharp peaks of a sound's spectrum, whether or not they are harmonics.
 
 use std::ops::Range;
 
@@ -7,49 +7,53 @@ use realfft::RealFftPlanner;
 use super::{hann, quantile, summit};
 use crate::dsp::dot::dot;
 
-/// The long window parts the crowded modes of a drum.
 const WINDOW_SECONDS: f32 = 0.2;
+/// The length of a second window, which is long enough to separate the crowded modes of a drum.
 const LONG_SECONDS: f32 = 0.6;
-/// The window at the start opens this fast, to catch what dies at once.
+/// The window at the start of the sound rises in this time, to catch partials that die at once.
 const OPENING_SECONDS: f32 = 0.004;
 const HERTZ: Range<f32> = 22.0..20_000.0;
-/// Peaks closer than this share of their frequency, kept within these hertz, are one partial that beats.
+/// Two peaks count as one beating partial if they are closer than this fraction of their frequency. That distance is
+/// clamped to `GAP_HERTZ`.
 const GAP_SHARE: f32 = 0.1;
 const GAP_HERTZ: Range<f32> = 6.0..16.0;
-/// A peak is compared with what lies within this many hertz of it, or this share of its frequency.
+/// A peak's prominence is measured against this many hertz to each side, or `SURROUND_FRACTION` of its frequency if
+/// that is more.
 const SURROUND_HERTZ: f32 = 90.0;
 const SURROUND_SHARE: f32 = 0.12;
-/// Powers beside the strongest: the least that is kept, the least that has a say in the pitch, and a loud one.
+/// The least power of a line that is kept. Like the next two, it is relative to the strongest line's.
 const FAINTEST: f32 = 3e-6;
+/// The least power of a line that has a say in the pitch.
 pub const STRONG: f32 = 3e-3;
 pub const LOUD: f32 = 0.1;
 const THUMP_HERTZ: f32 = 200.0;
-/// A prominence that noise seldom reaches.
+/// Noise seldom reaches this prominence.
 pub const CLEAR: f32 = 15.0;
-/// In a single spectrum, noise has peaks so many times more prominent.
+/// The peaks of noise are this many times more prominent in a single spectrum than in a mean of many.
 const ONE_LOOK: f32 = 2.5;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Line {
     pub hertz: f32,
-    /// Over the strongest.
+    /// The line's power, relative to the strongest line's.
     pub power: f32,
-    /// Over what lies around it.
+    /// The ratio of the line's power to that of the spectrum around it.
     pub prominence: f32,
 }
 
 impl Line {
-    /// Its power as the ear weighs it, which is little at the pitch of a thump.
+    /// Returns the power weighted as the ear does, so that a low thump counts for little.
     pub fn weight(&self) -> f32 {
         self.power / (1.0 + (THUMP_HERTZ / self.hertz).powi(2))
     }
 }
 
+/// Returns the least distance in hertz at which two peaks near this frequency count as separate lines.
 pub fn least_gap(hertz: f32) -> f32 {
     (GAP_SHARE * hertz).clamp(GAP_HERTZ.start, GAP_HERTZ.end)
 }
 
-/// The lines of the whole sound and of its start that have at least this prominence, from the lowest up.
+/// Finds the lines of the whole sound and of its start that have at least this prominence, from the lowest up.
 pub fn find(samples: &[f32], rate: f32, prominence: f32) -> Vec<Line> {
     let length = |seconds: f32| ((seconds * rate) as usize).min(samples.len());
     let opening = hann(2 * length(OPENING_SECONDS));
@@ -58,7 +62,7 @@ pub fn find(samples: &[f32], rate: f32, prominence: f32) -> Vec<Line> {
     falling.iter_mut().zip(&opening[..opening.len() / 2]).for_each(|(weight, rise)| *weight *= rise);
     let mut lines = lines_under(&falling, &samples[..falling.len()], rate);
     lines.extend(lines_under(&hann(length(WINDOW_SECONDS)), samples, rate));
-    // Shorter windows have ripples, which only the long one tells from lines.
+    // The shorter windows have ripples that could pass for lines, so only their clear lines are kept.
     lines.retain(|line| line.prominence > CLEAR);
     lines.extend(lines_under(&hann(length(LONG_SECONDS)), samples, rate));
 
@@ -75,7 +79,7 @@ pub fn find(samples: &[f32], rate: f32, prominence: f32) -> Vec<Line> {
     kept
 }
 
-/// The lines of the mean spectrum.
+/// Finds the lines in the mean of the spectra that are taken with this window.
 fn lines_under(window: &[f32], samples: &[f32], rate: f32) -> Vec<Line> {
     let forward = RealFftPlanner::new().plan_fft_forward((3 * window.len() / 2).next_power_of_two());
     let (mut frame, mut bins) = (forward.make_input_vec(), forward.make_output_vec());
@@ -88,12 +92,12 @@ fn lines_under(window: &[f32], samples: &[f32], rate: f32) -> Vec<Line> {
         forward.process(&mut frame, &mut bins).expect("the buffers are the plan's own");
         powers.iter_mut().zip(&bins).for_each(|(power, bin)| *power += bin.norm_sqr());
     }
-    // One loud frame among many quiet ones is still a single look.
+    // If one frame has most of the energy, the mean is as noisy as a single spectrum.
     let loudest_share = energies.iter().copied().fold(0.0, f32::max) / energies.iter().sum::<f32>().max(1e-20);
     peaks(&powers, rate / frame.len() as f32, 1.0 + (ONE_LOOK - 1.0) * loudest_share)
 }
 
-/// `chance` is how much more prominent noise is here than in a mean of many spectra.
+/// `chance` is how many times more prominent the peaks of noise are here than in a mean of many spectra.
 fn peaks(powers: &[f32], bin_hertz: f32, chance: f32) -> Vec<Line> {
     let bin = |hertz: f32| ((hertz / bin_hertz).round() as usize).clamp(1, powers.len() - 2);
     let heard = bin(HERTZ.start)..=bin(HERTZ.end);
@@ -107,7 +111,7 @@ fn peaks(powers: &[f32], bin_hertz: f32, chance: f32) -> Vec<Line> {
         let (shift, height) = summit([at - 1, at, at + 1].map(|at| (powers[at] / strongest).max(1e-20).ln()));
         let hertz = (at as f32 + shift) * bin_hertz;
         let reach = SURROUND_HERTZ.max(SURROUND_SHARE * hertz);
-        // The higher of its two sides, or a slope in the spectrum would pass for a peak.
+        // The floor is the higher of the two sides, or a slope in the spectrum would pass for a peak.
         let floor = |from: f32, to: f32| quantile(&mut powers[bin(from)..=bin(to)].to_vec(), 0.35);
         let floor = floor(hertz - reach, hertz).max(floor(hertz, hertz + reach));
         Line { hertz, power: height.exp(), prominence: height.exp() / (chance * floor / strongest).max(1e-12) }

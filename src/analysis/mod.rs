@@ -1,8 +1,9 @@
 //! Turns recorded notes into a patch for the additive engine, after Beauchamp.
 //!
-//! The pitch is found and followed; a spectrum taken along it shows where the partials lie; each is heterodyned into
-//! tracks of amplitude and frequency; what they leave is kept as a knock and as noise; and the tracks become line
-//! segments.
+//! `note` takes one file through these steps. The pitch is found and followed, and a spectrum taken along it shows
+//! where the partials lie. Each partial is heterodyned into tracks of amplitude and frequency. What the partials leave
+//! is kept as a knock and as noise, and the tracks are reduced to line segments. `instrument` then puts the notes
+//! together.
 
 mod course;
 mod doubt;
@@ -51,15 +52,15 @@ use crate::synth::patch::Patch;
 
 /// The fundamentals that can be analysed, in hertz.
 pub const PITCHES: RangeInclusive<f32> = 24.0..=5000.0;
-/// The highest harmonic that is ever suspected of passing for the fundamental.
+/// The highest harmonic that is ever suspected of having been mistaken for the fundamental.
 const MOST_DIVISIONS: usize = 16;
-/// In decibels beside the partials: more noise than this is no part of one dry note.
+/// A note is doubted if its noise is above this many decibels relative to its partials, since one dry note has less.
 const MUCH_NOISE: f32 = -5.0;
 
 pub struct Analysis {
     pub patch: Patch,
     pub report: Report,
-    /// About the files, which they name. Doubts about the notes are in the report.
+    /// Warnings about the files, each of which names its file. Doubts about the notes are in the report.
     pub warnings: Vec<String>,
 }
 
@@ -73,6 +74,7 @@ pub enum AnalysisError {
     Cancelled,
 }
 
+/// Why a sound cannot be analysed as a note.
 #[derive(Debug, Error, PartialEq)]
 enum Refusal {
     #[error("it is too short: a note needs at least {:.0} ms of sound", 1000.0 * .0)]
@@ -87,7 +89,6 @@ enum Refusal {
     Cancelled,
 }
 
-/// Is told the share of the work that is done, and may call the rest off.
 pub type Progress<'a> = &'a mut dyn FnMut(f32) -> ControlFlow<()>;
 
 /// Analyses the note in an audio file. The fundamental is found unaided unless it is given, in hertz.
@@ -96,7 +97,7 @@ pub fn resynthesise(path: &Path, fundamental: Option<f32>, progress: Progress) -
     resynthesise_all(&Request { sources: vec![source], ending: None }, None, progress)
 }
 
-/// A note's pitch in hertz, or why it has none.
+/// Returns a note's pitch in hertz, or why it has none.
 #[cfg(feature = "editor")]
 pub fn find_pitch(audio: Audio) -> Result<f32, impl std::error::Error> {
     let sound = Sound::of(audio)?;
@@ -131,7 +132,7 @@ fn analyse(
 
     let mut spectrum = Spectrum::of(&sound, &contour, spectrum::SHORT_PERIODS);
     if is_harmonic {
-        // A truer contour sharpens the spectrum, which places the partials better, which gives a truer contour.
+        // A better contour sharpens the spectrum, which places the partials better, which improves the contour again.
         for share in [0.4, 0.5] {
             if !spectrum.has_harmonics() {
                 return Err(source.pitch.map_or(Refusal::NoPitch, Refusal::WrongPitch));
@@ -179,7 +180,7 @@ fn cents(ratio: f32) -> f32 {
     1200.0 * ratio.log2()
 }
 
-/// The value below which this share of the values lie. It reorders them.
+/// Returns the value below which this fraction of the values lie. It reorders the slice.
 fn quantile(values: &mut [f32], share: f32) -> f32 {
     if values.is_empty() {
         return 0.0;
@@ -187,14 +188,14 @@ fn quantile(values: &mut [f32], share: f32) -> f32 {
     *values.select_nth_unstable_by((share * (values.len() - 1) as f32).round() as usize, f32::total_cmp).1
 }
 
-/// Reads between evenly spaced values, and holds those at the ends.
+/// Interpolates linearly at a fractional index. Beyond either end it returns the value at that end.
 fn between(values: &[f32], place: f32) -> f32 {
     let place = place.clamp(0.0, (values.len() - 1) as f32);
     let (from, to) = (values[place as usize], values[(place as usize + 1).min(values.len() - 1)]);
     from + (to - from) * place.fract()
 }
 
-/// Each value's weighted mean with those up to `reach` places away, the nearer counting for more.
+/// Returns a weighted moving average, with a triangular window that reaches `radius` values to each side.
 fn smoothed(values: &[f32], weights: &[f32], reach: usize) -> Vec<f32> {
     let mean = |centre: usize| {
         let (mut sum, mut total) = (0.0, f32::MIN_POSITIVE);
@@ -207,7 +208,7 @@ fn smoothed(values: &[f32], weights: &[f32], reach: usize) -> Vec<f32> {
     (0..values.len()).map(mean).collect()
 }
 
-/// The least-squares rise of evenly spaced values from each to the next.
+/// Returns the least-squares slope of evenly spaced values, as the rise from one to the next.
 fn slope(values: &[f32]) -> f32 {
     let middle = (values.len() as f32 - 1.0) / 2.0;
     let offsets = (0..values.len()).map(|step| step as f32 - middle);
@@ -215,14 +216,14 @@ fn slope(values: &[f32]) -> f32 {
     offsets.zip(values).map(|(offset, value)| offset * value).sum::<f32>() / spread.max(1e-9)
 }
 
-/// The top of the parabola through three evenly spaced heights: its distance from the middle one, and its height.
+/// Fits a parabola through three evenly spaced heights. Returns its peak's offset from the middle one, and its height.
 fn summit([left, middle, right]: [f32; 3]) -> (f32, f32) {
     let bend = left - 2.0 * middle + right;
     let shift = if bend < 0.0 { (0.5 * (left - right) / bend).clamp(-1.0, 1.0) } else { 0.0 };
     (shift, middle + 0.25 * (right - left) * shift)
 }
 
-/// A raised cosine whose samples lie evenly about its middle.
+/// Returns a Hann window that is symmetric about its middle and has no zero at either end.
 fn hann(length: usize) -> Vec<f32> {
     (0..length).map(|index| (std::f32::consts::PI * (index as f32 + 0.5) / length as f32).sin().powi(2)).collect()
 }

@@ -1,4 +1,4 @@
-//! Finds and follows the partials that are no harmonics, and takes them out of the sound.
+//! Finds and tracks the modes, which are the partials that are not harmonics, and subtracts them from the sound.
 
 use std::f32::consts::PI;
 
@@ -14,33 +14,37 @@ use super::{Refusal, hann, spectrum};
 use crate::dsp::lanes::LANES;
 use crate::engines::recording::MOST_MODES;
 
-/// A harmonic's own track shows whatever beats with it by less than this many cycles in its window.
+/// A line that beats with a harmonic by fewer cycles than this in one window shows in that harmonic's own track.
 const BEAT_CYCLES: f32 = 0.35;
-/// A line is masked by a harmonic that lies within this ratio of it and is so many times stronger.
+/// A line is masked by a harmonic that lies within this frequency ratio of it and has `MASKING_POWER` times its power.
 const MASKING_RATIO: f32 = 1.12;
 const MASKING_POWER: f32 = 50.0;
-/// A bell's hum is an octave below its pitch. Down to there, a line that stands out so far is no part of the knock.
+/// A bell's hum is an octave below its pitch. So down to this ratio of the pitch, a line with a prominence of `RINGING`
+/// is a mode, and not part of the knock.
 const LOWEST_RATIO: f32 = 0.45;
 const RINGING: f32 = 300.0;
-/// Further down, only a line as sharp as a bar's is: it is there if the user has chosen a higher mode for the pitch.
+/// Further down, a mode needs this prominence, which is a bar's. There is one if the user chose a higher mode as the
+/// pitch.
 const RINGING_LOW: f32 = 10_000.0;
-/// Among harmonics, a line of less power or prominence is more likely breath, and is not worth a voice's time.
+/// In a harmonic note, a line with less power than this, or less prominence than `SHARP`, is more likely breath, and is
+/// not worth the time to play it.
 const FAINT: f32 = 3e-5;
 const SHARP: f32 = 50.0;
-/// The modes of a drum are too crowded to stand out, so there a loud line counts even if it is blunt.
+/// The modes of a drum are too crowded to stand out. So in an inharmonic note, a line with this power counts even if
+/// its prominence is as low as `BLUNT`.
 const LOUD: f32 = 1e-3;
 const BLUNT: f32 = 1.5;
-/// The window lets a neighbour add no more than this share to a mode, if it can. It lasts at least these seconds, and at
-/// most these cycles of the least gap between lines.
+/// A mode's window is made long enough that a neighbour leaks in at no more than this fraction of the mode's amplitude.
+/// It lasts at least `SHORTEST_SECONDS`, and at most `LONGEST_CYCLES` of the beat between the closest possible lines.
 const LEAKAGE: f32 = 0.05;
 const SHORTEST_SECONDS: f32 = 0.016;
 const LONGEST_CYCLES: f32 = 2.2;
-/// Before its first whole window, a mode is taken to have been no more than so many times louder.
+/// Before its first whole window, a mode is extrapolated to at most this many times its amplitude.
 const MOST_EARLIER: f32 = 2.0;
-/// As a share of the sound's peak.
+/// The strike has begun once the level reaches this fraction of the sound's peak.
 const ONSET_LEVEL: f32 = 0.2;
 
-/// Returns the modes and the sound without them. `harmonics` are multiples of the contour.
+/// Returns the modes, and the sound without them. `harmonics` are frequencies, as multiples of the contour's.
 pub fn extract(
     sound: &Sound,
     contour: &Contour,
@@ -58,7 +62,7 @@ pub fn extract(
     chosen.truncate(MOST_MODES);
     let mut rest = Sound { samples: sound.samples.clone(), ..*sound };
     let mut modes = Vec::new();
-    // The strongest go first, so that they cannot leak into the faint.
+    // The strongest modes are subtracted first, so that they cannot leak into the faint ones.
     for group in chosen.chunks(LANES) {
         proceed()?;
         let heterodyne = Heterodyne::with_window(&rest, contour, f64::from(LEAST_SECONDS * fundamental));
@@ -75,7 +79,7 @@ pub fn extract(
     Ok((modes, rest))
 }
 
-/// A long window hears a strike coming. Until it has come, the modes are held within the sound's own level.
+/// A long window smears a strike back in time. So before the onset, the modes are limited to the sound's own level.
 pub fn keep_behind_onset(modes: &mut [Partial], levels: impl Iterator<Item = f32>) {
     for (frame, level) in levels.enumerate().take_while(|(_, level)| *level < ONSET_LEVEL) {
         let size = modes.iter().map(|mode| mode.amplitudes[frame].powi(2)).sum::<f32>().sqrt();
@@ -85,7 +89,7 @@ pub fn keep_behind_onset(modes: &mut [Partial], levels: impl Iterator<Item = f32
     }
 }
 
-/// The lines that need a track of their own, the strongest first.
+/// Chooses the lines that need a track of their own, the strongest first.
 fn choose(lines: &[Line], harmonics: &[f32], fundamental: f32, window_seconds: f32) -> Vec<Line> {
     let beat = |hertz: f32| (BEAT_CYCLES / window_seconds).max(0.5 * lines::least_gap(hertz));
     let is_harmonic =
@@ -103,7 +107,8 @@ fn choose(lines: &[Line], harmonics: &[f32], fundamental: f32, window_seconds: f
     modes
 }
 
-/// The shortest window that keeps the other lines out. A raised cosine passes 1 / (pi x^3) of what is x cycles away.
+/// Returns the shortest window that keeps the other lines out. A Hann window passes 1 / (pi x^3) of the amplitude of a
+/// line that is x cycles away.
 fn window_seconds(line: &Line, lines: &[Line]) -> f32 {
     let needed = |other: &Line| {
         let size = (other.power / line.power).sqrt() / LEAKAGE;
@@ -113,8 +118,8 @@ fn window_seconds(line: &Line, lines: &[Line]) -> f32 {
     others.map(needed).fold(SHORTEST_SECONDS, f32::max).min(LONGEST_CYCLES / lines::least_gap(line.hertz))
 }
 
-/// Averages the readings over `reach` to each side. A window that hung over an end would let the neighbours in, so
-/// there the mode goes on as it was going.
+/// Averages the readings over `radius` to each side. A window that hung over an end would let the neighbours in, so
+/// there the mode is extrapolated instead.
 fn narrowed(phasors: &[Complex32], reach: usize) -> Vec<Complex32> {
     let reach = reach.min(phasors.len() / 4);
     let window = hann(2 * reach + 1);

@@ -1,4 +1,4 @@
-//! Every partial's amplitude and frequency, frame by frame.
+//! Tracks the amplitude and frequency of every partial of a note, frame by frame.
 
 use std::f32::consts::TAU;
 
@@ -12,37 +12,39 @@ use crate::dsp::dot::dot;
 use crate::dsp::lanes::LANES;
 use crate::engines::recording::{frame_at, seconds_at};
 
-/// Readings to each side over which a frequency is averaged: the note's, and a single partial's.
+/// The note's pitch is averaged over this many readings to each side.
 const PITCH_REACH: usize = 2;
+/// A single partial's frequency is averaged over this many readings to each side.
 const DETUNE_REACH: usize = 6;
-/// Below this share of the loudest moment's power, readings are not trusted to correct the pitch.
+/// Readings with less than this fraction of the loudest moment's power are not trusted to correct the pitch.
 const UNSURE: f32 = 1e-6;
 
 pub struct Partials {
-    /// In hertz.
+    /// The mean pitch, in hertz.
     pub fundamental: f32,
-    /// In cents from it.
+    /// The pitch at each frame, in cents from the fundamental.
     pub pitch: Vec<f32>,
     /// The harmonics.
     pub tracks: Vec<Partial>,
     pub modes: Vec<Partial>,
-    /// The amplitude of a sine with the power of all the partials. Its greatest is 1, until room is made for a knock.
+    /// At each frame, the amplitude of a sine with the power of all the partials. Its greatest is 1, until
+    /// [`Self::leave_headroom_for`] lowers it.
     pub levels: Vec<f32>,
-    /// What the sound was multiplied by to make it so.
+    /// The gain that was applied to the amplitudes to put them on that scale.
     pub gain: f32,
     /// The length of the analysis window.
     pub window_seconds: f32,
 }
 
 pub struct Partial {
-    /// In cents, as [`crate::engines::recording::Tracks`] has it.
+    /// Where the partial lies, in cents, as [`crate::engines::recording::Tracks`] defines it.
     pub offset: f32,
     pub amplitudes: Vec<f32>,
-    /// In cents from the offset.
+    /// The frequency at each frame, in cents from the offset.
     pub detunes: Vec<f32>,
 }
 
-/// The times at which every track is kept.
+/// The times of the frames at which every track has a value, as indices of samples.
 pub struct Frames {
     samples: Vec<usize>,
     /// The length of the harmonics' window.
@@ -50,7 +52,7 @@ pub struct Frames {
 }
 
 impl Frames {
-    /// They end with the last whole window, so that a file that is cut short ends on a true spectrum.
+    /// The frames end with the last whole window, so that a file that is cut short ends on a true spectrum.
     fn of(sound: &Sound, contour: &Contour) -> Self {
         let fundamental = sound.rate / contour.mean_period();
         let window_seconds = heterodyne::periods(fundamental) / fundamental;
@@ -62,7 +64,7 @@ impl Frames {
         }
     }
 
-    /// At each, the amplitude of a sine with the power that the sound has within the harmonics' window.
+    /// Returns the sound's level at each frame: the amplitude of a sine with its power within the harmonics' window.
     fn levels(&self, sound: &Sound) -> impl Iterator<Item = f32> {
         let reach = (0.5 * self.window_seconds * sound.rate) as usize;
         self.samples.iter().map(move |&at| {
@@ -71,14 +73,15 @@ impl Frames {
         })
     }
 
-    /// Where they fall among the readings.
+    /// Returns each frame's position among the heterodyne's readings, as a fractional index.
     fn places(&self, heterodyne: &Heterodyne) -> impl Iterator<Item = f32> {
         self.samples.iter().map(|&at| (heterodyne.contour.cycles[at] / heterodyne.step) as f32)
     }
 }
 
 impl Partial {
-    /// Its offset is from the fundamental, and its frequency is averaged over `reach` readings to each side.
+    /// Makes a partial's tracks from its readings. Its offset is from the fundamental, and its frequency is averaged
+    /// over `radius` readings to each side.
     pub fn of(phasors: &[Complex32], heterodyne: &Heterodyne, ratio: f32, frames: &Frames, reach: usize) -> Self {
         let on_frames = |readings: Vec<f32>| frames.places(heterodyne).map(move |place| between(&readings, place));
         let (drifts, trust) = drift(phasors, heterodyne, ratio);
@@ -92,7 +95,8 @@ impl Partial {
     }
 }
 
-/// At each reading, how much faster a partial turns than its oscillator, as a share; and how far that can be trusted.
+/// Returns, for each reading, the fraction by which a partial's frequency is above its oscillator's, and a weight that
+/// says how far that can be trusted.
 fn drift(phasors: &[Complex32], heterodyne: &Heterodyne, ratio: f32) -> (Vec<f32>, Vec<f32>) {
     let whole = heterodyne.whole_readings();
     let measure = |reading: usize| {
@@ -116,7 +120,7 @@ pub fn refine(sound: &Sound, contour: &Contour, ratios: &[f32]) -> Contour {
     let readings = heterodyne.read(ratios);
     for (lane, &ratio) in ratios.iter().enumerate() {
         let (drifts, trust) = drift(&readings.of(lane), &heterodyne, ratio);
-        // What a partial does on average is its own tuning, and no movement of the note.
+        // A partial's mean drift is its own tuning, and not a movement of the whole note.
         let mean = weighted_mean(&drifts, &trust);
         for (reading, (drift, trust)) in drifts.iter().zip(trust).enumerate() {
             sums[reading] += trust * ratio * (drift - mean);
@@ -136,7 +140,8 @@ pub fn refine(sound: &Sound, contour: &Contour, ratios: &[f32]) -> Contour {
 }
 
 impl Partials {
-    /// Also returns the sound that the partials leave. `reach` is told the share that is done.
+    /// Returns the partials, and the sound with them subtracted. `report` is told the progress from 0 to 1, and may
+    /// cancel.
     pub fn track(
         sound: &Sound,
         contour: &Contour,
@@ -165,7 +170,8 @@ impl Partials {
             |frame: usize| tracks.iter().chain(&modes).map(|track| track.amplitudes[frame].powi(2)).sum::<f32>().sqrt();
         let mut levels: Vec<_> = (0..places.len()).map(level).collect();
         let mut gains = vec![1.0; places.len()];
-        // The first windows hang over the start and blur it. The sound's own power says how sharp it was.
+        // The first windows hang over the start and blur the attack, so its level is corrected from the sound's own
+        // power.
         let brief: Vec<_> = (0..=STEPS / 2).map(|reading| heterodyne.brief_level(&sound.samples, reading)).collect();
         for (frame, &place) in places.iter().enumerate().take_while(|(_, place)| **place < (STEPS / 2) as f32) {
             let (ratio, overhang) =

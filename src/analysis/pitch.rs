@@ -1,4 +1,4 @@
-//! Finds the period of a note and follows it, by how well the sound matches itself a moment later.
+//! Finds the period of a note and follows it through time, by autocorrelation.
 
 use realfft::RealFftPlanner;
 
@@ -6,34 +6,36 @@ use super::sound::Sound;
 use super::{MOST_DIVISIONS, PITCHES, Refusal, between, quantile, summit};
 use crate::dsp::dot::dot;
 
-/// The first search looks at this many places, at most.
+/// The first search tries about this many places in the sound, at most.
 const PROBES: usize = 150;
-/// The shortest lag that matches nearly as well as the best is taken for the period.
+/// The period is the shortest lag whose correlation is at least this fraction of the best.
 const NEARLY: f32 = 0.9;
-/// A match of 1 is perfect. Below this there is no period to speak of.
+/// A correlation of 1 is perfect. Below this one, there is no period to speak of.
 const CLEAR: f32 = 0.5;
-/// This share of the sound must agree on the period, within a tone or so.
+/// This fraction of the sound, weighted by loudness, must agree on the period to within `AGREEMENT_OCTAVES`.
 const LEAST_AGREEMENT: f32 = 0.3;
 const AGREEMENT_OCTAVES: f32 = 0.2;
 const LOWEST_SUNG: f32 = 65.0;
-/// A longer period is suspected if it leaves less than this share of the mismatch, at most of these places.
+/// A longer period is suspected if its median mismatch, over `SECOND_LOOKS` places, is below this fraction of the
+/// current period's.
 const FAR_BETTER: f32 = 0.4;
 const SECOND_LOOKS: usize = 15;
 const STEP_SECONDS: f32 = 0.004;
-/// How far the period may move in one step, and in all.
+/// The period may change by this fraction from one step to the next.
 const STEP_REACH: f32 = 0.06;
+/// Over the whole note, the period may be longer or shorter than where it was first found by this ratio.
 const WHOLE_REACH: f32 = 1.6;
-/// Short periods are measured several at a time, since the error is a part of a sample.
+/// Short periods are measured several at a time, to span this many samples, since the error is a fraction of a sample.
 const LEAST_LAG: f32 = 80.0;
-/// What lies below this share of the fundamental is rumble.
+/// What lies below this ratio of the fundamental's frequency is rumble.
 const RUMBLE_SHARE: f32 = 0.45;
 
-/// The phase of the fundamental at every sample, in cycles.
+/// The note's pitch through time, held as the phase of the fundamental at every sample, in cycles.
 pub struct Contour {
     pub cycles: Vec<f64>,
 }
 
-/// A period that was found at a place, both in samples.
+/// The period that was found at one place. `centre` and `period` are in samples, and `clarity` is the correlation.
 #[derive(Clone, Copy)]
 struct Probe {
     centre: usize,
@@ -43,7 +45,8 @@ struct Probe {
 }
 
 impl Contour {
-    /// The period may be a multiple or a fraction of the true one, unless the pitch is `given`.
+    /// Finds and follows the pitch. Unless it is `given` in hertz, the result may be a multiple or a fraction of the
+    /// true one.
     pub fn of(sound: &Sound, given: Option<f32>) -> Result<Self, Refusal> {
         let probes = probe(sound, *PITCHES.start());
         let Probe { centre, period, .. } = match given {
@@ -51,7 +54,7 @@ impl Contour {
                 return Err(Refusal::WrongPitch(hertz));
             }
             Some(hertz) => Probe { period: sound.rate / hertz, ..surest(probes.iter()).ok_or(Refusal::NoPitch)? },
-            // A wide vibrato blurs a window that is long enough for the lowest notes.
+            // A wide vibrato blurs a window that is long enough for the lowest notes, so a shorter one is tried next.
             None => consensus(probes).or_else(|| consensus(probe(sound, LOWEST_SUNG))).ok_or(Refusal::NoPitch)?,
         };
         sound.admit(period)?;
@@ -73,7 +76,8 @@ impl Contour {
         Self::followed(&clear, span.start.midpoint(span.end), quantile(&mut periods, 0.5))
     }
 
-    /// Outwards from a sure place, so that neither the attack nor the release can lead it astray.
+    /// Follows the period outwards from a sample where it is sure, so that neither the attack nor the release can
+    /// mislead it.
     fn followed(sound: &Sound, centre: usize, period: f32) -> Self {
         let step = (STEP_SECONDS * sound.rate).max(period / 2.0) as usize;
         let (first, mut periods) = (centre / step, vec![period; sound.samples.len() / step + 1]);
@@ -85,8 +89,8 @@ impl Contour {
         Self::summing(sound.samples.len(), |at| 1.0 / f64::from(between(&periods, at as f32 / step as f32)))
     }
 
-    /// A fraction of this pitch at which the sound repeats far better from one period to the next, in hertz. A
-    /// narrow formant can pass for the pitch of a low voice.
+    /// Looks for a subharmonic of this pitch at which the sound repeats far better, and returns it in hertz. This is
+    /// needed because a narrow formant can pass for the pitch of a low voice.
     pub fn lower_suspect(&self, sound: &Sound) -> Option<f32> {
         let places = (1..=SECOND_LOOKS).map(|look| look * sound.samples.len() / (SECOND_LOOKS + 1));
         let look = |multiple: usize| {
@@ -102,14 +106,13 @@ impl Contour {
         (mismatch < FAR_BETTER * looks[0].1).then_some(hertz)
     }
 
-    /// From the cycles that follow each sample.
+    /// Integrates a frequency that is given for each sample, in cycles a sample.
     pub fn summing(length: usize, speed: impl Fn(usize) -> f64) -> Self {
         let mut cycles = vec![0.0; length + 1];
         (0..length).for_each(|at| cycles[at + 1] = cycles[at] + speed(at));
         Self { cycles }
     }
 
-    /// Cycles a sample.
     pub fn speed(&self, at: usize) -> f64 {
         let at = at.min(self.cycles.len() - 2);
         self.cycles[at + 1] - self.cycles[at]
@@ -119,7 +122,7 @@ impl Contour {
         self.cycles[self.cycles.len() - 1]
     }
 
-    /// In samples.
+    /// Returns the mean period, in samples.
     pub fn mean_period(&self) -> f32 {
         ((self.cycles.len() - 1) as f64 / self.total()) as f32
     }
@@ -135,7 +138,7 @@ fn probe(sound: &Sound, lowest_hertz: f32) -> Vec<Probe> {
     let length = ((2.5 * sound.rate / lowest_hertz) as usize).min(sound.samples.len());
     let (longest, size) = (length * 2 / 5, (2 * length).next_power_of_two());
     let mut planner = RealFftPlanner::new();
-    // Coming back at twice the rate gives half-sample lags, which high notes need.
+    // The inverse transform has twice the size, which gives the half-sample lags that high notes need.
     let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(2 * size));
     let (mut spectrum, mut matches) = (inverse.make_input_vec(), inverse.make_output_vec());
     let spare = sound.samples.len() - length;
@@ -175,7 +178,7 @@ fn surest<'a>(probes: impl Iterator<Item = &'a Probe>) -> Option<Probe> {
     probes.max_by(|a, b| worth(a).total_cmp(&worth(b))).copied()
 }
 
-/// The surest of the probes that agree with most of the sound.
+/// Returns the surest of the probes whose period has the most support, or `None` if too little of the sound agrees.
 fn consensus(mut probes: Vec<Probe>) -> Option<Probe> {
     let whole: f32 = probes.iter().map(|probe| probe.loudness).sum();
     probes.retain(|probe| probe.clarity >= CLEAR && probe.period > 2.2);
@@ -186,7 +189,7 @@ fn consensus(mut probes: Vec<Probe>) -> Option<Probe> {
     if most < LEAST_AGREEMENT * whole { None } else { surest(near(period)) }
 }
 
-/// The period about a sample and its clarity, if there is a clear one close to `last`.
+/// Returns the period about a sample and its correlation, if there is a clear one close to `last`.
 fn period_near(sound: &Sound, centre: usize, last: f32) -> Option<(f32, f32)> {
     let laps = (LEAST_LAG / last).ceil();
     let (lag, reach) = (laps * last, (STEP_REACH * laps).min(0.4) * last);

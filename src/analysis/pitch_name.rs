@@ -1,4 +1,4 @@
-//! Pitches as people write them.
+//! Reads and shows pitches as people write them: in hertz, or as the names of notes.
 
 use std::fmt;
 
@@ -15,7 +15,7 @@ impl PitchName {
         69.0 + 12.0 * (self.0 / 440.0).log2()
     }
 
-    /// How far the pitch is from that note.
+    /// Returns how far the pitch is from the nearest note, in cents.
     pub fn cents(&self) -> i32 {
         (100.0 * (self.key() - self.key().round())).round() as i32
     }
@@ -28,7 +28,7 @@ impl fmt::Display for PitchName {
     }
 }
 
-/// Reads a pitch in hertz, or a note's name. The error says what would do.
+/// Reads a pitch in hertz or a note's name, and returns hertz. The error says what would be accepted.
 pub fn parse_pitch(text: &str) -> Result<f32, String> {
     let text = text.trim().to_lowercase();
     let hertz = text.trim_end_matches("hz").trim_end().parse().ok().or_else(|| named(&text));
@@ -38,7 +38,7 @@ pub fn parse_pitch(text: &str) -> Result<f32, String> {
     hertz.filter(|hertz| PITCHES.contains(hertz)).ok_or_else(refusal)
 }
 
-/// Middle C is C4.
+/// Returns the frequency of a note's name in lower case, such as `f#3`. Middle C is C4.
 fn named(text: &str) -> Option<f32> {
     let (letter, rest) = text.split_at_checked(1)?;
     let step = ["c", "", "d", "", "e", "f", "", "g", "", "a", "", "b"].iter().position(|name| *name == letter)?;

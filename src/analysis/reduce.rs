@@ -4,18 +4,22 @@ use super::partials::{self, Partials};
 use super::residual::Noise;
 use crate::engines::recording::{Partial, Scale, Track, Tracks, seconds_at};
 
-/// Base64 makes a third more of this.
+/// The size limit of one note's tracks. Base64 adds a third to it in a preset.
 const MOST_BYTES: usize = 120_000;
-/// A line may miss an amplitude by this share of it, or by this share of the whole note at that moment.
+/// A line segment may miss a partial's amplitude by this fraction of it, or by `NOTE_TOLERANCE` of the whole note's
+/// level at that moment if that is more.
 const OWN_SHARE: f32 = 0.025;
 const NOTE_SHARE: f32 = 0.0005;
-/// 100 dB below the loudest moment.
+/// An error below this amplitude, 100 dB under the loudest moment, is always allowed.
 const NEGLIGIBLE: f32 = 1e-5;
-/// In cents: the error allowed in the note's pitch and in a strong partial's, and the most in a faint one's.
+/// The error in cents that is allowed in the note's pitch and in a strong partial's. A faint partial is allowed up to
+/// `MOST_CENTS`.
 const CENTS: f32 = 0.7;
 const MOST_CENTS: f32 = 40.0;
+/// A line segment may miss a noise band's gain by this fraction of it.
 const NOISE_SHARE: f32 = 0.15;
-/// The errors allowed in a band of the knock: as a share of it, as an amplitude, and in cents.
+/// A band of the knock may be missed by this fraction of its amplitude, or by `KNOCK_FLOOR` if that is more, and by
+/// `KNOCK_CENTS` in frequency.
 const KNOCK_SHARE: f32 = 0.12;
 const KNOCK_FLOOR: f32 = 3e-4;
 const KNOCK_CENTS: f32 = 50.0;
@@ -24,13 +28,14 @@ const KNOCK_CENTS: f32 = 50.0;
 #[derive(Clone, Copy, Debug)]
 pub struct Error {
     pub segments: usize,
-    /// In decibels: the most by which a partial is missed, unless that is `floor` below the whole note.
+    /// The most by which a partial is missed, in decibels, unless the error is `floor` decibels below the whole note.
     pub tolerance: f32,
     pub floor: f32,
-    /// In decibels: the energy of the difference, over the note's.
+    /// The energy of the difference relative to the note's, in decibels.
     pub remaining: f32,
 }
 
+/// Fits the line segments, and loosens the tolerances until they take less than `MOST_BYTES`.
 pub fn reduce(partials: &Partials, knock: &[partials::Partial], noise: &Noise) -> (Tracks, Error) {
     let mut slack = 1.0;
     let mut tracks = fit(partials, knock, noise, slack);
@@ -55,7 +60,7 @@ pub fn reduce(partials: &Partials, knock: &[partials::Partial], noise: &Noise) -
     (tracks, error)
 }
 
-/// Grows with the slack, and never reaches 1.
+/// Returns the tolerance for a partial's amplitude, which grows with the slack but never reaches 1.
 fn own_share(slack: f32) -> f32 {
     1.0 - (1.0 - OWN_SHARE).powf(slack)
 }
@@ -65,7 +70,7 @@ fn fit(partials: &Partials, knock: &[partials::Partial], noise: &Noise, slack: f
     let floor = |frame: usize| (NOTE_SHARE * slack * levels[frame]).max(NEGLIGIBLE);
     let partial = |track: &partials::Partial| {
         let amplitudes = &track.amplitudes;
-        // A fainter partial's frequency is both less sure and less heard.
+        // A fainter partial's frequency is both harder to measure and harder to hear.
         let cents = |frame: usize| {
             slack * (CENTS * (levels[frame] / amplitudes[frame].max(1e-9)).sqrt()).clamp(CENTS, MOST_CENTS)
         };
@@ -75,7 +80,7 @@ fn fit(partials: &Partials, knock: &[partials::Partial], noise: &Noise, slack: f
             detune: Track::fit(Scale::Cents, &track.detunes, cents),
         }
     };
-    // The knock is the first to give way when room is short.
+    // When the size limit is tight, the knock loses accuracy first.
     let knock_slack = slack * slack;
     let knock_band = |band: &partials::Partial| {
         let amplitudes = &band.amplitudes;

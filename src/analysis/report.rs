@@ -1,4 +1,4 @@
-//! What an analysis found, in words.
+//! What an analysis found, and the text in which the command and the editor show it.
 
 use std::fmt;
 use std::sync::Arc;
@@ -12,7 +12,7 @@ const BASES_SHOWN: usize = 5;
 #[derive(Clone, Debug)]
 pub struct Report {
     pub request: Request,
-    /// One for each file, from the lowest pitch up.
+    /// There is one for each file, from the lowest pitch up.
     pub notes: Vec<NoteReport>,
 }
 
@@ -20,27 +20,28 @@ pub struct Report {
 pub struct NoteReport {
     pub source: Source,
     pub note: Arc<Note>,
-    /// How it would end if nothing else had a say.
+    /// The ending that the note was judged to have by itself.
     pub(super) judged: Ending,
-    /// The doubts about it alone, and those that stand once the request and the other notes are heeded.
+    /// The doubts about the note by itself.
     pub(super) own_doubts: Vec<Doubt>,
+    /// The doubts that remain once the request and the other notes are taken into account.
     pub doubts: Vec<Doubt>,
     pub(super) warnings: Vec<String>,
-    /// Seconds of silence cut from the start.
+    /// The seconds of silence that were cut from the start.
     pub(super) trimmed: f32,
     pub(super) release: f32,
     pub(super) error: Error,
-    /// In decibels: what the partials leave, over their own energy.
+    /// The energy of the noise relative to that of the partials, in decibels.
     pub(super) noise: f32,
 }
 
 impl Report {
-    /// That of all its notes.
+    /// Returns the ending that all the notes have.
     pub fn ending(&self) -> Ending {
         self.notes[0].ending()
     }
 
-    /// What the files' names start with, in whole words; or else the first's.
+    /// Names the instrument by the whole words with which all the files' names start, or else by the first file's name.
     pub fn name(&self) -> String {
         let first = self.notes[0].note.name();
         let ends = first.match_indices([' ', '-', '_', '.']).map(|(end, _)| end).chain([first.len()]);
@@ -58,7 +59,7 @@ impl NoteReport {
         if self.note.sustain().is_some() { Ending::Hold } else { Ending::Decay }
     }
 
-    /// The lines of the report, but for the pitch and the bases.
+    /// Returns the lines of the report, except those for the pitch and the bases.
     pub fn figures(&self) -> [String; 5] {
         let note = &self.note;
         let Error { segments, tolerance, floor, remaining } = self.error;

@@ -1,4 +1,4 @@
-//! Measures what the partials leave of the sound: breath, bow and the knock of a hammer.
+//! Measures the noise that is left when the partials are subtracted, such as that of breath, a bow or a hammer.
 
 use std::array;
 use std::f32::consts::PI;
@@ -13,29 +13,31 @@ use crate::engines::recording::{frame_at, seconds_at};
 
 const WINDOW_SECONDS: f32 = 0.02;
 const STEPS: usize = 4;
-/// Steps to each side over which an envelope is averaged.
+/// A band's envelope is averaged over this many steps to each side.
 const REACH: usize = 2;
 /// Each point of the spectrum stands for the frequencies within this ratio of it.
 const POINT_REACH: f32 = 1.15;
+/// A bin's power is limited to this many times the typical power of the bins around it.
 const MOST_OVER_TYPICAL: f32 = 4.0;
-/// Of the noise within a harmonic's band, its track plays about this share: the amplitude's half, and some of the phase's.
+/// A harmonic's track plays about this fraction of the noise within its band: the half that moves its amplitude, and
+/// some of the half that moves its phase.
 const PLAYED_SHARE: f32 = 0.7;
-/// Harmonics that lie side by side leave about this share of the noise.
+/// Subtracting adjacent harmonics leaves about this fraction of the noise's power.
 const LEAST_KEPT: f32 = 0.18;
 
 pub struct Noise {
-    /// In decibels a hertz, on the partials' scale.
+    /// The power density in decibels a hertz, on the partials' scale.
     pub spectrum: [f32; POINTS],
     /// Each band's amplitude in each frame, as a multiple of its mean.
     pub envelopes: [Vec<f32>; BANDS],
-    /// In decibels: its energy over the partials'.
+    /// The noise's energy relative to that of the partials, in decibels.
     pub share: f32,
 }
 
 impl Noise {
-    /// What lies below `lowest`, in hertz, is the knock's.
+    /// Measures the noise in `rest` above `lowest` hertz. What lies below belongs to the knock.
     pub fn of(rest: &Sound, partials: &Partials, lowest: f32) -> Self {
-        // Where the analysis window hung over an end, what is left is its error and not the instrument's noise.
+        // Where the analysis window hung over an end, the residue is analysis error and not the instrument's noise.
         let margin = ((0.5 * partials.window_seconds * rest.rate) as usize).min(rest.samples.len() / 4);
         let samples = &rest.samples[margin..rest.samples.len() - margin];
         let length = ((WINDOW_SECONDS * rest.rate) as usize).min(samples.len());
@@ -65,7 +67,7 @@ impl Noise {
         let passed = passed(partials, density.len(), bin_hertz);
         let spectrum = array::from_fn(|point| {
             let hertz = point_hertz(point);
-            // Across at least one gap between harmonics, so that no pitch is left in the noise.
+            // The mean spans at least one gap between harmonics, so that no pitch is left in the noise.
             let is_among_harmonics = hertz < (partials.tracks.len() + 1) as f32 * partials.fundamental;
             let gap = if is_among_harmonics { (0.5 * partials.fundamental).min(0.4 * hertz) } else { 0.0 };
             let reach = gap.max(hertz * (POINT_REACH - 1.0));
@@ -81,7 +83,7 @@ impl Noise {
             let first = (margin + length / 2) as f32;
             let at = |frame: usize| {
                 let sample = seconds_at(frame as f32) * rest.rate;
-                // Before the first measurement it rises as the note does.
+                // Before the first measurement, the noise rises as the note does.
                 let measured = partials.levels.get(frame_at(first / rest.rate) as usize).copied().unwrap_or(1.0);
                 let rise = if sample < first { (partials.levels[frame] / measured.max(1e-9)).min(1.0) } else { 1.0 };
                 rise * (between(&powers, (sample - first) / step as f32) / mean).sqrt()
@@ -96,7 +98,7 @@ impl Noise {
     }
 }
 
-/// For each bin, the share of its amplitude that the harmonics' windows took in.
+/// Returns, for each bin, the fraction of its amplitude that was subtracted along with the harmonics.
 fn passed(partials: &Partials, bins: usize, bin_hertz: f32) -> Vec<f32> {
     let mut passed = vec![0.0; bins];
     for (number, track) in (1u16..).zip(&partials.tracks) {
@@ -104,17 +106,18 @@ fn passed(partials: &Partials, bins: usize, bin_hertz: f32) -> Vec<f32> {
         let reach = 2.0 / partials.window_seconds;
         let near = ((hertz - reach) / bin_hertz).ceil() as usize..=((hertz + reach) / bin_hertz) as usize;
         for bin in near.filter(|bin| *bin < bins) {
-            // Close to the main lobe of a raised cosine.
+            // This is close to the main lobe of a Hann window.
             passed[bin] += (0.5 * PI * (bin as f32 * bin_hertz - hertz) / reach).cos().powi(2);
         }
     }
     passed
 }
 
-/// The density of the noise that has to be played: what is left, and what the harmonics took in but do not play.
+/// Returns the density of the noise to be played: what is left, and what went with the harmonics but is not played by
+/// them.
 fn missing_density(left: &[f32], passed: &[f32]) -> f32 {
     let count = left.len().max(1) as f32;
-    // What stands far out is a partial's remains, and no noise.
+    // A bin that stands far out holds the remains of a partial, and not noise.
     let most = MOST_OVER_TYPICAL * quantile(&mut left.to_vec(), 0.6);
     let mean = left.iter().map(|power| power.min(most)).sum::<f32>() / count;
     let kept = passed.iter().map(|share| (1.0 - share).powi(2)).sum::<f32>() / count;

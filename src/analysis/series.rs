@@ -1,4 +1,4 @@
-//! Whether a sound's lines bear out a pitch at which it repeats.
+//! Tests whether a sound's spectral lines form a harmonic series on the pitch at which it repeats.
 
 use super::inharmonic::{RINGING, SEMITONE};
 use super::lines::{self, LOUD, Line, STRONG};
@@ -8,26 +8,27 @@ use super::spectrum::{self, SHORT_PERIODS, Spectrum};
 use super::{Doubt, MOST_DIVISIONS, PITCHES};
 use crate::engines::recording::MOST_PARTIALS;
 
-/// A line is a harmonic if it lies within this share of where one is expected, kept within these shares of the
-/// fundamental.
+/// A line is a harmonic if it misses the expected frequency by less than this fraction. That distance is clamped
+/// between `NEAREST` and `FURTHEST` times the fundamental.
 const MISTUNING: f32 = 0.015;
 const NEAREST: f32 = 0.03;
 const FURTHEST: f32 = 0.12;
-/// As a share of the strongest line's power: enough to fill a harmonic's place.
+/// A harmonic counts as present from this fraction of the strongest line's power.
 const PRESENT: f32 = 3e-5;
-/// Harmonics that another string might have added have no more than this share of the power.
+/// Harmonics that a sympathetic string might have added have no more than this fraction of the power.
 const SYMPATHETIC_SHARE: f32 = 0.2;
-/// A series of only a few harmonics must have this share of the lines' weight.
+/// A series of only a few harmonics must have this fraction of the weight of all the lines.
 const SPARSE_SHARE: f32 = 0.95;
-/// A pitch is in doubt if less than this share of the power tells it from its octave or twelfth.
+/// A pitch is in doubt if the harmonics that tell it from its octave or twelfth have less than this fraction of the
+/// power.
 const WEAK_SHARE: f32 = 0.01;
 
 /// How a sound's lines sit on the harmonics of a contour.
 pub struct Series {
     pub hertz: f32,
-    /// For each harmonic, the power of its line over that of the strongest.
+    /// For each harmonic, the power of its line relative to that of the strongest line.
     powers: Vec<f32>,
-    /// Of the weight of all lines.
+    /// The harmonics' fraction of the weight of all the lines.
     pub share: f32,
     /// The loudest line that rings below the fundamental.
     lower: Option<Line>,
@@ -64,14 +65,15 @@ impl Series {
         (1..self.powers.len() + 1).filter(move |number| self.powers[number - 1] >= least)
     }
 
-    /// The share of the power in the harmonics that a pitch so many times higher does not have.
+    /// Returns the fraction of the power that lies in harmonics which a pitch `multiple` times higher does not have.
     fn share_between(&self, multiple: usize) -> f32 {
         let between = self.numbers(PRESENT).filter(|number| !number.is_multiple_of(multiple));
         between.map(|number| self.powers[number - 1]).sum::<f32>() / self.powers.iter().sum::<f32>()
     }
 
-    /// Two strings repeat together at a pitch that neither has. Its harmonics are then mostly absent, but for those
-    /// of the string that was played.
+    /// Returns the multiple of this pitch that was really played, which is usually 1. Two strings repeat together at a
+    /// low pitch that neither has, and its harmonics are then mostly absent, except for those of the string that was
+    /// played.
     pub fn true_multiple(&self) -> usize {
         let highest = self.numbers(STRONG).next_back().unwrap_or(1);
         let is_played = |&multiple: &usize| {
@@ -85,7 +87,8 @@ impl Series {
         (2..=highest.min(2 * MOST_DIVISIONS)).find(is_played).unwrap_or(1)
     }
 
-    /// Any few lines are harmonics of something low enough, and a bar's loudest mode is a series of one.
+    /// Whether enough harmonics are present to believe in this pitch. Any few lines are harmonics of something low
+    /// enough, and a bar's loudest mode is a series of one.
     pub fn is_convincing(&self) -> bool {
         let strongest = self.powers.iter().copied().fold(0.0, f32::max);
         let last_loud = self.numbers(LOUD * strongest).next_back().unwrap_or(1);

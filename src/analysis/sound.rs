@@ -1,4 +1,4 @@
-//! The recording as the analysis wants it: one channel, without rumble, and without the silence around the note.
+//! Prepares a recording for analysis: one channel, without rumble, and without the silence around the note.
 
 use std::f64::consts::TAU;
 
@@ -7,30 +7,33 @@ use crate::dsp::dot::dot;
 use crate::dsp::resample::ResponseResampler;
 use crate::formats::audio::Audio;
 
-/// Higher rates carry nothing more that can be heard.
+/// Higher rates are resampled to this one, since they carry nothing more that can be heard.
 const HIGHEST_RATE: u32 = 48_000;
 const LEAST_SECONDS: f32 = 0.05;
 const LEAST_PERIODS: f32 = 8.0;
 const RUMBLE_HERTZ: f64 = 2.0;
 const BLOCK_SECONDS: f32 = 0.002;
-/// As shares of the peak: what is surely the note, and what is quiet enough to cut before it and after it.
+/// Whatever reaches this amplitude is surely the note. The peak is 1.
 const SURELY_NOTE: f32 = 0.1;
+/// What is quieter than this is cut before the note, and what is quieter than `AFTER` is cut after it.
 const BEFORE: f32 = 0.003;
 const AFTER: f32 = 0.0003;
-/// A note that is sure within so many blocks is struck, and a rustle before it would only delay and blur the strike.
+/// A note that reaches `SURELY_NOTE` within this many blocks is struck. It is cut at the higher level of
+/// `BEFORE_STRIKE`, since a rustle before it would only delay and blur the strike.
 const STRIKE_BLOCKS: usize = 5;
 const BEFORE_STRIKE: f32 = 0.008;
-/// The most that is taken for a background: before the note, and after it if there was none before.
+/// The highest amplitude that is taken for background noise before the note.
 const LOUDEST_BACKGROUND: f32 = 0.05;
+/// The highest amplitude that is taken for background noise after the note, if there was none before it.
 const FAINT_TAIL: f32 = 0.002;
-/// A low note is quiet for much of each cycle, so only a longer gap is silence.
+/// A low note is quiet for much of each cycle, so only a gap of more blocks than this is silence.
 const GAP_BLOCKS: usize = 22;
 
 pub struct Sound {
-    /// With a peak of 1.
+    /// The samples, scaled to a peak of 1.
     pub samples: Vec<f32>,
     pub rate: f32,
-    /// Seconds cut from the start.
+    /// The seconds that were cut from the start.
     pub trimmed: f32,
 }
 
@@ -61,7 +64,7 @@ impl Sound {
         let first = edge(&peaks, threshold);
         let start = first * block + samples[first * block..].iter().position(|x| x.abs() > threshold).unwrap_or(0);
         peaks.reverse();
-        // A level tail may be the note, ringing on. It is cut only if it is faint, or was there before the note.
+        // A steady tail may be the note ringing on. It is cut only if it is faint, or was there before the note.
         let tail = self::background(&peaks).min(FAINT_TAIL.max(1.5 * background));
         samples.truncate((peaks.len() - edge(&peaks, tail.max(AFTER))) * block);
         samples.drain(..start);
@@ -69,11 +72,11 @@ impl Sound {
         sound.admit(0.0).map(|()| sound)
     }
 
-    /// Without what lies below a frequency, at 24 dB an octave.
+    /// Returns a copy that is high-pass filtered at this frequency, by 24 dB an octave.
     pub fn above(&self, hertz: f32) -> Self {
         let gain = (std::f32::consts::PI * hertz / self.rate).tan();
         let mut samples = self.samples.clone();
-        // A Butterworth filter, as two state-variable sections.
+        // This is a Butterworth filter, made of two state-variable sections.
         for damping in [1.848, 0.765] {
             let (mut band, mut low) = (0.0, 0.0);
             for sample in &mut samples {
@@ -96,7 +99,7 @@ fn peak(samples: &[f32]) -> f32 {
     samples.iter().fold(0.0, |peak, sample| peak.max(sample.abs()))
 }
 
-/// The mean of the channels, scaled to a peak of about 1; or the loudest, if they cancel.
+/// Returns the mean of the channels, scaled to a peak of about 1, or the loudest channel if they cancel.
 fn mono(Audio { mut channels, b_format, .. }: Audio) -> Vec<f32> {
     channels.truncate(if b_format { 1 } else { usize::MAX });
     let (top, count) = (channels.iter().map(|channel| peak(channel)).fold(0.0, f32::max), channels.len() as f32);
@@ -108,7 +111,7 @@ fn mono(Audio { mut channels, b_format, .. }: Audio) -> Vec<f32> {
 
 fn remove_rumble(samples: &mut [f32], rate: u32) {
     let mut slow = samples.iter().map(|&sample| f64::from(sample)).sum::<f64>() / samples.len() as f64;
-    // A file that opens in silence shows its offset there, more truly than the mean does.
+    // If the file opens in silence, that shows its DC offset better than the mean does.
     let opening = &samples[..(rate as usize / 100).min(samples.len())];
     if opening.iter().all(|sample| (sample - opening[0]).abs() < BEFORE) {
         slow = opening[0].into();
@@ -123,15 +126,15 @@ fn surely_note(peaks: &[f32]) -> usize {
     peaks.iter().position(|&peak| peak >= SURELY_NOTE).unwrap_or(0)
 }
 
-/// The level that tells the note from a background before it, or 0 if there is none.
+/// Returns the amplitude that separates the note from background noise before it, or 0 if there is no such noise.
 fn background(peaks: &[f32]) -> f32 {
-    // A background is level, where the note's own rise or fall is not.
+    // Background noise is steady, and the note's own rise or fall is not.
     let mut stretches: Vec<_> = peaks[..surely_note(peaks)].chunks_exact(GAP_BLOCKS).map(peak).collect();
     let (low, higher) = (quantile(&mut stretches, 0.05), quantile(&mut stretches, 0.3));
     if higher < 1.5 * low { 2.0 * low } else { 0.0 }
 }
 
-/// The first block of the note.
+/// Returns the first block of the note, by walking back from what is surely the note to the first gap.
 fn edge(peaks: &[f32], threshold: f32) -> usize {
     let mut first = surely_note(peaks);
     while let Some(earlier) = (first.saturating_sub(GAP_BLOCKS)..first).find(|&block| peaks[block] > threshold) {

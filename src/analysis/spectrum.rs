@@ -7,23 +7,27 @@ use super::sound::Sound;
 use super::{MOST_DIVISIONS, PITCHES, Refusal, hann, quantile, summit};
 use crate::engines::recording::MOST_PARTIALS;
 
-/// The window for placing partials, which must catch those that die early; and that for looking between them.
+/// The window for placing partials lasts this many periods. It is short, to catch partials that die early.
 pub const SHORT_PERIODS: f32 = 24.0;
+/// The window for looking between the partials lasts this many periods.
 const LONG_PERIODS: f32 = 120.0;
 const LEAST_SECONDS: f32 = 0.06;
 const HIGHEST_HERTZ: f32 = 20_000.0;
-/// Power ratios: a partial stands this far above what lies around it, and at least one of a note's stands this far.
+/// A partial has at least this many times the power of the spectrum around it.
 const CLEAR: f32 = 8.0;
+/// A peak with this prominence is surely a partial. A note must have at least one.
 const SURE: f32 = 30.0;
-/// As shares of the strongest peak: the least that is kept, and the least that has a say in the fundamental.
+/// The least power of a peak that is kept, relative to the strongest.
 const FAINTEST: f32 = 1e-8;
+/// The least power of a peak that has a say in the fundamental, relative to the strongest.
 const TELLING: f32 = 2e-3;
-/// Several faint peaks in the right places tell as much as one stronger.
+/// This lower power is enough if there are several peaks in the right places.
 const TELLING_TOGETHER: f32 = 1e-4;
-/// A peak further than this share from where a harmonic is expected is a mode of its own.
+/// A peak that misses a harmonic's expected frequency by more than this fraction is a mode, and not that harmonic.
 const MISTUNING: f32 = 0.035;
 
-/// Frequencies are multiples of the contour's.
+/// A power spectrum whose frequencies are given as multiples of the contour's, so that harmonics lie near whole
+/// numbers.
 pub struct Spectrum {
     powers: Vec<f32>,
     bins_a_harmonic: f32,
@@ -33,9 +37,9 @@ pub struct Spectrum {
 #[derive(Clone, Copy)]
 struct Peak {
     ratio: f32,
-    /// Over the strongest in the spectrum.
+    /// The peak's power, relative to the strongest in the spectrum.
     power: f32,
-    /// Over what lies around it.
+    /// The ratio of the peak's power to that of the spectrum around it.
     prominence: f32,
 }
 
@@ -59,7 +63,7 @@ impl Spectrum {
         Self { powers, bins_a_harmonic: frame.len() as f32 / period, highest }
     }
 
-    /// The best peak within `reach` of a ratio. Nearness counts, but for less than power.
+    /// Finds the best peak within `radius` of a ratio. Nearness counts, but for less than power.
     fn peak(&self, ratio: f32, reach: f32) -> Option<Peak> {
         let bin = |ratio: f32| ((ratio * self.bins_a_harmonic).round() as usize).clamp(1, self.powers.len() - 2);
         let worth =
@@ -69,14 +73,14 @@ impl Spectrum {
             (bin(ratio - reach)..=bin(ratio + reach)).filter(is_top).max_by(|&a, &b| worth(a).total_cmp(&worth(b)))?;
         let (shift, height) = summit([top - 1, top, top + 1].map(|at| self.powers[at].ln()));
         let ratio = (top as f32 + shift) / self.bins_a_harmonic;
-        // The higher of its two sides, or a slope in the spectrum would pass for a peak.
+        // The floor is the higher of the two sides, or a slope in the spectrum would pass for a peak.
         let floor = |from: f32, to: f32| quantile(&mut self.powers[bin(from)..=bin(to)].to_vec(), 0.2);
         let floor = floor(ratio - 0.5, ratio).max(floor(ratio, ratio + 0.5));
         Some(Peak { ratio, power: height.exp(), prominence: height.exp() / floor })
     }
 
-    /// Each harmonic in turn: where it is expected, and its peak if it has a clear one. A stiff string's partials lie
-    /// at k sqrt(a + b k^2), so a line through (k^2, (ratio / k)^2) of those found says where to look next.
+    /// Returns, for each harmonic, where it is expected and its peak if it has a clear one. A stiff string's partials
+    /// lie at k sqrt(a + b k^2), so a line through (k^2, (ratio / k)^2) of those found says where to look next.
     fn harmonics(&self) -> Vec<(f32, Option<Peak>)> {
         let (mut harmonics, mut points) = (Vec::<(f32, Option<Peak>)>::new(), Vec::new());
         for number in (1..=MOST_PARTIALS).map(|number| number as f32) {
@@ -99,7 +103,7 @@ impl Spectrum {
         harmonics
     }
 
-    /// Where each harmonic should lie, by those below it.
+    /// Returns where each harmonic should lie, judging by those below it.
     pub fn expected(&self) -> Vec<f32> {
         self.harmonics().into_iter().map(|(expected, _)| expected).collect()
     }
@@ -108,7 +112,7 @@ impl Spectrum {
         self.harmonics().iter().filter_map(|(_, peak)| *peak).any(|peak| peak.prominence > SURE && peak.power > 0.05)
     }
 
-    /// The frequency of each harmonic up to the last clear one, and at least of the first.
+    /// Returns the frequency ratio of each harmonic up to the last clear one, and at least that of the first.
     pub fn ratios(&self) -> Vec<f32> {
         let found = |(expected, peak): &(f32, Option<Peak>)| {
             peak.map(|peak| peak.ratio).filter(|ratio| (ratio / expected - 1.0).abs() < MISTUNING)
@@ -120,7 +124,7 @@ impl Spectrum {
         }
     }
 
-    /// The number that divides those of all the strong harmonics.
+    /// Returns the greatest common divisor of the numbers of the strong harmonics.
     fn common_factor(&self) -> usize {
         let harmonics = self.harmonics().into_iter().zip(1usize..);
         let strong: Vec<_> =
@@ -129,7 +133,7 @@ impl Spectrum {
         (1..=lowest).rfind(|&factor| strong.iter().all(|number| number.is_multiple_of(factor))).unwrap_or(1)
     }
 
-    /// Whether several exact harmonics lie between those of a pitch so many times higher.
+    /// Whether several exact harmonics lie between those of a pitch that is `multiple` times higher.
     fn is_harmonic_between(&self, multiple: usize) -> bool {
         let is_exact = |peak: Peak, number: usize| {
             peak.prominence > SURE && peak.power > TELLING_TOGETHER && (peak.ratio - number as f32).abs() < 0.1
@@ -142,7 +146,7 @@ impl Spectrum {
             >= 3
     }
 
-    /// Whether there are harmonics of a fundamental so many times lower, between the first few of the contour's.
+    /// Whether harmonics of a fundamental that is `division` times lower lie between the first few of the contour's.
     fn divides_by(&self, division: usize) -> bool {
         let places =
             (1..3 * division).filter(|step| !step.is_multiple_of(division)).map(|step| step as f32 / division as f32);
@@ -172,13 +176,14 @@ pub fn find_fundamental(sound: &Sound, mut contour: Contour) -> Result<Contour, 
         match (2..=most).find(|&division| spectrum.divides_by(division)) {
             Some(division) => (contour, divided) = (contour.times(1.0 / division as f64), divided * division),
             None if divided <= factor => return Ok(contour),
-            // A period that was too short to hold a whole cycle has wobbled, so the true one is followed afresh.
+            // The period that was followed was shorter than a true cycle and has wobbled, so the pitch is followed
+            // afresh.
             None => return Contour::of(sound, Some(hertz(&contour))),
         }
     }
 }
 
-/// The height at zero and the slope of a line through points, by medians, which a few strays cannot move.
+/// Returns the intercept and the slope of a line through the points. It uses medians, which a few outliers cannot move.
 fn stiffness(points: &[(f32, f32)]) -> (f32, f32) {
     if points.is_empty() {
         return (1.0, 0.0);
@@ -190,7 +195,7 @@ fn stiffness(points: &[(f32, f32)]) -> (f32, f32) {
     (quantile(&mut latest.collect::<Vec<_>>(), 0.5), slope)
 }
 
-/// The sound read at a varying speed, so that its pitch stands still.
+/// Resamples the sound at a varying speed, so that its pitch is constant.
 pub fn steadied(sound: &Sound, contour: &Contour) -> Vec<f32> {
     let (samples, step, mut at) = (&sound.samples, contour.total() / sound.samples.len() as f64, 0);
     let read = |index: usize| {
@@ -200,7 +205,7 @@ pub fn steadied(sound: &Sound, contour: &Contour) -> Vec<f32> {
         }
         let along = ((cycles - contour.cycles[at]) / contour.speed(at)) as f32;
         let [a, b, c, d] = [0, 1, 2, 3].map(|offset| samples[(at + offset).clamp(1, samples.len()) - 1]);
-        // The cubic through all four.
+        // This interpolates with the cubic through all four samples.
         let (slope, bend, twist) = (c - b, (a - b - c + d) / 4.0, (d - a) / 6.0 - (c - b) / 2.0);
         b + along * (slope + (along - 1.0) * (bend + twist * (along - 0.5)))
     };

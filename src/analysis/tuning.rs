@@ -1,22 +1,23 @@
-//! Puts a note in tune with its key, from its first moments on.
+//! Takes the slow drift out of a note's pitch, and centres the pitch so that the note plays in tune with its key.
 
 use super::partials::{Partial, Partials, weighted_mean};
 use super::smoothed;
 use crate::engines::recording::{Course, seconds_at};
 
-/// The lowest harmonic with this share of the strongest's energy is the one that is tuned to the key.
+/// The lowest harmonic with this fraction of the strongest one's energy is the one that is tuned to the key.
 const TUNED_SHARE: f32 = 0.01;
-/// Frames to each side over which a pitch is averaged, twice, to leave its drift without its vibrato.
+/// The pitch is averaged twice over this many frames to each side, which leaves its drift without its vibrato.
 const DRIFT_REACH: usize = 100;
-/// In cents: the drift that is left in a held note, and the most that is taken out. More is a slide, and is meant.
+/// A held note keeps this many cents of drift.
 const KEPT_DRIFT: f32 = 4.0;
+/// Drift is taken out only up to this many cents. More than that is a deliberate slide.
 const MOST_DRIFT: f32 = 60.0;
 /// The pitch is hardly heard, and hard to measure, for this long at either end.
 const EDGE_SECONDS: f32 = 0.25;
-/// The ear has settled on the pitch of a decaying note by then.
+/// The ear has settled on the pitch of a decaying note after this long.
 const HEARD_SECONDS: f32 = 1.0;
 
-/// A player drifts, but each part of a held key should be in tune. The vibrato and the scoop at the start stay.
+/// Takes out a player's slow drift, so that every part of a held key is in tune. Vibrato and a scoop at the start stay.
 pub fn remove_drift(partials: &mut Partials) {
     let end = seconds_at(partials.levels.len() as f32);
     let weigh = |(frame, level): (usize, &f32)| {
@@ -32,7 +33,7 @@ pub fn remove_drift(partials: &mut Partials) {
     }
 }
 
-/// Makes the fundamental the pitch that is heard: that of the loop, or else of the first second.
+/// Sets the fundamental to the pitch that is heard: that of the loop in a held note, or else of the first second.
 pub fn centre(partials: &mut Partials, course: &Course) {
     let weigh = |(frame, level): (usize, &f32)| {
         let time = seconds_at(frame as f32);
@@ -50,7 +51,7 @@ pub fn centre(partials: &mut Partials, course: &Course) {
         partials.tracks.iter().find(|track| energy(track) >= TUNED_SHARE * strongest).unwrap_or(&partials.tracks[0]);
     let offset = tuned.offset;
     let heard: Vec<_> = partials.pitch.iter().zip(&tuned.detunes).map(|(pitch, detune)| pitch + detune).collect();
-    // In the noise of a strike, and wherever two strings cancel, the pitch is anywhere.
+    // A decaying note takes the median, since its pitch is erratic during the strike and wherever two strings cancel.
     let shift = if course.sustains { weighted_mean(&heard, &weights) } else { weighted_median(&heard, &weights) };
     partials.pitch.iter_mut().for_each(|cents| *cents -= shift);
     partials.tracks.iter_mut().chain(&mut partials.modes).for_each(|track| track.offset -= offset);

@@ -1,4 +1,4 @@
-//! Spectrograms in overlapping bands of equal musical width, of sixteen sounds at once.
+//! Takes the spectrograms of sixteen sounds at once, in overlapping bands of equal width in octaves.
 
 use std::f32::consts::{LOG10_2, PI};
 
@@ -6,15 +6,18 @@ use super::fft::{Fft, Point, load};
 use crate::dsp::lanes::*;
 use crate::dsp::math::log2;
 
-/// A power of two of samples at 12, 24 and 48 kHz.
+/// The length of the window, which is a power of two of samples at 12, 24 and 48 kHz.
 pub const WINDOW_SECONDS: f32 = 4096.0 / 48_000.0;
-/// A band that is narrower than this many bins could fall between two, and is widened to one.
+/// A band that is narrower than this many bins could fall between two bins, and so is widened to one bin.
 const NARROWEST: f32 = 0.6;
-/// As a multiple of the fundamental. Below this, thirds of an octave themselves show what lies between harmonics.
+/// The centre of the lowest gap band, as a multiple of the fundamental. Below it, third-octave bands are narrow enough
+/// to show what lies between the harmonics.
 const FIRST_GAP: f32 = 4.0;
-/// Of the way from one harmonic to the next. So noise is as loud in a gap as in a third of an octave.
+/// A gap covers this fraction of the distance from one harmonic to the next. Noise is then as loud in an octave of gaps
+/// as in a third-octave band.
 const GAP_SHARE: f32 = 1.0 / 3.0;
 
+/// The centre frequencies of a row of bands that are evenly spaced in octaves.
 #[derive(Clone, Copy)]
 pub struct Scale {
     /// The middle of the first band, in hertz.
@@ -32,7 +35,7 @@ impl Scale {
         self.per_octave * (hertz.max(1.0) / self.lowest).log2()
     }
 
-    /// The share of the power at a frequency that goes to a band.
+    /// Returns the fraction of the power at a frequency that goes to a band.
     pub fn weight(self, band: usize, hertz: f32) -> f32 {
         let middle = self.hertz(band as f32);
         let is_narrow = (self.hertz(band as f32 + 1.0) - middle) * WINDOW_SECONDS < NARROWEST;
@@ -41,14 +44,15 @@ impl Scale {
     }
 }
 
-/// One bin's part in a band.
+/// The weight of one bin of the transform in a band.
 struct Tap {
-    /// Where the transform leaves the bin, and its mirror image.
+    /// The indices at which the transform leaves the bin and its mirror image.
     places: [usize; 2],
     weight: f32,
 }
 
-/// After the bands of its scale, a frame may have gaps: what lies between the harmonics, an octave at a time.
+/// Measures spectrograms. Each frame has a cell for each band of the scale. Cells for gap bands may follow, each of
+/// which measures what lies between the harmonics in one octave.
 pub struct Bands {
     pub scale: Scale,
     width: Width,
@@ -56,12 +60,12 @@ pub struct Bands {
     window: Vec<f32>,
     fft: Fft,
     taps: Vec<Vec<Tap>>,
-    /// Of each cell, in hertz.
+    /// The centre frequency of each cell of a frame, in hertz.
     pub middles: Vec<f32>,
 }
 
 impl Bands {
-    /// Without a `fundamental` there are no gaps.
+    /// There are gap bands only if a `fundamental` is given, in hertz.
     pub fn new(rate: f32, scale: Scale, fundamental: Option<f32>) -> Self {
         let size = (WINDOW_SECONDS * rate).round() as usize;
         let fft = Fft::new(size);
@@ -87,17 +91,18 @@ impl Bands {
         Self { scale, width: Width::detect(), rate, window, fft, taps, middles }
     }
 
-    /// How many cells a frame has.
+    /// Returns how many cells a frame has.
     pub fn count(&self) -> usize {
         self.taps.len()
     }
 
-    /// Each cell's level in decibels, about each of `times` in turn. Outside the sound there is silence.
+    /// Returns each cell's level in decibels, for a frame centred on each of `times`. Samples outside the sound count
+    /// as silence.
     pub fn levels(&self, sound: &[Lanes], times: &[f32], room: &mut Vec<Point>) -> Vec<Lanes> {
         room.resize(self.window.len(), [Lanes::ZERO; 2]);
         let count = self.count();
         let mut levels = vec![Lanes::ZERO; times.len().next_multiple_of(2) * count];
-        // One frame is the real part and the next the imaginary, so that one transform does for both.
+        // One frame goes in the real part and the next in the imaginary part, so that one transform does both.
         for (pair, levels) in times.chunks(2).zip(levels.chunks_mut(2 * count)) {
             let starts = [pair[0], pair[pair.len() - 1]].map(|time| self.start(time));
             vectorized!(self.width, simd => {
@@ -110,7 +115,7 @@ impl Bands {
         levels
     }
 
-    /// The same for one sound.
+    /// Does the same as [`Self::levels`] for a single sound.
     pub fn levels_of(&self, samples: &[f32], times: &[f32]) -> Vec<f32> {
         let sound: Vec<_> = samples.iter().map(|&sample| Lanes([sample; LANES])).collect();
         self.levels(&sound, times, &mut Vec::new()).iter().map(|lanes| lanes[0]).collect()

@@ -1,4 +1,4 @@
-//! A patch under trial, and what the search may change in it.
+//! A candidate is a patch that the search is trying, with a list of what the search may change in it.
 
 use fastrand::Rng;
 
@@ -19,24 +19,25 @@ pub fn logarithmic(min: f32, max: f32) -> Range {
     Range::logarithmic(min, max, Unit::Plain)
 }
 
-/// Fine near zero, which it reaches.
+/// Returns a range that starts at zero and is finest there.
 pub fn from_zero(max: f32) -> Range {
     Range::power(0.0, max, 3, Unit::Plain)
 }
 
+/// Something in a patch that the descent can adjust.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Setting {
-    /// A parameter, whose effect is measured in a lane of its own.
+    /// A parameter. Its effect is measured by playing it, slightly changed, in a lane of its own.
     Parameter(Id),
-    /// The amplitude of the harmonic with this number. Its effect follows from that of the engine's level.
+    /// The amplitude of the harmonic with this number. Its effect is computed from that of the engine's level.
     Harmonic(Id, usize),
-    /// The height of a point of a drawn function. Its effect follows from those of the function's targets.
+    /// The height of a point of a drawn function. Its effect is computed from those of the function's targets.
     Point { function: usize, index: usize },
     /// The amount of a slot of the matrix, whose source is a function.
     Amount { slot: usize },
 }
 
-/// A setting that the descent turns, within a range.
+/// A setting that the descent adjusts, and the range within which it may do so.
 #[derive(Clone, Copy)]
 pub struct Knob {
     pub setting: Setting,
@@ -52,7 +53,7 @@ impl Knob {
         }
     }
 
-    /// How far through its range it stands, from 0 to 1.
+    /// Returns the value as a position in its range, from 0 to 1.
     pub fn travel(&self, patch: &Patch) -> f32 {
         self.range.fraction_of(self.value(patch))
     }
@@ -70,7 +71,7 @@ impl Knob {
     }
 }
 
-/// A parameter that is found by trying values at random, since its effect is far from smooth.
+/// A parameter that is searched by trying random values, since its effect is too rough for the descent.
 #[derive(Clone)]
 pub struct Gene {
     pub id: Id,
@@ -91,7 +92,7 @@ impl Gene {
         }
     }
 
-    /// Most steps are short, and a few cross the range.
+    /// Mutates a value. Within a range, most steps are short and a few cross the whole range.
     pub fn vary(&self, value: f32, random: &mut Rng) -> f32 {
         match &self.values {
             Pool::Among(_) => self.draw(random),
@@ -108,7 +109,7 @@ pub struct Candidate {
     pub patch: Patch,
     pub knobs: Vec<Knob>,
     pub genes: Vec<Gene>,
-    /// On the target that it was last held against.
+    /// The cost against the target with which the candidate was last compared. Lower is better.
     pub cost: f32,
     pub damping: f32,
 }
@@ -132,12 +133,12 @@ impl Candidate {
         self.patch.values.choose(choice, option);
     }
 
-    /// Sets a parameter, and leaves it to the descent from there.
+    /// Sets a parameter, and lets the descent adjust it within `range`.
     pub fn free(&mut self, id: Id, value: f32, range: Range) {
         self.add_knob(Setting::Parameter(id), value, range);
     }
 
-    /// Takes the place of any knob for the same setting.
+    /// Sets a setting and lets the descent adjust it, replacing any earlier variable for the same setting.
     pub fn add_knob(&mut self, setting: Setting, value: f32, range: Range) {
         let knob = Knob { setting, range };
         knob.set(&mut self.patch, value.clamp(range.min, range.max));
@@ -145,19 +146,19 @@ impl Candidate {
         self.knobs.push(knob);
     }
 
-    /// Leaves a parameter first to chance, and then to the descent.
+    /// Lets a parameter be searched at random first, and then adjusted by the descent.
     pub fn explore(&mut self, id: Id, range: Range) {
         self.free(id, self.patch.values[id], range);
         self.genes.push(Gene { id, values: Pool::Within(range) });
     }
 
-    /// Leaves it to chance which of these a parameter is. One that is listed twice is tried twice as often.
+    /// Lets the random search choose a parameter from these values. One that is listed twice is tried twice as often.
     pub fn pick(&mut self, id: Id, values: &[f32]) {
         self.set(id, values[0]);
         self.genes.push(Gene { id, values: Pool::Among(values.to_vec()) });
     }
 
-    /// Returns the slot.
+    /// Adds a route in the first free slot of the matrix, and returns that slot.
     pub fn route(&mut self, source: Source, via: Option<Source>, target: Id, amount: f32) -> usize {
         let slot = self.patch.routes.iter().position(Option::is_none).expect("a match uses few of the slots");
         self.patch.routes[slot] = Some(Route { source, via, target });
@@ -166,7 +167,7 @@ impl Candidate {
     }
 }
 
-/// The cheapest first. Equals keep their order.
+/// Sorts the candidates with the lowest cost first. Equal ones keep their order.
 pub fn rank(candidates: &mut [Candidate]) {
     candidates.sort_by(|a, b| a.cost.total_cmp(&b.cost));
 }

@@ -1,4 +1,4 @@
-//! Turns all of a candidate's knobs at once, by damped least squares after Levenberg and Marquardt.
+//! Adjusts all of a candidate's variables at once, by damped least squares after Levenberg and Marquardt.
 //!
 //! Each error is weighted by the inverse of its size, so that the steps lower the mean error and not the mean square.
 
@@ -11,18 +11,19 @@ use crate::dsp::dot::dot;
 use crate::synth::function::{Function, Point};
 use crate::synth::patch::Patch;
 
-/// What a step that succeeds, and one that fails, do to the damping.
+/// The damping is multiplied by this after a step that succeeds, and by `STIFFENING` after one that fails.
 const EASING: f32 = 0.35;
 const STIFFENING: f32 = 5.0;
 const LEAST_DAMPING: f32 = 0.02;
 const MOST_TRIES: usize = 4;
-/// Reweighted least squares falls short of the least mean error, so each step is lengthened.
+/// Reweighted least squares falls short of the least mean error, so each step is lengthened by this factor.
 const STRIDE: f32 = 1.4;
-/// As a share of a knob's travel.
+/// The most by which one step may change a variable's normalized value.
 const LONGEST_STEP: f32 = 0.2;
-/// The descent has arrived when a step gains less than this many decibels.
+/// The descent stops when a step gains less than this many decibels.
 const LEAST_GAIN: f32 = 3e-4;
-/// A function that jumps by a quarter of its range must gain 0.02 dB by it.
+/// The weight of the penalty on a function's jumps. A jump of a quarter of its range must gain 0.02 dB to be
+/// worthwhile.
 const JUMP_WEIGHT: f32 = 0.4;
 const LATE_WEIGHT: f32 = 0.5;
 
@@ -47,7 +48,8 @@ pub fn descend(candidate: &mut Candidate, target: &Target, steps: usize, job: &J
     }
 }
 
-/// Measures the cost. The other lanes measure the first slopes of the next step, in case there is one.
+/// Plays the first bank and sets the candidate's cost. The other lanes measure slopes for the next step, in case there
+/// is one.
 fn read_first(candidate: &mut Candidate, meter: &mut Meter) -> Readings {
     let readings = slopes::read(candidate, &slopes::probes(candidate)[0], meter);
     let strains = strains(&candidate.patch);
@@ -55,15 +57,15 @@ fn read_first(candidate: &mut Candidate, meter: &mut Meter) -> Readings {
     readings
 }
 
-/// What counts against the drawn functions, as if it were error: each jump between points, so that they stay gentle,
-/// and each late point's height, so that the sound that is left when they end is the note's own.
+/// Returns the penalties on the drawn functions, which count as errors. Each jump between points has one, so that the
+/// functions stay gentle. So has each late point's height, so that the note's own sound is left when they end.
 fn strains(patch: &Patch) -> Vec<f32> {
     let drawn = patch.functions.iter().filter(|function| **function != Function::default());
     let strains = |[from, to]: &[Point; 2]| [JUMP_WEIGHT * (to.value - from.value), LATE_WEIGHT * to.time * to.value];
     drawn.flat_map(|function| function.points().array_windows().flat_map(strains)).collect()
 }
 
-/// How a knob's whole travel changes them.
+/// Returns the derivative of each penalty with respect to a variable's normalized value.
 fn strain_slopes(patch: &Patch, knob: &Knob, before: &[f32]) -> Vec<f32> {
     if !matches!(knob.setting, Setting::Point { .. }) {
         return vec![0.0; before.len()];
@@ -93,9 +95,9 @@ fn try_step(candidate: &mut Candidate, equations: &Equations, meter: &mut Meter)
 
 /// The normal equations of one step.
 struct Equations {
-    /// Those of the candidate's that are free to move.
+    /// The indices of the candidate's variables that are free to move.
     knobs: Vec<usize>,
-    /// The lower triangle, row by row.
+    /// The lower triangle of the matrix, row by row.
     products: Vec<Vec<f64>>,
     downhill: Vec<f64>,
 }
@@ -119,7 +121,7 @@ impl Equations {
         let mut columns = Vec::new();
         for (index, knob) in candidate.knobs.iter().enumerate() {
             let slopes = slopes.of(knob);
-            // Sounds are compared at equal power, so what a knob adds to the whole is taken off again.
+            // Sounds are compared at equal power, so a variable's effect on the overall level is taken off.
             let overall = dot(&slopes, &shares);
             let mut column: Vec<_> = rows.iter().map(|&(cell, weight)| weight * (slopes[cell] - overall)).collect();
             column.extend(strain_slopes(&candidate.patch, knob, &strains));
@@ -136,7 +138,7 @@ impl Equations {
         equations
     }
 
-    /// Each knob's step, by Cholesky's factors.
+    /// Returns each variable's step, by Cholesky factorisation.
     fn solve(&self, damping: f32) -> Vec<f32> {
         let inner = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let mut factor: Vec<Vec<f64>> = Vec::new();
@@ -146,7 +148,7 @@ impl Equations {
             for (product, above) in products.iter().zip(&factor) {
                 row.push((product - inner(&row, above)) / above[row.len()]);
             }
-            // The products were rounded to single precision, which the small share makes up for.
+            // The products were rounded to single precision, so the diagonal is raised slightly to make up for it.
             let diagonal = ((products[row.len()] * 1.0001 - inner(&row, &row)).max(0.0) + f64::from(damping)).sqrt();
             steps.push((downhill - inner(&row, &steps)) / diagonal);
             row.push(diagonal);

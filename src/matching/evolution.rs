@@ -1,4 +1,4 @@
-//! The search by chance, which finds the settings whose effect is too rough for a descent: above all, FM's ratios.
+//! The random search, which finds the settings whose effect is too rough for a descent: above all, FM's ratios.
 
 use fastrand::Rng;
 
@@ -8,11 +8,11 @@ use super::workers::Job;
 use crate::dsp::lanes::{LANES, Lanes};
 use crate::params::Id;
 
-/// The share of the generations that are drawn afresh.
+/// In this first fraction of the generations, every gene is drawn at random and not inherited.
 const FRESH_SHARE: f32 = 0.15;
 const MOST_MUTATIONS: u32 = 3;
 
-/// In each generation the parent competes with fifteen children, a lane each.
+/// Improves the candidate's genes. In each generation the parent competes with fifteen children, one in each lane.
 pub fn evolve(candidate: &mut Candidate, meter: &mut Meter, generations: usize, job: &mut Job) {
     for generation in 0..generations {
         if job.is_cancelled() || candidate.genes.is_empty() {
@@ -31,7 +31,7 @@ pub fn evolve(candidate: &mut Candidate, meter: &mut Meter, generations: usize, 
     }
 }
 
-/// Redraws one gene, and takes the best of sixteen tries even if it is worse: the way out of a local minimum.
+/// Redraws one gene and takes the best of sixteen tries, even if it is worse, to escape from a local minimum.
 pub fn kick(candidate: &mut Candidate, meter: &mut Meter, random: &mut Rng) {
     if candidate.genes.is_empty() {
         return;

@@ -4,15 +4,15 @@ use std::f64::consts::TAU;
 
 use crate::dsp::lanes::*;
 
-/// Blocks of up to this many points fit in the first cache, and are finished one at a time.
+/// Blocks of up to this many points fit in the level 1 cache, and are finished one at a time.
 const CACHED: usize = 256;
 
-/// The real and the imaginary part.
+/// The real and the imaginary parts of one point of all sixteen signals.
 pub type Point = [Lanes; 2];
 type Complex<S> = [Floats<S>; 2];
 
 pub struct Fft {
-    /// One whole turn of the unit circle, clockwise.
+    /// The cosine and sine at even steps round the unit circle, clockwise.
     twiddles: Vec<[f32; 2]>,
 }
 
@@ -23,12 +23,12 @@ impl Fft {
         Self { twiddles: angles.map(|angle| [angle.cos() as f32, angle.sin() as f32]).collect() }
     }
 
-    /// Where [`Self::transform`] leaves a bin.
+    /// Returns the index at which [`Self::transform`] leaves a bin.
     pub fn place(&self, bin: usize) -> usize {
         bin.reverse_bits() >> (usize::BITS - self.twiddles.len().ilog2())
     }
 
-    /// Decimation in frequency, in place.
+    /// Transforms in place by decimation in frequency, which leaves the bins in bit-reversed order.
     #[inline(never)]
     pub fn transform<S: Simd>(&self, simd: S, points: &mut [Point]) {
         outlined!(simd, {
@@ -61,7 +61,7 @@ impl Fft {
         }
     }
 
-    /// Two halvings at once, of each block of `length`.
+    /// Does one radix-4 pass, which is two radix-2 passes at once, over each block of `length` points.
     #[inline(always)]
     fn quarter<S: Simd>(&self, simd: S, points: &mut [Point], length: usize) {
         let stride = self.twiddles.len() / length;

@@ -1,4 +1,5 @@
-//! Makes a patch that was fitted on one key play evenly on all, and as loud as other presets. That key's timbre stays.
+//! Makes a patch that was fitted on one key play evenly on all keys, and as loud as other presets. The timbre on the
+//! fitted key does not change.
 
 use super::bands::to_decibels;
 use super::note::{Note, RATE};
@@ -10,23 +11,26 @@ use crate::synth::patch::Patch;
 use crate::synth::route::{Route, Source};
 use crate::synth::variants::{VariantPlayer, Variants};
 
-/// How far the timbre moves with the key, from the most natural. At 1 it is only transposed, which is even but shrill.
+/// The amounts of key tracking that are tried, the most natural first. At 1 the sound is only transposed, which is even
+/// but shrill.
 const TRACKINGS: [f32; 3] = [0.5, 0.75, 1.0];
-/// With no tracking, FM's indices would halve with each octave up, which keeps the bandwidth.
+/// With no tracking, FM's indices fall by this many decibels with each octave up, which keeps the bandwidth.
 const INDEX_SLOPE: f32 = -6.0;
-/// The level is compared on keys from C2 to C6, and may differ by this many decibels.
+/// The level is compared on keys from C2 to C6, and may differ among them by `MOST_SPREAD` decibels.
 const LOWEST_KEY: f32 = 36.0;
 const HIGHEST_KEY: f32 = 84.0;
 const MOST_SPREAD: f32 = 4.0;
-/// The lane that plays the note's own key. Those below it play the others.
+/// This lane plays the note's own key. The lanes below it play keys that are spread over the keyboard.
 const OWN: usize = 9;
 /// The matrix's key source reaches 1 this many semitones above middle C.
 const KEY_REACH: f32 = 60.0;
-/// The steepest tilt that is made up for, in decibels a semitone.
+/// The steepest tilt of level along the keyboard that is corrected, in decibels a semitone.
 const MOST_TILT: f32 = 0.4;
-/// In dBFS: a held note's level, which is Init's; that of any note's loudest stretch; and its largest sample.
+/// The level that a held note is given, in dBFS. It is that of the Init preset.
 const HELD_LEVEL: f32 = -21.0;
+/// The limit on the level of any note's loudest stretch, in dBFS.
 const LOUDEST: f32 = -17.0;
+/// The limit on any note's largest sample, in dBFS.
 const HIGHEST_PEAK: f32 = -6.0;
 const STRETCH_SECONDS: f32 = 0.1;
 
@@ -52,7 +56,7 @@ fn key_of(lane: usize) -> f32 {
     LOWEST_KEY + (HIGHEST_KEY - LOWEST_KEY) * lane as f32 / (OWN - 1) as f32
 }
 
-/// Lets the filters and FM's indices follow the keyboard about `key`.
+/// Makes the filters and FM's indices follow the keyboard, leaving them as they are on `key`.
 fn track(patch: &mut Patch, key: f32, tracking: f32) {
     let values = &mut patch.values;
     let octaves = (key - 60.0) / 12.0;
@@ -80,7 +84,8 @@ fn track(patch: &mut Patch, key: f32, tracking: f32) {
     }
 }
 
-/// How many decibels too loud a key is: in the level by which it is heard, and by whichever limit it most exceeds.
+/// How many decibels too loud a key is. `level` compares its loudness with the level wanted, and `worst` is the most by
+/// which it exceeds any of the limits.
 #[derive(Clone, Copy)]
 struct Excess {
     level: f32,
@@ -108,7 +113,8 @@ fn excesses(player: &mut VariantPlayer, patch: &Patch, note: &Note) -> [Excess; 
     })
 }
 
-/// Sets the gain, with a tilt along the keyboard if that is needed. Returns the spread of the levels that is left.
+/// Sets the gain, with a tilt along the keyboard if that is needed. Returns the remaining spread of levels, in
+/// decibels.
 fn even_out(patch: &mut Patch, excesses: [Excess; OWN + 1], key: f32) -> f32 {
     let ids = params();
     let spread_with = |tilt: f32| {
@@ -127,7 +133,7 @@ fn even_out(patch: &mut Patch, excesses: [Excess; OWN + 1], key: f32) -> f32 {
     let tilted = |lane: usize, key: f32| excesses[lane].worst - tilt * (key - 60.0);
     let loudest = (0..OWN).map(|lane| tilted(lane, key_of(lane))).fold(f32::MIN, f32::max);
     let gain = -tilted(OWN, key).max(loudest - MOST_SPREAD);
-    // The voice's own gain leaves the matrix room to move it, and the master gain takes any rest.
+    // The voice's gain is kept far enough from its limits for the matrix to move it, and the master gain does the rest.
     let slots = patch.routes.iter().zip(ids.modulation.amounts);
     let swings = slots.filter(|(slot, _)| slot.is_some_and(|route| route.target == ids.amp.gain));
     let swing = swings.map(|(_, amount)| patch.values[amount].abs()).sum::<f32>().min(0.4);

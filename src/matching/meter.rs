@@ -14,7 +14,7 @@ pub struct Meter<'a> {
     room: Vec<Point>,
 }
 
-/// The spectrograms of sixteen variants.
+/// The spectrograms of sixteen variants of a patch, one in each lane.
 pub struct Readings(Vec<Lanes>);
 
 impl Readings {
@@ -28,7 +28,8 @@ impl<'a> Meter<'a> {
         Self { target, player: VariantPlayer::new(target.rate), sound: Vec::new(), room: Vec::new() }
     }
 
-    /// Plays only the first `lanes`, since the additive engine costs more for each.
+    /// Plays the variants and takes their spectrograms. Only the first `lanes` play, since each costs the additive
+    /// engine more.
     pub fn read(&mut self, patch: &Patch, varied: &[(Id, Lanes)], lanes: usize) -> Readings {
         let variants = Variants { patch, keys: &[self.target.key; LANES][..lanes], varied };
         self.player.play(&variants, self.target.samples(), &mut self.sound);

@@ -1,8 +1,8 @@
 //! Finds ordinary settings that sound like a recorded note, after Horner, Beauchamp and Haken.
 //!
-//! The `note` is measured, and its spectrogram is the `target`. Each engine's `recipes` give candidates to start from.
-//! The `search` improves them by `evolution` and by `descent`, judging sixteen at a time on the synth's own voices. The
-//! best few are made `tidy`, and spread over the `keyboard`.
+//! The recording is measured in `note`, and its spectrogram is the `target`. Each engine's `recipes` give candidates to
+//! start from. `search` improves them by `evolution` and by `descent`, playing sixteen variants at a time on the
+//! synth's own voices. The best few go through `simplify`, and `keyboard` makes them play evenly on all keys.
 
 mod bands;
 mod candidate;
@@ -47,26 +47,26 @@ use crate::params::voice::EngineKind;
 use crate::params::{Choice, params};
 use crate::preset::Preset;
 
-/// As multiples of the usual time.
+/// The efforts that may be asked for, as multiples of the usual search time.
 pub const EFFORTS: RangeInclusive<f32> = 0.01..=100.0;
 const MOST_FILE_SECONDS: usize = 60;
-/// Enough to tell where a held note is let go.
+/// This much of the file is kept, which is enough to tell where a held note is released.
 const KEPT_SECONDS: f32 = 10.0;
 const LEAST_SECONDS: f32 = 0.05;
-/// The shares of the time that go before the search and after it.
+/// The fractions of the total time that are spent before the search and after it, for reporting progress.
 const ANALYSIS_SHARE: f32 = 0.01;
 const FINISHING_SHARE: f32 = 0.04;
-/// In decibels. A match that is further off than this gets a warning.
+/// A match whose distance is more decibels than this gets a warning.
 const POOR: f32 = 3.5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Request {
-    /// `None` tries all six.
+    /// The engine to use. `None` tries all six.
     pub engine: Option<EngineKind>,
-    /// The fundamental in hertz, unless it is to be found.
+    /// The fundamental in hertz, if the user gives it.
     pub pitch: Option<f32>,
     pub effort: f32,
-    /// Their number does not change the result.
+    /// How many threads to use, which does not change the result.
     pub threads: usize,
 }
 
@@ -81,19 +81,19 @@ impl Default for Request {
 pub struct Matches {
     pub hertz: f32,
     pub is_held: bool,
-    /// How much of the note was compared.
+    /// The length of the part of the note that was compared.
     pub seconds: f32,
     pub spectrogram: Spectrogram,
-    /// At least one, the closest first.
+    /// The presets that were found, the closest first. There is at least one.
     pub offers: Vec<Offer>,
-    /// About the file, which each of them names.
+    /// Warnings about the file, each of which names it.
     pub warnings: Vec<String>,
 }
 
 #[derive(Debug, PartialEq)]
 pub struct Offer {
     pub preset: Preset,
-    /// In decibels.
+    /// The mean difference between the preset's spectrogram and the note's, in decibels.
     pub distance: f32,
     pub spectrogram: Spectrogram,
 }
@@ -105,7 +105,7 @@ impl Offer {
 }
 
 impl Matches {
-    /// The pitch, and how the note was taken.
+    /// Describes the note for the user: its pitch, whether it is held, and how much of it was compared.
     pub fn summary(&self) -> String {
         const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
         let key = 69.0 + 12.0 * (self.hertz / 440.0).log2();
@@ -131,7 +131,7 @@ impl From<Cancelled> for MatchError {
     }
 }
 
-/// Matches the note in an audio file. `progress` is told the share that is done, and may call the rest off.
+/// Matches the note in an audio file. `progress` is told how far the work is, from 0 to 1, and may cancel it.
 pub fn find(path: &Path, request: Request, progress: Progress) -> Result<Matches, MatchError> {
     let audio = audio::read(path, MOST_FILE_SECONDS)?;
     let samples = take::prepare(&audio, KEPT_SECONDS).ok_or_else(|| FileError::new(path, "it is silent"))?;
@@ -161,7 +161,8 @@ pub fn find(path: &Path, request: Request, progress: Progress) -> Result<Matches
     })
 }
 
-/// What resynthesis makes of the note. One that it refuses, such as a drum, can still be matched.
+/// Runs the resynthesis analysis for hints about the note. A note that it refuses, such as a drum, can still be
+/// matched.
 fn hints(path: &Path, given_hertz: Option<f32>, progress: Progress) -> Result<Hints, Cancelled> {
     match resynthesise(path, given_hertz, &mut |share| progress(share * ANALYSIS_SHARE)) {
         Ok(analysis) => {

@@ -1,4 +1,4 @@
-//! What is known of the note before the search: its pitch, its partials, and the outline of its level.
+//! Measures the note before the search: its pitch, its partials, and the envelope of its level.
 
 use super::bands::to_decibels;
 use super::pair::{self, Pair};
@@ -7,32 +7,35 @@ use super::vibrato::Vibrato;
 use crate::analysis::PITCHES;
 use crate::dsp::dot::dot;
 
+/// The sample rate to which the recording is converted for matching.
 pub const RATE: f32 = 48_000.0;
-/// No more of a note than this is compared, and a shorter one is made up to the least with silence.
+/// No more of a note than this is compared. A note shorter than `LEAST_SECONDS` is padded with silence.
 pub const MOST_SECONDS: f32 = 2.5;
 const LEAST_SECONDS: f32 = 0.15;
-/// The level is looked at in steps of this many seconds, each over this many steps.
+/// The level is sampled at intervals of this many seconds, each time over `SMOOTHING` intervals.
 const STEP: f32 = 0.01;
 const SMOOTHING: usize = 4;
-/// In decibels: how far below its peak a note is over, and how far below its middle a held note has been let go.
+/// A note is over when it is this many decibels below its peak.
 const FADED: f32 = 50.0;
+/// A held note has been released when it is this many decibels below the level of its middle.
 const LET_GO: f32 = 4.0;
-/// The lengths of the spectrum of the body, and of the one that catches partials that die at once.
+/// The spectrum of the note's body is taken over this long.
 const BODY_SECONDS: f32 = 0.68;
+/// A second spectrum is taken over this long, to catch partials that die at once.
 const STRIKE_SECONDS: f32 = 0.12;
-/// A note is harmonic if its harmonics have this share of the power.
+/// A note is harmonic if its harmonics have this fraction of the power.
 const HARMONIC: f32 = 0.97;
-/// A fundamental is absent below this share of the strongest peak's power.
+/// A fundamental is absent below this fraction of the strongest peak's power.
 const ABSENT: f32 = 1e-4;
-/// The lowest peak with this share of it stands in for a pitch that cannot be found.
+/// If no pitch is found, the lowest peak with this fraction of the strongest one's power stands in for it.
 const PROMINENT: f32 = 0.1;
-/// Peaks count for ever less below this.
+/// In that choice, peaks count for less and less below this frequency.
 const RUMBLE_HERTZ: f32 = 150.0;
-/// A pitch that is given may be a note's name, so one that is found within this share of it is truer.
+/// A given pitch may be only a note's name, so a measured pitch within this fraction of it is used instead.
 const NEAR: f32 = 0.04;
 const USUAL_RELEASE: f32 = 0.25;
 
-/// What the user or the resynthesis has said of the note.
+/// What the user or the resynthesis analysis has said about the note.
 #[derive(Clone, Copy, Default)]
 pub struct Hints {
     pub given_hertz: Option<f32>,
@@ -43,17 +46,19 @@ pub struct Hints {
 
 pub struct Note {
     pub samples: Vec<f32>,
-    /// How much of it is compared: up to where it is let go or has died.
+    /// The length that is compared, which ends where the note is released or has died away.
     pub seconds: f32,
     pub hertz: f32,
-    /// The same as a fractional MIDI note number.
+    /// The pitch as a fractional MIDI note number.
     pub key: f32,
     pub is_pitch_guessed: bool,
     pub is_held: bool,
     pub is_harmonic: bool,
-    /// In seconds: to rise, and to fall 60 dB while the key is down and after it.
+    /// The seconds that the note takes to rise.
     pub attack: f32,
+    /// The seconds that it takes to fall 60 dB while the key is down.
     pub decay: f32,
+    /// The seconds that it takes to fall 60 dB after the key is released.
     pub release: f32,
     pub body: Spectrum,
     pub body_peaks: Vec<Peak>,
@@ -97,7 +102,8 @@ impl Note {
         }
     }
 
-    /// The amplitudes of the first harmonics, the largest being 1. Each takes in what lies about it.
+    /// Returns the amplitudes of the first harmonics, the largest being 1. Each includes the spectrum halfway to its
+    /// neighbours.
     pub fn harmonics(&self, count: usize) -> Vec<f32> {
         let power = |k: usize| self.body.power((k as f32 - 0.5) * self.hertz, (k as f32 + 0.5) * self.hertz);
         let largest = (1..=count).map(power).fold(f32::MIN_POSITIVE, f32::max);
@@ -109,7 +115,7 @@ fn at(seconds: f32) -> usize {
     (seconds * RATE).round() as usize
 }
 
-/// The period's own pitch, unless nothing sounds there and the partials point to another.
+/// Returns the pitch that was found from the period, unless nothing sounds there and the partials point to another.
 fn pitch(found: Option<f32>, pair: Option<Pair>, peaks: &[Peak]) -> Option<f32> {
     let sounds = |hertz: f32| {
         let is_there = |peak: &&Peak| peak.hertz < 1.5 * hertz && is_whole(peak.hertz / hertz);
@@ -133,7 +139,7 @@ fn lowest_prominent(peaks: &[Peak]) -> f32 {
     prominent.map(|peak| peak.hertz).fold(*PITCHES.end(), f32::min).max(*PITCHES.start())
 }
 
-/// The level at each step in decibels below its peak, as far as the note lasts.
+/// The level at each step in decibels relative to its peak, for as long as the note lasts.
 struct Outline(Vec<f32>);
 
 impl Outline {
@@ -146,7 +152,7 @@ impl Outline {
         Self(levels)
     }
 
-    /// The mean between two shares of the length.
+    /// Returns the mean level between two positions, which are fractions of the length.
     fn mean(&self, from: f32, to: f32) -> f32 {
         let [from, to] = [from, to].map(|share| (share * (self.0.len() - 1) as f32) as usize);
         self.0[from..=to].iter().sum::<f32>() / (to - from + 1) as f32
@@ -167,7 +173,7 @@ impl Outline {
         self.0.iter().position(|level| *level > full).unwrap_or(0) as f32 * STEP + 0.004
     }
 
-    /// From the fall to the middle of the first `seconds`.
+    /// Estimates the time to fall 60 dB, from how far the level has fallen halfway through `seconds`.
     fn decay(&self, seconds: f32) -> f32 {
         let middle = ((0.5 * seconds / STEP) as usize).min(self.0.len() - 1);
         60.0 * 0.5 * seconds / (-self.0[middle]).max(1.0)

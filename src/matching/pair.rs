@@ -1,4 +1,4 @@
-//! Tells whether a spectrum is that of one FM carrier and one modulator, and of which.
+//! Tells whether a spectrum is that of one FM carrier and one modulator, and finds their frequencies and the index.
 //!
 //! Such a sound may have no period, or one far longer than its note's, and its carrier may be silent. So its pitch has to
 //! be found this way.
@@ -7,24 +7,25 @@ use std::f32::consts::PI;
 
 use super::spectrum::Peak;
 
-/// Sidebands on each side.
+/// This many sidebands are modelled on each side of the carrier.
 const SIDEBANDS: usize = 14;
 const INDEX_STEP: f32 = 0.05;
 const INDICES: usize = 200;
 /// The carrier and the modulator are looked for among the sums and differences of this many peaks.
 const STRONGEST: usize = 4;
-/// The share of the power that the pair may leave unexplained.
+/// The pair may leave this fraction of the power unexplained.
 const MOST_LEFT: f32 = 0.01;
-/// A peak counts from this share of the strongest one's power, and any two could be taken for a pair.
+/// A peak counts from this fraction of the strongest one's power. `LEAST_PEAKS` are needed, since any two would fit a
+/// pair.
 const CLEAR: f32 = 1e-3;
 const LEAST_PEAKS: usize = 4;
-/// How far a sideband may be from its peak, in hertz and as a share of its frequency.
+/// A sideband may miss its peak by the first number in hertz, plus the second as a fraction of the frequency.
 const SLACK: [f32; 2] = [1.0, 0.002];
 const LOWEST_HERTZ: f32 = 24.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Pair {
-    /// In hertz, as is the modulator.
+    /// The carrier's frequency in hertz. The modulator's is in hertz too.
     pub carrier: f32,
     pub modulator: f32,
     pub index: f32,
@@ -37,7 +38,7 @@ pub fn find(peaks: &[Peak]) -> Option<Pair> {
     let strongest = &peaks[..STRONGEST];
     let spacings = strongest.iter().flat_map(|a| strongest.iter().flat_map(|b| [a.hertz + b.hertz, a.hertz - b.hertz]));
     let modulators = spacings.flat_map(|hertz| [hertz, hertz / 2.0]).filter(|hertz| *hertz > LOWEST_HERTZ);
-    // The strongest peak is some sideband, reflected or not.
+    // The strongest peak is one of the sidebands, which may have been reflected about 0 Hz.
     let carriers = |modulator: f32| (-8..=8).map(move |k| (peaks[0].hertz + k as f32 * modulator).abs());
     let pairs = modulators.flat_map(|modulator| carriers(modulator).map(move |carrier| (carrier, modulator)));
     let table: Vec<_> = (1..=INDICES).map(|step| bessel(step as f32 * INDEX_STEP)).collect();
@@ -45,7 +46,8 @@ pub fn find(peaks: &[Peak]) -> Option<Pair> {
     fits.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|(left, _)| *left < MOST_LEFT).map(|(_, pair)| pair)
 }
 
-/// The best index, and the share of the power that is left once the level is solved by least squares.
+/// Finds the best index for these frequencies, solving for the level by least squares. Returns the fraction of the
+/// power that is left unexplained, and the pair.
 fn fit(peaks: &[Peak], carrier: f32, modulator: f32, table: &[[f32; SIDEBANDS + 1]]) -> (f32, Pair) {
     let place = |k: i32| {
         let hertz = carrier + k as f32 * modulator;
@@ -75,7 +77,7 @@ fn fit(peaks: &[Peak], carrier: f32, modulator: f32, table: &[[f32; SIDEBANDS + 
     (left, Pair { carrier, modulator, index: (step + 1) as f32 * INDEX_STEP })
 }
 
-/// J0(x) and the orders after it, by Bessel's integral.
+/// Returns the Bessel functions J0(x), J1(x) and so on, by Bessel's integral.
 fn bessel(x: f32) -> [f32; SIDEBANDS + 1] {
     const STEPS: usize = 32;
     let angles = (0..STEPS).map(|step| PI * (step as f32 + 0.5) / STEPS as f32);

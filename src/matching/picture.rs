@@ -1,4 +1,4 @@
-//! A spectrogram to look at, in finer bands than the search compares.
+//! A spectrogram for display, in finer bands than the search compares.
 
 use super::bands::{Bands, Scale, WINDOW_SECONDS, to_decibels, to_power};
 use super::note::{Note, RATE};
@@ -12,7 +12,7 @@ const SCALE: Scale = Scale { lowest: 30.0, per_octave: 12.0, count: 110 };
 pub struct Spectrogram {
     /// The time of the last column. The first is at 0.
     pub seconds: f32,
-    /// Column by column, from the lowest band up, in decibels of the columns' mean power.
+    /// The levels column by column, from the lowest band up, in decibels relative to the columns' mean power.
     levels: Vec<f32>,
 }
 
@@ -42,7 +42,7 @@ impl Spectrogram {
         self.levels.chunks(Self::BANDS)
     }
 
-    /// The middle of a band.
+    /// Returns the centre frequency of a band.
     pub fn hertz(band: usize) -> f32 {
         SCALE.hertz(band as f32)
     }

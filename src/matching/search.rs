@@ -1,4 +1,5 @@
-//! The course of the search: many starts are judged cheaply, and ever fewer are given more controls and more care.
+//! Runs the search in rounds. Many starting points are judged cheaply, and each later round keeps fewer candidates and
+//! gives them more controls and more steps.
 
 use std::collections::HashSet;
 
@@ -13,25 +14,26 @@ use super::voice;
 use super::workers::{Cancelled, Job, Workers};
 use crate::params::voice::EngineKind;
 
-/// All but the last round play this much of the note, at the lowest of these rates that holds it.
+/// All rounds but the last compare with a draft target: this much of the note, at the lowest of `DRAFT_RATES` that
+/// holds its bandwidth.
 const DRAFT_SECONDS: f32 = 1.5;
 const DRAFT_RATES: [f32; 2] = [12_000.0, 24_000.0];
-/// A draft that is shorter or at a lower rate buys at most this many times more tries.
+/// A draft that is shorter or at a lower rate is quicker to play, and multiplies the effort by up to this much.
 const MOST_BONUS: f32 = 2.0;
-/// The still of a struck note's opening, in seconds.
+/// Some starts for a struck note are compared with a snapshot of only this many seconds of its opening.
 const OPENING: f32 = 0.15;
-/// A candidate that costs less than this is given no more parts.
+/// A candidate whose cost is below this is given no more controls.
 const GOOD_ENOUGH: f32 = 0.04;
 pub const MOST_OFFERS: usize = 4;
 
-/// What is spent at an effort of 1.
+/// The work that one round does at an effort of 1.
 struct Round {
-    /// How many candidates take part, at the price of FM.
+    /// How many candidates take part, if each takes as long to play as one of FM.
     budget: f32,
-    /// However small the effort, this many do, and each engine's best come first.
+    /// At least this many take part, however small the effort. Each engine's best are taken first.
     least: usize,
     steps: usize,
-    /// Of the time.
+    /// The round's fraction of the total time, for reporting progress.
     share: f32,
 }
 
@@ -41,7 +43,7 @@ const NOISE: Round = Round { budget: 11.0, least: 2, steps: 5, share: 0.14 };
 const FUNCTIONS: Round = Round { budget: 6.0, least: 2, steps: 6, share: 0.12 };
 const HOPS: Round = Round { budget: 12.0, least: 1, steps: 4, share: 0.18 };
 const POLISH: Round = Round { budget: 6.0, least: 2, steps: 6, share: 0.21 };
-/// Hops are made from this many of the best, and for this budget at a time.
+/// Basin hopping starts from this many of the best candidates, and spends a budget of about `HOPS_AT_ONCE` at a time.
 const HOPPERS: usize = 2;
 const HOPS_AT_ONCE: f32 = 4.0;
 
@@ -62,7 +64,7 @@ impl<'a> Search<'a> {
         Self { brief: Brief { note, reach }, engines, effort: effort * bonus, draft, whole }
     }
 
-    /// The best few, in which each engine's best come first.
+    /// Returns the best few candidates. Each engine's best is kept before any engine's second best.
     pub fn run(&self, workers: &mut Workers) -> Result<Vec<Candidate>, Cancelled> {
         let note = self.brief.note;
         let mut field = self.scout(workers)?;
@@ -96,7 +98,7 @@ impl<'a> Search<'a> {
         (round.steps as f32 * self.effort.powf(0.25)).ceil() as usize
     }
 
-    /// Evolves each start towards a still of the note.
+    /// Makes the starting candidates, and evolves each towards a snapshot of the note's spectrum.
     fn scout(&self, workers: &mut Workers) -> Result<Vec<Candidate>, Cancelled> {
         let percents: usize = self.engines.iter().copied().map(recipes::percent_of_starts).sum();
         let starts_of = |&engine: &EngineKind| {
@@ -118,7 +120,7 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// Gives the best of the field more parts, and a descent.
+    /// Selects the best candidates, gives them more controls with `extend`, and runs a descent on each.
     fn play(
         &self,
         workers: &mut Workers,
@@ -135,7 +137,7 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// Knocks the best out of their minima, and keeps whatever comes down lower.
+    /// Basin hopping: perturbs the best candidates, descends again, and keeps any result that has a lower cost.
     fn hop(&self, workers: &mut Workers, field: &mut [Candidate]) -> Result<(), Cancelled> {
         let rounds = (self.budget(&HOPS) / (HOPS_AT_ONCE * self.effort.powf(0.4))).round().max(1.0) as usize;
         for _ in 0..rounds {
@@ -170,7 +172,7 @@ impl<'a> Search<'a> {
     }
 }
 
-/// The best that the budget buys, with each engine's best before any other's second.
+/// Selects the best candidates that fit the budget, with each engine's best before any engine's second best.
 fn select(mut field: Vec<Candidate>, budget: f32, least: usize) -> Vec<Candidate> {
     rank(&mut field);
     let mut seen = HashSet::new();
@@ -178,7 +180,7 @@ fn select(mut field: Vec<Candidate>, budget: f32, least: usize) -> Vec<Candidate
     afford(firsts.into_iter().chain(others), budget, least, recipes::price)
 }
 
-/// The first items, until the budget is spent.
+/// Takes items from the front until the budget is spent, but at least `least` of them.
 fn afford<T>(items: impl Iterator<Item = T>, budget: f32, least: usize, price: impl Fn(&T) -> f32) -> Vec<T> {
     let mut bought = Vec::new();
     let mut spent = 0.0;

@@ -1,4 +1,4 @@
-//! How each knob moves each cell of the spectrogram: the Jacobian of the descent.
+//! The Jacobian of the descent: how each variable moves each cell of the spectrogram.
 //!
 //! A parameter's slope is measured, by nudging it in a lane of its own. Those of harmonics and of drawn functions are
 //! worked out from the measured ones, and cost no lanes.
@@ -12,12 +12,12 @@ use crate::params::{Id, params};
 use crate::synth::function::Point;
 use crate::synth::route::Source;
 
-/// As a share of a knob's travel.
+/// A parameter's normalized value is changed by this much to measure its slope.
 const NUDGE: f32 = 0.003;
 /// A Hann window spreads a partial's power over three bins.
 const LEAKAGE: [(f32, f32); 3] = [(-1.0, 1.0 / 6.0), (0.0, 2.0 / 3.0), (1.0, 1.0 / 6.0)];
-/// A little of it also reaches cells that hold no harmonic. If those seemed to follow none, the descent would try to move
-/// them by turning all the harmonics down.
+/// A little of a harmonic's power is also counted in cells that hold no harmonic. If those cells seemed to depend on
+/// none, the descent would try to move them by turning all the harmonics down.
 const SPILL: f32 = 1e-4;
 
 /// A parameter, and the value to which it is nudged.
@@ -27,7 +27,8 @@ pub struct Probe {
     value: f32,
 }
 
-/// The probes of each bank. The first bank's first lane plays the candidate as it is.
+/// Returns the probes for each bank of sixteen lanes. The first bank's first lane has none, and plays the candidate as
+/// it is.
 pub fn probes(candidate: &Candidate) -> Vec<Vec<Option<Probe>>> {
     let patch = &candidate.patch;
     let mut probes = vec![None];
@@ -108,7 +109,7 @@ impl<'a> Slopes<'a> {
         slopes
     }
 
-    /// In decibels for the knob's whole travel.
+    /// Returns each cell's slope, in decibels for a change of 1 in the variable's normalized value.
     pub fn of(&self, knob: &Knob) -> Vec<f32> {
         let patch = &self.candidate.patch;
         let travel = knob.travel(patch);
@@ -141,7 +142,8 @@ impl<'a> Slopes<'a> {
         slots.filter_map(|(route, amount)| route.map(|route| (route.source, route.target, patch.values[amount])))
     }
 
-    /// Adds the slopes for a parameter's own travel, each frame's times `factor` at its time.
+    /// Adds the slopes with respect to a parameter's own normalized value. Each frame's are multiplied by `factor` at
+    /// its time.
     fn add(&self, id: Id, factor: impl Fn(f32) -> f32, slopes: &mut [f32]) {
         let count = self.target.bands.count();
         if id == params().amp.gain {
@@ -173,7 +175,8 @@ impl<'a> Slopes<'a> {
         }
     }
 
-    /// For each cell, a harmonic's amplitude at that time and the share of its power that goes to that band.
+    /// Returns, for each cell, a harmonic's amplitude at that time and the fraction of its power that goes to that
+    /// band.
     fn harmonic_parts(&self, id: Id, number: usize) -> Vec<(f32, f32)> {
         let hertz = number as f32 * self.target.hertz;
         let scale = self.target.bands.scale;
@@ -207,7 +210,7 @@ impl<'a> Slopes<'a> {
     }
 }
 
-/// Of a parameter whose travel is linear.
+/// Returns the width of a parameter's range, which must be linear.
 fn width(id: Id) -> f32 {
     let range = params().spec(id).range;
     range.max - range.min

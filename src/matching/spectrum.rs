@@ -1,4 +1,4 @@
-//! One fine spectrum of the start of the note, and the peaks in it.
+//! Takes one high-resolution spectrum of the start of the note, and finds its peaks.
 
 use std::f32::consts::PI;
 
@@ -6,7 +6,7 @@ use realfft::RealFftPlanner;
 
 use super::note::RATE;
 
-/// A peak has at least this share of the strongest one's power.
+/// A peak has at least this fraction of the strongest one's power.
 const FAINTEST: f32 = 1e-5;
 const MOST_PEAKS: usize = 40;
 /// A peak is the highest point within this many bins, which keeps out the window's side lobes.
@@ -21,7 +21,7 @@ pub struct Peak {
 
 pub struct Spectrum {
     powers: Vec<f32>,
-    /// In hertz.
+    /// The width of a bin, in hertz.
     bin_width: f32,
 }
 
@@ -36,12 +36,12 @@ impl Spectrum {
         Self { powers: bins.iter().map(|bin| bin.norm_sqr()).collect(), bin_width: RATE / frame.len() as f32 }
     }
 
-    /// Between two frequencies.
+    /// Returns the total power between two frequencies in hertz.
     pub fn power(&self, low: f32, high: f32) -> f32 {
         self.powers.iter().take((high / self.bin_width) as usize).skip((low / self.bin_width) as usize).sum()
     }
 
-    /// The strongest first.
+    /// Returns the peaks, the strongest first.
     pub fn peaks(&self) -> Vec<Peak> {
         let powers = &self.powers;
         let is_top = |&bin: &usize| powers[bin.saturating_sub(REACH)..=bin + REACH].iter().all(|p| *p <= powers[bin]);
@@ -54,7 +54,7 @@ impl Spectrum {
         peaks
     }
 
-    /// The top of the parabola through the logarithms of three bins.
+    /// Refines a peak by a parabola through the logarithms of three bins.
     fn peak_at(&self, bin: usize) -> Peak {
         let [left, middle, right] = [bin - 1, bin, bin + 1].map(|bin| self.powers[bin].max(1e-30).ln());
         let shift = 0.5 * (left - right) / (left - 2.0 * middle + right).min(-1e-9);
@@ -67,7 +67,7 @@ pub fn is_whole(ratio: f32) -> bool {
     ratio > 0.5 && (ratio - ratio.round()).abs() < (0.015 * ratio).min(0.15)
 }
 
-/// The share of the peaks' power that lies on harmonics of `hertz`.
+/// Returns the fraction of the peaks' power that lies on harmonics of `hertz`.
 pub fn harmonic_share(peaks: &[Peak], hertz: f32) -> f32 {
     let harmonic: f32 = peaks.iter().filter(|peak| is_whole(peak.hertz / hertz)).map(|peak| peak.power).sum();
     harmonic / peaks.iter().map(|peak| peak.power).sum::<f32>().max(f32::MIN_POSITIVE)

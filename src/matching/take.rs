@@ -1,21 +1,22 @@
-//! The recording as matching wants it: one channel at one rate, from the note's onset, with a peak of 1.
+//! Prepares the recording for matching: one channel at one rate, from the note's onset, with a peak of 1.
 
 use super::note::RATE;
 use crate::dsp::dot::dot;
 use crate::dsp::resample::ResponseResampler;
 use crate::formats::audio::Audio;
 
-/// As shares of the peak: what is surely the note, and where it begins.
+/// Whatever reaches this amplitude is surely the note. The peak is 1.
 const SURELY_NOTE: f32 = 0.1;
+/// The note begins where it first rises above this amplitude.
 const ONSET: f32 = 0.01;
 /// A low note is quiet for much of each cycle, so only a longer gap is silence.
 const GAP_SECONDS: f32 = 0.045;
-/// It takes this many gaps' length before the note to tell a background from the note's own rise.
+/// Background noise can be told from the note's own rise only if this many times `GAP_SECONDS` come before the note.
 const LEAST_LEAD: usize = 6;
-/// As a share of the largest sample, what is left of a file that holds only an offset.
+/// A file is silent if less than this fraction of its largest sample is left once its DC offset is removed.
 const SILENT: f32 = 1e-5;
 
-/// At most `seconds` of the note, or `None` for silence.
+/// Returns at most `seconds` of the note, or `None` for silence.
 pub fn prepare(audio: &Audio, seconds: f32) -> Option<Vec<f32>> {
     let mut samples = mono(audio);
     let offset = samples.iter().map(|&sample| f64::from(sample)).sum::<f64>() / samples.len() as f64;
@@ -39,7 +40,7 @@ fn peak(samples: &[f32]) -> f32 {
     samples.iter().fold(0.0, |peak, sample| peak.max(sample.abs()))
 }
 
-/// The mean of the channels, or the loudest if they cancel. No sample is larger than 1.
+/// Returns the mean of the channels, or the loudest channel if they cancel. No sample is larger than 1.
 fn mono(audio: &Audio) -> Vec<f32> {
     let channels = &audio.channels[..if audio.b_format { 1 } else { audio.channels.len() }];
     let top = channels.iter().map(|channel| peak(channel)).fold(f32::MIN_POSITIVE, f32::max);
@@ -55,7 +56,7 @@ fn mono(audio: &Audio) -> Vec<f32> {
     if dot(&mean, &mean) < 0.2 * dot(&loudest, &loudest) { loudest } else { mean }
 }
 
-/// Walks back from what is surely the note, as far as the first gap.
+/// Returns the note's first sample, by walking back from what is surely the note to the first gap.
 fn onset(samples: &[f32], gap: usize) -> usize {
     let mut first = samples.iter().position(|sample| sample.abs() >= SURELY_NOTE).unwrap_or(0);
     let lead = samples[..first].chunks_exact(gap).map(peak);

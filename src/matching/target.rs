@@ -1,28 +1,28 @@
-//! The recording's spectrogram, and how far another is from it.
+//! The recording's spectrogram, and the measures of how far a candidate's is from it.
 
 use super::bands::{Bands, Scale, WINDOW_SECONDS, to_decibels, to_power};
 use super::note::{self, Note};
 
-/// Only what is within this many decibels of the loudest cell counts.
+/// The floor lies this many decibels below the loudest cell. Only what is above the floor counts as audible.
 const DEPTH: f32 = 45.0;
 /// Errors of less than this many decibels count by their square, and larger ones by their size.
 const KNEE: f32 = 0.5;
-/// A cell that should be heard goes on costing below the floor, by this share and this far down in decibels, so that
-/// the search knows which way to turn.
+/// Where the note is audible and the candidate is below the floor, the error goes on growing with this slope for
+/// another `PULL_DEPTH` decibels, so that the search knows which way to move.
 const PULL: f32 = 0.25;
 const PULL_DEPTH: f32 = 15.0;
-/// Noise varies by about this many decibels from frame to frame.
+/// A gap band may be this many decibels too loud at no cost, since noise varies about that much from frame to frame.
 const GAP_MARGIN: f32 = 3.0;
-/// A gap is as wide as three bands.
+/// A gap band spans an octave, and so counts as much as three bands.
 const GAP_WEIGHT: f32 = 3.0;
 const LOWEST_BAND: f32 = 50.0;
 const HIGHEST_BAND: f32 = 16_200.0;
-/// Bands stop at this share of the rate.
+/// The bands stop at this fraction of the sample rate.
 const HIGHEST_SHARE: f32 = 0.43;
-/// Most notes are let go within this many seconds, so what follows has less weight, down to this share.
+/// Most notes are released within this many seconds, so later frames have less weight, down to `LATE_WEIGHT`.
 const PLAYED_SECONDS: f32 = 1.5;
 const LATE_WEIGHT: f32 = 0.2;
-/// A still is taken once the sound has had this long to start.
+/// A snapshot's window begins this many seconds into the candidate's sound, to give it time to start.
 const STILL_DELAY: f32 = 0.01;
 
 pub struct Target {
@@ -32,13 +32,13 @@ pub struct Target {
     pub bands: Bands,
     /// The middle of each frame, in seconds.
     pub times: Vec<f32>,
-    /// Frame by frame, with a weighted power of 1.
+    /// The cells frame by frame, scaled to a weighted power of 1.
     cells: Vec<Cell>,
     floor: f32,
 }
 
 struct Cell {
-    /// In decibels.
+    /// The level in decibels.
     level: f32,
     weight: f32,
     is_gap: bool,
@@ -54,7 +54,7 @@ pub struct Error {
 }
 
 impl Error {
-    /// Both levels are heights above the floor.
+    /// Returns the error in an ordinary band. Both levels are in decibels above the floor.
     fn in_band(height: f32, wanted: f32, weight: f32) -> Self {
         let wanted = wanted.max(0.0);
         let slope = if height > 0.0 { 1.0 } else { PULL * (wanted / PULL_DEPTH).min(1.0) };
@@ -62,20 +62,20 @@ impl Error {
         Self { decibels, slope: if height > -PULL_DEPTH { slope } else { 0.0 }, weight }
     }
 
-    /// Only an excess counts. Without this, hiss would pass for upper partials.
+    /// Returns the error in a gap band, where only an excess counts. Without it, hiss would pass for upper partials.
     fn in_gap(height: f32, wanted: f32, weight: f32) -> Self {
         let decibels = (height - (wanted + GAP_MARGIN).max(-GAP_MARGIN)).max(0.0);
         Self { decibels, slope: f32::from(decibels > 0.0), weight: GAP_WEIGHT * weight }
     }
 
-    /// The size of the error, rounded off at the knee.
+    /// Returns the size of the error, rounded off at the knee.
     pub fn size(self) -> f32 {
         (self.decibels * self.decibels + KNEE * KNEE).sqrt()
     }
 }
 
 impl Target {
-    /// The note's first `seconds`, for candidates that are played at `rate`.
+    /// Makes a target of the note's first `seconds`, for candidates that are played at `rate`.
     pub fn new(note: &Note, rate: f32, seconds: f32) -> Self {
         let (times, weights) = frames(seconds.min(note.seconds), note.seconds);
         let levels = Bands::new(note::RATE, scale(note, rate), Some(note.hertz)).levels_of(&note.samples, &times);
@@ -95,7 +95,7 @@ impl Target {
         target.cells.iter_mut().for_each(|cell| cell.level -= total);
         target.floor = target.cells.iter().map(|cell| cell.level).fold(f32::MIN, f32::max) - DEPTH;
 
-        // So that the cost is a mean over the cells that are heard.
+        // The weights are scaled so that the cost is a mean over the audible cells.
         let heard: f32 = target.cells.iter().filter(|cell| target.is_heard(cell)).map(|cell| cell.weight).sum();
         for cell in &mut target.cells {
             cell.weight /= heard;
@@ -105,7 +105,8 @@ impl Target {
         target
     }
 
-    /// One frame that stands for the first `seconds`: quick to play, and enough to tell a timbre by.
+    /// Makes a target of one frame that averages the first `seconds`. It is quick to play, and enough to judge a
+    /// timbre.
     pub fn still(&self, note: &Note, seconds: f32) -> Self {
         let mut loudness = vec![0.0; self.bands.count()];
         let frames = self.cells.chunks(self.bands.count()).zip(&self.times);
@@ -117,12 +118,12 @@ impl Target {
         Self::of_levels(note, self.rate, vec![STILL_DELAY + WINDOW_SECONDS / 2.0], &[1.0], levels)
     }
 
-    /// How many samples a candidate must be played for.
+    /// Returns how many samples a candidate must be played for.
     pub fn samples(&self) -> usize {
         ((self.times[self.times.len() - 1] + WINDOW_SECONDS / 2.0) * self.rate).ceil() as usize
     }
 
-    /// The middle of the highest band that is ever heard, in hertz.
+    /// Returns the centre of the highest band that is ever audible, in hertz.
     pub fn reach(&self) -> f32 {
         let heard = self.cells.iter().enumerate().filter(|(_, cell)| self.is_heard(cell));
         let band = heard.map(|(index, _)| index % self.bands.count()).max().unwrap_or(0);
@@ -144,13 +145,13 @@ impl Target {
         to_decibels(self.powers(levels).sum())
     }
 
-    /// Each cell's share of the weighted power.
+    /// Returns each cell's fraction of the weighted power.
     pub fn shares(&self, levels: &[f32]) -> Vec<f32> {
         let total = to_power(self.total(levels));
         self.powers(levels).map(|power| power / total).collect()
     }
 
-    /// Compares at equal power.
+    /// Returns each cell's error, with both sounds scaled to the same power.
     pub fn errors(&self, levels: &[f32]) -> impl Iterator<Item = Error> {
         let floor = self.total(levels) + self.floor;
         self.cells.iter().zip(levels).map(move |(cell, level)| {
@@ -159,12 +160,14 @@ impl Target {
         })
     }
 
-    /// What the search lowers: a smooth stand-in for the distance, plus a price on noise that the note does not have.
+    /// Returns what the search minimises: a smooth stand-in for the distance, plus a penalty on noise that the note
+    /// does not have.
     pub fn cost(&self, levels: &[f32]) -> f32 {
         self.errors(levels).map(|error| error.weight * (error.size() - KNEE)).sum()
     }
 
-    /// The weighted mean difference in decibels, over the bands' cells in which either sound is above the floor.
+    /// Returns the weighted mean difference in decibels, over the cells of ordinary bands in which either sound is
+    /// above the floor.
     pub fn distance(&self, levels: &[f32]) -> f32 {
         let total = self.total(levels);
         let mut sum = 0.0;
@@ -180,14 +183,14 @@ impl Target {
     }
 }
 
-/// Thirds of an octave, which reach down to the fundamental however low it is.
+/// Returns third-octave bands that reach down to the fundamental, however low it is.
 fn scale(note: &Note, rate: f32) -> Scale {
     let usual = Scale { lowest: LOWEST_BAND, per_octave: 3.0, count: 0 };
     let scale = Scale { lowest: usual.hertz(usual.band(note.hertz).floor().min(0.0)), ..usual };
     Scale { count: scale.band(HIGHEST_BAND.min(HIGHEST_SHARE * rate)) as usize + 1, ..scale }
 }
 
-/// The times and the weights of frames, which are closest in the attack.
+/// Returns the times and the weights of the frames, which lie closest together in the attack.
 fn frames(seconds: f32, whole: f32) -> (Vec<f32>, Vec<f32>) {
     let played = PLAYED_SECONDS.min(0.7 * whole);
     let hop = |time: f32| match time {

@@ -37,7 +37,8 @@ fn play(patch: &Patch, key: u8, seconds: f64) -> Signal {
     Player::with(Width::detect(), RATE, patch).strike(0, key, 100.0 / 127.0).wait(seconds).mono()
 }
 
-/// The worst difference in decibels, in the first partials' shares of two stretches of the sound.
+/// Returns the worst difference in decibels between the relative levels of these partials, in two stretches of the
+/// sounds.
 fn worst_error(one: &Signal, other: &Signal, ratios: &[f64]) -> f64 {
     let levels = |sound: &Signal| {
         let partials = |start: f64| sound.between(start, start + 0.1).amplitudes(ratios.iter().map(|r| r * hertz(KEY)));

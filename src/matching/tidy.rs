@@ -1,4 +1,4 @@
-//! Makes a candidate fit to be read: without parts that do nothing, and with round numbers.
+//! Makes a finished candidate easy to read and edit: it removes the parts that do nothing, and rounds the numbers.
 
 use super::candidate::Candidate;
 use super::meter::Meter;
@@ -9,16 +9,16 @@ use crate::synth::function::{Function, Point};
 use crate::synth::patch::Patch;
 use crate::synth::route::{Route, Source};
 
-/// A part is taken out if that costs less than this many decibels.
+/// A part is removed if that raises the cost by less than this many decibels.
 const NEGLIGIBLE: f32 = 0.015;
-/// As a share of the level.
+/// A route is removed if it moves a level by less than this fraction of that level.
 const LEAST_SWING: f32 = 0.03;
-/// Of the loudest harmonic or carrier.
+/// The loudest harmonic or carrier is raised towards this level.
 const FULL_LEVEL: f32 = 0.7;
 const DIGITS: usize = 3;
-/// Ratios set pitches.
+/// Frequency ratios keep more digits, since they set pitches.
 const RATIO_DIGITS: usize = 5;
-/// Where the knock's macro is left, so that it can be turned both ways.
+/// The transient's macro is left at least this high, so that it can be turned both ways.
 const KNOCK_AT: f32 = 0.5;
 
 pub fn tidy(candidate: Candidate, meter: &mut Meter) -> Patch {
@@ -51,7 +51,8 @@ pub fn tidy(candidate: Candidate, meter: &mut Meter) -> Patch {
             }
         }
     }
-    // The search is blind to the overall level, which may have sunk. An engine limits its power, so less is tried too.
+    // The search ignores the overall level, which may have sunk. An engine limits its power, so smaller boosts are
+    // tried too.
     let shortfall = FULL_LEVEL / levels.iter().map(|id| patch.values[*id]).reduce(f32::max).unwrap_or(FULL_LEVEL);
     let factors = [shortfall, shortfall / 2.0, shortfall / 4.0].into_iter().filter(|factor| *factor > 1.2);
     let mut louder = factors.map(|factor| amplified(&patch, &levels, factor));
@@ -60,7 +61,7 @@ pub fn tidy(candidate: Candidate, meter: &mut Meter) -> Patch {
     patch
 }
 
-/// With the engine's levels, what the function adds to them, and the noise all multiplied.
+/// Returns the patch with the engine's levels, their modulation and the noise all multiplied by `factor`.
 fn amplified(patch: &Patch, levels: &[Id], factor: f32) -> Patch {
     let ids = params();
     let slots = patch.routes.iter().zip(ids.modulation.amounts);
@@ -72,14 +73,14 @@ fn amplified(patch: &Patch, levels: &[Id], factor: f32) -> Patch {
     louder
 }
 
-/// Takes the parameters whose ids start so back to Init.
+/// Resets the parameters whose ids start with `prefix` to their defaults.
 fn reset(patch: &mut Patch, prefix: &str) {
     for (id, spec) in params().all().filter(|(_, spec)| spec.id.starts_with(prefix)) {
         patch.values[id] = spec.default;
     }
 }
 
-/// The slots that are left close up.
+/// Removes routes from the matrix, and moves the remaining ones up to fill the slots.
 fn unroute(patch: &mut Patch, is_removed: impl Fn(&Route) -> bool) {
     let amounts = params().modulation.amounts;
     let slots = patch.routes.iter().zip(amounts).filter_map(|(route, amount)| Some(((*route)?, patch.values[amount])));
@@ -91,7 +92,7 @@ fn unroute(patch: &mut Patch, is_removed: impl Fn(&Route) -> bool) {
     }
 }
 
-/// Those by which the timbre's function hardly moves a level.
+/// Removes the routes by which the timbre's function hardly moves a level.
 fn remove_idle_routes(patch: &mut Patch) {
     let swing = patch.functions[TIMBRE].points().iter().fold(0.0, |most: f32, point| most.max(point.value.abs()));
     let slots = patch.routes.iter().zip(params().modulation.amounts);
@@ -144,7 +145,7 @@ pub fn round(patch: &mut Patch) {
     }
 }
 
-/// To this many significant digits.
+/// Rounds to this many significant digits.
 fn rounded(value: f32, digits: usize) -> f32 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }

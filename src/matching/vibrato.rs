@@ -8,23 +8,23 @@ use super::note::RATE;
 use super::spectrum::Spectrum;
 
 const STEP: f32 = 0.01;
-/// The attack, in which the pitch has not settled, and the least that must follow it.
+/// The attack is skipped, since its pitch has not settled. At least `LEAST_STEPS` must follow it.
 const SKIPPED_SECONDS: f32 = 0.15;
 const LEAST_STEPS: usize = 50;
-/// In tenths of a hertz.
+/// The rates that are tried, in tenths of a hertz.
 const RATES: std::ops::RangeInclusive<u8> = 35..=90;
 /// A player's rate wanders, so the depth is measured over stretches of this many steps.
 const STRETCH: usize = 50;
-/// A vibrato explains this share of the pitch's movement, and is this deep in semitones.
+/// A vibrato must explain this fraction of the pitch's variance, and have a depth within `DEPTHS`, in semitones.
 const LEAST_SHARE: f32 = 0.5;
 const DEPTHS: std::ops::RangeInclusive<f32> = 0.04..=2.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Vibrato {
     pub hertz: f32,
-    /// In semitones each way.
+    /// The depth in semitones each way.
     pub depth: f32,
-    /// Of a sine that starts with the note, in degrees.
+    /// The phase at the start of the note, in degrees of a sine.
     pub phase: f32,
 }
 
@@ -47,7 +47,7 @@ impl Vibrato {
     }
 }
 
-/// The pitch at each step in semitones, from the turning of the strongest low harmonic.
+/// Returns the pitch at each step in semitones, from the change of phase of the strongest low harmonic.
 fn follow(samples: &[f32], fundamental: f32, spectrum: &Spectrum) -> Vec<f32> {
     let power = |k: f32| spectrum.power((k - 0.5) * fundamental, (k + 0.5) * fundamental);
     let harmonic = [1.0, 2.0, 3.0].into_iter().max_by(|a, b| power(*a).total_cmp(&power(*b))).unwrap_or(1.0);
@@ -71,7 +71,7 @@ fn centred(pitches: &[f32]) -> Vec<f32> {
     pitches.iter().map(|pitch| pitch - mean).collect()
 }
 
-/// The amplitude and the phase of the cosine at a rate.
+/// Returns the amplitude and the phase of the pitch's movement at one rate, as a cosine.
 fn component(pitches: &[f32], hertz: f32) -> Complex32 {
     let turned = pitches.iter().enumerate().map(|(at, pitch)| Complex32::cis(-TAU * hertz * STEP * at as f32) * pitch);
     turned.sum::<Complex32>() * (2.0 / pitches.len() as f32)

@@ -1,4 +1,5 @@
-//! What every engine's candidates have around the engine: envelopes, filters, noise, vibrato and drawn functions.
+//! Adds the parts of a voice that candidates of every engine have: envelopes, filters, noise, vibrato and drawn
+//! functions.
 
 use fastrand::Rng;
 
@@ -19,17 +20,18 @@ const HIGHEST_CUTOFF: f32 = 20_000.0;
 const NOISE_COLORS: [NoiseColor; 4] = [NoiseColor::White, NoiseColor::Pink, NoiseColor::Brown, NoiseColor::Black];
 const NOISE_LEVELS: [f32; 4] = [0.0002, 0.002, 0.008, 0.03];
 const KNOCKS: [f32; 4] = [0.0005, 0.01, 0.04, 0.15];
-/// The drawn functions' numbers.
+/// The indices of the two drawn functions.
 pub const LOUDNESS: usize = 0;
 pub const TIMBRE: usize = 1;
-/// A function has this many points for the root of the seconds that it lasts.
+/// A function has this many points, times the square root of the seconds that it lasts.
 const POINT_DENSITY: f32 = 10.0;
-/// As shares of their travels: 12.6 dB of the gain, and 1.1 octaves of the cutoff.
+/// The functions' amounts in the matrix, which are normalized: 12.6 dB of the gain, and 1.1 octaves of the cutoff.
 const LOUDNESS_AMOUNT: f32 = 0.15;
 const CUTOFF_AMOUNT: f32 = 0.1;
 const LEVEL_SWING: f32 = 2.0;
 const LEVEL_FALL: f32 = 3.0;
 
+/// Sets the amp envelope from the note, and lets the descent adjust it.
 pub fn begin(candidate: &mut Candidate, brief: &Brief) {
     let note = brief.note;
     let amp = &params().amp.envelope;
@@ -45,7 +47,7 @@ pub fn begin(candidate: &mut Candidate, brief: &Brief) {
     }
 }
 
-/// For an envelope that moves the timbre.
+/// Sets up an envelope that moves the timbre, and lets the descent adjust it.
 pub fn free_envelope(candidate: &mut Candidate, note: &Note, ids: &Envelope) {
     candidate.free(ids.attack, note.attack, logarithmic(0.001, note.seconds));
     candidate.set(ids.release, 2.0 * note.release);
@@ -70,7 +72,7 @@ fn has_filters(candidate: &Candidate) -> bool {
     candidate.patch.values.choice(params().filters[0].response) != FilterType::Off
 }
 
-/// A low-pass that an envelope opens, and a peak. Both start by doing next to nothing.
+/// Adds a low-pass filter that an envelope opens, and a peak filter. Both start by doing next to nothing.
 pub fn add_filters(candidate: &mut Candidate, brief: &Brief) {
     if has_filters(candidate) {
         return;
@@ -87,7 +89,7 @@ pub fn add_filters(candidate: &mut Candidate, brief: &Brief) {
     candidate.free(peak.gain, 0.0, linear(-18.0, 18.0));
 }
 
-/// The same, with their places left to chance.
+/// Adds the filters, and lets the random search choose their frequencies and the peak's gain.
 pub fn explore_filters(candidate: &mut Candidate, brief: &Brief) {
     let [low_pass, peak] = &params().filters;
     add_filters(candidate, brief);
@@ -96,7 +98,8 @@ pub fn explore_filters(candidate: &mut Candidate, brief: &Brief) {
     candidate.explore(peak.gain, linear(-18.0, 18.0));
 }
 
-/// The same, in other places for each number: for engines whose own spectrum can make up for any filter.
+/// Adds the filters with other settings for each `number`. This suits engines whose own spectrum can make up for any
+/// filter.
 pub fn vary_filters(candidate: &mut Candidate, brief: &Brief, number: usize) {
     let low_pass = &params().filters[0];
     add_filters(candidate, brief);
@@ -106,7 +109,7 @@ pub fn vary_filters(candidate: &mut Candidate, brief: &Brief, number: usize) {
     move_second_filter(candidate, brief, &mut Rng::with_seed(number as u64));
 }
 
-/// Gives the second filter another response and place, from which the descent may find it a better use.
+/// Gives the second filter a random response and frequency, from which the descent may find it a better use.
 pub fn move_second_filter(candidate: &mut Candidate, brief: &Brief, random: &mut Rng) {
     const RESPONSES: [FilterType; 4] =
         [FilterType::Peak, FilterType::Peak, FilterType::LowShelf, FilterType::HighShelf];
@@ -118,7 +121,7 @@ pub fn move_second_filter(candidate: &mut Candidate, brief: &Brief, random: &mut
     candidate.set(ids.gain, if random.bool() { 2.0 } else { -2.0 });
 }
 
-/// Steady noise for breath or bow, and a burst of it for the knock at the start, in the colour that serves best.
+/// Adds steady noise for breath or bow, and a burst of it for the transient at the start, in the colour that fits best.
 pub fn add_noise(candidate: &mut Candidate, meter: &mut Meter) {
     let ids = params();
     let burst = &ids.modulation.envelopes[0];
@@ -149,7 +152,7 @@ pub fn recolor_noise(candidate: &mut Candidate, random: &mut Rng) {
     candidate.choose(params().noise.color, NOISE_COLORS[random.u32(..4) as usize]);
 }
 
-/// The note's own vibrato, with a tremolo in step.
+/// Adds the note's own vibrato, with a tremolo at the same rate.
 pub fn add_vibrato(candidate: &mut Candidate, note: &Note) {
     let Some(vibrato) = note.vibrato else { return };
     let ids = params();
@@ -163,7 +166,7 @@ pub fn add_vibrato(candidate: &mut Candidate, note: &Note) {
     candidate.free(ids.tremolo.lfo.phase, vibrato.phase, Range::ANGLE);
 }
 
-/// Two drawn functions take up what the envelopes leave: one the loudness, and one the timbre.
+/// Adds two drawn functions for what the envelopes cannot follow: one for the loudness, and one for the timbre.
 pub fn add_functions(candidate: &mut Candidate, note: &Note) {
     let ids = params();
     let last = (POINT_DENSITY * note.seconds.sqrt()) as usize;
@@ -173,7 +176,7 @@ pub fn add_functions(candidate: &mut Candidate, note: &Note) {
     for function in [LOUDNESS, TIMBRE] {
         candidate.patch.functions[function] = Function::new(&points, None).expect("the points are in order");
         candidate.set(ids.modulation.function_times[function], note.seconds);
-        // The last point stays at 0, so that a long note ends up at what the knobs say.
+        // The last point stays at 0, so that a long note ends up at the parameters' own values.
         for index in 0..last {
             candidate.add_knob(Setting::Point { function, index }, 0.0, linear(-1.0, 1.0));
         }
@@ -190,7 +193,8 @@ pub fn add_functions(candidate: &mut Candidate, note: &Note) {
     }
 }
 
-/// A level may swing by a multiple of itself. It may then no longer fall far, or the function would take it over.
+/// Returns how far a function may move a level, which is a multiple of that level. It also keeps the descent from
+/// lowering the level far, or the function would take it over.
 fn level_swing(candidate: &mut Candidate, id: Id) -> f32 {
     let level = candidate.patch.values[id];
     for knob in &mut candidate.knobs {

@@ -1,4 +1,4 @@
-//! Spreads work over threads, in such a way that their number cannot change the result.
+//! Runs the search's jobs in parallel, with progress and cancelling. The number of threads cannot change the result.
 
 use std::ops::ControlFlow;
 use std::panic::resume_unwind;
@@ -23,16 +23,16 @@ pub type Progress<'a> = &'a mut dyn FnMut(f32) -> ControlFlow<()>;
 pub struct Workers<'a> {
     threads: usize,
     progress: Progress<'a>,
-    /// The share of all the work that is done.
+    /// The fraction of the whole search that is done.
     done: f32,
     jobs_started: u64,
 }
 
-/// What one item of work is given.
+/// What the work on one candidate is given.
 pub struct Job<'a> {
-    /// Seeded by the item's place in the whole search.
+    /// The generator is seeded by the job's number in the whole search, so that every run is the same.
     pub random: Rng,
-    /// Those that no other item needs.
+    /// How many threads this job may use itself, when there are fewer jobs than threads.
     threads: usize,
     is_cancelled: &'a AtomicBool,
 }
@@ -55,7 +55,8 @@ impl<'a> Workers<'a> {
         Self { threads: threads.max(1), progress, done: 0.0, jobs_started: 0 }
     }
 
-    /// Works on every item, which together are this `share` of all the work.
+    /// Runs `work` on every item, and returns the results in order. The items together take `time_fraction` of the
+    /// whole search.
     pub fn map<T: Send, R: Send>(
         &mut self,
         share: f32,

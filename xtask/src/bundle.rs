@@ -20,9 +20,9 @@ pub struct Built {
 
 /// What is built, and for what.
 pub struct Recipe {
-    /// For `cargo build`.
+    /// The options for `cargo build`.
     pub options: Vec<String>,
-    /// As Rust names it, or [`macos::UNIVERSAL`].
+    /// The target triple as Rust names it, or [`macos::UNIVERSAL`].
     pub triple: String,
     pub system: System,
     pub version: String,
@@ -30,7 +30,7 @@ pub struct Recipe {
     pub folder: PathBuf,
 }
 
-/// Takes options for `cargo build`, and `--universal`.
+/// Builds and bundles. It takes options for `cargo build`, and `--universal`.
 pub fn build(options: &[String]) -> Result<Built> {
     let metadata = cargo::metadata(&["--no-deps"])?;
     let target_folder = PathBuf::from(metadata["target_directory"].as_str().context("Cargo names no target folder")?);
@@ -44,7 +44,7 @@ pub fn build(options: &[String]) -> Result<Built> {
     let vst3 = recipe.place(&libraries, &recipe.system.vst3(&recipe.triple))?;
     let name = recipe.system.program("sestina");
     let command = match &named(&name, &products)?[..] {
-        // For macOS it has to be signed, or joined, and so is copied.
+        // On macOS the command has to be signed, and perhaps made universal, and so is copied.
         [only] if recipe.system != System::MacOs => only.clone(),
         several => recipe.place(several, &name)?,
     };
@@ -52,7 +52,7 @@ pub fn build(options: &[String]) -> Result<Built> {
     Ok(Built { target_folder, command, clap, vst3, recipe })
 }
 
-/// One for each processor.
+/// Finds the products with this file name. There is one for each processor that was built for.
 fn named(name: &str, products: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let found: Vec<_> = products.iter().filter(|path| path.ends_with(name)).cloned().collect();
     (!found.is_empty()).then_some(found).with_context(|| format!("Cargo has built no {name}"))
@@ -73,7 +73,7 @@ impl Recipe {
         Ok(Self { options, system: System::of(&triple)?, triple, version: version.to_owned(), folder })
     }
 
-    /// Built apart, so that the plugins need none of its audio libraries.
+    /// Builds the standalone app. It is built separately, so that the plugins need none of its audio libraries.
     pub fn standalone(&self) -> Result<PathBuf> {
         let own = ["--features=standalone", "--bin=sestina-standalone"].map(String::from);
         let products = cargo::build(&[&self.options[..], &own].concat())?;
@@ -84,7 +84,7 @@ impl Recipe {
     fn place(&self, binaries: &[PathBuf], inner: &str) -> Result<PathBuf> {
         let bundle = self.folder.join(Path::new(inner).iter().next().context("a bundle has a name")?);
         let binary = self.folder.join(inner);
-        // A host may have the old one open, and would crash if it were written to.
+        // The old bundle is removed first. A host may have it open, and would crash if it were overwritten.
         remove(&bundle)?;
         fs::create_dir_all(binary.parent().context("a binary has a folder")?)?;
         match binaries {

@@ -6,7 +6,8 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
-/// Returns the files that it has made of Sestina itself. The profile is release unless the options say otherwise.
+/// Builds Sestina, and returns the files that Cargo made for that package. The profile is release unless the options
+/// say otherwise.
 pub fn build(options: &[String]) -> Result<Vec<PathBuf>> {
     let mut words = vec!["build", "--package=sestina", "--message-format=json-render-diagnostics"];
     words.extend(options.iter().map(String::as_str));

@@ -38,7 +38,7 @@ struct Note {
 }
 
 struct Part {
-    /// Its file within `presets/`, without the extension.
+    /// The preset's file within `presets/`, without the extension.
     preset: &'static str,
     decibels: f32,
     notes: Vec<Note>,
@@ -82,7 +82,7 @@ fn tune(stanza: usize, transposition: i16) -> Vec<Note> {
     keys.into_iter().zip(RHYTHM).map(note).collect()
 }
 
-/// The first beat of each bar of those stanzas, with its bass note and chord.
+/// Returns the first beat of each bar of these stanzas, with its bass note and chord.
 fn bars(stanzas: Range<usize>) -> impl Iterator<Item = (f64, i16, [i16; 4])> {
     (stanzas.start * HARMONY.len()..stanzas.end * HARMONY.len()).map(|bar| {
         let (root, chord) = HARMONY[bar % HARMONY.len()];
@@ -98,7 +98,7 @@ fn rolled(keys: &[i16], beat: f64) -> Vec<Note> {
     keys.iter().enumerate().flat_map(|(place, &key)| once(&[key], beat + 0.15 * place as f64, 2.5 * BAR)).collect()
 }
 
-/// Each bar's root, fifth, octave and twelfth, one after another and all held.
+/// Plays each bar's root, fifth, octave and twelfth, one after another and all held.
 fn left_hand(stanzas: Range<usize>) -> Vec<Note> {
     let mut notes = Vec::new();
     for (start, root, _) in bars(stanzas) {
@@ -157,7 +157,7 @@ fn peak(sound: &[Frame]) -> f32 {
     sound.as_flattened().iter().fold(0.0, |peak, sample| peak.max(sample.abs()))
 }
 
-/// The whole length of the piece, without the plugin's latency.
+/// Renders one part for the whole length of the piece, with the plugin's latency removed.
 fn play(bundle: &Path, part: &Part) -> Result<Vec<Frame>> {
     let mut cues = Vec::new();
     for note in &part.notes {

@@ -16,7 +16,7 @@ use crate::{cargo, licences, macos};
 pub fn run(built: &Built) -> Result<()> {
     let recipe = &built.recipe;
     let name = format!("sestina-{}-{}", recipe.version, recipe.triple);
-    // It needs the editor, and on Linux the audio headers.
+    // The standalone app needs the editor, and on Linux the audio headers.
     let has_editor = !recipe.options.iter().any(|option| option == "--no-default-features");
     let warn = |error: &anyhow::Error| eprintln!("warning: the archive will have no standalone app: {error}");
     let standalone = has_editor.then(|| recipe.standalone().inspect_err(warn).ok()).flatten();
@@ -56,7 +56,7 @@ pub fn run(built: &Built) -> Result<()> {
     Ok(())
 }
 
-/// The x of the highest symbol version GLIBC_2.x that a binary names.
+/// Returns the x of the highest symbol version GLIBC_2.x that a binary names.
 fn newest_glibc(binary: &[u8]) -> Option<u32> {
     let versions = binary.split(|&byte| byte == 0).filter_map(|name| name.strip_prefix(b"GLIBC_2."));
     versions.filter_map(|version| str::from_utf8(version).ok()?.split('.').next()?.parse().ok()).max()

@@ -1,4 +1,4 @@
-//! Files and folders, treated alike, since a bundle may be either.
+//! Removes and lists files and folders alike, since a bundle may be either.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -15,7 +15,7 @@ pub fn remove(path: &Path) -> Result<()> {
     .with_context(|| format!("removing {}", path.display()))
 }
 
-/// Every file at or under `path`, with the name that it has if `path` is renamed `name`.
+/// Lists every file at or under `path`, each with the path that it would have if `path` were renamed `name`.
 pub fn files(path: &Path, name: &Path) -> Result<Vec<(PathBuf, PathBuf)>> {
     if !path.is_dir() {
         return Ok(vec![(path.to_owned(), name.to_owned())]);

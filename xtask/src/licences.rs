@@ -11,7 +11,7 @@ use serde_json::Value;
 use crate::cargo::output_of;
 use crate::files::files;
 
-/// Takes the packages of `cargo metadata`, and the option that chose the features.
+/// Returns the text of the notices. It takes the packages of `cargo metadata`, and the option that chose the features.
 pub fn notices(packages: &[Value], triple: &str, features: &str) -> Result<String> {
     let tree =
         ["tree", "--package=sestina", "--edges=normal,no-proc-macro", "--prefix=none", "--target", triple, features];
@@ -47,7 +47,7 @@ pub fn notices(packages: &[Value], triple: &str, features: &str) -> Result<Strin
     Ok(out)
 }
 
-/// Fonts keep their licences beside them, under names of their own.
+/// Whether a file is a licence notice. Fonts keep theirs beside them, under names of their own.
 fn is_notice(path: &Path) -> bool {
     let path = path.to_string_lossy().to_lowercase();
     let is_named_so = ["licen", "copying", "copyright", "notice", "ofl."].iter().any(|word| path.contains(word));

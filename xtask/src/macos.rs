@@ -24,7 +24,7 @@ fn package_type(kind: &str) -> &'static str {
     if kind == "app" { "APPL" } else { "BNDL" }
 }
 
-/// Each kind has an identifier of its own, since a host may load both plugins.
+/// Writes the `Info.plist`. Each kind of bundle has an identifier of its own, since a host may load both plugins.
 fn property_list(kind: &str, version: &str) -> String {
     let identifier = format!("{IDENTIFIER}.{kind}");
     let entries = [
@@ -43,7 +43,7 @@ fn property_list(kind: &str, version: &str) -> String {
     )
 }
 
-/// With the identity in `SESTINA_SIGNING_IDENTITY`, or else with none: Apple Silicon runs no unsigned code.
+/// Signs with the identity in `SESTINA_SIGNING_IDENTITY`, or else ad hoc, since Apple Silicon runs no unsigned code.
 pub fn sign(path: &Path) -> Result<()> {
     let identity = std::env::var("SESTINA_SIGNING_IDENTITY").unwrap_or_default();
     if identity.is_empty() && !cfg!(target_os = "macos") {

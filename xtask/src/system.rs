@@ -31,12 +31,12 @@ impl System {
         if self == Self::Windows { format!("{name}.exe") } else { name.to_owned() }
     }
 
-    /// The CLAP's library, from the folder of bundles.
+    /// Returns the path of the CLAP's library, relative to the folder of bundles.
     pub fn clap(self) -> &'static str {
         if self == Self::MacOs { "Sestina.clap/Contents/MacOS/Sestina" } else { "Sestina.clap" }
     }
 
-    /// The same for the VST3, which has a folder for each kind of processor.
+    /// Returns the path of the VST3's library in the same way. Its bundle has a folder for each kind of processor.
     pub fn vst3(self, triple: &str) -> String {
         let inner = match (self, triple.split('-').next().unwrap_or_default()) {
             (Self::MacOs, _) => "MacOS/Sestina".to_owned(),

@@ -1,10 +1,10 @@
-//! Hold or decay, for one note and for several.
+//! Tests of the choice between a held and a decaying ending, for one note and for several.
 
 use super::*;
 use crate::dsp::lanes::Width;
 use crate::synth::testing::{self, Player};
 
-/// A pitch that wavers as a singer's does, in cycles.
+/// Returns the phase, in cycles, of a pitch that wavers as a singer's does.
 fn wavering(hertz: f64, time: f64) -> f64 {
     vibrato(hertz, 0.005, time) + 0.003 * hertz * (TAU * 8.3 * time).sin() / (TAU * 8.3)
 }

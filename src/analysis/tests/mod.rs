@@ -15,17 +15,17 @@ pub fn sampled(seconds: f64, mut wave: impl FnMut(f64) -> f64) -> Audio {
     Audio { rate: RATE, channels: vec![samples.collect()], ..Audio::default() }
 }
 
-/// Harmonics from 1 to `count`, with `gain(number)`, after so many cycles of the fundamental.
+/// Sums the harmonics from 1 to `count`, each with `gain(number)`, at a phase that is in cycles of the fundamental.
 pub fn harmonics(cycles: f64, count: u32, gain: impl Fn(f64) -> f64) -> f64 {
     (1..=count).map(f64::from).map(|k| gain(k) * (TAU * k * cycles + k * k).sin()).sum()
 }
 
-/// Rises, holds, and falls to nothing at `end`.
+/// An envelope that rises, holds, and falls to nothing at `end`.
 pub fn held(time: f64, end: f64) -> f64 {
     (time / 0.05).min((end - time) / 0.1).clamp(0.0, 1.0)
 }
 
-/// The cycles of a pitch that swings by `depth` of itself, 5.5 times a second.
+/// Returns the phase, in cycles, of a pitch that swings by the fraction `depth`, 5.5 times a second.
 pub fn vibrato(hertz: f64, depth: f64, time: f64) -> f64 {
     hertz * (time - depth * (TAU * 5.5 * time).cos() / (TAU * 5.5))
 }
@@ -152,7 +152,7 @@ fn silence_is_trimmed_and_noise_is_measured() {
 
 #[test]
 fn the_bases_count_the_ways_in_which_a_spectrum_moves() {
-    // Two spectra at right angles, with a quarter of the power in the second's swing.
+    // These are two orthogonal spectra, with a quarter of the power in the second one's swing.
     let gain = |k: f64, t: f64| 1.0 + if k < 2.5 { 1.0 } else { -1.0 } * (2.0f64 / 3.0).sqrt() * (TAU * 2.0 * t).sin();
     let recording = report_of(sampled(1.0, |t| harmonics(400.0 * t, 4, |k| gain(k, t)))).note;
     let shares = recording.explained();

@@ -16,7 +16,7 @@ const BAR: [Mode; 4] = [(1.0, 0.15, 2.0), (2.76, 0.1, 4.0), (5.4, 1.0, 6.0), (8.
 
 #[test]
 fn a_level_tail_is_kept_and_rings_on_at_its_own_rate() {
-    // A piano's prompt sound, and then its long aftersound.
+    // This is a piano's prompt sound, followed by its long aftersound.
     let note = |t: f64| ((-6.0 * t).exp() + 0.03 * (-0.3 * t).exp()) * harmonics(220.0 * t, 3, |k| 1.0 / k);
     let Analysis { patch, report, .. } = analysed(sampled(4.0, note));
     assert!(report.notes[0].note.seconds() > 3.9 && report.ending() == Ending::Decay, "{report}");
@@ -101,7 +101,7 @@ fn a_given_pitch_picks_another_mode() {
     let report = attempt(sampled(1.0, |t| ringing(440.0, &BAR, t)), Some(2349.0)).unwrap();
     assert_pitch(&report.report.notes[0].note, 2376.0);
     assert!(report.report.notes[0].doubts.is_empty());
-    // What is now below the pitch still follows the key.
+    // The modes below the given pitch still follow the key.
     let found = play(&report.patch, 86, 0.3).after(0.1).amplitudes([1174.66, 1174.66 / 5.4, 1174.66 * 2.76 / 5.4]);
     assert!(found[1] > 0.2 * found[0] && found[2] > 0.1 * found[0], "{found:?}");
 }
@@ -154,7 +154,7 @@ fn a_loud_line_below_a_string_is_named() {
 
 #[test]
 fn a_pluck_that_starts_sharp_is_in_tune_once_it_is_heard() {
-    // A semitone sharp at the pluck, and loudest there.
+    // The note is a semitone sharp at the pluck, and loudest there.
     let note = |t: f64| (0.2 + (-12.0 * t).exp()) * string(196.0, t + 0.06 * (1.0 - (-20.0 * t).exp()) / 20.0);
     let sound = play(&analysed(sampled(1.5, note)).patch, 57, 1.0).after(0.1);
     assert!(testing::cents(sound.pitch(220.0), 220.0).abs() < 3.0, "{}", sound.pitch(220.0));

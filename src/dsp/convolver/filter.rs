@@ -1,4 +1,4 @@
-//! A response cut into partitions and transformed, ready for the audio thread.
+//! Cuts an impulse response into partitions and transforms them, ready for the audio thread.
 
 use std::sync::Arc;
 
@@ -6,16 +6,17 @@ use super::transform::{Cell, Transform};
 use crate::dsp::TICK;
 use crate::dsp::lanes::*;
 
-/// Each level's partitions are this many times as long as the level before's, or thereabouts.
+/// Each level's partitions are about this many times as long as those of the level before.
 const GROWTH: usize = 8;
+/// The least partition size of a level whose work is spread over several ticks.
 const SMALLEST_SPREAD_SIZE: usize = 128;
 
 /// A stereo impulse response, whose channels all have the same length.
 #[derive(Clone, Debug, Default)]
 pub struct Paths {
-    /// Left to left, and right to right.
+    /// The responses from left to left, and from right to right.
     pub straight: [Vec<f32>; 2],
-    /// Right to left, and left to right, if the response is true stereo.
+    /// The responses from right to left, and from left to right, if the response is true stereo.
     pub crossed: Option<[Vec<f32>; 2]>,
 }
 
@@ -39,9 +40,9 @@ pub struct Plan {
 
 #[derive(Clone)]
 pub(super) struct LevelPlan {
-    /// Samples in a partition.
+    /// The number of samples in a partition.
     pub size: usize,
-    /// Where in the response this level's share begins.
+    /// The sample of the response at which this level's segment begins.
     pub start: usize,
     /// How many partitions reach to the next level. The last level takes all that is left.
     pub partitions: Option<usize>,
@@ -50,13 +51,14 @@ pub(super) struct LevelPlan {
 
 impl Plan {
     pub fn new(width: Width, rate: u32) -> Self {
-        // A third of a second or so: longer would be cheaper, but slower to follow a change.
+        // The largest partition lasts a third of a second or so. A longer one would be cheaper, but slower to follow a
+        // change.
         let largest = (rate as usize / 3).next_power_of_two().max(SMALLEST_SPREAD_SIZE);
         let shrinking = std::iter::successors(Some(largest), |size| Some(size / GROWTH));
         let mut sizes: Vec<_> = shrinking.take_while(|&size| size >= SMALLEST_SPREAD_SIZE).chain([TICK]).collect();
         sizes.reverse();
         let levels = sizes.iter().enumerate().map(|(index, &size)| {
-            // One partition's time to gather the input, and one to work on it.
+            // A level starts two partitions in: one partition's time to gather the input, and one to work on it.
             let start = if size == TICK { 0 } else { 2 * size };
             let partitions = sizes.get(index + 1).map(|next| (2 * next - start) / size);
             LevelPlan { size, start, partitions, transform: Arc::new(Transform::new(size)) }
@@ -99,27 +101,28 @@ impl Plan {
     }
 }
 
-/// All that a convolver needs to take up a response. What is left of it afterwards must be freed elsewhere.
+/// All that a convolver needs to change to a response. What is left of it afterwards must be freed off the audio
+/// thread.
 pub struct Filter {
     pub(super) frames: usize,
     pub(super) segments: Vec<Segment>,
-    /// Room for as much past input as the last level will need.
+    /// Buffers for as much past input as the last level will need.
     pub(super) history: Vec<Slot>,
 }
 
-/// One level's share of a response: the spectra of its partitions, one after another.
+/// The part of a response that one level plays: the spectra of its partitions, one after another.
 #[derive(Default)]
 pub struct Segment {
     pub(super) partitions: usize,
     pub(super) straight: Vec<Cell>,
-    /// Empty unless the response is true stereo.
+    /// This is empty unless the response is true stereo.
     pub(super) crossed: Vec<Cell>,
 }
 
 /// Two successive blocks of input, and later their spectrum.
 pub(super) struct Slot {
     pub cells: Box<[Cell]>,
-    /// If false the cells stand for silence, whatever they hold.
+    /// If this is false the cells stand for silence, whatever they hold.
     pub sounding: bool,
 }
 

@@ -6,15 +6,16 @@ use super::filter::{Segment, Slot};
 use super::transform::{Cell, Points, Transform};
 use crate::dsp::lanes::*;
 
-/// Partitions multiplied in one sweep. Each is two streams, which all fall in the same sets of the cache.
+/// This many partitions are multiplied in one sweep. Each reads two streams of memory, and all of those fall in the
+/// same sets of the cache.
 const GROUP: usize = 4;
 
-/// Rough processor time for a pair of cells.
+/// The rough processor time that each kind of stage takes for a pair of cells, in arbitrary units.
 const PASS_COST: usize = 2;
 const LAST_PASS_COST: usize = 8;
 const PRODUCT_COST: usize = 3;
 
-/// A segment, how many of its partitions count, and where their sum goes.
+/// One convolution within a job: a segment, how many of its partitions count, and where their sum goes.
 pub struct Branch<'a> {
     pub segment: &'a Segment,
     pub partitions: usize,
@@ -23,9 +24,9 @@ pub struct Branch<'a> {
 
 pub struct Job<'a> {
     pub transform: &'a Transform,
-    /// Newest first. The newest is still to be transformed.
+    /// The past blocks of input, newest first. The newest is still to be transformed.
     pub history: &'a mut [Slot],
-    /// The response, and the one that it is taking over from.
+    /// The branches for the current response, and for the one that it is taking over from.
     pub branches: [Branch<'a>; 2],
     pub fading: bool,
 }
@@ -52,7 +53,7 @@ pub enum Stage {
 pub struct Progress {
     stage: Stage,
     pair: usize,
-    /// What a tick may spend, and how much the last one overspent.
+    /// The cost that each tick may spend. `debt` is how much the last tick overspent.
     allowance: usize,
     debt: usize,
 }
@@ -60,14 +61,14 @@ pub struct Progress {
 impl Progress {
     const FIRST: Stage = Stage::Forward { pass: 0 };
 
-    /// Shares a job out over as many ticks as a stage has pairs of cells, which is one block.
+    /// Plans a job over one block, which has as many ticks as a stage has pairs of cells.
     pub fn start(job: &Job) -> Self {
         let stages =
             std::iter::successors(Some(Self::FIRST), |&stage| (stage != Stage::Done).then(|| job.after(stage)));
         Self { stage: Self::FIRST, pair: 0, allowance: stages.map(|stage| job.cost(stage)).sum(), debt: 0 }
     }
 
-    /// Does one tick's share.
+    /// Does one tick's part of the work.
     #[inline(always)]
     pub fn advance<S: Simd>(&mut self, simd: S, job: &mut Job) {
         while self.debt < self.allowance && self.stage != Stage::Done {
@@ -142,7 +143,7 @@ impl Branch<'_> {
         let (slots, length) = (&history[first..self.partitions.min(first + GROUP)], self.sum.len());
         let zero = Points::default().load(simd);
         for cell in 2 * pairs.start..2 * pairs.end {
-            // A channel at a time, since both would not fit in AVX2's registers.
+            // The channels are done one at a time, since both would not fit in AVX2's registers.
             for (channel, stored) in self.sum[cell].iter_mut().enumerate() {
                 let mut sum = if first == 0 { zero } else { stored.load(simd) };
                 for (slot, partition) in slots.iter().zip(first..).filter(|(slot, _)| slot.sounding) {

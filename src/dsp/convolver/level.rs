@@ -15,15 +15,15 @@ const FADE_SECONDS: f32 = 0.02;
 
 /// One block of output, in the imaginary parts.
 struct Output {
-    /// By the response, and by the one that it is taking over from.
+    /// The output of the current response, and of the one that it is taking over from.
     sums: [Box<[Cell]>; 2],
-    /// Which block of a cross-fade this is.
+    /// Which block of a cross-fade this is, if one is under way.
     fade: Option<usize>,
     sounding: bool,
 }
 
-/// The past input is kept as spectra, whatever the response. So a new response starts with a full tail, and a
-/// change is a cross-fade between two outputs.
+/// Convolves the input with one segment of the response. The past input is kept as spectra, whatever the response. So a
+/// new response starts with a full tail, and a change is a cross-fade between two outputs.
 pub struct Level {
     transform: Arc<Transform>,
     fade_blocks: usize,
@@ -32,16 +32,16 @@ pub struct Level {
     waiting: Option<Segment>,
     /// The block that is coming in is the second half of the first of these, and the first half of the second.
     filling: [Slot; 2],
-    /// Newest first.
+    /// The past blocks of input, newest first.
     history: Vec<Slot>,
-    /// How many slots of the history are true. Fewer than all only after it has grown.
+    /// How many blocks of the history hold real past input. That is fewer than all only after the history has grown.
     known: usize,
     /// How many partitions count in each of the two sums.
     partitions: [usize; 2],
     progress: Progress,
     working: Output,
     playing: Output,
-    /// Ticks since the block began.
+    /// The ticks since the block began.
     position: usize,
 }
 
@@ -71,7 +71,7 @@ impl Level {
         self.waiting.replace(segment).map(discard);
     }
 
-    /// Swaps the history for `room` if that is longer, or if there is nothing to lose.
+    /// Moves the history into `buffers` and swaps the two, if `buffers` is longer or there is no past input to lose.
     pub fn make_room(&mut self, room: &mut Vec<Slot>, cleared: bool) {
         let kept = self.history.len();
         if cleared || room.len() > kept {
@@ -97,14 +97,14 @@ impl Level {
         (self.known, self.position) = (self.history.len(), 0);
     }
 
-    /// Once cleared, takes up the waiting segment with no cross-fade.
+    /// Changes to the waiting segment with no cross-fade. The level must have been cleared.
     pub fn settle(&mut self, discard: &mut impl FnMut(Segment)) {
         let replaced = self.waiting.take().map(|new| mem::replace(&mut self.segment, new));
         replaced.into_iter().chain(self.previous.take()).for_each(discard);
         self.partitions = [self.segment.partitions; 2];
     }
 
-    /// Adds this level's share of the convolution to `out`.
+    /// Adds this level's part of the convolution to `out`.
     #[inline(always)]
     pub fn process<S: Simd>(
         &mut self,
@@ -146,7 +146,7 @@ impl Level {
     }
 
     fn begin_block(&mut self, discard: &mut impl FnMut(Segment)) {
-        // The full slot becomes the newest, and the oldest is filled again.
+        // The full block becomes the newest of the history, and the oldest is filled again.
         self.filling.swap(0, 1);
         for slot in &mut self.history {
             mem::swap(slot, &mut self.filling[1]);

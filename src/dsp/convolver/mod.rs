@@ -1,8 +1,8 @@
-//! Stereo convolution with no latency, at an even cost a tick.
+//! Stereo convolution with no latency, at about the same cost in every tick.
 //!
-//! The response is cut into levels of ever longer partitions. The first level's are one tick long and are worked
-//! at once. Every other level starts two of its partitions into the response, which leaves it a whole block in which
-//! to do a block's work.
+//! The response is cut into levels of ever longer partitions. The first level's are one tick long and are convolved at
+//! once. Every other level starts two of its partitions into the response, which leaves it a whole block in which to do
+//! a block's work.
 
 mod filter;
 mod job;
@@ -17,23 +17,23 @@ use level::Level;
 use super::lanes::*;
 use super::{StereoTick, TICK};
 
-/// A tick whose magnitudes add up to less is silence: 180 dB down.
+/// A tick whose magnitudes add up to less than this, which is 180 dB down, counts as silence.
 const SILENCE: f32 = 1e-9;
 
-/// Only `new` and dropping allocate or free. Segments that are done with go to the caller's `discard`.
+/// Only `new` and dropping it allocate or free. Segments that are no longer needed go to the caller's `discard`.
 pub struct Convolver {
     width: Width,
     levels: Vec<Level>,
-    /// The length of the latest response.
+    /// The length of the latest response, in samples.
     frames: usize,
-    /// The length of the longest response that may still be heard.
+    /// The length of the longest response that may still be heard, in samples.
     reach: usize,
-    /// Samples since the input last sounded, unless asleep.
+    /// The samples since the input last sounded, or `None` while asleep.
     quiet: Option<usize>,
 }
 
 impl Convolver {
-    /// The most segments that are discarded from one call of [`Self::take_up`] to the next.
+    /// The most segments that are discarded from one call of [`Self::install`] to the next.
     pub const MOST_DISCARDS: usize = 24;
 
     /// Starts with a silent response.

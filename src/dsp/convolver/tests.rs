@@ -2,7 +2,7 @@ use std::f64::consts::TAU;
 
 use super::*;
 
-/// Its levels have partitions of 32, 512 and 4,096 samples.
+/// At this rate the levels have partitions of 32, 512 and 4,096 samples.
 const RATE: u32 = 8000;
 
 fn noise(random: &mut fastrand::Rng, frames: usize) -> [Vec<f32>; 2] {

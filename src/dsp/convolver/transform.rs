@@ -113,7 +113,7 @@ impl Transform {
         self.pairs().trailing_zeros()
     }
 
-    /// Does part of one pass, in place. Forward and back multiplies by the size.
+    /// Does part of one pass, in place. A forward and an inverse transform together multiply the samples by the size.
     #[inline(always)]
     pub fn pass<S: Simd, const INVERSE: bool>(&self, simd: S, cells: &mut [Cell], pass: u32, pairs: Range<usize>) {
         let depth = self.last_pass() - pass;
@@ -161,7 +161,7 @@ impl Transform {
         }
     }
 
-    /// The whole forward transform at once.
+    /// Does the whole forward transform at once.
     #[inline(always)]
     pub fn forward<S: Simd>(&self, simd: S, cells: &mut [Cell]) {
         for pass in 0..=self.last_pass() {

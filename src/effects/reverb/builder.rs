@@ -13,7 +13,7 @@ use crate::params::{DEFAULT_TEMPO, Values};
 #[derive(Clone, Copy, PartialEq)]
 pub struct Request {
     pub settings: Settings,
-    /// Counts loads, so that work begun for an earlier one can be told apart.
+    /// The number of the load that this is for, so that work begun for an earlier one can be told apart.
     pub load: u64,
 }
 
@@ -33,7 +33,7 @@ pub struct ResponseBuilder {
     pub plan: Plan,
     /// What [`Self::load`] has prepared.
     pub loaded: Mailbox<PreparedResponse>,
-    /// The bits of the host's tempo.
+    /// The host's tempo, as the bits of an `f64`.
     tempo: AtomicU64,
     /// What was last prepared. The audio thread never touches it.
     latest: Mutex<Latest>,
@@ -69,8 +69,8 @@ impl ResponseBuilder {
         })
     }
 
-    /// Builds on the caller's thread, unless it is what the audio thread has already.
-    /// `ready` is called just before the audio thread can have it.
+    /// Prepares a response on the caller's thread, unless the audio thread already has the same one. `ready` is called
+    /// just before the audio thread can take it.
     pub fn load(&self, values: &Values, response: Option<&Arc<Response>>, ready: impl FnOnce()) {
         let spec = ResponseSpec::of(values, self.tempo(), response);
         let mut latest = self.latest();
@@ -86,7 +86,8 @@ impl ResponseBuilder {
         self.loaded.post(prepared);
     }
 
-    /// None if a later load is on its way, since that cancels the request.
+    /// Prepares the current response with other settings. Returns `None` if a later load is on its way, since that
+    /// cancels the request.
     pub fn rebuild(&self, request: Request) -> Option<Box<PreparedResponse>> {
         let mut latest = self.latest();
         if latest.load != request.load {

@@ -1,4 +1,4 @@
-//! What a response's channels are, and how they become stereo.
+//! Works out what the channels of an impulse response are, and turns them into stereo.
 
 use std::f32::consts::SQRT_2;
 
@@ -7,14 +7,14 @@ use crate::params::reverb::FourChannels;
 
 /// Ambisonics are heard through two supercardioid microphones, this many degrees to each side.
 const MICROPHONE_ANGLE: f32 = 60.0;
-/// The omnidirectional share of a supercardioid's pattern.
+/// The weight of the omnidirectional part of a supercardioid's pattern.
 const MICROPHONE_PRESSURE: f32 = 0.37;
 const DIRECT_SECONDS: f32 = 0.002;
 /// Two loudspeakers that are set up by eye stand at most this far apart in time.
 const EARLY_SECONDS: f32 = 0.02;
 
-/// How many of a file's channels a response keeps: the first order of ambisonics, or else the front pair of surround.
-/// Horizontal B-format gains a silent Z.
+/// Returns how many of a file's channels a response keeps: the first order of ambisonics, or else the front pair of
+/// surround. Horizontal B-format gains a silent Z.
 pub fn playable_count(channels: &[Vec<f32>], rate: u32, b_format: bool) -> usize {
     let is_ambisonic = |four| detect(four, rate) != FourChannels::TrueStereo;
     match channels.len() {
@@ -27,10 +27,10 @@ pub fn playable_count(channels: &[Vec<f32>], rate: u32, b_format: bool) -> usize
 
 /// Judges four channels by their sound, since files seldom say.
 ///
-/// In B-format the direct sound reaches all four at the same instant, so the channel that shares W's shows where X is
-/// if the source stands in front, as it nearly always does. Failing that, levels decide, though real microphones keep
-/// to them loosely: the three directional channels together have W's energy in AmbiX and twice that in FuMa. True
-/// stereo is measured from two mirrored positions, so its outer channels match, and its inner ones.
+/// In B-format the direct sound reaches all four at the same instant, so the channel whose direct sound follows W's is
+/// X if the sound source stands in front, as it nearly always does. Failing that, levels decide, though real
+/// microphones keep to them loosely: the three directional channels together have W's energy in AmbiX and twice that in
+/// FuMa. True stereo is measured from two mirrored positions, so its outer channels match, and so do its inner ones.
 ///
 /// The thresholds are margins round these ideals. `tests/responses.rs` has the cases that they must tell apart.
 pub fn detect(channels: &[Vec<f32>; 4], rate: u32) -> FourChannels {
@@ -54,7 +54,7 @@ pub fn detect(channels: &[Vec<f32>; 4], rate: u32) -> FourChannels {
 struct Levels {
     whole: [f64; 4],
     direct: [f64; 4],
-    /// The part of the direct sound that is a multiple of the first channel's.
+    /// The energy of the part of the direct sound that is a multiple of the first channel's.
     shared: [f64; 4],
     late: [f64; 4],
     /// Whether the last channel has an early, loud sound that the first lacks, as from a second loudspeaker.
@@ -102,7 +102,7 @@ impl Levels {
     }
 }
 
-/// In B-format, whatever reaches one channel reaches W too.
+/// Whether the last channel has a loud peak that the first lacks. That rules out B-format, where W picks up everything.
 fn has_second_source([first, second, _, last]: [&[f32]; 4]) -> bool {
     let top = peak(last);
     let at = last.iter().position(|sample| sample.abs() == top).unwrap_or(0);
@@ -123,7 +123,7 @@ fn product(a: &[f32], b: &[f32]) -> f64 {
     a.iter().zip(b).map(|(a, b)| f64::from(*a) * f64::from(*b)).sum()
 }
 
-/// Takes one, two or four channels.
+/// Turns one, two or four channels into a stereo response.
 pub fn route(channels: Vec<Vec<f32>>, layout: FourChannels) -> Paths {
     let mut channels = channels.into_iter();
     let [a, b, c, d] = [(); 4].map(|()| channels.next().unwrap_or_default());
@@ -137,7 +137,7 @@ pub fn route(channels: Vec<Vec<f32>>, layout: FourChannels) -> Paths {
     Paths { straight, crossed }
 }
 
-/// X points ahead and Y to the left.
+/// Decodes B-format into a left and a right virtual microphone. X points ahead and Y to the left.
 fn microphones(w: &[f32], w_gain: f32, x: &[f32], y: &[f32]) -> [Vec<f32>; 2] {
     [MICROPHONE_ANGLE, -MICROPHONE_ANGLE].map(|angle| {
         let (left, ahead) = angle.to_radians().sin_cos();

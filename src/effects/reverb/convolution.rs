@@ -1,4 +1,4 @@
-//! The convolver, kept supplied with the response that the controls ask for.
+//! Keeps the convolver supplied with the response that the controls ask for, which a worker thread prepares.
 
 use std::sync::Arc;
 
@@ -9,22 +9,23 @@ use crate::dsp::{StereoTick, TICK};
 use crate::effects::{Activity, EffectContext};
 use crate::handoff::Preparer;
 
-/// The time allowed for preparing a response: so much, and so much more for each second of it at 48 kHz.
-/// It is a schedule and not a fit: a change then falls on the same sample in every bounce.
+/// The worker is allowed this many seconds to prepare a response, plus `ALLOWANCE_A_SECOND` for each second of it at 48
+/// kHz. The time is fixed and not measured, so that a change falls on the same sample in every bounce.
 const LEAST_ALLOWANCE: f32 = 0.03;
 const ALLOWANCE_A_SECOND: f32 = 0.015;
-/// All that one more response can give the worker: itself and the old segments to free, and the next request.
+/// The most tasks that one change of response gives the worker: freeing that response and the old segments, and the
+/// next request.
 const TASKS_OF_A_CHANGE: usize = Convolver::MOST_DISCARDS + 4;
 
 /// A response that the worker has been asked for.
 ///
-/// While sound is ringing it is taken up a fixed time after it was requested, however soon it is ready. A bounce
-/// waits for it at that same moment, and so has the samples that real time has.
+/// While sound is ringing, the response is installed a fixed time after it was requested, however soon it is ready. A
+/// bounce waits for it at that same moment, and so gives the same samples as real time.
 #[derive(Clone, Copy)]
 struct Pending {
     request: Request,
     ticks_left: u32,
-    /// Requested in silence, so there is nothing to keep in step with.
+    /// The request was made in silence, so the response can be installed as soon as it is ready.
     is_urgent: bool,
     is_received: bool,
 }
@@ -33,7 +34,7 @@ pub struct Convolution {
     convolver: Convolver,
     builder: Arc<ResponseBuilder>,
     preparer: Preparer<Request, PreparedResponse, Segment>,
-    /// Of the response that the convolver has, if any.
+    /// The settings of the response that the convolver has, if it has one.
     settings: Option<Settings>,
     response_seconds: Option<f32>,
     load: u64,
@@ -62,7 +63,7 @@ impl Convolution {
         convolution
     }
 
-    /// Follows the loader and the controls by one tick. `activity` is the reverb's own.
+    /// Keeps up with the loader and the controls, once a tick. `activity` is the reverb's own.
     pub fn follow(&mut self, context: &EffectContext, activity: Activity) {
         self.builder.set_tempo(context.tempo);
         if let Some(pending) = &mut self.pending {
@@ -77,7 +78,7 @@ impl Convolution {
         }
     }
 
-    /// Does what can be done without waiting. False if something is due that is not ready.
+    /// Does what can be done without waiting. Returns false if a response is due that is not ready.
     fn catch_up(&mut self, context: &EffectContext, is_silent: bool) -> bool {
         if !self.preparer.has_room_for(TASKS_OF_A_CHANGE) {
             return false;
@@ -93,7 +94,7 @@ impl Convolution {
             if !pending.is_received && (is_due || pending.is_urgent) && !self.receive(pending, wanted) {
                 return false;
             }
-            // Real time sits out the allowance even in silence, so that automation cannot keep the worker busy.
+            // In real time the allowance runs out even in silence, so that automation cannot keep the worker busy.
             if !(pending.ticks_left == 0 || is_silent && context.is_offline) {
                 return true;
             }

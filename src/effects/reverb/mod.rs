@@ -29,31 +29,31 @@ use crate::params::{DEFAULT_TEMPO, Values, params};
 /// When the mix is turned up under a sound, that sound is faded into the reverb over this time.
 const INPUT_FADE_SECONDS: f32 = 0.01;
 
-/// The audio thread's half.
+/// The half of the reverb that runs on the audio thread.
 pub struct Reverb {
     rate: f32,
     predelay: Predelay,
     convolution: Convolution,
     low_cut: Cut,
     high_cut: Cut,
-    /// Where the last tick left them.
+    /// The gains at the end of the last tick, from which the next tick ramps.
     gains: Gains,
-    /// From 0 to 1: how much of the input reaches the reverb.
+    /// The gain on the reverb's input, from 0 to 1.
     input_gain: f32,
-    /// What pre-delay and cuts add to the tail, unless the mix is 0.
+    /// The samples that the pre-delay and the cuts add to the tail, or `None` while the mix is 0.
     extra_tail: Option<usize>,
     awake: bool,
-    /// After All Sound Off, the share of the reverb that is still heard.
+    /// While the reverb fades out after All Sound Off, this is its remaining gain.
     clearing: Option<f32>,
 }
 
-/// The other threads' half.
+/// The half of the reverb through which other threads load a response.
 pub struct ReverbLoader(Arc<ResponseBuilder>);
 
 #[derive(Clone, Copy, PartialEq)]
 struct Gains {
     dry: f32,
-    /// Of the reverb's own channel, and of the other.
+    /// The gain of the wet signal's own channel. `other` is that of the opposite channel, which sets the width.
     same: f32,
     other: f32,
 }
@@ -61,7 +61,7 @@ struct Gains {
 impl Gains {
     const DRY: Self = Self { dry: 1.0, same: 0.0, other: 0.0 };
 
-    /// The mix keeps the power, since a reverb is unrelated in phase to its source.
+    /// The mix has equal power, since a reverb is unrelated in phase to its input.
     fn new(mix: f32, width: f32) -> Self {
         if mix == 0.0 {
             return Self::DRY;
@@ -72,7 +72,7 @@ impl Gains {
 }
 
 impl Reverb {
-    /// Ready for its first sample.
+    /// Makes a reverb that is ready for its first sample, and its loader.
     pub fn new(width: Width, rate: f32, values: &Values, response: Option<&Arc<Response>>) -> (Self, ReverbLoader) {
         let spec = ResponseSpec::of(values, DEFAULT_TEMPO, response);
         let builder = Arc::new(ResponseBuilder::new(Plan::new(width, rate.round() as u32), spec.clone()));

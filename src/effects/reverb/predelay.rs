@@ -9,20 +9,20 @@ const FADE_SECONDS: f32 = 0.03;
 pub struct Predelay {
     rate: f32,
     lines: [Box<[f32]>; 2],
-    /// Samples written since the line was last empty. What lies further back stands for silence.
+    /// The samples written since the line was last empty. What lies further back stands for silence.
     written: u64,
-    /// Samples since the input last sounded.
+    /// The samples since the input last sounded.
     quiet: usize,
-    /// In samples: the delay, and the one that it is taking over from.
+    /// The current delay and the one that it is taking over from, in samples.
     taps: [usize; 2],
-    /// How far that has come, from 0 to 1.
+    /// The progress of the cross-fade between the two, from 0 to 1.
     fade: f32,
 }
 
 impl Predelay {
     pub fn new(rate: f32) -> Self {
         let length = ((LONGEST_PREDELAY * rate) as usize + 2 * TICK).next_power_of_two();
-        // Really written, so that the audio thread meets no page fault.
+        // The zeros are really written to memory, so that the audio thread meets no page fault.
         let line = || std::iter::repeat_n(std::hint::black_box(0.0), length).collect();
         Self { rate, lines: [line(), line()], written: 0, quiet: 0, taps: [0; 2], fade: 1.0 }
     }

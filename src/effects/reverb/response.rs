@@ -15,7 +15,8 @@ use crate::params::{Choice, Values, params};
 
 const LONGEST_NAME: usize = 255;
 
-/// It plays from the packed form even when it has just been read, so saving it changes nothing.
+/// An impulse response from a file. It plays from the packed form even when it has just been read, so saving it changes
+/// nothing.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(into = "Stored", try_from = "Stored")]
 pub struct Response {
@@ -23,7 +24,8 @@ pub struct Response {
     rate: u32,
     channels: usize,
     frames: usize,
-    /// What four channels were judged to be, kept so that a later release reads them in the same way.
+    /// The layout that four channels were judged to have. It is stored so that a later release reads them in the same
+    /// way.
     detected: Option<FourChannels>,
     packed: Vec<u8>,
 }
@@ -44,7 +46,7 @@ pub enum ResponseError {
 
 impl Response {
     pub const MOST_SECONDS: usize = 60;
-    /// In all channels together: a minute of stereo at 192 kHz.
+    /// The limit on the samples of all channels together, which is a minute of stereo at 192 kHz.
     pub const MOST_SAMPLES: usize = 60 * 2 * 192_000;
     pub const RATES: RangeInclusive<u32> = 1000..=768_000;
 
@@ -92,7 +94,7 @@ impl Response {
         self.channels
     }
 
-    /// If there are four channels, a sentence that says how they are read under these values.
+    /// If there are four channels, returns a sentence that says how they are read under these values.
     pub fn reading(&self, values: &Values) -> Option<String> {
         let chosen = values.choice(params().reverb.channels);
         let reading = match self.layout(chosen)? {
@@ -108,7 +110,7 @@ impl Response {
         self.detected.map(|detected| if chosen == FourChannels::Auto { detected } else { chosen })
     }
 
-    /// The samples, at the response's own rate.
+    /// Unpacks the samples into a stereo response, at the file's own rate.
     pub(super) fn paths(&self, chosen: FourChannels) -> Paths {
         let channels = packing::unpack(&self.packed, self.channels, self.frames).unwrap_or_default();
         channels::route(channels, self.layout(chosen).unwrap_or(FourChannels::FirstPair))

@@ -24,7 +24,7 @@ impl Pattern {
     /// The tempo is in beats a minute.
     pub fn of(values: &Values, tempo: f64) -> Self {
         let ids = &params().reverb.rhythm;
-        // Rounded, so that a host's jitter does not have the response computed again and again.
+        // The tempo is rounded, so that a host's jitter does not have the response computed again and again.
         let tempo = if tempo.is_nan() { DEFAULT_TEMPO } else { (tempo.clamp(1.0, 1000.0) * 1000.0).round() / 1000.0 };
         Self {
             step_seconds: values.choice(ids.division).beats() * 60.0 / tempo,
@@ -35,7 +35,7 @@ impl Pattern {
         }
     }
 
-    /// The pattern over and over, before any decay.
+    /// Returns both sides of a response in which the pattern repeats, before any decay is applied.
     pub fn pulses(&self, frames: usize, size: f32) -> [Vec<f32>; 2] {
         let step = self.step_seconds * f64::from(RATE);
         let mut sides = [vec![0.0; frames], vec![0.0; frames]];
@@ -47,7 +47,7 @@ impl Pattern {
             }
             at < frames
         };
-        // Alone, the pattern's pulses change sides. Against cross pulses they keep to the left.
+        // Without cross pulses, the pattern's pulses alternate between the sides. With them, they keep to the left.
         let mut pan = -PAN;
         for index in 0.. {
             let (level, swing) = (self.levels[index % self.steps], f64::from(self.swing) * (index % 2) as f64 / 2.0);
@@ -67,7 +67,7 @@ impl Pattern {
     }
 }
 
-/// Moves a share of each pulse's energy, growing with the size, into a burst of noise after it.
+/// Moves a fraction of each pulse's energy, which grows with the size, into a burst of noise after it.
 fn smear(pulses: &mut [f32], size: f32, side: u32) {
     let (share, samples) = (size * size, 1.0 + LONGEST_SMEAR * size.powi(3) * RATE as f32);
     let (mut power, release) = (0.0f32, 1.0 - (-2.0 / samples).exp());

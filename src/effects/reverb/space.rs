@@ -27,15 +27,15 @@ pub struct Room {
     pub size: f32,
     pub damping: f32,
     pub color: f32,
-    /// Only in the rhythm space.
+    /// Only the rhythm space has a pattern.
     pub pattern: Option<Pattern>,
 }
 
 /// What sets one space apart from another.
 struct Character {
-    /// Seconds until every sample has a reflection, at the middle size.
+    /// The seconds until every sample has a reflection, at the middle size.
     thickening: f32,
-    /// The time constant with which the sound builds up, at the middle size.
+    /// The time constant in seconds with which the sound builds up, at the middle size.
     swell: f32,
     /// How many times longer the bass rings than the middle.
     bass: f32,
@@ -57,7 +57,7 @@ impl Room {
         Character { thickening, swell, bass, absorption, brightness }
     }
 
-    /// How fast a frequency dies, as a multiple of the rate at 1 kHz. Air absorbs as the square of frequency.
+    /// Returns how fast a frequency decays, as a multiple of the rate at 1 kHz. Air absorbs as the square of frequency.
     fn loss(&self, hertz: f32) -> f32 {
         let Character { bass, absorption, .. } = self.character();
         let loss = |hertz: f32| {
@@ -67,7 +67,7 @@ impl Room {
         loss(hertz) / loss(1000.0)
     }
 
-    /// The gain of a frequency before it decays.
+    /// Returns the gain of a frequency before it decays.
     fn tint(&self, hertz: f32) -> f32 {
         let tilt = ((hertz.hypot(100.0) / 1000.0).log2() * self.color / 20.0 * LN_10).exp();
         tilt / (hertz / self.character().brightness).hypot(1.0)
@@ -100,12 +100,12 @@ impl Room {
         Paths { straight, crossed: None }
     }
 
-    /// The chance of a reflection grows as the square of time. The fewer there are the stronger each is, so that
-    /// the energy follows the decay from the start. The same dice serve at every setting, so that turning a
-    /// control reshapes the room and does not replace it.
+    /// Makes one side's reflections, before any decay. The chance of a reflection grows as the square of time. The
+    /// fewer there are the stronger each is, so that the energy follows the decay from the start. The same random
+    /// numbers serve at every setting, so that turning a control reshapes the room and does not replace it.
     fn reflections(&self, frames: usize, side: u32) -> Vec<f32> {
         let (character, scale) = (self.character(), 16f32.powf(self.size - 0.5));
-        // A short decay cannot wait for a large room.
+        // These times are limited by the decay, or a large room would die away before it had built up.
         let thickening = (character.thickening * scale).min(self.decay / 4.0) * RATE as f32;
         let swell = (character.swell * scale).min(self.decay / 40.0) * RATE as f32;
         let first_seed = (2 * self.space as u32 + side) << 24;
@@ -121,7 +121,8 @@ impl Room {
         samples
     }
 
-    /// Filters overlapping frames, each by the colour and by what its frequencies have lost beyond the slowest's.
+    /// Filters the samples in overlapping frames. Each frequency gets its colour, and whatever decay it has beyond that
+    /// of the slowest frequency.
     fn coloured(&self, samples: &[f32]) -> Vec<f32> {
         let mut planner = RealFftPlanner::<f32>::new();
         let (forward, inverse) = (planner.plan_fft_forward(FRAME), planner.plan_fft_inverse(FRAME));
@@ -152,7 +153,7 @@ impl Room {
     }
 }
 
-/// Uniform from -1 to 1.
+/// Returns a hash of the counter that is uniform from -1 to 1.
 pub fn noise(counter: u32) -> f32 {
     random::seed(counter) as f32 / -(i32::MIN as f32)
 }

@@ -1,4 +1,4 @@
-//! From the controls to the response that plays.
+//! Turns the reverb's controls, and any loaded response, into the impulse response that plays.
 
 use std::f32::consts::{PI, TAU};
 use std::sync::Arc;
@@ -12,9 +12,10 @@ use crate::dsp::resample::ResponseResampler;
 use crate::params::reverb::{FourChannels, Space};
 use crate::params::{Switch, Values, params};
 
-/// The standard loudness: noise that falls 6 dB an octave outside this band, as music roughly does, keeps its power.
+/// Every response is scaled so that noise which falls 6 dB an octave outside this band, as music roughly does, keeps
+/// its power. The edges are in hertz.
 const MUSIC_BAND: [f32; 2] = [100.0, 1000.0];
-/// The share of a shortened response over which it is faded out.
+/// A shortened response is faded out over this fraction of its length.
 const FADED_SHARE: f32 = 0.3;
 const OUTLINE_FLOOR: f32 = -90.0;
 
@@ -67,10 +68,10 @@ pub struct ResponseSpec {
     pub(super) response: Option<Arc<Response>>,
 }
 
-/// A response for drawing.
+/// The level of a response over time, for drawing.
 pub struct Outline {
     pub seconds: f32,
-    /// Left and right, in decibels below the loudest column, down to -90.
+    /// The left and right levels of each column, in decibels relative to the loudest, down to -90.
     pub levels: [Vec<f32>; 2],
 }
 
@@ -84,7 +85,7 @@ impl ResponseSpec {
         self.response.as_ref().map(|response| response.seconds())
     }
 
-    /// The response at the host's rate.
+    /// Computes the response at the host's rate.
     pub(super) fn paths(&self, rate: u32) -> Paths {
         let _flush = FlushToZero::enable();
         let (mut paths, own_rate) = self.shaped();
@@ -95,7 +96,8 @@ impl ResponseSpec {
         paths
     }
 
-    /// The response at its own rate, and that rate.
+    /// Computes the response at its own rate, with the length and reverse controls applied, and returns it with that
+    /// rate.
     fn shaped(&self) -> (Paths, u32) {
         let (mut paths, rate) = match (&self.settings.source, &self.response) {
             (Source::BuiltIn(room), _) => (room.paths(), space::RATE),
@@ -144,7 +146,7 @@ impl ResponseSpec {
     }
 }
 
-/// The energy of a response seen through the band of music.
+/// Returns the energy of a response after a band-pass filter over `MUSIC_BAND`.
 fn music_energy(response: &[f32], rate: u32) -> f64 {
     let [low, high] = MUSIC_BAND.map(|hertz| (-TAU * hertz / rate as f32).exp());
     let ringing = std::iter::repeat_n(&0.0, rate as usize / 50);

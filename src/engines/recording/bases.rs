@@ -4,33 +4,34 @@ use crate::dsp::dot::dot;
 use crate::params::resynth::MOST_BASES;
 
 const ITERATIONS: usize = 60;
-/// Bases that explain less than this share are rounding noise.
+/// A basis that explains less than this fraction of the energy is rounding noise.
 const LEAST_SHARE: f32 = 1e-7;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Bases {
-    /// Of unit length and at right angles, the most important first.
+    /// The bases as orthonormal vectors, the most important first.
     pub vectors: Vec<Vec<f32>>,
-    /// The share of the energy along each.
+    /// The fraction of the energy that each basis explains.
     pub shares: Vec<f32>,
 }
 
 impl Bases {
-    /// Takes each partial's amplitudes at evenly spaced times, and how high it lies. The mean is left in, and so is the
-    /// first basis.
+    /// Takes each partial's amplitudes at evenly spaced times, and the logarithm of its frequency in `heights`. The
+    /// mean is not subtracted, so the first basis is the mean spectrum.
     pub fn of(partials: &[Vec<f32>], heights: &[f32]) -> Self {
         let energy = partials.iter().map(|partial| dot(partial, partial)).sum::<f32>().max(f32::MIN_POSITIVE);
         let mut matrix: Vec<Vec<f32>> =
             partials.iter().map(|a| partials.iter().map(|b| dot(a, b) / energy).collect()).collect();
         let mut bases = Self::default();
-        // The last setting of the control stands for all the rest.
+        // One basis fewer is found than the control's range, since its last setting stands for all the rest.
         while bases.vectors.len() < partials.len().min(MOST_BASES - 1)
             && let Some((mut vector, share)) = bases.next(&matrix)
         {
             for (row, along) in matrix.iter_mut().zip(&vector) {
                 row.iter_mut().zip(&vector).for_each(|(cell, across)| *cell -= share * along * across);
             }
-            // The sign is free. Adding the first basis makes the sound louder, and adding any other, brighter.
+            // Either sign would do. It is chosen so that adding the first basis makes the sound louder, and any other
+            // brighter.
             let lean: f32 = match bases.vectors.first() {
                 None => vector.iter().sum(),
                 Some(mean) => vector.iter().zip(mean).zip(heights).map(|((a, b), height)| a * b * height).sum(),
@@ -42,7 +43,7 @@ impl Bases {
         bases
     }
 
-    /// The greatest eigenvector of what is left of the matrix, by power iteration, and its eigenvalue.
+    /// Finds the dominant eigenvector of what is left of the matrix, by power iteration, and its eigenvalue.
     fn next(&self, matrix: &[Vec<f32>]) -> Option<(Vec<f32>, f32)> {
         let strongest = (0..matrix.len()).max_by(|&a, &b| matrix[a][a].total_cmp(&matrix[b][b]))?;
         let (mut vector, mut share) = (vec![0.0; matrix.len()], 0.0);

@@ -1,4 +1,4 @@
-//! The spectrum of a note at one instant, and the blend of two.
+//! Reads the spectrum of a recorded note at one instant, applies the resynthesis controls, and blends two such spectra.
 
 use super::playable::{Layout, PITCH_LANE, Table};
 use super::playhead::Place;
@@ -8,31 +8,32 @@ use crate::dsp::math::{OCTAVES_PER_DECIBEL, exp2, lerp, unit};
 use crate::engines::Tick;
 use crate::params::resynth::{MOST_BASES, WEIGHTED_BASES};
 
-/// The most by which what is left of a spectrum is turned up to keep the recorded loudness.
+/// When bases are dropped, the rest of the spectrum is turned up by at most this gain to keep the recorded loudness.
 const MOST_MAKE_UP: f32 = 4.0;
 /// Below this speed the knock fades, since its sines would stand still and sound as a chord.
 const SLOWEST_KNOCK: f32 = 0.25;
-/// 120 dB down: a blend takes anything quieter for this.
+/// A blend raises any lower amplitude to this one, 120 dB down, so that it never divides by zero.
 const SILENT: f32 = 1e-6;
 
-/// The recording at one instant, under its own controls.
+/// The spectrum that one voice plays at one instant, with the resynthesis controls applied.
 #[derive(Default)]
 pub struct Moment {
     pub layout: Layout,
-    /// How many groups have any sound.
+    /// How many groups of sixteen partials have any sound.
     pub groups: usize,
-    /// The knock's are as they sound. Of the others only the proportions count.
+    /// The partials' amplitudes. The knock's are absolute. The others are relative, and are scaled to `level` when
+    /// played.
     pub amplitudes: [Lanes; GROUPS],
-    /// What the frequency of each harmonic, and for the others that of the key, is to be multiplied by. Until
-    /// [`Moment::tune`] they are each partial's own movement, in octaves.
+    /// The factor on each partial's frequency. For a harmonic it multiplies the exact harmonic's frequency, and for the
+    /// others the key's. Until [`Self::tune`] is called, it holds each partial's own detuning in octaves instead.
     pub tunings: [Lanes; GROUPS],
     /// The amplitude of a sine with the power that the harmonics and the modes should have.
     pub level: f32,
-    /// The movement of the whole note, in octaves.
+    /// The detuning of the whole note, in octaves.
     pitch: f32,
     /// The first lanes are the noise bands' gains.
     pub(super) noise: Lanes,
-    /// How far the note has died away since its recording ended, in doublings.
+    /// How far the note has died away since its recording ended, in halvings of its amplitude.
     pub(super) faded: f32,
 }
 
@@ -86,7 +87,8 @@ impl Moment {
         }
     }
 
-    /// Moves `share` of the way to a higher note. The level moves in decibels, so that the rate of a decay blends too.
+    /// Blends towards a higher note by `mix`, from 0 to 1. The level moves in decibels, so that the rate of a decay
+    /// blends too.
     #[inline(always)]
     pub(super) fn blend<S: Simd>(&mut self, simd: S, higher: &mut Self, share: f32) {
         let shares = [1.0 - share, share];
@@ -111,7 +113,8 @@ impl Moment {
         self.level = level;
     }
 
-    /// Turns the movements into tunings, about offsets that lie `share` of the way from one set to the other.
+    /// Turns the detunings into frequency factors. The partials' offsets are interpolated between the two sets by
+    /// `mix`.
     #[inline(always)]
     pub(super) fn tune<S: Simd>(
         &mut self,
@@ -152,7 +155,7 @@ fn size<S: Simd>(simd: S, amplitudes: &[Lanes]) -> f32 {
     power.reduce_sum().sqrt()
 }
 
-/// Drops, scales and adds Karhunen-Loeve bases.
+/// Applies the controls that drop, scale and add Karhunen-Loeve bases.
 #[inline(always)]
 fn reweigh<S: Simd>(tick: &Tick, lane: usize, table: &Table, coefficients: Floats<S>, out: &mut Moment) {
     let simd = coefficients.simd;
@@ -169,7 +172,8 @@ fn reweigh<S: Simd>(tick: &Tick, lane: usize, table: &Table, coefficients: Float
     if kept == MOST_BASES as f32 && weights == [1.0; WEIGHTED_BASES] && offsets == [0.0; WEIGHTED_BASES - 1] {
         return;
     }
-    // Starts from the whole analysis, or from nothing, and makes up the difference along each basis.
+    // This starts from the whole spectrum if all bases are kept, or else from silence, and adds the difference along
+    // each.
     let whole = (kept + 1.0 - MOST_BASES as f32).max(0.0);
     let (mut scaled, mut added) = (Lanes([1.0; LANES]), Lanes::ZERO);
     scaled.0[..WEIGHTED_BASES].copy_from_slice(&weights);
@@ -190,7 +194,8 @@ fn reweigh<S: Simd>(tick: &Tick, lane: usize, table: &Table, coefficients: Float
     out.level = out.level.min(MOST_MAKE_UP * size(simd, amplitudes));
 }
 
-/// Gives harmonic k the amplitude that the recording has at `ratio` times k, between two of its own harmonics.
+/// Keeps the formants in place: harmonic k gets the recorded amplitude at `ratio` times k, interpolated between
+/// harmonics.
 #[inline(always)]
 fn slide_under_formants<S: Simd>(simd: S, ratio: f32, count: usize, out: &mut Moment) {
     let first = out.layout.harmonics();
@@ -199,7 +204,7 @@ fn slide_under_formants<S: Simd>(simd: S, ratio: f32, count: usize, out: &mut Mo
     {
         group.load(simd).abs().store_array(recorded);
     }
-    // Above the whole recorded spectrum, the fundamental is all that is left.
+    // If the key is above the whole recorded spectrum, only the fundamental is left.
     let ratio = ratio.min(count as f32);
     out.groups = first + (((count + 1) as f32 / ratio) as usize).min(MOST_PARTIALS).div_ceil(LANES);
     out.amplitudes[out.groups..first + HARMONIC_GROUPS].fill(Lanes::ZERO);

@@ -1,4 +1,4 @@
-//! The part of a note that is not harmonic: one fine spectrum, in four bands that each have an envelope.
+//! The noise of a recorded note: one fixed spectrum, split into four bands that each have an envelope.
 
 use std::f32::consts::PI;
 use std::ops::RangeInclusive;
@@ -23,13 +23,13 @@ pub fn point_hertz(point: usize) -> f32 {
     LOWEST_POINT * (point as f32 / POINTS_AN_OCTAVE).exp2()
 }
 
-/// How much of a frequency belongs to each band. The shares add up to 1.
+/// Returns each band's weight at a frequency. The weights add up to 1.
 pub fn band_shares(hertz: f32) -> [f32; BANDS] {
     let place = ((hertz / LOWEST_BAND).log2() / OCTAVES_A_BAND).clamp(0.0, (BANDS - 1) as f32);
     std::array::from_fn(|band| (1.0 - (place - band as f32).abs()).max(0.0))
 }
 
-/// A second or so of each band, made beforehand so that a voice has only to mix them.
+/// A loop of a second or so of each band's noise, made beforehand so that a voice has only to mix them.
 pub struct NoiseLoop(Box<[[[Lanes; BANDS]; TICK / LANES]]>);
 
 impl NoiseLoop {
@@ -40,7 +40,7 @@ impl NoiseLoop {
         for bin in 1..size / 2 {
             let hertz = bin as f32 * bin_hertz;
             let place = (hertz / LOWEST_POINT).log2() * POINTS_AN_OCTAVE;
-            // It falls silent within a point of either end.
+            // The spectrum falls to silence within one point beyond either end.
             let at = |point: f32| if point < 0.0 { None } else { spectrum.get(point as usize).copied() };
             let [below, above] =
                 [place.floor(), place.floor() + 1.0].map(|point| at(point).unwrap_or(*DECIBELS.start()));

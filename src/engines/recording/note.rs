@@ -1,4 +1,4 @@
-//! One analysed note.
+//! One analysed note: the tracks of its partials and its noise, and the times of its attack and loop.
 
 use std::fmt;
 use std::ops::Range;
@@ -8,12 +8,13 @@ use serde::{Deserialize, Serialize};
 use super::bases::Bases;
 use super::{MOST_PARTIALS, Track, frame_at, noise, seconds_at};
 
-/// Any pitch would do, from which all that can be heard is near enough for a stored offset.
+/// The knock's offsets are in cents from this frequency. Any would do that keeps all audible ones within a stored
+/// offset's range.
 pub const KNOCK_HERTZ: f32 = 440.0;
 /// The bases are derived from the spectrum at this many times.
 const BASIS_TIMES: usize = 400;
 
-/// Amplitudes are scaled so that the loudest moment has the power of a sine of amplitude 1.
+/// One analysed note. Its amplitudes are scaled so that the loudest moment has the power of a sine of amplitude 1.
 #[derive(Clone, PartialEq)]
 pub struct Note {
     pub(super) name: String,
@@ -23,49 +24,49 @@ pub struct Note {
     pub(super) bases: Bases,
 }
 
-/// How the note unfolds. Times are in seconds.
+/// The note's length, attack, loop and final decay. Times are in seconds.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Course {
     /// The last frame of every track.
     pub last_frame: u16,
     pub attack: f32,
-    /// False if the note decays. It still has a loop, for those who want to hold it.
+    /// This is false if the note decays. It still has a loop then, for those who want to hold it.
     pub sustains: bool,
     pub loop_start: f32,
     pub loop_end: f32,
-    /// How long before the loop's end it begins to turn into what leads up to its start.
+    /// The length of the cross-fade at the loop's end, into the part that leads up to the loop's start.
     pub seam: f32,
-    /// In decibels a second: how the last frame dies away once the recording is over.
+    /// How fast the last frame dies away once the recording is over, in decibels a second.
     pub fall: f32,
 }
 
 #[derive(Clone, PartialEq)]
 pub struct Tracks {
-    /// The movement of the whole note.
+    /// The detuning of the whole note, in cents.
     pub pitch: Track,
-    /// One for each harmonic, with its offset from the exact one, as on a stiff string.
+    /// The harmonics. Each one's offset is from the exact harmonic, which a stiff string misses.
     pub partials: Vec<Partial>,
-    /// Partials that are no harmonics, as a bell has. Their offsets are from the fundamental.
+    /// The partials that are not harmonics, such as a bell has. Their offsets are from the fundamental.
     pub modes: Vec<Partial>,
     /// The thump of a hammer or a body, which is the same on every key. Its offsets are from [`KNOCK_HERTZ`].
     pub knock: Vec<Partial>,
-    /// The noise's mean power in a hertz, in decibels, at [`noise::point_hertz`].
+    /// The noise's mean power density in decibels a hertz, at the frequencies of [`noise::point_hertz`].
     pub noise_spectrum: [f32; noise::POINTS],
-    /// Each band's amplitude, as a multiple of that.
+    /// Each noise band's amplitude, as a multiple of its mean.
     pub noise: [Track; noise::BANDS],
 }
 
 #[derive(Clone, PartialEq)]
 pub struct Partial {
-    /// In cents: where it stands.
+    /// The partial's mean frequency, in cents from the reference that its list in [`Tracks`] names.
     pub offset: f32,
     pub amplitude: Track,
-    /// Its own movement about that.
+    /// The partial's own detuning from that offset, in cents.
     pub detune: Track,
 }
 
 impl Tracks {
-    /// In the order in which they are stored.
+    /// Returns every track, in the order in which they are stored.
     pub fn all(&self) -> impl Iterator<Item = &Track> {
         let partials = self.pitched().chain(&self.knock).flat_map(|partial| [&partial.amplitude, &partial.detune]);
         [&self.pitch].into_iter().chain(&self.noise).chain(partials)
@@ -76,7 +77,7 @@ impl Tracks {
         self.partials.iter().chain(&self.modes)
     }
 
-    /// How high each of those lies, as the logarithm of its number or ratio.
+    /// Returns the logarithm of each pitched partial's frequency ratio to the fundamental.
     fn heights(&self) -> Vec<f32> {
         let harmonics = (1..=self.partials.len()).map(|number| (number as f32).ln());
         harmonics.chain(self.modes.iter().map(|mode| mode.offset / 1200.0 * std::f32::consts::LN_2)).collect()
@@ -120,13 +121,14 @@ impl Note {
         self.tracks.modes.len()
     }
 
-    /// How many harmonics it takes to reach past every partial, even a mode that wavers.
+    /// Returns how many harmonics it takes to reach past every partial, even a mode that wavers.
     pub fn reach(&self) -> usize {
         let modes = self.tracks.modes.iter().map(|mode| ((mode.offset + 100.0) / 1200.0).exp2().ceil() as usize);
         modes.fold(self.partial_count(), usize::max).min(MOST_PARTIALS)
     }
 
-    /// The harmonics and the modes, from the lowest up: each as a multiple of the fundamental, with its amplitude.
+    /// Returns the harmonics and the modes from the lowest up, each as a multiple of the fundamental with its
+    /// amplitude.
     pub fn spectrum(&self) -> Vec<(f32, &Track)> {
         let numbers = (1..=self.partial_count()).chain(std::iter::repeat(1));
         let places = numbers.zip(self.tracks.pitched());
@@ -137,13 +139,13 @@ impl Note {
         spectrum
     }
 
-    /// Of a harmonic, counting from 0.
+    /// Returns the amplitude of a harmonic, counting from 0, at a time.
     #[cfg(test)]
     pub fn amplitude(&self, partial: usize, seconds: f32) -> f32 {
         self.tracks.partials.get(partial).map_or(0.0, |partial| partial.amplitude.at(frame_at(seconds)))
     }
 
-    /// How far the pitch is from the fundamental.
+    /// Returns how far the pitch is from the fundamental at a time.
     #[cfg(test)]
     pub fn cents(&self, seconds: f32) -> f32 {
         self.tracks.pitch.at(frame_at(seconds))
@@ -153,12 +155,12 @@ impl Note {
         self.course.attack
     }
 
-    /// The loop, unless the note decays.
+    /// Returns the loop in seconds, unless the note decays.
     pub fn sustain(&self) -> Option<Range<f32>> {
         self.course.sustains.then_some(self.course.loop_start..self.course.loop_end)
     }
 
-    /// The share of the energy that each Karhunen-Loeve basis explains.
+    /// Returns the fraction of the energy that each Karhunen-Loeve basis explains.
     pub fn explained(&self) -> &[f32] {
         &self.bases.shares
     }

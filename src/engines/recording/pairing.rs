@@ -1,8 +1,8 @@
-//! Which mode of one note turns into which of the next. Harmonics need no such choice: they pair by number.
+//! Decides which mode of one note turns into which mode of the next in a blend. Harmonics simply pair by number.
 
 use super::Partial;
 
-/// In cents: partials further apart than this fade into each other, and do not slide.
+/// Partials that are more cents apart than this cross-fade, instead of sliding from one frequency to the other.
 const FURTHEST_PAIR: f32 = 120.0;
 
 /// Gives each note's partials a lane. A partial shares the lane of its partner in the note below, or else takes one

@@ -1,4 +1,4 @@
-//! A recording spread out into tables, for one sample rate.
+//! Expands a recording into the tables that the audio thread reads, for one sample rate.
 
 use std::sync::Arc;
 
@@ -14,12 +14,12 @@ pub struct Playable {
     pub recording: Arc<Recording>,
     /// The most groups that any note fills.
     pub groups: usize,
-    /// One for each note, from the lowest up.
+    /// There is one table for each note, from the lowest up.
     pub(super) tables: Box<[Table]>,
 }
 
-/// How many groups the knock and the modes fill. They come first and in that order, because the number of harmonics
-/// changes as a voice plays, and a partial must keep its lane.
+/// How many groups of sixteen lanes the knock and the modes fill. They come before the harmonics, in that order,
+/// because the number of harmonics changes as a voice plays, and a partial must keep its lane.
 #[derive(Clone, Copy, Default)]
 pub struct Layout {
     pub knock: usize,
@@ -32,20 +32,21 @@ pub(super) struct Table {
     pub layout: Layout,
     /// How many groups the partials fill.
     pub groups: usize,
-    /// One row a frame. See [`Row`].
+    /// The rows of all the frames, one after another. See [`Row`].
     rows: Box<[Lanes]>,
-    /// In octaves. A lane that this note leaves empty has the offset of the next note up, or of the next down.
+    /// Each partial's offset in octaves, for a blend with the next note up, and for one with the next note down. A lane
+    /// that this note leaves empty has that other note's offset.
     pub offsets_upward: [Lanes; GROUPS],
     pub offsets_downward: [Lanes; GROUPS],
-    /// Each starts after the knock.
+    /// The Karhunen-Loeve bases. Each starts at the first group after the knock.
     pub bases: Box<[[Lanes; GROUPS]]>,
 }
 
 /// One frame of every track.
 pub struct Row<'a> {
-    /// What belongs to the note as a whole.
+    /// The values that belong to the whole note: the noise bands' gains, and the pitch.
     pub whole: &'a Lanes,
-    /// How much there is of each basis.
+    /// The coefficient of each basis.
     pub coefficients: &'a Lanes,
     /// For each group, the amplitudes and the detunings in octaves.
     pub partials: &'a [[Lanes; 2]],
@@ -55,7 +56,7 @@ pub struct Row<'a> {
 type Placed<'a> = Vec<(usize, &'a Partial)>;
 
 impl Layout {
-    /// The first group of harmonics.
+    /// Returns the index of the first group of harmonics.
     #[inline(always)]
     pub fn harmonics(self) -> usize {
         self.knock + self.modes
@@ -68,7 +69,7 @@ impl Layout {
 }
 
 impl Playable {
-    /// Slow: never for the audio thread.
+    /// This is slow and allocates, so it must not run on the audio thread.
     pub fn new(recording: Arc<Recording>, rate: f32) -> Self {
         let notes = recording.notes();
         let knock = pairing::lanes(notes.iter().map(|note| &note.tracks.knock[..]));
@@ -92,7 +93,8 @@ impl Playable {
         Self { recording, groups, tables }
     }
 
-    /// The highest note that is not above a pitch, or else the lowest; and how far the pitch lies towards the next.
+    /// Returns the index of the highest note that is not above a pitch, or else of the lowest note. With it comes how
+    /// far the pitch lies towards the next note, from 0 to 1.
     #[inline(always)]
     pub(super) fn place_of(&self, hertz: f32) -> (usize, f32) {
         let lower = self.tables[1..].partition_point(|table| table.note.fundamental <= hertz);
@@ -132,7 +134,7 @@ impl Table {
             in_groups(pitched.iter().map(|(lane, _)| lane - layout.knock * LANES).zip(vector.iter().copied()))
         };
         let offsets = |neighbour: &Placed| {
-            // Harmonics above the last, which fixed formants may call for, follow it.
+            // Fixed formants may call for harmonics above the last recorded one. They take its offset.
             let last = tracks.partials.last().map_or(0.0, |partial| partial.offset);
             let unused = (layout.harmonics() * LANES..layout.end() * LANES).map(|lane| (lane, last));
             let used = neighbour.iter().chain(placed).map(|(lane, partial)| (*lane, partial.offset));
@@ -158,7 +160,7 @@ impl Table {
     }
 }
 
-/// Of two values for one lane, the later counts.
+/// Puts each value in its lane. If two are for the same lane, the later one is kept.
 fn in_groups(values: impl Iterator<Item = (usize, f32)>) -> [Lanes; GROUPS] {
     let mut groups = [Lanes::ZERO; GROUPS];
     values.for_each(|(lane, value)| groups[lane / LANES][lane % LANES] = value);

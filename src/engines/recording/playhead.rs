@@ -1,4 +1,4 @@
-//! One voice's way through the recorded notes on either side of its pitch.
+//! Keeps one voice's position in the recorded notes on either side of its pitch, and reads their spectra.
 
 use super::playable::Playable;
 use super::{Course, Moment, Note};
@@ -7,36 +7,38 @@ use crate::dsp::lanes::*;
 use crate::engines::Tick;
 use crate::params::Switch;
 
-/// In doublings: 100 dB down.
+/// A voice has ended once its amplitude has halved this many times, which is 100 dB.
 const ENDED: f32 = 16.61;
 
 #[derive(Clone, Copy, Default)]
 pub struct Playhead {
-    /// Seconds played so far, with every lap of a loop. A note that a glide brings in starts from here.
+    /// The seconds played so far, counting every pass of a loop. A note that a glide brings in starts from here.
     played: f64,
-    /// The number of a note and the way through it: one for the even notes, and one for the odd.
+    /// The index of each note that is playing, and the position in it. Even notes use the first entry and odd notes the
+    /// second.
     cursors: [Option<(usize, Cursor)>; 2],
-    /// The lower of the two notes that were last read.
+    /// The index of the lower of the two notes that were last read.
     lower: usize,
-    /// For it and for the next, the noise bands' gains.
+    /// The noise bands' gains for that note and for the next.
     noise: [Lanes; 2],
     is_blend: bool,
     pub has_ended: bool,
 }
 
-/// Seconds of a note played so far, less the laps of its loop. The position control is added to this.
+/// The seconds of a note played so far, less the passes of its loop. The position control is added to this.
 #[derive(Clone, Copy)]
 struct Cursor(f64);
 
+/// Where a note is read. The time is in seconds.
 #[derive(Clone, Copy)]
 pub(super) struct Place {
     pub time: f32,
-    /// How far the loop's end has turned into its start.
+    /// The progress of the cross-fade from the loop's end to its start, from 0 to 1.
     pub seam: f32,
 }
 
 impl Playhead {
-    /// Lets `seconds` go by, and reads what is there into the first moment. The second is working room.
+    /// Advances by `seconds`, and reads the spectrum there into the first of `spectra`. The second is scratch space.
     #[inline(always)]
     pub fn read<S: Simd>(
         &mut self,
@@ -77,7 +79,7 @@ impl Playhead {
         self.has_ended = moment.faded > ENDED && tick.overrides.get(ids.position).is_none();
     }
 
-    /// The voice's noise, as the two halves of a tick.
+    /// Returns the voice's noise, as the two halves of a tick.
     #[inline(always)]
     pub fn noise<S: Simd>(&self, simd: S, playable: &Playable, clock: u64, seed: i32) -> [Floats<S>; TICK / LANES] {
         let mut halves = [splat(simd, 0.0); _];
@@ -90,7 +92,7 @@ impl Playhead {
 }
 
 impl Cursor {
-    /// Lets `seconds` go by.
+    /// Advances by `seconds`, wrapping round the loop, and returns where to read.
     #[inline(always)]
     fn advance(&mut self, tick: &Tick, lane: usize, note: &Note, seconds: f32) -> Place {
         let (ids, Course { loop_start, loop_end, seam, .. }) = (&tick.params.resynth, note.course);

@@ -10,7 +10,7 @@ use super::{
     Tracks, noise, seconds_at,
 };
 
-/// In cents: ten octaves, which is all that can be heard.
+/// The largest offset of a mode, in cents. Ten octaves is all that can be heard.
 const FURTHEST_MODE: f32 = 12_000.0;
 
 #[derive(Serialize, Deserialize)]
@@ -18,7 +18,7 @@ pub struct Stored {
     name: String,
     fundamental: f32,
     course: Course,
-    /// One for each harmonic.
+    /// The offset of each harmonic, in cents.
     offsets: Vec<f32>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     modes: Vec<f32>,
@@ -27,7 +27,7 @@ pub struct Stored {
     noise: [f32; noise::POINTS],
     /// The line segments of every track, in Base64.
     tracks: String,
-    /// The lowest note holds the others.
+    /// The instrument's other notes. Only the lowest note has any.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     higher: Vec<Stored>,
 }

@@ -1,6 +1,7 @@
-//! A quantity over time, as line segments.
+//! A track is an amplitude or a detuning over time, held as line segments between breakpoints.
 
-/// Frames lie 2 ms apart at the start, where a note changes fastest, and ever further apart after it.
+/// Returns the time of a frame. Frames lie 2 ms apart at the start, where a note changes fastest, and ever further
+/// apart after it.
 pub fn seconds_at(frame: f32) -> f32 {
     frame * (2e-3 + 1e-6 * frame)
 }
@@ -10,12 +11,12 @@ pub fn frame_at(seconds: f32) -> f32 {
     1000.0 * seconds / (1.0 + (1.0 + seconds).sqrt())
 }
 
-/// How a track's values are held in whole numbers.
+/// How a track's values are quantised to whole numbers.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Scale {
-    /// An amplitude, in tenths of a decibel above -120 dB. The least is silence.
+    /// An amplitude, in tenths of a decibel above -120 dB. Zero stands for silence.
     Level,
-    /// Cents, in tenths.
+    /// A detuning, in tenths of a cent.
     Cents,
 }
 
@@ -49,7 +50,7 @@ struct Knot {
     value: f32,
 }
 
-/// Its knots run from the first frame to the last.
+/// A value over time. Its breakpoints run from the first frame to the last.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Track {
     scale: Scale,
@@ -57,13 +58,13 @@ pub struct Track {
 }
 
 impl Track {
-    /// The segments that stay within `tolerance(frame)` of each value, each as long as it can be.
+    /// Fits segments that stay within `tolerance(frame)` of each value, making each as long as it can be.
     pub fn fit(scale: Scale, values: &[f32], tolerance: impl Fn(usize) -> f32) -> Self {
         let knot = |frame: usize| Knot { frame: frame as u16, value: scale.value(scale.code(values[frame])) };
         let (mut knots, mut start) = (vec![knot(0)], 0);
         while start + 1 < values.len() {
             let (from, mut end) = (knots[knots.len() - 1].value, start + 1);
-            // The slopes of the lines that pass every value so far.
+            // These bound the slopes of the lines that pass within the tolerance of every value so far.
             let (mut least, mut most) = (f32::NEG_INFINITY, f32::INFINITY);
             for (frame, value) in values.iter().enumerate().skip(start + 1) {
                 let run = (frame - start) as f32;
@@ -93,7 +94,7 @@ impl Track {
         from.value + (to.value - from.value) * along.clamp(0.0, 1.0)
     }
 
-    /// The value at every frame.
+    /// Returns the value at every frame.
     pub fn values(&self) -> impl Iterator<Item = f32> {
         let lines = self.knots.array_windows().flat_map(|[from, to]| {
             let (run, slope) = (to.frame - from.frame, (to.value - from.value) / f32::from(to.frame - from.frame));
@@ -102,7 +103,8 @@ impl Track {
         lines.chain(self.knots.last().map(|knot| knot.value))
     }
 
-    /// Each knot as its change of value and then its distance from the last, seven bits to a byte.
+    /// Writes each breakpoint as its change of value and then its distance in frames from the last, seven bits to a
+    /// byte.
     pub fn write(&self, bytes: &mut Vec<u8>) {
         let (mut frame, mut code) = (0, 0);
         for knot in &self.knots {
@@ -118,7 +120,7 @@ impl Track {
         }
     }
 
-    /// `None` unless the bytes hold a track that ends on `last_frame`.
+    /// Returns `None` unless the bytes hold a track that ends on `last_frame`.
     pub fn read(scale: Scale, last_frame: u16, bytes: &mut impl Iterator<Item = u8>) -> Option<Self> {
         let mut number = || {
             let mut number = 0;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-/// Channels count from 0 here, and from 1 in text.
+/// A set of MIDI channels. They count from 0 here, and from 1 in text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct ChannelSet(u16);
 

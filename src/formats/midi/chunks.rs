@@ -4,19 +4,19 @@ use super::track::{Ending, Item, Track};
 
 const HEADER: usize = 8;
 const MOST_WARNINGS: usize = 10;
-/// The header counts them in 16 bits.
+/// The header counts the tracks in 16 bits.
 const MOST_TRACKS: usize = 65_535;
 
 #[derive(Default)]
 pub struct Tracks {
-    /// One track after another.
+    /// The events of all the tracks, one track after another.
     pub items: Vec<Item>,
     pub count: usize,
     pub warnings: Vec<String>,
     pub is_damaged: bool,
 }
 
-/// A chunk's name and stated length, if its name is one.
+/// Returns a chunk's name and stated length, if the bytes start with a printable name.
 fn header(bytes: &[u8]) -> Option<(&[u8; 4], usize)> {
     let (name, rest) = bytes.split_first_chunk()?;
     let length = u32::from_be_bytes(*rest.first_chunk()?) as usize;
@@ -27,7 +27,7 @@ fn starts_chunk(bytes: &[u8]) -> bool {
     header(bytes).is_some_and(|(name, length)| name == b"MTrk" || length <= bytes.len() - HEADER)
 }
 
-/// Where the next track begins, or else the end.
+/// Returns where the next track begins, or else the length of the bytes.
 fn next_track(bytes: &[u8]) -> usize {
     bytes.windows(4).position(|word| word == b"MTrk").unwrap_or(bytes.len())
 }
@@ -38,7 +38,7 @@ fn has_content(bytes: &[u8]) -> bool {
 }
 
 impl Tracks {
-    /// Takes what follows the file's header.
+    /// Reads the tracks from the bytes that follow the file's header.
     pub fn read(mut rest: &[u8]) -> Self {
         let mut tracks = Self::default();
         while !rest.is_empty() {

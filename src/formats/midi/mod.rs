@@ -1,7 +1,7 @@
-//! Standard MIDI files.
+//! Reads standard MIDI files.
 //!
-//! Read here, not by a crate, because real files carry running status across meta and system-exclusive events,
-//! which the standard forbids and strict readers answer by dropping the rest of the track.
+//! No crate is used for this, because real files carry running status across meta and system-exclusive events. The
+//! standard forbids that, and strict readers answer it by dropping the rest of the track.
 
 mod channels;
 mod chunks;
@@ -28,7 +28,7 @@ pub enum Cue {
     Transport(Transport),
 }
 
-/// Cues in order, each with its time in seconds.
+/// The events of a file in order, each with its time in seconds.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Song {
     pub cues: Vec<(f64, Cue)>,

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::track::{Item, Message};
 use crate::synth::event::{Note, PLAIN_RELEASE};
 
-/// Takes items in order of time. A note's id is the index of its note-on among them.
+/// Takes events in order of time. A note's id is the index of its note-on among them.
 pub fn pair(items: &[Item]) -> Vec<Item> {
     let partners = partners_within_tracks(items);
     let mut keys = HashMap::<(u8, u8), Sounding>::new();
@@ -39,7 +39,7 @@ pub fn pair(items: &[Item]) -> Vec<Item> {
     paired
 }
 
-/// Ends `note` with the velocity of a note-off in the file.
+/// Makes a note-off for `note`, with the velocity of the note-off that is `written` in the file.
 fn lift(note: Note, written: Item) -> Message {
     let velocity = if let Message::Lift { velocity, .. } = written.message { velocity } else { PLAIN_RELEASE };
     Message::Lift { note, velocity }
@@ -48,14 +48,15 @@ fn lift(note: Note, written: Item) -> Message {
 /// The notes that are down on one key of one channel.
 #[derive(Default)]
 struct Sounding {
-    /// By the index of their note-offs.
+    /// The notes, keyed by the indices of their note-offs.
     by_end: BTreeMap<usize, Note>,
-    /// One that its track never ends. A spare note-off in any track will, or the key's next stroke.
+    /// A note that its own track never ends. A spare note-off in any track ends it, or else the key's next note-on.
     endless: Option<Note>,
 }
 
 impl Sounding {
-    /// Ends the notes that are due at this tick, so that a repeat is a new stroke however the file lists the two.
+    /// Ends the notes that are due to end at this tick, so that a repeated note starts afresh in whichever order the
+    /// file lists the note-off and the note-on.
     fn make_way(&mut self, items: &[Item], tick: u64) -> Vec<Message> {
         let mut lifts = Vec::from_iter(self.endless.take().map(|note| Message::Lift { note, velocity: PLAIN_RELEASE }));
         while let Some(due) = self.by_end.first_entry().filter(|first| items[*first.key()].tick == tick) {
@@ -66,7 +67,7 @@ impl Sounding {
     }
 }
 
-/// For each note-on the index of its note-off in the same track, and the other way round.
+/// Returns, for each note-on, the index of its note-off in the same track, and the other way round.
 fn partners_within_tracks(items: &[Item]) -> Vec<Option<usize>> {
     let mut lanes = HashMap::<_, Vec<usize>>::new();
     for (index, item) in items.iter().enumerate() {
@@ -83,7 +84,8 @@ fn partners_within_tracks(items: &[Item]) -> Vec<Option<usize>> {
 }
 
 fn pairs_of_one_key(items: &[Item], lane: &[usize]) -> Vec<(usize, usize)> {
-    // Matching them as brackets shows which have no partner, so that one lost note-off does not shift all later ones.
+    // Matching note-ons and note-offs like brackets shows which have no partner, so that one lost note-off does not
+    // shift all the later ones.
     let (mut open, mut strikes, mut lifts) = (Vec::new(), Vec::new(), Vec::new());
     let mut spare_lifts = HashMap::new();
     for &index in lane {
@@ -98,7 +100,8 @@ fn pairs_of_one_key(items: &[Item], lane: &[usize]) -> Vec<(usize, usize)> {
     }
     // The first to start is the first to end.
     strikes.sort_unstable();
-    // A sequencer that puts note-offs first on each tick turns a note of no length round.
+    // A sequencer that puts note-offs first on each tick writes a note of no length with its note-off before its
+    // note-on.
     let reversed = open.into_iter().filter_map(|strike| Some((strike, spare_lifts.remove(&items[strike].tick)?)));
     strikes.into_iter().zip(lifts).chain(reversed).collect()
 }

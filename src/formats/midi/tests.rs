@@ -70,13 +70,13 @@ fn track(events: &[Timed]) -> Vec<u8> {
     bytes.chain([0, 0xff, 0x2f, 0]).collect()
 }
 
-/// A tick is a second.
+/// Makes a file in which a tick lasts a second.
 fn file_of(tracks: &[&[Timed]]) -> Vec<u8> {
     let tracks: Vec<_> = tracks.iter().map(|events| track(events)).collect();
     midi_file(1, [-1_i8 as u8, 1], &tracks.iter().map(|bytes| (b"MTrk", &bytes[..])).collect::<Vec<_>>())
 }
 
-/// Each stroke as `a0`, and each release as `-a5`, with a letter for each note and its time.
+/// Lists what is played: a note-on as `a0` and a note-off as `-a5`, with a letter for the note and then the time.
 fn played(tracks: &[&[Timed]]) -> String {
     let mut notes = Vec::new();
     let mut words = Vec::new();

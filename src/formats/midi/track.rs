@@ -1,4 +1,4 @@
-//! The events of one track.
+//! Reads the events of one track.
 
 use crate::synth::event::{Event, Note};
 
@@ -31,7 +31,7 @@ pub struct Item {
 /// How a track's bytes ran out.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Ending {
-    /// With an end-of-track event, after this many bytes.
+    /// The track ended with an end-of-track event, after this many bytes.
     Marked(usize),
     BetweenEvents,
     Broken,
@@ -40,7 +40,7 @@ pub enum Ending {
 pub struct Track {
     pub items: Vec<Item>,
     pub ending: Ending,
-    /// Data bytes above 127, and tempos that are none.
+    /// How many data bytes were above 127, and how many tempos were zero or cut short.
     pub bad_values: usize,
 }
 
@@ -64,7 +64,7 @@ impl Track {
             let message = match status {
                 0xff => match bytes.take(1)?[0] {
                     0x2f => {
-                        // Its length is always zero, and some writers leave it out.
+                        // An end-of-track event's length is always zero, and some writers leave that byte out.
                         bytes.0.split_off_first();
                         break Ending::Marked(whole.len() - bytes.0.len());
                     }
@@ -113,7 +113,7 @@ impl<'a> Bytes<'a> {
         self.0.split_off(..count)
     }
 
-    /// A number of up to four bytes, seven bits in each.
+    /// Reads a variable-length quantity: a number of up to four bytes, with seven bits in each.
     fn quantity(&mut self) -> Option<u32> {
         let count = self.0.iter().take(4).position(|&byte| byte < 0x80)? + 1;
         Some(self.take(count)?.iter().fold(0, |sum, &byte| sum << 7 | u32::from(byte & 0x7f)))

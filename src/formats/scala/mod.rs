@@ -34,7 +34,7 @@ impl<'a> Line<'a> {
         format!("line {}: \"{}\" is not {what}", self.number, excerpt(self.text))
     }
 
-    /// The number that begins the line. Any remark may follow, but nothing that looks like more of the number.
+    /// Returns the number that begins the line. Any remark may follow, but nothing that looks like more of the number.
     fn figure(self) -> Option<String> {
         let text = self.text.replace('−', "-");
         let end = text.find(|c: char| !matches!(c, '0'..='9' | '.' | '-' | '+')).unwrap_or(text.len());
@@ -45,17 +45,17 @@ impl<'a> Line<'a> {
         }
     }
 
-    /// What follows the figure.
+    /// Returns what follows that number.
     fn rest(self) -> &'a str {
         self.text.trim_start_matches(|c| matches!(c, '0'..='9' | '.' | '-' | '+' | '−')).trim_start()
     }
 
-    /// What follows the stroke of a ratio. Two strokes begin a remark.
+    /// Returns what follows the slash of a ratio. Two slashes begin a remark.
     fn divisor(self) -> Option<&'a str> {
         self.rest().strip_prefix('/').filter(|rest| !rest.starts_with('/')).map(str::trim)
     }
 
-    /// The figure, unless it is the top of a ratio.
+    /// Parses the number, unless it is the numerator of a ratio.
     fn plain<T: FromStr>(self) -> Option<T> {
         let is_ratio = self.divisor().is_some_and(|divisor| divisor.starts_with(|c: char| c.is_ascii_digit()));
         self.figure().filter(|_| !is_ratio)?.parse().ok()
@@ -66,12 +66,13 @@ impl<'a> Line<'a> {
         number.ok_or_else(|| self.is_not(&format!("{what}, from {} to {}", range.start(), range.end())))
     }
 
-    /// The figure of a pitch that has neither a full stop nor a stroke.
+    /// Parses a pitch that has neither a full stop nor a slash.
     fn whole_pitch(self) -> Option<f64> {
         self.figure().filter(|figure| !figure.contains('.') && self.divisor().is_none())?.parse().ok()
     }
 
-    /// With a full stop it is cents; otherwise a ratio, or a whole number that stands for one.
+    /// Returns the pitch in cents. A number with a full stop is cents already, and any other is a ratio or a whole
+    /// number that stands for one.
     fn cents(self) -> Option<f64> {
         let figure = self.figure()?;
         match self.divisor() {
@@ -81,7 +82,7 @@ impl<'a> Line<'a> {
         }
     }
 
-    /// `400 cents` is, but `2 c` is the octave with the name of its note.
+    /// Whether a whole number is marked as cents. `400 cents` is, but `2 c` is the octave with the name of its note.
     fn is_whole_cents(self) -> bool {
         let is_no_ratio = |number: f64| !(1.0..=HIGHEST_LIKELY_RATIO).contains(&number);
         let word = self.rest().split(|c: char| c.is_whitespace() || c == '!').next().unwrap_or_default();
@@ -102,7 +103,7 @@ fn numbered(text: &str) -> impl Iterator<Item = Line<'_>> {
     text.lines().zip(1..).map(|(text, number)| Line { number, text: text.trim() })
 }
 
-/// Every line but the comments.
+/// Returns every line but the comments.
 fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
     numbered(text).filter(|line| !line.text.starts_with('!'))
 }
@@ -146,7 +147,7 @@ fn parse_scale(text: &str, name: String) -> Result<Parsed<Tuning>, String> {
     Ok(Parsed { value: tuning, warnings })
 }
 
-/// Pitches that may be cents without their full stop. One warning of each kind is enough.
+/// Warns of pitches that may be cents without their full stop. One warning of each kind is enough.
 fn doubts_about_whole_numbers(pitches: &[Line]) -> Vec<String> {
     let is_doubtful_ratio = |&(index, line): &(usize, &Line)| {
         let Some(number) = line.whole_pitch().filter(|_| !line.is_whole_cents()) else { return false };
@@ -184,7 +185,7 @@ fn follow_ableton(text: &str, mut tuning: Tuning, count: usize, warnings: &mut V
                 let (degree, hertz) = degree.zip(hertz).ok_or_else(|| line.is_not(&what))?;
                 reference = Some((line, degree, hertz));
             }
-            // These are words for people.
+            // These directives only describe the scale, and do not change its tuning.
             ["NOTE_NAMES" | "SOURCE" | "LINK", ..] => {}
             _ => ignored = ignored.or(Some(line)),
         }

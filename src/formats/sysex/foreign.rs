@@ -1,8 +1,8 @@
-//! Names for dumps that hold no DX7 voices.
+//! Names the system-exclusive dumps that hold no DX7 voices, so that an error can say what a file is.
 
 const YAMAHA: u8 = 0x43;
 
-/// What a message is, given the bytes after its `F0`, if that can be told.
+/// Describes a message from the bytes after its `F0`, if they tell what it is.
 pub fn describe(message: &[u8]) -> Option<String> {
     let what = match *message {
         [YAMAHA, 0x75, ..] => "a dump from a Yamaha FB-01",
@@ -26,7 +26,7 @@ pub fn describe(message: &[u8]) -> Option<String> {
     Some(what.to_owned())
 }
 
-/// From the identifiers that the MIDI Association assigns.
+/// Names the manufacturer, from the identifiers that the MIDI Association assigns.
 fn maker(message: &[u8]) -> &'static str {
     match message {
         [0x01, ..] => "Sequential",

@@ -13,21 +13,24 @@ use voice::{NAME, PACKED, UNPACKED};
 
 use super::file::MEGABYTE;
 
-/// About a thousand banks.
+/// The size limit of a file, which is about a thousand banks.
 pub const LIMIT: u64 = 4 * MEGABYTE;
 
 const START: u8 = 0xf0;
 const END: u8 = 0xf7;
-/// Clock and active sensing, which a recorder may have kept in the middle of a dump, are this and above.
+/// Bytes from this one up are real-time messages, such as clock and active sensing, which a recorder may have kept in
+/// the middle of a dump.
 const REAL_TIME: u8 = 0xf8;
+/// The length of the data of a bank of 32 voices.
 const BANK: usize = 32 * PACKED;
-/// From the maker's byte to the count.
+/// The length of a dump's header, from the manufacturer's byte to the count.
 const HEADER: usize = 5;
 const MOST_WARNINGS: usize = 20;
-/// Fewer than a voice has: a librarian's own header, or a Macintosh's.
+/// This many bytes outside any dump get no warning. They are too few for a voice, and are likely a librarian's or a
+/// Macintosh's header.
 const MOST_LOOSE_BYTES: usize = 80;
 
-/// The voices of a file in their order, and each guess that reading them took.
+/// The voices of a file in their order, and a warning for each guess that was needed to read them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Dump {
     pub voices: Vec<Voice>,
@@ -61,7 +64,7 @@ pub fn parse(bytes: &[u8]) -> Result<Dump, SysexError> {
             at += HEADER + body.len();
             has_header = true;
         } else {
-            // In other kinds of file this byte is common, so it counts only where a message could begin.
+            // `F0` is a common byte in other kinds of file, so it counts only where a message could begin.
             let may_begin = at == 0 || bytes[at - 1] == END && (has_header || bytes[0] == START);
             if bytes[at] == START && may_begin && announced(bytes, at + 1).is_none() {
                 let message = bytes[at + 1..].split(|&byte| byte >= 0x80).next().unwrap_or_default();
@@ -95,7 +98,7 @@ pub fn parse(bytes: &[u8]) -> Result<Dump, SysexError> {
     Ok(dump)
 }
 
-/// The length of the data, if a DX7 header has its maker's byte here.
+/// Returns the length of the dump's data, if a DX7 header has its manufacturer's byte at `at`.
 fn announced(bytes: &[u8], at: usize) -> Option<usize> {
     let marked = at > 0 && bytes[at - 1] == START;
     // Without its `F0`, as in a MIDI file, a header has to be right in every other byte.
@@ -103,14 +106,14 @@ fn announced(bytes: &[u8], at: usize) -> Option<usize> {
         [0x43, 0..=0x0f, 9, 0x20, 0x00, ..] => Some(BANK),
         [0x43, 0..=0x0f, 0, 0x01, 0x1b, ..] => Some(UNPACKED),
         [0x43, 0..=0x0f, 9, _, _, ..] if marked => Some(BANK),
-        // A channel that overflows its four bits. A parameter change that began so would end here.
+        // Here the channel has overflowed its four bits. A parameter change that began so would have ended by now.
         [0x43, 0x10..=0x7f, 9, 0x20, 0x00, ..END, ..] if marked => Some(BANK),
         [0x43, 0..=0x0f, 0, _, _, ..] if marked => Some(UNPACKED),
         _ => None,
     }
 }
 
-/// How many bytes of data and checksum follow a header.
+/// Returns how many bytes of data and checksum follow a header.
 fn body_length(rest: &[u8], expected: usize) -> usize {
     // Damaged data can hold any byte, so an end in the right place wins over an earlier one.
     let limit = rest.len().min(expected + 1);
@@ -121,13 +124,14 @@ fn body_length(rest: &[u8], expected: usize) -> usize {
     rest.iter().position(|&byte| byte == END || byte == START).unwrap_or(rest.len())
 }
 
-/// The byte that brings the sum to a multiple of 128.
+/// Returns the byte that brings the sum of the data to a multiple of 128.
 fn checksum(data: &[u8]) -> u8 {
     data.iter().fold(0u8, |sum, &byte| sum.wrapping_sub(byte)) & 0x7f
 }
 
 impl Dump {
-    /// Any large file may hold the first bytes of a header by chance, but not good voices after them.
+    /// Whether the voices look real. Any large file may hold the first bytes of a header by chance, but not good voices
+    /// after them.
     pub fn is_convincing(&self) -> bool {
         salvage::are_convincing(&self.voices)
     }
@@ -137,7 +141,7 @@ impl Dump {
         if body.len() > expected + 1 {
             body.retain(|&byte| byte < REAL_TIME);
         }
-        // The length says more than the format byte does.
+        // The length is a better guide to the kind of dump than the format byte is.
         let expected = match body.len() {
             length if length.abs_diff(BANK) <= 1 => BANK,
             length if length.abs_diff(UNPACKED + 1) <= 1 => UNPACKED,

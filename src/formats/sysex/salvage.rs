@@ -1,24 +1,24 @@
-//! Finds voices in damaged or unmarked bytes, by looking for the reading that has the fewest faults.
+//! Finds voices in bytes that are damaged or have no header, by looking for the reading that has the fewest faults.
 
 use super::voice::{MOST_FAULTS, NAME, PACKED, UNPACKED, Voice};
 use super::{BANK, checksum};
 
-/// The most bytes around a bank without a header that are searched through.
+/// A bank without a header is searched for among at most this many extra bytes.
 const MOST_WRAPPING: usize = 256;
-/// Fewer voices than this, in a file of no telling length, could be chance.
+/// In a file whose length fits no whole number of voices, fewer voices than this could be chance.
 const FEWEST_IN_CUT_FILE: usize = 4;
 
 fn faults(voices: &[u8]) -> usize {
     voices.chunks(PACKED).map(|bytes| Voice::packed(bytes).faults.total()).sum()
 }
 
-/// Whole voices, and a last one that lacks only some of its name.
+/// Reads the whole packed voices, and a last one that lacks only some of its name.
 pub fn voices(bytes: &[u8]) -> Vec<Voice> {
     bytes.chunks(PACKED).filter(|bytes| bytes.len() >= PACKED - NAME).map(Voice::packed).collect()
 }
 
-/// A bank's data and checksum that are one byte short together, if what was lost is not the checksum: the data with
-/// the byte put back, and the voice that it was put in.
+/// Repairs a bank whose data and checksum are one byte short together. Returns the data with the lost byte put back,
+/// and the index of the voice that it went into. Returns `None` if it seems to be the checksum that was lost.
 pub fn restore_lost_byte(body: &[u8]) -> Option<(Vec<u8>, usize)> {
     let data = &body[..BANK - 1];
     let with_byte_at = |at: usize| [&data[..at], &[checksum(body)], &data[at..]].concat();
@@ -47,18 +47,18 @@ pub fn restore_lost_byte(body: &[u8]) -> Option<(Vec<u8>, usize)> {
 /// One way to read bytes that have no header.
 pub struct Unmarked {
     pub voices: Vec<Voice>,
-    /// Before and after the voices.
+    /// How many bytes lie before and after the voices.
     pub spare_bytes: usize,
 }
 
 impl Unmarked {
-    /// Voices of `size` bytes, one after another from the start.
+    /// Reads voices of `size` bytes, one after another from the start.
     fn in_a_row(bytes: &[u8], size: usize) -> Self {
         let read = if size == PACKED { Voice::packed } else { Voice::unpacked };
         Self { voices: bytes.chunks_exact(size).map(read).collect(), spare_bytes: bytes.len() % size }
     }
 
-    /// Whole banks, with a few bytes of some other program's around them.
+    /// Reads whole banks that have a few bytes of some other program's around them.
     fn wrapped(bytes: &[u8]) -> Option<Self> {
         let banks = (bytes.len() + NAME) / BANK * BANK;
         let spare_bytes = bytes.len().saturating_sub(banks);
@@ -66,7 +66,7 @@ impl Unmarked {
             return None;
         }
         let from = |start: usize, count: usize| &bytes[start..bytes.len().min(start + count)];
-        // A header of zeros has no value out of range, but has no name either, and so counts against its place.
+        // A header of zeros has no value out of range, but it has no name either, and so still counts as faulty.
         let start = (0..=spare_bytes).min_by_key(|&start| faults(from(start, BANK)))?;
         Some(Self { voices: voices(from(start, banks)), spare_bytes })
     }
@@ -85,7 +85,8 @@ impl Unmarked {
     }
 }
 
-/// Operator 1 is heard in every algorithm. Blank files and four-operator banks have zeros there.
+/// Whether the voice makes any sound. Operator 1 is a carrier in every algorithm, and blank files and four-operator
+/// banks have zeros there.
 fn sounds(voice: &Voice) -> bool {
     voice.operators[0].level > 0
 }
@@ -98,13 +99,14 @@ fn is_good(voice: &Voice) -> bool {
     sounds(voice) && !is_odd(voice) && voice.faults.unprintable < NAME / 2
 }
 
-/// The stricter test, for when little else says that these are voices: most that are not blank are good and named.
+/// Whether most of the voices that are not blank are sound and named. This is the stricter test, for when little else
+/// says that these are voices.
 pub fn are_convincing(voices: &[Voice]) -> bool {
     let used = voices.iter().filter(|voice| sounds(voice) || !voice.name.is_empty()).count();
     2 * voices.iter().filter(|voice| is_good(voice)).count() > used
 }
 
-/// The voices in bytes that have no header, if they look like voices.
+/// Returns the voices in bytes that have no header, if they look like voices.
 pub fn unmarked(bytes: &[u8]) -> Option<Unmarked> {
     // A 156th byte says which operators were switched on while the voice was edited.
     let sizes = [PACKED, UNPACKED, UNPACKED + 1];

@@ -7,7 +7,7 @@ pub const PACKED: usize = 128;
 /// The length of a voice sent on its own, with one byte for each field.
 pub const UNPACKED: usize = 155;
 pub const NAME: usize = 10;
-/// A typical voice has no more faults than this. Text, sound and shifted voices have 12 or more.
+/// A typical voice has no more faults than this. Text, audio and misaligned voices have 12 or more.
 pub const MOST_FAULTS: usize = 8;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,9 +20,9 @@ pub struct Envelope {
 pub struct Operator {
     pub envelope: Envelope,
     pub break_point: u8,
-    /// Left, then right.
+    /// The depths of keyboard level scaling, to the left of the break point and to the right.
     pub depths: [u8; 2],
-    /// 0 and 3 are straight, 1 and 2 bent; 0 and 1 go down, 2 and 3 up.
+    /// The curves of that scaling. 0 and 3 are linear, and 1 and 2 exponential. 0 and 1 go down, and 2 and 3 up.
     pub curves: [u8; 2],
     pub rate_scaling: u8,
     pub amplitude_sensitivity: u8,
@@ -31,7 +31,7 @@ pub struct Operator {
     pub fixed: bool,
     pub coarse: u8,
     pub fine: u8,
-    /// 7 is in tune.
+    /// The detuning, where 7 is in tune.
     pub detune: u8,
 }
 
@@ -42,25 +42,25 @@ pub struct Lfo {
     pub pitch_depth: u8,
     pub amplitude_depth: u8,
     pub key_sync: bool,
-    /// Triangle, saw down, saw up, square, sine, sample and hold.
+    /// The waveform. From 0 they are triangle, saw down, saw up, square, sine, and sample and hold.
     pub wave: u8,
     pub pitch_sensitivity: u8,
 }
 
-/// Every field is within its range.
+/// One voice. Every field is within its range.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Voice {
-    /// Operator 1 first.
+    /// The operators, with operator 1 first.
     pub operators: [Operator; 6],
     pub pitch_envelope: Envelope,
-    /// From 0.
+    /// The algorithm, counting from 0.
     pub algorithm: u8,
     pub feedback: u8,
     pub key_sync: bool,
     pub lfo: Lfo,
-    /// 24 is none.
+    /// The transposition in semitones, where 24 is none.
     pub transpose: u8,
-    /// Printable, with single spaces. It may be empty.
+    /// The name in printable characters, with single spaces. It may be empty.
     pub name: String,
     pub faults: Faults,
 }
@@ -69,7 +69,7 @@ pub struct Voice {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Faults {
     pub out_of_range: usize,
-    /// Bytes with bits set that belong to no field. The instrument ignores them.
+    /// How many bytes have bits set that belong to no field. The instrument ignores those bits.
     pub stray: usize,
     pub unprintable: usize,
 }
@@ -159,12 +159,12 @@ impl Voice {
         self.faults.out_of_range > MOST_FAULTS
     }
 
-    /// Bytes that are missing from the end count as zeros.
+    /// Reads the layout of a single voice. Bytes that are missing from the end count as zeros.
     pub fn unpacked(bytes: &[u8]) -> Self {
         Fields { bytes: bytes.iter().copied(), faults: Faults::default() }.voice()
     }
 
-    /// Bytes that are missing from the end count as zeros.
+    /// Reads the layout of a voice in a bank. Bytes that are missing from the end count as zeros.
     pub fn packed(bytes: &[u8]) -> Self {
         let mut whole = [0; PACKED];
         whole.iter_mut().zip(bytes).for_each(|(to, from)| *to = *from);

@@ -1,4 +1,5 @@
-//! Additive: the note's own harmonics as the drawn spectrum, or a built-in spectrum that is reshaped.
+//! Starting points for the additive engine: the note's own harmonics as the drawn spectrum, or a reshaped built-in
+//! spectrum.
 
 use super::Brief;
 use crate::matching::candidate::{Candidate, Setting, from_zero, linear, logarithmic};
@@ -6,7 +7,8 @@ use crate::matching::voice;
 use crate::params::engines::{DRAWN_PARTIALS, Spectrum};
 use crate::params::params;
 
-/// Of the strongest harmonic. The engine turns down a spectrum with more than a sine's power.
+/// The amplitude of the strongest harmonic. It is below 1 since the engine turns down a spectrum with more than a
+/// sine's power.
 const DRAWN_PEAK: f32 = 0.5;
 const INHARMONIC: [Spectrum; 3] = [Spectrum::Bar, Spectrum::Bell, Spectrum::Membrane];
 const MOST_PARTIALS: usize = 128;

@@ -1,4 +1,4 @@
-//! Chebyshev: the note's own harmonics as the weights.
+//! Starting points for the Chebyshev engine, with the note's own harmonics as the weights.
 
 use super::Brief;
 use crate::matching::candidate::{Candidate, Setting, linear, logarithmic};
@@ -6,9 +6,9 @@ use crate::matching::voice;
 use crate::params::engines::CHEBYSHEV_TERMS;
 use crate::params::{Range, Unit, params};
 
-/// Of the strongest weight. The engine turns down a curve with more than a sine's power.
+/// The value of the strongest weight. It is below 1 since the engine turns down a curve with more than a sine's power.
 const PEAK: f32 = 0.5;
-/// With the drive moving, each weight needs a lane.
+/// When the drive moves, each weight needs a lane to measure its slope, so no more than this many are used.
 const MOST_DRIVEN: usize = 14;
 
 pub fn start(candidate: &mut Candidate, brief: &Brief, number: usize) {

@@ -1,4 +1,4 @@
-//! Summation: one series of sidebands, whose ratio follows an envelope.
+//! Starting points for the summation engine: one series of sidebands, whose ratio follows an envelope.
 
 use super::Brief;
 use crate::matching::candidate::{Candidate, linear};
@@ -18,7 +18,7 @@ pub fn start(candidate: &mut Candidate, brief: &Brief, number: usize) {
         candidate.pick(ids.center, &brief.ratios());
         candidate.explore(ids.phase, linear(0.0, 90.0));
     }
-    // The first is left plain, in case that is all there is to the note.
+    // The first start is left plain, in case that is all there is to the note.
     if number > 0 {
         voice::explore_filters(candidate, brief);
         candidate.free(ids.env_amount, 0.02, linear(-0.6, 0.9));

@@ -1,4 +1,5 @@
-//! FM: a few carriers with their modulators, after Horner, Beauchamp and Haken; or a sine on each strong partial.
+//! Starting points for FM: a few carriers with their modulators, after Horner, Beauchamp and Haken, or a sine on each
+//! strong partial.
 
 use std::f32::consts::PI;
 
@@ -11,10 +12,11 @@ use crate::matching::voice;
 use crate::params::fm::{OPERATORS, Operator};
 use crate::params::{Id, params};
 
-/// Three pairs most often; then pairs beside sines, one modulator for several carriers, and stacks.
+/// The algorithms that are tried in turn. Three pairs come most often. The others are pairs beside sines, one modulator
+/// for several carriers, and stacks.
 const ALGORITHMS: [f32; 8] = [5.0, 29.0, 5.0, 22.0, 5.0, 7.0, 31.0, 28.0];
 const ALL_CARRIERS: f32 = 32.0;
-/// Soft notes are duller.
+/// The modulators' velocity sensitivity, which makes soft notes duller.
 const MODULATOR_VELOCITY: f32 = 0.25;
 /// The amp envelope ends the note, so the operators' own releases are this many times slower.
 const SLOWER_RELEASE: f32 = 4.0;
@@ -51,7 +53,7 @@ fn network(candidate: &mut Candidate, brief: &Brief, algorithm: f32) {
     candidate.set(ids.algorithm, algorithm);
     for (index, operator) in ids.operators.iter().enumerate() {
         if Algorithm::numbered(algorithm).is_carrier(index) {
-            // The first stays on the note, and so keeps the pitch plain.
+            // The first carrier stays on the note's frequency, which keeps the pitch clear.
             if index > 0 {
                 candidate.pick(operator.ratio, &brief.ratios());
             }
@@ -64,7 +66,7 @@ fn network(candidate: &mut Candidate, brief: &Brief, algorithm: f32) {
         }
         envelope(candidate, brief.note, operator, 6.0);
     }
-    // Above about 1.5 the loop turns to noise.
+    // Above about 1.5 the feedback turns to noise.
     candidate.explore(ids.feedback, from_zero(1.5));
     voice::explore_filters(candidate, brief);
 }
@@ -76,7 +78,7 @@ fn envelope(candidate: &mut Candidate, note: &Note, operator: &Operator, slownes
     let [_, knee, sustain, end] = operator.envelope.levels;
     candidate.free(rise, note.attack / 8.0, logarithmic(0.001, note.seconds));
     if note.is_held {
-        // Slower, and it would still be falling well after all that was compared.
+        // If this were slower, the level would still be falling long after the part that was compared.
         candidate.free(last_fall, 3.0 * note.seconds, logarithmic(0.05, 4.0 * note.seconds));
         candidate.free(sustain, 0.85, logarithmic(0.15, 1.0));
     } else {

@@ -1,4 +1,4 @@
-//! Iteration: a closed orbit, short of chaos.
+//! Starting points for the iteration engine, with settings that stop short of chaos.
 
 use std::f32::consts::FRAC_PI_2;
 

@@ -1,4 +1,4 @@
-//! Where the search starts in each engine, and which of its controls it may turn.
+//! Makes the candidates from which the search starts in each engine, and says which of their controls it may adjust.
 
 mod additive;
 mod chebyshev;
@@ -13,23 +13,24 @@ use super::spectrum::is_whole;
 use crate::params::voice::EngineKind;
 use crate::params::{Id, params};
 
-/// Harmonics up to this one lie in bands of their own, and so may each take their own course.
+/// Harmonics up to this one lie in bands of their own, and so can each be moved separately.
 const RESOLVED: usize = 8;
 
-/// What a recipe is told.
+/// What a recipe knows about the note.
 pub struct Brief<'a> {
     pub note: &'a Note,
-    /// The highest frequency that is heard in the note, in hertz.
+    /// The highest frequency that is audible in the note, in hertz.
     pub reach: f32,
 }
 
 impl Brief<'_> {
-    /// How many harmonics are heard.
+    /// Returns how many harmonics are audible.
     fn harmonics(&self) -> usize {
         (1.2 * self.reach / self.note.hertz).max(2.0) as usize
     }
 
-    /// The strongest partials' ratios to the pitch, with their amplitudes. Those that pass for harmonics are made so.
+    /// Returns the strongest partials' ratios to the pitch, with their amplitudes. A ratio near a whole number is
+    /// rounded to it.
     fn partials(&self, count: usize) -> Vec<(f32, f32)> {
         let mut partials: Vec<(f32, f32)> = Vec::new();
         for peaks in [&self.note.body_peaks, &self.note.strike_peaks] {
@@ -49,7 +50,7 @@ impl Brief<'_> {
         partials
     }
 
-    /// Where an oscillator may stand: on a harmonic, or on a partial that the note has.
+    /// Lists the frequency ratios to try for an oscillator: harmonics, and partials that the note has.
     fn ratios(&self) -> Vec<f32> {
         const HARMONICS: [u8; 18] = [1, 1, 1, 2, 2, 3, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 30];
         let whole = HARMONICS.into_iter().filter(|k| usize::from(*k) <= self.harmonics()).map(f32::from);
@@ -57,7 +58,8 @@ impl Brief<'_> {
         whole.chain(self.partials(if is_struck { 8 } else { 0 }).into_iter().map(|(ratio, _)| ratio)).collect()
     }
 
-    /// How far apart sidebands may lie. Bands are too wide to tell, so a harmonic note is held to whole numbers.
+    /// Lists the spacings to try for sidebands. The bands are too wide to tell them apart, so a harmonic note is held
+    /// to whole numbers.
     fn spacings(&self) -> Vec<f32> {
         let mut spacings = vec![1.0, 1.0, 1.0, 1.0, 2.0, 2.0, 3.0, 4.0, 5.0, 7.0];
         spacings.extend(self.note.pair.map(|pair| whole_if_near(pair.modulator / self.note.hertz)));
@@ -73,7 +75,8 @@ fn whole_if_near(ratio: f32) -> f32 {
     if (ratio / ratio.round() - 1.0).abs() < 0.003 { ratio.round() } else { ratio }
 }
 
-/// An engine's start with this number. They take turns through its kinds, the surest first.
+/// Makes an engine's starting candidate with this number. The numbers cycle through its kinds of start, the most
+/// reliable first.
 pub fn start(engine: EngineKind, brief: &Brief, number: usize) -> Candidate {
     let mut candidate = Candidate::new(engine);
     super::voice::begin(&mut candidate, brief);
@@ -89,7 +92,7 @@ pub fn start(engine: EngineKind, brief: &Brief, number: usize) -> Candidate {
     candidate
 }
 
-/// Of a hundred starts among all engines, how many an engine gets. FM has by far the most ways to go wrong.
+/// Returns how many of every hundred starts go to an engine. FM has by far the most ways to go wrong.
 pub fn percent_of_starts(engine: EngineKind) -> usize {
     match engine {
         EngineKind::Fm => 52,
@@ -98,7 +101,7 @@ pub fn percent_of_starts(engine: EngineKind) -> usize {
     }
 }
 
-/// About how long a candidate takes to play, beside one of FM. Fitted to timings on AVX2.
+/// Estimates how long a candidate takes to play, relative to one of FM. It is fitted to timings on AVX2.
 pub fn price(candidate: &Candidate) -> f32 {
     let partials = candidate.patch.values[params().additive.partials];
     if candidate.engine() == EngineKind::Additive { 1.0 + partials / 24.0 } else { 1.0 }
@@ -116,13 +119,13 @@ fn low_harmonics(candidate: &Candidate) -> impl Iterator<Item = (Id, f32)> {
     harmonics(candidate, RESOLVED).into_iter().map(|id| (id, 0.0))
 }
 
-/// The controls that together set the engine's level, if it has any.
+/// Returns the controls that together set the engine's level, if it has any.
 pub fn levels(candidate: &Candidate) -> Vec<Id> {
     if candidate.engine() == EngineKind::Fm { fm::carrier_levels(candidate) } else { harmonics(candidate, usize::MAX) }
 }
 
-/// The controls that a drawn function may move to follow the note's changes of timbre, each with its first amount.
-/// That is 0 for a level.
+/// Returns the controls that a drawn function may move to follow the note's changes of timbre. Each comes with its
+/// starting amount in the matrix, which is 0 for a level.
 pub fn timbre_controls(candidate: &Candidate) -> Vec<(Id, f32)> {
     match candidate.engine() {
         EngineKind::Fm => fm::timbre_controls(candidate),

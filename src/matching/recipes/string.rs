@@ -1,4 +1,4 @@
-//! The string: plucked or struck for a note that decays, and blown for one that is held.
+//! Starting points for the string engine: plucked or struck for a note that decays, and blown for one that is held.
 
 use super::Brief;
 use crate::matching::candidate::{Candidate, linear, logarithmic};
@@ -7,7 +7,7 @@ use crate::params::engines::Excitation;
 use crate::params::params;
 
 const STRIKES: [Excitation; 4] = [Excitation::Pluck, Excitation::Pluck, Excitation::Hammer, Excitation::Noise];
-/// Soft notes are duller.
+/// The string's velocity sensitivity, which makes soft notes duller.
 const VELOCITY: f32 = 0.2;
 const LONGEST_DECAY: f32 = 30.0;
 
@@ -24,7 +24,7 @@ pub fn start(candidate: &mut Candidate, brief: &Brief, number: usize) {
         candidate.choose(ids.excitation, STRIKES[number % STRIKES.len()]);
         candidate.explore(ids.pick, linear(0.0, 0.5));
         candidate.free(ids.decay, note.decay, logarithmic(0.05, 60.0));
-        // The string dies by itself.
+        // The string dies away by itself, so the amp envelope is kept out of its way.
         candidate.set(params().amp.envelope.decay, LONGEST_DECAY);
     }
     candidate.free(ids.damping, 0.4, linear(0.0, 1.0));

@@ -5,7 +5,7 @@ mod spaces;
 use super::*;
 use crate::dsp::resample::tests::gain_at;
 
-/// Init, with these settings as they would be typed.
+/// Returns the default values, with these reverb settings as they would be typed.
 fn values(settings: &[(&str, &str)]) -> Values {
     let mut values = Values::default();
     for (name, text) in settings {

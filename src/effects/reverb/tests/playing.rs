@@ -106,7 +106,7 @@ fn real_time_equals_a_bounce_under_automation_and_neither_clicks() {
             (values[ids.decay], values[ids.predelay]) = (0.2 + 1.5 * along, 0.1 * along);
             values[ids.low_cut] = if index / 300 % 2 == 0 { LOWEST_CUT } else { 11.0 };
             values[ids.mix] = ((index as f32 - 1200.0).abs() / 20.0 - 1.0).clamp(0.0, 1.0);
-            // Stands for a machine that is fast enough.
+            // This wait stands for a machine that is fast enough.
             while !offline && reverb.convolution.is_waiting() {
                 thread::yield_now();
             }

@@ -1,4 +1,4 @@
-//! Keys between two recorded notes.
+//! Tests of keys that lie between two recorded notes.
 
 use super::*;
 use crate::analysis::tests::{Mode, ringing};
@@ -12,7 +12,7 @@ fn instrument(notes: impl IntoIterator<Item = Audio>) -> Patch {
     changed(&patch, "additive.partials=128")
 }
 
-/// Two harmonics, the second of this gain, that fall by so many decibels a second.
+/// Makes two harmonics, the second with a gain of `second`, that fall by `fall` decibels a second.
 fn plucked(hertz: f64, second: f64, fall: f64) -> Audio {
     sampled(1.2, |t| 10f64.powf(-fall * t / 20.0) * harmonics(hertz * t, 2, |k| second.powf(k - 1.0)))
 }

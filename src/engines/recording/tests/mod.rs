@@ -27,7 +27,7 @@ fn play(patch: &Patch, settings: &str, key: u8, seconds: f64) -> Signal {
     player(patch, settings).on(key).wait(seconds).mono()
 }
 
-/// The second harmonic over the first, in decibels, about a time.
+/// Returns the level of the second harmonic relative to the first, in decibels, about a time.
 fn balance(sound: &Signal, time: f64) -> f64 {
     let found = sound.between(time - 0.04, time + 0.04).amplitudes([440.0, 880.0]);
     decibels(found[1] / found[0])
