@@ -11,6 +11,7 @@ mod engines;
 mod formats;
 mod handoff;
 mod matching;
+mod parallel;
 mod params;
 mod plugin;
 mod preset;

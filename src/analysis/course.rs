@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::math::{between, quantile, slope, smoothed};
 use super::partials::Partials;
-use super::{Ending, between, quantile, slope, smoothed};
+use super::request::Ending;
 use crate::engines::recording::{Course, frame_at, seconds_at};
 
 /// The level is sampled at intervals of this many seconds.

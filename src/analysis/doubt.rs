@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{Ending, PitchName};
+use super::pitch_name::PitchName;
+use super::request::Ending;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Doubt {

@@ -7,8 +7,10 @@
 
 use std::ops::Range;
 
+use super::doubt::Doubt;
+use super::math::{between, quantile, slope, smoothed};
 use super::partials::Partials;
-use super::{Doubt, between, quantile, slope, smoothed};
+use super::request::Ending;
 use crate::engines::recording::{frame_at, seconds_at};
 
 /// Levels are sampled at intervals of this many seconds.
@@ -40,19 +42,6 @@ const PEAK: Sign = Sign { even: 0.12, weight: -0.5, limits: -1.0..0.35 };
 const WAVER: Sign = Sign { even: 1.0, weight: -0.6, limits: -1.5..0.4 };
 /// The evidence of a decay that inharmonic partials give, since a bow or a breath would lock them into harmonics.
 const INHARMONIC: f32 = 1.2;
-
-/// Whether a note sustains for as long as its key is held, or dies away by itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
-    Hold,
-    Decay,
-}
-
-impl Ending {
-    pub fn other(self) -> Self {
-        if self == Self::Hold { Self::Decay } else { Self::Hold }
-    }
-}
 
 /// Turns one measurement into evidence, which is positive for a decay and negative for a held note.
 struct Sign {

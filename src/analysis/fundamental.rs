@@ -1,9 +1,11 @@
 //! Decides a note's pitch: from its period if its partials are harmonics, and from its spectral lines if they are not.
 
+use super::doubt::Doubt;
+use super::error::Refusal;
 use super::pitch::Contour;
 use super::series::Series;
 use super::sound::Sound;
-use super::{Doubt, Refusal, inharmonic, lines, spectrum};
+use super::{inharmonic, lines, spectrum};
 
 /// A note is harmonic if its harmonics have more than this fraction of the weight of all its spectral lines.
 const HARMONIC_SHARE: f32 = 0.8;

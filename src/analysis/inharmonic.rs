@@ -3,8 +3,9 @@
 
 use std::ops::Range;
 
+use super::doubt::Doubt;
+use super::limits::PITCHES;
 use super::lines::{LOUD, Line, STRONG};
-use super::{Doubt, PITCHES};
 
 pub const SEMITONE: f32 = 1.06;
 /// To be the pitch, a line needs a prominence of at least the start of this range, which noise does not reach. If other

@@ -1,16 +1,18 @@
 //! Analyses several notes side by side, and makes one instrument and its patch of them.
 
-use std::num::NonZero;
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::channel;
-use std::thread;
 
+use super::doubt::Doubt;
+use super::error::AnalysisError;
+use super::math::quantile;
+use super::note::analyse_file;
 use super::report::{NoteReport, Report};
-use super::{Analysis, AnalysisError, Doubt, Ending, Progress, analyse_file, quantile};
+use super::request::{Ending, Request, Source};
 use crate::engines::recording::{MOST_NOTES, Note, Recording};
+use crate::parallel::{self, Progress};
 use crate::params::engines::Spectrum;
 use crate::params::voice::EngineKind;
 use crate::params::{Switch, params};
@@ -21,19 +23,17 @@ const ATTACK_SECONDS: f32 = 0.001;
 /// Threads are limited because a long note takes some hundreds of megabytes while it is analysed.
 const MOST_THREADS: usize = 4;
 
-/// The file of one note.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Source {
-    pub path: PathBuf,
-    /// The note's pitch in hertz, if the user gives it. Otherwise the analysis finds it.
-    pub pitch: Option<f32>,
+pub struct Analysis {
+    pub patch: Patch,
+    pub report: Report,
+    /// Warnings about the files, each of which names its file. Doubts about the notes are in the report.
+    pub warnings: Vec<String>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Request {
-    pub sources: Vec<Source>,
-    /// The ending that the user chose. Otherwise the instrument ends as most of its notes do.
-    pub ending: Option<Ending>,
+/// Analyses the note in an audio file. The fundamental is found unaided unless it is given, in hertz.
+pub fn resynthesise(path: &Path, fundamental: Option<f32>, progress: Progress) -> Result<Analysis, AnalysisError> {
+    let source = Source { path: path.to_owned(), pitch: fundamental };
+    resynthesise_all(&Request { sources: vec![source], ending: None }, None, progress)
 }
 
 /// Analyses the requested notes. A note that the `earlier` report has with the same file, pitch and ending is reused.
@@ -72,54 +72,34 @@ fn fill(
     progress: Progress,
 ) -> Result<(), AnalysisError> {
     let missing: Vec<_> = (0..notes.len()).filter(|&index| notes[index].is_none()).collect();
-    let (next, is_stopped) = (AtomicUsize::new(0), AtomicBool::new(false));
-    let (sender, shares) = channel();
-    let work = |report: &mut dyn FnMut(usize, f32)| {
-        let mut results = Vec::new();
-        while let Some(&index) = missing.get(next.fetch_add(1, Relaxed)) {
-            let result = analyse_file(&request.sources[index], ending, &mut |share| {
-                report(index, share);
-                if is_stopped.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            });
-            if result.is_err() {
-                next.store(missing.len(), Relaxed);
-            }
-            results.push((index, result));
+    let is_cancelled = AtomicBool::new(false);
+    let first_failure = AtomicUsize::new(usize::MAX);
+    let work = |index: usize, report: &dyn Fn(f32)| {
+        // Once a file has failed, the later ones are not started.
+        if index > first_failure.load(Relaxed) {
+            return None;
         }
-        results
-    };
-    let mut done = vec![0.0; notes.len()];
-    let mut tell = |index: usize, share: f32| {
-        done[index] = share;
-        if progress(done.iter().sum::<f32>() / missing.len() as f32).is_break() {
-            is_stopped.store(true, Relaxed);
-        }
-    };
-    let threads = thread::available_parallelism().map_or(1, NonZero::get).min(MOST_THREADS).min(missing.len());
-    let mut results = thread::scope(|scope| {
-        let spawn = |_| {
-            let (sender, work) = (sender.clone(), &work);
-            let run = move || work(&mut |index, share| sender.send((index, share)).unwrap_or(()));
-            thread::Builder::new().name("sestina-analysis".into()).spawn_scoped(scope, run).ok()
-        };
-        // This thread works too, so that the work is done even where no other can be had.
-        let helpers: Vec<_> = (1..threads).filter_map(spawn).collect();
-        drop(sender);
-        let mut results = work(&mut |index, share| {
-            shares.try_iter().for_each(|(index, share)| tell(index, share));
-            tell(index, share);
+        let result = analyse_file(&request.sources[index], ending, &mut |done| {
+            report(done);
+            if is_cancelled.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
-        shares.iter().for_each(|(index, share)| tell(index, share));
-        for helper in helpers {
-            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        if result.is_err() {
+            first_failure.fetch_min(index, Relaxed);
         }
-        results
+        Some((index, result))
+    };
+    let results = parallel::map(parallel::available_threads().min(MOST_THREADS), missing, work, |done| {
+        if progress(done).is_break() {
+            is_cancelled.store(true, Relaxed);
+        }
     });
-    results.sort_by_key(|(index, _)| *index);
-    for (index, result) in results {
+    if is_cancelled.into_inner() {
+        return Err(AnalysisError::Cancelled);
+    }
+    for (index, result) in results.into_iter().flatten() {
         notes[index] = Some(result?);
     }
-    if is_stopped.into_inner() { Err(AnalysisError::Cancelled) } else { Ok(()) }
+    Ok(())
 }
 
 /// Builds the instrument and its report. There must be at least one note, and all must have the same ending.

@@ -9,13 +9,13 @@ use std::f32::consts::TAU;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 
-use super::partials::{Partial, Partials};
+use super::limits::KNOCK_TOP_RATIO;
+use super::math::{between, cents, hann};
+use super::partials::Partials;
 use super::sound::Sound;
-use super::{between, cents, hann};
+use super::track::Partial;
 use crate::engines::recording::{KNOCK_HERTZ, MOST_KNOCK, seconds_at};
 
-/// The knock reaches up to this ratio of the fundamental's frequency.
-pub const TOP: f32 = 0.8;
 /// The lowest band starts here and also takes all that is below, since the window cannot tell such frequencies apart.
 const LOWEST_HERTZ: f32 = 8.0;
 /// A band is this many hertz wide, or `BAND_FRACTION` of its frequency if that is more. The sines of narrower bands
@@ -41,7 +41,7 @@ pub struct Knock {
 impl Knock {
     /// `rest` is the sound with the partials subtracted.
     pub fn of(rest: &Sound, partials: &Partials) -> Self {
-        let edges = edges(TOP * partials.fundamental);
+        let edges = edges(KNOCK_TOP_RATIO * partials.fundamental);
         if edges.len() < 2 {
             return Self::default();
         }

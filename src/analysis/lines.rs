@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use realfft::RealFftPlanner;
 
-use super::{hann, quantile, summit};
+use super::math::{hann, quantile, summit};
 use crate::dsp::dot::dot;
 
 const WINDOW_SECONDS: f32 = 0.2;

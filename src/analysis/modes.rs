@@ -4,13 +4,16 @@ use std::f32::consts::PI;
 
 use realfft::num_complex::Complex32;
 
+use super::error::Refusal;
 use super::heterodyne::{Heterodyne, LEAST_SECONDS, STEPS};
 use super::inharmonic::THUMP_RATIO;
+use super::limits::KNOCK_TOP_RATIO;
 use super::lines::{self, Line};
-use super::partials::{Frames, Partial};
+use super::math::hann;
 use super::pitch::Contour;
 use super::sound::Sound;
-use super::{Refusal, hann, spectrum};
+use super::spectrum;
+use super::track::{Frames, Partial};
 use crate::dsp::lanes::LANES;
 use crate::engines::recording::MOST_MODES;
 
@@ -101,7 +104,7 @@ fn choose(lines: &[Line], harmonics: &[f32], fundamental: f32, window_seconds: f
             harmonic.iter().any(|other| near.contains(&other.hertz) && other.power > MASKING_POWER * line.power);
         let ratio = line.hertz / fundamental;
         let least = if ratio > LOWEST_RATIO { RINGING } else { RINGING_LOW };
-        !is_masked && (ratio > super::knock::TOP || (line.prominence > least && ratio * THUMP_RATIO > 1.0))
+        !is_masked && (ratio > KNOCK_TOP_RATIO || (line.prominence > least && ratio * THUMP_RATIO > 1.0))
     });
     modes.sort_by(|a, b| b.power.total_cmp(&a.power));
     modes

@@ -1,16 +1,13 @@
 //! Tracks the amplitude and frequency of every partial of a note, frame by frame.
 
-use std::f32::consts::TAU;
-
-use realfft::num_complex::Complex32;
-
+use super::error::Refusal;
 use super::heterodyne::{Heterodyne, STEPS};
+use super::math::{between, cents, smoothed, weighted_mean};
+use super::modes;
 use super::pitch::Contour;
 use super::sound::Sound;
-use super::{Refusal, between, cents, heterodyne, modes, smoothed};
-use crate::dsp::dot::dot;
+use super::track::{Frames, Partial, drift};
 use crate::dsp::lanes::LANES;
-use crate::engines::recording::{frame_at, seconds_at};
 
 /// The note's pitch is averaged over this many readings to each side.
 const PITCH_REACH: usize = 2;
@@ -34,82 +31,6 @@ pub struct Partials {
     pub gain: f32,
     /// The length of the analysis window.
     pub window_seconds: f32,
-}
-
-pub struct Partial {
-    /// Where the partial lies, in cents, as [`crate::engines::recording::Tracks`] defines it.
-    pub offset: f32,
-    pub amplitudes: Vec<f32>,
-    /// The frequency at each frame, in cents from the offset.
-    pub detunes: Vec<f32>,
-}
-
-/// The times of the frames at which every track has a value, as indices of samples.
-pub struct Frames {
-    samples: Vec<usize>,
-    /// The length of the harmonics' window.
-    pub window_seconds: f32,
-}
-
-impl Frames {
-    /// The frames end with the last whole window, so that a file that is cut short ends on a true spectrum.
-    fn of(sound: &Sound, contour: &Contour) -> Self {
-        let fundamental = sound.rate / contour.mean_period();
-        let window_seconds = heterodyne::periods(fundamental) / fundamental;
-        let seconds = sound.samples.len() as f32 / sound.rate;
-        let last = frame_at((seconds - 0.7 * window_seconds).max(0.5 * seconds)) as usize;
-        Self {
-            samples: (0..=last).map(|frame| (seconds_at(frame as f32) * sound.rate) as usize).collect(),
-            window_seconds,
-        }
-    }
-
-    /// Returns the sound's level at each frame: the amplitude of a sine with its power within the harmonics' window.
-    fn levels(&self, sound: &Sound) -> impl Iterator<Item = f32> {
-        let reach = (0.5 * self.window_seconds * sound.rate) as usize;
-        self.samples.iter().map(move |&at| {
-            let near = &sound.samples[at.saturating_sub(reach)..(at + reach).min(sound.samples.len())];
-            (2.0 * dot(near, near) / near.len() as f32).sqrt()
-        })
-    }
-
-    /// Returns each frame's position among the heterodyne's readings, as a fractional index.
-    fn places(&self, heterodyne: &Heterodyne) -> impl Iterator<Item = f32> {
-        self.samples.iter().map(|&at| (heterodyne.contour.cycles[at] / heterodyne.step) as f32)
-    }
-}
-
-impl Partial {
-    /// Makes a partial's tracks from its readings. Its offset is from the fundamental, and its frequency is averaged
-    /// over `radius` readings to each side.
-    pub fn of(phasors: &[Complex32], heterodyne: &Heterodyne, ratio: f32, frames: &Frames, reach: usize) -> Self {
-        let on_frames = |readings: Vec<f32>| frames.places(heterodyne).map(move |place| between(&readings, place));
-        let (drifts, trust) = drift(phasors, heterodyne, ratio);
-        let mean = weighted_mean(&drifts, &trust);
-        let own: Vec<_> = drifts.iter().map(|drift| drift - mean).collect();
-        Self {
-            offset: cents(ratio * (1.0 + mean).clamp(0.5, 2.0)),
-            amplitudes: on_frames(phasors.iter().map(|phasor| phasor.norm_sqr().sqrt()).collect()).collect(),
-            detunes: on_frames(smoothed(&own, &trust, reach)).map(|drift| cents(1.0 + drift.max(-0.5))).collect(),
-        }
-    }
-}
-
-/// Returns, for each reading, the fraction by which a partial's frequency is above its oscillator's, and a weight that
-/// says how far that can be trusted.
-fn drift(phasors: &[Complex32], heterodyne: &Heterodyne, ratio: f32) -> (Vec<f32>, Vec<f32>) {
-    let whole = heterodyne.whole_readings();
-    let measure = |reading: usize| {
-        let turn = phasors[(reading + 1).min(phasors.len() - 1)] * phasors[reading.max(1) - 1].conj();
-        let weight = if whole.contains(&reading) { turn.norm_sqr().sqrt() } else { 0.0 };
-        (turn.arg() / (TAU * 2.0 * heterodyne.step as f32 * ratio), weight)
-    };
-    (0..phasors.len()).map(measure).unzip()
-}
-
-pub fn weighted_mean(values: &[f32], weights: &[f32]) -> f32 {
-    let sum: f64 = values.iter().zip(weights).map(|(value, weight)| f64::from(value * weight)).sum();
-    (sum / weights.iter().map(|&weight| f64::from(weight)).sum::<f64>().max(1e-30)) as f32
 }
 
 /// Corrects the contour by how the phases of the strongest partials drift together.

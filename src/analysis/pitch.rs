@@ -2,8 +2,10 @@
 
 use realfft::RealFftPlanner;
 
+use super::error::Refusal;
+use super::limits::{MOST_DIVISIONS, PITCHES};
+use super::math::{between, quantile, summit};
 use super::sound::Sound;
-use super::{MOST_DIVISIONS, PITCHES, Refusal, between, quantile, summit};
 use crate::dsp::dot::dot;
 
 /// The first search tries about this many places in the sound, at most.

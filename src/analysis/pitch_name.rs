@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::PITCHES;
+use super::limits::PITCHES;
 use crate::formats::text::comma_advice;
 
 const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];

@@ -1,7 +1,8 @@
 //! Reduces the tracks to line segments, within a stated error and a size that suits a preset.
 
-use super::partials::{self, Partials};
+use super::partials::Partials;
 use super::residual::Noise;
+use super::track::MeasuredPartial;
 use crate::engines::recording::{Partial, Scale, Track, Tracks, seconds_at};
 
 /// The size limit of one note's tracks. Base64 adds a third to it in a preset.
@@ -36,7 +37,7 @@ pub struct Error {
 }
 
 /// Fits the line segments, and loosens the tolerances until they take less than `MOST_BYTES`.
-pub fn reduce(partials: &Partials, knock: &[partials::Partial], noise: &Noise) -> (Tracks, Error) {
+pub fn reduce(partials: &Partials, knock: &[MeasuredPartial], noise: &Noise) -> (Tracks, Error) {
     let mut slack = 1.0;
     let mut tracks = fit(partials, knock, noise, slack);
     while let bytes @ MOST_BYTES.. = tracks.to_bytes().len() {
@@ -65,10 +66,10 @@ fn own_share(slack: f32) -> f32 {
     1.0 - (1.0 - OWN_SHARE).powf(slack)
 }
 
-fn fit(partials: &Partials, knock: &[partials::Partial], noise: &Noise, slack: f32) -> Tracks {
+fn fit(partials: &Partials, knock: &[MeasuredPartial], noise: &Noise, slack: f32) -> Tracks {
     let (levels, own_share) = (&partials.levels, own_share(slack));
     let floor = |frame: usize| (NOTE_SHARE * slack * levels[frame]).max(NEGLIGIBLE);
-    let partial = |track: &partials::Partial| {
+    let partial = |track: &MeasuredPartial| {
         let amplitudes = &track.amplitudes;
         // A fainter partial's frequency is both harder to measure and harder to hear.
         let cents = |frame: usize| {
@@ -82,7 +83,7 @@ fn fit(partials: &Partials, knock: &[partials::Partial], noise: &Noise, slack: f
     };
     // When the size limit is tight, the knock loses accuracy first.
     let knock_slack = slack * slack;
-    let knock_band = |band: &partials::Partial| {
+    let knock_band = |band: &MeasuredPartial| {
         let amplitudes = &band.amplitudes;
         let allowed = |frame: usize| knock_slack * (KNOCK_SHARE * amplitudes[frame]).max(KNOCK_FLOOR);
         let cents = |frame: usize| KNOCK_CENTS * allowed(frame) / (KNOCK_SHARE * amplitudes[frame].max(1e-9));

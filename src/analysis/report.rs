@@ -3,8 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::doubt::Doubt;
+use super::pitch_name::PitchName;
 use super::reduce::Error;
-use super::{Doubt, Ending, PitchName, Request, Source};
+use super::request::{Ending, Request, Source};
 use crate::engines::recording::Note;
 
 const BASES_SHOWN: usize = 5;

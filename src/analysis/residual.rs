@@ -5,9 +5,9 @@ use std::f32::consts::PI;
 
 use realfft::RealFftPlanner;
 
+use super::math::{between, hann, quantile, smoothed};
 use super::partials::Partials;
 use super::sound::Sound;
-use super::{between, hann, quantile, smoothed};
 use crate::engines::recording::noise::{BANDS, DECIBELS, POINTS, band_shares, point_hertz};
 use crate::engines::recording::{frame_at, seconds_at};
 

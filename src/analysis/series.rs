@@ -1,11 +1,12 @@
 //! Tests whether a sound's spectral lines form a harmonic series on the pitch at which it repeats.
 
+use super::doubt::Doubt;
 use super::inharmonic::{RINGING, SEMITONE};
+use super::limits::{MOST_DIVISIONS, PITCHES};
 use super::lines::{self, LOUD, Line, STRONG};
 use super::pitch::Contour;
 use super::sound::Sound;
 use super::spectrum::{self, SHORT_PERIODS, Spectrum};
-use super::{Doubt, MOST_DIVISIONS, PITCHES};
 use crate::engines::recording::MOST_PARTIALS;
 
 /// A line is a harmonic if it misses the expected frequency by less than this fraction. That distance is clamped

@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use super::{Refusal, quantile};
+use super::error::Refusal;
+use super::math::quantile;
 use crate::dsp::dot::dot;
 use crate::dsp::resample::ResponseResampler;
 use crate::formats::audio::Audio;

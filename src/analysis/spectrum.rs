@@ -2,9 +2,11 @@
 
 use realfft::RealFftPlanner;
 
+use super::error::Refusal;
+use super::limits::{MOST_DIVISIONS, PITCHES};
+use super::math::{hann, quantile, summit};
 use super::pitch::Contour;
 use super::sound::Sound;
-use super::{MOST_DIVISIONS, PITCHES, Refusal, hann, quantile, summit};
 use crate::engines::recording::MOST_PARTIALS;
 
 /// The window for placing partials lasts this many periods. It is short, to catch partials that die early.

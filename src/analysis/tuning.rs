@@ -1,7 +1,8 @@
 //! Takes the slow drift out of a note's pitch, and centres the pitch so that the note plays in tune with its key.
 
-use super::partials::{Partial, Partials, weighted_mean};
-use super::smoothed;
+use super::math::{smoothed, weighted_mean};
+use super::partials::Partials;
+use super::track::Partial;
 use crate::engines::recording::{Course, seconds_at};
 
 /// The lowest harmonic with this fraction of the strongest one's energy is the one that is tuned to the key.

@@ -2,7 +2,8 @@
 //! fitted key does not change.
 
 use super::bands::to_decibels;
-use super::note::{Note, RATE};
+use super::note::Note;
+use super::take::RATE;
 use crate::dsp::lanes::Lanes;
 use crate::engines::fm::Algorithm;
 use crate::params::params;

@@ -6,6 +6,7 @@
 
 mod bands;
 mod candidate;
+mod controls;
 mod descent;
 mod evolution;
 mod fft;
@@ -14,6 +15,7 @@ mod meter;
 mod note;
 mod pair;
 mod picture;
+mod recipe_input;
 mod recipes;
 mod search;
 mod slopes;
@@ -38,11 +40,12 @@ pub use search::MOST_OFFERS;
 use search::Search;
 use target::Target;
 use thiserror::Error;
-use workers::{Cancelled, Progress, Workers};
+use workers::{Cancelled, Workers};
 
 use crate::analysis::{AnalysisError, resynthesise};
 use crate::formats::audio;
 use crate::formats::file::{self, FileError};
+use crate::parallel::{self, Progress};
 use crate::params::voice::EngineKind;
 use crate::params::{Choice, params};
 use crate::preset::Preset;
@@ -72,8 +75,7 @@ pub struct Request {
 
 impl Default for Request {
     fn default() -> Self {
-        let threads = std::thread::available_parallelism().map_or(1, usize::from);
-        Self { engine: None, pitch: None, effort: 1.0, threads }
+        Self { engine: None, pitch: None, effort: 1.0, threads: parallel::available_threads() }
     }
 }
 
@@ -135,7 +137,7 @@ impl From<Cancelled> for MatchError {
 pub fn find(path: &Path, request: Request, progress: Progress) -> Result<Matches, MatchError> {
     let audio = audio::read(path, MOST_FILE_SECONDS)?;
     let samples = take::prepare(&audio, KEPT_SECONDS).ok_or_else(|| FileError::new(path, "it is silent"))?;
-    if (samples.len() as f32) < LEAST_SECONDS * note::RATE {
+    if (samples.len() as f32) < LEAST_SECONDS * take::RATE {
         let cause = format!("it is too short: a note needs at least {:.0} ms of sound", 1000.0 * LEAST_SECONDS);
         return Err(FileError::new(path, cause).into());
     }
@@ -181,7 +183,7 @@ fn hints(path: &Path, given_hertz: Option<f32>, progress: Progress) -> Result<Hi
 
 fn offers(note: &Note, name: &str, request: Request, progress: Progress) -> Result<Vec<Offer>, Cancelled> {
     let engines = request.engine.as_ref().map_or(EngineKind::ALL, std::slice::from_ref);
-    let whole = Target::new(note, note::RATE, note.seconds);
+    let whole = Target::new(note, take::RATE, note.seconds);
     let mut workers = Workers::new(request.threads, progress);
     let finalists = Search::new(note, &whole, engines, request.effort).run(&mut workers)?;
     let mut offers = workers.map(FINISHING_SHARE, finalists, |candidate, _| offer(candidate, note, &whole, name))?;

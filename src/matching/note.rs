@@ -3,12 +3,11 @@
 use super::bands::to_decibels;
 use super::pair::{self, Pair};
 use super::spectrum::{Peak, Spectrum, harmonic_share, is_whole};
+use super::take::RATE;
 use super::vibrato::Vibrato;
 use crate::analysis::PITCHES;
 use crate::dsp::dot::dot;
 
-/// The sample rate to which the recording is converted for matching.
-pub const RATE: f32 = 48_000.0;
 /// No more of a note than this is compared. A note shorter than `LEAST_SECONDS` is padded with silence.
 pub const MOST_SECONDS: f32 = 2.5;
 const LEAST_SECONDS: f32 = 0.15;

@@ -1,7 +1,8 @@
 //! A spectrogram for display, in finer bands than the search compares.
 
 use super::bands::{Bands, Scale, WINDOW_SECONDS, to_decibels, to_power};
-use super::note::{Note, RATE};
+use super::note::Note;
+use super::take::RATE;
 use crate::synth::patch::Patch;
 use crate::synth::variants::{VariantPlayer, Variants};
 

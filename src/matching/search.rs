@@ -7,8 +7,10 @@ use super::candidate::{Candidate, rank};
 use super::descent::descend;
 use super::evolution::{evolve, kick};
 use super::meter::Meter;
-use super::note::{self, Note};
-use super::recipes::{self, Brief};
+use super::note::Note;
+use super::recipe_input::Brief;
+use super::recipes;
+use super::take::RATE;
 use super::target::Target;
 use super::voice;
 use super::workers::{Cancelled, Job, Workers};
@@ -60,7 +62,7 @@ impl<'a> Search<'a> {
         let reach = whole.reach();
         let rate = DRAFT_RATES[usize::from(reach.max(2.0 * note.hertz) > DRAFT_RATES[0] / 3.0)];
         let draft = Target::new(note, rate, DRAFT_SECONDS);
-        let bonus = (DRAFT_SECONDS * note::RATE / 2.0 / draft.samples() as f32).min(MOST_BONUS);
+        let bonus = (DRAFT_SECONDS * RATE / 2.0 / draft.samples() as f32).min(MOST_BONUS);
         Self { brief: Brief { note, reach }, engines, effort: effort * bonus, draft, whole }
     }
 

@@ -4,7 +4,7 @@ use std::f32::consts::PI;
 
 use realfft::RealFftPlanner;
 
-use super::note::RATE;
+use super::take::RATE;
 
 /// A peak has at least this fraction of the strongest one's power.
 const FAINTEST: f32 = 1e-5;

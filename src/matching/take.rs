@@ -1,10 +1,11 @@
 //! Prepares the recording for matching: one channel at one rate, from the note's onset, with a peak of 1.
 
-use super::note::RATE;
 use crate::dsp::dot::dot;
 use crate::dsp::resample::ResponseResampler;
 use crate::formats::audio::Audio;
 
+/// The sample rate to which the recording is converted for matching.
+pub const RATE: f32 = 48_000.0;
 /// Whatever reaches this amplitude is surely the note. The peak is 1.
 const SURELY_NOTE: f32 = 0.1;
 /// The note begins where it first rises above this amplitude.

@@ -1,7 +1,8 @@
 //! The recording's spectrogram, and the measures of how far a candidate's is from it.
 
 use super::bands::{Bands, Scale, WINDOW_SECONDS, to_decibels, to_power};
-use super::note::{self, Note};
+use super::note::Note;
+use super::take::RATE;
 
 /// The floor lies this many decibels below the loudest cell. Only what is above the floor counts as audible.
 const DEPTH: f32 = 45.0;
@@ -78,7 +79,7 @@ impl Target {
     /// Makes a target of the note's first `seconds`, for candidates that are played at `rate`.
     pub fn new(note: &Note, rate: f32, seconds: f32) -> Self {
         let (times, weights) = frames(seconds.min(note.seconds), note.seconds);
-        let levels = Bands::new(note::RATE, scale(note, rate), Some(note.hertz)).levels_of(&note.samples, &times);
+        let levels = Bands::new(RATE, scale(note, rate), Some(note.hertz)).levels_of(&note.samples, &times);
         Self::of_levels(note, rate, times, &weights, levels)
     }
 

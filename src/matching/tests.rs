@@ -187,7 +187,7 @@ fn a_vibrato_is_measured_and_a_release_is_left_out() {
 fn slopes_that_are_worked_out_agree_with_the_synth() {
     let note = Note::new(reed(), Hints { found_hertz: Some(220.0), ..Hints::default() });
     let target = Target::new(&note, 24_000.0, note.seconds);
-    let brief = recipes::Brief { note: &note, reach: target.reach() };
+    let brief = recipe_input::Brief { note: &note, reach: target.reach() };
     let mut candidate = recipes::start(EngineKind::Chebyshev, &brief, 1);
     voice::add_functions(&mut candidate, &note);
     candidate.patch.values[id("mod2.amount")] = 0.02;

@@ -1,8 +1,8 @@
 //! Makes a finished candidate easy to read and edit: it removes the parts that do nothing, and rounds the numbers.
 
 use super::candidate::Candidate;
+use super::controls;
 use super::meter::Meter;
-use super::recipes;
 use super::voice::{LOUDNESS, TIMBRE};
 use crate::params::{Id, Kind, Unit, params};
 use crate::synth::function::{Function, Point};
@@ -22,7 +22,7 @@ const RATIO_DIGITS: usize = 5;
 const KNOCK_AT: f32 = 0.5;
 
 pub fn tidy(candidate: Candidate, meter: &mut Meter) -> Patch {
-    let levels = recipes::levels(&candidate);
+    let levels = controls::levels(&candidate);
     let mut patch = candidate.patch;
     remove_idle_routes(&mut patch);
     let mut cost = meter.cost(&patch);

@@ -4,8 +4,8 @@ use std::f32::consts::TAU;
 
 use realfft::num_complex::Complex32;
 
-use super::note::RATE;
 use super::spectrum::Spectrum;
+use super::take::RATE;
 
 const STEP: f32 = 0.01;
 /// The attack is skipped, since its pitch has not settled. At least `LEAST_STEPS` must follow it.

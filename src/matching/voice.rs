@@ -4,9 +4,10 @@
 use fastrand::Rng;
 
 use super::candidate::{Candidate, Setting, from_zero, linear, logarithmic};
+use super::controls::timbre_controls;
 use super::meter::Meter;
 use super::note::Note;
-use super::recipes::{self, Brief};
+use super::recipe_input::Brief;
 use crate::dsp::lanes::Lanes;
 use crate::params::modulation::Envelope;
 use crate::params::voice::{FilterType, NoiseColor};
@@ -182,7 +183,7 @@ pub fn add_functions(candidate: &mut Candidate, note: &Note) {
         }
     }
     candidate.route(Source::Function(LOUDNESS as u8), None, ids.amp.gain, LOUDNESS_AMOUNT);
-    let mut controls = recipes::timbre_controls(candidate);
+    let mut controls = timbre_controls(candidate);
     if has_filters(candidate) {
         controls.push((ids.filters[0].cutoff, CUTOFF_AMOUNT));
     }

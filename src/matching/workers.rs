@@ -1,24 +1,14 @@
 //! Runs the search's jobs in parallel, with progress and cancelling. The number of threads cannot change the result.
 
-use std::ops::ControlFlow;
-use std::panic::resume_unwind;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::thread;
-use std::time::Duration;
 
 use fastrand::Rng;
 
 use crate::dsp::denormals::FlushToZero;
-
-/// How often the caller is asked whether to go on.
-const POLL: Duration = Duration::from_millis(100);
+use crate::parallel::{self, Progress};
 
 #[derive(Debug)]
 pub struct Cancelled;
-
-pub type Progress<'a> = &'a mut dyn FnMut(f32) -> ControlFlow<()>;
 
 pub struct Workers<'a> {
     threads: usize,
@@ -71,8 +61,8 @@ impl<'a> Workers<'a> {
             let mut job = Job { random: Rng::with_seed(seed), threads, is_cancelled: &is_cancelled };
             (!job.is_cancelled()).then(|| work(item, &mut job))
         };
-        let results = spread(self.threads, seeded, work, |finished| {
-            if (self.progress)((self.done + share * finished as f32 / count as f32).min(1.0)).is_break() {
+        let results = spread(self.threads, seeded, work, |done_here| {
+            if (self.progress)((self.done + share * done_here).min(1.0)).is_break() {
                 is_cancelled.store(true, Relaxed);
             }
         });
@@ -82,46 +72,16 @@ impl<'a> Workers<'a> {
     }
 }
 
-/// The results are in the order of the items. Meanwhile the calling thread tells `watch` how many are finished.
+/// Runs `work` on the items with subnormal numbers flushed to zero, as they are when the synth plays.
 fn spread<T: Send, R: Send>(
     threads: usize,
     items: Vec<T>,
     work: impl Fn(T) -> R + Sync,
-    mut watch: impl FnMut(usize),
+    watch: impl FnMut(f32),
 ) -> Vec<R> {
-    let threads = threads.min(items.len());
-    let queue = Mutex::new(items.into_iter().enumerate());
-    let next = || queue.lock().ok()?.next();
-    let (sender, receiver) = channel();
-    let worker = || {
+    let flushed = |item, _: &dyn Fn(f32)| {
         let _flushing = FlushToZero::enable();
-        while let Some((index, item)) = next() {
-            sender.send(Some((index, work(item)))).ok();
-        }
-        sender.send(None).ok();
+        work(item)
     };
-    let mut results = Vec::new();
-    thread::scope(|scope| {
-        let spawn = |_| thread::Builder::new().name("sestina-match".into()).spawn_scoped(scope, worker).ok();
-        let handles: Vec<_> = (0..threads).filter_map(spawn).collect();
-        let mut running = handles.len().max(1);
-        if handles.is_empty() {
-            worker();
-        }
-        while running > 0 {
-            match receiver.recv_timeout(POLL) {
-                Ok(Some(result)) => results.push(result),
-                Ok(None) => running -= 1,
-                // A thread that has panicked sends no last word.
-                Err(RecvTimeoutError::Timeout) if !handles.iter().all(|handle| handle.is_finished()) => {}
-                Err(_) => break,
-            }
-            watch(results.len());
-        }
-        // The scope alone would not wait until the threads have left the plugin's code.
-        handles.into_iter().for_each(|handle| handle.join().unwrap_or_else(|panic| resume_unwind(panic)));
-    });
-    results.extend(receiver.try_iter().flatten());
-    results.sort_by_key(|(index, _)| *index);
-    results.into_iter().map(|(_, result)| result).collect()
+    parallel::map(threads, items, flushed, watch)
 }

@@ -2,11 +2,18 @@ mod endings;
 mod struck;
 
 use std::f64::consts::TAU;
+use std::ops::ControlFlow;
 
 use tempfile::NamedTempFile;
 
+use super::error::Refusal;
+use super::note::analyse;
+use super::partials::Partials;
 use super::*;
+use crate::engines::recording::Note;
+use crate::formats::audio::Audio;
 use crate::formats::audio::tests::{file_of, float_wave};
+use crate::synth::patch::Patch;
 
 const RATE: u32 = 16_000;
 
@@ -164,8 +171,9 @@ fn a_restless_note_still_fits_a_preset() {
     let mut random = fastrand::Rng::with_seed(1);
     let frames = 3000;
     let mut noise = |size: f32| (0..frames).map(|_| size * random.f32()).collect::<Vec<_>>();
-    let tracks =
-        (0..128).map(|_| partials::Partial { offset: 0.0, amplitudes: noise(0.1), detunes: noise(30.0) }).collect();
+    let tracks = (0..128)
+        .map(|_| track::MeasuredPartial { offset: 0.0, amplitudes: noise(0.1), detunes: noise(30.0) })
+        .collect();
     let (pitch, levels) = (vec![0.0; frames], vec![1.0; frames]);
     let partials =
         Partials { fundamental: 50.0, pitch, tracks, modes: Vec::new(), levels, gain: 1.0, window_seconds: 0.06 };

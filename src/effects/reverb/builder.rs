@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::Response;
+use super::response::Response;
 use super::spec::{ResponseSpec, Settings};
 use crate::dsp::convolver::{Filter, Plan};
 use crate::handoff::Mailbox;

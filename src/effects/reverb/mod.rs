@@ -8,6 +8,7 @@ mod response;
 mod rhythm;
 mod space;
 mod spec;
+mod synthesis;
 
 use std::sync::Arc;
 

@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_PI_4;
 
-use super::space::{RATE, noise};
+use super::synthesis::{RATE, noise};
 use crate::params::reverb::RHYTHM_STEPS;
 use crate::params::{DEFAULT_TEMPO, Values, params};
 

@@ -5,13 +5,11 @@ use std::f32::consts::{LN_10, PI};
 use realfft::RealFftPlanner;
 
 use super::rhythm::Pattern;
+use super::synthesis::{RATE, fade_out, noise};
 use crate::dsp::convolver::Paths;
-use crate::dsp::random;
 use crate::dsp::resample::fold_start;
 use crate::params::reverb::Space;
 
-/// Spaces are computed at one rate and resampled, so that they are the same room at every rate.
-pub const RATE: u32 = 48_000;
 /// A response is computed until its slowest frequency has fallen this many times 60 dB.
 const DECAYS_KEPT: f32 = 1.2;
 const LONGEST_SECONDS: f32 = 42.0;
@@ -95,7 +93,7 @@ impl Room {
                 level *= fall;
             }
             *channel = self.coloured(channel);
-            super::spec::fade_out(channel, frames / 20);
+            fade_out(channel, frames / 20);
         }
         Paths { straight, crossed: None }
     }
@@ -151,9 +149,4 @@ impl Room {
         output.truncate(samples.len());
         output
     }
-}
-
-/// Returns a hash of the counter that is uniform from -1 to 1.
-pub fn noise(counter: u32) -> f32 {
-    random::seed(counter) as f32 / -(i32::MIN as f32)
 }

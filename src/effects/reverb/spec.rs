@@ -1,11 +1,12 @@
 //! Turns the reverb's controls, and any loaded response, into the impulse response that plays.
 
-use std::f32::consts::{PI, TAU};
+use std::f32::consts::TAU;
 use std::sync::Arc;
 
-use super::Response;
+use super::response::Response;
 use super::rhythm::Pattern;
-use super::space::{self, Room};
+use super::space::Room;
+use super::synthesis::{self, fade_out};
 use crate::dsp::convolver::Paths;
 use crate::dsp::denormals::FlushToZero;
 use crate::dsp::resample::ResponseResampler;
@@ -100,9 +101,9 @@ impl ResponseSpec {
     /// rate.
     fn shaped(&self) -> (Paths, u32) {
         let (mut paths, rate) = match (&self.settings.source, &self.response) {
-            (Source::BuiltIn(room), _) => (room.paths(), space::RATE),
+            (Source::BuiltIn(room), _) => (room.paths(), synthesis::RATE),
             (Source::Loaded(channels), Some(response)) => (response.paths(*channels), response.rate()),
-            (Source::Loaded(_), None) => (Paths::default(), space::RATE),
+            (Source::Loaded(_), None) => (Paths::default(), synthesis::RATE),
         };
         let energy = paths.channels_mut().map(|channel| music_energy(channel, rate)).sum::<f64>() / 2.0;
         let gain = if energy > 0.0 { (music_energy(&[1.0], rate) / energy).sqrt() as f32 } else { 0.0 };
@@ -158,11 +159,4 @@ fn music_energy(response: &[f32], rate: u32) -> f64 {
         last = sample;
     }
     energy
-}
-
-/// Takes the last `count` samples down along half a cosine.
-pub fn fade_out(samples: &mut [f32], count: usize) {
-    for (index, sample) in samples.iter_mut().rev().take(count).enumerate() {
-        *sample *= 0.5 - 0.5 * (PI * (index + 1) as f32 / (count + 1) as f32).cos();
-    }
 }

@@ -1,8 +1,9 @@
 //! Reads the spectrum of a recorded note at one instant, applies the resynthesis controls, and blends two such spectra.
 
+use super::limits::{GROUPS, HARMONIC_GROUPS, MOST_PARTIALS};
+use super::note::KNOCK_HERTZ;
 use super::playable::{Layout, PITCH_LANE, Table};
-use super::playhead::Place;
-use super::{GROUPS, HARMONIC_GROUPS, KNOCK_HERTZ, MOST_PARTIALS, frame_at};
+use super::track::frame_at;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{OCTAVES_PER_DECIBEL, exp2, lerp, unit};
 use crate::engines::Tick;
@@ -14,6 +15,14 @@ const MOST_MAKE_UP: f32 = 4.0;
 const SLOWEST_KNOCK: f32 = 0.25;
 /// A blend raises any lower amplitude to this one, 120 dB down, so that it never divides by zero.
 const SILENT: f32 = 1e-6;
+
+/// Where a note is read. The time is in seconds.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub time: f32,
+    /// The progress of the cross-fade from the loop's end to its start, from 0 to 1.
+    pub seam: f32,
+}
 
 /// The spectrum that one voice plays at one instant, with the resynthesis controls applied.
 #[derive(Default)]

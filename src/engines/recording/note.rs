@@ -6,11 +6,15 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::bases::Bases;
-use super::{MOST_PARTIALS, Track, frame_at, noise, seconds_at};
+use super::limits::MOST_PARTIALS;
+use super::noise;
+use super::track::{Track, frame_at, seconds_at};
 
 /// The knock's offsets are in cents from this frequency. Any would do that keeps all audible ones within a stored
 /// offset's range.
 pub const KNOCK_HERTZ: f32 = 440.0;
+/// Notes that lie closer than this many octaves, which is half a semitone, count as having the same pitch.
+const LEAST_INTERVAL: f32 = 1.0 / 24.0;
 /// The bases are derived from the spectrum at this many times.
 const BASIS_TIMES: usize = 400;
 
@@ -149,6 +153,11 @@ impl Note {
     #[cfg(test)]
     pub fn cents(&self, seconds: f32) -> f32 {
         self.tracks.pitch.at(frame_at(seconds))
+    }
+
+    /// Whether the two lie too close to be notes of one instrument.
+    pub fn has_pitch_of(&self, other: &Self) -> bool {
+        (self.fundamental.log2() - other.fundamental.log2()).abs() < LEAST_INTERVAL
     }
 
     pub fn attack(&self) -> f32 {

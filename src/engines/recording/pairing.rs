@@ -1,6 +1,6 @@
 //! Decides which mode of one note turns into which mode of the next in a blend. Harmonics simply pair by number.
 
-use super::Partial;
+use super::note::Partial;
 
 /// Partials that are more cents apart than this cross-fade, instead of sliding from one frequency to the other.
 const FURTHEST_PAIR: f32 = 120.0;

@@ -2,8 +2,12 @@
 
 use std::sync::Arc;
 
+use super::instrument::Recording;
+use super::limits::{GROUPS, HARMONIC_GROUPS};
 use super::noise::{BANDS, NoiseLoop};
-use super::{GROUPS, HARMONIC_GROUPS, Note, Partial, Recording, Track, pairing};
+use super::note::{Note, Partial};
+use super::pairing;
+use super::track::Track;
 use crate::dsp::dot::dot;
 use crate::dsp::lanes::{LANES, Lanes};
 

@@ -1,7 +1,8 @@
 //! Keeps one voice's position in the recorded notes on either side of its pitch, and reads their spectra.
 
+use super::moment::{Moment, Place};
+use super::note::{Course, Note};
 use super::playable::Playable;
-use super::{Course, Moment, Note};
 use crate::dsp::TICK;
 use crate::dsp::lanes::*;
 use crate::engines::Tick;
@@ -28,14 +29,6 @@ pub struct Playhead {
 /// The seconds of a note played so far, less the passes of its loop. The position control is added to this.
 #[derive(Clone, Copy)]
 struct Cursor(f64);
-
-/// Where a note is read. The time is in seconds.
-#[derive(Clone, Copy)]
-pub(super) struct Place {
-    pub time: f32,
-    /// The progress of the cross-fade from the loop's end to its start, from 0 to 1.
-    pub seam: f32,
-}
 
 impl Playhead {
     /// Advances by `seconds`, and reads the spectrum there into the first of `spectra`. The second is scratch space.

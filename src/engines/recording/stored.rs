@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::{
-    Course, MOST_KNOCK, MOST_MODES, MOST_NOTES, MOST_PARTIALS, MOST_SECONDS, Note, Partial, Recording, Scale, Track,
-    Tracks, noise, seconds_at,
-};
+use super::instrument::Recording;
+use super::limits::{MOST_KNOCK, MOST_MODES, MOST_NOTES, MOST_PARTIALS, MOST_SECONDS};
+use super::noise;
+use super::note::{Course, Note, Partial, Tracks};
+use super::track::{Scale, Track, seconds_at};
 
 /// The largest offset of a mode, in cents. Ten octaves is all that can be heard.
 const FURTHEST_MODE: f32 = 12_000.0;
@@ -32,10 +33,16 @@ pub struct Stored {
     higher: Vec<Stored>,
 }
 
-impl From<Recording> for Stored {
-    fn from(recording: Recording) -> Self {
-        let higher = recording.notes[1..].iter().map(|note| Self::of(note)).collect();
-        Self { higher, ..Self::of(&recording) }
+impl Serialize for Recording {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let higher = self.notes()[1..].iter().map(|note| Stored::of(note)).collect();
+        Stored { higher, ..Stored::of(self) }.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Recording {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Stored::deserialize(deserializer)?.try_into().map_err(de::Error::custom)
     }
 }
 

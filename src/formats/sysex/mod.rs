@@ -4,9 +4,11 @@
 //! and `F7`. Real files get each of these wrong, so only the first few bytes are relied on.
 
 mod foreign;
+mod framing;
 mod salvage;
 mod voice;
 
+use framing::{BANK, END, START, checksum};
 use salvage::Unmarked;
 pub use voice::{Lfo, Operator, Voice};
 use voice::{NAME, PACKED, UNPACKED};
@@ -16,13 +18,9 @@ use super::file::MEGABYTE;
 /// The size limit of a file, which is about a thousand banks.
 pub const LIMIT: u64 = 4 * MEGABYTE;
 
-const START: u8 = 0xf0;
-const END: u8 = 0xf7;
 /// Bytes from this one up are real-time messages, such as clock and active sensing, which a recorder may have kept in
 /// the middle of a dump.
 const REAL_TIME: u8 = 0xf8;
-/// The length of the data of a bank of 32 voices.
-const BANK: usize = 32 * PACKED;
 /// The length of a dump's header, from the manufacturer's byte to the count.
 const HEADER: usize = 5;
 const MOST_WARNINGS: usize = 20;
@@ -122,11 +120,6 @@ fn body_length(rest: &[u8], expected: usize) -> usize {
         return expected + 1;
     }
     rest.iter().position(|&byte| byte == END || byte == START).unwrap_or(rest.len())
-}
-
-/// Returns the byte that brings the sum of the data to a multiple of 128.
-fn checksum(data: &[u8]) -> u8 {
-    data.iter().fold(0u8, |sum, &byte| sum.wrapping_sub(byte)) & 0x7f
 }
 
 impl Dump {

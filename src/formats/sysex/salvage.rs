@@ -1,7 +1,7 @@
 //! Finds voices in bytes that are damaged or have no header, by looking for the reading that has the fewest faults.
 
+use super::framing::{BANK, checksum};
 use super::voice::{MOST_FAULTS, NAME, PACKED, UNPACKED, Voice};
-use super::{BANK, checksum};
 
 /// A bank without a header is searched for among at most this many extra bytes.
 const MOST_WRAPPING: usize = 256;

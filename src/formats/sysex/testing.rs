@@ -1,6 +1,6 @@
 //! Makes dumps for tests.
 
-use super::{END, START, checksum};
+use super::framing::{END, START, checksum};
 
 /// The greatest value of each byte of a packed operator, and of the bytes that follow the operators.
 const OPERATOR: [u8; 17] = [99, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99, 15, 119, 31, 99, 63, 99];

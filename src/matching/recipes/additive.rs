@@ -1,8 +1,8 @@
 //! Starting points for the additive engine: the note's own harmonics as the drawn spectrum, or a reshaped built-in
 //! spectrum.
 
-use super::Brief;
 use crate::matching::candidate::{Candidate, Setting, from_zero, linear, logarithmic};
+use crate::matching::recipe_input::Brief;
 use crate::matching::voice;
 use crate::params::engines::{DRAWN_PARTIALS, Spectrum};
 use crate::params::params;

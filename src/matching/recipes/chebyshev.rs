@@ -1,7 +1,7 @@
 //! Starting points for the Chebyshev engine, with the note's own harmonics as the weights.
 
-use super::Brief;
 use crate::matching::candidate::{Candidate, Setting, linear, logarithmic};
+use crate::matching::recipe_input::Brief;
 use crate::matching::voice;
 use crate::params::engines::CHEBYSHEV_TERMS;
 use crate::params::{Range, Unit, params};

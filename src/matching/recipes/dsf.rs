@@ -1,7 +1,7 @@
 //! Starting points for the summation engine: one series of sidebands, whose ratio follows an envelope.
 
-use super::Brief;
 use crate::matching::candidate::{Candidate, linear};
+use crate::matching::recipe_input::Brief;
 use crate::matching::voice;
 use crate::params::engines::Sides;
 use crate::params::params;

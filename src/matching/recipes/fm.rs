@@ -3,14 +3,14 @@
 
 use std::f32::consts::PI;
 
-use super::{Brief, whole_if_near};
 use crate::engines::fm::Algorithm;
 use crate::matching::candidate::{Candidate, from_zero, logarithmic};
 use crate::matching::note::Note;
 use crate::matching::pair::Pair;
+use crate::matching::recipe_input::{Brief, whole_if_near};
 use crate::matching::voice;
 use crate::params::fm::{OPERATORS, Operator};
-use crate::params::{Id, params};
+use crate::params::params;
 
 /// The algorithms that are tried in turn. Three pairs come most often. The others are pairs beside sines, one modulator
 /// for several carriers, and stacks.
@@ -90,18 +90,4 @@ fn envelope(candidate: &mut Candidate, note: &Note, operator: &Operator, slownes
     }
     candidate.set(release, SLOWER_RELEASE * note.release);
     candidate.set(end, 0.0);
-}
-
-pub fn timbre_controls(candidate: &Candidate) -> Vec<(Id, f32)> {
-    let values = &candidate.patch.values;
-    let levels = params().fm.operators.iter().map(|operator| operator.level).filter(|level| values[*level] > 0.0);
-    levels.map(|level| (level, 0.0)).collect()
-}
-
-pub fn carrier_levels(candidate: &Candidate) -> Vec<Id> {
-    let ids = &params().fm;
-    Algorithm::numbered(candidate.patch.values[ids.algorithm])
-        .carriers()
-        .map(|index| ids.operators[index].level)
-        .collect()
 }

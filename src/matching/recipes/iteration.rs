@@ -2,8 +2,8 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use super::Brief;
 use crate::matching::candidate::{Candidate, linear};
+use crate::matching::recipe_input::Brief;
 use crate::matching::voice;
 use crate::params::params;
 

@@ -1,7 +1,7 @@
 //! Starting points for the string engine: plucked or struck for a note that decays, and blown for one that is held.
 
-use super::Brief;
 use crate::matching::candidate::{Candidate, linear, logarithmic};
+use crate::matching::recipe_input::Brief;
 use crate::matching::voice;
 use crate::params::engines::Excitation;
 use crate::params::params;

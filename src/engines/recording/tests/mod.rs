@@ -1,6 +1,7 @@
 mod blending;
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use serde_json::json;
 

@@ -1,0 +1,102 @@
+//! Takes one recorded note through all the steps of the analysis.
+
+use std::sync::Arc;
+
+use super::doubt::Doubt;
+use super::error::{AnalysisError, Refusal};
+use super::fundamental::{self, Fundamental};
+use super::knock::Knock;
+use super::partials::{self, Partials};
+use super::report::NoteReport;
+use super::request::{Ending, Source};
+use super::sound::Sound;
+use super::spectrum::{self, Spectrum};
+use super::{course, ending, reduce, residual, tuning};
+use crate::dsp::denormals::FlushToZero;
+use crate::engines::recording::{MOST_SECONDS, Note};
+use crate::formats::audio::{self, Audio};
+use crate::formats::file::{self, FileError};
+use crate::parallel::Progress;
+
+/// A note is doubted if its noise is above this many decibels relative to its partials, since one dry note has less.
+const MUCH_NOISE: f32 = -5.0;
+
+/// Returns a note's pitch in hertz, or why it has none.
+#[cfg(feature = "editor")]
+pub fn find_pitch(audio: Audio) -> Result<f32, impl std::error::Error> {
+    let sound = Sound::of(audio)?;
+    fundamental::find(&sound, None).map(|found| sound.rate / found.contour.mean_period())
+}
+
+/// Reads a file and analyses its note. Without an `ending`, the note is given the one that it is judged to have.
+pub fn analyse_file(source: &Source, ending: Option<Ending>, progress: Progress) -> Result<NoteReport, AnalysisError> {
+    if progress(0.0).is_break() {
+        return Err(AnalysisError::Cancelled);
+    }
+    let audio = audio::read(&source.path, MOST_SECONDS)?;
+    analyse(source, audio, ending, progress).map_err(|refusal| match refusal {
+        Refusal::Cancelled => AnalysisError::Cancelled,
+        refusal => FileError::new(&source.path, refusal).into(),
+    })
+}
+
+pub fn analyse(
+    source: &Source,
+    mut audio: Audio,
+    ending: Option<Ending>,
+    progress: Progress,
+) -> Result<NoteReport, Refusal> {
+    let _flush = FlushToZero::enable();
+    let mut reach = |share: f32| if progress(share).is_break() { Err(Refusal::Cancelled) } else { Ok(()) };
+    let warnings = std::mem::take(&mut audio.warnings);
+    let sound = Sound::of(audio)?;
+    reach(0.1)?;
+    let Fundamental { mut contour, is_harmonic, doubt: pitch_doubt } = fundamental::find(&sound, source.pitch)?;
+    sound.admit(contour.mean_period())?;
+    reach(0.35)?;
+
+    let mut spectrum = Spectrum::of(&sound, &contour, spectrum::SHORT_PERIODS);
+    if is_harmonic {
+        // A better contour sharpens the spectrum, which places the partials better, which improves the contour again.
+        for share in [0.4, 0.5] {
+            if !spectrum.has_harmonics() {
+                return Err(source.pitch.map_or(Refusal::NoPitch, Refusal::WrongPitch));
+            }
+            reach(share)?;
+            contour = partials::refine(&sound, &contour, &spectrum.ratios());
+            spectrum = Spectrum::of(&sound, &contour, spectrum::SHORT_PERIODS);
+        }
+    }
+    let (mut partials, rest) =
+        Partials::track(&sound, &contour, &spectrum.ratios(), is_harmonic, |share| reach(0.6 + 0.25 * share))?;
+    let (judged, ending_doubt) = ending::judge(&partials, is_harmonic);
+    let ending = ending.unwrap_or(judged);
+    if ending == Ending::Hold {
+        tuning::remove_drift(&mut partials);
+    }
+    let (course, release) = course::find(&partials, ending);
+    reach(0.85)?;
+
+    let mut knock = Knock::of(&rest, &partials);
+    partials.make_room_for(&mut knock.bands);
+    let noise = residual::Noise::of(&rest, &partials, knock.top);
+    reach(0.9)?;
+    tuning::centre(&mut partials, &course);
+    let (tracks, error) = reduce::reduce(&partials, &knock.bands, &noise);
+    let note = Note::new(&file::stem(&source.path), partials.fundamental, course, tracks);
+    reach(1.0)?;
+
+    let noise_doubt = (noise.share > MUCH_NOISE).then_some(Doubt::Noisy);
+    Ok(NoteReport {
+        source: source.clone(),
+        note: Arc::new(note),
+        judged,
+        own_doubts: [pitch_doubt, ending_doubt, noise_doubt].into_iter().flatten().collect(),
+        doubts: Vec::new(),
+        warnings,
+        trimmed: sound.trimmed,
+        release,
+        error,
+        noise: noise.share,
+    })
+}

@@ -1,0 +1,83 @@
+//! One partial's measured amplitude and frequency, and the frames on which every such track is sampled.
+
+use std::f32::consts::TAU;
+
+use realfft::num_complex::Complex32;
+
+use super::heterodyne::{self, Heterodyne};
+use super::math::{between, cents, smoothed, weighted_mean};
+use super::pitch::Contour;
+use super::sound::Sound;
+use crate::dsp::dot::dot;
+use crate::engines::recording::{frame_at, seconds_at};
+
+pub struct Partial {
+    /// Where the partial lies, in cents, as [`crate::engines::recording::Tracks`] defines it.
+    pub offset: f32,
+    pub amplitudes: Vec<f32>,
+    /// The frequency at each frame, in cents from the offset.
+    pub detunes: Vec<f32>,
+}
+
+/// The times of the frames at which every track has a value, as indices of samples.
+pub struct Frames {
+    pub samples: Vec<usize>,
+    /// The length of the harmonics' window.
+    pub window_seconds: f32,
+}
+
+impl Frames {
+    /// The frames end with the last whole window, so that a file that is cut short ends on a true spectrum.
+    pub fn of(sound: &Sound, contour: &Contour) -> Self {
+        let fundamental = sound.rate / contour.mean_period();
+        let window_seconds = heterodyne::periods(fundamental) / fundamental;
+        let seconds = sound.samples.len() as f32 / sound.rate;
+        let last = frame_at((seconds - 0.7 * window_seconds).max(0.5 * seconds)) as usize;
+        Self {
+            samples: (0..=last).map(|frame| (seconds_at(frame as f32) * sound.rate) as usize).collect(),
+            window_seconds,
+        }
+    }
+
+    /// Returns the sound's level at each frame: the amplitude of a sine with its power within the harmonics' window.
+    pub fn levels(&self, sound: &Sound) -> impl Iterator<Item = f32> {
+        let reach = (0.5 * self.window_seconds * sound.rate) as usize;
+        self.samples.iter().map(move |&at| {
+            let near = &sound.samples[at.saturating_sub(reach)..(at + reach).min(sound.samples.len())];
+            (2.0 * dot(near, near) / near.len() as f32).sqrt()
+        })
+    }
+
+    /// Returns each frame's position among the heterodyne's readings, as a fractional index.
+    pub fn places(&self, heterodyne: &Heterodyne) -> impl Iterator<Item = f32> {
+        self.samples.iter().map(|&at| (heterodyne.contour.cycles[at] / heterodyne.step) as f32)
+    }
+}
+
+impl Partial {
+    /// Makes a partial's tracks from its readings. Its offset is from the fundamental, and its frequency is averaged
+    /// over `radius` readings to each side.
+    pub fn of(phasors: &[Complex32], heterodyne: &Heterodyne, ratio: f32, frames: &Frames, reach: usize) -> Self {
+        let on_frames = |readings: Vec<f32>| frames.places(heterodyne).map(move |place| between(&readings, place));
+        let (drifts, trust) = drift(phasors, heterodyne, ratio);
+        let mean = weighted_mean(&drifts, &trust);
+        let own: Vec<_> = drifts.iter().map(|drift| drift - mean).collect();
+        Self {
+            offset: cents(ratio * (1.0 + mean).clamp(0.5, 2.0)),
+            amplitudes: on_frames(phasors.iter().map(|phasor| phasor.norm_sqr().sqrt()).collect()).collect(),
+            detunes: on_frames(smoothed(&own, &trust, reach)).map(|drift| cents(1.0 + drift.max(-0.5))).collect(),
+        }
+    }
+}
+
+/// Returns, for each reading, the fraction by which a partial's frequency is above its oscillator's, and a weight that
+/// says how far that can be trusted.
+pub fn drift(phasors: &[Complex32], heterodyne: &Heterodyne, ratio: f32) -> (Vec<f32>, Vec<f32>) {
+    let whole = heterodyne.whole_readings();
+    let measure = |reading: usize| {
+        let turn = phasors[(reading + 1).min(phasors.len() - 1)] * phasors[reading.max(1) - 1].conj();
+        let weight = if whole.contains(&reading) { turn.norm_sqr().sqrt() } else { 0.0 };
+        (turn.arg() / (TAU * 2.0 * heterodyne.step as f32 * ratio), weight)
+    };
+    (0..phasors.len()).map(measure).unzip()
+}
