@@ -3,35 +3,35 @@
 use serde_json::json;
 use xtask::host::{Cue, NoteName, ParamId};
 
-use crate::meter::{BLOCK, RATE, Rig, factory_presets, megabytes};
+use crate::meter::{ActiveInstance, BLOCK, RATE, factory_presets, megabytes};
 
 pub fn run() {
     let (presets, mut random) = (factory_presets(), fastrand::Rng::with_seed(1));
-    let (mut rig, mut drone) = (Rig::with_params(json!({})), Rig::with_params(json!({})));
-    rig.audio.transport = Some((112.0, 0.0));
+    let (mut plugin, mut drone) = (ActiveInstance::with_params(json!({})), ActiveInstance::with_params(json!({})));
+    plugin.audio.transport = Some((112.0, 0.0));
     drone.hold([NoteName::key(69)]);
     println!("A factory preset every 15 s, with about 8 notes a second, pedal, wheels and automation.");
     println!("A second instance holds one A throughout.\n");
     println!("| minutes | memory, MB | a new A, cents | the held A, cents |\n|---|---|---|---|");
     for minutes in (10..=60).step_by(10) {
         for _ in 0..40 {
-            rig.instance.load_preset(&presets[random.usize(..presets.len())].1).unwrap();
+            plugin.instance.load_preset(&presets[random.usize(..presets.len())].1).unwrap();
             for _ in 0..15 * RATE as usize / BLOCK {
-                let channels = rig.audio.block(BLOCK, gesture(&mut random)).unwrap();
+                let channels = plugin.audio.block(BLOCK, gesture(&mut random)).unwrap();
                 assert!(channels.iter().all(|channel| channel.iter().all(|sample| sample.is_finite())));
                 drone.audio.block(BLOCK, []).unwrap();
-                rig.instance.idle();
+                plugin.instance.idle();
             }
-            rig.audio.ended.clear();
+            plugin.audio.ended.clear();
         }
-        rig.instance.load_params(json!({})).unwrap();
+        plugin.instance.load_params(json!({})).unwrap();
         let rest = [Cue::Midi([0xb0, 64, 0]), Cue::Midi([0xe0, 0, 64]), Cue::Off(NoteName::ALL)];
-        rig.audio.play(2.0, &rest.map(|cue| (0.0, cue))).unwrap();
-        rig.audio.play(0.2, &[(0.0, Cue::On(NoteName::key(69), 0.8))]).unwrap();
+        plugin.audio.play(2.0, &rest.map(|cue| (0.0, cue))).unwrap();
+        plugin.audio.play(0.2, &[(0.0, Cue::On(NoteName::key(69), 0.8))]).unwrap();
         println!(
             "| {minutes} | {:.1} | {:.4} | {:.4} |",
             megabytes(),
-            cents_from_a(&mut rig),
+            cents_from_a(&mut plugin),
             cents_from_a(&mut drone)
         );
     }
@@ -52,8 +52,8 @@ fn gesture(random: &mut fastrand::Rng) -> Option<(usize, Cue)> {
 }
 
 /// Measures the pitch from the rising zero crossings of the next second, in cents from 440 Hz.
-fn cents_from_a(rig: &mut Rig) -> f64 {
-    let sound = rig.audio.play(1.0, &[]).unwrap();
+fn cents_from_a(plugin: &mut ActiveInstance) -> f64 {
+    let sound = plugin.audio.play(1.0, &[]).unwrap();
     let rising = sound.windows(2).zip(0..).filter(|(pair, _)| pair[0][0] < 0.0 && pair[1][0] >= 0.0);
     let times: Vec<_> =
         rising.map(|(pair, at)| f64::from(at) + f64::from(pair[0][0] / (pair[0][0] - pair[1][0]))).collect();

@@ -11,19 +11,19 @@ pub const RATE: f64 = 48_000.0;
 pub const BLOCK: usize = 64;
 
 /// An instance of the plugin that is activated, with its audio side.
-pub struct Rig {
+pub struct ActiveInstance {
     pub audio: Audio,
     pub instance: Instance,
 }
 
-pub struct Reading {
+pub struct Measurement {
     /// The processor time divided by the length of the sound.
-    pub share_of_core: f64,
+    pub core_load: f64,
     /// The time that each block took, the shortest first.
     blocks: Vec<Duration>,
 }
 
-impl Rig {
+impl ActiveInstance {
     pub fn new(preset: &str) -> Self {
         let mut instance = Instance::new(&built_library()).unwrap();
         instance.load_preset(preset).unwrap();
@@ -38,12 +38,12 @@ impl Rig {
         self.audio.block(BLOCK, notes.into_iter().map(|note| (0, Cue::On(note, 0.8)))).unwrap();
     }
 
-    pub fn measure(&mut self, seconds: f64) -> Reading {
+    pub fn measure(&mut self, seconds: f64) -> Measurement {
         self.measure_with(seconds, |_| [])
     }
 
     /// Measures while sending events. `cues` is given each block's number, and returns that block's events.
-    pub fn measure_with<C>(&mut self, seconds: f64, mut cues: impl FnMut(usize) -> C) -> Reading
+    pub fn measure_with<C>(&mut self, seconds: f64, mut cues: impl FnMut(usize) -> C) -> Measurement
     where
         C: IntoIterator<Item = (usize, Cue)>,
     {
@@ -54,13 +54,13 @@ impl Rig {
             self.audio.took
         };
         let mut blocks: Vec<_> = (0..count).map(time_block).collect();
-        let share_of_core = start.elapsed().as_secs_f64() / seconds;
+        let core_load = start.elapsed().as_secs_f64() / seconds;
         blocks.sort();
-        Reading { share_of_core, blocks }
+        Measurement { core_load, blocks }
     }
 }
 
-impl Reading {
+impl Measurement {
     /// The time of the block at this percentile, as a percentage of the time that its sound lasts.
     pub fn percent_of_deadline(&self, percentile: f64) -> f64 {
         let index = ((self.blocks.len() - 1) as f64 * percentile / 100.0).round() as usize;
@@ -68,7 +68,7 @@ impl Reading {
     }
 
     pub fn nanoseconds_a_frame(&self) -> f64 {
-        self.share_of_core * 1e9 / RATE
+        self.core_load * 1e9 / RATE
     }
 }
 

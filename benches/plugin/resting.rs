@@ -4,30 +4,30 @@ use cpu_time::ProcessTime;
 use serde_json::json;
 use xtask::host::{Cue, Instance, NoteName, built_library};
 
-use crate::meter::{BLOCK, RATE, Rig, megabytes, page_faults};
+use crate::meter::{ActiveInstance, BLOCK, RATE, megabytes, page_faults};
 
 pub fn instance() {
     println!("| instance | ready in, ms of processor | memory added, MB | idle, % of a core |\n|---|---|---|---|");
     let open = || {
         let mut instance = Instance::new(&built_library()).unwrap();
-        Rig { audio: instance.activate(RATE, BLOCK).unwrap(), instance }
+        ActiveInstance { audio: instance.activate(RATE, BLOCK).unwrap(), instance }
     };
-    let with_reverb = || Rig::with_params(json!({ "reverb.mix": 0.3 }));
-    let cases: [(&str, &dyn Fn() -> Rig); 3] =
+    let with_reverb = || ActiveInstance::with_params(json!({ "reverb.mix": 0.3 }));
+    let cases: [(&str, &dyn Fn() -> ActiveInstance); 3] =
         [("the first, with loading the library", &open), ("the second", &open), ("one with reverb", &with_reverb)];
     let mut kept = Vec::new();
     for (title, open) in cases {
         let (memory, start) = (megabytes(), ProcessTime::now());
-        let mut rig = open();
-        rig.audio.block(BLOCK, []).unwrap();
+        let mut plugin = open();
+        plugin.audio.block(BLOCK, []).unwrap();
         let ready = start.elapsed().as_secs_f64() * 1e3;
         // Memory that has never been touched is not yet counted, so the instance plays first.
-        rig.hold((36..100).map(NoteName::key));
-        rig.audio.play(0.2, &[(0.1, Cue::Off(NoteName::ALL))]).unwrap();
-        rig.measure(10.0);
+        plugin.hold((36..100).map(NoteName::key));
+        plugin.audio.play(0.2, &[(0.1, Cue::Off(NoteName::ALL))]).unwrap();
+        plugin.measure(10.0);
         let added = megabytes() - memory;
-        println!("| {title} | {ready:.1} | {added:.1} | {:.3} |", 100.0 * rig.measure(120.0).share_of_core);
-        kept.push(rig);
+        println!("| {title} | {ready:.1} | {added:.1} | {:.3} |", 100.0 * plugin.measure(120.0).core_load);
+        kept.push(plugin);
     }
 }
 
@@ -44,11 +44,11 @@ pub fn faults() {
     ];
     for params in sounds {
         let [first, second] = [(); 2].map(|()| {
-            let mut rig = Rig::with_params(params.clone());
-            rig.measure(0.1);
+            let mut plugin = ActiveInstance::with_params(params.clone());
+            plugin.measure(0.1);
             let before = page_faults();
-            rig.hold((36..100).map(NoteName::key));
-            (0..RATE as usize / 5 / BLOCK).for_each(|_| _ = rig.audio.block(BLOCK, []).unwrap());
+            plugin.hold((36..100).map(NoteName::key));
+            (0..RATE as usize / 5 / BLOCK).for_each(|_| _ = plugin.audio.block(BLOCK, []).unwrap());
             page_faults() - before
         });
         println!("| `{params}` | {first} | {second} |");

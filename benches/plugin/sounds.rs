@@ -4,25 +4,25 @@ use serde_json::json;
 use tempfile::TempPath;
 use xtask::host::{Cue, NoteName};
 
-use crate::meter::{BLOCK, RATE, Rig, factory_presets, least, saved};
+use crate::meter::{ActiveInstance, BLOCK, RATE, factory_presets, least, saved};
 
 pub fn presets() {
     let measure = |(name, preset): (String, String)| {
-        let mut rig = Rig::new(&preset);
+        let mut plugin = ActiveInstance::new(&preset);
         // The notes are played again every second, so that short sounds count as playing throughout.
         let strike = |block: usize| {
             let ons = (0..16).map(|step| Cue::On(NoteName::key(36 + 3 * step), 0.8));
             let cues = [Cue::Choke(NoteName::ALL)].into_iter().chain(ons);
             cues.filter(move |_| block.is_multiple_of(RATE as usize / BLOCK)).map(|cue| (0, cue))
         };
-        let reading = rig.measure_with(4.0, strike);
-        (name, 100.0 * reading.share_of_core, reading.percent_of_deadline(99.9))
+        let reading = plugin.measure_with(4.0, strike);
+        (name, 100.0 * reading.core_load, reading.percent_of_deadline(99.9))
     };
     let mut rows: Vec<_> = factory_presets().into_iter().map(measure).collect();
     rows.sort_by(|a, b| b.1.total_cmp(&a.1));
     println!("16 notes, struck every second.\n");
     println!("| preset | % of a core | 99.9th percentile block, % of its deadline |\n|---|---|---|");
-    rows.iter().for_each(|(name, share, block)| println!("| {name} | {share:.1} | {block:.1} |"));
+    rows.iter().for_each(|(name, load, block)| println!("| {name} | {load:.1} | {block:.1} |"));
     let (name, _, block) = rows.iter().max_by(|a, b| a.2.total_cmp(&b.2)).unwrap();
     let (count, dearest, median) = (rows.len(), rows[0].1, rows[rows.len() / 2].1);
     println!("\nOf {count}, the median takes {median:.1}% of a core and the dearest {dearest:.1}%.");
@@ -39,9 +39,9 @@ pub fn sample() {
         let flags: Vec<_> = words.split(' ').collect();
         let with_file = [&flags[..], &["--sample", file.to_str().unwrap()]].concat();
         let [table, stereo] = [flags, with_file].map(|flags| {
-            let mut rig = Rig::new(&saved(&flags));
-            rig.hold((0..16).map(|step| NoteName::key(36 + 3 * step)));
-            least(|| 100.0 * rig.measure(1.0).share_of_core)
+            let mut plugin = ActiveInstance::new(&saved(&flags));
+            plugin.hold((0..16).map(|step| NoteName::key(36 + 3 * step)));
+            least(|| 100.0 * plugin.measure(1.0).core_load)
         });
         println!("| {mode} | {table:.1} | {stereo:.1} |");
     }
@@ -61,19 +61,19 @@ fn decaying_noise(seconds: u32) -> TempPath {
     file
 }
 
-fn with_response(seconds: u32) -> Rig {
-    Rig::new(&saved(&["--set", "reverb.mix=1", "--ir", decaying_noise(seconds).to_str().unwrap()]))
+fn with_response(seconds: u32) -> ActiveInstance {
+    ActiveInstance::new(&saved(&["--set", "reverb.mix=1", "--ir", decaying_noise(seconds).to_str().unwrap()]))
 }
 
 pub fn reverb() {
     println!("One note of Init through a stereo response. Blocks are in % of their deadline.\n");
     println!("| response | ns a frame | median block | 99th percentile | 99.9th |\n|---|---|---|---|---|");
-    for (title, mut rig) in
-        [("none", Rig::with_params(json!({}))), ("3 s", with_response(3)), ("30 s", with_response(30))]
+    for (title, mut plugin) in
+        [("none", ActiveInstance::with_params(json!({}))), ("3 s", with_response(3)), ("30 s", with_response(30))]
     {
-        rig.hold([NoteName::key(60)]);
-        rig.measure(31.0);
-        let reading = rig.measure(60.0);
+        plugin.hold([NoteName::key(60)]);
+        plugin.measure(31.0);
+        let reading = plugin.measure(60.0);
         let blocks = [50.0, 99.0, 99.9].map(|percentile| format!("{:.1}", reading.percent_of_deadline(percentile)));
         println!("| {title} | {:.0} | {} |", reading.nanoseconds_a_frame(), blocks.join(" | "));
     }
@@ -82,12 +82,12 @@ pub fn reverb() {
 /// Subnormal numbers would show here, as a tail that costs more as it fades.
 pub fn tails() {
     println!("16 strings through a resonant filter and the reverb, in % of a core for each 2 s after their release.\n");
-    let mut rig = Rig::with_params(json!({
+    let mut plugin = ActiveInstance::with_params(json!({
         "engine": "string", "string.decay": 3, "amp.release": 4, "filter1.type": "lowpass", "filter1.q": 8,
         "reverb.mix": 0.5, "reverb.decay": 4,
     }));
-    rig.hold((48..64).map(NoteName::key));
-    rig.audio.play(0.2, &[(0.1, Cue::Off(NoteName::ALL))]).unwrap();
-    let shares: Vec<_> = (0..10).map(|_| format!("{:.2}", 100.0 * rig.measure(2.0).share_of_core)).collect();
-    println!("{}", shares.join(", "));
+    plugin.hold((48..64).map(NoteName::key));
+    plugin.audio.play(0.2, &[(0.1, Cue::Off(NoteName::ALL))]).unwrap();
+    let loads: Vec<_> = (0..10).map(|_| format!("{:.2}", 100.0 * plugin.measure(2.0).core_load)).collect();
+    println!("{}", loads.join(", "));
 }

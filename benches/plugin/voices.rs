@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use xtask::host::{Cue, NoteName, ParamId};
 
-use crate::meter::{BLOCK, Rig, least};
+use crate::meter::{ActiveInstance, BLOCK, least};
 
 const COUNTS: [i16; 3] = [1, 8, 64];
 
@@ -33,11 +33,11 @@ fn workloads() -> [(&'static str, Value); 6] {
 }
 
 /// Starts an instance with `count` notes held. They are low enough for 64 partials to fit.
-fn holding(params: &Value, count: i16) -> Rig {
-    let mut rig = Rig::with_params(params.clone());
-    rig.hold((0..count).map(|index| NoteName { channel: index / 32, key: 31 + index % 32, id: -1 }));
-    rig.measure(0.1);
-    rig
+fn holding(params: &Value, count: i16) -> ActiveInstance {
+    let mut plugin = ActiveInstance::with_params(params.clone());
+    plugin.hold((0..count).map(|index| NoteName { channel: index / 32, key: 31 + index % 32, id: -1 }));
+    plugin.measure(0.1);
+    plugin
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -60,8 +60,8 @@ pub fn engines() {
             // SAFETY: no instance is alive, so this is the only thread.
             unsafe { std::env::set_var("SESTINA_SIMD", width) };
             let costs = COUNTS.map(|count| {
-                let mut rig = holding(&params, count);
-                format!("{:.1}", least(|| rig.measure(1.0).nanoseconds_a_frame()) / f64::from(count))
+                let mut plugin = holding(&params, count);
+                format!("{:.1}", least(|| plugin.measure(1.0).nanoseconds_a_frame()) / f64::from(count))
             });
             println!("| {title} | {width} | {} |", costs.join(" | "));
         }
@@ -79,9 +79,9 @@ pub fn automation() {
     };
     for (title, params) in workloads() {
         for count in [16, 64] {
-            let mut rig = holding(&params, count);
-            let still = least(|| rig.measure(0.5).nanoseconds_a_frame());
-            let moving = least(|| rig.measure_with(0.5, sweep).nanoseconds_a_frame());
+            let mut plugin = holding(&params, count);
+            let still = least(|| plugin.measure(0.5).nanoseconds_a_frame());
+            let moving = least(|| plugin.measure_with(0.5, sweep).nanoseconds_a_frame());
             println!("| {title} | {count} | {still:.0} | {moving:.0} | {:.1} |", moving / still);
         }
     }

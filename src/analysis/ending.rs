@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use super::doubt::Doubt;
-use super::math::{between, quantile, slope, smoothed};
+use super::math::{interpolate, quantile, slope, smoothed};
 use super::partials::Partials;
 use super::request::Ending;
 use crate::engines::recording::{frame_at, seconds_at};
@@ -28,40 +28,40 @@ const BEFORE_RELEASE: f32 = 0.8;
 const ACCENT: f32 = 1.5;
 const CHANCE_SECONDS: f32 = 0.3;
 /// The pitch is averaged over this many steps to each side, to find the trend about which it wavers.
-const WAVER_REACH: usize = 40;
+const WAVER_RADIUS: usize = 40;
 /// The ending is doubted if the summed evidence is closer to zero than this.
 const SURE: f32 = 0.7;
 
 /// How fast the level falls, in decibels a second.
-const FALL: Sign = Sign { even: 2.2, weight: 1.0, limits: -3.0..3.5 };
+const FALL: Indicator = Indicator { neutral: 2.2, weight: 1.0, limits: -3.0..3.5 };
 /// The seconds until the note reaches its full level.
-const RISE: Sign = Sign { even: 0.03, weight: -0.5, limits: -1.0..0.35 };
+const RISE: Indicator = Indicator { neutral: 0.03, weight: -0.5, limits: -1.0..0.35 };
 /// The seconds until most of the partials have peaked.
-const PEAK: Sign = Sign { even: 0.12, weight: -0.5, limits: -1.0..0.35 };
+const PEAK: Indicator = Indicator { neutral: 0.12, weight: -0.5, limits: -1.0..0.35 };
 /// How far the pitch wavers about its trend, in cents.
-const WAVER: Sign = Sign { even: 1.0, weight: -0.6, limits: -1.5..0.4 };
+const WAVER: Indicator = Indicator { neutral: 1.0, weight: -0.6, limits: -1.5..0.4 };
 /// The evidence of a decay that inharmonic partials give, since a bow or a breath would lock them into harmonics.
 const INHARMONIC: f32 = 1.2;
 
 /// Turns one measurement into evidence, which is positive for a decay and negative for a held note.
-struct Sign {
+struct Indicator {
     /// The value that is evidence for neither.
-    even: f32,
+    neutral: f32,
     /// The evidence that each doubling of the value adds.
     weight: f32,
     limits: Range<f32>,
 }
 
-impl Sign {
+impl Indicator {
     fn evidence(&self, value: f32) -> f32 {
-        (self.weight * (value.max(1e-6) / self.even).log2()).clamp(self.limits.start, self.limits.end)
+        (self.weight * (value.max(1e-6) / self.neutral).log2()).clamp(self.limits.start, self.limits.end)
     }
 }
 
 pub fn judge(partials: &Partials, is_harmonic: bool) -> (Ending, Option<Doubt>) {
     let steps = (seconds_at((partials.levels.len() - 1) as f32) / STEP) as usize + 1;
     let frames: Vec<_> = (0..steps).map(|step| frame_at(step as f32 * STEP)).collect();
-    let evenly = |values: &[f32]| frames.iter().map(|&frame| between(values, frame)).collect::<Vec<_>>();
+    let evenly = |values: &[f32]| frames.iter().map(|&frame| interpolate(values, frame)).collect::<Vec<_>>();
     let levels = evenly(&partials.levels);
     let start = levels.iter().position(|level| *level > BODY).unwrap_or(0);
     let full = levels.iter().position(|level| *level > FULL).unwrap_or(start);
@@ -109,6 +109,6 @@ fn peak_step(amplitudes: &[f32]) -> usize {
 
 /// Returns the median distance of a pitch from its own trend, in cents.
 fn waver(cents: &[f32]) -> f32 {
-    let trend = smoothed(cents, &vec![1.0; cents.len()], WAVER_REACH);
+    let trend = smoothed(cents, &vec![1.0; cents.len()], WAVER_RADIUS);
     quantile(&mut cents.iter().zip(trend).map(|(cents, trend)| (cents - trend).abs()).collect::<Vec<_>>(), 0.5)
 }

@@ -17,7 +17,7 @@ pub enum AnalysisError {
 
 /// Why a sound cannot be analysed as a note.
 #[derive(Debug, Error, PartialEq)]
-pub enum Refusal {
+pub enum NoteError {
     #[error("it is too short: a note needs at least {:.0} ms of sound", 1000.0 * .0)]
     TooShort(f32),
     #[error("it is silent")]

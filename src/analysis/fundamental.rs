@@ -1,43 +1,44 @@
 //! Decides a note's pitch: from its period if its partials are harmonics, and from its spectral lines if they are not.
 
 use super::doubt::Doubt;
-use super::error::Refusal;
-use super::pitch::Contour;
-use super::series::Series;
-use super::sound::Sound;
+use super::error::NoteError;
+use super::pitch::PitchContour;
+use super::series::HarmonicSeries;
+use super::sound::MonoSound;
 use super::{inharmonic, lines, spectrum};
 
 /// A note is harmonic if its harmonics have more than this fraction of the weight of all its spectral lines.
-const HARMONIC_SHARE: f32 = 0.8;
+const HARMONIC_FRACTION: f32 = 0.8;
 
 pub struct Fundamental {
-    pub contour: Contour,
+    pub contour: PitchContour,
     /// If this is false, the contour has one constant pitch.
     pub is_harmonic: bool,
     pub doubt: Option<Doubt>,
 }
 
-pub fn find(sound: &Sound, given: Option<f32>) -> Result<Fundamental, Refusal> {
+pub fn find(sound: &MonoSound, given: Option<f32>) -> Result<Fundamental, NoteError> {
     let periodic = match given {
-        Some(_) => Ok(Contour::of(sound, given)?),
-        None => Contour::of(sound, None).and_then(|contour| spectrum::find_fundamental(sound, contour)),
+        Some(_) => Ok(PitchContour::of(sound, given)?),
+        None => PitchContour::of(sound, None).and_then(|contour| spectrum::find_fundamental(sound, contour)),
     };
     if let Ok(contour) = &periodic {
-        let mut series = Series::of(sound, contour);
+        let mut series = HarmonicSeries::of(sound, contour);
         let multiple = if given.is_some() { 1 } else { series.true_multiple() };
-        let higher = (multiple > 1).then(|| Contour::of(sound, Some(multiple as f32 * series.hertz)).ok()).flatten();
+        let higher =
+            (multiple > 1).then(|| PitchContour::of(sound, Some(multiple as f32 * series.hertz)).ok()).flatten();
         if let Some(higher) = &higher {
-            series = Series::of(sound, higher);
+            series = HarmonicSeries::of(sound, higher);
         }
-        if series.share > HARMONIC_SHARE && (given.is_some() || series.is_convincing()) {
+        if series.harmonic_fraction > HARMONIC_FRACTION && (given.is_some() || series.is_convincing()) {
             let contour = higher.map_or(periodic, Ok)?.above_rumble(sound);
             return Ok(Fundamental { contour, is_harmonic: true, doubt: series.doubt().filter(|_| given.is_none()) });
         }
     }
 
     let lines = lines::find(&sound.samples, sound.rate, lines::CLEAR);
-    let heard = inharmonic::heard_pitch(&lines);
-    let hertz = match (given, &heard) {
+    let perceived = inharmonic::perceived_pitch(&lines);
+    let hertz = match (given, &perceived) {
         (Some(given), _) => inharmonic::near_given(&lines, given),
         (None, Some((hertz, _))) => Some(*hertz),
         (None, None) => None,
@@ -48,7 +49,7 @@ pub fn find(sound: &Sound, given: Option<f32>) -> Result<Fundamental, Refusal> {
         let doubt = given.is_none().then_some(Doubt::Rough);
         return Ok(Fundamental { contour, is_harmonic: true, doubt });
     };
-    let contour = Contour::summing(sound.samples.len(), |_| f64::from(hertz / sound.rate));
-    let doubt = heard.and_then(|(_, doubt)| doubt).filter(|_| given.is_none());
+    let contour = PitchContour::from_frequencies(sound.samples.len(), |_| f64::from(hertz / sound.rate));
+    let doubt = perceived.and_then(|(_, doubt)| doubt).filter(|_| given.is_none());
     Ok(Fundamental { contour, is_harmonic: false, doubt })
 }

@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use realfft::num_complex::Complex32;
 
-use super::pitch::Contour;
-use super::sound::Sound;
+use super::pitch::PitchContour;
+use super::sound::MonoSound;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{lerp, sin_pi};
 
@@ -23,7 +23,7 @@ type Phasors = [Lanes; 2];
 
 pub struct Heterodyne<'a> {
     width: Width,
-    pub contour: &'a Contour,
+    pub contour: &'a PitchContour,
     /// The cycles of the fundamental from one reading to the next.
     pub step: f64,
     /// The index of the sample on which each reading is centred. The last is the end of the sound.
@@ -57,18 +57,18 @@ pub fn periods(fundamental: f32) -> f32 {
 }
 
 impl<'a> Heterodyne<'a> {
-    pub fn new(sound: &Sound, contour: &'a Contour) -> Self {
+    pub fn new(sound: &MonoSound, contour: &'a PitchContour) -> Self {
         Self::with_window(sound, contour, periods(sound.rate / contour.mean_period()).into())
     }
 
     /// Uses a window of any length. It cancels the other harmonics only if `periods` is a whole number.
-    pub fn with_window(sound: &Sound, contour: &'a Contour, periods: f64) -> Self {
+    pub fn with_window(sound: &MonoSound, contour: &'a PitchContour, periods: f64) -> Self {
         let step = periods / STEPS as f64;
         let centre =
             |index: usize| contour.cycles[..sound.samples.len()].partition_point(|&at| at < index as f64 * step);
         let weigh = |(at, sample): (usize, &f32)| {
             let (sine, cosine) = (TAU * (contour.cycles[at] / periods).fract() as f32).sin_cos();
-            [1.0, cosine, sine].map(|factor| factor * sample * (2.0 * contour.speed(at) / periods) as f32)
+            [1.0, cosine, sine].map(|factor| factor * sample * (2.0 * contour.cycles_per_sample(at) / periods) as f32)
         };
         Self {
             width: Width::detect(),
@@ -171,9 +171,10 @@ impl<'a> Heterodyne<'a> {
 
     /// Measures the sound over a single period, or a few milliseconds, about a reading. Returns the amplitude of a sine
     /// with the same power.
-    pub fn brief_level(&self, samples: &[f32], reading: usize) -> f32 {
+    pub fn short_term_level(&self, samples: &[f32], reading: usize) -> f32 {
         let periods = (self.step * STEPS as f64 / f64::from(LEAST_PERIODS)).floor();
-        let length = ((periods / self.contour.speed(self.centres[reading])).round() as usize).min(samples.len());
+        let length =
+            ((periods / self.contour.cycles_per_sample(self.centres[reading])).round() as usize).min(samples.len());
         let start = self.centres[reading].saturating_sub(length / 2).min(samples.len() - length);
         (2.0 * samples[start..start + length].iter().map(|sample| sample * sample).sum::<f32>() / length as f32).sqrt()
     }

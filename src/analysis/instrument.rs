@@ -48,11 +48,11 @@ pub fn resynthesise_all(
     let known = |source: &Source| earlier?.notes.iter().find(|note| note.source == *source).cloned();
     let mut notes: Vec<_> = request.sources.iter().map(known).collect();
     let mut done = 0.0;
-    let mut report = |share: f32| {
-        done = share.max(done);
+    let mut report = |now: f32| {
+        done = now.max(done);
         progress(done)
     };
-    fill(&mut notes, request, request.ending, &mut report)?;
+    analyse_missing(&mut notes, request, request.ending, &mut report)?;
 
     // One switch loops the whole instrument, so its notes must all end alike.
     let holds = notes.iter().flatten().filter(|note| note.judged == Ending::Hold).count();
@@ -60,12 +60,12 @@ pub fn resynthesise_all(
     for note in &mut notes {
         note.take_if(|note| note.ending() != ending);
     }
-    fill(&mut notes, request, Some(ending), &mut report)?;
+    analyse_missing(&mut notes, request, Some(ending), &mut report)?;
     Ok(assemble(request, notes.into_iter().flatten().collect()))
 }
 
 /// Analyses the notes that are still `None`, in parallel. If several files fail, it returns the first one's error.
-fn fill(
+fn analyse_missing(
     notes: &mut [Option<NoteReport>],
     request: &Request,
     ending: Option<Ending>,
@@ -134,7 +134,8 @@ fn patch(recording: Arc<Recording>, release: f32) -> Patch {
     values.choose(ids.source.engine, EngineKind::Additive);
     values.choose(ids.additive.spectrum, Spectrum::Recording);
     values.choose(ids.resynth.looping, if recording.sustain().is_some() { Switch::On } else { Switch::Off });
-    values[ids.additive.partials] = recording.notes().iter().map(|note| note.reach()).max().unwrap_or(1) as f32;
+    values[ids.additive.partials] =
+        recording.notes().iter().map(|note| note.harmonics_needed()).max().unwrap_or(1) as f32;
     values[ids.amp.envelope.attack] = ATTACK_SECONDS;
     values[ids.amp.envelope.release] = (release * 1000.0).round() / 1000.0;
     Patch { recording: Some(recording), ..patch }

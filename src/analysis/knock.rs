@@ -10,10 +10,10 @@ use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 
 use super::limits::KNOCK_TOP_RATIO;
-use super::math::{between, cents, hann};
+use super::math::{cents, hann, interpolate};
 use super::partials::Partials;
-use super::sound::Sound;
-use super::track::Partial;
+use super::sound::MonoSound;
+use super::track::MeasuredPartial;
 use crate::engines::recording::{KNOCK_HERTZ, MOST_KNOCK, seconds_at};
 
 /// The lowest band starts here and also takes all that is below, since the window cannot tell such frequencies apart.
@@ -21,7 +21,7 @@ const LOWEST_HERTZ: f32 = 8.0;
 /// A band is this many hertz wide, or `BAND_FRACTION` of its frequency if that is more. The sines of narrower bands
 /// would beat.
 const BAND_HERTZ: f32 = 32.0;
-const BAND_SHARE: f32 = 0.12;
+const BAND_FRACTION: f32 = 0.12;
 const WINDOW_SECONDS: f32 = 0.07;
 const STEPS: usize = 6;
 /// A knock that stays below this amplitude is left to the noise. The note's greatest level is 1.
@@ -33,14 +33,14 @@ const FADE_SECONDS: f32 = 0.1;
 
 #[derive(Default)]
 pub struct Knock {
-    pub bands: Vec<Partial>,
+    pub bands: Vec<MeasuredPartial>,
     /// The frequency in hertz at which the knock ends and the noise begins.
     pub top: f32,
 }
 
 impl Knock {
     /// `rest` is the sound with the partials subtracted.
-    pub fn of(rest: &Sound, partials: &Partials) -> Self {
+    pub fn of(rest: &MonoSound, partials: &Partials) -> Self {
         let edges = edges(KNOCK_TOP_RATIO * partials.fundamental);
         if edges.len() < 2 {
             return Self::default();
@@ -49,19 +49,22 @@ impl Knock {
         let measured = gather(&spectra, &edges);
         let times: Vec<_> = (0..partials.levels.len()).map(|frame| seconds_at(frame as f32)).collect();
         let end = times[times.len() - 1];
-        let band = |(readings, edges): (&Vec<Reading>, &[f32; 2])| {
+        let band = |(readings, edges): (&Vec<BandPower>, &[f32; 2])| {
             let centre = (edges[0] * edges[1]).sqrt();
             let amplitudes: Vec<_> =
                 readings.iter().map(|reading| partials.gain * (2.0 * reading.power).sqrt()).collect();
-            let detune = |reading: &Reading| {
+            let detune = |reading: &BandPower| {
                 if reading.power > 0.0 { cents(reading.moment / reading.power / centre) } else { 0.0 }
             };
             let detunes: Vec<_> = readings.iter().map(detune).collect();
             let fade = |time: f32| ((end - time) / FADE_SECONDS.min(0.2 * end)).min(1.0);
-            Partial {
+            MeasuredPartial {
                 offset: cents(centre / KNOCK_HERTZ),
-                amplitudes: times.iter().map(|&time| fade(time) * between(&amplitudes, time / step_seconds)).collect(),
-                detunes: times.iter().map(|&time| between(&detunes, time / step_seconds)).collect(),
+                amplitudes: times
+                    .iter()
+                    .map(|&time| fade(time) * interpolate(&amplitudes, time / step_seconds))
+                    .collect(),
+                detunes: times.iter().map(|&time| interpolate(&detunes, time / step_seconds)).collect(),
             }
         };
         let mut bands: Vec<_> = measured.iter().zip(edges.array_windows()).map(band).collect();
@@ -75,7 +78,7 @@ impl Knock {
 }
 
 fn edges(top: f32) -> Vec<f32> {
-    let next = |hertz: &f32| Some(hertz + BAND_HERTZ.max(BAND_SHARE * hertz));
+    let next = |hertz: &f32| Some(hertz + BAND_HERTZ.max(BAND_FRACTION * hertz));
     let below_top = std::iter::successors(Some(LOWEST_HERTZ), next).take_while(|hertz| hertz + 0.5 * BAND_HERTZ < top);
     below_top.chain([top]).take(MOST_KNOCK + 1).collect()
 }
@@ -87,15 +90,15 @@ struct Bin {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Reading {
+struct BandPower {
     power: f32,
     /// The power times the mean frequency.
     moment: f32,
 }
 
 /// Sums the bins into bands, and returns each band's power at each step.
-fn gather(spectra: &[Vec<Bin>], edges: &[f32]) -> Vec<Vec<Reading>> {
-    let mut bands = vec![vec![Reading::default(); spectra.len()]; edges.len() - 1];
+fn gather(spectra: &[Vec<Bin>], edges: &[f32]) -> Vec<Vec<BandPower>> {
+    let mut bands = vec![vec![BandPower::default(); spectra.len()]; edges.len() - 1];
     for (step, bins) in spectra.iter().enumerate() {
         for bin in bins {
             let reading = &mut bands[edges[1..].partition_point(|edge| *edge <= bin.hertz)][step];
@@ -107,7 +110,7 @@ fn gather(spectra: &[Vec<Bin>], edges: &[f32]) -> Vec<Vec<Reading>> {
 }
 
 /// Returns the spectrum below `top` hertz at each step, and the seconds between steps.
-fn measure(rest: &Sound, partials: &Partials, top: f32) -> (Vec<Vec<Bin>>, f32) {
+fn measure(rest: &MonoSound, partials: &Partials, top: f32) -> (Vec<Vec<Bin>>, f32) {
     let length = (WINDOW_SECONDS * rest.rate) as usize;
     let (window, step, size) = (hann(length), length / STEPS, length.next_power_of_two());
     let slopes: Vec<_> = (0..length).map(|at| 0.5 * (TAU * (at as f32 + 0.5) / length as f32).sin()).collect();

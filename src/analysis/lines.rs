@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use realfft::RealFftPlanner;
 
-use super::math::{hann, quantile, summit};
+use super::math::{hann, parabolic_peak, quantile};
 use crate::dsp::dot::dot;
 
 const WINDOW_SECONDS: f32 = 0.2;
@@ -15,12 +15,12 @@ const OPENING_SECONDS: f32 = 0.004;
 const HERTZ: Range<f32> = 22.0..20_000.0;
 /// Two peaks count as one beating partial if they are closer than this fraction of their frequency. That distance is
 /// clamped to `GAP_HERTZ`.
-const GAP_SHARE: f32 = 0.1;
+const GAP_FRACTION: f32 = 0.1;
 const GAP_HERTZ: Range<f32> = 6.0..16.0;
 /// A peak's prominence is measured against this many hertz to each side, or `SURROUND_FRACTION` of its frequency if
 /// that is more.
 const SURROUND_HERTZ: f32 = 90.0;
-const SURROUND_SHARE: f32 = 0.12;
+const SURROUND_FRACTION: f32 = 0.12;
 /// The least power of a line that is kept. Like the next two, it is relative to the strongest line's.
 const FAINTEST: f32 = 3e-6;
 /// The least power of a line that has a say in the pitch.
@@ -30,10 +30,10 @@ const THUMP_HERTZ: f32 = 200.0;
 /// Noise seldom reaches this prominence.
 pub const CLEAR: f32 = 15.0;
 /// The peaks of noise are this many times more prominent in a single spectrum than in a mean of many.
-const ONE_LOOK: f32 = 2.5;
+const SINGLE_SPECTRUM_FACTOR: f32 = 2.5;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Line {
+pub struct SpectralLine {
     pub hertz: f32,
     /// The line's power, relative to the strongest line's.
     pub power: f32,
@@ -41,7 +41,7 @@ pub struct Line {
     pub prominence: f32,
 }
 
-impl Line {
+impl SpectralLine {
     /// Returns the power weighted as the ear does, so that a low thump counts for little.
     pub fn weight(&self) -> f32 {
         self.power / (1.0 + (THUMP_HERTZ / self.hertz).powi(2))
@@ -50,11 +50,11 @@ impl Line {
 
 /// Returns the least distance in hertz at which two peaks near this frequency count as separate lines.
 pub fn least_gap(hertz: f32) -> f32 {
-    (GAP_SHARE * hertz).clamp(GAP_HERTZ.start, GAP_HERTZ.end)
+    (GAP_FRACTION * hertz).clamp(GAP_HERTZ.start, GAP_HERTZ.end)
 }
 
 /// Finds the lines of the whole sound and of its start that have at least this prominence, from the lowest up.
-pub fn find(samples: &[f32], rate: f32, prominence: f32) -> Vec<Line> {
+pub fn find(samples: &[f32], rate: f32, prominence: f32) -> Vec<SpectralLine> {
     let length = |seconds: f32| ((seconds * rate) as usize).min(samples.len());
     let opening = hann(2 * length(OPENING_SECONDS));
     let mut falling = hann(2 * length(WINDOW_SECONDS));
@@ -68,7 +68,7 @@ pub fn find(samples: &[f32], rate: f32, prominence: f32) -> Vec<Line> {
 
     lines.retain(|line| line.prominence > prominence);
     lines.sort_by(|a, b| b.power.total_cmp(&a.power));
-    let mut kept: Vec<Line> = Vec::new();
+    let mut kept: Vec<SpectralLine> = Vec::new();
     for line in lines {
         match kept.iter_mut().find(|stronger| (stronger.hertz - line.hertz).abs() < least_gap(line.hertz)) {
             Some(same) => same.prominence = same.prominence.max(line.prominence),
@@ -80,7 +80,7 @@ pub fn find(samples: &[f32], rate: f32, prominence: f32) -> Vec<Line> {
 }
 
 /// Finds the lines in the mean of the spectra that are taken with this window.
-fn lines_under(window: &[f32], samples: &[f32], rate: f32) -> Vec<Line> {
+fn lines_under(window: &[f32], samples: &[f32], rate: f32) -> Vec<SpectralLine> {
     let forward = RealFftPlanner::new().plan_fft_forward((3 * window.len() / 2).next_power_of_two());
     let (mut frame, mut bins) = (forward.make_input_vec(), forward.make_output_vec());
     let mut powers = vec![0.0; bins.len()];
@@ -93,28 +93,28 @@ fn lines_under(window: &[f32], samples: &[f32], rate: f32) -> Vec<Line> {
         powers.iter_mut().zip(&bins).for_each(|(power, bin)| *power += bin.norm_sqr());
     }
     // If one frame has most of the energy, the mean is as noisy as a single spectrum.
-    let loudest_share = energies.iter().copied().fold(0.0, f32::max) / energies.iter().sum::<f32>().max(1e-20);
-    peaks(&powers, rate / frame.len() as f32, 1.0 + (ONE_LOOK - 1.0) * loudest_share)
+    let loudest_fraction = energies.iter().copied().fold(0.0, f32::max) / energies.iter().sum::<f32>().max(1e-20);
+    peaks(&powers, rate / frame.len() as f32, 1.0 + (SINGLE_SPECTRUM_FACTOR - 1.0) * loudest_fraction)
 }
 
 /// `chance` is how many times more prominent the peaks of noise are here than in a mean of many spectra.
-fn peaks(powers: &[f32], bin_hertz: f32, chance: f32) -> Vec<Line> {
+fn peaks(powers: &[f32], bin_hertz: f32, chance: f32) -> Vec<SpectralLine> {
     let bin = |hertz: f32| ((hertz / bin_hertz).round() as usize).clamp(1, powers.len() - 2);
-    let heard = bin(HERTZ.start)..=bin(HERTZ.end);
-    let strongest = powers[heard.clone()].iter().copied().fold(f32::MIN_POSITIVE, f32::max);
+    let audible = bin(HERTZ.start)..=bin(HERTZ.end);
+    let strongest = powers[audible.clone()].iter().copied().fold(f32::MIN_POSITIVE, f32::max);
     let is_top = |&at: &usize| {
         let gap = bin(least_gap(at as f32 * bin_hertz));
         let near = &powers[at.saturating_sub(gap)..(at + gap + 1).min(powers.len())];
         powers[at] > FAINTEST * strongest && near.iter().all(|power| *power <= powers[at])
     };
     let line = |at: usize| {
-        let (shift, height) = summit([at - 1, at, at + 1].map(|at| (powers[at] / strongest).max(1e-20).ln()));
+        let (shift, height) = parabolic_peak([at - 1, at, at + 1].map(|at| (powers[at] / strongest).max(1e-20).ln()));
         let hertz = (at as f32 + shift) * bin_hertz;
-        let reach = SURROUND_HERTZ.max(SURROUND_SHARE * hertz);
+        let radius = SURROUND_HERTZ.max(SURROUND_FRACTION * hertz);
         // The floor is the higher of the two sides, or a slope in the spectrum would pass for a peak.
         let floor = |from: f32, to: f32| quantile(&mut powers[bin(from)..=bin(to)].to_vec(), 0.35);
-        let floor = floor(hertz - reach, hertz).max(floor(hertz, hertz + reach));
-        Line { hertz, power: height.exp(), prominence: height.exp() / (chance * floor / strongest).max(1e-12) }
+        let floor = floor(hertz - radius, hertz).max(floor(hertz, hertz + radius));
+        SpectralLine { hertz, power: height.exp(), prominence: height.exp() / (chance * floor / strongest).max(1e-12) }
     };
-    heard.filter(is_top).map(line).collect()
+    audible.filter(is_top).map(line).collect()
 }

@@ -5,26 +5,26 @@ pub fn cents(ratio: f32) -> f32 {
 }
 
 /// Returns the value below which this fraction of the values lie. It reorders the slice.
-pub fn quantile(values: &mut [f32], share: f32) -> f32 {
+pub fn quantile(values: &mut [f32], fraction: f32) -> f32 {
     if values.is_empty() {
         return 0.0;
     }
-    *values.select_nth_unstable_by((share * (values.len() - 1) as f32).round() as usize, f32::total_cmp).1
+    *values.select_nth_unstable_by((fraction * (values.len() - 1) as f32).round() as usize, f32::total_cmp).1
 }
 
 /// Interpolates linearly at a fractional index. Beyond either end it returns the value at that end.
-pub fn between(values: &[f32], place: f32) -> f32 {
+pub fn interpolate(values: &[f32], place: f32) -> f32 {
     let place = place.clamp(0.0, (values.len() - 1) as f32);
     let (from, to) = (values[place as usize], values[(place as usize + 1).min(values.len() - 1)]);
     from + (to - from) * place.fract()
 }
 
 /// Returns a weighted moving average, with a triangular window that reaches `radius` values to each side.
-pub fn smoothed(values: &[f32], weights: &[f32], reach: usize) -> Vec<f32> {
+pub fn smoothed(values: &[f32], weights: &[f32], radius: usize) -> Vec<f32> {
     let mean = |centre: usize| {
         let (mut sum, mut total) = (0.0, f32::MIN_POSITIVE);
-        for index in centre.saturating_sub(reach)..(centre + reach + 1).min(values.len()) {
-            let weight = weights[index] * (reach + 1 - index.abs_diff(centre)) as f32;
+        for index in centre.saturating_sub(radius)..(centre + radius + 1).min(values.len()) {
+            let weight = weights[index] * (radius + 1 - index.abs_diff(centre)) as f32;
             (sum, total) = (sum + weight * values[index], total + weight);
         }
         sum / total
@@ -41,7 +41,7 @@ pub fn slope(values: &[f32]) -> f32 {
 }
 
 /// Fits a parabola through three evenly spaced heights. Returns its peak's offset from the middle one, and its height.
-pub fn summit([left, middle, right]: [f32; 3]) -> (f32, f32) {
+pub fn parabolic_peak([left, middle, right]: [f32; 3]) -> (f32, f32) {
     let bend = left - 2.0 * middle + right;
     let shift = if bend < 0.0 { (0.5 * (left - right) / bend).clamp(-1.0, 1.0) } else { 0.0 };
     (shift, middle + 0.25 * (right - left) * shift)

@@ -5,7 +5,6 @@
 //! is kept as a knock and as noise, and the tracks are reduced to line segments. `instrument` then puts the notes
 //! together.
 
-mod course;
 mod doubt;
 mod ending;
 mod error;
@@ -31,6 +30,7 @@ mod sound;
 mod spectrum;
 #[cfg(test)]
 pub mod tests;
+mod timing;
 mod track;
 mod tuning;
 

@@ -4,16 +4,16 @@ use std::f32::consts::PI;
 
 use realfft::num_complex::Complex32;
 
-use super::error::Refusal;
+use super::error::NoteError;
 use super::heterodyne::{Heterodyne, LEAST_SECONDS, STEPS};
 use super::inharmonic::THUMP_RATIO;
 use super::limits::KNOCK_TOP_RATIO;
-use super::lines::{self, Line};
+use super::lines::{self, SpectralLine};
 use super::math::hann;
-use super::pitch::Contour;
-use super::sound::Sound;
+use super::pitch::PitchContour;
+use super::sound::MonoSound;
 use super::spectrum;
-use super::track::{Frames, Partial};
+use super::track::{FrameTimes, MeasuredPartial};
 use crate::dsp::lanes::LANES;
 use crate::engines::recording::MOST_MODES;
 
@@ -49,21 +49,25 @@ const ONSET_LEVEL: f32 = 0.2;
 
 /// Returns the modes, and the sound without them. `harmonics` are frequencies, as multiples of the contour's.
 pub fn extract(
-    sound: &Sound,
-    contour: &Contour,
+    sound: &MonoSound,
+    contour: &PitchContour,
     harmonics: &[f32],
     is_harmonic: bool,
-    frames: &Frames,
-    mut proceed: impl FnMut() -> Result<(), Refusal>,
-) -> Result<(Vec<Partial>, Sound), Refusal> {
+    frames: &FrameTimes,
+    mut proceed: impl FnMut() -> Result<(), NoteError>,
+) -> Result<(Vec<MeasuredPartial>, MonoSound), NoteError> {
     let fundamental = sound.rate / contour.mean_period();
-    let lines = lines::find(&spectrum::steadied(sound, contour), sound.rate, if is_harmonic { SHARP } else { BLUNT });
+    let lines = lines::find(
+        &spectrum::with_constant_pitch(sound, contour),
+        sound.rate,
+        if is_harmonic { SHARP } else { BLUNT },
+    );
     let mut chosen = choose(&lines, harmonics, fundamental, frames.window_seconds);
     chosen.retain(
         |line| if is_harmonic { line.power > FAINT } else { line.prominence > lines::CLEAR || line.power > LOUD },
     );
     chosen.truncate(MOST_MODES);
-    let mut rest = Sound { samples: sound.samples.clone(), ..*sound };
+    let mut rest = MonoSound { samples: sound.samples.clone(), ..*sound };
     let mut modes = Vec::new();
     // The strongest modes are subtracted first, so that they cannot leak into the faint ones.
     for group in chosen.chunks(LANES) {
@@ -71,9 +75,9 @@ pub fn extract(
         let heterodyne = Heterodyne::with_window(&rest, contour, f64::from(LEAST_SECONDS * fundamental));
         let mut readings = heterodyne.read(&group.iter().map(|line| line.hertz / fundamental).collect::<Vec<_>>());
         for (lane, line) in group.iter().enumerate() {
-            let reach = (window_seconds(line, &lines) / LEAST_SECONDS * (STEPS / 2) as f32) as usize;
-            let phasors = narrowed(&readings.of(lane), reach);
-            modes.push(Partial::of(&phasors, &heterodyne, line.hertz / fundamental, frames, reach / 2));
+            let radius = (window_seconds(line, &lines) / LEAST_SECONDS * (STEPS / 2) as f32) as usize;
+            let phasors = narrowed(&readings.of(lane), radius);
+            modes.push(MeasuredPartial::of(&phasors, &heterodyne, line.hertz / fundamental, frames, radius / 2));
             readings.replace(lane, &phasors);
         }
         heterodyne.subtract(&readings, &mut rest.samples);
@@ -83,7 +87,7 @@ pub fn extract(
 }
 
 /// A long window smears a strike back in time. So before the onset, the modes are limited to the sound's own level.
-pub fn keep_behind_onset(modes: &mut [Partial], levels: impl Iterator<Item = f32>) {
+pub fn keep_behind_onset(modes: &mut [MeasuredPartial], levels: impl Iterator<Item = f32>) {
     for (frame, level) in levels.enumerate().take_while(|(_, level)| *level < ONSET_LEVEL) {
         let size = modes.iter().map(|mode| mode.amplitudes[frame].powi(2)).sum::<f32>().sqrt();
         if size > level {
@@ -93,11 +97,12 @@ pub fn keep_behind_onset(modes: &mut [Partial], levels: impl Iterator<Item = f32
 }
 
 /// Chooses the lines that need a track of their own, the strongest first.
-fn choose(lines: &[Line], harmonics: &[f32], fundamental: f32, window_seconds: f32) -> Vec<Line> {
+fn choose(lines: &[SpectralLine], harmonics: &[f32], fundamental: f32, window_seconds: f32) -> Vec<SpectralLine> {
     let beat = |hertz: f32| (BEAT_CYCLES / window_seconds).max(0.5 * lines::least_gap(hertz));
     let is_harmonic =
-        |line: &Line| harmonics.iter().any(|ratio| (ratio * fundamental - line.hertz).abs() < beat(line.hertz));
-    let (harmonic, mut modes): (Vec<Line>, Vec<Line>) = lines.iter().partition(|line| is_harmonic(line));
+        |line: &SpectralLine| harmonics.iter().any(|ratio| (ratio * fundamental - line.hertz).abs() < beat(line.hertz));
+    let (harmonic, mut modes): (Vec<SpectralLine>, Vec<SpectralLine>) =
+        lines.iter().partition(|line| is_harmonic(line));
     modes.retain(|line| {
         let near = line.hertz / MASKING_RATIO..line.hertz * MASKING_RATIO;
         let is_masked =
@@ -112,8 +117,8 @@ fn choose(lines: &[Line], harmonics: &[f32], fundamental: f32, window_seconds: f
 
 /// Returns the shortest window that keeps the other lines out. A Hann window passes 1 / (pi x^3) of the amplitude of a
 /// line that is x cycles away.
-fn window_seconds(line: &Line, lines: &[Line]) -> f32 {
-    let needed = |other: &Line| {
+fn window_seconds(line: &SpectralLine, lines: &[SpectralLine]) -> f32 {
+    let needed = |other: &SpectralLine| {
         let size = (other.power / line.power).sqrt() / LEAKAGE;
         if size > 1.0 { (size / PI).cbrt().max(2.0) / (other.hertz - line.hertz).abs() } else { 0.0 }
     };
@@ -123,9 +128,9 @@ fn window_seconds(line: &Line, lines: &[Line]) -> f32 {
 
 /// Averages the readings over `radius` to each side. A window that hung over an end would let the neighbours in, so
 /// there the mode is extrapolated instead.
-fn narrowed(phasors: &[Complex32], reach: usize) -> Vec<Complex32> {
-    let reach = reach.min(phasors.len() / 4);
-    let window = hann(2 * reach + 1);
+fn narrowed(phasors: &[Complex32], radius: usize) -> Vec<Complex32> {
+    let radius = radius.min(phasors.len() / 4);
+    let window = hann(2 * radius + 1);
     let scale = 1.0 / window.iter().sum::<f32>();
     let mean = |near: &[Complex32]| {
         near.iter().zip(&window).map(|(phasor, weight)| phasor * weight).sum::<Complex32>() * scale
@@ -134,12 +139,12 @@ fn narrowed(phasors: &[Complex32], reach: usize) -> Vec<Complex32> {
     let continued = |edge: Complex32, inner: Complex32| {
         let change = edge * inner.conj() / inner.norm_sqr().max(1e-20);
         let (growth, turn) = (change.norm().powi(2).min(MOST_EARLIER), 2.0 * change.arg());
-        (1..=reach).map(move |step| {
-            let along = step as f32 / reach as f32;
+        (1..=radius).map(move |step| {
+            let along = step as f32 / radius as f32;
             edge * Complex32::from_polar(growth.powf(along), turn * along)
         })
     };
     let last = whole.len() - 1;
-    let before = continued(whole[0], whole[reach / 2]).rev();
-    before.chain(whole.iter().copied()).chain(continued(whole[last], whole[last - reach / 2])).collect()
+    let before = continued(whole[0], whole[radius / 2]).rev();
+    before.chain(whole.iter().copied()).chain(continued(whole[last], whole[last - radius / 2])).collect()
 }

@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use super::doubt::Doubt;
-use super::error::{AnalysisError, Refusal};
+use super::error::{AnalysisError, NoteError};
 use super::fundamental::{self, Fundamental};
 use super::knock::Knock;
 use super::partials::{self, Partials};
 use super::report::NoteReport;
 use super::request::{Ending, Source};
-use super::sound::Sound;
-use super::spectrum::{self, Spectrum};
-use super::{course, ending, reduce, residual, tuning};
+use super::sound::MonoSound;
+use super::spectrum::{self, HarmonicSpectrum};
+use super::{ending, reduce, residual, timing, tuning};
 use crate::dsp::denormals::FlushToZero;
 use crate::engines::recording::{MOST_SECONDS, Note};
 use crate::formats::audio::{self, Audio};
@@ -24,7 +24,7 @@ const MUCH_NOISE: f32 = -5.0;
 /// Returns a note's pitch in hertz, or why it has none.
 #[cfg(feature = "editor")]
 pub fn find_pitch(audio: Audio) -> Result<f32, impl std::error::Error> {
-    let sound = Sound::of(audio)?;
+    let sound = MonoSound::of(audio)?;
     fundamental::find(&sound, None).map(|found| sound.rate / found.contour.mean_period())
 }
 
@@ -35,7 +35,7 @@ pub fn analyse_file(source: &Source, ending: Option<Ending>, progress: Progress)
     }
     let audio = audio::read(&source.path, MOST_SECONDS)?;
     analyse(source, audio, ending, progress).map_err(|refusal| match refusal {
-        Refusal::Cancelled => AnalysisError::Cancelled,
+        NoteError::Cancelled => AnalysisError::Cancelled,
         refusal => FileError::new(&source.path, refusal).into(),
     })
 }
@@ -45,48 +45,48 @@ pub fn analyse(
     mut audio: Audio,
     ending: Option<Ending>,
     progress: Progress,
-) -> Result<NoteReport, Refusal> {
+) -> Result<NoteReport, NoteError> {
     let _flush = FlushToZero::enable();
-    let mut reach = |share: f32| if progress(share).is_break() { Err(Refusal::Cancelled) } else { Ok(()) };
+    let mut report = |done: f32| if progress(done).is_break() { Err(NoteError::Cancelled) } else { Ok(()) };
     let warnings = std::mem::take(&mut audio.warnings);
-    let sound = Sound::of(audio)?;
-    reach(0.1)?;
+    let sound = MonoSound::of(audio)?;
+    report(0.1)?;
     let Fundamental { mut contour, is_harmonic, doubt: pitch_doubt } = fundamental::find(&sound, source.pitch)?;
-    sound.admit(contour.mean_period())?;
-    reach(0.35)?;
+    sound.check_length(contour.mean_period())?;
+    report(0.35)?;
 
-    let mut spectrum = Spectrum::of(&sound, &contour, spectrum::SHORT_PERIODS);
+    let mut spectrum = HarmonicSpectrum::of(&sound, &contour, spectrum::SHORT_PERIODS);
     if is_harmonic {
         // A better contour sharpens the spectrum, which places the partials better, which improves the contour again.
-        for share in [0.4, 0.5] {
+        for done in [0.4, 0.5] {
             if !spectrum.has_harmonics() {
-                return Err(source.pitch.map_or(Refusal::NoPitch, Refusal::WrongPitch));
+                return Err(source.pitch.map_or(NoteError::NoPitch, NoteError::WrongPitch));
             }
-            reach(share)?;
+            report(done)?;
             contour = partials::refine(&sound, &contour, &spectrum.ratios());
-            spectrum = Spectrum::of(&sound, &contour, spectrum::SHORT_PERIODS);
+            spectrum = HarmonicSpectrum::of(&sound, &contour, spectrum::SHORT_PERIODS);
         }
     }
     let (mut partials, rest) =
-        Partials::track(&sound, &contour, &spectrum.ratios(), is_harmonic, |share| reach(0.6 + 0.25 * share))?;
+        Partials::track(&sound, &contour, &spectrum.ratios(), is_harmonic, |done| report(0.6 + 0.25 * done))?;
     let (judged, ending_doubt) = ending::judge(&partials, is_harmonic);
     let ending = ending.unwrap_or(judged);
     if ending == Ending::Hold {
         tuning::remove_drift(&mut partials);
     }
-    let (course, release) = course::find(&partials, ending);
-    reach(0.85)?;
+    let (timing, release) = timing::find(&partials, ending);
+    report(0.85)?;
 
     let mut knock = Knock::of(&rest, &partials);
-    partials.make_room_for(&mut knock.bands);
-    let noise = residual::Noise::of(&rest, &partials, knock.top);
-    reach(0.9)?;
-    tuning::centre(&mut partials, &course);
+    partials.leave_headroom_for(&mut knock.bands);
+    let noise = residual::Residual::of(&rest, &partials, knock.top);
+    report(0.9)?;
+    tuning::centre(&mut partials, &timing);
     let (tracks, error) = reduce::reduce(&partials, &knock.bands, &noise);
-    let note = Note::new(&file::stem(&source.path), partials.fundamental, course, tracks);
-    reach(1.0)?;
+    let note = Note::new(&file::stem(&source.path), partials.fundamental, timing, tracks);
+    report(1.0)?;
 
-    let noise_doubt = (noise.share > MUCH_NOISE).then_some(Doubt::Noisy);
+    let noise_doubt = (noise.relative_decibels > MUCH_NOISE).then_some(Doubt::Noisy);
     Ok(NoteReport {
         source: source.clone(),
         note: Arc::new(note),
@@ -97,6 +97,6 @@ pub fn analyse(
         trimmed: sound.trimmed,
         release,
         error,
-        noise: noise.share,
+        noise: noise.relative_decibels,
     })
 }

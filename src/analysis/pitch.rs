@@ -2,10 +2,10 @@
 
 use realfft::RealFftPlanner;
 
-use super::error::Refusal;
+use super::error::NoteError;
 use super::limits::{MOST_DIVISIONS, PITCHES};
-use super::math::{between, quantile, summit};
-use super::sound::Sound;
+use super::math::{interpolate, parabolic_peak, quantile};
+use super::sound::MonoSound;
 use crate::dsp::dot::dot;
 
 /// The first search tries about this many places in the sound, at most.
@@ -24,79 +24,83 @@ const FAR_BETTER: f32 = 0.4;
 const SECOND_LOOKS: usize = 15;
 const STEP_SECONDS: f32 = 0.004;
 /// The period may change by this fraction from one step to the next.
-const STEP_REACH: f32 = 0.06;
+const MOST_STEP_CHANGE: f32 = 0.06;
 /// Over the whole note, the period may be longer or shorter than where it was first found by this ratio.
-const WHOLE_REACH: f32 = 1.6;
+const MOST_TOTAL_RATIO: f32 = 1.6;
 /// Short periods are measured several at a time, to span this many samples, since the error is a fraction of a sample.
 const LEAST_LAG: f32 = 80.0;
 /// What lies below this ratio of the fundamental's frequency is rumble.
-const RUMBLE_SHARE: f32 = 0.45;
+const RUMBLE_RATIO: f32 = 0.45;
 
 /// The note's pitch through time, held as the phase of the fundamental at every sample, in cycles.
-pub struct Contour {
+pub struct PitchContour {
     pub cycles: Vec<f64>,
 }
 
 /// The period that was found at one place. `centre` and `period` are in samples, and `clarity` is the correlation.
 #[derive(Clone, Copy)]
-struct Probe {
+struct PeriodEstimate {
     centre: usize,
     period: f32,
     clarity: f32,
     loudness: f32,
 }
 
-impl Contour {
+impl PitchContour {
     /// Finds and follows the pitch. Unless it is `given` in hertz, the result may be a multiple or a fraction of the
     /// true one.
-    pub fn of(sound: &Sound, given: Option<f32>) -> Result<Self, Refusal> {
+    pub fn of(sound: &MonoSound, given: Option<f32>) -> Result<Self, NoteError> {
         let probes = probe(sound, *PITCHES.start());
-        let Probe { centre, period, .. } = match given {
+        let PeriodEstimate { centre, period, .. } = match given {
             Some(hertz) if hertz > 0.4 * sound.rate || !PITCHES.contains(&hertz) => {
-                return Err(Refusal::WrongPitch(hertz));
+                return Err(NoteError::WrongPitch(hertz));
             }
-            Some(hertz) => Probe { period: sound.rate / hertz, ..surest(probes.iter()).ok_or(Refusal::NoPitch)? },
+            Some(hertz) => {
+                PeriodEstimate { period: sound.rate / hertz, ..surest(probes.iter()).ok_or(NoteError::NoPitch)? }
+            }
             // A wide vibrato blurs a window that is long enough for the lowest notes, so a shorter one is tried next.
-            None => consensus(probes).or_else(|| consensus(probe(sound, LOWEST_SUNG))).ok_or(Refusal::NoPitch)?,
+            None => consensus(probes).or_else(|| consensus(probe(sound, LOWEST_SUNG))).ok_or(NoteError::NoPitch)?,
         };
-        sound.admit(period)?;
+        sound.check_length(period)?;
         Ok(Self::followed(sound, centre, period))
     }
 
     /// Follows the pitch afresh if a thump or a rumble ever outweighs the note, and so may have led it astray.
-    pub fn above_rumble(self, sound: &Sound) -> Self {
-        let clear = sound.above(RUMBLE_SHARE * sound.rate / self.mean_period());
+    pub fn above_rumble(self, sound: &MonoSound) -> Self {
+        let clear = sound.high_passed(RUMBLE_RATIO * sound.rate / self.mean_period());
         let block = (0.1 * sound.rate) as usize;
-        let powers = |sound: &Sound| sound.samples.chunks(block).map(|block| dot(block, block)).collect::<Vec<_>>();
+        let powers = |sound: &MonoSound| sound.samples.chunks(block).map(|block| dot(block, block)).collect::<Vec<_>>();
         let (clear_powers, powers) = (powers(&clear), powers(sound));
         if clear_powers.iter().zip(&powers).all(|(clear, all)| *clear >= 0.5 * all) {
             return self;
         }
         let loudest = (0..powers.len()).max_by(|&a, &b| clear_powers[a].total_cmp(&clear_powers[b])).unwrap_or(0);
         let span = loudest * block..((loudest + 1) * block).min(sound.samples.len());
-        let mut periods: Vec<_> = span.clone().map(|at| 1.0 / self.speed(at) as f32).collect();
+        let mut periods: Vec<_> = span.clone().map(|at| 1.0 / self.cycles_per_sample(at) as f32).collect();
         Self::followed(&clear, span.start.midpoint(span.end), quantile(&mut periods, 0.5))
     }
 
     /// Follows the period outwards from a sample where it is sure, so that neither the attack nor the release can
     /// mislead it.
-    fn followed(sound: &Sound, centre: usize, period: f32) -> Self {
+    fn followed(sound: &MonoSound, centre: usize, period: f32) -> Self {
         let step = (STEP_SECONDS * sound.rate).max(period / 2.0) as usize;
         let (first, mut periods) = (centre / step, vec![period; sound.samples.len() / step + 1]);
         for index in (first..periods.len()).chain((0..first).rev()) {
             let last = periods[if index < first { index + 1 } else { (index.max(1) - 1).max(first) }];
             let found = period_near(sound, index * step, last).map_or(last, |(period, _)| period);
-            periods[index] = found.clamp(period / WHOLE_REACH, period * WHOLE_REACH);
+            periods[index] = found.clamp(period / MOST_TOTAL_RATIO, period * MOST_TOTAL_RATIO);
         }
-        Self::summing(sound.samples.len(), |at| 1.0 / f64::from(between(&periods, at as f32 / step as f32)))
+        Self::from_frequencies(sound.samples.len(), |at| {
+            1.0 / f64::from(interpolate(&periods, at as f32 / step as f32))
+        })
     }
 
     /// Looks for a subharmonic of this pitch at which the sound repeats far better, and returns it in hertz. This is
     /// needed because a narrow formant can pass for the pitch of a low voice.
-    pub fn lower_suspect(&self, sound: &Sound) -> Option<f32> {
+    pub fn lower_suspect(&self, sound: &MonoSound) -> Option<f32> {
         let places = (1..=SECOND_LOOKS).map(|look| look * sound.samples.len() / (SECOND_LOOKS + 1));
         let look = |multiple: usize| {
-            let near = |at: usize| (multiple as f64 / self.speed(at)) as f32;
+            let near = |at: usize| (multiple as f64 / self.cycles_per_sample(at)) as f32;
             let found = places.clone().map(|at| period_near(sound, at, near(at)).unwrap_or((near(at), 0.0)));
             let (mut periods, mut clarities): (Vec<_>, Vec<_>) = found.unzip();
             (sound.rate / quantile(&mut periods, 0.5), (1.0 - quantile(&mut clarities, 0.5)).max(0.0) + 0.002)
@@ -109,13 +113,13 @@ impl Contour {
     }
 
     /// Integrates a frequency that is given for each sample, in cycles a sample.
-    pub fn summing(length: usize, speed: impl Fn(usize) -> f64) -> Self {
+    pub fn from_frequencies(length: usize, cycles_per_sample: impl Fn(usize) -> f64) -> Self {
         let mut cycles = vec![0.0; length + 1];
-        (0..length).for_each(|at| cycles[at + 1] = cycles[at] + speed(at));
+        (0..length).for_each(|at| cycles[at + 1] = cycles[at] + cycles_per_sample(at));
         Self { cycles }
     }
 
-    pub fn speed(&self, at: usize) -> f64 {
+    pub fn cycles_per_sample(&self, at: usize) -> f64 {
         let at = at.min(self.cycles.len() - 2);
         self.cycles[at + 1] - self.cycles[at]
     }
@@ -136,7 +140,7 @@ impl Contour {
 }
 
 /// Tries every lag at evenly spaced places, with McLeod and Wyvill's normalised autocorrelation.
-fn probe(sound: &Sound, lowest_hertz: f32) -> Vec<Probe> {
+fn probe(sound: &MonoSound, lowest_hertz: f32) -> Vec<PeriodEstimate> {
     let length = ((2.5 * sound.rate / lowest_hertz) as usize).min(sound.samples.len());
     let (longest, size) = (length * 2 / 5, (2 * length).next_power_of_two());
     let mut planner = RealFftPlanner::new();
@@ -161,11 +165,11 @@ fn probe(sound: &Sound, lowest_hertz: f32) -> Vec<Probe> {
         let matches = &matches[..2 * longest];
         let first = matches.iter().position(|&value| value < 0.0).unwrap_or(matches.len());
         let tops = matches.array_windows().enumerate().skip(first).filter(|(_, [a, b, c])| b > a && b >= c);
-        let tops = tops.map(|(index, heights)| (index, summit(*heights)));
+        let tops = tops.map(|(index, heights)| (index, parabolic_peak(*heights)));
         let best = tops.clone().map(|(_, (_, height))| height).fold(0.0, f32::max);
         let (index, (shift, clarity)) =
             tops.into_iter().find(|(_, (_, height))| *height >= NEARLY * best).unwrap_or_default();
-        Probe {
+        PeriodEstimate {
             centre: start + length / 2,
             period: (index as f32 + 1.0 + shift) / 2.0,
             clarity,
@@ -175,13 +179,13 @@ fn probe(sound: &Sound, lowest_hertz: f32) -> Vec<Probe> {
     (0..=spare).step_by((spare / PROBES).max(length / 8).max(1)).map(probe).collect()
 }
 
-fn surest<'a>(probes: impl Iterator<Item = &'a Probe>) -> Option<Probe> {
-    let worth = |probe: &Probe| probe.loudness * probe.clarity.max(0.1).powi(4);
-    probes.max_by(|a, b| worth(a).total_cmp(&worth(b))).copied()
+fn surest<'a>(probes: impl Iterator<Item = &'a PeriodEstimate>) -> Option<PeriodEstimate> {
+    let score = |probe: &PeriodEstimate| probe.loudness * probe.clarity.max(0.1).powi(4);
+    probes.max_by(|a, b| score(a).total_cmp(&score(b))).copied()
 }
 
 /// Returns the surest of the probes whose period has the most support, or `None` if too little of the sound agrees.
-fn consensus(mut probes: Vec<Probe>) -> Option<Probe> {
+fn consensus(mut probes: Vec<PeriodEstimate>) -> Option<PeriodEstimate> {
     let whole: f32 = probes.iter().map(|probe| probe.loudness).sum();
     probes.retain(|probe| probe.clarity >= CLEAR && probe.period > 2.2);
     let near =
@@ -192,10 +196,10 @@ fn consensus(mut probes: Vec<Probe>) -> Option<Probe> {
 }
 
 /// Returns the period about a sample and its correlation, if there is a clear one close to `last`.
-fn period_near(sound: &Sound, centre: usize, last: f32) -> Option<(f32, f32)> {
-    let laps = (LEAST_LAG / last).ceil();
-    let (lag, reach) = (laps * last, (STEP_REACH * laps).min(0.4) * last);
-    let lags = (lag - reach) as usize - 1..(lag + reach) as usize + 3;
+fn period_near(sound: &MonoSound, centre: usize, last: f32) -> Option<(f32, f32)> {
+    let period_count = (LEAST_LAG / last).ceil();
+    let (lag, radius) = (period_count * last, (MOST_STEP_CHANGE * period_count).min(0.4) * last);
+    let lags = (lag - radius) as usize - 1..(lag + radius) as usize + 3;
     let length = (2.0 * last).max(0.01 * sound.rate) as usize;
     let span = length + lags.end;
     let start = centre.saturating_sub(span / 2).min(sound.samples.len().checked_sub(span)?);
@@ -209,6 +213,6 @@ fn period_near(sound: &Sound, centre: usize, last: f32) -> Option<(f32, f32)> {
     let matches: Vec<_> = lags.clone().map(matching).collect();
     let tops = matches.array_windows().zip(lags.start + 1..).filter(|([a, b, c], _)| b > a && b >= c);
     let ((shift, clarity), lag) =
-        tops.map(|(heights, lag)| (summit(*heights), lag)).max_by(|a, b| a.0.1.total_cmp(&b.0.1))?;
-    (clarity >= CLEAR).then_some(((lag as f32 + shift) / laps, clarity))
+        tops.map(|(heights, lag)| (parabolic_peak(*heights), lag)).max_by(|a, b| a.0.1.total_cmp(&b.0.1))?;
+    (clarity >= CLEAR).then_some(((lag as f32 + shift) / period_count, clarity))
 }

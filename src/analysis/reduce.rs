@@ -1,16 +1,16 @@
 //! Reduces the tracks to line segments, within a stated error and a size that suits a preset.
 
 use super::partials::Partials;
-use super::residual::Noise;
+use super::residual::Residual;
 use super::track::MeasuredPartial;
-use crate::engines::recording::{Partial, Scale, Track, Tracks, seconds_at};
+use crate::engines::recording::{NoteTracks, Partial, Track, TrackScale, seconds_at};
 
 /// The size limit of one note's tracks. Base64 adds a third to it in a preset.
 const MOST_BYTES: usize = 120_000;
 /// A line segment may miss a partial's amplitude by this fraction of it, or by `NOTE_TOLERANCE` of the whole note's
 /// level at that moment if that is more.
-const OWN_SHARE: f32 = 0.025;
-const NOTE_SHARE: f32 = 0.0005;
+const PARTIAL_TOLERANCE: f32 = 0.025;
+const NOTE_TOLERANCE: f32 = 0.0005;
 /// An error below this amplitude, 100 dB under the loudest moment, is always allowed.
 const NEGLIGIBLE: f32 = 1e-5;
 /// The error in cents that is allowed in the note's pitch and in a strong partial's. A faint partial is allowed up to
@@ -18,16 +18,16 @@ const NEGLIGIBLE: f32 = 1e-5;
 const CENTS: f32 = 0.7;
 const MOST_CENTS: f32 = 40.0;
 /// A line segment may miss a noise band's gain by this fraction of it.
-const NOISE_SHARE: f32 = 0.15;
+const NOISE_TOLERANCE: f32 = 0.15;
 /// A band of the knock may be missed by this fraction of its amplitude, or by `KNOCK_FLOOR` if that is more, and by
 /// `KNOCK_CENTS` in frequency.
-const KNOCK_SHARE: f32 = 0.12;
+const KNOCK_TOLERANCE: f32 = 0.12;
 const KNOCK_FLOOR: f32 = 3e-4;
 const KNOCK_CENTS: f32 = 50.0;
 
 /// How far the line segments are from the tracks.
 #[derive(Clone, Copy, Debug)]
-pub struct Error {
+pub struct FitError {
     pub segments: usize,
     /// The most by which a partial is missed, in decibels, unless the error is `floor` decibels below the whole note.
     pub tolerance: f32,
@@ -37,7 +37,7 @@ pub struct Error {
 }
 
 /// Fits the line segments, and loosens the tolerances until they take less than `MOST_BYTES`.
-pub fn reduce(partials: &Partials, knock: &[MeasuredPartial], noise: &Noise) -> (Tracks, Error) {
+pub fn reduce(partials: &Partials, knock: &[MeasuredPartial], noise: &Residual) -> (NoteTracks, FitError) {
     let mut slack = 1.0;
     let mut tracks = fit(partials, knock, noise, slack);
     while let bytes @ MOST_BYTES.. = tracks.to_bytes().len() {
@@ -52,23 +52,23 @@ pub fn reduce(partials: &Partials, knock: &[MeasuredPartial], noise: &Noise) -> 
             energy += duration * f64::from(*value).powi(2);
         }
     }
-    let error = Error {
+    let error = FitError {
         segments: tracks.all().map(Track::segments).sum(),
-        tolerance: -20.0 * (1.0 - own_share(slack)).log10(),
-        floor: 20.0 * (NOTE_SHARE * slack).log10(),
+        tolerance: -20.0 * (1.0 - partial_tolerance(slack)).log10(),
+        floor: 20.0 * (NOTE_TOLERANCE * slack).log10(),
         remaining: 10.0 * (missed / energy).log10() as f32,
     };
     (tracks, error)
 }
 
 /// Returns the tolerance for a partial's amplitude, which grows with the slack but never reaches 1.
-fn own_share(slack: f32) -> f32 {
-    1.0 - (1.0 - OWN_SHARE).powf(slack)
+fn partial_tolerance(slack: f32) -> f32 {
+    1.0 - (1.0 - PARTIAL_TOLERANCE).powf(slack)
 }
 
-fn fit(partials: &Partials, knock: &[MeasuredPartial], noise: &Noise, slack: f32) -> Tracks {
-    let (levels, own_share) = (&partials.levels, own_share(slack));
-    let floor = |frame: usize| (NOTE_SHARE * slack * levels[frame]).max(NEGLIGIBLE);
+fn fit(partials: &Partials, knock: &[MeasuredPartial], noise: &Residual, slack: f32) -> NoteTracks {
+    let (levels, partial_tolerance) = (&partials.levels, partial_tolerance(slack));
+    let floor = |frame: usize| (NOTE_TOLERANCE * slack * levels[frame]).max(NEGLIGIBLE);
     let partial = |track: &MeasuredPartial| {
         let amplitudes = &track.amplitudes;
         // A fainter partial's frequency is both harder to measure and harder to hear.
@@ -77,25 +77,28 @@ fn fit(partials: &Partials, knock: &[MeasuredPartial], noise: &Noise, slack: f32
         };
         Partial {
             offset: (100.0 * track.offset).round() / 100.0,
-            amplitude: Track::fit(Scale::Level, amplitudes, |frame| (own_share * amplitudes[frame]).max(floor(frame))),
-            detune: Track::fit(Scale::Cents, &track.detunes, cents),
+            amplitude: Track::fit(TrackScale::Level, amplitudes, |frame| {
+                (partial_tolerance * amplitudes[frame]).max(floor(frame))
+            }),
+            detune: Track::fit(TrackScale::Cents, &track.detunes, cents),
         }
     };
     // When the size limit is tight, the knock loses accuracy first.
     let knock_slack = slack * slack;
     let knock_band = |band: &MeasuredPartial| {
         let amplitudes = &band.amplitudes;
-        let allowed = |frame: usize| knock_slack * (KNOCK_SHARE * amplitudes[frame]).max(KNOCK_FLOOR);
-        let cents = |frame: usize| KNOCK_CENTS * allowed(frame) / (KNOCK_SHARE * amplitudes[frame].max(1e-9));
+        let allowed = |frame: usize| knock_slack * (KNOCK_TOLERANCE * amplitudes[frame]).max(KNOCK_FLOOR);
+        let cents = |frame: usize| KNOCK_CENTS * allowed(frame) / (KNOCK_TOLERANCE * amplitudes[frame].max(1e-9));
         Partial {
             offset: band.offset.round(),
-            amplitude: Track::fit(Scale::Level, amplitudes, allowed),
-            detune: Track::fit(Scale::Cents, &band.detunes, cents),
+            amplitude: Track::fit(TrackScale::Level, amplitudes, allowed),
+            detune: Track::fit(TrackScale::Cents, &band.detunes, cents),
         }
     };
-    let band = |gains: &Vec<f32>| Track::fit(Scale::Level, gains, |frame| slack * NOISE_SHARE * gains[frame] + 1e-3);
-    Tracks {
-        pitch: Track::fit(Scale::Cents, &partials.pitch, |_| CENTS),
+    let band =
+        |gains: &Vec<f32>| Track::fit(TrackScale::Level, gains, |frame| slack * NOISE_TOLERANCE * gains[frame] + 1e-3);
+    NoteTracks {
+        pitch: Track::fit(TrackScale::Cents, &partials.pitch, |_| CENTS),
         partials: partials.tracks.iter().map(partial).collect(),
         modes: partials.modes.iter().map(partial).collect(),
         knock: knock.iter().map(knock_band).collect(),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::doubt::Doubt;
 use super::pitch_name::PitchName;
-use super::reduce::Error;
+use super::reduce::FitError;
 use super::request::{Ending, Request, Source};
 use crate::engines::recording::Note;
 
@@ -32,7 +32,7 @@ pub struct NoteReport {
     /// The seconds of silence that were cut from the start.
     pub(super) trimmed: f32,
     pub(super) release: f32,
-    pub(super) error: Error,
+    pub(super) error: FitError,
     /// The energy of the noise relative to that of the partials, in decibels.
     pub(super) noise: f32,
 }
@@ -64,12 +64,12 @@ impl NoteReport {
     /// Returns the lines of the report, except those for the pitch and the bases.
     pub fn figures(&self) -> [String; 5] {
         let note = &self.note;
-        let Error { segments, tolerance, floor, remaining } = self.error;
+        let FitError { segments, tolerance, floor, remaining } = self.error;
         let modes = match note.mode_count() {
             0 => String::new(),
             modes => format!("; {modes} off the harmonics"),
         };
-        let course = match note.sustain() {
+        let after_attack = match note.sustain() {
             Some(looped) => format!("a sustain that loops from {:.2} to {:.2} s", looped.start, looped.end),
             None => "a decay".into(),
         };
@@ -80,7 +80,11 @@ impl NoteReport {
             ),
             format!("Noise: {:.1} dB", self.noise),
             format!("Length: {:.2} s, after {:.2} s of silence", note.seconds(), self.trimmed),
-            format!("Attack: {:.0} ms, then {course}; release {:.0} ms", 1000.0 * note.attack(), 1000.0 * self.release),
+            format!(
+                "Attack: {:.0} ms, then {after_attack}; release {:.0} ms",
+                1000.0 * note.attack(),
+                1000.0 * self.release
+            ),
         ]
     }
 }
@@ -100,7 +104,8 @@ impl fmt::Display for NoteReport {
         let pitch = PitchName(self.note.fundamental());
         writeln!(f, "Pitch: {:.2} Hz, {pitch} {:+} cents", pitch.0, pitch.cents())?;
         writeln!(f, "{}", self.figures().join("\n"))?;
-        let shares = self.note.explained().iter().take(BASES_SHOWN).map(|share| format!("{:.2}%", 100.0 * share));
-        write!(f, "Bases explain: {}", shares.collect::<Vec<_>>().join(", "))
+        let percentages =
+            self.note.explained().iter().take(BASES_SHOWN).map(|fraction| format!("{:.2}%", 100.0 * fraction));
+        write!(f, "Bases explain: {}", percentages.collect::<Vec<_>>().join(", "))
     }
 }

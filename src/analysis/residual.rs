@@ -5,38 +5,38 @@ use std::f32::consts::PI;
 
 use realfft::RealFftPlanner;
 
-use super::math::{between, hann, quantile, smoothed};
+use super::math::{hann, interpolate, quantile, smoothed};
 use super::partials::Partials;
-use super::sound::Sound;
-use crate::engines::recording::noise::{BANDS, DECIBELS, POINTS, band_shares, point_hertz};
+use super::sound::MonoSound;
+use crate::engines::recording::noise::{BANDS, DECIBELS, POINTS, band_weights, point_hertz};
 use crate::engines::recording::{frame_at, seconds_at};
 
 const WINDOW_SECONDS: f32 = 0.02;
 const STEPS: usize = 4;
 /// A band's envelope is averaged over this many steps to each side.
-const REACH: usize = 2;
+const SMOOTHING_RADIUS: usize = 2;
 /// Each point of the spectrum stands for the frequencies within this ratio of it.
-const POINT_REACH: f32 = 1.15;
+const POINT_RATIO: f32 = 1.15;
 /// A bin's power is limited to this many times the typical power of the bins around it.
 const MOST_OVER_TYPICAL: f32 = 4.0;
 /// A harmonic's track plays about this fraction of the noise within its band: the half that moves its amplitude, and
 /// some of the half that moves its phase.
-const PLAYED_SHARE: f32 = 0.7;
+const PLAYED_FRACTION: f32 = 0.7;
 /// Subtracting adjacent harmonics leaves about this fraction of the noise's power.
 const LEAST_KEPT: f32 = 0.18;
 
-pub struct Noise {
+pub struct Residual {
     /// The power density in decibels a hertz, on the partials' scale.
     pub spectrum: [f32; POINTS],
     /// Each band's amplitude in each frame, as a multiple of its mean.
     pub envelopes: [Vec<f32>; BANDS],
     /// The noise's energy relative to that of the partials, in decibels.
-    pub share: f32,
+    pub relative_decibels: f32,
 }
 
-impl Noise {
+impl Residual {
     /// Measures the noise in `rest` above `lowest` hertz. What lies below belongs to the knock.
-    pub fn of(rest: &Sound, partials: &Partials, lowest: f32) -> Self {
+    pub fn of(rest: &MonoSound, partials: &Partials, lowest: f32) -> Self {
         // Where the analysis window hung over an end, the residue is analysis error and not the instrument's noise.
         let margin = ((0.5 * partials.window_seconds * rest.rate) as usize).min(rest.samples.len() / 4);
         let samples = &rest.samples[margin..rest.samples.len() - margin];
@@ -46,16 +46,16 @@ impl Noise {
         let (mut frame, mut bins) = (forward.make_input_vec(), forward.make_output_vec());
         // The window spreads the knock by two bins.
         let first_bin = if lowest > 0.0 { (lowest / bin_hertz) as usize + 2 } else { 0 }.min(bins.len() - 1);
-        let shares: Vec<_> = (0..bins.len()).map(|bin| band_shares(bin as f32 * bin_hertz)).collect();
+        let band_gains: Vec<_> = (0..bins.len()).map(|bin| band_weights(bin as f32 * bin_hertz)).collect();
         let (mut density, mut powers) = (vec![0.0; bins.len()], [(); BANDS].map(|()| Vec::new()));
         for samples in samples.windows(length).step_by(step) {
             frame.fill(0.0);
             frame.iter_mut().zip(samples).zip(&window).for_each(|((to, from), weight)| *to = from * weight);
             forward.process(&mut frame, &mut bins).expect("the buffers are the plan's own");
             let mut sums = [0.0; BANDS];
-            for ((density, bin), shares) in density.iter_mut().zip(&bins).zip(&shares).skip(first_bin) {
+            for ((density, bin), band_gains) in density.iter_mut().zip(&bins).zip(&band_gains).skip(first_bin) {
                 *density += bin.norm_sqr();
-                sums.iter_mut().zip(shares).for_each(|(sum, share)| *sum += share * share * bin.norm_sqr());
+                sums.iter_mut().zip(band_gains).for_each(|(sum, gain)| *sum += gain * gain * bin.norm_sqr());
             }
             powers.iter_mut().zip(sums).for_each(|(powers, sum)| powers.push(sum));
         }
@@ -70,31 +70,31 @@ impl Noise {
             // The mean spans at least one gap between harmonics, so that no pitch is left in the noise.
             let is_among_harmonics = hertz < (partials.tracks.len() + 1) as f32 * partials.fundamental;
             let gap = if is_among_harmonics { (0.5 * partials.fundamental).min(0.4 * hertz) } else { 0.0 };
-            let reach = gap.max(hertz * (POINT_REACH - 1.0));
+            let radius = gap.max(hertz * (POINT_RATIO - 1.0));
             let [low, high] =
-                [hertz - reach, hertz + reach].map(|hertz| ((hertz / bin_hertz).round() as usize).max(first_bin));
+                [hertz - radius, hertz + radius].map(|hertz| ((hertz / bin_hertz).round() as usize).max(first_bin));
             let bins = low.min(density.len())..(high + 1).min(density.len());
             let power = if hertz < lowest { 0.0 } else { missing_density(&density[bins.clone()], &passed[bins]) };
             ((100.0 * power.log10()).round() / 10.0).clamp(*DECIBELS.start(), *DECIBELS.end())
         });
         let envelopes = powers.map(|powers| {
             let mean = (powers.iter().sum::<f32>() / count as f32).max(1e-30);
-            let powers = smoothed(&powers, &vec![1.0; count], REACH);
+            let powers = smoothed(&powers, &vec![1.0; count], SMOOTHING_RADIUS);
             let first = (margin + length / 2) as f32;
             let at = |frame: usize| {
                 let sample = seconds_at(frame as f32) * rest.rate;
                 // Before the first measurement, the noise rises as the note does.
                 let measured = partials.levels.get(frame_at(first / rest.rate) as usize).copied().unwrap_or(1.0);
                 let rise = if sample < first { (partials.levels[frame] / measured.max(1e-9)).min(1.0) } else { 1.0 };
-                rise * (between(&powers, (sample - first) / step as f32) / mean).sqrt()
+                rise * (interpolate(&powers, (sample - first) / step as f32) / mean).sqrt()
             };
             (0..partials.levels.len()).map(at).collect()
         });
         let energy = density.iter().sum::<f32>() * bin_hertz * samples.len() as f32 / rest.rate;
         let durations = (0..).map(|frame: u16| seconds_at(f32::from(frame) + 1.0) - seconds_at(frame.into()));
         let harmonic: f32 = partials.levels.iter().zip(durations).map(|(level, time)| 0.5 * level * level * time).sum();
-        let share = 10.0 * (energy / harmonic).max(1e-12).log10();
-        Self { spectrum, envelopes, share }
+        let relative_decibels = 10.0 * (energy / harmonic).max(1e-12).log10();
+        Self { spectrum, envelopes, relative_decibels }
     }
 }
 
@@ -103,11 +103,11 @@ fn passed(partials: &Partials, bins: usize, bin_hertz: f32) -> Vec<f32> {
     let mut passed = vec![0.0; bins];
     for (number, track) in (1u16..).zip(&partials.tracks) {
         let hertz = f32::from(number) * partials.fundamental * (track.offset / 1200.0).exp2();
-        let reach = 2.0 / partials.window_seconds;
-        let near = ((hertz - reach) / bin_hertz).ceil() as usize..=((hertz + reach) / bin_hertz) as usize;
+        let radius = 2.0 / partials.window_seconds;
+        let near = ((hertz - radius) / bin_hertz).ceil() as usize..=((hertz + radius) / bin_hertz) as usize;
         for bin in near.filter(|bin| *bin < bins) {
             // This is close to the main lobe of a Hann window.
-            passed[bin] += (0.5 * PI * (bin as f32 * bin_hertz - hertz) / reach).cos().powi(2);
+            passed[bin] += (0.5 * PI * (bin as f32 * bin_hertz - hertz) / radius).cos().powi(2);
         }
     }
     passed
@@ -120,7 +120,7 @@ fn missing_density(left: &[f32], passed: &[f32]) -> f32 {
     // A bin that stands far out holds the remains of a partial, and not noise.
     let most = MOST_OVER_TYPICAL * quantile(&mut left.to_vec(), 0.6);
     let mean = left.iter().map(|power| power.min(most)).sum::<f32>() / count;
-    let kept = passed.iter().map(|share| (1.0 - share).powi(2)).sum::<f32>() / count;
-    let played = PLAYED_SHARE * passed.iter().map(|share| (share * share).min(1.0)).sum::<f32>() / count;
+    let kept = passed.iter().map(|gain| (1.0 - gain).powi(2)).sum::<f32>() / count;
+    let played = PLAYED_FRACTION * passed.iter().map(|gain| (gain * gain).min(1.0)).sum::<f32>() / count;
     mean / kept.max(LEAST_KEPT) * (1.0 - played)
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::error::Refusal;
+use super::error::NoteError;
 use super::math::quantile;
 use crate::dsp::dot::dot;
 use crate::dsp::resample::ResponseResampler;
@@ -30,7 +30,7 @@ const FAINT_TAIL: f32 = 0.002;
 /// A low note is quiet for much of each cycle, so only a gap of more blocks than this is silence.
 const GAP_BLOCKS: usize = 22;
 
-pub struct Sound {
+pub struct MonoSound {
     /// The samples, scaled to a peak of 1.
     pub samples: Vec<f32>,
     pub rate: f32,
@@ -38,11 +38,11 @@ pub struct Sound {
     pub trimmed: f32,
 }
 
-impl Sound {
-    pub fn of(audio: Audio) -> Result<Self, Refusal> {
+impl MonoSound {
+    pub fn of(audio: Audio) -> Result<Self, NoteError> {
         let (mut rate, mut samples) = (audio.rate, mono(audio));
         if (samples.len() as f32) < LEAST_SECONDS * rate as f32 {
-            return Err(Refusal::TooShort(LEAST_SECONDS));
+            return Err(NoteError::TooShort(LEAST_SECONDS));
         }
         remove_rumble(&mut samples, rate);
         if rate > HIGHEST_RATE {
@@ -52,7 +52,7 @@ impl Sound {
         }
         let (rate, top) = (rate as f32, peak(&samples));
         if top < 1e-6 {
-            return Err(Refusal::Silent);
+            return Err(NoteError::Silent);
         }
         samples.iter_mut().for_each(|sample| *sample /= top);
 
@@ -70,11 +70,11 @@ impl Sound {
         samples.truncate((peaks.len() - edge(&peaks, tail.max(AFTER))) * block);
         samples.drain(..start);
         let sound = Self { samples, rate, trimmed: start as f32 / rate };
-        sound.admit(0.0).map(|()| sound)
+        sound.check_length(0.0).map(|()| sound)
     }
 
     /// Returns a copy that is high-pass filtered at this frequency, by 24 dB an octave.
-    pub fn above(&self, hertz: f32) -> Self {
+    pub fn high_passed(&self, hertz: f32) -> Self {
         let gain = (std::f32::consts::PI * hertz / self.rate).tan();
         let mut samples = self.samples.clone();
         // This is a Butterworth filter, made of two state-variable sections.
@@ -90,9 +90,9 @@ impl Sound {
     }
 
     /// Refuses a sound that is too short for a period of this many samples.
-    pub fn admit(&self, period: f32) -> Result<(), Refusal> {
+    pub fn check_length(&self, period: f32) -> Result<(), NoteError> {
         let least = LEAST_SECONDS.max(LEAST_PERIODS * period / self.rate);
-        if (self.samples.len() as f32) < least * self.rate { Err(Refusal::TooShort(least)) } else { Ok(()) }
+        if (self.samples.len() as f32) < least * self.rate { Err(NoteError::TooShort(least)) } else { Ok(()) }
     }
 }
 

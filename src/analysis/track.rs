@@ -5,14 +5,14 @@ use std::f32::consts::TAU;
 use realfft::num_complex::Complex32;
 
 use super::heterodyne::{self, Heterodyne};
-use super::math::{between, cents, smoothed, weighted_mean};
-use super::pitch::Contour;
-use super::sound::Sound;
+use super::math::{cents, interpolate, smoothed, weighted_mean};
+use super::pitch::PitchContour;
+use super::sound::MonoSound;
 use crate::dsp::dot::dot;
 use crate::engines::recording::{frame_at, seconds_at};
 
-pub struct Partial {
-    /// Where the partial lies, in cents, as [`crate::engines::recording::Tracks`] defines it.
+pub struct MeasuredPartial {
+    /// Where the partial lies, in cents, as [`crate::engines::recording::NoteTracks`] defines it.
     pub offset: f32,
     pub amplitudes: Vec<f32>,
     /// The frequency at each frame, in cents from the offset.
@@ -20,15 +20,15 @@ pub struct Partial {
 }
 
 /// The times of the frames at which every track has a value, as indices of samples.
-pub struct Frames {
+pub struct FrameTimes {
     pub samples: Vec<usize>,
     /// The length of the harmonics' window.
     pub window_seconds: f32,
 }
 
-impl Frames {
+impl FrameTimes {
     /// The frames end with the last whole window, so that a file that is cut short ends on a true spectrum.
-    pub fn of(sound: &Sound, contour: &Contour) -> Self {
+    pub fn of(sound: &MonoSound, contour: &PitchContour) -> Self {
         let fundamental = sound.rate / contour.mean_period();
         let window_seconds = heterodyne::periods(fundamental) / fundamental;
         let seconds = sound.samples.len() as f32 / sound.rate;
@@ -40,10 +40,10 @@ impl Frames {
     }
 
     /// Returns the sound's level at each frame: the amplitude of a sine with its power within the harmonics' window.
-    pub fn levels(&self, sound: &Sound) -> impl Iterator<Item = f32> {
-        let reach = (0.5 * self.window_seconds * sound.rate) as usize;
+    pub fn levels(&self, sound: &MonoSound) -> impl Iterator<Item = f32> {
+        let radius = (0.5 * self.window_seconds * sound.rate) as usize;
         self.samples.iter().map(move |&at| {
-            let near = &sound.samples[at.saturating_sub(reach)..(at + reach).min(sound.samples.len())];
+            let near = &sound.samples[at.saturating_sub(radius)..(at + radius).min(sound.samples.len())];
             (2.0 * dot(near, near) / near.len() as f32).sqrt()
         })
     }
@@ -54,18 +54,18 @@ impl Frames {
     }
 }
 
-impl Partial {
+impl MeasuredPartial {
     /// Makes a partial's tracks from its readings. Its offset is from the fundamental, and its frequency is averaged
     /// over `radius` readings to each side.
-    pub fn of(phasors: &[Complex32], heterodyne: &Heterodyne, ratio: f32, frames: &Frames, reach: usize) -> Self {
-        let on_frames = |readings: Vec<f32>| frames.places(heterodyne).map(move |place| between(&readings, place));
+    pub fn of(phasors: &[Complex32], heterodyne: &Heterodyne, ratio: f32, frames: &FrameTimes, radius: usize) -> Self {
+        let on_frames = |readings: Vec<f32>| frames.places(heterodyne).map(move |place| interpolate(&readings, place));
         let (drifts, trust) = drift(phasors, heterodyne, ratio);
         let mean = weighted_mean(&drifts, &trust);
         let own: Vec<_> = drifts.iter().map(|drift| drift - mean).collect();
         Self {
             offset: cents(ratio * (1.0 + mean).clamp(0.5, 2.0)),
             amplitudes: on_frames(phasors.iter().map(|phasor| phasor.norm_sqr().sqrt()).collect()).collect(),
-            detunes: on_frames(smoothed(&own, &trust, reach)).map(|drift| cents(1.0 + drift.max(-0.5))).collect(),
+            detunes: on_frames(smoothed(&own, &trust, radius)).map(|drift| cents(1.0 + drift.max(-0.5))).collect(),
         }
     }
 }

@@ -2,13 +2,13 @@
 
 use super::math::{smoothed, weighted_mean};
 use super::partials::Partials;
-use super::track::Partial;
-use crate::engines::recording::{Course, seconds_at};
+use super::track::MeasuredPartial;
+use crate::engines::recording::{NoteTiming, seconds_at};
 
 /// The lowest harmonic with this fraction of the strongest one's energy is the one that is tuned to the key.
-const TUNED_SHARE: f32 = 0.01;
+const TUNED_FRACTION: f32 = 0.01;
 /// The pitch is averaged twice over this many frames to each side, which leaves its drift without its vibrato.
-const DRIFT_REACH: usize = 100;
+const DRIFT_RADIUS: usize = 100;
 /// A held note keeps this many cents of drift.
 const KEPT_DRIFT: f32 = 4.0;
 /// Drift is taken out only up to this many cents. More than that is a deliberate slide.
@@ -16,7 +16,7 @@ const MOST_DRIFT: f32 = 60.0;
 /// The pitch is hardly heard, and hard to measure, for this long at either end.
 const EDGE_SECONDS: f32 = 0.25;
 /// The ear has settled on the pitch of a decaying note after this long.
-const HEARD_SECONDS: f32 = 1.0;
+const SETTLED_SECONDS: f32 = 1.0;
 
 /// Takes out a player's slow drift, so that every part of a held key is in tune. Vibrato and a scoop at the start stay.
 pub fn remove_drift(partials: &mut Partials) {
@@ -28,32 +28,33 @@ pub fn remove_drift(partials: &mut Partials) {
     let weights: Vec<_> = partials.levels.iter().enumerate().map(weigh).collect();
     let mean = weighted_mean(&partials.pitch, &weights);
     let from_mean: Vec<_> = partials.pitch.iter().map(|cents| cents - mean).collect();
-    let drift = smoothed(&smoothed(&from_mean, &weights, DRIFT_REACH), &weights, DRIFT_REACH);
+    let drift = smoothed(&smoothed(&from_mean, &weights, DRIFT_RADIUS), &weights, DRIFT_RADIUS);
     for (cents, drift) in partials.pitch.iter_mut().zip(drift) {
         *cents -= drift.clamp(-MOST_DRIFT, MOST_DRIFT) - drift.clamp(-KEPT_DRIFT, KEPT_DRIFT);
     }
 }
 
 /// Sets the fundamental to the pitch that is heard: that of the loop in a held note, or else of the first second.
-pub fn centre(partials: &mut Partials, course: &Course) {
+pub fn centre(partials: &mut Partials, timing: &NoteTiming) {
     let weigh = |(frame, level): (usize, &f32)| {
         let time = seconds_at(frame as f32);
         let duration = seconds_at(frame as f32 + 1.0) - time;
-        if course.sustains {
-            duration * f32::from((course.loop_start..course.loop_end).contains(&time))
+        if timing.sustains {
+            duration * f32::from((timing.loop_start..timing.loop_end).contains(&time))
         } else {
-            duration * level * (time / EDGE_SECONDS).min(1.0) / (1.0 + (time / HEARD_SECONDS).powi(4))
+            duration * level * (time / EDGE_SECONDS).min(1.0) / (1.0 + (time / SETTLED_SECONDS).powi(4))
         }
     };
     let weights: Vec<_> = partials.levels.iter().enumerate().map(weigh).collect();
-    let energy = |track: &Partial| track.amplitudes.iter().zip(&weights).map(|(a, w)| a * a * w).sum::<f32>();
+    let energy = |track: &MeasuredPartial| track.amplitudes.iter().zip(&weights).map(|(a, w)| a * a * w).sum::<f32>();
     let strongest = partials.tracks.iter().map(energy).fold(0.0, f32::max);
     let tuned =
-        partials.tracks.iter().find(|track| energy(track) >= TUNED_SHARE * strongest).unwrap_or(&partials.tracks[0]);
+        partials.tracks.iter().find(|track| energy(track) >= TUNED_FRACTION * strongest).unwrap_or(&partials.tracks[0]);
     let offset = tuned.offset;
-    let heard: Vec<_> = partials.pitch.iter().zip(&tuned.detunes).map(|(pitch, detune)| pitch + detune).collect();
+    let tuned_pitch: Vec<_> = partials.pitch.iter().zip(&tuned.detunes).map(|(pitch, detune)| pitch + detune).collect();
     // A decaying note takes the median, since its pitch is erratic during the strike and wherever two strings cancel.
-    let shift = if course.sustains { weighted_mean(&heard, &weights) } else { weighted_median(&heard, &weights) };
+    let shift =
+        if timing.sustains { weighted_mean(&tuned_pitch, &weights) } else { weighted_median(&tuned_pitch, &weights) };
     partials.pitch.iter_mut().for_each(|cents| *cents -= shift);
     partials.tracks.iter_mut().chain(&mut partials.modes).for_each(|track| track.offset -= offset);
     partials.fundamental *= ((shift + offset) / 1200.0).exp2();

@@ -2,7 +2,7 @@
 
 use std::f32::consts::{LOG10_2, PI};
 
-use super::fft::{Fft, Point, load};
+use super::fft::{ComplexLanes, Fft, load};
 use crate::dsp::lanes::*;
 use crate::dsp::math::log2;
 
@@ -15,18 +15,18 @@ const NARROWEST: f32 = 0.6;
 const FIRST_GAP: f32 = 4.0;
 /// A gap covers this fraction of the distance from one harmonic to the next. Noise is then as loud in an octave of gaps
 /// as in a third-octave band.
-const GAP_SHARE: f32 = 1.0 / 3.0;
+const GAP_FRACTION: f32 = 1.0 / 3.0;
 
 /// The centre frequencies of a row of bands that are evenly spaced in octaves.
 #[derive(Clone, Copy)]
-pub struct Scale {
+pub struct BandScale {
     /// The middle of the first band, in hertz.
     pub lowest: f32,
     pub per_octave: f32,
     pub count: usize,
 }
 
-impl Scale {
+impl BandScale {
     pub fn hertz(self, band: f32) -> f32 {
         self.lowest * (band / self.per_octave).exp2()
     }
@@ -45,7 +45,7 @@ impl Scale {
 }
 
 /// The weight of one bin of the transform in a band.
-struct Tap {
+struct BinWeight {
     /// The indices at which the transform leaves the bin and its mirror image.
     places: [usize; 2],
     weight: f32,
@@ -54,61 +54,63 @@ struct Tap {
 /// Measures spectrograms. Each frame has a cell for each band of the scale. Cells for gap bands may follow, each of
 /// which measures what lies between the harmonics in one octave.
 pub struct Bands {
-    pub scale: Scale,
+    pub scale: BandScale,
     width: Width,
     rate: f32,
     window: Vec<f32>,
     fft: Fft,
-    taps: Vec<Vec<Tap>>,
+    bin_weights: Vec<Vec<BinWeight>>,
     /// The centre frequency of each cell of a frame, in hertz.
     pub middles: Vec<f32>,
 }
 
 impl Bands {
     /// There are gap bands only if a `fundamental` is given, in hertz.
-    pub fn new(rate: f32, scale: Scale, fundamental: Option<f32>) -> Self {
+    pub fn new(rate: f32, scale: BandScale, fundamental: Option<f32>) -> Self {
         let size = (WINDOW_SECONDS * rate).round() as usize;
         let fft = Fft::new(size);
-        let taps_of = |weight: &dyn Fn(f32) -> f32| {
-            let tap = |bin: usize| Tap {
+        let weights_of = |weight: &dyn Fn(f32) -> f32| {
+            let bin_weight = |bin: usize| BinWeight {
                 places: [fft.place(bin), fft.place(size - bin)],
                 weight: weight(bin as f32 / WINDOW_SECONDS),
             };
-            (1..size / 2).map(tap).filter(|tap| tap.weight > 0.0).collect()
+            (1..size / 2).map(bin_weight).filter(|bin_weight| bin_weight.weight > 0.0).collect()
         };
-        let mut taps: Vec<_> = (0..scale.count).map(|band| taps_of(&|hertz| scale.weight(band, hertz))).collect();
+        let mut bin_weights: Vec<_> =
+            (0..scale.count).map(|band| weights_of(&|hertz| scale.weight(band, hertz))).collect();
         let mut middles: Vec<_> = (0..scale.count).map(|band| scale.hertz(band as f32)).collect();
         if let Some(fundamental) = fundamental {
-            let gaps = Scale { lowest: FIRST_GAP * fundamental, per_octave: 1.0, count: 0 };
+            let gaps = BandScale { lowest: FIRST_GAP * fundamental, per_octave: 1.0, count: 0 };
             let top = scale.hertz((scale.count - 1) as f32);
-            let is_between = |hertz: f32| hertz < top && ((hertz / fundamental).fract() - 0.5).abs() < GAP_SHARE / 2.0;
+            let is_between =
+                |hertz: f32| hertz < top && ((hertz / fundamental).fract() - 0.5).abs() < GAP_FRACTION / 2.0;
             for gap in (0..).take_while(|gap| gaps.hertz(*gap as f32) < top) {
-                taps.push(taps_of(&|hertz| if is_between(hertz) { gaps.weight(gap, hertz) } else { 0.0 }));
+                bin_weights.push(weights_of(&|hertz| if is_between(hertz) { gaps.weight(gap, hertz) } else { 0.0 }));
                 middles.push(gaps.hertz(gap as f32));
             }
         }
         let window = (0..size).map(|index| (PI * index as f32 / size as f32).sin().powi(2) / size as f32).collect();
-        Self { scale, width: Width::detect(), rate, window, fft, taps, middles }
+        Self { scale, width: Width::detect(), rate, window, fft, bin_weights, middles }
     }
 
     /// Returns how many cells a frame has.
     pub fn count(&self) -> usize {
-        self.taps.len()
+        self.bin_weights.len()
     }
 
     /// Returns each cell's level in decibels, for a frame centred on each of `times`. Samples outside the sound count
     /// as silence.
-    pub fn levels(&self, sound: &[Lanes], times: &[f32], room: &mut Vec<Point>) -> Vec<Lanes> {
-        room.resize(self.window.len(), [Lanes::ZERO; 2]);
+    pub fn levels(&self, sound: &[Lanes], times: &[f32], scratch: &mut Vec<ComplexLanes>) -> Vec<Lanes> {
+        scratch.resize(self.window.len(), [Lanes::ZERO; 2]);
         let count = self.count();
         let mut levels = vec![Lanes::ZERO; times.len().next_multiple_of(2) * count];
         // One frame goes in the real part and the next in the imaginary part, so that one transform does both.
         for (pair, levels) in times.chunks(2).zip(levels.chunks_mut(2 * count)) {
             let starts = [pair[0], pair[pair.len() - 1]].map(|time| self.start(time));
             vectorized!(self.width, simd => {
-                self.cut(simd, sound, starts, room);
-                self.fft.transform(simd, room);
-                self.gather(simd, room, levels);
+                self.cut(simd, sound, starts, scratch);
+                self.fft.transform(simd, scratch);
+                self.gather(simd, scratch, levels);
             });
         }
         levels.truncate(times.len() * count);
@@ -126,7 +128,7 @@ impl Bands {
     }
 
     #[inline(always)]
-    fn cut<S: Simd>(&self, simd: S, sound: &[Lanes], starts: [isize; 2], points: &mut [Point]) {
+    fn cut<S: Simd>(&self, simd: S, sound: &[Lanes], starts: [isize; 2], points: &mut [ComplexLanes]) {
         for (index, (point, &weight)) in points.iter_mut().zip(&self.window).enumerate() {
             for (part, start) in point.iter_mut().zip(starts) {
                 let sample = sound.get(index.wrapping_add_signed(start)).unwrap_or(&Lanes::ZERO);
@@ -136,10 +138,10 @@ impl Bands {
     }
 
     #[inline(always)]
-    fn gather<S: Simd>(&self, simd: S, points: &[Point], levels: &mut [Lanes]) {
-        for (band, taps) in self.taps.iter().enumerate() {
+    fn gather<S: Simd>(&self, simd: S, points: &[ComplexLanes], levels: &mut [Lanes]) {
+        for (band, bin_weights) in self.bin_weights.iter().enumerate() {
             let mut powers = [splat(simd, 0.0); 2];
-            for Tap { places, weight } in taps {
+            for BinWeight { places, weight } in bin_weights {
                 let [a, b] = load(simd, &points[places[0]]);
                 let [c, d] = load(simd, &points[places[1]]);
                 powers[0] = (a + c).mul_add(a + c, (b - d) * (b - d)).mul_add(*weight, powers[0]);
@@ -161,7 +163,7 @@ pub fn to_decibels(power: f32) -> f32 {
 
 #[test]
 fn a_tone_shows_in_its_own_band_and_frame() {
-    let scale = Scale { lowest: 50.0, per_octave: 3.0, count: 20 };
+    let scale = BandScale { lowest: 50.0, per_octave: 3.0, count: 20 };
     let tone = |at: usize| (2.0 * PI * if at < 4800 { 400.0 } else { 1600.0 } * at as f32 / 24_000.0).sin();
     let samples: Vec<_> = (0..9600).map(tone).collect();
     let levels = Bands::new(24_000.0, scale, None).levels_of(&samples, &[0.1, 0.3, 0.35]);

@@ -39,12 +39,12 @@ pub enum Setting {
 
 /// A setting that the descent adjusts, and the range within which it may do so.
 #[derive(Clone, Copy)]
-pub struct Knob {
+pub struct Variable {
     pub setting: Setting,
     pub range: Range,
 }
 
-impl Knob {
+impl Variable {
     pub fn value(&self, patch: &Patch) -> f32 {
         match self.setting {
             Setting::Parameter(id) | Setting::Harmonic(id, _) => patch.values[id],
@@ -54,7 +54,7 @@ impl Knob {
     }
 
     /// Returns the value as a position in its range, from 0 to 1.
-    pub fn travel(&self, patch: &Patch) -> f32 {
+    pub fn normalized(&self, patch: &Patch) -> f32 {
         self.range.fraction_of(self.value(patch))
     }
 
@@ -75,11 +75,11 @@ impl Knob {
 #[derive(Clone)]
 pub struct Gene {
     pub id: Id,
-    pub values: Pool,
+    pub values: GeneValues,
 }
 
 #[derive(Clone)]
-pub enum Pool {
+pub enum GeneValues {
     Among(Vec<f32>),
     Within(Range),
 }
@@ -87,16 +87,16 @@ pub enum Pool {
 impl Gene {
     pub fn draw(&self, random: &mut Rng) -> f32 {
         match &self.values {
-            Pool::Among(values) => values[random.u32(..values.len() as u32) as usize],
-            Pool::Within(range) => range.value_at(random.f32()),
+            GeneValues::Among(values) => values[random.u32(..values.len() as u32) as usize],
+            GeneValues::Within(range) => range.value_at(random.f32()),
         }
     }
 
     /// Mutates a value. Within a range, most steps are short and a few cross the whole range.
     pub fn vary(&self, value: f32, random: &mut Rng) -> f32 {
         match &self.values {
-            Pool::Among(_) => self.draw(random),
-            Pool::Within(range) => {
+            GeneValues::Among(_) => self.draw(random),
+            GeneValues::Within(range) => {
                 let step = (random.f32() - random.f32()) * (-5.0 * random.f32()).exp2();
                 range.value_at(range.fraction_of(value) + step)
             }
@@ -107,7 +107,7 @@ impl Gene {
 #[derive(Clone)]
 pub struct Candidate {
     pub patch: Patch,
-    pub knobs: Vec<Knob>,
+    pub variables: Vec<Variable>,
     pub genes: Vec<Gene>,
     /// The cost against the target with which the candidate was last compared. Lower is better.
     pub cost: f32,
@@ -118,7 +118,7 @@ impl Candidate {
     pub fn new(engine: EngineKind) -> Self {
         let mut patch = Patch::default();
         patch.values.choose(params().source.engine, engine);
-        Self { patch, knobs: Vec::new(), genes: Vec::new(), cost: f32::INFINITY, damping: FIRST_DAMPING }
+        Self { patch, variables: Vec::new(), genes: Vec::new(), cost: f32::INFINITY, damping: FIRST_DAMPING }
     }
 
     pub fn engine(&self) -> EngineKind {
@@ -135,27 +135,27 @@ impl Candidate {
 
     /// Sets a parameter, and lets the descent adjust it within `range`.
     pub fn free(&mut self, id: Id, value: f32, range: Range) {
-        self.add_knob(Setting::Parameter(id), value, range);
+        self.add_variable(Setting::Parameter(id), value, range);
     }
 
     /// Sets a setting and lets the descent adjust it, replacing any earlier variable for the same setting.
-    pub fn add_knob(&mut self, setting: Setting, value: f32, range: Range) {
-        let knob = Knob { setting, range };
-        knob.set(&mut self.patch, value.clamp(range.min, range.max));
-        self.knobs.retain(|other| other.setting != setting);
-        self.knobs.push(knob);
+    pub fn add_variable(&mut self, setting: Setting, value: f32, range: Range) {
+        let variable = Variable { setting, range };
+        variable.set(&mut self.patch, value.clamp(range.min, range.max));
+        self.variables.retain(|other| other.setting != setting);
+        self.variables.push(variable);
     }
 
     /// Lets a parameter be searched at random first, and then adjusted by the descent.
     pub fn explore(&mut self, id: Id, range: Range) {
         self.free(id, self.patch.values[id], range);
-        self.genes.push(Gene { id, values: Pool::Within(range) });
+        self.genes.push(Gene { id, values: GeneValues::Within(range) });
     }
 
     /// Lets the random search choose a parameter from these values. One that is listed twice is tried twice as often.
     pub fn pick(&mut self, id: Id, values: &[f32]) {
         self.set(id, values[0]);
-        self.genes.push(Gene { id, values: Pool::Among(values.to_vec()) });
+        self.genes.push(Gene { id, values: GeneValues::Among(values.to_vec()) });
     }
 
     /// Adds a route in the first free slot of the matrix, and returns that slot.

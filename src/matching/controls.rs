@@ -1,6 +1,6 @@
 //! Picks out the controls of a candidate's engine that set its level, and those that change its timbre.
 
-use super::candidate::{Candidate, Knob, Setting};
+use super::candidate::{Candidate, Setting, Variable};
 use crate::engines::fm::Algorithm;
 use crate::params::voice::EngineKind;
 use crate::params::{Id, params};
@@ -26,11 +26,11 @@ pub fn timbre_controls(candidate: &Candidate) -> Vec<(Id, f32)> {
 }
 
 fn harmonics(candidate: &Candidate, highest: usize) -> Vec<Id> {
-    let harmonic = |knob: &Knob| match knob.setting {
+    let harmonic = |variable: &Variable| match variable.setting {
         Setting::Harmonic(id, number) if number <= highest => Some(id),
         _ => None,
     };
-    candidate.knobs.iter().filter_map(harmonic).collect()
+    candidate.variables.iter().filter_map(harmonic).collect()
 }
 
 fn low_harmonics(candidate: &Candidate) -> impl Iterator<Item = (Id, f32)> {

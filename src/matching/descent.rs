@@ -2,11 +2,11 @@
 //!
 //! Each error is weighted by the inverse of its size, so that the steps lower the mean error and not the mean square.
 
-use super::candidate::{Candidate, FIRST_DAMPING, Knob, Setting};
-use super::meter::{Meter, Readings};
-use super::slopes::{self, Slopes};
+use super::candidate::{Candidate, FIRST_DAMPING, Setting, Variable};
+use super::evaluator::{Evaluator, VariantLevels};
+use super::jacobian::{self, Jacobian};
 use super::target::Target;
-use super::workers::Job;
+use super::workers::SearchJob;
 use crate::dsp::dot::dot;
 use crate::synth::function::{Function, Point};
 use crate::synth::patch::Patch;
@@ -27,21 +27,21 @@ const LEAST_GAIN: f32 = 3e-4;
 const JUMP_WEIGHT: f32 = 0.4;
 const LATE_WEIGHT: f32 = 0.5;
 
-pub fn descend(candidate: &mut Candidate, target: &Target, steps: usize, job: &Job) {
-    let mut meters: Vec<_> = slopes::probes(candidate).iter().map(|_| Meter::new(target)).collect();
-    let (meter, other_meters) = meters.split_first_mut().expect("one bank plays the candidate itself");
-    let mut first = read_first(candidate, meter);
+pub fn descend(candidate: &mut Candidate, target: &Target, steps: usize, job: &SearchJob) {
+    let mut evaluators: Vec<_> = jacobian::probes(candidate).iter().map(|_| Evaluator::new(target)).collect();
+    let (evaluator, other_evaluators) = evaluators.split_first_mut().expect("one bank plays the candidate itself");
+    let mut first = read_first(candidate, evaluator);
     candidate.damping = candidate.damping.min(FIRST_DAMPING);
     for _ in 0..steps {
         if job.is_cancelled() {
             return;
         }
-        let later = other_meters.iter_mut().zip(slopes::probes(candidate).into_iter().skip(1)).collect();
+        let later = other_evaluators.iter_mut().zip(jacobian::probes(candidate).into_iter().skip(1)).collect();
         let mut banks = vec![first];
-        banks.extend(job.map(later, |(meter, probes)| slopes::read(candidate, &probes, meter)));
+        banks.extend(job.map(later, |(evaluator, probes)| jacobian::read(candidate, &probes, evaluator)));
         let equations = Equations::new(candidate, target, &banks);
         let before = candidate.cost;
-        match (0..MOST_TRIES).find_map(|_| try_step(candidate, &equations, meter)) {
+        match (0..MOST_TRIES).find_map(|_| try_step(candidate, &equations, evaluator)) {
             Some(readings) if before - candidate.cost > LEAST_GAIN => first = readings,
             _ => return,
         }
@@ -50,40 +50,45 @@ pub fn descend(candidate: &mut Candidate, target: &Target, steps: usize, job: &J
 
 /// Plays the first bank and sets the candidate's cost. The other lanes measure slopes for the next step, in case there
 /// is one.
-fn read_first(candidate: &mut Candidate, meter: &mut Meter) -> Readings {
-    let readings = slopes::read(candidate, &slopes::probes(candidate)[0], meter);
-    let strains = strains(&candidate.patch);
-    candidate.cost = meter.target.cost(&readings.lane(0)) + dot(&strains, &strains) / 2.0;
+fn read_first(candidate: &mut Candidate, evaluator: &mut Evaluator) -> VariantLevels {
+    let readings = jacobian::read(candidate, &jacobian::probes(candidate)[0], evaluator);
+    let penalties = penalties(&candidate.patch);
+    candidate.cost = evaluator.target.cost(&readings.lane(0)) + dot(&penalties, &penalties) / 2.0;
     readings
 }
 
 /// Returns the penalties on the drawn functions, which count as errors. Each jump between points has one, so that the
 /// functions stay gentle. So has each late point's height, so that the note's own sound is left when they end.
-fn strains(patch: &Patch) -> Vec<f32> {
+fn penalties(patch: &Patch) -> Vec<f32> {
     let drawn = patch.functions.iter().filter(|function| **function != Function::default());
-    let strains = |[from, to]: &[Point; 2]| [JUMP_WEIGHT * (to.value - from.value), LATE_WEIGHT * to.time * to.value];
-    drawn.flat_map(|function| function.points().array_windows().flat_map(strains)).collect()
+    let penalties = |[from, to]: &[Point; 2]| [JUMP_WEIGHT * (to.value - from.value), LATE_WEIGHT * to.time * to.value];
+    drawn.flat_map(|function| function.points().array_windows().flat_map(penalties)).collect()
 }
 
 /// Returns the derivative of each penalty with respect to a variable's normalized value.
-fn strain_slopes(patch: &Patch, knob: &Knob, before: &[f32]) -> Vec<f32> {
-    if !matches!(knob.setting, Setting::Point { .. }) {
+fn penalty_slopes(patch: &Patch, variable: &Variable, before: &[f32]) -> Vec<f32> {
+    if !matches!(variable.setting, Setting::Point { .. }) {
         return vec![0.0; before.len()];
     }
     let mut moved = patch.clone();
-    let end = if knob.travel(patch) < 0.5 { 1.0 } else { 0.0 };
-    knob.set(&mut moved, knob.range.value_at(end));
-    strains(&moved).iter().zip(before).map(|(after, before)| (after - before) / (end - knob.travel(patch))).collect()
+    let end = if variable.normalized(patch) < 0.5 { 1.0 } else { 0.0 };
+    variable.set(&mut moved, variable.range.value_at(end));
+    penalties(&moved)
+        .iter()
+        .zip(before)
+        .map(|(after, before)| (after - before) / (end - variable.normalized(patch)))
+        .collect()
 }
 
-fn try_step(candidate: &mut Candidate, equations: &Equations, meter: &mut Meter) -> Option<Readings> {
+fn try_step(candidate: &mut Candidate, equations: &Equations, evaluator: &mut Evaluator) -> Option<VariantLevels> {
     let mut trial = candidate.clone();
-    for (&index, step) in equations.knobs.iter().zip(equations.solve(candidate.damping)) {
-        let knob = candidate.knobs[index];
-        let travel = knob.travel(&candidate.patch) + (STRIDE * step).clamp(-LONGEST_STEP, LONGEST_STEP);
-        knob.set(&mut trial.patch, knob.range.value_at(travel).clamp(knob.range.min, knob.range.max));
+    for (&index, step) in equations.variables.iter().zip(equations.solve(candidate.damping)) {
+        let variable = candidate.variables[index];
+        let normalized = variable.normalized(&candidate.patch) + (STRIDE * step).clamp(-LONGEST_STEP, LONGEST_STEP);
+        variable
+            .set(&mut trial.patch, variable.range.value_at(normalized).clamp(variable.range.min, variable.range.max));
     }
-    let readings = read_first(&mut trial, meter);
+    let readings = read_first(&mut trial, evaluator);
     if trial.cost < candidate.cost {
         *candidate = Candidate { damping: (trial.damping * EASING).max(LEAST_DAMPING), ..trial };
         Some(readings)
@@ -96,16 +101,16 @@ fn try_step(candidate: &mut Candidate, equations: &Equations, meter: &mut Meter)
 /// The normal equations of one step.
 struct Equations {
     /// The indices of the candidate's variables that are free to move.
-    knobs: Vec<usize>,
+    variables: Vec<usize>,
     /// The lower triangle of the matrix, row by row.
     products: Vec<Vec<f64>>,
     downhill: Vec<f64>,
 }
 
 impl Equations {
-    fn new(candidate: &Candidate, target: &Target, banks: &[Readings]) -> Self {
+    fn new(candidate: &Candidate, target: &Target, banks: &[VariantLevels]) -> Self {
         let levels = banks[0].lane(0);
-        let shares = target.shares(&levels);
+        let power_fractions = target.power_fractions(&levels);
         let errors = target.errors(&levels).enumerate().filter(|(_, error)| error.slope > 0.0);
         let (rows, mut residuals): (Vec<_>, Vec<_>) = errors
             .map(|(cell, error)| {
@@ -113,26 +118,30 @@ impl Equations {
                 ((cell, root * error.slope), root * error.decibels)
             })
             .unzip();
-        let strains = strains(&candidate.patch);
-        residuals.extend(&strains);
+        let penalties = penalties(&candidate.patch);
+        residuals.extend(&penalties);
 
-        let slopes = Slopes::new(candidate, target, banks);
-        let mut equations = Self { knobs: Vec::new(), products: Vec::new(), downhill: Vec::new() };
+        let slopes = Jacobian::new(candidate, target, banks);
+        let mut equations = Self { variables: Vec::new(), products: Vec::new(), downhill: Vec::new() };
         let mut columns = Vec::new();
-        for (index, knob) in candidate.knobs.iter().enumerate() {
-            let slopes = slopes.of(knob);
+        for (index, variable) in candidate.variables.iter().enumerate() {
+            let slopes = slopes.of(variable);
             // Sounds are compared at equal power, so a variable's effect on the overall level is taken off.
-            let overall = dot(&slopes, &shares);
+            let overall = dot(&slopes, &power_fractions);
             let mut column: Vec<_> = rows.iter().map(|&(cell, weight)| weight * (slopes[cell] - overall)).collect();
-            column.extend(strain_slopes(&candidate.patch, knob, &strains));
+            column.extend(penalty_slopes(&candidate.patch, variable, &penalties));
             let downhill = -dot(&column, &residuals);
-            let room = if downhill > 0.0 { 1.0 - knob.travel(&candidate.patch) } else { knob.travel(&candidate.patch) };
-            if room > 1e-6 && downhill.is_normal() {
+            let headroom = if downhill > 0.0 {
+                1.0 - variable.normalized(&candidate.patch)
+            } else {
+                variable.normalized(&candidate.patch)
+            };
+            if headroom > 1e-6 && downhill.is_normal() {
                 columns.push(column);
                 let column = &columns[columns.len() - 1];
                 equations.products.push(columns.iter().map(|other| dot(column, other).into()).collect());
                 equations.downhill.push(downhill.into());
-                equations.knobs.push(index);
+                equations.variables.push(index);
             }
         }
         equations

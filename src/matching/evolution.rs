@@ -3,17 +3,17 @@
 use fastrand::Rng;
 
 use super::candidate::Candidate;
-use super::meter::Meter;
-use super::workers::Job;
+use super::evaluator::Evaluator;
+use super::workers::SearchJob;
 use crate::dsp::lanes::{LANES, Lanes};
 use crate::params::Id;
 
 /// In this first fraction of the generations, every gene is drawn at random and not inherited.
-const FRESH_SHARE: f32 = 0.15;
+const RANDOM_FRACTION: f32 = 0.15;
 const MOST_MUTATIONS: u32 = 3;
 
 /// Improves the candidate's genes. In each generation the parent competes with fifteen children, one in each lane.
-pub fn evolve(candidate: &mut Candidate, meter: &mut Meter, generations: usize, job: &mut Job) {
+pub fn evolve(candidate: &mut Candidate, evaluator: &mut Evaluator, generations: usize, job: &mut SearchJob) {
     for generation in 0..generations {
         if job.is_cancelled() || candidate.genes.is_empty() {
             return;
@@ -21,18 +21,18 @@ pub fn evolve(candidate: &mut Candidate, meter: &mut Meter, generations: usize, 
         let genes = &candidate.genes;
         let mut varied = parent(candidate);
         for lane in 1..LANES {
-            if (generation as f32) < FRESH_SHARE * generations as f32 {
+            if (generation as f32) < RANDOM_FRACTION * generations as f32 {
                 genes.iter().zip(&mut varied).for_each(|(gene, (_, values))| values[lane] = gene.draw(&mut job.random));
             } else {
                 mutate(candidate, &mut varied, lane, &mut job.random);
             }
         }
-        candidate.cost = meter.take_best(&mut candidate.patch, &varied);
+        candidate.cost = evaluator.take_best(&mut candidate.patch, &varied);
     }
 }
 
 /// Redraws one gene and takes the best of sixteen tries, even if it is worse, to escape from a local minimum.
-pub fn kick(candidate: &mut Candidate, meter: &mut Meter, random: &mut Rng) {
+pub fn perturb(candidate: &mut Candidate, evaluator: &mut Evaluator, random: &mut Rng) {
     if candidate.genes.is_empty() {
         return;
     }
@@ -44,7 +44,7 @@ pub fn kick(candidate: &mut Candidate, meter: &mut Meter, random: &mut Rng) {
         let mut draws = (0..LANES).map(|_| candidate.genes[index].draw(random));
         varied[index].1[lane] = draws.find(|value| *value != before).unwrap_or(before);
     }
-    candidate.cost = meter.take_best(&mut candidate.patch, &varied);
+    candidate.cost = evaluator.take_best(&mut candidate.patch, &varied);
 }
 
 fn parent(candidate: &Candidate) -> Vec<(Id, Lanes)> {

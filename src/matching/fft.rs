@@ -8,7 +8,7 @@ use crate::dsp::lanes::*;
 const CACHED: usize = 256;
 
 /// The real and the imaginary parts of one point of all sixteen signals.
-pub type Point = [Lanes; 2];
+pub type ComplexLanes = [Lanes; 2];
 type Complex<S> = [Floats<S>; 2];
 
 pub struct Fft {
@@ -30,7 +30,7 @@ impl Fft {
 
     /// Transforms in place by decimation in frequency, which leaves the bins in bit-reversed order.
     #[inline(never)]
-    pub fn transform<S: Simd>(&self, simd: S, points: &mut [Point]) {
+    pub fn transform<S: Simd>(&self, simd: S, points: &mut [ComplexLanes]) {
         outlined!(simd, {
             let mut length = points.len();
             if length.ilog2() % 2 == 1 {
@@ -52,7 +52,7 @@ impl Fft {
     }
 
     #[inline(always)]
-    fn halve<S: Simd>(&self, simd: S, points: &mut [Point]) {
+    fn halve<S: Simd>(&self, simd: S, points: &mut [ComplexLanes]) {
         let (first, second) = points.split_at_mut(points.len() / 2);
         for ((a, b), twiddle) in first.iter_mut().zip(second).zip(&self.twiddles) {
             let (sum, difference) = butterfly(load(simd, a), load(simd, b));
@@ -63,7 +63,7 @@ impl Fft {
 
     /// Does one radix-4 pass, which is two radix-2 passes at once, over each block of `length` points.
     #[inline(always)]
-    fn quarter<S: Simd>(&self, simd: S, points: &mut [Point], length: usize) {
+    fn quarter<S: Simd>(&self, simd: S, points: &mut [ComplexLanes], length: usize) {
         let stride = self.twiddles.len() / length;
         for block in points.chunks_exact_mut(length) {
             let (front, back) = block.split_at_mut(length / 2);
@@ -85,12 +85,12 @@ impl Fft {
 }
 
 #[inline(always)]
-pub fn load<S: Simd>(simd: S, [real, imaginary]: &Point) -> Complex<S> {
+pub fn load<S: Simd>(simd: S, [real, imaginary]: &ComplexLanes) -> Complex<S> {
     [real.load(simd), imaginary.load(simd)]
 }
 
 #[inline(always)]
-fn store<S: Simd>([real, imaginary]: Complex<S>) -> Point {
+fn store<S: Simd>([real, imaginary]: Complex<S>) -> ComplexLanes {
     [real.into(), imaginary.into()]
 }
 
@@ -111,8 +111,8 @@ fn every_width_matches_the_plain_sum() {
     for size in [1024, 2048] {
         let fft = Fft::new(size);
         let mut noise = || Lanes(std::array::from_fn(|_| random.f32() - 0.5));
-        let input: Vec<Point> = (0..size).map(|_| [noise(), noise()]).collect();
-        let lane = |point: &Point| Complex64::new(point[0][5].into(), point[1][5].into());
+        let input: Vec<ComplexLanes> = (0..size).map(|_| [noise(), noise()]).collect();
+        let lane = |point: &ComplexLanes| Complex64::new(point[0][5].into(), point[1][5].into());
         for width in Width::available() {
             let mut points = input.clone();
             vectorized!(width, simd => fft.transform(simd, &mut points));

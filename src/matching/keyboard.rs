@@ -2,8 +2,8 @@
 //! fitted key does not change.
 
 use super::bands::to_decibels;
-use super::note::Note;
-use super::take::RATE;
+use super::note::MeasuredNote;
+use super::preprocess::RATE;
 use crate::dsp::lanes::Lanes;
 use crate::engines::fm::Algorithm;
 use crate::params::params;
@@ -24,7 +24,7 @@ const MOST_SPREAD: f32 = 4.0;
 /// This lane plays the note's own key. The lanes below it play keys that are spread over the keyboard.
 const OWN: usize = 9;
 /// The matrix's key source reaches 1 this many semitones above middle C.
-const KEY_REACH: f32 = 60.0;
+const KEY_SOURCE_SPAN: f32 = 60.0;
 /// The steepest tilt of level along the keyboard that is corrected, in decibels a semitone.
 const MOST_TILT: f32 = 0.4;
 /// The level that a held note is given, in dBFS. It is that of the Init preset.
@@ -35,7 +35,7 @@ const LOUDEST: f32 = -17.0;
 const HIGHEST_PEAK: f32 = -6.0;
 const STRETCH_SECONDS: f32 = 0.1;
 
-pub fn spread(patch: &mut Patch, note: &Note) {
+pub fn balance(patch: &mut Patch, note: &MeasuredNote) {
     let mut player = VariantPlayer::new(RATE);
     let mut best = (f32::INFINITY, patch.clone());
     for tracking in TRACKINGS {
@@ -68,8 +68,8 @@ fn track(patch: &mut Patch, key: f32, tracking: f32) {
         // The cutoff is given for middle C, and must stay in its range there, with an octave to spare for the matrix.
         let range = params().spec(ids.cutoff).range;
         let cutoff = values[ids.cutoff];
-        let room = if octaves < 0.0 { range.max / cutoff } else { cutoff / range.min };
-        let tracking = tracking.min((room.log2() - 1.0).max(0.0) / octaves.abs().max(1e-3));
+        let headroom = if octaves < 0.0 { range.max / cutoff } else { cutoff / range.min };
+        let tracking = tracking.min((headroom.log2() - 1.0).max(0.0) / octaves.abs().max(1e-3));
         values[ids.key_track] = tracking;
         values[ids.cutoff] = cutoff * (-tracking * octaves).exp2();
     }
@@ -93,7 +93,7 @@ struct Excess {
     worst: f32,
 }
 
-fn excesses(player: &mut VariantPlayer, patch: &Patch, note: &Note) -> [Excess; OWN + 1] {
+fn excesses(player: &mut VariantPlayer, patch: &Patch, note: &MeasuredNote) -> [Excess; OWN + 1] {
     let keys = &std::array::from_fn::<_, { OWN + 1 }, _>(|lane| if lane == OWN { note.key } else { key_of(lane) });
     let stretch = (STRETCH_SECONDS * RATE) as usize;
     let seconds = if note.is_held { note.seconds + 0.5 } else { note.attack + 3.0 * STRETCH_SECONDS };
@@ -129,7 +129,7 @@ fn even_out(patch: &mut Patch, excesses: [Excess; OWN + 1], key: f32) -> f32 {
         let slope = offsets.clone().zip(excesses).map(|(offset, excess)| offset * excess.level).sum::<f32>();
         tilt = (slope / offsets.map(|offset| offset * offset).sum::<f32>()).clamp(-MOST_TILT, MOST_TILT);
         patch.routes[slot] = Some(Route { source: Source::Key, via: None, target: ids.amp.gain });
-        patch.values[ids.modulation.amounts[slot]] = -tilt * KEY_REACH / (range.max - range.min);
+        patch.values[ids.modulation.amounts[slot]] = -tilt * KEY_SOURCE_SPAN / (range.max - range.min);
     }
     let tilted = |lane: usize, key: f32| excesses[lane].worst - tilt * (key - 60.0);
     let loudest = (0..OWN).map(|lane| tilted(lane, key_of(lane))).fold(f32::MIN, f32::max);

@@ -8,23 +8,23 @@ mod bands;
 mod candidate;
 mod controls;
 mod descent;
+mod evaluator;
 mod evolution;
 mod fft;
+mod fm_pair;
+mod jacobian;
 mod keyboard;
-mod meter;
 mod note;
-mod pair;
-mod picture;
+mod preprocess;
 mod recipe_input;
 mod recipes;
 mod search;
-mod slopes;
+mod simplify;
+mod spectrogram;
 mod spectrum;
-mod take;
 mod target;
 #[cfg(test)]
 mod tests;
-mod tidy;
 mod vibrato;
 mod voice;
 mod workers;
@@ -33,11 +33,11 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use candidate::Candidate;
-use meter::Meter;
-use note::{Hints, Note};
-pub use picture::Spectrogram;
+use evaluator::Evaluator;
+use note::{Hints, MeasuredNote};
 pub use search::MOST_OFFERS;
 use search::Search;
+pub use spectrogram::Spectrogram;
 use target::Target;
 use thiserror::Error;
 use workers::{Cancelled, Workers};
@@ -57,8 +57,8 @@ const MOST_FILE_SECONDS: usize = 60;
 const KEPT_SECONDS: f32 = 10.0;
 const LEAST_SECONDS: f32 = 0.05;
 /// The fractions of the total time that are spent before the search and after it, for reporting progress.
-const ANALYSIS_SHARE: f32 = 0.01;
-const FINISHING_SHARE: f32 = 0.04;
+const ANALYSIS_TIME_FRACTION: f32 = 0.01;
+const FINISHING_TIME_FRACTION: f32 = 0.04;
 /// A match whose distance is more decibels than this gets a warning.
 const POOR: f32 = 3.5;
 
@@ -136,22 +136,22 @@ impl From<Cancelled> for MatchError {
 /// Matches the note in an audio file. `progress` is told how far the work is, from 0 to 1, and may cancel it.
 pub fn find(path: &Path, request: Request, progress: Progress) -> Result<Matches, MatchError> {
     let audio = audio::read(path, MOST_FILE_SECONDS)?;
-    let samples = take::prepare(&audio, KEPT_SECONDS).ok_or_else(|| FileError::new(path, "it is silent"))?;
-    if (samples.len() as f32) < LEAST_SECONDS * take::RATE {
+    let samples = preprocess::prepare(&audio, KEPT_SECONDS).ok_or_else(|| FileError::new(path, "it is silent"))?;
+    if (samples.len() as f32) < LEAST_SECONDS * preprocess::RATE {
         let cause = format!("it is too short: a note needs at least {:.0} ms of sound", 1000.0 * LEAST_SECONDS);
         return Err(FileError::new(path, cause).into());
     }
-    let note = Note::new(samples, hints(path, request.pitch, progress)?);
-    let mut searching = |share: f32| progress(ANALYSIS_SHARE + share * (1.0 - ANALYSIS_SHARE));
+    let note = MeasuredNote::new(samples, hints(path, request.pitch, progress)?);
+    let mut searching = |done: f32| progress(ANALYSIS_TIME_FRACTION + done * (1.0 - ANALYSIS_TIME_FRACTION));
     let offers = offers(&note, &file::stem(path), request, &mut searching)?;
 
-    let mut doubts = Vec::new();
+    let mut cautions = Vec::new();
     if note.is_pitch_guessed {
-        doubts.push(format!("it has no clear pitch, so its lowest strong partial, {:.1} Hz, is taken", note.hertz));
+        cautions.push(format!("it has no clear pitch, so its lowest strong partial, {:.1} Hz, is taken", note.hertz));
     }
     if offers[0].distance > POOR {
         let advice = if request.engine.is_some() { "another engine" } else { "more effort" };
-        doubts.push(format!("the match is not close; try {advice}, or resynthesis"));
+        cautions.push(format!("the match is not close; try {advice}, or resynthesis"));
     }
     Ok(Matches {
         hertz: note.hertz,
@@ -159,14 +159,14 @@ pub fn find(path: &Path, request: Request, progress: Progress) -> Result<Matches
         seconds: note.seconds,
         spectrogram: Spectrogram::of_note(&note),
         offers,
-        warnings: [audio.warnings, file::naming(path, &doubts)].concat(),
+        warnings: [audio.warnings, file::naming(path, &cautions)].concat(),
     })
 }
 
 /// Runs the resynthesis analysis for hints about the note. A note that it refuses, such as a drum, can still be
 /// matched.
 fn hints(path: &Path, given_hertz: Option<f32>, progress: Progress) -> Result<Hints, Cancelled> {
-    match resynthesise(path, given_hertz, &mut |share| progress(share * ANALYSIS_SHARE)) {
+    match resynthesise(path, given_hertz, &mut |done| progress(done * ANALYSIS_TIME_FRACTION)) {
         Ok(analysis) => {
             let recording = analysis.patch.recording.as_ref();
             Ok(Hints {
@@ -181,27 +181,28 @@ fn hints(path: &Path, given_hertz: Option<f32>, progress: Progress) -> Result<Hi
     }
 }
 
-fn offers(note: &Note, name: &str, request: Request, progress: Progress) -> Result<Vec<Offer>, Cancelled> {
+fn offers(note: &MeasuredNote, name: &str, request: Request, progress: Progress) -> Result<Vec<Offer>, Cancelled> {
     let engines = request.engine.as_ref().map_or(EngineKind::ALL, std::slice::from_ref);
-    let whole = Target::new(note, take::RATE, note.seconds);
+    let whole = Target::new(note, preprocess::RATE, note.seconds);
     let mut workers = Workers::new(request.threads, progress);
     let finalists = Search::new(note, &whole, engines, request.effort).run(&mut workers)?;
-    let mut offers = workers.map(FINISHING_SHARE, finalists, |candidate, _| offer(candidate, note, &whole, name))?;
+    let mut offers =
+        workers.map(FINISHING_TIME_FRACTION, finalists, |candidate, _| finish(candidate, note, &whole, name))?;
     offers.sort_by(|a, b| a.distance.total_cmp(&b.distance));
     offers.dedup_by(|a, b| a.preset.patch == b.preset.patch);
     Ok(offers)
 }
 
-fn offer(candidate: Candidate, note: &Note, whole: &Target, name: &str) -> Offer {
-    let mut meter = Meter::new(whole);
-    let mut patch = tidy::tidy(candidate, &mut meter);
-    keyboard::spread(&mut patch, note);
-    tidy::round(&mut patch);
-    let distance = whole.distance(&meter.read(&patch, &[], 1).lane(0));
+fn finish(candidate: Candidate, note: &MeasuredNote, whole: &Target, name: &str) -> Offer {
+    let mut evaluator = Evaluator::new(whole);
+    let mut patch = simplify::simplify(candidate, &mut evaluator);
+    keyboard::balance(&mut patch, note);
+    simplify::round(&mut patch);
+    let distance = whole.distance(&evaluator.read(&patch, &[], 1).lane(0));
     let spectrogram = Spectrogram::of_patch(&patch, note);
     let mut preset = Preset { name: name.to_owned(), category: "Matched".into(), patch, ..Preset::default() };
     preset.description = format!("Matched to a recorded note of {:.1} Hz, within {distance:.1} dB.", note.hertz);
-    if preset.patch.routes.iter().flatten().any(tidy::is_knock) {
+    if preset.patch.routes.iter().flatten().any(simplify::is_transient) {
         preset.macro_names[0] = "Transient".into();
     }
     Offer { preset, distance, spectrogram }

@@ -1,10 +1,10 @@
 //! Measures the note before the search: its pitch, its partials, and the envelope of its level.
 
 use super::bands::to_decibels;
-use super::pair::{self, Pair};
-use super::spectrum::{Peak, Spectrum, harmonic_share, is_whole};
-use super::take::RATE;
-use super::vibrato::Vibrato;
+use super::fm_pair::{self, FmPair};
+use super::preprocess::RATE;
+use super::spectrum::{FineSpectrum, SpectralPeak, harmonic_fraction, is_whole};
+use super::vibrato::MeasuredVibrato;
 use crate::analysis::PITCHES;
 use crate::dsp::dot::dot;
 
@@ -43,7 +43,7 @@ pub struct Hints {
     pub release: Option<f32>,
 }
 
-pub struct Note {
+pub struct MeasuredNote {
     pub samples: Vec<f32>,
     /// The length that is compared, which ends where the note is released or has died away.
     pub seconds: f32,
@@ -59,24 +59,24 @@ pub struct Note {
     pub decay: f32,
     /// The seconds that it takes to fall 60 dB after the key is released.
     pub release: f32,
-    pub body: Spectrum,
-    pub body_peaks: Vec<Peak>,
-    pub strike_peaks: Vec<Peak>,
-    pub pair: Option<Pair>,
-    pub vibrato: Option<Vibrato>,
+    pub body: FineSpectrum,
+    pub body_peaks: Vec<SpectralPeak>,
+    pub strike_peaks: Vec<SpectralPeak>,
+    pub pair: Option<FmPair>,
+    pub vibrato: Option<MeasuredVibrato>,
 }
 
-impl Note {
+impl MeasuredNote {
     pub fn new(mut samples: Vec<f32>, hints: Hints) -> Self {
         samples.resize(samples.len().max(at(LEAST_SECONDS)), 0.0);
-        let outline = Outline::of(&samples);
-        let is_held = hints.is_held.unwrap_or_else(|| outline.is_level());
-        let seconds = outline.end(is_held).clamp(LEAST_SECONDS, MOST_SECONDS);
+        let envelope = LevelEnvelope::of(&samples);
+        let is_held = hints.is_held.unwrap_or_else(|| envelope.is_level());
+        let seconds = envelope.end(is_held).clamp(LEAST_SECONDS, MOST_SECONDS);
         samples.truncate(at(seconds));
-        let opening = |seconds: f32| Spectrum::of(&samples[..samples.len().min(at(seconds))]);
+        let opening = |seconds: f32| FineSpectrum::of(&samples[..samples.len().min(at(seconds))]);
         let body = opening(BODY_SECONDS);
         let body_peaks = body.peaks();
-        let pair = pair::find(&body_peaks);
+        let pair = fm_pair::find(&body_peaks);
         let known = match hints.given_hertz {
             Some(given) => Some(hints.found_hertz.filter(|found| (found / given - 1.0).abs() < NEAR).unwrap_or(given)),
             None => pitch(hints.found_hertz, pair, &body_peaks),
@@ -88,12 +88,12 @@ impl Note {
             key: 69.0 + 12.0 * (hertz / 440.0).log2(),
             is_pitch_guessed: known.is_none(),
             is_held,
-            is_harmonic: harmonic_share(&body_peaks, hertz) > HARMONIC,
-            attack: outline.attack().min(seconds / 2.0),
-            decay: outline.decay(seconds),
+            is_harmonic: harmonic_fraction(&body_peaks, hertz) > HARMONIC,
+            attack: envelope.attack().min(seconds / 2.0),
+            decay: envelope.decay(seconds),
             release: hints.release.unwrap_or(USUAL_RELEASE),
             strike_peaks: opening(STRIKE_SECONDS).peaks(),
-            vibrato: is_held.then(|| Vibrato::find(&samples, hertz, &body)).flatten(),
+            vibrato: is_held.then(|| MeasuredVibrato::find(&samples, hertz, &body)).flatten(),
             body,
             body_peaks,
             pair,
@@ -115,12 +115,12 @@ fn at(seconds: f32) -> usize {
 }
 
 /// Returns the pitch that was found from the period, unless nothing sounds there and the partials point to another.
-fn pitch(found: Option<f32>, pair: Option<Pair>, peaks: &[Peak]) -> Option<f32> {
+fn pitch(found: Option<f32>, pair: Option<FmPair>, peaks: &[SpectralPeak]) -> Option<f32> {
     let sounds = |hertz: f32| {
-        let is_there = |peak: &&Peak| peak.hertz < 1.5 * hertz && is_whole(peak.hertz / hertz);
+        let is_there = |peak: &&SpectralPeak| peak.hertz < 1.5 * hertz && is_whole(peak.hertz / hertz);
         peaks.iter().find(is_there).is_some_and(|peak| peak.power > ABSENT * peaks[0].power)
     };
-    let is_sure = |hertz: &f32| sounds(*hertz) && harmonic_share(peaks, *hertz) > HARMONIC;
+    let is_sure = |hertz: &f32| sounds(*hertz) && harmonic_fraction(peaks, *hertz) > HARMONIC;
     if let Some(pair) = pair.filter(|pair| PITCHES.contains(&pair.carrier) && found.filter(is_sure).is_none()) {
         return Some(pair.carrier);
     }
@@ -131,17 +131,17 @@ fn pitch(found: Option<f32>, pair: Option<Pair>, peaks: &[Peak]) -> Option<f32> 
     Some(multiples.into_iter().find(is_the_note).unwrap_or(found))
 }
 
-fn lowest_prominent(peaks: &[Peak]) -> f32 {
-    let heard = |peak: &Peak| peak.power / (1.0 + (RUMBLE_HERTZ / peak.hertz).powi(4));
-    let strongest = peaks.iter().map(heard).fold(0.0, f32::max);
-    let prominent = peaks.iter().filter(|peak| heard(peak) >= PROMINENT * strongest);
+fn lowest_prominent(peaks: &[SpectralPeak]) -> f32 {
+    let weighted_power = |peak: &SpectralPeak| peak.power / (1.0 + (RUMBLE_HERTZ / peak.hertz).powi(4));
+    let strongest = peaks.iter().map(weighted_power).fold(0.0, f32::max);
+    let prominent = peaks.iter().filter(|peak| weighted_power(peak) >= PROMINENT * strongest);
     prominent.map(|peak| peak.hertz).fold(*PITCHES.end(), f32::min).max(*PITCHES.start())
 }
 
 /// The level at each step in decibels relative to its peak, for as long as the note lasts.
-struct Outline(Vec<f32>);
+struct LevelEnvelope(Vec<f32>);
 
-impl Outline {
+impl LevelEnvelope {
     fn of(samples: &[f32]) -> Self {
         let powers: Vec<_> = samples.chunks_exact(at(STEP)).map(|step| dot(step, step)).collect();
         let mut levels: Vec<_> = powers.windows(SMOOTHING).map(|steps| to_decibels(steps.iter().sum())).collect();
@@ -153,7 +153,7 @@ impl Outline {
 
     /// Returns the mean level between two positions, which are fractions of the length.
     fn mean(&self, from: f32, to: f32) -> f32 {
-        let [from, to] = [from, to].map(|share| (share * (self.0.len() - 1) as f32) as usize);
+        let [from, to] = [from, to].map(|position| (position * (self.0.len() - 1) as f32) as usize);
         self.0[from..=to].iter().sum::<f32>() / (to - from + 1) as f32
     }
 

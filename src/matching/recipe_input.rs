@@ -1,19 +1,19 @@
 //! What the recipes are told about the note, and the frequency ratios that it suggests they try.
 
-use super::note::Note;
+use super::note::MeasuredNote;
 use super::spectrum::is_whole;
 
 /// What a recipe knows about the note.
-pub struct Brief<'a> {
-    pub note: &'a Note,
+pub struct RecipeInput<'a> {
+    pub note: &'a MeasuredNote,
     /// The highest frequency that is audible in the note, in hertz.
-    pub reach: f32,
+    pub bandwidth: f32,
 }
 
-impl Brief<'_> {
+impl RecipeInput<'_> {
     /// Returns how many harmonics are audible.
     pub fn harmonics(&self) -> usize {
-        (1.2 * self.reach / self.note.hertz).max(2.0) as usize
+        (1.2 * self.bandwidth / self.note.hertz).max(2.0) as usize
     }
 
     /// Returns the strongest partials' ratios to the pitch, with their amplitudes. A ratio near a whole number is

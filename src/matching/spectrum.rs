@@ -4,28 +4,28 @@ use std::f32::consts::PI;
 
 use realfft::RealFftPlanner;
 
-use super::take::RATE;
+use super::preprocess::RATE;
 
 /// A peak has at least this fraction of the strongest one's power.
 const FAINTEST: f32 = 1e-5;
 const MOST_PEAKS: usize = 40;
 /// A peak is the highest point within this many bins, which keeps out the window's side lobes.
-const REACH: usize = 10;
+const RADIUS: usize = 10;
 const LOWEST_HERTZ: f32 = 20.0;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Peak {
+pub struct SpectralPeak {
     pub hertz: f32,
     pub power: f32,
 }
 
-pub struct Spectrum {
+pub struct FineSpectrum {
     powers: Vec<f32>,
     /// The width of a bin, in hertz.
     bin_width: f32,
 }
 
-impl Spectrum {
+impl FineSpectrum {
     pub fn of(samples: &[f32]) -> Self {
         let window = |at: usize| (PI * (at as f32 + 0.5) / samples.len() as f32).sin().powi(2);
         let mut frame: Vec<_> = samples.iter().enumerate().map(|(at, sample)| sample * window(at)).collect();
@@ -42,10 +42,10 @@ impl Spectrum {
     }
 
     /// Returns the peaks, the strongest first.
-    pub fn peaks(&self) -> Vec<Peak> {
+    pub fn peaks(&self) -> Vec<SpectralPeak> {
         let powers = &self.powers;
-        let is_top = |&bin: &usize| powers[bin.saturating_sub(REACH)..=bin + REACH].iter().all(|p| *p <= powers[bin]);
-        let bins = ((LOWEST_HERTZ / self.bin_width) as usize).max(1)..powers.len() - REACH;
+        let is_top = |&bin: &usize| powers[bin.saturating_sub(RADIUS)..=bin + RADIUS].iter().all(|p| *p <= powers[bin]);
+        let bins = ((LOWEST_HERTZ / self.bin_width) as usize).max(1)..powers.len() - RADIUS;
         let mut peaks: Vec<_> = bins.filter(is_top).map(|bin| self.peak_at(bin)).collect();
         peaks.sort_by(|a, b| b.power.total_cmp(&a.power));
         peaks.truncate(MOST_PEAKS);
@@ -55,10 +55,13 @@ impl Spectrum {
     }
 
     /// Refines a peak by a parabola through the logarithms of three bins.
-    fn peak_at(&self, bin: usize) -> Peak {
+    fn peak_at(&self, bin: usize) -> SpectralPeak {
         let [left, middle, right] = [bin - 1, bin, bin + 1].map(|bin| self.powers[bin].max(1e-30).ln());
         let shift = 0.5 * (left - right) / (left - 2.0 * middle + right).min(-1e-9);
-        Peak { hertz: (bin as f32 + shift) * self.bin_width, power: (middle + 0.25 * (right - left) * shift).exp() }
+        SpectralPeak {
+            hertz: (bin as f32 + shift) * self.bin_width,
+            power: (middle + 0.25 * (right - left) * shift).exp(),
+        }
     }
 }
 
@@ -68,7 +71,7 @@ pub fn is_whole(ratio: f32) -> bool {
 }
 
 /// Returns the fraction of the peaks' power that lies on harmonics of `hertz`.
-pub fn harmonic_share(peaks: &[Peak], hertz: f32) -> f32 {
+pub fn harmonic_fraction(peaks: &[SpectralPeak], hertz: f32) -> f32 {
     let harmonic: f32 = peaks.iter().filter(|peak| is_whole(peak.hertz / hertz)).map(|peak| peak.power).sum();
     harmonic / peaks.iter().map(|peak| peak.power).sum::<f32>().max(f32::MIN_POSITIVE)
 }

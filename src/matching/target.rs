@@ -1,8 +1,8 @@
 //! The recording's spectrogram, and the measures of how far a candidate's is from it.
 
-use super::bands::{Bands, Scale, WINDOW_SECONDS, to_decibels, to_power};
-use super::note::Note;
-use super::take::RATE;
+use super::bands::{BandScale, Bands, WINDOW_SECONDS, to_decibels, to_power};
+use super::note::MeasuredNote;
+use super::preprocess::RATE;
 
 /// The floor lies this many decibels below the loudest cell. Only what is above the floor counts as audible.
 const DEPTH: f32 = 45.0;
@@ -19,12 +19,12 @@ const GAP_WEIGHT: f32 = 3.0;
 const LOWEST_BAND: f32 = 50.0;
 const HIGHEST_BAND: f32 = 16_200.0;
 /// The bands stop at this fraction of the sample rate.
-const HIGHEST_SHARE: f32 = 0.43;
+const HIGHEST_FRACTION: f32 = 0.43;
 /// Most notes are released within this many seconds, so later frames have less weight, down to `LATE_WEIGHT`.
 const PLAYED_SECONDS: f32 = 1.5;
 const LATE_WEIGHT: f32 = 0.2;
 /// A snapshot's window begins this many seconds into the candidate's sound, to give it time to start.
-const STILL_DELAY: f32 = 0.01;
+const SNAPSHOT_DELAY: f32 = 0.01;
 
 pub struct Target {
     pub rate: f32,
@@ -47,14 +47,14 @@ struct Cell {
 
 /// How one cell of a candidate's spectrogram differs from the recording's.
 #[derive(Clone, Copy)]
-pub struct Error {
+pub struct CellError {
     pub decibels: f32,
     /// How much of a change in the cell's level shows in the error.
     pub slope: f32,
     pub weight: f32,
 }
 
-impl Error {
+impl CellError {
     /// Returns the error in an ordinary band. Both levels are in decibels above the floor.
     fn in_band(height: f32, wanted: f32, weight: f32) -> Self {
         let wanted = wanted.max(0.0);
@@ -77,13 +77,13 @@ impl Error {
 
 impl Target {
     /// Makes a target of the note's first `seconds`, for candidates that are played at `rate`.
-    pub fn new(note: &Note, rate: f32, seconds: f32) -> Self {
+    pub fn new(note: &MeasuredNote, rate: f32, seconds: f32) -> Self {
         let (times, weights) = frames(seconds.min(note.seconds), note.seconds);
         let levels = Bands::new(RATE, scale(note, rate), Some(note.hertz)).levels_of(&note.samples, &times);
         Self::of_levels(note, rate, times, &weights, levels)
     }
 
-    fn of_levels(note: &Note, rate: f32, times: Vec<f32>, frame_weights: &[f32], levels: Vec<f32>) -> Self {
+    fn of_levels(note: &MeasuredNote, rate: f32, times: Vec<f32>, frame_weights: &[f32], levels: Vec<f32>) -> Self {
         let bands = Bands::new(rate, scale(note, rate), Some(note.hertz));
         let cell = |(index, level)| Cell {
             level,
@@ -97,18 +97,18 @@ impl Target {
         target.floor = target.cells.iter().map(|cell| cell.level).fold(f32::MIN, f32::max) - DEPTH;
 
         // The weights are scaled so that the cost is a mean over the audible cells.
-        let heard: f32 = target.cells.iter().filter(|cell| target.is_heard(cell)).map(|cell| cell.weight).sum();
+        let audible: f32 = target.cells.iter().filter(|cell| target.is_audible(cell)).map(|cell| cell.weight).sum();
         for cell in &mut target.cells {
-            cell.weight /= heard;
-            cell.level += to_decibels(heard);
+            cell.weight /= audible;
+            cell.level += to_decibels(audible);
         }
-        target.floor += to_decibels(heard);
+        target.floor += to_decibels(audible);
         target
     }
 
     /// Makes a target of one frame that averages the first `seconds`. It is quick to play, and enough to judge a
     /// timbre.
-    pub fn still(&self, note: &Note, seconds: f32) -> Self {
+    pub fn snapshot(&self, note: &MeasuredNote, seconds: f32) -> Self {
         let mut loudness = vec![0.0; self.bands.count()];
         let frames = self.cells.chunks(self.bands.count()).zip(&self.times);
         for (frame, _) in frames.take_while(|(_, time)| **time <= seconds) {
@@ -116,7 +116,7 @@ impl Target {
             loudness.iter_mut().zip(frame).for_each(|(sum, cell)| *sum += cell.weight * to_power(cell.level / 3.0));
         }
         let levels = loudness.iter().map(|sum| 3.0 * to_decibels(*sum)).collect();
-        Self::of_levels(note, self.rate, vec![STILL_DELAY + WINDOW_SECONDS / 2.0], &[1.0], levels)
+        Self::of_levels(note, self.rate, vec![SNAPSHOT_DELAY + WINDOW_SECONDS / 2.0], &[1.0], levels)
     }
 
     /// Returns how many samples a candidate must be played for.
@@ -125,13 +125,13 @@ impl Target {
     }
 
     /// Returns the centre of the highest band that is ever audible, in hertz.
-    pub fn reach(&self) -> f32 {
-        let heard = self.cells.iter().enumerate().filter(|(_, cell)| self.is_heard(cell));
-        let band = heard.map(|(index, _)| index % self.bands.count()).max().unwrap_or(0);
+    pub fn bandwidth(&self) -> f32 {
+        let audible = self.cells.iter().enumerate().filter(|(_, cell)| self.is_audible(cell));
+        let band = audible.map(|(index, _)| index % self.bands.count()).max().unwrap_or(0);
         self.bands.scale.hertz(band as f32)
     }
 
-    fn is_heard(&self, cell: &Cell) -> bool {
+    fn is_audible(&self, cell: &Cell) -> bool {
         !cell.is_gap && cell.level > self.floor
     }
 
@@ -147,16 +147,16 @@ impl Target {
     }
 
     /// Returns each cell's fraction of the weighted power.
-    pub fn shares(&self, levels: &[f32]) -> Vec<f32> {
+    pub fn power_fractions(&self, levels: &[f32]) -> Vec<f32> {
         let total = to_power(self.total(levels));
         self.powers(levels).map(|power| power / total).collect()
     }
 
     /// Returns each cell's error, with both sounds scaled to the same power.
-    pub fn errors(&self, levels: &[f32]) -> impl Iterator<Item = Error> {
+    pub fn errors(&self, levels: &[f32]) -> impl Iterator<Item = CellError> {
         let floor = self.total(levels) + self.floor;
         self.cells.iter().zip(levels).map(move |(cell, level)| {
-            let error = if cell.is_gap { Error::in_gap } else { Error::in_band };
+            let error = if cell.is_gap { CellError::in_gap } else { CellError::in_band };
             error(level - floor, cell.level - self.floor, cell.weight)
         })
     }
@@ -185,10 +185,10 @@ impl Target {
 }
 
 /// Returns third-octave bands that reach down to the fundamental, however low it is.
-fn scale(note: &Note, rate: f32) -> Scale {
-    let usual = Scale { lowest: LOWEST_BAND, per_octave: 3.0, count: 0 };
-    let scale = Scale { lowest: usual.hertz(usual.band(note.hertz).floor().min(0.0)), ..usual };
-    Scale { count: scale.band(HIGHEST_BAND.min(HIGHEST_SHARE * rate)) as usize + 1, ..scale }
+fn scale(note: &MeasuredNote, rate: f32) -> BandScale {
+    let usual = BandScale { lowest: LOWEST_BAND, per_octave: 3.0, count: 0 };
+    let scale = BandScale { lowest: usual.hertz(usual.band(note.hertz).floor().min(0.0)), ..usual };
+    BandScale { count: scale.band(HIGHEST_BAND.min(HIGHEST_FRACTION * rate)) as usize + 1, ..scale }
 }
 
 /// Returns the times and the weights of the frames, which lie closest together in the attack.

@@ -3,7 +3,7 @@ use std::ops::ControlFlow;
 
 use tempfile::NamedTempFile;
 
-use super::slopes::{self, Slopes};
+use super::jacobian::{self, Jacobian};
 use super::*;
 use crate::dsp::dot::dot;
 use crate::dsp::lanes::Width;
@@ -86,14 +86,14 @@ fn reed() -> Vec<f32> {
 #[test]
 fn a_match_repeats_on_any_number_of_threads_and_plays_across_the_keyboard() {
     let file = file(&reed());
-    let mut shares = Vec::new();
-    let mut report = |share| {
-        shares.push(share);
+    let mut fractions = Vec::new();
+    let mut report = |fraction| {
+        fractions.push(fraction);
         ControlFlow::Continue(())
     };
     let matches = find(file.path(), Request { threads: 1, ..hurried(EngineKind::Fm) }, &mut report).unwrap();
     assert!(matches == matched(&file, Request { threads: 7, ..hurried(EngineKind::Fm) }));
-    assert!(shares.array_windows().all(|[a, b]| *b > a - 1e-6) && shares[shares.len() - 1] > 0.99);
+    assert!(fractions.array_windows().all(|[a, b]| *b > a - 1e-6) && fractions[fractions.len() - 1] > 0.99);
 
     let Offer { preset, distance, .. } = &matches.offers[0];
     assert!(matches.is_held && *distance < 1.5, "{distance}");
@@ -109,11 +109,11 @@ fn a_match_repeats_on_any_number_of_threads_and_plays_across_the_keyboard() {
 #[test]
 fn hiss_does_not_pass_for_partials() {
     let buzz = samples(&hold("engine=dsf dsf.ratio=0.9 dsf.sidebands=40", KEY, 0.3));
-    let note = Note::new(buzz, Hints { found_hertz: Some(220.0), ..Hints::default() });
+    let note = MeasuredNote::new(buzz, Hints { found_hertz: Some(220.0), ..Hints::default() });
     let target = Target::new(&note, 24_000.0, note.seconds);
     let cost = |noise: f32| {
         let dull = patch(&format!("engine=dsf dsf.ratio=0.9 dsf.sidebands=12 noise.level={noise}"));
-        Meter::new(&target).cost(&dull)
+        Evaluator::new(&target).cost(&dull)
     };
     assert!(cost(0.0) < cost(0.1) && cost(0.0) < cost(0.3));
 }
@@ -123,9 +123,9 @@ fn a_match_can_be_called_off_at_any_stage() {
     let file = file(&reed());
     for last in [0.0, 0.05, 0.4] {
         let mut reached = 0.0;
-        let outcome = find(file.path(), hurried(EngineKind::Dsf), &mut |share| {
-            reached = share;
-            if share > last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        let outcome = find(file.path(), hurried(EngineKind::Dsf), &mut |fraction| {
+            reached = fraction;
+            if fraction > last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         assert!(matches!(outcome, Err(MatchError::Cancelled)) && reached < last + 0.3, "{last}: {reached}");
     }
@@ -153,7 +153,7 @@ fn the_note_is_found_behind_hiss_at_any_rate() {
     let left: Vec<_> =
         (0..22_050).map(|at| (tone(f64::from(at) / 22_050.0 - 0.6) + 0.04 * random.f64()) as f32).collect();
     let channels = vec![left.iter().map(|sample| -sample).collect(), left];
-    let samples = take::prepare(&audio::Audio { rate: 22_050, channels, ..Default::default() }, 10.0).unwrap();
+    let samples = preprocess::prepare(&audio::Audio { rate: 22_050, channels, ..Default::default() }, 10.0).unwrap();
     assert!((samples.len() as f64 / RATE - 0.4).abs() < 0.002, "{}", samples.len());
 }
 
@@ -163,8 +163,8 @@ fn the_pitch_of_fm_is_its_carriers_even_if_that_is_silent() {
     for (ratio, hint) in [(1.41, None), (1.41, Some(0.41)), (3.5, Some(0.5)), (3.5, Some(2.5)), (2.0, Some(1.0))] {
         for level in [0.1, 0.1914, 0.4] {
             let sound = hold(&format!("fm.op2.ratio={ratio} fm.op2.level={level}"), KEY, 0.7);
-            let found_hertz = hint.map(|share| share * hertz(KEY) as f32);
-            let note = Note::new(samples(&sound), Hints { found_hertz, ..Hints::default() });
+            let found_hertz = hint.map(|multiple| multiple * hertz(KEY) as f32);
+            let note = MeasuredNote::new(samples(&sound), Hints { found_hertz, ..Hints::default() });
             assert!(cents(note.hertz.into(), hertz(KEY)).abs() < 2.0, "{ratio} at {level}: {}", note.hertz);
         }
     }
@@ -175,45 +175,49 @@ fn a_vibrato_is_measured_and_a_release_is_left_out() {
     let settings = "engine=dsf vibrato.depth=0.3 vibrato.rate=6.2 vibrato.phase=40 amp.release=1";
     let sound = Player::new(settings).on(KEY).wait(1.5).off(KEY).wait(0.6).mono();
     let hints = Hints { found_hertz: Some(220.0), ..Hints::default() };
-    let note = Note::new(samples(&sound), hints);
+    let note = MeasuredNote::new(samples(&sound), hints);
     let vibrato = note.vibrato.unwrap();
     assert!(note.is_held && (note.seconds - 1.5).abs() < 0.08, "{}", note.seconds);
     assert!((vibrato.hertz - 6.2).abs() < 0.11 && (vibrato.depth - 0.3).abs() < 0.03, "{vibrato:?}");
     assert!((vibrato.phase - 40.0).abs() < 15.0, "{vibrato:?}");
-    assert!(Note::new(samples(&hold("engine=dsf", KEY, 1.0)), hints).vibrato.is_none());
+    assert!(MeasuredNote::new(samples(&hold("engine=dsf", KEY, 1.0)), hints).vibrato.is_none());
 }
 
 #[test]
 fn slopes_that_are_worked_out_agree_with_the_synth() {
-    let note = Note::new(reed(), Hints { found_hertz: Some(220.0), ..Hints::default() });
+    let note = MeasuredNote::new(reed(), Hints { found_hertz: Some(220.0), ..Hints::default() });
     let target = Target::new(&note, 24_000.0, note.seconds);
-    let brief = recipe_input::Brief { note: &note, reach: target.reach() };
-    let mut candidate = recipes::start(EngineKind::Chebyshev, &brief, 1);
+    let input = recipe_input::RecipeInput { note: &note, bandwidth: target.bandwidth() };
+    let mut candidate = recipes::start(EngineKind::Chebyshev, &input, 1);
     voice::add_functions(&mut candidate, &note);
     candidate.patch.values[id("mod2.amount")] = 0.02;
-    for knob in candidate.knobs.iter().filter(|knob| matches!(knob.setting, candidate::Setting::Point { .. })) {
-        knob.set(&mut candidate.patch, 0.2);
+    for variable in
+        candidate.variables.iter().filter(|variable| matches!(variable.setting, candidate::Setting::Point { .. }))
+    {
+        variable.set(&mut candidate.patch, 0.2);
     }
-    let mut meter = Meter::new(&target);
+    let mut evaluator = Evaluator::new(&target);
     let banks: Vec<_> =
-        slopes::probes(&candidate).iter().map(|bank| slopes::read(&candidate, bank, &mut meter)).collect();
-    let slopes = Slopes::new(&candidate, &target, &banks);
+        jacobian::probes(&candidate).iter().map(|bank| jacobian::read(&candidate, bank, &mut evaluator)).collect();
+    let slopes = Jacobian::new(&candidate, &target, &banks);
     let before = banks[0].lane(0);
-    let shares = target.shares(&before);
+    let fractions = target.power_fractions(&before);
 
     let mut checked = 0;
-    for knob in candidate.knobs.iter().filter(|knob| !matches!(knob.setting, candidate::Setting::Parameter(_))) {
+    for variable in
+        candidate.variables.iter().filter(|variable| !matches!(variable.setting, candidate::Setting::Parameter(_)))
+    {
         let mut patch = candidate.patch.clone();
-        knob.set(&mut patch, knob.range.value_at(knob.travel(&candidate.patch) + 0.01));
-        let after = meter.read(&patch, &[], 1).lane(0);
-        let cells = after.iter().zip(&before).zip(slopes.of(knob)).zip(&shares);
+        variable.set(&mut patch, variable.range.value_at(variable.normalized(&candidate.patch) + 0.01));
+        let after = evaluator.read(&patch, &[], 1).lane(0);
+        let cells = after.iter().zip(&before).zip(slopes.of(variable)).zip(&fractions);
         let (measured, errors): (Vec<_>, Vec<_>) = cells
-            .map(|(((after, before), slope), share)| {
-                (share.sqrt() * (after - before), share.sqrt() * (after - before - 0.01 * slope))
+            .map(|(((after, before), slope), fraction)| {
+                (fraction.sqrt() * (after - before), fraction.sqrt() * (after - before - 0.01 * slope))
             })
             .unzip();
         if dot(&measured, &measured) > 1e-3 {
-            assert!(dot(&errors, &errors) < 0.15 * dot(&measured, &measured), "knob {checked}");
+            assert!(dot(&errors, &errors) < 0.15 * dot(&measured, &measured), "variable {checked}");
             checked += 1;
         }
     }

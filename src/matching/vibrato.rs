@@ -4,8 +4,8 @@ use std::f32::consts::TAU;
 
 use realfft::num_complex::Complex32;
 
-use super::spectrum::Spectrum;
-use super::take::RATE;
+use super::preprocess::RATE;
+use super::spectrum::FineSpectrum;
 
 const STEP: f32 = 0.01;
 /// The attack is skipped, since its pitch has not settled. At least `LEAST_STEPS` must follow it.
@@ -16,11 +16,11 @@ const RATES: std::ops::RangeInclusive<u8> = 35..=90;
 /// A player's rate wanders, so the depth is measured over stretches of this many steps.
 const STRETCH: usize = 50;
 /// A vibrato must explain this fraction of the pitch's variance, and have a depth within `DEPTHS`, in semitones.
-const LEAST_SHARE: f32 = 0.5;
+const LEAST_EXPLAINED: f32 = 0.5;
 const DEPTHS: std::ops::RangeInclusive<f32> = 0.04..=2.0;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Vibrato {
+pub struct MeasuredVibrato {
     pub hertz: f32,
     /// The depth in semitones each way.
     pub depth: f32,
@@ -28,8 +28,8 @@ pub struct Vibrato {
     pub phase: f32,
 }
 
-impl Vibrato {
-    pub fn find(samples: &[f32], fundamental: f32, spectrum: &Spectrum) -> Option<Self> {
+impl MeasuredVibrato {
+    pub fn find(samples: &[f32], fundamental: f32, spectrum: &FineSpectrum) -> Option<Self> {
         let pitches = follow(samples, fundamental, spectrum);
         if pitches.len() < LEAST_STEPS {
             return None;
@@ -42,13 +42,13 @@ impl Vibrato {
         let variance: f32 = stretches().flatten().map(|pitch| pitch * pitch / STRETCH as f32).sum();
         let depth = (swing(hertz) / stretches().len() as f32).sqrt();
         let phase = component(&whole, hertz) * Complex32::cis(TAU * (0.25 - hertz * SKIPPED_SECONDS));
-        let is_vibrato = swing(hertz) / 2.0 > LEAST_SHARE * variance && DEPTHS.contains(&depth);
+        let is_vibrato = swing(hertz) / 2.0 > LEAST_EXPLAINED * variance && DEPTHS.contains(&depth);
         is_vibrato.then(|| Self { hertz, depth, phase: phase.arg().to_degrees() })
     }
 }
 
 /// Returns the pitch at each step in semitones, from the change of phase of the strongest low harmonic.
-fn follow(samples: &[f32], fundamental: f32, spectrum: &Spectrum) -> Vec<f32> {
+fn follow(samples: &[f32], fundamental: f32, spectrum: &FineSpectrum) -> Vec<f32> {
     let power = |k: f32| spectrum.power((k - 0.5) * fundamental, (k + 0.5) * fundamental);
     let harmonic = [1.0, 2.0, 3.0].into_iter().max_by(|a, b| power(*a).total_cmp(&power(*b))).unwrap_or(1.0);
     let turn = TAU * harmonic * fundamental / RATE;

@@ -19,7 +19,7 @@ pub struct Workers<'a> {
 }
 
 /// What the work on one candidate is given.
-pub struct Job<'a> {
+pub struct SearchJob<'a> {
     /// The generator is seeded by the job's number in the whole search, so that every run is the same.
     pub random: Rng,
     /// How many threads this job may use itself, when there are fewer jobs than threads.
@@ -27,7 +27,7 @@ pub struct Job<'a> {
     is_cancelled: &'a AtomicBool,
 }
 
-impl Job<'_> {
+impl SearchJob<'_> {
     pub fn is_cancelled(&self) -> bool {
         self.is_cancelled.load(Relaxed)
     }
@@ -36,7 +36,7 @@ impl Job<'_> {
         if self.threads.min(items.len()) < 2 {
             return items.into_iter().map(work).collect();
         }
-        spread(self.threads, items, work, |_| ())
+        map_flushed(self.threads, items, work, |_| ())
     }
 }
 
@@ -49,31 +49,31 @@ impl<'a> Workers<'a> {
     /// whole search.
     pub fn map<T: Send, R: Send>(
         &mut self,
-        share: f32,
+        time_fraction: f32,
         items: Vec<T>,
-        work: impl Fn(T, &mut Job) -> R + Sync,
+        work: impl Fn(T, &mut SearchJob) -> R + Sync,
     ) -> Result<Vec<R>, Cancelled> {
         let count = items.len().max(1);
         let threads = self.threads.div_ceil(count);
         let is_cancelled = AtomicBool::new(false);
         let seeded = items.into_iter().zip(self.jobs_started..).collect();
         let work = |(item, seed)| {
-            let mut job = Job { random: Rng::with_seed(seed), threads, is_cancelled: &is_cancelled };
+            let mut job = SearchJob { random: Rng::with_seed(seed), threads, is_cancelled: &is_cancelled };
             (!job.is_cancelled()).then(|| work(item, &mut job))
         };
-        let results = spread(self.threads, seeded, work, |done_here| {
-            if (self.progress)((self.done + share * done_here).min(1.0)).is_break() {
+        let results = map_flushed(self.threads, seeded, work, |done_here| {
+            if (self.progress)((self.done + time_fraction * done_here).min(1.0)).is_break() {
                 is_cancelled.store(true, Relaxed);
             }
         });
         self.jobs_started += count as u64;
-        self.done += share;
+        self.done += time_fraction;
         results.into_iter().collect::<Option<_>>().filter(|_| !is_cancelled.into_inner()).ok_or(Cancelled)
     }
 }
 
 /// Runs `work` on the items with subnormal numbers flushed to zero, as they are when the synth plays.
-fn spread<T: Send, R: Send>(
+fn map_flushed<T: Send, R: Send>(
     threads: usize,
     items: Vec<T>,
     work: impl Fn(T) -> R + Sync,

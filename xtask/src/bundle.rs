@@ -15,11 +15,11 @@ pub struct Built {
     pub command: PathBuf,
     pub clap: PathBuf,
     pub vst3: PathBuf,
-    pub recipe: Recipe,
+    pub plan: BuildPlan,
 }
 
 /// What is built, and for what.
-pub struct Recipe {
+pub struct BuildPlan {
     /// The options for `cargo build`.
     pub options: Vec<String>,
     /// The target triple as Rust names it, or [`macos::UNIVERSAL`].
@@ -36,20 +36,20 @@ pub fn build(options: &[String]) -> Result<Built> {
     let target_folder = PathBuf::from(metadata["target_directory"].as_str().context("Cargo names no target folder")?);
     let mut packages = metadata["packages"].as_array().into_iter().flatten();
     let version = packages.find(|package| package["name"] == "sestina").and_then(|it| it["version"].as_str());
-    let recipe = Recipe::new(options, version.context("Sestina has no version")?, target_folder.join("bundled"))?;
+    let plan = BuildPlan::new(options, version.context("Sestina has no version")?, target_folder.join("bundled"))?;
 
-    let products = cargo::build(&recipe.options)?;
-    let libraries = named(recipe.system.library(), &products)?;
-    let clap = recipe.place(&libraries, recipe.system.clap())?;
-    let vst3 = recipe.place(&libraries, &recipe.system.vst3(&recipe.triple))?;
-    let name = recipe.system.program("sestina");
+    let products = cargo::build(&plan.options)?;
+    let libraries = named(plan.system.library(), &products)?;
+    let clap = plan.place(&libraries, plan.system.clap())?;
+    let vst3 = plan.place(&libraries, &plan.system.vst3(&plan.triple))?;
+    let name = plan.system.program("sestina");
     let command = match &named(&name, &products)?[..] {
         // On macOS the command has to be signed, and perhaps made universal, and so is copied.
-        [only] if recipe.system != System::MacOs => only.clone(),
-        several => recipe.place(several, &name)?,
+        [only] if plan.system != System::MacOs => only.clone(),
+        several => plan.place(several, &name)?,
     };
     println!("Bundled {} and {}", clap.display(), vst3.display());
-    Ok(Built { target_folder, command, clap, vst3, recipe })
+    Ok(Built { target_folder, command, clap, vst3, plan })
 }
 
 /// Finds the products with this file name. There is one for each processor that was built for.
@@ -58,7 +58,7 @@ fn named(name: &str, products: &[PathBuf]) -> Result<Vec<PathBuf>> {
     (!found.is_empty()).then_some(found).with_context(|| format!("Cargo has built no {name}"))
 }
 
-impl Recipe {
+impl BuildPlan {
     fn new(words: &[String], version: &str, folder: PathBuf) -> Result<Self> {
         // Other plugins of this framework are bundled by name, so the name may be given out of habit.
         let words = words.strip_prefix(&["sestina".to_owned()]).unwrap_or(words);
@@ -103,7 +103,7 @@ impl Recipe {
 
 #[test]
 fn a_universal_build_is_for_both_processors() {
-    let recipe = Recipe::new(&["--universal".into(), "--locked".into()], "1.0.0", PathBuf::new()).unwrap();
-    assert_eq!(recipe.options, ["--locked", "--target=aarch64-apple-darwin", "--target=x86_64-apple-darwin"]);
-    assert_eq!(recipe.system, System::MacOs);
+    let plan = BuildPlan::new(&["--universal".into(), "--locked".into()], "1.0.0", PathBuf::new()).unwrap();
+    assert_eq!(plan.options, ["--locked", "--target=aarch64-apple-darwin", "--target=x86_64-apple-darwin"]);
+    assert_eq!(plan.system, System::MacOs);
 }

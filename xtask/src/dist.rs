@@ -14,12 +14,12 @@ use crate::system::System;
 use crate::{cargo, licences, macos};
 
 pub fn run(built: &Built) -> Result<()> {
-    let recipe = &built.recipe;
-    let name = format!("sestina-{}-{}", recipe.version, recipe.triple);
+    let plan = &built.plan;
+    let name = format!("sestina-{}-{}", plan.version, plan.triple);
     // The standalone app needs the editor, and on Linux the audio headers.
-    let has_editor = !recipe.options.iter().any(|option| option == "--no-default-features");
+    let has_editor = !plan.options.iter().any(|option| option == "--no-default-features");
     let warn = |error: &anyhow::Error| eprintln!("warning: the archive will have no standalone app: {error}");
-    let standalone = has_editor.then(|| recipe.standalone().inspect_err(warn).ok()).flatten();
+    let standalone = has_editor.then(|| plan.standalone().inspect_err(warn).ok()).flatten();
     let folder = built.target_folder.join("dist");
     fs::create_dir_all(&folder)?;
     let (draft, finished) = (folder.join("draft"), folder.join(format!("{name}.zip")));
@@ -37,7 +37,7 @@ pub fn run(built: &Built) -> Result<()> {
         }
     }
     // Both halves of a universal binary are made of the same crates.
-    let triple = if recipe.triple == macos::UNIVERSAL { macos::TARGETS[0] } else { &recipe.triple };
+    let triple = if plan.triple == macos::UNIVERSAL { macos::TARGETS[0] } else { &plan.triple };
     let features = match (has_editor, &standalone) {
         (false, _) => "--no-default-features",
         (true, None) => "--features=editor",
@@ -50,7 +50,7 @@ pub fn run(built: &Built) -> Result<()> {
     archive.finish()?;
     fs::rename(draft, &finished)?;
     println!("Packed {}", finished.display());
-    if let Some(minor) = glibc.filter(|_| recipe.system == System::Linux) {
+    if let Some(minor) = glibc.filter(|_| plan.system == System::Linux) {
         println!("It needs glibc 2.{minor} or later, as it was built here");
     }
     Ok(())

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use crate::bundle::Built;
 
 pub fn run(built: &Built) -> Result<()> {
-    let status = Command::new(&built.command).args(["install", "--from"]).arg(&built.recipe.folder).status();
+    let status = Command::new(&built.command).args(["install", "--from"]).arg(&built.plan.folder).status();
     ensure!(status.with_context(|| format!("running {}", built.command.display()))?.success(), "installing failed");
     Ok(())
 }

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 
 use tempfile::NamedTempFile;
 
-use super::error::Refusal;
+use super::error::NoteError;
 use super::note::analyse;
 use super::partials::Partials;
 use super::*;
@@ -59,7 +59,7 @@ fn all_of(request: &Request, earlier: Option<&Report>) -> Analysis {
     resynthesise_all(request, earlier, &mut |_| ControlFlow::Continue(())).unwrap()
 }
 
-fn attempt(audio: Audio, given: Option<f32>) -> Result<Analysis, Refusal> {
+fn attempt(audio: Audio, given: Option<f32>) -> Result<Analysis, NoteError> {
     let note = analyse(&Source { path: "Test".into(), pitch: given }, audio, None, &mut |_| ControlFlow::Continue(()))?;
     Ok(instrument::assemble(&Request::default(), vec![note]))
 }
@@ -140,7 +140,7 @@ fn a_given_pitch_overrides_the_search() {
     let recording = attempt(tone(), Some(152.0)).unwrap().patch.recording.unwrap();
     assert_pitch(&recording, 150.0);
     assert!(recording.amplitude(0, 0.2) < 1e-3 && recording.amplitude(1, 0.2) > 0.5);
-    assert_eq!(attempt(tone(), Some(4000.0)).err(), Some(Refusal::WrongPitch(4000.0)));
+    assert_eq!(attempt(tone(), Some(4000.0)).err(), Some(NoteError::WrongPitch(4000.0)));
 }
 
 #[test]
@@ -162,8 +162,8 @@ fn the_bases_count_the_ways_in_which_a_spectrum_moves() {
     // These are two orthogonal spectra, with a quarter of the power in the second one's swing.
     let gain = |k: f64, t: f64| 1.0 + if k < 2.5 { 1.0 } else { -1.0 } * (2.0f64 / 3.0).sqrt() * (TAU * 2.0 * t).sin();
     let recording = report_of(sampled(1.0, |t| harmonics(400.0 * t, 4, |k| gain(k, t)))).note;
-    let shares = recording.explained();
-    assert!((shares[0] - 0.75).abs() < 0.01 && (shares[1] - 0.25).abs() < 0.01, "{shares:?}");
+    let fractions = recording.explained();
+    assert!((fractions[0] - 0.75).abs() < 0.01 && (fractions[1] - 0.25).abs() < 0.01, "{fractions:?}");
 }
 
 #[test]
@@ -177,7 +177,11 @@ fn a_restless_note_still_fits_a_preset() {
     let (pitch, levels) = (vec![0.0; frames], vec![1.0; frames]);
     let partials =
         Partials { fundamental: 50.0, pitch, tracks, modes: Vec::new(), levels, gain: 1.0, window_seconds: 0.06 };
-    let noise = residual::Noise { spectrum: [-99.0; _], envelopes: [(); _].map(|()| vec![1.0; frames]), share: 0.0 };
+    let noise = residual::Residual {
+        spectrum: [-99.0; _],
+        envelopes: [(); _].map(|()| vec![1.0; frames]),
+        relative_decibels: 0.0,
+    };
     let (tracks, error) = reduce::reduce(&partials, &[], &noise);
     assert!(tracks.to_bytes().len() < 120_000 && error.tolerance > 1.0);
 }
@@ -215,7 +219,7 @@ fn no_burst_of_noise_passes_for_a_drum() {
             low += (random.f64() - 0.5 - low) / (1 + 4 * (seed % 3)) as f64;
             low * (-t * (seed + 1) as f64).exp()
         };
-        assert_eq!(attempt(sampled(1.0, burst), None).err(), Some(Refusal::NoPitch), "{seed}");
+        assert_eq!(attempt(sampled(1.0, burst), None).err(), Some(NoteError::NoPitch), "{seed}");
     }
 }
 
@@ -228,18 +232,18 @@ fn a_faint_fundamental_is_doubted() {
 
 #[test]
 fn progress_rises_and_can_be_called_off() {
-    let (tone, mut shares) = (|| sampled(0.3, |t| (2000.0 * t).sin()), Vec::new());
-    let mut note = |share| {
-        shares.push(share);
+    let (tone, mut fractions) = (|| sampled(0.3, |t| (2000.0 * t).sin()), Vec::new());
+    let mut note = |fraction| {
+        fractions.push(fraction);
         ControlFlow::Continue(())
     };
     assert!(
         analyse(&Source::default(), tone(), None, &mut note).is_ok()
-            && shares.is_sorted()
-            && shares.last() == Some(&1.0)
+            && fractions.is_sorted()
+            && fractions.last() == Some(&1.0)
     );
     assert_eq!(
         analyse(&Source::default(), tone(), None, &mut |_| ControlFlow::Break(())).err(),
-        Some(Refusal::Cancelled)
+        Some(NoteError::Cancelled)
     );
 }

@@ -13,14 +13,14 @@ const SMALLEST_SPREAD_SIZE: usize = 128;
 
 /// A stereo impulse response, whose channels all have the same length.
 #[derive(Clone, Debug, Default)]
-pub struct Paths {
+pub struct StereoResponse {
     /// The responses from left to left, and from right to right.
     pub straight: [Vec<f32>; 2],
     /// The responses from right to left, and from left to right, if the response is true stereo.
     pub crossed: Option<[Vec<f32>; 2]>,
 }
 
-impl Paths {
+impl StereoResponse {
     pub fn frames(&self) -> usize {
         self.straight[0].len()
     }
@@ -32,7 +32,7 @@ impl Paths {
 
 /// The partition sizes for one sample rate, shared by a convolver and the threads that make its filters.
 #[derive(Clone)]
-pub struct Plan {
+pub struct PartitionPlan {
     pub(super) width: Width,
     pub(super) rate: u32,
     pub(super) levels: Vec<LevelPlan>,
@@ -49,7 +49,7 @@ pub(super) struct LevelPlan {
     pub transform: Arc<Transform>,
 }
 
-impl Plan {
+impl PartitionPlan {
     pub fn new(width: Width, rate: u32) -> Self {
         // The largest partition lasts a third of a second or so. A longer one would be cheaper, but slower to follow a
         // change.
@@ -70,14 +70,14 @@ impl Plan {
         self.rate
     }
 
-    pub fn filter(&self, paths: &Paths) -> Filter {
+    pub fn filter(&self, paths: &StereoResponse) -> PartitionedFilter {
         let segments: Vec<_> = self.levels.iter().map(|level| self.segment(level, paths)).collect();
         let last = self.levels.len() - 1;
-        let history = Slot::several(segments[last].partitions.max(1), self.levels[last].size);
-        Filter { frames: paths.frames(), segments, history }
+        let history = InputBlock::several(segments[last].partitions.max(1), self.levels[last].size);
+        PartitionedFilter { frames: paths.frames(), segments, history }
     }
 
-    fn segment(&self, level: &LevelPlan, paths: &Paths) -> Segment {
+    fn segment(&self, level: &LevelPlan, paths: &StereoResponse) -> Segment {
         let needed = paths.frames().saturating_sub(level.start).div_ceil(level.size);
         let partitions = needed.min(level.partitions.unwrap_or(needed));
         let spectra = |channels: &[Vec<f32>; 2]| {
@@ -103,11 +103,11 @@ impl Plan {
 
 /// All that a convolver needs to change to a response. What is left of it afterwards must be freed off the audio
 /// thread.
-pub struct Filter {
+pub struct PartitionedFilter {
     pub(super) frames: usize,
     pub(super) segments: Vec<Segment>,
     /// Buffers for as much past input as the last level will need.
-    pub(super) history: Vec<Slot>,
+    pub(super) history: Vec<InputBlock>,
 }
 
 /// The part of a response that one level plays: the spectra of its partitions, one after another.
@@ -120,13 +120,13 @@ pub struct Segment {
 }
 
 /// Two successive blocks of input, and later their spectrum.
-pub(super) struct Slot {
+pub(super) struct InputBlock {
     pub cells: Box<[Cell]>,
     /// If this is false the cells stand for silence, whatever they hold.
     pub sounding: bool,
 }
 
-impl Slot {
+impl InputBlock {
     pub fn new(size: usize) -> Self {
         Self { cells: vec![Cell::default(); size / LANES].into(), sounding: false }
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::filter::{Segment, Slot};
+use super::filter::{InputBlock, Segment};
 use super::transform::{Cell, Points, Transform};
 use crate::dsp::lanes::*;
 
@@ -22,10 +22,10 @@ pub struct Branch<'a> {
     pub sum: &'a mut [Cell],
 }
 
-pub struct Job<'a> {
+pub struct BlockJob<'a> {
     pub transform: &'a Transform,
     /// The past blocks of input, newest first. The newest is still to be transformed.
-    pub history: &'a mut [Slot],
+    pub history: &'a mut [InputBlock],
     /// The branches for the current response, and for the one that it is taking over from.
     pub branches: [Branch<'a>; 2],
     pub fading: bool,
@@ -50,7 +50,7 @@ pub enum Stage {
 
 /// How far a job has come.
 #[derive(Clone, Copy, Default)]
-pub struct Progress {
+pub struct JobProgress {
     stage: Stage,
     pair: usize,
     /// The cost that each tick may spend. `debt` is how much the last tick overspent.
@@ -58,11 +58,11 @@ pub struct Progress {
     debt: usize,
 }
 
-impl Progress {
+impl JobProgress {
     const FIRST: Stage = Stage::Forward { pass: 0 };
 
     /// Plans a job over one block, which has as many ticks as a stage has pairs of cells.
-    pub fn start(job: &Job) -> Self {
+    pub fn start(job: &BlockJob) -> Self {
         let stages =
             std::iter::successors(Some(Self::FIRST), |&stage| (stage != Stage::Done).then(|| job.after(stage)));
         Self { stage: Self::FIRST, pair: 0, allowance: stages.map(|stage| job.cost(stage)).sum(), debt: 0 }
@@ -70,7 +70,7 @@ impl Progress {
 
     /// Does one tick's part of the work.
     #[inline(always)]
-    pub fn advance<S: Simd>(&mut self, simd: S, job: &mut Job) {
+    pub fn advance<S: Simd>(&mut self, simd: S, job: &mut BlockJob) {
         while self.debt < self.allowance && self.stage != Stage::Done {
             let cost = job.cost(self.stage);
             let count = (self.allowance - self.debt).div_ceil(cost).min(job.transform.pairs() - self.pair);
@@ -85,7 +85,7 @@ impl Progress {
     }
 }
 
-impl Job<'_> {
+impl BlockJob<'_> {
     #[inline(always)]
     fn after(&self, stage: Stage) -> Stage {
         let last = self.transform.last_pass();
@@ -139,15 +139,17 @@ impl Job<'_> {
 impl Branch<'_> {
     /// Adds a group of partitions, each times the input of its age, to the sum. The first group starts the sum.
     #[inline(always)]
-    fn multiply<S: Simd>(&mut self, simd: S, history: &[Slot], first: usize, pairs: Range<usize>) {
-        let (slots, length) = (&history[first..self.partitions.min(first + GROUP)], self.sum.len());
+    fn multiply<S: Simd>(&mut self, simd: S, history: &[InputBlock], first: usize, pairs: Range<usize>) {
+        let (past_blocks, length) = (&history[first..self.partitions.min(first + GROUP)], self.sum.len());
         let zero = Points::default().load(simd);
         for cell in 2 * pairs.start..2 * pairs.end {
             // The channels are done one at a time, since both would not fit in AVX2's registers.
             for (channel, stored) in self.sum[cell].iter_mut().enumerate() {
                 let mut sum = if first == 0 { zero } else { stored.load(simd) };
-                for (slot, partition) in slots.iter().zip(first..).filter(|(slot, _)| slot.sounding) {
-                    let input = &slot.cells[cell];
+                for (past_block, partition) in
+                    past_blocks.iter().zip(first..).filter(|(past_block, _)| past_block.sounding)
+                {
+                    let input = &past_block.cells[cell];
                     let place = partition * length + cell;
                     sum = sum.plus_product(input[channel].load(simd), self.segment.straight[place][channel].load(simd));
                     if let Some(crossed) = self.segment.crossed.get(place) {

@@ -3,8 +3,8 @@
 use std::mem;
 use std::sync::Arc;
 
-use super::filter::{LevelPlan, Segment, Slot};
-use super::job::{Branch, Job, Progress};
+use super::filter::{InputBlock, LevelPlan, Segment};
+use super::job::{BlockJob, Branch, JobProgress};
 use super::transform::{Cell, Transform};
 use crate::dsp::lanes::*;
 use crate::dsp::math::lerp;
@@ -31,14 +31,14 @@ pub struct Level {
     previous: Option<Segment>,
     waiting: Option<Segment>,
     /// The block that is coming in is the second half of the first of these, and the first half of the second.
-    filling: [Slot; 2],
+    filling: [InputBlock; 2],
     /// The past blocks of input, newest first.
-    history: Vec<Slot>,
+    history: Vec<InputBlock>,
     /// How many blocks of the history hold real past input. That is fewer than all only after the history has grown.
     known: usize,
     /// How many partitions count in each of the two sums.
     partitions: [usize; 2],
-    progress: Progress,
+    progress: JobProgress,
     working: Output,
     playing: Output,
     /// The ticks since the block began.
@@ -47,19 +47,20 @@ pub struct Level {
 
 impl Level {
     pub fn new(plan: &LevelPlan, rate: u32) -> Self {
-        let output = || Output { sums: [(); 2].map(|()| Slot::new(plan.size).cells), fade: None, sounding: false };
-        let slots = plan.partitions.unwrap_or(1);
+        let output =
+            || Output { sums: [(); 2].map(|()| InputBlock::new(plan.size).cells), fade: None, sounding: false };
+        let past_blocks = plan.partitions.unwrap_or(1);
         Self {
             transform: plan.transform.clone(),
             fade_blocks: (FADE_SECONDS * rate as f32 / plan.size as f32).ceil() as usize,
             segment: Segment::default(),
             previous: None,
             waiting: None,
-            filling: [(); 2].map(|()| Slot::new(plan.size)),
-            history: Slot::several(slots, plan.size),
-            known: slots,
+            filling: [(); 2].map(|()| InputBlock::new(plan.size)),
+            history: InputBlock::several(past_blocks, plan.size),
+            known: past_blocks,
             partitions: [0; 2],
-            progress: Progress::default(),
+            progress: JobProgress::default(),
             working: output(),
             playing: output(),
             position: 0,
@@ -67,19 +68,19 @@ impl Level {
     }
 
     /// Queues a segment for the next cross-fade.
-    pub fn offer(&mut self, segment: Segment, discard: &mut impl FnMut(Segment)) {
+    pub fn queue(&mut self, segment: Segment, discard: &mut impl FnMut(Segment)) {
         self.waiting.replace(segment).map(discard);
     }
 
     /// Moves the history into `buffers` and swaps the two, if `buffers` is longer or there is no past input to lose.
-    pub fn make_room(&mut self, room: &mut Vec<Slot>, cleared: bool) {
+    pub fn grow_history(&mut self, buffers: &mut Vec<InputBlock>, cleared: bool) {
         let kept = self.history.len();
-        if cleared || room.len() > kept {
+        if cleared || buffers.len() > kept {
             if self.known == kept && !self.history[kept - 1].sounding {
-                self.known = room.len();
+                self.known = buffers.len();
             }
-            self.history.iter_mut().zip(room.iter_mut()).for_each(|(old, new)| mem::swap(old, new));
-            mem::swap(&mut self.history, room);
+            self.history.iter_mut().zip(buffers.iter_mut()).for_each(|(old, new)| mem::swap(old, new));
+            mem::swap(&mut self.history, buffers);
         }
     }
 
@@ -90,7 +91,7 @@ impl Level {
     /// Forgets all input.
     pub fn clear(&mut self) {
         self.filling[0].cells.fill(Cell::default());
-        self.history.iter_mut().chain(&mut self.filling).for_each(|slot| slot.sounding = false);
+        self.history.iter_mut().chain(&mut self.filling).for_each(|past_block| past_block.sounding = false);
         for output in [&mut self.working, &mut self.playing] {
             (output.fade, output.sounding) = (None, false);
         }
@@ -121,7 +122,7 @@ impl Level {
                 self.filling[1].cells[cell][channel].re = Lanes(samples);
             }
         }
-        self.filling.iter_mut().for_each(|slot| slot.sounding |= sounding);
+        self.filling.iter_mut().for_each(|past_block| past_block.sounding |= sounding);
 
         // The first level answers within the tick. The others play what they worked out during the last block.
         let immediate = ticks == 1;
@@ -148,8 +149,8 @@ impl Level {
     fn begin_block(&mut self, discard: &mut impl FnMut(Segment)) {
         // The full block becomes the newest of the history, and the oldest is filled again.
         self.filling.swap(0, 1);
-        for slot in &mut self.history {
-            mem::swap(slot, &mut self.filling[1]);
+        for past_block in &mut self.history {
+            mem::swap(past_block, &mut self.filling[1]);
         }
         self.filling[1].sounding = false;
         self.known = self.history.len().min(self.known + 1);
@@ -166,15 +167,15 @@ impl Level {
         }
         // A level that the response does not reach still keeps its history.
         let in_use = self.partitions[0].max(self.partitions[1]).max(1);
-        self.working.sounding = self.history[..in_use].iter().any(|slot| slot.sounding);
-        self.progress = Progress::start(&self.job());
+        self.working.sounding = self.history[..in_use].iter().any(|past_block| past_block.sounding);
+        self.progress = JobProgress::start(&self.job());
     }
 
     #[inline(always)]
-    fn job(&mut self) -> Job<'_> {
+    fn job(&mut self) -> BlockJob<'_> {
         let [new, old] = &mut self.working.sums;
         let previous = self.previous.as_ref().unwrap_or(&self.segment);
-        Job {
+        BlockJob {
             transform: &self.transform,
             history: &mut self.history,
             branches: [
@@ -195,8 +196,8 @@ impl Output {
                 let mut wet = new[cell][channel].im.load(simd);
                 if let Some(block) = self.fade {
                     let start = ((block * new.len() + cell) * LANES) as f32;
-                    let share = (Lanes::COUNTING.load(simd) + start) / (fade_ticks * TICK) as f32;
-                    wet = lerp(old[cell][channel].im.load(simd), wet, share * share * share.mul_add(-2.0, 3.0));
+                    let mix = (Lanes::COUNTING.load(simd) + start) / (fade_ticks * TICK) as f32;
+                    wet = lerp(old[cell][channel].im.load(simd), wet, mix * mix * mix.mul_add(-2.0, 3.0));
                 }
                 (Floats::load_array(simd, out) + wet).store_array(out);
             }

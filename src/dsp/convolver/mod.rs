@@ -11,7 +11,7 @@ mod transform;
 
 use std::mem;
 
-pub use filter::{Filter, Paths, Plan, Segment};
+pub use filter::{PartitionPlan, PartitionedFilter, Segment, StereoResponse};
 use level::Level;
 
 use super::lanes::*;
@@ -27,7 +27,7 @@ pub struct Convolver {
     /// The length of the latest response, in samples.
     frames: usize,
     /// The length of the longest response that may still be heard, in samples.
-    reach: usize,
+    tail_frames: usize,
     /// The samples since the input last sounded, or `None` while asleep.
     quiet: Option<usize>,
 }
@@ -37,25 +37,25 @@ impl Convolver {
     pub const MOST_DISCARDS: usize = 24;
 
     /// Starts with a silent response.
-    pub fn new(plan: &Plan) -> Self {
+    pub fn new(plan: &PartitionPlan) -> Self {
         let levels = plan.levels.iter().map(|level| Level::new(level, plan.rate)).collect();
-        Self { width: plan.width, levels, frames: 0, reach: 0, quiet: None }
+        Self { width: plan.width, levels, frames: 0, tail_frames: 0, quiet: None }
     }
 
     /// Changes to a filter made by the same plan: at once if asleep, and otherwise by a cross-fade in each level.
-    pub fn take_up(&mut self, filter: &mut Filter, discard: &mut impl FnMut(Segment)) {
+    pub fn install(&mut self, filter: &mut PartitionedFilter, discard: &mut impl FnMut(Segment)) {
         let asleep = self.is_asleep();
         if let Some(last) = self.levels.last_mut() {
-            last.make_room(&mut filter.history, asleep);
+            last.grow_history(&mut filter.history, asleep);
         }
         for (level, segment) in self.levels.iter_mut().zip(&mut filter.segments) {
-            level.offer(mem::take(segment), discard);
+            level.queue(mem::take(segment), discard);
             if asleep {
                 level.settle(discard);
             }
         }
         self.frames = filter.frames;
-        self.reach = if asleep { self.frames } else { self.reach.max(self.frames) };
+        self.tail_frames = if asleep { self.frames } else { self.tail_frames.max(self.frames) };
     }
 
     /// Replaces one tick with its convolution. A tick that is not finite counts as silence.
@@ -75,7 +75,7 @@ impl Convolver {
             self.quiet = Some(0);
         } else {
             let Some(quiet) = self.quiet else { return };
-            if quiet >= self.reach {
+            if quiet >= self.tail_frames {
                 return self.reset(discard);
             }
             (self.quiet, input) = (Some(quiet + TICK), StereoTick::default());
@@ -83,8 +83,8 @@ impl Convolver {
         for level in &mut self.levels {
             level.process(simd, &input, sounding, sound, discard);
         }
-        if self.reach > self.frames && !self.levels.iter().any(Level::is_changing) {
-            self.reach = self.frames;
+        if self.tail_frames > self.frames && !self.levels.iter().any(Level::is_changing) {
+            self.tail_frames = self.frames;
         }
     }
 
@@ -95,7 +95,7 @@ impl Convolver {
                 level.clear();
                 level.settle(discard);
             }
-            self.reach = self.frames;
+            self.tail_frames = self.frames;
         }
     }
 
@@ -106,7 +106,7 @@ impl Convolver {
 
     /// How many samples the output may go on after the input has stopped.
     pub fn tail(&self) -> usize {
-        self.reach
+        self.tail_frames
     }
 }
 

@@ -9,9 +9,9 @@ fn noise(random: &mut fastrand::Rng, frames: usize) -> [Vec<f32>; 2] {
     [(); 2].map(|()| (0..frames).map(|_| random.f32() - 0.5).collect())
 }
 
-fn convolver(plan: &Plan, paths: &Paths) -> Convolver {
+fn convolver(plan: &PartitionPlan, paths: &StereoResponse) -> Convolver {
     let mut convolver = Convolver::new(plan);
-    convolver.take_up(&mut plan.filter(paths), &mut drop);
+    convolver.install(&mut plan.filter(paths), &mut drop);
     convolver
 }
 
@@ -42,10 +42,10 @@ fn equals_direct_convolution_at_every_width() {
         [(RATE, 1), (RATE, 33), (RATE, 1025), (RATE, 8193), (RATE, 60_000), (48_000, 70_000), (192_000, 140_000)];
     for (width, (rate, frames)) in Width::available().into_iter().flat_map(|width| cases.map(|case| (width, case))) {
         let crossed = random.bool().then(|| noise(&mut random, frames));
-        let paths = Paths { straight: noise(&mut random, frames), crossed };
+        let paths = StereoResponse { straight: noise(&mut random, frames), crossed };
         let mut input = noise(&mut random, frames + 40_000);
         input.iter_mut().for_each(|channel| channel[7001..27_000].fill(0.0));
-        let output = run(&mut convolver(&Plan::new(width, rate), &paths), &input, |_, _| {});
+        let output = run(&mut convolver(&PartitionPlan::new(width, rate), &paths), &input, |_, _| {});
         for at in (0..100).map(|index| if index < 3 { index } else { random.usize(..output[0].len()) }) {
             for (to, output) in output.iter().enumerate() {
                 let across = paths.crossed.as_ref().map_or(0.0, |crossed| direct(&input[1 - to], &crossed[to], at));
@@ -60,8 +60,8 @@ fn equals_direct_convolution_at_every_width() {
 #[test]
 fn sleeps_when_the_tail_is_over_and_wakes_as_new() {
     let mut random = fastrand::Rng::with_seed(2);
-    let paths = Paths { straight: noise(&mut random, 20_000), crossed: None };
-    let mut convolver = convolver(&Plan::new(Width::detect(), RATE), &paths);
+    let paths = StereoResponse { straight: noise(&mut random, 20_000), crossed: None };
+    let mut convolver = convolver(&PartitionPlan::new(Width::detect(), RATE), &paths);
     let mut input = noise(&mut random, 21_120);
     input.iter_mut().for_each(|channel| channel[1024..].fill(0.0));
     let first = run(&mut convolver, &input, |convolver, tick| {
@@ -75,10 +75,10 @@ fn sleeps_when_the_tail_is_over_and_wakes_as_new() {
 
 #[test]
 fn input_that_is_not_finite_leaves_no_trace() {
-    let paths = Paths { straight: [vec![0.5; 100], vec![0.5; 100]], crossed: None };
+    let paths = StereoResponse { straight: [vec![0.5; 100], vec![0.5; 100]], crossed: None };
     let mut input = [vec![1.0; 640], vec![1.0; 640]];
     (input[0][40], input[1][100]) = (f32::NAN, f32::INFINITY);
-    let output = run(&mut convolver(&Plan::new(Width::detect(), RATE), &paths), &input, |_, _| {});
+    let output = run(&mut convolver(&PartitionPlan::new(Width::detect(), RATE), &paths), &input, |_, _| {});
     assert!(output.iter().flatten().all(|sample| sample.is_finite()));
     assert!((output[0][639] - 50.0).abs() < 1e-3);
 }
@@ -87,11 +87,11 @@ fn input_that_is_not_finite_leaves_no_trace() {
 #[test]
 fn swapping_never_clicks_and_ends_on_the_last_response() {
     let mut random = fastrand::Rng::with_seed(3);
-    let (plan, turn) = (Plan::new(Width::detect(), RATE), TAU / 50.0);
+    let (plan, turn) = (PartitionPlan::new(Width::detect(), RATE), TAU / 50.0);
     let swell = |index: usize| (index as f64 / 2000.0).min(1.0).powi(2);
     let sine: Vec<_> = (0..320_000).map(|index| (swell(index) * (turn * index as f64).sin()) as f32).collect();
     let mut response = |frames: usize| {
-        let mut paths = Paths { straight: noise(&mut random, frames), crossed: None };
+        let mut paths = StereoResponse { straight: noise(&mut random, frames), crossed: None };
         paths.channels_mut().flatten().for_each(|sample| *sample *= 5.0 / (frames as f32).sqrt());
         paths
     };
@@ -101,7 +101,7 @@ fn swapping_never_clicks_and_ends_on_the_last_response() {
     let output = run(&mut convolver(&plan, &first), &[sine.clone(), sine.clone()], |convolver, tick| {
         for (_, paths) in swaps.iter().filter(|(at, _)| *at == tick) {
             let mut discards = 0;
-            convolver.take_up(&mut plan.filter(paths), &mut |_| discards += 1);
+            convolver.install(&mut plan.filter(paths), &mut |_| discards += 1);
             most_discards = most_discards.max(discards);
         }
     });

@@ -4,24 +4,24 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::response::Response;
-use super::spec::{ResponseSpec, Settings};
-use crate::dsp::convolver::{Filter, Plan};
+use super::spec::{ResponseSettings, ResponseSpec};
+use crate::dsp::convolver::{PartitionPlan, PartitionedFilter};
 use crate::handoff::Mailbox;
 use crate::params::{DEFAULT_TEMPO, Values};
 
 /// Asks for the current response or space under other settings.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Request {
-    pub settings: Settings,
+pub struct RebuildRequest {
+    pub settings: ResponseSettings,
     /// The number of the load that this is for, so that work begun for an earlier one can be told apart.
     pub load: u64,
 }
 
 pub struct PreparedResponse {
-    pub made_for: Request,
+    pub made_for: RebuildRequest,
     /// The length of the loaded response, if there is one.
     pub response_seconds: Option<f32>,
-    pub filter: Filter,
+    pub filter: PartitionedFilter,
 }
 
 struct Latest {
@@ -30,7 +30,7 @@ struct Latest {
 }
 
 pub struct ResponseBuilder {
-    pub plan: Plan,
+    pub plan: PartitionPlan,
     /// What [`Self::load`] has prepared.
     pub loaded: Mailbox<PreparedResponse>,
     /// The host's tempo, as the bits of an `f64`.
@@ -40,7 +40,7 @@ pub struct ResponseBuilder {
 }
 
 impl ResponseBuilder {
-    pub fn new(plan: Plan, spec: ResponseSpec) -> Self {
+    pub fn new(plan: PartitionPlan, spec: ResponseSpec) -> Self {
         Self {
             plan,
             loaded: Mailbox::default(),
@@ -63,7 +63,7 @@ impl ResponseBuilder {
 
     pub fn build(&self, spec: &ResponseSpec, load: u64) -> Box<PreparedResponse> {
         Box::new(PreparedResponse {
-            made_for: Request { settings: spec.settings, load },
+            made_for: RebuildRequest { settings: spec.settings, load },
             response_seconds: spec.response_seconds(),
             filter: self.plan.filter(&spec.paths(self.plan.rate())),
         })
@@ -88,7 +88,7 @@ impl ResponseBuilder {
 
     /// Prepares the current response with other settings. Returns `None` if a later load is on its way, since that
     /// cancels the request.
-    pub fn rebuild(&self, request: Request) -> Option<Box<PreparedResponse>> {
+    pub fn rebuild(&self, request: RebuildRequest) -> Option<Box<PreparedResponse>> {
         let mut latest = self.latest();
         if latest.load != request.load {
             return None;

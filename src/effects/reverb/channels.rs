@@ -2,7 +2,7 @@
 
 use std::f32::consts::SQRT_2;
 
-use crate::dsp::convolver::Paths;
+use crate::dsp::convolver::StereoResponse;
 use crate::params::reverb::FourChannels;
 
 /// Ambisonics are heard through two supercardioid microphones, this many degrees to each side.
@@ -34,12 +34,12 @@ pub fn playable_count(channels: &[Vec<f32>], rate: u32, b_format: bool) -> usize
 ///
 /// The thresholds are margins round these ideals. `tests/responses.rs` has the cases that they must tell apart.
 pub fn detect(channels: &[Vec<f32>; 4], rate: u32) -> FourChannels {
-    let levels = Levels::of(channels, rate);
-    let Levels { whole, late, direct, shared, .. } = levels;
+    let levels = ChannelEnergies::of(channels, rate);
+    let ChannelEnergies { whole, late, direct, coherent, .. } = levels;
     let are_outer_alike = alike(whole[0], whole[3], 2.0) && (alike(late[0], late[3], 2.0) || levels.has_second_source);
     let is_mirrored = are_outer_alike && alike(whole[1], whole[2], 2.0);
     let directional = (whole[1] + whole[2] + whole[3]) / whole[0];
-    let coherence = shared[1..].iter().sum::<f64>() / direct[1..].iter().sum::<f64>();
+    let coherence = coherent[1..].iter().sum::<f64>() / direct[1..].iter().sum::<f64>();
     match directional {
         _ if levels.is_fuma_in_front() => FourChannels::FuMa,
         _ if levels.is_ambix_in_front() => FourChannels::AmbiX,
@@ -51,17 +51,17 @@ pub fn detect(channels: &[Vec<f32>; 4], rate: u32) -> FourChannels {
 }
 
 /// Each channel's energy in parts of the response.
-struct Levels {
+struct ChannelEnergies {
     whole: [f64; 4],
     direct: [f64; 4],
     /// The energy of the part of the direct sound that is a multiple of the first channel's.
-    shared: [f64; 4],
+    coherent: [f64; 4],
     late: [f64; 4],
     /// Whether the last channel has an early, loud sound that the first lacks, as from a second loudspeaker.
     has_second_source: bool,
 }
 
-impl Levels {
+impl ChannelEnergies {
     fn of(channels: &[Vec<f32>; 4], rate: u32) -> Self {
         let w = &channels[0];
         let threshold = 0.25 * peak(w);
@@ -72,7 +72,7 @@ impl Levels {
         Self {
             whole: channels.each_ref().map(|channel| product(channel, channel)),
             direct: direct.map(|channel| product(channel, channel)),
-            shared: direct.map(|channel| product(direct[0], channel).powi(2) / product(direct[0], direct[0])),
+            coherent: direct.map(|channel| product(direct[0], channel).powi(2) / product(direct[0], direct[0])),
             late: late.map(|channel| product(channel, channel)),
             has_second_source: has_second_source(channels.each_ref().map(|channel| &channel[..after(EARLY_SECONDS)])),
         }
@@ -80,16 +80,16 @@ impl Levels {
 
     /// Whether these channels are X, Y and Z of a source that is ahead, and about level with the microphone.
     fn is_in_front(&self, [x, y, z]: [usize; 3]) -> bool {
-        let Self { direct, shared, .. } = self;
-        let follows_w = shared[x] > 0.3 * direct[x] && shared[x] > 0.15 * direct[0];
+        let Self { direct, coherent, .. } = self;
+        let follows_w = coherent[x] > 0.3 * direct[x] && coherent[x] > 0.15 * direct[0];
         follows_w && direct[x] > direct[y] && direct[x] > 3.0 * direct[z]
     }
 
     fn is_fuma_in_front(&self) -> bool {
-        let Self { direct, shared, late, has_second_source, .. } = self;
+        let Self { direct, coherent, late, has_second_source, .. } = self;
         // AmbiX with its source to one side fills the same channel, and only a computed one has its exact levels.
         let is_exact_ambix =
-            alike(shared[1] + shared[3], direct[0], 1.05) && alike(late[1] + late[2] + late[3], late[0], 1.1);
+            alike(coherent[1] + coherent[3], direct[0], 1.05) && alike(late[1] + late[2] + late[3], late[0], 1.1);
         self.is_in_front([1, 2, 3]) && !has_second_source && !is_exact_ambix
     }
 
@@ -124,7 +124,7 @@ fn product(a: &[f32], b: &[f32]) -> f64 {
 }
 
 /// Turns one, two or four channels into a stereo response.
-pub fn route(channels: Vec<Vec<f32>>, layout: FourChannels) -> Paths {
+pub fn route(channels: Vec<Vec<f32>>, layout: FourChannels) -> StereoResponse {
     let mut channels = channels.into_iter();
     let [a, b, c, d] = [(); 4].map(|()| channels.next().unwrap_or_default());
     let (straight, crossed) = match layout {
@@ -134,16 +134,16 @@ pub fn route(channels: Vec<Vec<f32>>, layout: FourChannels) -> Paths {
         FourChannels::FuMa => (microphones(&a, SQRT_2, &b, &c), None),
         FourChannels::AmbiX => (microphones(&a, 1.0, &d, &b), None),
     };
-    Paths { straight, crossed }
+    StereoResponse { straight, crossed }
 }
 
 /// Decodes B-format into a left and a right virtual microphone. X points ahead and Y to the left.
 fn microphones(w: &[f32], w_gain: f32, x: &[f32], y: &[f32]) -> [Vec<f32>; 2] {
     [MICROPHONE_ANGLE, -MICROPHONE_ANGLE].map(|angle| {
         let (left, ahead) = angle.to_radians().sin_cos();
-        let heard = |((w, x), y): ((&f32, &f32), &f32)| {
+        let picked_up = |((w, x), y): ((&f32, &f32), &f32)| {
             MICROPHONE_PRESSURE * w_gain * w + (1.0 - MICROPHONE_PRESSURE) * (ahead * x + left * y)
         };
-        w.iter().zip(x).zip(y).map(heard).collect()
+        w.iter().zip(x).zip(y).map(picked_up).collect()
     })
 }

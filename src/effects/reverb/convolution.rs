@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::builder::{PreparedResponse, Request, ResponseBuilder};
-use super::spec::{ResponseSpec, Settings};
+use super::builder::{PreparedResponse, RebuildRequest, ResponseBuilder};
+use super::spec::{ResponseSettings, ResponseSpec};
 use crate::dsp::convolver::{Convolver, Segment};
 use crate::dsp::{StereoTick, TICK};
 use crate::effects::{Activity, EffectContext};
@@ -22,8 +22,8 @@ const TASKS_OF_A_CHANGE: usize = Convolver::MOST_DISCARDS + 4;
 /// While sound is ringing, the response is installed a fixed time after it was requested, however soon it is ready. A
 /// bounce waits for it at that same moment, and so gives the same samples as real time.
 #[derive(Clone, Copy)]
-struct Pending {
-    request: Request,
+struct PendingRequest {
+    request: RebuildRequest,
     ticks_left: u32,
     /// The request was made in silence, so the response can be installed as soon as it is ready.
     is_urgent: bool,
@@ -33,12 +33,12 @@ struct Pending {
 pub struct Convolution {
     convolver: Convolver,
     builder: Arc<ResponseBuilder>,
-    preparer: Preparer<Request, PreparedResponse, Segment>,
+    preparer: Preparer<RebuildRequest, PreparedResponse, Segment>,
     /// The settings of the response that the convolver has, if it has one.
-    settings: Option<Settings>,
+    settings: Option<ResponseSettings>,
     response_seconds: Option<f32>,
     load: u64,
-    pending: Option<Pending>,
+    pending: Option<PendingRequest>,
 }
 
 impl Convolution {
@@ -56,7 +56,7 @@ impl Convolution {
             pending: None,
         };
         if is_needed_now {
-            convolution.take_up(convolution.builder.build(spec, 0));
+            convolution.install(convolution.builder.build(spec, 0));
         } else {
             convolution.request(spec.settings, true);
         }
@@ -85,10 +85,10 @@ impl Convolution {
         }
         if let Some(loaded) = self.builder.loaded.take() {
             self.pending = None;
-            self.take_up(loaded);
+            self.install(loaded);
             return self.catch_up(context, is_silent);
         }
-        let wanted = Settings::of(context.values, context.tempo, self.response_seconds.is_some());
+        let wanted = ResponseSettings::of(context.values, context.tempo, self.response_seconds.is_some());
         if let Some(pending) = self.pending {
             let is_due = pending.ticks_left == 0 || is_silent;
             if !pending.is_received && (is_due || pending.is_urgent) && !self.receive(pending, wanted) {
@@ -108,30 +108,30 @@ impl Convolution {
     }
 
     /// Takes the worker's result, and says whether it is the one that is pending.
-    fn receive(&mut self, pending: Pending, wanted: Settings) -> bool {
+    fn receive(&mut self, pending: PendingRequest, wanted: ResponseSettings) -> bool {
         let Some(prepared) = self.preparer.results.take() else { return false };
         let is_received = prepared.made_for == pending.request;
         if is_received && self.settings != Some(wanted) {
-            self.take_up(prepared);
+            self.install(prepared);
         } else {
             self.preparer.free(prepared);
         }
-        self.pending = Some(Pending { is_received, ..pending });
+        self.pending = Some(PendingRequest { is_received, ..pending });
         is_received
     }
 
-    fn request(&mut self, settings: Settings, is_urgent: bool) {
+    fn request(&mut self, settings: ResponseSettings, is_urgent: bool) {
         let rate = self.builder.plan.rate() as f32;
         let seconds = settings.space_seconds().or(self.response_seconds).unwrap_or(0.0);
         let allowance = LEAST_ALLOWANCE + ALLOWANCE_A_SECOND * seconds * (rate / 48_000.0).max(1.0);
         let ticks_left = (allowance * rate / TICK as f32) as u32;
-        let request = Request { settings, load: self.load };
-        self.pending = Some(Pending { request, ticks_left, is_urgent, is_received: false });
+        let request = RebuildRequest { settings, load: self.load };
+        self.pending = Some(PendingRequest { request, ticks_left, is_urgent, is_received: false });
         self.preparer.request(request);
     }
 
-    fn take_up(&mut self, mut prepared: Box<PreparedResponse>) {
-        self.convolver.take_up(&mut prepared.filter, &mut |segment| self.preparer.free_part(segment));
+    fn install(&mut self, mut prepared: Box<PreparedResponse>) {
+        self.convolver.install(&mut prepared.filter, &mut |segment| self.preparer.free_part(segment));
         self.settings = Some(prepared.made_for.settings);
         self.load = prepared.made_for.load;
         self.response_seconds = prepared.response_seconds;

@@ -21,7 +21,7 @@ pub use spec::{Outline, ResponseSpec};
 use super::cut::{Band, Cut};
 use super::insert::SWITCH_TIME;
 use super::{Activity, Bus, Effect, EffectContext, equal_power};
-use crate::dsp::convolver::Plan;
+use crate::dsp::convolver::PartitionPlan;
 use crate::dsp::lanes::Width;
 use crate::dsp::{StereoTick, TICK, is_within};
 use crate::params::reverb::{HIGHEST_CUT, LOWEST_CUT};
@@ -76,7 +76,7 @@ impl Reverb {
     /// Makes a reverb that is ready for its first sample, and its loader.
     pub fn new(width: Width, rate: f32, values: &Values, response: Option<&Arc<Response>>) -> (Self, ReverbLoader) {
         let spec = ResponseSpec::of(values, DEFAULT_TEMPO, response);
-        let builder = Arc::new(ResponseBuilder::new(Plan::new(width, rate.round() as u32), spec.clone()));
+        let builder = Arc::new(ResponseBuilder::new(PartitionPlan::new(width, rate.round() as u32), spec.clone()));
         let mut reverb = Self {
             rate,
             predelay: Predelay::new(rate),
@@ -148,9 +148,9 @@ impl Effect for Reverb {
         if context.is_clearing && self.awake {
             self.clearing.get_or_insert(1.0);
         }
-        if let Some(share) = &mut self.clearing {
-            *share = (*share - TICK as f32 / (SWITCH_TIME * self.rate)).max(0.0);
-            gains = Gains { same: gains.same * *share, other: gains.other * *share, ..gains };
+        if let Some(gain) = &mut self.clearing {
+            *gain = (*gain - TICK as f32 / (SWITCH_TIME * self.rate)).max(0.0);
+            gains = Gains { same: gains.same * *gain, other: gains.other * *gain, ..gains };
         }
         let (low, high) = (values[ids.low_cut], values[ids.high_cut]);
         let (cuts_low, cuts_high) = (low > LOWEST_CUT, high < HIGHEST_CUT);

@@ -61,8 +61,8 @@ impl Predelay {
                 let now = self.written + index as u64;
                 let [new, old] =
                     self.taps.map(|tap| now.checked_sub(tap as u64).map_or(0.0, |at| line[at as usize & mask]));
-                let share = (self.fade + step * index as f32).min(1.0);
-                *sample = new + (old - new) * (1.0 - share * share * (3.0 - 2.0 * share));
+                let mix = (self.fade + step * index as f32).min(1.0);
+                *sample = new + (old - new) * (1.0 - mix * mix * (3.0 - 2.0 * mix));
             }
         }
         self.fade += step * TICK as f32;

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use thiserror::Error;
 
 use super::channels;
-use crate::dsp::convolver::Paths;
+use crate::dsp::convolver::StereoResponse;
 use crate::dsp::packing;
 use crate::params::reverb::FourChannels;
 use crate::params::{Choice, Values, params};
@@ -18,7 +18,7 @@ const LONGEST_NAME: usize = 255;
 /// An impulse response from a file. It plays from the packed form even when it has just been read, so saving it changes
 /// nothing.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-#[serde(into = "Stored", try_from = "Stored")]
+#[serde(into = "StoredResponse", try_from = "StoredResponse")]
 pub struct Response {
     name: String,
     rate: u32,
@@ -56,7 +56,7 @@ impl Response {
         let last_sound =
             channels.iter().filter_map(|channel| channel.iter().rposition(|sample| sample.is_normal())).max();
         let frames = last_sound.ok_or(ResponseError::Silent)? + 1;
-        Self::admit(rate, channels.len(), frames)?;
+        Self::check_size(rate, channels.len(), frames)?;
         // Scaling by a power of two loses nothing.
         let peak = channels.iter().flatten().fold(0.0f32, |peak, sample| peak.max(sample.abs()));
         let scale = 2f64.powi(-peak.log2().ceil() as i32);
@@ -70,7 +70,7 @@ impl Response {
         Ok(Self { name, rate, channels: channels.len(), frames, detected, packed: packing::pack(&channels) })
     }
 
-    fn admit(rate: u32, channels: usize, frames: usize) -> Result<(), ResponseError> {
+    fn check_size(rate: u32, channels: usize, frames: usize) -> Result<(), ResponseError> {
         if !matches!(channels, 1 | 2 | 4) {
             return Err(ResponseError::Channels(channels));
         }
@@ -111,7 +111,7 @@ impl Response {
     }
 
     /// Unpacks the samples into a stereo response, at the file's own rate.
-    pub(super) fn paths(&self, chosen: FourChannels) -> Paths {
+    pub(super) fn paths(&self, chosen: FourChannels) -> StereoResponse {
         let channels = packing::unpack(&self.packed, self.channels, self.frames).unwrap_or_default();
         channels::route(channels, self.layout(chosen).unwrap_or(FourChannels::FirstPair))
     }
@@ -124,7 +124,7 @@ impl fmt::Debug for Response {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Stored {
+struct StoredResponse {
     name: String,
     rate: u32,
     channels: usize,
@@ -135,19 +135,21 @@ struct Stored {
     samples: String,
 }
 
-impl From<Response> for Stored {
+impl From<Response> for StoredResponse {
     fn from(Response { name, rate, channels, frames, detected, packed }: Response) -> Self {
         let layout = detected.map(|layout| layout.id().to_owned());
         Self { name, rate, channels, frames, layout, samples: BASE64_STANDARD.encode(packed) }
     }
 }
 
-impl TryFrom<Stored> for Response {
+impl TryFrom<StoredResponse> for Response {
     type Error = ResponseError;
 
-    fn try_from(Stored { name, rate, channels, frames, layout, samples }: Stored) -> Result<Self, Self::Error> {
+    fn try_from(
+        StoredResponse { name, rate, channels, frames, layout, samples }: StoredResponse,
+    ) -> Result<Self, Self::Error> {
         let name: String = name.chars().take(LONGEST_NAME).collect();
-        Self::admit(rate, channels, frames)?;
+        Self::check_size(rate, channels, frames)?;
         let packed = BASE64_STANDARD.decode(samples).ok();
         let packed = packed.filter(|packed| packing::unpack(packed, channels, frames).is_some());
         let packed = packed.ok_or(ResponseError::Damaged)?;

@@ -12,7 +12,7 @@ const PAN: f32 = 0.6;
 const LONGEST_SMEAR: f32 = 0.06;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Pattern {
+pub struct RhythmPattern {
     step_seconds: f64,
     steps: usize,
     swing: f32,
@@ -20,7 +20,7 @@ pub struct Pattern {
     levels: [f32; RHYTHM_STEPS],
 }
 
-impl Pattern {
+impl RhythmPattern {
     /// The tempo is in beats a minute.
     pub fn of(values: &Values, tempo: f64) -> Self {
         let ids = &params().reverb.rhythm;
@@ -69,12 +69,12 @@ impl Pattern {
 
 /// Moves a fraction of each pulse's energy, which grows with the size, into a burst of noise after it.
 fn smear(pulses: &mut [f32], size: f32, side: u32) {
-    let (share, samples) = (size * size, 1.0 + LONGEST_SMEAR * size.powi(3) * RATE as f32);
+    let (smeared, samples) = (size * size, 1.0 + LONGEST_SMEAR * size.powi(3) * RATE as f32);
     let (mut power, release) = (0.0f32, 1.0 - (-2.0 / samples).exp());
     for (sample, counter) in pulses.iter_mut().zip(side << 24..) {
         let pulse = *sample;
         // Uniform noise has a third of the power of its peak.
-        *sample = pulse * (1.0 - share).sqrt() + (3.0 * power * release).sqrt() * noise(counter);
-        power = power * (1.0 - release) + share * pulse * pulse;
+        *sample = pulse * (1.0 - smeared).sqrt() + (3.0 * power * release).sqrt() * noise(counter);
+        power = power * (1.0 - release) + smeared * pulse * pulse;
     }
 }

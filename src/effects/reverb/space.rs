@@ -4,9 +4,9 @@ use std::f32::consts::{LN_10, PI};
 
 use realfft::RealFftPlanner;
 
-use super::rhythm::Pattern;
+use super::rhythm::RhythmPattern;
 use super::synthesis::{RATE, fade_out, noise};
-use crate::dsp::convolver::Paths;
+use crate::dsp::convolver::StereoResponse;
 use crate::dsp::resample::fold_start;
 use crate::params::reverb::Space;
 
@@ -19,18 +19,18 @@ const HOP: usize = FRAME / 2;
 
 /// The controls of a built-in space.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Room {
+pub struct BuiltInSpace {
     pub space: Space,
     pub decay: f32,
     pub size: f32,
     pub damping: f32,
     pub color: f32,
     /// Only the rhythm space has a pattern.
-    pub pattern: Option<Pattern>,
+    pub pattern: Option<RhythmPattern>,
 }
 
 /// What sets one space apart from another.
-struct Character {
+struct SpaceCharacter {
     /// The seconds until every sample has a reflection, at the middle size.
     thickening: f32,
     /// The time constant in seconds with which the sound builds up, at the middle size.
@@ -43,8 +43,8 @@ struct Character {
     brightness: f32,
 }
 
-impl Room {
-    fn character(&self) -> Character {
+impl BuiltInSpace {
+    fn character(&self) -> SpaceCharacter {
         let [thickening, swell, bass, absorption, brightness] = match self.space {
             Space::Room => [0.07, 0.001, 1.0, 1.0, 9000.0],
             Space::Hall => [0.25, 0.02, 1.25, 1.0, 7000.0],
@@ -52,12 +52,12 @@ impl Room {
             Space::Cathedral => [0.55, 0.05, 1.4, 1.8, 5000.0],
             Space::Rhythm => [0.0, 0.0, 1.0, 1.0, f32::INFINITY],
         };
-        Character { thickening, swell, bass, absorption, brightness }
+        SpaceCharacter { thickening, swell, bass, absorption, brightness }
     }
 
     /// Returns how fast a frequency decays, as a multiple of the rate at 1 kHz. Air absorbs as the square of frequency.
     fn loss(&self, hertz: f32) -> f32 {
-        let Character { bass, absorption, .. } = self.character();
+        let SpaceCharacter { bass, absorption, .. } = self.character();
         let loss = |hertz: f32| {
             let (low, high) = ((hertz / 250.0).powi(2), (hertz / 4000.0).powi(2));
             (low + 1.0 / bass) / (low + 1.0) * (1.0 + 4.0 * absorption * self.damping.powi(3) * high)
@@ -66,7 +66,7 @@ impl Room {
     }
 
     /// Returns the gain of a frequency before it decays.
-    fn tint(&self, hertz: f32) -> f32 {
+    fn color_gain(&self, hertz: f32) -> f32 {
         let tilt = ((hertz.hypot(100.0) / 1000.0).log2() * self.color / 20.0 * LN_10).exp();
         tilt / (hertz / self.character().brightness).hypot(1.0)
     }
@@ -79,7 +79,7 @@ impl Room {
         (DECAYS_KEPT * self.decay / self.slowest_loss()).min(LONGEST_SECONDS)
     }
 
-    pub fn paths(&self) -> Paths {
+    pub fn paths(&self) -> StereoResponse {
         let frames = (self.seconds() * RATE as f32) as usize;
         let mut straight = match &self.pattern {
             Some(pattern) => pattern.pulses(frames, self.size),
@@ -95,7 +95,7 @@ impl Room {
             *channel = self.coloured(channel);
             fade_out(channel, frames / 20);
         }
-        Paths { straight, crossed: None }
+        StereoResponse { straight, crossed: None }
     }
 
     /// Makes one side's reflections, before any decay. The chance of a reflection grows as the square of time. The
@@ -127,7 +127,7 @@ impl Room {
         let (mut frame, mut spectrum) = (forward.make_input_vec(), forward.make_output_vec());
         let window: Vec<_> = (0..FRAME).map(|index| (PI * index as f32 / FRAME as f32).sin()).collect();
         let frequencies = (0..spectrum.len()).map(|bin| bin as f32 * RATE as f32 / FRAME as f32);
-        let mut gains: Vec<_> = frequencies.clone().map(|hertz| self.tint(hertz) / FRAME as f32).collect();
+        let mut gains: Vec<_> = frequencies.clone().map(|hertz| self.color_gain(hertz) / FRAME as f32).collect();
         let slowest = self.slowest_loss();
         let nepers_a_hop = NEPERS_IN_60_DB / self.decay * HOP as f32 / RATE as f32;
         let falls: Vec<_> = frequencies.map(|hertz| ((slowest - self.loss(hertz)) * nepers_a_hop).exp()).collect();

@@ -4,10 +4,10 @@ use std::f32::consts::TAU;
 use std::sync::Arc;
 
 use super::response::Response;
-use super::rhythm::Pattern;
-use super::space::Room;
+use super::rhythm::RhythmPattern;
+use super::space::BuiltInSpace;
 use super::synthesis::{self, fade_out};
-use crate::dsp::convolver::Paths;
+use crate::dsp::convolver::StereoResponse;
 use crate::dsp::denormals::FlushToZero;
 use crate::dsp::resample::ResponseResampler;
 use crate::params::reverb::{FourChannels, Space};
@@ -17,47 +17,47 @@ use crate::params::{Switch, Values, params};
 /// its power. The edges are in hertz.
 const MUSIC_BAND: [f32; 2] = [100.0, 1000.0];
 /// A shortened response is faded out over this fraction of its length.
-const FADED_SHARE: f32 = 0.3;
+const FADED_FRACTION: f32 = 0.3;
 const OUTLINE_FLOOR: f32 = -90.0;
 
 /// Every control that shapes the response, and no other. The audio thread compares these to notice a change.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Settings {
-    source: Source,
+pub struct ResponseSettings {
+    origin: ResponseOrigin,
     length: f32,
     reverse: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Source {
-    BuiltIn(Room),
+enum ResponseOrigin {
+    BuiltIn(BuiltInSpace),
     Loaded(FourChannels),
 }
 
-impl Settings {
+impl ResponseSettings {
     pub fn of(values: &Values, tempo: f64, loaded: bool) -> Self {
         let ids = &params().reverb;
         let space = values.choice(ids.space);
-        let source = if loaded {
-            Source::Loaded(values.choice(ids.channels))
+        let origin = if loaded {
+            ResponseOrigin::Loaded(values.choice(ids.channels))
         } else {
-            Source::BuiltIn(Room {
+            ResponseOrigin::BuiltIn(BuiltInSpace {
                 space,
                 decay: values[ids.decay],
                 size: values[ids.size],
                 damping: values[ids.damping],
                 color: values[ids.color],
-                pattern: (space == Space::Rhythm).then(|| Pattern::of(values, tempo)),
+                pattern: (space == Space::Rhythm).then(|| RhythmPattern::of(values, tempo)),
             })
         };
-        Self { source, length: values[ids.length], reverse: values.choice(ids.reverse) == Switch::On }
+        Self { origin, length: values[ids.length], reverse: values.choice(ids.reverse) == Switch::On }
     }
 
     /// The length of the built-in space, if one plays.
     pub fn space_seconds(&self) -> Option<f32> {
-        match &self.source {
-            Source::BuiltIn(room) => Some(room.seconds()),
-            Source::Loaded(_) => None,
+        match &self.origin {
+            ResponseOrigin::BuiltIn(built_in) => Some(built_in.seconds()),
+            ResponseOrigin::Loaded(_) => None,
         }
     }
 }
@@ -65,7 +65,7 @@ impl Settings {
 /// All that decides the response.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ResponseSpec {
-    pub(super) settings: Settings,
+    pub(super) settings: ResponseSettings,
     pub(super) response: Option<Arc<Response>>,
 }
 
@@ -78,7 +78,7 @@ pub struct Outline {
 
 impl ResponseSpec {
     pub fn of(values: &Values, tempo: f64, response: Option<&Arc<Response>>) -> Self {
-        Self { settings: Settings::of(values, tempo, response.is_some()), response: response.cloned() }
+        Self { settings: ResponseSettings::of(values, tempo, response.is_some()), response: response.cloned() }
     }
 
     /// The length of the loaded response, if there is one.
@@ -87,7 +87,7 @@ impl ResponseSpec {
     }
 
     /// Computes the response at the host's rate.
-    pub(super) fn paths(&self, rate: u32) -> Paths {
+    pub(super) fn paths(&self, rate: u32) -> StereoResponse {
         let _flush = FlushToZero::enable();
         let (mut paths, own_rate) = self.shaped();
         if own_rate != rate {
@@ -99,11 +99,11 @@ impl ResponseSpec {
 
     /// Computes the response at its own rate, with the length and reverse controls applied, and returns it with that
     /// rate.
-    fn shaped(&self) -> (Paths, u32) {
-        let (mut paths, rate) = match (&self.settings.source, &self.response) {
-            (Source::BuiltIn(room), _) => (room.paths(), synthesis::RATE),
-            (Source::Loaded(channels), Some(response)) => (response.paths(*channels), response.rate()),
-            (Source::Loaded(_), None) => (Paths::default(), synthesis::RATE),
+    fn shaped(&self) -> (StereoResponse, u32) {
+        let (mut paths, rate) = match (&self.settings.origin, &self.response) {
+            (ResponseOrigin::BuiltIn(built_in), _) => (built_in.paths(), synthesis::RATE),
+            (ResponseOrigin::Loaded(channels), Some(response)) => (response.paths(*channels), response.rate()),
+            (ResponseOrigin::Loaded(_), None) => (StereoResponse::default(), synthesis::RATE),
         };
         let energy = paths.channels_mut().map(|channel| music_energy(channel, rate)).sum::<f64>() / 2.0;
         let gain = if energy > 0.0 { (music_energy(&[1.0], rate) / energy).sqrt() as f32 } else { 0.0 };
@@ -113,7 +113,7 @@ impl ResponseSpec {
             if kept < frames {
                 channel.truncate(kept);
                 // The fade grows with the cut, so that nothing jumps as the length leaves 1.
-                fade_out(channel, ((FADED_SHARE * kept as f32) as usize).min(4 * (frames - kept)));
+                fade_out(channel, ((FADED_FRACTION * kept as f32) as usize).min(4 * (frames - kept)));
             }
             channel.iter_mut().for_each(|sample| *sample *= gain);
             if self.settings.reverse {

@@ -24,7 +24,7 @@ pub fn point_hertz(point: usize) -> f32 {
 }
 
 /// Returns each band's weight at a frequency. The weights add up to 1.
-pub fn band_shares(hertz: f32) -> [f32; BANDS] {
+pub fn band_weights(hertz: f32) -> [f32; BANDS] {
     let place = ((hertz / LOWEST_BAND).log2() / OCTAVES_A_BAND).clamp(0.0, (BANDS - 1) as f32);
     std::array::from_fn(|band| (1.0 - (place - band as f32).abs()).max(0.0))
 }
@@ -47,7 +47,7 @@ impl NoiseLoop {
             let power = 10f32.powf((below + (above - below) * (place - place.floor())) / 10.0) * bin_hertz;
             let phase = PI * random::seed(bin as u32) as f32 / i32::MAX as f32;
             let value = Complex32::from_polar((power / 2.0).sqrt(), phase);
-            bands.iter_mut().zip(band_shares(hertz)).for_each(|(band, share)| band[bin] = value * share);
+            bands.iter_mut().zip(band_weights(hertz)).for_each(|(band, weight)| band[bin] = value * weight);
         }
         let (mut ticks, mut samples) = (vec![[[Lanes::ZERO; BANDS]; TICK / LANES]; size / TICK], vec![0.0; size]);
         for (index, band) in bands.iter_mut().enumerate() {

@@ -23,14 +23,14 @@ const BASIS_TIMES: usize = 400;
 pub struct Note {
     pub(super) name: String,
     pub(super) fundamental: f32,
-    pub(super) course: Course,
-    pub(super) tracks: Tracks,
+    pub(super) timing: NoteTiming,
+    pub(super) tracks: NoteTracks,
     pub(super) bases: Bases,
 }
 
 /// The note's length, attack, loop and final decay. Times are in seconds.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Course {
+pub struct NoteTiming {
     /// The last frame of every track.
     pub last_frame: u16,
     pub attack: f32,
@@ -39,13 +39,14 @@ pub struct Course {
     pub loop_start: f32,
     pub loop_end: f32,
     /// The length of the cross-fade at the loop's end, into the part that leads up to the loop's start.
-    pub seam: f32,
+    #[serde(rename = "seam")]
+    pub crossfade: f32,
     /// How fast the last frame dies away once the recording is over, in decibels a second.
     pub fall: f32,
 }
 
 #[derive(Clone, PartialEq)]
-pub struct Tracks {
+pub struct NoteTracks {
     /// The detuning of the whole note, in cents.
     pub pitch: Track,
     /// The harmonics. Each one's offset is from the exact harmonic, which a stiff string misses.
@@ -62,14 +63,14 @@ pub struct Tracks {
 
 #[derive(Clone, PartialEq)]
 pub struct Partial {
-    /// The partial's mean frequency, in cents from the reference that its list in [`Tracks`] names.
+    /// The partial's mean frequency, in cents from the reference that its list in [`NoteTracks`] names.
     pub offset: f32,
     pub amplitude: Track,
     /// The partial's own detuning from that offset, in cents.
     pub detune: Track,
 }
 
-impl Tracks {
+impl NoteTracks {
     /// Returns every track, in the order in which they are stored.
     pub fn all(&self) -> impl Iterator<Item = &Track> {
         let partials = self.pitched().chain(&self.knock).flat_map(|partial| [&partial.amplitude, &partial.detune]);
@@ -95,12 +96,12 @@ impl Tracks {
 }
 
 impl Note {
-    pub fn new(name: &str, fundamental: f32, course: Course, tracks: Tracks) -> Self {
-        let step = seconds_at(course.last_frame.into()) / BASIS_TIMES as f32;
+    pub fn new(name: &str, fundamental: f32, timing: NoteTiming, tracks: NoteTracks) -> Self {
+        let step = seconds_at(timing.last_frame.into()) / BASIS_TIMES as f32;
         let frames: Vec<_> = (0..BASIS_TIMES).map(|index| frame_at((index as f32 + 0.5) * step)).collect();
         let sampled = |partial: &Partial| frames.iter().map(|&frame| partial.amplitude.at(frame)).collect();
         let bases = Bases::of(&tracks.pitched().map(sampled).collect::<Vec<_>>(), &tracks.heights());
-        Self { name: name.chars().take(255).collect(), fundamental, course, tracks, bases }
+        Self { name: name.chars().take(255).collect(), fundamental, timing, tracks, bases }
     }
 
     pub fn name(&self) -> &str {
@@ -108,7 +109,7 @@ impl Note {
     }
 
     pub fn seconds(&self) -> f32 {
-        seconds_at(self.course.last_frame.into())
+        seconds_at(self.timing.last_frame.into())
     }
 
     /// The recorded pitch, in hertz.
@@ -126,7 +127,7 @@ impl Note {
     }
 
     /// Returns how many harmonics it takes to reach past every partial, even a mode that wavers.
-    pub fn reach(&self) -> usize {
+    pub fn harmonics_needed(&self) -> usize {
         let modes = self.tracks.modes.iter().map(|mode| ((mode.offset + 100.0) / 1200.0).exp2().ceil() as usize);
         modes.fold(self.partial_count(), usize::max).min(MOST_PARTIALS)
     }
@@ -161,22 +162,22 @@ impl Note {
     }
 
     pub fn attack(&self) -> f32 {
-        self.course.attack
+        self.timing.attack
     }
 
     /// Returns the loop in seconds, unless the note decays.
     pub fn sustain(&self) -> Option<Range<f32>> {
-        self.course.sustains.then_some(self.course.loop_start..self.course.loop_end)
+        self.timing.sustains.then_some(self.timing.loop_start..self.timing.loop_end)
     }
 
     /// Returns the fraction of the energy that each Karhunen-Loeve basis explains.
     pub fn explained(&self) -> &[f32] {
-        &self.bases.shares
+        &self.bases.energy_fractions
     }
 }
 
 impl fmt::Debug for Note {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "Note({:?}, {} partials, {:?})", self.name, self.partial_count(), self.course)
+        write!(f, "Note({:?}, {} partials, {:?})", self.name, self.partial_count(), self.timing)
     }
 }

@@ -1,8 +1,8 @@
 //! Keeps one voice's position in the recorded notes on either side of its pitch, and reads their spectra.
 
-use super::moment::{Moment, Place};
-use super::note::{Course, Note};
-use super::playable::Playable;
+use super::note::{Note, NoteTiming};
+use super::spectrum::{Moment, ReadPosition};
+use super::tables::Playable;
 use crate::dsp::TICK;
 use crate::dsp::lanes::*;
 use crate::engines::Tick;
@@ -38,45 +38,45 @@ impl Playhead {
         simd: S,
         tick: &Tick,
         lane: usize,
-        playable: &Playable,
+        prepared: &Playable,
         seconds: f32,
-        moments: &mut [Moment; 2],
+        spectra: &mut [Moment; 2],
     ) {
         let ids = &tick.params.resynth;
-        let (lower, share) = playable.place_of(tick.frequency[lane]);
+        let (lower, mix) = prepared.place_of(tick.frequency[lane]);
         self.lower = lower;
-        self.is_blend = share > 0.0;
-        let tables = &playable.tables[lower..=lower + usize::from(self.is_blend)];
+        self.is_blend = mix > 0.0;
+        let tables = &prepared.tables[lower..=lower + usize::from(self.is_blend)];
         let mut cursors = [None; 2];
-        for (index, (table, moment)) in tables.iter().zip(moments.iter_mut()).enumerate() {
+        for (index, (table, spectrum)) in tables.iter().zip(spectra.iter_mut()).enumerate() {
             let number = lower + index;
             let mut cursor = match self.cursors[number % 2] {
                 Some((known, cursor)) if known == number => cursor,
                 _ => Cursor(self.played),
             };
-            moment.read(simd, tick, lane, table, cursor.advance(tick, lane, &table.note, seconds));
+            spectrum.read(simd, tick, lane, table, cursor.advance(tick, lane, &table.note, seconds));
             cursors[number % 2] = Some((number, cursor));
         }
         self.cursors = cursors;
         self.played += f64::from(seconds * tick.get_lane(lane, ids.speed));
 
-        let [moment, higher] = moments;
+        let [spectrum, higher] = spectra;
         let mut offsets = [&tables[0].offsets_upward; 2];
         if let Some(table) = tables.get(1) {
-            moment.blend(simd, higher, share);
+            spectrum.blend(simd, higher, mix);
             offsets[1] = &table.offsets_downward;
         }
-        moment.tune(simd, tick, lane, offsets, share);
-        self.noise = [moment.noise, higher.noise];
+        spectrum.tune(simd, tick, lane, offsets, mix);
+        self.noise = [spectrum.noise, higher.noise];
         // A position that is modulated may yet bring the voice back.
-        self.has_ended = moment.faded > ENDED && tick.overrides.get(ids.position).is_none();
+        self.has_ended = spectrum.faded > ENDED && tick.overrides.get(ids.position).is_none();
     }
 
     /// Returns the voice's noise, as the two halves of a tick.
     #[inline(always)]
-    pub fn noise<S: Simd>(&self, simd: S, playable: &Playable, clock: u64, seed: i32) -> [Floats<S>; TICK / LANES] {
+    pub fn noise<S: Simd>(&self, simd: S, prepared: &Playable, clock: u64, seed: i32) -> [Floats<S>; TICK / LANES] {
         let mut halves = [splat(simd, 0.0); _];
-        let tables = playable.tables.iter().skip(self.lower).take(1 + usize::from(self.is_blend));
+        let tables = prepared.tables.iter().skip(self.lower).take(1 + usize::from(self.is_blend));
         for (table, gains) in tables.zip(&self.noise) {
             table.noise.add(clock, seed, gains, &mut halves);
         }
@@ -87,20 +87,20 @@ impl Playhead {
 impl Cursor {
     /// Advances by `seconds`, wrapping round the loop, and returns where to read.
     #[inline(always)]
-    fn advance(&mut self, tick: &Tick, lane: usize, note: &Note, seconds: f32) -> Place {
-        let (ids, Course { loop_start, loop_end, seam, .. }) = (&tick.params.resynth, note.course);
+    fn advance(&mut self, tick: &Tick, lane: usize, note: &Note, seconds: f32) -> ReadPosition {
+        let (ids, NoteTiming { loop_start, loop_end, crossfade, .. }) = (&tick.params.resynth, note.timing);
         let position = tick.get_lane(lane, ids.position) * note.seconds();
         self.0 += f64::from(seconds * tick.get_lane(lane, ids.speed));
         let mut time = position + self.0 as f32;
         // A voice that has never moved, or that started beyond the loop, hears the recording as it is.
         if tick.choice(ids.looping) == Switch::Off || self.0 == 0.0 || position >= loop_end {
-            return Place { time, seam: 0.0 };
+            return ReadPosition { time, crossfade: 0.0 };
         }
         if time >= loop_end {
             time = loop_start + (time - loop_start) % (loop_end - loop_start);
             self.0 = f64::from(time - position);
         }
-        let along = (1.0 - (loop_end - time) / seam.max(1e-6)).max(0.0);
-        Place { time, seam: along * along * (3.0 - 2.0 * along) }
+        let along = (1.0 - (loop_end - time) / crossfade.max(1e-6)).max(0.0);
+        ReadPosition { time, crossfade: along * along * (3.0 - 2.0 * along) }
     }
 }

@@ -8,17 +8,18 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use super::instrument::Recording;
 use super::limits::{MOST_KNOCK, MOST_MODES, MOST_NOTES, MOST_PARTIALS, MOST_SECONDS};
 use super::noise;
-use super::note::{Course, Note, Partial, Tracks};
-use super::track::{Scale, Track, seconds_at};
+use super::note::{Note, NoteTiming, NoteTracks, Partial};
+use super::track::{Track, TrackScale, seconds_at};
 
 /// The largest offset of a mode, in cents. Ten octaves is all that can be heard.
 const FURTHEST_MODE: f32 = 12_000.0;
 
 #[derive(Serialize, Deserialize)]
-pub struct Stored {
+pub struct StoredNote {
     name: String,
     fundamental: f32,
-    course: Course,
+    #[serde(rename = "course")]
+    timing: NoteTiming,
     /// The offset of each harmonic, in cents.
     offsets: Vec<f32>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -30,26 +31,26 @@ pub struct Stored {
     tracks: String,
     /// The instrument's other notes. Only the lowest note has any.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    higher: Vec<Stored>,
+    higher: Vec<StoredNote>,
 }
 
 impl Serialize for Recording {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let higher = self.notes()[1..].iter().map(|note| Stored::of(note)).collect();
-        Stored { higher, ..Stored::of(self) }.serialize(serializer)
+        let higher = self.notes()[1..].iter().map(|note| StoredNote::of(note)).collect();
+        StoredNote { higher, ..StoredNote::of(self) }.serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Recording {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Stored::deserialize(deserializer)?.try_into().map_err(de::Error::custom)
+        StoredNote::deserialize(deserializer)?.try_into().map_err(de::Error::custom)
     }
 }
 
-impl TryFrom<Stored> for Recording {
+impl TryFrom<StoredNote> for Recording {
     type Error = &'static str;
 
-    fn try_from(stored: Stored) -> Result<Self, Self::Error> {
+    fn try_from(stored: StoredNote) -> Result<Self, Self::Error> {
         if stored.higher.len() >= MOST_NOTES || stored.higher.iter().any(|note| !note.higher.is_empty()) {
             return Err("it has too many notes");
         }
@@ -58,13 +59,13 @@ impl TryFrom<Stored> for Recording {
     }
 }
 
-impl Stored {
+impl StoredNote {
     fn of(note: &Note) -> Self {
         let offsets = |partials: &[Partial]| partials.iter().map(|partial| partial.offset).collect();
         Self {
             name: note.name.clone(),
             fundamental: note.fundamental,
-            course: note.course,
+            timing: note.timing,
             offsets: offsets(&note.tracks.partials),
             modes: offsets(&note.tracks.modes),
             knock: offsets(&note.tracks.knock),
@@ -79,15 +80,15 @@ impl Stored {
             return Err("one of its figures is out of range");
         }
         let tracks = self.read_tracks().ok_or("its tracks are damaged")?;
-        Ok(Note::new(&self.name, self.fundamental, self.course, tracks))
+        Ok(Note::new(&self.name, self.fundamental, self.timing, tracks))
     }
 
     fn is_in_range(&self) -> bool {
-        let Course { last_frame, attack, loop_start, loop_end, seam, fall, .. } = self.course;
+        let NoteTiming { last_frame, attack, loop_start, loop_end, crossfade, fall, .. } = self.timing;
         let seconds = seconds_at(last_frame.into());
         last_frame > 0
             && seconds <= MOST_SECONDS as f32
-            && [0.0, seam, loop_start, loop_start + seam.max(1e-3), loop_end, seconds].is_sorted()
+            && [0.0, crossfade, loop_start, loop_start + crossfade.max(1e-3), loop_end, seconds].is_sorted()
             && (0.0..=seconds).contains(&attack)
             && (1.0..=1e4).contains(&fall)
             && (1.0..=1e5).contains(&self.fundamental)
@@ -99,16 +100,16 @@ impl Stored {
             && self.noise.iter().all(|decibels| noise::DECIBELS.contains(decibels))
     }
 
-    fn read_tracks(&self) -> Option<Tracks> {
+    fn read_tracks(&self) -> Option<NoteTracks> {
         let mut bytes = BASE64_STANDARD.decode(&self.tracks).ok()?.into_iter();
-        let mut read = |scale| Track::read(scale, self.course.last_frame, &mut bytes);
-        let pitch = read(Scale::Cents)?;
-        let noise = (0..noise::BANDS).map(|_| read(Scale::Level)).collect::<Option<Vec<_>>>()?.try_into().ok()?;
+        let mut read = |scale| Track::read(scale, self.timing.last_frame, &mut bytes);
+        let pitch = read(TrackScale::Cents)?;
+        let noise = (0..noise::BANDS).map(|_| read(TrackScale::Level)).collect::<Option<Vec<_>>>()?.try_into().ok()?;
         let mut partial =
-            |&offset| Some(Partial { offset, amplitude: read(Scale::Level)?, detune: read(Scale::Cents)? });
+            |&offset| Some(Partial { offset, amplitude: read(TrackScale::Level)?, detune: read(TrackScale::Cents)? });
         let partials = self.offsets.iter().map(&mut partial).collect::<Option<_>>()?;
         let modes = self.modes.iter().map(&mut partial).collect::<Option<_>>()?;
         let knock = self.knock.iter().map(&mut partial).collect::<Option<_>>()?;
-        Some(Tracks { pitch, partials, modes, knock, noise_spectrum: self.noise, noise })
+        Some(NoteTracks { pitch, partials, modes, knock, noise_spectrum: self.noise, noise })
     }
 }

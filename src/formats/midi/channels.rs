@@ -22,7 +22,7 @@ impl ChannelSet {
         Self(self.0 & !(1 << channel))
     }
 
-    pub fn meets(self, other: Self) -> bool {
+    pub fn intersects(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
 }

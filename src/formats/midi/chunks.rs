@@ -1,6 +1,6 @@
 //! Finds the tracks of a file whose chunks may state the wrong lengths.
 
-use super::track::{Ending, Item, Track};
+use super::track::{MidiTrack, TrackEnd, TrackEvent};
 
 const HEADER: usize = 8;
 const MOST_WARNINGS: usize = 10;
@@ -8,9 +8,9 @@ const MOST_WARNINGS: usize = 10;
 const MOST_TRACKS: usize = 65_535;
 
 #[derive(Default)]
-pub struct Tracks {
+pub struct MidiTracks {
     /// The events of all the tracks, one track after another.
-    pub items: Vec<Item>,
+    pub items: Vec<TrackEvent>,
     pub count: usize,
     pub warnings: Vec<String>,
     pub is_damaged: bool,
@@ -37,7 +37,7 @@ fn has_content(bytes: &[u8]) -> bool {
     bytes.len() > 2 && bytes.iter().any(|byte| !matches!(byte, 0 | 0x1a))
 }
 
-impl Tracks {
+impl MidiTracks {
     /// Reads the tracks from the bytes that follow the file's header.
     pub fn read(mut rest: &[u8]) -> Self {
         let mut tracks = Self::default();
@@ -72,13 +72,13 @@ impl Tracks {
         let number = self.count;
         let is_framed = rest.get(stated..).is_some_and(|after| !has_content(after) || starts_chunk(after));
         let body = &rest[..if is_framed { stated } else { next_track(rest) }];
-        let mut track = Track::read(body, number);
+        let mut track = MidiTrack::read(body, number);
         self.items.append(&mut track.items);
         if track.bad_values > 0 {
             self.warn(format!("track {number} has {} values out of range, and may be damaged", track.bad_values));
         }
-        let Ending::Marked(end) = track.ending else {
-            if track.ending == Ending::Broken || body.len() != stated {
+        let TrackEnd::Marked(end) = track.ending else {
+            if track.ending == TrackEnd::Broken || body.len() != stated {
                 self.is_damaged = true;
                 self.warn(format!("track {number} is damaged or cut short, and plays only up to the fault"));
             }

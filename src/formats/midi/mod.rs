@@ -13,8 +13,8 @@ mod track;
 use std::path::Path;
 
 pub use channels::ChannelSet;
-use chunks::Tracks;
-use track::{Item, Message};
+use chunks::MidiTracks;
+use track::{TrackEvent, TrackMessage};
 
 use super::file::{self, FileError, MEGABYTE, Parsed};
 use crate::params::DEFAULT_TEMPO;
@@ -69,7 +69,7 @@ fn parse(bytes: &[u8], chosen: ChannelSet) -> Result<Parsed<Song>, String> {
     }
     let clock = Clock::new(high, low).ok_or("its header gives no length for a tick")?;
     let after_header = rest.get(usize::from(length).saturating_sub(6)..).filter(|_| !rest.starts_with(b"MTrk"));
-    let Tracks { mut items, count, mut warnings, is_damaged } = Tracks::read(after_header.unwrap_or(rest));
+    let MidiTracks { mut items, count, mut warnings, is_damaged } = MidiTracks::read(after_header.unwrap_or(rest));
     let stated = usize::from(u16::from_be_bytes([count_high, count_low]));
     if count < stated {
         warnings.push(format!("it has only {count} of the {stated} tracks that its header promises"));
@@ -81,7 +81,7 @@ fn parse(bytes: &[u8], chosen: ChannelSet) -> Result<Parsed<Song>, String> {
             return Err("it is damaged or cut short before its first note".into());
         }
         warnings.push("it has no notes".into());
-    } else if !song.channels.meets(chosen) {
+    } else if !song.channels.intersects(chosen) {
         warnings.push(format!("it has no notes on the chosen channels, only on {}", song.channels));
     }
     Ok(Parsed { value: song, warnings })
@@ -104,33 +104,33 @@ impl Clock {
     }
 }
 
-fn timed(items: &[Item], clock: Clock, chosen: ChannelSet) -> Song {
+fn timed(items: &[TrackEvent], clock: Clock, chosen: ChannelSet) -> Song {
     let mut song = Song::default();
     // Times are reckoned from the last change of tempo, so that rounding does not add up from event to event.
     let mut since = TempoChange { tick: 0, seconds: 0.0, beats: 0.0, tempo: DEFAULT_TEMPO };
-    for &Item { tick, message, .. } in items {
+    for &TrackEvent { tick, message, .. } in items {
         let elapsed = match clock {
             Clock::TicksPerBeat(ticks) => (tick - since.tick) as f64 * 60.0 / (since.tempo * ticks),
             Clock::TicksPerSecond(ticks) => (tick - since.tick) as f64 / ticks,
         };
         song.seconds = since.seconds + elapsed;
         let (channel, event) = match message {
-            Message::Strike { note, velocity } => {
+            TrackMessage::NoteOn { note, velocity } => {
                 song.channels = song.channels.with(note.channel);
                 (note.channel, Event::NoteOn { note, velocity })
             }
-            Message::Lift { note, velocity } => {
+            TrackMessage::NoteOff { note, velocity } => {
                 let notes = NoteFilter { id: note.id, ..NoteFilter::key(note.channel, note.key) };
                 (note.channel, Event::NoteOff { notes, velocity })
             }
-            Message::Channel { channel, event } => (channel, event),
-            Message::Tempo(tempo) => {
+            TrackMessage::Channel { channel, event } => (channel, event),
+            TrackMessage::Tempo(tempo) => {
                 let beats = since.beats + elapsed * since.tempo / 60.0;
                 since = TempoChange { tick, seconds: song.seconds, beats, tempo };
                 song.cues.push((song.seconds, Cue::Transport(Transport { tempo, beats: Some(beats) })));
                 continue;
             }
-            Message::End => continue,
+            TrackMessage::End => continue,
         };
         if chosen.contains(channel) {
             song.cues.push((song.seconds, Cue::Event(event)));

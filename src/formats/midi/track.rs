@@ -3,12 +3,12 @@
 use crate::synth::event::{Event, Note};
 
 #[derive(Clone, Copy)]
-pub enum Message {
-    Strike {
+pub enum TrackMessage {
+    NoteOn {
         note: Note,
         velocity: f32,
     },
-    Lift {
+    NoteOff {
         note: Note,
         velocity: f32,
     },
@@ -22,42 +22,42 @@ pub enum Message {
 }
 
 #[derive(Clone, Copy)]
-pub struct Item {
+pub struct TrackEvent {
     pub tick: u64,
     pub track: usize,
-    pub message: Message,
+    pub message: TrackMessage,
 }
 
 /// How a track's bytes ran out.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Ending {
+pub enum TrackEnd {
     /// The track ended with an end-of-track event, after this many bytes.
     Marked(usize),
     BetweenEvents,
     Broken,
 }
 
-pub struct Track {
-    pub items: Vec<Item>,
-    pub ending: Ending,
+pub struct MidiTrack {
+    pub items: Vec<TrackEvent>,
+    pub ending: TrackEnd,
     /// How many data bytes were above 127, and how many tempos were zero or cut short.
     pub bad_values: usize,
 }
 
-impl Track {
+impl MidiTrack {
     pub fn read(bytes: &[u8], number: usize) -> Self {
-        let mut track = Self { items: Vec::new(), ending: Ending::Broken, bad_values: 0 };
-        track.ending = track.read_events(bytes, number).unwrap_or(Ending::Broken);
+        let mut track = Self { items: Vec::new(), ending: TrackEnd::Broken, bad_values: 0 };
+        track.ending = track.read_events(bytes, number).unwrap_or(TrackEnd::Broken);
         track
     }
 
-    fn read_events(&mut self, whole: &[u8], track: usize) -> Option<Ending> {
+    fn read_events(&mut self, whole: &[u8], track: usize) -> Option<TrackEnd> {
         let mut bytes = Bytes(whole);
         let mut tick = 0;
         let mut running_status = None;
         let ending = loop {
             if bytes.0.is_empty() {
-                break Ending::BetweenEvents;
+                break TrackEnd::BetweenEvents;
             }
             tick += u64::from(bytes.quantity()?);
             let status = if *bytes.0.first()? < 0x80 { running_status? } else { bytes.take(1)?[0] };
@@ -66,7 +66,7 @@ impl Track {
                     0x2f => {
                         // An end-of-track event's length is always zero, and some writers leave that byte out.
                         bytes.0.split_off_first();
-                        break Ending::Marked(whole.len() - bytes.0.len());
+                        break TrackEnd::Marked(whole.len() - bytes.0.len());
                     }
                     0x51 => self.tempo(bytes.counted()?),
                     _ => bytes.counted().map(|_| None)?,
@@ -83,26 +83,26 @@ impl Track {
                     channel_message(status, data[0].min(127), data[data.len() - 1].min(127))
                 }
             };
-            self.items.extend(message.map(|message| Item { tick, track, message }));
+            self.items.extend(message.map(|message| TrackEvent { tick, track, message }));
         };
-        self.items.push(Item { tick, track, message: Message::End });
+        self.items.push(TrackEvent { tick, track, message: TrackMessage::End });
         Some(ending)
     }
 
-    fn tempo(&mut self, data: &[u8]) -> Option<Message> {
+    fn tempo(&mut self, data: &[u8]) -> Option<TrackMessage> {
         let microseconds = data.first_chunk().map_or(0, |&[a, b, c]| u32::from_be_bytes([0, a, b, c]));
         self.bad_values += usize::from(microseconds == 0);
-        (microseconds > 0).then(|| Message::Tempo(60e6 / f64::from(microseconds)))
+        (microseconds > 0).then(|| TrackMessage::Tempo(60e6 / f64::from(microseconds)))
     }
 }
 
-fn channel_message(status: u8, first: u8, last: u8) -> Option<Message> {
+fn channel_message(status: u8, first: u8, last: u8) -> Option<TrackMessage> {
     let channel = status & 0xf;
     let note = Note { channel, key: first, id: None };
     Some(match Event::of_midi(status, first, last)? {
-        Event::NoteOn { velocity, .. } => Message::Strike { note, velocity },
-        Event::NoteOff { velocity, .. } => Message::Lift { note, velocity },
-        event => Message::Channel { channel, event },
+        Event::NoteOn { velocity, .. } => TrackMessage::NoteOn { note, velocity },
+        Event::NoteOff { velocity, .. } => TrackMessage::NoteOff { note, velocity },
+        event => TrackMessage::Channel { channel, event },
     })
 }
 

@@ -24,12 +24,12 @@ pub fn read_mapping(path: &Path, scale: Option<&Tuning>) -> Result<Parsed<Tuning
 }
 
 #[derive(Clone, Copy)]
-struct Line<'a> {
+struct TextLine<'a> {
     number: usize,
     text: &'a str,
 }
 
-impl<'a> Line<'a> {
+impl<'a> TextLine<'a> {
     fn is_not(self, what: &str) -> String {
         format!("line {}: \"{}\" is not {what}", self.number, excerpt(self.text))
     }
@@ -78,7 +78,7 @@ impl<'a> Line<'a> {
         match self.divisor() {
             None if figure.contains('.') || self.is_whole_cents() => figure.parse().ok(),
             None => Some(1200.0 * octaves(&figure)?),
-            Some(text) => Some(1200.0 * (octaves(&figure)? - octaves(&Line { text, ..self }.figure()?)?)),
+            Some(text) => Some(1200.0 * (octaves(&figure)? - octaves(&TextLine { text, ..self }.figure()?)?)),
         }
     }
 
@@ -99,12 +99,12 @@ fn octaves(digits: &str) -> Option<f64> {
     Some((head as f64).log2() + rest.len() as f64 * std::f64::consts::LOG2_10)
 }
 
-fn numbered(text: &str) -> impl Iterator<Item = Line<'_>> {
-    text.lines().zip(1..).map(|(text, number)| Line { number, text: text.trim() })
+fn numbered(text: &str) -> impl Iterator<Item = TextLine<'_>> {
+    text.lines().zip(1..).map(|(text, number)| TextLine { number, text: text.trim() })
 }
 
 /// Returns every line but the comments.
-fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
+fn lines(text: &str) -> impl Iterator<Item = TextLine<'_>> {
     numbered(text).filter(|line| !line.text.starts_with('!'))
 }
 
@@ -124,7 +124,7 @@ fn parse_scale(text: &str, name: String) -> Result<Parsed<Tuning>, String> {
     let count = count_at(start)?;
     let count_line = filled[start].number;
     let (pitches, surplus) = filled[start + 1..].split_at(count.min(filled.len() - start - 1));
-    let pitch = |line: &Line| {
+    let pitch = |line: &TextLine| {
         let cents = line.cents().filter(|cents| cents.abs() <= 1e6);
         cents.ok_or_else(|| line.is_not("a pitch: write cents with a full stop, as 701.955, or a ratio, as 3/2"))
     };
@@ -133,7 +133,7 @@ fn parse_scale(text: &str, name: String) -> Result<Parsed<Tuning>, String> {
         return Err(format!("line {count_line}: it promises {count} pitches, but has {}", cents.len()));
     }
 
-    let mut warnings = doubts_about_whole_numbers(pitches);
+    let mut warnings = whole_number_warnings(pitches);
     if lacks_description {
         warnings.push(format!("it has no line of description, so line {count_line} is read as the number of pitches"));
     }
@@ -148,8 +148,8 @@ fn parse_scale(text: &str, name: String) -> Result<Parsed<Tuning>, String> {
 }
 
 /// Warns of pitches that may be cents without their full stop. One warning of each kind is enough.
-fn doubts_about_whole_numbers(pitches: &[Line]) -> Vec<String> {
-    let is_doubtful_ratio = |&(index, line): &(usize, &Line)| {
+fn whole_number_warnings(pitches: &[TextLine]) -> Vec<String> {
+    let is_doubtful_ratio = |&(index, line): &(usize, &TextLine)| {
         let Some(number) = line.whole_pitch().filter(|_| !line.is_whole_cents()) else { return false };
         let is_next_harmonic = index > 0 && pitches[index - 1].whole_pitch() == Some(number - 1.0);
         let goes_on = line.rest().starts_with(|c: char| c.is_ascii_digit() || c == '.');
@@ -172,7 +172,7 @@ fn follow_ableton(text: &str, mut tuning: Tuning, count: usize, warnings: &mut V
         let words = line.text.strip_prefix('!')?.trim_start().strip_prefix("@ABL")?;
         Some((line, words.split_whitespace().collect::<Vec<_>>()))
     });
-    let mut reference: Option<(Line, usize, f64)> = None;
+    let mut reference: Option<(TextLine, usize, f64)> = None;
     let mut ignored = None;
     for (line, words) in directives {
         match words[..] {
@@ -190,8 +190,9 @@ fn follow_ableton(text: &str, mut tuning: Tuning, count: usize, warnings: &mut V
             _ => ignored = ignored.or(Some(line)),
         }
     }
-    warnings
-        .extend(ignored.map(|line: Line| format!("line {}: \"{}\" is not followed", line.number, excerpt(line.text))));
+    warnings.extend(
+        ignored.map(|line: TextLine| format!("line {}: \"{}\" is not followed", line.number, excerpt(line.text))),
+    );
     if let Some((line, degree, hertz)) = reference {
         tuning = tuning.with_reference(degree, hertz).map_err(|error| format!("line {}: {error}", line.number))?;
     }
@@ -209,7 +210,7 @@ fn parse_mapping(text: &str, scale: Tuning) -> Result<Parsed<Tuning>, String> {
         ));
     };
     let size = size_line.whole(0..=MOST_DEGREES as i32, "a size of pattern")? as usize;
-    let degree = |line: Option<&Line>| match line {
+    let degree = |line: Option<&TextLine>| match line {
         Some(line) if !line.text.starts_with(['x', 'X']) => line.whole(DEGREES, "x or a degree").map(Some),
         _ => Ok(None),
     };

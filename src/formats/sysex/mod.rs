@@ -9,7 +9,7 @@ mod salvage;
 mod voice;
 
 use framing::{BANK, END, START, checksum};
-use salvage::Unmarked;
+use salvage::Headerless;
 pub use voice::{Lfo, Operator, Voice};
 use voice::{NAME, PACKED, UNPACKED};
 
@@ -86,7 +86,7 @@ pub fn parse(bytes: &[u8]) -> Result<Dump, SysexError> {
         _ if has_header => return Err(SysexError::Cut),
         Some(what) => return Err(SysexError::Foreign(what)),
         None => {
-            let Unmarked { voices, spare_bytes } = salvage::unmarked(bytes).ok_or(SysexError::Unknown)?;
+            let Headerless { voices, spare_bytes } = salvage::headerless(bytes).ok_or(SysexError::Unknown)?;
             let spare = if spare_bytes > 0 { format!(", but for {spare_bytes} bytes") } else { String::new() };
             dump.voices = voices;
             dump.warnings.push(format!("it has no DX7 header, and was read as bare voice data{spare}"));

@@ -45,13 +45,13 @@ pub fn restore_lost_byte(body: &[u8]) -> Option<(Vec<u8>, usize)> {
 }
 
 /// One way to read bytes that have no header.
-pub struct Unmarked {
+pub struct Headerless {
     pub voices: Vec<Voice>,
     /// How many bytes lie before and after the voices.
     pub spare_bytes: usize,
 }
 
-impl Unmarked {
+impl Headerless {
     /// Reads voices of `size` bytes, one after another from the start.
     fn in_a_row(bytes: &[u8], size: usize) -> Self {
         let read = if size == PACKED { Voice::packed } else { Voice::unpacked };
@@ -107,16 +107,16 @@ pub fn are_convincing(voices: &[Voice]) -> bool {
 }
 
 /// Returns the voices in bytes that have no header, if they look like voices.
-pub fn unmarked(bytes: &[u8]) -> Option<Unmarked> {
+pub fn headerless(bytes: &[u8]) -> Option<Headerless> {
     // A 156th byte says which operators were switched on while the voice was edited.
     let sizes = [PACKED, UNPACKED, UNPACKED + 1];
-    let in_a_row = |size| Unmarked::in_a_row(bytes, size);
-    let least_faulty = |a: &Unmarked, b: &Unmarked| a.mean_faults().total_cmp(&b.mean_faults());
+    let in_a_row = |size| Headerless::in_a_row(bytes, size);
+    let least_faulty = |a: &Headerless, b: &Headerless| a.mean_faults().total_cmp(&b.mean_faults());
     let is_short = |size| bytes.len() == size || (size == PACKED && bytes.len() < BANK);
     let exact = sizes.into_iter().filter(|size| bytes.len().is_multiple_of(*size)).filter_map(|size| {
         Some(in_a_row(size)).filter(|row| if is_short(size) { row.is_plausible() } else { row.is_convincing() })
     });
-    let wrapped = Unmarked::wrapped(bytes).filter(Unmarked::is_plausible);
+    let wrapped = Headerless::wrapped(bytes).filter(Headerless::is_plausible);
     match exact.min_by(least_faulty) {
         // A wrapper can be just as long as a voice.
         Some(row)

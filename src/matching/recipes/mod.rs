@@ -8,15 +8,15 @@ mod iteration;
 mod string;
 
 use super::candidate::Candidate;
-use super::recipe_input::Brief;
+use super::recipe_input::RecipeInput;
 use crate::params::params;
 use crate::params::voice::EngineKind;
 
 /// Makes an engine's starting candidate with this number. The numbers cycle through its kinds of start, the most
 /// reliable first.
-pub fn start(engine: EngineKind, brief: &Brief, number: usize) -> Candidate {
+pub fn start(engine: EngineKind, input: &RecipeInput, number: usize) -> Candidate {
     let mut candidate = Candidate::new(engine);
-    super::voice::begin(&mut candidate, brief);
+    super::voice::begin(&mut candidate, input);
     let recipe = match engine {
         EngineKind::Fm => fm::start,
         EngineKind::Dsf => dsf::start,
@@ -25,7 +25,7 @@ pub fn start(engine: EngineKind, brief: &Brief, number: usize) -> Candidate {
         EngineKind::Iteration => iteration::start,
         EngineKind::Chebyshev => chebyshev::start,
     };
-    recipe(&mut candidate, brief, number);
+    recipe(&mut candidate, input, number);
     candidate
 }
 
@@ -39,7 +39,7 @@ pub fn percent_of_starts(engine: EngineKind) -> usize {
 }
 
 /// Estimates how long a candidate takes to play, relative to one of FM. It is fitted to timings on AVX2.
-pub fn price(candidate: &Candidate) -> f32 {
+pub fn playing_time(candidate: &Candidate) -> f32 {
     let partials = candidate.patch.values[params().additive.partials];
     if candidate.engine() == EngineKind::Additive { 1.0 + partials / 24.0 } else { 1.0 }
 }

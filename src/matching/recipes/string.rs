@@ -1,7 +1,7 @@
 //! Starting points for the string engine: plucked or struck for a note that decays, and blown for one that is held.
 
 use crate::matching::candidate::{Candidate, linear, logarithmic};
-use crate::matching::recipe_input::Brief;
+use crate::matching::recipe_input::RecipeInput;
 use crate::matching::voice;
 use crate::params::engines::Excitation;
 use crate::params::params;
@@ -11,9 +11,9 @@ const STRIKES: [Excitation; 4] = [Excitation::Pluck, Excitation::Pluck, Excitati
 const VELOCITY: f32 = 0.2;
 const LONGEST_DECAY: f32 = 30.0;
 
-pub fn start(candidate: &mut Candidate, brief: &Brief, number: usize) {
+pub fn start(candidate: &mut Candidate, input: &RecipeInput, number: usize) {
     let ids = &params().string;
-    let note = brief.note;
+    let note = input.note;
     candidate.set(ids.velocity, VELOCITY);
     candidate.explore(ids.brightness, linear(0.0, 1.0));
     if note.is_held {
@@ -32,7 +32,7 @@ pub fn start(candidate: &mut Candidate, brief: &Brief, number: usize) {
         candidate.explore(ids.stiffness, linear(0.01, 1.0));
     }
     if !number.is_multiple_of(3) {
-        voice::explore_filters(candidate, brief);
+        voice::explore_filters(candidate, input);
     }
     if number % 3 == 2 && !note.is_held {
         candidate.free(ids.second, 0.3, linear(0.01, 1.0));

@@ -33,8 +33,7 @@ fn timbre_and_decay_move_evenly_from_note_to_note() {
         (found[1] / found[0], decibels(sound.between(0.2, 0.4).rms() / sound.between(0.7, 0.9).rms()) / 0.5)
     };
     // Each spectrum has a power of 1 before it is blended.
-    let blend =
-        |share: f64| (0.0995 * (1.0 - share) + share / 2f64.sqrt()) / (0.995 * (1.0 - share) + share / 2f64.sqrt());
+    let blend = |mix: f64| (0.0995 * (1.0 - mix) + mix / 2f64.sqrt()) / (0.995 * (1.0 - mix) + mix / 2f64.sqrt());
     for (key, second, fall) in [
         (33, 1.0, 10.0),
         (51, blend(0.5), 10.0),
@@ -137,7 +136,7 @@ fn no_settings_make_a_lane_of_a_blend_non_finite() {
 #[test]
 fn pairing_never_needs_more_lanes_than_two_notes_have_modes() {
     let mut random = fastrand::Rng::with_seed(1);
-    let track = Track::fit(Scale::Cents, &[0.0; 2], |_| 1.0);
+    let track = Track::fit(TrackScale::Cents, &[0.0; 2], |_| 1.0);
     let mut mode = |_| Partial { offset: 20_000.0 * random.f32(), amplitude: track.clone(), detune: track.clone() };
     let notes: Vec<Vec<_>> = (0..MOST_NOTES).map(|_| (0..MOST_MODES).map(&mut mode).collect()).collect();
     for mut lanes in pairing::lanes(notes.iter().map(Vec::as_slice)) {

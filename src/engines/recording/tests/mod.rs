@@ -146,7 +146,7 @@ fn noise_has_its_recorded_level_at_every_rate() {
 fn line_segments_stay_within_their_tolerance() {
     let mut random = fastrand::Rng::with_seed(1);
     let values: Vec<_> = (0..900).map(|frame| 50.0 * (frame as f32 / 40.0).sin() + random.f32()).collect();
-    let track = Track::fit(Scale::Cents, &values, |_| 2.0);
+    let track = Track::fit(TrackScale::Cents, &values, |_| 2.0);
     assert!(track.segments() < 70 && track.values().count() == 900);
     for ((frame, line), value) in (0u16..).zip(track.values()).zip(values) {
         assert!((line - value).abs() <= 2.001 && (track.at(frame.into()) - line).abs() < 1e-3);
@@ -164,8 +164,8 @@ fn the_stored_form_is_stable_and_checked() {
     // The pitch rises 10 cents, the noise is silent, and one partial falls from 0 to -20 dB.
     let flat = [0, 0, 0, 100];
     let bytes = [&[0, 0, 0xc8, 1, 100][..], &flat.repeat(4), &[0xe0, 0x12, 0, 0x8f, 3, 100], &flat].concat();
-    let course = json!({"last_frame": 100, "attack": 0, "sustains": true, "loop_start": 0.1, "loop_end": 0.2, "seam": 0.05, "fall": 30});
-    let stored = json!({"name": "", "fundamental": 99, "course": course, "offsets": [0], "noise": vec![-99; 28], "tracks": BASE64_STANDARD.encode(&bytes)});
+    let timing = json!({"last_frame": 100, "attack": 0, "sustains": true, "loop_start": 0.1, "loop_end": 0.2, "seam": 0.05, "fall": 30});
+    let stored = json!({"name": "", "fundamental": 99, "course": timing, "offsets": [0], "noise": vec![-99; 28], "tracks": BASE64_STANDARD.encode(&bytes)});
     let known: Recording = serde_json::from_value(stored.clone()).unwrap();
     assert_eq!((known.cents(1.0), known.amplitude(0, 0.0)), (10.0, 1.0));
     assert!((known.amplitude(0, 1.0) - 0.1).abs() < 1e-6);

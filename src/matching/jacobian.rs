@@ -4,8 +4,8 @@
 //! worked out from the measured ones, and cost no lanes.
 
 use super::bands::WINDOW_SECONDS;
-use super::candidate::{Candidate, Knob, Setting};
-use super::meter::{Meter, Readings};
+use super::candidate::{Candidate, Setting, Variable};
+use super::evaluator::{Evaluator, VariantLevels};
 use super::target::Target;
 use crate::dsp::lanes::{LANES, Lanes};
 use crate::params::{Id, params};
@@ -32,12 +32,12 @@ pub struct Probe {
 pub fn probes(candidate: &Candidate) -> Vec<Vec<Option<Probe>>> {
     let patch = &candidate.patch;
     let mut probes = vec![None];
-    for knob in &candidate.knobs {
-        if let Setting::Parameter(id) = knob.setting {
-            probes.push(Some(Probe { id, value: knob.range.value_at(nudged(knob.travel(patch))) }));
+    for variable in &candidate.variables {
+        if let Setting::Parameter(id) = variable.setting {
+            probes.push(Some(Probe { id, value: variable.range.value_at(nudged(variable.normalized(patch))) }));
         }
     }
-    if candidate.knobs.iter().any(|knob| matches!(knob.setting, Setting::Harmonic(..))) {
+    if candidate.variables.iter().any(|variable| matches!(variable.setting, Setting::Harmonic(..))) {
         let id = params().source.level;
         probes.push(Some(Probe { id, value: patch.values[id] * (1.0 - NUDGE) }));
     }
@@ -52,19 +52,19 @@ pub fn probes(candidate: &Candidate) -> Vec<Vec<Option<Probe>>> {
     probes.chunks(LANES).map(<[_]>::to_vec).collect()
 }
 
-fn nudged(travel: f32) -> f32 {
-    if travel < 0.5 { travel + NUDGE } else { travel - NUDGE }
+fn nudged(normalized: f32) -> f32 {
+    if normalized < 0.5 { normalized + NUDGE } else { normalized - NUDGE }
 }
 
 fn harmonic_number(candidate: &Candidate, id: Id) -> Option<usize> {
-    candidate.knobs.iter().find_map(|knob| match knob.setting {
+    candidate.variables.iter().find_map(|variable| match variable.setting {
         Setting::Harmonic(harmonic, number) if harmonic == id => Some(number),
         _ => None,
     })
 }
 
 /// Plays one bank's probes.
-pub fn read(candidate: &Candidate, probes: &[Option<Probe>], meter: &mut Meter) -> Readings {
+pub fn read(candidate: &Candidate, probes: &[Option<Probe>], evaluator: &mut Evaluator) -> VariantLevels {
     let row = |(lane, probe): (usize, &Option<Probe>)| {
         let Probe { id, value } = (*probe)?;
         let mut values = Lanes([candidate.patch.values[id]; LANES]);
@@ -72,10 +72,10 @@ pub fn read(candidate: &Candidate, probes: &[Option<Probe>], meter: &mut Meter) 
         Some((id, values))
     };
     let varied: Vec<_> = probes.iter().enumerate().filter_map(row).collect();
-    meter.read(&candidate.patch, &varied, probes.len())
+    evaluator.read(&candidate.patch, &varied, probes.len())
 }
 
-pub struct Slopes<'a> {
+pub struct Jacobian<'a> {
     candidate: &'a Candidate,
     target: &'a Target,
     /// For each probe, every cell's change in decibels.
@@ -84,8 +84,8 @@ pub struct Slopes<'a> {
     harmonic_powers: Vec<f32>,
 }
 
-impl<'a> Slopes<'a> {
-    pub fn new(candidate: &'a Candidate, target: &'a Target, banks: &[Readings]) -> Self {
+impl<'a> Jacobian<'a> {
+    pub fn new(candidate: &'a Candidate, target: &'a Target, banks: &[VariantLevels]) -> Self {
         let plain = banks[0].lane(0);
         let mut changes = Vec::new();
         for (probes, readings) in probes(candidate).into_iter().zip(banks) {
@@ -96,8 +96,8 @@ impl<'a> Slopes<'a> {
         }
         let mut slopes = Self { candidate, target, changes, harmonic_powers: Vec::new() };
         let mut powers = vec![f32::MIN_POSITIVE; plain.len()];
-        for knob in &candidate.knobs {
-            if let Setting::Harmonic(id, number) = knob.setting {
+        for variable in &candidate.variables {
+            if let Setting::Harmonic(id, number) = variable.setting {
                 let parts = slopes.harmonic_parts(id, number);
                 powers
                     .iter_mut()
@@ -110,17 +110,18 @@ impl<'a> Slopes<'a> {
     }
 
     /// Returns each cell's slope, in decibels for a change of 1 in the variable's normalized value.
-    pub fn of(&self, knob: &Knob) -> Vec<f32> {
+    pub fn of(&self, variable: &Variable) -> Vec<f32> {
         let patch = &self.candidate.patch;
-        let travel = knob.travel(patch);
-        let gearing = (knob.range.value_at(nudged(travel)) - knob.range.value_at(travel)) / (nudged(travel) - travel);
+        let normalized = variable.normalized(patch);
+        let value_slope = (variable.range.value_at(nudged(normalized)) - variable.range.value_at(normalized))
+            / (nudged(normalized) - normalized);
         let mut slopes = vec![0.0; self.harmonic_powers.len()];
-        match knob.setting {
-            Setting::Parameter(id) => self.add_measured(id, nudged(travel) - travel, |_| 1.0, &mut slopes),
-            Setting::Harmonic(id, _) => self.add(id, |_| gearing / width(id), &mut slopes),
+        match variable.setting {
+            Setting::Parameter(id) => self.add_measured(id, nudged(normalized) - normalized, |_| 1.0, &mut slopes),
+            Setting::Harmonic(id, _) => self.add(id, |_| value_slope / width(id), &mut slopes),
             Setting::Amount { slot } => {
                 if let Some(route) = patch.routes[slot] {
-                    self.add(route.target, |time| gearing * self.source_at(route.source, time), &mut slopes);
+                    self.add(route.target, |time| value_slope * self.source_at(route.source, time), &mut slopes);
                 }
             }
             Setting::Point { function, index } => {
@@ -128,7 +129,11 @@ impl<'a> Slopes<'a> {
                 lone.iter_mut().enumerate().for_each(|(at, point)| point.value = f32::from(at == index));
                 for (source, target, amount) in self.routes() {
                     if source == Source::Function(function as u8) {
-                        self.add(target, |time| gearing * amount * self.drawn_at(function, &lone, time), &mut slopes);
+                        self.add(
+                            target,
+                            |time| value_slope * amount * self.drawn_at(function, &lone, time),
+                            &mut slopes,
+                        );
                     }
                 }
             }
@@ -180,8 +185,9 @@ impl<'a> Slopes<'a> {
     fn harmonic_parts(&self, id: Id, number: usize) -> Vec<(f32, f32)> {
         let hertz = number as f32 * self.target.hertz;
         let scale = self.target.bands.scale;
-        let weight =
-            |band| LEAKAGE.iter().map(|(bins, share)| share * scale.weight(band, hertz + bins / WINDOW_SECONDS)).sum();
+        let weight = |band| {
+            LEAKAGE.iter().map(|(bins, leakage)| leakage * scale.weight(band, hertz + bins / WINDOW_SECONDS)).sum()
+        };
         let mut weights: Vec<f32> = (0..scale.count).map(weight).collect();
         weights.resize(self.target.bands.count(), 0.0);
         for (weight, middle) in weights.iter_mut().zip(&self.target.bands.middles) {

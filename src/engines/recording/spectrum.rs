@@ -2,7 +2,7 @@
 
 use super::limits::{GROUPS, HARMONIC_GROUPS, MOST_PARTIALS};
 use super::note::KNOCK_HERTZ;
-use super::playable::{Layout, PITCH_LANE, Table};
+use super::tables::{Layout, NoteTable, PITCH_LANE};
 use super::track::frame_at;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{OCTAVES_PER_DECIBEL, exp2, lerp, unit};
@@ -18,10 +18,10 @@ const SILENT: f32 = 1e-6;
 
 /// Where a note is read. The time is in seconds.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct ReadPosition {
     pub time: f32,
     /// The progress of the cross-fade from the loop's end to its start, from 0 to 1.
-    pub seam: f32,
+    pub crossfade: f32,
 }
 
 /// The spectrum that one voice plays at one instant, with the resynthesis controls applied.
@@ -48,7 +48,7 @@ pub struct Moment {
 
 impl Moment {
     #[inline(always)]
-    pub(super) fn read<S: Simd>(&mut self, simd: S, tick: &Tick, lane: usize, table: &Table, place: Place) {
+    pub(super) fn read<S: Simd>(&mut self, simd: S, tick: &Tick, lane: usize, table: &NoteTable, place: ReadPosition) {
         let ids = &tick.params.resynth;
         let note = &*table.note;
         let layout = table.layout;
@@ -57,13 +57,13 @@ impl Moment {
         for (amplitude, tuning) in self.amplitudes[..layout.end()].iter_mut().zip(&mut self.tunings) {
             (*amplitude, *tuning) = (Lanes::ZERO, Lanes::ZERO);
         }
-        let lap = note.course.loop_end - note.course.loop_start;
-        for (time, share) in [(place.time, 1.0 - place.seam), (place.time - lap, place.seam)] {
-            if share > 0.0 {
+        let loop_length = note.timing.loop_end - note.timing.loop_start;
+        for (time, mix) in [(place.time, 1.0 - place.crossfade), (place.time - loop_length, place.crossfade)] {
+            if mix > 0.0 {
                 let frame = frame_at(time.max(0.0));
                 let (from, to) = (table.row(frame as usize), table.row(frame as usize + 1));
                 let along = frame - (frame as usize) as f32;
-                let weights = [share * (1.0 - along), share * along];
+                let weights = [mix * (1.0 - along), mix * along];
                 whole = add_between(whole, from.whole, to.whole, weights);
                 coefficients = add_between(coefficients, from.coefficients, to.coefficients, weights);
                 let sums = self.amplitudes.iter_mut().zip(&mut self.tunings);
@@ -85,7 +85,7 @@ impl Moment {
             slide_under_formants(simd, octaves.exp2(), note.partial_count(), self);
         }
 
-        self.faded = (place.time - note.seconds()).max(0.0) * note.course.fall * OCTAVES_PER_DECIBEL;
+        self.faded = (place.time - note.seconds()).max(0.0) * note.timing.fall * OCTAVES_PER_DECIBEL;
         let fade = if self.faded > 0.0 { (-self.faded).exp2() } else { 1.0 };
         let noise = fade * tick.get_lane(lane, ids.noise);
         self.level *= fade;
@@ -99,13 +99,13 @@ impl Moment {
     /// Blends towards a higher note by `mix`, from 0 to 1. The level moves in decibels, so that the rate of a decay
     /// blends too.
     #[inline(always)]
-    pub(super) fn blend<S: Simd>(&mut self, simd: S, higher: &mut Self, share: f32) {
-        let shares = [1.0 - share, share];
+    pub(super) fn blend<S: Simd>(&mut self, simd: S, higher: &mut Self, mix: f32) {
+        let mixes = [1.0 - mix, mix];
         let levels = [self.level.max(SILENT), higher.level.max(SILENT)];
-        let level = levels[0] * (levels[1] / levels[0]).powf(share);
-        let pitched = [shares[0] / self.size(simd).max(SILENT), shares[1] / higher.size(simd).max(SILENT)];
+        let level = levels[0] * (levels[1] / levels[0]).powf(mix);
+        let pitched = [mixes[0] / self.size(simd).max(SILENT), mixes[1] / higher.size(simd).max(SILENT)];
         // Noise is turned down with the note that it belongs to, but never up: it may be all that is left of it.
-        let noisy = [shares[0] * (level / levels[0]).min(1.0), shares[1] * (level / levels[1]).min(1.0)];
+        let noisy = [mixes[0] * (level / levels[0]).min(1.0), mixes[1] * (level / levels[1]).min(1.0)];
 
         self.groups = self.groups.max(higher.groups);
         for group in 0..self.groups {
@@ -113,12 +113,12 @@ impl Moment {
             let zero = splat(simd, 0.0);
             self.amplitudes[group] =
                 add_between(zero, &self.amplitudes[group], &higher.amplitudes[group], weights).into();
-            self.tunings[group] = add_between(zero, &self.tunings[group], &higher.tunings[group], shares).into();
+            self.tunings[group] = add_between(zero, &self.tunings[group], &higher.tunings[group], mixes).into();
         }
         self.noise = (self.noise.load(simd) * noisy[0]).into();
         higher.noise = (higher.noise.load(simd) * noisy[1]).into();
-        self.pitch += share * (higher.pitch - self.pitch);
-        self.faded += share * (higher.faded - self.faded);
+        self.pitch += mix * (higher.pitch - self.pitch);
+        self.faded += mix * (higher.faded - self.faded);
         self.level = level;
     }
 
@@ -131,11 +131,11 @@ impl Moment {
         tick: &Tick,
         lane: usize,
         offsets: [&[Lanes; GROUPS]; 2],
-        share: f32,
+        mix: f32,
     ) {
         let movement = tick.get_lane(lane, tick.params.resynth.pitch);
         for (group, tuning) in self.tunings[..self.groups].iter_mut().enumerate() {
-            let offset = lerp(offsets[0][group].load(simd), offsets[1][group].load(simd), share);
+            let offset = lerp(offsets[0][group].load(simd), offsets[1][group].load(simd), mix);
             *tuning = if group < self.layout.knock {
                 (exp2(tuning.load(simd) + offset) * (KNOCK_HERTZ / tick.frequency[lane].max(1.0))).into()
             } else {
@@ -166,7 +166,7 @@ fn size<S: Simd>(simd: S, amplitudes: &[Lanes]) -> f32 {
 
 /// Applies the controls that drop, scale and add Karhunen-Loeve bases.
 #[inline(always)]
-fn reweigh<S: Simd>(tick: &Tick, lane: usize, table: &Table, coefficients: Floats<S>, out: &mut Moment) {
+fn reweigh<S: Simd>(tick: &Tick, lane: usize, table: &NoteTable, coefficients: Floats<S>, out: &mut Moment) {
     let simd = coefficients.simd;
     let ids = &tick.params.resynth;
     let kept = tick.get_lane(lane, ids.bases);

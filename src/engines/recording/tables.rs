@@ -19,7 +19,7 @@ pub struct Playable {
     /// The most groups that any note fills.
     pub groups: usize,
     /// There is one table for each note, from the lowest up.
-    pub(super) tables: Box<[Table]>,
+    pub(super) tables: Box<[NoteTable]>,
 }
 
 /// How many groups of sixteen lanes the knock and the modes fill. They come before the harmonics, in that order,
@@ -30,7 +30,7 @@ pub struct Layout {
     modes: usize,
 }
 
-pub(super) struct Table {
+pub(super) struct NoteTable {
     pub note: Arc<Note>,
     pub noise: NoiseLoop,
     pub layout: Layout,
@@ -90,7 +90,7 @@ impl Playable {
         let placed: Vec<_> = (0..notes.len()).map(place).collect();
         let table = |index: usize| {
             let neighbours = [index.saturating_sub(1), (index + 1).min(notes.len() - 1)];
-            Table::new(&notes[index], layout, &placed[index], neighbours.map(|index| &placed[index]), rate)
+            NoteTable::new(&notes[index], layout, &placed[index], neighbours.map(|index| &placed[index]), rate)
         };
         let tables: Box<[_]> = (0..notes.len()).map(table).collect();
         let groups = tables.iter().map(|table| table.groups).max().unwrap_or(0);
@@ -110,12 +110,12 @@ impl Playable {
     }
 }
 
-impl Table {
+impl NoteTable {
     fn new(note: &Arc<Note>, layout: Layout, placed: &Placed, [below, above]: [&Placed; 2], rate: f32) -> Self {
         let tracks = &note.tracks;
         let groups = layout.harmonics() + note.partial_count().div_ceil(LANES);
         let width = 2 + 2 * groups;
-        let mut rows = vec![Lanes::ZERO; width * (usize::from(note.course.last_frame) + 1)];
+        let mut rows = vec![Lanes::ZERO; width * (usize::from(note.timing.last_frame) + 1)];
         let mut fill = |column: usize, lane: usize, track: &Track, scale: f32| {
             rows.chunks_mut(width).zip(track.values()).for_each(|(row, value)| row[column][lane] = scale * value);
         };
@@ -159,7 +159,7 @@ impl Table {
     #[inline(always)]
     pub fn row(&self, frame: usize) -> Row<'_> {
         let width = 2 + 2 * self.groups;
-        let row = &self.rows[frame.min(self.note.course.last_frame.into()) * width..][..width];
+        let row = &self.rows[frame.min(self.note.timing.last_frame.into()) * width..][..width];
         Row { whole: &row[0], coefficients: &row[1], partials: row[2..].as_chunks().0 }
     }
 }

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::math::{between, quantile, slope, smoothed};
+use super::math::{interpolate, quantile, slope, smoothed};
 use super::partials::Partials;
 use super::request::Ending;
-use crate::engines::recording::{Course, frame_at, seconds_at};
+use crate::engines::recording::{NoteTiming, frame_at, seconds_at};
 
 /// The level is sampled at intervals of this many seconds.
 const STEP: f32 = 0.005;
@@ -17,13 +17,13 @@ const BODY: f32 = 25.0;
 const LOWEST_SUSTAIN: f32 = 16.0;
 /// A sustain is a stretch that lasts this fraction of the body, and falls by less than `PLATEAU_SLOPE` decibels a
 /// second and `PLATEAU_FALL` decibels in all.
-const PLATEAU_SHARE: f32 = 0.4;
+const PLATEAU_FRACTION: f32 = 0.4;
 const PLATEAU_SLOPE: f32 = 1.5;
 const PLATEAU_FALL: f32 = 3.0;
 /// The sustain lasts for as long as the level stays within this many decibels of that stretch's level.
 const SUSTAIN_MARGIN: f32 = 1.5;
 /// The longest cross-fade at the end of the loop, in seconds.
-const LONGEST_SEAM: f32 = 0.12;
+const LONGEST_CROSSFADE: f32 = 0.12;
 const LOOP_CANDIDATES: usize = 120;
 /// In choosing a loop, a pitch mismatch of this many cents counts as much as a mismatch of the whole spectrum.
 const CENTS_A_SPECTRUM: f32 = 100.0;
@@ -37,10 +37,10 @@ const CUT_RELEASE: f32 = 0.1;
 const LEAST_FALL: f32 = 2.0;
 
 /// Returns the note's timing, and the seconds that its release takes to fall 60 dB.
-pub fn find(partials: &Partials, ending: Ending) -> (Course, f32) {
+pub fn find(partials: &Partials, ending: Ending) -> (NoteTiming, f32) {
     let last_frame = partials.levels.len() - 1;
     let seconds = seconds_at(last_frame as f32);
-    let level = |step: usize| 20.0 * between(&partials.levels, frame_at(step as f32 * STEP)).max(1e-6).log10();
+    let level = |step: usize| 20.0 * interpolate(&partials.levels, frame_at(step as f32 * STEP)).max(1e-6).log10();
     let levels: Vec<_> = (0..=(seconds / STEP) as usize).map(level).collect();
     let last = levels.len() - 1;
     let body = levels.iter().position(|&l| l > -BODY).unwrap_or(0)
@@ -63,18 +63,18 @@ pub fn find(partials: &Partials, ending: Ending) -> (Course, f32) {
     };
     let [start, end] = [held.start, held.end].map(|step| step as f32 * STEP);
     let end = end.clamp(0.5 * seconds.min(0.05), seconds);
-    let (looped, seam) = best_loop(partials, start.min(end - 0.5 * seconds.min(0.05))..end);
+    let (looped, crossfade) = best_loop(partials, start.min(end - 0.5 * seconds.min(0.05))..end);
     let fall = if plateau.is_some() { 60.0 / release } else { ringing_fall(&levels[attack..]) };
-    let course = Course {
+    let timing = NoteTiming {
         last_frame: last_frame as u16,
         attack: (attack as f32 * STEP).min(seconds),
         sustains: plateau.is_some(),
         loop_start: looped.start,
         loop_end: looped.end,
-        seam,
+        crossfade,
         fall: (10.0 * fall.clamp(LEAST_FALL, 60.0 / RELEASES.start)).round() / 10.0,
     };
-    (course, release)
+    (timing, release)
 }
 
 /// Returns how fast these levels fall, in decibels a second.
@@ -90,7 +90,7 @@ fn ringing_fall(levels: &[f32]) -> f32 {
 
 /// Finds the latest long stretch in which the note holds its level, or else the one in which it falls least.
 fn plateau(levels: &[f32], body: Range<usize>) -> Range<usize> {
-    let length = ((PLATEAU_SHARE * body.len() as f32) as usize).max(2);
+    let length = ((PLATEAU_FRACTION * body.len() as f32) as usize).max(2);
     let starts = (body.start..(body.end + 1).saturating_sub(length)).rev().step_by(1 + length / 50);
     let is_loud =
         |stretch: &Range<usize>| levels[stretch.clone()].iter().sum::<f32>() / length as f32 > -LOWEST_SUSTAIN;
@@ -115,12 +115,13 @@ fn release(levels: &[f32]) -> f32 {
 /// beat. Returns the loop and the length of its cross-fade, in seconds.
 fn best_loop(partials: &Partials, held: Range<f32>) -> (Range<f32>, f32) {
     let length = held.end - held.start;
-    let seam = LONGEST_SEAM.min(length / 5.0);
+    let crossfade = LONGEST_CROSSFADE.min(length / 5.0);
     let approach = |time: f32| {
-        let frames = [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| frame_at((time - share * seam).max(0.0)));
-        let level = between(&partials.levels, frames[2]).max(1e-6);
-        let amplitudes = partials.tracks.iter().flat_map(|track| frames.map(|frame| between(&track.amplitudes, frame)));
-        let pitches = frames.map(|frame| between(&partials.pitch, frame) / CENTS_A_SPECTRUM);
+        let frames = [0.0, 0.25, 0.5, 0.75, 1.0].map(|fraction| frame_at((time - fraction * crossfade).max(0.0)));
+        let level = interpolate(&partials.levels, frames[2]).max(1e-6);
+        let amplitudes =
+            partials.tracks.iter().flat_map(|track| frames.map(|frame| interpolate(&track.amplitudes, frame)));
+        let pitches = frames.map(|frame| interpolate(&partials.pitch, frame) / CENTS_A_SPECTRUM);
         (time, amplitudes.collect::<Vec<_>>(), pitches, level)
     };
     let candidates = |from: f32, span: f32| {
@@ -128,7 +129,7 @@ fn best_loop(partials: &Partials, held: Range<f32>) -> (Range<f32>, f32) {
             .map(|index| approach(from + span * index as f32 / LOOP_CANDIDATES as f32))
             .collect::<Vec<_>>()
     };
-    let starts = candidates(held.start + seam, 0.4 * length);
+    let starts = candidates(held.start + crossfade, 0.4 * length);
     let ends = candidates(held.end, -(0.15 * length).min(0.3));
     let apart = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f32>();
     let pairs = starts.iter().flat_map(|start| ends.iter().map(move |end| (start, end)));
@@ -136,5 +137,5 @@ fn best_loop(partials: &Partials, held: Range<f32>) -> (Range<f32>, f32) {
         let mismatch = apart(&start.1, &end.1) / (start.3 * end.3) + apart(&start.2, &end.2);
         ((mismatch + 1e-3) / (end.0 - start.0), start.0..end.0)
     });
-    (costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(held, |(_, looped)| looped), seam)
+    (costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(held, |(_, looped)| looped), crossfade)
 }

@@ -5,7 +5,7 @@
 
 use std::f32::consts::PI;
 
-use super::spectrum::Peak;
+use super::spectrum::SpectralPeak;
 
 /// This many sidebands are modelled on each side of the carrier.
 const SIDEBANDS: usize = 14;
@@ -24,14 +24,14 @@ const SLACK: [f32; 2] = [1.0, 0.002];
 const LOWEST_HERTZ: f32 = 24.0;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Pair {
+pub struct FmPair {
     /// The carrier's frequency in hertz. The modulator's is in hertz too.
     pub carrier: f32,
     pub modulator: f32,
     pub index: f32,
 }
 
-pub fn find(peaks: &[Peak]) -> Option<Pair> {
+pub fn find(peaks: &[SpectralPeak]) -> Option<FmPair> {
     if peaks.get(LEAST_PEAKS - 1)?.power < CLEAR * peaks[0].power {
         return None;
     }
@@ -48,10 +48,10 @@ pub fn find(peaks: &[Peak]) -> Option<Pair> {
 
 /// Finds the best index for these frequencies, solving for the level by least squares. Returns the fraction of the
 /// power that is left unexplained, and the pair.
-fn fit(peaks: &[Peak], carrier: f32, modulator: f32, table: &[[f32; SIDEBANDS + 1]]) -> (f32, Pair) {
+fn fit(peaks: &[SpectralPeak], carrier: f32, modulator: f32, table: &[[f32; SIDEBANDS + 1]]) -> (f32, FmPair) {
     let place = |k: i32| {
         let hertz = carrier + k as f32 * modulator;
-        let is_near = |peak: &Peak| (peak.hertz - hertz.abs()).abs() < SLACK[0] + SLACK[1] * peak.hertz;
+        let is_near = |peak: &SpectralPeak| (peak.hertz - hertz.abs()).abs() < SLACK[0] + SLACK[1] * peak.hertz;
         // Odd lower sidebands are inverted, and so is whatever is reflected about 0 Hz.
         let sign = if (k < 0 && k % 2 != 0) == (hertz < 0.0) { 1.0 } else { -1.0 };
         (k.unsigned_abs() as usize, sign, peaks.iter().position(is_near))
@@ -74,7 +74,7 @@ fn fit(peaks: &[Peak], carrier: f32, modulator: f32, table: &[[f32; SIDEBANDS + 
         1.0 - overlap * overlap / (power * total).max(f32::MIN_POSITIVE)
     };
     let (step, left) = table.iter().map(left).enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 1.0));
-    (left, Pair { carrier, modulator, index: (step + 1) as f32 * INDEX_STEP })
+    (left, FmPair { carrier, modulator, index: (step + 1) as f32 * INDEX_STEP })
 }
 
 /// Returns the Bessel functions J0(x), J1(x) and so on, by Bessel's integral.

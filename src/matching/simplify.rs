@@ -2,7 +2,7 @@
 
 use super::candidate::Candidate;
 use super::controls;
-use super::meter::Meter;
+use super::evaluator::Evaluator;
 use super::voice::{LOUDNESS, TIMBRE};
 use crate::params::{Id, Kind, Unit, params};
 use crate::synth::function::{Function, Point};
@@ -19,20 +19,20 @@ const DIGITS: usize = 3;
 /// Frequency ratios keep more digits, since they set pitches.
 const RATIO_DIGITS: usize = 5;
 /// The transient's macro is left at least this high, so that it can be turned both ways.
-const KNOCK_AT: f32 = 0.5;
+const TRANSIENT_MACRO: f32 = 0.5;
 
-pub fn tidy(candidate: Candidate, meter: &mut Meter) -> Patch {
+pub fn simplify(candidate: Candidate, evaluator: &mut Evaluator) -> Patch {
     let levels = controls::levels(&candidate);
     let mut patch = candidate.patch;
     remove_idle_routes(&mut patch);
-    let mut cost = meter.cost(&patch);
+    let mut cost = evaluator.cost(&patch);
     let removals: [fn(&mut Patch); 7] = [
         |patch| remove_function(patch, TIMBRE),
         |patch| remove_function(patch, LOUDNESS),
         |patch| reset(patch, "tremolo."),
-        remove_knock,
+        remove_transient,
         |patch| {
-            remove_knock(patch);
+            remove_transient(patch);
             reset(patch, "noise.");
         },
         |patch| reset(patch, "filter2."),
@@ -45,7 +45,7 @@ pub fn tidy(candidate: Candidate, meter: &mut Meter) -> Patch {
         let mut simpler = patch.clone();
         remove(&mut simpler);
         if simpler != patch {
-            let simpler_cost = meter.cost(&simpler);
+            let simpler_cost = evaluator.cost(&simpler);
             if simpler_cost < cost + NEGLIGIBLE {
                 (patch, cost) = (simpler, simpler_cost);
             }
@@ -56,8 +56,8 @@ pub fn tidy(candidate: Candidate, meter: &mut Meter) -> Patch {
     let shortfall = FULL_LEVEL / levels.iter().map(|id| patch.values[*id]).reduce(f32::max).unwrap_or(FULL_LEVEL);
     let factors = [shortfall, shortfall / 2.0, shortfall / 4.0].into_iter().filter(|factor| *factor > 1.2);
     let mut louder = factors.map(|factor| amplified(&patch, &levels, factor));
-    let mut patch = louder.find(|louder| meter.cost(louder) < cost + NEGLIGIBLE).unwrap_or_else(|| patch.clone());
-    centre_knock(&mut patch);
+    let mut patch = louder.find(|louder| evaluator.cost(louder) < cost + NEGLIGIBLE).unwrap_or_else(|| patch.clone());
+    centre_transient(&mut patch);
     patch
 }
 
@@ -111,22 +111,22 @@ fn remove_function(patch: &mut Patch, function: usize) {
     patch.functions[function] = Function::default();
 }
 
-fn remove_knock(patch: &mut Patch) {
-    unroute(patch, is_knock);
+fn remove_transient(patch: &mut Patch) {
+    unroute(patch, is_transient);
     reset(patch, "env1.");
     reset(patch, "macro1");
 }
 
-pub fn is_knock(route: &Route) -> bool {
+pub fn is_transient(route: &Route) -> bool {
     route.via == Some(Source::Macro(0))
 }
 
-fn centre_knock(patch: &mut Patch) {
+fn centre_transient(patch: &mut Patch) {
     let ids = &params().modulation;
-    if let Some(slot) = patch.routes.iter().position(|route| route.as_ref().is_some_and(is_knock)) {
-        let knock = patch.values[ids.macros[0]];
-        patch.values[ids.macros[0]] = knock.max(KNOCK_AT);
-        patch.values[ids.amounts[slot]] = knock / knock.max(KNOCK_AT);
+    if let Some(slot) = patch.routes.iter().position(|route| route.as_ref().is_some_and(is_transient)) {
+        let transient = patch.values[ids.macros[0]];
+        patch.values[ids.macros[0]] = transient.max(TRANSIENT_MACRO);
+        patch.values[ids.amounts[slot]] = transient / transient.max(TRANSIENT_MACRO);
     }
 }
 

@@ -1,39 +1,39 @@
 //! Plays candidates on the synth's own voices, and takes their spectrograms.
 
-use super::fft::Point;
+use super::fft::ComplexLanes;
 use super::target::Target;
 use crate::dsp::lanes::{LANES, Lanes};
 use crate::params::Id;
 use crate::synth::patch::Patch;
 use crate::synth::variants::{VariantPlayer, Variants};
 
-pub struct Meter<'a> {
+pub struct Evaluator<'a> {
     pub target: &'a Target,
     player: VariantPlayer,
     sound: Vec<Lanes>,
-    room: Vec<Point>,
+    scratch: Vec<ComplexLanes>,
 }
 
 /// The spectrograms of sixteen variants of a patch, one in each lane.
-pub struct Readings(Vec<Lanes>);
+pub struct VariantLevels(Vec<Lanes>);
 
-impl Readings {
+impl VariantLevels {
     pub fn lane(&self, lane: usize) -> Vec<f32> {
         self.0.iter().map(|cell| cell[lane]).collect()
     }
 }
 
-impl<'a> Meter<'a> {
+impl<'a> Evaluator<'a> {
     pub fn new(target: &'a Target) -> Self {
-        Self { target, player: VariantPlayer::new(target.rate), sound: Vec::new(), room: Vec::new() }
+        Self { target, player: VariantPlayer::new(target.rate), sound: Vec::new(), scratch: Vec::new() }
     }
 
     /// Plays the variants and takes their spectrograms. Only the first `lanes` play, since each costs the additive
     /// engine more.
-    pub fn read(&mut self, patch: &Patch, varied: &[(Id, Lanes)], lanes: usize) -> Readings {
+    pub fn read(&mut self, patch: &Patch, varied: &[(Id, Lanes)], lanes: usize) -> VariantLevels {
         let variants = Variants { patch, keys: &[self.target.key; LANES][..lanes], varied };
         self.player.play(&variants, self.target.samples(), &mut self.sound);
-        Readings(self.target.bands.levels(&self.sound, &self.target.times, &mut self.room))
+        VariantLevels(self.target.bands.levels(&self.sound, &self.target.times, &mut self.scratch))
     }
 
     pub fn cost(&mut self, patch: &Patch) -> f32 {

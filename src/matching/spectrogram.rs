@@ -1,13 +1,13 @@
 //! A spectrogram for display, in finer bands than the search compares.
 
-use super::bands::{Bands, Scale, WINDOW_SECONDS, to_decibels, to_power};
-use super::note::Note;
-use super::take::RATE;
+use super::bands::{BandScale, Bands, WINDOW_SECONDS, to_decibels, to_power};
+use super::note::MeasuredNote;
+use super::preprocess::RATE;
 use crate::synth::patch::Patch;
 use crate::synth::variants::{VariantPlayer, Variants};
 
 const COLUMNS: usize = 64;
-const SCALE: Scale = Scale { lowest: 30.0, per_octave: 12.0, count: 110 };
+const SCALE: BandScale = BandScale { lowest: 30.0, per_octave: 12.0, count: 110 };
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Spectrogram {
@@ -20,11 +20,11 @@ pub struct Spectrogram {
 impl Spectrogram {
     pub const BANDS: usize = SCALE.count;
 
-    pub(super) fn of_note(note: &Note) -> Self {
+    pub(super) fn of_note(note: &MeasuredNote) -> Self {
         Self::new(&note.samples, note.seconds)
     }
 
-    pub(super) fn of_patch(patch: &Patch, note: &Note) -> Self {
+    pub(super) fn of_patch(patch: &Patch, note: &MeasuredNote) -> Self {
         let mut sound = Vec::new();
         let variants = Variants { patch, keys: &[note.key], varied: &[] };
         VariantPlayer::new(RATE).play(&variants, note.samples.len(), &mut sound);
