@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use xtask::bundle_name;
 
 use crate::files::remove;
 use crate::system::System;
@@ -20,6 +21,8 @@ pub struct Built {
 
 /// What is built, and for what.
 pub struct BuildPlan {
+    /// The name of the bundles, without an extension.
+    pub name: String,
     /// The options for `cargo build`.
     pub options: Vec<String>,
     /// The target triple as Rust names it, or [`macos::UNIVERSAL`].
@@ -32,21 +35,23 @@ pub struct BuildPlan {
 
 /// Builds and bundles. It takes options for `cargo build`, and `--universal`.
 pub fn build(options: &[String]) -> Result<Built> {
+    let name = bundle_name::read(Path::new(bundle_name::FILE))?;
     let metadata = cargo::metadata(&["--no-deps"])?;
     let target_folder = PathBuf::from(metadata["target_directory"].as_str().context("Cargo names no target folder")?);
     let mut packages = metadata["packages"].as_array().into_iter().flatten();
     let version = packages.find(|package| package["name"] == "sestina").and_then(|it| it["version"].as_str());
-    let plan = BuildPlan::new(options, version.context("Sestina has no version")?, target_folder.join("bundled"))?;
+    let plan =
+        BuildPlan::new(options, name, version.context("Sestina has no version")?, target_folder.join("bundled"))?;
 
     let products = cargo::build(&plan.options)?;
     let libraries = named(plan.system.library(), &products)?;
-    let clap = plan.place(&libraries, plan.system.clap())?;
-    let vst3 = plan.place(&libraries, &plan.system.vst3(&plan.triple))?;
-    let name = plan.system.program("sestina");
-    let command = match &named(&name, &products)?[..] {
+    let clap = plan.place(&libraries, &plan.system.clap(&plan.name))?;
+    let vst3 = plan.place(&libraries, &plan.system.vst3(&plan.name, &plan.triple))?;
+    let program = plan.system.program("sestina");
+    let command = match &named(&program, &products)?[..] {
         // On macOS the command has to be signed, and perhaps made universal, and so is copied.
         [only] if plan.system != System::MacOs => only.clone(),
-        several => plan.place(several, &name)?,
+        several => plan.place(several, &program)?,
     };
     println!("Bundled {} and {}", clap.display(), vst3.display());
     Ok(Built { target_folder, command, clap, vst3, plan })
@@ -59,7 +64,7 @@ fn named(name: &str, products: &[PathBuf]) -> Result<Vec<PathBuf>> {
 }
 
 impl BuildPlan {
-    fn new(words: &[String], version: &str, folder: PathBuf) -> Result<Self> {
+    fn new(words: &[String], name: String, version: &str, folder: PathBuf) -> Result<Self> {
         // Other plugins of this framework are bundled by name, so the name may be given out of habit.
         let words = words.strip_prefix(&["sestina".to_owned()]).unwrap_or(words);
         let mut options: Vec<_> = words.iter().filter(|word| *word != "--universal").cloned().collect();
@@ -70,14 +75,14 @@ impl BuildPlan {
             let host = || cargo::output_of("rustc", &["--print", "host-tuple"]);
             cargo::value_of("--target", &options).map_or_else(host, Ok)?
         };
-        Ok(Self { options, system: System::of(&triple)?, triple, version: version.to_owned(), folder })
+        Ok(Self { name, options, system: System::of(&triple)?, triple, version: version.to_owned(), folder })
     }
 
     /// Builds the standalone app. It is built separately, so that the plugins need none of its audio libraries.
     pub fn standalone(&self) -> Result<PathBuf> {
         let own = ["--features=standalone", "--bin=sestina-standalone"].map(String::from);
         let products = cargo::build(&[&self.options[..], &own].concat())?;
-        self.place(&named(&self.system.program("sestina-standalone"), &products)?, &self.system.standalone())
+        self.place(&named(&self.system.program("sestina-standalone"), &products)?, &self.system.standalone(&self.name))
     }
 
     /// Makes a bundle whose binary is at `inner` in the folder of bundles, and returns it.
@@ -93,7 +98,7 @@ impl BuildPlan {
         }
         if self.system == System::MacOs {
             if bundle.is_dir() {
-                macos::describe(&bundle, &self.version)?;
+                macos::describe(&bundle, &self.name, &self.version)?;
             }
             macos::sign(&bundle)?;
         }
@@ -103,7 +108,8 @@ impl BuildPlan {
 
 #[test]
 fn a_universal_build_is_for_both_processors() {
-    let plan = BuildPlan::new(&["--universal".into(), "--locked".into()], "1.0.0", PathBuf::new()).unwrap();
+    let plan =
+        BuildPlan::new(&["--universal".into(), "--locked".into()], "Sestina".into(), "1.0.0", PathBuf::new()).unwrap();
     assert_eq!(plan.options, ["--locked", "--target=aarch64-apple-darwin", "--target=x86_64-apple-darwin"]);
     assert_eq!(plan.system, System::MacOs);
 }

@@ -14,10 +14,10 @@ pub fn join(binaries: &[PathBuf], universal: &Path) -> Result<()> {
     run(Command::new("lipo").arg("-create").args(binaries).arg("-output").arg(universal))
 }
 
-pub fn describe(bundle: &Path, version: &str) -> Result<()> {
+pub fn describe(bundle: &Path, name: &str, version: &str) -> Result<()> {
     let kind = bundle.extension().context("a bundle has an extension")?.to_string_lossy();
     fs::write(bundle.join("Contents/PkgInfo"), format!("{}????", package_type(&kind)))?;
-    Ok(fs::write(bundle.join("Contents/Info.plist"), property_list(&kind, version))?)
+    Ok(fs::write(bundle.join("Contents/Info.plist"), property_list(&kind, name, version))?)
 }
 
 fn package_type(kind: &str) -> &'static str {
@@ -25,13 +25,13 @@ fn package_type(kind: &str) -> &'static str {
 }
 
 /// Writes the `Info.plist`. Each kind of bundle has an identifier of its own, since a host may load both plugins.
-fn property_list(kind: &str, version: &str) -> String {
+fn property_list(kind: &str, name: &str, version: &str) -> String {
     let identifier = format!("{IDENTIFIER}.{kind}");
     let entries = [
-        ("CFBundleExecutable", "Sestina"),
+        ("CFBundleExecutable", name),
         ("CFBundleIdentifier", &identifier),
         ("CFBundleInfoDictionaryVersion", "6.0"),
-        ("CFBundleName", "Sestina"),
+        ("CFBundleName", name),
         ("CFBundlePackageType", package_type(kind)),
         ("CFBundleShortVersionString", version),
         ("CFBundleVersion", version),
@@ -68,10 +68,11 @@ fn run(command: &mut Command) -> Result<()> {
 
 #[test]
 fn a_bundle_has_our_identifier_and_version() {
-    let list = property_list("vst3", "1.2.3");
+    let list = property_list("vst3", "Other", "1.2.3");
+    assert!(list.contains("<key>CFBundleExecutable</key><string>Other</string>"));
     assert!(list.contains("<key>CFBundleIdentifier</key><string>sestina.synthesizer.vst3</string>"));
     assert!(list.contains("<key>CFBundleShortVersionString</key><string>1.2.3</string>") && list.contains("BNDL"));
-    assert!(property_list("app", "1.2.3").contains("APPL"));
+    assert!(property_list("app", "Other", "1.2.3").contains("APPL"));
 }
 
 #[test]

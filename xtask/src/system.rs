@@ -32,26 +32,26 @@ impl System {
     }
 
     /// Returns the path of the CLAP's library, relative to the folder of bundles.
-    pub fn clap(self) -> &'static str {
-        if self == Self::MacOs { "Sestina.clap/Contents/MacOS/Sestina" } else { "Sestina.clap" }
+    pub fn clap(self, name: &str) -> String {
+        if self == Self::MacOs { format!("{name}.clap/Contents/MacOS/{name}") } else { format!("{name}.clap") }
     }
 
     /// Returns the path of the VST3's library in the same way. Its bundle has a folder for each kind of processor.
-    pub fn vst3(self, triple: &str) -> String {
+    pub fn vst3(self, name: &str, triple: &str) -> String {
         let inner = match (self, triple.split('-').next().unwrap_or_default()) {
-            (Self::MacOs, _) => "MacOS/Sestina".to_owned(),
-            (Self::Linux, "i686") => "i386-linux/Sestina.so".to_owned(),
-            (Self::Linux, processor) => format!("{}-linux/Sestina.so", processor.replace("riscv64gc", "riscv64")),
-            (Self::Windows, "i686") => "x86-win/Sestina.vst3".to_owned(),
-            (Self::Windows, "aarch64") => "arm64-win/Sestina.vst3".to_owned(),
-            (Self::Windows, processor) => format!("{processor}-win/Sestina.vst3"),
+            (Self::MacOs, _) => format!("MacOS/{name}"),
+            (Self::Linux, "i686") => format!("i386-linux/{name}.so"),
+            (Self::Linux, processor) => format!("{}-linux/{name}.so", processor.replace("riscv64gc", "riscv64")),
+            (Self::Windows, "i686") => format!("x86-win/{name}.vst3"),
+            (Self::Windows, "aarch64") => format!("arm64-win/{name}.vst3"),
+            (Self::Windows, processor) => format!("{processor}-win/{name}.vst3"),
         };
-        format!("Sestina.vst3/Contents/{inner}")
+        format!("{name}.vst3/Contents/{inner}")
     }
 
-    pub fn standalone(self) -> String {
+    pub fn standalone(self, name: &str) -> String {
         if self == Self::MacOs {
-            "Sestina.app/Contents/MacOS/Sestina".into()
+            format!("{name}.app/Contents/MacOS/{name}")
         } else {
             self.program("sestina-standalone")
         }
@@ -67,7 +67,7 @@ fn each_vst3_is_where_its_hosts_look() {
         ("aarch64-pc-windows-msvc", "arm64-win/Sestina.vst3"),
         ("universal-apple-darwin", "MacOS/Sestina"),
     ] {
-        assert_eq!(System::of(triple).unwrap().vst3(triple), format!("Sestina.vst3/Contents/{inner}"));
+        assert_eq!(System::of(triple).unwrap().vst3("Sestina", triple), format!("Sestina.vst3/Contents/{inner}"));
     }
     assert!(System::of("wasm32-unknown-unknown").is_err());
 }

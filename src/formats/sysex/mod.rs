@@ -11,7 +11,7 @@ mod voice;
 use framing::{BANK, END, START, checksum};
 use salvage::Headerless;
 pub use voice::{Lfo, Operator, Voice};
-use voice::{NAME, PACKED, UNPACKED};
+use voice::{NAME, UNPACKED};
 
 use super::file::MEGABYTE;
 

@@ -1,5 +1,5 @@
 use super::testing::*;
-use super::voice::Envelope;
+use super::voice::{Envelope, PACKED};
 use super::*;
 
 fn clean() -> Vec<u8> {
