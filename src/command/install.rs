@@ -213,3 +213,11 @@ fn copy(bundle: &Path, to: &Path) -> io::Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn the_bundles_are_looked_for_under_the_name_that_they_are_built_with() {
+    use xtask::bundle_name;
+
+    let name = bundle_name::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join(bundle_name::FILE)).unwrap();
+    assert_eq!([CLAP, VST3], [format!("{name}.clap"), format!("{name}.vst3")]);
+}
