@@ -33,18 +33,18 @@ pub enum Doubt {
 
 /// A setting that would settle a doubt the other way.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Remedy {
+pub enum Correction {
     Pitch(f32),
     Ending(Ending),
 }
 
 impl Doubt {
-    pub fn remedy(&self) -> Option<Remedy> {
+    pub fn correction(&self) -> Option<Correction> {
         match *self {
             Self::Inharmonic { other } | Self::WeakFundamental { other } | Self::Lower { other } => {
-                Some(Remedy::Pitch(other))
+                Some(Correction::Pitch(other))
             }
-            Self::Ending(ending) | Self::Outvoted(ending) => Some(Remedy::Ending(ending.other())),
+            Self::Ending(ending) | Self::Outvoted(ending) => Some(Correction::Ending(ending.other())),
             Self::Rough | Self::Noisy | Self::SamePitch(_) => None,
         }
     }

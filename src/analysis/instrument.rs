@@ -10,8 +10,8 @@ use super::error::AnalysisError;
 use super::math::quantile;
 use super::note::analyse_file;
 use super::report::{NoteReport, Report};
-use super::request::{Ending, Request, Source};
-use crate::engines::recording::{MOST_NOTES, Note, Recording};
+use super::request::{AnalysisRequest, Ending, NoteFile};
+use crate::engines::recording::{MOST_NOTES, RecordedNote, Recording};
 use crate::parallel::{self, Progress};
 use crate::params::engines::Spectrum;
 use crate::params::voice::EngineKind;
@@ -32,21 +32,21 @@ pub struct Analysis {
 
 /// Analyses the note in an audio file. The fundamental is found unaided unless it is given, in hertz.
 pub fn resynthesise(path: &Path, fundamental: Option<f32>, progress: Progress) -> Result<Analysis, AnalysisError> {
-    let source = Source { path: path.to_owned(), pitch: fundamental };
-    resynthesise_all(&Request { sources: vec![source], ending: None }, None, progress)
+    let file = NoteFile { path: path.to_owned(), pitch: fundamental };
+    resynthesise_all(&AnalysisRequest { files: vec![file], ending: None }, None, progress)
 }
 
 /// Analyses the requested notes. A note that the `earlier` report has with the same file, pitch and ending is reused.
 pub fn resynthesise_all(
-    request: &Request,
+    request: &AnalysisRequest,
     earlier: Option<&Report>,
     progress: Progress,
 ) -> Result<Analysis, AnalysisError> {
-    if !(1..=MOST_NOTES).contains(&request.sources.len()) {
-        return Err(AnalysisError::NoteCount(request.sources.len()));
+    if !(1..=MOST_NOTES).contains(&request.files.len()) {
+        return Err(AnalysisError::NoteCount(request.files.len()));
     }
-    let known = |source: &Source| earlier?.notes.iter().find(|note| note.source == *source).cloned();
-    let mut notes: Vec<_> = request.sources.iter().map(known).collect();
+    let known = |file: &NoteFile| earlier?.notes.iter().find(|note| note.file == *file).cloned();
+    let mut notes: Vec<_> = request.files.iter().map(known).collect();
     let mut done = 0.0;
     let mut report = |now: f32| {
         done = now.max(done);
@@ -67,7 +67,7 @@ pub fn resynthesise_all(
 /// Analyses the notes that are still `None`, in parallel. If several files fail, it returns the first one's error.
 fn analyse_missing(
     notes: &mut [Option<NoteReport>],
-    request: &Request,
+    request: &AnalysisRequest,
     ending: Option<Ending>,
     progress: Progress,
 ) -> Result<(), AnalysisError> {
@@ -79,7 +79,7 @@ fn analyse_missing(
         if index > first_failure.load(Relaxed) {
             return None;
         }
-        let result = analyse_file(&request.sources[index], ending, &mut |done| {
+        let result = analyse_file(&request.files[index], ending, &mut |done| {
             report(done);
             if is_cancelled.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
@@ -103,8 +103,8 @@ fn analyse_missing(
 }
 
 /// Builds the instrument and its report. There must be at least one note, and all must have the same ending.
-pub(super) fn assemble(request: &Request, mut notes: Vec<NoteReport>) -> Analysis {
-    let mut played = Vec::<Arc<Note>>::new();
+pub(super) fn assemble(request: &AnalysisRequest, mut notes: Vec<NoteReport>) -> Analysis {
+    let mut played = Vec::<Arc<RecordedNote>>::new();
     for report in &mut notes {
         report.doubts = report.own_doubts.clone();
         if request.ending.is_some() {

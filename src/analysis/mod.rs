@@ -34,7 +34,7 @@ mod timing;
 mod track;
 mod tuning;
 
-pub use doubt::{Doubt, Remedy};
+pub use doubt::{Correction, Doubt};
 pub use error::AnalysisError;
 pub use instrument::{Analysis, resynthesise, resynthesise_all};
 pub use limits::PITCHES;
@@ -42,4 +42,4 @@ pub use limits::PITCHES;
 pub use note::find_pitch;
 pub use pitch_name::{PitchName, parse_pitch};
 pub use report::{NoteReport, Report};
-pub use request::{Ending, Request, Source};
+pub use request::{AnalysisRequest, Ending, NoteFile};

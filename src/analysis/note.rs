@@ -8,14 +8,14 @@ use super::fundamental::{self, Fundamental};
 use super::knock::Knock;
 use super::partials::{self, Partials};
 use super::report::NoteReport;
-use super::request::{Ending, Source};
+use super::request::{Ending, NoteFile};
 use super::sound::MonoSound;
 use super::spectrum::{self, HarmonicSpectrum};
 use super::{ending, reduce, residual, timing, tuning};
 use crate::dsp::denormals::FlushToZero;
-use crate::engines::recording::{MOST_SECONDS, Note};
+use crate::engines::recording::{MOST_SECONDS, RecordedNote};
 use crate::formats::audio::{self, Audio};
-use crate::formats::file::{self, FileError};
+use crate::formats::file::{FileError, stem};
 use crate::parallel::Progress;
 
 /// A note is doubted if its noise is above this many decibels relative to its partials, since one dry note has less.
@@ -29,19 +29,19 @@ pub fn find_pitch(audio: Audio) -> Result<f32, impl std::error::Error> {
 }
 
 /// Reads a file and analyses its note. Without an `ending`, the note is given the one that it is judged to have.
-pub fn analyse_file(source: &Source, ending: Option<Ending>, progress: Progress) -> Result<NoteReport, AnalysisError> {
+pub fn analyse_file(file: &NoteFile, ending: Option<Ending>, progress: Progress) -> Result<NoteReport, AnalysisError> {
     if progress(0.0).is_break() {
         return Err(AnalysisError::Cancelled);
     }
-    let audio = audio::read(&source.path, MOST_SECONDS)?;
-    analyse(source, audio, ending, progress).map_err(|refusal| match refusal {
+    let audio = audio::read(&file.path, MOST_SECONDS)?;
+    analyse(file, audio, ending, progress).map_err(|refusal| match refusal {
         NoteError::Cancelled => AnalysisError::Cancelled,
-        refusal => FileError::new(&source.path, refusal).into(),
+        refusal => FileError::new(&file.path, refusal).into(),
     })
 }
 
 pub fn analyse(
-    source: &Source,
+    file: &NoteFile,
     mut audio: Audio,
     ending: Option<Ending>,
     progress: Progress,
@@ -51,7 +51,7 @@ pub fn analyse(
     let warnings = std::mem::take(&mut audio.warnings);
     let sound = MonoSound::of(audio)?;
     report(0.1)?;
-    let Fundamental { mut contour, is_harmonic, doubt: pitch_doubt } = fundamental::find(&sound, source.pitch)?;
+    let Fundamental { mut contour, is_harmonic, doubt: pitch_doubt } = fundamental::find(&sound, file.pitch)?;
     sound.check_length(contour.mean_period())?;
     report(0.35)?;
 
@@ -60,7 +60,7 @@ pub fn analyse(
         // A better contour sharpens the spectrum, which places the partials better, which improves the contour again.
         for done in [0.4, 0.5] {
             if !spectrum.has_harmonics() {
-                return Err(source.pitch.map_or(NoteError::NoPitch, NoteError::WrongPitch));
+                return Err(file.pitch.map_or(NoteError::NoPitch, NoteError::WrongPitch));
             }
             report(done)?;
             contour = partials::refine(&sound, &contour, &spectrum.ratios());
@@ -83,12 +83,12 @@ pub fn analyse(
     report(0.9)?;
     tuning::centre(&mut partials, &timing);
     let (tracks, error) = reduce::reduce(&partials, &knock.bands, &noise);
-    let note = Note::new(&file::stem(&source.path), partials.fundamental, timing, tracks);
+    let note = RecordedNote::new(&stem(&file.path), partials.fundamental, timing, tracks);
     report(1.0)?;
 
     let noise_doubt = (noise.relative_decibels > MUCH_NOISE).then_some(Doubt::Noisy);
     Ok(NoteReport {
-        source: source.clone(),
+        file: file.clone(),
         note: Arc::new(note),
         judged,
         own_doubts: [pitch_doubt, ending_doubt, noise_doubt].into_iter().flatten().collect(),

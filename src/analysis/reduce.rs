@@ -3,7 +3,7 @@
 use super::partials::Partials;
 use super::residual::Residual;
 use super::track::MeasuredPartial;
-use crate::engines::recording::{NoteTracks, Partial, Track, TrackScale, seconds_at};
+use crate::engines::recording::{NoteTracks, RecordedPartial, Track, TrackScale, seconds_at};
 
 /// The size limit of one note's tracks. Base64 adds a third to it in a preset.
 const MOST_BYTES: usize = 120_000;
@@ -75,7 +75,7 @@ fn fit(partials: &Partials, knock: &[MeasuredPartial], noise: &Residual, slack: 
         let cents = |frame: usize| {
             slack * (CENTS * (levels[frame] / amplitudes[frame].max(1e-9)).sqrt()).clamp(CENTS, MOST_CENTS)
         };
-        Partial {
+        RecordedPartial {
             offset: (100.0 * track.offset).round() / 100.0,
             amplitude: Track::fit(TrackScale::Level, amplitudes, |frame| {
                 (partial_tolerance * amplitudes[frame]).max(floor(frame))
@@ -89,7 +89,7 @@ fn fit(partials: &Partials, knock: &[MeasuredPartial], noise: &Residual, slack: 
         let amplitudes = &band.amplitudes;
         let allowed = |frame: usize| knock_slack * (KNOCK_TOLERANCE * amplitudes[frame]).max(KNOCK_FLOOR);
         let cents = |frame: usize| KNOCK_CENTS * allowed(frame) / (KNOCK_TOLERANCE * amplitudes[frame].max(1e-9));
-        Partial {
+        RecordedPartial {
             offset: band.offset.round(),
             amplitude: Track::fit(TrackScale::Level, amplitudes, allowed),
             detune: Track::fit(TrackScale::Cents, &band.detunes, cents),

@@ -6,22 +6,22 @@ use std::sync::Arc;
 use super::doubt::Doubt;
 use super::pitch_name::PitchName;
 use super::reduce::FitError;
-use super::request::{Ending, Request, Source};
-use crate::engines::recording::Note;
+use super::request::{AnalysisRequest, Ending, NoteFile};
+use crate::engines::recording::RecordedNote;
 
 const BASES_SHOWN: usize = 5;
 
 #[derive(Clone, Debug)]
 pub struct Report {
-    pub request: Request,
+    pub request: AnalysisRequest,
     /// There is one for each file, from the lowest pitch up.
     pub notes: Vec<NoteReport>,
 }
 
 #[derive(Clone, Debug)]
 pub struct NoteReport {
-    pub source: Source,
-    pub note: Arc<Note>,
+    pub file: NoteFile,
+    pub note: Arc<RecordedNote>,
     /// The ending that the note was judged to have by itself.
     pub(super) judged: Ending,
     /// The doubts about the note by itself.
@@ -94,7 +94,7 @@ impl fmt::Display for Report {
         if let [note] = &self.notes[..] {
             return note.fmt(f);
         }
-        let notes: Vec<_> = self.notes.iter().map(|note| format!("{}\n{note}", note.source.path.display())).collect();
+        let notes: Vec<_> = self.notes.iter().map(|note| format!("{}\n{note}", note.file.path.display())).collect();
         f.write_str(&notes.join("\n\n"))
     }
 }

@@ -4,15 +4,15 @@ use std::path::PathBuf;
 
 /// The file of one note.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Source {
+pub struct NoteFile {
     pub path: PathBuf,
     /// The note's pitch in hertz, if the user gives it. Otherwise the analysis finds it.
     pub pitch: Option<f32>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Request {
-    pub sources: Vec<Source>,
+pub struct AnalysisRequest {
+    pub files: Vec<NoteFile>,
     /// The ending that the user chose. Otherwise the instrument ends as most of its notes do.
     pub ending: Option<Ending>,
 }

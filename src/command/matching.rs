@@ -13,7 +13,7 @@ use crate::analysis::parse_pitch as pitch;
 use crate::formats::draft::Draft;
 use crate::formats::file::{FileError, Inputs};
 use crate::formats::text::comma_advice;
-use crate::matching::{self, EFFORTS, Offer, Request};
+use crate::matching::{self, EFFORTS, MatchRequest, MatchedPreset};
 use crate::params::Choice;
 use crate::params::voice::EngineKind;
 use crate::preset::Preset;
@@ -55,8 +55,8 @@ impl Match {
             return Err(FileError::new(&self.output, "it is one of your presets; add --force to replace it").into());
         }
         drop(Draft::create(&self.output)?);
-        let threads = self.threads.map_or(Request::default().threads, usize::from);
-        let request = Request { engine: self.engine, pitch: self.pitch, effort: self.effort, threads };
+        let threads = self.threads.map_or(MatchRequest::default().threads, usize::from);
+        let request = MatchRequest { engine: self.engine, pitch: self.pitch, effort: self.effort, threads };
         let bar = Progress::new(100, "done");
         let matches = matching::find(&self.input, request, &mut |share| {
             bar.reach((100.0 * share) as u64);
@@ -65,14 +65,15 @@ impl Match {
         drop(bar);
         matches.warnings.iter().for_each(warn);
 
-        let best = &matches.offers[0];
+        let best = &matches.presets[0];
         let name = self.name.unwrap_or_else(|| best.preset.name.clone());
         save::write(&Preset { name, ..best.preset.clone() }, &self.output, self.force)?;
         say(format_args!("Note: {}", matches.summary()))?;
         say(format_args!("Engine: {}", best.engine().id()))?;
         say(format_args!("Distance: {:.2} dB", best.distance))?;
-        let rival = |offer: &Offer| format!("{} {:.2} dB", offer.engine().id(), offer.distance);
-        let rivals: Vec<_> = matches.offers.iter().filter(|offer| offer.engine() != best.engine()).map(rival).collect();
+        let rival = |found: &MatchedPreset| format!("{} {:.2} dB", found.engine().id(), found.distance);
+        let rivals: Vec<_> =
+            matches.presets.iter().filter(|found| found.engine() != best.engine()).map(rival).collect();
         if rivals.is_empty() { Ok(()) } else { say(format_args!("Next best: {}", rivals.join(", "))) }
     }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::value_parser;
 
 use super::{Outcome, warn, warned};
-use crate::formats::midi::{self, ChannelSet, Cue, Song};
+use crate::formats::midi::{self, ChannelSet, Song, SongEvent};
 use crate::formats::text::comma_advice;
 use crate::synth::event::{Event, Note, NoteFilter, PLAIN_RELEASE};
 
@@ -81,9 +81,9 @@ impl Notes {
         let velocity = f32::from(self.velocity) / 127.0;
         let down = |&key: &u8| Event::NoteOn { note: Note { channel: 0, key, id: None }, velocity };
         let up = |&key: &u8| Event::NoteOff { notes: NoteFilter::key(0, key), velocity: PLAIN_RELEASE };
-        song.cues.extend(keys.iter().map(|key| (song.seconds, Cue::Event(down(key)))));
+        song.events.extend(keys.iter().map(|key| (song.seconds, SongEvent::Event(down(key)))));
         song.seconds += seconds;
-        song.cues.extend(keys.iter().map(|key| (song.seconds, Cue::Event(up(key)))));
+        song.events.extend(keys.iter().map(|key| (song.seconds, SongEvent::Event(up(key)))));
     }
 }
 
@@ -92,5 +92,5 @@ fn let_go(song: &mut Song) {
     const PEDALS: [u8; 2] = [64, 66];
     let pedals = (0..16).flat_map(|channel| PEDALS.map(|number| Event::Control { channel, number, value: 0.0 }));
     let keys = Event::NoteOff { notes: NoteFilter::default(), velocity: PLAIN_RELEASE };
-    song.cues.extend(pedals.chain([keys]).map(|event| (song.seconds, Cue::Event(event))));
+    song.events.extend(pedals.chain([keys]).map(|event| (song.seconds, SongEvent::Event(event))));
 }

@@ -10,7 +10,7 @@ use super::progress::Progress;
 use super::sound::Sound;
 use super::{Outcome, warn};
 use crate::formats::file::Inputs;
-use crate::formats::midi::{Cue, Song};
+use crate::formats::midi::{Song, SongEvent};
 use crate::formats::wav::{MOST_FRAMES, WavWriter};
 use crate::params::{Switch, params};
 use crate::synth::patch::Patch;
@@ -140,12 +140,12 @@ fn frame_at(seconds: f64, rate: u32) -> u64 {
     (seconds * f64::from(rate)).round() as u64
 }
 
-/// Gives the synth each of a song's cues on its sample.
+/// Gives the synth each of a song's events on its sample.
 struct Player<'a> {
     synth: Synth,
     /// Kept because the synth hands its spent data back to it.
     _loader: crate::synth::Loader,
-    cues: &'a [(f64, Cue)],
+    events: &'a [(f64, SongEvent)],
     rate: u32,
     now: u64,
 }
@@ -154,7 +154,7 @@ impl<'a> Player<'a> {
     fn new(patch: &Patch, song: &'a Song, rate: u32) -> Self {
         let (mut synth, _loader) = Synth::new(rate as f32, patch);
         synth.set_offline(true);
-        Self { synth, _loader, cues: &song.cues, rate, now: 0 }
+        Self { synth, _loader, events: &song.events, rate, now: 0 }
     }
 
     fn fill(&mut self, left: &mut [f32], right: &mut [f32]) {
@@ -168,15 +168,15 @@ impl<'a> Player<'a> {
         }
     }
 
-    /// Returns the frames until the next cue.
+    /// Returns the frames until the next event.
     fn send_due(&mut self) -> u64 {
-        while let Some((&(seconds, cue), later)) = self.cues.split_first() {
-            match (frame_at(seconds, self.rate).saturating_sub(self.now), cue) {
-                (0, Cue::Event(event)) => self.synth.send(event),
-                (0, Cue::Transport(transport)) => self.synth.set_transport(transport),
+        while let Some((&(seconds, song_event), later)) = self.events.split_first() {
+            match (frame_at(seconds, self.rate).saturating_sub(self.now), song_event) {
+                (0, SongEvent::Event(event)) => self.synth.send(event),
+                (0, SongEvent::Transport(transport)) => self.synth.set_transport(transport),
                 (frames, _) => return frames,
             }
-            self.cues = later;
+            self.events = later;
         }
         u64::MAX
     }

@@ -7,7 +7,7 @@ use super::output::Kind;
 use super::progress::Progress;
 use super::{Outcome, save, say, warn};
 use crate::analysis::parse_pitch as pitch;
-use crate::analysis::{Analysis, Ending, PitchName, Remedy, Report, Request, Source, resynthesise_all};
+use crate::analysis::{Analysis, AnalysisRequest, Correction, Ending, NoteFile, PitchName, Report, resynthesise_all};
 use crate::formats::draft::refuse_if_write_protected;
 use crate::formats::file::Inputs;
 use crate::preset::Preset;
@@ -66,30 +66,30 @@ impl Resynth {
         say(report)
     }
 
-    fn request(&self) -> Result<Request, String> {
+    fn request(&self) -> Result<AnalysisRequest, String> {
         let (pitches, notes) = (self.pitch.len(), self.inputs.len());
         if pitches != 0 && pitches != notes {
             return Err(format!("give --pitch once for each note, or not at all: there are {pitches} for {notes}"));
         }
-        let source = |(index, path): (usize, &PathBuf)| Source {
+        let file = |(index, path): (usize, &PathBuf)| NoteFile {
             path: path.clone(),
             pitch: self.pitch.get(index).and_then(|pitch| pitch.0),
         };
         let ending = self.hold.then_some(Ending::Hold).or(self.decay.then_some(Ending::Decay));
-        Ok(Request { sources: self.inputs.iter().enumerate().map(source).collect(), ending })
+        Ok(AnalysisRequest { files: self.inputs.iter().enumerate().map(file).collect(), ending })
     }
 }
 
 fn warn_of_doubts(report: &Report) {
     for note in &report.notes {
         for doubt in &note.doubts {
-            let advice = match doubt.remedy() {
-                Some(Remedy::Pitch(hertz)) => format!("; if so, try --pitch {}", PitchName(hertz)),
-                Some(Remedy::Ending(Ending::Hold)) => "; if that is wrong, try --hold".into(),
-                Some(Remedy::Ending(Ending::Decay)) => "; if that is wrong, try --decay".into(),
+            let advice = match doubt.correction() {
+                Some(Correction::Pitch(hertz)) => format!("; if so, try --pitch {}", PitchName(hertz)),
+                Some(Correction::Ending(Ending::Hold)) => "; if that is wrong, try --hold".into(),
+                Some(Correction::Ending(Ending::Decay)) => "; if that is wrong, try --decay".into(),
                 None => String::new(),
             };
-            warn(format!("{}: {doubt}{advice}", note.source.path.display()));
+            warn(format!("{}: {doubt}{advice}", note.file.path.display()));
         }
     }
 }

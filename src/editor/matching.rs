@@ -7,7 +7,7 @@ use super::layout::Cut;
 use super::theme::{self, GAP, Type};
 use super::widgets::{Axis, Look, Plot, Tab};
 use crate::formats::file;
-use crate::matching::{MOST_OFFERS, Matches, Offer, Spectrogram};
+use crate::matching::{MOST_MATCHES, MatchedPreset, Matches, Spectrogram};
 use crate::params::voice::EngineKind;
 use crate::params::{Choice, params};
 
@@ -23,7 +23,7 @@ pub fn draw(c: &mut Canvas, mut rect: Rect) {
         return c.absence(rect, title, "Matching finds ordinary settings that sound like a recording of one note.");
     };
     offers(c, rect.cut_top(92.0, GAP), &matches);
-    let offer = &matches.offers[c.model.matching.chosen];
+    let offer = &matches.presets[c.model.matching.chosen];
     let [left, right] = rect.columns(GAP);
     let loudest = matches.spectrogram.loudest();
     let verdict = format!("{}, {:.2} dB away", offer.engine().label(), offer.distance);
@@ -100,8 +100,8 @@ fn offers(c: &mut Canvas, rect: Rect, matches: &Matches) {
     let panel = c.panel(rect, "Closest");
     let hint = "Click one and play it. Undo returns to the sound that you had before.";
     c.text_in(panel.header, Align2::LEFT_CENTER, hint, Type::Label, theme::FAINT);
-    for (index, offer) in matches.offers.iter().enumerate() {
-        let cell = panel.body.shrink(3.0).column(index, MOST_OFFERS, GAP);
+    for (index, offer) in matches.presets.iter().enumerate() {
+        let cell = panel.body.shrink(3.0).column(index, MOST_MATCHES, GAP);
         if card(c, cell, index, offer) {
             c.model.try_offer(index);
             c.model.needs_frame = true;
@@ -110,7 +110,7 @@ fn offers(c: &mut Canvas, rect: Rect, matches: &Matches) {
 }
 
 /// Returns whether it was clicked.
-fn card(c: &mut Canvas, rect: Rect, index: usize, offer: &Offer) -> bool {
+fn card(c: &mut Canvas, rect: Rect, index: usize, offer: &MatchedPreset) -> bool {
     let is_chosen = index == c.model.matching.chosen;
     let response = c.option(rect, Role::RadioButton, &format!("Match {}", index + 1), is_chosen);
     let distance = format!("{:.2} dB", offer.distance);

@@ -90,7 +90,7 @@ pub struct EngineResources {
     /// What is patched into the engine that is being rendered.
     pub input: Box<Input>,
     /// The analysed note that the additive engine can play.
-    pub recording: Option<Arc<recording::Playable>>,
+    pub recording: Option<Arc<recording::PreparedRecording>>,
 }
 
 impl Default for EngineResources {

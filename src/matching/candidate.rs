@@ -26,7 +26,7 @@ pub fn from_zero(max: f32) -> Range {
 
 /// Something in a patch that the descent can adjust.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Setting {
+pub enum Adjustable {
     /// A parameter. Its effect is measured by playing it, slightly changed, in a lane of its own.
     Parameter(Id),
     /// The amplitude of the harmonic with this number. Its effect is computed from that of the engine's level.
@@ -40,16 +40,16 @@ pub enum Setting {
 /// A setting that the descent adjusts, and the range within which it may do so.
 #[derive(Clone, Copy)]
 pub struct Variable {
-    pub setting: Setting,
+    pub setting: Adjustable,
     pub range: Range,
 }
 
 impl Variable {
     pub fn value(&self, patch: &Patch) -> f32 {
         match self.setting {
-            Setting::Parameter(id) | Setting::Harmonic(id, _) => patch.values[id],
-            Setting::Amount { slot } => patch.values[params().modulation.amounts[slot]],
-            Setting::Point { function, index } => patch.functions[function].points()[index].value,
+            Adjustable::Parameter(id) | Adjustable::Harmonic(id, _) => patch.values[id],
+            Adjustable::Amount { slot } => patch.values[params().modulation.amounts[slot]],
+            Adjustable::Point { function, index } => patch.functions[function].points()[index].value,
         }
     }
 
@@ -60,9 +60,11 @@ impl Variable {
 
     pub fn set(&self, patch: &mut Patch, value: f32) {
         match self.setting {
-            Setting::Parameter(id) | Setting::Harmonic(id, _) => patch.values[id] = params().spec(id).clean(value),
-            Setting::Amount { slot } => patch.values[params().modulation.amounts[slot]] = value,
-            Setting::Point { function, index } => {
+            Adjustable::Parameter(id) | Adjustable::Harmonic(id, _) => {
+                patch.values[id] = params().spec(id).clean(value)
+            }
+            Adjustable::Amount { slot } => patch.values[params().modulation.amounts[slot]] = value,
+            Adjustable::Point { function, index } => {
                 let mut points = patch.functions[function].points().to_vec();
                 points[index].value = value;
                 patch.functions[function] = Function::new(&points, None).expect("a point's range is a function's");
@@ -135,11 +137,11 @@ impl Candidate {
 
     /// Sets a parameter, and lets the descent adjust it within `range`.
     pub fn free(&mut self, id: Id, value: f32, range: Range) {
-        self.add_variable(Setting::Parameter(id), value, range);
+        self.add_variable(Adjustable::Parameter(id), value, range);
     }
 
     /// Sets a setting and lets the descent adjust it, replacing any earlier variable for the same setting.
-    pub fn add_variable(&mut self, setting: Setting, value: f32, range: Range) {
+    pub fn add_variable(&mut self, setting: Adjustable, value: f32, range: Range) {
         let variable = Variable { setting, range };
         variable.set(&mut self.patch, value.clamp(range.min, range.max));
         self.variables.retain(|other| other.setting != setting);

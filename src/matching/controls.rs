@@ -1,6 +1,6 @@
 //! Picks out the controls of a candidate's engine that set its level, and those that change its timbre.
 
-use super::candidate::{Candidate, Setting, Variable};
+use super::candidate::{Adjustable, Candidate, Variable};
 use crate::engines::fm::Algorithm;
 use crate::params::voice::EngineKind;
 use crate::params::{Id, params};
@@ -27,7 +27,7 @@ pub fn timbre_controls(candidate: &Candidate) -> Vec<(Id, f32)> {
 
 fn harmonics(candidate: &Candidate, highest: usize) -> Vec<Id> {
     let harmonic = |variable: &Variable| match variable.setting {
-        Setting::Harmonic(id, number) if number <= highest => Some(id),
+        Adjustable::Harmonic(id, number) if number <= highest => Some(id),
         _ => None,
     };
     candidate.variables.iter().filter_map(harmonic).collect()

@@ -2,7 +2,7 @@
 //!
 //! Each error is weighted by the inverse of its size, so that the steps lower the mean error and not the mean square.
 
-use super::candidate::{Candidate, FIRST_DAMPING, Setting, Variable};
+use super::candidate::{Adjustable, Candidate, FIRST_DAMPING, Variable};
 use super::evaluator::{Evaluator, VariantLevels};
 use super::jacobian::{self, Jacobian};
 use super::target::Target;
@@ -67,7 +67,7 @@ fn penalties(patch: &Patch) -> Vec<f32> {
 
 /// Returns the derivative of each penalty with respect to a variable's normalized value.
 fn penalty_slopes(patch: &Patch, variable: &Variable, before: &[f32]) -> Vec<f32> {
-    if !matches!(variable.setting, Setting::Point { .. }) {
+    if !matches!(variable.setting, Adjustable::Point { .. }) {
         return vec![0.0; before.len()];
     }
     let mut moved = patch.clone();

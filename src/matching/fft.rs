@@ -9,7 +9,7 @@ const CACHED: usize = 256;
 
 /// The real and the imaginary parts of one point of all sixteen signals.
 pub type ComplexLanes = [Lanes; 2];
-type Complex<S> = [Floats<S>; 2];
+type ComplexFloats<S> = [Floats<S>; 2];
 
 pub struct Fft {
     /// The cosine and sine at even steps round the unit circle, clockwise.
@@ -85,22 +85,22 @@ impl Fft {
 }
 
 #[inline(always)]
-pub fn load<S: Simd>(simd: S, [real, imaginary]: &ComplexLanes) -> Complex<S> {
+pub fn load<S: Simd>(simd: S, [real, imaginary]: &ComplexLanes) -> ComplexFloats<S> {
     [real.load(simd), imaginary.load(simd)]
 }
 
 #[inline(always)]
-fn store<S: Simd>([real, imaginary]: Complex<S>) -> ComplexLanes {
+fn store<S: Simd>([real, imaginary]: ComplexFloats<S>) -> ComplexLanes {
     [real.into(), imaginary.into()]
 }
 
 #[inline(always)]
-fn butterfly<S: Simd>(a: Complex<S>, b: Complex<S>) -> (Complex<S>, Complex<S>) {
+fn butterfly<S: Simd>(a: ComplexFloats<S>, b: ComplexFloats<S>) -> (ComplexFloats<S>, ComplexFloats<S>) {
     ([a[0] + b[0], a[1] + b[1]], [a[0] - b[0], a[1] - b[1]])
 }
 
 #[inline(always)]
-fn turn<S: Simd>([real, imaginary]: Complex<S>, [cosine, sine]: [f32; 2]) -> Complex<S> {
+fn turn<S: Simd>([real, imaginary]: ComplexFloats<S>, [cosine, sine]: [f32; 2]) -> ComplexFloats<S> {
     [real.mul_sub(cosine, imaginary * sine), real.mul_add(sine, imaginary * cosine)]
 }
 

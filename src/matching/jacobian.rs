@@ -4,7 +4,7 @@
 //! worked out from the measured ones, and cost no lanes.
 
 use super::bands::WINDOW_SECONDS;
-use super::candidate::{Candidate, Setting, Variable};
+use super::candidate::{Adjustable, Candidate, Variable};
 use super::evaluator::{Evaluator, VariantLevels};
 use super::target::Target;
 use crate::dsp::lanes::{LANES, Lanes};
@@ -33,11 +33,11 @@ pub fn probes(candidate: &Candidate) -> Vec<Vec<Option<Probe>>> {
     let patch = &candidate.patch;
     let mut probes = vec![None];
     for variable in &candidate.variables {
-        if let Setting::Parameter(id) = variable.setting {
+        if let Adjustable::Parameter(id) = variable.setting {
             probes.push(Some(Probe { id, value: variable.range.value_at(nudged(variable.normalized(patch))) }));
         }
     }
-    if candidate.variables.iter().any(|variable| matches!(variable.setting, Setting::Harmonic(..))) {
+    if candidate.variables.iter().any(|variable| matches!(variable.setting, Adjustable::Harmonic(..))) {
         let id = params().source.level;
         probes.push(Some(Probe { id, value: patch.values[id] * (1.0 - NUDGE) }));
     }
@@ -58,7 +58,7 @@ fn nudged(normalized: f32) -> f32 {
 
 fn harmonic_number(candidate: &Candidate, id: Id) -> Option<usize> {
     candidate.variables.iter().find_map(|variable| match variable.setting {
-        Setting::Harmonic(harmonic, number) if harmonic == id => Some(number),
+        Adjustable::Harmonic(harmonic, number) if harmonic == id => Some(number),
         _ => None,
     })
 }
@@ -97,7 +97,7 @@ impl<'a> Jacobian<'a> {
         let mut slopes = Self { candidate, target, changes, harmonic_powers: Vec::new() };
         let mut powers = vec![f32::MIN_POSITIVE; plain.len()];
         for variable in &candidate.variables {
-            if let Setting::Harmonic(id, number) = variable.setting {
+            if let Adjustable::Harmonic(id, number) = variable.setting {
                 let parts = slopes.harmonic_parts(id, number);
                 powers
                     .iter_mut()
@@ -117,14 +117,14 @@ impl<'a> Jacobian<'a> {
             / (nudged(normalized) - normalized);
         let mut slopes = vec![0.0; self.harmonic_powers.len()];
         match variable.setting {
-            Setting::Parameter(id) => self.add_measured(id, nudged(normalized) - normalized, |_| 1.0, &mut slopes),
-            Setting::Harmonic(id, _) => self.add(id, |_| value_slope / width(id), &mut slopes),
-            Setting::Amount { slot } => {
+            Adjustable::Parameter(id) => self.add_measured(id, nudged(normalized) - normalized, |_| 1.0, &mut slopes),
+            Adjustable::Harmonic(id, _) => self.add(id, |_| value_slope / width(id), &mut slopes),
+            Adjustable::Amount { slot } => {
                 if let Some(route) = patch.routes[slot] {
                     self.add(route.target, |time| value_slope * self.source_at(route.source, time), &mut slopes);
                 }
             }
-            Setting::Point { function, index } => {
+            Adjustable::Point { function, index } => {
                 let mut lone = patch.functions[function].points().to_vec();
                 lone.iter_mut().enumerate().for_each(|(at, point)| point.value = f32::from(at == index));
                 for (source, target, amount) in self.routes() {

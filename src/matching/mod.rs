@@ -35,7 +35,7 @@ use std::path::Path;
 use candidate::Candidate;
 use evaluator::Evaluator;
 use note::{Hints, MeasuredNote};
-pub use search::MOST_OFFERS;
+pub use search::MOST_MATCHES;
 use search::Search;
 pub use spectrogram::Spectrogram;
 use target::Target;
@@ -63,7 +63,7 @@ const FINISHING_TIME_FRACTION: f32 = 0.04;
 const POOR: f32 = 3.5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Request {
+pub struct MatchRequest {
     /// The engine to use. `None` tries all six.
     pub engine: Option<EngineKind>,
     /// The fundamental in hertz, if the user gives it.
@@ -73,7 +73,7 @@ pub struct Request {
     pub threads: usize,
 }
 
-impl Default for Request {
+impl Default for MatchRequest {
     fn default() -> Self {
         Self { engine: None, pitch: None, effort: 1.0, threads: parallel::available_threads() }
     }
@@ -87,20 +87,20 @@ pub struct Matches {
     pub seconds: f32,
     pub spectrogram: Spectrogram,
     /// The presets that were found, the closest first. There is at least one.
-    pub offers: Vec<Offer>,
+    pub presets: Vec<MatchedPreset>,
     /// Warnings about the file, each of which names it.
     pub warnings: Vec<String>,
 }
 
 #[derive(Debug, PartialEq)]
-pub struct Offer {
+pub struct MatchedPreset {
     pub preset: Preset,
     /// The mean difference between the preset's spectrogram and the note's, in decibels.
     pub distance: f32,
     pub spectrogram: Spectrogram,
 }
 
-impl Offer {
+impl MatchedPreset {
     pub fn engine(&self) -> EngineKind {
         self.preset.patch.values.choice(params().source.engine)
     }
@@ -134,7 +134,7 @@ impl From<Cancelled> for MatchError {
 }
 
 /// Matches the note in an audio file. `progress` is told how far the work is, from 0 to 1, and may cancel it.
-pub fn find(path: &Path, request: Request, progress: Progress) -> Result<Matches, MatchError> {
+pub fn find(path: &Path, request: MatchRequest, progress: Progress) -> Result<Matches, MatchError> {
     let audio = audio::read(path, MOST_FILE_SECONDS)?;
     let samples = preprocess::prepare(&audio, KEPT_SECONDS).ok_or_else(|| FileError::new(path, "it is silent"))?;
     if (samples.len() as f32) < LEAST_SECONDS * preprocess::RATE {
@@ -143,13 +143,13 @@ pub fn find(path: &Path, request: Request, progress: Progress) -> Result<Matches
     }
     let note = MeasuredNote::new(samples, hints(path, request.pitch, progress)?);
     let mut searching = |done: f32| progress(ANALYSIS_TIME_FRACTION + done * (1.0 - ANALYSIS_TIME_FRACTION));
-    let offers = offers(&note, &file::stem(path), request, &mut searching)?;
+    let presets = find_presets(&note, &file::stem(path), request, &mut searching)?;
 
     let mut cautions = Vec::new();
     if note.is_pitch_guessed {
         cautions.push(format!("it has no clear pitch, so its lowest strong partial, {:.1} Hz, is taken", note.hertz));
     }
-    if offers[0].distance > POOR {
+    if presets[0].distance > POOR {
         let advice = if request.engine.is_some() { "another engine" } else { "more effort" };
         cautions.push(format!("the match is not close; try {advice}, or resynthesis"));
     }
@@ -158,7 +158,7 @@ pub fn find(path: &Path, request: Request, progress: Progress) -> Result<Matches
         is_held: note.is_held,
         seconds: note.seconds,
         spectrogram: Spectrogram::of_note(&note),
-        offers,
+        presets,
         warnings: [audio.warnings, file::naming(path, &cautions)].concat(),
     })
 }
@@ -181,19 +181,24 @@ fn hints(path: &Path, given_hertz: Option<f32>, progress: Progress) -> Result<Hi
     }
 }
 
-fn offers(note: &MeasuredNote, name: &str, request: Request, progress: Progress) -> Result<Vec<Offer>, Cancelled> {
+fn find_presets(
+    note: &MeasuredNote,
+    name: &str,
+    request: MatchRequest,
+    progress: Progress,
+) -> Result<Vec<MatchedPreset>, Cancelled> {
     let engines = request.engine.as_ref().map_or(EngineKind::ALL, std::slice::from_ref);
     let whole = Target::new(note, preprocess::RATE, note.seconds);
     let mut workers = Workers::new(request.threads, progress);
     let finalists = Search::new(note, &whole, engines, request.effort).run(&mut workers)?;
-    let mut offers =
+    let mut presets =
         workers.map(FINISHING_TIME_FRACTION, finalists, |candidate, _| finish(candidate, note, &whole, name))?;
-    offers.sort_by(|a, b| a.distance.total_cmp(&b.distance));
-    offers.dedup_by(|a, b| a.preset.patch == b.preset.patch);
-    Ok(offers)
+    presets.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+    presets.dedup_by(|a, b| a.preset.patch == b.preset.patch);
+    Ok(presets)
 }
 
-fn finish(candidate: Candidate, note: &MeasuredNote, whole: &Target, name: &str) -> Offer {
+fn finish(candidate: Candidate, note: &MeasuredNote, whole: &Target, name: &str) -> MatchedPreset {
     let mut evaluator = Evaluator::new(whole);
     let mut patch = simplify::simplify(candidate, &mut evaluator);
     keyboard::balance(&mut patch, note);
@@ -205,5 +210,5 @@ fn finish(candidate: Candidate, note: &MeasuredNote, whole: &Target, name: &str)
     if preset.patch.routes.iter().flatten().any(simplify::is_transient) {
         preset.macro_names[0] = "Transient".into();
     }
-    Offer { preset, distance, spectrogram }
+    MatchedPreset { preset, distance, spectrogram }
 }

@@ -26,7 +26,7 @@ const MOST_BONUS: f32 = 2.0;
 const OPENING: f32 = 0.15;
 /// A candidate whose cost is below this is given no more controls.
 const GOOD_ENOUGH: f32 = 0.04;
-pub const MOST_OFFERS: usize = 4;
+pub const MOST_MATCHES: usize = 4;
 
 /// The work that one round does at an effort of 1.
 struct Round {
@@ -80,7 +80,7 @@ impl<'a> Search<'a> {
             voice::add_functions(candidate, note);
         })?;
         let mut finalists = select(population, self.budget(&POLISH), POLISH.least);
-        finalists.truncate(MOST_OFFERS);
+        finalists.truncate(MOST_MATCHES);
         self.hop(workers, &mut finalists)?;
 
         rank(&mut finalists);

@@ -34,11 +34,11 @@ pub struct Target {
     /// The middle of each frame, in seconds.
     pub times: Vec<f32>,
     /// The cells frame by frame, scaled to a weighted power of 1.
-    cells: Vec<Cell>,
+    cells: Vec<TargetCell>,
     floor: f32,
 }
 
-struct Cell {
+struct TargetCell {
     /// The level in decibels.
     level: f32,
     weight: f32,
@@ -85,7 +85,7 @@ impl Target {
 
     fn of_levels(note: &MeasuredNote, rate: f32, times: Vec<f32>, frame_weights: &[f32], levels: Vec<f32>) -> Self {
         let bands = Bands::new(rate, scale(note, rate), Some(note.hertz));
-        let cell = |(index, level)| Cell {
+        let cell = |(index, level)| TargetCell {
             level,
             weight: frame_weights[index / bands.count()],
             is_gap: index % bands.count() >= bands.scale.count,
@@ -131,7 +131,7 @@ impl Target {
         self.bands.scale.hertz(band as f32)
     }
 
-    fn is_audible(&self, cell: &Cell) -> bool {
+    fn is_audible(&self, cell: &TargetCell) -> bool {
         !cell.is_gap && cell.level > self.floor
     }
 

@@ -25,11 +25,11 @@ fn file(samples: &[f32]) -> NamedTempFile {
     file_of(&float_wave(1, RATE as u32, samples))
 }
 
-fn hurried(engine: EngineKind) -> Request {
-    Request { engine: Some(engine), effort: 0.02, ..Request::default() }
+fn hurried(engine: EngineKind) -> MatchRequest {
+    MatchRequest { engine: Some(engine), effort: 0.02, ..MatchRequest::default() }
 }
 
-fn matched(file: &NamedTempFile, request: Request) -> Matches {
+fn matched(file: &NamedTempFile, request: MatchRequest) -> Matches {
     find(file.path(), request, &mut |_| ControlFlow::Continue(())).unwrap()
 }
 
@@ -65,7 +65,7 @@ fn each_engine_finds_its_own_sound_again() {
         let sound =
             hold(&format!("engine={} amp.attack=0.02 amp.decay=2 amp.sustain=0 {settings}", engine.id()), KEY, 0.4);
         let matches = matched(&file(&samples(&sound)), hurried(engine));
-        let best = &matches.offers[0];
+        let best = &matches.presets[0];
         assert!(cents(matches.hertz.into(), hertz(KEY)).abs() < 3.0, "{settings}: {}", matches.hertz);
         assert!(best.engine() == engine && best.distance < 0.7, "{settings}: {}", best.distance);
         let error = worst_error(&play(&best.preset.patch, KEY, 0.4), &sound, ratios);
@@ -91,13 +91,13 @@ fn a_match_repeats_on_any_number_of_threads_and_plays_across_the_keyboard() {
         fractions.push(fraction);
         ControlFlow::Continue(())
     };
-    let matches = find(file.path(), Request { threads: 1, ..hurried(EngineKind::Fm) }, &mut report).unwrap();
-    assert!(matches == matched(&file, Request { threads: 7, ..hurried(EngineKind::Fm) }));
+    let matches = find(file.path(), MatchRequest { threads: 1, ..hurried(EngineKind::Fm) }, &mut report).unwrap();
+    assert!(matches == matched(&file, MatchRequest { threads: 7, ..hurried(EngineKind::Fm) }));
     assert!(fractions.array_windows().all(|[a, b]| *b > a - 1e-6) && fractions[fractions.len() - 1] > 0.99);
 
-    let Offer { preset, distance, .. } = &matches.offers[0];
+    let MatchedPreset { preset, distance, .. } = &matches.presets[0];
     assert!(matches.is_held && *distance < 1.5, "{distance}");
-    assert!(matches.offers.len() > 1 && matches.offers.is_sorted_by_key(|offer| offer.distance));
+    assert!(matches.presets.len() > 1 && matches.presets.is_sorted_by_key(|found| found.distance));
     let text = preset.to_json();
     assert!(text.len() < 6000 && Preset::from_json(&text).unwrap().preset == *preset);
     for key in [36, KEY, 84] {
@@ -137,11 +137,12 @@ fn noise_is_matched_with_a_warning_and_what_is_no_sound_is_refused() {
     let snare = sampled(0.2, |time| (random.f64() - 0.5) * (-20.0 * time).exp());
     let matches = matched(&file(&snare), hurried(EngineKind::Dsf));
     assert!(matches.warnings[0].contains("groß.bin: it has no clear pitch") && !matches.is_held);
-    assert!(play(&matches.offers[0].preset.patch, 60, 0.1).peak() < 1.0);
+    assert!(play(&matches.presets[0].preset.patch, 60, 0.1).peak() < 1.0);
 
     let click = sampled(0.5, |time| if time > 0.48 { (3000.0 * time).sin() } else { 0.0 });
     for (samples, cause) in [(vec![0.3; 9000], "it is silent"), (click, "it is too short")] {
-        let error = find(file(&samples).path(), Request::default(), &mut |_| ControlFlow::Continue(())).unwrap_err();
+        let error =
+            find(file(&samples).path(), MatchRequest::default(), &mut |_| ControlFlow::Continue(())).unwrap_err();
         assert!(error.to_string().contains(&format!("groß.bin: {cause}")), "{error}");
     }
 }
@@ -192,7 +193,7 @@ fn slopes_that_are_worked_out_agree_with_the_synth() {
     voice::add_functions(&mut candidate, &note);
     candidate.patch.values[id("mod2.amount")] = 0.02;
     for variable in
-        candidate.variables.iter().filter(|variable| matches!(variable.setting, candidate::Setting::Point { .. }))
+        candidate.variables.iter().filter(|variable| matches!(variable.setting, candidate::Adjustable::Point { .. }))
     {
         variable.set(&mut candidate.patch, 0.2);
     }
@@ -205,7 +206,7 @@ fn slopes_that_are_worked_out_agree_with_the_synth() {
 
     let mut checked = 0;
     for variable in
-        candidate.variables.iter().filter(|variable| !matches!(variable.setting, candidate::Setting::Parameter(_)))
+        candidate.variables.iter().filter(|variable| !matches!(variable.setting, candidate::Adjustable::Parameter(_)))
     {
         let mut patch = candidate.patch.clone();
         variable.set(&mut patch, variable.range.value_at(variable.normalized(&candidate.patch) + 0.01));

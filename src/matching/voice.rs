@@ -3,7 +3,7 @@
 
 use fastrand::Rng;
 
-use super::candidate::{Candidate, Setting, from_zero, linear, logarithmic};
+use super::candidate::{Adjustable, Candidate, from_zero, linear, logarithmic};
 use super::controls::timbre_controls;
 use super::evaluator::Evaluator;
 use super::note::MeasuredNote;
@@ -179,7 +179,7 @@ pub fn add_functions(candidate: &mut Candidate, note: &MeasuredNote) {
         candidate.set(ids.modulation.function_times[function], note.seconds);
         // The last point stays at 0, so that a long note ends up at the parameters' own values.
         for index in 0..last {
-            candidate.add_variable(Setting::Point { function, index }, 0.0, linear(-1.0, 1.0));
+            candidate.add_variable(Adjustable::Point { function, index }, 0.0, linear(-1.0, 1.0));
         }
     }
     candidate.route(Source::Function(LOUDNESS as u8), None, ids.amp.gain, LOUDNESS_AMOUNT);
@@ -190,7 +190,7 @@ pub fn add_functions(candidate: &mut Candidate, note: &MeasuredNote) {
     for (id, amount) in controls {
         let slot = candidate.route(Source::Function(TIMBRE as u8), None, id, amount);
         let most = if amount == 0.0 { level_swing(candidate, id) } else { 3.0 * amount };
-        candidate.add_variable(Setting::Amount { slot }, amount, linear(-most, most));
+        candidate.add_variable(Adjustable::Amount { slot }, amount, linear(-most, most));
     }
 }
 
@@ -199,7 +199,7 @@ pub fn add_functions(candidate: &mut Candidate, note: &MeasuredNote) {
 fn level_swing(candidate: &mut Candidate, id: Id) -> f32 {
     let level = candidate.patch.values[id];
     for variable in &mut candidate.variables {
-        if matches!(variable.setting, Setting::Parameter(own) | Setting::Harmonic(own, _) if own == id) {
+        if matches!(variable.setting, Adjustable::Parameter(own) | Adjustable::Harmonic(own, _) if own == id) {
             variable.range.min = variable.range.min.max(level / LEVEL_FALL);
         }
     }

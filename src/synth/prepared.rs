@@ -9,7 +9,7 @@ use super::patch::Patch;
 use super::scale::KeyMap;
 use super::smoother::Smoother;
 use super::wiring::Wiring;
-use crate::engines::recording::Playable;
+use crate::engines::recording::PreparedRecording;
 use crate::engines::sample::{Material, built_in_material};
 use crate::handoff::Mailbox;
 use crate::params::voice::EngineInput;
@@ -50,7 +50,7 @@ impl PreparedPatch {
 /// The files that the voices play, at the host's rate. They are slow to prepare, so patches share them.
 #[derive(Clone, Default)]
 pub struct SourceData {
-    pub recording: Option<Arc<Playable>>,
+    pub recording: Option<Arc<PreparedRecording>>,
     /// The sample, or else the built-in table if the patch plays that.
     pub sample: Option<Arc<Material>>,
 }
@@ -59,7 +59,7 @@ impl SourceData {
     /// Prepares only what differs in this patch.
     pub fn update(&mut self, patch: &Patch, rate: f32) {
         if self.recording.as_ref().map(|playable| &playable.recording) != patch.recording.as_ref() {
-            self.recording = patch.recording.clone().map(|recording| Arc::new(Playable::new(recording, rate)));
+            self.recording = patch.recording.clone().map(|recording| Arc::new(PreparedRecording::new(recording, rate)));
         }
         let ids = &params().sample;
         let is_routed = patch.routes.iter().flatten().any(|route| route.target == ids.level);

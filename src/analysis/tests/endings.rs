@@ -87,7 +87,7 @@ fn a_second_note_of_one_pitch_is_left_out_until_it_is_corrected() {
 
     // The other note is not read again.
     std::fs::remove_file(files[0].path()).unwrap();
-    request.sources[1].pitch = Some(110.0);
+    request.files[1].pitch = Some(110.0);
     let Analysis { patch, report, .. } = all_of(&request, Some(&report));
     assert!(patch.recording.unwrap().notes().len() == 2 && report.notes.iter().all(|note| note.doubts.is_empty()));
 }

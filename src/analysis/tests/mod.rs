@@ -10,7 +10,7 @@ use super::error::NoteError;
 use super::note::analyse;
 use super::partials::Partials;
 use super::*;
-use crate::engines::recording::Note;
+use crate::engines::recording::RecordedNote;
 use crate::formats::audio::Audio;
 use crate::formats::audio::tests::{file_of, float_wave};
 use crate::synth::patch::Patch;
@@ -48,20 +48,21 @@ fn wave_file(audio: &Audio) -> NamedTempFile {
     file_of(&float_wave(1, RATE, &audio.channels[0]))
 }
 
-fn request_for(files: &[&NamedTempFile]) -> Request {
-    Request {
-        sources: files.iter().map(|file| Source { path: file.path().into(), pitch: None }).collect(),
+fn request_for(files: &[&NamedTempFile]) -> AnalysisRequest {
+    AnalysisRequest {
+        files: files.iter().map(|file| NoteFile { path: file.path().into(), pitch: None }).collect(),
         ending: None,
     }
 }
 
-fn all_of(request: &Request, earlier: Option<&Report>) -> Analysis {
+fn all_of(request: &AnalysisRequest, earlier: Option<&Report>) -> Analysis {
     resynthesise_all(request, earlier, &mut |_| ControlFlow::Continue(())).unwrap()
 }
 
 fn attempt(audio: Audio, given: Option<f32>) -> Result<Analysis, NoteError> {
-    let note = analyse(&Source { path: "Test".into(), pitch: given }, audio, None, &mut |_| ControlFlow::Continue(()))?;
-    Ok(instrument::assemble(&Request::default(), vec![note]))
+    let note =
+        analyse(&NoteFile { path: "Test".into(), pitch: given }, audio, None, &mut |_| ControlFlow::Continue(()))?;
+    Ok(instrument::assemble(&AnalysisRequest::default(), vec![note]))
 }
 
 fn report_of(audio: Audio) -> NoteReport {
@@ -72,7 +73,7 @@ pub fn analysed(audio: Audio) -> Analysis {
     attempt(audio, None).unwrap()
 }
 
-fn assert_pitch(recording: &Note, hertz: f64) {
+fn assert_pitch(recording: &RecordedNote, hertz: f64) {
     let cents = 1200.0 * (f64::from(recording.fundamental()) / hertz).log2();
     assert!(cents.abs() < 2.0, "{} for {hertz}", recording.fundamental());
 }
@@ -238,12 +239,12 @@ fn progress_rises_and_can_be_called_off() {
         ControlFlow::Continue(())
     };
     assert!(
-        analyse(&Source::default(), tone(), None, &mut note).is_ok()
+        analyse(&NoteFile::default(), tone(), None, &mut note).is_ok()
             && fractions.is_sorted()
             && fractions.last() == Some(&1.0)
     );
     assert_eq!(
-        analyse(&Source::default(), tone(), None, &mut |_| ControlFlow::Break(())).err(),
+        analyse(&NoteFile::default(), tone(), None, &mut |_| ControlFlow::Break(())).err(),
         Some(NoteError::Cancelled)
     );
 }

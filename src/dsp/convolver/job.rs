@@ -32,7 +32,7 @@ pub struct BlockJob<'a> {
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-pub enum Stage {
+pub enum JobStage {
     Forward {
         pass: u32,
     },
@@ -51,7 +51,7 @@ pub enum Stage {
 /// How far a job has come.
 #[derive(Clone, Copy, Default)]
 pub struct JobProgress {
-    stage: Stage,
+    stage: JobStage,
     pair: usize,
     /// The cost that each tick may spend. `debt` is how much the last tick overspent.
     allowance: usize,
@@ -59,19 +59,19 @@ pub struct JobProgress {
 }
 
 impl JobProgress {
-    const FIRST: Stage = Stage::Forward { pass: 0 };
+    const FIRST: JobStage = JobStage::Forward { pass: 0 };
 
     /// Plans a job over one block, which has as many ticks as a stage has pairs of cells.
     pub fn start(job: &BlockJob) -> Self {
         let stages =
-            std::iter::successors(Some(Self::FIRST), |&stage| (stage != Stage::Done).then(|| job.after(stage)));
+            std::iter::successors(Some(Self::FIRST), |&stage| (stage != JobStage::Done).then(|| job.after(stage)));
         Self { stage: Self::FIRST, pair: 0, allowance: stages.map(|stage| job.cost(stage)).sum(), debt: 0 }
     }
 
     /// Does one tick's part of the work.
     #[inline(always)]
     pub fn advance<S: Simd>(&mut self, simd: S, job: &mut BlockJob) {
-        while self.debt < self.allowance && self.stage != Stage::Done {
+        while self.debt < self.allowance && self.stage != JobStage::Done {
             let cost = job.cost(self.stage);
             let count = (self.allowance - self.debt).div_ceil(cost).min(job.transform.pairs() - self.pair);
             job.run(simd, self.stage, self.pair..self.pair + count);
@@ -87,51 +87,51 @@ impl JobProgress {
 
 impl BlockJob<'_> {
     #[inline(always)]
-    fn after(&self, stage: Stage) -> Stage {
+    fn after(&self, stage: JobStage) -> JobStage {
         let last = self.transform.last_pass();
         match stage {
-            Stage::Forward { pass } if pass < last => Stage::Forward { pass: pass + 1 },
-            Stage::Forward { .. } => Stage::Multiply { branch: 0, first: 0 },
-            Stage::Multiply { branch, first } if first + GROUP < self.branches[branch].partitions => {
-                Stage::Multiply { branch, first: first + GROUP }
+            JobStage::Forward { pass } if pass < last => JobStage::Forward { pass: pass + 1 },
+            JobStage::Forward { .. } => JobStage::Multiply { branch: 0, first: 0 },
+            JobStage::Multiply { branch, first } if first + GROUP < self.branches[branch].partitions => {
+                JobStage::Multiply { branch, first: first + GROUP }
             }
-            Stage::Multiply { branch, .. } => Stage::Inverse { branch, pass: last },
-            Stage::Inverse { branch, pass } if pass > 0 => Stage::Inverse { branch, pass: pass - 1 },
-            Stage::Inverse { branch: 0, .. } if self.fading => Stage::Multiply { branch: 1, first: 0 },
-            Stage::Inverse { .. } | Stage::Done => Stage::Done,
+            JobStage::Multiply { branch, .. } => JobStage::Inverse { branch, pass: last },
+            JobStage::Inverse { branch, pass } if pass > 0 => JobStage::Inverse { branch, pass: pass - 1 },
+            JobStage::Inverse { branch: 0, .. } if self.fading => JobStage::Multiply { branch: 1, first: 0 },
+            JobStage::Inverse { .. } | JobStage::Done => JobStage::Done,
         }
     }
 
     #[inline(always)]
-    fn cost(&self, stage: Stage) -> usize {
+    fn cost(&self, stage: JobStage) -> usize {
         match stage {
-            Stage::Forward { pass } | Stage::Inverse { pass, .. } => {
+            JobStage::Forward { pass } | JobStage::Inverse { pass, .. } => {
                 if pass == self.transform.last_pass() {
                     LAST_PASS_COST
                 } else {
                     PASS_COST
                 }
             }
-            Stage::Multiply { branch, first } => {
+            JobStage::Multiply { branch, first } => {
                 let Branch { segment, partitions, .. } = &self.branches[branch];
                 let paths = 1 + usize::from(!segment.crossed.is_empty());
                 PASS_COST + PRODUCT_COST * paths * GROUP.min(partitions - first)
             }
-            Stage::Done => 0,
+            JobStage::Done => 0,
         }
     }
 
     #[inline(always)]
-    fn run<S: Simd>(&mut self, simd: S, stage: Stage, pairs: Range<usize>) {
+    fn run<S: Simd>(&mut self, simd: S, stage: JobStage, pairs: Range<usize>) {
         match stage {
-            Stage::Forward { pass } if self.history[0].sounding => {
+            JobStage::Forward { pass } if self.history[0].sounding => {
                 self.transform.pass::<S, false>(simd, &mut self.history[0].cells, pass, pairs);
             }
-            Stage::Multiply { branch, first } => self.branches[branch].multiply(simd, self.history, first, pairs),
-            Stage::Inverse { branch, pass } => {
+            JobStage::Multiply { branch, first } => self.branches[branch].multiply(simd, self.history, first, pairs),
+            JobStage::Inverse { branch, pass } => {
                 self.transform.pass::<S, true>(simd, self.branches[branch].sum, pass, pairs);
             }
-            Stage::Forward { .. } | Stage::Done => {}
+            JobStage::Forward { .. } | JobStage::Done => {}
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::dsp::{StereoTick, TICK};
 const FADE_SECONDS: f32 = 0.02;
 
 /// One block of output, in the imaginary parts.
-struct Output {
+struct OutputBlock {
     /// The output of the current response, and of the one that it is taking over from.
     sums: [Box<[Cell]>; 2],
     /// Which block of a cross-fade this is, if one is under way.
@@ -24,7 +24,7 @@ struct Output {
 
 /// Convolves the input with one segment of the response. The past input is kept as spectra, whatever the response. So a
 /// new response starts with a full tail, and a change is a cross-fade between two outputs.
-pub struct Level {
+pub struct PartitionLevel {
     transform: Arc<Transform>,
     fade_blocks: usize,
     segment: Segment,
@@ -39,16 +39,16 @@ pub struct Level {
     /// How many partitions count in each of the two sums.
     partitions: [usize; 2],
     progress: JobProgress,
-    working: Output,
-    playing: Output,
+    working: OutputBlock,
+    playing: OutputBlock,
     /// The ticks since the block began.
     position: usize,
 }
 
-impl Level {
+impl PartitionLevel {
     pub fn new(plan: &LevelPlan, rate: u32) -> Self {
         let output =
-            || Output { sums: [(); 2].map(|()| InputBlock::new(plan.size).cells), fade: None, sounding: false };
+            || OutputBlock { sums: [(); 2].map(|()| InputBlock::new(plan.size).cells), fade: None, sounding: false };
         let past_blocks = plan.partitions.unwrap_or(1);
         Self {
             transform: plan.transform.clone(),
@@ -187,7 +187,7 @@ impl Level {
     }
 }
 
-impl Output {
+impl OutputBlock {
     #[inline(always)]
     fn add_to<S: Simd>(&self, simd: S, position: usize, fade_ticks: usize, out: &mut StereoTick) {
         let [new, old] = &self.sums;

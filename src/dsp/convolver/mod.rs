@@ -12,7 +12,7 @@ mod transform;
 use std::mem;
 
 pub use filter::{PartitionPlan, PartitionedFilter, Segment, StereoResponse};
-use level::Level;
+use level::PartitionLevel;
 
 use super::lanes::*;
 use super::{StereoTick, TICK};
@@ -23,7 +23,7 @@ const SILENCE: f32 = 1e-9;
 /// Only `new` and dropping it allocate or free. Segments that are no longer needed go to the caller's `discard`.
 pub struct Convolver {
     width: Width,
-    levels: Vec<Level>,
+    levels: Vec<PartitionLevel>,
     /// The length of the latest response, in samples.
     frames: usize,
     /// The length of the longest response that may still be heard, in samples.
@@ -38,7 +38,7 @@ impl Convolver {
 
     /// Starts with a silent response.
     pub fn new(plan: &PartitionPlan) -> Self {
-        let levels = plan.levels.iter().map(|level| Level::new(level, plan.rate)).collect();
+        let levels = plan.levels.iter().map(|level| PartitionLevel::new(level, plan.rate)).collect();
         Self { width: plan.width, levels, frames: 0, tail_frames: 0, quiet: None }
     }
 
@@ -83,7 +83,7 @@ impl Convolver {
         for level in &mut self.levels {
             level.process(simd, &input, sounding, sound, discard);
         }
-        if self.tail_frames > self.frames && !self.levels.iter().any(Level::is_changing) {
+        if self.tail_frames > self.frames && !self.levels.iter().any(PartitionLevel::is_changing) {
             self.tail_frames = self.frames;
         }
     }

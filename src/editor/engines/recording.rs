@@ -11,7 +11,7 @@ use crate::editor::canvas::Canvas;
 use crate::editor::layout::Cut;
 use crate::editor::theme::{self, GAP, Type};
 use crate::editor::widgets::{Axis, Grip, Group, Plot, Tab};
-use crate::engines::recording::{Note, Track, frame_at};
+use crate::engines::recording::{RecordedNote, Track, frame_at};
 use crate::params::params;
 
 const MOST_RIDGES: usize = 24;
@@ -40,7 +40,7 @@ pub fn choose_view(c: &mut Canvas, mut line: Rect) -> View {
 }
 
 /// Each note, and whether there are doubts about it. A report has even those that were left out.
-fn notes(c: &Canvas) -> Vec<(Arc<Note>, bool)> {
+fn notes(c: &Canvas) -> Vec<(Arc<RecordedNote>, bool)> {
     match (c.model.analysis_report(), &c.model.session.patch().recording) {
         (Some(report), _) => report.notes.iter().map(|each| (each.note.clone(), !each.doubts.is_empty())).collect(),
         (None, Some(recording)) => recording.notes().iter().map(|note| (note.clone(), false)).collect(),
@@ -55,7 +55,7 @@ fn choose_note(c: &mut Canvas, rect: Rect) {
     }
     let shown = c.model.analyses.shown_note.min(notes.len() - 1);
     let list = c.list_box(rect, "Recorded note", Some(&PitchName(notes[shown].0.fundamental()).to_string()), "");
-    let item = |(index, (note, is_doubtful)): (usize, &(Arc<Note>, bool))| {
+    let item = |(index, (note, is_doubtful)): (usize, &(Arc<RecordedNote>, bool))| {
         let mark = if *is_doubtful { " ?" } else { "" };
         (format!("{}{mark}  {}", PitchName(note.fundamental()), note.name()), index)
     };
@@ -132,7 +132,7 @@ pub fn draw(c: &mut Canvas, mut well: Rect) {
 }
 
 /// The lowest partials, which are the tallest, stand at the back. Heights are square roots, to show weak ones.
-fn draw_ridges(c: &Canvas, front: &Plot, depth: egui::Vec2, note: &Note) {
+fn draw_ridges(c: &Canvas, front: &Plot, depth: egui::Vec2, note: &RecordedNote) {
     let times: Vec<_> =
         (0..=POINTS_IN_A_RIDGE).map(|step| front.x.value(step as f32 / POINTS_IN_A_RIDGE as f32)).collect();
     let ridge = |track: &Track| times.iter().map(|&time| track.at(frame_at(time)).max(0.0).sqrt()).collect();

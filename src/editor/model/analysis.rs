@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 
 use super::Model;
 use super::selection::{Page, SourceTab};
-use crate::analysis::{Analysis, Ending, Report, Request, Source, resynthesise_all};
+use crate::analysis::{Analysis, AnalysisRequest, Ending, NoteFile, Report, resynthesise_all};
 use crate::editor::host::FileRequest;
 use crate::engines::recording::Recording;
 use crate::formats::{audio, file};
@@ -41,9 +41,9 @@ impl Model {
     }
 
     /// Analyses a file again at this pitch, or at whichever is found.
-    pub fn correct_pitch(&mut self, source: &Source, pitch: Option<f32>) {
-        self.correct(Some(source.path.clone()), |request| {
-            request.sources.iter_mut().filter(|own| *own == source).for_each(|own| own.pitch = pitch);
+    pub fn correct_pitch(&mut self, file: &NoteFile, pitch: Option<f32>) {
+        self.correct(Some(file.path.clone()), |request| {
+            request.files.iter_mut().filter(|own| *own == file).for_each(|own| own.pitch = pitch);
         });
     }
 
@@ -52,8 +52,8 @@ impl Model {
     }
 
     fn analyse(&mut self, paths: Vec<PathBuf>) {
-        let sources = paths.into_iter().map(|path| Source { path, pitch: None }).collect();
-        self.run_analysis(Request { sources, ending: None }, None, |model, analysis| {
+        let files = paths.into_iter().map(|path| NoteFile { path, pitch: None }).collect();
+        self.run_analysis(AnalysisRequest { files, ending: None }, None, |model, analysis| {
             model.catalogue.forget_cursor();
             model.replace_sound(analysis.report.name(), |model| model.take_analysis(analysis));
         });
@@ -75,7 +75,7 @@ impl Model {
 
     /// Changes only what the analysis decides, so that the user's other edits stay. `followed` is the file to keep
     /// in view, wherever its pitch puts it.
-    fn correct(&mut self, followed: Option<PathBuf>, change: impl FnOnce(&mut Request)) {
+    fn correct(&mut self, followed: Option<PathBuf>, change: impl FnOnce(&mut AnalysisRequest)) {
         let Some(earlier) = self.analysis_report() else { return };
         let mut request = earlier.request.clone();
         change(&mut request);
@@ -93,7 +93,7 @@ impl Model {
             }
             decided.into_iter().for_each(|id| model.session.set(id, patch.values[id]));
             model.session.edit(|preset| preset.patch.recording = patch.recording);
-            if let Some(index) = report.notes.iter().position(|note| Some(&note.source.path) == followed.as_ref()) {
+            if let Some(index) = report.notes.iter().position(|note| Some(&note.file.path) == followed.as_ref()) {
                 model.analyses.shown_note = index;
             }
             model.keep_report(report);
@@ -102,13 +102,13 @@ impl Model {
 
     fn run_analysis(
         &mut self,
-        request: Request,
+        request: AnalysisRequest,
         earlier: Option<Arc<Report>>,
         take: impl FnOnce(&mut Self, Analysis) + Send + 'static,
     ) {
-        let progress = self.jobs.watch(match &request.sources[..] {
-            [source] => format!("Analysing “{}”…", file::stem(&source.path)),
-            sources => format!("Analysing {} notes…", sources.len()),
+        let progress = self.jobs.watch(match &request.files[..] {
+            [file] => format!("Analysing “{}”…", file::stem(&file.path)),
+            files => format!("Analysing {} notes…", files.len()),
         });
         let reporter = progress.clone();
         let work = move || {

@@ -10,14 +10,14 @@ use super::session::{has_same_extras, moved};
 use crate::analysis::parse_pitch;
 use crate::editor::host::FileRequest;
 use crate::formats::{audio, file};
-use crate::matching::{self, Matches, Request};
+use crate::matching::{self, MatchRequest, Matches};
 use crate::preset::Preset;
 
 #[derive(Default)]
 pub struct Matching {
     /// Whether its view takes the place of the page.
     pub is_shown: bool,
-    pub request: Request,
+    pub request: MatchRequest,
     /// In hertz or by name, as it is typed. While it is empty, the pitch is found in the recording.
     pub pitch: String,
     pub path: Option<PathBuf>,
@@ -70,7 +70,7 @@ impl Model {
     pub fn start_matching(&mut self) {
         let Some(path) = self.matching.path.clone() else { return };
         let request = match self.matching.given_pitch() {
-            Ok(pitch) => Request { pitch, ..self.matching.request },
+            Ok(pitch) => MatchRequest { pitch, ..self.matching.request },
             Err(error) => return self.notices.error(error),
         };
         let progress = self.jobs.watch(format!("Matching “{}”…", file::stem(&path)));
@@ -109,7 +109,7 @@ impl Model {
 
     /// Makes an offer the sound. However many are tried in a row, they are one step of the history.
     pub fn try_offer(&mut self, index: usize) {
-        let offer = self.matching.matches.as_ref().and_then(|matches| matches.offers.get(index));
+        let offer = self.matching.matches.as_ref().and_then(|matches| matches.presets.get(index));
         let Some(preset) = offer.map(|offer| offer.preset.clone()) else { return };
         self.matching.chosen = index;
         if is_same_sound(&preset, self.session.preset()) {

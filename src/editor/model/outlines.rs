@@ -12,14 +12,14 @@ const RESPONSE_COLUMNS: usize = 520;
 #[derive(Default)]
 pub struct Outlines {
     fm: Option<(FmPart, Values, fm::Outline)>,
-    response: Option<(ResponseSpec, reverb::Outline)>,
+    response: Option<(ResponseSpec, reverb::ResponseOutline)>,
     /// One response is worked out at a time, however fast a knob turns.
     is_working: bool,
 }
 
 impl Outlines {
     /// It may lag behind the sound: see [`Model::refresh_response_outline`].
-    pub fn response(&self) -> Option<&reverb::Outline> {
+    pub fn response(&self) -> Option<&reverb::ResponseOutline> {
         self.response.as_ref().map(|(_, outline)| outline)
     }
 }

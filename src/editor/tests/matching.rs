@@ -26,7 +26,7 @@ impl Desk {
     }
 
     fn offer(&mut self, index: usize) -> Preset {
-        self.editor().model.matching.matches.as_ref().unwrap().offers[index].preset.clone()
+        self.editor().model.matching.matches.as_ref().unwrap().presets[index].preset.clone()
     }
 
     /// Clicks, and does not wait for the work that this starts or that is going on.

@@ -16,7 +16,7 @@ use builder::ResponseBuilder;
 use convolution::Convolution;
 use predelay::Predelay;
 pub use response::Response;
-pub use spec::{Outline, ResponseSpec};
+pub use spec::{ResponseOutline, ResponseSpec};
 
 use super::cut::{Band, Cut};
 use super::insert::SWITCH_TIME;

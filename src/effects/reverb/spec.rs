@@ -70,7 +70,7 @@ pub struct ResponseSpec {
 }
 
 /// The level of a response over time, for drawing.
-pub struct Outline {
+pub struct ResponseOutline {
     pub seconds: f32,
     /// The left and right levels of each column, in decibels relative to the loudest, down to -90.
     pub levels: [Vec<f32>; 2],
@@ -124,7 +124,7 @@ impl ResponseSpec {
     }
 
     /// Computes the whole response, so it is slow for a long one.
-    pub fn outline(&self, columns: usize) -> Outline {
+    pub fn outline(&self, columns: usize) -> ResponseOutline {
         let _flush = FlushToZero::enable();
         let (paths, rate) = self.shaped();
         let frames = paths.frames();
@@ -140,7 +140,7 @@ impl ResponseSpec {
         });
         let loudest = powers.iter().flatten().copied().fold(f32::MIN_POSITIVE, f32::max);
         let level = |power: f32| (10.0 * (power / loudest).log10()).max(OUTLINE_FLOOR);
-        Outline {
+        ResponseOutline {
             seconds: frames as f32 / rate as f32,
             levels: powers.map(|side| side.into_iter().map(level).collect()),
         }

@@ -14,7 +14,7 @@ pub use shape::partials;
 use shape::shape;
 use voice::{Missed, Voice};
 
-use super::recording::Moment;
+use super::recording::InstantSpectrum;
 use super::{Engine, EngineResources, Sound, Tick};
 use crate::dsp::lanes::*;
 use crate::dsp::math::OCTAVES_PER_DECIBEL;
@@ -53,7 +53,7 @@ pub struct Scratch {
     base: Base,
     oscillators: [Oscillators; GROUPS],
     sums: Sums,
-    moments: [Moment; 2],
+    moments: [InstantSpectrum; 2],
     /// For the mid and the side channel and each half of the tick, a row of samples from each voice.
     rows: [[[Lanes; LANES]; 2]; 2],
 }

@@ -9,7 +9,9 @@ use crate::dsp::TICK;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{lerp, unit};
 use crate::engines::Tick;
-use crate::engines::recording::{GROUPS, HARMONIC_GROUPS, Layout, MOST_PARTIALS, Moment, Playable, Playhead};
+use crate::engines::recording::{
+    GROUPS, GroupLayout, HARMONIC_GROUPS, InstantSpectrum, MOST_PARTIALS, PreparedRecording, RecordingPlayhead,
+};
 
 /// For each group of partials, within these counts: the seconds between readings, and the share of the note's level
 /// by which an amplitude may step from tick to tick without a slide, which is twice the work.
@@ -35,10 +37,10 @@ struct Group {
 
 #[derive(Default)]
 pub struct Reader {
-    pub playhead: Playhead,
+    pub playhead: RecordingPlayhead,
     /// What the controls alone make of a flat harmonic spectrum.
     plain: [Shaped; HARMONIC_GROUPS],
-    layout: Layout,
+    layout: GroupLayout,
     groups: [Group; GROUPS],
     /// How many groups of harmonics the controls allow, how many groups the last reading had, and how many are on
     /// their way.
@@ -53,7 +55,7 @@ pub struct Reader {
 
 impl Reader {
     pub fn restart(&mut self) {
-        (self.playhead, self.read, self.ticks_left, self.has_started) = (Playhead::default(), 0, 0, false);
+        (self.playhead, self.read, self.ticks_left, self.has_started) = (RecordingPlayhead::default(), 0, 0, false);
     }
 
     /// Takes the shaped harmonic series, and the weights that it had before the controls.
@@ -72,8 +74,8 @@ impl Reader {
         simd: S,
         tick: &Tick,
         lane: usize,
-        playable: &Playable,
-        moments: &mut [Moment; 2],
+        playable: &PreparedRecording,
+        moments: &mut [InstantSpectrum; 2],
     ) -> bool {
         let is_due = self.ticks_left == 0;
         // A new note reads twice: where it starts, and where it is heading.
@@ -92,7 +94,7 @@ impl Reader {
     }
 
     #[inline(always)]
-    fn aim<S: Simd>(&mut self, simd: S, moment: &mut Moment) {
+    fn aim<S: Simd>(&mut self, simd: S, moment: &mut InstantSpectrum) {
         self.layout = moment.layout;
         let (knock, harmonics) = (moment.layout.knock, moment.layout.harmonics());
         let count = moment.groups.min(harmonics + self.allowed);

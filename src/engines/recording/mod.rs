@@ -16,8 +16,8 @@ mod track;
 
 pub use instrument::Recording;
 pub use limits::{GROUPS, HARMONIC_GROUPS, MOST_KNOCK, MOST_MODES, MOST_NOTES, MOST_PARTIALS, MOST_SECONDS};
-pub use note::{KNOCK_HERTZ, Note, NoteTiming, NoteTracks, Partial};
-pub use playhead::Playhead;
-pub use spectrum::Moment;
-pub use tables::{Layout, Playable};
+pub use note::{KNOCK_HERTZ, NoteTiming, NoteTracks, RecordedNote, RecordedPartial};
+pub use playhead::RecordingPlayhead;
+pub use spectrum::InstantSpectrum;
+pub use tables::{GroupLayout, PreparedRecording};
 pub use track::{Track, TrackScale, frame_at, seconds_at};

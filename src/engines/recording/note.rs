@@ -20,7 +20,7 @@ const BASIS_TIMES: usize = 400;
 
 /// One analysed note. Its amplitudes are scaled so that the loudest moment has the power of a sine of amplitude 1.
 #[derive(Clone, PartialEq)]
-pub struct Note {
+pub struct RecordedNote {
     pub(super) name: String,
     pub(super) fundamental: f32,
     pub(super) timing: NoteTiming,
@@ -50,11 +50,11 @@ pub struct NoteTracks {
     /// The detuning of the whole note, in cents.
     pub pitch: Track,
     /// The harmonics. Each one's offset is from the exact harmonic, which a stiff string misses.
-    pub partials: Vec<Partial>,
+    pub partials: Vec<RecordedPartial>,
     /// The partials that are not harmonics, such as a bell has. Their offsets are from the fundamental.
-    pub modes: Vec<Partial>,
+    pub modes: Vec<RecordedPartial>,
     /// The thump of a hammer or a body, which is the same on every key. Its offsets are from [`KNOCK_HERTZ`].
-    pub knock: Vec<Partial>,
+    pub knock: Vec<RecordedPartial>,
     /// The noise's mean power density in decibels a hertz, at the frequencies of [`noise::point_hertz`].
     pub noise_spectrum: [f32; noise::POINTS],
     /// Each noise band's amplitude, as a multiple of its mean.
@@ -62,7 +62,7 @@ pub struct NoteTracks {
 }
 
 #[derive(Clone, PartialEq)]
-pub struct Partial {
+pub struct RecordedPartial {
     /// The partial's mean frequency, in cents from the reference that its list in [`NoteTracks`] names.
     pub offset: f32,
     pub amplitude: Track,
@@ -78,7 +78,7 @@ impl NoteTracks {
     }
 
     /// The partials that follow the key: the harmonics, and then the modes.
-    pub fn pitched(&self) -> impl Iterator<Item = &Partial> {
+    pub fn pitched(&self) -> impl Iterator<Item = &RecordedPartial> {
         self.partials.iter().chain(&self.modes)
     }
 
@@ -95,11 +95,11 @@ impl NoteTracks {
     }
 }
 
-impl Note {
+impl RecordedNote {
     pub fn new(name: &str, fundamental: f32, timing: NoteTiming, tracks: NoteTracks) -> Self {
         let step = seconds_at(timing.last_frame.into()) / BASIS_TIMES as f32;
         let frames: Vec<_> = (0..BASIS_TIMES).map(|index| frame_at((index as f32 + 0.5) * step)).collect();
-        let sampled = |partial: &Partial| frames.iter().map(|&frame| partial.amplitude.at(frame)).collect();
+        let sampled = |partial: &RecordedPartial| frames.iter().map(|&frame| partial.amplitude.at(frame)).collect();
         let bases = Bases::of(&tracks.pitched().map(sampled).collect::<Vec<_>>(), &tracks.heights());
         Self { name: name.chars().take(255).collect(), fundamental, timing, tracks, bases }
     }
@@ -176,7 +176,7 @@ impl Note {
     }
 }
 
-impl fmt::Debug for Note {
+impl fmt::Debug for RecordedNote {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "Note({:?}, {} partials, {:?})", self.name, self.partial_count(), self.timing)
     }

@@ -1,15 +1,15 @@
 //! Decides which mode of one note turns into which mode of the next in a blend. Harmonics simply pair by number.
 
-use super::note::Partial;
+use super::note::RecordedPartial;
 
 /// Partials that are more cents apart than this cross-fade, instead of sliding from one frequency to the other.
 const FURTHEST_PAIR: f32 = 120.0;
 
 /// Gives each note's partials a lane. A partial shares the lane of its partner in the note below, or else takes one
 /// that the note below leaves empty, so no more lanes are used than two notes have partials.
-pub fn lanes<'a>(notes: impl Iterator<Item = &'a [Partial]>) -> Vec<Vec<usize>> {
+pub fn lanes<'a>(notes: impl Iterator<Item = &'a [RecordedPartial]>) -> Vec<Vec<usize>> {
     let mut all: Vec<Vec<usize>> = Vec::new();
-    let mut below: &[Partial] = &[];
+    let mut below: &[RecordedPartial] = &[];
     for partials in notes {
         let lanes_below = all.last().map_or(&[][..], Vec::as_slice);
         let mut pairs = Vec::new();

@@ -1,8 +1,8 @@
 //! Keeps one voice's position in the recorded notes on either side of its pitch, and reads their spectra.
 
-use super::note::{Note, NoteTiming};
-use super::spectrum::{Moment, ReadPosition};
-use super::tables::Playable;
+use super::note::{NoteTiming, RecordedNote};
+use super::spectrum::{InstantSpectrum, ReadPosition};
+use super::tables::PreparedRecording;
 use crate::dsp::TICK;
 use crate::dsp::lanes::*;
 use crate::engines::Tick;
@@ -12,12 +12,12 @@ use crate::params::Switch;
 const ENDED: f32 = 16.61;
 
 #[derive(Clone, Copy, Default)]
-pub struct Playhead {
+pub struct RecordingPlayhead {
     /// The seconds played so far, counting every pass of a loop. A note that a glide brings in starts from here.
     played: f64,
     /// The index of each note that is playing, and the position in it. Even notes use the first entry and odd notes the
     /// second.
-    cursors: [Option<(usize, Cursor)>; 2],
+    cursors: [Option<(usize, NoteCursor)>; 2],
     /// The index of the lower of the two notes that were last read.
     lower: usize,
     /// The noise bands' gains for that note and for the next.
@@ -28,9 +28,9 @@ pub struct Playhead {
 
 /// The seconds of a note played so far, less the passes of its loop. The position control is added to this.
 #[derive(Clone, Copy)]
-struct Cursor(f64);
+struct NoteCursor(f64);
 
-impl Playhead {
+impl RecordingPlayhead {
     /// Advances by `seconds`, and reads the spectrum there into the first of `spectra`. The second is scratch space.
     #[inline(always)]
     pub fn read<S: Simd>(
@@ -38,9 +38,9 @@ impl Playhead {
         simd: S,
         tick: &Tick,
         lane: usize,
-        prepared: &Playable,
+        prepared: &PreparedRecording,
         seconds: f32,
-        spectra: &mut [Moment; 2],
+        spectra: &mut [InstantSpectrum; 2],
     ) {
         let ids = &tick.params.resynth;
         let (lower, mix) = prepared.place_of(tick.frequency[lane]);
@@ -52,7 +52,7 @@ impl Playhead {
             let number = lower + index;
             let mut cursor = match self.cursors[number % 2] {
                 Some((known, cursor)) if known == number => cursor,
-                _ => Cursor(self.played),
+                _ => NoteCursor(self.played),
             };
             spectrum.read(simd, tick, lane, table, cursor.advance(tick, lane, &table.note, seconds));
             cursors[number % 2] = Some((number, cursor));
@@ -74,7 +74,13 @@ impl Playhead {
 
     /// Returns the voice's noise, as the two halves of a tick.
     #[inline(always)]
-    pub fn noise<S: Simd>(&self, simd: S, prepared: &Playable, clock: u64, seed: i32) -> [Floats<S>; TICK / LANES] {
+    pub fn noise<S: Simd>(
+        &self,
+        simd: S,
+        prepared: &PreparedRecording,
+        clock: u64,
+        seed: i32,
+    ) -> [Floats<S>; TICK / LANES] {
         let mut halves = [splat(simd, 0.0); _];
         let tables = prepared.tables.iter().skip(self.lower).take(1 + usize::from(self.is_blend));
         for (table, gains) in tables.zip(&self.noise) {
@@ -84,10 +90,10 @@ impl Playhead {
     }
 }
 
-impl Cursor {
+impl NoteCursor {
     /// Advances by `seconds`, wrapping round the loop, and returns where to read.
     #[inline(always)]
-    fn advance(&mut self, tick: &Tick, lane: usize, note: &Note, seconds: f32) -> ReadPosition {
+    fn advance(&mut self, tick: &Tick, lane: usize, note: &RecordedNote, seconds: f32) -> ReadPosition {
         let (ids, NoteTiming { loop_start, loop_end, crossfade, .. }) = (&tick.params.resynth, note.timing);
         let position = tick.get_lane(lane, ids.position) * note.seconds();
         self.0 += f64::from(seconds * tick.get_lane(lane, ids.speed));

@@ -2,7 +2,7 @@
 
 use super::limits::{GROUPS, HARMONIC_GROUPS, MOST_PARTIALS};
 use super::note::KNOCK_HERTZ;
-use super::tables::{Layout, NoteTable, PITCH_LANE};
+use super::tables::{GroupLayout, NoteTable, PITCH_LANE};
 use super::track::frame_at;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{OCTAVES_PER_DECIBEL, exp2, lerp, unit};
@@ -26,8 +26,8 @@ pub(super) struct ReadPosition {
 
 /// The spectrum that one voice plays at one instant, with the resynthesis controls applied.
 #[derive(Default)]
-pub struct Moment {
-    pub layout: Layout,
+pub struct InstantSpectrum {
+    pub layout: GroupLayout,
     /// How many groups of sixteen partials have any sound.
     pub groups: usize,
     /// The partials' amplitudes. The knock's are absolute. The others are relative, and are scaled to `level` when
@@ -46,7 +46,7 @@ pub struct Moment {
     pub(super) faded: f32,
 }
 
-impl Moment {
+impl InstantSpectrum {
     #[inline(always)]
     pub(super) fn read<S: Simd>(&mut self, simd: S, tick: &Tick, lane: usize, table: &NoteTable, place: ReadPosition) {
         let ids = &tick.params.resynth;
@@ -166,7 +166,7 @@ fn size<S: Simd>(simd: S, amplitudes: &[Lanes]) -> f32 {
 
 /// Applies the controls that drop, scale and add Karhunen-Loeve bases.
 #[inline(always)]
-fn reweigh<S: Simd>(tick: &Tick, lane: usize, table: &NoteTable, coefficients: Floats<S>, out: &mut Moment) {
+fn reweigh<S: Simd>(tick: &Tick, lane: usize, table: &NoteTable, coefficients: Floats<S>, out: &mut InstantSpectrum) {
     let simd = coefficients.simd;
     let ids = &tick.params.resynth;
     let kept = tick.get_lane(lane, ids.bases);
@@ -206,7 +206,7 @@ fn reweigh<S: Simd>(tick: &Tick, lane: usize, table: &NoteTable, coefficients: F
 /// Keeps the formants in place: harmonic k gets the recorded amplitude at `ratio` times k, interpolated between
 /// harmonics.
 #[inline(always)]
-fn slide_under_formants<S: Simd>(simd: S, ratio: f32, count: usize, out: &mut Moment) {
+fn slide_under_formants<S: Simd>(simd: S, ratio: f32, count: usize, out: &mut InstantSpectrum) {
     let first = out.layout.harmonics();
     let mut recorded = [0.0; MOST_PARTIALS + LANES];
     for (recorded, group) in recorded.as_chunks_mut().0.iter_mut().zip(&out.amplitudes[first..first + HARMONIC_GROUPS])

@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use super::instrument::Recording;
 use super::limits::{MOST_KNOCK, MOST_MODES, MOST_NOTES, MOST_PARTIALS, MOST_SECONDS};
 use super::noise;
-use super::note::{Note, NoteTiming, NoteTracks, Partial};
+use super::note::{NoteTiming, NoteTracks, RecordedNote, RecordedPartial};
 use super::track::{Track, TrackScale, seconds_at};
 
 /// The largest offset of a mode, in cents. Ten octaves is all that can be heard.
@@ -60,8 +60,8 @@ impl TryFrom<StoredNote> for Recording {
 }
 
 impl StoredNote {
-    fn of(note: &Note) -> Self {
-        let offsets = |partials: &[Partial]| partials.iter().map(|partial| partial.offset).collect();
+    fn of(note: &RecordedNote) -> Self {
+        let offsets = |partials: &[RecordedPartial]| partials.iter().map(|partial| partial.offset).collect();
         Self {
             name: note.name.clone(),
             fundamental: note.fundamental,
@@ -75,12 +75,12 @@ impl StoredNote {
         }
     }
 
-    fn to_note(&self) -> Result<Note, &'static str> {
+    fn to_note(&self) -> Result<RecordedNote, &'static str> {
         if !self.is_in_range() {
             return Err("one of its figures is out of range");
         }
         let tracks = self.read_tracks().ok_or("its tracks are damaged")?;
-        Ok(Note::new(&self.name, self.fundamental, self.timing, tracks))
+        Ok(RecordedNote::new(&self.name, self.fundamental, self.timing, tracks))
     }
 
     fn is_in_range(&self) -> bool {
@@ -105,8 +105,9 @@ impl StoredNote {
         let mut read = |scale| Track::read(scale, self.timing.last_frame, &mut bytes);
         let pitch = read(TrackScale::Cents)?;
         let noise = (0..noise::BANDS).map(|_| read(TrackScale::Level)).collect::<Option<Vec<_>>>()?.try_into().ok()?;
-        let mut partial =
-            |&offset| Some(Partial { offset, amplitude: read(TrackScale::Level)?, detune: read(TrackScale::Cents)? });
+        let mut partial = |&offset| {
+            Some(RecordedPartial { offset, amplitude: read(TrackScale::Level)?, detune: read(TrackScale::Cents)? })
+        };
         let partials = self.offsets.iter().map(&mut partial).collect::<Option<_>>()?;
         let modes = self.modes.iter().map(&mut partial).collect::<Option<_>>()?;
         let knock = self.knock.iter().map(&mut partial).collect::<Option<_>>()?;

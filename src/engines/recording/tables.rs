@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::instrument::Recording;
 use super::limits::{GROUPS, HARMONIC_GROUPS};
 use super::noise::{BANDS, NoiseLoop};
-use super::note::{Note, Partial};
+use super::note::{RecordedNote, RecordedPartial};
 use super::pairing;
 use super::track::Track;
 use crate::dsp::dot::dot;
@@ -14,7 +14,7 @@ use crate::dsp::lanes::{LANES, Lanes};
 /// The lane of a row's `whole` that holds the pitch, in octaves. Those before it hold the noise bands' gains.
 pub const PITCH_LANE: usize = BANDS;
 
-pub struct Playable {
+pub struct PreparedRecording {
     pub recording: Arc<Recording>,
     /// The most groups that any note fills.
     pub groups: usize,
@@ -25,18 +25,18 @@ pub struct Playable {
 /// How many groups of sixteen lanes the knock and the modes fill. They come before the harmonics, in that order,
 /// because the number of harmonics changes as a voice plays, and a partial must keep its lane.
 #[derive(Clone, Copy, Default)]
-pub struct Layout {
+pub struct GroupLayout {
     pub knock: usize,
     modes: usize,
 }
 
 pub(super) struct NoteTable {
-    pub note: Arc<Note>,
+    pub note: Arc<RecordedNote>,
     pub noise: NoiseLoop,
-    pub layout: Layout,
+    pub layout: GroupLayout,
     /// How many groups the partials fill.
     pub groups: usize,
-    /// The rows of all the frames, one after another. See [`Row`].
+    /// The rows of all the frames, one after another. See [`FrameRow`].
     rows: Box<[Lanes]>,
     /// Each partial's offset in octaves, for a blend with the next note up, and for one with the next note down. A lane
     /// that this note leaves empty has that other note's offset.
@@ -47,7 +47,7 @@ pub(super) struct NoteTable {
 }
 
 /// One frame of every track.
-pub struct Row<'a> {
+pub struct FrameRow<'a> {
     /// The values that belong to the whole note: the noise bands' gains, and the pitch.
     pub whole: &'a Lanes,
     /// The coefficient of each basis.
@@ -57,9 +57,9 @@ pub struct Row<'a> {
 }
 
 /// A note's partials, each with its lane counted through all the groups: the harmonics, the modes and the knock.
-type Placed<'a> = Vec<(usize, &'a Partial)>;
+type Placed<'a> = Vec<(usize, &'a RecordedPartial)>;
 
-impl Layout {
+impl GroupLayout {
     /// Returns the index of the first group of harmonics.
     #[inline(always)]
     pub fn harmonics(self) -> usize {
@@ -72,14 +72,14 @@ impl Layout {
     }
 }
 
-impl Playable {
+impl PreparedRecording {
     /// This is slow and allocates, so it must not run on the audio thread.
     pub fn new(recording: Arc<Recording>, rate: f32) -> Self {
         let notes = recording.notes();
         let knock = pairing::lanes(notes.iter().map(|note| &note.tracks.knock[..]));
         let modes = pairing::lanes(notes.iter().map(|note| &note.tracks.modes[..]));
         let groups = |lanes: &[Vec<usize>]| lanes.iter().flatten().max().map_or(0, |lane| lane / LANES + 1);
-        let layout = Layout { knock: groups(&knock), modes: groups(&modes) };
+        let layout = GroupLayout { knock: groups(&knock), modes: groups(&modes) };
 
         let place = |index: usize| -> Placed {
             let tracks = &notes[index].tracks;
@@ -111,7 +111,13 @@ impl Playable {
 }
 
 impl NoteTable {
-    fn new(note: &Arc<Note>, layout: Layout, placed: &Placed, [below, above]: [&Placed; 2], rate: f32) -> Self {
+    fn new(
+        note: &Arc<RecordedNote>,
+        layout: GroupLayout,
+        placed: &Placed,
+        [below, above]: [&Placed; 2],
+        rate: f32,
+    ) -> Self {
         let tracks = &note.tracks;
         let groups = layout.harmonics() + note.partial_count().div_ceil(LANES);
         let width = 2 + 2 * groups;
@@ -157,10 +163,10 @@ impl NoteTable {
     }
 
     #[inline(always)]
-    pub fn row(&self, frame: usize) -> Row<'_> {
+    pub fn row(&self, frame: usize) -> FrameRow<'_> {
         let width = 2 + 2 * self.groups;
         let row = &self.rows[frame.min(self.note.timing.last_frame.into()) * width..][..width];
-        Row { whole: &row[0], coefficients: &row[1], partials: row[2..].as_chunks().0 }
+        FrameRow { whole: &row[0], coefficients: &row[1], partials: row[2..].as_chunks().0 }
     }
 }
 

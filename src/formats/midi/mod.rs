@@ -23,7 +23,7 @@ use crate::synth::event::{Event, NoteFilter, Transport};
 const LIMIT: u64 = 16 * MEGABYTE;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Cue {
+pub enum SongEvent {
     Event(Event),
     Transport(Transport),
 }
@@ -31,7 +31,7 @@ pub enum Cue {
 /// The events of a file in order, each with its time in seconds.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Song {
-    pub cues: Vec<(f64, Cue)>,
+    pub events: Vec<(f64, SongEvent)>,
     pub seconds: f64,
     /// The channels on which the file has notes, whether or not they were chosen.
     pub channels: ChannelSet,
@@ -39,8 +39,8 @@ pub struct Song {
 
 impl Default for Song {
     fn default() -> Self {
-        let start = Cue::Transport(Transport { tempo: DEFAULT_TEMPO, beats: Some(0.0) });
-        Self { cues: vec![(0.0, start)], seconds: 0.0, channels: ChannelSet::default() }
+        let start = SongEvent::Transport(Transport { tempo: DEFAULT_TEMPO, beats: Some(0.0) });
+        Self { events: vec![(0.0, start)], seconds: 0.0, channels: ChannelSet::default() }
     }
 }
 
@@ -48,8 +48,8 @@ impl Song {
     /// Whether it sets up an MPE zone, by selecting registered parameter 6.
     pub fn configures_mpe(&self) -> bool {
         const RPN_LOW_BYTE: u8 = 100;
-        self.cues.iter().any(|(_, cue)| {
-            matches!(cue, Cue::Event(Event::Control { channel: 0 | 15, number: RPN_LOW_BYTE, value }) if *value == 6.0 / 127.0)
+        self.events.iter().any(|(_, song_event)| {
+            matches!(song_event, SongEvent::Event(Event::Control { channel: 0 | 15, number: RPN_LOW_BYTE, value }) if *value == 6.0 / 127.0)
         })
     }
 }
@@ -67,7 +67,7 @@ fn parse(bytes: &[u8], chosen: ChannelSet) -> Result<Parsed<Song>, String> {
     if kind > 1 {
         return Err(format!("it is a MIDI file of type {kind}, and only types 0 and 1 can be played"));
     }
-    let clock = Clock::new(high, low).ok_or("its header gives no length for a tick")?;
+    let division = TimeDivision::new(high, low).ok_or("its header gives no length for a tick")?;
     let after_header = rest.get(usize::from(length).saturating_sub(6)..).filter(|_| !rest.starts_with(b"MTrk"));
     let MidiTracks { mut items, count, mut warnings, is_damaged } = MidiTracks::read(after_header.unwrap_or(rest));
     let stated = usize::from(u16::from_be_bytes([count_high, count_low]));
@@ -75,7 +75,7 @@ fn parse(bytes: &[u8], chosen: ChannelSet) -> Result<Parsed<Song>, String> {
         warnings.push(format!("it has only {count} of the {stated} tracks that its header promises"));
     }
     items.sort_by_key(|item| item.tick);
-    let song = timed(&pairing::pair(&items), clock, chosen);
+    let song = timed(&pairing::pair(&items), division, chosen);
     if song.channels == ChannelSet::default() {
         if items.is_empty() || is_damaged {
             return Err("it is damaged or cut short before its first note".into());
@@ -88,12 +88,12 @@ fn parse(bytes: &[u8], chosen: ChannelSet) -> Result<Parsed<Song>, String> {
 }
 
 #[derive(Clone, Copy)]
-enum Clock {
+enum TimeDivision {
     TicksPerBeat(f64),
     TicksPerSecond(f64),
 }
 
-impl Clock {
+impl TimeDivision {
     fn new(high: u8, low: u8) -> Option<Self> {
         match (high as i8, low) {
             _ if low == 0 && high as i8 <= 0 => None,
@@ -104,14 +104,14 @@ impl Clock {
     }
 }
 
-fn timed(items: &[TrackEvent], clock: Clock, chosen: ChannelSet) -> Song {
+fn timed(items: &[TrackEvent], division: TimeDivision, chosen: ChannelSet) -> Song {
     let mut song = Song::default();
     // Times are reckoned from the last change of tempo, so that rounding does not add up from event to event.
     let mut since = TempoChange { tick: 0, seconds: 0.0, beats: 0.0, tempo: DEFAULT_TEMPO };
     for &TrackEvent { tick, message, .. } in items {
-        let elapsed = match clock {
-            Clock::TicksPerBeat(ticks) => (tick - since.tick) as f64 * 60.0 / (since.tempo * ticks),
-            Clock::TicksPerSecond(ticks) => (tick - since.tick) as f64 / ticks,
+        let elapsed = match division {
+            TimeDivision::TicksPerBeat(ticks) => (tick - since.tick) as f64 * 60.0 / (since.tempo * ticks),
+            TimeDivision::TicksPerSecond(ticks) => (tick - since.tick) as f64 / ticks,
         };
         song.seconds = since.seconds + elapsed;
         let (channel, event) = match message {
@@ -127,13 +127,13 @@ fn timed(items: &[TrackEvent], clock: Clock, chosen: ChannelSet) -> Song {
             TrackMessage::Tempo(tempo) => {
                 let beats = since.beats + elapsed * since.tempo / 60.0;
                 since = TempoChange { tick, seconds: song.seconds, beats, tempo };
-                song.cues.push((song.seconds, Cue::Transport(Transport { tempo, beats: Some(beats) })));
+                song.events.push((song.seconds, SongEvent::Transport(Transport { tempo, beats: Some(beats) })));
                 continue;
             }
             TrackMessage::End => continue,
         };
         if chosen.contains(channel) {
-            song.cues.push((song.seconds, Cue::Event(event)));
+            song.events.push((song.seconds, SongEvent::Event(event)));
         }
     }
     song

@@ -20,19 +20,19 @@ fn two_tracks() -> Vec<u8> {
 }
 
 fn onsets(song: &Song) -> Vec<(f64, u8)> {
-    let onset = |&(seconds, cue): &(f64, Cue)| match cue {
-        Cue::Event(Event::NoteOn { note, .. }) => Some((seconds, note.key)),
+    let onset = |&(seconds, song_event): &(f64, SongEvent)| match song_event {
+        SongEvent::Event(Event::NoteOn { note, .. }) => Some((seconds, note.key)),
         _ => None,
     };
-    song.cues.iter().filter_map(onset).collect()
+    song.events.iter().filter_map(onset).collect()
 }
 
 #[test]
 fn midi_tracks_merge_under_one_tempo_map() {
     let (song, warnings) = whole(&two_tracks()).unwrap();
     assert_eq!((onsets(&song), warnings), (vec![(0.0, 60), (0.5, 62), (1.0, 64)], vec![]));
-    assert!(song.cues.contains(&(0.5, Cue::Transport(Transport { tempo: 240.0, beats: Some(1.0) }))));
-    assert!(song.cues.contains(&(1.0, Cue::Event(Event::Bend { channel: 0, value: 0.5 }))));
+    assert!(song.events.contains(&(0.5, SongEvent::Transport(Transport { tempo: 240.0, beats: Some(1.0) }))));
+    assert!(song.events.contains(&(1.0, SongEvent::Event(Event::Bend { channel: 0, value: 0.5 }))));
 }
 
 #[test]
@@ -54,7 +54,7 @@ fn mangled_midi_files_are_refused_or_in_order() {
     let songs: Vec<_> = mangled(&two_tracks(), 5000).flat_map(|bytes| whole(&bytes)).collect();
     assert!((500..4500).contains(&songs.len()));
     for (song, _) in songs {
-        assert!(song.seconds.is_finite() && song.cues.is_sorted_by(|a, b| a.0 <= b.0 && b.0 <= song.seconds));
+        assert!(song.seconds.is_finite() && song.events.is_sorted_by(|a, b| a.0 <= b.0 && b.0 <= song.seconds));
     }
 }
 
@@ -80,14 +80,14 @@ fn file_of(tracks: &[&[Timed]]) -> Vec<u8> {
 fn played(tracks: &[&[Timed]]) -> String {
     let mut notes = Vec::new();
     let mut words = Vec::new();
-    for (seconds, cue) in whole(&file_of(tracks)).unwrap().0.cues {
+    for (seconds, song_event) in whole(&file_of(tracks)).unwrap().0.events {
         let letter = |index: usize| char::from(b'a' + index as u8);
-        match cue {
-            Cue::Event(Event::NoteOn { note, .. }) => {
+        match song_event {
+            SongEvent::Event(Event::NoteOn { note, .. }) => {
                 words.push(format!("{}{seconds}", letter(notes.len())));
                 notes.push(note);
             }
-            Cue::Event(Event::NoteOff { notes: named, .. }) => {
+            SongEvent::Event(Event::NoteOff { notes: named, .. }) => {
                 let ended = (0..notes.len()).filter(|&index| named.matches(notes[index]));
                 words.extend(ended.map(|index| format!("-{}{seconds}", letter(index))));
             }
@@ -154,7 +154,7 @@ fn channels_are_chosen_as_people_count_them() {
     let file = file_of(&[&[(0, ON), (1, [0x99, 36, 100]), (1, [0xb9, 64, 127]), (7, [0x89, 36, 0])]]);
     let chosen = |text: &str| parse(&file, text.parse().unwrap()).unwrap();
     let song = chosen("1-9, 11-16").value;
-    assert_eq!((onsets(&song), song.cues.len(), song.seconds), (vec![(0.0, 60)], 2, 7.0));
+    assert_eq!((onsets(&song), song.events.len(), song.seconds), (vec![(0.0, 60)], 2, 7.0));
     assert_eq!(onsets(&chosen("10").value), [(1.0, 36)]);
     assert_eq!(chosen("2,3").warnings, ["it has no notes on the chosen channels, only on 1,10"]);
     assert_eq!(ChannelSet::ALL.without(9).to_string(), "1-9,11-16");

@@ -10,7 +10,7 @@ mod voice;
 
 use framing::{BANK, END, START, checksum};
 use salvage::Headerless;
-pub use voice::{Lfo, Operator, Voice};
+pub use voice::{Dx7Lfo, Dx7Operator, Dx7Voice};
 use voice::{NAME, UNPACKED};
 
 use super::file::MEGABYTE;
@@ -31,7 +31,7 @@ const MOST_LOOSE_BYTES: usize = 80;
 /// The voices of a file in their order, and a warning for each guess that was needed to read them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Dump {
-    pub voices: Vec<Voice>,
+    pub voices: Vec<Dx7Voice>,
     pub warnings: Vec<String>,
 }
 
@@ -167,7 +167,7 @@ impl Dump {
         if expected == BANK {
             self.voices.extend(salvage::voices(&body));
         } else if body.len() >= UNPACKED - NAME {
-            self.voices.push(Voice::unpacked(&body));
+            self.voices.push(Dx7Voice::unpacked(&body));
         }
     }
 

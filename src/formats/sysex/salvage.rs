@@ -1,7 +1,7 @@
 //! Finds voices in bytes that are damaged or have no header, by looking for the reading that has the fewest faults.
 
 use super::framing::{BANK, checksum};
-use super::voice::{MOST_FAULTS, NAME, PACKED, UNPACKED, Voice};
+use super::voice::{Dx7Voice, MOST_FAULTS, NAME, PACKED, UNPACKED};
 
 /// A bank without a header is searched for among at most this many extra bytes.
 const MOST_WRAPPING: usize = 256;
@@ -9,12 +9,12 @@ const MOST_WRAPPING: usize = 256;
 const FEWEST_IN_CUT_FILE: usize = 4;
 
 fn faults(voices: &[u8]) -> usize {
-    voices.chunks(PACKED).map(|bytes| Voice::packed(bytes).faults.total()).sum()
+    voices.chunks(PACKED).map(|bytes| Dx7Voice::packed(bytes).faults.total()).sum()
 }
 
 /// Reads the whole packed voices, and a last one that lacks only some of its name.
-pub fn voices(bytes: &[u8]) -> Vec<Voice> {
-    bytes.chunks(PACKED).filter(|bytes| bytes.len() >= PACKED - NAME).map(Voice::packed).collect()
+pub fn voices(bytes: &[u8]) -> Vec<Dx7Voice> {
+    bytes.chunks(PACKED).filter(|bytes| bytes.len() >= PACKED - NAME).map(Dx7Voice::packed).collect()
 }
 
 /// Repairs a bank whose data and checksum are one byte short together. Returns the data with the lost byte put back,
@@ -46,7 +46,7 @@ pub fn restore_lost_byte(body: &[u8]) -> Option<(Vec<u8>, usize)> {
 
 /// One way to read bytes that have no header.
 pub struct Headerless {
-    pub voices: Vec<Voice>,
+    pub voices: Vec<Dx7Voice>,
     /// How many bytes lie before and after the voices.
     pub spare_bytes: usize,
 }
@@ -54,7 +54,7 @@ pub struct Headerless {
 impl Headerless {
     /// Reads voices of `size` bytes, one after another from the start.
     fn in_a_row(bytes: &[u8], size: usize) -> Self {
-        let read = if size == PACKED { Voice::packed } else { Voice::unpacked };
+        let read = if size == PACKED { Dx7Voice::packed } else { Dx7Voice::unpacked };
         Self { voices: bytes.chunks_exact(size).map(read).collect(), spare_bytes: bytes.len() % size }
     }
 
@@ -87,21 +87,21 @@ impl Headerless {
 
 /// Whether the voice makes any sound. Operator 1 is a carrier in every algorithm, and blank files and four-operator
 /// banks have zeros there.
-fn sounds(voice: &Voice) -> bool {
+fn sounds(voice: &Dx7Voice) -> bool {
     voice.operators[0].level > 0
 }
 
-fn is_odd(voice: &Voice) -> bool {
+fn is_odd(voice: &Dx7Voice) -> bool {
     voice.faults.out_of_range + voice.faults.stray > MOST_FAULTS
 }
 
-fn is_good(voice: &Voice) -> bool {
+fn is_good(voice: &Dx7Voice) -> bool {
     sounds(voice) && !is_odd(voice) && voice.faults.unprintable < NAME / 2
 }
 
 /// Whether most of the voices that are not blank are sound and named. This is the stricter test, for when little else
 /// says that these are voices.
-pub fn are_convincing(voices: &[Voice]) -> bool {
+pub fn are_convincing(voices: &[Dx7Voice]) -> bool {
     let used = voices.iter().filter(|voice| sounds(voice) || !voice.name.is_empty()).count();
     2 * voices.iter().filter(|voice| is_good(voice)).count() > used
 }

@@ -1,5 +1,5 @@
 use super::testing::*;
-use super::voice::{Envelope, PACKED};
+use super::voice::{Dx7Envelope, PACKED};
 use super::*;
 
 fn clean() -> Vec<u8> {
@@ -19,11 +19,11 @@ fn both_layouts_put_each_field_in_its_place() {
     let unpacked = [&[0; 105][..], &operator, &common, b"A\\B~  C\x7f  "].concat();
     let operator = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 2 << 2 | 1, 13 << 3 | 3, 5 << 2 | 2, 80, 21 << 1 | 1, 50];
     let common = [20, 21, 22, 23, 24, 25, 26, 27, 28, 1 << 3 | 6, 30, 31, 32, 33, 3 << 4 | 5 << 1 | 1, 36];
-    let voice = Voice::packed(&[&[0; 85][..], &operator, &common, &unpacked[145..]].concat());
+    let voice = Dx7Voice::packed(&[&[0; 85][..], &operator, &common, &unpacked[145..]].concat());
     assert_eq!(parse(&message(0, &unpacked)), Ok(Dump { voices: vec![voice.clone()], warnings: vec![] }));
 
     let first = &voice.operators[0];
-    assert_eq!(first.envelope, Envelope { rates: [1, 2, 3, 4], levels: [5, 6, 7, 8] });
+    assert_eq!(first.envelope, Dx7Envelope { rates: [1, 2, 3, 4], levels: [5, 6, 7, 8] });
     assert_eq!((first.break_point, first.depths, first.curves, first.rate_scaling), (9, [10, 11], [1, 2], 3));
     assert_eq!((first.amplitude_sensitivity, first.velocity_sensitivity, first.level), (2, 5, 80));
     assert_eq!((first.fixed, first.coarse, first.fine, first.detune), (true, 21, 50, 13));

@@ -11,14 +11,14 @@ pub const NAME: usize = 10;
 pub const MOST_FAULTS: usize = 8;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Envelope {
+pub struct Dx7Envelope {
     pub rates: [u8; 4],
     pub levels: [u8; 4],
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Operator {
-    pub envelope: Envelope,
+pub struct Dx7Operator {
+    pub envelope: Dx7Envelope,
     pub break_point: u8,
     /// The depths of keyboard level scaling, to the left of the break point and to the right.
     pub depths: [u8; 2],
@@ -36,7 +36,7 @@ pub struct Operator {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Lfo {
+pub struct Dx7Lfo {
     pub speed: u8,
     pub delay: u8,
     pub pitch_depth: u8,
@@ -49,15 +49,15 @@ pub struct Lfo {
 
 /// One voice. Every field is within its range.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Voice {
+pub struct Dx7Voice {
     /// The operators, with operator 1 first.
-    pub operators: [Operator; 6],
-    pub pitch_envelope: Envelope,
+    pub operators: [Dx7Operator; 6],
+    pub pitch_envelope: Dx7Envelope,
     /// The algorithm, counting from 0.
     pub algorithm: u8,
     pub feedback: u8,
     pub key_sync: bool,
-    pub lfo: Lfo,
+    pub lfo: Dx7Lfo,
     /// The transposition in semitones, where 24 is none.
     pub transpose: u8,
     /// The name in printable characters, with single spaces. It may be empty.
@@ -97,12 +97,12 @@ impl<I: Iterator<Item = u8>> Fields<I> {
         array::from_fn(|_| self.up_to(most))
     }
 
-    fn envelope(&mut self) -> Envelope {
-        Envelope { rates: self.several(99), levels: self.several(99) }
+    fn envelope(&mut self) -> Dx7Envelope {
+        Dx7Envelope { rates: self.several(99), levels: self.several(99) }
     }
 
-    fn operator(&mut self) -> Operator {
-        Operator {
+    fn operator(&mut self) -> Dx7Operator {
+        Dx7Operator {
             envelope: self.envelope(),
             break_point: self.up_to(99),
             depths: self.several(99),
@@ -118,10 +118,10 @@ impl<I: Iterator<Item = u8>> Fields<I> {
         }
     }
 
-    fn lfo(&mut self) -> Lfo {
+    fn lfo(&mut self) -> Dx7Lfo {
         let [speed, delay, pitch_depth, amplitude_depth] = self.several(99);
         let (key_sync, wave, pitch_sensitivity) = (self.up_to(1) == 1, self.up_to(5), self.up_to(7));
-        Lfo { speed, delay, pitch_depth, amplitude_depth, key_sync, wave, pitch_sensitivity }
+        Dx7Lfo { speed, delay, pitch_depth, amplitude_depth, key_sync, wave, pitch_sensitivity }
     }
 
     fn name(&mut self) -> String {
@@ -137,10 +137,10 @@ impl<I: Iterator<Item = u8>> Fields<I> {
         String::from_iter(letters).split_whitespace().collect::<Vec<_>>().join(" ")
     }
 
-    fn voice(mut self) -> Voice {
+    fn voice(mut self) -> Dx7Voice {
         let mut operators = array::from_fn(|_| self.operator());
         operators.reverse();
-        Voice {
+        Dx7Voice {
             operators,
             pitch_envelope: self.envelope(),
             algorithm: self.up_to(31),
@@ -154,7 +154,7 @@ impl<I: Iterator<Item = u8>> Fields<I> {
     }
 }
 
-impl Voice {
+impl Dx7Voice {
     pub fn looks_damaged(&self) -> bool {
         self.faults.out_of_range > MOST_FAULTS
     }

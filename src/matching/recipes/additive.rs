@@ -1,7 +1,7 @@
 //! Starting points for the additive engine: the note's own harmonics as the drawn spectrum, or a reshaped built-in
 //! spectrum.
 
-use crate::matching::candidate::{Candidate, Setting, from_zero, linear, logarithmic};
+use crate::matching::candidate::{Adjustable, Candidate, from_zero, linear, logarithmic};
 use crate::matching::recipe_input::RecipeInput;
 use crate::matching::voice;
 use crate::params::engines::{DRAWN_PARTIALS, Spectrum};
@@ -43,7 +43,7 @@ fn drawn(candidate: &mut Candidate, input: &RecipeInput) {
     candidate.choose(ids.spectrum, Spectrum::Drawn);
     candidate.set(ids.partials, count as f32);
     for (index, amplitude) in input.note.harmonics(count).into_iter().enumerate() {
-        let setting = Setting::Harmonic(ids.drawn[index], index + 1);
+        let setting = Adjustable::Harmonic(ids.drawn[index], index + 1);
         candidate.add_variable(setting, DRAWN_PEAK * amplitude, logarithmic(1e-4, 1.0));
     }
 }

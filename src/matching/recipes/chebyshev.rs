@@ -1,6 +1,6 @@
 //! Starting points for the Chebyshev engine, with the note's own harmonics as the weights.
 
-use crate::matching::candidate::{Candidate, Setting, linear, logarithmic};
+use crate::matching::candidate::{Adjustable, Candidate, linear, logarithmic};
 use crate::matching::recipe_input::RecipeInput;
 use crate::matching::voice;
 use crate::params::engines::CHEBYSHEV_TERMS;
@@ -21,7 +21,7 @@ pub fn start(candidate: &mut Candidate, input: &RecipeInput, number: usize) {
             let sign = if index % 4 < 2 { 1.0 } else { -1.0 };
             candidate.free(ids.weights[index], sign * PEAK * amplitude, Range::centred(1.0, Unit::Plain));
         } else {
-            let setting = Setting::Harmonic(ids.weights[index], index + 1);
+            let setting = Adjustable::Harmonic(ids.weights[index], index + 1);
             candidate.add_variable(setting, PEAK * amplitude, logarithmic(1e-4, 1.0));
         }
     }

@@ -2,7 +2,7 @@
 
 use super::curves;
 use crate::engines::fm::Algorithm;
-use crate::formats::sysex::{self, Voice};
+use crate::formats::sysex::{self, Dx7Voice};
 use crate::params::fm::{self, Curves, Restart, Tracking};
 use crate::params::modulation::LfoShape;
 use crate::params::voice::{FilterType, Oversampling};
@@ -25,7 +25,7 @@ fn restart(key_sync: bool) -> Restart {
     if key_sync { Restart::Reset } else { Restart::Free }
 }
 
-pub fn patch(voice: &Voice) -> Patch {
+pub fn patch(voice: &Dx7Voice) -> Patch {
     let (all, ids, mut patch) = (params(), &params().fm, Patch::default());
     let values = &mut patch.values;
     values.choose(ids.curves, Curves::Dx7);
@@ -51,7 +51,7 @@ pub fn patch(voice: &Voice) -> Patch {
     patch
 }
 
-fn operator(values: &mut Values, ids: &fm::Operator, from: &sysex::Operator) {
+fn operator(values: &mut Values, ids: &fm::Operator, from: &sysex::Dx7Operator) {
     if from.fixed {
         values.choose(ids.tracking, Tracking::Fixed);
         values[ids.frequency] = curves::fixed_hertz(from.coarse, from.fine) as f32;
@@ -83,7 +83,7 @@ fn operator(values: &mut Values, ids: &fm::Operator, from: &sysex::Operator) {
     }
 }
 
-fn lfo(values: &mut Values, from: &sysex::Lfo) {
+fn lfo(values: &mut Values, from: &sysex::Dx7Lfo) {
     let ids = &params().fm.lfo;
     // The phases are those of a free LFO when the clock starts. Key sync starts half a cycle on.
     let (shape, phase) = match from.wave {
@@ -126,7 +126,7 @@ fn remove_sub_audio(values: &mut Values) {
 }
 
 /// The wheel brings the vibrato up to the most that the voice's sensitivity allows.
-fn mod_wheel(patch: &mut Patch, from: &sysex::Lfo) {
+fn mod_wheel(patch: &mut Patch, from: &sysex::Dx7Lfo) {
     let target = params().fm.lfo.pitch;
     let travel = |semitones| params().spec(target).fraction_of(semitones);
     let amount = travel(curves::vibrato(from.pitch_sensitivity) as f32) - travel(patch.values[target]);

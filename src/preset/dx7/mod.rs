@@ -14,7 +14,7 @@ pub use store::{Destination, Existing, WriteError};
 use super::Preset;
 use super::library::safe_stem;
 use crate::formats::file;
-use crate::formats::sysex::Voice;
+use crate::formats::sysex::Dx7Voice;
 
 /// The voices of one file.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,7 +22,7 @@ pub struct Bank {
     /// Where it was found, which may be inside a zip.
     path: PathBuf,
     /// In the file's order. There is at least one.
-    voices: Vec<Voice>,
+    voices: Vec<Dx7Voice>,
 }
 
 impl Bank {
@@ -52,7 +52,7 @@ impl Bank {
 }
 
 /// A voice without a name is called by its number, and a name that comes again is counted.
-fn distinct_names(voices: &[Voice]) -> impl Iterator<Item = String> {
+fn distinct_names(voices: &[Dx7Voice]) -> impl Iterator<Item = String> {
     let (mut taken, mut counts) = (HashSet::new(), HashMap::new());
     (1..).zip(voices).map(move |(number, voice)| {
         let own = if voice.name.is_empty() { format!("Voice {number}") } else { voice.name.clone() };

@@ -2,7 +2,7 @@
 
 use egui::{Align2, Key, Rect};
 
-use crate::analysis::{Doubt, Ending, NoteReport, PitchName, Remedy, parse_pitch};
+use crate::analysis::{Correction, Doubt, Ending, NoteReport, PitchName, parse_pitch};
 use crate::editor::canvas::Canvas;
 use crate::editor::layout::Cut;
 use crate::editor::theme::{self, GAP, Type};
@@ -60,9 +60,9 @@ fn pitch_field(c: &mut Canvas, rect: Rect, note: &NoteReport) {
         c.ui.data_mut(|data| data.insert_temp(key, text));
     } else if text != shown && !c.ui.input(|input| input.key_pressed(Key::Escape)) {
         match text.trim() {
-            "" | "auto" => c.model.correct_pitch(&note.source, None),
+            "" | "auto" => c.model.correct_pitch(&note.file, None),
             text => match parse_pitch(&text.replace(',', ".")) {
-                Ok(hertz) => c.model.correct_pitch(&note.source, Some(hertz)),
+                Ok(hertz) => c.model.correct_pitch(&note.file, Some(hertz)),
                 Err(advice) => c.model.notices.error(format!("“{text}” is not a pitch: {advice}.")),
             },
         }
@@ -71,16 +71,16 @@ fn pitch_field(c: &mut Canvas, rect: Rect, note: &NoteReport) {
 
 fn draw_doubt(c: &mut Canvas, mut line: Rect, note: &NoteReport, doubt: &Doubt) {
     line.cut_bottom(DOUBT_HEIGHT - LINE_HEIGHT, 0.0);
-    if let Some(remedy) = doubt.remedy() {
-        let name = match remedy {
-            Remedy::Pitch(hertz) => format!("Try {}", PitchName(hertz)),
-            Remedy::Ending(Ending::Hold) => "Hold it".into(),
-            Remedy::Ending(Ending::Decay) => "Let it decay".into(),
+    if let Some(correction) = doubt.correction() {
+        let name = match correction {
+            Correction::Pitch(hertz) => format!("Try {}", PitchName(hertz)),
+            Correction::Ending(Ending::Hold) => "Hold it".into(),
+            Correction::Ending(Ending::Decay) => "Let it decay".into(),
         };
         if c.button(line.cut_right(92.0, GAP), &name, "", Look::Plain).clicked() {
-            match remedy {
-                Remedy::Pitch(hertz) => c.model.correct_pitch(&note.source, Some(hertz)),
-                Remedy::Ending(ending) => c.model.correct_ending(ending),
+            match correction {
+                Correction::Pitch(hertz) => c.model.correct_pitch(&note.file, Some(hertz)),
+                Correction::Ending(ending) => c.model.correct_ending(ending),
             }
         }
     }

@@ -137,7 +137,8 @@ fn no_settings_make_a_lane_of_a_blend_non_finite() {
 fn pairing_never_needs_more_lanes_than_two_notes_have_modes() {
     let mut random = fastrand::Rng::with_seed(1);
     let track = Track::fit(TrackScale::Cents, &[0.0; 2], |_| 1.0);
-    let mut mode = |_| Partial { offset: 20_000.0 * random.f32(), amplitude: track.clone(), detune: track.clone() };
+    let mut mode =
+        |_| RecordedPartial { offset: 20_000.0 * random.f32(), amplitude: track.clone(), detune: track.clone() };
     let notes: Vec<Vec<_>> = (0..MOST_NOTES).map(|_| (0..MOST_MODES).map(&mut mode).collect()).collect();
     for mut lanes in pairing::lanes(notes.iter().map(Vec::as_slice)) {
         lanes.sort_unstable();
