@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::limits::PITCHES;
+use crate::dsp::pitch::{hertz_to_key, octaves_to_hertz};
 use crate::formats::text::comma_advice;
 
 const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
@@ -12,7 +13,7 @@ pub struct PitchName(pub f32);
 
 impl PitchName {
     fn key(&self) -> f32 {
-        69.0 + 12.0 * (self.0 / 440.0).log2()
+        hertz_to_key(self.0)
     }
 
     /// Returns how far the pitch is from the nearest note, in cents.
@@ -47,7 +48,7 @@ fn named(text: &str) -> Option<f32> {
         ("b", octave) => (-1.0, octave),
         _ => (0.0, rest),
     };
-    Some(440.0 * ((step as f32 + accidental - 9.0) / 12.0 + f32::from(octave.parse::<u8>().ok()?) - 4.0).exp2())
+    Some(octaves_to_hertz((step as f32 + accidental - 9.0) / 12.0 + f32::from(octave.parse::<u8>().ok()?) - 4.0))
 }
 
 #[test]

@@ -22,6 +22,7 @@ pub mod offset;
 pub mod packing;
 pub mod pages;
 pub mod phasor;
+pub mod pitch;
 pub mod ramp;
 pub mod random;
 pub mod resample;

@@ -5,10 +5,6 @@ pub fn decibels(amplitude: f32) -> f32 {
     20.0 * amplitude.abs().max(1e-9).log10()
 }
 
-pub fn hertz_of(key: f32) -> f32 {
-    440.0 * ((key - 69.0) / 12.0).exp2()
-}
-
 /// Middle C is C4.
 pub fn key_name(key: u8) -> String {
     const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];

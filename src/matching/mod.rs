@@ -42,7 +42,7 @@ use target::Target;
 use thiserror::Error;
 use workers::{Cancelled, Workers};
 
-use crate::analysis::{AnalysisError, resynthesise};
+use crate::analysis::{AnalysisError, PitchName, resynthesise};
 use crate::formats::audio;
 use crate::formats::file::{self, FileError};
 use crate::parallel::{self, Progress};
@@ -109,11 +109,8 @@ impl MatchedPreset {
 impl Matches {
     /// Describes the note for the user: its pitch, whether it is held, and how much of it was compared.
     pub fn summary(&self) -> String {
-        const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
-        let key = 69.0 + 12.0 * (self.hertz / 440.0).log2();
-        let nearest = key.round() as usize;
-        let name = format!("{}{}", NAMES[nearest % 12], nearest as i32 / 12 - 1);
-        let cents = (100.0 * (key - key.round())).round() as i32;
+        let name = PitchName(self.hertz);
+        let cents = name.cents();
         let kind = if self.is_held { "held" } else { "decaying" };
         format!("{:.2} Hz, {name} {cents:+} cents, {kind}; compared over {:.2} s", self.hertz, self.seconds)
     }

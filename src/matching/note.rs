@@ -7,6 +7,7 @@ use super::spectrum::{FineSpectrum, SpectralPeak, harmonic_fraction, is_whole};
 use super::vibrato::MeasuredVibrato;
 use crate::analysis::PITCHES;
 use crate::dsp::dot::dot;
+use crate::dsp::pitch::hertz_to_key;
 
 /// No more of a note than this is compared. A note shorter than `LEAST_SECONDS` is padded with silence.
 pub const MOST_SECONDS: f32 = 2.5;
@@ -85,7 +86,7 @@ impl MeasuredNote {
         Self {
             seconds,
             hertz,
-            key: 69.0 + 12.0 * (hertz / 440.0).log2(),
+            key: hertz_to_key(hertz),
             is_pitch_guessed: known.is_none(),
             is_held,
             is_harmonic: harmonic_fraction(&body_peaks, hertz) > HARMONIC,

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::dsp::pitch::{hertz_to_key_f64, key_to_hertz_f64};
+
 /// Each key's pitch as a fractional MIDI note number, where 69 is 440 Hz. Keys without one are silent.
 pub type KeyMap = [Option<f32>; 128];
 
@@ -52,7 +54,7 @@ pub struct Mapping {
 
 impl Default for Mapping {
     fn default() -> Self {
-        let reference_hertz = 440.0 * (-9.0_f64 / 12.0).exp2();
+        let reference_hertz = key_to_hertz_f64(60.0);
         let (middle_key, reference_key) = (60, 60);
         Self {
             first_key: 0,
@@ -123,7 +125,7 @@ impl Tuning {
         let plain = Mapping::default();
         let mapping = self.mapping.as_ref().unwrap_or(&plain);
         let reference_cents = self.key_cents(mapping, mapping.reference_key).unwrap_or_default();
-        let origin = 69.0 + 12.0 * (mapping.reference_hertz / 440.0).log2() - reference_cents / 100.0;
+        let origin = hertz_to_key_f64(mapping.reference_hertz) - reference_cents / 100.0;
         std::array::from_fn(|key| {
             if !(mapping.first_key..=mapping.last_key).contains(&(key as u8)) {
                 return Some(key as f32);

@@ -1,11 +1,12 @@
 //! The built-in tunings.
 
 use super::scale::KeyMap;
+use crate::dsp::pitch::A_KEY;
 use crate::params::playing::Temperament;
 use crate::params::{Choice, Values, params};
 
 /// The key that sounds the reference pitch in every built-in tuning.
-const A: i32 = 69;
+const A: i32 = A_KEY as i32;
 
 /// Five-limit just intonation.
 const JUST: [(u16, u16); 12] =

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use realfft::{RealFftPlanner, RealToComplex};
 
+use crate::dsp::pitch::key_to_hertz;
 use crate::editor::host::{HEARD_SAMPLES, Heard};
-use crate::editor::units::{decibels, hertz_of};
+use crate::editor::units::decibels;
 
 /// In decibels, as are all levels here.
 pub const FLOOR: f32 = -96.0;
@@ -73,7 +74,7 @@ impl Output {
 
     /// A few cycles that start where the wave rises to its highest peak, so that a steady note stands still.
     pub fn cycles(&self) -> &[f32] {
-        let period = ((self.heard.rate / hertz_of(self.key as f32)) as usize).clamp(8, HEARD_SAMPLES / 4);
+        let period = ((self.heard.rate / key_to_hertz(self.key as f32)) as usize).clamp(8, HEARD_SAMPLES / 4);
         let length = ((period as f32 * CYCLES_SHOWN) as usize).min(HEARD_SAMPLES - 2 * period);
         let latest = HEARD_SAMPLES - length;
         let peak = (latest - period..latest).max_by(|&a, &b| self.mono[a].total_cmp(&self.mono[b])).unwrap_or(latest);

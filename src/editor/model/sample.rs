@@ -2,6 +2,7 @@
 
 use super::Model;
 use crate::analysis::find_pitch;
+use crate::dsp::pitch::hertz_to_key;
 use crate::editor::units::key_name;
 use crate::formats::audio::Audio;
 use crate::params::params;
@@ -39,7 +40,7 @@ impl Model {
         };
         self.in_background(find, |model, (sample, hertz)| {
             if model.session.patch().sample == Some(sample) {
-                let key = (69.0 + 12.0 * (hertz / 440.0).log2()).clamp(0.0, 127.0);
+                let key = hertz_to_key(hertz).clamp(0.0, 127.0);
                 model.session.set(params().sample.root, (key * 100.0).round() / 100.0);
                 model.notices.done(format!("The root is now {hertz:.1} Hz, near {}.", key_name(key.round() as u8)));
             }

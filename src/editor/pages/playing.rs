@@ -2,6 +2,7 @@
 
 use egui::{Align2, Rect, Stroke, Vec2, vec2};
 
+use crate::dsp::pitch::hertz_to_key;
 use crate::editor::canvas::{Canvas, Panel};
 use crate::editor::layout::Cut;
 use crate::editor::model::files::Import;
@@ -105,7 +106,7 @@ fn tuning_panel(c: &mut Canvas, rect: Rect) {
     (MIDDLE_C..=MIDDLE_C + 12)
         .for_each(|key| c.rule_x(&plot, key.into(), key_name(key).trim_end_matches(char::is_numeric)));
     let pitches = match master {
-        Some(master) => master.hertz.map(|hertz| (hertz > 0.0).then(|| 69.0 + 12.0 * (hertz / 440.0).log2())),
+        Some(master) => master.hertz.map(|hertz| (hertz > 0.0).then(|| hertz_to_key(hertz))),
         None => key_pitches(c.values(), tuning.as_deref()),
     };
     c.stems(&plot, pitches.into_iter().flatten().map(|pitch| (pitch, 0.85)), c.accent);

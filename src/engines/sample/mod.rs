@@ -36,6 +36,7 @@ use crate::dsp::TICK;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, log2};
 use crate::dsp::pages::Pages;
+use crate::dsp::pitch::{CONCERT_A, keys_to_hertz};
 use crate::params::Switch;
 use crate::params::sample::{LoopMode, SampleMode};
 
@@ -99,7 +100,7 @@ impl Sampler {
             let starting = if self.mode.replace(mode) == Some(mode) { starting } else { LaneSet::ALL };
             // By the voices' own formula, so that the root's key gives a ratio of exactly 1.
             let root = if mode == SampleMode::Wavetable { splat(simd, 60.0) } else { tick.get(simd, ids.root) };
-            let root = exp2((root - 69.0) * (1.0 / 12.0)) * 440.0;
+            let root = keys_to_hertz(root, CONCERT_A);
             let followed = tick.frequency.load(simd) / root;
             let semitones = tick.get(simd, ids.fine).mul_add(0.01, tick.get(simd, ids.pitch));
             let is_all_tracked = tick.choice(ids.legacy_key_track) == Switch::On;

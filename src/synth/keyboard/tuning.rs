@@ -2,11 +2,9 @@
 
 use super::voices::Press;
 use super::{Keyboard, Setting};
+use crate::dsp::pitch::{CONCERT_A, hertz_to_key_f64};
 use crate::synth::event::Note;
 use crate::synth::temperament::key_pitch;
-
-/// The frequency of pitch 69 under a live tuning, which the patch's reference does not move.
-const CONCERT_A: f32 = 440.0;
 
 /// A tuning from outside, such as an MTS-ESP master's.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,11 +20,11 @@ pub fn pitch_of(note: Note, live: Option<&LiveTuning>, setting: Setting) -> Opti
     }
     let Some(live) = live else { return key_pitch(note.key, setting.values, setting.key_map) };
     let hertz = f64::from(*live.hertz[usize::from(note.channel)].get(usize::from(note.key))?);
-    (hertz.is_finite() && hertz > 0.0).then(|| (69.0 + 12.0 * (hertz / f64::from(CONCERT_A)).log2()) as f32)
+    (hertz.is_finite() && hertz > 0.0).then(|| hertz_to_key_f64(hertz) as f32)
 }
 
 impl Keyboard {
-    /// The frequency of pitch 69, where the patch asks for `reference`.
+    /// The frequency of pitch 69, where the patch asks for `reference`. That does not move a live tuning.
     pub fn reference(&self, reference: f32) -> f32 {
         if self.live_tuning.is_some() { CONCERT_A } else { reference }
     }

@@ -3,7 +3,8 @@
 use super::VoiceContext;
 use super::lfo::VoiceLfo;
 use crate::dsp::lanes::*;
-use crate::dsp::math::{exp2, only, to_ints};
+use crate::dsp::math::{only, to_ints};
+use crate::dsp::pitch::keys_to_hertz;
 use crate::dsp::random;
 use crate::engines::Tick;
 use crate::synth::keyboard::Voices;
@@ -26,7 +27,7 @@ pub fn bounded<S: Span>(hertz: Floats<S>) -> Floats<S> {
 
 #[inline(always)]
 pub fn hertz<S: Span>(context: &VoiceContext, pitch: Floats<S>) -> Floats<S> {
-    exp2((pitch - 69.0) * (1.0 / 12.0)) * context.reference
+    keys_to_hertz(pitch, context.reference)
 }
 
 impl Pitch {
