@@ -29,9 +29,9 @@ enum Message<R> {
 
 /// Runs `work` on every item with up to `threads` threads, and returns the results in the order of the items.
 ///
-/// Items are started in order. `work` is given a function through which it may report its item's progress, from 0 to
-/// 1. Meanwhile `watch` is called on the calling thread with the mean progress of all the items. A panic in `work` is
-/// passed on to the caller.
+/// Items are started in order. `work` is given a function through which it may report its item's progress, as a
+/// fraction. Meanwhile `watch` is called on the calling thread with the mean progress of all the items. A panic in
+/// `work` is passed on to the caller.
 pub fn map<T: Send, R: Send>(
     threads: usize,
     items: Vec<T>,

@@ -1,7 +1,7 @@
 //! Tells whether a spectrum is that of one FM carrier and one modulator, and finds their frequencies and the index.
 //!
-//! Such a sound may have no period, or one far longer than its note's, and its carrier may be silent. So its pitch has to
-//! be found this way.
+//! Such a sound may have no period, or one far longer than its note's, and its carrier may be silent. So its pitch has
+//! to be found this way.
 
 use std::f32::consts::PI;
 
