@@ -1,5 +1,6 @@
 //! An attack, decay, sustain and release envelope in each lane.
 
+use super::easing::Easing;
 use super::lanes::*;
 use super::math::{exp2, lerp, one_minus_exp2, only};
 
@@ -30,6 +31,8 @@ pub struct Adsr {
     released: LaneSet,
     /// For the owner to tell whether it has skipped any ticks.
     pub due: u64,
+    /// For the owner to pass the level through.
+    pub easing: Easing,
 }
 
 /// How much of its way a stage has gone when `progress` of its time has passed. It is 1 at 1, and passes it later.
@@ -97,12 +100,13 @@ impl Adsr {
             for (seconds, fresh, held) in steps {
                 self.advance(shape, seconds, fresh, held);
             }
+            self.easing.start_from(self.level.load(age.simd));
         })
     }
 
     /// The lanes whose release has ended.
     #[inline(always)]
     pub fn finished<S: Span>(&self, simd: S) -> LaneSet {
-        self.released.and(LaneSet::of(self.level.load(simd).simd_lt(SILENT)))
+        self.released.and(LaneSet::of(self.level.load(simd).simd_lt(SILENT))).without(self.easing.lanes())
     }
 }

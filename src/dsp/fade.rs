@@ -1,5 +1,6 @@
 //! Gains that move without a click.
 
+use super::lanes::*;
 use super::{StereoTick, TICK};
 
 /// A dip takes this many seconds to go down, and as long to come back.
@@ -34,10 +35,47 @@ impl Dip {
         self.height == 0
     }
 
-    pub fn gain(&self) -> f32 {
-        let share = f32::from(self.height) / f32::from(self.ticks);
-        share * share * (3.0 - 2.0 * share)
+    /// From 0 at the bottom to 1, in equal steps.
+    pub fn share(&self) -> f32 {
+        f32::from(self.height) / f32::from(self.ticks)
     }
+
+    pub fn gain(&self) -> f32 {
+        smooth_step(self.share())
+    }
+}
+
+/// A curve from 0 to 1 that starts and ends level, and stays so outside that range.
+#[inline(always)]
+pub fn smooth_step(share: f32) -> f32 {
+    let share = share.clamp(0.0, 1.0);
+    share * share * (3.0 - 2.0 * share)
+}
+
+/// The gains of a tick in which a fade goes from one share of its way to another. They follow the curve sample by
+/// sample, since the corners of straight lines between ticks can be heard on a pure tone.
+pub fn fade_gains([from, to]: [f32; 2]) -> [f32; TICK] {
+    std::array::from_fn(|index| smooth_step(from + (to - from) * index as f32 / TICK as f32))
+}
+
+pub fn apply_dip(dip: [f32; 2], sound: &mut StereoTick) {
+    if dip != [1.0; 2] {
+        let gains = fade_gains(dip);
+        for channel in sound {
+            channel.iter_mut().zip(gains).for_each(|(sample, gain)| *sample *= gain);
+        }
+    }
+}
+
+/// Multiplies each sample of all lanes by its gain.
+#[cold]
+#[inline(never)]
+pub fn fade_block<S: Span>(simd: S, gains: [f32; TICK], block: &mut Block) {
+    outlined!(simd, {
+        for (sample, gain) in block.iter_mut().zip(gains) {
+            sample.store(sample.load(simd) * gain);
+        }
+    })
 }
 
 /// A gain that slides through each tick.

@@ -8,6 +8,7 @@ pub mod decimator;
 pub mod delay;
 pub mod denormals;
 pub mod dot;
+pub mod easing;
 pub mod fade;
 #[cfg(test)]
 pub mod faults;

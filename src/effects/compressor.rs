@@ -18,18 +18,28 @@ pub struct Compressor {
     reduction: f32,
     /// When the last tick ended, in seconds.
     heard_until: f64,
+    /// Until then, in seconds, it is unheard and takes no time to attack.
+    settles_until: f64,
+    /// The last ratio above 1, which it keeps while it is faded out.
+    ratio: f32,
     dry: FrameRamp,
     wet: FrameRamp,
 }
 
 /// By how many decibels a steady peak at each level is turned down.
+#[cfg(any(feature = "editor", test))]
 #[inline(always)]
 pub fn reduction<S: Simd>(values: &Values, decibels: Floats<S>) -> Floats<S> {
+    reduction_at(values[params().compressor.ratio], values, decibels)
+}
+
+#[inline(always)]
+fn reduction_at<S: Simd>(ratio: f32, values: &Values, decibels: Floats<S>) -> Floats<S> {
     let ids = &params().compressor;
     let knee = values[ids.knee].max(1e-3);
     let over = decibels - (values[ids.threshold] - knee / 2.0);
     let bent = over.max(0.0).min(knee);
-    (bent * bent).mul_add(0.5 / knee, (over - knee).max(0.0)) * (1.0 - 1.0 / values[ids.ratio])
+    (bent * bent).mul_add(0.5 / knee, (over - knee).max(0.0)) * (1.0 - 1.0 / ratio)
 }
 
 impl Insert for Compressor {
@@ -44,18 +54,22 @@ impl Insert for Compressor {
         let ids = &params().compressor;
         let values = context.values;
         let fall_a_second = RELEASE_FALL / values[ids.release];
+        if is_fresh || context.is_on(ids.ratio, 1.0) {
+            self.ratio = values[ids.ratio];
+        }
         if is_fresh {
             // It has gone on releasing in its sleep.
             let slept = (context.seconds - self.heard_until).max(0.0) as f32;
             self.peak *= gain_of(-fall_a_second * slept);
             let level = log2(splat(simd, self.peak)) / OCTAVES_PER_DECIBEL;
-            let settled = reduction(values, level)[0];
+            let settled = reduction_at(self.ratio, values, level)[0];
             self.reduction = settled + (self.reduction - settled) * (-slept / values[ids.attack]).exp();
         }
         self.heard_until = context.seconds + TICK as f64 / f64::from(context.rate);
         // As shares that are lost, which stay exact when they are tiny.
         let release = -(-fall_a_second / context.rate * (std::f32::consts::LN_10 / 20.0)).exp_m1();
-        let attack = -(-1.0 / (values[ids.attack] * context.rate)).exp_m1();
+        let is_settling = context.seconds < self.settles_until;
+        let attack = if is_settling { 1.0 } else { -(-1.0 / (values[ids.attack] * context.rate)).exp_m1() };
         let mut dry = self.dry.to(simd, 1.0 - values[ids.mix], is_fresh);
         let mut wet = self.wet.to(simd, values[ids.mix] * gain_of(values[ids.gain]), is_fresh);
         for frames in frames.as_chunks_mut::<LANES>().0 {
@@ -64,7 +78,8 @@ impl Insert for Compressor {
                 self.peak = left.abs().max(right.abs()).max(self.peak - self.peak * release);
                 *peak = self.peak;
             }
-            let mut reductions: Lanes = reduction(values, log2(peaks.load(simd)) / OCTAVES_PER_DECIBEL).into();
+            let mut reductions: Lanes =
+                reduction_at(self.ratio, values, log2(peaks.load(simd)) / OCTAVES_PER_DECIBEL).into();
             for reduction in &mut reductions.0 {
                 self.reduction += (*reduction - self.reduction) * attack;
                 *reduction = self.reduction;
@@ -81,6 +96,10 @@ impl Insert for Compressor {
 
     fn reset(&mut self) {
         *self = Self::default();
+    }
+
+    fn settle_until(&mut self, seconds: f64) {
+        self.settles_until = seconds;
     }
 
     fn report(&self, levels: &mut EffectLevels) {

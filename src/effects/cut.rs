@@ -22,17 +22,20 @@ pub struct Cut {
     states: [Frame; 2],
     /// From 0, bypassed, to 1.
     share: f32,
+    /// tan(pi cutoff / rate) where the last tick left it, if the filter ran.
+    warp: Option<f32>,
 }
 
 impl Cut {
     pub fn new(band: Band, rate: f32) -> Self {
-        Self { band, rate, states: Default::default(), share: 0.0 }
+        Self { band, rate, states: Default::default(), share: 0.0, warp: None }
     }
 
     /// Forgets the past, and is in or out at once.
     pub fn start(&mut self, on: bool) {
         self.states = Default::default();
         self.share = f32::from(on);
+        self.warp = None;
     }
 
     pub fn is_at_rest(&self) -> bool {
@@ -59,11 +62,18 @@ impl Cut {
             return self.start(false);
         }
         let slope = if on { 1.0 } else { -1.0 } / (FADE_SECONDS * self.rate);
-        let g = (PI * (hertz / self.rate).min(0.48)).tan();
-        let scale = 1.0 / (1.0 + g * (g + SQRT_2));
+        let target = (PI * (hertz / self.rate).min(0.48)).tan();
+        let mut g = self.warp.replace(target).unwrap_or(target);
+        let warp_step = (target - g) / frames.len() as f32;
+        let scale_for = |g: f32| 1.0 / (1.0 + g * (g + SQRT_2));
+        let mut scale = scale_for(g);
         let [mut firsts, mut seconds] = self.states;
         let is_low_cut = self.band == Band::Low;
         for frame in frames {
+            if warp_step != 0.0 {
+                g += warp_step;
+                scale = scale_for(g);
+            }
             self.share = (self.share + slope).clamp(0.0, 1.0);
             for ((sample, first), second) in frame.iter_mut().zip(&mut firsts).zip(&mut seconds) {
                 let high = (*sample - *second - (g + SQRT_2) * *first) * scale;

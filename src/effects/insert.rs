@@ -42,6 +42,9 @@ pub trait Insert: Send {
     /// Forgets even what would outlast a sleep.
     fn reset(&mut self) {}
 
+    /// It is switched on under a sound, and will run unheard until this many seconds since the last reset.
+    fn settle_until(&mut self, _seconds: f64) {}
+
     fn report(&self, _levels: &mut EffectLevels) {}
 }
 
@@ -101,7 +104,7 @@ impl<T: Insert> Slot<T> {
     }
 
     /// Takes up a layout, with nothing left of the last.
-    fn restart(&mut self, layout: Option<usize>, is_under_sound: bool) {
+    fn restart(&mut self, context: &EffectContext, layout: Option<usize>, is_under_sound: bool) {
         self.clear();
         self.layout = layout;
         if is_under_sound {
@@ -109,6 +112,7 @@ impl<T: Insert> Slot<T> {
                 self.input_share = 0.0;
             } else {
                 self.output_share = -SETTLING;
+                self.insert.settle_until(context.seconds + f64::from(SETTLING * SWITCH_TIME));
             }
         }
     }
@@ -170,7 +174,7 @@ impl<T: Insert> Effect for Slot<T> {
         self.is_clearing |= T::KEEPS_SOUND && self.is_awake && context.is_clearing;
         let is_leaving = wanted != self.layout || self.is_clearing;
         if is_leaving && (!self.is_awake || self.output_share <= 0.0) {
-            self.restart(wanted, context.activity == Activity::Sounding && !is_reset);
+            self.restart(context, wanted, context.activity == Activity::Sounding && !is_reset);
         }
         let Some(layout) = self.layout else { return };
         let is_input_silent = context.activity == Activity::Idle || is_within(0.0, &bus.sound);

@@ -5,10 +5,12 @@ use std::f32::consts::TAU;
 use super::insert::Insert;
 use super::{EffectContext, EffectLevels, ring_time};
 use crate::dsp::TICK;
+use crate::dsp::fade::smooth_step;
 use crate::dsp::frames::*;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, sin_pi, tan_pi};
 use crate::params::effects::MOST_NOTCHES;
+use crate::params::modulation::Division;
 use crate::params::{Switch, Values, params};
 
 /// At full depth the sweep goes this many octaves each way.
@@ -18,11 +20,18 @@ const LOWEST: f32 = 20.0;
 const HIGHEST: f32 = 0.45;
 /// When the host's position jumps, the sweep follows over this many seconds.
 const FOLLOW_TIME: f32 = 0.004;
+/// A sweep that is locked to the tempo, or to another division, takes this many seconds to get in step.
+const CATCH_UP_TIME: f32 = 0.1;
 
 #[derive(Default)]
 pub struct Phaser {
     /// In turns.
     phase: f64,
+    /// The length of a sweep, if the last tick's was locked to the tempo.
+    division: Option<Division>,
+    /// In turns, how far the sweep was from its new place when that changed, and the seconds left to make that up in.
+    lag: f64,
+    seconds_left: f32,
     coefficient: FrameRamp,
     feedback: FrameRamp,
     dry: FrameRamp,
@@ -47,8 +56,18 @@ impl Phaser {
     fn advance(&mut self, context: &EffectContext, is_fresh: bool) {
         let ids = &params().phaser;
         let hertz = f64::from(context.values[ids.rate]);
-        let turns = if context.values.choice(ids.sync) == Switch::On {
-            context.beats / context.values.choice(ids.division).beats()
+        let seconds = TICK as f32 / context.rate;
+        let is_locked = context.values.choice(ids.sync) == Switch::On;
+        let division = is_locked.then(|| context.values.choice(ids.division));
+        let has_jumped = std::mem::replace(&mut self.division, division) != division;
+        self.seconds_left = if is_fresh { 0.0 } else { (self.seconds_left - seconds).max(0.0) };
+        let turns = if let Some(division) = division {
+            let place = context.beats / division.beats();
+            if has_jumped && !is_fresh {
+                self.lag = (self.phase - place + 0.5).rem_euclid(1.0) - 0.5;
+                self.seconds_left = CATCH_UP_TIME;
+            }
+            place + self.lag * f64::from(smooth_step(self.seconds_left / CATCH_UP_TIME))
         } else {
             (if is_fresh { hertz * context.seconds } else { self.phase })
                 + hertz * TICK as f64 / f64::from(context.rate)

@@ -64,6 +64,20 @@ impl EngineSet {
         }
     }
 
+    /// Forgets all that it has played, without allocating.
+    pub fn reset(&mut self, rate: f32) {
+        if self.playing.take().is_some() {
+            self.fm = Fm::default();
+            self.dsf = Dsf::default();
+            self.string.reset(rate);
+            self.additive.reset();
+            self.iteration = Iteration::default();
+            self.chebyshev = Chebyshev::default();
+        }
+        self.missed = None;
+        self.was_muted = false;
+    }
+
     pub fn swap_memory(&mut self, memory: &mut EngineMemory) {
         self.string.swap_lines(&mut memory.strings);
         std::mem::swap(&mut self.additive.voices, &mut memory.partials);

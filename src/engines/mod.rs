@@ -3,6 +3,7 @@
 pub mod additive;
 pub mod chebyshev;
 pub mod dsf;
+mod edits;
 mod engine_set;
 pub mod fm;
 pub mod iteration;
@@ -14,6 +15,7 @@ mod tick;
 
 use std::sync::Arc;
 
+pub use edits::{Edits, NO_EDITS};
 pub use engine_set::{EngineMemory, EngineSet};
 pub use tick::{MOST_OVERRIDES, Notes, Overrides, Tick};
 

@@ -2,8 +2,10 @@
 
 use arrayvec::ArrayVec;
 
+use super::Edits;
 use crate::dsp::TICK;
 use crate::dsp::adsr::{Adsr, Shape};
+use crate::dsp::easing::Easing;
 use crate::dsp::lanes::*;
 use crate::dsp::math::only;
 use crate::dsp::phasor::Start;
@@ -103,6 +105,7 @@ pub struct Tick<'a> {
     pub overrides: &'a Overrides,
     /// Sections in which a value differs from the last tick's. All of them when any lane is fresh.
     pub changed: Sections,
+    pub edits: &'a Edits,
     pub notes: &'a Notes,
     /// The pitch in hertz at the end of this tick, with every bend and modulation in it. From 0.01 to 100,000.
     pub frequency: &'a Lanes,
@@ -178,6 +181,13 @@ impl Tick<'_> {
         was_due != self.clock && !self.notes.live.without(self.notes.fresh).is_empty()
     }
 
+    /// Passes on a control signal's value for this tick, rounded off for a moment once a setting behind it `has_jumped`.
+    #[inline(always)]
+    pub fn ease<S: Span>(&self, easing: &mut Easing, has_jumped: bool, value: Floats<S>) -> Floats<S> {
+        let starting = if has_jumped { self.notes.live } else { LaneSet::NONE };
+        easing.follow(value, starting, self.notes.fresh, TICK as f32 / self.rate)
+    }
+
     /// Moves an envelope to the end of this tick, and returns its level.
     #[inline(never)]
     pub fn envelope<S: Span>(&self, simd: S, state: &mut Adsr, ids: &Envelope) -> Floats<S> {
@@ -194,7 +204,9 @@ impl Tick<'_> {
             if self.has_missed(&mut state.due) {
                 state.catch_up(shape, self.notes.held_for.load(simd), self.notes.age.load(simd));
             }
-            state.advance(shape, self.seconds(simd), self.notes.fresh, self.notes.held)
+            let level = state.advance(shape, self.seconds(simd), self.notes.fresh, self.notes.held);
+            let timing = [ids.attack, ids.decay, ids.release, ids.attack_curve, ids.decay_curve, ids.release_curve];
+            self.ease(&mut state.easing, self.edits.has_jump(&timing), level)
         })
     }
 

@@ -7,6 +7,8 @@ use crate::params::{DEFAULT_TEMPO, Params, Values};
 
 /// Vibrato, tremolo, and the matrix's three.
 pub const LFOS: usize = 5;
+/// In quarter notes: the coarsest step in which a host is expected to count its position.
+const HOST_ROUNDING: f64 = 1.0 / 960.0;
 
 #[inline(always)]
 pub fn lfo_ids(params: &Params) -> [&Lfo; LFOS] {
@@ -49,13 +51,18 @@ impl Clock {
 
     /// `sample` is where in the coming tick the host's figures hold. While the host is stopped, beats run on.
     pub fn set_transport(&mut self, transport: Transport, sample: usize) {
+        let last_tempo = self.tempo;
         if transport.tempo.is_finite() && transport.tempo > 0.0 {
             self.tempo = transport.tempo.clamp(1.0, 2000.0);
         }
         let beats = transport.beats.filter(|beats| beats.abs() < 1e9);
-        self.is_rolling = beats.is_some();
-        if let Some(beats) = beats {
-            self.beats = beats - self.beats_in(sample);
+        let was_rolling = std::mem::replace(&mut self.is_rolling, beats.is_some());
+        let Some(beats) = beats.map(|beats| beats - self.beats_in(sample)) else { return };
+        // Hosts round the position anew for each block. Taking it each time would let the size of the blocks decide
+        // on which side of a tick a step or an LFO's edge falls.
+        let is_on_course = was_rolling && self.tempo == last_tempo && (beats - self.beats).abs() < HOST_ROUNDING;
+        if !is_on_course {
+            self.beats = beats;
         }
     }
 

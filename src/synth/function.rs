@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayVec;
 
+use crate::dsp::easing::Easing;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{only, unit};
 use crate::engines::Tick;
@@ -28,6 +29,7 @@ pub struct Function {
 #[derive(Default)]
 pub(super) struct Playhead {
     pub(super) position: Lanes,
+    easing: Easing,
     due: u64,
 }
 
@@ -86,9 +88,11 @@ impl Function {
     /// Moves the playhead to the end of the tick, and returns the function's value there.
     #[inline(always)]
     pub(super) fn advance<S: Span>(&self, simd: S, tick: &Tick, duration: Id, playhead: &mut Playhead) -> Floats<S> {
+        let has_jumped = tick.edits.has_jump(&[duration]);
         let duration = tick.get(simd, duration);
         let mut time = only(!tick.fresh(simd), playhead.position.load(simd));
-        if tick.has_missed(&mut playhead.due) {
+        let has_missed = tick.has_missed(&mut playhead.due);
+        if has_missed {
             let held_for = tick.notes.held_for.load(simd);
             time = self.wrap(held_for / duration, LaneSet::ALL) + (tick.notes.age.load(simd) - held_for) / duration;
         }
@@ -99,6 +103,9 @@ impl Function {
             let share = unit((time - pair[0].time) * (1.0 / (pair[1].time - pair[0].time).max(1e-9)));
             value = share.mul_add(pair[1].value - pair[0].value, value);
         }
-        value
+        if has_missed {
+            playhead.easing.start_from(value);
+        }
+        tick.ease(&mut playhead.easing, has_jumped, value)
     }
 }

@@ -7,6 +7,7 @@ mod clock;
 mod direct_routes;
 pub mod event;
 pub mod function;
+mod jumps;
 mod keyboard;
 mod loader;
 mod memory_feed;
@@ -45,10 +46,11 @@ use smoother::{Audible, Smoother};
 use voice::{Bank, EffectMatrix, VoiceContext, Workspace};
 
 use crate::dsp::denormals::FlushToZero;
-use crate::dsp::fade::{Dip, Fader};
+use crate::dsp::fade::{Dip, apply_dip};
 use crate::dsp::lanes::{Block, LaneSet, Width, silence, spanned, sum_lanes};
 use crate::dsp::{TICK, is_within};
 use crate::effects::{Activity, Bus, Chain, Effect, EffectContext};
+use crate::params::voice::EngineInput;
 use crate::params::{Id, Params, Sections, params};
 
 /// Samples between an event and its sound, at every rate and setting.
@@ -73,7 +75,6 @@ pub struct Synth {
     sample_feed: SampleFeed,
     /// Whether any voice sounded in the last tick and will in the next.
     is_sounding: bool,
-    voice_dip: Fader,
     effect_matrix: EffectMatrix,
     effects: Chain,
     is_offline: bool,
@@ -115,7 +116,6 @@ impl Synth {
             memory_feed,
             sample_feed: SampleFeed::new(rate),
             is_sounding: false,
-            voice_dip: Fader(1.0),
             effect_matrix: EffectMatrix::default(),
             effects,
             is_offline: false,
@@ -184,8 +184,8 @@ impl Synth {
     /// Silences everything and restarts the random sources, so that what follows repeats exactly.
     pub fn reset(&mut self) {
         self.keyboard.reset();
-        self.banks.iter_mut().for_each(Bank::reset);
-        self.effect_matrix.rest();
+        self.banks.iter_mut().for_each(|bank| bank.reset(self.rate));
+        self.effect_matrix.reset();
         self.effects.reset();
         self.take_over();
         self.clock = Clock::new(self.rate);
@@ -235,6 +235,15 @@ impl Synth {
         self.keyboard.pool.banks.iter().any(|voices| !voices.notes.live.is_empty())
     }
 
+    /// Whether a control or the host may bring the sample in during the coming tick. A route comes with its own table.
+    fn is_sample_needed(&self) -> bool {
+        let level = self.params.sample.level;
+        let mut host_offsets = self.keyboard.pool.banks.iter().flat_map(|voices| &voices.offsets);
+        self.smoother.values[level] > 0.0
+            || self.smoother.values.choice(self.params.source.input) == EngineInput::Sample
+            || self.keyboard.is_played && host_offsets.any(|offset| offset.target == level)
+    }
+
     fn audible(&self) -> Audible {
         if self.is_sounding {
             Audible::Voices
@@ -279,6 +288,7 @@ impl Synth {
 
     /// Moves towards the latest patch and values by one tick, and returns the sections in which values changed.
     fn follow_changes(&mut self, audible: Audible) -> Sections {
+        self.smoother.begin_tick(audible);
         let changed = match self.patches.change {
             None => self.smoother.advance(audible, false),
             Some(Change::Sound) if audible != Audible::Nothing && !self.output_dip.is_down() => {
@@ -302,6 +312,7 @@ impl Synth {
                 self.smoother.advance(audible, change == Change::Structural)
             }
         };
+        self.smoother.pass_edits_along(&self.patches.playing.voice_wiring);
         if audible == Audible::Nothing {
             self.output_dip.open();
         } else {
@@ -323,6 +334,7 @@ impl Synth {
             table: self.smoother.values.choice(self.params.sample.table),
             frame: self.smoother.values.choice(self.params.sample.frame),
             mode: self.smoother.values.choice(self.params.sample.mode),
+            is_needed: self.is_sample_needed(),
             is_sounding: self.is_sounding,
             is_offline: self.is_offline,
         };
@@ -413,13 +425,11 @@ impl Synth {
         for (bank, lanes) in finished.into_iter().take(used).enumerate().filter(|(_, lanes)| !lanes.is_empty()) {
             self.keyboard.free(bank, lanes);
         }
-        if !self.is_sounding {
-            self.voice_dip = Fader(1.0);
-        }
+        let dip = self.smoother.edits.dip;
         if let Some(send) = &mut bus.send {
-            Fader(self.voice_dip.0).apply(self.smoother.dip(), send);
+            apply_dip(dip, send);
         }
-        self.voice_dip.apply(self.smoother.dip(), &mut bus.sound);
+        apply_dip(dip, &mut bus.sound);
         bus
     }
 }

@@ -13,7 +13,7 @@ use crate::dsp::math::to_ints;
 pub use crate::engines::Partial;
 use crate::engines::lfo::wave;
 use crate::engines::sample::grain_window;
-use crate::engines::{MIDDLE_C, Notes, Overrides, Tick, additive, chebyshev, dsf, iteration, string};
+use crate::engines::{MIDDLE_C, NO_EDITS, Notes, Overrides, Tick, additive, chebyshev, dsf, iteration, string};
 use crate::params::modulation::{Envelope, LfoShape};
 use crate::params::sample::GrainWindow;
 use crate::params::{Id, Sections, Values, params};
@@ -31,6 +31,7 @@ fn probe<T>(values: &Values, hertz: f32, look: impl FnOnce(&Tick) -> T) -> T {
         values,
         overrides: &Overrides::default(),
         changed: Sections::ALL,
+        edits: &NO_EDITS,
         notes: &notes,
         frequency: &frequency,
         is_muted: false,

@@ -29,7 +29,9 @@ pub struct Wish<'a> {
     pub table: BuiltInTable,
     pub frame: FrameLength,
     pub mode: SampleMode,
-    /// Whether a change has to be faded.
+    /// Whether a voice may begin to play it in this tick.
+    pub is_needed: bool,
+    /// Whether notes go on from the last tick.
     pub is_sounding: bool,
     /// In a bounce it waits for a table, which so always comes on the same sample.
     pub is_offline: bool,
@@ -74,7 +76,10 @@ impl SampleFeed {
     pub fn follow(&mut self, wish: Wish, supply: &mut SampleSupply) {
         let fits = |material: &Arc<Material>| wish.is_met_by(material);
         let is_supplied = supply.material.as_ref().is_some_and(fits);
-        let is_wanted = supply.is_wanted || wish.loaded.is_some() || supply.material.is_some();
+        let was_played = std::mem::take(&mut supply.is_played);
+        let is_wanted = wish.is_needed || was_played || wish.loaded.is_some() || supply.material.is_some();
+        // A change that nobody hears is not faded, so it makes no difference whether the table was there already.
+        let is_heard = was_played && wish.is_sounding;
         let mut is_leaving = false;
         if is_wanted && !is_supplied && self.has_room(wish.is_offline) {
             let loaded = wish.loaded.filter(|material| fits(material));
@@ -84,16 +89,16 @@ impl SampleFeed {
             if let Some(next) = loaded.or(self.prepared.as_deref().filter(|material| fits(material))) {
                 // The other modes do not hear how a file is cut.
                 let is_same_file = supply.material.as_ref().is_some_and(|old| old.has_tape_of(next));
-                let is_heard = !is_same_file || wish.mode == SampleMode::Wavetable;
-                is_leaving = is_heard && wish.is_sounding && !self.dip.is_down();
+                let differs = !is_same_file || wish.mode == SampleMode::Wavetable;
+                is_leaving = differs && is_heard && !self.dip.is_down();
                 if !is_leaving {
-                    supply.serial = supply.serial.wrapping_add(is_heard.into());
+                    supply.serial = supply.serial.wrapping_add(differs.into());
                     supply.material.replace(next.clone()).into_iter().for_each(|old| self.preparer.free_part(old));
                     self.prepared.take().into_iter().for_each(|prepared| self.preparer.free(prepared));
                 }
             }
         }
-        match (is_leaving, wish.is_sounding) {
+        match (is_leaving, is_heard) {
             (true, _) => self.dip.lower(),
             (false, true) => self.dip.raise(),
             (false, false) => self.dip.open(),

@@ -1,13 +1,22 @@
 //! Carries parameter changes to the voices without steps or clicks.
 
 use super::direct_routes::DirectRoutes;
+use super::jumps::{Jump, LEAST_JUMP, Transition};
 use super::patch::Patch;
+use super::route::Source;
+use super::wiring::Wiring;
 use crate::dsp::TICK;
 use crate::dsp::fade::Dip;
-use crate::params::{Id, Params, Role, Sections, Values, params};
+use crate::engines::Edits;
+use crate::params::{Id, Kind, Params, Role, Sections, Spec, Values, params};
 
-/// Longer than a block of 1,024 samples at 44.1 kHz, so that automation sent once a block joins into a line.
-const SMOOTHING_TIME: f32 = 0.024;
+/// A control moves along a straight line for this many seconds. It is longer than a block of 1,024 samples at
+/// 44.1 kHz, so that automation sent once a block joins into one line.
+const LINE_TIME: f32 = 0.024;
+const SLOW_LINE_TIME: f32 = 0.12;
+/// A low-pass with this time constant rounds off the line's corners, and is given this long to arrive after its end.
+const ROUNDING_TIME: f32 = 0.003;
+const ARRIVAL_TIME: f32 = 0.01;
 
 pub struct Smoother {
     params: &'static Params,
@@ -22,13 +31,48 @@ pub struct Smoother {
     controls: Values,
     direct_routes: DirectRoutes,
     targets: Values,
-    /// For each parameter; 0 when it has arrived.
-    ticks_left: Box<[u16]>,
+    /// One for each parameter.
+    moves: Box<[Move]>,
     moving: Vec<Id>,
-    smoothing_ticks: u16,
+    ticks_a_second: f32,
     /// Of the voices, around a structural change.
     dip: Dip,
     changed: Sections,
+    /// What the last `advance` did.
+    pub edits: Edits,
+}
+
+/// A parameter's way to its target.
+#[derive(Clone, Copy, Default)]
+struct Move {
+    /// 0 when it has arrived.
+    ticks_left: u16,
+    transition: Transition,
+    /// Whether it is a jump that the voices have not been told of.
+    is_jump: bool,
+    /// Each as [`position_of`] gives it: where it is heading, where its line is, and where it is after rounding.
+    target: f32,
+    line: f32,
+    position: f32,
+    modulation_line: f32,
+}
+
+/// From 0 to 1, on the scale along which a control glides. That is its travel, as a hand would turn it. A count
+/// glides by equal ratios, since its first few steps are heard the most.
+fn position_of(spec: &Spec, value: f32) -> f32 {
+    let range = &spec.range;
+    match spec.kind {
+        Kind::Whole => (value - range.min).ln_1p() / (range.max - range.min).ln_1p(),
+        _ => range.fraction_of(value),
+    }
+}
+
+fn value_at(spec: &Spec, position: f32) -> f32 {
+    let range = &spec.range;
+    match spec.kind {
+        Kind::Whole => (range.min + (position * (range.max - range.min).ln_1p()).exp_m1()).clamp(range.min, range.max),
+        _ => range.value_at(position),
+    }
 }
 
 /// What can be heard at the moment, and so what must not jump.
@@ -43,7 +87,6 @@ pub enum Audible {
 impl Smoother {
     pub fn new(rate: f32, given: &Values) -> Self {
         let params = params();
-        let ticks_a_second = rate / TICK as f32;
         let (mut values, mut fractions) = (Values::default(), Values::default());
         for (id, spec) in params.all() {
             (values[id], fractions[id]) = (spec.clean(given[id]), spec.fraction_of(given[id]));
@@ -57,11 +100,12 @@ impl Smoother {
             fractions,
             modulation: vec![0.0; params.count()].into(),
             modulation_targets: vec![0.0; params.count()].into(),
-            ticks_left: vec![0; params.count()].into(),
+            moves: vec![Move::default(); params.count()].into(),
             moving: Vec::with_capacity(params.count()),
-            smoothing_ticks: (SMOOTHING_TIME * ticks_a_second).ceil() as u16,
+            ticks_a_second: rate / TICK as f32,
             dip: Dip::new(rate),
             changed: Sections::ALL,
+            edits: Edits::with_room(),
         }
     }
 
@@ -94,21 +138,49 @@ impl Smoother {
 
     fn update_target(&mut self, id: Id) {
         let value = self.direct_routes.value(&self.controls, id);
-        if std::mem::replace(&mut self.targets[id], value) != value {
-            self.start_moving(id);
+        if self.targets[id] == value {
+            return;
         }
+        let spec = self.params.spec(id);
+        let mut movement = self.movement_of(id);
+        let last_target = std::mem::replace(&mut movement.target, position_of(spec, value));
+        let is_list = spec.kind != Kind::Real && !spec.is_smoothed();
+        if is_list || (movement.target - last_target).abs() > LEAST_JUMP {
+            movement.is_jump = true;
+            movement.transition = Jump { params: self.params, values: &self.targets, id, to: value }.transition();
+        }
+        self.targets[id] = value;
+        self.start(id, movement);
     }
 
     pub fn set_modulation(&mut self, id: Id, offset: f32) {
         if std::mem::replace(&mut self.modulation_targets[id.index()], offset) != offset {
-            self.start_moving(id);
+            self.start(id, self.movement_of(id));
         }
     }
 
-    fn start_moving(&mut self, id: Id) {
-        if std::mem::replace(&mut self.ticks_left[id.index()], self.smoothing_ticks) == 0 {
+    /// The move that a parameter is making, or one that starts where it stands.
+    fn movement_of(&self, id: Id) -> Move {
+        let movement = self.moves[id.index()];
+        if movement.ticks_left > 0 {
+            return movement;
+        }
+        let position = position_of(self.params.spec(id), self.values[id]);
+        let modulation_line = self.modulation[id.index()];
+        Move { target: position, line: position, position, modulation_line, ..Move::default() }
+    }
+
+    fn start(&mut self, id: Id, movement: Move) {
+        if movement.ticks_left == 0 {
             self.moving.push(id);
         }
+        let line_time = if movement.transition == Transition::SlowGlide { SLOW_LINE_TIME } else { LINE_TIME };
+        self.moves[id.index()] =
+            Move { ticks_left: self.ticks_in(line_time) + self.ticks_in(ARRIVAL_TIME), ..movement };
+    }
+
+    fn ticks_in(&self, seconds: f32) -> u16 {
+        (seconds * self.ticks_a_second).ceil() as u16
     }
 
     /// Sets all that a preset holds, and says whether any of it differs.
@@ -122,9 +194,12 @@ impl Smoother {
         differs
     }
 
-    /// The voices' gain for the end of this tick.
-    pub fn dip(&self) -> f32 {
-        self.dip.gain()
+    /// Begins a tick in which nothing has been edited yet.
+    pub fn begin_tick(&mut self, audible: Audible) {
+        if audible != Audible::Voices {
+            self.dip.open();
+        }
+        self.edits.clear(self.dip.share());
     }
 
     pub fn are_voices_muted(&self, audible: Audible) -> bool {
@@ -134,49 +209,98 @@ impl Smoother {
     /// Spends a tick on dipping the voices, in which no value moves.
     pub fn dip_voices(&mut self) {
         self.dip.lower();
+        self.edits.dip[1] = self.dip.share();
     }
 
     /// Moves on by a tick, and returns the sections in which values changed. With `stays_down`, a dip does not end yet.
     pub fn advance(&mut self, audible: Audible, stays_down: bool) -> Sections {
         if audible != Audible::Voices {
-            self.dip.open();
+            self.begin_tick(audible);
         }
         let voices_muted = self.are_voices_muted(audible);
         let mut is_waiting = stays_down && self.dip.is_down();
-        self.moving.retain(|&id| {
+        let mut moving = std::mem::take(&mut self.moving);
+        moving.retain(|&id| {
             let spec = self.params.spec(id);
-            let left = &mut self.ticks_left[id.index()];
-            let jumps = match spec.role {
+            let Move { ticks_left, transition, .. } = self.moves[id.index()];
+            let is_unheard = match spec.role {
                 Role::Voice | Role::Structural => voices_muted,
                 // The matrix's amounts act only on the voices.
                 Role::Global if self.params.modulation.amounts.contains(&id) => voices_muted,
                 Role::Global => audible == Audible::Nothing,
+                Role::Instant if transition == Transition::Dip => voices_muted,
                 Role::Instant | Role::Setup => true,
             };
-            let modulation = &mut self.modulation[id.index()];
-            if jumps || *left == 1 || self.values[id] == self.targets[id] {
+            let needs_dip = spec.role == Role::Structural || transition == Transition::Dip;
+            let is_there = ticks_left == 1 || self.values[id] == self.targets[id];
+            if is_unheard || is_there || transition == Transition::AtOnce {
                 // The voices stay down for the tick of the change, while their filters settle.
-                is_waiting |= spec.role == Role::Structural && self.dip.is_down();
-                self.values[id] = self.targets[id];
-                *modulation = self.modulation_targets[id.index()];
-                *left = 0;
-            } else if spec.is_smoothed() {
-                self.values[id] += (self.targets[id] - self.values[id]) / f32::from(*left);
-                *modulation += (self.modulation_targets[id.index()] - *modulation) / f32::from(*left);
-                *left -= 1;
-            } else {
+                is_waiting |= needs_dip && self.dip.is_down();
+                self.arrive(id);
+            } else if needs_dip {
                 is_waiting = true;
                 return true;
+            } else {
+                self.glide(id);
             }
             self.fractions[id] = spec.range.fraction_of(self.values[id]);
             self.changed.insert(spec.section);
-            *left > 0
+            self.edits.moving.insert(spec.section);
+            if std::mem::take(&mut self.moves[id.index()].is_jump) {
+                self.edits.add_jump(id);
+            }
+            self.moves[id.index()].ticks_left > 0
         });
+        self.moving = moving;
         if is_waiting {
             self.dip.lower();
         } else {
             self.dip.raise();
         }
+        self.edits.dip[1] = self.dip.share();
         std::mem::take(&mut self.changed)
+    }
+
+    fn arrive(&mut self, id: Id) {
+        self.values[id] = self.targets[id];
+        self.modulation[id.index()] = self.modulation_targets[id.index()];
+        self.moves[id.index()].ticks_left = 0;
+    }
+
+    fn glide(&mut self, id: Id) {
+        let arrival_ticks = self.ticks_in(ARRIVAL_TIME);
+        let movement = &mut self.moves[id.index()];
+        let line_share = 1.0 / f32::from(movement.ticks_left.saturating_sub(arrival_ticks).max(1));
+        let rounding = 1.0 / (1.0 + ROUNDING_TIME * self.ticks_a_second).min(movement.ticks_left.into());
+        movement.line += (movement.target - movement.line) * line_share;
+        movement.position += (movement.line - movement.position) * rounding;
+        self.values[id] = value_at(self.params.spec(id), movement.position);
+
+        let modulation = &mut self.modulation[id.index()];
+        movement.modulation_line += (self.modulation_targets[id.index()] - movement.modulation_line) * line_share;
+        *modulation += (movement.modulation_line - *modulation) * rounding;
+        movement.ticks_left -= 1;
+    }
+
+    /// Counts this tick's edit of a macro or of a route's amount as one of the route's target too.
+    pub fn pass_edits_along(&mut self, wiring: &Wiring) {
+        if self.edits.moving == Sections::NONE {
+            return;
+        }
+        let ids = &self.params.modulation;
+        for (slot, route) in &wiring.routes {
+            let macros = route.sources().filter_map(|source| match source {
+                Source::Macro(index) => ids.macros.get(usize::from(index)).copied(),
+                _ => None,
+            });
+            for control in macros.chain([ids.amounts[*slot]]) {
+                if self.edits.moving.contains(self.params.spec(control).section) {
+                    self.edits.moving.insert(self.params.spec(route.target).section);
+                }
+                if self.edits.has_jump(&[control]) {
+                    self.edits.add_jump(route.target);
+                }
+            }
+        }
     }
 }

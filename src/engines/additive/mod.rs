@@ -58,6 +58,13 @@ pub struct Scratch {
     rows: [[[Lanes; LANES]; 2]; 2],
 }
 
+impl Additive {
+    /// A voice keeps nothing from one note to the next, and so is left as it is.
+    pub fn reset(&mut self) {
+        self.was_spread = false;
+    }
+}
+
 impl Engine for Additive {
     #[inline(always)]
     fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {

@@ -12,6 +12,7 @@ use patched::Patched;
 use super::{BAND_EDGE, BAND_FADE, Engine, EngineResources, Sound, Tick};
 use crate::dsp::TICK;
 use crate::dsp::adsr::Adsr;
+use crate::dsp::easing::Easing;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{cos_pi_exact, lerp, only, sin_pi, unit};
 use crate::dsp::phasor::{Phasor, QUARTER_TURN, half_turns};
@@ -24,6 +25,8 @@ const RING_FADE: f32 = 0.01;
 pub struct Chebyshev {
     phasor: Phasor,
     envelope: Adsr,
+    /// Compensation brings the whole level in within the first hundredths of the drive.
+    eased_drive: Easing,
     curve: Curve,
     /// The pitch for which the curve was faded, in lanes where the band's edge touches it; otherwise 0.
     faded_for: Lanes,
@@ -55,6 +58,7 @@ impl Engine for Chebyshev {
         let mut ring = self.ring_phasor.advance(ring_hertz / tick.rate, TICK, start);
         let mut depth = self.ring_depth.to(ring_target, start.fresh);
         let drive = drive(tick, tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount));
+        let drive = tick.ease(&mut self.eased_drive, tick.edits.has_jump(&[ids.drive, ids.env_amount]), drive);
         if tick.is_muted {
             // A new note must not fade in from the last one's curve.
             if !tick.notes.fresh.is_empty() {

@@ -112,10 +112,11 @@ impl Fm {
     ) -> [Oscillator<S>; OPERATORS] {
         let ids = &tick.params.fm;
         let steps = TICK * factor;
-        let period = 1.0 / (tick.rate * factor as f32);
+        let period = 1.0 / tick.rate;
         let movement = self.lfo.advance(simd, tick);
         let hertz = tick.frequency.load(simd) * self.pitch.advance(simd, tick, movement.map(|lfo| lfo.semitones));
         let (index, fades) = (tick.get(simd, ids.depth) * FULL_INDEX, !is_stepped(tick));
+        let has_jumped = tick.edits.has_jump_in(ids.section);
 
         let mut oscillators = [Oscillator::silent(simd); OPERATORS];
         for (number, oscillator) in oscillators.iter_mut().enumerate() {
@@ -123,7 +124,8 @@ impl Fm {
             let ids = &ids.operators[number];
             operator.advance(simd, tick, ids, movement.map(|lfo| lfo.dip));
             let turns = operator.turns(tick, ids, hertz, period);
-            let mut gain = operator.amplitude.load(simd);
+            let turns = tick.ease(&mut operator.eased_turns, has_jumped, turns) * (1.0 / factor as f32);
+            let mut gain = tick.ease(&mut operator.eased_amplitude, has_jumped, operator.amplitude.load(simd));
             if fades {
                 gain *= unit(turns.mul_add(-1.0 / NYQUIST_FADE, 0.5 / NYQUIST_FADE));
             }
@@ -154,7 +156,7 @@ impl Fm {
         }
         // Radians to half turns, and the mean of two samples.
         let amount = tick.get(simd, tick.params.fm.feedback) * (1.0 / TAU);
-        let feedback = amount * self.operators[algorithm.loop_from].amplitude.load(simd);
+        let feedback = amount * self.operators[algorithm.loop_from].eased_amplitude.last(simd);
         let feedback = self.feedback.over(steps, feedback, tick.fresh(simd));
         let looping = heard >> algorithm.loop_from & 1 == 1 && is_audible(tick, &feedback);
         if !looping {

@@ -2,6 +2,7 @@
 
 use super::envelope::{Envelope, FALL, FLOOR, RISE, Rise};
 use super::scaling::{self, MIDDLE_GROUP};
+use crate::dsp::easing::Easing;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, log2, only, to_ints};
 use crate::dsp::phasor::{Phasor, Sweep, phase_of};
@@ -65,6 +66,9 @@ pub struct Operator {
     headroom: Lanes,
     /// The peak times the envelope and the tremolo, at the end of the tick.
     pub amplitude: Lanes,
+    /// The amplitude and the frequency as they are played.
+    pub eased_amplitude: Easing,
+    pub eased_turns: Easing,
     pub gain: Ramp,
     phasor: Phasor,
 }
@@ -144,9 +148,9 @@ impl Operator {
     #[inline(always)]
     pub fn ended<S: Span>(&self, simd: S, tick: &Tick, ids: &ids::Operator) -> LaneSet {
         if !tick.in_use(ids.level) {
-            return LaneSet::ALL;
+            return LaneSet::ALL.without(self.eased_amplitude.lanes());
         }
         let silent = self.envelope.level.load(simd).simd_le(self.headroom.load(simd) + FLOOR);
-        self.envelope.ended().and(LaneSet::of(silent))
+        self.envelope.ended().and(LaneSet::of(silent)).without(self.eased_amplitude.lanes())
     }
 }

@@ -6,7 +6,7 @@ use super::pitch::Pitch;
 use super::scaling::MIDDLE_C_KEY;
 use crate::dsp::TICK;
 use crate::dsp::lanes::*;
-use crate::engines::{Notes, Overrides, Tick};
+use crate::engines::{NO_EDITS, Notes, Overrides, Tick};
 use crate::params::{Sections, Values, params};
 
 const FIRST_STEP: f32 = 1e-4;
@@ -76,7 +76,19 @@ pub fn key_gains(values: &Values, operator: usize) -> [f32; 128] {
 
 fn tick_of<'a>(values: &'a Values, overrides: &'a Overrides, notes: &'a Notes) -> Tick<'a> {
     let (width, changed, frequency) = (Width::available()[0], Sections::ALL, &Lanes::ZERO);
-    Tick { width, rate: 1.0, clock: 0, params: params(), values, overrides, changed, notes, frequency, is_muted: false }
+    Tick {
+        width,
+        rate: 1.0,
+        clock: 0,
+        params: params(),
+        values,
+        overrides,
+        changed,
+        edits: &NO_EDITS,
+        notes,
+        frequency,
+        is_muted: false,
+    }
 }
 
 /// Plays one note through `advance`, which returns the envelope and its value, in ticks of growing length.

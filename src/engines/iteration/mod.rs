@@ -15,7 +15,7 @@ use crate::dsp::interpolator::Interpolator;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{lerp, sin_pi};
 use crate::dsp::phasor::{Phasor, Start, half_turns, phase_of};
-use crate::dsp::ramp::Ramp;
+use crate::dsp::ramp::{Line, Ramp};
 use crate::dsp::random;
 use crate::params::Id;
 use crate::params::engines::Orbit;
@@ -48,6 +48,8 @@ struct Motion<S: Span> {
     lead: Floats<S>,
     start: Start<S>,
     seed: Ints<S>,
+    /// The lanes in which the settings are taken at once.
+    unsmoothed: Mask<S>,
 }
 
 impl Axis {
@@ -58,9 +60,9 @@ impl Axis {
             let fresh = motion.start.fresh;
             let turns = (motion.hertz / (tick.rate * (steps / TICK) as f32)).min(0.499);
             let mut phase = self.phasor.advance(turns, steps, motion.start);
-            let mut middle = self.middle.over(steps, tick.get(simd, motion.middle), fresh);
-            let mut depth = self.depth.over(steps, tick.get(simd, motion.depth), fresh);
-            let mut lead = self.lead.over(steps, motion.lead, fresh);
+            let mut middle = self.middle.over(steps, tick.get(simd, motion.middle), motion.unsmoothed);
+            let mut depth = self.depth.over(steps, tick.get(simd, motion.depth), motion.unsmoothed);
+            let mut lead = self.lead.over(steps, motion.lead, motion.unsmoothed);
             let is_random = tick.choice(tick.params.iteration.orbit) == Orbit::Random;
             if tick.is_muted && !is_random {
                 return;
@@ -104,6 +106,39 @@ pub struct Iteration {
     was_muted: bool,
 }
 
+impl Iteration {
+    /// The offset to take from this tick's `samples`, and the gain to give them.
+    #[inline(always)]
+    fn follow_level<S: Span>(
+        &mut self,
+        simd: S,
+        tick: &Tick,
+        unsmoothed: Mask<S>,
+        is_patched: bool,
+        samples: &[Lanes],
+    ) -> [Line<S>; 2] {
+        let ids = &tick.params.iteration;
+        let follow = (tick.seconds(simd) / LEVEL_TIME).min(1.0);
+        let last_mean = self.mean.0.load(simd);
+        // A slow orbit is far from its mean for long, so it is measured from where it starts and left to the blocker.
+        let wanted_mean = if tick.choice(ids.orbit) == Orbit::Pitched {
+            self.measured.mean.load(simd)
+        } else {
+            unsmoothed.select(samples[0].load(simd), last_mean)
+        };
+        let wanted_gain = self.measured.gain.load(simd);
+        let wanted_gain = if is_patched { wanted_gain.min(MOST_PATCHED_GAIN) } else { wanted_gain };
+        let mut mean = unsmoothed.select(wanted_mean, lerp(last_mean, wanted_mean, follow));
+        let mut gain = unsmoothed.select(wanted_gain, lerp(self.gain.0.load(simd), wanted_gain, follow));
+        // A small orbit has a high gain, which must not linger while a control is taking the orbit elsewhere.
+        if tick.edits.moving.contains(ids.section) {
+            mean = wanted_mean;
+            gain = gain.min(wanted_gain);
+        }
+        [self.mean.over(samples.len(), mean, unsmoothed), self.gain.over(samples.len(), gain, unsmoothed)]
+    }
+}
+
 impl Engine for Iteration {
     #[inline(always)]
     fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
@@ -115,6 +150,8 @@ impl Engine for Iteration {
         // While muted only the orbit moves, and all that follows it starts afresh.
         let was_muted = std::mem::replace(&mut self.was_muted, tick.is_muted);
         let fresh = if was_muted { LaneSet::ALL.mask(simd) } else { start.fresh };
+        // So does the level in a dip, since the old settings' offset and gain could be far too much for the new.
+        let unsmoothed = if was_muted || tick.edits.is_dipped() { LaneSet::ALL.mask(simd) } else { start.fresh };
         let [xs, rs, spare, ..] = &mut *resources.scratch;
         if tick.changed(ids.section) && !tick.is_muted {
             self.measured = Level::measure(simd, tick, xs, rs, spare);
@@ -123,7 +160,7 @@ impl Engine for Iteration {
         let pitched = tick.choice(ids.orbit) == Orbit::Pitched;
         let (note, ratio) = (tick.frequency.load(simd), tick.get(simd, ids.ratio));
         let hertz = if pitched { note } else { note * tick.get(simd, ids.rate) / MIDDLE_C };
-        let x = Motion { middle: ids.x, depth: ids.x_depth, hertz, lead: splat(simd, 0.0), start, seed };
+        let x = Motion { middle: ids.x, depth: ids.x_depth, hertz, lead: splat(simd, 0.0), start, seed, unsmoothed };
         let r = Motion {
             middle: ids.r,
             depth: ids.r_depth,
@@ -131,6 +168,7 @@ impl Engine for Iteration {
             lead: tick.get(simd, ids.phase) / 180.0,
             start: Start { phase: phase_of(half_turns(start.phase) * 0.5 * ratio), ..start },
             seed: !seed,
+            unsmoothed,
         };
         for (axis, motion, samples) in [(&mut self.x, x, &mut *xs), (&mut self.r, r, &mut *rs)] {
             axis.sweep(simd, tick, motion, &mut samples[..steps]);
@@ -144,22 +182,15 @@ impl Engine for Iteration {
                 x.store(input.load(simd).mul_add(std::f32::consts::FRAC_PI_2, x.load(simd)));
             }
         }
-        let count = self.count.over(steps, tick.get(simd, ids.count), fresh);
+        let count = self.count.over(steps, tick.get(simd, ids.count), unsmoothed);
         iterate(tick, count, &mut xs[..steps], &mut rs[..steps], &mut spare[..steps]);
 
-        // A slow orbit is far from its mean for long, so it is measured from where it starts and left to the blocker.
-        let follow = (tick.seconds(simd) / LEVEL_TIME).min(1.0);
-        let last_mean = self.mean.0.load(simd);
-        let mean = if pitched { self.measured.mean.load(simd) } else { fresh.select(xs[0].load(simd), last_mean) };
-        let mut mean = self.mean.over(steps, fresh.select(mean, lerp(last_mean, mean, follow)), fresh);
-        let gain = self.measured.gain.load(simd);
-        let gain = if resources.input.is_patched { gain.min(MOST_PATCHED_GAIN) } else { gain };
-        let mut gain = self.gain.over(steps, fresh.select(gain, lerp(self.gain.0.load(simd), gain, follow)), fresh);
+        let [mut mean, mut gain] = self.follow_level(simd, tick, unsmoothed, resources.input.is_patched, &xs[..steps]);
         for sample in &mut xs[..steps] {
             sample.store(((sample.load(simd) - mean.step()) * gain.step()).max(-CEILING).min(CEILING));
         }
         tick.silence_before_onset(simd, &mut xs[..steps]);
-        self.decimator.process(simd, factor, fresh, xs, &mut out.mid);
-        self.dc_blocker.process(simd, if pitched { 5.0 } else { 25.0 } / tick.rate, fresh, &mut out.mid);
+        self.decimator.process(simd, factor, unsmoothed, xs, &mut out.mid);
+        self.dc_blocker.process(simd, if pitched { 5.0 } else { 25.0 } / tick.rate, unsmoothed, &mut out.mid);
     }
 }

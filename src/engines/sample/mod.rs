@@ -80,6 +80,8 @@ pub struct Sampler {
     /// Each lane's course and place in the last tick.
     last: [Option<(Course, f64)>; LANES],
     mode: Option<SampleMode>,
+    /// Whether any grain stood off the centre in the last tick.
+    was_scattered: bool,
 }
 
 impl Sampler {
@@ -116,8 +118,11 @@ impl Sampler {
                 self.oscillators.play(tick, &material.table, ratio * root, starting, &mut rows[0]);
             } else {
                 let steps = (ratio * (material.tape.rate / tick.rate)).max(SLOWEST).min(FASTEST).into();
+                // Grains keep their places when the scatter is turned down.
+                let is_scattered = mode == SampleMode::Grains && self.has_panned_grains(tick, starting);
+                self.was_scattered = is_scattered;
                 out.finished = self.play_tape(tick, material, &steps, starting, room, &mut rows);
-                out.has_side = material.tape.is_stereo() || mode == SampleMode::Grains && tick.in_use(ids.scatter_pan);
+                out.has_side = material.tape.is_stereo() || is_scattered;
             }
             for (rows, block) in rows.iter().zip([&mut out.mid, &mut out.side]).take(1 + usize::from(out.has_side)) {
                 for (rows, columns) in rows.iter().zip(block.as_chunks_mut().0) {
@@ -125,6 +130,11 @@ impl Sampler {
                 }
             }
         })
+    }
+
+    fn has_panned_grains(&self, tick: &Tick, starting: LaneSet) -> bool {
+        let mut grains = tick.notes.live.without(starting).flat_map(|lane| &self.clouds[lane].grains);
+        tick.in_use(tick.params.sample.scatter_pan) || self.was_scattered && grains.any(|grain| grain.pan != 0.0)
     }
 
     /// Fills the live lanes' rows: of mid and side, and each half of the tick. Returns the lanes that have ended.
@@ -139,9 +149,15 @@ impl Sampler {
         rows: &mut [[[Lanes; LANES]; 2]; 2],
     ) -> LaneSet {
         let mode = tick.choice(tick.params.sample.mode);
+        // In a dip, what was made for the old settings is dropped unheard.
+        let ids = &tick.params.sample;
+        let is_dipped = tick.edits.is_dipped();
+        let settings =
+            [ids.root, ids.pitch, tick.params.pitch.transpose, ids.grain, ids.density, ids.window.id, ids.reverse.id];
+        let starts_again = is_dipped && tick.edits.has_jump(&settings);
         let mut ended = LaneSet::NONE;
         for lane in tick.notes.live {
-            let note = Note {
+            let mut note = Note {
                 lane,
                 course: Course::of(tick, lane, tape),
                 step: steps[lane],
@@ -154,9 +170,14 @@ impl Sampler {
                     *playhead = Playhead::start(&note);
                 }
                 ended.set(lane, playhead.has_ended(&note.course));
-                (playhead.play(tick, &note, tape, &mut room.seams), playhead.place(&note.course))
+                let sound = playhead.play(tick, &note, tape, &mut room.seams);
+                if is_dipped && tick.edits.has_jump(&[ids.loop_start, ids.loop_end, ids.looping.id]) {
+                    playhead.end_fade();
+                }
+                (sound, playhead.place(&note.course))
             } else {
                 let cursor = self.move_cursor(tick, &note, tape.rate);
+                note.is_starting |= starts_again;
                 let sound = if mode == SampleMode::Stretch {
                     self.vocoders.play(tick, &note, &cursor, tape, &mut room.vocoder)
                 } else {

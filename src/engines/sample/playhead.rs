@@ -95,6 +95,11 @@ impl Playhead {
         playhead
     }
 
+    /// Drops the old head of a cross-fade.
+    pub fn end_fade(&mut self) {
+        self.fade_left = 0.0;
+    }
+
     /// Along the note's course.
     pub fn place(&self, course: &Course) -> f64 {
         match course.looping {

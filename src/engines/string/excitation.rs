@@ -75,7 +75,9 @@ impl Exciter {
                 sample.store(twice);
                 place += advance;
             }
-            (self.place, self.dulled) = (place.min(OVER).into(), [once.into(), twice.into()]);
+            // Breath stays at the end of the burst, so that the filter rings out if another excitation is chosen.
+            let last_place = if kind == Excitation::Breath { 1.0 } else { OVER };
+            (self.place, self.dulled) = (place.min(last_place).into(), [once.into(), twice.into()]);
         })
     }
 

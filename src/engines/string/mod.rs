@@ -2,6 +2,7 @@
 
 mod excitation;
 mod feed;
+mod loop_gain;
 #[cfg(test)]
 mod tests;
 mod tuning;
@@ -10,23 +11,27 @@ mod waveguide;
 use excitation::Exciter;
 pub use excitation::pluck_shape;
 use feed::Feed;
+use loop_gain::LoopGain;
 use tuning::Tuning;
 pub use tuning::decay_times;
 use waveguide::Waveguide;
 
 use super::{Engine, EngineResources, Notes, Sound, Tick};
+use crate::dsp::TICK;
 use crate::dsp::dc_blocker::DcBlocker;
 use crate::dsp::delay::DelayLines;
 use crate::dsp::interpolator::Interpolator;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, lerp};
 use crate::dsp::ramp::Ramp;
-use crate::dsp::random;
+use crate::params::Sections;
 
 /// The lowest pitch, in hertz, that the delay lines hold at every rate.
 const LOWEST: f32 = 16.0;
 /// A slur slides over this many seconds, since a string that changes length at once clicks.
 const SLUR_TIME: f32 = 0.003;
+/// After a jump of the pitch, the period changes by at most this many seconds a second.
+const RETUNING_SPEED: f32 = 0.3;
 /// The second string is struck more softly than the first, so that they do not move as one.
 const SECOND_STRIKE: f32 = 0.7;
 const SECOND_LEVEL: f32 = 0.8;
@@ -38,8 +43,15 @@ pub struct PluckedString {
     exciter: Exciter,
     feed: Feed,
     hertz: Lanes,
+    /// The lanes that are on their way to a pitch to which a control has jumped.
+    retuning: LaneSet,
     tuning: Tuning,
+    loop_gain: LoopGain,
+    /// Whether the stiffness was in use in the last tick.
+    was_stiff: bool,
     second_level: Ramp,
+    /// How much the bridge yields.
+    give: Ramp,
     was_paired: bool,
     /// The drum's random signs spread its sound over the whole band, so the loop runs near 48 kHz at any higher rate.
     interpolator: Interpolator,
@@ -54,8 +66,12 @@ impl PluckedString {
             exciter: Exciter::default(),
             feed: Feed::default(),
             hertz: Lanes::ZERO,
+            retuning: LaneSet::NONE,
             tuning: Tuning::default(),
+            loop_gain: LoopGain::default(),
+            was_stiff: false,
             second_level: Ramp::default(),
+            give: Ramp::default(),
             was_paired: false,
             dc_blocker: DcBlocker::default(),
         }
@@ -73,22 +89,39 @@ impl PluckedString {
         }
     }
 
-    /// The loop's gain for each sample, with the blend's random sign.
+    /// Forgets all that it has played. The lines need no clearing, since no note reads what is older than itself.
+    pub fn reset(&mut self, rate: f32) {
+        self.waveguides.iter_mut().for_each(Waveguide::reset);
+        self.interpolator = Interpolator::new(rate);
+        self.exciter = Exciter::default();
+        self.feed = Feed::default();
+        self.tuning = Tuning::default();
+        self.loop_gain = LoopGain::default();
+        self.retuning = LaneSet::NONE;
+        self.was_stiff = false;
+        self.was_paired = false;
+    }
+
+    /// A loop whose length changes about as fast as the wave travels folds that wave up, and the folds stay in it.
     #[inline(always)]
-    fn loop_gains<S: Span>(&self, simd: S, tick: &Tick, gains: &mut [Lanes]) {
-        let (gain, blend) = (self.tuning.gain.load(simd), tick.get(simd, tick.params.string.blend));
-        if tick.any(blend.simd_lt(1.0)) {
-            let (threshold, seed) = ((blend - 0.5) * 2.0001, !tick.notes.seed.load(simd));
-            let gain = gain * self.tuning.drum_gain.load(simd);
-            for (index, slot) in gains.iter_mut().enumerate() {
-                let dice = random::uniform(seed, (tick.clock + index as u64) as i32);
-                slot.store(dice.simd_lt(threshold).select(gain, -gain));
-            }
-        } else {
-            for slot in gains {
-                slot.store(gain);
-            }
+    fn limit_retuning<S: Span>(&mut self, tick: &Tick, last: Floats<S>, hertz: Floats<S>) -> Floats<S> {
+        if tick.edits.has_jump(&[tick.params.pitch.transpose, tick.params.layer.pitch]) {
+            self.retuning = tick.notes.live;
         }
+        self.retuning = self.retuning.and(tick.notes.live).without(tick.notes.fresh);
+        if self.retuning.is_empty() {
+            return hertz;
+        }
+        let simd = hertz.simd;
+        let last_period = last.max(1.0).recip();
+        let change = hertz.recip() - last_period;
+        let seconds = (TICK / self.interpolator.factor()) as f32 / tick.rate;
+        let most = splat(simd, seconds * RETUNING_SPEED);
+        let limited = self.retuning.and(LaneSet::of(change.abs().simd_gt(most)));
+        if tick.edits.moving == Sections::NONE {
+            self.retuning = limited;
+        }
+        limited.mask(simd).select((last_period + change.max(-most).min(most)).recip(), hertz)
     }
 }
 
@@ -110,35 +143,41 @@ impl Engine for PluckedString {
         let target = tick.frequency.load(simd).max(tick.rate / longest).min(tick.rate / 3.0);
         let arrived = fresh | (target - last).abs().simd_lt(target * 2e-6);
         let hertz = arrived.select(target, lerp(last, target, (seconds / SLUR_TIME).min(1.0)));
+        let hertz = self.limit_retuning(tick, last, hertz);
         self.hertz = hertz.into();
-        let was_stiff = self.tuning.is_stiff;
-        if tick.changed(ids.section) || tick.any(hertz.simd_ne(last)) {
-            self.tuning = Tuning::new(tick, hertz);
+        // The stiffness stages stay for one more tick, in which they slide to their least.
+        let was_stiff = std::mem::replace(&mut self.was_stiff, tick.in_use(ids.stiffness));
+        let is_stiff = self.was_stiff || was_stiff && tick.notes.live != tick.notes.fresh;
+        if tick.changed(ids.section) || tick.any(hertz.simd_ne(last)) || is_stiff != self.tuning.is_stiff {
+            self.tuning = Tuning::new(tick, hertz, is_stiff);
         }
         self.exciter.render(tick, hertz, self.tuning.gain.load(simd), samples);
         if resources.input.is_patched {
             self.feed.add(tick, self.tuning.gain.load(simd), &resources.input.sound, samples);
         }
         let gains = &mut resources.scratch[0][..steps];
-        self.loop_gains(simd, tick, gains);
+        self.loop_gain.render(simd, tick, &self.tuning, gains);
 
         let second = tick.get(simd, ids.second);
         let mut level = self.second_level.over(steps, second * SECOND_LEVEL, fresh);
         let paired = tick.any(second.max(level.value).simd_gt(0.0));
-        let (delay, restiffened) = (self.tuning.delay.load(simd), was_stiff != self.tuning.is_stiff);
+        let delay = self.tuning.delay.load(simd);
         let [first_waveguide, second_waveguide] = &mut self.waveguides;
-        let mut first = first_waveguide.begin(tick, steps, &self.tuning, delay, tick.notes.fresh, restiffened);
+        let mut first = first_waveguide.begin(tick, steps, &self.tuning, delay, tick.notes.fresh);
         if paired {
             let longer = (exp2(tick.get(simd, ids.detune) / -1200.0) - 1.0) * tick.rate / hertz;
             let joining = if self.was_paired { tick.notes.fresh } else { LaneSet::ALL };
-            let mut other =
-                second_waveguide.begin(tick, steps, &self.tuning, (delay + longer).min(longest), joining, restiffened);
+            let mut other = second_waveguide.begin(tick, steps, &self.tuning, (delay + longer).min(longest), joining);
             let coupling = tick.get(simd, ids.coupling);
             let give = (coupling * coupling * (second * 4.0).min(1.0) * (BRIDGE_LOSS / 2.0) / hertz).min(0.45);
+            if !self.was_paired {
+                self.give = Ramp::default();
+            }
+            let mut give = self.give.over(steps, give, fresh);
             for (sample, gain) in samples.iter_mut().zip(&*gains) {
                 let (one, two) = (first.arrive() * gain.load(simd), other.arrive() * gain.load(simd));
                 // The bridge yields to the strings' common motion, which so dies first.
-                let bridge = (one + two) * give;
+                let bridge = (one + two) * give.step();
                 let one = first.leave(one - bridge + sample.load(simd));
                 let two = other.leave(sample.load(simd).mul_add(second * SECOND_STRIKE, two - bridge));
                 let level = level.step();

@@ -17,6 +17,8 @@ const FULL_DAMPING: f32 = 40.0;
 const MOST_DAMPED: f32 = 0.7;
 /// At full stiffness each stage holds low frequencies back by this share of the period.
 const FULL_STIFFNESS: f32 = 0.1;
+/// At the least it holds them back by this many samples.
+pub const LEAST_HELD_BACK: f32 = 0.25;
 /// At other rates than these, the drum is made to die as it does at the nearer one.
 const DRUM_RATES: (f32, f32) = (44_100.0, 48_000.0);
 
@@ -67,8 +69,9 @@ fn drum_gain<S: Span>(tick: &Tick, dullness: Floats<S>) -> Floats<S> {
 }
 
 impl Tuning {
+    /// `is_stiff` says whether the stiffness stages are in the loop.
     #[inline(never)]
-    pub fn new<S: Span>(tick: &Tick, hertz: Floats<S>) -> Self {
+    pub fn new<S: Span>(tick: &Tick, hertz: Floats<S>, is_stiff: bool) -> Self {
         outlined!(hertz.simd, {
             let simd = hertz.simd;
             let ids = &tick.params.string;
@@ -89,8 +92,7 @@ impl Tuning {
             let mut lag = atan(pole * sine * cosine * 2.0 / pole.mul_add(bend, follow));
             let mut group_delay = pole * (follow - bend) / (follow * follow + pole * bend * 2.0);
 
-            let is_stiff = tick.in_use(ids.stiffness);
-            let held_back = (tick.get(simd, ids.stiffness) * period * FULL_STIFFNESS).max(0.25);
+            let held_back = (tick.get(simd, ids.stiffness) * period * FULL_STIFFNESS).max(LEAST_HELD_BACK);
             let stiffness = (-held_back + 1.0) / (held_back + 1.0);
             if is_stiff {
                 lag += atan(held_back * sine / cosine) * (2 * STIFF_STAGES) as f32;
@@ -119,7 +121,7 @@ impl Tuning {
 pub fn decay_times(tick: &Tick, count: usize) -> Vec<f32> {
     #[inline(always)]
     fn time<S: Span>(simd: S, tick: &Tick, harmonic: f32) -> f32 {
-        let tuning = Tuning::new(tick, tick.frequency.load(simd));
+        let tuning = Tuning::new(tick, tick.frequency.load(simd), tick.in_use(tick.params.string.stiffness));
         let (follow, sine) = (tuning.follow.load(simd), sin_pi(tick.frequency.load(simd) * (harmonic / tick.rate)));
         let kept = tuning.gain.load(simd) * follow / (follow * follow + (-follow + 1.0) * sine * sine * 4.0).sqrt();
         SIXTY_DECIBELS / (-log2(kept)[0] * tick.frequency[0]).max(1e-3)

@@ -1,9 +1,9 @@
 //! One string's loop: a delay line, an all-pass for the fraction of a sample, all-passes for stiffness, a low-pass.
 
-use super::tuning::{SHORTEST_DELAY, STIFF_STAGES, Tuning, split_delay};
+use super::tuning::{LEAST_HELD_BACK, SHORTEST_DELAY, STIFF_STAGES, Tuning, split_delay};
 use crate::dsp::delay::{Cursor, DelayLines};
 use crate::dsp::lanes::*;
-use crate::dsp::math::{only, to_ints};
+use crate::dsp::math::{lerp, only, to_ints};
 use crate::dsp::ramp::{Line, Ramp};
 use crate::engines::Tick;
 
@@ -15,14 +15,32 @@ pub struct Waveguide {
     memory: Memory,
 }
 
-#[derive(Default)]
 struct Memory {
     delay: Ramp,
+    /// The coefficients of the low-pass and of the stiffness stages.
+    follow: Ramp,
+    stiffness: Ramp,
+    is_stiff: bool,
     /// Samples since the note began. The line is not cleared for a new note; what is older is read as silence.
     age: Lanes,
     /// The last output of the tuning all-pass and of each stiffness stage.
     passed: [Lanes; STIFF_STAGES + 1],
     damped: Lanes,
+}
+
+impl Default for Memory {
+    fn default() -> Self {
+        Self {
+            // Lanes that have never played are computed too, and a delay of zero has no all-pass.
+            delay: Ramp(Lanes([SHORTEST_DELAY; LANES])),
+            follow: Ramp::default(),
+            stiffness: Ramp::default(),
+            is_stiff: false,
+            age: Lanes::ZERO,
+            passed: Default::default(),
+            damped: Lanes::ZERO,
+        }
+    }
 }
 
 /// A waveguide during one tick.
@@ -31,6 +49,8 @@ pub struct Running<'a, S: Span> {
     memory: &'a mut Memory,
     tuning: &'a Tuning,
     delay: Line<S>,
+    follow: Line<S>,
+    stiffness: Line<S>,
     is_moving: bool,
     whole: Floats<S>,
     coefficient: Floats<S>,
@@ -42,16 +62,46 @@ pub struct Running<'a, S: Span> {
 
 impl Waveguide {
     pub fn new(lines: DelayLines) -> Self {
-        // Lanes that have never played are computed too, and a delay of zero has no all-pass.
-        let delay = Ramp(Lanes([SHORTEST_DELAY; LANES]));
-        Self { lines, memory: Memory { delay, ..Memory::default() } }
+        Self { lines, memory: Memory::default() }
+    }
+
+    pub fn reset(&mut self) {
+        self.memory = Memory::default();
+    }
+
+    /// Puts the stiffness stages into the loop or takes them out. They are at their least then, and so are as good as
+    /// a plain delay, which the line gives up or takes over.
+    #[cold]
+    #[inline(never)]
+    fn switch_stiffness<S: Span>(&mut self, simd: S, is_stiff: bool) {
+        outlined!(simd, {
+            let memory = &mut self.memory;
+            let held_back = LEAST_HELD_BACK * STIFF_STAGES as f32;
+            let delay = (memory.delay.0.load(simd) + if is_stiff { -held_back } else { held_back }).max(SHORTEST_DELAY);
+            memory.delay.0 = delay.into();
+            memory.is_stiff = is_stiff;
+            if !is_stiff {
+                memory.passed[0] = memory.passed[STIFF_STAGES];
+                return;
+            }
+            memory.stiffness.0 = Lanes([(1.0 - LEAST_HELD_BACK) / (1.0 + LEAST_HELD_BACK); LANES]);
+            // What the shorter line would have given a sample ago goes into the first stage, and what the longer one
+            // did give comes out of the last.
+            let cursor = self.lines.open();
+            let whole = to_ints(delay);
+            let entering = lerp(cursor.read(whole + 1), cursor.read(whole + 2), delay.fract());
+            let entering = only(memory.age.load(simd).simd_ge(delay + 2.0), entering);
+            let leaving = memory.passed[0].load(simd);
+            for (stage, passed) in memory.passed.iter_mut().enumerate() {
+                *passed = lerp(entering, leaving, stage as f32 / STIFF_STAGES as f32).into();
+            }
+        })
     }
 
     pub fn length(&self) -> usize {
         self.lines.length()
     }
 
-    /// `restiffened` says that the stiffness stages have just joined or left the loop, and the line makes room at once.
     #[inline(always)]
     pub fn begin<'a, S: Span>(
         &'a mut self,
@@ -60,23 +110,28 @@ impl Waveguide {
         tuning: &'a Tuning,
         delay: Floats<S>,
         fresh: LaneSet,
-        restiffened: bool,
     ) -> Running<'a, S> {
         let simd = delay.simd;
+        if self.memory.is_stiff != tuning.is_stiff {
+            self.switch_stiffness(simd, tuning.is_stiff);
+        }
         let memory = &mut self.memory;
-        let jumping = if restiffened { LaneSet::ALL } else { fresh };
-        let (fresh, delay) =
-            (fresh.mask(simd), memory.delay.over(steps, delay.max(SHORTEST_DELAY), jumping.mask(simd)));
+        let fresh = fresh.mask(simd);
+        let delay = memory.delay.over(steps, delay.max(SHORTEST_DELAY), fresh);
+        let follow = memory.follow.over(steps, tuning.follow.load(simd), fresh);
+        let stiffness = memory.stiffness.over(steps, tuning.stiffness.load(simd), fresh);
         let (whole, coefficient) = split_delay(delay.value, tuning.half_turns.load(simd));
         let mut passed = [splat(simd, 0.0); STIFF_STAGES + 1];
         for (stage, value) in passed.iter_mut().enumerate() {
-            *value = only(!fresh, memory.passed[if restiffened { 0 } else { stage }].load(simd));
+            *value = only(!fresh, memory.passed[stage].load(simd));
         }
         let mut running = Running {
             cursor: self.lines.open(),
             tuning,
             delay,
-            is_moving: !delay.moving().and(tick.notes.live).is_empty(),
+            follow,
+            stiffness,
+            is_moving: !delay.moving().or(follow.moving()).or(stiffness.moving()).and(tick.notes.live).is_empty(),
             whole,
             coefficient,
             age: only(!fresh, memory.age.load(simd)),
@@ -106,7 +161,7 @@ impl<S: Span> Running<'_, S> {
 
     #[inline(always)]
     fn damp(&mut self, wave: Floats<S>) -> Floats<S> {
-        self.damped = (wave - self.damped).mul_add(self.tuning.follow.load(wave.simd), self.damped);
+        self.damped = (wave - self.damped).mul_add(self.follow.value, self.damped);
         self.damped
     }
 
@@ -130,12 +185,14 @@ impl<S: Span> Running<'_, S> {
             // Both taps are read again, so that the all-pass crosses whole samples without a transient.
             (self.whole, self.coefficient) = split_delay(self.delay.step(), self.tuning.half_turns.load(simd));
             self.last_read = self.read(self.whole + 1.0);
+            self.follow.step();
+            self.stiffness.step();
         }
         let mut earlier = self.passed[0];
         let mut wave = self.interpolate();
         if self.tuning.is_stiff {
             for stage in 1..=STIFF_STAGES {
-                wave = (wave - self.passed[stage]).mul_add(self.tuning.stiffness.load(simd), earlier);
+                wave = (wave - self.passed[stage]).mul_add(self.stiffness.value, earlier);
                 earlier = std::mem::replace(&mut self.passed[stage], wave);
             }
         }

@@ -1,6 +1,7 @@
 //! The whole synth, played and measured.
 
 mod automation;
+mod every_parameter;
 mod figures;
 mod fingerprints;
 mod finite;

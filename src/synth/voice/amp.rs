@@ -6,6 +6,7 @@ use super::lfo::VoiceLfo;
 use super::matrix::approach;
 use super::pitch::Pitch;
 use crate::dsp::adsr::Adsr;
+use crate::dsp::easing::Easing;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{decibels_to_gain, lerp, only};
 use crate::engines::Tick;
@@ -21,6 +22,8 @@ pub(super) const TREMOLO: usize = 1;
 pub struct Amp {
     envelope: Adsr,
     pub(super) tremolo: VoiceLfo,
+    /// A route can drive the gain hard into the top of its range, which would leave a corner.
+    eased_gain: Easing,
     volume: Lanes,
     /// How far a fading lane has come, 0 to 1.
     faded: Lanes,
@@ -45,7 +48,8 @@ impl Amp {
         let simd = age.simd;
         let ids = tick.params;
         let envelope = tick.envelope(simd, &mut self.envelope, &ids.amp.envelope);
-        let mut decibels = tick.get(simd, ids.amp.gain);
+        let has_jumped = tick.edits.has_jump(&[ids.amp.gain]) && tick.overrides.get(ids.amp.gain).is_some();
+        let mut decibels = tick.ease(&mut self.eased_gain, has_jumped, tick.get(simd, ids.amp.gain));
         if tick.in_use(ids.tremolo.depth) {
             decibels = self
                 .tremolo

@@ -73,9 +73,15 @@ impl EffectMatrix {
 
     /// Takes no tick: lets go of everything while there is no sound.
     pub fn rest(&mut self) {
-        self.modulator.reset();
+        self.modulator.rest();
         self.moved.clear();
         self.swept.clear();
+    }
+
+    pub fn reset(&mut self) {
+        self.rest();
+        self.modulator.reset();
+        *self.note = Voices::default();
     }
 
     /// The values for the effects, given those of the controls.

@@ -1,5 +1,6 @@
 //! Vibrato, tremolo and the matrix's LFOs: each restarted by its note, running free, or in tempo.
 
+use crate::dsp::easing::Easing;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{to_floats, to_ints};
 use crate::dsp::random;
@@ -16,6 +17,7 @@ const CYCLE: i32 = 1 << USED_BITS;
 #[derive(Clone, Copy, Default)]
 pub struct VoiceLfo {
     lfo: Lfo,
+    easing: Easing,
     due: u64,
 }
 
@@ -63,7 +65,12 @@ impl VoiceLfo {
 
             let (cycle, along) = self.lfo.ahead(to_fraction(self.lfo.phase.load(simd)), tick.get(simd, ids.phase));
             let value = wave(tick.choice(ids.shape), seed ^ random::seed(number as u32), cycle, along);
-            value * fade_in(age, delay, tick.get(simd, ids.fade))
+            let value = value * fade_in(age, delay, tick.get(simd, ids.fade));
+            if has_missed {
+                self.easing.start_from(value);
+            }
+            let settings = [ids.shape.id, ids.mode.id, ids.rate, ids.division.id, ids.phase, ids.delay, ids.fade];
+            tick.ease(&mut self.easing, tick.edits.has_jump(&settings), value)
         })
     }
 }

@@ -55,9 +55,14 @@ impl Modulator {
         }
     }
 
-    /// Sources that move each other start from the last pass's values, which a reset must not leave.
-    pub fn reset(&mut self) {
+    /// Sources that move each other start from the last pass's values, which a silence must not leave.
+    pub fn rest(&mut self) {
         self.overrides[0].clear();
+    }
+
+    pub fn reset(&mut self) {
+        self.rest();
+        self.matrix = Matrix::default();
     }
 
     /// Moves on by a tick, at whose end the notes have this `age`. Returns the sections whose values have changed.

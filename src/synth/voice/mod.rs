@@ -63,6 +63,7 @@ impl VoiceContext<'_> {
             values: &self.smoother.values,
             overrides,
             changed: self.changed,
+            edits: &self.smoother.edits,
             notes,
             frequency: &Lanes::ZERO,
             is_muted: false,
@@ -137,6 +138,8 @@ pub struct Bank {
     amp: Amp,
     placement: Placement,
     send: Ramp,
+    /// Whether it has run since it was made or reset.
+    has_run: bool,
 }
 
 impl Bank {
@@ -150,11 +153,26 @@ impl Bank {
             amp: Amp::default(),
             placement: Placement::new(rate),
             send: Ramp::default(),
+            has_run: false,
         }
     }
 
-    pub fn reset(&mut self) {
-        self.modulator.reset();
+    /// Makes it play as a new bank would, without allocating. A new note sets only what it starts with, so whatever is
+    /// switched in later would otherwise depend on the notes before.
+    pub fn reset(&mut self, rate: f32) {
+        if !std::mem::take(&mut self.has_run) {
+            return;
+        }
+        // Every field is named, so that a new one cannot be forgotten.
+        let Self { expression, modulator, pitch, sources, filters, amp, placement, send, has_run: _ } = self;
+        *expression = Expression::default();
+        modulator.reset();
+        *pitch = Pitch::default();
+        sources.reset(rate);
+        *filters = Default::default();
+        *amp = Amp::default();
+        placement.reset();
+        *send = Ramp::default();
     }
 
     /// No voice may be live. It does not change the sound of later ones.
@@ -173,6 +191,7 @@ impl Bank {
 
     /// Adds one tick to the bus, and returns the lanes whose sound has ended.
     pub fn run(&mut self, context: &VoiceContext, voices: &mut Voices, workspace: &mut Workspace) -> LaneSet {
+        self.has_run = true;
         spanned!(context.width, voices.notes.live, simd => self.render(simd, context, voices, workspace))
     }
 

@@ -2,6 +2,7 @@
 
 use super::VoiceContext;
 use super::lfo::VoiceLfo;
+use crate::dsp::easing::Easing;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{only, to_ints};
 use crate::dsp::pitch::keys_to_hertz;
@@ -17,6 +18,8 @@ pub struct Pitch {
     pub(super) vibrato: VoiceLfo,
     /// How many changes of course the drift has made.
     drifted: Lanes,
+    /// Of the key's pitch with its glide.
+    easing: Easing,
 }
 
 /// Holds a frequency within what engines are promised.
@@ -45,6 +48,9 @@ impl Pitch {
         let step = voices.glide_span.load(simd) * tick.seconds(simd) / tick.get(simd, ids.keys.glide).max(1e-9);
         let glide = (voices.glide.load(simd).abs() - step).max(0.0).copysign(voices.glide.load(simd));
         voices.glide = glide.into();
+        // A slur moves the key and the glide by opposite steps, so it is their sum that must be eased.
+        let glided = voices.pitch.load(simd) + glide;
+        let glide = glide + (tick.ease(&mut self.easing, tick.edits.has_jump(&[ids.keys.glide]), glided) - glided);
 
         let mut cents =
             tick.get(simd, ids.unison.detune).mul_add(voices.detune_place.load(simd), tick.get(simd, ids.pitch.fine));

@@ -48,6 +48,12 @@ impl Placement {
         }
     }
 
+    /// The delay lines and the speed start afresh with the next tick. New notes set all the rest.
+    pub fn reset(&mut self) {
+        self.was_positioned = false;
+        self.lag = Ramp::default();
+    }
+
     /// The factor by which the source's movement changes its pitch: c / (c + v), for a speed v away from the listener.
     #[inline(always)]
     pub fn doppler<S: Span>(&mut self, simd: S, tick: &Tick) -> Floats<S> {

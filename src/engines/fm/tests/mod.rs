@@ -73,6 +73,7 @@ impl Rig {
         let Self { values, overrides, notes, frequency, .. } = self;
         let rate = self.rate as f32;
         let tick = Tick {
+            edits: &crate::engines::NO_EDITS,
             width,
             rate,
             clock,

@@ -8,26 +8,32 @@ use response::oversampling;
 use crate::dsp::TICK;
 use crate::dsp::adsr::Adsr;
 use crate::dsp::decimator::{Decimator, Oversampled};
+use crate::dsp::fade::{fade_block, fade_gains};
 use crate::dsp::filter::Filter;
 use crate::dsp::interpolator::Interpolator;
 use crate::dsp::ladder::{Ladder, LadderCoefficients};
 use crate::dsp::lanes::*;
 use crate::dsp::math::{decibels_to_gain, lerp};
 use crate::dsp::offset::VoiceOffset;
-use crate::dsp::ramp::Ramp;
 use crate::dsp::saturator::Saturator;
 use crate::engines::{Sound, Tick};
 use crate::params::Switch;
 use crate::params::voice::{self, FilterModel, FilterType};
 
 /// Oversampling shifts phases, so drive fades in and out of a sounding voice over this many seconds.
-const DRIVE_FADE: f32 = 0.01;
+const DRIVE_FADE: f32 = 0.015;
+/// It runs unheard for this share of that time, while the oversampling filters settle.
+const DRIVE_SETTLING: f32 = 0.2;
+/// When the input turns mono, what rings in the side channel fades out over this many seconds.
+const SIDE_FADE: f32 = 0.03;
 
 #[derive(Default)]
 pub struct VoiceFilter {
     envelope: Adsr,
     /// Mid and side.
     channels: [Channel; 2],
+    /// From 1 down to 0, once the input has lost its side channel: the share of that channel's ringing that is heard.
+    side_share: f32,
 }
 
 #[derive(Default)]
@@ -66,6 +72,10 @@ impl VoiceFilter {
             let simd = pitch.simd;
             let swept = tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount);
             let is_on = tick.choice(ids.response) != FilterType::Off;
+            if tick.edits.is_dipped() && tick.edits.has_jump(&[ids.response.id, ids.cutoff, ids.q]) {
+                self.channels.iter_mut().for_each(|channel| channel.model = None);
+            }
+            let side_fade = self.ring_out_side(simd, tick, is_on, sound);
             let running = usize::from(is_on) * (1 + usize::from(sound.has_side));
             self.channels[running..].iter_mut().for_each(|channel| channel.model = None);
             if !is_on {
@@ -73,9 +83,28 @@ impl VoiceFilter {
             }
             let response = Response::of(tick, ids, (pitch - 60.0).mul_add(tick.get(simd, ids.key_track), swept));
             for (channel, block) in self.channels[..running].iter_mut().zip([&mut sound.mid, &mut sound.side]) {
+                tick.edits.apply_dip(simd, block);
                 channel.process(simd, tick, ids, &response, scratch, block);
             }
+            if let Some(fade) = side_fade {
+                fade_block(simd, fade_gains(fade), &mut sound.side);
+            }
         })
+    }
+
+    /// Gives a sound that has just turned mono a silent side channel to ring out in. Returns that channel's share at
+    /// the start of the tick and at its end.
+    #[inline(always)]
+    fn ring_out_side<S: Span>(&mut self, simd: S, tick: &Tick, is_on: bool, sound: &mut Sound) -> Option<[f32; 2]> {
+        if sound.has_side || self.side_share <= 0.0 || !is_on || tick.notes.live == tick.notes.fresh {
+            self.side_share = f32::from(sound.has_side);
+            return None;
+        }
+        silence(simd, &mut sound.side);
+        sound.has_side = true;
+        let from = self.side_share;
+        self.side_share -= TICK as f32 / (SIDE_FADE * tick.rate);
+        Some([from, self.side_share])
     }
 }
 
@@ -128,9 +157,9 @@ impl Channel {
         } else if from + wanted > 0.0 {
             let dry = *block;
             self.nonlinear.process(simd, tick, ids, None, arriving, scratch, block);
-            let mut share = Ramp(Lanes([from; LANES])).to(splat(simd, self.drive_share), LaneSet::NONE.mask(simd));
-            for (sample, dry) in block.iter_mut().zip(&dry) {
-                sample.store(lerp(dry.load(simd), sample.load(simd), share.step()));
+            let heard = [from, self.drive_share].map(|share| (share - DRIVE_SETTLING) / (1.0 - DRIVE_SETTLING));
+            for ((sample, dry), share) in block.iter_mut().zip(&dry).zip(fade_gains(heard)) {
+                sample.store(lerp(dry.load(simd), sample.load(simd), share));
             }
         }
     }

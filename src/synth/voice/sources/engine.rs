@@ -15,6 +15,11 @@ impl EngineSource {
         Self { engines: EngineSet::new(rate), level: Ramp::default() }
     }
 
+    pub fn reset(&mut self, rate: f32) {
+        self.engines.reset(rate);
+        self.level = Ramp::default();
+    }
+
     /// Overwrites `out` with one tick, at its level.
     #[inline(always)]
     pub fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {

@@ -5,6 +5,7 @@ use std::f32::consts::SQRT_2;
 use super::{Played, SoundSource, SourceResources, add, is_heard};
 use crate::dsp::TICK;
 use crate::dsp::adsr::Adsr;
+use crate::dsp::easing::Easing;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, only};
 use crate::dsp::ramp::{Line, Ramp};
@@ -20,6 +21,8 @@ pub struct LayerSource {
     pub engines: EngineSet,
     envelope: Adsr,
     level: Ramp,
+    /// Softens the attack of a layer that an edit starts in the middle of a note.
+    entry: Easing,
     /// Lanes that have waited out the delay.
     started: LaneSet,
 }
@@ -32,8 +35,17 @@ impl SoundSource for LayerSource {
             engines: EngineSet::new(rate),
             envelope: Adsr::default(),
             level: Ramp::default(),
+            entry: Easing::default(),
             started: LaneSet::NONE,
         }
+    }
+
+    fn reset(&mut self, rate: f32) {
+        self.engines.reset(rate);
+        self.envelope = Adsr::default();
+        self.level = Ramp::default();
+        self.entry = Easing::default();
+        self.started = LaneSet::NONE;
     }
 
     #[inline(always)]
@@ -80,6 +92,10 @@ impl LayerSource {
             let delay = tick.get(simd, ids.delay);
             let overdue = (age - delay) * tick.rate;
             let fresh = LaneSet::of(overdue.simd_gt(0.5)).and(notes.live).without(self.started);
+            let is_switched = tick.edits.has_jump(&[ids.engine.id]);
+            if is_switched {
+                self.entry.start_from(splat(simd, 0.0));
+            }
             self.started = self.started.or(fresh);
             let semitones = tick.get(simd, ids.fine).mul_add(0.01, tick.get(simd, ids.pitch));
             let notes = Notes {
@@ -100,7 +116,8 @@ impl LayerSource {
             let changed = if fresh.is_empty() { tick.changed } else { Sections::ALL };
             let own = Tick { notes: &notes, frequency: &frequency, changed, ..*tick };
 
-            let envelope = own.envelope(simd, &mut self.envelope, &ids.envelope);
+            let envelope = only(notes.live.mask(simd), own.envelope(simd, &mut self.envelope, &ids.envelope));
+            let envelope = tick.ease(&mut self.entry, is_switched || tick.edits.has_jump(&[ids.delay]), envelope);
             let target = only(notes.live.mask(simd), envelope * tick.get(simd, ids.level));
             self.level.0 = only(notes.live.without(fresh).mask(simd), self.level.0.load(simd)).into();
             let level = self.level.to(target, LaneSet::NONE.mask(simd));

@@ -30,6 +30,9 @@ pub trait SoundSource {
 
     fn new(rate: f32) -> Self;
 
+    /// Forgets all that it has played, without allocating.
+    fn reset(&mut self, rate: f32);
+
     /// Overwrites `own` with one tick, before its envelope and level, unless it is off or is neither heard nor
     /// `is_patched`. `age` is each note's, in seconds, at the end of the tick. Must be `#[inline(always)]`, and return
     /// early when it is off.
@@ -82,8 +85,8 @@ pub struct SampleSupply {
     pub serial: u32,
     /// Below 1 around such a change.
     pub gain: f32,
-    /// Set once a voice has had a use for it.
-    pub is_wanted: bool,
+    /// Set in each tick in which a voice has a use for it.
+    pub is_played: bool,
 }
 
 impl SourceResources {
@@ -122,6 +125,14 @@ impl Sources {
             noise: NoiseSource::new(rate),
             input_gain: Ramp::default(),
         }
+    }
+
+    pub fn reset(&mut self, rate: f32) {
+        self.engine.reset(rate);
+        self.layer.reset(rate);
+        self.sample.reset(rate);
+        self.noise.reset(rate);
+        self.input_gain = Ramp::default();
     }
 
     /// Overwrites `out` with one tick of them all.
@@ -186,6 +197,7 @@ fn patch<S: Span>(tick: &Tick, envelope: Floats<S>, gain: &mut Ramp, sound: Opti
             input.store(only(live, sample.load(simd) * gain.step()));
         }
         tick.silence_before_onset(simd, input);
+        tick.edits.apply_dip(simd, input);
     })
 }
 

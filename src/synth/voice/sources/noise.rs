@@ -30,13 +30,19 @@ pub fn colors(rate: f32) -> Box<[Color]> {
 pub struct NoiseSource {
     noise: Noise,
     level: Ramp,
+    /// The colour that the filter last ran with.
+    color: NoiseColor,
 }
 
 impl SoundSource for NoiseSource {
     const INPUT: EngineInput = EngineInput::Noise;
 
     fn new(rate: f32) -> Self {
-        Self { noise: Noise::new(rate), level: Ramp::default() }
+        Self { noise: Noise::new(rate), level: Ramp::default(), color: NoiseColor::White }
+    }
+
+    fn reset(&mut self, rate: f32) {
+        *self = Self::new(rate);
     }
 
     #[inline(always)]
@@ -56,7 +62,11 @@ impl SoundSource for NoiseSource {
         if !is_heard && !is_patched {
             return Played::nothing(simd, LaneSet::ALL);
         }
-        let color = &resources.noise_colors[tick.choice(ids.color).index()];
+        // What one colour's filter holds is far too much for another's.
+        if std::mem::replace(&mut self.color, tick.choice(ids.color)) != self.color {
+            self.noise.restart(LaneSet::ALL);
+        }
+        let color = &resources.noise_colors[self.color.index()];
         self.noise.render(color, tick.notes.seed.load(simd) ^ SEED, tick.clock, &mut own.mid);
         Played {
             level: Some(level),

@@ -23,6 +23,12 @@ impl SoundSource for SampleSource {
         Self { sampler: Sampler::default(), envelope: Adsr::default(), level: Ramp::default(), played: None }
     }
 
+    fn reset(&mut self, _: f32) {
+        self.envelope = Adsr::default();
+        // Every player then starts afresh.
+        self.played = None;
+    }
+
     #[inline(always)]
     fn render<S: Span>(
         &mut self,
@@ -54,7 +60,7 @@ impl SampleSource {
         outlined!(simd, {
             let ids = &tick.params.sample;
             let supply = &mut resources.sample;
-            supply.is_wanted |= tick.in_use(ids.level) || is_patched;
+            supply.is_played |= tick.in_use(ids.level) || is_patched;
             let envelope = tick.envelope(simd, &mut self.envelope, &ids.envelope) * supply.gain;
             let played = self.played.take();
             if played.is_none() {

@@ -1,0 +1,148 @@
+//! How a control reaches a value that is far from its last, while notes sound.
+
+use crate::params::sample::{LoopMode, SampleMode};
+use crate::params::voice::{EngineInput, EngineKind, Filter, FilterModel, FilterType};
+use crate::params::{Id, Kind, Params, Values};
+
+/// A change of more than this share of a control's travel is a jump.
+pub const LEAST_JUMP: f32 = 0.125;
+/// One of this share or more is a long one.
+const LONG_JUMP: f32 = 0.45;
+/// Above this Q, or this gain in decibels, a filter has a peak that swells each partial that it passes.
+const FLAT_Q: f32 = 1.5;
+const FLAT_GAIN: f32 = 3.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Transition {
+    #[default]
+    Glide,
+    /// For a control that brings partials in one after another, each of which needs time to do so.
+    SlowGlide,
+    /// What it acts on fades from the old value's sound to the new one's by itself.
+    AtOnce,
+    /// The values on the way are far louder or brighter than either end, so the voices dip instead.
+    Dip,
+}
+
+pub struct Jump<'a> {
+    pub params: &'a Params,
+    /// Where the controls stand before it.
+    pub values: &'a Values,
+    pub id: Id,
+    pub to: f32,
+}
+
+impl Jump<'_> {
+    pub fn transition(&self) -> Transition {
+        let Self { params, id, .. } = *self;
+        let switches_compressor = id == params.compressor.ratio && self.to.min(self.values[id]) == 1.0;
+        let is_count = params.spec(id).kind == Kind::Whole;
+        let resynth = &params.resynth;
+        let reshapes_recording = resynth.weights.contains(&id) || resynth.offsets.contains(&id);
+        if self.needs_dip() {
+            Transition::Dip
+        } else if id == params.string.blend || switches_compressor {
+            Transition::AtOnce
+        } else if is_count || reshapes_recording || [params.string.stiffness, params.additive.formant].contains(&id) {
+            Transition::SlowGlide
+        } else {
+            Transition::Glide
+        }
+    }
+
+    /// A dip is heard in the whole voice, so only a part that is playing may ask for one.
+    fn needs_dip(&self) -> bool {
+        let Self { params, id, .. } = *self;
+        let is_long_transposition = [params.pitch.transpose, params.layer.pitch].contains(&id) && self.is_long();
+        self.plays(EngineKind::Iteration) && params.spec(id).section == params.iteration.section
+            || self.plays(EngineKind::Dsf) && self.disturbs_summation()
+            || self.plays(EngineKind::Additive)
+                && (is_long_transposition || [params.additive.shift, params.resynth.position].contains(&id))
+            || self.disturbs_sample()
+            || params.filters.iter().any(|filter| self.disturbs_filter(filter))
+    }
+
+    fn plays(&self, kind: EngineKind) -> bool {
+        self.values.choice(self.params.source.engine) == kind
+            || self.values.choice(self.params.layer.engine).kind() == Some(kind)
+    }
+
+    fn is_long(&self) -> bool {
+        let spec = self.params.spec(self.id);
+        (spec.fraction_of(self.to) - spec.fraction_of(self.values[self.id])).abs() >= LONG_JUMP
+    }
+
+    /// A parameter's value once the jump is made.
+    fn after(&self, id: Id) -> f32 {
+        if id == self.id { self.to } else { self.values[id] }
+    }
+
+    /// The sidebands add up to a sharp pulse at a ratio of 1, and at some phases.
+    fn disturbs_summation(&self) -> bool {
+        let ids = &self.params.dsf;
+        let sustain = self.values[ids.envelope.sustain];
+        let before = self.values[ids.ratio] + self.values[ids.env_amount] * sustain;
+        let after = self.after(ids.ratio) + self.after(ids.env_amount) * sustain;
+        (before - 1.0) * (after - 1.0) < 0.0 || self.id == ids.phase && self.is_long()
+    }
+
+    /// Grains and stretched frames that were made for the old value would sound on under the new one. In plain
+    /// playback, a loop that sweeps past the playhead would throw it about.
+    fn disturbs_sample(&self) -> bool {
+        let Self { params, values, id, .. } = *self;
+        let ids = &params.sample;
+        if values[ids.level] == 0.0 && values.choice(params.source.input) != EngineInput::Sample {
+            return false;
+        }
+        let transposes = [ids.root, ids.pitch, params.pitch.transpose].contains(&id);
+        let moves_loop = [ids.loop_start, ids.loop_end].contains(&id) && values.choice(ids.looping) != LoopMode::Off;
+        match values.choice(ids.mode) {
+            SampleMode::Play => moves_loop || transposes && self.is_long(),
+            SampleMode::Wavetable => false,
+            SampleMode::Grains => [ids.grain, ids.density, ids.window.id].contains(&id) || transposes,
+            SampleMode::Stretch => transposes,
+        }
+    }
+
+    /// Shorter jumps of the cutoff always glide, since a sequence of them is played for the sound of that sweep.
+    fn disturbs_filter(&self, ids: &Filter) -> bool {
+        let values = self.values;
+        let response = values.choice(ids.response);
+        if self.id == ids.q {
+            // What a narrow band has stored would pour out of a wide one.
+            let has_band = matches!(response, FilterType::BandPass | FilterType::Notch | FilterType::Peak);
+            return has_band && self.to < values[ids.q];
+        }
+        let swells = match response {
+            FilterType::Off | FilterType::Notch => false,
+            FilterType::BandPass => true,
+            FilterType::Peak => values[ids.gain] > FLAT_GAIN,
+            FilterType::HighPass => values[ids.q] > FLAT_Q || values.choice(ids.model) != FilterModel::Clean,
+            FilterType::LowPass | FilterType::LowShelf | FilterType::HighShelf => values[ids.q] > FLAT_Q,
+        };
+        self.id == ids.cutoff && swells && self.is_long()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::params::params;
+    use crate::synth::testing::{patch, setting};
+
+    fn transition(settings: &str, name: &str, text: &str) -> Transition {
+        let (id, to) = setting(name, text);
+        Jump { params: params(), values: &patch(settings).values, id, to }.transition()
+    }
+
+    #[test]
+    fn nothing_dips_for_a_part_that_is_off_or_for_a_musical_step() {
+        assert_eq!(transition("layer.engine=iteration", "iteration.r", "4"), Transition::Dip);
+        assert_eq!(transition("", "iteration.r", "4"), Transition::Glide);
+        assert_eq!(transition("sample.mode=grains", "sample.grain", "2"), Transition::Glide);
+        assert_eq!(transition("engine=dsf", "dsf.ratio", "0.1"), Transition::Glide);
+        assert_eq!(transition("engine=additive", "pitch.transpose", "24"), Transition::Glide);
+        assert_eq!(transition("filter1.type=lowpass filter1.q=10", "filter1.cutoff", "200"), Transition::Glide);
+        assert_eq!(transition("filter1.type=lowpass", "filter1.cutoff", "10"), Transition::Glide);
+    }
+}
