@@ -194,9 +194,15 @@ impl Parameters {
     }
 
     /// From now on, the normalized form of `value` reads back as exactly `value`.
-    fn remember(&self, id: Id, value: f32) {
+    pub fn remember(&self, id: Id, value: f32) {
         self.exact[id.index()].store(pair(params().spec(id), value), Relaxed);
         self.changed.insert(id);
+    }
+
+    /// The exact value that a continuous parameter had before a lane took it elsewhere, and has when the lane returns.
+    pub fn displaced_value(&self, id: Id) -> Option<f32> {
+        let remembered = f32::from_bits(self.exact[id.index()].load(Relaxed) as u32);
+        (params().spec(id).kind == Kind::Real && remembered != self.value(id)).then_some(remembered)
     }
 
     /// Calls `take` with each parameter that has changed since the last call.

@@ -24,6 +24,9 @@ pub const MOST_BYTES: usize = i32::MAX as usize;
 const PART_BYTES: usize = 1 << 20;
 
 const PRESET: &str = "preset";
+/// Without these, a lane that returns to a stored value would play a last digit that differs once the project is
+/// reopened. In a pitch or a ratio, that drifts into another waveform within seconds.
+const DISPLACED_VALUES: &str = "displaced_values";
 const SETUP: &str = "setup";
 const WINDOW: &str = "window";
 const WINDOW_SIDES: std::ops::RangeInclusive<u32> = 100..=16_384;
@@ -37,6 +40,11 @@ pub fn save(shared: &Shared) -> Option<Vec<u8>> {
     let setup = shared.setup();
     if setup != Setup::default() {
         fields.insert(SETUP.to_owned(), setup.to_json());
+    }
+    let displaced = params().all().filter_map(|(id, spec)| Some((&spec.id, shared.parameters.displaced_value(id)?)));
+    let displaced = BTreeMap::from_iter(displaced);
+    if !displaced.is_empty() {
+        fields.insert(DISPLACED_VALUES.to_owned(), serde_json::to_string(&displaced).ok()?);
     }
     let values = params().all().map(|(id, spec)| (spec.id.clone(), stored_value(&shared.parameters, id)));
     let state = PluginState { version: env!("CARGO_PKG_VERSION").to_owned(), params: values.collect(), fields };
@@ -58,10 +66,15 @@ fn stored_value(parameters: &Parameters, id: Id) -> ParamValue {
 pub fn load(shared: &Shared, bytes: &[u8]) -> bool {
     let Ok(state) = serde_json::from_slice::<PluginState>(bytes) else { return false };
     let Loaded { preset, mut warnings } = preset_in(&state.fields);
+    let displaced = state.fields.get(DISPLACED_VALUES).and_then(|text| serde_json::from_str(text).ok());
+    let displaced: BTreeMap<String, f32> = displaced.unwrap_or_default();
     shared.programs.cancel();
     let before = shared.preset_store.switch(preset, |values| {
         for (id, spec) in params().all() {
             restore_value(&shared.parameters, id, values[id], state.params.get(&spec.id));
+            if let Some(&value) = displaced.get(&spec.id) {
+                shared.parameters.remember(id, value);
+            }
         }
     });
     shared.notice_macro_names(&before);

@@ -7,8 +7,9 @@ use super::instance::Instance;
 use super::monitor::{KeyboardSender, Monitor};
 use super::mts::testing::{self as master, CLIENTS, HAS_MASTER, TABLE};
 use super::processor::Block;
+use super::state;
 use super::window_messages::WAS_WINDOW_WOKEN;
-use crate::params::params;
+use crate::params::{Kind, params};
 use crate::preset::Preset;
 use crate::preset::library::Library;
 use crate::preset::setup::{Program, ProgramList, Setup};
@@ -59,6 +60,25 @@ fn the_last_of_the_windows_changes_reaches_the_synth() {
         std::thread::sleep(Duration::from_millis(10));
     }
     assert!(!key_sounds());
+}
+
+#[test]
+fn a_lane_that_returns_to_an_edited_value_plays_it_exactly_in_the_reopened_project() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let [edited, reopened] = [active(false), active(false)];
+    let mut stored = Vec::new();
+    for (id, spec) in params().all().filter(|(_, spec)| spec.kind == Kind::Real && !spec.id.starts_with("reverb.")) {
+        let value = spec.clean(spec.value_at(random.f32()).next_up());
+        edited.shared.parameters.set(id, value);
+        stored.push((id, edited.shared.parameters.normalized(id), value));
+        edited.shared.parameters.set_normalized(id, random.f32());
+    }
+    assert!(state::load(&reopened.shared, &state::save(&edited.shared).unwrap()));
+    for (id, normalized, value) in stored {
+        assert_eq!(reopened.shared.parameters.value(id), edited.shared.parameters.value(id));
+        reopened.shared.parameters.set_normalized(id, normalized);
+        assert_eq!(reopened.shared.parameters.value(id), value, "{}", params().spec(id).id);
+    }
 }
 
 #[test]
