@@ -132,9 +132,9 @@ fn patch(recording: Arc<Recording>, release: f32) -> Patch {
     let (ids, mut patch) = (params(), Patch::default());
     let values = &mut patch.values;
     values.choose(ids.source.engine, EngineKind::Additive);
-    values.choose(ids.additive.spectrum, Spectrum::Recording);
-    values.choose(ids.resynth.looping, if recording.sustain().is_some() { Switch::On } else { Switch::Off });
-    values[ids.additive.partials] =
+    values.choose(ids.engines.additive.spectrum, Spectrum::Recording);
+    values.choose(ids.engines.resynth.looping, if recording.sustain().is_some() { Switch::On } else { Switch::Off });
+    values[ids.engines.additive.partials] =
         recording.notes().iter().map(|note| note.harmonics_needed()).max().unwrap_or(1) as f32;
     values[ids.amp.envelope.attack] = ATTACK_SECONDS;
     values[ids.amp.envelope.release] = (release * 1000.0).round() / 1000.0;

@@ -124,7 +124,7 @@ fn card(c: &mut Canvas, rect: Rect, index: usize, offer: &MatchedPreset) -> bool
     let inside = rect.shrink2(vec2(14.0, 0.0));
     let title = c.text_in(inside, Align2::LEFT_CENTER, offer.engine().label(), Type::Title, accent);
     if offer.engine() == EngineKind::Fm {
-        let algorithm = format!("algorithm {}", offer.preset.patch.values[params().fm.algorithm]);
+        let algorithm = format!("algorithm {}", offer.preset.patch.values[params().engines.fm.algorithm]);
         c.text(title.right_center() + vec2(10.0, 0.0), Align2::LEFT_CENTER, &algorithm, Type::Label, theme::SOFT);
     }
     c.text_in(inside, Align2::RIGHT_CENTER, &distance, Type::Strong, theme::TEXT);

@@ -8,16 +8,20 @@ mod engine_set;
 pub mod fm;
 pub mod iteration;
 pub mod lfo;
+mod overrides;
 pub mod recording;
 pub mod sample;
 pub mod string;
+#[cfg(test)]
+mod tests;
 mod tick;
 
 use std::sync::Arc;
 
 pub use edits::{Edits, NO_EDITS};
 pub use engine_set::{EngineMemory, EngineSet};
-pub use tick::{MOST_OVERRIDES, Notes, Overrides, Tick};
+pub use overrides::Overrides;
+pub use tick::{Notes, Tick};
 
 use crate::dsp::TICK;
 use crate::dsp::decimator::{MOST_OVERSAMPLING, Oversampled};

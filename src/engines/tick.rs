@@ -1,57 +1,15 @@
 //! What an engine is told about one tick of one bank of sixteen voices.
 
-use arrayvec::ArrayVec;
-
 use super::Edits;
+use super::overrides::Overrides;
 use crate::dsp::TICK;
 use crate::dsp::adsr::{Adsr, Shape};
 use crate::dsp::easing::Easing;
 use crate::dsp::lanes::*;
 use crate::dsp::math::only;
 use crate::dsp::phasor::Start;
-use crate::params::modulation::{Envelope, MATRIX_SLOTS};
-use crate::params::{Choice, ChoiceId, Id, Params, Section, Sections, Values, params};
-
-/// How many parameters may differ from voice to voice: one for each matrix slot, and 16 for the host.
-pub const MOST_OVERRIDES: usize = MATRIX_SLOTS + 16;
-
-/// The parameters that have a value for each lane rather than one for all.
-pub struct Overrides {
-    row_of: Box<[u8]>,
-    rows: ArrayVec<(Id, Lanes), MOST_OVERRIDES>,
-}
-
-impl Default for Overrides {
-    fn default() -> Self {
-        Self { row_of: vec![u8::MAX; params().count()].into(), rows: ArrayVec::new() }
-    }
-}
-
-impl Overrides {
-    #[inline(always)]
-    pub fn get(&self, id: Id) -> Option<&Lanes> {
-        self.rows.get(usize::from(self.row_of[id.index()])).map(|(_, lanes)| lanes)
-    }
-
-    #[inline(always)]
-    pub fn set(&mut self, id: Id, lanes: Lanes) {
-        if let Some((_, row)) = self.rows.get_mut(usize::from(self.row_of[id.index()])) {
-            *row = lanes;
-        } else if self.rows.try_push((id, lanes)).is_ok() {
-            self.row_of[id.index()] = self.rows.len() as u8 - 1;
-        }
-    }
-
-    pub fn targets(&self) -> impl Iterator<Item = Id> {
-        self.rows.iter().map(|(id, _)| *id)
-    }
-
-    pub fn clear(&mut self) {
-        for (id, _) in self.rows.drain(..) {
-            self.row_of[id.index()] = u8::MAX;
-        }
-    }
-}
+use crate::params::modulation::Envelope;
+use crate::params::{Choice, ChoiceId, EngineParams, Id, Params, Section, Sections, Values};
 
 /// The notes in a bank. Lanes that are not live hold leftovers or zeros. What is computed for them is thrown away,
 /// but must be finite at every step.
@@ -101,6 +59,8 @@ pub struct Tick<'a> {
     /// Samples since the synth was reset, at the start of this tick.
     pub clock: u64,
     pub params: &'static Params,
+    /// The set of controls that an engine plays from. An engine must find its own parameters only here.
+    pub engines: &'a EngineParams,
     pub values: &'a Values,
     pub overrides: &'a Overrides,
     /// Sections in which a value differs from the last tick's. All of them when any lane is fresh.

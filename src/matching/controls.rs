@@ -18,8 +18,10 @@ pub fn levels(candidate: &Candidate) -> Vec<Id> {
 pub fn timbre_controls(candidate: &Candidate) -> Vec<(Id, f32)> {
     match candidate.engine() {
         EngineKind::Fm => fm_timbre_controls(candidate),
-        EngineKind::Dsf => vec![(params().dsf.ratio, 0.03)],
-        EngineKind::Additive => [(params().additive.slope, 0.05)].into_iter().chain(low_harmonics(candidate)).collect(),
+        EngineKind::Dsf => vec![(params().engines.dsf.ratio, 0.03)],
+        EngineKind::Additive => {
+            [(params().engines.additive.slope, 0.05)].into_iter().chain(low_harmonics(candidate)).collect()
+        }
         EngineKind::Chebyshev => low_harmonics(candidate).collect(),
         EngineKind::String | EngineKind::Iteration => Vec::new(),
     }
@@ -39,12 +41,13 @@ fn low_harmonics(candidate: &Candidate) -> impl Iterator<Item = (Id, f32)> {
 
 fn fm_timbre_controls(candidate: &Candidate) -> Vec<(Id, f32)> {
     let values = &candidate.patch.values;
-    let levels = params().fm.operators.iter().map(|operator| operator.level).filter(|level| values[*level] > 0.0);
+    let levels =
+        params().engines.fm.operators.iter().map(|operator| operator.level).filter(|level| values[*level] > 0.0);
     levels.map(|level| (level, 0.0)).collect()
 }
 
 fn fm_carrier_levels(candidate: &Candidate) -> Vec<Id> {
-    let ids = &params().fm;
+    let ids = &params().engines.fm;
     Algorithm::numbered(candidate.patch.values[ids.algorithm])
         .carriers()
         .map(|index| ids.operators[index].level)

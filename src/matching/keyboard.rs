@@ -73,7 +73,7 @@ fn track(patch: &mut Patch, key: f32, tracking: f32) {
         values[ids.key_track] = tracking;
         values[ids.cutoff] = cutoff * (-tracking * octaves).exp2();
     }
-    let ids = &params().fm;
+    let ids = &params().engines.fm;
     if values.choice(params().source.engine) == EngineKind::Fm && tracking < 1.0 {
         let algorithm = Algorithm::numbered(values[ids.algorithm]);
         for (index, operator) in ids.operators.iter().enumerate() {

@@ -1,35 +1,74 @@
-//! The small language in which parameters are declared.
+//! The builder with which parameters are declared: a table holds groups, and a group holds parameters.
 
 use std::marker::PhantomData;
 
 use super::{Choice, ChoiceId, Id, Kind, Range, Release, Role, Section, Spec, Unit};
 
-#[derive(Default)]
+/// Tells one copy of a set of groups from another.
+#[derive(Clone, Copy)]
+pub struct Instance {
+    /// What its ids start with, such as `layer`.
+    pub prefix: &'static str,
+    /// What its names start with, and the folder in which hosts list it.
+    pub title: &'static str,
+    /// The release that the copy came with.
+    pub release: Release,
+}
+
+impl Instance {
+    /// The first copy, whose ids and names have no prefix.
+    pub const MAIN: Self = Self { prefix: "", title: "", release: Release::First };
+}
+
+/// The parameters that have been declared so far.
 pub struct Table {
     pub specs: Vec<Spec>,
-    sections: u8,
+    sections: u16,
+    instance: Instance,
+}
+
+impl Default for Table {
+    fn default() -> Self {
+        Self { specs: Vec::new(), sections: 0, instance: Instance::MAIN }
+    }
+}
+
+/// The text with a separator after it, or nothing if it is empty.
+fn leading(text: &str, separator: char) -> String {
+    if text.is_empty() { String::new() } else { format!("{text}{separator}") }
 }
 
 impl Table {
+    /// Makes the groups that `declare` opens a part of this instance, so that one declaration can serve several.
+    pub fn within<T>(&mut self, instance: Instance, declare: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.instance, instance);
+        let declared = declare(self);
+        self.instance = outer;
+        declared
+    }
+
     /// Opens a section whose ids start with `prefix` and whose names start with `title`.
     pub fn group(&mut self, prefix: &str, title: &str) -> Group<'_> {
+        let instance = self.instance;
         self.sections += 1;
         Group {
             section: Section(self.sections - 1),
             specs: &mut self.specs,
-            prefix: format!("{prefix}."),
-            title: format!("{title} "),
-            path: title.to_owned(),
-            release: Release::First,
+            prefix: format!("{}{prefix}.", leading(instance.prefix, '.')),
+            title: format!("{}{title} ", leading(instance.title, ' ')),
+            path: format!("{}{title}", leading(instance.title, '/')),
+            release: instance.release,
         }
     }
 
     /// Opens a section whose ids and names are given in full.
     pub fn loose_group(&mut self, path: &str) -> Group<'_> {
-        Group { prefix: String::new(), title: String::new(), ..self.group("", path) }
+        let Instance { prefix, title, .. } = self.instance;
+        Group { prefix: leading(prefix, '.'), title: leading(title, ' '), ..self.group("", path) }
     }
 }
 
+/// Parameters that share a prefix, a title and a section, while they are being declared.
 pub struct Group<'a> {
     pub section: Section,
     specs: &'a mut Vec<Spec>,
@@ -42,7 +81,7 @@ pub struct Group<'a> {
 impl Group<'_> {
     /// Says when the whole group was added.
     pub fn since(self, release: Release) -> Self {
-        Self { release, ..self }
+        Self { release: release.max(self.release), ..self }
     }
 
     /// A group inside this one, in the same section.
@@ -57,7 +96,7 @@ impl Group<'_> {
         }
     }
 
-    /// A continuous parameter of each voice. Chain the methods of [`Draft`] for anything else.
+    /// A continuous parameter that each voice may have its own value of. Chain the result's methods to change that.
     pub fn real(&mut self, id: &str, label: &str, range: Range, default: f32) -> Draft<'_, Id> {
         let handle = Id::at(self.specs.len());
         let spec = Spec {
@@ -84,14 +123,14 @@ impl Group<'_> {
         draft.role(Role::Global)
     }
 
-    /// A whole number, taken at once.
+    /// A whole number. By default a change takes effect at once, without smoothing.
     pub fn whole(&mut self, id: &str, label: &str, min: i16, max: i16, default: i16) -> Draft<'_, Id> {
         let mut draft = self.real(id, label, Range::linear(min.into(), max.into(), Unit::Plain), default.into());
         draft.spec.kind = Kind::Whole;
         draft.role(Role::Instant)
     }
 
-    /// One of a list, taken at once.
+    /// A choice from a list. By default a change takes effect at once.
     pub fn choice<T: Choice>(&mut self, id: &str, label: &str, default: T) -> Draft<'_, ChoiceId<T>> {
         let Draft { specs, mut spec, handle } =
             self.whole(id, label, 0, T::ALL.len() as i16 - 1, default.index() as i16);
@@ -114,8 +153,9 @@ impl<Handle> Draft<'_, Handle> {
         self
     }
 
+    /// Says in which release the parameter was added, if that is later than its group's.
     pub fn since(mut self, release: Release) -> Self {
-        self.spec.release = release;
+        self.spec.release = release.max(self.spec.release);
         self
     }
 

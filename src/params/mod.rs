@@ -7,6 +7,7 @@ pub mod arp;
 mod builder;
 mod choice;
 pub mod effects;
+mod engine_params;
 pub mod engines;
 pub mod fm;
 pub mod modulation;
@@ -23,8 +24,9 @@ pub mod voice;
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use builder::Table;
+use builder::{Instance, Table};
 pub use choice::{Choice, ChoiceId, Switch};
+pub use engine_params::EngineParams;
 pub use range::{Range, Taper};
 pub use spec::{Id, Kind, Release, Role, Section, Sections, Spec, Unit};
 #[cfg(feature = "editor")]
@@ -34,7 +36,7 @@ pub use values::Values;
 /// Quarter notes a minute, until a host or a file gives a tempo. The MIDI file standard fixes it at this.
 pub const DEFAULT_TEMPO: f64 = 120.0;
 
-/// The table, with a typed handle to each parameter.
+/// The table of all parameters. Its public fields give code a typed handle to each one, such as `params().amp.pan`.
 pub struct Params {
     pub source: voice::Source,
     pub layer: voice::Layer,
@@ -52,13 +54,7 @@ pub struct Params {
     pub controller: playing::Controller,
     pub drift: modulation::Drift,
     pub modulation: modulation::Modulation,
-    pub fm: fm::Fm,
-    pub dsf: engines::Dsf,
-    pub string: engines::PluckedString,
-    pub additive: engines::Additive,
-    pub resynth: resynth::Resynth,
-    pub iteration: engines::Iteration,
-    pub chebyshev: engines::Chebyshev,
+    pub engines: EngineParams,
     pub arp: arp::Arp,
     pub drive: effects::Drive,
     pub eq: effects::Equaliser,
@@ -71,7 +67,7 @@ pub struct Params {
     by_name: HashMap<String, Id>,
 }
 
-/// The one table. It is built on first use, which is never on the audio thread.
+/// The one table of parameters. It is built on first use, which is never on the audio thread.
 pub fn params() -> &'static Params {
     static PARAMS: LazyLock<Params> = LazyLock::new(Params::declare);
     &PARAMS
@@ -98,13 +94,7 @@ impl Params {
             controller: playing::Controller::declare(t),
             drift: modulation::Drift::declare(t),
             modulation: modulation::Modulation::declare(t),
-            fm: fm::Fm::declare(t),
-            dsf: engines::Dsf::declare(t),
-            string: engines::PluckedString::declare(t),
-            additive: engines::Additive::declare(t),
-            resynth: resynth::Resynth::declare(t),
-            iteration: engines::Iteration::declare(t),
-            chebyshev: engines::Chebyshev::declare(t),
+            engines: EngineParams::declare(t, Instance::MAIN),
             arp: arp::Arp::declare(t),
             drive: effects::Drive::declare(t),
             eq: effects::Equaliser::declare(t),
@@ -118,7 +108,7 @@ impl Params {
         }
     }
 
-    /// The envelopes that the matrix can follow.
+    /// The envelopes that the matrix can use as sources: its own two, the filters' and the amplifier's.
     #[inline(always)]
     pub fn source_envelopes(&self) -> [&modulation::Envelope; modulation::SOURCE_ENVELOPES] {
         let [first, second] = &self.modulation.envelopes;
@@ -142,7 +132,8 @@ impl Params {
         self.specs.iter().enumerate().map(|(index, spec)| (Id::at(index), spec))
     }
 
-    /// In the order in which hosts list them, where no released parameter ever moves.
+    /// Every parameter, in the order in which hosts list them. Each release's come after the last one's, so that none
+    /// ever moves.
     pub fn in_host_order(&self) -> Vec<(Id, &Spec)> {
         let mut all = Vec::from_iter(self.all());
         all.sort_by_key(|(_, spec)| spec.release);

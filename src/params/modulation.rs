@@ -8,6 +8,9 @@ use super::{ChoiceId, Id, Range, Release, Role, Unit};
 
 pub const MATRIX_SLOTS: usize = 32;
 pub const MACROS: usize = 8;
+/// The LFOs that are sources for the matrix. Vibrato and tremolo have their own.
+pub const MATRIX_LFOS: usize = 3;
+pub const FUNCTIONS: usize = 2;
 /// The matrix's own two envelopes, then those of the filters and the amplifier.
 pub const SOURCE_ENVELOPES: usize = 5;
 
@@ -149,8 +152,8 @@ impl Drift {
 /// The matrix's own sources, and its amounts. What each slot connects is in the patch, by name.
 pub struct Modulation {
     pub envelopes: [Envelope; 2],
-    pub lfos: [Lfo; 3],
-    pub function_times: [Id; 2],
+    pub lfos: [Lfo; MATRIX_LFOS],
+    pub function_times: [Id; FUNCTIONS],
     pub macros: [Id; MACROS],
     pub amounts: [Id; MATRIX_SLOTS],
 }

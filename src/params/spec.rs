@@ -19,27 +19,35 @@ impl Id {
 
 /// Parameters that belong together, so that derived values are worked out again only when one of them moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Section(pub(super) u8);
+pub struct Section(pub(super) u16);
 
-/// A set of sections.
+impl Section {
+    #[inline(always)]
+    fn bit(self) -> u128 {
+        1 << (u32::from(self.0) % u128::BITS)
+    }
+}
+
+/// A set of sections. Past 128, several have the same bit, so that a change in one makes the others work their values out
+/// again too. That costs a little time and changes no result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Sections(u64);
+pub struct Sections(u128);
 
 impl Sections {
     pub const NONE: Self = Self(0);
-    pub const ALL: Self = Self(u64::MAX);
+    pub const ALL: Self = Self(u128::MAX);
 
     pub fn or(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
 
     pub fn insert(&mut self, section: Section) {
-        self.0 |= 1 << section.0;
+        self.0 |= section.bit();
     }
 
     #[inline(always)]
     pub fn contains(self, section: Section) -> bool {
-        self.0 >> section.0 & 1 == 1
+        self.0 & section.bit() != 0
     }
 }
 

@@ -8,7 +8,7 @@ fn declarations_are_unique_and_complete() {
     for (_, spec) in params().all() {
         assert!(ids.insert(&spec.id) && names.insert(&spec.name), "{} is declared twice", spec.id);
         assert!(spec.id.chars().all(|c| matches!(c, 'a'..='z' | '0'..='9' | '.' | '_')), "{}", spec.id);
-        assert!(spec.accepts(spec.default) && spec.help.ends_with('.') && spec.section.0 < 64, "{}", spec.id);
+        assert!(spec.accepts(spec.default) && spec.help.ends_with('.'), "{}", spec.id);
     }
 }
 
@@ -37,5 +37,14 @@ fn typed_units_are_understood() {
     assert_eq!(parse("filter1.type", "LOWPASS"), Some(1.0));
     for text in ["nan", "1e99", "3 Hz", "", "é"] {
         assert_eq!(parse("amp.attack", text), None);
+    }
+}
+
+#[test]
+fn a_set_holds_a_section_however_many_there_are() {
+    for section in [0, 63, 64, 127, 128, 1000].map(Section) {
+        let mut set = Sections::NONE;
+        set.insert(section);
+        assert!(set.contains(section) && Sections::ALL.contains(section) && !set.contains(Section(section.0 + 1)));
     }
 }

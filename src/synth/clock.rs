@@ -2,18 +2,22 @@
 
 use super::event::Transport;
 use crate::dsp::TICK;
-use crate::params::modulation::{Lfo, LfoMode};
+use crate::params::modulation::{Lfo, LfoMode, MATRIX_LFOS};
 use crate::params::{DEFAULT_TEMPO, Params, Values};
 
-/// Vibrato, tremolo, and the matrix's three.
-pub const LFOS: usize = 5;
+/// A voice's LFOs are numbered in this order: vibrato, tremolo, and then the matrix's.
+pub const FIRST_MATRIX_LFO: usize = 2;
+pub const LFOS: usize = FIRST_MATRIX_LFO + MATRIX_LFOS;
 /// In quarter notes: the coarsest step in which a host is expected to count its position.
 const HOST_ROUNDING: f64 = 1.0 / 960.0;
 
 #[inline(always)]
 pub fn lfo_ids(params: &Params) -> [&Lfo; LFOS] {
-    let [first, second, third] = &params.modulation.lfos;
-    [&params.vibrato.lfo, &params.tremolo.lfo, first, second, third]
+    std::array::from_fn(|number| match number {
+        0 => &params.vibrato.lfo,
+        1 => &params.tremolo.lfo,
+        _ => &params.modulation.lfos[number - FIRST_MATRIX_LFO],
+    })
 }
 
 /// Where the music stands.

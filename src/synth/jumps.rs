@@ -37,13 +37,16 @@ impl Jump<'_> {
         let Self { params, id, .. } = *self;
         let switches_compressor = id == params.compressor.ratio && self.to.min(self.values[id]) == 1.0;
         let is_count = params.spec(id).kind == Kind::Whole;
-        let resynth = &params.resynth;
+        let resynth = &params.engines.resynth;
         let reshapes_recording = resynth.weights.contains(&id) || resynth.offsets.contains(&id);
         if self.needs_dip() {
             Transition::Dip
-        } else if id == params.string.blend || switches_compressor {
+        } else if id == params.engines.string.blend || switches_compressor {
             Transition::AtOnce
-        } else if is_count || reshapes_recording || [params.string.stiffness, params.additive.formant].contains(&id) {
+        } else if is_count
+            || reshapes_recording
+            || [params.engines.string.stiffness, params.engines.additive.formant].contains(&id)
+        {
             Transition::SlowGlide
         } else {
             Transition::Glide
@@ -54,10 +57,11 @@ impl Jump<'_> {
     fn needs_dip(&self) -> bool {
         let Self { params, id, .. } = *self;
         let is_long_transposition = [params.pitch.transpose, params.layer.pitch].contains(&id) && self.is_long();
-        self.plays(EngineKind::Iteration) && params.spec(id).section == params.iteration.section
+        self.plays(EngineKind::Iteration) && params.spec(id).section == params.engines.iteration.section
             || self.plays(EngineKind::Dsf) && self.disturbs_summation()
             || self.plays(EngineKind::Additive)
-                && (is_long_transposition || [params.additive.shift, params.resynth.position].contains(&id))
+                && (is_long_transposition
+                    || [params.engines.additive.shift, params.engines.resynth.position].contains(&id))
             || self.disturbs_sample()
             || params.filters.iter().any(|filter| self.disturbs_filter(filter))
     }
@@ -79,7 +83,7 @@ impl Jump<'_> {
 
     /// The sidebands add up to a sharp pulse at a ratio of 1, and at some phases.
     fn disturbs_summation(&self) -> bool {
-        let ids = &self.params.dsf;
+        let ids = &self.params.engines.dsf;
         let sustain = self.values[ids.envelope.sustain];
         let before = self.values[ids.ratio] + self.values[ids.env_amount] * sustain;
         let after = self.after(ids.ratio) + self.after(ids.env_amount) * sustain;

@@ -10,7 +10,7 @@ use crate::effects::reverb::Response;
 use crate::engines::recording::Recording;
 use crate::engines::sample::Sample;
 use crate::params::Values;
-use crate::params::modulation::MATRIX_SLOTS;
+use crate::params::modulation::{FUNCTIONS, MATRIX_SLOTS};
 
 /// The default is Init.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -20,7 +20,7 @@ pub struct Patch {
     pub routes: [Option<Route>; MATRIX_SLOTS],
     /// A muted slot keeps its route and its amount, and does nothing.
     pub muted: [bool; MATRIX_SLOTS],
-    pub functions: [Function; 2],
+    pub functions: [Function; FUNCTIONS],
     /// From Scala files. It takes the place of the built-in system.
     pub tuning: Option<Arc<Tuning>>,
     pub response: Option<Arc<Response>>,

@@ -28,6 +28,7 @@ fn probe<T>(values: &Values, hertz: f32, look: impl FnOnce(&Tick) -> T) -> T {
         rate: RATE,
         clock: 0,
         params: params(),
+        engines: &params().engines,
         values,
         overrides: &Overrides::default(),
         changed: Sections::ALL,

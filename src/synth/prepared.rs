@@ -12,6 +12,7 @@ use super::wiring::Wiring;
 use crate::engines::recording::PreparedRecording;
 use crate::engines::sample::{Material, built_in_material};
 use crate::handoff::Mailbox;
+use crate::params::modulation::FUNCTIONS;
 use crate::params::voice::EngineInput;
 use crate::params::{Values, params};
 
@@ -25,7 +26,7 @@ pub struct PreparedPatch {
     pub effect_wiring: Option<Wiring>,
     direct_routes: DirectRoutes,
     pub routed: Routed,
-    pub functions: [Function; 2],
+    pub functions: [Function; FUNCTIONS],
     pub key_map: Option<KeyMap>,
     pub source_data: SourceData,
 }
@@ -70,6 +71,10 @@ impl SourceData {
         self.sample = file.or_else(|| plays_table.then(|| built_in_material(values.choice(ids.table))));
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.recording.is_none() && self.sample.is_none()
+    }
+
     /// Compares addresses, and so is quick enough for the audio thread. The sample does not count: it has its own fade.
     fn is_same_as(&self, other: &Self) -> bool {
         self.recording.as_ref().map(Arc::as_ptr) == other.recording.as_ref().map(Arc::as_ptr)
@@ -104,7 +109,8 @@ pub struct PatchReceiver {
 
 impl PatchReceiver {
     pub fn new(patch: Box<PreparedPatch>, mailboxes: Arc<PatchMailboxes>) -> Self {
-        Self { spare: patch.clone(), playing: patch, change: None, mailboxes }
+        let spare = Box::new(PreparedPatch { source_data: SourceData::default(), ..PreparedPatch::clone(&patch) });
+        Self { spare, playing: patch, change: None, mailboxes }
     }
 
     pub fn newest(&self) -> &PreparedPatch {
@@ -116,8 +122,9 @@ impl PatchReceiver {
         self.mailboxes.sounds.has_new() || self.mailboxes.edits.has_new()
     }
 
-    /// Takes what has been posted, and gives the smoother a new sound's values.
-    pub fn receive(&mut self, smoother: &mut Smoother) {
+    /// Takes what has been posted, and gives the smoother a new sound's values. The patch that goes back into a mailbox
+    /// stays there until the next is posted, so `free` is offered its files, which can be large.
+    pub fn receive(&mut self, smoother: &mut Smoother, mut free: impl FnMut(&mut SourceData)) {
         for mailbox in [&self.mailboxes.sounds, &self.mailboxes.edits] {
             mailbox.exchange(|new| {
                 let newest = if self.change.is_some() { &self.spare } else { &self.playing };
@@ -132,8 +139,14 @@ impl PatchReceiver {
                 if has_new_values && self.change.is_some() {
                     self.change = Some(Change::Sound);
                 }
+                free(&mut new.source_data);
             });
         }
+    }
+
+    /// The files of the patch that [`Self::take_over`] has just replaced.
+    pub fn replaced_data(&mut self) -> &mut SourceData {
+        &mut self.spare.source_data
     }
 
     pub fn take_over(&mut self) {

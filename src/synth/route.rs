@@ -1,6 +1,7 @@
 //! What a slot of the modulation matrix connects.
 
-use crate::params::modulation::{MACROS, SOURCE_ENVELOPES};
+use super::keyboard::controller::ALL_SOUND_OFF;
+use crate::params::modulation::{FUNCTIONS, MACROS, MATRIX_LFOS, SOURCE_ENVELOPES};
 use crate::params::{Id, Role, params};
 
 /// Numbered sources count from 0 here and from 1 in their names, except controllers.
@@ -26,10 +27,13 @@ impl Source {
     /// Every source, in the order of a menu. Controllers from 120 up are commands, and so are left out.
     pub fn all() -> impl Iterator<Item = Self> {
         use Source::*;
-        ((0..SOURCE_ENVELOPES as u8).map(Envelope).chain((0..3).map(Lfo)).chain((0..2).map(Function)))
+        (0..SOURCE_ENVELOPES as u8)
+            .map(Envelope)
+            .chain((0..MATRIX_LFOS as u8).map(Lfo))
+            .chain((0..FUNCTIONS as u8).map(Function))
             .chain([Velocity, ReleaseVelocity, Key, Pressure, Timbre, ModWheel, Bend, Random])
             .chain((0..MACROS as u8).map(Macro))
-            .chain((0..120).map(Controller))
+            .chain((0..ALL_SOUND_OFF).map(Controller))
     }
 
     /// The stem of the stable name, that of the label, and the number that follows both.

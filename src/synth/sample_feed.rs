@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::prepared::SourceData;
 use super::voice::SampleSupply;
 use crate::dsp::fade::Dip;
 use crate::engines::sample::{Material, Origin, built_in_material};
@@ -13,7 +14,7 @@ use crate::params::sample::{BuiltInTable, FrameLength, SampleMode};
 const TASKS_OF_A_TICK: usize = 3;
 
 pub struct SampleFeed {
-    preparer: Preparer<Request, Arc<Material>, Arc<Material>>,
+    preparer: Preparer<Request, Arc<Material>, SourceData>,
     is_requested: bool,
     /// The worker's last result, until it plays or another is wanted.
     #[expect(clippy::redundant_allocation, reason = "the box is the worker's, and must go back to be freed")]
@@ -93,7 +94,9 @@ impl SampleFeed {
                 is_leaving = differs && is_heard && !self.dip.is_down();
                 if !is_leaving {
                     supply.serial = supply.serial.wrapping_add(differs.into());
-                    supply.material.replace(next.clone()).into_iter().for_each(|old| self.preparer.free_part(old));
+                    if let Some(old) = supply.material.replace(next.clone()) {
+                        self.preparer.free_part(SourceData { sample: Some(old), ..SourceData::default() });
+                    }
                     self.prepared.take().into_iter().for_each(|prepared| self.preparer.free(prepared));
                 }
             }
@@ -104,6 +107,13 @@ impl SampleFeed {
             (false, false) => self.dip.open(),
         }
         supply.gain = self.dip.gain();
+    }
+
+    /// Has the worker free files that no patch plays any more. If it is too busy, they go with their patch later.
+    pub fn free(&mut self, unused: &mut SourceData) {
+        if !unused.is_empty() && self.preparer.has_room_for(1 + TASKS_OF_A_TICK) {
+            self.preparer.free_part(std::mem::take(unused));
+        }
     }
 
     fn has_room(&self, may_wait: bool) -> bool {

@@ -11,8 +11,6 @@ use crate::dsp::lanes::{LANES, Lanes, SILENT_BLOCK, Width};
 use crate::dsp::{TICK, random};
 use crate::params::{Id, Sections, params};
 
-/// How many parameters may differ between the lanes. They take the way of a host's polyphonic modulation.
-pub const MOST_VARIED: usize = 16;
 /// MIDI's 100.
 const VELOCITY: f32 = 100.0 / 127.0;
 
@@ -21,7 +19,8 @@ pub struct Variants<'a> {
     pub patch: &'a Patch,
     /// The pitch in each lane that is to sound, as a fractional MIDI note number.
     pub keys: &'a [f32],
-    /// Parameters that each voice may have its own value of, with those values.
+    /// Parameters that each voice may have its own value of, with those values. They take the way of a
+    /// host's polyphonic modulation.
     pub varied: &'a [(Id, Lanes)],
 }
 
@@ -76,7 +75,6 @@ impl VariantPlayer {
 }
 
 fn strike(variants: &Variants, smoother: &Smoother) -> Voices {
-    assert!(variants.varied.len() <= MOST_VARIED, "more parameters vary than a bank has room for");
     let mut voices = Voices { share: Lanes([1.0; LANES]), ..Voices::default() };
     let notes = &mut voices.notes;
     for (lane, &key) in variants.keys.iter().enumerate() {

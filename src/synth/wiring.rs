@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::route::{Route, Source};
-use crate::params::modulation::{MATRIX_SLOTS, SOURCE_ENVELOPES};
+use crate::params::modulation::{FUNCTIONS, MATRIX_LFOS, MATRIX_SLOTS, SOURCE_ENVELOPES};
 use crate::params::{Id, params};
 
 #[derive(Clone, Default)]
@@ -12,8 +12,8 @@ pub struct Wiring {
     pub routes: ArrayVec<(usize, Route), MATRIX_SLOTS>,
     /// Which of each kind of moving source are used.
     pub envelopes: [bool; SOURCE_ENVELOPES],
-    pub lfos: [bool; 3],
-    pub functions: [bool; 2],
+    pub lfos: [bool; MATRIX_LFOS],
+    pub functions: [bool; FUNCTIONS],
 }
 
 impl Wiring {
@@ -36,8 +36,8 @@ impl Wiring {
             for source in route.sources() {
                 match source {
                     Source::Envelope(index) => wiring.envelopes[usize::from(index) % SOURCE_ENVELOPES] = true,
-                    Source::Lfo(index @ ..3) => wiring.lfos[usize::from(index)] = true,
-                    Source::Function(index @ ..2) => wiring.functions[usize::from(index)] = true,
+                    Source::Lfo(index) => wiring.lfos[usize::from(index) % MATRIX_LFOS] = true,
+                    Source::Function(index) => wiring.functions[usize::from(index) % FUNCTIONS] = true,
                     _ => {}
                 }
             }

@@ -16,7 +16,7 @@ use crate::synth::pictures::partials;
 const CELLS: usize = 6;
 
 pub fn draw(c: &mut Canvas, mut body: Rect) {
-    let ids = &params().additive;
+    let ids = &params().engines.additive;
     let spectrum = c.choice(ids.spectrum);
     let mut line = body.cut_top(LINE_HEIGHT, 6.0);
     c.select(line.cut_left(120.0, GAP), ids.spectrum.id);
@@ -51,7 +51,7 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
 }
 
 fn base_bars(c: &mut Canvas, well: Rect, spectrum: Spectrum) {
-    let ids = &params().additive;
+    let ids = &params().engines.additive;
     c.well(well);
     let rect = Rect::from_min_max(well.min + vec2(10.0, 24.0), well.max - vec2(10.0, 18.0));
     let line = rect.with_min_y(rect.bottom() + 2.0).with_max_y(well.bottom() - 2.0);
@@ -92,7 +92,7 @@ fn base_bars(c: &mut Canvas, well: Rect, spectrum: Spectrum) {
 /// The first partials of the base spectrum, before anything reshapes it. The strongest is 1.
 fn base_amplitudes(c: &Canvas) -> [f32; DRAWN_PARTIALS] {
     const LOW_ENOUGH_FOR_ALL: f32 = 20.0;
-    let (ids, mut plain) = (&params().additive, Values::default());
+    let (ids, mut plain) = (&params().engines.additive, Values::default());
     for id in [ids.spectrum.id, ids.width, ids.division] {
         plain[id] = c.get(id);
     }
@@ -102,7 +102,7 @@ fn base_amplitudes(c: &Canvas) -> [f32; DRAWN_PARTIALS] {
 }
 
 fn shaped_spectrum(c: &mut Canvas, well: Rect) {
-    let ids = &params().additive;
+    let ids = &params().engines.additive;
     c.well(well);
     let rect = Rect::from_min_max(well.min + vec2(10.0, 10.0), well.max - vec2(10.0, 16.0));
     let plot = Plot { rect, x: Axis::Logarithmic(50.0, 20_000.0), y: Axis::Linear(-72.0, 0.0) };

@@ -48,7 +48,7 @@ fn loop_line(algorithm: &Algorithm, boxes: &[Rect; OPERATORS], clearance: f32) -
 }
 
 pub fn algorithm_graph(c: &mut Canvas, well: Rect) {
-    let fm = &params().fm;
+    let fm = &params().engines.fm;
     c.well(well);
     let algorithm = Algorithm::numbered(c.get(fm.algorithm));
     let rect = Rect::from_min_max(well.min + vec2(12.0, 14.0), well.max - vec2(16.0, 18.0));
@@ -84,7 +84,7 @@ pub fn algorithm_graph(c: &mut Canvas, well: Rect) {
 }
 
 fn operator_box(c: &mut Canvas, rect: Rect, operator: usize, is_carrier: bool) {
-    let (ids, name) = (&params().fm.operators[operator], format!("Operator {} in the graph", operator + 1));
+    let (ids, name) = (&params().engines.fm.operators[operator], format!("Operator {} in the graph", operator + 1));
     let response = c.area(rect, egui::Id::unique(&name), Sense::click_and_drag(), Role::Button, &name);
     let title = format!("Operator {}, a {}", operator + 1, if is_carrier { "carrier" } else { "modulator" });
     c.tooltip(&response, &title, "Click to edit it. Drag up or down for its level.");
@@ -128,7 +128,7 @@ fn operator_box(c: &mut Canvas, rect: Rect, operator: usize, is_carrier: bool) {
 
 /// A box that opens onto all the algorithms, each in miniature.
 pub fn algorithm_picker(c: &mut Canvas, rect: Rect) {
-    let id = params().fm.algorithm;
+    let id = params().engines.fm.algorithm;
     let chosen = c.get(id);
     let response = c.list_box(rect, &params().spec(id).name, Some(&format!("Algorithm {chosen}")), "");
     c.list_control(&response, id);

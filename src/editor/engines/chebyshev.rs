@@ -16,7 +16,7 @@ use crate::synth::pictures::transfer_curve;
 const CELLS: usize = 8;
 
 pub fn draw(c: &mut Canvas, mut body: Rect) {
-    let ids = &params().chebyshev;
+    let ids = &params().engines.chebyshev;
     envelope_row(c, body.cut_bottom(ROW, 0.0), CELLS, ids.env_amount, &ids.envelope);
     let mut row = body.cut_bottom(ROW, 4.0);
     let wave = row.cut_right(row.width() * 3.0 / CELLS as f32, 0.0).middle(ROW - 6.0);
@@ -45,8 +45,10 @@ fn transfer(c: &mut Canvas, well: Rect) -> f32 {
     c.caption(well, "Transfer curve, and the drive");
     let mut plot = Plot { rect: inside_axes(well).with_min_x(well.left() + 12.0), x: Axis::SIGNED, y: Axis::SIGNED };
     let inputs = plot.xs();
-    let (drive, outputs) =
-        transfer_curve(&at_brightest(c, params().chebyshev.env_amount, &params().chebyshev.envelope), &inputs);
+    let (drive, outputs) = transfer_curve(
+        &at_brightest(c, params().engines.chebyshev.env_amount, &params().engines.chebyshev.envelope),
+        &inputs,
+    );
     plot.y = Axis::around_zero(&outputs);
     for (input, label) in [(-1.0, "−1"), (0.0, "0"), (1.0, "1")] {
         c.rule_x(&plot, input, label);
@@ -60,13 +62,21 @@ fn transfer(c: &mut Canvas, well: Rect) -> f32 {
     for edge in [-drive, drive] {
         c.painter().vline(plot.at(edge, 0.0).x, plot.rect.y_range(), Stroke::new(1.0, c.accent.gamma_multiply(0.3)));
     }
-    c.handle(plot.at(drive, 0.0), Grip::Point, &[(params().chebyshev.drive, vec2(plot.rect.width() / 2.0, 0.0))]);
+    c.handle(
+        plot.at(drive, 0.0),
+        Grip::Point,
+        &[(params().engines.chebyshev.drive, vec2(plot.rect.width() / 2.0, 0.0))],
+    );
     drive
 }
 
 fn shaped_cosine(c: &Canvas, well: Rect, drive: f32) {
     waveform(c, well, |turns| {
         let inputs: Vec<_> = turns.iter().map(|turn| drive * (TAU * turn).cos()).collect();
-        transfer_curve(&at_brightest(c, params().chebyshev.env_amount, &params().chebyshev.envelope), &inputs).1
+        transfer_curve(
+            &at_brightest(c, params().engines.chebyshev.env_amount, &params().engines.chebyshev.envelope),
+            &inputs,
+        )
+        .1
     });
 }

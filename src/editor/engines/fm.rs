@@ -21,7 +21,7 @@ const SILENT: f32 = 4e-5;
 const SLIDER_HEIGHT: f32 = 20.0;
 
 pub fn draw(c: &mut Canvas, mut body: Rect) {
-    let fm = &params().fm;
+    let fm = &params().engines.fm;
     let mut graph = body.cut_top(body.height() * 0.45, GAP);
     let mut side = graph.cut_left(KNOBS_WIDTH, GAP);
     algorithm::algorithm_picker(c, side.cut_top(LINE_HEIGHT + 4.0, 0.0));
@@ -46,7 +46,7 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
 }
 
 fn part_tab(c: &Canvas, part: FmPart) -> Tab {
-    let fm = &params().fm;
+    let fm = &params().engines.fm;
     let (label, name, depths) = match part {
         FmPart::Operator(index) => {
             (format!("Op {}", index + 1), format!("Operator {}", index + 1), vec![fm.operators[index].level])
@@ -58,7 +58,7 @@ fn part_tab(c: &Canvas, part: FmPart) -> Tab {
 }
 
 fn draw_operator(c: &mut Canvas, mut body: Rect, options: Rect, operator: usize) {
-    let ids = &params().fm.operators[operator];
+    let ids = &params().engines.fm.operators[operator];
     let mut side = body.cut_left(KNOBS_WIDTH, GAP);
     c.segments(side.cut_top(LINE_HEIGHT, 4.0), ids.tracking.id);
     let pitch = if c.choice(ids.tracking) == Tracking::Ratio { ids.ratio } else { ids.frequency };
@@ -120,7 +120,7 @@ fn fm_envelope(c: &mut Canvas, mut well: Rect, ids: &fm::Stages, part: FmPart) {
 }
 
 fn key_scaling(c: &mut Canvas, mut well: Rect, operator: usize) {
-    let ids = &params().fm.operators[operator];
+    let ids = &params().engines.fm.operators[operator];
     let [left, middle, right] = well.cut_bottom(2.0 * SLIDER_HEIGHT + 3.0, 5.0).columns(3.0);
     for (column, slope) in [(left, &ids.left), (right, &ids.right)] {
         let [depth, curve] = column.rows(3.0);
@@ -145,7 +145,7 @@ fn key_scaling(c: &mut Canvas, mut well: Rect, operator: usize) {
 }
 
 fn fm_lfo(c: &mut Canvas, mut body: Rect, options: Rect) {
-    let lfo = &params().fm.lfo;
+    let lfo = &params().engines.fm.lfo;
     c.select(options, lfo.shape.id);
     let mut side = body.cut_left(KNOBS_WIDTH, GAP);
     c.segments(side.cut_top(LINE_HEIGHT, 4.0), lfo.restart.id);

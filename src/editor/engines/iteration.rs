@@ -44,7 +44,7 @@ fn diagram([width, height]: [usize; 2]) -> ColorImage {
 }
 
 pub fn draw(c: &mut Canvas, mut body: Rect) {
-    let ids = &params().iteration;
+    let ids = &params().engines.iteration;
     let mut rows = body.cut_bottom(2.0 * ROW, 4.0);
     let wave = rows.cut_right(rows.width() * 0.34, 4.0);
     let [first, second] = rows.rows(0.0);
@@ -61,7 +61,7 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
 
 /// The `[x, r]` from which the iteration starts, after each number of cycles.
 fn orbit_points(c: &Canvas, turns: &[f32]) -> Vec<[f32; 2]> {
-    let ids = &params().iteration;
+    let ids = &params().engines.iteration;
     let [x, x_depth, r, r_depth, ratio, phase] =
         [ids.x, ids.x_depth, ids.r, ids.r_depth, ids.ratio, ids.phase].map(|id| c.sounding(id));
     let point =
@@ -81,7 +81,7 @@ fn settled_map(c: &Canvas, rect: Rect) {
 }
 
 fn map_diagram(c: &mut Canvas, well: Rect, orbit: Orbit) {
-    let ids = &params().iteration;
+    let ids = &params().engines.iteration;
     c.well(well);
     c.caption(well, "Where x settles for each r, and the orbit from which it starts");
     c.remark(well, "x ← sin(r x)");

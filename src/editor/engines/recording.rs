@@ -74,7 +74,7 @@ pub fn draw_with_report(c: &mut Canvas, mut body: Rect, height: f32) {
 }
 
 pub fn recording_knobs(c: &mut Canvas, rows: Rect) {
-    let ids = &params().resynth;
+    let ids = &params().engines.resynth;
     let ([first, second], [one, two, three]) = (rows.rows(0.0), ids.weights);
     c.knobs(first, &[ids.speed, ids.position, ids.looping.id, ids.pitch, ids.noise, ids.formants]);
     c.knobs(second, &[ids.bases, one, two, three, ids.offsets[0], ids.offsets[1]]);
@@ -87,7 +87,7 @@ fn bases(c: &mut Canvas, well: Rect, shares: &[f32]) {
     let rect = Rect::from_min_max(well.min + vec2(8.0, 26.0), well.max - vec2(8.0, 8.0));
     for (index, &share) in shares.iter().enumerate().take(BASES_SHOWN) {
         let mut line = rect.row(index, BASES_SHOWN, 0.0);
-        c.dimmed(index as f32 >= c.sounding(params().resynth.bases), |c| {
+        c.dimmed(index as f32 >= c.sounding(params().engines.resynth.bases), |c| {
             let bar = line.cut_bottom(3.0, 0.0);
             let length = Axis::Logarithmic(1e-5, 1.0).share(share).clamp(0.02, 1.0);
             c.painter().rect_filled(bar.with_max_x(egui::lerp(bar.x_range(), length)), 1.5, c.accent);
@@ -125,7 +125,7 @@ pub fn draw(c: &mut Canvas, mut well: Rect) {
     c.caption(well.with_max_x(well.center().x + 70.0), &format!("{}: partials over time", note.name()));
     c.remark(well, &format!("{}  ·  {hertz:.1} Hz  ·  {count} partials", PitchName(hertz)));
 
-    let position = params().resynth.position;
+    let position = params().engines.resynth.position;
     let at = pos2(egui::lerp(rect.x_range(), c.sounding(position)), rect.bottom());
     c.painter().line_segment([at, at + depth], Stroke::new(1.0, theme::TEXT.gamma_multiply(0.5)));
     c.handle(at, Grip::Point, &[(position, vec2(rect.width(), 0.0))]);

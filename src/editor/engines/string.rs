@@ -36,7 +36,7 @@ fn integrated(force: &[f32]) -> Vec<f32> {
 }
 
 pub fn draw(c: &mut Canvas, mut body: Rect) {
-    let string = &params().string;
+    let string = &params().engines.string;
     let mut rows = body.cut_bottom(2.0 * ROW, 4.0);
     let mut excitation = rows.cut_left(88.0, 4.0).shrink2(vec2(0.0, 4.0));
     c.text_in(excitation.cut_bottom(14.0, 6.0), Align2::CENTER_CENTER, "Excitation", Type::Label, theme::SOFT);
@@ -77,7 +77,7 @@ fn string_shape(c: &mut Canvas, well: Rect) {
         c.painter().rect_filled(Rect::from_center_size(end, vec2(5.0, 26.0)), 2.0, theme::FAINT);
     }
 
-    let id = params().string.pick;
+    let id = params().engines.string.pick;
     let pick = pos2(plot.at(c.sounding(id), 0.0).x, rect.bottom() - 4.0);
     if c.sounding(id) > 0.0 {
         c.painter().extend(Shape::dashed_line(
@@ -92,7 +92,7 @@ fn string_shape(c: &mut Canvas, well: Rect) {
 }
 
 fn partial_decays(c: &mut Canvas, well: Rect) {
-    let string = &params().string;
+    let string = &params().engines.string;
     c.well(well);
     c.caption(well, "How long each partial takes to fall 60 dB");
     let rect = inside_axes(well).with_min_x(well.left() + 42.0);

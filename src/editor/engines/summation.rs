@@ -16,7 +16,7 @@ const FLOOR: f32 = -66.0;
 const CELLS: usize = 8;
 
 pub fn draw(c: &mut Canvas, mut body: Rect) {
-    let dsf = &params().dsf;
+    let dsf = &params().engines.dsf;
     envelope_row(c, body.cut_bottom(ROW, 0.0), CELLS, dsf.env_amount, &dsf.envelope);
     let mut row = body.cut_bottom(ROW, 4.0);
     c.segments(
@@ -28,7 +28,7 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
 }
 
 fn sideband_spectrum(c: &mut Canvas, well: Rect) {
-    let dsf = &params().dsf;
+    let dsf = &params().engines.dsf;
     c.well(well);
     c.caption(well, "Sidebands, in multiples of the note. Those reflected about 0 Hz are pale.");
     let is_two_sided = c.choice(dsf.sides) == Sides::Two;

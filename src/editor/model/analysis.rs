@@ -87,9 +87,9 @@ impl Model {
                 return;
             }
             let ids = params();
-            let mut decided = vec![ids.additive.partials];
+            let mut decided = vec![ids.engines.additive.partials];
             if followed.is_none() || report.ending() != earlier.ending() {
-                decided.extend([ids.resynth.looping.id, ids.amp.envelope.release]);
+                decided.extend([ids.engines.resynth.looping.id, ids.amp.envelope.release]);
             }
             decided.into_iter().for_each(|id| model.session.set(id, patch.values[id]));
             model.session.edit(|preset| preset.patch.recording = patch.recording);

@@ -69,7 +69,7 @@ impl Engine for Additive {
     #[inline(always)]
     fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
         let simd = simd.whole();
-        let ids = &tick.params.additive;
+        let ids = &tick.engines.additive;
         let scratch = &mut *resources.additive;
         scratch.base.select(tick.choice(ids.spectrum), tick.values[ids.division]);
         let is_spread = tick.any(tick.get(simd, ids.spread).simd_gt(0.0));
@@ -77,7 +77,7 @@ impl Engine for Additive {
         let (seconds, has_formant) = (tick.seconds(simd), tick.in_use(ids.formant_gain));
         let channels = 1 + usize::from(out.has_side);
         let recording = resources.recording.as_deref().filter(|_| tick.choice(ids.spectrum) == Spectrum::Recording);
-        let noisy = recording.filter(|_| tick.in_use(tick.params.resynth.noise));
+        let noisy = recording.filter(|_| tick.in_use(tick.engines.resynth.noise));
 
         for lane in tick.notes.live {
             if lane >= self.voices.0.len() {

@@ -20,7 +20,7 @@ pub struct Shaped {
 #[inline(never)]
 pub fn shape<S: Simd>(simd: S, tick: &Tick, lane: usize, base: &Base, out: &mut [Shaped; GROUPS]) -> usize {
     outlined!(simd, {
-        let ids = &tick.params.additive;
+        let ids = &tick.engines.additive;
         let get = |id| tick.get_lane(lane, id);
         let count = get(ids.partials).clamp(1.0, base.count.max(1) as f32);
         let groups = (count.ceil() as usize).div_ceil(LANES);
@@ -69,7 +69,7 @@ pub fn shape<S: Simd>(simd: S, tick: &Tick, lane: usize, base: &Base, out: &mut 
 #[inline(always)]
 fn voice_weights<S: Simd>(tick: &Tick, lane: usize, group: usize, ratio: Floats<S>) -> Floats<S> {
     let simd = ratio.simd;
-    let ids = &tick.params.additive;
+    let ids = &tick.engines.additive;
     let mut weights = Lanes::ZERO;
     match tick.choice(ids.spectrum) {
         Spectrum::Pulse => sin_pi(ratio * tick.get_lane(lane, ids.width)),
@@ -92,7 +92,7 @@ fn voice_weights<S: Simd>(tick: &Tick, lane: usize, group: usize, ratio: Floats<
 
 /// The first lane's partials as a note begins, in the order of the base set.
 pub fn partials(tick: &Tick) -> Vec<Partial> {
-    let ids = &tick.params.additive;
+    let ids = &tick.engines.additive;
     let mut base = Base::default();
     let mut shaped = [Shaped::default(); GROUPS];
     base.select(tick.choice(ids.spectrum), tick.values[ids.division]);

@@ -79,7 +79,7 @@ impl Voice {
     pub fn miss(&mut self, tick: &Tick, lane: usize, seconds: f32) {
         let note = 0.5 * (std::mem::replace(&mut self.hertz, tick.frequency[lane]) + tick.frequency[lane]);
         self.missed.turns += f64::from(note * seconds);
-        self.missed.shift_turns += f64::from(tick.get_lane(lane, tick.params.additive.shift) * seconds);
+        self.missed.shift_turns += f64::from(tick.get_lane(lane, tick.engines.additive.shift) * seconds);
         self.is_settled = false;
     }
 
@@ -124,7 +124,7 @@ impl Voice {
         step: f32,
         out: &mut [Oscillators; GROUPS],
     ) -> usize {
-        let ids = &tick.params.additive;
+        let ids = &tick.engines.additive;
         let fresh = tick.notes.fresh.contains(lane);
         let (shift, spread) = (tick.get_lane(lane, ids.shift), tick.get_lane(lane, ids.spread));
         // The mean pitch of the tick puts each phase where a smooth slide would have.

@@ -24,7 +24,7 @@ impl Curve {
     pub fn rebuild<S: Span>(&mut self, tick: &Tick, drive: Floats<S>, lift: Floats<S>) {
         outlined!(drive.simd, {
             let simd = drive.simd;
-            let ids = &tick.params.chebyshev;
+            let ids = &tick.engines.chebyshev;
             self.terms = ids.weights.iter().rposition(|&id| tick.in_use(id)).map_or(0, |last| last + 1);
             self.drive = drive.into();
             let mut full_power = splat(simd, 0.0);
@@ -96,7 +96,7 @@ impl Curve {
 pub fn transfer(tick: &Tick, inputs: &[f32]) -> (f32, Vec<f32>) {
     #[inline(always)]
     fn apply<S: Span>(simd: S, tick: &Tick, samples: &mut [Lanes]) -> f32 {
-        let ids = &tick.params.chebyshev;
+        let ids = &tick.engines.chebyshev;
         let mut curve = Curve::default();
         curve.rebuild(tick, splat(simd, 1.0), splat(simd, 0.0));
         (curve.mean, curve.gain) = (Lanes::ZERO, splat(simd, 1.0).into());

@@ -39,7 +39,7 @@ pub struct Chebyshev {
 #[inline(always)]
 fn drive<S: Span>(tick: &Tick, added: Floats<S>) -> Floats<S> {
     let simd = added.simd;
-    let ids = &tick.params.chebyshev;
+    let ids = &tick.engines.chebyshev;
     let touch = lerp(splat(simd, 1.0), tick.notes.velocity.load(simd), tick.get(simd, ids.velocity));
     unit(tick.get(simd, ids.drive) + added) * touch
 }
@@ -47,7 +47,7 @@ fn drive<S: Span>(tick: &Tick, added: Floats<S>) -> Floats<S> {
 impl Engine for Chebyshev {
     #[inline(always)]
     fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
-        let ids = &tick.params.chebyshev;
+        let ids = &tick.engines.chebyshev;
         let start = tick.start(simd);
         let note = tick.frequency.load(simd);
         let mut sweep = self.phasor.advance(note / tick.rate, TICK, start);

@@ -28,7 +28,7 @@ pub struct Dsf {
 impl Engine for Dsf {
     #[inline(always)]
     fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
-        let ids = &tick.params.dsf;
+        let ids = &tick.engines.dsf;
         let settings =
             Settings::read(tick, tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount));
         let (start, per_sample) = (tick.start(simd), 1.0 / tick.rate);

@@ -27,7 +27,7 @@ impl Settings {
     #[inline(always)]
     pub fn read<S: Span>(tick: &Tick, added_ratio: Floats<S>) -> Self {
         let simd = added_ratio.simd;
-        let ids = &tick.params.dsf;
+        let ids = &tick.engines.dsf;
         let note = tick.frequency.load(simd);
         Self {
             center: note.mul_add(tick.get(simd, ids.center), tick.get(simd, ids.skew)).into(),
@@ -214,7 +214,7 @@ impl Plan {
 pub fn sidebands(tick: &Tick) -> Vec<Partial> {
     #[inline(always)]
     fn list<S: Span>(simd: S, tick: &Tick) -> Vec<Partial> {
-        let ids = &tick.params.dsf;
+        let ids = &tick.engines.dsf;
         let settings = Settings::read(tick, tick.get(simd, ids.env_amount) * tick.get(simd, ids.envelope.sustain));
         let (series, mut partials) = (Series::new(simd, &settings), Vec::new());
         for (span, side) in series.spans.iter().zip([1.0, -1.0]) {

@@ -36,7 +36,7 @@ impl FmLfo {
     /// Moves to the end of this tick. None while both depths are unused.
     #[inline(always)]
     pub fn advance<S: Span>(&mut self, simd: S, tick: &Tick) -> Option<Movement<S>> {
-        let ids = &tick.params.fm.lfo;
+        let ids = &tick.engines.fm.lfo;
         if !tick.notes.fresh.is_empty() {
             self.start(tick);
         }
@@ -61,7 +61,7 @@ impl FmLfo {
 
     /// The cycles are counted from the clock even when the phase is reset, so that random steps do not repeat.
     fn start(&mut self, tick: &Tick) {
-        let ids = &tick.params.fm.lfo;
+        let ids = &tick.engines.fm.lfo;
         for lane in tick.notes.fresh {
             let seconds = (tick.clock as f64 + f64::from(tick.notes.onset[lane])) / f64::from(tick.rate);
             let turns = seconds * f64::from(tick.get_lane(lane, ids.rate));
@@ -76,7 +76,7 @@ impl FmLfo {
 #[inline(always)]
 fn value<S: Span>(tick: &Tick, cycle: Ints<S>, along: Floats<S>) -> Floats<S> {
     let simd = along.simd;
-    let ids = &tick.params.fm.lfo;
+    let ids = &tick.engines.fm.lfo;
     match (tick.choice(ids.shape), tick.choice(ids.restart)) {
         (LfoShape::SampleAndHold, _) if is_stepped(tick) => {
             let steps = Lanes::from(cycle).0.map(|cycle| f32::from(DX7_STEPS[cycle as usize % DX7_STEPS.len()]));

@@ -52,7 +52,7 @@ pub struct Fm {
 impl Engine for Fm {
     #[inline(always)]
     fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
-        let ids = &tick.params.fm;
+        let ids = &tick.engines.fm;
         let algorithm = Algorithm::numbered(tick.values[ids.algorithm]);
         let factor = tick.choice(tick.params.source.oversampling).factor();
         self.prepare(simd, tick);
@@ -86,7 +86,7 @@ impl Engine for Fm {
 impl Fm {
     #[inline(always)]
     fn prepare<S: Span>(&mut self, simd: S, tick: &Tick) {
-        let ids = &tick.params.fm;
+        let ids = &tick.engines.fm;
         let notes = tick.notes;
         let [key, velocity] = &self.prepared_for;
         let slurred =
@@ -110,7 +110,7 @@ impl Fm {
         algorithm: &Algorithm,
         factor: usize,
     ) -> [Oscillator<S>; OPERATORS] {
-        let ids = &tick.params.fm;
+        let ids = &tick.engines.fm;
         let steps = TICK * factor;
         let period = 1.0 / tick.rate;
         let movement = self.lfo.advance(simd, tick);
@@ -155,7 +155,7 @@ impl Fm {
             heard |= u8::from(algorithm.reaches(number, heard) && is_audible(tick, &oscillator.gain)) << number;
         }
         // Radians to half turns, and the mean of two samples.
-        let amount = tick.get(simd, tick.params.fm.feedback) * (1.0 / TAU);
+        let amount = tick.get(simd, tick.engines.fm.feedback) * (1.0 / TAU);
         let feedback = amount * self.operators[algorithm.loop_from].eased_amplitude.last(simd);
         let feedback = self.feedback.over(steps, feedback, tick.fresh(simd));
         let looping = heard >> algorithm.loop_from & 1 == 1 && is_audible(tick, &feedback);

@@ -52,7 +52,7 @@ impl<S: Span> Touch<S> {
 
 #[inline(always)]
 pub fn is_stepped(tick: &Tick) -> bool {
-    tick.choice(tick.params.fm.curves) == Curves::Dx7
+    tick.choice(tick.engines.fm.curves) == Curves::Dx7
 }
 
 #[derive(Clone, Copy, Default)]
@@ -137,7 +137,7 @@ impl Operator {
     #[inline(always)]
     pub fn sweep<S: Span>(&mut self, tick: &Tick, turns: Floats<S>, steps: usize) -> Sweep<S> {
         let mut start = tick.start(turns.simd);
-        if !tick.notes.fresh.is_empty() && tick.choice(tick.params.fm.restart) == Restart::Free {
+        if !tick.notes.fresh.is_empty() && tick.choice(tick.engines.fm.restart) == Restart::Free {
             // Where the operator would be had it run since the clock started. Phase wraps, so the clock may too.
             start.phase += phase_of(turns) * (to_ints(start.sample) + tick.clock as i32) * (steps / TICK) as i32;
         }

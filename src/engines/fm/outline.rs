@@ -27,7 +27,7 @@ pub struct Outline {
 
 /// An operator's envelope, as amplitude from 0 to 1. Operators count from 0.
 pub fn operator_outline(values: &Values, operator: usize) -> Outline {
-    let ids = &params().fm.operators[operator];
+    let ids = &params().engines.fm.operators[operator];
     let mut state = Operator::default();
     let mut outline = trace(values, |tick| {
         vectorized!(tick.width, simd => {
@@ -54,13 +54,13 @@ pub fn pitch_outline(values: &Values) -> Outline {
         });
         (state.envelope, state.envelope.level[0] * 12.0)
     });
-    outline.held.insert(0, [0.0, values[params().fm.pitch_envelope.levels[3]]]);
+    outline.held.insert(0, [0.0, values[params().engines.fm.pitch_envelope.levels[3]]]);
     outline
 }
 
 /// What key scaling multiplies an operator's level by, for each MIDI key.
 pub fn key_gains(values: &Values, operator: usize) -> [f32; 128] {
-    let ids = &params().fm.operators[operator];
+    let ids = &params().engines.fm.operators[operator];
     let overrides = Overrides::default();
     let mut gains = [0.0; 128];
     let level = values[ids.level].max(1e-6);
@@ -81,6 +81,7 @@ fn tick_of<'a>(values: &'a Values, overrides: &'a Overrides, notes: &'a Notes) -
         rate: 1.0,
         clock: 0,
         params: params(),
+        engines: &params().engines,
         values,
         overrides,
         changed,

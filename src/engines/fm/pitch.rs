@@ -16,7 +16,7 @@ impl Pitch {
     /// Works out all that depends only on the settings, and starts the fresh lanes.
     #[inline(always)]
     pub fn prepare<S: Span>(&mut self, simd: S, tick: &Tick) {
-        let ids = &tick.params.fm.pitch_envelope;
+        let ids = &tick.engines.fm.pitch_envelope;
         for (index, stage) in self.envelope.stages.iter_mut().enumerate() {
             let time = tick.get(simd, ids.times[index]);
             stage.target = (tick.get(simd, ids.levels[index]) / 12.0).into();

@@ -58,7 +58,7 @@ pub struct Level {
 impl Level {
     #[inline(always)]
     pub fn measure<S: Span>(simd: S, tick: &Tick, xs: &mut [Lanes], rs: &mut [Lanes], spare: &mut [Lanes]) -> Self {
-        let ids = &tick.params.iteration;
+        let ids = &tick.engines.iteration;
         let (xs, rs, mut ratio) = (&mut xs[..PROBES], &mut rs[..PROBES], splat(simd, FILLING_RATIO));
         if tick.choice(ids.orbit) != Orbit::Random {
             ratio = tick.get(simd, ids.ratio).fract().simd_eq(0.0).select(tick.get(simd, ids.ratio), ratio);

@@ -63,7 +63,7 @@ impl Axis {
             let mut middle = self.middle.over(steps, tick.get(simd, motion.middle), motion.unsmoothed);
             let mut depth = self.depth.over(steps, tick.get(simd, motion.depth), motion.unsmoothed);
             let mut lead = self.lead.over(steps, motion.lead, motion.unsmoothed);
-            let is_random = tick.choice(tick.params.iteration.orbit) == Orbit::Random;
+            let is_random = tick.choice(tick.engines.iteration.orbit) == Orbit::Random;
             if tick.is_muted && !is_random {
                 return;
             }
@@ -117,7 +117,7 @@ impl Iteration {
         is_patched: bool,
         samples: &[Lanes],
     ) -> [Line<S>; 2] {
-        let ids = &tick.params.iteration;
+        let ids = &tick.engines.iteration;
         let follow = (tick.seconds(simd) / LEVEL_TIME).min(1.0);
         let last_mean = self.mean.0.load(simd);
         // A slow orbit is far from its mean for long, so it is measured from where it starts and left to the blocker.
@@ -142,7 +142,7 @@ impl Iteration {
 impl Engine for Iteration {
     #[inline(always)]
     fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
-        let ids = &tick.params.iteration;
+        let ids = &tick.engines.iteration;
         let start = tick.start(simd);
         let seed = tick.notes.seed.load(simd);
         let factor = tick.choice(tick.params.source.oversampling).factor();

@@ -42,7 +42,7 @@ impl RecordingPlayhead {
         seconds: f32,
         spectra: &mut [InstantSpectrum; 2],
     ) {
-        let ids = &tick.params.resynth;
+        let ids = &tick.engines.resynth;
         let (lower, mix) = prepared.place_of(tick.frequency[lane]);
         self.lower = lower;
         self.is_blend = mix > 0.0;
@@ -94,7 +94,7 @@ impl NoteCursor {
     /// Advances by `seconds`, wrapping round the loop, and returns where to read.
     #[inline(always)]
     fn advance(&mut self, tick: &Tick, lane: usize, note: &RecordedNote, seconds: f32) -> ReadPosition {
-        let (ids, NoteTiming { loop_start, loop_end, crossfade, .. }) = (&tick.params.resynth, note.timing);
+        let (ids, NoteTiming { loop_start, loop_end, crossfade, .. }) = (&tick.engines.resynth, note.timing);
         let position = tick.get_lane(lane, ids.position) * note.seconds();
         self.0 += f64::from(seconds * tick.get_lane(lane, ids.speed));
         let mut time = position + self.0 as f32;

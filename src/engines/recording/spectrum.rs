@@ -49,7 +49,7 @@ pub struct InstantSpectrum {
 impl InstantSpectrum {
     #[inline(always)]
     pub(super) fn read<S: Simd>(&mut self, simd: S, tick: &Tick, lane: usize, table: &NoteTable, place: ReadPosition) {
-        let ids = &tick.params.resynth;
+        let ids = &tick.engines.resynth;
         let note = &*table.note;
         let layout = table.layout;
         let mut whole = splat(simd, 0.0);
@@ -133,7 +133,7 @@ impl InstantSpectrum {
         offsets: [&[Lanes; GROUPS]; 2],
         mix: f32,
     ) {
-        let movement = tick.get_lane(lane, tick.params.resynth.pitch);
+        let movement = tick.get_lane(lane, tick.engines.resynth.pitch);
         for (group, tuning) in self.tunings[..self.groups].iter_mut().enumerate() {
             let offset = lerp(offsets[0][group].load(simd), offsets[1][group].load(simd), mix);
             *tuning = if group < self.layout.knock {
@@ -168,7 +168,7 @@ fn size<S: Simd>(simd: S, amplitudes: &[Lanes]) -> f32 {
 #[inline(always)]
 fn reweigh<S: Simd>(tick: &Tick, lane: usize, table: &NoteTable, coefficients: Floats<S>, out: &mut InstantSpectrum) {
     let simd = coefficients.simd;
-    let ids = &tick.params.resynth;
+    let ids = &tick.engines.resynth;
     let kept = tick.get_lane(lane, ids.bases);
     let weights = ids.weights.map(
         #[inline(always)]

@@ -33,7 +33,7 @@ impl Exciter {
     pub fn render<S: Span>(&mut self, tick: &Tick, hertz: Floats<S>, loop_gain: Floats<S>, out: &mut [Lanes]) {
         outlined!(hertz.simd, {
             let simd = hertz.simd;
-            let ids = &tick.params.string;
+            let ids = &tick.engines.string;
             let fresh = tick.fresh(hertz.simd);
             let (kind, advance) = (tick.choice(ids.excitation), hertz / tick.rate);
             let mut place = fresh.select(-tick.notes.onset.load(simd) * advance, self.place.load(simd));

@@ -34,7 +34,7 @@ impl LoopGain {
     /// Fills `gains` with one for each sample. `tick` is at the loop's own rate.
     #[inline(always)]
     pub fn render<S: Span>(&mut self, simd: S, tick: &Tick, tuning: &Tuning, gains: &mut [Lanes]) {
-        let id = tick.params.string.blend;
+        let id = tick.engines.string.blend;
         let blend = tick.get(simd, id);
         let last_blend = std::mem::replace(&mut self.blend, blend.into());
         if tick.edits.has_jump(&[id]) {

@@ -136,7 +136,7 @@ impl Engine for PluckedString {
         let samples = self.interpolator.input(&mut out.mid);
         let steps = samples.len();
 
-        let ids = &tick.params.string;
+        let ids = &tick.engines.string;
         let fresh = tick.fresh(simd);
         let last = self.hertz.load(simd);
         let longest = (self.waveguides[0].length() - 8) as f32;

@@ -63,7 +63,7 @@ fn drum_gain<S: Span>(tick: &Tick, dullness: Floats<S>) -> Floats<S> {
         return splat(simd, 1.0);
     }
     let make_up = (dullness.mul_add(4.0, 1.0) / dullness.mul_add(4.0 * scale * scale, 1.0)).sqrt();
-    let blend = tick.get(simd, tick.params.string.blend);
+    let blend = tick.get(simd, tick.engines.string.blend);
     let whitened = blend * (-blend + 1.0) * 4.0;
     lerp(splat(simd, 1.0), make_up, whitened).sqrt()
 }
@@ -74,7 +74,7 @@ impl Tuning {
     pub fn new<S: Span>(tick: &Tick, hertz: Floats<S>, is_stiff: bool) -> Self {
         outlined!(hertz.simd, {
             let simd = hertz.simd;
-            let ids = &tick.params.string;
+            let ids = &tick.engines.string;
             let period = splat(simd, tick.rate) / hertz;
             // The bottle's loop inverts, so its fundamental takes two trips.
             let half_turns =
@@ -121,7 +121,7 @@ impl Tuning {
 pub fn decay_times(tick: &Tick, count: usize) -> Vec<f32> {
     #[inline(always)]
     fn time<S: Span>(simd: S, tick: &Tick, harmonic: f32) -> f32 {
-        let tuning = Tuning::new(tick, tick.frequency.load(simd), tick.in_use(tick.params.string.stiffness));
+        let tuning = Tuning::new(tick, tick.frequency.load(simd), tick.in_use(tick.engines.string.stiffness));
         let (follow, sine) = (tuning.follow.load(simd), sin_pi(tick.frequency.load(simd) * (harmonic / tick.rate)));
         let kept = tuning.gain.load(simd) * follow / (follow * follow + (-follow + 1.0) * sine * sine * 4.0).sqrt();
         SIXTY_DECIBELS / (-log2(kept)[0] * tick.frequency[0]).max(1e-3)

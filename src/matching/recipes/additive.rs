@@ -14,7 +14,7 @@ const INHARMONIC: [Spectrum; 3] = [Spectrum::Bar, Spectrum::Bell, Spectrum::Memb
 const MOST_PARTIALS: usize = 128;
 
 pub fn start(candidate: &mut Candidate, input: &RecipeInput, number: usize) {
-    let ids = &params().additive;
+    let ids = &params().engines.additive;
     let note = input.note;
     match number % 3 {
         1 if !note.is_harmonic => {
@@ -38,7 +38,7 @@ pub fn start(candidate: &mut Candidate, input: &RecipeInput, number: usize) {
 }
 
 fn drawn(candidate: &mut Candidate, input: &RecipeInput) {
-    let ids = &params().additive;
+    let ids = &params().engines.additive;
     let count = input.harmonics().min(DRAWN_PARTIALS);
     candidate.choose(ids.spectrum, Spectrum::Drawn);
     candidate.set(ids.partials, count as f32);
@@ -49,7 +49,7 @@ fn drawn(candidate: &mut Candidate, input: &RecipeInput) {
 }
 
 fn reshaped(candidate: &mut Candidate, input: &RecipeInput) {
-    let ids = &params().additive;
+    let ids = &params().engines.additive;
     candidate.explore(ids.slope, linear(-24.0, 6.0));
     candidate.explore(ids.odd_even, linear(-1.0, 0.8));
     candidate.explore(ids.formant, logarithmic(input.note.hertz.max(50.0), 12_000.0));

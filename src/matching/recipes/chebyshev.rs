@@ -12,7 +12,7 @@ const PEAK: f32 = 0.5;
 const MOST_DRIVEN: usize = 14;
 
 pub fn start(candidate: &mut Candidate, input: &RecipeInput, number: usize) {
-    let ids = &params().chebyshev;
+    let ids = &params().engines.chebyshev;
     let is_driven = number % 3 == 2;
     let count = input.harmonics().min(if is_driven { MOST_DRIVEN } else { CHEBYSHEV_TERMS });
     for (index, amplitude) in input.note.harmonics(count).into_iter().enumerate() {

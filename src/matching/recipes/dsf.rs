@@ -9,7 +9,7 @@ use crate::params::params;
 const SIDEBANDS: [f32; 11] = [128.0, 128.0, 128.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0, 32.0];
 
 pub fn start(candidate: &mut Candidate, input: &RecipeInput, number: usize) {
-    let ids = &params().dsf;
+    let ids = &params().engines.dsf;
     candidate.pick(ids.spacing, &input.spacings());
     candidate.pick(ids.sidebands, &SIDEBANDS);
     candidate.explore(ids.ratio, linear(0.02, 1.2));

@@ -30,7 +30,7 @@ pub fn start(candidate: &mut Candidate, input: &RecipeInput, number: usize) {
 }
 
 fn one_pair(candidate: &mut Candidate, note: &MeasuredNote, pair: FmPair) {
-    let [carrier, modulator, ..] = &params().fm.operators;
+    let [carrier, modulator, ..] = &params().engines.fm.operators;
     candidate.set(carrier.ratio, whole_if_near(pair.carrier / note.hertz));
     candidate.set(modulator.ratio, whole_if_near(pair.modulator / note.hertz));
     candidate.free(modulator.level, pair.index / (4.0 * PI), logarithmic(0.002, 1.0));
@@ -38,10 +38,10 @@ fn one_pair(candidate: &mut Candidate, note: &MeasuredNote, pair: FmPair) {
 }
 
 fn sines(candidate: &mut Candidate, input: &RecipeInput) {
-    candidate.set(params().fm.algorithm, ALL_CARRIERS);
+    candidate.set(params().engines.fm.algorithm, ALL_CARRIERS);
     let mut partials = input.partials(OPERATORS);
     partials.sort_by(|a, b| a.0.total_cmp(&b.0));
-    for (operator, (ratio, amplitude)) in params().fm.operators.iter().zip(partials) {
+    for (operator, (ratio, amplitude)) in params().engines.fm.operators.iter().zip(partials) {
         candidate.set(operator.ratio, ratio);
         candidate.free(operator.level, 0.7 * amplitude, logarithmic(0.001, 1.0));
         envelope(candidate, input.note, operator, 3.0 / ratio.max(1.0).sqrt());
@@ -49,7 +49,7 @@ fn sines(candidate: &mut Candidate, input: &RecipeInput) {
 }
 
 fn network(candidate: &mut Candidate, input: &RecipeInput, algorithm: f32) {
-    let ids = &params().fm;
+    let ids = &params().engines.fm;
     candidate.set(ids.algorithm, algorithm);
     for (index, operator) in ids.operators.iter().enumerate() {
         if Algorithm::numbered(algorithm).is_carrier(index) {

@@ -8,7 +8,7 @@ use crate::matching::voice;
 use crate::params::params;
 
 pub fn start(candidate: &mut Candidate, input: &RecipeInput, number: usize) {
-    let ids = &params().iteration;
+    let ids = &params().engines.iteration;
     candidate.explore(ids.r, linear(0.5, 3.3));
     candidate.explore(ids.x_depth, linear(0.03, FRAC_PI_2));
     // An orbit about zero has only odd harmonics, and few enough controls to be searched through.

@@ -40,6 +40,6 @@ pub fn percent_of_starts(engine: EngineKind) -> usize {
 
 /// Estimates how long a candidate takes to play, relative to one of FM. It is fitted to timings on AVX2.
 pub fn playing_time(candidate: &Candidate) -> f32 {
-    let partials = candidate.patch.values[params().additive.partials];
+    let partials = candidate.patch.values[params().engines.additive.partials];
     if candidate.engine() == EngineKind::Additive { 1.0 + partials / 24.0 } else { 1.0 }
 }

@@ -12,7 +12,7 @@ const VELOCITY: f32 = 0.2;
 const LONGEST_DECAY: f32 = 30.0;
 
 pub fn start(candidate: &mut Candidate, input: &RecipeInput, number: usize) {
-    let ids = &params().string;
+    let ids = &params().engines.string;
     let note = input.note;
     candidate.set(ids.velocity, VELOCITY);
     candidate.explore(ids.brightness, linear(0.0, 1.0));

@@ -26,7 +26,7 @@ fn restart(key_sync: bool) -> Restart {
 }
 
 pub fn patch(voice: &Dx7Voice) -> Patch {
-    let (all, ids, mut patch) = (params(), &params().fm, Patch::default());
+    let (all, ids, mut patch) = (params(), &params().engines.fm, Patch::default());
     let values = &mut patch.values;
     values.choose(ids.curves, Curves::Dx7);
     values.choose(ids.restart, restart(voice.key_sync));
@@ -84,7 +84,7 @@ fn operator(values: &mut Values, ids: &fm::Operator, from: &sysex::Dx7Operator) 
 }
 
 fn lfo(values: &mut Values, from: &sysex::Dx7Lfo) {
-    let ids = &params().fm.lfo;
+    let ids = &params().engines.fm.lfo;
     // The phases are those of a free LFO when the clock starts. Key sync starts half a cycle on.
     let (shape, phase) = match from.wave {
         0 => (LfoShape::Triangle, -90.0),
@@ -107,7 +107,7 @@ fn lfo(values: &mut Values, from: &sysex::Dx7Lfo) {
 
 /// Leaves velocity and the shape of the note to the operators, and turns a sum of loud carriers down to one's power.
 fn amp(values: &mut Values) {
-    let (amp, fm) = (&params().amp, &params().fm);
+    let (amp, fm) = (&params().amp, &params().engines.fm);
     set(values, amp.velocity, 0);
     set(values, amp.envelope.attack, 0.001);
     set(values, amp.envelope.release, 30);
@@ -127,7 +127,7 @@ fn remove_sub_audio(values: &mut Values) {
 
 /// The wheel brings the vibrato up to the most that the voice's sensitivity allows.
 fn mod_wheel(patch: &mut Patch, from: &sysex::Dx7Lfo) {
-    let target = params().fm.lfo.pitch;
+    let target = params().engines.fm.lfo.pitch;
     let travel = |semitones| params().spec(target).fraction_of(semitones);
     let amount = travel(curves::vibrato(from.pitch_sensitivity) as f32) - travel(patch.values[target]);
     if amount > 1e-3 {

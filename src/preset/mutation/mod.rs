@@ -80,7 +80,7 @@ pub fn mutate(patch: &Patch, parts: &[Part], amount: f32, seed: u32) -> Result<V
 fn varied(old: &Values, ids: &[Id], amount: f32, seed: u32) -> Values {
     let mut values = old.clone();
     let mut draws = (0..).map(|index| random::seed(seed.wrapping_add(index)) as f32 / -(i32::MIN as f32));
-    let fm = &params().fm;
+    let fm = &params().engines.fm;
     for &id in ids {
         let [chance, step] = [(); 2].map(|()| draws.next().unwrap_or(0.0));
         let spec = params().spec(id);

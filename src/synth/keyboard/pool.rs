@@ -33,7 +33,7 @@ pub struct Pool {
 
 impl Default for Pool {
     fn default() -> Self {
-        Self { banks: (0..BANKS).map(|_| Voices::default()).collect(), started: 0 }
+        Self { banks: (0..BANKS).map(|_| Voices::preallocated()).collect(), started: 0 }
     }
 }
 
@@ -44,7 +44,7 @@ impl Pool {
     }
 
     pub fn clear(&mut self) {
-        self.banks.fill_with(Voices::default);
+        self.banks.iter_mut().for_each(Voices::clear);
     }
 
     /// Every live lane, with its bank.

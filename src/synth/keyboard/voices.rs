@@ -1,13 +1,10 @@
 //! What the keyboard knows of the voice in each of a bank's sixteen lanes.
 
-use arrayvec::ArrayVec;
-
 use super::channels::{Channels, Touch};
 use super::controller::{EXPRESSION, MOD_WHEEL, TIMBRE};
 use crate::dsp::lanes::{LANES, LaneSet, Lanes};
-use crate::engines::{MOST_OVERRIDES, Notes};
-use crate::params::Id;
-use crate::params::modulation::MATRIX_SLOTS;
+use crate::engines::Notes;
+use crate::params::{Id, params};
 use crate::synth::event::{Expression, Note};
 use crate::synth::route::Source;
 
@@ -186,10 +183,22 @@ pub struct Voices {
     pub power: Lanes,
     pub hertz: Lanes,
     pub turns: Lanes,
-    pub offsets: ArrayVec<HostOffset, { MOST_OVERRIDES - MATRIX_SLOTS }>,
+    /// At most one for each parameter.
+    pub offsets: Vec<HostOffset>,
 }
 
 impl Voices {
+    /// For the audio thread: it has room for the host to modulate every parameter at once.
+    pub fn preallocated() -> Self {
+        Self { offsets: Vec::with_capacity(params().count()), ..Self::default() }
+    }
+
+    /// Forgets every voice, without allocating or freeing.
+    pub fn clear(&mut self) {
+        self.offsets.clear();
+        *self = Self { offsets: std::mem::take(&mut self.offsets), ..Self::default() };
+    }
+
     /// Lanes that are live and not on their way out.
     pub fn sounding(&self) -> LaneSet {
         self.notes.live.without(self.fading)
@@ -214,13 +223,7 @@ impl Voices {
         if !self.offsets.iter().any(|row| row.target == target) {
             let live = self.notes.live;
             self.offsets.retain(|row| !row.own.and(live).is_empty());
-            // Past the limit, further parameters go unmodulated.
-            let _ = self.offsets.try_push(HostOffset {
-                target,
-                own: LaneSet::NONE,
-                wanted: Lanes::ZERO,
-                smoothed: Lanes::ZERO,
-            });
+            self.offsets.push(HostOffset { target, own: LaneSet::NONE, wanted: Lanes::ZERO, smoothed: Lanes::ZERO });
         }
         if let Some(row) = self.offsets.iter_mut().find(|row| row.target == target) {
             row.own.set(lane, true);

@@ -37,7 +37,7 @@ fn no_patch_makes_a_number_that_is_not_finite() {
         patch.values[id("unison.count")] = random.u8(1..3).into();
         if random.bool() {
             patch.recording.clone_from(&recording);
-            patch.values.choose(params().additive.spectrum, Spectrum::Recording);
+            patch.values.choose(params().engines.additive.spectrum, Spectrum::Recording);
         }
         let rate = [8000.0, 44_100.0, 48_000.0, 192_000.0][random.usize(..4)];
         let width = widths[random.usize(..widths.len())];

@@ -13,6 +13,7 @@ use crate::synth::event::{Event, Expression, NoteFilter};
 use crate::synth::function::{Function, FunctionError, Point};
 use crate::synth::patch::Patch;
 use crate::synth::route::{Route, Source};
+use crate::synth::status::Status;
 use crate::synth::testing::*;
 
 fn differ([a, b]: [[Signal; 2]; 2]) -> bool {
@@ -199,4 +200,24 @@ fn a_function_loops_while_the_key_is_held_and_then_runs_out() {
     }
     assert_eq!(Function::new(&points, Some((2, 4))), Err(FunctionError::Loop));
     assert_eq!(Function::new(&[points[1], points[0]], None), Err(FunctionError::Point(2)));
+}
+
+#[test]
+fn the_host_can_modulate_every_parameter_of_a_note_at_once_beside_a_full_matrix() {
+    let targets = Vec::from_iter(params().all().map(|(id, _)| id).filter(|&id| Route::is_per_voice(id)));
+    let mut patch = patch("");
+    let sources = Source::all();
+    for (slot, (source, &target)) in sources.zip(targets.iter().rev()).take(patch.routes.len()).enumerate() {
+        patch.routes[slot] = Some(Route { source, via: None, target });
+        patch.values[params().modulation.amounts[slot]] = 0.01;
+    }
+    let mut player = Player::with(Width::detect(), RATE, &patch);
+    player.on(60);
+    let notes = NoteFilter { key: Some(60), ..NoteFilter::default() };
+    targets.iter().for_each(|&target| _ = player.send(Event::Modulation { notes, target, offset: 0.01 }));
+    let mut status = Status::default();
+    player.wait(0.01).synth.report(&mut status);
+    let mut modulated = Vec::from_iter(status.values.iter().map(|(id, _)| *id));
+    modulated.sort();
+    assert!(targets.len() > 300 && modulated == targets);
 }

@@ -1,5 +1,10 @@
 //! The sources' large memory is touched by another thread, and its coming cannot be heard.
 
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::dsp::lanes::Width;
+use crate::preset::Preset;
 use crate::synth::testing::*;
 
 const SOUNDS: [(&str, &str); 4] =
@@ -8,7 +13,7 @@ const SOUNDS: [(&str, &str); 4] =
 /// Plays until every bank without a note has the memory for the present settings.
 fn settle(player: &mut Player) {
     player.frames(32);
-    while player.synth.memory_feed.wait() {}
+    while player.synth.banks.memory_feed.wait() {}
     player.frames(64);
 }
 
@@ -48,5 +53,33 @@ fn notes_start_without_page_faults() {
             let caused = faults() - before;
             assert!(caused <= MOST_FAULTS, "{name}={choice}: {caused}");
         }
+    }
+}
+
+#[test]
+fn a_recording_is_freed_once_no_patch_plays_it() {
+    for (is_sounding, is_edit) in [(false, false), (false, true), (true, false), (true, true)] {
+        let with_recording = Preset::from_json(include_str!("../../../tests/fixtures/sounds/recording.json"));
+        let with_recording = with_recording.unwrap().preset.patch;
+        let recording = Arc::downgrade(with_recording.recording.as_ref().unwrap());
+        let mut player = Player::with(Width::detect(), RATE, &with_recording);
+        // These leave patches with the recording in both mailboxes.
+        player.loader.switch_to(&with_recording);
+        player.loader.load(&with_recording);
+        drop(with_recording);
+        if is_sounding {
+            player.on(60);
+        }
+        player.wait(0.05);
+        if is_edit {
+            player.loader.load(&patch(""))
+        } else {
+            player.loader.switch_to(&patch(""))
+        }
+        player.wait(0.1);
+        for _ in (0..5000).take_while(|_| recording.strong_count() > 0) {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        assert_eq!(recording.strong_count(), 0, "sounding: {is_sounding}, edit: {is_edit}");
     }
 }

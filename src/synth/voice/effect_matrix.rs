@@ -18,7 +18,6 @@ use crate::synth::wiring::Wiring;
 /// A target that is this share of its value from where it should be has arrived.
 const ARRIVED: f32 = 1e-5;
 
-#[derive(Default)]
 pub struct EffectMatrix {
     /// In its first lane.
     note: Box<Voices>,
@@ -27,6 +26,18 @@ pub struct EffectMatrix {
     moved: ArrayVec<(Id, f32), { 2 * MATRIX_SLOTS }>,
     swept: ArrayVec<Id, MATRIX_SLOTS>,
     values: Values,
+}
+
+impl Default for EffectMatrix {
+    fn default() -> Self {
+        Self {
+            note: Box::new(Voices::preallocated()),
+            modulator: Modulator::default(),
+            moved: ArrayVec::new(),
+            swept: ArrayVec::new(),
+            values: Values::default(),
+        }
+    }
 }
 
 impl EffectMatrix {
@@ -81,7 +92,7 @@ impl EffectMatrix {
     pub fn reset(&mut self) {
         self.rest();
         self.modulator.reset();
-        *self.note = Voices::default();
+        self.note.clear();
     }
 
     /// The values for the effects, given those of the controls.

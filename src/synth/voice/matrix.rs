@@ -1,16 +1,15 @@
 //! The modulation matrix: its sources, and the values that it gives their targets.
 
-use arrayvec::ArrayVec;
-
 use super::VoiceContext;
 use super::lfo::VoiceLfo;
 use crate::dsp::adsr::Adsr;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, lerp, only, unit};
 use crate::dsp::random;
-use crate::engines::{MOST_OVERRIDES, Overrides, Tick};
-use crate::params::modulation::{MATRIX_SLOTS, SOURCE_ENVELOPES};
-use crate::params::{Id, Range, Sections, Taper};
+use crate::engines::{Overrides, Tick};
+use crate::params::modulation::{FUNCTIONS, MATRIX_LFOS, MATRIX_SLOTS, SOURCE_ENVELOPES};
+use crate::params::{Range, Sections, Taper};
+use crate::synth::clock::FIRST_MATRIX_LFO;
 use crate::synth::function::Playhead;
 use crate::synth::keyboard::Voices;
 use crate::synth::route::{Route, Source};
@@ -19,8 +18,6 @@ use crate::synth::wiring::Wiring;
 
 /// The key source reaches 1 this many semitones above middle C.
 const KEY_REACH: f32 = 60.0;
-/// The matrix's LFOs come after vibrato and tremolo.
-const FIRST_LFO: usize = 2;
 const RANDOM_STREAM: i32 = -1;
 
 /// The matrix of one bank, with what it has given its targets.
@@ -47,7 +44,7 @@ impl Modulator {
         }
         for (index, (lfo, value)) in lfos.iter().enumerate().filter(|(index, _)| wiring.lfos[*index]) {
             status.sources.push((Source::Lfo(index as u8), value[lane]));
-            status.lfo_cycles[FIRST_LFO + index] = Some(lfo.cycles(lane));
+            status.lfo_cycles[FIRST_MATRIX_LFO + index] = Some(lfo.cycles(lane));
         }
         for (index, (playhead, value)) in functions.iter().enumerate().filter(|(index, _)| wiring.functions[*index]) {
             status.sources.push((Source::Function(index as u8), value[lane]));
@@ -100,8 +97,8 @@ impl Modulator {
 #[derive(Default)]
 struct Matrix {
     envelopes: [(Adsr, Lanes); SOURCE_ENVELOPES],
-    lfos: [(VoiceLfo, Lanes); 3],
-    functions: [(Playhead, Lanes); 2],
+    lfos: [(VoiceLfo, Lanes); MATRIX_LFOS],
+    functions: [(Playhead, Lanes); FUNCTIONS],
     /// The player's gestures as each slot's source and its scaler follow them.
     gestures: [[Lanes; 2]; MATRIX_SLOTS],
     /// What each slot did in the last pass. The gestures of any other route are out of date.
@@ -142,7 +139,7 @@ impl Matrix {
         }
         for (index, (state, value)) in self.lfos.iter_mut().enumerate() {
             if wiring.lfos[index] {
-                *value = state.advance(tick, context.clock, FIRST_LFO + index, age).into();
+                *value = state.advance(tick, context.clock, FIRST_MATRIX_LFO + index, age).into();
             }
         }
         for (index, (playhead, value)) in self.functions.iter_mut().enumerate() {
@@ -175,12 +172,13 @@ impl Matrix {
     ) -> Sections {
         outlined!(follow.simd, {
             let simd = follow.simd;
-            let mut offsets = ArrayVec::<(Id, Lanes), MOST_OVERRIDES>::new();
+            // `out` first gathers each target's offset, and then each offset is replaced by the value that it gives.
+            out.clear();
             for row in &mut voices.offsets {
                 let wanted =
                     only(row.own.mask(simd), row.wanted.load(simd) - context.smoother.modulation[row.target.index()]);
                 row.smoothed = approach(row.smoothed.load(simd), wanted, follow).into();
-                offsets.push((row.target, row.smoothed));
+                out.set(row.target, row.smoothed);
             }
             for &(slot, route) in &wiring.routes {
                 let amount = tick.values[tick.params.modulation.amounts[slot]];
@@ -192,25 +190,24 @@ impl Matrix {
                 for (side, source) in route.sources().enumerate() {
                     offset *= self.read(tick, context, voices, source, [slot, side], follow);
                 }
-                match offsets.iter_mut().find(|(target, _)| *target == route.target) {
-                    Some((_, sum)) => *sum = (sum.load(simd) + offset).into(),
-                    None => offsets.push((route.target, offset.into())),
+                if let Some(sum) = out.get(route.target) {
+                    offset += sum.load(simd);
                 }
+                out.set(route.target, offset.into());
             }
 
             let mut changed = Sections::NONE;
-            out.clear();
-            for (target, offset) in &offsets {
-                let spec = tick.params.spec(*target);
-                let offset = offset.load(simd);
-                let moved = value_at(&spec.range, unit(offset + context.smoother.fractions[*target]));
+            for (target, lanes) in out.iter_mut() {
+                let spec = tick.params.spec(target);
+                let offset = lanes.load(simd);
+                let moved = value_at(&spec.range, unit(offset + context.smoother.fractions[target]));
                 // A source at rest leaves the value exactly as it was set.
-                let value = offset.simd_eq(0.0).select(splat(simd, tick.values[*target]), moved);
-                match tick.overrides.get(*target) {
+                let value = offset.simd_eq(0.0).select(splat(simd, tick.values[target]), moved);
+                match tick.overrides.get(target) {
                     Some(before) if !tick.any(before.load(simd).simd_ne(value)) => {}
                     _ => changed.insert(spec.section),
                 }
-                out.set(*target, value.into());
+                *lanes = value.into();
             }
             for target in tick.overrides.targets().filter(|&target| out.get(target).is_none()) {
                 changed.insert(tick.params.spec(target).section);
@@ -233,8 +230,8 @@ impl Matrix {
         let macros = &tick.params.modulation.macros;
         match source {
             Source::Envelope(index) => self.envelopes[usize::from(index) % SOURCE_ENVELOPES].1.load(simd),
-            Source::Lfo(index) => self.lfos[usize::from(index) % 3].1.load(simd),
-            Source::Function(index) => self.functions[usize::from(index) % 2].1.load(simd),
+            Source::Lfo(index) => self.lfos[usize::from(index) % MATRIX_LFOS].1.load(simd),
+            Source::Function(index) => self.functions[usize::from(index) % FUNCTIONS].1.load(simd),
             Source::Macro(index) => tick.get(simd, macros[usize::from(index) % macros.len()]),
             Source::Velocity => voices.notes.velocity.load(simd),
             Source::Key => ((voices.notes.key.load(simd) - 60.0) / KEY_REACH).min(1.0),

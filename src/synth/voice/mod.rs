@@ -60,6 +60,7 @@ impl VoiceContext<'_> {
             rate: self.rate,
             clock: self.clock.samples,
             params: self.params,
+            engines: &self.params.engines,
             values: &self.smoother.values,
             overrides,
             changed: self.changed,

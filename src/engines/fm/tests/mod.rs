@@ -78,6 +78,7 @@ impl Rig {
             rate,
             clock,
             params: params(),
+            engines: &params().engines,
             values,
             overrides,
             changed,
@@ -221,7 +222,8 @@ fn a_note_starts_on_its_sample_at_any_oversampling() {
 #[test]
 fn each_lane_takes_its_own_modulated_value() {
     let mut rig = Rig::new("");
-    rig.overrides.set(params().fm.operators[1].level, Lanes(std::array::from_fn(|lane| 0.3 - lane as f32 * 0.01)));
+    rig.overrides
+        .set(params().engines.fm.operators[1].level, Lanes(std::array::from_fn(|lane| 0.3 - lane as f32 * 0.01)));
     assert_eq!(rig.press(1, 60.0, 100.0).play(0.01), Rig::new("op2.level=0.3").play(0.01));
     assert_ne!(rig.out.mid[5][0], rig.out.mid[5][1]);
 }
@@ -242,7 +244,7 @@ fn a_voice_is_finished_only_when_its_carriers_have_died_after_key_up() {
 #[test]
 fn no_setting_gives_nan_or_a_runaway() {
     let mut random = fastrand::Rng::with_seed(2);
-    let own: Vec<_> = params().all().filter(|(_, spec)| spec.section == params().fm.section).collect();
+    let own: Vec<_> = params().all().filter(|(_, spec)| spec.section == params().engines.fm.section).collect();
     for case in 0..300 {
         let mut rig = Rig::new(["oversampling=1", "oversampling=2", "oversampling=8"][case % 3]);
         rig.rate = random.choice([1000.0, 8000.0, 44100.0, 768_000.0]).unwrap();

@@ -46,17 +46,30 @@ fn every_parameter_choice_and_source_has_a_fingerprint() {
 }
 
 /// Whether any of the cases fails once the parameter has this value.
-fn is_noticed(cases: &[&Case], id: Id, value: f32) -> bool {
-    cases.iter().filter(|case| case.patch.values[id] != value).any(|&case| {
-        let mut broken = case.clone();
-        broken.patch.values[id] = value;
-        broken.change(Width::detect()) > 1.0
-    })
+fn is_noticed(cases: &[&Case], all: &[Case], id: Id, value: f32) -> bool {
+    let changed = || {
+        cases.iter().filter(|case| case.patch.values[id] != value).map(|&case| {
+            let mut changed = case.clone();
+            changed.patch.values[id] = value;
+            changed
+        })
+    };
+    changed().any(|case| is_known_to_fail(&case, all)) || changed().any(|case| case.change(Width::detect()) > 1.0)
 }
 
-/// `cargo test --lib every_change_is_noticed -- --ignored --nocapture`
+/// Most changes turn one case into another, whose sound is on record, and so need not be played. That case may be one
+/// tolerance from its record, so the two records must be more than two apart.
+fn is_known_to_fail(changed: &Case, all: &[Case]) -> bool {
+    let is_same = |other: &&Case| {
+        other.patch.values == changed.patch.values
+            && (other.rate, other.shift, other.transport) == (changed.rate, changed.shift, changed.transport)
+            && other.patch == changed.patch
+    };
+    let records = all.iter().find(is_same).and_then(|same| same.released.as_ref().zip(changed.released.as_ref()));
+    records.is_some_and(|(sound, expected)| sound.distance(expected) > 2.0)
+}
+
 #[test]
-#[ignore = "plays some thousands of phrases"]
 fn every_change_is_noticed() {
     let cases = Case::all();
     let mut unnoticed = Vec::new();
@@ -67,7 +80,7 @@ fn every_change_is_noticed() {
             let users: Vec<_> = cases.iter().filter(|case| case.patch.values[id] != spec.default).collect();
             for extreme in [spec.range.min, spec.range.max] {
                 extremes += 1;
-                if !is_noticed(&users, id, extreme) {
+                if !is_noticed(&users, &cases, id, extreme) {
                     unnoticed.push(format!("{} to {extreme}", spec.id));
                 }
             }
@@ -80,7 +93,7 @@ fn every_change_is_noticed() {
             users.sort_by_key(|case| !varied.contains(&preset(case)));
             for (to, to_name) in options(spec).into_iter().filter(|(to, _)| *to != from) {
                 swaps += 1;
-                if !is_noticed(&users, id, to) {
+                if !is_noticed(&users, &cases, id, to) {
                     unnoticed.push(format!("{} from {from_name} to {to_name}", spec.id));
                 }
             }

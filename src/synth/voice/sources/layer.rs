@@ -28,7 +28,10 @@ pub struct LayerSource {
 }
 
 impl SoundSource for LayerSource {
-    const INPUT: EngineInput = EngineInput::Layer;
+    #[inline(always)]
+    fn is_patched(tick: &Tick) -> bool {
+        tick.choice(tick.params.source.input) == EngineInput::Layer
+    }
 
     fn new(rate: f32) -> Self {
         Self {

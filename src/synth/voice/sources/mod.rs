@@ -20,15 +20,18 @@ use crate::dsp::noise::Color;
 use crate::dsp::ramp::{Line, Ramp};
 use crate::engines::sample::{Material, Room, SamplePlaces};
 use crate::engines::{EngineResources, Sound, Tick};
-use crate::params::voice::EngineInput;
 use crate::synth::prepared::SourceData;
 
 /// Sixteen voices of a source beside the engine, with its own level.
 pub trait SoundSource {
-    /// What `engine.input` calls it.
-    const INPUT: EngineInput;
-
     fn new(rate: f32) -> Self;
+
+    /// Whether the source is patched into the engine. The choices of `engine.input` are frozen, so a new source answers
+    /// from a switch of its own, or leaves this as it is.
+    #[inline(always)]
+    fn is_patched(_tick: &Tick) -> bool {
+        false
+    }
 
     /// Forgets all that it has played, without allocating.
     fn reset(&mut self, rate: f32);
@@ -151,7 +154,8 @@ impl Sources {
         let sample = play(&mut self.sample, tick, age, &mut self.input_gain, resources, sample_sound);
         let noise = play(&mut self.noise, tick, age, &mut self.input_gain, resources, noise_sound);
 
-        resources.engines.input.is_patched = tick.choice(tick.params.source.input) != EngineInput::Off;
+        resources.engines.input.is_patched =
+            LayerSource::is_patched(tick) || SampleSource::is_patched(tick) || NoiseSource::is_patched(tick);
         self.engine.render(simd, tick, &mut resources.engines, out);
         resources.engines.input.is_patched = false;
         // The layer can modulate all that comes before it.
@@ -179,7 +183,7 @@ fn play<S: Span, T: SoundSource>(
     resources: &mut SourceResources,
     own: &mut Sound,
 ) -> Played<S> {
-    let is_patched = tick.choice(tick.params.source.input) == T::INPUT;
+    let is_patched = T::is_patched(tick);
     let played = source.render(tick, age, is_patched, resources, own);
     if is_patched {
         patch(tick, played.envelope, input_gain, played.level.map(|_| &own.mid), &mut resources.engines.input.sound);

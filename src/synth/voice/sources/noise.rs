@@ -35,7 +35,10 @@ pub struct NoiseSource {
 }
 
 impl SoundSource for NoiseSource {
-    const INPUT: EngineInput = EngineInput::Noise;
+    #[inline(always)]
+    fn is_patched(tick: &Tick) -> bool {
+        tick.choice(tick.params.source.input) == EngineInput::Noise
+    }
 
     fn new(rate: f32) -> Self {
         Self { noise: Noise::new(rate), level: Ramp::default(), color: NoiseColor::White }

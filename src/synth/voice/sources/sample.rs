@@ -17,7 +17,10 @@ pub struct SampleSource {
 }
 
 impl SoundSource for SampleSource {
-    const INPUT: EngineInput = EngineInput::Sample;
+    #[inline(always)]
+    fn is_patched(tick: &Tick) -> bool {
+        tick.choice(tick.params.source.input) == EngineInput::Sample
+    }
 
     fn new(_: f32) -> Self {
         Self { sampler: Sampler::default(), envelope: Adsr::default(), level: Ramp::default(), played: None }
