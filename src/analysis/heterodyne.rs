@@ -21,6 +21,7 @@ pub const STEPS: usize = 8;
 /// Real and imaginary parts for sixteen partials.
 type Phasors = [Lanes; 2];
 
+/// A sound that is ready to have its partials read. A reading is a partial's amplitude and phase within one window.
 pub struct Heterodyne<'a> {
     width: Width,
     pub contour: &'a PitchContour,

@@ -89,6 +89,7 @@ struct Bin {
     power: f32,
 }
 
+/// What one band holds at one step.
 #[derive(Clone, Copy, Default)]
 struct BandPower {
     power: f32,

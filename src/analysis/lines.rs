@@ -32,6 +32,7 @@ pub const CLEAR: f32 = 15.0;
 /// The peaks of noise are this many times more prominent in a single spectrum than in a mean of many.
 const SINGLE_SPECTRUM_FACTOR: f32 = 2.5;
 
+/// One sharp peak of a spectrum.
 #[derive(Clone, Copy, Debug)]
 pub struct SpectralLine {
     pub hertz: f32,

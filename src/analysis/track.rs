@@ -11,6 +11,7 @@ use super::sound::MonoSound;
 use crate::dsp::dot::dot;
 use crate::engines::recording::{frame_at, seconds_at};
 
+/// One partial with a value at every frame, before it is reduced to line segments.
 pub struct MeasuredPartial {
     /// Where the partial lies, in cents, as [`crate::engines::recording::NoteTracks`] defines it.
     pub offset: f32,

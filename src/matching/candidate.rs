@@ -80,6 +80,7 @@ pub struct Gene {
     pub values: GeneValues,
 }
 
+/// The values that a gene may take: one of a list, or any in a range.
 #[derive(Clone)]
 pub enum GeneValues {
     Among(Vec<f32>),

@@ -75,6 +75,7 @@ pub fn read(candidate: &Candidate, probes: &[Option<Probe>], evaluator: &mut Eva
     evaluator.read(&candidate.patch, &varied, probes.len())
 }
 
+/// The slopes of a candidate's spectrogram, worked out from the spectrograms of its probes.
 pub struct Jacobian<'a> {
     candidate: &'a Candidate,
     target: &'a Target,

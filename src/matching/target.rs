@@ -26,6 +26,7 @@ const LATE_WEIGHT: f32 = 0.2;
 /// A snapshot's window begins this many seconds into the candidate's sound, to give it time to start.
 const SNAPSHOT_DELAY: f32 = 0.01;
 
+/// The spectrogram that candidates are compared with. A cell is one band of one frame.
 pub struct Target {
     pub rate: f32,
     pub key: f32,

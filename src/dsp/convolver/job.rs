@@ -22,6 +22,7 @@ pub struct Branch<'a> {
     pub sum: &'a mut [Cell],
 }
 
+/// The work on one block: transform it, multiply the past blocks by the partitions, and transform the sum back.
 pub struct BlockJob<'a> {
     pub transform: &'a Transform,
     /// The past blocks of input, newest first. The newest is still to be transformed.

@@ -30,6 +30,7 @@ pub struct GroupLayout {
     modes: usize,
 }
 
+/// One note's tracks, with a value for every frame and each partial in its lane.
 pub(super) struct NoteTable {
     pub note: Arc<RecordedNote>,
     pub noise: NoiseLoop,
