@@ -81,7 +81,7 @@ impl Model {
         let name = &self.session.preset().name;
         let is_variation = std::mem::replace(&mut self.selection.name_seen, name.clone()) == *name;
         let places = sources::places_in_use(self.session.patch());
-        let is_worth_keeping = |place: &Place| is_variation || self.session.value(place.level()) > 0.0;
+        let is_worth_keeping = |place: &Place| is_variation || self.session.patch().values[place.level()] > 0.0;
         let mut kept = places.iter().copied().filter(is_worth_keeping).filter_map(tab_of);
         if !kept.any(|tab| tab == self.selection.source_tab) {
             self.selection.source_tab = places.into_iter().find_map(tab_of).unwrap_or_default();

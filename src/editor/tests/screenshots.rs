@@ -110,6 +110,19 @@ impl Studio {
         }
     }
 
+    fn automation(&mut self) {
+        self.load("Init", &[57]);
+        self.set("delay.mix=0.3");
+        self.desk.click(Role::Tab, "Effects");
+        for (role, name) in [(Role::ComboBox, "Drive Type"), (Role::Slider, "Delay Mix")] {
+            self.desk.click_at(self.desk.place(role, name), PointerButton::Secondary);
+            self.desk.click(Role::MenuItem, "Automate with a macro");
+        }
+        self.desk.click_at(self.desk.place(Role::Slider, "Delay Mix"), PointerButton::Secondary);
+        self.aside("automated");
+        self.desk.click(Role::Button, "Dismiss");
+    }
+
     fn sample(&mut self) {
         self.desk.command("New Wavetable", None);
         self.desk.click(Role::Tab, "Sound");
@@ -175,6 +188,7 @@ fn draw() {
     studio.engines();
     studio.pages();
     studio.effects();
+    studio.automation();
     studio.load("Init", &[57]);
     studio.sample();
     studio.files();
