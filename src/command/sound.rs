@@ -9,6 +9,7 @@ use super::{Outcome, warn};
 use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::params;
 use crate::params::reverb::FourChannels;
+use crate::params::sample::{FrameLength, SampleMode};
 use crate::preset::embedded::{self, FileKind};
 use crate::preset::library::{Entry, Library, Origin, is_preset};
 use crate::preset::{Loaded, Preset, setting};
@@ -76,7 +77,10 @@ impl Sound {
             (kind.read)(path, patch)?.iter().for_each(warn);
         }
         apply(&self.settings, patch)?;
-        for (kind, _) in &self.files.0 {
+        for (kind, path) in &self.files.0 {
+            if kind.flag == embedded::SAMPLE.flag {
+                explain_frames(path, patch);
+            }
             if kind.flag == embedded::RESPONSE.flag {
                 explain_channels(patch);
             }
@@ -96,6 +100,23 @@ fn explain_channels(patch: &Patch) {
         let advice = if is_judged { " Set reverb.channels to read them otherwise." } else { "" };
         writeln!(io::stderr(), "{reading}{advice}").ok();
     }
+}
+
+/// Says when the length of a wavetable's frames is a guess.
+fn explain_frames(path: &Path, patch: &Patch) {
+    let ids = &params().sample;
+    let Some(sample) = patch.sample.as_ref().filter(|_| patch.values.choice(ids.frame) == FrameLength::Auto) else {
+        return;
+    };
+    let Some(length) = sample.guessed_cycle() else { return };
+    let advice = match patch.values.choice(ids.mode) {
+        SampleMode::Wavetable => "If the pitch is wrong, set sample.frame.",
+        _ if sample.looks_like_wavetable() => {
+            "To play it as a wavetable, set sample.mode=wavetable and, if need be, sample.frame."
+        }
+        _ => return,
+    };
+    writeln!(io::stderr(), "{} states no frame length, and {length} samples is a guess. {advice}", path.display()).ok();
 }
 
 /// What `--preset` turned out to mean.

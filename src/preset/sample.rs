@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::engines::sample::{Sample, Source};
+use crate::engines::sample::{Sample, Source, guess};
 use crate::formats::audio::{self, Audio, LoopKind};
 use crate::formats::file::{self, FileError};
 use crate::params::sample::{LoopDirection, LoopMode, SampleMode};
@@ -29,7 +29,10 @@ pub fn load(path: &Path, patch: &mut Patch) -> Result<Vec<String>, FileError> {
         remarks.push(format!("its frames of {stated} samples do not fit in it, and are not followed"));
     }
     let ends = looped.map(|looped| [looped.start, looped.end.min(frames)]);
-    let source = Source { rate, channels, cycle, is_cycle_guessed: false, looped: ends };
+    let mut source = Source { rate, channels, cycle, is_cycle_guessed: false, looped: ends };
+    let marked_cycle = cycle.or_else(|| guess::marked_by_loop(&source));
+    source.cycle = marked_cycle.or_else(|| guess::from_sound(&source));
+    source.is_cycle_guessed = source.cycle != cycle;
     let (sample, lowered) = Sample::new(&file::stem(path), source).map_err(|cause| FileError::new(path, cause))?;
     if lowered > 0.0 {
         remarks.push(format!("it is far above full scale, and is turned down by {lowered:.1} dB"));
@@ -66,7 +69,8 @@ pub fn load(path: &Path, patch: &mut Patch) -> Result<Vec<String>, FileError> {
         // Its maker has seen to the seam.
         values[ids.loop_fade] = 0.0;
     }
-    if cycle.is_some() {
+    // The sound alone is too little to go by: a steady note can look just like a wavetable.
+    if marked_cycle.is_some() {
         values.choose(ids.mode, SampleMode::Wavetable);
     }
     warnings.extend(file::naming(path, &remarks));

@@ -329,3 +329,21 @@ fn only_a_macro_is_wired_to_a_list() {
     let refusal = desk.refusal(&format!("render -o out.wav {wiring} --set mod1.source=lfo1"));
     assert!(refusal.contains("the matrix cannot move drive.type, except by a macro alone"));
 }
+
+#[test]
+fn it_says_when_a_wavetables_frame_length_is_a_guess() {
+    let desk = Desk::new();
+    let format = hound::WavSpec {
+        channels: 1,
+        sample_rate: 44_100,
+        bits_per_sample: 16,
+        sample_format: hound::SampleFormat::Int,
+    };
+    let mut bank = hound::WavWriter::create(desk.path("bank.wav"), format).unwrap();
+    (0..64 * 256_i16).for_each(|index| bank.write_sample((index % 256 - 128) * (100 + index / 256)).unwrap());
+    bank.finalize().unwrap();
+    let words = "render -o out.wav --length 0.1 --sample bank.wav --set sample.level=1 --set sample.mode=wavetable";
+    let said = desk.warnings(words);
+    assert!(["bank.wav", "256 samples is a guess", "sample.frame"].iter().all(|part| said.contains(part)), "{said}");
+    desk.succeed(&format!("{words} --set sample.frame=256"));
+}

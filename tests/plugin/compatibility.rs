@@ -82,7 +82,12 @@ fn picture(sound: &[Frame]) -> Vec<f64> {
     levels
 }
 
-fn assert_sounds_as_released(instance: &mut Instance) {
+const FORMAT_1_SOUND: (&str, &str) = ("format-1-sound.txt", include_str!("../fixtures/format-1-sound.txt"));
+const FORMAT_2_SOUND: (&str, &str) = ("format-2-sound.txt", include_str!("../fixtures/format-2-sound.txt"));
+/// It has all that format 2 adds.
+const FORMAT_2: &str = include_str!("../fixtures/format-2.json");
+
+fn assert_sounds_as_released(instance: &mut Instance, (fixture, released): (&str, &str)) {
     // The second note comes late enough to glide from the first, which the notes of a chord do not.
     let notes = [(0.0, CHORD[0].1), (0.05, CHORD[1].1)];
     let gestures = [
@@ -96,7 +101,6 @@ fn assert_sounds_as_released(instance: &mut Instance) {
         instance.flush(&[engine]).unwrap();
         picture(&play(instance, 1.0, &[&notes[..], &gestures].concat()))
     });
-    let released = include_str!("../fixtures/format-1-sound.txt");
     let released: Vec<f64> = released.split_whitespace().filter_map(|word| word.parse().ok()).collect();
     let worst = pictures.concat().iter().zip(&released).fold(0.0, |worst: f64, (a, b)| worst.max((a - b).abs()));
     if worst > TOLERANCE_DB || released.len() != pictures.concat().len() {
@@ -104,7 +108,7 @@ fn assert_sounds_as_released(instance: &mut Instance) {
             format!("{engine}{}\n", String::from_iter(levels.iter().map(|level| format!(" {level:.2}"))))
         };
         let found = String::from_iter(ENGINES.iter().zip(&pictures).map(line));
-        fail("format-1-sound.txt", &found, &format!("the sound has changed, by up to {worst:.2} dB in a band"));
+        fail(fixture, &found, &format!("the sound has changed, by up to {worst:.2} dB in a band"));
     }
 }
 
@@ -112,7 +116,7 @@ fn assert_sounds_as_released(instance: &mut Instance) {
 fn a_preset_of_format_1_sounds_the_same_on_every_engine() {
     let mut instance = instance();
     instance.load_preset(EVERYTHING).unwrap();
-    assert_sounds_as_released(&mut instance);
+    assert_sounds_as_released(&mut instance, FORMAT_1_SOUND);
 }
 
 #[test]
@@ -123,5 +127,31 @@ fn a_state_of_format_1_holds_the_same_and_sounds_the_same() {
     assert!(stored["params"].as_object().unwrap().iter().all(|(id, value)| saved["params"][id] == *value));
     assert_eq!(saved["fields"]["window"], stored["fields"]["window"]);
     assert_eq!(saved_preset(&mut instance), everything_saved());
-    assert_sounds_as_released(&mut instance);
+    assert_sounds_as_released(&mut instance, FORMAT_1_SOUND);
+}
+
+#[test]
+fn a_preset_and_a_state_of_format_2_hold_the_same_and_sound_the_same() {
+    let (mut from_preset, mut from_state) = (instance(), instance());
+    from_preset.load_preset(FORMAT_2).unwrap();
+    from_state.load_json(include_str!("../fixtures/format-2-state.json")).unwrap();
+    for instance in [&mut from_preset, &mut from_state] {
+        assert_eq!(saved_preset(instance), FORMAT_2.parse::<serde_json::Value>().unwrap());
+        assert_sounds_as_released(instance, FORMAT_2_SOUND);
+    }
+}
+
+/// The state is Sestina 0.2's own, and so has a value for each of that version's parameters and for no later one.
+#[test]
+fn a_project_of_format_1_keeps_its_loop_key_tracking_and_drive_even_when_saved_again() {
+    let (mut opened, mut reopened) = (instance(), instance());
+    opened.load_json(include_str!("../fixtures/format-1-sample-state.json")).unwrap();
+    reopened.load(&opened.save().unwrap()).unwrap();
+    let released = ("format-1-sample-sound.txt", include_str!("../fixtures/format-1-sample-sound.txt"));
+    for instance in [&mut opened, &mut reopened] {
+        let saved = saved_preset(instance);
+        let switches = ["sample.legacy_loop", "sample.legacy_key_track", "filter1.legacy_drive"];
+        assert!(saved["format"] == 2 && switches.iter().all(|id| saved["params"][id] == "on"), "{}", saved["params"]);
+        assert_sounds_as_released(instance, released);
+    }
 }

@@ -46,6 +46,9 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
     if c.is_zero(ids.level) && c.choice(params().source.input) != EngineInput::Sample {
         let line = body.shrink2(vec2(8.0, 3.0));
         c.text_in(line, Align2::CENTER_TOP, "Turn Sample up under Mix to hear it.", Type::Label, theme::WARNING);
+    } else if mode == SampleMode::Play && sample.is_some_and(|sample| sample.looks_like_wavetable()) {
+        let hint = "This may be a wavetable. If so, choose Wavetable above.";
+        c.status(body.shrink2(vec2(8.0, 3.0)), Align2::LEFT_TOP, hint, theme::SOFT);
     }
 }
 

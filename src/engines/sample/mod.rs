@@ -4,6 +4,7 @@ mod attacks;
 mod course;
 mod frames;
 mod grains;
+pub mod guess;
 mod material;
 mod overview;
 mod playhead;

@@ -113,6 +113,11 @@ impl Sample {
         (!is_stated).then(|| self.overview().table(FrameLength::Auto).length)
     }
 
+    /// Whether its sound alone suggests a wavetable of several frames.
+    pub fn looks_like_wavetable(&self) -> bool {
+        self.0.stored.is_cycle_guessed && self.overview().table(FrameLength::Auto).count > 1
+    }
+
     pub fn overview(&self) -> &Overview {
         &self.0.overview
     }

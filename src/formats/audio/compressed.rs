@@ -4,13 +4,14 @@ use std::io::Cursor;
 use std::ops::RangeInclusive;
 
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_FLAC, CODEC_ID_MP3, CODEC_ID_OPUS};
-use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
+use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatOptions, FormatReader, Track, TrackType};
 use symphonia::core::io::{MediaSourceStream, MediaSourceStreamOptions};
 use symphonia::default::formats::{AdtsReader, CafReader, FlacReader, IsoMp4Reader, MpaReader, OggReader};
 
-use super::{Audio, Cause, Layout, cut_short, mp4, ogg, tags};
+use super::codec::{self, Decoder, needs_proof};
+use super::{Audio, Cause, Marks, cut_short, flac, mp4, ogg, tags};
 use crate::formats::guard::guarded;
 
 /// The frames before the sound, with the decoder's own delay: LAME's for MP3, and FFmpeg's to Apple's for AAC.
@@ -68,16 +69,14 @@ fn decode(bytes: &[u8], container: Container, most_seconds: usize) -> Result<Aud
     let mut reader = open(bytes, container)?;
     let track = reader.default_track(TrackType::Audio).ok_or(Cause::Empty)?.clone();
     let codec = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or(Cause::Empty)?;
-    let mut decoder = decoder(codec)?;
-    let layout = Layout {
-        rate: decoder.codec_params().sample_rate.unwrap_or(0),
-        channels: decoder.codec_params().channels.as_ref().map_or(0, |channels| channels.count()),
-    };
-    let extent = Extent::of(bytes, container, &track, layout.rate);
+    let comments = comments(&mut *reader);
+    let mut decoder = Decoder::new(codec, container)?;
+    let layout = decoder.layout;
+    let extent = Extent::of(bytes, container, &track, codec, layout.rate);
     layout.admit(extent.frames.unwrap_or(0), most_seconds)?;
 
-    let samples = Samples::read(&mut *reader, &mut *decoder, &track, layout, most_seconds)?;
-    if needs_proof(codec) && (samples.fault.is_some() || decoder.finalize().verify_ok != Some(true)) {
+    let samples = Samples::read(&mut *reader, &mut decoder, &track, codec, most_seconds)?;
+    if needs_proof(codec) && (samples.fault.is_some() || !decoder.is_proven()) {
         return Err(Cause::Encoding("32-bit FLAC that cannot be shown to decode exactly".into()));
     }
     if samples.channels[0].is_empty() {
@@ -108,21 +107,18 @@ fn decode(bytes: &[u8], container: Container, most_seconds: usize) -> Result<Aud
         drop_likely_delay(&mut audio, codec.codec);
     }
     layout.admit(audio.channels[0].len() as u64, most_seconds)?;
+    audio.marks = Marks::of_comments(&comments, audio.length());
+    if container == Container::Flac {
+        audio.marks = flac::marks(bytes, audio.length())?.or(audio.marks);
+    }
     Ok(audio)
 }
 
-/// The difference of two 32-bit channels takes 33 bits, which the decoder lacks. The file's own MD5 sum tells.
-fn needs_proof(codec: &AudioCodecParameters) -> bool {
-    codec.codec == CODEC_ID_FLAC && codec.bits_per_sample == Some(32)
-}
-
-fn decoder(codec: &AudioCodecParameters) -> Result<Box<dyn AudioDecoder>, Cause> {
-    let options = AudioDecoderOptions::default().verify(needs_proof(codec));
-    symphonia::default::get_codecs().make_audio_decoder(codec, &options).map_err(|error| match (error, codec.codec) {
-        (Error::Unsupported(_), CODEC_ID_OPUS) => Cause::Encoding("Opus".into()),
-        (Error::Unsupported(_), CODEC_ID_AAC) => Cause::Encoding("HE-AAC, or AAC of more than two channels".into()),
-        (error, _) => error.into(),
-    })
+/// The names and values of the file's tags.
+fn comments(reader: &mut dyn FormatReader) -> Vec<(String, String)> {
+    let mut metadata = reader.metadata();
+    let tags = metadata.skip_to_latest().into_iter().flat_map(|revision| &revision.media.tags);
+    tags.map(|tag| (tag.raw.key.clone(), tag.raw.value.to_string())).collect()
 }
 
 /// Whether an MP3's first frame counts the rest. Without that, the reader only estimates the length.
@@ -140,13 +136,14 @@ struct Samples {
 impl Samples {
     fn read(
         reader: &mut dyn FormatReader,
-        decoder: &mut dyn AudioDecoder,
+        decoder: &mut Decoder,
         track: &Track,
-        layout: Layout,
+        codec: &AudioCodecParameters,
         most_seconds: usize,
     ) -> Result<Self, Cause> {
+        let layout = decoder.layout;
         let mut samples = Self { channels: vec![Vec::new(); layout.channels], packet_bytes: 0, fault: None };
-        let is_flac = decoder.codec_params().codec == CODEC_ID_FLAC;
+        let is_flac = codec.codec == CODEC_ID_FLAC;
         let mut next_time = None;
         let mut block = Vec::<Vec<f32>>::new();
         samples.fault = loop {
@@ -160,9 +157,8 @@ impl Samples {
                 break Some(Error::DecodeError("a frame is missing"));
             }
             next_time = packet.pts.checked_add(packet.dur);
-            match decoder.decode(&packet) {
-                Ok(decoded) => decoded.copy_to_vecs_planar(&mut block),
-                Err(error) => break Some(error),
+            if let Err(error) = decoder.decode(&packet, &mut block) {
+                break Some(error);
             }
             if block.len() != layout.channels {
                 break Some(Error::DecodeError("its channel count changes"));
@@ -185,8 +181,14 @@ struct Extent {
 }
 
 impl Extent {
-    fn of(bytes: &[u8], container: Container, track: &Track, rate: u32) -> Self {
+    fn of(bytes: &[u8], container: Container, track: &Track, codec: &AudioCodecParameters, rate: u32) -> Self {
         let (delay, frames) = match container {
+            Container::Ogg if codec.codec == CODEC_ID_OPUS => {
+                let delay = codec.extra_data.as_deref().and_then(codec::opus_delay).unwrap_or(0);
+                // A recorded stream counts on from where it was joined.
+                let start = track.start_ts.get().max(0) as u64 + delay as u64;
+                (Some(delay), ogg::end_position(bytes, track.id).map(|end| end.saturating_sub(start)))
+            }
             // These decoders drop the delay themselves.
             Container::Flac | Container::Ogg => (Some(0), track.num_frames),
             Container::Mp3 => (track.delay.map(|_| 0), track.num_frames.filter(|_| has_length_header(bytes))),

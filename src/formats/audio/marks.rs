@@ -5,6 +5,17 @@ use std::io;
 use super::chunks::Chunks;
 use super::pcm::Order;
 
+/// No mark lies further into its chunk than this many bytes.
+const LONGEST_CHUNK: usize = 2048;
+/// In a `smpl` chunk, in words of four bytes: where the loops begin, and the size of each.
+const FIRST_LOOP: usize = 9;
+const LOOP_SIZE: usize = 6;
+/// The flags of an `acid` chunk.
+const IS_ONE_SHOT: u64 = 1;
+const HAS_ROOT: u64 = 2;
+/// The share by which an `acid` loop's length may differ from that of its beats.
+const BEAT_TOLERANCE: f64 = 0.01;
+
 /// As stated, and so not yet checked against the file's length.
 #[derive(Clone, Copy, Default)]
 pub struct Marks {
@@ -14,7 +25,7 @@ pub struct Marks {
     pub cycle: Option<usize>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Loop {
     /// Its first frame, and the one after its last.
     pub start: usize,
@@ -29,48 +40,147 @@ pub enum LoopKind {
     Backward,
 }
 
-impl Marks {
-    pub(super) fn of_wave(chunks: &mut Chunks) -> io::Result<Self> {
-        let order = chunks.order;
-        let mut marks = Self::default();
-        if let Some(chunk) = chunks.find(b"smpl")? {
-            let sampler: [u8; 60] = chunks.head(chunk)?;
-            let field = |index: usize| order.number(&sampler[4 * index..][..4]) as usize;
-            // Programs that know no root write 0.
-            marks.root = (1..128).contains(&field(3)).then(|| field(3) as f32 + field(4) as f32 / 2f32.powi(32));
-            let kind = [LoopKind::Forward, LoopKind::Alternating, LoopKind::Backward].get(field(10));
-            marks.looped =
-                kind.filter(|_| field(7) > 0).map(|&kind| Loop { start: field(11), end: field(12) + 1, kind });
-        }
-        if let Some(chunk) = chunks.find(b"clm ")? {
-            // Serum's text begins `<!>2048 `.
-            let text: [u8; 12] = chunks.head(chunk)?;
-            let digits = text.iter().skip(3).take_while(|byte| byte.is_ascii_digit());
-            marks.cycle = Some(digits.fold(0, |number, digit| 10 * number + usize::from(digit - b'0')));
-        } else if let Some(chunk) = chunks.find(b"srge")? {
-            // Surge's has a version, and then the length.
-            marks.cycle = Some(order.number(&chunks.head::<8>(chunk)?[4..]) as usize);
-        }
-        Ok(marks)
+/// How much sound the marks belong to.
+#[derive(Clone, Copy)]
+pub(super) struct Length {
+    pub frames: usize,
+    pub rate: u32,
+}
+
+/// The start of a chunk, and zeros for whatever it lacks.
+pub(super) struct ChunkStart {
+    bytes: [u8; LONGEST_CHUNK],
+    order: Order,
+}
+
+impl ChunkStart {
+    pub fn new(content: &[u8], order: Order) -> Self {
+        Self { bytes: std::array::from_fn(|at| content.get(at).copied().unwrap_or(0)), order }
     }
 
-    pub(super) fn of_aiff(chunks: &mut Chunks) -> io::Result<Self> {
-        let Some(chunk) = chunks.find(b"INST")? else { return Ok(Self::default()) };
-        let instrument: [u8; 14] = chunks.head(chunk)?;
-        // The detuning is what playing should add, in cents.
-        let root = (1..128)
-            .contains(&instrument[0])
-            .then(|| f32::from(instrument[0]) - f32::from(instrument[1] as i8) / 100.0);
-        let [mode, first, last] = [8, 10, 12].map(|at| Order::Big.number(&instrument[at..at + 2]));
-        let markers: [u8; 2048] = match chunks.find(b"MARK")? {
-            Some(chunk) => chunks.head(chunk)?,
-            None => [0; _],
-        };
-        let place = |id| marker(&markers, id).filter(|_| mode != 0);
-        let kind = if mode == 2 { LoopKind::Alternating } else { LoopKind::Forward };
-        let looped = place(first).zip(place(last)).map(|(start, end)| Loop { start, end, kind });
-        Ok(Self { root, looped, cycle: None })
+    fn number(&self, at: usize, size: usize) -> u64 {
+        self.order.number(&self.bytes[at..at + size])
     }
+
+    /// From a key, and the cents that playing should add. Programs that know no root write 0.
+    fn root_and_detune(&self) -> Option<f32> {
+        let [key, cents, ..] = self.bytes;
+        (1..128).contains(&key).then(|| f32::from(key) - f32::from(cents as i8) / 100.0)
+    }
+}
+
+/// The chunks of a WAV or AIFF file, wherever they are kept.
+pub(super) trait FindChunk {
+    fn find_start(&mut self, id: &[u8; 4]) -> io::Result<Option<ChunkStart>>;
+}
+
+impl FindChunk for Chunks {
+    fn find_start(&mut self, id: &[u8; 4]) -> io::Result<Option<ChunkStart>> {
+        let Some(chunk) = self.find(id)? else { return Ok(None) };
+        Ok(Some(ChunkStart { bytes: self.head(chunk)?, order: self.order }))
+    }
+}
+
+impl Marks {
+    /// These, and the other's where these have none.
+    pub(super) fn or(self, other: Self) -> Self {
+        let cycle = self.cycle.or(other.cycle);
+        Self { root: self.root.or(other.root), looped: self.looped.or(other.looped), cycle }
+    }
+
+    pub(super) fn of_wave(chunks: &mut impl FindChunk, length: Length) -> io::Result<Self> {
+        let sampler = chunks.find_start(b"smpl")?;
+        let of_sampler = sampler.as_ref().map(Self::of_sampler).unwrap_or_default();
+        let root = chunks.find_start(b"inst")?.and_then(|instrument| instrument.root_and_detune());
+        let mut of_acid = chunks.find_start(b"acid")?.map(|acid| Self::of_acid(&acid, length)).unwrap_or_default();
+        // A `smpl` chunk that lists any loop has the last word, even if that is of a kind that is not played.
+        if sampler.is_some_and(|sampler| loop_count(&sampler) > 0) {
+            of_acid.looped = None;
+        }
+        Ok(of_sampler.or(Self { root, looped: None, cycle: stated_cycle(chunks)? }).or(of_acid))
+    }
+
+    fn of_sampler(chunk: &ChunkStart) -> Self {
+        let word = |index: usize| chunk.number(4 * index, 4) as usize;
+        let root = (1..128).contains(&word(3)).then(|| word(3) as f32 + word(4) as f32 / 2f32.powi(32));
+        let looped = (0..loop_count(chunk)).map(|index| FIRST_LOOP + index * LOOP_SIZE).find_map(|at| {
+            // Other kinds are reserved or a maker's own. FL Studio writes one over the whole of a single hit.
+            let kind = *[LoopKind::Forward, LoopKind::Alternating, LoopKind::Backward].get(word(at + 1))?;
+            let [first, last] = [word(at + 2), word(at + 3)];
+            // An unused loop has both ends on one frame.
+            (first != last).then_some(Loop { start: first, end: last.saturating_add(1), kind })
+        });
+        Self { root, looped, cycle: None }
+    }
+
+    fn of_acid(chunk: &ChunkStart, length: Length) -> Self {
+        let flags = chunk.number(0, 4);
+        let key = chunk.number(4, 2);
+        let beats = chunk.number(12, 4) as f64;
+        let tempo = f64::from(f32::from_bits(chunk.number(20, 4) as u32));
+        // Some programs write this chunk into whatever they export, so a loop must also last as long as its beats.
+        let beats_heard = length.frames as f64 / f64::from(length.rate) * tempo / 60.0;
+        let is_loop = flags & IS_ONE_SHOT == 0 && (beats_heard - beats).abs() < BEAT_TOLERANCE * beats;
+        Self {
+            root: (flags & HAS_ROOT != 0 && (1..128).contains(&key)).then_some(key as f32),
+            looped: is_loop.then_some(Loop { start: 0, end: length.frames, kind: LoopKind::Forward }),
+            cycle: None,
+        }
+    }
+
+    pub(super) fn of_aiff(chunks: &mut impl FindChunk) -> io::Result<Self> {
+        let Some(instrument) = chunks.find_start(b"INST")? else { return Ok(Self::default()) };
+        let [mode, first, last] = [8, 10, 12].map(|at| instrument.number(at, 2));
+        let markers = chunks.find_start(b"MARK")?;
+        let place = |id| marker(&markers.as_ref()?.bytes, id);
+        let kind = match mode {
+            1 => Some(LoopKind::Forward),
+            2 => Some(LoopKind::Alternating),
+            _ => None,
+        };
+        let looped = kind.zip(place(first).zip(place(last))).map(|(kind, (start, end))| Loop { start, end, kind });
+        Ok(Self { root: instrument.root_and_detune(), looped, cycle: None })
+    }
+
+    /// From the comments of a FLAC or Ogg file, in which game engines look for `LOOPSTART` with `LOOPLENGTH` or `LOOPEND`.
+    pub(super) fn of_comments(comments: &[(String, String)], length: Length) -> Self {
+        let frames_in = |wanted: &str| {
+            let is_wanted = |name: &str| name.replace(['_', '-', ' '], "").eq_ignore_ascii_case(wanted);
+            let (_, value) = comments.iter().find(|(name, _)| is_wanted(name))?;
+            parse_frames(value.trim(), length.rate)
+        };
+        let looped = frames_in("loopstart").map(|start| {
+            let by_length = frames_in("looplength").filter(|&frames| frames > 0).map(|n| start.saturating_add(n));
+            let end = by_length.or(frames_in("loopend").filter(|&end| end > 0));
+            // Those players end the loop with the file at the latest.
+            Loop { start, end: end.unwrap_or(usize::MAX).min(length.frames), kind: LoopKind::Forward }
+        });
+        Self { looped, ..Self::default() }
+    }
+}
+
+/// Of a `smpl` chunk, as far as its start holds them.
+fn loop_count(chunk: &ChunkStart) -> usize {
+    (chunk.number(28, 4) as usize).min((LONGEST_CHUNK / 4 - FIRST_LOOP) / LOOP_SIZE)
+}
+
+fn stated_cycle(chunks: &mut impl FindChunk) -> io::Result<Option<usize>> {
+    if let Some(text) = chunks.find_start(b"clm ")? {
+        // Serum's text begins `<!>2048 `.
+        let digits = text.bytes[3..12].iter().take_while(|byte| byte.is_ascii_digit());
+        return Ok(Some(digits.fold(0, |number, digit| 10 * number + usize::from(digit - b'0'))));
+    }
+    // Surge's has a version, and then the length.
+    Ok(chunks.find_start(b"srge")?.map(|chunk| chunk.number(4, 4) as usize))
+}
+
+/// A whole number is a count of frames. Anything else is a time, such as `1.5` or `0:01.5`.
+fn parse_frames(text: &str, rate: u32) -> Option<usize> {
+    if let Ok(frames) = text.parse() {
+        return Some(frames);
+    }
+    let seconds = text.split(':').try_fold(0.0, |sum, part| Some(60.0 * sum + part.parse::<f64>().ok()?))?;
+    (seconds >= 0.0).then(|| (seconds * f64::from(rate)).round() as usize)
 }
 
 /// The frame of the marker with this id. Each is an id, a frame, and a name after its length, padded to an even size.

@@ -3,8 +3,11 @@
 mod aiff;
 mod caf;
 mod chunks;
+mod codec;
 mod compressed;
+mod flac;
 mod marks;
+mod mp3;
 mod mp4;
 mod ogg;
 mod pcm;
@@ -19,6 +22,7 @@ use std::path::Path;
 
 use chunks::Chunks;
 use compressed::Container;
+use marks::Length;
 pub use marks::{LoopKind, Marks};
 use pcm::Order;
 use thiserror::Error;
@@ -28,10 +32,12 @@ use crate::effects::reverb::Response;
 
 /// For file dialogs.
 pub const EXTENSIONS: &[&str] = &[
-    "wav", "wave", "bwf", "rf64", "amb", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga", "m4a", "mp4", "aac", "caf",
+    "wav", "wave", "bwf", "rf64", "amb", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga", "opus", "m4a", "mp4",
+    "aac", "caf",
 ];
 pub const SAMPLE_EXTENSIONS: &[&str] = &[
-    "wav", "wave", "wt", "bwf", "rf64", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga", "m4a", "mp4", "aac", "caf",
+    "wav", "wave", "wt", "bwf", "rf64", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga", "opus", "m4a", "mp4",
+    "aac", "caf",
 ];
 /// For help and messages.
 pub const KINDS: &str = "WAV, AIFF, FLAC, MP3, Ogg, M4A or CAF";
@@ -52,6 +58,12 @@ pub struct Audio {
     pub marks: Marks,
     /// Whatever was left out or guessed.
     pub warnings: Vec<String>,
+}
+
+impl Audio {
+    fn length(&self) -> Length {
+        Length { frames: self.channels.first().map_or(0, Vec::len), rate: self.rate }
+    }
 }
 
 #[derive(Debug, Error)]
@@ -146,8 +158,8 @@ fn read_by_kind(mut file: File, most_seconds: usize) -> Result<Audio, Cause> {
     let start = tags::leading_length(&mut file)?;
     let mut head = Vec::new();
     file.seek(SeekFrom::Start(start))?;
-    (&mut file).take(12).read_to_end(&mut head)?;
-    let container = match (head.get(..4).unwrap_or_default(), head.get(8..).unwrap_or_default()) {
+    (&mut file).take(mp3::TELLING_BYTES as u64).read_to_end(&mut head)?;
+    let container = match (head.get(..4).unwrap_or_default(), head.get(8..12).unwrap_or_default()) {
         (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => {
             return wave::read(Chunks::new(file, start, Order::Little)?, most_seconds);
         }
@@ -162,7 +174,10 @@ fn read_by_kind(mut file: File, most_seconds: usize) -> Result<Audio, Cause> {
     }
     let mut bytes = head;
     file.take(MOST_BYTES).read_to_end(&mut bytes)?;
-    compressed::read(&bytes, container, most_seconds)
+    match container {
+        Container::Mp3 => mp3::read(&bytes, most_seconds),
+        _ => compressed::read(&bytes, container, most_seconds),
+    }
 }
 
 fn container(head: &[u8], was_tagged: bool) -> Option<Container> {
@@ -170,6 +185,7 @@ fn container(head: &[u8], was_tagged: bool) -> Option<Container> {
         (b"fLaC", _) => Container::Flac,
         (b"OggS", _) => Container::Ogg,
         (_, [b'f', b't', b'y', b'p', ..]) => Container::Mp4,
+        _ if mp3::first_frame(head).is_some() => Container::Mp3,
         // A frame's sync word, then its layer: none for AAC, and the third for MP3.
         (&[0xff, second, ..], _) if second & 0xf6 == 0xf0 => Container::Adts,
         (&[0xff, second, ..], _) if second & 0xe6 == 0xe2 => Container::Mp3,

@@ -1,16 +1,31 @@
-//! Whether an Ogg file is all there. It states no length, so its reader cannot tell.
+//! Where an Ogg file ends. It states no length, so its reader cannot tell whether it is all there.
 
 const HEADER: usize = 27;
 const END_OF_STREAM: u8 = 4;
 
-/// Whether its pages follow each other without a gap, up to one that says that it is the last.
-pub fn is_whole(mut bytes: &[u8]) -> bool {
-    let mut has_ended = false;
-    while let Some((header, rest)) = bytes.split_first_chunk::<HEADER>().filter(|(head, _)| head.starts_with(b"OggS")) {
-        let Some((lengths, rest)) = rest.split_at_checked(header[26].into()) else { return false };
-        let Some(rest) = rest.get(lengths.iter().map(|&length| usize::from(length)).sum()..) else { return false };
-        has_ended = header[5] & END_OF_STREAM != 0;
-        bytes = rest;
-    }
-    has_ended
+/// The headers of its pages, as long as they follow each other without a gap. One that is cut short gives `None`.
+fn pages(mut bytes: &[u8]) -> impl Iterator<Item = Option<&[u8; HEADER]>> {
+    std::iter::from_fn(move || {
+        let (header, rest) = bytes.split_first_chunk::<HEADER>().filter(|(head, _)| head.starts_with(b"OggS"))?;
+        let after = rest
+            .split_at_checked(header[26].into())
+            .and_then(|(lengths, rest)| rest.get(lengths.iter().map(|&length| usize::from(length)).sum()..));
+        bytes = after.unwrap_or_default();
+        Some(after.map(|_| header))
+    })
+}
+
+fn is_last(header: &[u8; HEADER]) -> bool {
+    header[5] & END_OF_STREAM != 0
+}
+
+/// Whether its pages lead up to one that says that it is the last.
+pub fn is_whole(bytes: &[u8]) -> bool {
+    pages(bytes).last().flatten().is_some_and(is_last)
+}
+
+/// The granule position at which the stream with this serial number ends.
+pub fn end_position(bytes: &[u8], serial: u32) -> Option<u64> {
+    let header = pages(bytes).flatten().find(|header| is_last(header) && header[14..18] == serial.to_le_bytes())?;
+    Some(u64::from_le_bytes(*header[6..].first_chunk()?))
 }

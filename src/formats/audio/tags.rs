@@ -34,6 +34,13 @@ pub fn leading_length(file: &mut File) -> io::Result<u64> {
     Ok(start)
 }
 
+/// What follows the ID3v2 tag that these bytes start with, if they start with one.
+pub fn after_leading(bytes: &[u8]) -> Option<&[u8]> {
+    let header =
+        bytes.first_chunk::<ID3V2_HEADER>().filter(|header| matches!(header, [b'I', b'D', b'3', 2..=4, 0, ..]))?;
+    bytes.get(id3v2_length(header)..)
+}
+
 pub fn without_trailing(mut bytes: &[u8]) -> &[u8] {
     for _ in 0..MOST_TAGS {
         match trailing_length(bytes).and_then(|length| bytes.len().checked_sub(length)) {

@@ -2,7 +2,7 @@
 
 use super::chunks::Chunks;
 use super::pcm::{Coding, Encoding};
-use super::{Audio, Cause, Layout, Marks};
+use super::{Audio, Cause, Layout, Length, Marks};
 
 const EXTENSIBLE: u64 = 0xfffe;
 /// The end of the sub-format's GUID in an ambisonic file.
@@ -34,7 +34,8 @@ pub fn read(mut chunks: Chunks, most_seconds: usize) -> Result<Audio, Cause> {
         None => 0,
     };
     let data = chunks.samples(data.start, if long_size == 0 { data.stated_size } else { long_size })?;
-    let marks = Marks::of_wave(&mut chunks)?;
+    let frames = data.size as usize / (bytes * layout.channels).max(1);
+    let marks = Marks::of_wave(&mut chunks, Length { frames, rate: layout.rate })?;
     let audio = Encoding { coding, order, bytes }.read(chunks, data, layout, most_seconds)?;
     Ok(Audio { b_format: format.ends_with(&B_FORMAT), marks, ..audio })
 }

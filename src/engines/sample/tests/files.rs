@@ -3,8 +3,8 @@ use std::path::PathBuf;
 use tempfile::TempDir;
 
 use super::*;
-use crate::params::params;
-use crate::params::sample::{FrameLength, LoopMode, SampleMode};
+use crate::params::sample::{FrameLength, LoopDirection, LoopMode, SampleMode};
+use crate::params::{Switch, params};
 use crate::preset::Preset;
 use crate::preset::embedded::SAMPLE;
 
@@ -62,6 +62,52 @@ fn a_wavs_root_and_loop_are_followed_and_a_wrong_loop_is_named() {
     let (patch, warnings) = load(&wav(&samples, b"smpl", &sampler_chunk(0, 0, [0, 1200, 99_999])));
     assert_eq!(root_and_loop(&patch), (60.0, LoopMode::Off, [0.0, 1.0]));
     assert!(warnings[0].contains("Élan.WAV") && warnings[0].contains("loop"));
+}
+
+fn sines(length: usize, count: usize) -> Vec<f32> {
+    wave(length as u32, count as f64, |turns| (TAU * turns).sin() / (2.0 + turns.floor()))
+}
+
+#[test]
+fn a_loop_over_the_first_frame_marks_a_wavetable_and_a_guess_is_kept_with_the_sample() {
+    let ids = &params().sample;
+    for last in [511, 512] {
+        // The sound alone says 256.
+        let (patch, _) = load(&wav(&sines(256, 12), b"smpl", &sampler_chunk(60, 0, [0, 0, last])));
+        assert_eq!(patch.values.choice(ids.mode), SampleMode::Wavetable);
+        assert_eq!(patch.sample.unwrap().guessed_cycle(), Some(512));
+    }
+    let (patch, warnings) = load(&wav(&sines(256, 64), b"junk", &[]));
+    let saved = Preset { patch, ..Preset::default() }.to_json();
+    let guess = |text: &str| Preset::from_json(text).unwrap().preset.patch.sample.unwrap().guessed_cycle();
+    assert_eq!((guess(&saved), warnings), (Some(256), vec![]));
+    let as_in_format_1 = saved.replace(r#""cycle":256,"guessed":true,"#, "");
+    assert_eq!(guess(&as_in_format_1), Some(2048));
+}
+
+#[test]
+fn what_a_file_has_set_goes_with_it_and_what_the_user_has_set_stays() {
+    let ids = &params().sample;
+    let hit = wav(&wave(48_000, 0.1, |time| (1.0 - 10.0 * time) * (TAU * 310.0 * time).sin()), b"junk", &[]);
+    let backward = wav(&noise(1, 0.1), b"smpl", &sampler_chunk(50, 0, [2, 1200, 3599]));
+    let table = wav(&sines(256, 4), b"clm ", b"<!>256 0");
+    let after = |settings: &str, files: &[&[u8]]| {
+        let mut patch = patch(settings);
+        files.iter().for_each(|file| _ = (SAMPLE.read)(&stored(file).1, &mut patch).unwrap());
+        patch.values
+    };
+    assert_eq!(after("", &[&backward]).choice(ids.loop_direction), LoopDirection::Backward);
+    for first in [&backward, &table] {
+        assert!(after("sample.frame=64", &[first, &hit]) == after("", &[&hit]));
+    }
+    let single_cycle = wav(&sines(600, 1), b"junk", &[]);
+    assert_eq!(after("", &[&table, &single_cycle]).choice(ids.mode), SampleMode::Wavetable);
+    let own = after("sample.mode=grains sample.loop=ping_pong", &[&hit, &hit]);
+    assert_eq!((own.choice(ids.mode), own.choice(ids.looping)), (SampleMode::Grains, LoopMode::PingPong));
+
+    let renewed = after("sample.legacy_loop=on sample.legacy_key_track=on", &[&hit]);
+    let switches = [ids.legacy_loop, ids.legacy_key_track, params().delay.dc_block].map(|id| renewed.choice(id));
+    assert_eq!(switches, [Switch::Off, Switch::Off, Switch::On]);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 mod files;
 mod grains;
+mod guess;
 mod loops;
 mod offset;
 mod patching;

@@ -1,4 +1,5 @@
 mod compressed;
+mod marks;
 
 use tempfile::NamedTempFile;
 

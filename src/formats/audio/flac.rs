@@ -1,0 +1,42 @@
+//! The chunks that a FLAC file keeps of the WAV or AIFF file it was made from, each in an application block.
+
+use std::io;
+
+use super::marks::{ChunkStart, FindChunk, Length, Marks};
+use super::pcm::Order;
+
+const SIGNATURE: usize = 4;
+const APPLICATION: u8 = 2;
+const IS_LAST: u8 = 0x80;
+const CHUNK_HEADER: usize = 8;
+
+pub fn marks(file: &[u8], length: Length) -> io::Result<Marks> {
+    let of_wave = Marks::of_wave(&mut KeptChunks { file, application: b"riff", order: Order::Little }, length)?;
+    let of_aiff = Marks::of_aiff(&mut KeptChunks { file, application: b"aiff", order: Order::Big })?;
+    Ok(of_wave.or(of_aiff))
+}
+
+struct KeptChunks<'a> {
+    file: &'a [u8],
+    application: &'static [u8; 4],
+    order: Order,
+}
+
+impl FindChunk for KeptChunks<'_> {
+    fn find_start(&mut self, id: &[u8; 4]) -> io::Result<Option<ChunkStart>> {
+        let mut chunks = application_blocks(self.file).filter_map(|block| block.strip_prefix(self.application));
+        let content = chunks.find(|chunk| chunk.starts_with(id)).and_then(|chunk| chunk.get(CHUNK_HEADER..));
+        Ok(content.map(|content| ChunkStart::new(content, self.order)))
+    }
+}
+
+fn application_blocks(file: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let mut rest = file.get(SIGNATURE..);
+    let blocks = std::iter::from_fn(move || {
+        let ([kind, size @ ..], after_header) = rest?.split_first_chunk::<4>()?;
+        let (block, after) = after_header.split_at_checked(Order::Big.number(size) as usize)?;
+        rest = (kind & IS_LAST == 0).then_some(after);
+        Some((kind & !IS_LAST, block))
+    });
+    blocks.filter(|(kind, _)| *kind == APPLICATION).map(|(_, block)| block)
+}
