@@ -1,11 +1,11 @@
-//! Many instances at once. This is a program of its own, so that the threads that it counts are its own.
+//! Tests many instances at once. This is a separate test program, so that no other test's threads are counted.
 
 use std::path::Path;
 
 use serde_json::json;
 use xtask::host::{Cue, Instance, NoteName, built_library};
 
-/// `None` where the system does not list them.
+/// Counts this process's threads, or returns `None` where the system does not list them.
 fn thread_count() -> Option<usize> {
     std::fs::read_dir("/proc/self/task").ok().map(Iterator::count)
 }
@@ -33,12 +33,12 @@ fn instances_come_and_go_in_any_order_and_leave_no_thread() {
         let audio = instance.activate(44_100.0, 128).unwrap();
         (instance, audio)
     };
-    // The second round starts from no instance, and so from no shared worker.
+    // The second round starts after every instance has gone, and so without the worker thread that they share.
     for newcomers in [16, 0] {
         let (mut open_now, mut newcomers): (Vec<_>, _) = ((0..32).map(open).collect(), 0..newcomers);
         while !open_now.is_empty() {
             let (mut instance, mut audio) = open_now.swap_remove(random.usize(..open_now.len()));
-            // A new decay leaves the reverb's worker busy as the instance goes.
+            // Changing the decay leaves the reverb's worker busy while the instance is destroyed.
             let cues = [(0, Cue::On(NoteName::key(60), 1.0)), (9, instance.setting("reverb.decay", "4").unwrap())];
             assert!(audio.block(128, cues).unwrap()[0].iter().any(|sample| sample.abs() > 1e-4));
             instance.deactivate(audio);

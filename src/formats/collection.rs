@@ -1,5 +1,5 @@
-//! The files in folders and zips, read into memory one at a time. Nothing is ever unpacked to disk, so a name in a zip
-//! is only ever a label.
+//! Reads the files in folders and zips into memory, and hands them to a callback one at a time. Nothing is ever
+//! unpacked to disk, so a name in a zip is only a label.
 
 use std::collections::HashSet;
 use std::fs;
@@ -12,12 +12,13 @@ use zip::ZipArchive;
 use super::file::{self, FileError, MEGABYTE};
 use super::guard::guarded;
 
-/// Of one zip, both as it is and unpacked, with any zips inside it.
+/// The size limit of one zip. It applies both to the zip itself and to all that it unpacks to, including zips inside
+/// it.
 pub const MOST_ZIP_BYTES: u64 = 128 * MEGABYTE;
-/// In one zip with those inside it, or in one folder with those below it.
+/// The most files in one zip with the zips inside it, or in one folder with the folders below it.
 pub const MOST_FILES: usize = 50_000;
 const MOST_NESTED_ZIPS: usize = 3;
-/// Within a folder or a zip, these are passed over unread.
+/// Within a folder or a zip, files with these extensions are skipped without being read.
 const OTHER_KINDS: &[&str] = &[
     "json", "txt", "md", "nfo", "pdf", "doc", "docx", "rtf", "xls", "xlsx", "htm", "html", "jpg", "jpeg", "png", "gif",
     "wav", "aif", "aiff", "flac", "mp3", "ogg", "m4a", "mp4", "exe", "dll",
@@ -25,26 +26,27 @@ const OTHER_KINDS: &[&str] = &[
 
 /// One file of a collection.
 pub struct Member {
-    /// For messages and names. Within a zip, it goes on from the zip's own path.
+    /// The path to show in messages and to take names from. For a file in a zip, it starts with the zip's own path.
     pub path: PathBuf,
-    /// Whether the user named this very file.
+    /// Whether the user gave this file itself, as opposed to a folder or a zip that holds it.
     pub is_named: bool,
     pub content: Content,
 }
 
 pub enum Content {
     Bytes(Vec<u8>),
-    /// Plainly something else, by its name.
+    /// The file was not read, because its extension shows that it is something else.
     OtherKind,
     TooLarge,
     Unreadable(String),
 }
 
+/// Walks files, folders and zips, and calls `visit` with each file that it finds.
 pub struct Collection<F> {
-    /// The size of the largest member worth reading.
+    /// The size in bytes of the largest member that is worth reading.
     limit: u64,
     visit: F,
-    /// The real path of each file on disk that has been read.
+    /// The canonical path of each file on disk that has been read.
     pub sources: HashSet<PathBuf>,
 }
 
@@ -72,7 +74,7 @@ impl<F: FnMut(Member) -> Result<(), FileError>> Collection<F> {
                     self.add_file(entry.path(), false)?;
                 }
                 Err(error) => {
-                    // The other kind of error is a link that leads back up, to files that are visited anyway.
+                    // Any other error is a link to a parent folder, whose files are visited anyway.
                     if let Some(cause) = error.io_error() {
                         self.found(error.path().unwrap_or(path), false, Content::Unreadable(cause.to_string()))?;
                     }
@@ -110,7 +112,7 @@ fn is_zip(bytes: &[u8]) -> bool {
     matches!(bytes, [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..])
 }
 
-/// macOS adds a shadow of each file under such names.
+/// Whether to skip a file or folder with this name. macOS keeps each file's metadata under such names.
 fn is_hidden(name: &str) -> bool {
     name == "__MACOSX" || (name.starts_with('.') && !name.starts_with("..") && name != ".")
 }
@@ -119,7 +121,7 @@ fn too_many() -> String {
     format!("it holds more than the limit of {MOST_FILES} files")
 }
 
-/// Reads one zip, and those inside it, within one allowance.
+/// Reads one zip and the zips inside it. They all count against the same limits.
 struct Unpacker {
     limit: u64,
     bytes_left: u64,
@@ -127,7 +129,7 @@ struct Unpacker {
     members: Vec<Member>,
 }
 
-/// Past a limit, nothing of the outermost zip is used.
+/// The message for a limit that was passed. Nothing of the outermost zip is then used.
 struct PastLimit(String);
 
 impl Unpacker {
@@ -170,7 +172,8 @@ impl Unpacker {
         Ok(())
     }
 
-    /// The path, index and size of each entry to unpack. All are charged by their stated sizes before any is.
+    /// Returns the path, index and size of each entry to unpack. Their stated sizes are all counted against the limit
+    /// before any is unpacked.
     fn admit(&mut self, path: &Path, zip: &ZipArchive<Cursor<&[u8]>>) -> Result<Vec<(PathBuf, usize, u64)>, PastLimit> {
         self.files_left = self.files_left.checked_sub(zip.len()).ok_or_else(|| PastLimit(too_many()))?;
         let mut wanted = Vec::new();
@@ -197,7 +200,7 @@ impl Unpacker {
     }
 }
 
-/// Stops at the stated size, however much more the entry would give.
+/// Unpacks one entry. It stops at the stated size, however much more the entry would give.
 fn read_entry(zip: &mut ZipArchive<Cursor<&[u8]>>, index: usize, size: u64) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
     let entry = zip.by_index(index).map_err(|error| error.to_string())?;
@@ -205,7 +208,7 @@ fn read_entry(zip: &mut ZipArchive<Cursor<&[u8]>>, index: usize, size: u64) -> R
     if bytes.len() as u64 > size { Err("it is larger than the zip says".into()) } else { Ok(bytes) }
 }
 
-/// The zip's path, and then the entry's without anything that could climb out or command a terminal.
+/// Joins an entry's name to the zip's path, leaving out `..` and replacing drive colons and control characters.
 fn label(zip: &Path, name: &str) -> PathBuf {
     let parts = name.split(['/', '\\']).filter(|part| !matches!(*part, "" | "." | ".."));
     parts.fold(zip.to_owned(), |path, part| path.join(part.replace(|c: char| c.is_control() || c == ':', "_")))

@@ -1,4 +1,4 @@
-//! Files that take their name only once they are complete.
+//! Writes a file atomically: under a temporary name first, and under its own name only once it is complete.
 
 use std::fs::{self, File};
 use std::io::{self, Seek};
@@ -11,10 +11,11 @@ use super::in_use::retry_when_free;
 
 const PREFIX: &str = ".sestina-";
 
-/// Dropped before it is committed, it leaves nothing behind.
+/// A file that is being written under a temporary name. If it is dropped before it is committed, it leaves nothing
+/// behind.
 pub struct Draft {
     path: PathBuf,
-    /// Where `path` leads, so that a link is written through and not replaced.
+    /// The file that `path` resolves to, so that a symbolic link is written through and not replaced.
     target: PathBuf,
     file: NamedTempFile,
 }
@@ -29,7 +30,7 @@ impl Draft {
             return Err(FileError::new(path, "its folder does not exist"));
         }
         refuse_if_write_protected(path)?;
-        // Opened here because a temporary file is otherwise readable by its owner alone.
+        // The file is opened here because `tempfile` would make it readable by its owner alone.
         let file = tempfile::Builder::new().prefix(PREFIX).make_in(folder, |name| File::create_new(name));
         let mut draft = Self { path: path.to_owned(), file: file.map_err(|e| FileError::io(path, e))?, target };
         if let Some(existing) = existing {
@@ -43,12 +44,13 @@ impl Draft {
         work(self.file.as_file_mut()).map_err(|error| FileError::io(&self.path, error))
     }
 
-    /// A file without a name in the same folder, which the system clears away however the process ends.
+    /// Exchanges this for a nameless file in the same folder, which the system removes however the process ends.
     pub fn into_scratch(self) -> File {
         unnamed::create(self.folder()).unwrap_or_else(|_| self.file.into_file())
     }
 
-    /// Makes all of `scratch` its content: by giving it a name where the system can, and otherwise as a copy.
+    /// Makes `scratch` the content of this file. It is linked into the folder where the system allows that, and copied
+    /// otherwise.
     pub fn take_over(&mut self, mut scratch: File) -> Result<(), FileError> {
         let named =
             tempfile::Builder::new().prefix(PREFIX).make_in(self.folder(), |name| unnamed::link(&scratch, name));
@@ -78,12 +80,12 @@ impl Draft {
     }
 }
 
-/// Moving a draft into a file's place takes only the folder's permission, and so would pass over the file's own.
-/// A file that is marked read-only is refused even to an administrator.
+/// Refuses to replace a write-protected file. Renaming over a file needs only the folder's permission, and so would
+/// ignore the file's own. A file that is marked read-only is refused even to an administrator.
 pub fn refuse_if_write_protected(path: &Path) -> Result<(), FileError> {
     let Some(metadata) = fs::metadata(path).ok().filter(fs::Metadata::is_file) else { return Ok(()) };
     let is_denied = |error: io::Error| error.kind() == io::ErrorKind::PermissionDenied;
-    // On Windows that error may only mean that the file is open, which committing waits out.
+    // On Windows that error may only mean that the file is open elsewhere, and `commit` waits for it to be closed.
     let is_not_ours = || cfg!(unix) && File::options().append(true).open(path).is_err_and(is_denied);
     if metadata.permissions().readonly() || is_not_ours() {
         return Err(FileError::new(path, "it is write-protected"));
@@ -91,7 +93,8 @@ pub fn refuse_if_write_protected(path: &Path) -> Result<(), FileError> {
     Ok(())
 }
 
-/// The canonical form, even of a file that does not exist yet. On Windows only that may be longer than 260 characters.
+/// Returns the canonical path, even of a file that does not exist yet. On Windows only a canonical path may be longer
+/// than 260 characters.
 fn resolve(path: &Path) -> io::Result<PathBuf> {
     let absolute = std::path::absolute(path)?;
     // A device such as NUL has no folder. A name that ends in a separator is a folder's, and must stay so.

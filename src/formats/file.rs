@@ -1,4 +1,4 @@
-//! Reading within a size limit, writing all or nothing, and errors that name the file.
+//! Reads files within a size limit, writes them atomically, and keeps a command from writing over its own input.
 
 use std::collections::HashMap;
 use std::fmt::Display;
@@ -32,7 +32,7 @@ impl FileError {
     }
 }
 
-/// What was read, and whatever had to be left out or guessed.
+/// A value that was read from a file, with warnings about whatever had to be left out or guessed.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parsed<T> {
     pub value: T,
@@ -47,7 +47,7 @@ impl<T> Parsed<T> {
     }
 }
 
-/// The warnings, each with the file's name before it.
+/// Puts the file's path before each warning.
 pub fn naming(path: &Path, warnings: &[String]) -> Vec<String> {
     warnings.iter().map(|warning| format!("{}: {warning}", path.display())).collect()
 }
@@ -92,11 +92,13 @@ pub fn stem(path: &Path) -> String {
 /// The files that a command reads, and so must not write.
 #[derive(Debug, Default)]
 pub struct Inputs {
-    /// Only files of one length can be the same, which spares an import from comparing thousands with thousands.
+    /// The paths, grouped by file length. Only files of equal length can be the same file, so an import need not
+    /// compare thousands of outputs with thousands of inputs.
     by_length: HashMap<u64, Vec<PathBuf>>,
 }
 
-/// `None` for a pipe or a device, which opening could disturb, and which no output replaces.
+/// Returns the length of a regular file. It is `None` for a pipe or a device, which opening could disturb and which no
+/// output replaces.
 fn plain_length(path: &Path) -> Option<u64> {
     fs::metadata(path).ok().filter(fs::Metadata::is_file).map(|metadata| metadata.len())
 }
@@ -112,7 +114,8 @@ impl FromIterator<PathBuf> for Inputs {
 }
 
 impl Inputs {
-    /// Refuses an output that is one of them. It asks the file system, so links and letter case cannot hide that.
+    /// Refuses an output that is one of the inputs. The file system is asked, so links and letter case cannot hide a
+    /// match.
     pub fn protect(&self, output: &Path) -> Result<(), FileError> {
         let alike = plain_length(output).and_then(|length| self.by_length.get(&length));
         match alike.into_iter().flatten().find(|input| same_file::is_same_file(input, output).unwrap_or(false)) {

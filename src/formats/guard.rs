@@ -7,7 +7,7 @@ thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// `None` if the work panics. Whatever it was changing must then be thrown away.
+/// Runs `work`, and returns `None` if it panics. Whatever it was changing must then be thrown away.
 pub fn guarded<T>(work: impl FnOnce() -> T) -> Option<T> {
     let was_guarded = IS_GUARDED.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(work)).ok();

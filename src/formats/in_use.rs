@@ -1,5 +1,5 @@
-//! Windows replaces, moves and removes no file that is open, as it may be for a moment in a virus scanner or in
-//! another instance. Other systems allow it.
+//! Retries changes to a file that is in use. Windows cannot replace, move or remove a file that is open, as it may be
+//! for a moment in a virus scanner or in another instance. Other systems allow it.
 
 use std::io;
 use std::path::Path;
@@ -17,12 +17,13 @@ pub fn may_be_in_use(error: &io::Error) -> bool {
     cfg!(windows) && matches!(error.raw_os_error(), Some(ACCESS_DENIED | SHARING_VIOLATION))
 }
 
-/// Tries a change to the file at `path` again for as long as it is worth waiting for it to be closed.
+/// Makes a change to the file at `path`, and tries again for up to [`TIMEOUT`] while the file seems to be open
+/// elsewhere.
 pub fn when_free(path: &Path, mut change: impl FnMut() -> io::Result<()>) -> Result<(), FileError> {
     retry_when_free(path, (), |()| change().map_err(|error| (error, ())))
 }
 
-/// The same for a change that uses something up, and hands it back when it fails.
+/// Like [`retry_while_in_use`], for a change that consumes a value and hands it back when it fails.
 pub fn retry_when_free<T>(
     path: &Path,
     mut needed: T,

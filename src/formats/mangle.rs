@@ -1,10 +1,10 @@
-//! Damaged copies of a file, for testing readers.
+//! Makes damaged copies of a file, for testing readers.
 
 /// Pieces that parsers are apt to trip on.
 const SPLINTERS: &str =
     "- 0 . / ! x , \" \\ { } [ ] null 1e39 1e999 -1 255 2147483648 99999999999999999999 é − \n \r \0";
 
-/// Seeded, so that a failure repeats.
+/// Returns `cases` randomly damaged copies. They are seeded, so that a failure repeats.
 pub fn mangled(original: &[u8], cases: u64) -> impl Iterator<Item = Vec<u8>> {
     let splinters: Vec<_> = SPLINTERS.split(' ').collect();
     (0..cases).map(move |seed| {

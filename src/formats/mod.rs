@@ -1,4 +1,4 @@
-//! Files that other programs write or read.
+//! Reads and writes the file formats that Sestina has in common with other programs, and handles files safely.
 
 pub mod audio;
 pub mod collection;

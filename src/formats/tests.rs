@@ -85,7 +85,7 @@ fn a_path_may_be_long_and_in_any_script() {
 fn a_scratch_file_has_no_name_until_it_is_taken_over() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("kept");
-    // The second cannot be given a name on any system, and is copied.
+    // The second scratch file cannot be given a name on any system, so it is copied.
     for (mut scratch, text) in [
         (Draft::create(&path).unwrap().into_scratch(), "linked"),
         (tempfile::NamedTempFile::new().unwrap().into_file(), "copy"),

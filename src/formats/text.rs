@@ -1,4 +1,4 @@
-//! Text as editors really save it.
+//! Decodes text files in the encodings that editors save, and builds the parts of messages that quote the user's text.
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -26,26 +26,28 @@ pub fn is_legacy(bytes: &[u8]) -> bool {
     !matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, ..] | [_, 0, ..]) && str::from_utf8(bytes).is_err()
 }
 
-/// Someone else's text, made short and printable for a message.
+/// Shortens text from a file or a user and makes it printable, for quoting in a message.
 pub fn excerpt(text: &str) -> String {
     const MOST: usize = 60;
     let shown = text.chars().take(MOST).map(|c| if c.is_control() { '?' } else { c });
     shown.chain(text.chars().nth(MOST).map(|_| '…')).collect()
 }
 
-/// The end of a message about a number that was refused. Empty unless it has a comma between two digits.
+/// Returns advice on decimal commas, to end a message about a number that was refused. It is empty unless the text has
+/// a comma between two digits.
 pub fn comma_advice(text: &str) -> String {
     let is_decimal = |three: &[u8]| three[0].is_ascii_digit() && three[1] == b',' && three[2].is_ascii_digit();
     if !text.as_bytes().windows(3).any(is_decimal) {
         return String::new();
     }
-    // Guessing could be wrong by a thousand times: 1,500 is read both ways.
+    // The comma is not simply read as a decimal point, because 1,500 can mean 1.5 or 1500.
     let mended = excerpt(&text.trim_matches('"').replace(',', "."));
     let example = if text.matches([',', '.']).count() == 1 { &mended } else { "1200.5" };
     format!("; write decimals with a full stop and no commas, as in {example}")
 }
 
-/// A question that offers the names nearest to `wanted`, to end a message with. Empty if none is near.
+/// Returns a "did you mean" question with the names nearest to `wanted`, to end a message with. It is empty if no name
+/// is near.
 pub fn suggestion<T: AsRef<str>>(wanted: &str, names: impl IntoIterator<Item = T>) -> String {
     let wanted = excerpt(wanted).to_lowercase();
     let likeness = |name: &str| {

@@ -10,7 +10,7 @@ use super::file::{FileError, Overwrite};
 const FRAME_BYTES: u32 = 8;
 const HEADER_BYTES: u32 = 58;
 const BUFFER_BYTES: usize = 1 << 16;
-/// The format counts its bytes in 32 bits.
+/// The longest file that can be written, since WAV counts its bytes in 32 bits.
 pub const MOST_FRAMES: u64 = ((u32::MAX - HEADER_BYTES) / FRAME_BYTES) as u64;
 
 pub struct WavWriter {
@@ -39,7 +39,7 @@ impl WavWriter {
         Ok(())
     }
 
-    /// Makes the file, of the first `frames` that were written.
+    /// Creates the file from the first `frames` frames that were written.
     pub fn finish(mut self, frames: u64) -> Result<(), FileError> {
         let frames = frames.min(MOST_FRAMES) as u32;
         let mut complete = || {

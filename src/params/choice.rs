@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::Id;
 
-/// An enum that a parameter picks from. Hosts store the position, so a released list is frozen.
+/// An enum that a parameter picks from. Hosts store the variant's index, so a released list must never change.
 pub trait Choice: Copy + PartialEq + 'static {
     const ALL: &'static [Self];
     const IDS: &'static [&'static str];

@@ -130,7 +130,7 @@ choice!(Spectrum {
 });
 
 pub const DRAWN_PARTIALS: usize = 64;
-/// The slope at which each base spectrum has its own shape.
+/// At this slope, in dB an octave, each base spectrum keeps its own shape.
 pub const NEUTRAL_SLOPE: f32 = -6.0;
 
 pub struct Additive {

@@ -11,7 +11,8 @@ choice!(Tracking { Ratio "ratio" "Ratio", Fixed "fixed" "Fixed" });
 choice!(Restart { Reset "reset" "Reset", Free "free" "Free" });
 choice!(Curves { Smooth "smooth" "Smooth", Dx7 "dx7" "DX7" });
 
-/// Four stages, each of which moves to its level at a rate that its time sets. The fourth starts at key-up.
+/// A DX7-style envelope of four stages. Each stage moves to its level at a rate that its time sets, and the fourth
+/// starts when the key is released.
 pub struct Stages {
     pub times: [Id; 4],
     pub levels: [Id; 4],

@@ -1,4 +1,4 @@
-//! Parameters of the things that move other parameters.
+//! Parameters of the envelopes, the LFOs, the other modulation sources and the matrix.
 
 use std::array;
 
@@ -11,7 +11,7 @@ pub const MACROS: usize = 8;
 /// The LFOs that are sources for the matrix. Vibrato and tremolo have their own.
 pub const MATRIX_LFOS: usize = 3;
 pub const FUNCTIONS: usize = 2;
-/// The matrix's own two envelopes, then those of the filters and the amplifier.
+/// How many envelopes can be modulation sources: the matrix's own two, the two filters' and the amplifier's.
 pub const SOURCE_ENVELOPES: usize = 5;
 
 pub struct Envelope {
@@ -25,7 +25,7 @@ pub struct Envelope {
 }
 
 impl Envelope {
-    /// Attack, decay, sustain and release under Init.
+    /// The attack, decay, sustain and release that most envelopes have in the Init preset.
     pub(super) const FLAT: [f32; 4] = [0.002, 0.005, 1.0, 0.005];
 
     pub(super) fn declare(g: &mut Group, [attack, decay, sustain, release]: [f32; 4]) -> Self {
@@ -104,7 +104,7 @@ impl Lfo {
     }
 }
 
-/// Vibrato or tremolo: an LFO wired to one thing.
+/// An LFO with a fixed target and a depth of its own: the vibrato or the tremolo.
 pub struct Wobble {
     pub lfo: Lfo,
     pub depth: Id,
@@ -149,7 +149,8 @@ impl Drift {
     }
 }
 
-/// The matrix's own sources, and its amounts. What each slot connects is in the patch, by name.
+/// The parameters of the matrix's own modulation sources, and each slot's amount. A slot's source and target are not
+/// parameters; the patch stores them by name.
 pub struct Modulation {
     pub envelopes: [Envelope; 2],
     pub lfos: [Lfo; MATRIX_LFOS],

@@ -1,15 +1,17 @@
-//! How a control's travel, 0 to 1, maps to its value. Hosts store the fraction, so a released range is frozen.
+//! Maps between a parameter's value and its normalized value, from 0 to 1. Hosts store the normalized value, so a
+//! released range must never change.
 
 use super::Unit;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Taper {
     Linear,
-    /// Equal ratios for equal travel.
+    /// Equal steps of the normalized value multiply the value by equal ratios.
     Logarithmic,
-    /// Fine near the minimum: the fraction is raised to this power.
+    /// The normalized value is raised to this power, which gives finer control near the minimum.
     Power(u8),
-    /// Fine near zero, in a range symmetric about it: the distance from the middle is cubed.
+    /// The distance from the middle is cubed, which gives finer control near zero. The range must be symmetric about
+    /// zero.
     Centred,
 }
 

@@ -3,7 +3,8 @@
 use super::builder::Table;
 use super::{ChoiceId, Id, Range, Role, Switch, Unit};
 
-/// How many Karhunen-Loeve bases can be told apart. At this setting the whole analysis plays.
+/// The highest setting for the number of Karhunen-Loeve bases (principal components). At this setting the whole
+/// analysis plays.
 pub const MOST_BASES: usize = 16;
 /// How many bases have a weight of their own.
 pub const WEIGHTED_BASES: usize = 3;
@@ -17,7 +18,7 @@ pub struct Resynth {
     pub formants: Id,
     pub bases: Id,
     pub weights: [Id; WEIGHTED_BASES],
-    /// Of the second basis and the third.
+    /// The offsets of the second and third bases. The first has none.
     pub offsets: [Id; WEIGHTED_BASES - 1],
 }
 

@@ -16,7 +16,7 @@ choice!(Space {
 });
 
 choice!(
-    /// What the channels of a four-channel response are.
+    /// How the channels of a four-channel impulse response are interpreted.
     FourChannels {
         Auto "auto" "Automatic",
         TrueStereo "true_stereo" "True stereo",
@@ -28,7 +28,7 @@ choice!(
 
 pub const RHYTHM_STEPS: usize = 16;
 pub const LONGEST_PREDELAY: f32 = 1.0;
-/// At these ends of their ranges the cuts are off.
+/// The low cut and the high cut are off at these ends of their ranges, in hertz.
 pub const LOWEST_CUT: f32 = 10.0;
 pub const HIGHEST_CUT: f32 = 22_000.0;
 
@@ -40,9 +40,9 @@ pub struct Reverb {
     pub width: Id,
     pub length: Id,
     pub reverse: ChoiceId<Switch>,
-    /// Only for a loaded response.
+    /// This applies only to a loaded impulse response.
     pub channels: ChoiceId<FourChannels>,
-    /// This and all that follow do nothing while a response is loaded.
+    /// This field and all that follow describe the built-in spaces, and do nothing while an impulse response is loaded.
     pub space: ChoiceId<Space>,
     pub decay: Id,
     pub size: Id,

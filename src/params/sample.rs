@@ -59,7 +59,7 @@ choice!(FrameLength {
 });
 
 impl FrameLength {
-    /// `None` leaves it to the file.
+    /// The length of a wavetable's frame in samples, or `None` if it is to be taken from the file.
     pub fn samples(self) -> Option<usize> {
         (self != Self::Auto).then(|| 32 << self as usize)
     }
@@ -162,7 +162,8 @@ impl SampleSource {
             scatter_pan: g
                 .real("scatter_pan", "Scatter Pan", Range::AMOUNT, 0.0)
                 .help("How far the grains spread to left and right."),
-            // It stays out of the amplifier's way until it is shaped.
+            // By default this envelope has no attack and the longest release, so the amplifier's envelope alone shapes
+            // the note.
             envelope: Envelope::declare(&mut g, [0.0, 0.005, 1.0, 30.0]),
             frame: g
                 .choice("frame", "Frame", FrameLength::Auto)

@@ -1,8 +1,8 @@
-//! What is known about one parameter.
+//! The description of one parameter, and the types that identify and classify it.
 
 use super::Range;
 
-/// A parameter's place in the table. It may differ between releases: only [`Spec::id`] is ever stored.
+/// A parameter's index in the table. It may differ between releases, so only [`Spec::id`] is ever stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Id(u16);
 
@@ -65,15 +65,16 @@ pub enum Kind {
 /// How a change reaches the sound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// Smoothed, and each voice may have its own value: a target for the matrix and for polyphonic modulation.
+    /// The change is smoothed, and each voice may have its own value. The matrix and polyphonic modulation can move it.
     Voice,
-    /// Smoothed, and the same for all voices. See [`Spec::is_effect_target`].
+    /// The change is smoothed, and the value is the same for all voices. See [`Spec::is_effect_target`].
     Global,
-    /// Taken at once.
+    /// The change takes effect at once, with no smoothing.
     Instant,
-    /// Would click if taken at once, so the voices dip for a few milliseconds around the change.
+    /// The change would click, so the voices fade out and in for a few milliseconds around it.
     Structural,
-    /// Describes the player's controller. Taken at once, stored in the host's project and never in a preset.
+    /// The parameter describes the player's MIDI controller. It changes at once, and is stored in the host's project
+    /// but never in a preset.
     Setup,
 }
 
@@ -124,22 +125,23 @@ impl Unit {
 pub struct Spec {
     /// The stable id, such as `filter1.cutoff`.
     pub id: String,
-    /// Unique among all parameters: `Filter 1 Cutoff`.
+    /// The full name, which is unique among all parameters, such as `Filter 1 Cutoff`.
     pub name: String,
-    /// The name within its group: `Cutoff`.
+    /// The name within its group, such as `Cutoff`.
     pub label: String,
-    /// Where hosts list it, with `/` between levels: `FM/Op 1`.
+    /// The group under which hosts list it, with `/` between levels, such as `FM/Op 1`.
     pub group: String,
-    /// What it does, for a musician.
+    /// The help text, which tells a musician what the parameter does.
     pub help: &'static str,
     pub section: Section,
     pub kind: Kind,
     pub role: Role,
-    /// The matrix may move it although all voices share it, and then follows the newest note.
+    /// Whether the matrix may move it although it has one value for all voices. The modulation then follows the newest
+    /// note.
     pub is_effect_target: bool,
     pub release: Release,
     pub range: Range,
-    /// The value under Init.
+    /// The value in the Init preset.
     pub default: f32,
 }
 
@@ -153,7 +155,7 @@ impl Spec {
         (self.range.min..=self.range.max).contains(&value) && (self.kind == Kind::Real || value.fract() == 0.0)
     }
 
-    /// The nearest value that the parameter can take; the default for NaN.
+    /// Returns the nearest value that the parameter can take, or the default for NaN.
     pub fn clean(&self, value: f32) -> f32 {
         if value.is_nan() {
             return self.default;
@@ -162,12 +164,12 @@ impl Spec {
         if self.kind == Kind::Real { value } else { value.round() }
     }
 
-    /// The value at a fraction of the control's travel.
+    /// Converts a normalized value, from 0 to 1, to the nearest value that the parameter can take.
     pub fn value_at(&self, fraction: f32) -> f32 {
         self.clean(self.range.value_at(fraction))
     }
 
-    /// The fraction of the control's travel at which it has this value.
+    /// Converts a value to its normalized value, from 0 to 1.
     pub fn fraction_of(&self, value: f32) -> f32 {
         self.range.fraction_of(self.clean(value))
     }

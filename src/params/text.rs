@@ -1,14 +1,14 @@
-//! Values as people read and type them.
+//! Formats parameter values for display, and parses the values that people type.
 
 use super::{Kind, Spec, Unit};
 
 const SIGNIFICANT_DIGITS: i32 = 4;
-/// For a figure that has little room.
+/// The significant digits of a figure that must fit in a small space.
 pub const ROUGH_DIGITS: i32 = 3;
 const MOST_DECIMALS: i32 = 4;
 
 impl Spec {
-    /// The value with its unit: `1.2 kHz`, `35 ms`, `Low-pass`.
+    /// Formats the value with its unit, such as `1.2 kHz`, `35 ms` or `Low-pass`.
     pub fn show(&self, value: f32) -> String {
         let value = self.clean(value);
         if let Kind::Choice { labels, .. } = self.kind {
@@ -27,7 +27,8 @@ impl Spec {
         self.range.unit.parse(text)
     }
 
-    /// The same for what is typed over the value `shown`. A bare number is in the unit in which that is shown.
+    /// Like [`Self::parse`], for text that is typed over the value `shown`. A bare number is taken to be in the unit in
+    /// which that value is displayed.
     pub fn parse_as_shown(&self, text: &str, shown: f32) -> Option<f32> {
         if let Kind::Choice { .. } = self.kind {
             return self.parse(text);
@@ -37,7 +38,7 @@ impl Spec {
 }
 
 impl Unit {
-    /// A size to three digits, for a figure that has little room.
+    /// Formats a value to three significant digits, for a figure that must fit in a small space.
     pub fn show_roughly(self, value: f32) -> String {
         self.show(value, ROUGH_DIGITS)
     }
@@ -48,7 +49,8 @@ impl Unit {
     }
 
     fn number_and_symbol(self, value: f32, digits: i32) -> (f64, &'static str) {
-        // Rounded before the unit is picked, so that 999.99 Hz reads as 1 kHz and parses back to the same text.
+        // The value is rounded before the unit is picked, so that 999.99 Hz reads as 1 kHz and parses back to the same
+        // text.
         let coarse = rounded(value.into(), digits);
         match self {
             Self::Seconds if coarse < 1.0 => (rounded(f64::from(value) * 1000.0, digits), "ms"),
@@ -71,8 +73,9 @@ impl Unit {
         value.is_finite().then_some(value)
     }
 
-    /// Reads what is typed over `shown`, which is shown to so many digits. A bare number is in the unit on show. If that
-    /// takes it past `most` and the smaller unit does not, it is in the smaller: 200 typed over 16 kHz means hertz.
+    /// Parses text that is typed over the value `shown`, which is displayed with `digits` significant digits. A bare
+    /// number is in the displayed unit, unless that takes it past `most` and the smaller unit does not. So 200 typed
+    /// over 16 kHz means 200 Hz.
     pub fn parse_as_shown(self, text: &str, shown: f32, digits: i32, most: f32) -> Option<f32> {
         let text = text.trim();
         if text.parse::<f64>().is_err() {

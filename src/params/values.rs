@@ -4,7 +4,8 @@ use std::ops::{Index, IndexMut};
 
 use super::{Choice, ChoiceId, Id, params};
 
-/// One value a parameter, in plain units. A choice is held as its position. The default is Init.
+/// The value of each parameter, in its own unit and not normalized. A choice is held as its index. The default is the
+/// Init preset.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Values(Box<[f32]>);
 
@@ -15,7 +16,7 @@ impl Default for Values {
 }
 
 impl Values {
-    /// Allocates nothing.
+    /// Copies without allocating, so the audio thread may call it.
     pub fn copy_from(&mut self, other: &Self) {
         self.0.copy_from_slice(&other.0);
     }

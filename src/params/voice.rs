@@ -40,6 +40,7 @@ impl Oversampling {
 
 choice!(EngineInput { Off "off" "Off", Layer "layer" "Layer", Sample "sample" "Sample", Noise "noise" "Noise" });
 
+/// The main engine with its level and input, the oversampling, and the master output.
 pub struct Source {
     pub engine: ChoiceId<EngineKind>,
     pub level: Id,
@@ -187,7 +188,8 @@ choice!(FilterType {
 choice!(FilterModel { Clean "clean" "Clean", Steep "steep" "Steep", Ladder "ladder" "Ladder" });
 
 impl FilterModel {
-    /// The model that plays. A ladder has no notch, peak or shelf, so the steep filter stands in for it.
+    /// Returns the model that is used for this response. A ladder has no notch, peak or shelf, so the steep filter
+    /// stands in for it.
     pub fn for_response(self, response: FilterType) -> Self {
         let is_pass = matches!(response, FilterType::LowPass | FilterType::HighPass | FilterType::BandPass);
         if self == Self::Ladder && !is_pass { Self::Steep } else { self }

@@ -16,7 +16,7 @@ use crate::params::voice::EngineInput;
 use crate::params::{Id, params};
 use crate::synth::patch::Patch;
 
-/// In the order in which they are written and their flags are applied. The longest comes last.
+/// Every kind of embedded data, in the order in which it is written and its flags are applied. The longest comes last.
 pub static ALL: [Embedded; 4] = [
     Embedded {
         name: "tuning",
@@ -30,7 +30,7 @@ pub static ALL: [Embedded; 4] = [
         field: &Field(|patch| &patch.recording, |patch| &mut patch.recording),
         optional_parts: &[],
         room: 32 * MEGABYTE,
-        // It comes from an analysis, which makes a whole sound.
+        // A recording is not loaded from a file into a patch. It comes from an analysis, which makes a whole preset.
         files: &[],
     },
     Embedded {
@@ -94,19 +94,21 @@ pub static RESPONSE: FileKind = FileKind {
     read: |path, patch| Ok(place(audio::read_response(path)?, &mut patch.response)),
 };
 
+/// One kind of data that a preset can carry.
 pub struct Embedded {
-    /// Its field in a preset's JSON.
+    /// The name of its field in a preset's JSON.
     pub name: &'static str,
     pub field: &'static dyn AnyField,
-    /// The fields of its own that may be left out, so that a slip in one of them is no error.
+    /// The names of its optional inner fields. A misspelt one is only an unknown field, so the warning suggests these.
     pub optional_parts: &'static [&'static str],
-    /// What it adds to the size limit of a preset's file, in bytes.
+    /// How much this data adds to the size limit of a preset's file, in bytes.
     pub room: u64,
     pub files: &'static [&'static FileKind],
 }
 
+/// A kind of file that can be loaded into a patch.
 pub struct FileKind {
-    /// Without its dashes.
+    /// The command-line flag that loads such a file, without its dashes.
     pub flag: &'static str,
     pub help: &'static str,
     pub dialog_title: &'static str,
@@ -119,11 +121,12 @@ pub struct FileKind {
 
 /// A parameter that silences what was loaded while it is 0.
 pub struct Level {
+    /// What messages call the loaded file.
     pub what: &'static str,
     pub id: fn() -> Id,
-    /// The value that the editor sets and the command suggests.
+    /// A value at which the file can be heard. The editor sets it, and the command suggests it.
     pub audible: f32,
-    /// Whether what was loaded has another way of being heard.
+    /// Whether the patch lets the file be heard even while this parameter is 0.
     pub is_bypassed: fn(&Patch) -> bool,
 }
 
@@ -132,7 +135,7 @@ impl FileKind {
         ALL.iter().flat_map(|embedded| embedded.files).copied()
     }
 
-    /// The level that would have to be raised for such a file to be heard in this patch.
+    /// Returns the level that would have to be raised for such a file to be heard in this patch, if there is one.
     pub fn silencing_level(&self, patch: &Patch) -> Option<&Level> {
         let is_routed = |id| patch.routes.iter().flatten().any(|route| route.target == id);
         let is_off = |id| patch.values[id] == 0.0 && !is_routed(id);
@@ -145,9 +148,10 @@ fn place<T>(parsed: Parsed<T>, field: &mut Option<Arc<T>>) -> Vec<String> {
     parsed.warnings
 }
 
-/// A field of a patch, whatever its type.
+/// Gives access to one embedded field of a patch, whatever the field's type.
 pub trait AnyField: Sync {
-    /// Calls `unknown` with the path of each part, at any depth, that means nothing.
+    /// Reads the field from JSON into the patch. It calls `unknown` with the path of each inner field, at any depth,
+    /// that it does not know.
     fn read(&self, json: Value, patch: &mut Patch, unknown: &mut dyn FnMut(String)) -> serde_json::Result<()>;
     fn to_json(&self, patch: &Patch) -> Option<String>;
     /// Compares by address, which is quick enough for every frame of the editor.
@@ -160,7 +164,7 @@ struct Field<T>(fn(&Patch) -> &Option<Arc<T>>, fn(&mut Patch) -> &mut Option<Arc
 
 impl<T: Serialize + DeserializeOwned + PartialEq> AnyField for Field<T> {
     fn read(&self, json: Value, patch: &mut Patch, unknown: &mut dyn FnMut(String)) -> serde_json::Result<()> {
-        // An optional part shows in the path as a question mark.
+        // `serde_ignored` writes an `Option` into the path as a question mark, which is removed.
         let value = serde_ignored::deserialize(json, |path| unknown(path.to_string().replace("?.", "")))?;
         *self.1(patch) = Some(Arc::new(value));
         Ok(())

@@ -1,4 +1,4 @@
-//! JSON as people type it: with comments, and with fields that they have written twice.
+//! Parses JSON as people type it, which may have comments and repeated fields.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -13,13 +13,13 @@ use super::PresetError;
 use crate::formats::text::{comma_advice, excerpt};
 
 const MOST_REPEATS: usize = 100;
-/// How much of a line is shown before an error.
+/// How many bytes of a line a message shows before the place of an error.
 const CONTEXT_BYTES: usize = 30;
 
 pub struct Document {
-    /// Of a repeated field, the last value.
+    /// The top-level fields. A repeated field has its last value.
     pub fields: Map<String, Value>,
-    /// Each such field's path, as `matrix.2.amount`. Lists count from 1.
+    /// The path of each repeated field, such as `matrix.2.amount`. Lists count from 1.
     pub repeated: Vec<String>,
     pub has_comments: bool,
 }
@@ -27,7 +27,7 @@ pub struct Document {
 impl Document {
     pub fn parse(text: &str) -> Result<Self, PresetError> {
         let text = without_fence(text);
-        // Looking for comments takes a copy, which a long response is spared.
+        // Stripping comments copies the text, which may hold a long impulse response, so plain JSON is tried first.
         Self::parse_plain(text).or_else(|error| match without_comments(text) {
             plain if plain == text => Err(error),
             plain => Ok(Self { has_comments: true, ..Self::parse_plain(&plain)? }),
@@ -49,23 +49,25 @@ impl Document {
     }
 }
 
-/// The text with spaces in the place of its `//`, `/* */` and `#` comments. It may end anywhere.
+/// Replaces the text's `//`, `/* */` and `#` comments with spaces. The text may be cut off anywhere.
 pub fn without_comments(text: &str) -> Cow<'_, str> {
     let mut plain = Vec::new();
-    // An end inside a string is an error only after the last byte.
+    // Text that ends inside a string gives an error, but only after every byte has been passed on.
     StripComments::new(text.as_bytes()).read_to_end(&mut plain).ok();
-    // Errors still have to name the right line.
+    // Line breaks inside comments are put back, so that errors name the right line.
     plain.iter_mut().zip(text.bytes()).filter(|(_, old)| *old == b'\n').for_each(|(new, old)| *new = old);
     String::from_utf8(plain).ok().filter(|plain| plain.len() == text.len()).map_or(text.into(), Cow::Owned)
 }
 
-/// What is inside a Markdown code block, as a forum or a chat gives it. The first line stays, so that errors count it.
+/// Strips the fence of a Markdown code block, as text copied from a forum or a chat may have. The first line break
+/// stays, so that errors name the right line.
 pub fn without_fence(text: &str) -> &str {
     let inside = text.trim().strip_prefix("```").and_then(|rest| rest.strip_suffix("```"));
     inside.map_or(text, |inside| inside.trim_start_matches(|c: char| c.is_ascii_alphanumeric()))
 }
 
-/// The end of a message, which shows the line of an error, or says what is wrong with a number there.
+/// Returns the end of an error message. It quotes the line of the error, and gives advice if a number there has a
+/// decimal comma.
 fn context(text: &str, error: &serde_json::Error) -> String {
     let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
     let advice = comma_advice(number_at(line, error.column()));
@@ -80,7 +82,7 @@ fn number_at(line: &str, column: usize) -> &str {
     line[before.trim_end_matches(is_part).len()..line.len() - after.trim_start_matches(is_part).len()].trim_matches(',')
 }
 
-/// A step on the way from the top of the document to a value.
+/// The path from the top of the document to a value, as a linked list of field names and list positions.
 struct Place<'a> {
     parent: Option<&'a Place<'a>>,
     step: &'a dyn fmt::Display,
@@ -95,7 +97,7 @@ impl fmt::Display for Place<'_> {
     }
 }
 
-/// Builds a [`Value`], and notes the repeats that `Value` alone would swallow.
+/// Builds a [`Value`], and records the repeated fields that `Value` alone would silently overwrite.
 struct Tree<'a> {
     place: Option<&'a Place<'a>>,
     repeated: &'a mut Vec<String>,

@@ -1,4 +1,5 @@
-//! Keys: names for the library's presets that hold wherever the user's folder is, such as `factory/bass/dub-bass.json`.
+//! Preset keys, such as `factory/bass/dub-bass.json`. A key names a preset of the library wherever the user's folder
+//! is, so a project can store it.
 
 use std::path::{Component, Path};
 

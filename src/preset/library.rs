@@ -16,10 +16,10 @@ use crate::params::voice::EngineKind;
 
 static FACTORY: Dir = include_dir!("$CARGO_MANIFEST_DIR/presets");
 
-/// Where a preset is kept. No two entries share one.
+/// Where a preset is kept. No two entries have the same origin.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Origin {
-    /// Its path within `presets/`.
+    /// A built-in preset, with its path within `presets/`.
     Factory(&'static Path),
     User(PathBuf),
 }
@@ -33,7 +33,7 @@ pub struct Entry {
     pub description: String,
     /// The main engine, whether or not it is heard.
     pub engine: EngineKind,
-    /// What is heard or patched in. The first is what the sound is listed as.
+    /// The sound sources that are heard or that feed the engine. The preset is listed under the first.
     pub sources: Vec<SoundSource>,
     pub origin: Origin,
 }
@@ -69,7 +69,7 @@ impl Entry {
         }
     }
 
-    /// What the sound is listed as. One in which nothing is heard goes by its engine.
+    /// The sound source under which the preset is listed. A silent preset is listed under its engine.
     pub fn main_source(&self) -> SoundSource {
         self.sources.first().copied().unwrap_or(SoundSource::Engine(self.engine))
     }
@@ -79,7 +79,7 @@ impl Entry {
     }
 }
 
-/// Init first, then by category and name.
+/// Lists the factory presets: Init first, and the rest by category and name.
 pub fn factory() -> Vec<Entry> {
     let (mut entries, mut folders) = (Vec::new(), vec![&FACTORY]);
     while let Some(folder) = folders.pop() {
@@ -100,7 +100,7 @@ pub fn start_here() -> impl Iterator<Item = &'static str> {
 
 #[derive(Debug, thiserror::Error)]
 pub enum SaveError {
-    /// Ask, then save again with [`Overwrite::Yes`].
+    /// The caller should ask the user, and then save again with [`Overwrite::Yes`].
     #[error("you already have a preset called \"{0}\"")]
     Exists(String),
     #[error("a preset needs a name")]
@@ -112,7 +112,7 @@ pub enum SaveError {
 /// The factory presets together with one folder of the user's. Every call looks at the disk afresh.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Library {
-    /// It need not exist until something is saved.
+    /// The user's folder, which need not exist until something is saved.
     pub folder: PathBuf,
 }
 
@@ -138,7 +138,7 @@ impl Library {
     pub fn user(&self) -> Vec<Entry> {
         let (mut paths, mut folders, mut visited) = (Vec::new(), vec![self.folder.clone()], HashSet::new());
         while let Some(folder) = folders.pop() {
-            // Links may lead in a circle.
+            // Symbolic links may form a loop, so each folder is visited only once.
             if !fs::canonicalize(&folder).is_ok_and(|real| visited.insert(real)) {
                 continue;
             }
@@ -167,8 +167,8 @@ impl Library {
         })
     }
 
-    /// Saves a preset that may have come from a file of the user's. While that file holds a preset of this name, it is
-    /// the one that is replaced, in whichever sub-folder it lies.
+    /// Saves a preset that may have been loaded from the user's file `own_file`. If that file still holds a preset of
+    /// this name, it is the one that is replaced, whichever sub-folder it is in.
     pub fn save_from(
         &self,
         own_file: Option<&Path>,

@@ -10,14 +10,16 @@ use crate::params::sample::{LoopMode, SampleMode};
 use crate::params::{Id, Switch, params};
 use crate::synth::patch::Patch;
 
-/// `given` are the parameters that the file names, which keep their values.
+/// Updates a patch that was stored in this format. `given` holds the parameters that the file names, which keep their
+/// values.
 pub fn migrate(format: u64, given: &HashSet<Id>, patch: &mut Patch) {
     if format < 2 {
         from_format_1(given, patch);
     }
 }
 
-/// A sample's frames need no step: what format 1 stored has no guess in it, and so is cut as it was.
+/// A wavetable's frame length needs no migration. Format 1 never stored a guessed length, so its samples are cut into
+/// frames as they were.
 fn from_format_1(given: &HashSet<Id>, patch: &mut Patch) {
     let sample = &params().sample;
     let [first, second] = &params().filters;
@@ -42,7 +44,8 @@ fn is_moved(patch: &Patch, id: Id) -> bool {
     patch.values[id] != params().spec(id).default || is_routed(patch, id)
 }
 
-/// A loop is played alike in both formats only if it has a fade, and the file has room for all of that before it.
+/// Whether the patch's loop may sound different without the legacy switch. Both formats play a loop alike only if it
+/// has a crossfade, and the whole crossfade fits in the file before the loop.
 fn has_old_loop(patch: &Patch) -> bool {
     let ids = &params().sample;
     let values = &patch.values;

@@ -1,4 +1,5 @@
-//! The sounds themselves are held to their fingerprints, in `synth/tests/fingerprints/`.
+//! Tests of which legacy switches a migration turns on. The sounds themselves are compared with their fingerprints in
+//! `synth/tests/fingerprints/`.
 
 use super::Preset;
 use crate::params::params;

@@ -34,25 +34,26 @@ use crate::synth::patch::Patch;
 /// The format that is written, and the newest that is read.
 pub const FORMAT: u64 = 2;
 
-/// The size past which a file is refused: room for words and parameters, and for all that may be embedded.
+/// The size in bytes past which a file is refused. It allows for the text and parameters, and for all that may be
+/// embedded.
 fn size_limit() -> u64 {
     16 * MEGABYTE + embedded::ALL.iter().map(|embedded| embedded.room).sum::<u64>()
 }
 
-/// A sound, with the words that describe it. The default is Init's sound, with no words.
+/// A patch, with the text that describes it. The default is Init's patch with no text.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Preset {
     pub name: String,
     pub category: String,
     pub author: String,
     pub description: String,
-    /// Empty for a macro that has no name.
+    /// A macro that has no name has an empty string.
     pub macro_names: [String; MACROS],
-    /// Its set-up parameters are neither read from a file nor written to one.
+    /// The patch's set-up parameters are neither read from a file nor written to one.
     pub patch: Patch,
 }
 
-/// A preset, and whatever in its text could not be used as written.
+/// A preset, with warnings about whatever in its text could not be used as written.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Loaded {
     pub preset: Preset,
@@ -78,7 +79,8 @@ impl Preset {
         Self::from_json(include_str!("../../presets/init.json")).map(|loaded| loaded.preset).unwrap_or_default()
     }
 
-    /// A sound that was made from Init is not what Init's words say.
+    /// Clears the name, category, author and description where they are still Init's, since they do not describe a
+    /// sound that was made from it. Nothing is cleared if the description has been changed.
     pub fn without_words_of_init(mut self) -> Self {
         let init = Self::init();
         let is_described_as_init = self.description == init.description;
@@ -91,7 +93,7 @@ impl Preset {
         self
     }
 
-    /// Reads a file. Each warning names it, and a preset without a name takes the file's.
+    /// Reads a file. Each warning starts with its path, and a preset without a name takes the file's name.
     pub fn read(path: &Path) -> Result<Loaded, FileError> {
         Self::from_file(path, &file::read(path, size_limit())?)
     }
@@ -99,7 +101,7 @@ impl Preset {
     fn from_file(path: &Path, bytes: &[u8]) -> Result<Loaded, FileError> {
         let loaded = Self::from_json(&text::decode(bytes));
         let Loaded { mut preset, mut warnings } = loaded.map_err(|error| match error {
-            // In some code pages a letter's second byte is a backslash.
+            // In some code pages a character's second byte is a backslash, which breaks the JSON.
             PresetError::Broken(_) if text::is_legacy(bytes) => {
                 FileError::new(path, format!("{error}; it is not Unicode either, so save it as UTF-8"))
             }

@@ -1,4 +1,4 @@
-//! From JSON to a preset. Whatever can be used is, and the rest is named.
+//! Reads a preset from JSON. Whatever can be used is kept, and each fault gets a warning.
 
 use std::collections::HashSet;
 
@@ -14,7 +14,7 @@ use crate::params::modulation::{MACROS, MATRIX_SLOTS};
 use crate::params::{Id, Kind, Role, params};
 use crate::synth::function::{Function, Point};
 
-/// All but those of embedded data.
+/// The top-level fields of a preset, apart from those of embedded data.
 const FIELDS: &str = "format name category author description macros params matrix functions";
 const MOST_WARNINGS: usize = 100;
 
@@ -82,7 +82,7 @@ fn typed<T: DeserializeOwned>(value: Value) -> Result<T, String> {
     serde_json::from_value(value).map_err(shortened)
 }
 
-/// The message may quote a value of any length.
+/// Shortens an error's message, which may quote a value of any length.
 fn shortened(error: serde_json::Error) -> String {
     error.to_string().chars().take(200).collect()
 }
@@ -149,7 +149,7 @@ impl Loaded {
     fn take_params(&mut self, pairs: Map<String, Value>) -> HashSet<Id> {
         let mut seen = HashSet::new();
         for (name, value) in pairs {
-            // Looking for near misses is slow, and no more would be shown.
+            // Looking for similar names to suggest is slow, and no more warnings would be shown.
             if self.warnings.len() > MOST_WARNINGS && params().find(&name).is_none() {
                 continue;
             }

@@ -10,7 +10,7 @@ use crate::params::sample::{LoopDirection, LoopMode, SampleMode};
 use crate::params::{Switch, params};
 use crate::synth::patch::Patch;
 
-/// Returns the warnings. If the file is refused, the patch is left as it was.
+/// Loads the file into the patch, and returns the warnings. If the file is refused, the patch is left as it was.
 pub fn load(path: &Path, patch: &mut Patch) -> Result<Vec<String>, FileError> {
     let Audio { rate, mut channels, marks, mut warnings, .. } = audio::read(path, Sample::MOST_SECONDS)?;
     let mut remarks = Vec::new();
@@ -19,7 +19,8 @@ pub fn load(path: &Path, patch: &mut Patch) -> Result<Vec<String>, FileError> {
         channels.truncate(2);
     }
     let frames = channels[0].len();
-    // Many programs count the end as the frame after the last, where the format asks for the last.
+    // An end that is one frame too late is allowed. Many programs write the frame after the last, where the format asks
+    // for the last.
     let looped = marks.looped.filter(|looped| looped.start < looped.end.min(frames) && looped.end <= frames + 1);
     if marks.looped.is_some() && looped.is_none() {
         remarks.push("its loop does not fit in it, and is left out".to_owned());
@@ -39,7 +40,7 @@ pub fn load(path: &Path, patch: &mut Patch) -> Result<Vec<String>, FileError> {
     }
 
     let ids = &params().sample;
-    // The mode was the last file's if that was a wavetable.
+    // If the previous file was a wavetable, it set the wavetable mode, which does not suit this file.
     if patch.sample.as_ref().is_some_and(|last| last.is_wavetable())
         && !sample.is_wavetable()
         && patch.values.choice(ids.mode) == SampleMode::Wavetable
@@ -49,7 +50,7 @@ pub fn load(path: &Path, patch: &mut Patch) -> Result<Vec<String>, FileError> {
     remove(patch);
     patch.sample = Some(Arc::new(sample));
     let values = &mut patch.values;
-    // No stored sound depends on how this file used to be played.
+    // The legacy behaviour only keeps stored sounds as they were, so a newly loaded file does without it.
     values.choose(ids.legacy_loop, Switch::Off);
     values.choose(ids.legacy_key_track, Switch::Off);
     values.choose(params().delay.dc_block, Switch::On);
@@ -66,10 +67,11 @@ pub fn load(path: &Path, patch: &mut Patch) -> Result<Vec<String>, FileError> {
         values.choose(ids.loop_direction, direction);
         values[ids.loop_start] = (start as f64 / frames as f64) as f32;
         values[ids.loop_end] = (end as f64 / frames as f64) as f32;
-        // Its maker has seen to the seam.
+        // A loop that comes with the file is taken to be seamless, so it gets no crossfade.
         values[ids.loop_fade] = 0.0;
     }
-    // The sound alone is too little to go by: a steady note can look just like a wavetable.
+    // Only a cycle that the file states or marks with its loop changes the mode. A guess from the sound is not enough,
+    // because a steady note can look just like a wavetable.
     if marked_cycle.is_some() {
         values.choose(ids.mode, SampleMode::Wavetable);
     }
@@ -82,7 +84,7 @@ pub fn remove(patch: &mut Patch) {
     let Some(sample) = patch.sample.take() else { return };
     let ids = &params().sample;
     let of_any_file = [ids.root, ids.loop_start, ids.loop_end, ids.loop_fade, ids.frame.id];
-    // A loop that the user has switched on is the sound's, and stays.
+    // The loop mode is reset only if it came from the file. A loop that the user switched on stays on.
     let of_own_loop = [ids.looping.id, ids.loop_direction.id].into_iter().filter(|_| sample.has_own_loop());
     for id in of_any_file.into_iter().chain(of_own_loop) {
         patch.values[id] = params().spec(id).default;

@@ -1,4 +1,4 @@
-//! Parameters, sources and targets by name, with a plain reason whenever a name or a value will not do.
+//! Looks up parameters and modulation sources by name, and explains to the user why a name or a value is refused.
 
 use crate::formats::text::{comma_advice, excerpt, suggestion};
 use crate::params::{Id, Kind, Spec, params};

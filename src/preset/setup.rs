@@ -20,11 +20,11 @@ const LIMIT: u64 = 16 * MEGABYTE;
 pub struct Setup {
     /// The parameter that each learned controller turns.
     pub controllers: BTreeMap<u8, Id>,
-    /// Those of them that are endless encoders, which send steps and not a position.
+    /// The learned controllers that are endless encoders, which send steps and not a position.
     pub encoders: BTreeMap<u8, Encoding>,
     /// Whether a controller leaves its parameter alone until it has passed the present value.
     pub soft_takeover: bool,
-    /// Without a list, program changes are ignored.
+    /// The presets that program changes choose from. Without a list, program changes are ignored.
     pub programs: Option<Arc<ProgramList>>,
     pub follows_mts: bool,
 }
@@ -44,7 +44,7 @@ pub enum Encoding {
 impl Encoding {
     pub const ALL: [Self; 2] = [Self::AroundZero, Self::Around64];
 
-    /// Up is positive.
+    /// Decodes a controller's value into a number of steps, where up is positive.
     pub fn steps(self, byte: u8) -> i8 {
         let value = (byte & 0x7f) as i8;
         match (self, value) {
@@ -56,7 +56,8 @@ impl Encoding {
     }
 }
 
-/// A list as it stood when it was chosen, so that a song's program numbers keep their meaning as the library grows.
+/// A list of presets as it stood when it was chosen, so that a song's program numbers keep their meaning as the library
+/// grows.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ProgramList {
     pub title: String,
@@ -74,11 +75,12 @@ pub struct Program {
 #[derive(Default)]
 pub struct DefaultSetup {
     pub setup: Setup,
-    /// The parameters that describe the controller.
+    /// The values of the parameters that describe the controller, which have [`Role::Setup`].
     pub values: Vec<(Id, f32)>,
     pub warnings: Vec<String>,
 }
 
+/// The set-up in the form in which it is stored as JSON.
 #[derive(Serialize, Deserialize)]
 #[serde(default)]
 struct Stored {
@@ -94,7 +96,8 @@ struct Stored {
     unknown: BTreeMap<String, serde_json::Value>,
 }
 
-/// All but bank select, data entry and its parameter numbers, the two pedals that hold notes, and the commands.
+/// Whether MIDI learn may take this controller. It may take any but bank select, data entry and its parameter numbers,
+/// the two pedals that hold notes, and the channel mode messages.
 pub fn can_be_learned(controller: u8) -> bool {
     let is_bank = matches!(controller, cc::BANK_SELECT | cc::BANK_SELECT_FINE);
     let is_data = matches!(controller, cc::DATA_ENTRY | cc::DATA_ENTRY_FINE | cc::DATA_INCREMENT..=cc::REGISTERED_HIGH);
@@ -172,7 +175,7 @@ impl Stored {
     }
 }
 
-/// JSON under another ending, so that it is not listed as a preset.
+/// The file of the default set-up. It holds JSON, but has another extension so that it is not listed as a preset.
 fn default_file(library: &Library) -> PathBuf {
     library.folder.join("setup.conf")
 }
@@ -200,7 +203,7 @@ impl Setup {
         read
     }
 
-    /// Of the values, it keeps those that describe the controller.
+    /// Saves this set-up as the default, together with those of the values that describe the controller.
     pub fn write_default(&self, values: &Values, library: &Library) -> Result<(), FileError> {
         let own = params().all().filter(|(_, spec)| spec.role == Role::Setup);
         let stored =
@@ -215,7 +218,7 @@ impl Setup {
 mod tests {
     use super::*;
 
-    /// As projects store it, so it must always be read.
+    /// A set-up as released projects store it, so this text must always be readable.
     const STORED: &str = r#"{"controllers":{"21":"filter1.cutoff"},"soft_takeover":true,"programs":{"title":"Gig","programs":[{"name":"Init","key":"factory/init.json"}]},"mts_esp":false}"#;
 
     #[test]

@@ -1,4 +1,5 @@
-//! What a sound is made of: the engines, the sample and the noise that are heard in it or patched into its engine.
+//! Works out which sound sources a patch uses: the engines, the sample and the noise that are heard or that feed its
+//! engine.
 
 use crate::params::voice::{EngineInput, EngineKind};
 use crate::params::{Choice, Id, params};
@@ -30,7 +31,7 @@ impl SoundSource {
     }
 }
 
-/// The places that a voice has for a source.
+/// The four slots that a voice has for sound sources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Place {
     Engine,
@@ -52,18 +53,20 @@ impl Place {
     }
 }
 
-/// How a source takes part in a sound, from the most telling way.
+/// How prominent a sound source is in a patch, from the most prominent to the least.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Part {
     Heard,
-    /// Its own level is at 0 and a macro mixes it in, or it is the noise, which seldom leads.
+    /// A macro's present position raises its level from 0, or it is the noise, which is seldom the main part of a
+    /// sound.
     MixedIn,
-    /// Its level rests at 0, and an envelope, an LFO or the playing brings it in.
+    /// Its level rests at 0, and an envelope, an LFO or the playing raises it.
     BroughtIn,
+    /// It is not heard itself, but feeds the engine's input.
     PatchedIn,
 }
 
-/// The one that the sound is best known by comes first.
+/// Lists the slots that are in use, with the most prominent first.
 pub fn places_in_use(patch: &Patch) -> Vec<Place> {
     let values = patch.directly_routed_values();
     let patched = match values.choice(params().source.input) {
@@ -81,7 +84,7 @@ pub fn places_in_use(patch: &Patch) -> Vec<Place> {
     places
 }
 
-/// In the same order, each once.
+/// Lists the sound sources that are in use, each once, with the most prominent first.
 pub fn of(patch: &Patch) -> Vec<SoundSource> {
     let values = patch.directly_routed_values();
     let source = |place| match place {
@@ -99,7 +102,8 @@ pub fn of(patch: &Patch) -> Vec<SoundSource> {
     sources
 }
 
-/// Macros count where they stand, so a source that only a macro could bring in is no part of the sound.
+/// Rates a sound source by its level and the routes to that level. Macros count at their present positions, so a source
+/// that is silent until a macro is turned gives `None`.
 fn part_by_level(patch: &Patch, level: Id) -> Option<Part> {
     let ids = &params().modulation;
     let mut resting = params().spec(level).fraction_of(patch.values[level]);

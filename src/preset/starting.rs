@@ -1,16 +1,16 @@
-//! Plain sounds to begin from.
+//! Plain sounds to start a new patch from.
 
 use super::Preset;
 use crate::params::params;
 
-/// It is open, so that the first turn of its cutoff or its envelope is heard.
+/// This filter is on but wide open, so that the first turn of its cutoff or its envelope amount is heard.
 const FILTER: &str = "filter1.type=lowpass filter1.model=ladder filter1.cutoff=16000 filter1.decay=0.5 filter1.sustain=0 filter1.release=0.3";
-/// Enough partials to keep a bass bright.
+/// This gives enough partials to keep a bass note bright.
 const BRIGHT: &str = "engine=additive additive.partials=256";
 const SAMPLE: &str = "engine.level=0 sample.level=1";
 const RELEASE: &str = "amp.decay=1 amp.release=0.08";
 
-/// Each one's name, and its settings on top of Init.
+/// The name of each starting point, and its settings on top of Init.
 const STARTING_POINTS: [(&str, &[&str]); 15] = [
     ("Sine", &[]),
     ("Saw", &[BRIGHT, FILTER, RELEASE]),
@@ -45,7 +45,7 @@ pub fn names() -> impl Iterator<Item = &'static str> {
     STARTING_POINTS.iter().map(|(name, _)| *name)
 }
 
-/// The starting point at that place in [`names`]. Its name says what it started as, and it has no other words.
+/// Builds the starting point at this index in [`names`]. Its name says what it started as, and it has no other text.
 pub fn preset(index: usize) -> Preset {
     let (name, settings) = STARTING_POINTS[index];
     let mut preset = Preset { name: format!("New {name}"), ..Preset::default() };

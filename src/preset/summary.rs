@@ -1,4 +1,4 @@
-//! What a list of presets shows, read without decoding the sound.
+//! Reads only what a list of presets shows, without decoding the embedded data.
 
 use std::fmt;
 use std::path::Path;
@@ -14,7 +14,7 @@ use crate::params::{Id, params};
 use crate::synth::patch::Patch;
 use crate::synth::route::{Route, Source};
 
-/// More than the words and parameters of any preset that Sestina writes.
+/// Only this much of a file is read at first. It holds the text and parameters of any preset that Sestina writes.
 const START_BYTES: u64 = 32 * 1024;
 
 #[derive(Default)]
@@ -38,7 +38,7 @@ struct Row {
     muted: bool,
 }
 
-/// The parameter of this name, if it has a say in which sources are heard.
+/// Finds the parameter of this name, if it helps to decide which sound sources are heard.
 fn deciding(name: &str) -> Option<Id> {
     let ids = params();
     let lists = [ids.source.engine.id, ids.source.input.id, ids.layer.engine.id];
@@ -86,7 +86,7 @@ impl Summary {
     }
 }
 
-/// Reads a preset's parameters into a patch, passing over most of them.
+/// Reads into a patch the parameters that decide which sound sources are heard, and skips the others.
 struct DecidingValues<'a>(&'a mut Patch);
 
 impl<'de> DeserializeSeed<'de> for DecidingValues<'_> {

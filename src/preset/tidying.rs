@@ -1,4 +1,4 @@
-//! Renaming, deleting and restoring the user's presets. None of them loses a file.
+//! Renames, deletes and restores the user's presets. None of these operations can lose a file.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -8,7 +8,8 @@ use super::library::{Entry, Library, Origin, SaveError, safe_stem, unused_path};
 use crate::formats::file::{self, FileError, Overwrite};
 use crate::formats::in_use::when_free;
 
-/// Within the user's folder. It is hidden, and so is no part of the library.
+/// The sub-folder of the user's folder that deleted presets are moved to. It is hidden, so the library does not list
+/// it.
 const DELETED: &str = ".deleted";
 
 impl Library {
@@ -20,7 +21,7 @@ impl Library {
         self.bin().user()
     }
 
-    /// Returns the file's new place.
+    /// Moves a preset to the folder of deleted presets, and returns its new path.
     pub fn delete(&self, path: &Path) -> Result<PathBuf, FileError> {
         move_between(path, &self.folder, &self.bin().folder)
     }
@@ -30,7 +31,7 @@ impl Library {
         move_between(path, &self.bin().folder, &self.folder)
     }
 
-    /// Returns the preset's new file, which is in the same folder.
+    /// Renames a preset and its file, and returns the new path, which is in the same folder.
     pub fn rename(&self, path: &Path, name: &str) -> Result<PathBuf, SaveError> {
         if name.trim().is_empty() {
             return Err(SaveError::Nameless);
@@ -46,12 +47,13 @@ impl Library {
         // On some systems a name that differs only in case is the same file.
         let keeps_file = stem.to_lowercase() == file::stem(path).to_lowercase();
         let renamed = if keeps_file { path.to_owned() } else { unused_path(folder, &stem) };
-        // Writing it again would drop whatever could not be read, so a copy of the original is kept.
+        // Rewriting the preset would drop whatever could not be read, so a copy of the original is kept with the
+        // deleted presets.
         if !loaded.warnings.is_empty() {
             let copy = place_below(&self.bin().folder, path, &self.folder)?;
             fs::copy(path, &copy).map_err(|error| FileError::io(&copy, error))?;
         }
-        // The file is moved and then replaced in one step, so that whatever fails there is always exactly one.
+        // The file is first moved and then replaced atomically, so that there is exactly one copy whichever step fails.
         if !keeps_file {
             when_free(path, || fs::rename(path, &renamed))?;
         }
@@ -70,7 +72,7 @@ fn move_between(path: &Path, from: &Path, to: &Path) -> Result<PathBuf, FileErro
     Ok(moved)
 }
 
-/// An unused path that lies below `top` as `path` does below `own_top`. Its folder is made.
+/// Returns an unused path that lies below `top` as `path` lies below `own_top`, and creates its folder.
 fn place_below(top: &Path, path: &Path, own_top: &Path) -> Result<PathBuf, FileError> {
     let within = path.strip_prefix(own_top).map_err(|_| FileError::new(path, "it is not in the preset folder"))?;
     let folder = within.parent().into_iter().flatten().fold(top.to_owned(), |folder, name| folder.join(name));

@@ -1,4 +1,4 @@
-//! From a preset to JSON that reads well and compares well: one parameter or route a line.
+//! Writes a preset as JSON that is easy to read and to diff, with one parameter or route to a line.
 
 use std::fmt::Display;
 

@@ -1,7 +1,7 @@
 //! Makes any use of the heap on the audio thread fail the test in which it happens.
 //!
-//! A library binds to the program's `malloc` before the system's, so defining it here watches the very plugin that is
-//! shipped, framework and all. Other platforms bind differently, and run the tests unwatched.
+//! A library binds to the program's `malloc` before the system's, so defining it here watches the plugin exactly as it
+//! is shipped, including its framework. Other platforms bind differently, and run the tests without this check.
 #![cfg(all(target_os = "linux", target_env = "gnu"))]
 
 use std::ffi::{c_int, c_void};

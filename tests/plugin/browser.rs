@@ -1,4 +1,4 @@
-//! The presets in a CLAP host's own browser.
+//! Tests the presets as a CLAP host's own browser finds and loads them.
 
 use std::ffi::{CStr, CString};
 
@@ -14,9 +14,9 @@ use crate::{instance, user_folder};
 #[derive(Default)]
 struct Index {
     extensions: Vec<CString>,
-    /// `None` for those inside the plugin.
+    /// The declared locations. `None` stands for the presets inside the plugin.
     folders: Vec<Option<CString>>,
-    /// Names, keys, and all else that was said.
+    /// Each preset's name, its load key, and all its other metadata.
     presets: Vec<(CString, Option<CString>, Vec<CString>)>,
 }
 
@@ -81,7 +81,7 @@ fn provider(instance: &Instance) -> Provider<Index> {
     Provider::instantiate(Index::default(), &instance.entry, id, &HostInfo::new("Test", "", "", "1").unwrap()).unwrap()
 }
 
-/// Returns what the host was told, if the preset loaded, or as an error if it did not.
+/// Loads a preset, and returns the plugin's calls to the host: as `Ok` if it loaded, and as `Err` if it did not.
 fn load(instance: &mut Instance, location: Location, key: Option<&CStr>) -> Result<Vec<Call>, Vec<Call>> {
     let plugin = instance.plugin.plugin_handle();
     let result = plugin.get_extension::<PluginPresetLoad>().unwrap().load_from_location(&plugin, location, key);

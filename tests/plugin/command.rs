@@ -1,4 +1,4 @@
-//! The `sestina` command, as a script would use it.
+//! Tests the `sestina` command as a script would use it.
 
 use std::fs;
 use std::path::PathBuf;
@@ -37,21 +37,21 @@ impl Desk {
         command.args(words.split(' ')).current_dir(&self.0).env("SESTINA_PRESETS", "mine").output().unwrap()
     }
 
-    /// Returns what it printed. It must have had nothing to warn of.
+    /// Runs the command, asserts that it succeeds with no warning, and returns what it printed.
     pub fn succeed(&self, words: &str) -> String {
         let output = self.run(words);
         assert!(output.status.success() && output.stderr.is_empty(), "{}", String::from_utf8_lossy(&output.stderr));
         String::from_utf8(output.stdout).unwrap()
     }
 
-    /// Returns its warnings.
+    /// Runs the command, asserts that it succeeds, and returns its warnings.
     fn warnings(&self, words: &str) -> String {
         let output = self.run(words);
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         String::from_utf8(output.stderr).unwrap()
     }
 
-    /// Returns its error.
+    /// Runs the command, asserts that it fails, and returns its error message.
     pub fn refusal(&self, words: &str) -> String {
         let output = self.run(words);
         assert_eq!(output.status.code(), Some(1), "{words}");
@@ -151,7 +151,7 @@ fn a_mistake_is_named_and_leaves_no_file() {
     }
 }
 
-/// A on channel 1 for a beat, struck again before it is let go; then a drum on channel 10.
+/// A MIDI file that holds an A on channel 1 and strikes it again before releasing it, then plays a drum on channel 10.
 const SONG: &[u8] = b"MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0\x1c\
     \0\x90\x45\x64\x30\x90\x45\x64\x08\x80\x45\0\x58\x80\x45\0\x30\x99\x30\x64\x60\x89\x30\0\0\xff\x2f\0";
 

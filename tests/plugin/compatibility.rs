@@ -1,4 +1,4 @@
-//! What has been released must go on meaning the same. The fixtures are only ever added to.
+//! Tests that released parameters, presets and projects keep their meaning. The fixtures are only ever added to.
 
 use std::f64::consts::TAU;
 use std::path::Path;
@@ -10,10 +10,10 @@ use crate::state::{CHORD, EVERYTHING, everything_saved, saved_preset};
 use crate::{RATE, instance, play};
 
 const ENGINES: [&str; 6] = ["fm", "dsf", "string", "additive", "iteration", "chebyshev"];
-/// Far more than the vector widths differ by, and less than can be heard.
+/// This is far more than the SIMD widths differ by, and less than can be heard.
 const TOLERANCE_DB: f64 = 0.3;
 
-/// Leaves what was found in a file, to compare with the fixture.
+/// Fails the test, and writes what was found to a file that can be compared with the fixture.
 fn fail(fixture: &str, found: &str, cause: &str) -> ! {
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(fixture);
     std::fs::write(&path, found).unwrap();
@@ -62,7 +62,7 @@ fn every_matrix_target_remains_one() {
     }
 }
 
-/// Levels in dB of octave bands, in each channel, for each fifth of a second.
+/// Measures the levels in dB of four octave bands, in each channel, for each fifth of a second.
 fn picture(sound: &[Frame]) -> Vec<f64> {
     let mut levels = Vec::new();
     for (channel, hertz) in (0..2).flat_map(|channel| [125.0, 500.0, 2000.0, 8000.0].map(|hertz| (channel, hertz))) {
@@ -84,7 +84,7 @@ fn picture(sound: &[Frame]) -> Vec<f64> {
 
 const FORMAT_1_SOUND: (&str, &str) = ("format-1-sound.txt", include_str!("../fixtures/format-1-sound.txt"));
 const FORMAT_2_SOUND: (&str, &str) = ("format-2-sound.txt", include_str!("../fixtures/format-2-sound.txt"));
-/// It has all that format 2 adds.
+/// A preset that uses everything that format 2 adds.
 const FORMAT_2: &str = include_str!("../fixtures/format-2.json");
 
 fn assert_sounds_as_released(instance: &mut Instance, (fixture, released): (&str, &str)) {

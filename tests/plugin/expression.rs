@@ -1,4 +1,4 @@
-//! Each note shaped by itself: CLAP's expressions, polyphonic modulation, and MPE.
+//! Tests per-note control: CLAP's note expressions, polyphonic modulation, and MPE.
 
 use serde_json::json;
 use xtask::host::{Cue, Expression, Frame, NoteName, ParamId};
@@ -9,7 +9,8 @@ use crate::{instance, instance_with, play, while_active};
 const LOW: NoteName = NoteName { channel: 0, key: 60, id: 1 };
 const HIGH: NoteName = NoteName { channel: 0, key: 81, id: i32::MAX };
 
-/// Plays both notes, with `cues` a moment later. Returns how much of a plain note's amplitude is then at a pitch.
+/// Plays both notes, and sends `events` a moment later. Returns a function that gives the left and right amplitudes at
+/// a pitch, relative to those of a plain note.
 fn after(preset: serde_json::Value, cues: &[Cue]) -> impl Fn(f64) -> [f64; 2] + use<> {
     let settled = |sound: Vec<Frame>| between(&sound, 0.15, 0.4).to_vec();
     let notes = [(0.0, Cue::On(LOW, 0.8)), (0.0, Cue::On(HIGH, 0.8))];
@@ -44,7 +45,7 @@ fn the_other_expressions_reach_the_matrix() {
         (Expression::Vibrato, "mod_wheel"),
         (Expression::Expression, "cc11"),
     ] {
-        // The transposition's travel is 96 semitones.
+        // The transposition's range spans 96 semitones.
         let route = json!({ "source": source, "target": "pitch.transpose", "amount": 6.0 / 96.0 });
         let cues = [Cue::Express(LOW, kind, 0.0), Cue::Express(NoteName::key(81), kind, 1.0)];
         let level = after(json!({ "format": 1, "matrix": [route] }), &cues);
@@ -64,7 +65,7 @@ fn polyphonic_modulation_adds_to_automation_and_takes_the_place_of_monophonic_mo
         let level = after_on_init(&cues);
         [69.0, 84.0].into_iter().for_each(|pitch| assert_near(level(pitch)[0], 1.0));
     }
-    // An amount of 0 is still the note's own.
+    // A note's own modulation replaces the monophonic modulation even when its amount is 0.
     let level = after_on_init(&[all_notes, Cue::Modulate(NoteName::key(60), transpose, 0.0)]);
     [60.0, 82.0].into_iter().for_each(|pitch| assert_near(level(pitch)[0], 1.0));
 }

@@ -1,4 +1,4 @@
-//! The ids by which hosts' projects find the plugin, as the built library reports them.
+//! Tests the ids by which hosts' projects find the plugin, as the built library reports them.
 
 use std::ffi::{CStr, c_char, c_void};
 
@@ -45,7 +45,7 @@ struct Vst3Class {
     name: [u8; 64],
 }
 
-/// Stays loaded, as other tests may be using it.
+/// Loads the plugin's library and never unloads it, since other tests may be using it.
 fn library() -> &'static Library {
     // SAFETY: loading runs the library's code, and it is the project's own plugin.
     Box::leak(Box::new(unsafe { Library::new(built_library()) }.unwrap()))

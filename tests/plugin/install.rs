@@ -1,4 +1,4 @@
-//! `sestina install` and `sestina uninstall`.
+//! Tests `sestina install` and `sestina uninstall`.
 
 use std::env::consts::EXE_SUFFIX;
 use std::fs;
@@ -14,7 +14,7 @@ const FOLDERS: &str = "--clap-folder plugins/clap --vst3-folder plugins/Glöckch
 
 const VST3_LIBRARY: &str = "archive/Sestina.vst3/Contents/any/Sestina.so";
 
-/// A real library of this system, which its length tells from the plugin as it is built.
+/// A valid library for this system. It is a little longer than the built plugin, so that the two can be told apart.
 fn new_library() -> Vec<u8> {
     [fs::read(built_library()).unwrap(), vec![0; 8]].concat()
 }
@@ -23,7 +23,8 @@ fn unpacked() -> Desk {
     Desk::new().with("archive/Sestina.clap", new_library()).with(VST3_LIBRARY, new_library())
 }
 
-/// Each file under `plugins`, with its text, or with "new" for the new library. No hidden folder may be left.
+/// Lists each file under `plugins` with its text, or with "new" for the new library. It asserts that no hidden folder
+/// is left.
 fn installed(desk: &Desk) -> Vec<String> {
     let folder = desk.path("plugins");
     let entries = WalkDir::new(&folder).sort_by_file_name().into_iter().flatten();
@@ -44,7 +45,8 @@ fn the_bundles_beside_the_command_replace_the_old_and_leave_again() {
         .with("plugins/Glöckchen/Sestina.vst3/Contents/stale", "old")
         .with("mine/kept.json", "{}");
     let command = desk.path(&format!("archive/sestina{EXE_SUFFIX}"));
-    // A link where it can be: a copy that another test's child still has open for writing could not be run.
+    // A hard link is tried first, because a copy cannot be run while another test's child process still has it open for
+    // writing.
     fs::hard_link(COMMAND, &command).or_else(|_| fs::copy(COMMAND, &command).map(drop)).unwrap();
     let done = program(command).arg("install").args(FOLDERS.split(' ')).current_dir(desk.path("")).output().unwrap();
     assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
@@ -99,7 +101,7 @@ fn the_users_own_copies_are_left_alone() {
         "clap/Sestina.clap.old",
     ];
     let desk = own.iter().fold(unpacked(), |desk, file| desk.with(&format!("plugins/{file}"), "mine"));
-    // This one is what an earlier run had to leave.
+    // This stands for a folder that an earlier install could not remove.
     let desk = desk.with("plugins/clap/.sestina-install-a1B2c3/old", "in use");
     for command in ["install --from archive", "install --from archive", "uninstall"] {
         desk.succeed(&format!("{command} {FOLDERS}"));

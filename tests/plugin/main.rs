@@ -1,4 +1,4 @@
-//! The built plugin in a CLAP host, and the command beside it.
+//! Tests of the built plugin in CLAP and VST3 hosts, and of the built command.
 
 mod allocations;
 mod browser;
@@ -27,7 +27,8 @@ use xtask::host::{Audio, Cue, Frame, Instance, built_library};
 
 const RATE: f64 = 48_000.0;
 
-/// Where the plugin looks for the user's presets and default set-up, so that a developer's own play no part.
+/// The folder in which the plugin looks for the user's presets and default set-up, so that a developer's own play no
+/// part.
 fn user_folder() -> &'static Path {
     static FOLDER: OnceLock<PathBuf> = OnceLock::new();
     FOLDER.get_or_init(|| {
@@ -63,7 +64,7 @@ fn instance_with(params: Value) -> Instance {
     instance
 }
 
-/// Activates the instance for the length of `work`.
+/// Keeps the instance active while `work` runs.
 fn while_active<T>(instance: &mut Instance, work: impl FnOnce(&mut Instance, &mut Audio) -> T) -> T {
     let mut audio = instance.activate(RATE, 256).unwrap();
     let result = work(instance, &mut audio);

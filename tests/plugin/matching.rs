@@ -1,4 +1,4 @@
-//! `sestina match`, as a script would use it.
+//! Tests `sestina match` as a script would use it.
 
 use std::fs;
 use std::path::Path;
@@ -9,7 +9,7 @@ use crate::measure::{amplitude, between};
 use crate::state::CHORD;
 use crate::{COMMAND, instance, play, program};
 
-/// The exit status, and all that was printed.
+/// Runs the command, and returns its exit status and all that it printed.
 fn run(folder: &Path, words: &str) -> (i32, String) {
     let mut command = program(COMMAND);
     let output = command.args(words.split(' ')).current_dir(folder).env("SESTINA_PRESETS", "mine").output().unwrap();

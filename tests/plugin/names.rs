@@ -1,4 +1,4 @@
-//! The names that a host shows for macros and programs, and how it learns that they have changed.
+//! Tests the names that a host shows for macros and programs, and how it learns that they have changed.
 
 use serde_json::json;
 use xtask::host::vst3::{self, text};

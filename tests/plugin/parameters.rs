@@ -1,4 +1,4 @@
-//! The parameters as a host sees them.
+//! Tests the parameters as a host sees them.
 
 use std::collections::HashSet;
 

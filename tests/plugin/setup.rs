@@ -1,4 +1,4 @@
-//! The player's set-up in a host, with no window: learned controllers and program change.
+//! Tests learned controllers and program change in a host, with no window open.
 
 use serde_json::{Value, json};
 use xtask::host::{Call, Cue, Instance, NoteName, ParamId};
@@ -7,7 +7,7 @@ use crate::measure::{between, peak};
 use crate::state::saved_preset;
 use crate::{instance, play, user_folder, while_active};
 
-/// Names and keys.
+/// The names and library keys of two factory presets.
 pub const PROGRAMS: [(&str, &str); 2] =
     [("Dub Bass", "factory/bass/dub-bass.json"), ("Felt Piano", "factory/keys/felt-piano.json")];
 

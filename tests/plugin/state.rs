@@ -1,4 +1,4 @@
-//! Saving and loading a host's project.
+//! Tests saving and loading a host's project.
 
 use serde_json::{Value, json};
 use xtask::host::{Call, Cue, Frame, Instance, NoteName, ParamId};
@@ -9,7 +9,7 @@ use crate::{instance, instance_with, play, while_active};
 
 /// A preset that uses every part of the format.
 pub const EVERYTHING: &str = include_str!("../fixtures/format-1.json");
-/// What that is saved as.
+/// The preset that the plugin saves after loading [`EVERYTHING`].
 pub fn everything_saved() -> Value {
     let mut preset: Value = EVERYTHING.parse().unwrap();
     preset["format"] = json!(2);
@@ -44,7 +44,8 @@ fn it_opens_on_init() {
 fn a_state_restores_the_same_values_and_sound_whatever_was_there() {
     let (mut random, mut source, mut other) = (fastrand::Rng::with_seed(1), instance(), instance());
     for round in 0..6 {
-        // Only one of the two holds what is not a parameter, which must be both brought and taken away.
+        // Only one instance has routes and embedded data, so that loading a state must add them in some rounds and
+        // remove them in others.
         let [with, without] = if round % 2 == 0 { [&mut source, &mut other] } else { [&mut other, &mut source] };
         with.load_preset(EVERYTHING).unwrap();
         without.load_params(json!({})).unwrap();

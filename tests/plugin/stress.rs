@@ -1,4 +1,4 @@
-//! Everything that a host may do, in random order. `SESTINA_SEEDS=200` runs more seeds than the usual few.
+//! Tests everything that a host may do, in random order. `SESTINA_SEEDS=200` runs more seeds than the usual few.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -11,7 +11,7 @@ use crate::state::{CHORD, EVERYTHING, random_values};
 use crate::{instance, instance_with, while_active};
 
 const MOST_FRAMES: usize = 8192;
-/// +24 dBFS.
+/// The output never passes this amplitude, which is +24 dBFS.
 const CEILING: f32 = 15.85;
 const RATES: [f64; 8] = [1234.5, 8000.0, 22_050.0, 44_100.0, 48_000.0, 96_000.0, 384_000.0, 768_000.0];
 
@@ -67,7 +67,7 @@ fn mangle(state: &[u8], random: &mut Rng) -> Vec<u8> {
     state
 }
 
-/// With the host's modulation gone, Init loaded and every key and pedal up, the sound must die.
+/// Removes the host's modulation, loads Init and lifts every key and pedal, and then asserts that the sound dies away.
 fn assert_nothing_sticks(instance: &mut Instance, audio: &mut Audio, params: &[Param]) {
     audio.flush(&Vec::from_iter(params.iter().map(|param| Cue::Modulate(NoteName::ALL, param.id, 0.0))));
     instance.load_params(json!({})).unwrap();

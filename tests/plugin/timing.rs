@@ -1,4 +1,4 @@
-//! Time as the host and the plugin tell it to each other.
+//! Tests timing between the host and the plugin: latency, block sizes, tempo, resets and the tail.
 
 use serde_json::json;
 use xtask::host::{Call, Cue, NoteName};

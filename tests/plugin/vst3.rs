@@ -1,4 +1,4 @@
-//! The VST3, where it differs from the CLAP: controllers as parameters, and its own kinds of event.
+//! Tests the VST3 where it differs from the CLAP: it takes controllers as parameters, and has its own kinds of event.
 
 use serde_json::{Value, json};
 use xtask::host::vst3::{Change, Instance, MOST_FRAMES, Sent};
@@ -103,7 +103,8 @@ fn a_controller_reads_as_it_was_last_sent() {
 fn registered_parameters_keep_their_order_however_the_host_spaces_and_lists_them() {
     let bend_range = [(101, 0), (100, 0), (6, 12), (38, 0), (101, 127), (100, 127)];
     let coarse_tuning = [(101, 0), (100, 2), (6, 65), (38, 0), (101, 127), (100, 127)];
-    // The queues are listed as the controllers first come, or by their numbers either way round.
+    // The host lists the parameter queues in the order in which the controllers first come, or by rising or falling
+    // number.
     for (spacing, order) in [0, 1, 20].into_iter().flat_map(|spacing| [0, 1, -1].map(|order| (spacing, order))) {
         for split in [0, 2, 3, 8] {
             let mut plugin = plugin();
@@ -126,7 +127,7 @@ fn registered_parameters_keep_their_order_however_the_host_spaces_and_lists_them
 fn a_bend_range_survives_a_host_that_keeps_only_each_controllers_last_value() {
     for (last_values, pitch) in [
         (&[(101, 127), (100, 127), (6, 12), (38, 0)][..], 75.0),
-        // A tuning, a zone, an unregistered parameter and a value by itself are no bend range.
+        // A tuning, an MPE zone, an unregistered parameter and a lone data entry must not be taken for a bend range.
         (&[(101, 127), (100, 127), (6, 64)], 70.0),
         (&[(101, 127), (100, 127), (6, 15)], 70.0),
         (&[(99, 127), (98, 127), (101, 127), (100, 127), (6, 12)], 70.0),

@@ -1,4 +1,4 @@
-//! What a VST3 host reads about the plugin: its lists, its note expressions and its tail.
+//! Tests what a VST3 host reads about the plugin: its lists, its note expressions and its tail.
 
 use serde_json::json;
 use xtask::host::ParamId;

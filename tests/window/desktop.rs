@@ -1,4 +1,4 @@
-//! An X server of the tests' own, and a user at it who works a host's window with the mouse and keys.
+//! Runs a private X server for the tests, and simulates a user who works a host's window with the mouse and keys.
 
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
@@ -17,10 +17,10 @@ use xtask::host::Call;
 use crate::hosts::{Host, Size};
 
 const SCREEN: [u16; 2] = [2300, 1500];
-/// Long enough for a machine that is busy with other work.
+/// This is long enough for a machine that is busy with other work.
 const PATIENCE: Duration = Duration::from_secs(60);
 
-/// A place in the editor at its designed size.
+/// A position in the editor at its designed size.
 pub type Point = [f32; 2];
 pub const DESIGNED: Size = [1100, 700];
 pub const WHITE_KEY: Point = [825.0, 682.0];
@@ -62,7 +62,8 @@ fn start_server() -> Result<Server, &'static str> {
 
 pub struct Desktop<H: Host> {
     pub host: H,
-    /// Empty at the start of each test. Its `bin` is first in the path, and its `presets` are the user's.
+    /// A folder that is emptied at the start of each test. Its `bin` is first in `PATH`, and its `presets` holds the
+    /// user's presets.
     pub folder: &'static Path,
     /// What the plugin has told the host.
     pub calls: Vec<Call>,
@@ -72,7 +73,8 @@ pub struct Desktop<H: Host> {
 }
 
 impl<H: Host> Desktop<H> {
-    /// Waits until no other test is using the screen. Without a display it says so, and gives `None`.
+    /// Waits until no other test is using the screen. If there can be no display, it prints that the test is skipped
+    /// and returns `None`.
     pub fn new() -> Option<Self> {
         static SERVER: OnceLock<Result<Server, &str>> = OnceLock::new();
         static SCREEN_IN_USE: Mutex<()> = Mutex::new(());
@@ -100,7 +102,7 @@ impl<H: Host> Desktop<H> {
         Some(desktop)
     }
 
-    /// As `xrdb` does.
+    /// Sets the X resources, such as `Xft.dpi`, as `xrdb` does.
     pub fn set_resources(&self, text: &str) {
         let root = self.x.setup().roots[0].root;
         let name = AtomEnum::RESOURCE_MANAGER;
@@ -111,7 +113,7 @@ impl<H: Host> Desktop<H> {
             .unwrap();
     }
 
-    /// Returns once it has been drawn, with the size that it asked for.
+    /// Opens the editor, waits until it has been drawn, and returns the size that it asked for.
     pub fn open(&mut self, scale: Option<f64>) -> Size {
         let size = self.host.create_window(scale);
         self.host.attach(self.parent);
@@ -150,7 +152,7 @@ impl<H: Host> Desktop<H> {
         self.wait_until(&format!("it is drawn at {size:?}"), |it| it.size() == size && it.brightness(WHITE_KEY) > 150);
     }
 
-    /// Keeps the host running meanwhile.
+    /// Runs the host until `is_so` returns true, and fails the test after [`TIMEOUT`].
     pub fn wait_until(&mut self, what: &str, mut is_so: impl FnMut(&mut Self) -> bool) {
         let start = Instant::now();
         while !is_so(self) {
@@ -159,7 +161,7 @@ impl<H: Host> Desktop<H> {
         }
     }
 
-    /// Lets so many milliseconds go by, with the host running.
+    /// Runs the host for this many milliseconds.
     pub fn pass(&mut self, milliseconds: u64) {
         let start = Instant::now();
         loop {
@@ -213,7 +215,7 @@ impl<H: Host> Desktop<H> {
         code
     }
 
-    /// As a desktop does when a dialog opens or closes.
+    /// Moves the keyboard focus to the host's window, as a desktop does when a dialog opens or closes.
     pub fn give_keyboard_to_host(&self) {
         self.x
             .set_input_focus(xproto::InputFocus::POINTER_ROOT, self.parent, x11rb::CURRENT_TIME)
@@ -226,7 +228,8 @@ impl<H: Host> Desktop<H> {
         Some(self.x.get_input_focus().unwrap().reply().unwrap().focus) == self.window()
     }
 
-    /// The codes of the keys that the host's window has heard since the last call, and whether each went down.
+    /// Returns the codes of the keys that the host's window has received since the last call, and whether each was a
+    /// press.
     pub fn keys_heard(&self) -> Vec<(u8, bool)> {
         let events = std::iter::from_fn(|| self.x.poll_for_event().unwrap());
         let key = |event| match event {
@@ -241,7 +244,7 @@ impl<H: Host> Desktop<H> {
 impl<H: Host> Drop for Desktop<H> {
     fn drop(&mut self) {
         self.host.close_window();
-        // A test that has failed may have left it down.
+        // A test that has failed may have left the mouse button down.
         self.x.xtest_fake_input(xproto::BUTTON_RELEASE_EVENT, 1, 0, x11rb::NONE, 0, 0, 0).ok();
         self.x.destroy_window(self.parent).map(|cookie| cookie.check()).ok();
     }

@@ -1,4 +1,4 @@
-//! The CLAP and the VST3 test host, behind what a test of the window needs of either.
+//! Puts the CLAP and VST3 test hosts behind one trait, so that each test of the window runs in both.
 
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use serde_json::Value;
@@ -25,9 +25,9 @@ pub trait Host {
     fn create_window(&mut self, scale: Option<f64>) -> Size;
     fn attach(&mut self, parent: u32);
     fn close_window(&mut self);
-    /// As when the user drags the host's frame. Returns the size that the window has settled for.
+    /// Resizes the window, as when the user drags the host's frame. Returns the size that the window has accepted.
     fn resize(&mut self, size: Size) -> Size;
-    /// One turn of the UI thread, and one block.
+    /// Runs the UI thread's pending work once, and processes one block.
     fn turn(&mut self, send: Option<Send>) -> Vec<Frame>;
     fn value(&mut self, id: ParamId) -> f64;
     fn save(&mut self) -> Value;
@@ -64,7 +64,8 @@ impl Host for Clap {
         let plugin = self.instance.plugin.plugin_handle();
         // SAFETY: the parent outlives the plugin's window.
         unsafe { self.gui.set_parent(&plugin, Window::from_x11_handle(parent.into())) }.unwrap();
-        // A host that is slow here has the window ask for its first frame before it can hear the answer.
+        // This pause imitates a slow host, in which the window asks for its first frame before it can receive the
+        // answer.
         std::thread::sleep(std::time::Duration::from_millis(60));
         self.gui.show(&plugin).unwrap();
     }

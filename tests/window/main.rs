@@ -1,4 +1,4 @@
-//! The real window, worked with the mouse and keys, in hosts that fail on any call from the wrong thread.
+//! Tests the real window with the mouse and keys, in hosts that fail on any call from the wrong thread.
 #![cfg(all(target_os = "linux", feature = "editor"))]
 
 mod desktop;
@@ -21,11 +21,11 @@ const NEXT_PRESET: Point = [768.0, 23.0];
 const MENU: Point = [852.0, 23.0];
 const UNDO: Point = [941.0, 23.0];
 const CORNER: Point = [1093.0, 693.0];
-/// On the Playing page.
+/// This button is on the Playing page.
 const SCALE_BUTTON: Point = [747.0, 71.0];
-/// In the menu.
+/// This button is in the main menu.
 const SMALLEST_BUTTON: Point = [866.0, 524.0];
-/// In the macro's menu.
+/// This item is in the macro knob's context menu.
 const MIDI_LEARN: Point = [100.0, 608.0];
 const ENTER: u32 = 0xff0d;
 const ESCAPE: u32 = 0xff1b;
@@ -212,7 +212,8 @@ fn the_corner_the_menu_and_the_frame_resize_it_and_the_project_keeps_the_size(mu
             desktop.pass(500);
             desktop.size()[0].abs_diff(before) > 100
         });
-        // There it may also still be working through the movements. It is done once it answers a later press.
+        // On a busy machine the editor may still be working through the movements. It is done once it responds to a
+        // later press.
         desktop.wait_until("a key sounds", |desktop| {
             desktop.point_at(WHITE_KEY);
             desktop.button(1, true);

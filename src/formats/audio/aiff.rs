@@ -1,4 +1,4 @@
-//! AIFF, and the uncompressed forms of AIFF-C.
+//! Reads AIFF files, and the uncompressed forms of AIFF-C.
 
 use super::chunks::{Chunk, Chunks};
 use super::pcm::{Coding, Encoding, Order};

@@ -1,4 +1,4 @@
-//! Apple's Core Audio Format. Its chunks are walked here, because Symphonia refuses a file that is cut short, was
+//! Reads Apple's Core Audio Format. Its chunks are parsed here, because Symphonia refuses a file that is cut short, was
 //! written into a pipe, or has the spare bytes that libsndfile adds.
 
 use std::collections::HashMap;
@@ -12,9 +12,9 @@ use super::{Audio, Cause, Layout, MOST_BYTES};
 const FILE_HEADER: u64 = 8;
 const CHUNK_HEADER: u64 = 12;
 const MOST_CHUNKS: usize = 4096;
-/// The size of a data chunk that runs to the end of the file.
+/// A data chunk that states this size runs to the end of the file.
 const OPEN: u64 = u64::MAX;
-/// The samples follow a count of edits.
+/// The size in bytes of the edit count, which comes before the samples in the data chunk.
 const EDIT_COUNT: u64 = 4;
 const PACKET_TABLE_HEADER: usize = 24;
 const B_FORMAT_LAYOUT: u64 = 107;
@@ -45,7 +45,7 @@ pub fn read(mut chunks: Chunks, start: u64, most_seconds: usize) -> Result<Audio
     Ok(Audio { b_format: channel_layout == B_FORMAT_LAYOUT, ..audio })
 }
 
-/// The first chunk of each kind.
+/// Finds the first chunk with each id.
 fn walk(chunks: &mut Chunks, start: u64) -> Result<HashMap<[u8; 4], Chunk>, Cause> {
     let mut found = HashMap::new();
     let mut at = start + FILE_HEADER;
@@ -61,7 +61,7 @@ fn walk(chunks: &mut Chunks, start: u64) -> Result<HashMap<[u8; 4], Chunk>, Caus
     Ok(found)
 }
 
-/// A copy with only the chunks that a decoder needs, each of its true size.
+/// Builds a copy of the file that has only the chunks that a decoder needs, each stating its true size.
 fn tidied(chunks: &mut Chunks, found: &HashMap<[u8; 4], Chunk>) -> Result<Vec<u8>, Cause> {
     if chunks.length > MOST_BYTES {
         return Err(Cause::TooLarge);
@@ -72,7 +72,8 @@ fn tidied(chunks: &mut Chunks, found: &HashMap<[u8; 4], Chunk>) -> Result<Vec<u8
         let mut content = Vec::new();
         chunks.file.seek(SeekFrom::Start(chunk.start))?;
         (&mut chunks.file).take(chunk.size).read_to_end(&mut content)?;
-        // No packet is empty, so a zero that does not end a longer number is padding.
+        // The packet table lists sizes as variable-length numbers. No packet is empty, so a zero at the end is padding
+        // unless it is the last byte of a longer number.
         while id == b"pakt" && content.len() > PACKET_TABLE_HEADER && matches!(content[..], [.., ..0x80, 0]) {
             content.pop();
         }

@@ -1,4 +1,4 @@
-//! The chunks of which WAV, AIFF and CAF files are made. No stated size is trusted past the end of the file.
+//! Finds and reads the chunks of WAV, AIFF and CAF files. A stated size is never trusted past the end of the file.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -7,18 +7,19 @@ use super::pcm::Order;
 
 const FILE_HEADER: u64 = 12;
 const CHUNK_HEADER: u64 = 8;
-/// Real files have a dozen. A limit keeps a large damaged file from being walked eight bytes at a time.
+/// Real files have about a dozen chunks. The limit keeps a large damaged file from being read eight bytes at a time.
 const MOST_CHUNKS: usize = 4096;
-/// Sizes that programs write when they cannot seek back, as into a pipe. SoX's are the lowest.
+/// Programs write one of these sizes when they cannot seek back to fill in the true one, as when they write into a
+/// pipe. SoX's are the lowest.
 const PLACEHOLDERS: std::ops::RangeInclusive<u64> = 0x7e00_0000..=0xffff_ffff;
 /// Fewer stray bytes than this are not worth a warning.
 const MOST_SLACK: usize = 256;
 
-/// Where a chunk's content lies.
+/// The position and size of a chunk's content, in bytes.
 #[derive(Clone, Copy)]
 pub struct Chunk {
     pub start: u64,
-    /// As much as the file has.
+    /// The stated size, or less if the file ends sooner.
     pub size: u64,
     pub stated_size: u64,
 }
@@ -31,7 +32,7 @@ pub struct Chunks {
 }
 
 impl Chunks {
-    /// `start` is where the file's own header lies, after any tags.
+    /// `start` is the offset of the file's own header, after any tags.
     pub fn new(file: File, start: u64, order: Order) -> io::Result<Self> {
         Ok(Self { length: file.metadata()?.len(), file, order, first_chunk: start + FILE_HEADER })
     }
@@ -40,14 +41,15 @@ impl Chunks {
         Chunk { start, size: stated_size.min(self.length.saturating_sub(start)), stated_size }
     }
 
-    /// The chunk of samples, which runs to the end of the file if its writer never came back to give the size.
+    /// Returns the chunk that holds the samples. It runs to the end of the file if the writer never filled in its size.
     pub fn samples(&mut self, start: u64, stated_size: u64) -> io::Result<Chunk> {
         let is_open = stated_size == 0 && !self.starts_chunk(start)? || PLACEHOLDERS.contains(&stated_size);
         let rest = self.length.saturating_sub(start);
         Ok(self.chunk(start, if is_open { rest } else { stated_size }))
     }
 
-    /// How many bytes follow a chunk that are no chunk, tag or padding, and so may be samples that its size leaves out.
+    /// Counts the bytes after a chunk if they are not another chunk, a tag or padding. They may be samples that the
+    /// chunk's size leaves out.
     pub fn unaccounted_after(&mut self, chunk: Chunk) -> io::Result<u64> {
         let end = chunk.start + chunk.size;
         let next: [u8; MOST_SLACK] = self.head(self.chunk(end, MOST_SLACK as u64))?;
@@ -58,7 +60,7 @@ impl Chunks {
         Ok(if is_known || rest < MOST_SLACK as u64 || next == [0; MOST_SLACK] { 0 } else { rest })
     }
 
-    /// The first chunk with this id.
+    /// Finds the first chunk with this id.
     pub fn find(&mut self, wanted: &[u8; 4]) -> io::Result<Option<Chunk>> {
         let mut at = self.first_chunk;
         for _ in 0..MOST_CHUNKS {
@@ -79,14 +81,15 @@ impl Chunks {
         Ok(None)
     }
 
-    /// Whether a plausible header lies here: a printable id, and a size that fits.
+    /// Whether a plausible chunk header starts at this offset: one with a printable id, and a size that fits in the
+    /// file.
     pub fn starts_chunk(&mut self, at: u64) -> io::Result<bool> {
         let header: [u8; 8] = self.head(self.chunk(at, CHUNK_HEADER))?;
         let printable = header[0].is_ascii_graphic() && header[1..4].iter().all(|byte| (b' '..=b'~').contains(byte));
         Ok(printable && at + CHUNK_HEADER + self.order.number(&header[4..]) <= self.length)
     }
 
-    /// The first bytes of a chunk, and zeros for any that it lacks.
+    /// Reads the first `N` bytes of a chunk, padded with zeros if the chunk is shorter.
     pub fn head<const N: usize>(&mut self, chunk: Chunk) -> io::Result<[u8; N]> {
         let mut bytes = [0; N];
         self.file.seek(SeekFrom::Start(chunk.start))?;

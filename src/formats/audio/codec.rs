@@ -14,7 +14,7 @@ use super::{Cause, Layout};
 /// Opus is always decoded at this rate, and a packet holds at most 120 ms.
 const OPUS_RATE: u32 = 48_000;
 const LONGEST_OPUS_PACKET: usize = 5760;
-/// The size of the first of Vorbis's headers, after which Symphonia puts the third.
+/// The size in bytes of Vorbis's identification header. Symphonia puts the setup header straight after it.
 const VORBIS_IDENTIFICATION: usize = 30;
 
 pub struct Decoder {
@@ -24,12 +24,14 @@ pub struct Decoder {
 
 enum Codec {
     Symphonia(Box<dyn AudioDecoder>),
-    /// With more than two channels. Symphonia 0.6 lets one channel's residue classes overwrite the next one's.
+    /// Vorbis with more than two channels is decoded by `lewton`, because Symphonia 0.6 lets one channel's residue
+    /// classes overwrite the next one's.
     Vorbis(Box<Vorbis>),
     Opus(Box<Opus>),
 }
 
-/// The difference of two 32-bit channels takes 33 bits, which the FLAC decoder lacks. The file's own MD5 sum tells.
+/// Whether the decoded samples must be checked against the file's MD5 sum. In 32-bit FLAC the difference of two
+/// channels takes 33 bits, which the decoder lacks, so its output may be wrong.
 pub fn needs_proof(codec: &AudioCodecParameters) -> bool {
     codec.codec == CODEC_ID_FLAC && codec.bits_per_sample == Some(32)
 }
@@ -81,7 +83,8 @@ impl Decoder {
     }
 }
 
-/// Vorbis and Opus put the centre between left and right, and the bass channel last. A WAV file begins with the pair.
+/// Puts surround channels in the order of a WAV file, which begins with left and right. Vorbis and Opus put the centre
+/// between those two, and the LFE channel last.
 fn in_wave_order(mut channels: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
     let order: &[usize] = match channels.len() {
         3 => &[0, 2, 1],
@@ -125,11 +128,11 @@ struct Opus {
     channels: usize,
     is_surround: bool,
     gain: f32,
-    /// In 24 bits.
+    /// The decoder's output, as 24-bit samples.
     interleaved: Vec<i32>,
 }
 
-/// The frames that an Opus encoder has put before the sound, from its header (RFC 7845, section 5.1).
+/// Reads from an Opus header how many frames the encoder put before the sound (RFC 7845, section 5.1).
 pub fn opus_delay(header: &[u8]) -> Option<usize> {
     Some(u16::from_le_bytes(*header.get(10..)?.first_chunk()?).into())
 }

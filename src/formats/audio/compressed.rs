@@ -1,4 +1,4 @@
-//! FLAC, MP3, Ogg, MP4 and compressed CAF, by way of Symphonia.
+//! Reads FLAC, MP3, Ogg, MP4 and compressed CAF files through Symphonia, and trims what the encoder added.
 
 use std::io::Cursor;
 use std::ops::RangeInclusive;
@@ -14,22 +14,25 @@ use super::codec::{self, Decoder, needs_proof};
 use super::{Audio, Cause, Marks, cut_short, flac, mp4, ogg, tags};
 use crate::formats::guard::guarded;
 
-/// The frames before the sound, with the decoder's own delay: LAME's for MP3, and FFmpeg's to Apple's for AAC.
+/// The usual numbers of frames before the sound, including the decoder's own delay. The MP3 figure is LAME's, and the
+/// AAC figures run from FFmpeg's to Apple's.
 const MP3_DELAYS: RangeInclusive<usize> = 1105..=1105;
 const AAC_DELAYS: RangeInclusive<usize> = 1024..=2112;
-/// A codec smears an attack backwards. As shares of the peak, that is mostly below the first and always the second.
+/// A lossy codec smears an attack backwards in time. As a fraction of the peak, this pre-echo mostly stays below the
+/// first of these levels, and always below the second.
 const PRE_ECHO: f32 = 0.05;
 const SURELY_SOUND: f32 = 0.4;
-/// A start this near to the shortest usual delay means that delay.
+/// A sound that starts within this many frames after the shortest usual delay is taken to have that delay and a slow
+/// attack.
 const SLOW_ATTACK: usize = 256;
-/// More than any encoder adds before and after the sound together.
+/// No encoder adds this many frames, counting both ends of the sound.
 const MOST_PADDING: u64 = 8192;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Container {
     Flac,
     Mp3,
-    /// Bare AAC.
+    /// AAC frames with no container around them.
     Adts,
     Ogg,
     Mp4,
@@ -39,7 +42,7 @@ pub enum Container {
 impl From<Error> for Cause {
     fn from(error: Error) -> Self {
         match error {
-            // The file is in memory, so this can only be its end.
+            // The file is in memory, so an I/O error can only mean that its end was reached.
             Error::IoError(_) => Self::Undecodable("its end comes too soon".into()),
             Error::Unsupported(what) => Self::Unsupported(what),
             error => Self::Undecodable(error.to_string()),
@@ -84,7 +87,7 @@ fn decode(bytes: &[u8], container: Container, most_seconds: usize) -> Result<Aud
     }
     let is_whole = match container {
         Container::Ogg => ogg::is_whole(bytes),
-        // Nothing but the frames themselves says where such a file ends.
+        // Such a file states no length, so it counts as whole if its packets account for all but trailing zeros.
         Container::Mp3 if !has_length_header(bytes) => bytes.iter().skip(samples.packet_bytes).all(|&byte| byte == 0),
         _ => true,
     };
@@ -114,19 +117,19 @@ fn decode(bytes: &[u8], container: Container, most_seconds: usize) -> Result<Aud
     Ok(audio)
 }
 
-/// The names and values of the file's tags.
+/// Returns the names and values of the file's tags.
 fn comments(reader: &mut dyn FormatReader) -> Vec<(String, String)> {
     let mut metadata = reader.metadata();
     let tags = metadata.skip_to_latest().into_iter().flat_map(|revision| &revision.media.tags);
     tags.map(|tag| (tag.raw.key.clone(), tag.raw.value.to_string())).collect()
 }
 
-/// Whether an MP3's first frame counts the rest. Without that, the reader only estimates the length.
+/// Whether an MP3's first frame states how many frames follow. Without that, the reader only estimates the length.
 fn has_length_header(bytes: &[u8]) -> bool {
     bytes.windows(4).take(64).any(|word| matches!(word, b"Xing" | b"Info" | b"VBRI"))
 }
 
-/// What the decoder gave, up to the first fault.
+/// The samples that were decoded, up to the first error.
 struct Samples {
     channels: Vec<Vec<f32>>,
     packet_bytes: usize,
@@ -152,7 +155,7 @@ impl Samples {
                 Ok(Some(_)) => continue,
                 ending => break ending.err(),
             };
-            // The reader steps over frames whose checksum is wrong, which would bring all later sound forward.
+            // The reader skips frames whose checksum is wrong, which would make all later sound come too early.
             if is_flac && next_time.is_some_and(|time| time < packet.pts) {
                 break Some(Error::DecodeError("a frame is missing"));
             }
@@ -171,12 +174,13 @@ impl Samples {
     }
 }
 
-/// Where the sound lies among the decoded frames. An encoder's delay, left in, would be a response's pre-delay.
+/// Where the sound lies among the decoded frames. If the encoder's delay were left in, it would add a pre-delay to an
+/// impulse response.
 struct Extent {
-    /// The frames to drop from the start, if the file says.
+    /// The number of frames to drop from the start, if the file states it.
     delay: Option<usize>,
     frames: Option<u64>,
-    /// By how much `frames` may be too high.
+    /// The stated `frames` may be too high by this many without the file being cut short.
     leeway: u64,
 }
 
@@ -185,7 +189,7 @@ impl Extent {
         let (delay, frames) = match container {
             Container::Ogg if codec.codec == CODEC_ID_OPUS => {
                 let delay = codec.extra_data.as_deref().and_then(codec::opus_delay).unwrap_or(0);
-                // A recorded stream counts on from where it was joined.
+                // A recording of a live stream does not start at position 0, but wherever the stream had got to.
                 let start = track.start_ts.get().max(0) as u64 + delay as u64;
                 (Some(delay), ogg::end_position(bytes, track.id).map(|end| end.saturating_sub(start)))
             }
@@ -193,7 +197,7 @@ impl Extent {
             Container::Flac | Container::Ogg => (Some(0), track.num_frames),
             Container::Mp3 => (track.delay.map(|_| 0), track.num_frames.filter(|_| has_length_header(bytes))),
             Container::Caf => {
-                // FFmpeg counts a last packet as a whole one.
+                // FFmpeg counts a partly filled last packet as a whole one.
                 let delay = track.delay.map(|delay| delay as usize);
                 return Self { delay, frames: track.num_frames.filter(|&frames| frames > 0), leeway: 4096 };
             }
@@ -219,7 +223,7 @@ impl Extent {
     }
 }
 
-/// For a file that does not state its encoder's delay: drops the quiet at its start, up to the usual delay.
+/// Drops the quiet start of a file that does not state its encoder's delay, up to the codec's usual delay.
 fn drop_likely_delay(audio: &mut Audio, codec: AudioCodecId) {
     let usual = match codec {
         CODEC_ID_MP3 => MP3_DELAYS,

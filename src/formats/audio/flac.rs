@@ -1,4 +1,5 @@
-//! The chunks that a FLAC file keeps of the WAV or AIFF file it was made from, each in an application block.
+//! Reads the root key and loop of a FLAC file. An encoder may keep the chunks of the original WAV or AIFF file, each in
+//! an application block.
 
 use std::io;
 

@@ -1,33 +1,34 @@
-//! What a file says about playing it: its root key, its loop, and the length of a wavetable's frames.
+//! Reads what a file tells a sampler: its root key, its loop, and the length of a wavetable's frames.
 
 use std::io;
 
 use super::chunks::Chunks;
 use super::pcm::Order;
 
-/// No mark lies further into its chunk than this many bytes.
+/// Only this many bytes of a chunk are read, since nothing that is needed lies further in.
 const LONGEST_CHUNK: usize = 2048;
-/// In a `smpl` chunk, in words of four bytes: where the loops begin, and the size of each.
+/// The offset of the first loop in a `smpl` chunk and the size of each loop, in words of four bytes.
 const FIRST_LOOP: usize = 9;
 const LOOP_SIZE: usize = 6;
 /// The flags of an `acid` chunk.
 const IS_ONE_SHOT: u64 = 1;
 const HAS_ROOT: u64 = 2;
-/// The share by which an `acid` loop's length may differ from that of its beats.
+/// The fraction by which an `acid` loop's length may differ from the length of its beats.
 const BEAT_TOLERANCE: f64 = 0.01;
 
-/// As stated, and so not yet checked against the file's length.
+/// The root key, loop and wavetable cycle as the file states them. They are not yet checked against its length.
 #[derive(Clone, Copy, Default)]
 pub struct Marks {
-    /// A fractional MIDI note number.
+    /// The root key, as a fractional MIDI note number.
     pub root: Option<f32>,
     pub looped: Option<Loop>,
+    /// The length of one frame of a wavetable, in samples.
     pub cycle: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Loop {
-    /// Its first frame, and the one after its last.
+    /// The loop's first frame. `end` is the frame after its last.
     pub start: usize,
     pub end: usize,
     pub kind: LoopKind,
@@ -40,14 +41,14 @@ pub enum LoopKind {
     Backward,
 }
 
-/// How much sound the marks belong to.
+/// The length and sample rate of the sound, which some ways of stating a loop depend on.
 #[derive(Clone, Copy)]
 pub(super) struct Length {
     pub frames: usize,
     pub rate: u32,
 }
 
-/// The start of a chunk, and zeros for whatever it lacks.
+/// The first bytes of a chunk, padded with zeros if the chunk is shorter.
 pub(super) struct ChunkStart {
     bytes: [u8; LONGEST_CHUNK],
     order: Order,
@@ -62,14 +63,15 @@ impl ChunkStart {
         self.order.number(&self.bytes[at..at + size])
     }
 
-    /// From a key, and the cents that playing should add. Programs that know no root write 0.
+    /// Reads the root from an instrument chunk, which begins with a key and the cents to add in playing. Programs that
+    /// know no root write key 0.
     fn root_and_detune(&self) -> Option<f32> {
         let [key, cents, ..] = self.bytes;
         (1..128).contains(&key).then(|| f32::from(key) - f32::from(cents as i8) / 100.0)
     }
 }
 
-/// The chunks of a WAV or AIFF file, wherever they are kept.
+/// Finds the chunks of a WAV or AIFF file, either in that file or in a FLAC file that was made from it.
 pub(super) trait FindChunk {
     fn find_start(&mut self, id: &[u8; 4]) -> io::Result<Option<ChunkStart>>;
 }
@@ -82,7 +84,7 @@ impl FindChunk for Chunks {
 }
 
 impl Marks {
-    /// These, and the other's where these have none.
+    /// Fills in whatever is missing from `other`.
     pub(super) fn or(self, other: Self) -> Self {
         let cycle = self.cycle.or(other.cycle);
         Self { root: self.root.or(other.root), looped: self.looped.or(other.looped), cycle }
@@ -93,7 +95,7 @@ impl Marks {
         let of_sampler = sampler.as_ref().map(Self::of_sampler).unwrap_or_default();
         let root = chunks.find_start(b"inst")?.and_then(|instrument| instrument.root_and_detune());
         let mut of_acid = chunks.find_start(b"acid")?.map(|acid| Self::of_acid(&acid, length)).unwrap_or_default();
-        // A `smpl` chunk that lists any loop has the last word, even if that is of a kind that is not played.
+        // Any loop in a `smpl` chunk overrides the `acid` loop, even if it is of a kind that is not played.
         if sampler.is_some_and(|sampler| loop_count(&sampler) > 0) {
             of_acid.looped = None;
         }
@@ -142,7 +144,8 @@ impl Marks {
         Ok(Self { root: instrument.root_and_detune(), looped, cycle: None })
     }
 
-    /// From the comments of a FLAC or Ogg file, in which game engines look for `LOOPSTART` with `LOOPLENGTH` or `LOOPEND`.
+    /// Reads a loop from the comments of a FLAC or Ogg file, where game engines look for `LOOPSTART` with `LOOPLENGTH`
+    /// or `LOOPEND`.
     pub(super) fn of_comments(comments: &[(String, String)], length: Length) -> Self {
         let frames_in = |wanted: &str| {
             let is_wanted = |name: &str| name.replace(['_', '-', ' '], "").eq_ignore_ascii_case(wanted);
@@ -152,14 +155,14 @@ impl Marks {
         let looped = frames_in("loopstart").map(|start| {
             let by_length = frames_in("looplength").filter(|&frames| frames > 0).map(|n| start.saturating_add(n));
             let end = by_length.or(frames_in("loopend").filter(|&end| end > 0));
-            // Those players end the loop with the file at the latest.
+            // Game engines end the loop at the end of the file at the latest.
             Loop { start, end: end.unwrap_or(usize::MAX).min(length.frames), kind: LoopKind::Forward }
         });
         Self { looped, ..Self::default() }
     }
 }
 
-/// Of a `smpl` chunk, as far as its start holds them.
+/// Counts the loops of a `smpl` chunk, up to as many as fit in the bytes that were read.
 fn loop_count(chunk: &ChunkStart) -> usize {
     (chunk.number(28, 4) as usize).min((LONGEST_CHUNK / 4 - FIRST_LOOP) / LOOP_SIZE)
 }
@@ -170,7 +173,7 @@ fn stated_cycle(chunks: &mut impl FindChunk) -> io::Result<Option<usize>> {
         let digits = text.bytes[3..12].iter().take_while(|byte| byte.is_ascii_digit());
         return Ok(Some(digits.fold(0, |number, digit| 10 * number + usize::from(digit - b'0'))));
     }
-    // Surge's has a version, and then the length.
+    // Surge's chunk holds a version, and then the cycle's length.
     Ok(chunks.find_start(b"srge")?.map(|chunk| chunk.number(4, 4) as usize))
 }
 
@@ -183,7 +186,8 @@ fn parse_frames(text: &str, rate: u32) -> Option<usize> {
     (seconds >= 0.0).then(|| (seconds * f64::from(rate)).round() as usize)
 }
 
-/// The frame of the marker with this id. Each is an id, a frame, and a name after its length, padded to an even size.
+/// Finds the frame of the AIFF marker with this id. Each marker is an id, a frame and a length-prefixed name, padded to
+/// an even size.
 fn marker(chunk: &[u8], id: u64) -> Option<usize> {
     let mut rest = &chunk[2..];
     for _ in 0..Order::Big.number(&chunk[..2]) {

@@ -1,4 +1,4 @@
-//! Audio files, told apart by their first bytes.
+//! Reads audio files. The format is recognised by a file's first bytes, and not by its extension.
 
 mod aiff;
 mod caf;
@@ -30,7 +30,7 @@ use thiserror::Error;
 use super::file::{self, FileError, MEGABYTE, Parsed};
 use crate::effects::reverb::Response;
 
-/// For file dialogs.
+/// The extensions that file dialogs offer.
 pub const EXTENSIONS: &[&str] = &[
     "wav", "wave", "bwf", "rf64", "amb", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga", "opus", "m4a", "mp4",
     "aac", "caf",
@@ -39,16 +39,16 @@ pub const SAMPLE_EXTENSIONS: &[&str] = &[
     "wav", "wave", "wt", "bwf", "rf64", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga", "opus", "m4a", "mp4",
     "aac", "caf",
 ];
-/// For help and messages.
+/// The supported formats, as help texts and messages list them.
 pub const KINDS: &str = "WAV, AIFF, FLAC, MP3, Ogg, M4A or CAF";
 
-/// Third-order ambisonics.
+/// This is enough for third-order ambisonics.
 const MOST_CHANNELS: usize = 16;
-/// Of a file that is decoded from memory: room for the most samples, at eight bytes each.
+/// The size limit of a file that is decoded from memory. It allows for the most samples at eight bytes each.
 const MOST_BYTES: u64 = 192 * MEGABYTE;
 const RATES: RangeInclusive<u32> = Response::RATES;
 
-/// The samples of a file: finite, and not all zero.
+/// A decoded audio file. Once [`read`](super::read) returns it, its samples are finite and not all zero.
 #[derive(Default)]
 pub struct Audio {
     pub rate: u32,
@@ -56,7 +56,7 @@ pub struct Audio {
     /// Whether the header says that this is ambisonic B-format.
     pub b_format: bool,
     pub marks: Marks,
-    /// Whatever was left out or guessed.
+    /// Messages for the user about whatever was left out or guessed.
     pub warnings: Vec<String>,
 }
 
@@ -66,6 +66,7 @@ impl Audio {
     }
 }
 
+/// Why a file is refused. Each message follows the file's path.
 #[derive(Debug, Error)]
 enum Cause {
     #[error(transparent)]
@@ -102,7 +103,7 @@ impl Cause {
     }
 }
 
-/// What a header says, checked before any sample is read.
+/// The sample rate and channel count that a header states. They are checked before any sample is read.
 #[derive(Clone, Copy)]
 struct Layout {
     rate: u32,
@@ -110,7 +111,7 @@ struct Layout {
 }
 
 impl Layout {
-    /// Refuses a file with this many frames if it is past a limit.
+    /// Refuses a file with this many frames if its channel count, sample rate or length is past a limit.
     fn admit(self, frames: u64, most_seconds: usize) -> Result<(), Cause> {
         if !(1..=MOST_CHANNELS).contains(&self.channels) {
             return Err(Cause::Channels(self.channels));
@@ -130,7 +131,7 @@ fn cut_short(frames: u64, stated: u64, rate: u32) -> String {
     format!("it is cut short or damaged: {milliseconds:.2} ms of its {seconds:.3} s are missing")
 }
 
-/// Reads a file that lasts at most `most_seconds`. Each warning names it.
+/// Reads a file that lasts at most `most_seconds`. Each warning starts with the file's path.
 pub fn read(path: &Path, most_seconds: usize) -> Result<Audio, FileError> {
     let audio = decode(path, most_seconds).map_err(|cause| match cause {
         Cause::Io(error) => FileError::io(path, error),
@@ -186,7 +187,7 @@ fn container(head: &[u8], was_tagged: bool) -> Option<Container> {
         (b"OggS", _) => Container::Ogg,
         (_, [b'f', b't', b'y', b'p', ..]) => Container::Mp4,
         _ if mp3::first_frame(head).is_some() => Container::Mp3,
-        // A frame's sync word, then its layer: none for AAC, and the third for MP3.
+        // A frame begins with a sync word and a layer number, which is 0 for AAC and layer III for MP3.
         (&[0xff, second, ..], _) if second & 0xf6 == 0xf0 => Container::Adts,
         (&[0xff, second, ..], _) if second & 0xe6 == 0xe2 => Container::Mp3,
         // A tagger may leave junk before the first frame, which the reader steps over.

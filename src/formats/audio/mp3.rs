@@ -1,4 +1,5 @@
-//! MP3 files that begin within a frame, as a recorded stream does, or that are several files joined end to end.
+//! Reads MP3 files, including those that begin within a frame, as a recorded stream does, and those that are several
+//! files joined end to end.
 //!
 //! The decoder stops at the length that the first file states, so the frames are walked here to find each file.
 
@@ -6,13 +7,14 @@ use super::compressed::{self, Container};
 use super::pcm::Order;
 use super::{Audio, Cause, Layout, tags};
 
-/// Sound is taken for MP3 once this many frames follow each other.
+/// Bytes are taken to be MP3 once this many valid frames follow each other.
 const SURE_RUN: usize = 4;
-/// More than the longest frame. A file that begins within one has its next header this near to its start.
+/// No frame is this many bytes long, so a file that begins within a frame has a header this near to its start.
 const LONGEST_FRAME: usize = 1500;
-/// Enough to tell whether a file is an MP3.
+/// This many bytes from the start of a file are enough to tell whether it is an MP3.
 pub const TELLING_BYTES: usize = (SURE_RUN + 1) * LONGEST_FRAME;
-/// In kilobits a second, by a header's index: of MPEG-1, and of the later versions.
+/// Bit rates in kilobits a second, by the index in a header. The first row is for MPEG-1, and the second for the later
+/// versions.
 const BIT_RATES: [[usize; 14]; 2] = [
     [32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320],
     [8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160],
@@ -22,9 +24,9 @@ const BIT_RATES: [[usize; 14]; 2] = [
 struct Header {
     rate: usize,
     is_mono: bool,
-    /// Of the whole frame, in bytes.
+    /// The size of the whole frame, in bytes.
     size: usize,
-    /// Where a Xing header would begin, after the side information.
+    /// The offset after the side information, where a Xing header would begin.
     content_start: usize,
 }
 
@@ -50,7 +52,8 @@ impl Header {
         self.rate == other.rate && self.is_mono == other.is_mono
     }
 
-    /// Whether this frame holds no sound but begins a file, and then how many frames it says will follow.
+    /// Reads the Xing, Info or VBRI header that a file's first frame may hold in place of sound. Returns `None` if
+    /// there is none, and otherwise the number of frames that follow, if the header states it.
     fn opening(self, frame: &[u8]) -> Option<Option<usize>> {
         let number = |bytes: &[u8]| Order::Big.number(bytes) as usize;
         let xing = frame.get(self.content_start..)?.get(..12)?;
@@ -71,12 +74,12 @@ fn starts_run(mut bytes: &[u8]) -> bool {
     })
 }
 
-/// Where the first whole frame lies, if these are the first bytes of an MP3.
+/// Finds the offset of the first whole frame, if these are the first bytes of an MP3.
 pub fn first_frame(bytes: &[u8]) -> Option<usize> {
     (0..bytes.len().min(LONGEST_FRAME)).find(|&at| starts_run(&bytes[at..]))
 }
 
-/// The first file, and whatever files follow it.
+/// Splits joined MP3 files into the first file and whatever follows it.
 fn split(bytes: &[u8]) -> (&[u8], Option<&[u8]>) {
     let mut first = None;
     let mut frames_left = None;
@@ -138,7 +141,7 @@ pub fn read(bytes: &[u8], most_seconds: usize) -> Result<Audio, Cause> {
     Ok(audio)
 }
 
-/// Where one is mono and the other stereo, the mono one goes to both sides.
+/// Appends one file's sound to another's. If only one of them is stereo, the mono one goes to both sides.
 fn append(audio: &mut Audio, next: Audio) {
     if audio.channels.len() < next.channels.len() {
         audio.channels.push(audio.channels[0].clone());

@@ -1,22 +1,22 @@
-//! Where the sound begins and ends in an MP4 file, which Symphonia does not pass on.
+//! Finds where the sound begins and ends in an MP4 file, which Symphonia does not report.
 
 use super::pcm::Order;
 
-/// In frames of the decoded track.
+/// The start and length of the sound, in frames of the decoded track.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Span {
     pub start: u64,
     pub frames: Option<u64>,
 }
 
-/// `None` unless the file says that its sound starts after its first frame.
+/// Returns `None` unless the file says that its sound starts after its first frame.
 pub fn span(file: &[u8], rate: u32) -> Option<Span> {
     let movie = child(file, b"moov")?;
     let is_late = |span: &Span| span.start > 0;
     edit_list(movie, rate).filter(is_late).or_else(|| itunes_tag(movie).filter(is_late))
 }
 
-/// The name and content of each box.
+/// Iterates over the name and content of each box, which is MP4's word for a chunk.
 fn boxes(mut bytes: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
     std::iter::from_fn(move || {
         let (header, size) = match number(bytes, 0, 4)? {
@@ -37,17 +37,17 @@ fn number(bytes: &[u8], at: usize, count: usize) -> Option<u64> {
     bytes.get(at..at + count).map(|bytes| Order::Big.number(bytes))
 }
 
-/// The bytes of a time in this box, which depend on its version.
+/// The size in bytes of a time field in this box, which depends on the box's version.
 fn time_width(content: &[u8]) -> usize {
     if content.first() == Some(&1) { 8 } else { 4 }
 }
 
-/// The ticks in a second, from the header of a movie or of a track's media.
+/// Reads the ticks in a second from the header of a movie or of a track's media.
 fn timescale(header: &[u8]) -> Option<f64> {
     number(header, 4 + 2 * time_width(header), 4).filter(|&ticks| ticks > 0).map(|ticks| ticks as f64)
 }
 
-/// The first edit of the first sound track that is not an empty one.
+/// Reads the span from the first sound track's edit list, skipping any empty edits.
 fn edit_list(movie: &[u8], rate: u32) -> Option<Span> {
     let is_sound = |track: &&[u8]| {
         let handler = child(track, b"mdia").and_then(|media| child(media, b"hdlr"));
@@ -63,7 +63,8 @@ fn edit_list(movie: &[u8], rate: u32) -> Option<Span> {
     Some(Span { start: frames(start), frames: (seconds > 0.0).then(|| frames(seconds)) })
 }
 
-/// Apple's encoders write hexadecimal numbers: a zero, the delay, the padding and the length.
+/// Reads the span from the tag in which Apple's encoders write hexadecimal numbers: a zero, the delay, the padding and
+/// the length.
 fn itunes_tag(movie: &[u8]) -> Option<Span> {
     const NAME: &[u8] = b"iTunSMPB";
     let after_name = movie.windows(NAME.len()).position(|word| word == NAME)? + NAME.len();

@@ -1,9 +1,10 @@
-//! Where an Ogg file ends. It states no length, so its reader cannot tell whether it is all there.
+//! Finds where an Ogg file ends. The format states no length, so Symphonia cannot tell whether a file is complete.
 
 const HEADER: usize = 27;
 const END_OF_STREAM: u8 = 4;
 
-/// The headers of its pages, as long as they follow each other without a gap. One that is cut short gives `None`.
+/// Iterates over the page headers for as long as the pages follow each other without a gap. A page that is cut short
+/// gives `None`.
 fn pages(mut bytes: &[u8]) -> impl Iterator<Item = Option<&[u8; HEADER]>> {
     std::iter::from_fn(move || {
         let (header, rest) = bytes.split_first_chunk::<HEADER>().filter(|(head, _)| head.starts_with(b"OggS"))?;
@@ -19,7 +20,7 @@ fn is_last(header: &[u8; HEADER]) -> bool {
     header[5] & END_OF_STREAM != 0
 }
 
-/// Whether its pages lead up to one that says that it is the last.
+/// Whether the file's pages run unbroken to one that is flagged as the last.
 pub fn is_whole(bytes: &[u8]) -> bool {
     pages(bytes).last().flatten().is_some_and(is_last)
 }

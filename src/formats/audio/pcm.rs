@@ -1,4 +1,4 @@
-//! Uncompressed samples, in the forms that WAV, AIFF and CAF share.
+//! Decodes uncompressed samples, in the forms that WAV, AIFF and CAF have in common.
 
 use std::io::{Read, Seek, SeekFrom};
 
@@ -14,7 +14,7 @@ pub enum Order {
 }
 
 impl Order {
-    /// Reads up to eight bytes.
+    /// Reads an unsigned number of up to eight bytes.
     pub fn number(self, bytes: &[u8]) -> u64 {
         let append = |number: u64, byte: &u8| number << 8 | u64::from(*byte);
         match self {
@@ -37,7 +37,7 @@ pub enum Coding {
 pub struct Encoding {
     pub coding: Coding,
     pub order: Order,
-    /// Of one sample. Bits that are not used are the lowest.
+    /// The size of one sample. If some of its bits are unused, they are the lowest.
     pub bytes: usize,
 }
 

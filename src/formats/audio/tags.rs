@@ -1,4 +1,5 @@
-//! The tags that music libraries stick to either end of any audio file, whatever its format allows.
+//! Skips the ID3, APE and Lyrics3 tags that music libraries add to either end of an audio file, even where its format
+//! does not allow them.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -6,7 +7,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 const ID3V1: usize = 128;
 const ID3V2_HEADER: usize = 10;
 const APE_FOOTER: usize = 32;
-/// At either end. Real files have one or two.
+/// The most tags that are skipped at each end. Real files have one or two.
 const MOST_TAGS: usize = 8;
 
 /// The whole length of an ID3v2 tag, from its header or its footer.

@@ -1,4 +1,4 @@
-//! WAV in its plain, extensible, big-endian and 64-bit forms.
+//! Reads WAV files in their plain, extensible, big-endian and 64-bit forms.
 
 use super::chunks::Chunks;
 use super::pcm::{Coding, Encoding};

@@ -1,4 +1,4 @@
-//! The `.wt` wavetables of Surge and Bitwig: a header of twelve bytes, and the frames.
+//! Reads the `.wt` wavetables of Surge and Bitwig, which are a header of twelve bytes followed by the frames.
 
 use super::chunks::Chunks;
 use super::marks::{Loop, LoopKind, Marks};
@@ -6,13 +6,13 @@ use super::pcm::{Coding, Encoding, Order};
 use super::{Audio, Cause, Layout};
 
 const HEADER: u64 = 12;
-/// The flags.
+/// The flags in the header.
 const IS_SAMPLE: u64 = 1;
 const IS_LOOPED: u64 = 2;
 const HAS_INTEGERS: u64 = 4;
-/// Without this, full scale is half of what sixteen bits hold.
+/// Without this flag, full scale is half of what sixteen bits hold.
 const USES_ALL_BITS: u64 = 8;
-/// The file states none.
+/// The format states no sample rate, so this one is assumed.
 const RATE: u32 = 44_100;
 
 pub fn read(mut chunks: Chunks, most_seconds: usize) -> Result<Audio, Cause> {
@@ -20,7 +20,7 @@ pub fn read(mut chunks: Chunks, most_seconds: usize) -> Result<Audio, Cause> {
     let [cycle, count, flags] = [4..8, 8..10, 10..12].map(|bytes| Order::Little.number(&header[bytes]));
     let (coding, bytes) = if flags & HAS_INTEGERS == 0 { (Coding::Float, 4) } else { (Coding::Signed, 2) };
     let data = chunks.chunk(HEADER, cycle * count * bytes as u64);
-    // Text about the table may follow.
+    // Text about the table may follow the samples, and must not be reported as samples that were left out.
     chunks.length = data.start + data.size;
     let encoding = Encoding { coding, order: Order::Little, bytes };
     let mut audio = encoding.read(chunks, data, Layout { rate: RATE, channels: 1 }, most_seconds)?;

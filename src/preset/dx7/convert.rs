@@ -1,4 +1,4 @@
-//! From a DX7 voice to the parameters of the FM engine.
+//! Converts a DX7 voice to the parameters of the FM engine.
 
 use super::curves;
 use crate::engines::fm::Algorithm;
@@ -12,10 +12,10 @@ use crate::synth::route::{Route, Source};
 
 /// The MIDI key at which a break point of 0 acts.
 const LOWEST_BREAK_POINT: f64 = 17.0;
-/// The lower edge of hearing. A piano's lowest note loses 1 dB.
+/// The cutoff of the high-pass filter, at the lower edge of hearing. It takes 1 dB off a piano's lowest note.
 const SUB_AUDIO_HERTZ: f64 = 20.0;
 
-/// Sets a value to five digits, which is short to read and finer than any of the instrument's steps.
+/// Sets a value, rounded to five significant digits. That is short to read, and finer than any of the DX7's steps.
 fn set(values: &mut Values, id: Id, value: impl Into<f64>) {
     let rounded = format!("{:.4e}", value.into()).parse().unwrap_or_default();
     values[id] = params().spec(id).clean(rounded);
@@ -30,7 +30,7 @@ pub fn patch(voice: &Dx7Voice) -> Patch {
     let values = &mut patch.values;
     values.choose(ids.curves, Curves::Dx7);
     values.choose(ids.restart, restart(voice.key_sync));
-    // The instrument's aliasing and the grain of its feedback noise are part of its sound.
+    // Oversampling is off because the DX7's aliasing and the grain of its feedback noise are part of its sound.
     values.choose(all.source.oversampling, Oversampling::None);
     set(values, ids.algorithm, voice.algorithm + 1);
     set(values, ids.feedback, curves::feedback(voice.feedback, voice.algorithm + 1));
@@ -105,7 +105,8 @@ fn lfo(values: &mut Values, from: &sysex::Dx7Lfo) {
     set(values, ids.amplitude, curves::lfo_depth(from.amplitude_depth));
 }
 
-/// Leaves velocity and the shape of the note to the operators, and turns a sum of loud carriers down to one's power.
+/// Sets the amplifier so that the operators alone shape the note and respond to velocity. If the carriers together have
+/// more power than one at full level, the gain makes up for it.
 fn amp(values: &mut Values) {
     let (amp, fm) = (&params().amp, &params().engines.fm);
     set(values, amp.velocity, 0);
@@ -117,15 +118,15 @@ fn amp(values: &mut Values) {
     set(values, amp.gain, -(100.0 * power.max(1.0).log10()).round() / 10.0 + 0.0);
 }
 
-/// Operators at nearly one pitch put a sideband at nearly 0 Hz, which takes headroom and is not heard. The first filter is
-/// left for the player.
+/// Adds a high-pass filter, because operators at nearly the same pitch put a sideband near 0 Hz, which takes headroom
+/// and is not heard. It uses the second filter, and leaves the first for the player.
 fn remove_sub_audio(values: &mut Values) {
     let filter = &params().filters[1];
     values.choose(filter.response, FilterType::HighPass);
     set(values, filter.cutoff, SUB_AUDIO_HERTZ);
 }
 
-/// The wheel brings the vibrato up to the most that the voice's sensitivity allows.
+/// Routes the mod wheel to the vibrato, up to the greatest depth that the voice's sensitivity allows.
 fn mod_wheel(patch: &mut Patch, from: &sysex::Dx7Lfo) {
     let target = params().engines.fm.lfo.pitch;
     let travel = |semitones| params().spec(target).fraction_of(semitones);

@@ -1,10 +1,11 @@
-//! What the DX7's numbers mean in plain units. Each formula is fitted to renders of Dexed that vary one number.
+//! Converts the DX7's parameter numbers to physical units. Each formula is fitted to renders of Dexed that vary one
+//! number.
 
 use crate::engines::fm::{FALL, MIDDLE_GROUP, RISE, SLOWEST_RATE};
 
-/// Levels move in eighths of an octave, 0.75 dB.
+/// One step of level, as a power of two. It is 0.75 dB.
 const STEP: f64 = 1.0 / 8.0;
-/// Spreads 0 to 99 over 0 to 255.
+/// This factor scales the range 0 to 99 to the range 0 to 255.
 const TO_BYTE: f64 = 2.578;
 
 /// 2^x with straight lines between its whole powers, which is how the instrument's rates grow.
@@ -18,12 +19,13 @@ fn steps_down(level: u8) -> f64 {
     99.0 - level + (20.9 * (-level / 5.0).exp() + 0.37 * (20.0 - level).max(0.0)).round()
 }
 
-/// An operator's output level as an amplitude. Key scaling can lift even level 0 into hearing.
+/// An operator's output level as an amplitude. Level 0 is silent unless it is `lifted`, which means that key scaling
+/// raises it.
 pub fn output_level(level: u8, lifted: bool) -> f64 {
     if level == 0 && !lifted { 0.0 } else { (-steps_down(level) * STEP).exp2() }
 }
 
-/// An envelope's level as an amplitude. It has half the resolution.
+/// An envelope's level as an amplitude. It has half the resolution of an output level.
 pub fn envelope_level(level: u8) -> f64 {
     if level == 0 { 0.0 } else { (-(steps_down(level) / 2.0).floor() * 2.0 * STEP).exp2() }
 }
@@ -33,7 +35,7 @@ pub fn rate_scaling(scaling: u8) -> f64 {
     f64::from(scaling) / 8.0
 }
 
-/// The time of an operator's stage at middle C. Stages count from 0.
+/// The time in seconds of a stage of an operator's envelope at middle C. Stages count from 0.
 pub fn stage_time(stage: usize, rate: u8, scaling: u8) -> f64 {
     let quarters = (f64::from(rate) * 0.6408).floor() + (rate_scaling(scaling) * f64::from(MIDDLE_GROUP)).floor();
     f64::from(if stage == 0 { RISE } else { FALL }) / (f64::from(SLOWEST_RATE) * doubling(quarters / 4.0))
@@ -52,7 +54,7 @@ pub fn fixed_hertz(coarse: u8, fine: u8) -> f64 {
     10f64.powf(f64::from(coarse % 4) + f64::from(fine) / 100.0)
 }
 
-/// In cents at middle C. A fixed frequency can be detuned only upwards.
+/// An operator's detuning, in cents at middle C. A fixed frequency can be detuned only upwards.
 pub fn detune(detune: u8, fixed: bool) -> f64 {
     let steps = f64::from(detune) - 7.0;
     if fixed { steps.max(0.0) * 0.9624 } else { steps * 1.1968 }
@@ -62,7 +64,7 @@ pub fn tremolo(sensitivity: u8) -> f64 {
     [0.0, 0.259, 0.427, 1.0][usize::from(sensitivity)]
 }
 
-/// In radians. Three algorithms, numbered from 1 here, feed back from a carrier and get a quarter as much.
+/// The feedback in radians. Three algorithms, numbered from 1 here, feed back from a carrier and get a quarter as much.
 pub fn feedback(feedback: u8, algorithm: u8) -> f64 {
     let most = std::f64::consts::TAU * if matches!(algorithm, 4 | 6 | 32) { 0.25 } else { 1.0 };
     if feedback == 0 { 0.0 } else { most * (f64::from(feedback) - 7.0).exp2() }
@@ -109,7 +111,7 @@ pub fn lfo_delay(delay: u8) -> (f64, f64) {
     if delay == 0 { (0.0, 0.0) } else { (2.664 / speed, 0.6713 / (speed / 4.0).floor().max(1.0)) }
 }
 
-/// An LFO depth of 0 to 99 as a share of the most.
+/// An LFO depth of 0 to 99 as a fraction of the full depth.
 pub fn lfo_depth(depth: u8) -> f64 {
     (f64::from(depth) * TO_BYTE).floor() / 255.0
 }

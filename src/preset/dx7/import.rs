@@ -7,9 +7,9 @@ use crate::formats::collection::{Collection, Content, Member};
 use crate::formats::file::{self, FileError, Inputs, MEGABYTE};
 use crate::formats::sysex::{self, SysexError};
 
-/// For file dialogs. A file that is named so and holds no voices is worth a warning.
+/// The extensions that file dialogs offer. A file that has one of them and holds no voices gets a warning.
 pub const EXTENSIONS: &[&str] = &["syx", "sysex", "dx7", "zip"];
-/// Nearly 8,000 banks.
+/// The limit of one import, which is nearly 8,000 banks.
 pub const MOST_VOICES: usize = 250_000;
 const MOST_NAMES_SHOWN: usize = 3;
 
@@ -17,14 +17,15 @@ fn voices(count: usize) -> String {
     format!("{count} {}", if count == 1 { "voice" } else { "voices" })
 }
 
-/// Everything is read before anything is written.
+/// The banks of one import, and what went wrong in reading them. Everything is read before anything is written.
 #[derive(Debug, Default)]
 pub struct Import {
-    /// There is at least one.
+    /// There is at least one bank.
     pub banks: Vec<Bank>,
-    /// Each guess that reading took, and each file that should have held voices and did not. They name the files.
+    /// A warning for each guess that was made in reading, and for each file that should have held voices and did not.
+    /// Each names its file.
     pub warnings: Vec<String>,
-    /// The folder or zip that all the banks came from, if only one was given.
+    /// The name of the folder or zip that all the banks came from, if only one path was given.
     pub(super) collection: Option<String>,
     pub(super) inputs: Inputs,
     voice_count: usize,
@@ -34,7 +35,8 @@ pub struct Import {
 }
 
 impl Import {
-    /// A file without voices is an error only if no other has any, but a path that leads nowhere always is.
+    /// Reads all the banks under these paths. A file without voices is an error only if no other file has any, but a
+    /// path that does not exist is always an error.
     pub fn read(paths: &[PathBuf]) -> Result<Self, FileError> {
         let mut import = Self::default();
         let mut collection = Collection::new(sysex::LIMIT, |member| import.add(member));
@@ -57,7 +59,7 @@ impl Import {
         self.voice_count
     }
 
-    /// As `64 voices from 2 files`.
+    /// Describes the size of the import, such as `64 voices from 2 files`.
     pub fn amount(&self) -> String {
         match self.banks.len() {
             1 => voices(self.voice_count),
@@ -65,7 +67,7 @@ impl Import {
         }
     }
 
-    /// What is worth knowing but is no cause for worry, in a line each however many files there are.
+    /// Returns notes for the user that are not warnings. Each kind takes one line, however many files it concerns.
     pub fn remarks(&self) -> Vec<String> {
         let mended =
             self.banks.iter().flat_map(|bank| &bank.voices).filter(|voice| voice.faults.out_of_range > 0).count();
@@ -114,7 +116,7 @@ impl Import {
         Ok(())
     }
 
-    /// Names every file that failed, a line each.
+    /// Builds the error for an import with no voices. It names every file that failed, one to a line.
     fn refusal(self, paths: &[PathBuf]) -> FileError {
         let empty = paths.iter().map(|path| FileError::new(path, "it holds no DX7 banks or voices"));
         let failures = if self.failures.is_empty() { empty.collect() } else { self.failures };

@@ -1,4 +1,4 @@
-//! Files, folders and zips in; folders of presets out.
+//! Tests that import files, folders and zips into folders of presets.
 
 use std::fs;
 use std::io::{Cursor, Write};
@@ -55,7 +55,7 @@ fn write(import: &Import, folder: &Path, existing: Existing) -> Result<PathBuf, 
     import.write(Destination::Folder(folder), existing, &mut || ControlFlow::Continue(()))
 }
 
-/// The name of each folder in `root`, with how many files it has.
+/// Lists the name of each folder in `root`, with the number of files in it.
 fn folders(root: &Path) -> String {
     let describe =
         |item: fs::DirEntry| format!("{}:{}", item.file_name().display(), fs::read_dir(item.path()).unwrap().count());

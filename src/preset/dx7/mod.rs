@@ -19,9 +19,9 @@ use crate::formats::sysex::Dx7Voice;
 /// The voices of one file.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bank {
-    /// Where it was found, which may be inside a zip.
+    /// The file's path, which may lead into a zip.
     path: PathBuf,
-    /// In the file's order. There is at least one.
+    /// The voices in the file's order. There is at least one.
     voices: Vec<Dx7Voice>,
 }
 
@@ -31,7 +31,7 @@ impl Bank {
         file::stem(&self.path)
     }
 
-    /// No two share a name.
+    /// Converts each voice to a preset. No two of the presets have the same name.
     pub fn presets(&self) -> impl Iterator<Item = Preset> {
         let bank = self.name();
         (1..).zip(&self.voices).zip(distinct_names(&self.voices)).map(move |((number, voice), name)| Preset {
@@ -43,7 +43,7 @@ impl Bank {
         })
     }
 
-    /// One for each preset, numbered so that they sort in order.
+    /// Returns a file name for each preset, numbered so that the files sort in the bank's order.
     fn file_names(&self) -> impl Iterator<Item = String> {
         let digits = self.voices.len().to_string().len().max(2);
         let file_name = move |(number, name)| safe_stem(&format!("{number:0digits$} {name}")) + ".json";
@@ -51,7 +51,8 @@ impl Bank {
     }
 }
 
-/// A voice without a name is called by its number, and a name that comes again is counted.
+/// Gives each voice a name of its own. A voice without a name is called by its number, and a repeated name gets a
+/// count, as in `BRASS (2)`.
 fn distinct_names(voices: &[Dx7Voice]) -> impl Iterator<Item = String> {
     let (mut taken, mut counts) = (HashSet::new(), HashMap::new());
     (1..).zip(voices).map(move |(number, voice)| {

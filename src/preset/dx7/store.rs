@@ -1,4 +1,4 @@
-//! Gives each bank of an import its folder, and writes them all or none.
+//! Writes the presets of an import, with a folder for each bank. Either all the new files are written, or none.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fs;
@@ -14,9 +14,10 @@ use crate::preset::library::{Library, is_preset, safe_stem};
 
 #[derive(Clone, Copy)]
 pub enum Destination<'a> {
-    /// One bank goes straight into it, and several into a folder each.
+    /// A single bank goes straight into this folder. Several banks each get a sub-folder.
     Folder(&'a Path),
-    /// Into a folder named after the bank, or after the folder or zip that holds several.
+    /// The presets go into the user's library, in a folder named after the bank, or after the folder or zip that holds
+    /// several banks.
     Library(&'a Library),
 }
 
@@ -25,13 +26,13 @@ pub enum Destination<'a> {
 pub enum Existing {
     Refuse,
     Replace,
-    /// Leave it, and take a new folder.
+    /// Leave the earlier import alone, and write to a new folder.
     Keep,
 }
 
 #[derive(Debug, thiserror::Error)]
 pub enum WriteError {
-    /// Nothing was written.
+    /// This file is in the way, so nothing was written.
     #[error("{}: it exists already", .0.display())]
     Exists(PathBuf),
     #[error("the import was stopped, and nothing of it is left")]
@@ -85,7 +86,7 @@ impl Import {
         new: &mut NewFiles,
         progress: &mut dyn FnMut() -> ControlFlow<()>,
     ) -> Result<(), WriteError> {
-        // By bank, and then by voice.
+        // The existing files to replace, by the bank's index and then by the voice's.
         let mut replacements = BTreeMap::<usize, HashMap<usize, PathBuf>>::new();
         for (number, (bank, folder)) in self.banks.iter().zip(folders).enumerate() {
             new.create_folder(folder)?;
@@ -101,7 +102,7 @@ impl Import {
                 }
             }
         }
-        // Last, and without stopping, because these cannot be taken back.
+        // Files are replaced last, and with no way to stop, because replacing a file cannot be undone.
         for (number, paths) in replacements {
             for (index, preset) in self.banks[number].presets().enumerate() {
                 if let Some(path) = paths.get(&index) {
@@ -113,7 +114,8 @@ impl Import {
         Ok(())
     }
 
-    /// A folder for each bank, named after it. Banks of one name add that of the folder they came from, or a number.
+    /// Picks a folder for each bank, named after it. Banks of the same name add the name of the folder that they came
+    /// from, or a number.
     fn folders_in(&self, root: &Path, existing: Existing) -> Vec<PathBuf> {
         // Some file systems do not tell letter cases apart.
         let folded = |bank: &Bank| safe_stem(&bank.name()).to_lowercase();
@@ -128,7 +130,8 @@ impl Import {
                 Some(parent) if parents[&folded(bank)].len() > 1 => safe_stem(&format!("{} ({parent})", bank.name())),
                 _ => safe_stem(&bank.name()),
             };
-            // Counting goes on from the last namesake, so that a thousand of them are not each tried a thousand times.
+            // The count carries on from the last bank of this name, so that a thousand such banks do not each try a
+            // thousand numbers.
             let count = counts.entry(stem.to_lowercase()).or_insert(0_u64);
             loop {
                 *count += 1;
@@ -158,11 +161,11 @@ fn may_hold(folder: &Path, bank: &Bank, existing: Existing) -> bool {
     there.is_empty() || (existing != Existing::Keep && 2 * shared > there.len().min(bank.voices.len()))
 }
 
-/// What an import has made so far.
+/// The files and folders that an import has created so far, which are removed if it fails.
 #[derive(Default)]
 struct NewFiles {
     files: Vec<PathBuf>,
-    /// Outermost first.
+    /// A folder is listed before the folders inside it.
     folders: Vec<PathBuf>,
 }
 
@@ -173,7 +176,8 @@ impl NewFiles {
         fs::create_dir_all(folder).map_err(|error| FileError::io(folder, error))
     }
 
-    /// Does not wait for the disk: nothing older is at stake, and a collection has a hundred thousand voices.
+    /// Writes a preset without syncing it to disk. No older file is at stake, and a collection may have a hundred
+    /// thousand voices.
     fn create_file(&mut self, path: PathBuf, preset: &Preset) -> Result<(), FileError> {
         let mut draft = Draft::create(&path)?;
         draft.edit(|file| file.write_all(preset.to_json().as_bytes()))?;

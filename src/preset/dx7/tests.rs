@@ -1,4 +1,4 @@
-//! The expected figures were measured in Dexed.
+//! Tests of the conversion from DX7 voices. The expected figures were measured in Dexed.
 
 use std::f64::consts::PI;
 use std::fs;
@@ -85,7 +85,7 @@ fn a_voice_becomes_its_parameters() {
 #[test]
 fn an_imported_voice_plays_transposed_and_ends_with_its_operators() {
     let mut voice = plain_voice();
-    // Operator 1's fourth rate, 10.77 octaves a second, and an octave up.
+    // This sets operator 1's release to fall 10.77 octaves of level a second, and transposes the voice an octave up.
     (voice[108], voice[144]) = (50, 36);
     let mut player = Player::with(Width::detect(), RATE, &converted(&voice));
     assert_eq!(player.on(57).wait(0.2).off(57).wait(1.3).synth.voice_count(), 1);

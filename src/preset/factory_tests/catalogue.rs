@@ -1,4 +1,4 @@
-//! What is in the library, and how it is named and filed.
+//! Tests of what the factory library holds, and of how it is named and filed.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -108,7 +108,7 @@ fn the_macros_for_the_effects_are_in_the_same_place_on_every_sound() {
     }
 }
 
-/// How far the matrix lets a source turn a target.
+/// The total amount of the matrix's routes from this source to this target.
 fn amount(sound: &Preset, source: &str, target: &str) -> f32 {
     let slots = sound.patch.routes.iter().zip(params().modulation.amounts);
     let routed = slots.filter_map(|(route, amount)| Some((route.as_ref()?, sound.patch.values[amount])));

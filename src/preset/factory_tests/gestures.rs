@@ -1,4 +1,4 @@
-//! Every sound answers the player's hands.
+//! Tests that every factory preset responds to velocity, pressure, the mod wheel and its macros.
 
 use super::{FIRM, MIDDLE_C, OWN_MACROS, player, sounds};
 use crate::params::params;
@@ -9,9 +9,10 @@ use crate::synth::testing::{Player, Signal, decibels};
 const SOFT: f32 = 0.3;
 const MOD_WHEEL: u8 = 1;
 const TIMBRE: u8 = 74;
-/// What is left, in dB, of a changed note once the plain one is taken out at any gain. So a change of level is none.
+/// The least difference that counts as a change, in dB. It is what remains of the changed note once the plain note is
+/// subtracted at the best-fitting gain, so a change of level alone does not count.
 const LEAST_CHANGE: f64 = -30.0;
-/// For how many seconds a note is held, and then heard in its release.
+/// The seconds for which a note is held, and the seconds of its release that are recorded.
 type Length = [f64; 2];
 const GLIMPSE: Length = [0.12, 0.0];
 const WHOLE_NOTE: Length = [1.1, 0.3];
@@ -25,7 +26,8 @@ enum Gesture {
     Macro(usize),
 }
 
-/// The left side, and then the right. One synth plays every note of a sound, since a new one is slow to make.
+/// Plays one note with a gesture, and returns the left channel followed by the right. One synth plays every note of a
+/// sound, since a new one is slow to make.
 fn play(player: &mut Player, sound: &Preset, gesture: Gesture, [held, released]: Length) -> Signal {
     player.synth.reset();
     for (index, &id) in params().modulation.macros.iter().enumerate() {
@@ -49,7 +51,7 @@ fn is_answered(gesture: Gesture, note: &Signal, plain: &Signal) -> bool {
     note.residual(plain) > LEAST_CHANGE && (is_softer || gesture != Gesture::SoftTouch)
 }
 
-/// The gestures that a sound does not answer.
+/// Returns the gestures that do not change this sound.
 fn ignored(sound: &Preset) -> Vec<Gesture> {
     // The reverb is slow to prepare, and would blur small differences.
     let mut patch = sound.patch.clone();
@@ -62,7 +64,7 @@ fn ignored(sound: &Preset) -> Vec<Gesture> {
     if sound.category == "MPE" {
         gestures.push(Gesture::Controller(TIMBRE));
     }
-    // Most show at once, which saves playing the whole note.
+    // Most gestures change the very start of a note, which saves playing all of it.
     let start = play(&mut player, sound, Gesture::None, GLIMPSE);
     gestures.retain(|&gesture| !is_answered(gesture, &play(&mut player, sound, gesture, GLIMPSE), &start));
     let again = play(&mut player, sound, Gesture::None, GLIMPSE);

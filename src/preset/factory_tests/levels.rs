@@ -1,4 +1,5 @@
-//! Every sound sits at the same level, in stereo and in mono and up the keyboard, with room for a chord.
+//! Tests that the factory presets are about equally loud, in stereo, in mono and up the keyboard, and have headroom for
+//! a chord.
 
 use std::f64::consts::SQRT_2;
 use std::sync::LazyLock;
@@ -9,23 +10,23 @@ use crate::preset::Preset;
 use crate::synth::testing::{Player, Signal, decibels};
 
 const C7: u8 = 96;
-/// Seconds: long enough for the pads to swell.
+/// The seconds for which a note is held, which is long enough for the pads to swell.
 const HELD: f64 = 2.0;
 const OPEN_CHORD: [u8; 4] = [36, 55, 64, 84];
 
-/// All in decibels. A level is that of the loudest tenth of a second.
+/// The measurements of one preset, all in decibels. A level is that of the loudest tenth of a second.
 struct Measures {
     sound: &'static Preset,
     level: f64,
     /// The most that any tenth of a second loses when the sides are summed.
     mono_loss: f64,
-    /// From middle C to three octaves higher.
+    /// How much the level rises from middle C to three octaves higher.
     rise: f64,
-    /// Of one close chord.
+    /// The peak of one close-voiced chord.
     peak: f64,
 }
 
-/// Shared between the tests, because a synth with its reverb is slow to make.
+/// The measurements are made once for all the tests, because a synth with its reverb is slow to make.
 static MEASURES: LazyLock<Vec<Measures>> = LazyLock::new(|| sounds().map(measure).collect());
 
 fn measure(sound: &'static Preset) -> Measures {
@@ -57,7 +58,7 @@ fn close_chord(root: u8) -> [u8; 4] {
     [0, 4, 7, 12].map(|step| root + step)
 }
 
-/// Of a chord at full velocity.
+/// The peak of a chord at full velocity, in decibels.
 fn peak(player: &mut Player, chord: [u8; 4]) -> f64 {
     player.synth.reset();
     for key in chord {
@@ -90,7 +91,8 @@ fn no_sound_grows_loud_up_the_keyboard() {
 
 #[test]
 fn hard_chords_do_not_clip() {
-    /// A sound that peaks above this on one chord is tried on more, at a rate that leaves it all its treble.
+    /// A sound that peaks above this many decibels on one chord is tried on more chords, at a sample rate that keeps
+    /// all its treble.
     const NEAR_CLIPPING: f64 = -5.0;
     assert_at_most(0.0, |measures| {
         if measures.peak < NEAR_CLIPPING {

@@ -1,4 +1,4 @@
-//! What every factory preset promises.
+//! Tests of the standards that every factory preset must meet.
 
 mod catalogue;
 mod gestures;
@@ -13,11 +13,11 @@ use crate::dsp::lanes::Width;
 use crate::synth::patch::Patch;
 use crate::synth::testing::Player;
 
-/// Low enough to be quick, and high enough for the hi-hat.
+/// This sample rate is low enough to be quick, and high enough for the hi-hat.
 const RATE: f64 = 24_000.0;
 const MIDDLE_C: u8 = 60;
 const FIRM: f32 = 100.0 / 127.0;
-/// The macros that each sound names for itself. Those for the effects follow.
+/// How many macros each preset names for itself. The macros for the effects come after these.
 const OWN_MACROS: usize = 4;
 
 /// Every factory preset but Init, with its path within `presets/`.

@@ -1,5 +1,5 @@
-//! Varies a sound at random. Each try is played beside the original, and kept only if it is as audible and as much in
-//! tune. It is then brought to the same level.
+//! Varies a sound at random. Each attempt is rendered and compared with the original, and is kept only if it is as
+//! audible and as much in tune. It is then brought to the same level.
 
 mod parts;
 
@@ -14,18 +14,20 @@ use crate::synth::Synth;
 use crate::synth::event::{Event, Note};
 use crate::synth::patch::Patch;
 
-/// At the full amount a control moves by up to this share of its travel. This share of the controls move.
+/// At the full amount, a parameter's normalized value moves by up to this much.
 const LONGEST_STEP: f32 = 0.45;
+/// The chance that each parameter is moved.
 const MOVED: f32 = 0.7;
-/// Each try that fails makes the next this much gentler.
+/// After each attempt that fails, the amount is multiplied by `EASING`.
 const TRIES: u32 = 16;
 const EASING: f32 = 0.88;
 const RATE: usize = 32_000;
 const KEYS: [u8; 3] = [40, 57, 76];
-/// In decibels: how much may be made up for, and how far one key's level may then be from what it was.
+/// The most gain, in decibels, that may be added or taken away to match the original's level.
 const MOST_MADE_UP: f32 = 12.0;
+/// How far any one key's level may then be from the original's, in decibels.
 const MOST_UNEVEN: f32 = 4.0;
-/// How much less like itself, a period later, a note may become.
+/// How far a note's autocorrelation at the original period may fall before it counts as having lost its pitch.
 const MOST_PITCH_LOST: f32 = 0.15;
 
 #[derive(Debug, PartialEq, thiserror::Error)]
@@ -38,7 +40,7 @@ pub enum MutationError {
     NoneKept,
 }
 
-/// `amount` runs from 0 to 1.
+/// Returns the patch's values with the chosen parts varied. `amount` runs from 0 to 1.
 pub fn mutate(patch: &Patch, parts: &[Part], amount: f32, seed: u32) -> Result<Values, MutationError> {
     let is_chosen = |id: &Id| part_of(patch, *id).is_some_and(|part| parts.contains(&part));
     let ids: Vec<Id> = params().all().map(|(id, _)| id).filter(is_chosen).collect();
@@ -87,14 +89,15 @@ fn varied(old: &Values, ids: &[Id], amount: f32, seed: u32) -> Values {
         if chance.abs() > MOVED {
             continue;
         }
-        // A modulator's ratio stays whole, and so harmonic. A carrier's is the pitch.
+        // A modulator's ratio moves in whole steps, so that it stays harmonic. A carrier's ratio sets the pitch, and is
+        // left alone.
         if let Some(operator) = fm.operators.iter().position(|operator| operator.ratio == id) {
             if old[id].fract() == 0.0 && !Algorithm::numbered(old[fm.algorithm]).is_carrier(operator) {
                 values[id] = spec.clean((old[id] + (4.0 * amount * step).round()).max(1.0));
             }
             continue;
         }
-        // It bounces off the ends of its travel.
+        // A step that would pass 0 or 1 is reflected back into the range.
         let place = spec.fraction_of(old[id]) + LONGEST_STEP * amount * step;
         let value = spec.value_at(1.0 - (1.0 - place.abs()).abs()).min(old[id].max(ceiling(id)));
         values[id] = spec.clean(spec.parse(&spec.show(value)).unwrap_or(value));
@@ -102,7 +105,8 @@ fn varied(old: &Values, ids: &[Id], amount: f32, seed: u32) -> Values {
     values
 }
 
-/// Above this a sound is no longer the same kind of sound, unless it was there already.
+/// The highest value to which a mutation raises a parameter, since beyond it the sound becomes another kind of sound. A
+/// value that is already higher may stay so.
 fn ceiling(id: Id) -> f32 {
     let spec = params().spec(id);
     match spec.id.rsplit('.').next().unwrap_or_default() {
@@ -115,10 +119,10 @@ fn ceiling(id: Id) -> f32 {
     }
 }
 
-/// One held note.
+/// The left channel of one held note, rendered for comparison.
 struct Take {
     samples: Vec<f32>,
-    /// Of its loudest tenth of a second, in decibels, and where that starts.
+    /// The level in decibels of the loudest tenth of a second, which starts at the sample `loudest`.
     level: f32,
     loudest: usize,
 }
@@ -142,7 +146,8 @@ impl Take {
         Self { samples, level, loudest }
     }
 
-    /// The correlation of the loudest part with itself, this many samples later, or one more or less.
+    /// The normalized autocorrelation of the loudest part at a lag of `period` samples. It is the best of that lag and
+    /// its two neighbours.
     fn likeness(&self, period: usize) -> f32 {
         let early = &self.samples[self.loudest..][..Self::WINDOW];
         let correlation = |period: usize| {

@@ -1,4 +1,4 @@
-//! Which parameters a mutation may move: those that are heard, and that leave the pitch alone.
+//! Decides which parameters a mutation may move: those that are heard, and that leave the pitch alone.
 
 use crate::params::effects::DriveType;
 use crate::params::voice::{EngineInput, EngineKind};
@@ -25,7 +25,8 @@ impl Part {
     ];
 }
 
-/// The controls of each source that change its tone alone, by the last word of their ids, less any number.
+/// For each sound source, the parameters that change only its tone. Each is given as the last word of its id, without
+/// any number.
 const TONE: [(&str, &str); 9] = [
     ("fm", "depth feedback level ratio"),
     ("dsf", "ratio phase env_amount"),
@@ -37,7 +38,7 @@ const TONE: [(&str, &str); 9] = [
     ("layer", "level"),
     ("noise", "level"),
 ];
-/// At 0 these are off, and are left so.
+/// Parameters whose ids end in these words are off at 0, and a mutation leaves them off.
 const OPTIONAL: &str = "level env_amount drive gain depth mix feedback h drawbar wander shimmer offset predelay";
 
 fn has_word(words: &str, word: &str) -> bool {
@@ -48,7 +49,7 @@ fn value(patch: &Patch, name: &str) -> f32 {
     params().find(name).map_or(0.0, |id| patch.values[id])
 }
 
-/// Whether the part of the sound with this first word of its ids is heard.
+/// Whether the group of parameters whose ids start with `owner` affects the sound.
 fn is_on(patch: &Patch, owner: &str) -> bool {
     let ids = params();
     let values = &patch.values;
@@ -74,6 +75,7 @@ fn is_on(patch: &Patch, owner: &str) -> bool {
     }
 }
 
+/// Returns the part that a parameter belongs to, or `None` if a mutation must leave it alone in this patch.
 pub fn part_of(patch: &Patch, id: Id) -> Option<Part> {
     let spec = params().spec(id);
     if let Some(slot) = params().modulation.amounts.iter().position(|amount| *amount == id) {
@@ -83,7 +85,7 @@ pub fn part_of(patch: &Patch, id: Id) -> Option<Part> {
     }
     let owner = spec.id.split('.').next()?;
     let word = spec.id.rsplit('.').next()?.trim_end_matches(char::is_numeric);
-    // A sine has to be given something to change.
+    // These may rise from 0, because a plain sine would otherwise have no tone to vary.
     let is_first_step =
         ["fm.op2.level", "chebyshev.h2", "chebyshev.h3", "chebyshev.h4", "chebyshev.h5"].contains(&spec.id.as_str());
     let is_unused = has_word(OPTIONAL, word) && patch.values[id] == 0.0 && !is_first_step;

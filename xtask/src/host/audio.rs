@@ -15,10 +15,10 @@ use clack_host::utils::FixedPoint;
 use super::threads::as_audio;
 use super::{Call, Cue, Host, Log, NoteName, ParamId};
 
-/// Left, then right.
+/// One stereo frame, with the left sample first.
 pub type Frame = [f32; 2];
 
-/// May be sent to another thread.
+/// The audio side of an active CLAP instance. It may be sent to another thread.
 pub struct Audio {
     pub rate: f64,
     /// The tempo, and the beat at which the next block starts. `None` for a host without a transport.
@@ -55,7 +55,7 @@ impl Audio {
             ports: AudioPorts::with_capacity(2, 1),
             channels: [vec![0.0; most], vec![0.0; most]],
             sent: EventBuffer::new(),
-            // Room enough that the host itself never allocates inside the plugin's call.
+            // The buffer is large enough that the host itself never allocates inside the plugin's call.
             received: EventBuffer::with_capacity(1 << 15),
         }
     }
@@ -65,7 +65,7 @@ impl Audio {
         self.processor.into_stopped()
     }
 
-    /// The next block starts processing again.
+    /// Stops processing. The next block starts it again.
     pub fn stop(&mut self) {
         as_audio(|| _ = self.processor.ensure_processing_stopped());
     }
@@ -87,7 +87,7 @@ impl Audio {
         as_audio(|| self.params.flush_active(&mut plugin, &self.sent.as_input(), &mut OutputEvents::void()));
     }
 
-    /// Makes one call, with cues in the order of their frames, and returns the left and right channels.
+    /// Processes one block, and returns the left and right channels. The events must be in the order of their frames.
     pub fn block(&mut self, frames: usize, cues: impl IntoIterator<Item = (usize, Cue)>) -> Result<[&[f32]; 2]> {
         self.sent.clear();
         self.received.clear();
@@ -133,7 +133,7 @@ impl Audio {
         }
     }
 
-    /// Plays for `seconds` in the largest blocks allowed. Cues have their times in seconds, and may be in any order.
+    /// Plays for `seconds` in the largest blocks allowed. Events have their times in seconds, and may be in any order.
     pub fn play(&mut self, seconds: f64, cues: &[(f64, Cue)]) -> Result<Vec<Frame>> {
         let frame_at = |seconds: f64| (seconds * self.rate).round() as usize;
         let (length, mut cues) = (frame_at(seconds), Vec::from_iter(cues.iter().map(|&(at, cue)| (frame_at(at), cue))));

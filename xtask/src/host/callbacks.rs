@@ -1,4 +1,4 @@
-//! What the plugin may ask of a CLAP host, and on which thread.
+//! Receives the plugin's calls to the CLAP host, and logs each with whether it came on an allowed thread.
 
 use std::ffi::CStr;
 use std::sync::Arc;
@@ -134,7 +134,7 @@ impl HostTailImpl for AudioThread<'_> {
 impl HostGuiImpl for Requests {
     fn resize_hints_changed(&self) {}
 
-    /// CLAP allows any thread, but leaves the answer open on the others.
+    /// CLAP allows this call on any thread, but only on the main thread is the answer final, so the tests require that.
     fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
         self.log.note(Call::Resize([size.width, size.height]), threads::is_main());
         Ok(())

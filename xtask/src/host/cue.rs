@@ -9,8 +9,8 @@ use clack_host::prelude::*;
 pub struct ParamId(pub u32);
 
 impl ParamId {
-    /// The framework's hash of an id such as `filter1.cutoff`. Were it to change, every project's automation would be
-    /// lost, and the tests fail.
+    /// Hashes an id such as `filter1.cutoff` as the plugin framework does. If the framework's hash changed, every
+    /// project's automation would be lost, and this copy would make the tests fail.
     pub fn of(id: &str) -> Self {
         Self(id.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())) & !(1 << 31))
     }
@@ -22,7 +22,7 @@ impl From<ParamId> for ClapId {
     }
 }
 
-/// Names one note or many: -1 matches anything.
+/// Addresses one note or many. A field of -1 matches anything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NoteName {
     pub channel: i16,
@@ -48,7 +48,7 @@ impl NoteName {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Cue {
-    /// With a velocity from 0 to 1.
+    /// A note-on, with a velocity from 0 to 1.
     On(NoteName, f64),
     Off(NoteName),
     Choke(NoteName),

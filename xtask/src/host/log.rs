@@ -1,14 +1,16 @@
-//! What the plugin has told its host, in terms that both formats share, and whether it kept to the right threads.
+//! Records the plugin's calls to its host, in the same terms for CLAP and VST3, and whether each came on the right
+//! thread.
 
 use std::sync::{Mutex, OnceLock};
 
 use super::ParamId;
 
-/// Room is set aside, since some calls come on the audio thread. Past this many, the rest are not listed.
+/// The list is allocated in advance, since some calls come on the audio thread. Calls past this many are not listed.
 const MOST_CALLS: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Call {
+    /// The start of a user's gesture on a parameter. `Value` and `End` are the rest of it.
     Begin(ParamId),
     Value(ParamId, f64),
     End(ParamId),
@@ -28,13 +30,13 @@ pub enum Call {
     Voices,
     PresetLoaded,
     PresetFailed,
-    /// One that no test looks for.
+    /// A call that no test looks for.
     Other,
 }
 
 pub struct Log {
     calls: Mutex<Vec<Call>>,
-    /// A panic cannot unwind through the plugin, so the first offence is kept until it can.
+    /// The first call that came on the wrong thread. A panic cannot unwind through the plugin, so the test fails later.
     on_wrong_thread: OnceLock<Call>,
 }
 
@@ -55,7 +57,7 @@ impl Log {
         }
     }
 
-    /// The calls since the last time.
+    /// Removes and returns the calls that have been recorded.
     pub fn take(&self) -> Vec<Call> {
         self.assert_threads();
         self.calls.lock().unwrap().drain(..).collect()

@@ -40,7 +40,7 @@ pub struct Param {
     pub id: ParamId,
     pub name: String,
     pub group: String,
-    /// Its values run from 0 to this.
+    /// The parameter's values run from 0 to this.
     pub max: f64,
     pub default: f64,
     pub is_automatable: bool,
@@ -50,7 +50,7 @@ pub struct Param {
 }
 
 pub struct Instance {
-    /// For what is not wrapped here, such as the window.
+    /// The instance itself, for the calls that are not wrapped here, such as those of the window.
     pub plugin: PluginInstance<Host>,
     params: PluginParams,
     state: PluginState,
@@ -89,7 +89,7 @@ impl Instance {
         self.plugin.deactivate(audio.into_stopped());
     }
 
-    /// Gives the plugin its turn on the main thread, if it has asked for one.
+    /// Calls the plugin back on the main thread, if it has asked for that.
     pub fn idle(&mut self) {
         if self.plugin.access_shared_handler(|requests| requests.callback.swap(false, Ordering::Relaxed)) {
             self.plugin.call_on_main_thread_callback();
@@ -138,7 +138,7 @@ impl Instance {
         self.params.text_to_value(&self.plugin.plugin_handle(), id.into(), &CString::new(text).ok()?)
     }
 
-    /// The automation that gives the parameter with this id a value, written as a user would type it.
+    /// Builds the automation event that sets the parameter with this id to a value, written as a user would type it.
     pub fn setting(&mut self, id: &str, text: &str) -> Result<Cue> {
         let value = self.parse(ParamId::of(id), text).with_context(|| format!("{id} cannot be {text}"))?;
         Ok(Cue::Value(ParamId::of(id), value))
@@ -163,7 +163,7 @@ impl Instance {
         Ok(self.state.load(&self.plugin.plugin_handle(), &mut bytes)?)
     }
 
-    /// The state without the length that comes before it.
+    /// Saves the state, and parses the JSON that follows its length prefix.
     pub fn save_json(&mut self) -> Result<Value> {
         Ok(serde_json::from_slice(&self.save()?[size_of::<u64>()..])?)
     }

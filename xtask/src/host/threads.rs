@@ -1,4 +1,5 @@
-//! Which of a host's roles this thread is playing. One thread may play both in turn.
+//! Tracks whether this thread is acting as the host's main thread or as its audio thread. One thread may be each in
+//! turn.
 
 use std::cell::Cell;
 
@@ -20,7 +21,7 @@ pub(super) fn is_audio() -> bool {
     HEAP_USES.get().is_some()
 }
 
-/// For a replacement of the system's allocator to call on every allocation and release.
+/// A replacement for the system's allocator calls this on every allocation and release.
 pub fn note_heap_use() {
     HEAP_USES.set(HEAP_USES.get().map(|uses| uses + 1));
 }

@@ -1,4 +1,4 @@
-//! Files from real encoders, made by `encoded/make.sh`.
+//! Tests with files from real encoders, made by `encoded/make.sh`.
 
 use std::f64::consts::TAU;
 
@@ -19,14 +19,14 @@ const BARE_AAC: &[u8] = include_bytes!("encoded/bare.aac");
 const ALAC: &[u8] = include_bytes!("encoded/alac.m4a");
 const ALAC_CAF: &[u8] = include_bytes!("encoded/alac.caf");
 const PING_FRAMES: usize = 6615;
-/// With the encoder's delay and padding.
+/// The length of `BARE_MP3`, including the encoder's delay and padding.
 const BARE_FRAMES: usize = 7 * 1152;
 
 fn ping(time: f64) -> f64 {
     0.8 * (-30.0 * time).exp() * (TAU * (1500.0 * time + 8000.0 * time * time)).sin()
 }
 
-/// In decibels. One frame early or late gives about -12.
+/// How far the samples differ from the ping, in decibels. A ping that is one frame early or late gives about -12.
 fn error(samples: &[f32]) -> f64 {
     error_at(44_100.0, 1.0, samples)
 }
@@ -45,7 +45,7 @@ fn opus_is_read_with_its_delay_its_length_and_its_gain() {
         assert_eq!((audio.rate, audio.channels[0].len(), audio.warnings), (48_000, 7200, vec![]));
         assert!(error_at(48_000.0, 1.0, &audio.channels[0]) < most_error);
     }
-    // The first page is the header alone, after 28 bytes. Its gain counts 256 to a decibel.
+    // The first page holds only the Opus header, which starts at byte 28. Its gain is in 256ths of a decibel.
     let mut quieter = FINE_OPUS.to_vec();
     quieter[44..46].copy_from_slice(&(-20 * 256_i16).to_le_bytes());
     quieter[22..26].fill(0);
@@ -107,7 +107,7 @@ fn the_sound_starts_on_its_first_sample_whatever_the_encoders_delay() {
 
 #[test]
 fn a_cafs_table_of_packets_may_be_padded() {
-    // The table comes last.
+    // The packet table is the file's last chunk, so bytes that are appended pad it.
     let mut padded = [ALAC_CAF, &[0, 0]].concat();
     let table = padded.windows(4).rposition(|id| id == b"pakt").unwrap();
     padded[table + 11] += 2;

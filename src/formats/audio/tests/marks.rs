@@ -1,4 +1,4 @@
-//! Roots and loops, wherever a file keeps them.
+//! Tests of root keys and loops, in each place where a file may keep them.
 
 use super::super::marks::Loop;
 use super::*;
@@ -7,7 +7,7 @@ fn words(numbers: &[u32]) -> Vec<u8> {
     numbers.iter().flat_map(|number| number.to_le_bytes()).collect()
 }
 
-/// Each loop is a kind, a first frame and a last.
+/// Builds a `smpl` chunk. Each loop is given as its kind, its first frame and its last frame.
 fn sampler(root: u32, loops: &[[u32; 3]]) -> Vec<u8> {
     let header = words(&[0, 0, 20_833, root, 0, 0, 0, loops.len() as u32, 0]);
     let loops = loops.iter().flat_map(|&[kind, first, last]| words(&[0, kind, first, last, 0, 0]));
@@ -31,7 +31,7 @@ fn looped(start: usize, end: usize, kind: LoopKind) -> Option<Loop> {
     Some(Loop { start, end, kind })
 }
 
-/// Blocks are a type and a content.
+/// Builds a FLAC file with these metadata blocks, each given as its type and its content.
 fn flac_with(blocks: &[(u8, Vec<u8>)]) -> Vec<u8> {
     let plain = flac();
     let mut file = [b"fLaC\0", &plain[5..42]].concat();
@@ -53,7 +53,7 @@ fn a_wavs_chunks_give_its_root_and_loop() {
         (vec![instrument(69, -25)], Some(69.25), None),
         (vec![acid(3, 57, 2, 120.0)], Some(57.0), None),
         (vec![acid(4, 57, 2, 120.0)], None, looped(0, 8000, Forward)),
-        // It is not as long as its beats.
+        // This file is not as long as its beats, so it is not a loop.
         (vec![acid(0, 57, 4, 140.0)], None, None),
         (vec![acid(2, 57, 2, 120.0), instrument(69, 0), sampler(50, &[[1024, 0, 7999]])], Some(50.0), None),
         (vec![acid(3, 57, 0, 0.0), instrument(69, 0), sampler(0, &[])], Some(69.0), None),

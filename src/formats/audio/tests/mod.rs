@@ -5,7 +5,7 @@ use tempfile::NamedTempFile;
 
 use super::*;
 
-/// Exact in eight bits.
+/// Stereo frames whose values are exact even in eight bits.
 const FRAMES: [[f64; 2]; 3] = [[0.5, -1.0], [-0.25, 0.0], [0.0078125, 0.75]];
 
 fn chunk(id: &[u8; 4], content: &[u8], big_endian: bool) -> Vec<u8> {
@@ -58,7 +58,7 @@ fn flac() -> Vec<u8> {
     flac_of(2)
 }
 
-/// One frame of stereo, stored verbatim in samples of two or four bytes, with no MD5 sum.
+/// Builds a FLAC file with one stereo block, stored verbatim in samples of two or four bytes, and with no MD5 sum.
 fn flac_of(bytes: usize) -> Vec<u8> {
     let checksum = |bytes: &[u8], polynomial: u16| {
         let shift = |sum: u16, _| if sum & 0x8000 == 0 { sum << 1 } else { sum << 1 ^ polynomial };
@@ -74,7 +74,7 @@ fn flac_of(bytes: usize) -> Vec<u8> {
     [b"fLaC\x80\0\0\x22\0\x10\0\x10\0\0\0\0\0\0", &stream[..], &[0; 16], &frame, &checksum(&frame, 0x8005)].concat()
 }
 
-/// Big-endian, with the GUID of its type as given.
+/// Builds a big-endian WAV file whose sub-format GUID starts with these bytes.
 fn rifx(guid: [u8; 4]) -> Vec<u8> {
     let fields = [0xfffe_u16, 2, 0, 44_100, 0, 0, 6, 24, 22, 24, 0, 3].map(u16::to_be_bytes).concat();
     let format = chunk(b"fmt ", &[&fields[..], &guid, &[0; 12]].concat(), true);
@@ -87,7 +87,7 @@ fn caf() -> Vec<u8> {
     [&b"caff\0\x01\0\0"[..], &description, b"data", &22_u64.to_be_bytes(), &[0; 4], &integers(3, true)].concat()
 }
 
-/// With every kind of tag that a music library adds.
+/// Wraps a file in the kinds of tag that a music library adds.
 fn tagged(file: &[u8]) -> Vec<u8> {
     let ape = [&b"APETAGEX"[..], &[2000_u32, 37, 1, 0, 0, 0].map(u32::to_le_bytes).concat()].concat();
     [b"ID3\x03\0\0\0\0\x01\x02", &[7; 130][..], &[0; 9], file, b"words", &ape, b"TAG", &[b'x'; 125]].concat()

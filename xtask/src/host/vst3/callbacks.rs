@@ -1,4 +1,4 @@
-//! What the plugin may ask of a VST3 host, all of it on the UI thread alone.
+//! Receives and logs the plugin's calls to the VST3 host, all of which must come on the UI thread.
 
 use std::sync::{Arc, Mutex};
 

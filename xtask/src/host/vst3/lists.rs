@@ -23,11 +23,11 @@ pub struct Change {
     pub value: f64,
 }
 
-/// What goes with a block. Notes and expressions fall on its first frame.
+/// A parameter change or an event that the host sends with a block. Notes and expressions fall on its first frame.
 #[derive(Clone, Copy, Debug)]
 pub enum Sent {
     Change(Change),
-    /// With its own tuning, in cents.
+    /// A note-on with its own tuning, in cents.
     On(NoteName, f32),
     Off(NoteName),
     /// A note's id, VST3's number for the kind of expression, and a value from 0 to 1.
@@ -121,7 +121,7 @@ pub struct Changes {
 }
 
 impl Changes {
-    /// One queue for each parameter, in the order in which they first come.
+    /// Makes one queue for each parameter, in the order in which the parameters first come.
     pub fn of(changes: impl Iterator<Item = Change>) -> Self {
         let mut queues = Vec::<ComWrapper<Queue>>::new();
         for Change { id, frame, value } in changes {
@@ -180,7 +180,7 @@ impl Class for Stream {
     type Interfaces = (IBStream,);
 }
 
-/// Passes a count or a place back, if the plugin has asked for it.
+/// Passes a byte count or a position back through the pointer, unless that is null.
 unsafe fn report<T>(place: *mut T, found: std::io::Result<T>) -> tresult {
     let Ok(found) = found else { return kResultFalse };
     if let Some(place) = unsafe { place.as_mut() } {

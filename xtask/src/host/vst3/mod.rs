@@ -32,7 +32,7 @@ pub struct Instance {
     component: ComPtr<IComponent>,
     handler: ComWrapper<Handler>,
     view: Option<ComPtr<IPlugView>>,
-    /// Last, so that it is unloaded last.
+    /// This field comes last, so that the library is unloaded after everything that points into it.
     _library: libloading::Library,
 }
 
@@ -89,7 +89,8 @@ impl Instance {
         }
     }
 
-    /// The parameter that carries a controller. After the 128 come pressure, bend and program change.
+    /// Returns the parameter that carries a MIDI controller. After the 128 controllers come pressure, bend and program
+    /// change.
     pub fn controller_id(&self, channel: i16, number: i16) -> ParamId {
         let mut id = kNoParamId;
         let mapping: ComPtr<IMidiMapping> = self.controller.cast().expect("the plugin takes MIDI");
@@ -175,7 +176,7 @@ impl Instance {
         is_taken
     }
 
-    /// Makes one call. Like a real host, it also sends back the edits that the plugin has told it of.
+    /// Processes one block. Like a real host, it also sends back the edits that the plugin has told it of.
     pub fn block(&mut self, frames: usize, sent: &[Sent]) -> Vec<Frame> {
         let echoes = self.handler.take_edits();
         let changes = sent.iter().filter_map(Sent::change);
@@ -204,7 +205,7 @@ impl Instance {
         (0..frames).map(|frame| [channels[0][frame], channels[1][frame]]).collect()
     }
 
-    /// Plays whole blocks, of which the first has what is sent.
+    /// Plays whole blocks, and passes `sent` with the first.
     pub fn play(&mut self, blocks: usize, sent: &[Sent]) -> Vec<Frame> {
         (0..blocks).flat_map(|block| self.block(MOST_FRAMES, if block == 0 { sent } else { &[] })).collect()
     }
@@ -242,7 +243,7 @@ impl Instance {
         assert_eq!(unsafe { view.attached(parent, kPlatformTypeX11EmbedWindowID) }, kResultOk);
     }
 
-    /// As when the user drags the host's frame. Returns the size that the view has settled for.
+    /// Resizes the view, as when the user drags the host's frame. Returns the size that the view has accepted.
     pub fn resize(&self, [width, height]: [u32; 2]) -> [u32; 2] {
         let view = self.view.as_ref().expect("the view has been made");
         let mut rect = ViewRect { left: 0, top: 0, right: width as i32, bottom: height as i32 };
@@ -260,7 +261,7 @@ impl Instance {
         }
     }
 
-    /// One turn of the host's UI thread.
+    /// Runs the plugin's timers once, as the host's UI thread would.
     pub fn idle(&self) {
         self.handler.run_timers();
         self.log.assert_threads();
