@@ -6,10 +6,16 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::file::{FileError, Overwrite};
+use super::error::FileError;
 use super::in_use::retry_when_free;
 
 const PREFIX: &str = ".sestina-";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Overwrite {
+    No,
+    Yes,
+}
 
 /// A file that is being written under a temporary name. If it is dropped before it is committed, it leaves nothing
 /// behind.

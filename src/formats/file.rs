@@ -3,34 +3,14 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::draft::Draft;
+pub use super::draft::Overwrite;
+pub use super::error::FileError;
 
 pub const MEGABYTE: u64 = 1 << 20;
-
-/// What is wrong with a file, in words for the user.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{}: {cause}", path.display())]
-pub struct FileError {
-    pub path: PathBuf,
-    pub cause: String,
-}
-
-impl FileError {
-    pub fn new(path: &Path, cause: impl Display) -> Self {
-        Self { path: path.to_owned(), cause: cause.to_string() }
-    }
-
-    pub fn io(path: &Path, error: io::Error) -> Self {
-        match error.kind() {
-            ErrorKind::NotFound => Self::new(path, "there is no such file or folder"),
-            ErrorKind::AlreadyExists => Self::new(path, "it exists already"),
-            _ => Self::new(path, error),
-        }
-    }
-}
 
 /// A value that was read from a file, with warnings about whatever had to be left out or guessed.
 #[derive(Clone, Debug, PartialEq)]
@@ -126,12 +106,6 @@ impl Inputs {
             None => Ok(()),
         }
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Overwrite {
-    No,
-    Yes,
 }
 
 /// Writes the whole file or nothing.

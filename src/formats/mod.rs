@@ -3,6 +3,7 @@
 pub mod audio;
 pub mod collection;
 pub mod draft;
+mod error;
 pub mod file;
 pub mod guard;
 pub mod in_use;

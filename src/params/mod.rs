@@ -18,6 +18,7 @@ pub mod reverb;
 pub mod sample;
 mod spec;
 mod text;
+mod unit;
 mod values;
 pub mod voice;
 
@@ -28,9 +29,10 @@ use builder::{Instance, Table};
 pub use choice::{Choice, ChoiceId, Switch};
 pub use engine_params::EngineParams;
 pub use range::{Range, Taper};
-pub use spec::{Id, Kind, Release, Role, Section, Sections, Spec, Unit};
+pub use spec::{Id, Kind, Release, Role, Section, Sections, Spec};
 #[cfg(feature = "editor")]
 pub use text::ROUGH_DIGITS;
+pub use unit::Unit;
 pub use values::Values;
 
 /// Quarter notes a minute, until a host or a file gives a tempo. The MIDI file standard fixes it at this.

@@ -1,8 +1,12 @@
 //! Reads AIFF files, and the uncompressed forms of AIFF-C.
 
+use super::byte_order::Order;
 use super::chunks::{Chunk, Chunks};
-use super::pcm::{Coding, Encoding, Order};
-use super::{Audio, Cause, Layout, Marks};
+use super::decoded::Audio;
+use super::error::Cause;
+use super::layout::Layout;
+use super::marks::Marks;
+use super::pcm::{Coding, Encoding};
 
 pub fn read(mut chunks: Chunks, most_seconds: usize) -> Result<Audio, Cause> {
     let common = chunks.find(b"COMM")?.ok_or_else(|| Cause::damaged("it has no common chunk"))?;

@@ -4,10 +4,14 @@
 use std::collections::HashMap;
 use std::io::{Read, Seek, SeekFrom};
 
+use super::byte_order::Order;
 use super::chunks::{Chunk, Chunks};
-use super::compressed::{self, Container};
-use super::pcm::{Coding, Encoding, Order};
-use super::{Audio, Cause, Layout, MOST_BYTES};
+use super::compressed;
+use super::container::Container;
+use super::decoded::Audio;
+use super::error::{Cause, MOST_BYTES};
+use super::layout::Layout;
+use super::pcm::{Coding, Encoding};
 
 const FILE_HEADER: u64 = 8;
 const CHUNK_HEADER: u64 = 12;

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 
-use super::pcm::Order;
+use super::byte_order::Order;
 
 const FILE_HEADER: u64 = 12;
 const CHUNK_HEADER: u64 = 8;

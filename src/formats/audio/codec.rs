@@ -8,8 +8,9 @@ use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDe
 use symphonia::core::errors::Error;
 use symphonia::core::packet::Packet;
 
-use super::compressed::Container;
-use super::{Cause, Layout};
+use super::container::Container;
+use super::error::Cause;
+use super::layout::Layout;
 
 /// Opus is always decoded at this rate, and a packet holds at most 120 ms.
 const OPUS_RATE: u32 = 48_000;

@@ -11,7 +11,11 @@ use symphonia::core::io::{MediaSourceStream, MediaSourceStreamOptions};
 use symphonia::default::formats::{AdtsReader, CafReader, FlacReader, IsoMp4Reader, MpaReader, OggReader};
 
 use super::codec::{self, Decoder, needs_proof};
-use super::{Audio, Cause, Marks, cut_short, flac, mp4, ogg, tags};
+use super::container::Container;
+use super::decoded::{Audio, cut_short};
+use super::error::Cause;
+use super::marks::Marks;
+use super::{flac, mp4, ogg, tags};
 use crate::formats::guard::guarded;
 
 /// The usual numbers of frames before the sound, including the decoder's own delay. The MP3 figure is LAME's, and the
@@ -27,17 +31,6 @@ const SURELY_SOUND: f32 = 0.4;
 const SLOW_ATTACK: usize = 256;
 /// No encoder adds this many frames, counting both ends of the sound.
 const MOST_PADDING: u64 = 8192;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Container {
-    Flac,
-    Mp3,
-    /// AAC frames with no container around them.
-    Adts,
-    Ogg,
-    Mp4,
-    Caf,
-}
 
 impl From<Error> for Cause {
     fn from(error: Error) -> Self {

@@ -3,8 +3,8 @@
 
 use std::io;
 
+use super::byte_order::Order;
 use super::marks::{ChunkStart, FindChunk, Length, Marks};
-use super::pcm::Order;
 
 const SIGNATURE: usize = 4;
 const APPLICATION: u8 = 2;

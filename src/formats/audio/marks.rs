@@ -2,8 +2,8 @@
 
 use std::io;
 
+use super::byte_order::Order;
 use super::chunks::Chunks;
-use super::pcm::Order;
 
 /// Only this many bytes of a chunk are read, since nothing that is needed lies further in.
 const LONGEST_CHUNK: usize = 2048;

@@ -1,11 +1,16 @@
 //! Reads audio files. The format is recognised by a file's first bytes, and not by its extension.
 
 mod aiff;
+mod byte_order;
 mod caf;
 mod chunks;
 mod codec;
 mod compressed;
+mod container;
+mod decoded;
+mod error;
 mod flac;
+mod layout;
 mod marks;
 mod mp3;
 mod mp4;
@@ -16,18 +21,18 @@ mod wave;
 mod wt;
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
-use std::ops::RangeInclusive;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
+use byte_order::Order;
 use chunks::Chunks;
-use compressed::Container;
-use marks::Length;
-pub use marks::{LoopKind, Marks};
-use pcm::Order;
-use thiserror::Error;
+use container::Container;
+pub use decoded::Audio;
+pub use error::KINDS;
+use error::{Cause, MOST_BYTES};
+pub use marks::LoopKind;
 
-use super::file::{self, FileError, MEGABYTE, Parsed};
+use super::file::{self, FileError, Parsed};
 use crate::effects::reverb::Response;
 
 /// The extensions that file dialogs offer.
@@ -39,97 +44,6 @@ pub const SAMPLE_EXTENSIONS: &[&str] = &[
     "wav", "wave", "wt", "bwf", "rf64", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga", "opus", "m4a", "mp4",
     "aac", "caf",
 ];
-/// The supported formats, as help texts and messages list them.
-pub const KINDS: &str = "WAV, AIFF, FLAC, MP3, Ogg, M4A or CAF";
-
-/// This is enough for third-order ambisonics.
-const MOST_CHANNELS: usize = 16;
-/// The size limit of a file that is decoded from memory. It allows for the most samples at eight bytes each.
-const MOST_BYTES: u64 = 192 * MEGABYTE;
-const RATES: RangeInclusive<u32> = Response::RATES;
-
-/// A decoded audio file. Once [`read`](super::read) returns it, its samples are finite and not all zero.
-#[derive(Default)]
-pub struct Audio {
-    pub rate: u32,
-    pub channels: Vec<Vec<f32>>,
-    /// Whether the header says that this is ambisonic B-format.
-    pub b_format: bool,
-    pub marks: Marks,
-    /// Messages for the user about whatever was left out or guessed.
-    pub warnings: Vec<String>,
-}
-
-impl Audio {
-    fn length(&self) -> Length {
-        Length { frames: self.channels.first().map_or(0, Vec::len), rate: self.rate }
-    }
-}
-
-/// Why a file is refused. Each message follows the file's path.
-#[derive(Debug, Error)]
-enum Cause {
-    #[error(transparent)]
-    Io(#[from] io::Error),
-    #[error("it is not a {KINDS} file")]
-    NotAudio,
-    #[error("it is damaged: {0}")]
-    Damaged(String),
-    #[error("it is damaged or cut short: {0}")]
-    Undecodable(String),
-    #[error("it is encoded as {0}, which Sestina does not read; save it as a plain WAV file")]
-    Encoding(String),
-    #[error("it is damaged, or of a kind that Sestina does not read ({0}); save it as a plain WAV file")]
-    Unsupported(&'static str),
-    #[error("it is larger than the limit of {} MB", MOST_BYTES / MEGABYTE)]
-    TooLarge,
-    #[error("it has {0} channels, and the most is {MOST_CHANNELS}")]
-    Channels(usize),
-    #[error("it has a sample rate of {0} Hz, outside {min} to {max} Hz", min = RATES.start(), max = RATES.end())]
-    Rate(u32),
-    #[error("it is too long: the limit is {0} s")]
-    TooLong(usize),
-    #[error("it is empty")]
-    Empty,
-    #[error("it is silent")]
-    Silent,
-    #[error("it has samples that are infinite or not a number")]
-    NotFinite,
-}
-
-impl Cause {
-    fn damaged(why: impl ToString) -> Self {
-        Self::Damaged(why.to_string())
-    }
-}
-
-/// The sample rate and channel count that a header states. They are checked before any sample is read.
-#[derive(Clone, Copy)]
-struct Layout {
-    rate: u32,
-    channels: usize,
-}
-
-impl Layout {
-    /// Refuses a file with this many frames if its channel count, sample rate or length is past a limit.
-    fn admit(self, frames: u64, most_seconds: usize) -> Result<(), Cause> {
-        if !(1..=MOST_CHANNELS).contains(&self.channels) {
-            return Err(Cause::Channels(self.channels));
-        }
-        if !RATES.contains(&self.rate) {
-            return Err(Cause::Rate(self.rate));
-        }
-        let most = (most_seconds * self.rate as usize).min(Response::MOST_SAMPLES / self.channels);
-        if frames > most as u64 { Err(Cause::TooLong(most / self.rate as usize)) } else { Ok(()) }
-    }
-}
-
-/// The warning for a file that has fewer frames than its header states.
-fn cut_short(frames: u64, stated: u64, rate: u32) -> String {
-    let milliseconds = 1000.0 * (stated - frames) as f64 / f64::from(rate);
-    let seconds = stated as f64 / f64::from(rate);
-    format!("it is cut short or damaged: {milliseconds:.2} ms of its {seconds:.3} s are missing")
-}
 
 /// Reads a file that lasts at most `most_seconds`. Each warning starts with the file's path.
 pub fn read(path: &Path, most_seconds: usize) -> Result<Audio, FileError> {

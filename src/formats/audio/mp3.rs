@@ -3,9 +3,12 @@
 //!
 //! The decoder stops at the length that the first file states, so the frames are walked here to find each file.
 
-use super::compressed::{self, Container};
-use super::pcm::Order;
-use super::{Audio, Cause, Layout, tags};
+use super::byte_order::Order;
+use super::container::Container;
+use super::decoded::Audio;
+use super::error::Cause;
+use super::layout::Layout;
+use super::{compressed, tags};
 
 /// Bytes are taken to be MP3 once this many valid frames follow each other.
 const SURE_RUN: usize = 4;

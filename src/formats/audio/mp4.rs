@@ -1,6 +1,6 @@
 //! Finds where the sound begins and ends in an MP4 file, which Symphonia does not report.
 
-use super::pcm::Order;
+use super::byte_order::Order;
 
 /// The start and length of the sound, in frames of the decoded track.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

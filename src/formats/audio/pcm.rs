@@ -2,27 +2,13 @@
 
 use std::io::{Read, Seek, SeekFrom};
 
+use super::byte_order::Order;
 use super::chunks::{Chunk, Chunks};
-use super::{Audio, Cause, Layout, cut_short};
+use super::decoded::{Audio, cut_short};
+use super::error::Cause;
+use super::layout::Layout;
 
 const FRAMES_A_READ: usize = 4096;
-
-#[derive(Clone, Copy)]
-pub enum Order {
-    Little,
-    Big,
-}
-
-impl Order {
-    /// Reads an unsigned number of up to eight bytes.
-    pub fn number(self, bytes: &[u8]) -> u64 {
-        let append = |number: u64, byte: &u8| number << 8 | u64::from(*byte);
-        match self {
-            Self::Little => bytes.iter().rev().fold(0, append),
-            Self::Big => bytes.iter().fold(0, append),
-        }
-    }
-}
 
 #[derive(Clone, Copy)]
 pub enum Coding {

@@ -1,8 +1,11 @@
 //! Reads WAV files in their plain, extensible, big-endian and 64-bit forms.
 
 use super::chunks::Chunks;
+use super::decoded::Audio;
+use super::error::Cause;
+use super::layout::Layout;
+use super::marks::{Length, Marks};
 use super::pcm::{Coding, Encoding};
-use super::{Audio, Cause, Layout, Length, Marks};
 
 const EXTENSIBLE: u64 = 0xfffe;
 /// The end of the sub-format's GUID in an ambisonic file.

@@ -1,9 +1,12 @@
 //! Reads the `.wt` wavetables of Surge and Bitwig, which are a header of twelve bytes followed by the frames.
 
+use super::byte_order::Order;
 use super::chunks::Chunks;
+use super::decoded::Audio;
+use super::error::Cause;
+use super::layout::Layout;
 use super::marks::{Loop, LoopKind, Marks};
-use super::pcm::{Coding, Encoding, Order};
-use super::{Audio, Cause, Layout};
+use super::pcm::{Coding, Encoding};
 
 const HEADER: u64 = 12;
 /// The flags in the header.

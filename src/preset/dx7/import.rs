@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::Bank;
+use super::bank::Bank;
 use crate::formats::collection::{Collection, Content, Member};
 use crate::formats::file::{self, FileError, Inputs, MEGABYTE};
 use crate::formats::sysex::{self, SysexError};

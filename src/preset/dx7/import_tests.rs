@@ -13,6 +13,7 @@ use crate::formats::collection::MOST_ZIP_BYTES;
 use crate::formats::mangle::mangled;
 use crate::formats::sysex;
 use crate::formats::sysex::testing::{message, plain_voice, random_bank};
+use crate::preset::Preset;
 use crate::preset::library::Library;
 
 fn bank() -> Vec<u8> {

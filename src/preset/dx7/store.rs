@@ -6,7 +6,8 @@ use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use super::{Bank, Import};
+use super::bank::Bank;
+use super::import::Import;
 use crate::formats::draft::{self, Draft};
 use crate::formats::file::{FileError, Overwrite};
 use crate::preset::Preset;

@@ -1,8 +1,10 @@
 //! Tests of the conversion from DX7 voices. The expected figures were measured in Dexed.
 
+use std::collections::HashSet;
 use std::f64::consts::PI;
 use std::fs;
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 
 use tempfile::TempDir;
 

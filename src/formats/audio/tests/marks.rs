@@ -1,6 +1,6 @@
 //! Tests of root keys and loops, in each place where a file may keep them.
 
-use super::super::marks::Loop;
+use super::super::marks::{Loop, Marks};
 use super::*;
 
 fn words(numbers: &[u32]) -> Vec<u8> {
