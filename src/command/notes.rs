@@ -7,6 +7,7 @@ use clap::value_parser;
 use super::{Outcome, warn, warned};
 use crate::formats::midi::{self, ChannelSet, Song, SongEvent};
 use crate::formats::text::comma_advice;
+use crate::synth::controller::{SOSTENUTO, SUSTAIN};
 use crate::synth::event::{Event, Note, NoteFilter, PLAIN_RELEASE};
 
 /// An arpeggio that climbs to a held chord.
@@ -89,7 +90,7 @@ impl Notes {
 
 /// Lifts whatever keys and pedals a file leaves down at its end.
 fn let_go(song: &mut Song) {
-    const PEDALS: [u8; 2] = [64, 66];
+    const PEDALS: [u8; 2] = [SUSTAIN, SOSTENUTO];
     let pedals = (0..16).flat_map(|channel| PEDALS.map(|number| Event::Control { channel, number, value: 0.0 }));
     let keys = Event::NoteOff { notes: NoteFilter::default(), velocity: PLAIN_RELEASE };
     song.events.extend(pedals.chain([keys]).map(|event| (song.seconds, SongEvent::Event(event))));

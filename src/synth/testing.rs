@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 
 use realfft::RealFftPlanner;
 
+use super::controller::{DATA_ENTRY, REGISTERED_HIGH, REGISTERED_LOW};
 use super::event::{Event, Note, NoteFilter};
 use super::patch::Patch;
 use super::route::{Route, Source};
@@ -111,8 +112,10 @@ impl Player {
 
     /// A registered parameter's first byte, closed with the null parameter as keyboards do.
     pub fn registered(&mut self, channel: u8, number: u8, value: u8) -> &mut Self {
-        self.control(channel, 101, 0).control(channel, 100, number).control(channel, 6, value);
-        self.control(channel, 101, 127).control(channel, 100, 127)
+        self.control(channel, REGISTERED_HIGH, 0)
+            .control(channel, REGISTERED_LOW, number)
+            .control(channel, DATA_ENTRY, value);
+        self.control(channel, REGISTERED_HIGH, 127).control(channel, REGISTERED_LOW, 127)
     }
 
     pub fn set(&mut self, name: &str, value: impl ToString) -> &mut Self {

@@ -1,11 +1,11 @@
 //! What the window's own keyboard and wheels are playing.
 
 use crate::editor::host::Host;
+use crate::synth::controller::MOD_WHEEL;
 use crate::synth::event::{Event, Note, NoteFilter};
 
 /// The computer's keys that play, in semitones from the third C shown.
 pub const LETTERS: &str = "awsedftgyhujkol";
-const MOD_WHEEL: u8 = 1;
 
 pub struct Keyboard {
     /// Letters play while any control has the focus, unless it takes text.

@@ -18,6 +18,7 @@ use track::{TrackEvent, TrackMessage};
 
 use super::file::{self, FileError, MEGABYTE, Parsed};
 use crate::params::DEFAULT_TEMPO;
+use crate::synth::controller::REGISTERED_LOW;
 use crate::synth::event::{Event, NoteFilter, Transport};
 
 const LIMIT: u64 = 16 * MEGABYTE;
@@ -47,9 +48,9 @@ impl Default for Song {
 impl Song {
     /// Whether it sets up an MPE zone, by selecting registered parameter 6.
     pub fn configures_mpe(&self) -> bool {
-        const RPN_LOW_BYTE: u8 = 100;
         self.events.iter().any(|(_, song_event)| {
-            matches!(song_event, SongEvent::Event(Event::Control { channel: 0 | 15, number: RPN_LOW_BYTE, value }) if *value == 6.0 / 127.0)
+            let SongEvent::Event(Event::Control { channel: 0 | 15, number, value }) = *song_event else { return false };
+            number == REGISTERED_LOW && value == 6.0 / 127.0
         })
     }
 }

@@ -3,12 +3,11 @@
 use super::{FIRM, MIDDLE_C, OWN_MACROS, player, sounds};
 use crate::params::params;
 use crate::preset::Preset;
+use crate::synth::controller::{MOD_WHEEL, TIMBRE};
 use crate::synth::event::Event;
 use crate::synth::testing::{Player, Signal, decibels};
 
 const SOFT: f32 = 0.3;
-const MOD_WHEEL: u8 = 1;
-const TIMBRE: u8 = 74;
 /// The least difference that counts as a change, in dB. It is what remains of the changed note once the plain note is
 /// subtracted at the best-fitting gain, so a change of level alone does not count.
 const LEAST_CHANGE: f64 = -30.0;

@@ -3,10 +3,10 @@
 use super::sources::ENGINES;
 use crate::dsp::faults;
 use crate::dsp::lanes::Width;
+use crate::synth::controller::VOLUME;
 use crate::synth::testing::*;
 
 const SILENT_CHANNEL: u8 = 3;
-const VOLUME: u8 = 7;
 const VOICES: [&str; 4] = [
     "fm.algorithm=22 fm.op2.level=0.2 fm.op3.level=0.5 fm.op6.level=0.2 fm.feedback=0.9 vibrato.depth=2 vibrato.rate=20",
     "filter1.type=lowpass filter1.env_amount=24 lfo1>filter1.cutoff=0.1 vibrato.depth=0.3 noise.level=0.1",
