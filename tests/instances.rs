@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use serde_json::json;
-use xtask::host::{Cue, Instance, NoteName, built_library};
+use xtask::host::{ClapEvent, Instance, NoteAddress, built_library};
 
 /// Counts this process's threads, or returns `None` where the system does not list them.
 fn thread_count() -> Option<usize> {
@@ -39,8 +39,9 @@ fn instances_come_and_go_in_any_order_and_leave_no_thread() {
         while !open_now.is_empty() {
             let (mut instance, mut audio) = open_now.swap_remove(random.usize(..open_now.len()));
             // Changing the decay leaves the reverb's worker busy while the instance is destroyed.
-            let cues = [(0, Cue::On(NoteName::key(60), 1.0)), (9, instance.setting("reverb.decay", "4").unwrap())];
-            assert!(audio.block(128, cues).unwrap()[0].iter().any(|sample| sample.abs() > 1e-4));
+            let events =
+                [(0, ClapEvent::On(NoteAddress::key(60), 1.0)), (9, instance.setting("reverb.decay", "4").unwrap())];
+            assert!(audio.block(128, events).unwrap()[0].iter().any(|sample| sample.abs() > 1e-4));
             instance.deactivate(audio);
             drop(instance);
             open_now.extend(newcomers.next().map(open));

@@ -1,7 +1,7 @@
 //! An hour of playing in one instance, to show that memory and tuning hold.
 
 use serde_json::json;
-use xtask::host::{Cue, NoteName, ParamId};
+use xtask::host::{ClapEvent, NoteAddress, ParamId};
 
 use crate::meter::{ActiveInstance, BLOCK, RATE, factory_presets, megabytes};
 
@@ -9,7 +9,7 @@ pub fn run() {
     let (presets, mut random) = (factory_presets(), fastrand::Rng::with_seed(1));
     let (mut plugin, mut drone) = (ActiveInstance::with_params(json!({})), ActiveInstance::with_params(json!({})));
     plugin.audio.transport = Some((112.0, 0.0));
-    drone.hold([NoteName::key(69)]);
+    drone.hold([NoteAddress::key(69)]);
     println!("A factory preset every 15 s, with about 8 notes a second, pedal, wheels and automation.");
     println!("A second instance holds one A throughout.\n");
     println!("| minutes | memory, MB | a new A, cents | the held A, cents |\n|---|---|---|---|");
@@ -25,9 +25,9 @@ pub fn run() {
             plugin.audio.ended.clear();
         }
         plugin.instance.load_params(json!({})).unwrap();
-        let rest = [Cue::Midi([0xb0, 64, 0]), Cue::Midi([0xe0, 0, 64]), Cue::Off(NoteName::ALL)];
-        plugin.audio.play(2.0, &rest.map(|cue| (0.0, cue))).unwrap();
-        plugin.audio.play(0.2, &[(0.0, Cue::On(NoteName::key(69), 0.8))]).unwrap();
+        let rest = [ClapEvent::Midi([0xb0, 64, 0]), ClapEvent::Midi([0xe0, 0, 64]), ClapEvent::Off(NoteAddress::ALL)];
+        plugin.audio.play(2.0, &rest.map(|event| (0.0, event))).unwrap();
+        plugin.audio.play(0.2, &[(0.0, ClapEvent::On(NoteAddress::key(69), 0.8))]).unwrap();
         println!(
             "| {minutes} | {:.1} | {:.4} | {:.4} |",
             megabytes(),
@@ -37,18 +37,18 @@ pub fn run() {
     }
 }
 
-fn gesture(random: &mut fastrand::Rng) -> Option<(usize, Cue)> {
-    let note = NoteName::key(random.i16(40..80));
-    let cue = match random.u32(..750) {
-        0..8 => Cue::On(note, 0.2 + 0.8 * random.f64()),
-        8..48 => Cue::Off(note),
-        48 => Cue::Midi([0xb0, 64, 127 * random.u8(..2)]),
-        49..54 => Cue::Midi([0xb0, 1, random.u8(..128)]),
-        54..59 => Cue::Midi([0xe0, 0, random.u8(..128)]),
-        59..70 => Cue::Value(ParamId::of(&format!("macro{}", random.u8(1..5))), random.f64()),
+fn gesture(random: &mut fastrand::Rng) -> Option<(usize, ClapEvent)> {
+    let note = NoteAddress::key(random.i16(40..80));
+    let event = match random.u32(..750) {
+        0..8 => ClapEvent::On(note, 0.2 + 0.8 * random.f64()),
+        8..48 => ClapEvent::Off(note),
+        48 => ClapEvent::Midi([0xb0, 64, 127 * random.u8(..2)]),
+        49..54 => ClapEvent::Midi([0xb0, 1, random.u8(..128)]),
+        54..59 => ClapEvent::Midi([0xe0, 0, random.u8(..128)]),
+        59..70 => ClapEvent::Value(ParamId::of(&format!("macro{}", random.u8(1..5))), random.f64()),
         _ => return None,
     };
-    Some((random.usize(..BLOCK), cue))
+    Some((random.usize(..BLOCK), event))
 }
 
 /// Measures the pitch from the rising zero crossings of the next second, in cents from 440 Hz.

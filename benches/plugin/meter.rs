@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use cpu_time::ProcessTime;
 use serde_json::{Value, json};
-use xtask::host::{Audio, Cue, Instance, NoteName, built_library};
+use xtask::host::{Audio, ClapEvent, Instance, NoteAddress, built_library};
 
 pub const RATE: f64 = 48_000.0;
 pub const BLOCK: usize = 64;
@@ -34,22 +34,22 @@ impl ActiveInstance {
         Self::new(&json!({ "format": 1, "params": params }).to_string())
     }
 
-    pub fn hold(&mut self, notes: impl IntoIterator<Item = NoteName>) {
-        self.audio.block(BLOCK, notes.into_iter().map(|note| (0, Cue::On(note, 0.8)))).unwrap();
+    pub fn hold(&mut self, notes: impl IntoIterator<Item = NoteAddress>) {
+        self.audio.block(BLOCK, notes.into_iter().map(|note| (0, ClapEvent::On(note, 0.8)))).unwrap();
     }
 
     pub fn measure(&mut self, seconds: f64) -> Measurement {
         self.measure_with(seconds, |_| [])
     }
 
-    /// Measures while sending events. `cues` is given each block's number, and returns that block's events.
-    pub fn measure_with<C>(&mut self, seconds: f64, mut cues: impl FnMut(usize) -> C) -> Measurement
+    /// Measures while sending events. `events` is given each block's number, and returns that block's events.
+    pub fn measure_with<C>(&mut self, seconds: f64, mut events: impl FnMut(usize) -> C) -> Measurement
     where
-        C: IntoIterator<Item = (usize, Cue)>,
+        C: IntoIterator<Item = (usize, ClapEvent)>,
     {
         let (count, start) = ((seconds * RATE) as usize / BLOCK, ProcessTime::now());
         let time_block = |number| {
-            self.audio.block(BLOCK, cues(number)).unwrap();
+            self.audio.block(BLOCK, events(number)).unwrap();
             self.instance.idle();
             self.audio.took
         };

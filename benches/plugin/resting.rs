@@ -2,7 +2,7 @@
 
 use cpu_time::ProcessTime;
 use serde_json::json;
-use xtask::host::{Cue, Instance, NoteName, built_library};
+use xtask::host::{ClapEvent, Instance, NoteAddress, built_library};
 
 use crate::meter::{ActiveInstance, BLOCK, RATE, megabytes, page_faults};
 
@@ -22,8 +22,8 @@ pub fn instance() {
         plugin.audio.block(BLOCK, []).unwrap();
         let ready = start.elapsed().as_secs_f64() * 1e3;
         // Memory that has never been touched is not yet counted, so the instance plays first.
-        plugin.hold((36..100).map(NoteName::key));
-        plugin.audio.play(0.2, &[(0.1, Cue::Off(NoteName::ALL))]).unwrap();
+        plugin.hold((36..100).map(NoteAddress::key));
+        plugin.audio.play(0.2, &[(0.1, ClapEvent::Off(NoteAddress::ALL))]).unwrap();
         plugin.measure(10.0);
         let added = megabytes() - memory;
         println!("| {title} | {ready:.1} | {added:.1} | {:.3} |", 100.0 * plugin.measure(120.0).core_load);
@@ -47,7 +47,7 @@ pub fn faults() {
             let mut plugin = ActiveInstance::with_params(params.clone());
             plugin.measure(0.1);
             let before = page_faults();
-            plugin.hold((36..100).map(NoteName::key));
+            plugin.hold((36..100).map(NoteAddress::key));
             (0..RATE as usize / 5 / BLOCK).for_each(|_| _ = plugin.audio.block(BLOCK, []).unwrap());
             page_faults() - before
         });

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 use tempfile::TempPath;
-use xtask::host::{Cue, NoteName};
+use xtask::host::{ClapEvent, NoteAddress};
 
 use crate::meter::{ActiveInstance, BLOCK, RATE, factory_presets, least, saved};
 
@@ -11,9 +11,9 @@ pub fn presets() {
         let mut plugin = ActiveInstance::new(&preset);
         // The notes are played again every second, so that short sounds count as playing throughout.
         let strike = |block: usize| {
-            let ons = (0..16).map(|step| Cue::On(NoteName::key(36 + 3 * step), 0.8));
-            let cues = [Cue::Choke(NoteName::ALL)].into_iter().chain(ons);
-            cues.filter(move |_| block.is_multiple_of(RATE as usize / BLOCK)).map(|cue| (0, cue))
+            let ons = (0..16).map(|step| ClapEvent::On(NoteAddress::key(36 + 3 * step), 0.8));
+            let events = [ClapEvent::Choke(NoteAddress::ALL)].into_iter().chain(ons);
+            events.filter(move |_| block.is_multiple_of(RATE as usize / BLOCK)).map(|event| (0, event))
         };
         let reading = plugin.measure_with(4.0, strike);
         (name, 100.0 * reading.core_load, reading.percent_of_deadline(99.9))
@@ -40,7 +40,7 @@ pub fn sample() {
         let with_file = [&flags[..], &["--sample", file.to_str().unwrap()]].concat();
         let [table, stereo] = [flags, with_file].map(|flags| {
             let mut plugin = ActiveInstance::new(&saved(&flags));
-            plugin.hold((0..16).map(|step| NoteName::key(36 + 3 * step)));
+            plugin.hold((0..16).map(|step| NoteAddress::key(36 + 3 * step)));
             least(|| 100.0 * plugin.measure(1.0).core_load)
         });
         println!("| {mode} | {table:.1} | {stereo:.1} |");
@@ -71,7 +71,7 @@ pub fn reverb() {
     for (title, mut plugin) in
         [("none", ActiveInstance::with_params(json!({}))), ("3 s", with_response(3)), ("30 s", with_response(30))]
     {
-        plugin.hold([NoteName::key(60)]);
+        plugin.hold([NoteAddress::key(60)]);
         plugin.measure(31.0);
         let reading = plugin.measure(60.0);
         let blocks = [50.0, 99.0, 99.9].map(|percentile| format!("{:.1}", reading.percent_of_deadline(percentile)));
@@ -86,8 +86,8 @@ pub fn tails() {
         "engine": "string", "string.decay": 3, "amp.release": 4, "filter1.type": "lowpass", "filter1.q": 8,
         "reverb.mix": 0.5, "reverb.decay": 4,
     }));
-    plugin.hold((48..64).map(NoteName::key));
-    plugin.audio.play(0.2, &[(0.1, Cue::Off(NoteName::ALL))]).unwrap();
+    plugin.hold((48..64).map(NoteAddress::key));
+    plugin.audio.play(0.2, &[(0.1, ClapEvent::Off(NoteAddress::ALL))]).unwrap();
     let loads: Vec<_> = (0..10).map(|_| format!("{:.2}", 100.0 * plugin.measure(2.0).core_load)).collect();
     println!("{}", loads.join(", "));
 }

@@ -1,7 +1,7 @@
 //! The cost of a voice.
 
 use serde_json::{Value, json};
-use xtask::host::{Cue, NoteName, ParamId};
+use xtask::host::{ClapEvent, NoteAddress, ParamId};
 
 use crate::meter::{ActiveInstance, BLOCK, least};
 
@@ -35,7 +35,7 @@ fn workloads() -> [(&'static str, Value); 6] {
 /// Starts an instance with `count` notes held. They are low enough for 64 partials to fit.
 fn holding(params: &Value, count: i16) -> ActiveInstance {
     let mut plugin = ActiveInstance::with_params(params.clone());
-    plugin.hold((0..count).map(|index| NoteName { channel: index / 32, key: 31 + index % 32, id: -1 }));
+    plugin.hold((0..count).map(|index| NoteAddress { channel: index / 32, key: 31 + index % 32, id: -1 }));
     plugin.measure(0.1);
     plugin
 }
@@ -75,7 +75,8 @@ pub fn automation() {
     println!("| engine | voices | still | automated | times |\n|---|---|---|---|---|");
     let cutoff = ParamId::of("filter1.cutoff");
     let sweep = |block: usize| {
-        (0..BLOCK).map(move |frame| (frame, Cue::Value(cutoff, 0.5 + ((block * BLOCK + frame) % 9600) as f64 / 32e3)))
+        (0..BLOCK)
+            .map(move |frame| (frame, ClapEvent::Value(cutoff, 0.5 + ((block * BLOCK + frame) % 9600) as f64 / 32e3)))
     };
     for (title, params) in workloads() {
         for count in [16, 64] {

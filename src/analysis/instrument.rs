@@ -131,7 +131,7 @@ pub(super) fn assemble(request: &AnalysisRequest, mut notes: Vec<NoteReport>) ->
 fn patch(recording: Arc<Recording>, release: f32) -> Patch {
     let (ids, mut patch) = (params(), Patch::default());
     let values = &mut patch.values;
-    values.choose(ids.source.engine, EngineKind::Additive);
+    values.choose(ids.main.engine, EngineKind::Additive);
     values.choose(ids.engines.additive.spectrum, Spectrum::Recording);
     values.choose(ids.engines.resynth.looping, if recording.sustain().is_some() { Switch::On } else { Switch::Off });
     values[ids.engines.additive.partials] =

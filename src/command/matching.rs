@@ -10,8 +10,8 @@ use super::output::Kind;
 use super::progress::Progress;
 use super::{Outcome, save, say, warn};
 use crate::analysis::parse_pitch as pitch;
-use crate::formats::draft::Draft;
 use crate::formats::file::{FileError, Inputs};
+use crate::formats::pending_file::PendingFile;
 use crate::formats::text::comma_advice;
 use crate::matching::{self, EFFORTS, MatchRequest, MatchedPreset};
 use crate::params::Choice;
@@ -48,13 +48,13 @@ pub struct Match {
 
 impl Match {
     pub fn run(self) -> Outcome {
-        Inputs::from_iter([self.input.clone()]).protect(&self.output)?;
+        Inputs::from_iter([self.input.clone()]).refuse_as_output(&self.output)?;
         Kind::Preset.check_name(&self.output)?;
         // Whatever would keep the result from being written is found before the search.
         if !self.force && save::is_user_preset(&self.output) {
             return Err(FileError::new(&self.output, "it is one of your presets; add --force to replace it").into());
         }
-        drop(Draft::create(&self.output)?);
+        drop(PendingFile::create(&self.output)?);
         let threads = self.threads.map_or(MatchRequest::default().threads, usize::from);
         let request = MatchRequest { engine: self.engine, pitch: self.pitch, effort: self.effort, threads };
         let bar = Progress::new(100, "done");

@@ -48,7 +48,7 @@ impl Render {
     pub fn run(self) -> Outcome {
         let start = self.sound.start()?;
         let inputs = self.sound.files().chain(start.file()).chain(self.notes.file());
-        Inputs::from_iter(inputs).protect(&self.output)?;
+        Inputs::from_iter(inputs).refuse_as_output(&self.output)?;
         Kind::Wav.check_name(&self.output)?;
         let song = self.notes.song()?;
         let frames = frame_at(self.length.unwrap_or(song.seconds), self.rate);

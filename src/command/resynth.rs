@@ -8,8 +8,8 @@ use super::progress::Progress;
 use super::{Outcome, save, say, warn};
 use crate::analysis::parse_pitch as pitch;
 use crate::analysis::{Analysis, AnalysisRequest, Correction, Ending, NoteFile, PitchName, Report, resynthesise_all};
-use crate::formats::draft::refuse_if_write_protected;
 use crate::formats::file::Inputs;
+use crate::formats::pending_file::refuse_if_write_protected;
 use crate::preset::Preset;
 
 #[derive(clap::Args)]
@@ -44,7 +44,7 @@ struct Pitch(Option<f32>);
 
 impl Resynth {
     pub fn run(self) -> Outcome {
-        Inputs::from_iter(self.inputs.clone()).protect(&self.output)?;
+        Inputs::from_iter(self.inputs.clone()).refuse_as_output(&self.output)?;
         Kind::Preset.check_name(&self.output)?;
         refuse_if_write_protected(&self.output)?;
         let request = self.request()?;

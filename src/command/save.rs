@@ -38,7 +38,7 @@ pub struct Save {
 impl Save {
     pub fn run(self) -> Outcome {
         // The preset itself is left out, so that it can be updated.
-        Inputs::from_iter(self.sound.files()).protect(&self.output)?;
+        Inputs::from_iter(self.sound.files()).refuse_as_output(&self.output)?;
         Kind::Preset.check_name(&self.output)?;
         let mut preset = self.sound.load(&self.sound.start()?)?;
         if !self.sound.starts_from_preset() {

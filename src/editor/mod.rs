@@ -83,7 +83,7 @@ impl Editor {
             // The host paces these frames. A timer of egui's would add its own between them.
             model.session.host.waker()();
         }
-        let accent = theme::accent(model.session.values().choice(params().source.engine));
+        let accent = theme::accent(model.session.values().choice(params().main.engine));
         draw(&mut Canvas { ui, model, view, accent });
 
         if let Some(text) = model.copied.take() {

@@ -68,7 +68,7 @@ impl Limiter {
 
 impl Effect for Limiter {
     fn process(&mut self, context: &EffectContext, bus: &mut Bus) {
-        let wanted = f32::from(context.values.choice(params().source.limiter) == Switch::On);
+        let wanted = f32::from(context.values.choice(params().main.limiter) == Switch::On);
         let from = self.share.filter(|_| context.activity == Activity::Sounding).unwrap_or(wanted);
         let seconds = TICK as f32 / context.rate;
         let share = wanted.clamp(from - seconds / SWITCH_TIME, from + seconds / SWITCH_TIME);

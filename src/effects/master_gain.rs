@@ -17,7 +17,7 @@ impl Effect for MasterGain {
         if context.activity == Activity::Idle {
             return;
         }
-        let decibels = context.values[params().source.master_gain];
+        let decibels = context.values[params().main.master_gain];
         let gain = if decibels == 0.0 { 1.0 } else { 10f32.powf(decibels / 20.0) } * context.switch_gain;
         if context.activity == Activity::Waking {
             self.0 = Fader(gain);

@@ -29,7 +29,7 @@ pub struct Member {
     /// The path to show in messages and to take names from. For a file in a zip, it starts with the zip's own path.
     pub path: PathBuf,
     /// Whether the user gave this file itself, as opposed to a folder or a zip that holds it.
-    pub is_named: bool,
+    pub is_given_directly: bool,
     pub content: Content,
 }
 
@@ -47,12 +47,12 @@ pub struct Collection<F> {
     limit: u64,
     visit: F,
     /// The canonical path of each file on disk that has been read.
-    pub sources: HashSet<PathBuf>,
+    pub files_read: HashSet<PathBuf>,
 }
 
 impl<F: FnMut(Member) -> Result<(), FileError>> Collection<F> {
     pub fn new(limit: u64, visit: F) -> Self {
-        Self { limit, visit, sources: HashSet::new() }
+        Self { limit, visit, files_read: HashSet::new() }
     }
 
     /// Visits a file, or all that a folder or a zip holds, in order of name. No file is visited twice.
@@ -84,12 +84,12 @@ impl<F: FnMut(Member) -> Result<(), FileError>> Collection<F> {
         Ok(())
     }
 
-    fn found(&mut self, path: &Path, is_named: bool, content: Content) -> Result<(), FileError> {
-        (self.visit)(Member { path: path.to_owned(), is_named, content })
+    fn found(&mut self, path: &Path, is_given_directly: bool, content: Content) -> Result<(), FileError> {
+        (self.visit)(Member { path: path.to_owned(), is_given_directly, content })
     }
 
-    fn add_file(&mut self, path: &Path, is_named: bool) -> Result<(), FileError> {
-        if !self.sources.insert(fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())) {
+    fn add_file(&mut self, path: &Path, is_given_directly: bool) -> Result<(), FileError> {
+        if !self.files_read.insert(fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())) {
             return Ok(());
         }
         // A pipe can be read only once, so it is not looked into first.
@@ -104,7 +104,7 @@ impl<F: FnMut(Member) -> Result<(), FileError>> Collection<F> {
             Err(_) if !may_be_zip && fs::metadata(path).is_ok_and(|file| file.len() > limit) => Content::TooLarge,
             Err(error) => Content::Unreadable(error.cause),
         };
-        self.found(path, is_named, content)
+        self.found(path, is_given_directly, content)
     }
 }
 
@@ -143,7 +143,7 @@ impl Unpacker {
     }
 
     fn push(&mut self, path: PathBuf, content: Content) {
-        self.members.push(Member { path, is_named: false, content });
+        self.members.push(Member { path, is_given_directly: false, content });
     }
 
     fn add_zip(&mut self, path: &Path, bytes: &[u8], depth: usize) -> Result<(), PastLimit> {
@@ -158,7 +158,7 @@ impl Unpacker {
             let cause = "some of its files have the same path, and only one of each is read";
             self.push(path.to_owned(), Content::Unreadable(cause.into()));
         }
-        for (member, index, size) in self.admit(path, &zip)? {
+        for (member, index, size) in self.select_entries(path, &zip)? {
             match read_entry(&mut zip, index, size) {
                 Ok(bytes) if is_zip(&bytes) && depth < MOST_NESTED_ZIPS => self.add_zip(&member, &bytes, depth + 1)?,
                 Ok(bytes) if is_zip(&bytes) => {
@@ -174,7 +174,11 @@ impl Unpacker {
 
     /// Returns the path, index and size of each entry to unpack. Their stated sizes are all counted against the limit
     /// before any is unpacked.
-    fn admit(&mut self, path: &Path, zip: &ZipArchive<Cursor<&[u8]>>) -> Result<Vec<(PathBuf, usize, u64)>, PastLimit> {
+    fn select_entries(
+        &mut self,
+        path: &Path,
+        zip: &ZipArchive<Cursor<&[u8]>>,
+    ) -> Result<Vec<(PathBuf, usize, u64)>, PastLimit> {
         self.files_left = self.files_left.checked_sub(zip.len()).ok_or_else(|| PastLimit(too_many()))?;
         let mut wanted = Vec::new();
         for (index, entry) in (0..zip.len()).filter_map(|index| Some((index, zip.by_index_data(index).ok()?))) {
@@ -184,7 +188,7 @@ impl Unpacker {
             if entry.is_dir() || entry.is_symlink() || name.split(['/', '\\']).any(is_hidden) {
                 continue;
             }
-            let member = label(path, &name);
+            let member = entry_path(path, &name);
             if file::has_extension(&member, OTHER_KINDS) {
                 self.push(member, Content::OtherKind);
             } else if entry.size() > self.limit && !file::has_extension(&member, &["zip"]) {
@@ -209,7 +213,7 @@ fn read_entry(zip: &mut ZipArchive<Cursor<&[u8]>>, index: usize, size: u64) -> R
 }
 
 /// Joins an entry's name to the zip's path, leaving out `..` and replacing drive colons and control characters.
-fn label(zip: &Path, name: &str) -> PathBuf {
+fn entry_path(zip: &Path, name: &str) -> PathBuf {
     let parts = name.split(['/', '\\']).filter(|part| !matches!(*part, "" | "." | ".."));
     parts.fold(zip.to_owned(), |path, part| path.join(part.replace(|c: char| c.is_control() || c == ':', "_")))
 }

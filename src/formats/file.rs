@@ -6,9 +6,9 @@ use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::draft::Draft;
-pub use super::draft::Overwrite;
 pub use super::error::FileError;
+pub use super::pending_file::Overwrite;
+use super::pending_file::PendingFile;
 
 pub const MEGABYTE: u64 = 1 << 20;
 
@@ -23,12 +23,12 @@ impl<T> Parsed<T> {
     /// Names the file in the error, or in each warning.
     pub fn from_file(path: &Path, result: Result<Self, impl Display>) -> Result<Self, FileError> {
         let Self { value, warnings } = result.map_err(|cause| FileError::new(path, cause))?;
-        Ok(Self { value, warnings: naming(path, &warnings) })
+        Ok(Self { value, warnings: prefix_with_path(path, &warnings) })
     }
 }
 
 /// Puts the file's path before each warning.
-pub fn naming(path: &Path, warnings: &[String]) -> Vec<String> {
+pub fn prefix_with_path(path: &Path, warnings: &[String]) -> Vec<String> {
     warnings.iter().map(|warning| format!("{}: {warning}", path.display())).collect()
 }
 
@@ -79,14 +79,14 @@ pub struct Inputs {
 
 /// Returns the length of a regular file. It is `None` for a pipe or a device, which opening could disturb and which no
 /// output replaces.
-fn plain_length(path: &Path) -> Option<u64> {
+fn regular_file_length(path: &Path) -> Option<u64> {
     fs::metadata(path).ok().filter(fs::Metadata::is_file).map(|metadata| metadata.len())
 }
 
 impl FromIterator<PathBuf> for Inputs {
     fn from_iter<I: IntoIterator<Item = PathBuf>>(paths: I) -> Self {
         let mut inputs = Self::default();
-        for (length, path) in paths.into_iter().filter_map(|path| Some((plain_length(&path)?, path))) {
+        for (length, path) in paths.into_iter().filter_map(|path| Some((regular_file_length(&path)?, path))) {
             inputs.by_length.entry(length).or_default().push(path);
         }
         inputs
@@ -96,8 +96,8 @@ impl FromIterator<PathBuf> for Inputs {
 impl Inputs {
     /// Refuses an output that is one of the inputs. The file system is asked, so links and letter case cannot hide a
     /// match.
-    pub fn protect(&self, output: &Path) -> Result<(), FileError> {
-        let alike = plain_length(output).and_then(|length| self.by_length.get(&length));
+    pub fn refuse_as_output(&self, output: &Path) -> Result<(), FileError> {
+        let alike = regular_file_length(output).and_then(|length| self.by_length.get(&length));
         match alike.into_iter().flatten().find(|input| same_file::is_same_file(input, output).unwrap_or(false)) {
             Some(input) => {
                 let cause = format!("the output would replace the input {}; choose another name", input.display());
@@ -110,7 +110,7 @@ impl Inputs {
 
 /// Writes the whole file or nothing.
 pub fn write(path: &Path, bytes: &[u8], overwrite: Overwrite) -> Result<(), FileError> {
-    let mut draft = Draft::create(path)?;
-    draft.edit(|file| file.write_all(bytes).and_then(|()| file.sync_all()))?;
-    draft.commit(overwrite)
+    let mut pending = PendingFile::create(path)?;
+    pending.edit(|file| file.write_all(bytes).and_then(|()| file.sync_all()))?;
+    pending.commit(overwrite)
 }

@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 
 use super::error::FileError;
 
-const PATIENCE: Duration = Duration::from_secs(1);
-const PAUSE: Duration = Duration::from_millis(20);
+const TIMEOUT: Duration = Duration::from_secs(1);
+const RETRY_INTERVAL: Duration = Duration::from_millis(20);
 
 pub fn may_be_in_use(error: &io::Error) -> bool {
     const ACCESS_DENIED: i32 = 5;
@@ -19,12 +19,12 @@ pub fn may_be_in_use(error: &io::Error) -> bool {
 
 /// Makes a change to the file at `path`, and tries again for up to [`TIMEOUT`] while the file seems to be open
 /// elsewhere.
-pub fn when_free(path: &Path, mut change: impl FnMut() -> io::Result<()>) -> Result<(), FileError> {
-    retry_when_free(path, (), |()| change().map_err(|error| (error, ())))
+pub fn retry_while_in_use(path: &Path, mut change: impl FnMut() -> io::Result<()>) -> Result<(), FileError> {
+    retry_consuming_while_in_use(path, (), |()| change().map_err(|error| (error, ())))
 }
 
 /// Like [`retry_while_in_use`], for a change that consumes a value and hands it back when it fails.
-pub fn retry_when_free<T>(
+pub fn retry_consuming_while_in_use<T>(
     path: &Path,
     mut needed: T,
     mut change: impl FnMut(T) -> Result<(), (io::Error, T)>,
@@ -34,11 +34,11 @@ pub fn retry_when_free<T>(
         if !may_be_in_use(&error) {
             return Err(FileError::io(path, error));
         }
-        if start.elapsed() > PATIENCE {
+        if start.elapsed() > TIMEOUT {
             return Err(FileError::new(path, "it is open in another program, or read-only"));
         }
         needed = handed_back;
-        thread::sleep(PAUSE);
+        thread::sleep(RETRY_INTERVAL);
     }
     Ok(())
 }

@@ -2,7 +2,6 @@
 
 pub mod audio;
 pub mod collection;
-pub mod draft;
 mod error;
 pub mod file;
 pub mod guard;
@@ -10,6 +9,7 @@ pub mod in_use;
 #[cfg(test)]
 pub mod mangle;
 pub mod midi;
+pub mod pending_file;
 pub mod scala;
 pub mod sysex;
 pub mod text;

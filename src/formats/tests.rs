@@ -1,8 +1,8 @@
 use std::fs;
 use std::io::Write;
 
-use super::draft::Draft;
 use super::file::{self, MEGABYTE, Overwrite};
+use super::pending_file::PendingFile;
 use super::text::{decode, is_legacy};
 
 #[test]
@@ -29,7 +29,7 @@ fn a_file_is_written_whole_or_not_at_all() {
     let path = folder.path().join("kept");
     file::write(&path, b"first", Overwrite::No).unwrap();
     assert!(file::write(&path, b"second", Overwrite::No).unwrap_err().to_string().contains("kept: it exists"));
-    drop(Draft::create(&path).unwrap());
+    drop(PendingFile::create(&path).unwrap());
     assert!(file::write(folder.path(), b"", Overwrite::Yes).is_err());
     assert_eq!((fs::read(&path).unwrap(), fs::read_dir(&folder).unwrap().count()), (b"first".into(), 1));
     fs::File::create(&path).unwrap().set_len(MEGABYTE + 1).unwrap();
@@ -42,13 +42,13 @@ fn a_file_is_replaced_though_a_reader_has_it_open_for_a_moment() {
     let path = folder.path().join("kept");
     fs::write(&path, "first").unwrap();
     let mut reader = fs::File::open(&path).unwrap();
-    let mut draft = Draft::create(&path).unwrap();
-    draft.edit(|file| file.write_all(b"second")).unwrap();
+    let mut pending = PendingFile::create(&path).unwrap();
+    pending.edit(|file| file.write_all(b"second")).unwrap();
     let reading = std::thread::spawn(move || {
         std::thread::sleep(std::time::Duration::from_millis(50));
         std::io::read_to_string(&mut reader).unwrap()
     });
-    draft.commit(Overwrite::Yes).unwrap();
+    pending.commit(Overwrite::Yes).unwrap();
     assert_eq!([reading.join().unwrap(), fs::read_to_string(&path).unwrap()], ["first", "second"]);
 }
 
@@ -57,11 +57,11 @@ fn a_file_is_replaced_though_a_reader_has_it_open_for_a_moment() {
 fn a_file_that_stays_open_and_a_device_are_refused() {
     use std::os::windows::fs::OpenOptionsExt;
 
-    const SHARE_READING: u32 = 1;
+    const FILE_SHARE_READ: u32 = 1;
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("kept");
     fs::write(&path, "first").unwrap();
-    let _player = fs::File::options().read(true).share_mode(SHARE_READING).open(&path).unwrap();
+    let _player = fs::File::options().read(true).share_mode(FILE_SHARE_READ).open(&path).unwrap();
     assert!(file::write(&path, b"second", Overwrite::Yes).unwrap_err().cause.contains("open in another program"));
     assert!(file::write(&folder.path().join("nul"), b"", Overwrite::Yes).unwrap_err().cause.contains("device"));
     assert_eq!((fs::read(&path).unwrap(), fs::read_dir(&folder).unwrap().count()), (b"first".into(), 1));
@@ -82,21 +82,21 @@ fn a_path_may_be_long_and_in_any_script() {
 }
 
 #[test]
-fn a_scratch_file_has_no_name_until_it_is_taken_over() {
+fn a_scratch_file_has_no_name_until_it_becomes_a_files_content() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("kept");
     // The second scratch file cannot be given a name on any system, so it is copied.
     for (mut scratch, text) in [
-        (Draft::create(&path).unwrap().into_scratch(), "linked"),
+        (PendingFile::create(&path).unwrap().into_scratch(), "linked"),
         (tempfile::NamedTempFile::new().unwrap().into_file(), "copy"),
     ] {
         scratch.write_all(text.as_bytes()).unwrap();
         // Windows may list a file until it is closed.
         #[cfg(unix)]
         assert_eq!(fs::read_dir(&folder).unwrap().count(), usize::from(path.exists()));
-        let mut draft = Draft::create(&path).unwrap();
-        draft.take_over(scratch).unwrap();
-        draft.commit(Overwrite::Yes).unwrap();
+        let mut pending = PendingFile::create(&path).unwrap();
+        pending.set_content(scratch).unwrap();
+        pending.commit(Overwrite::Yes).unwrap();
         assert_eq!(fs::read_to_string(&path).unwrap(), text);
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
     }

@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 
-use super::draft::Draft;
 use super::file::{FileError, Overwrite};
+use super::pending_file::PendingFile;
 
 const FRAME_BYTES: u32 = 8;
 const HEADER_BYTES: u32 = 58;
@@ -23,7 +23,12 @@ pub struct WavWriter {
 
 impl WavWriter {
     pub fn create(path: &Path, rate: u32) -> Result<Self, FileError> {
-        Ok(Self { path: path.to_owned(), scratch: Draft::create(path)?.into_scratch(), rate, buffer: header(rate, 0) })
+        Ok(Self {
+            path: path.to_owned(),
+            scratch: PendingFile::create(path)?.into_scratch(),
+            rate,
+            buffer: header(rate, 0),
+        })
     }
 
     pub fn write(&mut self, left: &[f32], right: &[f32]) -> Result<(), FileError> {
@@ -49,9 +54,9 @@ impl WavWriter {
             self.scratch.write_all(&header(self.rate, frames))
         };
         complete().map_err(|error| FileError::io(&self.path, error))?;
-        let mut draft = Draft::create(&self.path)?;
-        draft.take_over(self.scratch)?;
-        draft.commit(Overwrite::Yes)
+        let mut pending = PendingFile::create(&self.path)?;
+        pending.set_content(self.scratch)?;
+        pending.commit(Overwrite::Yes)
     }
 }
 

@@ -120,12 +120,12 @@ pub struct Candidate {
 impl Candidate {
     pub fn new(engine: EngineKind) -> Self {
         let mut patch = Patch::default();
-        patch.values.choose(params().source.engine, engine);
+        patch.values.choose(params().main.engine, engine);
         Self { patch, variables: Vec::new(), genes: Vec::new(), cost: f32::INFINITY, damping: FIRST_DAMPING }
     }
 
     pub fn engine(&self) -> EngineKind {
-        self.patch.values.choice(params().source.engine)
+        self.patch.values.choice(params().main.engine)
     }
 
     pub fn set(&mut self, id: Id, value: f32) {

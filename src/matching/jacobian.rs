@@ -38,7 +38,7 @@ pub fn probes(candidate: &Candidate) -> Vec<Vec<Option<Probe>>> {
         }
     }
     if candidate.variables.iter().any(|variable| matches!(variable.setting, Adjustable::Harmonic(..))) {
-        let id = params().source.level;
+        let id = params().main.level;
         probes.push(Some(Probe { id, value: patch.values[id] * (1.0 - NUDGE) }));
     }
     for route in patch.routes.iter().flatten().filter(|route| matches!(route.source, Source::Function(_))) {
@@ -160,7 +160,7 @@ impl<'a> Jacobian<'a> {
         } else if let Some(number) = harmonic_number(self.candidate, id) {
             // The engine's level shows how much of each cell is tone, and not noise.
             let mut tone = vec![0.0; slopes.len()];
-            self.add_measured(params().source.level, -NUDGE, factor, &mut tone);
+            self.add_measured(params().main.level, -NUDGE, factor, &mut tone);
             let cells = slopes.iter_mut().zip(tone).zip(&self.harmonic_powers).zip(self.harmonic_parts(id, number));
             for (((slope, tone), power), (amplitude, weight)) in cells {
                 *slope += tone * width(id) * amplitude * weight / power;

@@ -74,7 +74,7 @@ fn track(patch: &mut Patch, key: f32, tracking: f32) {
         values[ids.cutoff] = cutoff * (-tracking * octaves).exp2();
     }
     let ids = &params().engines.fm;
-    if values.choice(params().source.engine) == EngineKind::Fm && tracking < 1.0 {
+    if values.choice(params().main.engine) == EngineKind::Fm && tracking < 1.0 {
         let algorithm = Algorithm::numbered(values[ids.algorithm]);
         for (index, operator) in ids.operators.iter().enumerate() {
             if !algorithm.is_carrier(index) && values[operator.level] > 0.0 {
@@ -140,6 +140,6 @@ fn even_out(patch: &mut Patch, excesses: [Excess; OWN + 1], key: f32) -> f32 {
     let swing = swings.map(|(_, amount)| patch.values[amount].abs()).sum::<f32>().min(0.4);
     let own = gain.clamp(range.value_at(swing), range.value_at(1.0 - swing));
     patch.values[ids.amp.gain] = own;
-    patch.values[ids.source.master_gain] = ids.spec(ids.source.master_gain).clean(gain - own);
+    patch.values[ids.main.master_gain] = ids.spec(ids.main.master_gain).clean(gain - own);
     spread_with(tilt)
 }

@@ -102,7 +102,7 @@ pub struct MatchedPreset {
 
 impl MatchedPreset {
     pub fn engine(&self) -> EngineKind {
-        self.preset.patch.values.choice(params().source.engine)
+        self.preset.patch.values.choice(params().main.engine)
     }
 }
 
@@ -156,7 +156,7 @@ pub fn find(path: &Path, request: MatchRequest, progress: Progress) -> Result<Ma
         seconds: note.seconds,
         spectrogram: Spectrogram::of_note(&note),
         presets,
-        warnings: [audio.warnings, file::naming(path, &cautions)].concat(),
+        warnings: [audio.warnings, file::prefix_with_path(path, &cautions)].concat(),
     })
 }
 

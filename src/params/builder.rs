@@ -97,7 +97,7 @@ impl Group<'_> {
     }
 
     /// A continuous parameter that each voice may have its own value of. Chain the result's methods to change that.
-    pub fn real(&mut self, id: &str, label: &str, range: Range, default: f32) -> Draft<'_, Id> {
+    pub fn real(&mut self, id: &str, label: &str, range: Range, default: f32) -> SpecBuilder<'_, Id> {
         let handle = Id::at(self.specs.len());
         let spec = Spec {
             id: format!("{}{id}", self.prefix),
@@ -113,41 +113,41 @@ impl Group<'_> {
             range,
             default,
         };
-        Draft { specs: self.specs, spec, handle }
+        SpecBuilder { specs: self.specs, spec, handle }
     }
 
     /// A continuous parameter of an effect, which the matrix can move.
-    pub fn effect(&mut self, id: &str, label: &str, range: Range, default: f32) -> Draft<'_, Id> {
-        let mut draft = self.real(id, label, range, default);
-        draft.spec.is_effect_target = true;
-        draft.role(Role::Global)
+    pub fn effect(&mut self, id: &str, label: &str, range: Range, default: f32) -> SpecBuilder<'_, Id> {
+        let mut builder = self.real(id, label, range, default);
+        builder.spec.is_effect_target = true;
+        builder.role(Role::Global)
     }
 
     /// A whole number. By default a change takes effect at once, without smoothing.
-    pub fn whole(&mut self, id: &str, label: &str, min: i16, max: i16, default: i16) -> Draft<'_, Id> {
-        let mut draft = self.real(id, label, Range::linear(min.into(), max.into(), Unit::Plain), default.into());
-        draft.spec.kind = Kind::Whole;
-        draft.role(Role::Instant)
+    pub fn whole(&mut self, id: &str, label: &str, min: i16, max: i16, default: i16) -> SpecBuilder<'_, Id> {
+        let mut builder = self.real(id, label, Range::linear(min.into(), max.into(), Unit::Plain), default.into());
+        builder.spec.kind = Kind::Whole;
+        builder.role(Role::Instant)
     }
 
     /// A choice from a list. By default a change takes effect at once.
-    pub fn choice<T: Choice>(&mut self, id: &str, label: &str, default: T) -> Draft<'_, ChoiceId<T>> {
-        let Draft { specs, mut spec, handle } =
+    pub fn choice<T: Choice>(&mut self, id: &str, label: &str, default: T) -> SpecBuilder<'_, ChoiceId<T>> {
+        let SpecBuilder { specs, mut spec, handle } =
             self.whole(id, label, 0, T::ALL.len() as i16 - 1, default.index() as i16);
         spec.kind = Kind::Choice { ids: T::IDS, labels: T::LABELS };
-        Draft { specs, spec, handle: ChoiceId { id: handle, of: PhantomData } }
+        SpecBuilder { specs, spec, handle: ChoiceId { id: handle, of: PhantomData } }
     }
 }
 
 /// A parameter that joins the table once it has its help.
 #[must_use]
-pub struct Draft<'a, Handle> {
+pub struct SpecBuilder<'a, Handle> {
     specs: &'a mut Vec<Spec>,
     spec: Spec,
     handle: Handle,
 }
 
-impl<Handle> Draft<'_, Handle> {
+impl<Handle> SpecBuilder<'_, Handle> {
     pub fn role(mut self, role: Role) -> Self {
         self.spec.role = role;
         self

@@ -39,8 +39,8 @@ mod tests {
         /// Another set, in a table of its own. Its ids are other numbers than the first set's, but fit in `Values`.
         pub fn second_set() -> (Self, Vec<(Id, Spec)>) {
             let mut table = Table::default();
-            // The engines read the main source's oversampling and input level too, which must keep their places.
-            voice::Source::declare(&mut table);
+            // The engines also read the main group's oversampling and input level, which must keep their indices.
+            voice::Main::declare(&mut table);
             let start = table.specs.len();
             let set =
                 Self::declare(&mut table, Instance { prefix: "second", title: "Second", release: Release::Third });

@@ -7,18 +7,18 @@ use super::{ChoiceId, Id, Range, Role, Section, Unit};
 
 pub const OPERATORS: usize = 6;
 
-choice!(Tracking { Ratio "ratio" "Ratio", Fixed "fixed" "Fixed" });
-choice!(Restart { Reset "reset" "Reset", Free "free" "Free" });
+choice!(FrequencyMode { Ratio "ratio" "Ratio", Fixed "fixed" "Fixed" });
+choice!(PhaseMode { Reset "reset" "Reset", Free "free" "Free" });
 choice!(Curves { Smooth "smooth" "Smooth", Dx7 "dx7" "DX7" });
 
 /// A DX7-style envelope of four stages. Each stage moves to its level at a rate that its time sets, and the fourth
 /// starts when the key is released.
-pub struct Stages {
+pub struct RateLevelEnvelope {
     pub times: [Id; 4],
     pub levels: [Id; 4],
 }
 
-impl Stages {
+impl RateLevelEnvelope {
     fn declare(g: &mut Group, levels: Range, level: f32, time_help: [&'static str; 4], last: &'static str) -> Self {
         const TIME: Range = Range::power(0.0, 300.0, 6, Unit::Seconds);
         let level_help =
@@ -70,7 +70,7 @@ impl KeySlope {
 }
 
 pub struct Operator {
-    pub tracking: ChoiceId<Tracking>,
+    pub tracking: ChoiceId<FrequencyMode>,
     pub ratio: Id,
     pub frequency: Id,
     pub detune: Id,
@@ -81,13 +81,15 @@ pub struct Operator {
     pub left: KeySlope,
     pub right: KeySlope,
     pub rate_scaling: Id,
-    pub envelope: Stages,
+    pub envelope: RateLevelEnvelope,
 }
 
 impl Operator {
     fn declare(g: &mut Group, level: f32) -> Self {
         Self {
-            tracking: g.choice("mode", "Mode", Tracking::Ratio).help("Follows the note, or stays at one frequency."),
+            tracking: g
+                .choice("mode", "Mode", FrequencyMode::Ratio)
+                .help("Follows the note, or stays at one frequency."),
             ratio: g
                 .real("ratio", "Ratio", Range::power(0.0, 64.0, 4, Unit::Times), 1.0)
                 .help("The operator's frequency, as a multiple of the note."),
@@ -112,7 +114,7 @@ impl Operator {
             rate_scaling: g
                 .real("rate_scaling", "Rate Scaling", Range::linear(-2.0, 2.0, Unit::Plain), 0.0)
                 .help("Speeds the envelope up on higher keys. At 1 its rates double with each octave."),
-            envelope: Stages::of_operator(&mut g.inner("env", "Env")),
+            envelope: RateLevelEnvelope::of_operator(&mut g.inner("env", "Env")),
         }
     }
 }
@@ -120,7 +122,7 @@ impl Operator {
 /// The engine's own LFO, which moves the pitch and each operator's level together.
 pub struct Lfo {
     pub shape: ChoiceId<LfoShape>,
-    pub restart: ChoiceId<Restart>,
+    pub restart: ChoiceId<PhaseMode>,
     pub rate: Id,
     pub phase: Id,
     pub delay: Id,
@@ -133,7 +135,7 @@ impl Lfo {
     fn declare(g: &mut Group) -> Self {
         Self {
             shape: g.choice("shape", "Shape", LfoShape::Sine).help("The waveform."),
-            restart: g.choice("mode", "Mode", Restart::Reset).help("Starts with each note, or runs freely."),
+            restart: g.choice("mode", "Mode", PhaseMode::Reset).help("Starts with each note, or runs freely."),
             rate: g.real("rate", "Rate", Range::logarithmic(0.01, 100.0, Unit::Hertz), 5.5).help("Cycles a second."),
             phase: g.real("phase", "Phase", Range::ANGLE, 0.0).help("Where in its cycle the waveform starts."),
             delay: g.real("delay", "Delay", Range::TIME, 0.0).help("How long after the note the movement begins."),
@@ -153,10 +155,10 @@ pub struct Fm {
     pub algorithm: Id,
     pub depth: Id,
     pub feedback: Id,
-    pub restart: ChoiceId<Restart>,
+    pub restart: ChoiceId<PhaseMode>,
     pub curves: ChoiceId<Curves>,
     pub operators: [Operator; OPERATORS],
-    pub pitch_envelope: Stages,
+    pub pitch_envelope: RateLevelEnvelope,
     pub lfo: Lfo,
 }
 
@@ -174,7 +176,7 @@ impl Fm {
                 .real("feedback", "Feedback", Range::power(0.0, 8.0, 2, Unit::Radians), 0.0)
                 .help("How strongly the algorithm's loop modulates itself."),
             restart: g
-                .choice("phase", "Phase", Restart::Reset)
+                .choice("phase", "Phase", PhaseMode::Reset)
                 .help("Starts every operator at phase 0 with each note, or lets them run freely."),
             curves: g.choice("curves", "Curves", Curves::Smooth).role(Role::Structural).help(
                 "DX7 scales keys and velocity in that instrument's steps, and gives quiet operators faster attacks.",
@@ -182,7 +184,7 @@ impl Fm {
             operators: [1, 2, 3, 4, 5, 6].map(|n| {
                 Operator::declare(&mut g.inner(&format!("op{n}"), &format!("Op {n}")), if n == 1 { 1.0 } else { 0.0 })
             }),
-            pitch_envelope: Stages::of_pitch(&mut g.inner("pitch", "Pitch Env")),
+            pitch_envelope: RateLevelEnvelope::of_pitch(&mut g.inner("pitch", "Pitch Env")),
             lfo: Lfo::declare(&mut g.inner("lfo", "LFO")),
         }
     }

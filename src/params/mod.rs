@@ -40,14 +40,14 @@ pub const DEFAULT_TEMPO: f64 = 120.0;
 
 /// The table of all parameters. Its public fields give code a typed handle to each one, such as `params().amp.pan`.
 pub struct Params {
-    pub source: voice::Source,
+    pub main: voice::Main,
     pub layer: voice::Layer,
     pub sample: sample::SampleSource,
     pub noise: voice::Noise,
     pub amp: voice::Amp,
     pub filters: [voice::Filter; 2],
-    pub vibrato: modulation::Wobble,
-    pub tremolo: modulation::Wobble,
+    pub vibrato: modulation::DedicatedLfo,
+    pub tremolo: modulation::DedicatedLfo,
     pub position: voice::Position,
     pub unison: voice::Unison,
     pub pitch: playing::Pitch,
@@ -80,14 +80,14 @@ impl Params {
         let mut table = Table::default();
         let t = &mut table;
         Self {
-            source: voice::Source::declare(t),
+            main: voice::Main::declare(t),
             layer: voice::Layer::declare(t),
             sample: sample::SampleSource::declare(t),
             noise: voice::Noise::declare(t),
             amp: voice::Amp::declare(t),
             filters: [1, 2].map(|number| voice::Filter::declare(t, number)),
-            vibrato: modulation::Wobble::vibrato(t),
-            tremolo: modulation::Wobble::tremolo(t),
+            vibrato: modulation::DedicatedLfo::vibrato(t),
+            tremolo: modulation::DedicatedLfo::tremolo(t),
             position: voice::Position::declare(t),
             unison: voice::Unison::declare(t),
             pitch: playing::Pitch::declare(t),

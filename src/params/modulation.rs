@@ -105,12 +105,12 @@ impl Lfo {
 }
 
 /// An LFO with a fixed target and a depth of its own: the vibrato or the tremolo.
-pub struct Wobble {
+pub struct DedicatedLfo {
     pub lfo: Lfo,
     pub depth: Id,
 }
 
-impl Wobble {
+impl DedicatedLfo {
     pub(super) fn vibrato(table: &mut Table) -> Self {
         let mut g = table.group("vibrato", "Vibrato");
         let range = Range::power(0.0, 24.0, 3, Unit::Semitones);

@@ -47,22 +47,22 @@ impl Range {
 
     pub fn fraction_of(&self, value: f32) -> f32 {
         let (min, max, value) = (f64::from(self.min), f64::from(self.max), f64::from(value.clamp(self.min, self.max)));
-        let along = (value - min) / (max - min);
+        let linear = (value - min) / (max - min);
         (match self.taper {
-            Taper::Linear => along,
+            Taper::Linear => linear,
             Taper::Logarithmic => (value / min).ln() / (max / min).ln(),
-            Taper::Power(power) => along.powf(1.0 / f64::from(power)),
+            Taper::Power(power) => linear.powf(1.0 / f64::from(power)),
             Taper::Centred => 0.5 + 0.5 * (value / max).cbrt(),
         }) as f32
     }
 
-    pub fn value_at(&self, fraction: f32) -> f32 {
-        let (min, max, fraction) = (f64::from(self.min), f64::from(self.max), f64::from(fraction.clamp(0.0, 1.0)));
+    pub fn value_at(&self, normalized: f32) -> f32 {
+        let (min, max, normalized) = (f64::from(self.min), f64::from(self.max), f64::from(normalized.clamp(0.0, 1.0)));
         (match self.taper {
-            Taper::Linear => min + (max - min) * fraction,
-            Taper::Logarithmic => min * (max / min).powf(fraction),
-            Taper::Power(power) => min + (max - min) * fraction.powi(i32::from(power)),
-            Taper::Centred => max * (2.0 * fraction - 1.0).powi(3),
+            Taper::Linear => min + (max - min) * normalized,
+            Taper::Logarithmic => min * (max / min).powf(normalized),
+            Taper::Power(power) => min + (max - min) * normalized.powi(i32::from(power)),
+            Taper::Centred => max * (2.0 * normalized - 1.0).powi(3),
         }) as f32
     }
 }

@@ -131,8 +131,8 @@ impl Spec {
     }
 
     /// Converts a normalized value, from 0 to 1, to the nearest value that the parameter can take.
-    pub fn value_at(&self, fraction: f32) -> f32 {
-        self.clean(self.range.value_at(fraction))
+    pub fn value_at(&self, normalized: f32) -> f32 {
+        self.clean(self.range.value_at(normalized))
     }
 
     /// Converts a value to its normalized value, from 0 to 1.

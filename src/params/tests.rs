@@ -13,11 +13,11 @@ fn declarations_are_unique_and_complete() {
 }
 
 #[test]
-fn text_and_travel_lead_back_to_the_value() {
+fn text_and_normalized_values_lead_back_to_the_value() {
     let mut random = fastrand::Rng::with_seed(1);
     for (_, spec) in params().all() {
-        for fraction in [0.0, 0.5, 1.0].into_iter().chain((0..40).map(|_| random.f32())) {
-            let value = spec.value_at(fraction);
+        for normalized in [0.0, 0.5, 1.0].into_iter().chain((0..40).map(|_| random.f32())) {
+            let value = spec.value_at(normalized);
             let text = spec.show(value);
             let parsed = spec.parse(&text).unwrap_or_else(|| panic!("{}: {text}", spec.id));
             assert_eq!(spec.show(parsed), text, "{}", spec.id);

@@ -41,7 +41,7 @@ impl Oversampling {
 choice!(EngineInput { Off "off" "Off", Layer "layer" "Layer", Sample "sample" "Sample", Noise "noise" "Noise" });
 
 /// The main engine with its level and input, the oversampling, and the master output.
-pub struct Source {
+pub struct Main {
     pub engine: ChoiceId<EngineKind>,
     pub level: Id,
     pub input: ChoiceId<EngineInput>,
@@ -51,7 +51,7 @@ pub struct Source {
     pub limiter: ChoiceId<Switch>,
 }
 
-impl Source {
+impl Main {
     pub(super) fn declare(table: &mut Table) -> Self {
         let mut g = table.loose_group("Main");
         Self {

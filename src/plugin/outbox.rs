@@ -140,7 +140,7 @@ mod tests {
 
     #[test]
     fn a_press_is_told_before_anything_moves_and_even_if_nothing_does() {
-        let (id, outbox) = (params().source.level, Outbox::new());
+        let (id, outbox) = (params().main.level, Outbox::new());
         let told_after = |edits: &[Edit]| {
             edits.iter().for_each(|&edit| outbox.post_edit(id, edit));
             let mut told = Vec::new();
@@ -154,7 +154,7 @@ mod tests {
 
     #[test]
     fn however_seldom_the_host_collects_each_gesture_is_whole_and_has_the_last_value() {
-        let id = params().source.level;
+        let id = params().main.level;
         let mut random = fastrand::Rng::with_seed(1);
         for eagerness in [0.0, 0.1, 0.5, 1.0] {
             let outbox = Outbox::new();

@@ -141,7 +141,7 @@ mod tests {
 
     #[test]
     fn the_largest_files_that_a_sound_can_hold_fit_in_a_state() {
-        let files: u64 = embedded::ALL.iter().map(|embedded| embedded.room).sum();
+        let files: u64 = embedded::ALL.iter().map(|embedded| embedded.most_bytes).sum();
         // The preset is a string within the state, and escaping can double it. As much again is left for its words.
         assert!(4 * files < MOST_BYTES as u64);
     }

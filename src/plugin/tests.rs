@@ -137,7 +137,7 @@ fn the_monitor_keeps_the_latest_frames_and_the_peaks() {
 #[test]
 fn in_silence_only_a_new_value_wakes_the_window() {
     let instance = active(false);
-    for id in [params().amp.gain, params().source.engine.id] {
+    for id in [params().amp.gain, params().main.engine.id] {
         let wakes = [0.3, 0.3, 0.9, 0.9].map(|normalized| {
             WAS_WINDOW_WOKEN.set(false);
             play(&instance, 0.01, &[Input::Value(id, normalized)]);

@@ -22,14 +22,14 @@ pub static ALL: [Embedded; 4] = [
         name: "tuning",
         field: &Field(|patch| &patch.tuning, |patch| &mut patch.tuning),
         optional_parts: &["name", "mapping"],
-        room: 16 * MEGABYTE,
+        most_bytes: 16 * MEGABYTE,
         files: &[&SCALE, &MAPPING],
     },
     Embedded {
         name: "recording",
         field: &Field(|patch| &patch.recording, |patch| &mut patch.recording),
         optional_parts: &[],
-        room: 32 * MEGABYTE,
+        most_bytes: 32 * MEGABYTE,
         // A recording is not loaded from a file into a patch. It comes from an analysis, which makes a whole preset.
         files: &[],
     },
@@ -37,14 +37,14 @@ pub static ALL: [Embedded; 4] = [
         name: "sample",
         field: &Field(|patch| &patch.sample, |patch| &mut patch.sample),
         optional_parts: &["name", "cycle", "guessed", "loop"],
-        room: 128 * MEGABYTE,
+        most_bytes: 128 * MEGABYTE,
         files: &[&SAMPLE],
     },
     Embedded {
         name: "response",
         field: &Field(|patch| &patch.response, |patch| &mut patch.response),
         optional_parts: &["name", "layout"],
-        room: 192 * MEGABYTE,
+        most_bytes: 192 * MEGABYTE,
         files: &[&RESPONSE],
     },
 ];
@@ -55,8 +55,8 @@ pub static SCALE: FileKind = FileKind {
     dialog_title: "Load a scale",
     dialog_filter: "Scala and Ableton scales",
     extensions: &["scl", "ascl"],
-    heard_through: None,
-    read: |path, patch| Ok(place(scala::read_scale(path)?, &mut patch.tuning)),
+    level_control: None,
+    read: |path, patch| Ok(store(scala::read_scale(path)?, &mut patch.tuning)),
 };
 
 pub static MAPPING: FileKind = FileKind {
@@ -65,8 +65,8 @@ pub static MAPPING: FileKind = FileKind {
     dialog_title: "Load a keyboard mapping",
     dialog_filter: "Scala keyboard mappings",
     extensions: &["kbm"],
-    heard_through: None,
-    read: |path, patch| Ok(place(scala::read_mapping(path, patch.tuning.as_deref())?, &mut patch.tuning)),
+    level_control: None,
+    read: |path, patch| Ok(store(scala::read_mapping(path, patch.tuning.as_deref())?, &mut patch.tuning)),
 };
 
 pub static SAMPLE: FileKind = FileKind {
@@ -75,11 +75,11 @@ pub static SAMPLE: FileKind = FileKind {
     dialog_title: "Load a sample or a wavetable",
     dialog_filter: "Audio files and wavetables",
     extensions: audio::SAMPLE_EXTENSIONS,
-    heard_through: Some(Level {
+    level_control: Some(LevelControl {
         what: "sample",
         id: || params().sample.level,
         audible: 1.0,
-        is_bypassed: |patch| patch.values.choice(params().source.input) == EngineInput::Sample,
+        is_bypassed: |patch| patch.values.choice(params().main.input) == EngineInput::Sample,
     }),
     read: super::sample::load,
 };
@@ -90,8 +90,13 @@ pub static RESPONSE: FileKind = FileKind {
     dialog_title: "Load an impulse response",
     dialog_filter: "Audio files",
     extensions: audio::EXTENSIONS,
-    heard_through: Some(Level { what: "response", id: || params().reverb.mix, audible: 0.3, is_bypassed: |_| false }),
-    read: |path, patch| Ok(place(audio::read_response(path)?, &mut patch.response)),
+    level_control: Some(LevelControl {
+        what: "response",
+        id: || params().reverb.mix,
+        audible: 0.3,
+        is_bypassed: |_| false,
+    }),
+    read: |path, patch| Ok(store(audio::read_response(path)?, &mut patch.response)),
 };
 
 /// One kind of data that a preset can carry.
@@ -102,7 +107,7 @@ pub struct Embedded {
     /// The names of its optional inner fields. A misspelt one is only an unknown field, so the warning suggests these.
     pub optional_parts: &'static [&'static str],
     /// How much this data adds to the size limit of a preset's file, in bytes.
-    pub room: u64,
+    pub most_bytes: u64,
     pub files: &'static [&'static FileKind],
 }
 
@@ -114,13 +119,13 @@ pub struct FileKind {
     pub dialog_title: &'static str,
     pub dialog_filter: &'static str,
     pub extensions: &'static [&'static str],
-    pub heard_through: Option<Level>,
+    pub level_control: Option<LevelControl>,
     /// Reads a file into a patch, within the limits of its format, and returns the warnings.
     pub read: fn(&Path, &mut Patch) -> Result<Vec<String>, FileError>,
 }
 
 /// A parameter that silences what was loaded while it is 0.
-pub struct Level {
+pub struct LevelControl {
     /// What messages call the loaded file.
     pub what: &'static str,
     pub id: fn() -> Id,
@@ -136,14 +141,14 @@ impl FileKind {
     }
 
     /// Returns the level that would have to be raised for such a file to be heard in this patch, if there is one.
-    pub fn silencing_level(&self, patch: &Patch) -> Option<&Level> {
+    pub fn silencing_level(&self, patch: &Patch) -> Option<&LevelControl> {
         let is_routed = |id| patch.routes.iter().flatten().any(|route| route.target == id);
         let is_off = |id| patch.values[id] == 0.0 && !is_routed(id);
-        self.heard_through.as_ref().filter(|level| is_off((level.id)()) && !(level.is_bypassed)(patch))
+        self.level_control.as_ref().filter(|level| is_off((level.id)()) && !(level.is_bypassed)(patch))
     }
 }
 
-fn place<T>(parsed: Parsed<T>, field: &mut Option<Arc<T>>) -> Vec<String> {
+fn store<T>(parsed: Parsed<T>, field: &mut Option<Arc<T>>) -> Vec<String> {
     *field = Some(Arc::new(parsed.value));
     parsed.warnings
 }

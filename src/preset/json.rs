@@ -40,7 +40,7 @@ impl Document {
         }
         let mut repeated = Vec::new();
         let mut reader = serde_json::Deserializer::from_str(text);
-        let value = Tree { place: None, repeated: &mut repeated }.deserialize(&mut reader);
+        let value = ValueBuilder { path: None, repeated: &mut repeated }.deserialize(&mut reader);
         match value.and_then(|value| reader.end().map(|()| value)) {
             Ok(Value::Object(fields)) => Ok(Self { fields, repeated, has_comments: false }),
             Ok(_) => Err(PresetError::Foreign),
@@ -83,12 +83,12 @@ fn number_at(line: &str, column: usize) -> &str {
 }
 
 /// The path from the top of the document to a value, as a linked list of field names and list positions.
-struct Place<'a> {
-    parent: Option<&'a Place<'a>>,
+struct JsonPath<'a> {
+    parent: Option<&'a JsonPath<'a>>,
     step: &'a dyn fmt::Display,
 }
 
-impl fmt::Display for Place<'_> {
+impl fmt::Display for JsonPath<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         if let Some(parent) = self.parent {
             write!(f, "{parent}.")?;
@@ -98,12 +98,12 @@ impl fmt::Display for Place<'_> {
 }
 
 /// Builds a [`Value`], and records the repeated fields that `Value` alone would silently overwrite.
-struct Tree<'a> {
-    place: Option<&'a Place<'a>>,
+struct ValueBuilder<'a> {
+    path: Option<&'a JsonPath<'a>>,
     repeated: &'a mut Vec<String>,
 }
 
-impl<'de> DeserializeSeed<'de> for Tree<'_> {
+impl<'de> DeserializeSeed<'de> for ValueBuilder<'_> {
     type Value = Value;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Value, D::Error> {
@@ -111,7 +111,7 @@ impl<'de> DeserializeSeed<'de> for Tree<'_> {
     }
 }
 
-impl<'de> Visitor<'de> for Tree<'_> {
+impl<'de> Visitor<'de> for ValueBuilder<'_> {
     type Value = Value;
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -145,8 +145,8 @@ impl<'de> Visitor<'de> for Tree<'_> {
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Value, A::Error> {
         let mut items = Vec::new();
         loop {
-            let place = Place { parent: self.place, step: &(items.len() + 1) };
-            match list.next_element_seed(Tree { place: Some(&place), repeated: self.repeated })? {
+            let path = JsonPath { parent: self.path, step: &(items.len() + 1) };
+            match list.next_element_seed(ValueBuilder { path: Some(&path), repeated: self.repeated })? {
                 Some(item) => items.push(item),
                 None => return Ok(items.into()),
             }
@@ -156,10 +156,10 @@ impl<'de> Visitor<'de> for Tree<'_> {
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Value, A::Error> {
         let mut fields = Map::new();
         while let Some(name) = map.next_key::<String>()? {
-            let place = Place { parent: self.place, step: &name };
-            let value = map.next_value_seed(Tree { place: Some(&place), repeated: self.repeated })?;
+            let path = JsonPath { parent: self.path, step: &name };
+            let value = map.next_value_seed(ValueBuilder { path: Some(&path), repeated: self.repeated })?;
             if fields.contains_key(&name) && self.repeated.len() < MOST_REPEATS {
-                self.repeated.push(excerpt(&place.to_string()));
+                self.repeated.push(excerpt(&path.to_string()));
             }
             fields.insert(name, value);
         }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, include_dir};
 
-use super::sources::{self, SoundSource};
+use super::sources::{self, SourceKind};
 use super::summary::Summary;
 use super::{Loaded, Preset};
 use crate::formats::file::{self, FileError, Overwrite};
@@ -34,7 +34,7 @@ pub struct Entry {
     /// The main engine, whether or not it is heard.
     pub engine: EngineKind,
     /// The sound sources that are heard or that feed the engine. The preset is listed under the first.
-    pub sources: Vec<SoundSource>,
+    pub sources: Vec<SourceKind>,
     pub origin: Origin,
 }
 
@@ -45,7 +45,7 @@ impl Entry {
             Origin::User(path) => path,
         };
         Self {
-            engine: summary.patch.values.choice(params().source.engine),
+            engine: summary.patch.values.choice(params().main.engine),
             sources: sources::of(&summary.patch),
             name: summary.name.filter(|name| !name.trim().is_empty()).unwrap_or_else(|| file::stem(path)),
             category: summary.category.unwrap_or_default().trim().to_owned(),
@@ -70,8 +70,8 @@ impl Entry {
     }
 
     /// The sound source under which the preset is listed. A silent preset is listed under its engine.
-    pub fn main_source(&self) -> SoundSource {
-        self.sources.first().copied().unwrap_or(SoundSource::Engine(self.engine))
+    pub fn main_source(&self) -> SourceKind {
+        self.sources.first().copied().unwrap_or(SourceKind::Engine(self.engine))
     }
 
     pub fn is_called(&self, name: &str) -> bool {

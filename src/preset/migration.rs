@@ -58,10 +58,10 @@ fn has_old_loop(patch: &Patch) -> bool {
         LoopMode::Forward | LoopMode::Sustain => {
             let start = values[ids.loop_start].min(values[ids.loop_end]);
             let end = values[ids.loop_start].max(values[ids.loop_end]);
-            let room = if values.choice(ids.reverse) == Switch::On { 1.0 - end } else { start };
+            let space_before = if values.choice(ids.reverse) == Switch::On { 1.0 - end } else { start };
             let fade = values[ids.loop_fade] * (end - start);
             let may_move = [ids.loop_start, ids.loop_end, ids.loop_fade].into_iter().any(|id| is_routed(patch, id));
-            fade == 0.0 || fade > room || may_move
+            fade == 0.0 || fade > space_before || may_move
         }
     }
 }

@@ -13,6 +13,8 @@ mod migration_tests;
 #[cfg(feature = "editor")]
 pub mod mutation;
 mod read;
+#[cfg(feature = "editor")]
+mod rename_and_delete;
 pub mod sample;
 pub mod setting;
 pub mod setup;
@@ -20,8 +22,6 @@ pub mod sources;
 #[cfg(feature = "editor")]
 pub mod starting;
 mod summary;
-#[cfg(feature = "editor")]
-mod tidying;
 mod write;
 
 use std::path::Path;
@@ -37,7 +37,7 @@ pub const FORMAT: u64 = 2;
 /// The size in bytes past which a file is refused. It allows for the text and parameters, and for all that may be
 /// embedded.
 fn size_limit() -> u64 {
-    16 * MEGABYTE + embedded::ALL.iter().map(|embedded| embedded.room).sum::<u64>()
+    16 * MEGABYTE + embedded::ALL.iter().map(|embedded| embedded.most_bytes).sum::<u64>()
 }
 
 /// A patch, with the text that describes it. The default is Init's patch with no text.
@@ -81,13 +81,13 @@ impl Preset {
 
     /// Clears the name, category, author and description where they are still Init's, since they do not describe a
     /// sound that was made from it. Nothing is cleared if the description has been changed.
-    pub fn without_words_of_init(mut self) -> Self {
+    pub fn without_init_metadata(mut self) -> Self {
         let init = Self::init();
         let is_described_as_init = self.description == init.description;
-        let words = [&mut self.name, &mut self.category, &mut self.author, &mut self.description];
-        for (word, of_init) in words.into_iter().zip([init.name, init.category, init.author, init.description]) {
-            if is_described_as_init && *word == of_init {
-                word.clear();
+        let fields = [&mut self.name, &mut self.category, &mut self.author, &mut self.description];
+        for (field, of_init) in fields.into_iter().zip([init.name, init.category, init.author, init.description]) {
+            if is_described_as_init && *field == of_init {
+                field.clear();
             }
         }
         self
@@ -113,7 +113,7 @@ impl Preset {
         if preset.name.trim().is_empty() {
             preset.name = file::stem(path);
         }
-        Ok(Loaded { preset, warnings: file::naming(path, &warnings) })
+        Ok(Loaded { preset, warnings: file::prefix_with_path(path, &warnings) })
     }
 
     /// Writes the whole file or nothing.

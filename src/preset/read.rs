@@ -20,7 +20,7 @@ const MOST_WARNINGS: usize = 100;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an object with a source, a target and an amount")]
-struct Row {
+struct MatrixRow {
     slot: Option<usize>,
     source: String,
     via: Option<String>,
@@ -64,12 +64,12 @@ impl Preset {
             loaded.warn(format!("{field} is given more than once, and the last value counts"));
         }
         let given = match params {
-            Some(Value::Object(pairs)) => loaded.take_params(pairs),
+            Some(Value::Object(pairs)) => loaded.read_params(pairs),
             Some(_) => return Err(PresetError::Broken("\"params\" is not an object of ids and values".into())),
             None => HashSet::new(),
         };
         for (field, value) in rest.into_iter().filter(|(_, value)| !value.is_null()) {
-            if let Err(cause) = loaded.take_field(&field, value) {
+            if let Err(cause) = loaded.read_field(&field, value) {
                 loaded.warn(format!("\"{}\" is left out: {cause}", excerpt(&field)));
             }
         }
@@ -101,7 +101,7 @@ impl Loaded {
         }
     }
 
-    fn take_field(&mut self, field: &str, value: Value) -> Result<(), String> {
+    fn read_field(&mut self, field: &str, value: Value) -> Result<(), String> {
         let preset = &mut self.preset;
         match field {
             "format" => {}
@@ -114,7 +114,7 @@ impl Loaded {
                     *name = given.unwrap_or_default();
                 }
             }
-            "matrix" => self.take_matrix(typed(value)?),
+            "matrix" => self.read_matrix(typed(value)?),
             "functions" => {
                 for (index, drawing) in list::<Value>(value, preset.patch.functions.len())?.into_iter().enumerate() {
                     match function(drawing) {
@@ -128,13 +128,13 @@ impl Loaded {
                     let known = FIELDS.split(' ').chain(embedded::ALL.iter().map(|embedded| embedded.name));
                     return Err(format!("there is no such field{}", suggestion(field, known)));
                 };
-                self.take_embedded(embedded, value)?;
+                self.read_embedded(embedded, value)?;
             }
         }
         Ok(())
     }
 
-    fn take_embedded(&mut self, embedded: &Embedded, value: Value) -> Result<(), String> {
+    fn read_embedded(&mut self, embedded: &Embedded, value: Value) -> Result<(), String> {
         let mut unknown = Vec::new();
         let outcome = embedded.field.read(value, &mut self.preset.patch, &mut |path| unknown.push(path));
         for path in unknown.iter().take(MOST_WARNINGS + 1) {
@@ -146,7 +146,7 @@ impl Loaded {
     }
 
     /// Returns the parameters that were given.
-    fn take_params(&mut self, pairs: Map<String, Value>) -> HashSet<Id> {
+    fn read_params(&mut self, pairs: Map<String, Value>) -> HashSet<Id> {
         let mut seen = HashSet::new();
         for (name, value) in pairs {
             // Looking for similar names to suggest is slow, and no more warnings would be shown.
@@ -162,14 +162,14 @@ impl Loaded {
                     if !seen.insert(id) {
                         self.warn(format!("{name} is given more than once, and the last value counts"));
                     }
-                    self.take_value(id, &value);
+                    self.read_value(id, &value);
                 }
             }
         }
         seen
     }
 
-    fn take_value(&mut self, id: Id, given: &Value) {
+    fn read_value(&mut self, id: Id, given: &Value) {
         let spec = params().spec(id);
         let value = match (given, spec.kind) {
             (Value::String(text), _) => spec.parse(text),
@@ -189,19 +189,19 @@ impl Loaded {
         }
     }
 
-    fn take_matrix(&mut self, rows: Vec<Value>) {
+    fn read_matrix(&mut self, rows: Vec<Value>) {
         let mut slot = 0;
         for (index, row) in rows.into_iter().enumerate().take(MOST_WARNINGS) {
             slot += 1;
-            if let Err(cause) = self.take_row(row, &mut slot) {
+            if let Err(cause) = self.read_row(row, &mut slot) {
                 self.warn(format!("row {} of the matrix is left out: {cause}", index + 1));
             }
         }
     }
 
     /// A row without a slot of its own takes the one after the row before.
-    fn take_row(&mut self, row: Value, slot: &mut usize) -> Result<(), String> {
-        let row: Row = typed(row)?;
+    fn read_row(&mut self, row: Value, slot: &mut usize) -> Result<(), String> {
+        let row: MatrixRow = typed(row)?;
         let wanted = row.slot.unwrap_or(*slot);
         if !(1..=MATRIX_SLOTS).contains(&wanted) {
             return Err(format!("there is no slot {wanted}, only 1 to {MATRIX_SLOTS}"));
@@ -217,7 +217,7 @@ impl Loaded {
         if let Some(amount) = row.amount {
             let id = params().modulation.amounts[wanted - 1];
             let earlier = self.preset.patch.values[id];
-            self.take_value(id, &amount);
+            self.read_value(id, &amount);
             if earlier != params().spec(id).default && earlier != self.preset.patch.values[id] {
                 self.warn(format!("mod{wanted}.amount is given in both \"params\" and the matrix, whose value counts"));
             }

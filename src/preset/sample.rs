@@ -12,7 +12,7 @@ use crate::synth::patch::Patch;
 
 /// Loads the file into the patch, and returns the warnings. If the file is refused, the patch is left as it was.
 pub fn load(path: &Path, patch: &mut Patch) -> Result<Vec<String>, FileError> {
-    let Audio { rate, mut channels, marks, mut warnings, .. } = audio::read(path, Sample::MOST_SECONDS)?;
+    let Audio { rate, mut channels, sampler_info, mut warnings, .. } = audio::read(path, Sample::MOST_SECONDS)?;
     let mut remarks = Vec::new();
     if channels.len() > 2 {
         remarks.push(format!("it has {} channels; only the first two are used", channels.len()));
@@ -21,12 +21,12 @@ pub fn load(path: &Path, patch: &mut Patch) -> Result<Vec<String>, FileError> {
     let frames = channels[0].len();
     // An end that is one frame too late is allowed. Many programs write the frame after the last, where the format asks
     // for the last.
-    let looped = marks.looped.filter(|looped| looped.start < looped.end.min(frames) && looped.end <= frames + 1);
-    if marks.looped.is_some() && looped.is_none() {
+    let looped = sampler_info.looped.filter(|looped| looped.start < looped.end.min(frames) && looped.end <= frames + 1);
+    if sampler_info.looped.is_some() && looped.is_none() {
         remarks.push("its loop does not fit in it, and is left out".to_owned());
     }
-    let cycle = marks.cycle.filter(|cycle| (2..=frames.min(Source::LONGEST_CYCLE)).contains(cycle));
-    if let Some(stated) = marks.cycle.filter(|_| cycle.is_none()) {
+    let cycle = sampler_info.cycle.filter(|cycle| (2..=frames.min(Source::LONGEST_CYCLE)).contains(cycle));
+    if let Some(stated) = sampler_info.cycle.filter(|_| cycle.is_none()) {
         remarks.push(format!("its frames of {stated} samples do not fit in it, and are not followed"));
     }
     let ends = looped.map(|looped| [looped.start, looped.end.min(frames)]);
@@ -54,7 +54,7 @@ pub fn load(path: &Path, patch: &mut Patch) -> Result<Vec<String>, FileError> {
     values.choose(ids.legacy_loop, Switch::Off);
     values.choose(ids.legacy_key_track, Switch::Off);
     values.choose(params().delay.dc_block, Switch::On);
-    if let Some(root) = marks.root {
+    if let Some(root) = sampler_info.root {
         values[ids.root] = params().spec(ids.root).clean(root);
     }
     if let Some((looped, [start, end])) = looped.zip(ends) {
@@ -75,7 +75,7 @@ pub fn load(path: &Path, patch: &mut Patch) -> Result<Vec<String>, FileError> {
     if marked_cycle.is_some() {
         values.choose(ids.mode, SampleMode::Wavetable);
     }
-    warnings.extend(file::naming(path, &remarks));
+    warnings.extend(file::prefix_with_path(path, &remarks));
     Ok(warnings)
 }
 

@@ -7,13 +7,13 @@ use crate::synth::patch::Patch;
 use crate::synth::route::Source;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SoundSource {
+pub enum SourceKind {
     Engine(EngineKind),
     Sample,
     Noise,
 }
 
-impl SoundSource {
+impl SourceKind {
     pub fn id(self) -> &'static str {
         match self {
             Self::Engine(engine) => engine.id(),
@@ -33,19 +33,19 @@ impl SoundSource {
 
 /// The four slots that a voice has for sound sources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
+pub enum SourceSlot {
     Engine,
     Layer,
     Sample,
     Noise,
 }
 
-impl Place {
+impl SourceSlot {
     pub const ALL: [Self; 4] = [Self::Engine, Self::Layer, Self::Sample, Self::Noise];
 
     pub fn level(self) -> Id {
         match self {
-            Self::Engine => params().source.level,
+            Self::Engine => params().main.level,
             Self::Layer => params().layer.level,
             Self::Sample => params().sample.level,
             Self::Noise => params().noise.level,
@@ -55,46 +55,47 @@ impl Place {
 
 /// How prominent a sound source is in a patch, from the most prominent to the least.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Part {
+enum Prominence {
     Heard,
     /// A macro's present position raises its level from 0, or it is the noise, which is seldom the main part of a
     /// sound.
     MixedIn,
     /// Its level rests at 0, and an envelope, an LFO or the playing raises it.
-    BroughtIn,
+    Modulated,
     /// It is not heard itself, but feeds the engine's input.
-    PatchedIn,
+    EngineInput,
 }
 
 /// Lists the slots that are in use, with the most prominent first.
-pub fn places_in_use(patch: &Patch) -> Vec<Place> {
+pub fn slots_in_use(patch: &Patch) -> Vec<SourceSlot> {
     let values = patch.directly_routed_values();
-    let patched = match values.choice(params().source.input) {
+    let patched = match values.choice(params().main.input) {
         EngineInput::Off => None,
-        EngineInput::Layer => Some(Place::Layer),
-        EngineInput::Sample => Some(Place::Sample),
-        EngineInput::Noise => Some(Place::Noise),
+        EngineInput::Layer => Some(SourceSlot::Layer),
+        EngineInput::Sample => Some(SourceSlot::Sample),
+        EngineInput::Noise => Some(SourceSlot::Noise),
     };
     let has_layer = values.choice(params().layer.engine).kind().is_some();
-    let part =
-        |place: Place| part_by_level(patch, place.level()).or((patched == Some(place)).then_some(Part::PatchedIn));
-    let mut places = Vec::from(Place::ALL);
-    places.retain(|&place| part(place).is_some() && (place != Place::Layer || has_layer));
-    places.sort_by_key(|&place| part(place));
-    places
+    let prominence = |slot: SourceSlot| {
+        prominence_by_level(patch, slot.level()).or((patched == Some(slot)).then_some(Prominence::EngineInput))
+    };
+    let mut slots = Vec::from(SourceSlot::ALL);
+    slots.retain(|&slot| prominence(slot).is_some() && (slot != SourceSlot::Layer || has_layer));
+    slots.sort_by_key(|&slot| prominence(slot));
+    slots
 }
 
 /// Lists the sound sources that are in use, each once, with the most prominent first.
-pub fn of(patch: &Patch) -> Vec<SoundSource> {
+pub fn of(patch: &Patch) -> Vec<SourceKind> {
     let values = patch.directly_routed_values();
-    let source = |place| match place {
-        Place::Engine => Some(SoundSource::Engine(values.choice(params().source.engine))),
-        Place::Layer => values.choice(params().layer.engine).kind().map(SoundSource::Engine),
-        Place::Sample => Some(SoundSource::Sample),
-        Place::Noise => Some(SoundSource::Noise),
+    let source = |slot| match slot {
+        SourceSlot::Engine => Some(SourceKind::Engine(values.choice(params().main.engine))),
+        SourceSlot::Layer => values.choice(params().layer.engine).kind().map(SourceKind::Engine),
+        SourceSlot::Sample => Some(SourceKind::Sample),
+        SourceSlot::Noise => Some(SourceKind::Noise),
     };
     let mut sources = Vec::new();
-    for source in places_in_use(patch).into_iter().filter_map(source) {
+    for source in slots_in_use(patch).into_iter().filter_map(source) {
         if !sources.contains(&source) {
             sources.push(source);
         }
@@ -104,7 +105,7 @@ pub fn of(patch: &Patch) -> Vec<SoundSource> {
 
 /// Rates a sound source by its level and the routes to that level. Macros count at their present positions, so a source
 /// that is silent until a macro is turned gives `None`.
-fn part_by_level(patch: &Patch, level: Id) -> Option<Part> {
+fn prominence_by_level(patch: &Patch, level: Id) -> Option<Prominence> {
     let ids = &params().modulation;
     let mut resting = params().spec(level).fraction_of(patch.values[level]);
     let mut can_rise = false;
@@ -125,9 +126,13 @@ fn part_by_level(patch: &Patch, level: Id) -> Option<Part> {
         }
     }
     if resting <= 0.0 {
-        return can_rise.then_some(Part::BroughtIn);
+        return can_rise.then_some(Prominence::Modulated);
     }
-    Some(if patch.values[level] > 0.0 && level != Place::Noise.level() { Part::Heard } else { Part::MixedIn })
+    Some(if patch.values[level] > 0.0 && level != SourceSlot::Noise.level() {
+        Prominence::Heard
+    } else {
+        Prominence::MixedIn
+    })
 }
 
 #[cfg(test)]

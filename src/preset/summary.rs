@@ -7,7 +7,7 @@ use serde::de::{DeserializeSeed, IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 
-use super::sources::Place;
+use super::sources::SourceSlot;
 use super::{json, size_limit};
 use crate::formats::{file, text};
 use crate::params::{Id, params};
@@ -29,7 +29,7 @@ pub struct Summary {
 }
 
 #[derive(Deserialize)]
-struct Row {
+struct MatrixRow {
     source: String,
     via: Option<String>,
     target: String,
@@ -39,11 +39,12 @@ struct Row {
 }
 
 /// Finds the parameter of this name, if it helps to decide which sound sources are heard.
-fn deciding(name: &str) -> Option<Id> {
+fn sound_source_parameter(name: &str) -> Option<Id> {
     let ids = params();
-    let lists = [ids.source.engine.id, ids.source.input.id, ids.layer.engine.id];
-    let decides =
-        |id: &Id| lists.contains(id) || Place::ALL.map(Place::level).contains(id) || ids.modulation.macros.contains(id);
+    let lists = [ids.main.engine.id, ids.main.input.id, ids.layer.engine.id];
+    let decides = |id: &Id| {
+        lists.contains(id) || SourceSlot::ALL.map(SourceSlot::level).contains(id) || ids.modulation.macros.contains(id)
+    };
     ids.find(name).filter(decides)
 }
 
@@ -76,9 +77,9 @@ impl Summary {
         file::read_text(path, size_limit()).map_or(summary, |text| Self::of_text(&text))
     }
 
-    fn take_matrix(&mut self, rows: Vec<Row>) {
+    fn read_matrix(&mut self, rows: Vec<MatrixRow>) {
         for (slot, (row, &amount)) in rows.into_iter().zip(&params().modulation.amounts).enumerate() {
-            let Some(target) = deciding(&row.target).filter(|_| !row.muted) else { continue };
+            let Some(target) = sound_source_parameter(&row.target).filter(|_| !row.muted) else { continue };
             let via = row.via.as_deref().and_then(Source::from_name);
             self.patch.routes[slot] = Source::from_name(&row.source).map(|source| Route { source, via, target });
             self.patch.values[amount] = row.amount.and_then(|given| value_of(amount, &given)).unwrap_or(0.0);
@@ -87,9 +88,9 @@ impl Summary {
 }
 
 /// Reads into a patch the parameters that decide which sound sources are heard, and skips the others.
-struct DecidingValues<'a>(&'a mut Patch);
+struct SoundSourceValues<'a>(&'a mut Patch);
 
-impl<'de> DeserializeSeed<'de> for DecidingValues<'_> {
+impl<'de> DeserializeSeed<'de> for SoundSourceValues<'_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
@@ -97,7 +98,7 @@ impl<'de> DeserializeSeed<'de> for DecidingValues<'_> {
     }
 }
 
-impl<'de> Visitor<'de> for DecidingValues<'_> {
+impl<'de> Visitor<'de> for SoundSourceValues<'_> {
     type Value = ();
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -110,7 +111,7 @@ impl<'de> Visitor<'de> for DecidingValues<'_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
         while let Some(name) = map.next_key::<String>()? {
-            match deciding(&name) {
+            match sound_source_parameter(&name) {
                 Some(id) => self.0.values[id] = value_of(id, &map.next_value()?).unwrap_or(self.0.values[id]),
                 None => _ = map.next_value::<IgnoredAny>()?,
             }
@@ -134,10 +135,10 @@ impl<'de> Visitor<'de> for &mut Summary {
                 "author" => self.author = map.next_value()?,
                 "description" => self.description = map.next_value()?,
                 "params" => {
-                    map.next_value_seed(DecidingValues(&mut self.patch))?;
+                    map.next_value_seed(SoundSourceValues(&mut self.patch))?;
                     self.has_params = true;
                 }
-                "matrix" => self.take_matrix(map.next_value::<Option<_>>()?.unwrap_or_default()),
+                "matrix" => self.read_matrix(map.next_value::<Option<_>>()?.unwrap_or_default()),
                 _ => _ = map.next_value::<IgnoredAny>()?,
             }
         }

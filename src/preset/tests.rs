@@ -48,7 +48,7 @@ fn a_typed_preset_means_what_it_says() {
 }
 
 #[test]
-fn any_values_survive_saving_but_the_rig_is_left_out() {
+fn any_values_survive_saving_but_the_setup_is_left_out() {
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..20 {
         let mut preset = Preset::from_json(TYPED).unwrap().preset;
@@ -134,7 +134,7 @@ fn every_factory_preset_loads_cleanly_under_a_name_of_its_own() {
     for entry in entries {
         let Loaded { preset, warnings } = entry.load().unwrap();
         assert_eq!(warnings, [""; 0]);
-        assert_eq!((&preset.name, preset.patch.values.choice(params().source.engine)), (&entry.name, entry.engine));
+        assert_eq!((&preset.name, preset.patch.values.choice(params().main.engine)), (&entry.name, entry.engine));
         assert!(names.insert(entry.name.to_lowercase()), "{} is there twice", entry.name);
         assert_survives_saving(&preset);
     }

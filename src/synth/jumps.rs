@@ -67,7 +67,7 @@ impl Jump<'_> {
     }
 
     fn plays(&self, kind: EngineKind) -> bool {
-        self.values.choice(self.params.source.engine) == kind
+        self.values.choice(self.params.main.engine) == kind
             || self.values.choice(self.params.layer.engine).kind() == Some(kind)
     }
 
@@ -95,7 +95,7 @@ impl Jump<'_> {
     fn disturbs_sample(&self) -> bool {
         let Self { params, values, id, .. } = *self;
         let ids = &params.sample;
-        if values[ids.level] == 0.0 && values.choice(params.source.input) != EngineInput::Sample {
+        if values[ids.level] == 0.0 && values.choice(params.main.input) != EngineInput::Sample {
             return false;
         }
         let transposes = [ids.root, ids.pitch, params.pitch.transpose].contains(&id);

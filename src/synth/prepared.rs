@@ -65,7 +65,7 @@ impl SourceData {
         let ids = &params().sample;
         let is_routed = patch.routes.iter().flatten().any(|route| route.target == ids.level);
         let values = patch.directly_routed_values();
-        let is_patched = values.choice(params().source.input) == EngineInput::Sample;
+        let is_patched = values.choice(params().main.input) == EngineInput::Sample;
         let plays_table = patch.values[ids.level] > 0.0 || is_routed || is_patched;
         let file = patch.sample.as_ref().map(|sample| sample.material(values.choice(ids.frame)));
         self.sample = file.or_else(|| plays_table.then(|| built_in_material(values.choice(ids.table))));

@@ -61,7 +61,7 @@ impl Synth {
         let level = self.params.sample.level;
         let mut host_offsets = self.keyboard.pool.banks.iter().flat_map(|voices| &voices.offsets);
         self.smoother.values[level] > 0.0
-            || self.smoother.values.choice(self.params.source.input) == EngineInput::Sample
+            || self.smoother.values.choice(self.params.main.input) == EngineInput::Sample
             || self.keyboard.is_played && host_offsets.any(|offset| offset.target == level)
     }
 

@@ -7,7 +7,7 @@
 use std::ffi::{c_int, c_void};
 
 use xtask::host::ParamId;
-use xtask::host::threads::{as_audio, note_heap_use};
+use xtask::host::threads::{as_audio, record_heap_use};
 
 unsafe extern "C" {
     fn __libc_malloc(size: usize) -> *mut c_void;
@@ -22,7 +22,7 @@ macro_rules! watch {
         // SAFETY: each has the C library's signature, and passes its caller's arguments on to the C library.
         #[unsafe(no_mangle)]
         unsafe extern "C" fn $name($($argument: $kind),*) -> $result {
-            note_heap_use();
+            record_heap_use();
             unsafe { $body }
         }
     )*};

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::path::Path;
 
-use xtask::host::{Cue, Frame, Instance, NoteName, ParamId};
+use xtask::host::{ClapEvent, Frame, Instance, NoteAddress, ParamId};
 
 use crate::command::listing;
 use crate::state::{CHORD, EVERYTHING, everything_saved, saved_preset};
@@ -63,7 +63,7 @@ fn every_matrix_target_remains_one() {
 }
 
 /// Measures the levels in dB of four octave bands, in each channel, for each fifth of a second.
-fn picture(sound: &[Frame]) -> Vec<f64> {
+fn band_levels(sound: &[Frame]) -> Vec<f64> {
     let mut levels = Vec::new();
     for (channel, hertz) in (0..2).flat_map(|channel| [125.0, 500.0, 2000.0, 8000.0].map(|hertz| (channel, hertz))) {
         let (sine, cosine) = f64::sin_cos(TAU * hertz / RATE);
@@ -91,23 +91,23 @@ fn assert_sounds_as_released(instance: &mut Instance, (fixture, released): (&str
     // The second note comes late enough to glide from the first, which the notes of a chord do not.
     let notes = [(0.0, CHORD[0].1), (0.05, CHORD[1].1)];
     let gestures = [
-        (0.1, Cue::Midi([0xb0, 1, 90])),
-        (0.2, Cue::Midi([0xd0, 70, 0])),
-        (0.3, Cue::Midi([0xe0, 0, 80])),
-        (0.6, Cue::Off(NoteName::ALL)),
+        (0.1, ClapEvent::Midi([0xb0, 1, 90])),
+        (0.2, ClapEvent::Midi([0xd0, 70, 0])),
+        (0.3, ClapEvent::Midi([0xe0, 0, 80])),
+        (0.6, ClapEvent::Off(NoteAddress::ALL)),
     ];
-    let pictures = ENGINES.map(|engine| {
+    let by_engine = ENGINES.map(|engine| {
         let engine = instance.setting("engine", engine).unwrap();
         instance.flush(&[engine]).unwrap();
-        picture(&play(instance, 1.0, &[&notes[..], &gestures].concat()))
+        band_levels(&play(instance, 1.0, &[&notes[..], &gestures].concat()))
     });
     let released: Vec<f64> = released.split_whitespace().filter_map(|word| word.parse().ok()).collect();
-    let worst = pictures.concat().iter().zip(&released).fold(0.0, |worst: f64, (a, b)| worst.max((a - b).abs()));
-    if worst > TOLERANCE_DB || released.len() != pictures.concat().len() {
+    let worst = by_engine.concat().iter().zip(&released).fold(0.0, |worst: f64, (a, b)| worst.max((a - b).abs()));
+    if worst > TOLERANCE_DB || released.len() != by_engine.concat().len() {
         let line = |(engine, levels): (&&str, &Vec<f64>)| {
             format!("{engine}{}\n", String::from_iter(levels.iter().map(|level| format!(" {level:.2}"))))
         };
-        let found = String::from_iter(ENGINES.iter().zip(&pictures).map(line));
+        let found = String::from_iter(ENGINES.iter().zip(&by_engine).map(line));
         fail(fixture, &found, &format!("the sound has changed, by up to {worst:.2} dB in a band"));
     }
 }

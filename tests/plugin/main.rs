@@ -23,7 +23,7 @@ use std::process::Command;
 use std::sync::OnceLock;
 
 use serde_json::Value;
-use xtask::host::{Audio, Cue, Frame, Instance, built_library};
+use xtask::host::{Audio, ClapEvent, Frame, Instance, built_library};
 
 const RATE: f64 = 48_000.0;
 
@@ -72,6 +72,6 @@ fn while_active<T>(instance: &mut Instance, work: impl FnOnce(&mut Instance, &mu
     result
 }
 
-fn play(instance: &mut Instance, seconds: f64, cues: &[(f64, Cue)]) -> Vec<Frame> {
-    while_active(instance, |_, audio| audio.play(seconds, cues).unwrap())
+fn play(instance: &mut Instance, seconds: f64, events: &[(f64, ClapEvent)]) -> Vec<Frame> {
+    while_active(instance, |_, audio| audio.play(seconds, events).unwrap())
 }

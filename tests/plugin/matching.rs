@@ -10,9 +10,9 @@ use crate::state::CHORD;
 use crate::{COMMAND, instance, play, program};
 
 /// Runs the command, and returns its exit status and all that it printed.
-fn run(folder: &Path, words: &str) -> (i32, String) {
+fn run(folder: &Path, args: &str) -> (i32, String) {
     let mut command = program(COMMAND);
-    let output = command.args(words.split(' ')).current_dir(folder).env("SESTINA_PRESETS", "mine").output().unwrap();
+    let output = command.args(args.split(' ')).current_dir(folder).env("SESTINA_PRESETS", "mine").output().unwrap();
     (output.status.code().unwrap(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
 }
 
@@ -55,9 +55,9 @@ fn mistakes_are_refused_before_the_search() {
         ("reed.wav --effort 100 -o nowhere/out.json", 1, "nowhere"),
         ("mine/old.json -o out.json", 1, "old.json: it is not a WAV"),
     ];
-    for (words, expected, cause) in mistakes {
-        let (status, printed) = run(folder.path(), &format!("match {words}"));
-        assert!(status == expected && printed.contains(cause), "{words}: {printed}");
+    for (args, expected, cause) in mistakes {
+        let (status, printed) = run(folder.path(), &format!("match {args}"));
+        assert!(status == expected && printed.contains(cause), "{args}: {printed}");
     }
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
     assert_eq!(fs::read_to_string(folder.path().join("mine/old.json")).unwrap(), "{}");

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use xtask::host::{Cue, NoteName, ParamId};
+use xtask::host::{ClapEvent, NoteAddress, ParamId};
 
 use crate::command::listing;
 use crate::instance;
@@ -32,7 +32,7 @@ fn a_stepped_value_is_a_whole_number_and_a_list_is_marked_as_one() {
         assert_eq!(param.is_list, listed["choices"].is_array(), "{id}");
         assert!(!param.is_stepped || param.default.fract() == 0.0, "{id}");
         for step in (0..=param.max as u32).map(f64::from).filter(|_| param.is_stepped) {
-            instance.flush(&[Cue::Value(param.id, step)]).unwrap();
+            instance.flush(&[ClapEvent::Value(param.id, step)]).unwrap();
             let text = instance.show(param.id, step, &mut [0; 64]).unwrap().to_owned();
             assert_eq!([instance.value(param.id), instance.parse(param.id, &text)], [Some(step); 2], "{id}");
         }
@@ -57,8 +57,8 @@ fn each_text_parses_back_to_its_value() {
 fn a_value_typed_into_the_host_is_saved_as_typed() {
     let mut instance = instance();
     let typed = [("filter1.cutoff", "440 Hz"), ("fm.op2.ratio", "3"), ("amp.release", "350 ms"), ("engine", "String")];
-    let cues: Vec<Cue> = typed.iter().map(|(id, text)| instance.setting(id, text).unwrap()).collect();
-    instance.flush(&cues).unwrap();
+    let events: Vec<ClapEvent> = typed.iter().map(|(id, text)| instance.setting(id, text).unwrap()).collect();
+    instance.flush(&events).unwrap();
     let expected =
         serde_json::json!({ "engine": "string", "amp.release": 0.35, "filter1.cutoff": 440, "fm.op2.ratio": 3 });
     assert_eq!(crate::state::saved_preset(&mut instance)["params"], expected);
@@ -67,7 +67,7 @@ fn a_value_typed_into_the_host_is_saved_as_typed() {
 #[test]
 fn a_change_is_kept_while_modulation_holds_the_parameter_at_an_end() {
     let (mut instance, pan) = (instance(), ParamId::of("amp.pan"));
-    instance.flush(&[Cue::Modulate(NoteName::ALL, pan, 1.0), Cue::Value(pan, 0.75)]).unwrap();
+    instance.flush(&[ClapEvent::Modulate(NoteAddress::ALL, pan, 1.0), ClapEvent::Value(pan, 0.75)]).unwrap();
     assert_eq!(instance.value(pan), Some(0.75));
     assert_eq!(crate::state::saved_preset(&mut instance)["params"], serde_json::json!({ "amp.pan": 0.5 }));
 }

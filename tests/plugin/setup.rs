@@ -1,7 +1,7 @@
 //! Tests learned controllers and program change in a host, with no window open.
 
 use serde_json::{Value, json};
-use xtask::host::{Call, Cue, Instance, NoteName, ParamId};
+use xtask::host::{Call, ClapEvent, Instance, NoteAddress, ParamId};
 
 use crate::measure::{between, peak};
 use crate::state::saved_preset;
@@ -11,7 +11,7 @@ use crate::{instance, play, user_folder, while_active};
 pub const PROGRAMS: [(&str, &str); 2] =
     [("Dub Bass", "factory/bass/dub-bass.json"), ("Felt Piano", "factory/keys/felt-piano.json")];
 
-const NOTE: (f64, Cue) = (0.0, Cue::On(NoteName { channel: 0, key: 60, id: -1 }, 0.8));
+const NOTE: (f64, ClapEvent) = (0.0, ClapEvent::On(NoteAddress { channel: 0, key: 60, id: -1 }, 0.8));
 
 pub fn program((name, key): (&str, &str)) -> Value {
     json!({ "name": name, "key": key })
@@ -32,7 +32,8 @@ fn instance_with_setup(setup: Value) -> Instance {
 #[test]
 fn a_learned_controller_turns_its_parameter_and_does_nothing_else() {
     let mut instance = instance_with_setup(json!({ "controllers": { "7": "amp.pan" } }));
-    let sound = play(&mut instance, 0.2, &[NOTE, (0.01, Cue::Midi([0xb5, 7, 0])), (0.01, Cue::Midi([0xb0, 7, 0]))]);
+    let sound =
+        play(&mut instance, 0.2, &[NOTE, (0.01, ClapEvent::Midi([0xb5, 7, 0])), (0.01, ClapEvent::Midi([0xb0, 7, 0]))]);
     let settled = between(&sound, 0.1, 0.2);
     assert!(settled.iter().all(|frame| frame[1].abs() < 1e-6) && peak(settled) > 0.1);
     assert!(instance.log.take().contains(&Call::Moved(ParamId::of("amp.pan"), 0.0)));
@@ -42,7 +43,7 @@ fn a_learned_controller_turns_its_parameter_and_does_nothing_else() {
 fn the_setup_is_saved_with_the_project_and_outlasts_presets_but_not_other_projects() {
     let setup = json!({ "controllers": { "21": "amp.pan" }, "soft_takeover": true, "programs": { "title": "", "programs": PROGRAMS.map(program) }, "mts_esp": false });
     let mut instance = instance_with_setup(setup.clone());
-    play(&mut instance, 0.01, &[(0.0, Cue::Midi([0xc0, 1, 0]))]);
+    play(&mut instance, 0.01, &[(0.0, ClapEvent::Midi([0xc0, 1, 0]))]);
     assert_eq!(instance.save_json().unwrap()["fields"]["setup"].as_str().unwrap().parse::<Value>().unwrap(), setup);
     assert!(saved_preset(&mut instance).get("setup").is_none());
     instance.load_params(json!({})).unwrap();
@@ -53,7 +54,7 @@ fn the_setup_is_saved_with_the_project_and_outlasts_presets_but_not_other_projec
 fn program_changes_are_ignored_until_a_list_is_chosen() {
     let mut instance = instance();
     instance.set_offline(true).unwrap();
-    play(&mut instance, 0.02, &[(0.0, Cue::Midi([0xc0, 1, 0]))]);
+    play(&mut instance, 0.02, &[(0.0, ClapEvent::Midi([0xc0, 1, 0]))]);
     assert_eq!(saved_preset(&mut instance)["name"], "Init");
 }
 
@@ -74,7 +75,7 @@ fn programs_and_banks_step_through_the_list_and_the_host_reads_the_values_again(
             (&[[0xc0, 5, 0]], "Dub Bass", false),
             (&[[0xb0, 0, 1], [0xc0, 2, 0]], "Far", true),
         ] {
-            audio.play(0.02, &Vec::from_iter(messages.iter().map(|&message| (0.0, Cue::Midi(message))))).unwrap();
+            audio.play(0.02, &Vec::from_iter(messages.iter().map(|&message| (0.0, ClapEvent::Midi(message))))).unwrap();
             instance.idle();
             assert_eq!(saved_preset(instance)["name"], name);
             let mut calls = instance.log.take();
@@ -87,7 +88,7 @@ fn programs_and_banks_step_through_the_list_and_the_host_reads_the_values_again(
 #[test]
 fn in_a_bounce_a_note_straight_after_a_program_change_has_the_new_sound() {
     let setup = json!({ "programs": { "title": "", "programs": PROGRAMS.map(program) } });
-    let change = (0.0, Cue::Midi([0xc0, 1, 0]));
+    let change = (0.0, ClapEvent::Midi([0xc0, 1, 0]));
     let mut instance = instance_with_setup(setup);
     let straight_after = play(&mut instance, 0.2, &[change, NOTE]);
     let expected = play(&mut instance, 0.2, &[NOTE]);

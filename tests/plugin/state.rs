@@ -1,7 +1,7 @@
 //! Tests saving and loading a host's project.
 
 use serde_json::{Value, json};
-use xtask::host::{Call, Cue, Frame, Instance, NoteName, ParamId};
+use xtask::host::{Call, ClapEvent, Frame, Instance, NoteAddress, ParamId};
 
 use crate::command::listing;
 use crate::measure::peak;
@@ -16,18 +16,18 @@ pub fn everything_saved() -> Value {
     preset
 }
 
-pub const CHORD: [(f64, Cue); 2] = [
-    (0.0, Cue::On(NoteName { channel: 0, key: 48, id: -1 }, 100.0 / 127.0)),
-    (0.0, Cue::On(NoteName { channel: 0, key: 67, id: -1 }, 100.0 / 127.0)),
+pub const CHORD: [(f64, ClapEvent); 2] = [
+    (0.0, ClapEvent::On(NoteAddress { channel: 0, key: 48, id: -1 }, 100.0 / 127.0)),
+    (0.0, ClapEvent::On(NoteAddress { channel: 0, key: 67, id: -1 }, 100.0 / 127.0)),
 ];
 
 pub fn saved_preset(instance: &mut Instance) -> Value {
     serde_json::from_str(instance.save_json().unwrap()["fields"]["preset"].as_str().unwrap()).unwrap()
 }
 
-pub fn random_values(instance: &mut Instance, random: &mut fastrand::Rng) -> Vec<Cue> {
+pub fn random_values(instance: &mut Instance, random: &mut fastrand::Rng) -> Vec<ClapEvent> {
     let mut value = |max: f64| [0.0, max, random.f64() * max, random.f64() * max][random.usize(..4)];
-    instance.params().iter().map(|param| Cue::Value(param.id, value(param.max))).collect()
+    instance.params().iter().map(|param| ClapEvent::Value(param.id, value(param.max))).collect()
 }
 
 fn sound_of(instance: &mut Instance) -> Vec<Frame> {
@@ -88,12 +88,12 @@ fn a_bounce_straight_after_loading_is_right_from_its_first_sample() {
 }
 
 #[test]
-fn the_rig_and_the_window_size_are_kept_and_modulation_is_not() {
+fn the_setup_and_the_window_size_are_kept_and_modulation_is_not() {
     let mut instance = instance();
     instance.load_json(r#"{ "params": { "mpe": { "i32": 1 } }, "fields": { "window": "[1400,900]" } }"#).unwrap();
     let state = instance.save_json().unwrap();
     assert_eq!((&state["params"]["mpe"]["i32"], &state["fields"]["window"]), (&json!(1), &json!("[1400,900]")));
-    instance.flush(&[Cue::Modulate(NoteName::ALL, ParamId::of("filter1.cutoff"), -0.2)]).unwrap();
+    instance.flush(&[ClapEvent::Modulate(NoteAddress::ALL, ParamId::of("filter1.cutoff"), -0.2)]).unwrap();
     assert_eq!(instance.save_json().unwrap(), state);
 }
 

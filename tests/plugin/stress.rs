@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use fastrand::Rng;
 use serde_json::json;
-use xtask::host::{Audio, Cue, Instance, NoteName, Param, ParamId};
+use xtask::host::{Audio, ClapEvent, Instance, NoteAddress, Param, ParamId};
 
 use crate::measure::{between, peak};
 use crate::state::{CHORD, EVERYTHING, random_values};
@@ -23,10 +23,10 @@ fn pick<T: Copy>(random: &mut Rng, options: &[T]) -> T {
     options[random.usize(..options.len())]
 }
 
-fn random_cue(random: &mut Rng, params: &[Param]) -> Cue {
+fn random_event(random: &mut Rng, params: &[Param]) -> ClapEvent {
     use xtask::host::Expression::*;
     let (key, id) = (random.i16(0..128), random.i32(0..20));
-    let note = NoteName {
+    let note = NoteAddress {
         channel: pick(random, &[0, 0, 0, 1, 2, 15, -1, 99]),
         key: pick(random, &[key, key, key, 60, 61, -1, 300]),
         id: pick(random, &[id, id, -1, -1, i32::MAX, i32::MIN]),
@@ -34,23 +34,29 @@ fn random_cue(random: &mut Rng, params: &[Param]) -> Cue {
     let odd = pick(random, &[0.0, 1.0, -1.0, 120.0, 1e30, f64::NAN, f64::INFINITY]);
     let (value, param) = (if random.u8(..8) == 0 { odd } else { random.f64() }, &params[random.usize(..params.len())]);
     match random.u8(..16) {
-        0..4 => Cue::On(note, value),
-        4..7 => Cue::Off(note),
-        7 => Cue::Choke(note),
-        8 => Cue::Express(note, pick(random, &[Volume, Pan, Tuning, Vibrato, Expression, Brightness, Pressure]), value),
-        9..12 => Cue::Value(param.id, value * param.max),
-        12 => Cue::Modulate(note, param.id, value - 0.5),
-        13 => {
-            Cue::Midi([0xb0 + random.u8(..3), pick(random, &[1, 6, 64, 66, 74, 100, 101, 121, 123]), random.u8(..128)])
-        }
-        _ => Cue::Midi([random.u8(..), random.u8(..), random.u8(..)]),
+        0..4 => ClapEvent::On(note, value),
+        4..7 => ClapEvent::Off(note),
+        7 => ClapEvent::Choke(note),
+        8 => ClapEvent::Express(
+            note,
+            pick(random, &[Volume, Pan, Tuning, Vibrato, Expression, Brightness, Pressure]),
+            value,
+        ),
+        9..12 => ClapEvent::Value(param.id, value * param.max),
+        12 => ClapEvent::Modulate(note, param.id, value - 0.5),
+        13 => ClapEvent::Midi([
+            0xb0 + random.u8(..3),
+            pick(random, &[1, 6, 64, 66, 74, 100, 101, 121, 123]),
+            random.u8(..128),
+        ]),
+        _ => ClapEvent::Midi([random.u8(..), random.u8(..), random.u8(..)]),
     }
 }
 
 fn random_block(audio: &mut Audio, random: &mut Rng, params: &[Param], frames: usize, events: usize) {
     let mut times: Vec<_> = (0..if frames == 0 { 0 } else { events }).map(|_| random.usize(..frames)).collect();
     times.sort();
-    let channels = audio.block(frames, times.into_iter().map(|time| (time, random_cue(random, params)))).unwrap();
+    let channels = audio.block(frames, times.into_iter().map(|time| (time, random_event(random, params)))).unwrap();
     assert!(channels.concat().iter().all(|sample| sample.abs() <= CEILING), "the output is not finite and bounded");
 }
 
@@ -69,11 +75,11 @@ fn mangle(state: &[u8], random: &mut Rng) -> Vec<u8> {
 
 /// Removes the host's modulation, loads Init and lifts every key and pedal, and then asserts that the sound dies away.
 fn assert_nothing_sticks(instance: &mut Instance, audio: &mut Audio, params: &[Param]) {
-    audio.flush(&Vec::from_iter(params.iter().map(|param| Cue::Modulate(NoteName::ALL, param.id, 0.0))));
+    audio.flush(&Vec::from_iter(params.iter().map(|param| ClapEvent::Modulate(NoteAddress::ALL, param.id, 0.0))));
     instance.load_params(json!({})).unwrap();
-    let pedals = (0..16).flat_map(|channel| [64, 66].map(|pedal| Cue::Midi([0xb0 + channel, pedal, 0])));
-    let cues: Vec<_> = pedals.chain([Cue::Off(NoteName::ALL)]).map(|cue| (0.0, cue)).collect();
-    audio.play(0.01, &cues).unwrap();
+    let pedals = (0..16).flat_map(|channel| [64, 66].map(|pedal| ClapEvent::Midi([0xb0 + channel, pedal, 0])));
+    let events: Vec<_> = pedals.chain([ClapEvent::Off(NoteAddress::ALL)]).map(|event| (0.0, event)).collect();
+    audio.play(0.01, &events).unwrap();
     // A voice may keep a long release of its own from polyphonic modulation.
     assert!((0..200).any(|_| peak(&audio.play(0.5, &[]).unwrap()) == 0.0), "a note is stuck");
 }
@@ -151,8 +157,8 @@ fn a_space_can_be_automated_and_swapped_for_a_response_in_live_playing() {
             instance.load_preset(preset).unwrap();
             for _ in 0..20 {
                 let control = ParamId::of(pick(&mut random, &["reverb.decay", "reverb.size", "reverb.length"]));
-                let cues = [CHORD[0], (0.001, Cue::Value(control, 0.4 * random.f64()))];
-                assert!((0.001..=CEILING).contains(&peak(&audio.play(0.03, &cues).unwrap())));
+                let events = [CHORD[0], (0.001, ClapEvent::Value(control, 0.4 * random.f64()))];
+                assert!((0.001..=CEILING).contains(&peak(&audio.play(0.03, &events).unwrap())));
                 // Lets the worker finish now and then, so that its spaces arrive in mid-play.
                 std::thread::sleep(std::time::Duration::from_millis(3));
             }
@@ -173,8 +179,8 @@ fn samples_tables_and_effects_can_be_changed_in_live_playing() {
             let mut loudest = 0.0_f32;
             for control in controls.iter().cycle().take(4 * controls.len()) {
                 let param = params.iter().find(|param| param.id == ParamId::of(control)).unwrap();
-                let cues = [CHORD[0], (0.001, Cue::Value(param.id, random.f64() * param.max))];
-                loudest = loudest.max(peak(&audio.play(0.02, &cues).unwrap()));
+                let events = [CHORD[0], (0.001, ClapEvent::Value(param.id, random.f64() * param.max))];
+                loudest = loudest.max(peak(&audio.play(0.02, &events).unwrap()));
                 // Lets the worker finish now and then, so that its tables arrive in mid-play.
                 std::thread::sleep(std::time::Duration::from_millis(3));
             }
@@ -188,9 +194,9 @@ fn samples_tables_and_effects_can_be_changed_in_live_playing() {
 fn every_note_of_a_flood_is_reported_as_ended() {
     while_active(&mut instance_with(json!({ "voices": 8 })), |_, audio| {
         let notes: Vec<_> =
-            (0..10_000).map(|id| NoteName { channel: id as i16 % 16, key: id as i16 % 128, id }).collect();
-        let ons = notes.iter().map(|&note| (0.0, Cue::On(note, 1.0)));
-        let sound = audio.play(0.3, &Vec::from_iter(ons.chain([(0.1, Cue::Off(NoteName::ALL))]))).unwrap();
+            (0..10_000).map(|id| NoteAddress { channel: id as i16 % 16, key: id as i16 % 128, id }).collect();
+        let ons = notes.iter().map(|&note| (0.0, ClapEvent::On(note, 1.0)));
+        let sound = audio.play(0.3, &Vec::from_iter(ons.chain([(0.1, ClapEvent::Off(NoteAddress::ALL))]))).unwrap();
         audio.ended.sort_by_key(|note| note.id);
         assert!(audio.ended == notes && peak(between(&sound, 0.25, 0.3)) == 0.0, "{} ended", audio.ended.len());
     });
@@ -200,7 +206,7 @@ fn every_note_of_a_flood_is_reported_as_ended() {
 fn the_output_is_linear_to_12_db_and_never_passes_24() {
     let loudest = |count: i16, gain: f32| {
         let params = json!({ "master.gain": gain, "filter1.type": "peak", "filter1.gain": 18, "filter1.cutoff": 440 });
-        let notes = (0..count).map(|channel| (0.0, Cue::On(NoteName { channel, key: 69, id: -1 }, 1.0)));
+        let notes = (0..count).map(|channel| (0.0, ClapEvent::On(NoteAddress { channel, key: 69, id: -1 }, 1.0)));
         peak(&crate::play(&mut instance_with(params), 0.1, &Vec::from_iter(notes)))
     };
     let quiet = loudest(2, -20.0);

@@ -1,12 +1,12 @@
 //! Tests timing between the host and the plugin: latency, block sizes, tempo, resets and the tail.
 
 use serde_json::json;
-use xtask::host::{Call, Cue, NoteName};
+use xtask::host::{Call, ClapEvent, NoteAddress};
 
 use crate::measure::{between, peak};
 use crate::{RATE, instance, instance_with, play, while_active};
 
-const NOTE: (f64, Cue) = (0.0, Cue::On(NoteName { channel: 0, key: 81, id: -1 }, 0.8));
+const NOTE: (f64, ClapEvent) = (0.0, ClapEvent::On(NoteAddress { channel: 0, key: 81, id: -1 }, 0.8));
 
 #[test]
 fn a_note_starts_on_its_sample_after_the_reported_latency() {
@@ -21,16 +21,16 @@ fn a_note_starts_on_its_sample_after_the_reported_latency() {
 #[test]
 fn automation_sounds_the_same_in_any_blocks() {
     let mut instance = instance_with(json!({ "engine": "dsf", "filter1.type": "lowpass", "reverb.mix": 0.2 }));
-    let mut cues = vec![NOTE];
+    let mut events = vec![NOTE];
     for step in 0..100 {
         let cutoff = instance.setting("filter1.cutoff", &format!("{}", 500 + 97 * step)).unwrap();
-        cues.push((f64::from(step) * 0.0013, cutoff));
+        events.push((f64::from(step) * 0.0013, cutoff));
     }
     let state = instance.save().unwrap();
     let [first, others @ ..] = [256, 1, 37, 8192].map(|frames| {
         instance.load(&state).unwrap();
         let mut audio = instance.activate(RATE, frames).unwrap();
-        let sound = audio.play(0.2, &cues).unwrap();
+        let sound = audio.play(0.2, &events).unwrap();
         instance.deactivate(audio);
         sound
     });
@@ -69,7 +69,7 @@ fn the_sound_ends_within_the_reported_tail() {
         |_, audio| {
             audio.play(0.1, &[NOTE]).unwrap();
             let tail = f64::from(audio.tail()) / RATE;
-            let sound = audio.play(tail + 0.2, &[(0.0, Cue::Off(NoteName::ALL))]).unwrap();
+            let sound = audio.play(tail + 0.2, &[(0.0, ClapEvent::Off(NoteAddress::ALL))]).unwrap();
             assert!(
                 tail < 5.0 && peak(between(&sound, 0.5, 0.6)) > 1e-4 && peak(between(&sound, tail, tail + 0.1)) < 1e-6
             );
@@ -79,7 +79,7 @@ fn the_sound_ends_within_the_reported_tail() {
 
 #[test]
 fn stopping_and_starting_round_every_block_changes_nothing() {
-    let bend_range = [[0xb0, 101, 0], [0xb0, 100, 0], [0xb0, 6, 12]].map(|message| (0.0, Cue::Midi(message)));
+    let bend_range = [[0xb0, 101, 0], [0xb0, 100, 0], [0xb0, 6, 12]].map(|message| (0.0, ClapEvent::Midi(message)));
     let [unbroken, broken] = [false, true].map(|pauses| {
         while_active(&mut instance(), |_, audio| {
             let mut sound = audio.play(0.01, &[&bend_range[..], &[NOTE]].concat()).unwrap();
@@ -87,7 +87,7 @@ fn stopping_and_starting_round_every_block_changes_nothing() {
                 if pauses {
                     audio.stop();
                 }
-                sound.extend(audio.play(0.01, &[(0.0, Cue::Midi([0xe0, 0, 96]))]).unwrap());
+                sound.extend(audio.play(0.01, &[(0.0, ClapEvent::Midi([0xe0, 0, 96]))]).unwrap());
             }
             sound
         })
@@ -100,7 +100,7 @@ fn a_note_that_comes_with_a_flush_or_in_no_frames_is_played() {
     while_active(&mut instance(), |_, audio| {
         audio.flush(&[NOTE.1]);
         assert!(peak(&audio.play(0.05, &[]).unwrap()) > 0.01);
-        audio.block(0, [(0, Cue::Off(NoteName::ALL))]).unwrap();
+        audio.block(0, [(0, ClapEvent::Off(NoteAddress::ALL))]).unwrap();
         assert_eq!(peak(between(&audio.play(0.5, &[]).unwrap(), 0.4, 0.5)), 0.0);
     });
 }

@@ -18,7 +18,7 @@ use crate::hosts::{Host, Size};
 
 const SCREEN: [u16; 2] = [2300, 1500];
 /// This is long enough for a machine that is busy with other work.
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 /// A position in the editor at its designed size.
 pub type Point = [f32; 2];
@@ -69,7 +69,7 @@ pub struct Desktop<H: Host> {
     pub calls: Vec<Call>,
     x: &'static RustConnection,
     parent: xproto::Window,
-    _alone: MutexGuard<'static, ()>,
+    _screen_lock: MutexGuard<'static, ()>,
 }
 
 impl<H: Host> Desktop<H> {
@@ -78,7 +78,7 @@ impl<H: Host> Desktop<H> {
     pub fn new() -> Option<Self> {
         static SERVER: OnceLock<Result<Server, &str>> = OnceLock::new();
         static SCREEN_IN_USE: Mutex<()> = Mutex::new(());
-        let alone = SCREEN_IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
+        let screen_lock = SCREEN_IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
         let Server { x, folder } = match SERVER.get_or_init(start_server) {
             Ok(server) => server,
             Err(cause) => {
@@ -97,7 +97,7 @@ impl<H: Host> Desktop<H> {
         x.create_window(0, parent, root, 0, 0, SCREEN[0], SCREEN[1], 0, xproto::WindowClass::INPUT_OUTPUT, 0, &traits)
             .unwrap();
         x.map_window(parent).unwrap().check().unwrap();
-        let desktop = Self { host: H::new(), folder, calls: Vec::new(), x, parent, _alone: alone };
+        let desktop = Self { host: H::new(), folder, calls: Vec::new(), x, parent, _screen_lock: screen_lock };
         desktop.set_resources("");
         Some(desktop)
     }
@@ -124,7 +124,7 @@ impl<H: Host> Desktop<H> {
     pub fn close(&mut self) {
         self.host.close_window();
         assert_eq!(self.window(), None, "the window is still there");
-        self.pass(0);
+        self.run_for(0);
     }
 
     fn window(&self) -> Option<xproto::Window> {
@@ -156,16 +156,16 @@ impl<H: Host> Desktop<H> {
     pub fn wait_until(&mut self, what: &str, mut is_so: impl FnMut(&mut Self) -> bool) {
         let start = Instant::now();
         while !is_so(self) {
-            assert!(start.elapsed() < PATIENCE, "gave up waiting until {what}; the host was told {:?}", self.calls);
-            self.pass(2);
+            assert!(start.elapsed() < TIMEOUT, "gave up waiting until {what}; the host was told {:?}", self.calls);
+            self.run_for(2);
         }
     }
 
     /// Runs the host for this many milliseconds.
-    pub fn pass(&mut self, milliseconds: u64) {
+    pub fn run_for(&mut self, milliseconds: u64) {
         let start = Instant::now();
         loop {
-            self.host.turn(None);
+            self.host.run_once(None);
             self.calls
                 .extend(self.host.log().take().into_iter().filter(|call| ![Call::Tail, Call::Voices].contains(call)));
             if start.elapsed() >= Duration::from_millis(milliseconds) {
@@ -177,7 +177,7 @@ impl<H: Host> Desktop<H> {
 
     fn input(&mut self, kind: u8, detail: u8, [x, y]: [i16; 2]) {
         self.x.xtest_fake_input(kind, detail, 0, x11rb::NONE, x, y, 0).unwrap().check().unwrap();
-        self.pass(60);
+        self.run_for(60);
     }
 
     pub fn point_at(&mut self, point: Point) {
@@ -198,7 +198,7 @@ impl<H: Host> Desktop<H> {
         for kind in [xproto::BUTTON_PRESS_EVENT, xproto::BUTTON_RELEASE_EVENT] {
             self.x.xtest_fake_input(kind, button, 0, x11rb::NONE, 0, 0, 0).unwrap().check().unwrap();
         }
-        self.pass(150);
+        self.run_for(150);
     }
 
     /// Presses and releases the key of a Latin character, or of an X keysym. Returns the key's code.
@@ -211,7 +211,7 @@ impl<H: Host> Desktop<H> {
         for kind in [xproto::KEY_PRESS_EVENT, xproto::KEY_RELEASE_EVENT] {
             self.x.xtest_fake_input(kind, code, 0, x11rb::NONE, 0, 0, 0).unwrap().check().unwrap();
         }
-        self.pass(60);
+        self.run_for(60);
         code
     }
 
@@ -230,7 +230,7 @@ impl<H: Host> Desktop<H> {
 
     /// Returns the codes of the keys that the host's window has received since the last call, and whether each was a
     /// press.
-    pub fn keys_heard(&self) -> Vec<(u8, bool)> {
+    pub fn keys_received(&self) -> Vec<(u8, bool)> {
         let events = std::iter::from_fn(|| self.x.poll_for_event().unwrap());
         let key = |event| match event {
             Event::KeyPress(key) => Some((key.detail, true)),

@@ -2,8 +2,8 @@
 
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use serde_json::Value;
-use xtask::host::vst3::{Change, Sent};
-use xtask::host::{Audio, Cue, Frame, Instance, Log, ParamId, built_library, vst3};
+use xtask::host::vst3::{Change, Vst3Input};
+use xtask::host::{Audio, ClapEvent, Frame, Instance, Log, ParamId, built_library, vst3};
 
 const RATE: f64 = 48_000.0;
 
@@ -12,7 +12,7 @@ pub type Size = [u32; 2];
 
 /// What a host sends with a block.
 #[derive(Clone, Copy)]
-pub enum Send {
+pub enum BlockInput {
     Automation(ParamId, f64),
     Controller(u8, u8),
 }
@@ -28,7 +28,7 @@ pub trait Host {
     /// Resizes the window, as when the user drags the host's frame. Returns the size that the window has accepted.
     fn resize(&mut self, size: Size) -> Size;
     /// Runs the UI thread's pending work once, and processes one block.
-    fn turn(&mut self, send: Option<Send>) -> Vec<Frame>;
+    fn run_once(&mut self, input: Option<BlockInput>) -> Vec<Frame>;
     fn value(&mut self, id: ParamId) -> f64;
     fn save(&mut self) -> Value;
     fn load(&mut self, state: &Value);
@@ -81,13 +81,13 @@ impl Host for Clap {
         [size.width, size.height]
     }
 
-    fn turn(&mut self, send: Option<Send>) -> Vec<Frame> {
+    fn run_once(&mut self, input: Option<BlockInput>) -> Vec<Frame> {
         self.instance.idle();
-        let cue = send.map(|send| match send {
-            Send::Automation(id, value) => (0.0, Cue::Value(id, value)),
-            Send::Controller(number, byte) => (0.0, Cue::Midi([0xb0, number, byte])),
+        let event = input.map(|input| match input {
+            BlockInput::Automation(id, value) => (0.0, ClapEvent::Value(id, value)),
+            BlockInput::Controller(number, byte) => (0.0, ClapEvent::Midi([0xb0, number, byte])),
         });
-        self.audio.as_mut().unwrap().play(256.0 / RATE, cue.as_slice()).unwrap()
+        self.audio.as_mut().unwrap().play(256.0 / RATE, event.as_slice()).unwrap()
     }
 
     fn value(&mut self, id: ParamId) -> f64 {
@@ -137,15 +137,15 @@ impl Host for Vst3 {
         self.0.resize(size)
     }
 
-    fn turn(&mut self, send: Option<Send>) -> Vec<Frame> {
+    fn run_once(&mut self, input: Option<BlockInput>) -> Vec<Frame> {
         self.0.idle();
-        let change = send.map(|send| match send {
-            Send::Automation(id, value) => Change { id, frame: 0, value },
-            Send::Controller(number, byte) => {
+        let change = input.map(|input| match input {
+            BlockInput::Automation(id, value) => Change { id, frame: 0, value },
+            BlockInput::Controller(number, byte) => {
                 Change { id: self.0.controller_id(0, number.into()), frame: 0, value: f64::from(byte) / 127.0 }
             }
         });
-        self.0.play(1, change.map(Sent::Change).as_slice())
+        self.0.play(1, change.map(Vst3Input::Change).as_slice())
     }
 
     fn value(&mut self, id: ParamId) -> f64 {

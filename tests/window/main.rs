@@ -10,7 +10,7 @@ use serde_json::Value;
 use xtask::host::{Call, ParamId};
 
 use desktop::{DESIGNED, Desktop, Point, WHITE_KEY};
-use hosts::{Clap, Host, Send, Size, Vst3};
+use hosts::{BlockInput, Clap, Host, Size, Vst3};
 
 const SMALLEST: Size = [825, 525];
 const MACRO_KNOB: Point = [38.0, 654.0];
@@ -64,7 +64,7 @@ fn saved_preset(desktop: &mut Desktop<impl Host>) -> Value {
 }
 
 fn is_sounding(desktop: &mut Desktop<impl Host>) -> bool {
-    desktop.host.turn(None).as_flattened().iter().any(|sample| sample.abs() > 1e-3)
+    desktop.host.run_once(None).as_flattened().iter().any(|sample| sample.abs() > 1e-3)
 }
 
 fn wait_for_call(desktop: &mut Desktop<impl Host>, call: Call) {
@@ -99,7 +99,7 @@ fn a_knob_is_one_gesture_and_closing_ends_it(mut desktop: Desktop<impl Host>) {
 
 fn presets_load_without_gestures_under_a_held_note(mut desktop: Desktop<impl Host>) {
     desktop.open(None);
-    desktop.host.turn(Some(Send::Controller(64, 127)));
+    desktop.host.run_once(Some(BlockInput::Controller(64, 127)));
     desktop.point_at(WHITE_KEY);
     desktop.button(1, true);
     desktop.wait_until("the key sounds", is_sounding);
@@ -122,19 +122,19 @@ fn a_name_marks_the_project_as_changed_and_only_unused_keys_reach_the_host(mut d
     let unlit = desktop.brightness([MACRO_NAME[0] + 30.0, MACRO_NAME[1]]);
     desktop.click(1, MACRO_NAME);
     desktop.wait_until("the field is open", |it| it.brightness([MACRO_NAME[0] + 30.0, MACRO_NAME[1]]) != unlit);
-    desktop.pass(200);
+    desktop.run_for(200);
     "a b".chars().map(u32::from).chain([ENTER]).for_each(|symbol| _ = desktop.key(symbol));
     wait_for_call(&mut desktop, Call::Dirty);
     wait_for_call(&mut desktop, Call::Rename);
     assert!(saved_preset(&mut desktop).to_string().contains("\"a b\""));
-    assert_eq!(desktop.keys_heard(), []);
+    assert_eq!(desktop.keys_received(), []);
 
     desktop.click(1, LOGO);
-    desktop.pass(200);
+    desktop.run_for(200);
     for symbol in [' '.into(), 'r'.into(), ESCAPE] {
         let (code, mut heard) = (desktop.key(symbol), Vec::new());
         desktop.wait_until("the host has heard the key", |desktop| {
-            heard.extend(desktop.keys_heard());
+            heard.extend(desktop.keys_received());
             heard.len() >= 2
         });
         assert_eq!(heard, [(code, true), (code, false)]);
@@ -206,10 +206,10 @@ fn the_corner_the_menu_and_the_frame_resize_it_and_the_project_keeps_the_size(mu
         desktop.wait_until("the corner has moved", |desktop| {
             desktop.point_at(CORNER);
             desktop.button(1, true);
-            desktop.pass(300);
+            desktop.run_for(300);
             (0..6).for_each(|_| desktop.move_by(step));
             desktop.button(1, false);
-            desktop.pass(500);
+            desktop.run_for(500);
             desktop.size()[0].abs_diff(before) > 100
         });
         // On a busy machine the editor may still be working through the movements. It is done once it responds to a
@@ -217,14 +217,14 @@ fn the_corner_the_menu_and_the_frame_resize_it_and_the_project_keeps_the_size(mu
         desktop.wait_until("a key sounds", |desktop| {
             desktop.point_at(WHITE_KEY);
             desktop.button(1, true);
-            desktop.pass(500);
+            desktop.run_for(500);
             let has_answered = is_sounding(desktop);
             desktop.button(1, false);
             has_answered
         });
         desktop.wait_until("it is drawn at the size that it asked for last", |desktop| {
             let size = desktop.size();
-            desktop.pass(500);
+            desktop.run_for(500);
             desktop.calls.last() == Some(&Call::Resize(size)) && desktop.brightness(WHITE_KEY) > 150
         });
         assert_eq!(desktop.size()[0] > before, step[0] > 0);
@@ -270,11 +270,11 @@ fn a_learned_controller_works_with_the_window_closed(mut desktop: Desktop<impl H
     desktop.wait_until("the menu is open", |desktop| desktop.brightness(MIDI_LEARN) != unlit);
     desktop.click(1, MIDI_LEARN);
     desktop.wait_until("the controller is learned", |desktop| {
-        desktop.host.turn(Some(Send::Controller(21, 64)));
+        desktop.host.run_once(Some(BlockInput::Controller(21, 64)));
         desktop.calls.contains(&Call::Dirty)
     });
     desktop.close();
-    desktop.host.turn(Some(Send::Controller(21, 127)));
+    desktop.host.run_once(Some(BlockInput::Controller(21, 127)));
     wait_for_call(&mut desktop, Call::Moved(id, 1.0));
     assert!(desktop.host.save()["fields"]["setup"].as_str().unwrap().contains(r#""21":"macro1""#));
     assert!(desktop.calls.iter().all(|call| matches!(call, Call::Dirty | Call::Moved(..))), "{:?}", desktop.calls);
@@ -291,7 +291,7 @@ fn it_draws_every_time_under_automation_and_leaks_nothing(mut desktop: Desktop<i
         desktop.point_at(WHITE_KEY);
         desktop.button(1, true);
         desktop.wait_until("the key sounds", |desktop| {
-            desktop.host.turn(Some(Send::Automation(ParamId::of("amp.pan"), f64::from(round) / 10.0)));
+            desktop.host.run_once(Some(BlockInput::Automation(ParamId::of("amp.pan"), f64::from(round) / 10.0)));
             is_sounding(desktop)
         });
         desktop.close();

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use xtask::host::{Cue, Frame, Instance, NoteName};
+use xtask::host::{ClapEvent, Frame, Instance, NoteAddress};
 
 use crate::bundle::Built;
 
@@ -159,11 +159,11 @@ fn peak(sound: &[Frame]) -> f32 {
 
 /// Renders one part for the whole length of the piece, with the plugin's latency removed.
 fn play(bundle: &Path, part: &Part) -> Result<Vec<Frame>> {
-    let mut cues = Vec::new();
+    let mut events = Vec::new();
     for note in &part.notes {
-        let name = NoteName::key(note.key);
-        cues.push((seconds(note.beat), Cue::On(name, note.velocity)));
-        cues.push((seconds(note.beat + note.beats), Cue::Off(name)));
+        let name = NoteAddress::key(note.key);
+        events.push((seconds(note.beat), ClapEvent::On(name, note.velocity)));
+        events.push((seconds(note.beat + note.beats), ClapEvent::Off(name)));
     }
     let mut instance = Instance::new(bundle)?;
     instance.load_preset(&std::fs::read_to_string(format!("presets/{}.json", part.preset))?)?;
@@ -171,7 +171,7 @@ fn play(bundle: &Path, part: &Part) -> Result<Vec<Frame>> {
     let mut audio = instance.activate(RATE.into(), 512)?;
     // Arpeggios, echoes and pumping keep to the host's position.
     audio.transport = Some((TEMPO, 0.0));
-    let mut sound = audio.play(seconds(END), &cues)?;
+    let mut sound = audio.play(seconds(END), &events)?;
     instance.deactivate(audio);
     Ok(sound.split_off(instance.latency()))
 }

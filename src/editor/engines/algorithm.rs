@@ -7,7 +7,7 @@ use crate::editor::layout::Cut;
 use crate::editor::model::selection::FmPart;
 use crate::editor::theme::{self, Type};
 use crate::engines::fm::Algorithm;
-use crate::params::fm::{OPERATORS, Tracking};
+use crate::params::fm::{FrequencyMode, OPERATORS};
 use crate::params::params;
 
 const NODE: Vec2 = Vec2::new(50.0, 28.0);
@@ -120,8 +120,8 @@ fn operator_box(c: &mut Canvas, rect: Rect, operator: usize, is_carrier: bool) {
     let (ink, soft) = if level == 0.0 { (theme::FAINT, theme::FAINT) } else { (theme::TEXT, theme::SOFT) };
     c.text_in(inside, Align2::LEFT_CENTER, &(operator + 1).to_string(), Type::Strong, ink);
     let pitch = match c.choice(ids.tracking) {
-        Tracking::Ratio => format!("×{}", (c.get(ids.ratio) * 10.0).round() / 10.0),
-        Tracking::Fixed => "Hz".to_owned(),
+        FrequencyMode::Ratio => format!("×{}", (c.get(ids.ratio) * 10.0).round() / 10.0),
+        FrequencyMode::Fixed => "Hz".to_owned(),
     };
     c.text_in(inside, Align2::RIGHT_CENTER, &pitch, Type::Tiny, soft);
 }

@@ -12,7 +12,7 @@ use crate::editor::theme::GAP;
 use crate::editor::units::{decibels, key_name};
 use crate::editor::widgets::{Axis, Grip, LINE_HEIGHT, Plot, Tab};
 use crate::engines::fm::key_gains;
-use crate::params::fm::{self, OPERATORS, Tracking};
+use crate::params::fm::{self, FrequencyMode, OPERATORS};
 use crate::params::{Id, params};
 
 const KNOBS_WIDTH: f32 = 192.0;
@@ -61,7 +61,7 @@ fn draw_operator(c: &mut Canvas, mut body: Rect, options: Rect, operator: usize)
     let ids = &params().engines.fm.operators[operator];
     let mut side = body.cut_left(KNOBS_WIDTH, GAP);
     c.segments(side.cut_top(LINE_HEIGHT, 4.0), ids.tracking.id);
-    let pitch = if c.choice(ids.tracking) == Tracking::Ratio { ids.ratio } else { ids.frequency };
+    let pitch = if c.choice(ids.tracking) == FrequencyMode::Ratio { ids.ratio } else { ids.frequency };
     let [first, second] = side.rows(0.0);
     c.knobs(first, &[pitch, ids.detune, ids.level]);
     let [velocity, tremolo, rate] = second.columns(0.0);
@@ -81,7 +81,7 @@ fn draw_operator(c: &mut Canvas, mut body: Rect, options: Rect, operator: usize)
     }
 }
 
-fn fm_envelope(c: &mut Canvas, mut well: Rect, ids: &fm::Stages, part: FmPart) {
+fn fm_envelope(c: &mut Canvas, mut well: Rect, ids: &fm::RateLevelEnvelope, part: FmPart) {
     let [times, levels] = well.cut_bottom(2.0 * SLIDER_HEIGHT + 3.0, 5.0).rows(3.0);
     for stage in 0..4 {
         c.slider(times.column(stage, 4, 3.0), ids.times[stage], &format!("T{}", stage + 1));

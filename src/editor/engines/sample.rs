@@ -43,7 +43,7 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
     let mut corner = body.shrink(4.0).cut_top(LINE_HEIGHT, 0.0);
     c.legacy_button(&mut corner, ids.legacy_loop, "Update loop");
     c.legacy_button(&mut corner, ids.legacy_key_track, "Update key track");
-    if c.is_zero(ids.level) && c.choice(params().source.input) != EngineInput::Sample {
+    if c.is_zero(ids.level) && c.choice(params().main.input) != EngineInput::Sample {
         let line = body.shrink2(vec2(8.0, 3.0));
         c.text_in(line, Align2::CENTER_TOP, "Turn Sample up under Mix to hear it.", Type::Label, theme::WARNING);
     } else if mode == SampleMode::Play && sample.is_some_and(|sample| sample.looks_like_wavetable()) {

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::favourites::{self, Favourites, Unwritten};
 use crate::preset::library::{Entry, Library, Origin, start_here};
 use crate::preset::setup::Program;
-use crate::preset::sources::SoundSource;
+use crate::preset::sources::SourceKind;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Shelf {
@@ -24,7 +24,7 @@ pub struct Filter {
     pub search: String,
     pub shelf: Shelf,
     pub category: Option<String>,
-    pub source: Option<SoundSource>,
+    pub source: Option<SourceKind>,
 }
 
 pub struct Item {

@@ -120,12 +120,12 @@ impl Model {
         let init = Preset::init().patch.values;
         let mut of_sound = params().all().filter(|(_, spec)| spec.role != Role::Setup);
         if of_sound.all(|(id, _)| self.session.value(id) == init[id]) {
-            self.session.set(params().source.level, 0.0);
+            self.session.set(params().main.level, 0.0);
         }
     }
 
     pub fn export(&mut self) {
-        let preset = self.session.preset().clone().without_words_of_init();
+        let preset = self.session.preset().clone().without_init_metadata();
         let save_as = Some(format!("{}.json", safe_stem(&preset.name)));
         self.with_file(
             FileRequest { title: "Export the preset", save_as, ..Import::Preset.request() },
@@ -144,7 +144,7 @@ impl Model {
     }
 
     pub fn copy(&mut self) {
-        let preset = self.session.preset().clone().without_words_of_init();
+        let preset = self.session.preset().clone().without_init_metadata();
         self.in_background(
             move || Ok::<_, String>(preset.to_json()),
             |model, text| {

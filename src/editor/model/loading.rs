@@ -3,7 +3,7 @@
 use super::Model;
 use super::selection::SourceTab;
 use crate::preset::library::Origin;
-use crate::preset::sources::{self, Place};
+use crate::preset::sources::{self, SourceSlot};
 use crate::preset::{Loaded, Preset};
 
 /// A sound that waits for the user's answer.
@@ -80,8 +80,8 @@ impl Model {
         }
         let name = &self.session.preset().name;
         let is_variation = std::mem::replace(&mut self.selection.name_seen, name.clone()) == *name;
-        let places = sources::places_in_use(self.session.patch());
-        let is_worth_keeping = |place: &Place| is_variation || self.session.patch().values[place.level()] > 0.0;
+        let places = sources::slots_in_use(self.session.patch());
+        let is_worth_keeping = |place: &SourceSlot| is_variation || self.session.patch().values[place.level()] > 0.0;
         let mut kept = places.iter().copied().filter(is_worth_keeping).filter_map(tab_of);
         if !kept.any(|tab| tab == self.selection.source_tab) {
             self.selection.source_tab = places.into_iter().find_map(tab_of).unwrap_or_default();
@@ -89,11 +89,11 @@ impl Model {
     }
 }
 
-fn tab_of(place: Place) -> Option<SourceTab> {
+fn tab_of(place: SourceSlot) -> Option<SourceTab> {
     match place {
-        Place::Engine => Some(SourceTab::Main),
-        Place::Layer => Some(SourceTab::Layer),
-        Place::Sample => Some(SourceTab::Sample),
-        Place::Noise => None,
+        SourceSlot::Engine => Some(SourceTab::Main),
+        SourceSlot::Layer => Some(SourceTab::Layer),
+        SourceSlot::Sample => Some(SourceTab::Sample),
+        SourceSlot::Noise => None,
     }
 }

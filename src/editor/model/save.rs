@@ -29,7 +29,7 @@ fn words_of(preset: &mut Preset) -> [&mut String; 4] {
 
 impl Model {
     pub fn start_saving(&mut self) {
-        let words = words_of(&mut self.session.preset().clone().without_words_of_init()).map(std::mem::take);
+        let words = words_of(&mut self.session.preset().clone().without_init_metadata()).map(std::mem::take);
         self.saving = Some(SaveDialog { words, stage: Stage::Opening });
     }
 

@@ -13,7 +13,7 @@ use crate::params::Choice;
 use crate::params::modulation::MACROS;
 use crate::params::voice::EngineKind;
 use crate::preset::library::{Entry, Origin};
-use crate::preset::sources::{self, SoundSource};
+use crate::preset::sources::{self, SourceKind};
 use crate::synth::route::Source;
 
 const SEARCH: &str = "Search";
@@ -79,17 +79,17 @@ fn draw_shelves(c: &mut Canvas, rect: Rect, filter: &mut Filter) {
     });
 }
 
-fn color_of(source: SoundSource) -> Color32 {
+fn color_of(source: SourceKind) -> Color32 {
     match source {
-        SoundSource::Engine(engine) => theme::accent(engine),
-        SoundSource::Sample => theme::TEXT,
-        SoundSource::Noise => theme::SOFT,
+        SourceKind::Engine(engine) => theme::accent(engine),
+        SourceKind::Sample => theme::TEXT,
+        SourceKind::Noise => theme::SOFT,
     }
 }
 
 fn source_chips(c: &mut Canvas, line: Rect, filter: &mut Filter) {
-    let engines = EngineKind::ALL.iter().copied().map(SoundSource::Engine);
-    let sources = Vec::from_iter(engines.chain([SoundSource::Sample, SoundSource::Noise]));
+    let engines = EngineKind::ALL.iter().copied().map(SourceKind::Engine);
+    let sources = Vec::from_iter(engines.chain([SourceKind::Sample, SourceKind::Noise]));
     for (index, &source) in sources.iter().enumerate() {
         let chip = line.column(index, sources.len(), 4.0);
         let is_chosen = filter.source == Some(source);
@@ -235,7 +235,7 @@ fn draw_details(c: &mut Canvas, rect: Rect) {
     let title_line = rest.with_max_y(rest.top() + 26.0).expand2(vec2(6.0, 0.0));
     let title = c.paragraph(rest.with_max_y(rest.top() + 46.0), &preset.name, Type::Title, theme::TEXT);
     rest.cut_top(title, 5.0);
-    let sources = Vec::from_iter(sources::of(&preset.patch).into_iter().map(SoundSource::label)).join(" + ");
+    let sources = Vec::from_iter(sources::of(&preset.patch).into_iter().map(SourceKind::label)).join(" + ");
     let facts = [sources.as_str(), &preset.category, &preset.author];
     let facts: Vec<_> = facts.into_iter().filter(|fact| !fact.is_empty()).collect();
     c.text_in(rest.cut_top(16.0, 10.0), Align2::LEFT_CENTER, &facts.join("  ·  "), Type::Label, c.accent);

@@ -117,7 +117,7 @@ fn delay_panel(c: &mut Canvas, rect: Rect) {
 fn compressor_panel(c: &mut Canvas, rect: Rect) {
     let ids = &params().compressor;
     let Parts { mut header, column: [ratio, threshold], picture, row } = parts(c, rect, "Compressor");
-    let is_limiting = header_switch(c, &mut header, params().source.limiter, "Limiter");
+    let is_limiting = header_switch(c, &mut header, params().main.limiter, "Limiter");
     let is_off = is_off(c, ids.ratio, 1.0);
     c.knob(ratio, ids.ratio);
     c.dimmed(is_off, |c| {

@@ -10,7 +10,7 @@ use crate::editor::pictures;
 use crate::editor::theme::{self, GAP, Type};
 use crate::editor::units::key_name;
 use crate::editor::widgets::{Axis, Grip, Icon, KNOB_HEIGHT, LINE_HEIGHT, Look, Plot};
-use crate::params::modulation::Wobble;
+use crate::params::modulation::DedicatedLfo;
 use crate::params::params;
 use crate::params::playing::{KeyMode, Temperament};
 use crate::params::voice::Placement;
@@ -32,13 +32,8 @@ pub fn draw(c: &mut Canvas, mut page: Rect) {
     c.knobs(c.panel(pitch, "Pitch").body, &[ids.pitch.transpose, ids.pitch.fine, ids.pitch.bend_range]);
     c.knobs(c.panel(drift, "Drift").body, &[ids.drift.pitch, ids.drift.level, ids.drift.rate]);
     let mut body = c.panel(quality, "Oversampling").body;
-    c.segments(body.cut_top(26.0, 10.0), ids.source.oversampling.id);
-    c.paragraph(
-        body.shrink2(vec2(3.0, 0.0)),
-        params().spec(ids.source.oversampling.id).help,
-        Type::Label,
-        theme::FAINT,
-    );
+    c.segments(body.cut_top(26.0, 10.0), ids.main.oversampling.id);
+    c.paragraph(body.shrink2(vec2(3.0, 0.0)), params().spec(ids.main.oversampling.id).help, Type::Label, theme::FAINT);
 }
 
 fn keys_panel(c: &mut Canvas, rect: Rect) {
@@ -177,7 +172,7 @@ fn position_panel(c: &mut Canvas, rect: Rect) {
     });
 }
 
-fn wobble_panel(c: &mut Canvas, rect: Rect, title: &str, ids: &Wobble) {
+fn wobble_panel(c: &mut Canvas, rect: Rect, title: &str, ids: &DedicatedLfo) {
     let mut panel = c.panel(rect, title);
     c.segments(panel.header.cut_right(180.0, 6.0), ids.lfo.mode.id);
     c.select(panel.header.cut_right(124.0, 0.0), ids.lfo.shape.id);

@@ -130,7 +130,7 @@ pub fn dynamics(c: &mut Canvas, well: Rect) {
     let ids = &params().compressor;
     c.well(well);
     let values = c.model.session.sounding_values();
-    let is_limiting = c.choice(params().source.limiter) == Switch::On;
+    let is_limiting = c.choice(params().main.limiter) == Switch::On;
     let rect = Rect::from_min_max(well.min + vec2(32.0, 8.0), well.max - vec2(8.0, 16.0));
     let plot = Plot { rect, x: Axis::Linear(-60.0, 12.0), y: Axis::Linear(-60.0, 12.0) };
     c.rule_decibels(&plot);

@@ -7,7 +7,7 @@ use super::{Desk, id};
 use crate::editor::model::selection::SourceTab;
 use crate::preset::Preset;
 use crate::preset::library::factory;
-use crate::preset::sources::SoundSource;
+use crate::preset::sources::SourceKind;
 
 impl Desk {
     /// On the User shelf, with two drones and one other preset.
@@ -130,7 +130,7 @@ fn a_sound_made_of_the_sample_is_listed_and_opened_as_that() {
         preset.patch.values[id("engine.level")] == 0.0 && preset.patch.values[id("sample.level")] > 0.0
     };
     for (preset, entry) in presets.filter(|(preset, _)| is_sample_alone(preset)) {
-        assert_eq!(entry.main_source(), SoundSource::Sample, "{}", entry.name);
+        assert_eq!(entry.main_source(), SourceKind::Sample, "{}", entry.name);
         let model = &mut desk.editor().model;
         model.selection.source_tab = SourceTab::Main;
         model.session.load(&preset, None);

@@ -101,7 +101,7 @@ fn the_engine_and_the_pitch_can_be_given() {
     desk.type_text("5");
     desk.click(Role::Button, "Match again");
     assert!(desk.shows(" Hz, E3 "));
-    assert_eq!(desk.daw().preset.patch.values.choice(params().source.engine), EngineKind::Chebyshev);
+    assert_eq!(desk.daw().preset.patch.values.choice(params().main.engine), EngineKind::Chebyshev);
     desk.click(Role::Button, "Close");
     assert!(desk.shows("Chebyshev Drive"));
 }

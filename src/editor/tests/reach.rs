@@ -102,7 +102,7 @@ fn every_parameter_can_be_reached_and_set() {
 fn draw_everything(desk: &mut Desk) {
     let views = EngineKind::ALL.iter().map(|&engine| (Page::Sound, Some(engine)));
     for (page, engine) in views.chain(Page::TABS.map(|(page, _)| (page, None))) {
-        engine.into_iter().for_each(|engine| desk.daw().automate(params().source.engine.id, engine.index() as f32));
+        engine.into_iter().for_each(|engine| desk.daw().automate(params().main.engine.id, engine.index() as f32));
         desk.editor().model.selection.page = page;
         desk.harness.step();
         for shape in &desk.harness.output().shapes {

@@ -22,7 +22,7 @@ pub struct Patched {
 }
 
 fn factor(tick: &Tick) -> usize {
-    tick.choice(tick.params.source.oversampling).factor()
+    tick.choice(tick.params.main.oversampling).factor()
 }
 
 impl Patched {
@@ -37,7 +37,7 @@ impl Patched {
         room: &'a mut Oversampled,
     ) -> &'a mut [Lanes] {
         outlined!(simd, {
-            let mut kept = self.kept.to(-tick.get(simd, tick.params.source.input_level) + 1.0, tick.fresh(simd));
+            let mut kept = self.kept.to(-tick.get(simd, tick.params.main.input_level) + 1.0, tick.fresh(simd));
             for (cosine, input) in cosine.iter_mut().zip(input) {
                 cosine.store(cosine.load(simd).mul_add(kept.step(), input.load(simd)));
             }

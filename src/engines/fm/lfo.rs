@@ -5,7 +5,7 @@ use crate::dsp::lanes::*;
 use crate::dsp::phasor::{half_turns, phase_of};
 use crate::engines::Tick;
 use crate::engines::lfo::{Lfo, fade_in, wave};
-use crate::params::fm::Restart;
+use crate::params::fm::PhaseMode;
 use crate::params::modulation::LfoShape;
 
 /// The steps of sample and hold under the DX7's curves, from -128 to 127: a recurrence fitted to Dexed's output.
@@ -65,7 +65,7 @@ impl FmLfo {
         for lane in tick.notes.fresh {
             let seconds = (tick.clock as f64 + f64::from(tick.notes.onset[lane])) / f64::from(tick.rate);
             let turns = seconds * f64::from(tick.get_lane(lane, ids.rate));
-            let phase = if tick.choice(ids.restart) == Restart::Free { turns.fract() } else { 0.0 };
+            let phase = if tick.choice(ids.restart) == PhaseMode::Free { turns.fract() } else { 0.0 };
             self.lfo.phase[lane] = ((phase - 0.5) * 2f64.powi(32)) as i32 ^ i32::MIN;
             self.lfo.cycles[lane] = turns as i64 as i32;
             self.age[lane] = 0.0;
@@ -82,7 +82,7 @@ fn value<S: Span>(tick: &Tick, cycle: Ints<S>, along: Floats<S>) -> Floats<S> {
             let steps = Lanes::from(cycle).0.map(|cycle| f32::from(DX7_STEPS[cycle as usize % DX7_STEPS.len()]));
             Lanes(steps).load(simd) / 128.0
         }
-        (shape, Restart::Reset) => wave(shape, tick.notes.seed.load(simd), cycle, along),
-        (shape, Restart::Free) => wave(shape, Ints::splat(simd, 0), cycle, along),
+        (shape, PhaseMode::Reset) => wave(shape, tick.notes.seed.load(simd), cycle, along),
+        (shape, PhaseMode::Free) => wave(shape, Ints::splat(simd, 0), cycle, along),
     }
 }

@@ -54,7 +54,7 @@ impl Engine for Fm {
     fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
         let ids = &tick.engines.fm;
         let algorithm = Algorithm::numbered(tick.values[ids.algorithm]);
-        let factor = tick.choice(tick.params.source.oversampling).factor();
+        let factor = tick.choice(tick.params.main.oversampling).factor();
         self.prepare(simd, tick);
         let oscillators = self.advance(simd, tick, algorithm, factor);
         if tick.is_muted {

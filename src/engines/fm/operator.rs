@@ -8,7 +8,7 @@ use crate::dsp::math::{exp2, log2, only, to_ints};
 use crate::dsp::phasor::{Phasor, Sweep, phase_of};
 use crate::dsp::{TICK, ramp::Ramp};
 use crate::engines::Tick;
-use crate::params::fm::{self as ids, Curves, Restart, Tracking};
+use crate::params::fm::{self as ids, Curves, FrequencyMode, PhaseMode};
 
 /// Stands in for a time of zero.
 pub const SHORTEST: f32 = 1e-6;
@@ -79,8 +79,8 @@ impl Operator {
     pub fn prepare<S: Span>(&mut self, simd: S, tick: &Tick, ids: &ids::Operator, touch: &Touch<S>) {
         let detune = tick.get(simd, ids.detune) / 1200.0;
         self.tuning = match tick.choice(ids.tracking) {
-            Tracking::Ratio => tick.get(simd, ids.ratio) * exp2(detune * touch.detune_share),
-            Tracking::Fixed => tick.get(simd, ids.frequency) * exp2(detune),
+            FrequencyMode::Ratio => tick.get(simd, ids.ratio) * exp2(detune * touch.detune_share),
+            FrequencyMode::Fixed => tick.get(simd, ids.frequency) * exp2(detune),
         }
         .into();
 
@@ -130,14 +130,14 @@ impl Operator {
     #[inline(always)]
     pub fn turns<S: Span>(&self, tick: &Tick, ids: &ids::Operator, hertz: Floats<S>, period: f32) -> Floats<S> {
         let turns = self.tuning.load(hertz.simd) * period;
-        if tick.choice(ids.tracking) == Tracking::Ratio { turns * hertz } else { turns }
+        if tick.choice(ids.tracking) == FrequencyMode::Ratio { turns * hertz } else { turns }
     }
 
     /// The phases of this tick's `steps` samples.
     #[inline(always)]
     pub fn sweep<S: Span>(&mut self, tick: &Tick, turns: Floats<S>, steps: usize) -> Sweep<S> {
         let mut start = tick.start(turns.simd);
-        if !tick.notes.fresh.is_empty() && tick.choice(tick.engines.fm.restart) == Restart::Free {
+        if !tick.notes.fresh.is_empty() && tick.choice(tick.engines.fm.restart) == PhaseMode::Free {
             // Where the operator would be had it run since the clock started. Phase wraps, so the clock may too.
             start.phase += phase_of(turns) * (to_ints(start.sample) + tick.clock as i32) * (steps / TICK) as i32;
         }

@@ -145,7 +145,7 @@ impl Engine for Iteration {
         let ids = &tick.engines.iteration;
         let start = tick.start(simd);
         let seed = tick.notes.seed.load(simd);
-        let factor = tick.choice(tick.params.source.oversampling).factor();
+        let factor = tick.choice(tick.params.main.oversampling).factor();
         let steps = TICK * factor;
         // While muted only the orbit moves, and all that follows it starts afresh.
         let was_muted = std::mem::replace(&mut self.was_muted, tick.is_muted);

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 
-use super::byte_order::Order;
+use super::byte_order::ByteOrder;
 
 const FILE_HEADER: u64 = 12;
 const CHUNK_HEADER: u64 = 8;
@@ -13,7 +13,7 @@ const MOST_CHUNKS: usize = 4096;
 /// pipe. SoX's are the lowest.
 const PLACEHOLDERS: std::ops::RangeInclusive<u64> = 0x7e00_0000..=0xffff_ffff;
 /// Fewer stray bytes than this are not worth a warning.
-const MOST_SLACK: usize = 256;
+const MOST_STRAY_BYTES: usize = 256;
 
 /// The position and size of a chunk's content, in bytes.
 #[derive(Clone, Copy)]
@@ -27,13 +27,13 @@ pub struct Chunk {
 pub struct Chunks {
     pub file: File,
     pub length: u64,
-    pub order: Order,
+    pub order: ByteOrder,
     first_chunk: u64,
 }
 
 impl Chunks {
     /// `start` is the offset of the file's own header, after any tags.
-    pub fn new(file: File, start: u64, order: Order) -> io::Result<Self> {
+    pub fn new(file: File, start: u64, order: ByteOrder) -> io::Result<Self> {
         Ok(Self { length: file.metadata()?.len(), file, order, first_chunk: start + FILE_HEADER })
     }
 
@@ -43,21 +43,21 @@ impl Chunks {
 
     /// Returns the chunk that holds the samples. It runs to the end of the file if the writer never filled in its size.
     pub fn samples(&mut self, start: u64, stated_size: u64) -> io::Result<Chunk> {
-        let is_open = stated_size == 0 && !self.starts_chunk(start)? || PLACEHOLDERS.contains(&stated_size);
+        let is_size_unknown = stated_size == 0 && !self.starts_chunk(start)? || PLACEHOLDERS.contains(&stated_size);
         let rest = self.length.saturating_sub(start);
-        Ok(self.chunk(start, if is_open { rest } else { stated_size }))
+        Ok(self.chunk(start, if is_size_unknown { rest } else { stated_size }))
     }
 
     /// Counts the bytes after a chunk if they are not another chunk, a tag or padding. They may be samples that the
     /// chunk's size leaves out.
     pub fn unaccounted_after(&mut self, chunk: Chunk) -> io::Result<u64> {
         let end = chunk.start + chunk.size;
-        let next: [u8; MOST_SLACK] = self.head(self.chunk(end, MOST_SLACK as u64))?;
+        let next: [u8; MOST_STRAY_BYTES] = self.head(self.chunk(end, MOST_STRAY_BYTES as u64))?;
         let is_tag = |at: usize| [&b"ID3"[..], b"TAG", b"APETAGEX"].iter().any(|mark| next[at..].starts_with(mark));
         // The ids of CAF's chunks are followed by sizes of 64 bits, whose upper half reads as a size of 0.
         let is_known = self.starts_chunk(end)? || self.starts_chunk(end + 1)? || is_tag(0) || is_tag(1);
         let rest = self.length.saturating_sub(end);
-        Ok(if is_known || rest < MOST_SLACK as u64 || next == [0; MOST_SLACK] { 0 } else { rest })
+        Ok(if is_known || rest < MOST_STRAY_BYTES as u64 || next == [0; MOST_STRAY_BYTES] { 0 } else { rest })
     }
 
     /// Finds the first chunk with this id.

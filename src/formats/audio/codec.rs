@@ -9,7 +9,7 @@ use symphonia::core::errors::Error;
 use symphonia::core::packet::Packet;
 
 use super::container::Container;
-use super::error::Cause;
+use super::error::AudioError;
 use super::layout::Layout;
 
 /// Opus is always decoded at this rate, and a packet holds at most 120 ms.
@@ -33,25 +33,27 @@ enum Codec {
 
 /// Whether the decoded samples must be checked against the file's MD5 sum. In 32-bit FLAC the difference of two
 /// channels takes 33 bits, which the decoder lacks, so its output may be wrong.
-pub fn needs_proof(codec: &AudioCodecParameters) -> bool {
+pub fn needs_checksum(codec: &AudioCodecParameters) -> bool {
     codec.codec == CODEC_ID_FLAC && codec.bits_per_sample == Some(32)
 }
 
 impl Decoder {
-    pub fn new(parameters: &AudioCodecParameters, container: Container) -> Result<Self, Cause> {
+    pub fn new(parameters: &AudioCodecParameters, container: Container) -> Result<Self, AudioError> {
         let headers = parameters.extra_data.as_deref().unwrap_or_default();
         if parameters.codec == CODEC_ID_OPUS && container == Container::Ogg {
-            let opus = Opus::new(headers).ok_or_else(|| Cause::damaged("its Opus header is not valid"))?;
+            let opus = Opus::new(headers).ok_or_else(|| AudioError::damaged("its Opus header is not valid"))?;
             return Ok(Self {
                 layout: Layout { rate: OPUS_RATE, channels: opus.channels },
                 codec: Codec::Opus(Box::new(opus)),
             });
         }
-        let options = AudioDecoderOptions::default().verify(needs_proof(parameters));
+        let options = AudioDecoderOptions::default().verify(needs_checksum(parameters));
         let decoder = symphonia::default::get_codecs().make_audio_decoder(parameters, &options);
         let decoder = decoder.map_err(|error| match (error, parameters.codec) {
-            (Error::Unsupported(_), CODEC_ID_OPUS) => Cause::Encoding("Opus outside an Ogg file".into()),
-            (Error::Unsupported(_), CODEC_ID_AAC) => Cause::Encoding("HE-AAC, or AAC of more than two channels".into()),
+            (Error::Unsupported(_), CODEC_ID_OPUS) => AudioError::Encoding("Opus outside an Ogg file".into()),
+            (Error::Unsupported(_), CODEC_ID_AAC) => {
+                AudioError::Encoding("HE-AAC, or AAC of more than two channels".into())
+            }
             (error, _) => error.into(),
         })?;
         let layout = Layout {
@@ -59,7 +61,7 @@ impl Decoder {
             channels: decoder.codec_params().channels.as_ref().map_or(0, |channels| channels.count()),
         };
         if parameters.codec == CODEC_ID_VORBIS && layout.channels > 2 {
-            let vorbis = Vorbis::new(headers).ok_or_else(|| Cause::damaged("its Vorbis headers are not valid"))?;
+            let vorbis = Vorbis::new(headers).ok_or_else(|| AudioError::damaged("its Vorbis headers are not valid"))?;
             return Ok(Self { layout, codec: Codec::Vorbis(Box::new(vorbis)) });
         }
         Ok(Self { layout, codec: Codec::Symphonia(decoder) })
@@ -76,7 +78,7 @@ impl Decoder {
     }
 
     /// Whether all that was decoded matches the file's own checksum.
-    pub fn is_proven(&mut self) -> bool {
+    pub fn matches_checksum(&mut self) -> bool {
         match &mut self.codec {
             Codec::Symphonia(decoder) => decoder.finalize().verify_ok == Some(true),
             _ => false,
@@ -159,8 +161,8 @@ impl Opus {
     }
 
     fn decode(&mut self, packet: &Packet) -> Result<Vec<Vec<f32>>, Error> {
-        let (size, room) = (packet.data.len() as i32, LONGEST_OPUS_PACKET as i32);
-        let frames = self.decoder.decode24(Some(&packet.data), size, &mut self.interleaved, room, false);
+        let (size, capacity) = (packet.data.len() as i32, LONGEST_OPUS_PACKET as i32);
+        let frames = self.decoder.decode24(Some(&packet.data), size, &mut self.interleaved, capacity, false);
         let frames = frames.map_err(|_| Error::DecodeError("an Opus packet is not valid"))?;
         let channel = |index: usize| {
             let samples = self.interleaved[index..].iter().step_by(self.channels).take(frames as usize);

@@ -10,11 +10,11 @@ use symphonia::core::formats::{FormatOptions, FormatReader, Track, TrackType};
 use symphonia::core::io::{MediaSourceStream, MediaSourceStreamOptions};
 use symphonia::default::formats::{AdtsReader, CafReader, FlacReader, IsoMp4Reader, MpaReader, OggReader};
 
-use super::codec::{self, Decoder, needs_proof};
+use super::codec::{self, Decoder, needs_checksum};
 use super::container::Container;
-use super::decoded::{Audio, cut_short};
-use super::error::Cause;
-use super::marks::Marks;
+use super::decoded::{Audio, cut_short_warning};
+use super::error::AudioError;
+use super::sampler_info::SamplerInfo;
 use super::{flac, mp4, ogg, tags};
 use crate::formats::guard::guarded;
 
@@ -24,15 +24,15 @@ const MP3_DELAYS: RangeInclusive<usize> = 1105..=1105;
 const AAC_DELAYS: RangeInclusive<usize> = 1024..=2112;
 /// A lossy codec smears an attack backwards in time. As a fraction of the peak, this pre-echo mostly stays below the
 /// first of these levels, and always below the second.
-const PRE_ECHO: f32 = 0.05;
-const SURELY_SOUND: f32 = 0.4;
+const USUAL_PRE_ECHO: f32 = 0.05;
+const LOUDEST_PRE_ECHO: f32 = 0.4;
 /// A sound that starts within this many frames after the shortest usual delay is taken to have that delay and a slow
 /// attack.
 const SLOW_ATTACK: usize = 256;
 /// No encoder adds this many frames, counting both ends of the sound.
 const MOST_PADDING: u64 = 8192;
 
-impl From<Error> for Cause {
+impl From<Error> for AudioError {
     fn from(error: Error) -> Self {
         match error {
             // The file is in memory, so an I/O error can only mean that its end was reached.
@@ -43,9 +43,10 @@ impl From<Error> for Cause {
     }
 }
 
-pub fn read(bytes: &[u8], container: Container, most_seconds: usize) -> Result<Audio, Cause> {
+pub fn read(bytes: &[u8], container: Container, most_seconds: usize) -> Result<Audio, AudioError> {
     let bytes = tags::without_trailing(bytes);
-    guarded(|| decode(bytes, container, most_seconds)).unwrap_or_else(|| Err(Cause::damaged("the decoder gave up")))
+    guarded(|| decode(bytes, container, most_seconds))
+        .unwrap_or_else(|| Err(AudioError::damaged("the decoder gave up")))
 }
 
 fn open(bytes: &[u8], container: Container) -> Result<Box<dyn FormatReader + '_>, Error> {
@@ -61,22 +62,24 @@ fn open(bytes: &[u8], container: Container) -> Result<Box<dyn FormatReader + '_>
     })
 }
 
-fn decode(bytes: &[u8], container: Container, most_seconds: usize) -> Result<Audio, Cause> {
+fn decode(bytes: &[u8], container: Container, most_seconds: usize) -> Result<Audio, AudioError> {
     let mut reader = open(bytes, container)?;
-    let track = reader.default_track(TrackType::Audio).ok_or(Cause::Empty)?.clone();
-    let codec = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or(Cause::Empty)?;
+    let track = reader.default_track(TrackType::Audio).ok_or(AudioError::Empty)?.clone();
+    let codec = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or(AudioError::Empty)?;
     let comments = comments(&mut *reader);
     let mut decoder = Decoder::new(codec, container)?;
     let layout = decoder.layout;
-    let extent = Extent::of(bytes, container, &track, codec, layout.rate);
-    layout.admit(extent.frames.unwrap_or(0), most_seconds)?;
+    let gapless = GaplessInfo::of(bytes, container, &track, codec, layout.rate);
+    layout.check_limits(gapless.frames.unwrap_or(0), most_seconds)?;
 
     let samples = Samples::read(&mut *reader, &mut decoder, &track, codec, most_seconds)?;
-    if needs_proof(codec) && (samples.fault.is_some() || !decoder.is_proven()) {
-        return Err(Cause::Encoding("32-bit FLAC that cannot be shown to decode exactly".into()));
+    if needs_checksum(codec) && (samples.fault.is_some() || !decoder.matches_checksum()) {
+        return Err(AudioError::Encoding("32-bit FLAC that cannot be shown to decode exactly".into()));
     }
     if samples.channels[0].is_empty() {
-        return Err(samples.fault.map_or_else(|| Cause::Undecodable("it has no whole frame".into()), Cause::from));
+        return Err(samples
+            .fault
+            .map_or_else(|| AudioError::Undecodable("it has no whole frame".into()), AudioError::from));
     }
     let is_whole = match container {
         Container::Ogg => ogg::is_whole(bytes),
@@ -86,10 +89,12 @@ fn decode(bytes: &[u8], container: Container, most_seconds: usize) -> Result<Aud
     };
 
     let mut audio = Audio { rate: layout.rate, channels: samples.channels, ..Audio::default() };
-    extent.trim(&mut audio);
+    gapless.trim(&mut audio);
     let frames = audio.channels[0].len() as u64;
-    match extent.frames {
-        Some(stated) if frames + extent.leeway < stated => audio.warnings.push(cut_short(frames, stated, layout.rate)),
+    match gapless.frames {
+        Some(stated) if frames + gapless.tolerance < stated => {
+            audio.warnings.push(cut_short_warning(frames, stated, layout.rate))
+        }
         _ if matches!(samples.fault, Some(Error::ResetRequired)) => {
             audio.warnings.push("it holds several recordings in a row, and only the first is read".into());
         }
@@ -99,13 +104,13 @@ fn decode(bytes: &[u8], container: Container, most_seconds: usize) -> Result<Aud
         }
         _ => {}
     }
-    if extent.delay.is_none() {
+    if gapless.delay.is_none() {
         drop_likely_delay(&mut audio, codec.codec);
     }
-    layout.admit(audio.channels[0].len() as u64, most_seconds)?;
-    audio.marks = Marks::of_comments(&comments, audio.length());
+    layout.check_limits(audio.channels[0].len() as u64, most_seconds)?;
+    audio.sampler_info = SamplerInfo::of_comments(&comments, audio.length());
     if container == Container::Flac {
-        audio.marks = flac::marks(bytes, audio.length())?.or(audio.marks);
+        audio.sampler_info = flac::sampler_info(bytes, audio.length())?.or(audio.sampler_info);
     }
     Ok(audio)
 }
@@ -136,7 +141,7 @@ impl Samples {
         track: &Track,
         codec: &AudioCodecParameters,
         most_seconds: usize,
-    ) -> Result<Self, Cause> {
+    ) -> Result<Self, AudioError> {
         let layout = decoder.layout;
         let mut samples = Self { channels: vec![Vec::new(); layout.channels], packet_bytes: 0, fault: None };
         let is_flac = codec.codec == CODEC_ID_FLAC;
@@ -161,7 +166,7 @@ impl Samples {
             }
             samples.channels.iter_mut().zip(&block).for_each(|(channel, block)| channel.extend_from_slice(block));
             samples.packet_bytes += packet.data.len();
-            layout.admit((samples.channels[0].len() as u64).saturating_sub(MOST_PADDING), most_seconds)?;
+            layout.check_limits((samples.channels[0].len() as u64).saturating_sub(MOST_PADDING), most_seconds)?;
         };
         Ok(samples)
     }
@@ -169,15 +174,15 @@ impl Samples {
 
 /// Where the sound lies among the decoded frames. If the encoder's delay were left in, it would add a pre-delay to an
 /// impulse response.
-struct Extent {
+struct GaplessInfo {
     /// The number of frames to drop from the start, if the file states it.
     delay: Option<usize>,
     frames: Option<u64>,
     /// The stated `frames` may be too high by this many without the file being cut short.
-    leeway: u64,
+    tolerance: u64,
 }
 
-impl Extent {
+impl GaplessInfo {
     fn of(bytes: &[u8], container: Container, track: &Track, codec: &AudioCodecParameters, rate: u32) -> Self {
         let (delay, frames) = match container {
             Container::Ogg if codec.codec == CODEC_ID_OPUS => {
@@ -192,17 +197,17 @@ impl Extent {
             Container::Caf => {
                 // FFmpeg counts a partly filled last packet as a whole one.
                 let delay = track.delay.map(|delay| delay as usize);
-                return Self { delay, frames: track.num_frames.filter(|&frames| frames > 0), leeway: 4096 };
+                return Self { delay, frames: track.num_frames.filter(|&frames| frames > 0), tolerance: 4096 };
             }
             Container::Adts => (None, None),
             Container::Mp4 => {
                 let span = mp4::span(bytes, rate);
                 let frames = span.and_then(|span| span.frames);
                 // An edit list may count in steps as coarse as a video's frames.
-                return Self { delay: span.map(|span| span.start as usize), frames, leeway: u64::from(rate / 20) };
+                return Self { delay: span.map(|span| span.start as usize), frames, tolerance: u64::from(rate / 20) };
             }
         };
-        Self { delay, frames: frames.filter(|&frames| frames > 0), leeway: 0 }
+        Self { delay, frames: frames.filter(|&frames| frames > 0), tolerance: 0 }
     }
 
     fn trim(&self, audio: &mut Audio) {
@@ -224,12 +229,12 @@ fn drop_likely_delay(audio: &mut Audio, codec: AudioCodecId) {
         _ => return,
     };
     let peak = audio.channels.iter().flatten().fold(0.0f32, |peak, sample| peak.max(sample.abs()));
-    let onset = |share: f32| {
-        let first_above = |channel: &Vec<f32>| channel.iter().position(|sample| sample.abs() > share * peak);
+    let onset = |fraction: f32| {
+        let first_above = |channel: &Vec<f32>| channel.iter().position(|sample| sample.abs() > fraction * peak);
         audio.channels.iter().filter_map(first_above).min().unwrap_or(0)
     };
-    let delay = match onset(PRE_ECHO) {
-        start if start < usual.start() + SLOW_ATTACK && onset(SURELY_SOUND) >= *usual.start() => *usual.start(),
+    let delay = match onset(USUAL_PRE_ECHO) {
+        start if start < usual.start() + SLOW_ATTACK && onset(LOUDEST_PRE_ECHO) >= *usual.start() => *usual.start(),
         start => start.min(*usual.end()),
     };
     if delay > 0 {

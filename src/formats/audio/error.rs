@@ -18,7 +18,7 @@ pub const RATES: RangeInclusive<u32> = Response::RATES;
 
 /// Why a file is refused. Each message follows the file's path.
 #[derive(Debug, Error)]
-pub enum Cause {
+pub enum AudioError {
     #[error(transparent)]
     Io(#[from] io::Error),
     #[error("it is not a {KINDS} file")]
@@ -47,7 +47,7 @@ pub enum Cause {
     NotFinite,
 }
 
-impl Cause {
+impl AudioError {
     pub fn damaged(why: impl ToString) -> Self {
         Self::Damaged(why.to_string())
     }

@@ -3,24 +3,25 @@
 
 use std::io;
 
-use super::byte_order::Order;
-use super::marks::{ChunkStart, FindChunk, Length, Marks};
+use super::byte_order::ByteOrder;
+use super::sampler_info::{ChunkStart, FindChunk, SamplerInfo, SoundLength};
 
 const SIGNATURE: usize = 4;
 const APPLICATION: u8 = 2;
 const IS_LAST: u8 = 0x80;
 const CHUNK_HEADER: usize = 8;
 
-pub fn marks(file: &[u8], length: Length) -> io::Result<Marks> {
-    let of_wave = Marks::of_wave(&mut KeptChunks { file, application: b"riff", order: Order::Little }, length)?;
-    let of_aiff = Marks::of_aiff(&mut KeptChunks { file, application: b"aiff", order: Order::Big })?;
+pub fn sampler_info(file: &[u8], length: SoundLength) -> io::Result<SamplerInfo> {
+    let of_wave =
+        SamplerInfo::of_wave(&mut KeptChunks { file, application: b"riff", order: ByteOrder::Little }, length)?;
+    let of_aiff = SamplerInfo::of_aiff(&mut KeptChunks { file, application: b"aiff", order: ByteOrder::Big })?;
     Ok(of_wave.or(of_aiff))
 }
 
 struct KeptChunks<'a> {
     file: &'a [u8],
     application: &'static [u8; 4],
-    order: Order,
+    order: ByteOrder,
 }
 
 impl FindChunk for KeptChunks<'_> {
@@ -35,7 +36,7 @@ fn application_blocks(file: &[u8]) -> impl Iterator<Item = &[u8]> {
     let mut rest = file.get(SIGNATURE..);
     let blocks = std::iter::from_fn(move || {
         let ([kind, size @ ..], after_header) = rest?.split_first_chunk::<4>()?;
-        let (block, after) = after_header.split_at_checked(Order::Big.number(size) as usize)?;
+        let (block, after) = after_header.split_at_checked(ByteOrder::Big.number(size) as usize)?;
         rest = (kind & IS_LAST == 0).then_some(after);
         Some((kind & !IS_LAST, block))
     });

@@ -11,11 +11,11 @@ mod decoded;
 mod error;
 mod flac;
 mod layout;
-mod marks;
 mod mp3;
 mod mp4;
 mod ogg;
 mod pcm;
+mod sampler_info;
 mod tags;
 mod wave;
 mod wt;
@@ -24,13 +24,13 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
-use byte_order::Order;
+use byte_order::ByteOrder;
 use chunks::Chunks;
 use container::Container;
 pub use decoded::Audio;
 pub use error::KINDS;
-use error::{Cause, MOST_BYTES};
-pub use marks::LoopKind;
+use error::{AudioError, MOST_BYTES};
+pub use sampler_info::LoopKind;
 
 use super::file::{self, FileError, Parsed};
 use crate::effects::reverb::Response;
@@ -48,10 +48,10 @@ pub const SAMPLE_EXTENSIONS: &[&str] = &[
 /// Reads a file that lasts at most `most_seconds`. Each warning starts with the file's path.
 pub fn read(path: &Path, most_seconds: usize) -> Result<Audio, FileError> {
     let audio = decode(path, most_seconds).map_err(|cause| match cause {
-        Cause::Io(error) => FileError::io(path, error),
+        AudioError::Io(error) => FileError::io(path, error),
         cause => FileError::new(path, cause),
     })?;
-    Ok(Audio { warnings: file::naming(path, &audio.warnings), ..audio })
+    Ok(Audio { warnings: file::prefix_with_path(path, &audio.warnings), ..audio })
 }
 
 /// Reads an impulse response, which is named after its file.
@@ -63,29 +63,32 @@ pub fn read_response(path: &Path) -> Result<Parsed<Response>, FileError> {
     if response.channel_count() < count {
         let kept =
             if response.channel_count() == 2 { "two, as the front pair" } else { "four, as first-order B-format" };
-        warnings.extend(file::naming(path, &[format!("it has {count} channels; only the first {kept}, are used")]));
+        warnings.extend(file::prefix_with_path(
+            path,
+            &[format!("it has {count} channels; only the first {kept}, are used")],
+        ));
     }
     Ok(Parsed { value: response, warnings })
 }
 
-fn read_by_kind(mut file: File, most_seconds: usize) -> Result<Audio, Cause> {
+fn read_by_kind(mut file: File, most_seconds: usize) -> Result<Audio, AudioError> {
     let length = file.metadata()?.len();
     let start = tags::leading_length(&mut file)?;
     let mut head = Vec::new();
     file.seek(SeekFrom::Start(start))?;
-    (&mut file).take(mp3::TELLING_BYTES as u64).read_to_end(&mut head)?;
+    (&mut file).take(mp3::DETECTION_BYTES as u64).read_to_end(&mut head)?;
     let container = match (head.get(..4).unwrap_or_default(), head.get(8..12).unwrap_or_default()) {
         (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => {
-            return wave::read(Chunks::new(file, start, Order::Little)?, most_seconds);
+            return wave::read(Chunks::new(file, start, ByteOrder::Little)?, most_seconds);
         }
-        (b"RIFX", b"WAVE") => return wave::read(Chunks::new(file, start, Order::Big)?, most_seconds),
-        (b"FORM", b"AIFF" | b"AIFC") => return aiff::read(Chunks::new(file, start, Order::Big)?, most_seconds),
-        (b"vawt", _) if start == 0 => return wt::read(Chunks::new(file, start, Order::Little)?, most_seconds),
-        (b"caff", _) => return caf::read(Chunks::new(file, start, Order::Big)?, start, most_seconds),
-        _ => container(&head, start > 0).ok_or(if length == 0 { Cause::Empty } else { Cause::NotAudio })?,
+        (b"RIFX", b"WAVE") => return wave::read(Chunks::new(file, start, ByteOrder::Big)?, most_seconds),
+        (b"FORM", b"AIFF" | b"AIFC") => return aiff::read(Chunks::new(file, start, ByteOrder::Big)?, most_seconds),
+        (b"vawt", _) if start == 0 => return wt::read(Chunks::new(file, start, ByteOrder::Little)?, most_seconds),
+        (b"caff", _) => return caf::read(Chunks::new(file, start, ByteOrder::Big)?, start, most_seconds),
+        _ => container(&head, start > 0).ok_or(if length == 0 { AudioError::Empty } else { AudioError::NotAudio })?,
     };
     if length > MOST_BYTES {
-        return Err(Cause::TooLarge);
+        return Err(AudioError::TooLarge);
     }
     let mut bytes = head;
     file.take(MOST_BYTES).read_to_end(&mut bytes)?;
@@ -110,19 +113,19 @@ fn container(head: &[u8], was_tagged: bool) -> Option<Container> {
     })
 }
 
-fn decode(path: &Path, most_seconds: usize) -> Result<Audio, Cause> {
+fn decode(path: &Path, most_seconds: usize) -> Result<Audio, AudioError> {
     // Opening a pipe or a device could wait for ever.
     if !path.metadata()?.is_file() {
-        return Err(Cause::NotAudio);
+        return Err(AudioError::NotAudio);
     }
     let audio = read_by_kind(File::open(path)?, most_seconds)?;
     let samples = || audio.channels.iter().flatten();
     if samples().next().is_none() {
-        Err(Cause::Empty)
+        Err(AudioError::Empty)
     } else if !samples().all(|sample| sample.is_finite()) {
-        Err(Cause::NotFinite)
+        Err(AudioError::NotFinite)
     } else if !samples().any(|sample| sample.is_normal()) {
-        Err(Cause::Silent)
+        Err(AudioError::Silent)
     } else {
         Ok(audio)
     }

@@ -3,19 +3,19 @@
 //!
 //! The decoder stops at the length that the first file states, so the frames are walked here to find each file.
 
-use super::byte_order::Order;
+use super::byte_order::ByteOrder;
 use super::container::Container;
 use super::decoded::Audio;
-use super::error::Cause;
+use super::error::AudioError;
 use super::layout::Layout;
 use super::{compressed, tags};
 
 /// Bytes are taken to be MP3 once this many valid frames follow each other.
-const SURE_RUN: usize = 4;
+const FRAMES_TO_CONFIRM: usize = 4;
 /// No frame is this many bytes long, so a file that begins within a frame has a header this near to its start.
 const LONGEST_FRAME: usize = 1500;
 /// This many bytes from the start of a file are enough to tell whether it is an MP3.
-pub const TELLING_BYTES: usize = (SURE_RUN + 1) * LONGEST_FRAME;
+pub const DETECTION_BYTES: usize = (FRAMES_TO_CONFIRM + 1) * LONGEST_FRAME;
 /// Bit rates in kilobits a second, by the index in a header. The first row is for MPEG-1, and the second for the later
 /// versions.
 const BIT_RATES: [[usize; 14]; 2] = [
@@ -57,8 +57,8 @@ impl Header {
 
     /// Reads the Xing, Info or VBRI header that a file's first frame may hold in place of sound. Returns `None` if
     /// there is none, and otherwise the number of frames that follow, if the header states it.
-    fn opening(self, frame: &[u8]) -> Option<Option<usize>> {
-        let number = |bytes: &[u8]| Order::Big.number(bytes) as usize;
+    fn info_header(self, frame: &[u8]) -> Option<Option<usize>> {
+        let number = |bytes: &[u8]| ByteOrder::Big.number(bytes) as usize;
         let xing = frame.get(self.content_start..)?.get(..12)?;
         if xing.starts_with(b"Xing") || xing.starts_with(b"Info") {
             let has_count = xing[7] & 1 == 1;
@@ -71,7 +71,7 @@ impl Header {
 
 fn starts_run(mut bytes: &[u8]) -> bool {
     let Some(first) = Header::parse(bytes) else { return false };
-    (0..SURE_RUN).all(|_| {
+    (0..FRAMES_TO_CONFIRM).all(|_| {
         let header = Header::parse(bytes).filter(|header| header.has_layout_of(first));
         header.inspect(|header| bytes = bytes.get(header.size..).unwrap_or_default()).is_some()
     })
@@ -99,25 +99,25 @@ fn split(bytes: &[u8]) -> (&[u8], Option<&[u8]>) {
             }
             continue;
         };
-        let opening = header.opening(rest);
+        let info_header = header.info_header(rest);
         if let Some(first) = first {
             let is_past_the_end = frames_left == Some(0) && starts_run(rest);
-            if opening.is_some() || is_past_the_end || !header.has_layout_of(first) {
+            if info_header.is_some() || is_past_the_end || !header.has_layout_of(first) {
                 return (&bytes[..at], Some(rest));
             }
             frames_left = frames_left.map(|frames: usize| frames.saturating_sub(1));
         } else {
             first = Some(header);
-            frames_left = opening.flatten().filter(|&frames| frames > 0);
+            frames_left = info_header.flatten().filter(|&frames| frames > 0);
         }
         at += header.size;
     }
     (bytes, None)
 }
 
-pub fn read(bytes: &[u8], most_seconds: usize) -> Result<Audio, Cause> {
+pub fn read(bytes: &[u8], most_seconds: usize) -> Result<Audio, AudioError> {
     let bytes = tags::without_trailing(bytes);
-    let start = if Header::parse(bytes).is_some_and(|header| header.opening(bytes).is_some()) {
+    let start = if Header::parse(bytes).is_some_and(|header| header.info_header(bytes).is_some()) {
         0
     } else {
         first_frame(bytes).unwrap_or(0)
@@ -130,11 +130,11 @@ pub fn read(bytes: &[u8], most_seconds: usize) -> Result<Audio, Cause> {
             Ok(next) if next.rate == audio.rate => {
                 append(&mut audio, next);
                 let layout = Layout { rate: audio.rate, channels: audio.channels.len() };
-                layout.admit(audio.channels[0].len() as u64, most_seconds)?;
+                layout.check_limits(audio.channels[0].len() as u64, most_seconds)?;
                 continue;
             }
             Ok(_) => "has another sample rate",
-            Err(cause @ Cause::TooLong(_)) => return Err(cause),
+            Err(cause @ AudioError::TooLong(_)) => return Err(cause),
             Err(_) => "is damaged",
         };
         let seconds = audio.channels[0].len() as f64 / f64::from(audio.rate);

@@ -1,18 +1,18 @@
 //! Finds where the sound begins and ends in an MP4 file, which Symphonia does not report.
 
-use super::byte_order::Order;
+use super::byte_order::ByteOrder;
 
 /// The start and length of the sound, in frames of the decoded track.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Span {
+pub struct SoundSpan {
     pub start: u64,
     pub frames: Option<u64>,
 }
 
 /// Returns `None` unless the file says that its sound starts after its first frame.
-pub fn span(file: &[u8], rate: u32) -> Option<Span> {
+pub fn span(file: &[u8], rate: u32) -> Option<SoundSpan> {
     let movie = child(file, b"moov")?;
-    let is_late = |span: &Span| span.start > 0;
+    let is_late = |span: &SoundSpan| span.start > 0;
     edit_list(movie, rate).filter(is_late).or_else(|| itunes_tag(movie).filter(is_late))
 }
 
@@ -34,7 +34,7 @@ fn child<'a>(parent: &'a [u8], wanted: &[u8; 4]) -> Option<&'a [u8]> {
 }
 
 fn number(bytes: &[u8], at: usize, count: usize) -> Option<u64> {
-    bytes.get(at..at + count).map(|bytes| Order::Big.number(bytes))
+    bytes.get(at..at + count).map(|bytes| ByteOrder::Big.number(bytes))
 }
 
 /// The size in bytes of a time field in this box, which depends on the box's version.
@@ -48,7 +48,7 @@ fn timescale(header: &[u8]) -> Option<f64> {
 }
 
 /// Reads the span from the first sound track's edit list, skipping any empty edits.
-fn edit_list(movie: &[u8], rate: u32) -> Option<Span> {
+fn edit_list(movie: &[u8], rate: u32) -> Option<SoundSpan> {
     let is_sound = |track: &&[u8]| {
         let handler = child(track, b"mdia").and_then(|media| child(media, b"hdlr"));
         handler.is_some_and(|handler| handler.get(8..12) == Some(b"soun"))
@@ -60,17 +60,17 @@ fn edit_list(movie: &[u8], rate: u32) -> Option<Span> {
     let seconds = number(edit, 0, width)? as f64 / timescale(child(movie, b"mvhd")?)?;
     let start = number(edit, width, width)? as f64 / timescale(child(child(track, b"mdia")?, b"mdhd")?)?;
     let frames = |seconds: f64| (seconds * f64::from(rate)).round() as u64;
-    Some(Span { start: frames(start), frames: (seconds > 0.0).then(|| frames(seconds)) })
+    Some(SoundSpan { start: frames(start), frames: (seconds > 0.0).then(|| frames(seconds)) })
 }
 
 /// Reads the span from the tag in which Apple's encoders write hexadecimal numbers: a zero, the delay, the padding and
 /// the length.
-fn itunes_tag(movie: &[u8]) -> Option<Span> {
+fn itunes_tag(movie: &[u8]) -> Option<SoundSpan> {
     const NAME: &[u8] = b"iTunSMPB";
     let after_name = movie.windows(NAME.len()).position(|word| word == NAME)? + NAME.len();
     let text = str::from_utf8(child(&movie[after_name..], b"data")?.get(8..)?).ok()?;
     let field = |index: usize| u64::from_str_radix(text.split_whitespace().nth(index)?, 16).ok();
-    Some(Span { start: field(1)?, frames: field(3).filter(|&frames| frames > 0) })
+    Some(SoundSpan { start: field(1)?, frames: field(3).filter(|&frames| frames > 0) })
 }
 
 #[cfg(test)]
@@ -99,7 +99,7 @@ mod tests {
     #[test]
     fn the_sound_tracks_edit_is_found_and_counted_in_frames() {
         let file = movie(&[&track(b"vide", &[9, 9, 0]), &track(b"soun", &[20, u32::MAX, 0, 500, 2048, 0])]);
-        assert_eq!(span(&file, 48_000), Some(Span { start: 1024, frames: Some(24_000) }));
+        assert_eq!(span(&file, 48_000), Some(SoundSpan { start: 1024, frames: Some(24_000) }));
         assert!((0..file.len()).all(|length| span(&file[..length], 48_000).is_none()));
     }
 
@@ -108,7 +108,7 @@ mod tests {
         let text = b" 00000000 00000840 000001CA 0000000000003000 00000000";
         let tag = boxed(b"udta", &[&boxed(b"name", &[b"\0\0\0\0iTunSMPB"]), &boxed(b"data", &[&[0; 8], text])]);
         let plain = track(b"soun", &[500, 0, 0]);
-        assert_eq!(span(&movie(&[&plain, &tag]), 44_100), Some(Span { start: 2112, frames: Some(0x3000) }));
+        assert_eq!(span(&movie(&[&plain, &tag]), 44_100), Some(SoundSpan { start: 2112, frames: Some(0x3000) }));
         assert_eq!(span(&movie(&[&plain]), 44_100), None);
     }
 }

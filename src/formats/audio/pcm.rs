@@ -2,16 +2,16 @@
 
 use std::io::{Read, Seek, SeekFrom};
 
-use super::byte_order::Order;
+use super::byte_order::ByteOrder;
 use super::chunks::{Chunk, Chunks};
-use super::decoded::{Audio, cut_short};
-use super::error::Cause;
+use super::decoded::{Audio, cut_short_warning};
+use super::error::AudioError;
 use super::layout::Layout;
 
 const FRAMES_A_READ: usize = 4096;
 
 #[derive(Clone, Copy)]
-pub enum Coding {
+pub enum SampleType {
     Signed,
     Unsigned,
     Float,
@@ -20,25 +20,31 @@ pub enum Coding {
 }
 
 #[derive(Clone, Copy)]
-pub struct Encoding {
-    pub coding: Coding,
-    pub order: Order,
+pub struct PcmFormat {
+    pub sample_type: SampleType,
+    pub order: ByteOrder,
     /// The size of one sample. If some of its bits are unused, they are the lowest.
     pub bytes: usize,
 }
 
-impl Encoding {
+impl PcmFormat {
     /// Reads interleaved frames into one vector a channel.
-    pub fn read(self, mut chunks: Chunks, data: Chunk, layout: Layout, most_seconds: usize) -> Result<Audio, Cause> {
-        use Coding::*;
-        if !matches!((self.coding, self.bytes), (Signed | Unsigned, 1..=8) | (Float, 4 | 8) | (ALaw | MuLaw, 1)) {
-            return Err(Cause::Encoding(format!("samples of {} bytes", self.bytes)));
+    pub fn read(
+        self,
+        mut chunks: Chunks,
+        data: Chunk,
+        layout: Layout,
+        most_seconds: usize,
+    ) -> Result<Audio, AudioError> {
+        use SampleType::*;
+        if !matches!((self.sample_type, self.bytes), (Signed | Unsigned, 1..=8) | (Float, 4 | 8) | (ALaw | MuLaw, 1)) {
+            return Err(AudioError::Encoding(format!("samples of {} bytes", self.bytes)));
         }
         let frame = self.bytes * layout.channels;
         let frames = data.size / frame.max(1) as u64;
-        layout.admit(frames, most_seconds)?;
+        layout.check_limits(frames, most_seconds)?;
         let stated = data.stated_size / frame as u64;
-        let mut warnings = Vec::from_iter((frames < stated).then(|| cut_short(frames, stated, layout.rate)));
+        let mut warnings = Vec::from_iter((frames < stated).then(|| cut_short_warning(frames, stated, layout.rate)));
         if let count @ 1.. = chunks.unaccounted_after(data)? {
             warnings.push(format!("it has {count} bytes after the length that its header gives, which are left out"));
         }
@@ -61,18 +67,18 @@ impl Encoding {
         let number = self.order.number(bytes);
         let fraction = |bits: u64| bits as i64 as f32 / -(i64::MIN as f32);
         let spare_bits = 64 - 8 * self.bytes;
-        match self.coding {
-            Coding::Signed => fraction(number << spare_bits),
-            Coding::Unsigned => fraction(number << spare_bits ^ 1 << 63),
-            Coding::Float if self.bytes == 4 => f32::from_bits(number as u32),
-            Coding::Float => f64::from_bits(number) as f32,
+        match self.sample_type {
+            SampleType::Signed => fraction(number << spare_bits),
+            SampleType::Unsigned => fraction(number << spare_bits ^ 1 << 63),
+            SampleType::Float if self.bytes == 4 => f32::from_bits(number as u32),
+            SampleType::Float => f64::from_bits(number) as f32,
             // G.711: a sign, three bits of exponent and four of mantissa, with some or all bits inverted.
-            Coding::ALaw => {
+            SampleType::ALaw => {
                 let (exponent, mantissa) = ((number ^ 0x55) >> 4 & 7, (number ^ 0x55) << 4 & 0xf0 | 8);
                 let size = if exponent == 0 { mantissa } else { (mantissa + 0x100) << (exponent - 1) };
                 size as f32 / if number & 0x80 == 0 { -32768.0 } else { 32768.0 }
             }
-            Coding::MuLaw => {
+            SampleType::MuLaw => {
                 let size = (((!number << 3 & 0x78) + 0x84) << (!number >> 4 & 7)) - 0x84;
                 size as f32 / if number & 0x80 == 0 { -32768.0 } else { 32768.0 }
             }

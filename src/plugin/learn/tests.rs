@@ -90,7 +90,7 @@ fn soft_takeover_waits_until_the_knob_passes_the_value_each_time_that_it_is_move
 
 #[test]
 fn soft_takeover_keeps_hold_of_a_choice_between_its_steps() {
-    let id = params().source.engine.id;
+    let id = params().main.engine.id;
     let mut fixture = Fixture::with(20, id);
     fixture.bindings.soft_takeover.store(true, SeqCst);
     assert!((0..128).all(|byte| fixture.send(20, byte) == Outcome::Moved(id)));
@@ -134,7 +134,7 @@ fn a_knob_is_not_taken_for_an_encoder_wherever_it_starts() {
 
 #[test]
 fn an_encoder_steps_through_a_list_and_stops_at_a_centre() {
-    let (engine, pan) = (params().source.engine.id, params().amp.pan);
+    let (engine, pan) = (params().main.engine.id, params().amp.pan);
     let mut fixture = Fixture::with(20, engine);
     let encoders = [20, 21].map(|number| (number, Encoding::Around64));
     fixture.bindings.replace(&[(20, engine), (21, pan)].into(), &encoders.into());

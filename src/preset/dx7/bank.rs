@@ -11,14 +11,14 @@ use crate::preset::library::safe_stem;
 
 /// The voices of one file.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Bank {
+pub struct Dx7Bank {
     /// The file's path, which may lead into a zip.
     pub(super) path: PathBuf,
     /// The voices in the file's order. There is at least one.
     pub(super) voices: Vec<Dx7Voice>,
 }
 
-impl Bank {
+impl Dx7Bank {
     /// The file's name, without its extension.
     pub fn name(&self) -> String {
         file::stem(&self.path)

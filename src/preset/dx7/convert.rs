@@ -3,7 +3,7 @@
 use super::curves;
 use crate::engines::fm::Algorithm;
 use crate::formats::sysex::{self, Dx7Voice};
-use crate::params::fm::{self, Curves, Restart, Tracking};
+use crate::params::fm::{self, Curves, FrequencyMode, PhaseMode};
 use crate::params::modulation::LfoShape;
 use crate::params::voice::{FilterType, Oversampling};
 use crate::params::{Id, Values, params};
@@ -21,8 +21,8 @@ fn set(values: &mut Values, id: Id, value: impl Into<f64>) {
     values[id] = params().spec(id).clean(rounded);
 }
 
-fn restart(key_sync: bool) -> Restart {
-    if key_sync { Restart::Reset } else { Restart::Free }
+fn restart(key_sync: bool) -> PhaseMode {
+    if key_sync { PhaseMode::Reset } else { PhaseMode::Free }
 }
 
 pub fn patch(voice: &Dx7Voice) -> Patch {
@@ -31,7 +31,7 @@ pub fn patch(voice: &Dx7Voice) -> Patch {
     values.choose(ids.curves, Curves::Dx7);
     values.choose(ids.restart, restart(voice.key_sync));
     // Oversampling is off because the DX7's aliasing and the grain of its feedback noise are part of its sound.
-    values.choose(all.source.oversampling, Oversampling::None);
+    values.choose(all.main.oversampling, Oversampling::None);
     set(values, ids.algorithm, voice.algorithm + 1);
     set(values, ids.feedback, curves::feedback(voice.feedback, voice.algorithm + 1));
     set(values, all.pitch.transpose, f64::from(voice.transpose) - 24.0);
@@ -53,7 +53,7 @@ pub fn patch(voice: &Dx7Voice) -> Patch {
 
 fn operator(values: &mut Values, ids: &fm::Operator, from: &sysex::Dx7Operator) {
     if from.fixed {
-        values.choose(ids.tracking, Tracking::Fixed);
+        values.choose(ids.tracking, FrequencyMode::Fixed);
         values[ids.frequency] = curves::fixed_hertz(from.coarse, from.fine) as f32;
     } else {
         set(values, ids.ratio, curves::ratio(from.coarse, from.fine));
@@ -129,8 +129,8 @@ fn remove_sub_audio(values: &mut Values) {
 /// Routes the mod wheel to the vibrato, up to the greatest depth that the voice's sensitivity allows.
 fn mod_wheel(patch: &mut Patch, from: &sysex::Dx7Lfo) {
     let target = params().engines.fm.lfo.pitch;
-    let travel = |semitones| params().spec(target).fraction_of(semitones);
-    let amount = travel(curves::vibrato(from.pitch_sensitivity) as f32) - travel(patch.values[target]);
+    let normalized = |semitones| params().spec(target).fraction_of(semitones);
+    let amount = normalized(curves::vibrato(from.pitch_sensitivity) as f32) - normalized(patch.values[target]);
     if amount > 1e-3 {
         patch.routes[0] = Some(Route { source: Source::ModWheel, via: None, target });
         set(&mut patch.values, params().modulation.amounts[0], amount);

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::bank::Bank;
+use super::bank::Dx7Bank;
 use crate::formats::collection::{Collection, Content, Member};
 use crate::formats::file::{self, FileError, Inputs, MEGABYTE};
 use crate::formats::sysex::{self, SysexError};
@@ -21,7 +21,7 @@ fn voices(count: usize) -> String {
 #[derive(Debug, Default)]
 pub struct Import {
     /// There is at least one bank.
-    pub banks: Vec<Bank>,
+    pub banks: Vec<Dx7Bank>,
     /// A warning for each guess that was made in reading, and for each file that should have held voices and did not.
     /// Each names its file.
     pub warnings: Vec<String>,
@@ -41,8 +41,8 @@ impl Import {
         let mut import = Self::default();
         let mut collection = Collection::new(sysex::LIMIT, |member| import.add(member));
         paths.iter().try_for_each(|path| collection.add(path))?;
-        let sources = collection.sources;
-        import.inputs = sources.into_iter().collect();
+        let files_read = collection.files_read;
+        import.inputs = files_read.into_iter().collect();
         if import.banks.is_empty() {
             return Err(import.refusal(paths));
         }
@@ -84,8 +84,8 @@ impl Import {
         mended.into_iter().chain(passed_over).collect()
     }
 
-    fn add(&mut self, Member { path, is_named, content }: Member) -> Result<(), FileError> {
-        let should_have_voices = is_named || file::has_extension(&path, EXTENSIONS);
+    fn add(&mut self, Member { path, is_given_directly, content }: Member) -> Result<(), FileError> {
+        let should_have_voices = is_given_directly || file::has_extension(&path, EXTENSIONS);
         let cause = match content {
             Content::Bytes(bytes) => match sysex::parse(&bytes) {
                 Ok(dump) if should_have_voices || dump.is_convincing() => return self.add_bank(path, dump),
@@ -111,8 +111,8 @@ impl Import {
         if self.voice_count > MOST_VOICES {
             return Err(FileError::new(&path, format!("it takes the import past the limit of {MOST_VOICES} voices")));
         }
-        self.warnings.extend(file::naming(&path, &dump.warnings));
-        self.banks.push(Bank { path, voices: dump.voices });
+        self.warnings.extend(file::prefix_with_path(&path, &dump.warnings));
+        self.banks.push(Dx7Bank { path, voices: dump.voices });
         Ok(())
     }
 

@@ -6,10 +6,10 @@ use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use super::bank::Bank;
+use super::bank::Dx7Bank;
 use super::import::Import;
-use crate::formats::draft::{self, Draft};
 use crate::formats::file::{FileError, Overwrite};
+use crate::formats::pending_file::{self, PendingFile};
 use crate::preset::Preset;
 use crate::preset::library::{Library, is_preset, safe_stem};
 
@@ -69,11 +69,11 @@ impl Import {
         };
         for (bank, folder) in self.banks.iter().zip(&folders) {
             for path in bank.file_names().map(|name| folder.join(name)).filter(|path| exists(path)) {
-                self.inputs.protect(&path)?;
+                self.inputs.refuse_as_output(&path)?;
                 if existing != Existing::Replace {
                     return Err(WriteError::Exists(path));
                 }
-                draft::refuse_if_write_protected(&path)?;
+                pending_file::refuse_if_write_protected(&path)?;
             }
         }
         let mut new = NewFiles::default();
@@ -119,14 +119,14 @@ impl Import {
     /// from, or a number.
     fn folders_in(&self, root: &Path, existing: Existing) -> Vec<PathBuf> {
         // Some file systems do not tell letter cases apart.
-        let folded = |bank: &Bank| safe_stem(&bank.name()).to_lowercase();
+        let folded = |bank: &Dx7Bank| safe_stem(&bank.name()).to_lowercase();
         let mut parents = HashMap::<_, HashSet<_>>::new();
         for bank in &self.banks {
             parents.entry(folded(bank)).or_default().insert(parent_name(bank));
         }
         let mut taken = HashSet::new();
         let mut counts = HashMap::new();
-        let folder = |bank: &Bank| {
+        let folder = |bank: &Dx7Bank| {
             let stem = match parent_name(bank) {
                 Some(parent) if parents[&folded(bank)].len() > 1 => safe_stem(&format!("{} ({parent})", bank.name())),
                 _ => safe_stem(&bank.name()),
@@ -146,12 +146,12 @@ impl Import {
     }
 }
 
-fn parent_name(bank: &Bank) -> Option<String> {
+fn parent_name(bank: &Dx7Bank) -> Option<String> {
     Some(bank.path.parent()?.file_name()?.to_string_lossy().into_owned())
 }
 
 /// Whether a bank can go into this folder without being mixed up with another bank of its name.
-fn may_hold(folder: &Path, bank: &Bank, existing: Existing) -> bool {
+fn may_hold(folder: &Path, bank: &Dx7Bank, existing: Existing) -> bool {
     if !folder.is_dir() {
         return !exists(folder);
     }
@@ -180,9 +180,9 @@ impl NewFiles {
     /// Writes a preset without syncing it to disk. No older file is at stake, and a collection may have a hundred
     /// thousand voices.
     fn create_file(&mut self, path: PathBuf, preset: &Preset) -> Result<(), FileError> {
-        let mut draft = Draft::create(&path)?;
-        draft.edit(|file| file.write_all(preset.to_json().as_bytes()))?;
-        draft.commit(Overwrite::No)?;
+        let mut pending = PendingFile::create(&path)?;
+        pending.edit(|file| file.write_all(preset.to_json().as_bytes()))?;
+        pending.commit(Overwrite::No)?;
         self.files.push(path);
         Ok(())
     }

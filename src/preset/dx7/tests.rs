@@ -32,9 +32,9 @@ fn converted(voice: &[u8]) -> Patch {
 }
 
 #[track_caller]
-fn assert_fits(curve: impl Fn(u8) -> f64, measured: &[(u8, f64)], share: f64) {
+fn assert_fits(curve: impl Fn(u8) -> f64, measured: &[(u8, f64)], tolerance: f64) {
     for &(number, expected) in measured {
-        assert!((curve(number) - expected).abs() <= share * expected.abs(), "{number}: {}", curve(number));
+        assert!((curve(number) - expected).abs() <= tolerance * expected.abs(), "{number}: {}", curve(number));
     }
 }
 
@@ -103,7 +103,7 @@ fn an_imported_voice_has_no_sub_audio() {
     let mut voice = plain_voice();
     // Algorithm 1, with operator 2 a little sharp of operator 1: their lower sideband is near 0 Hz.
     (voice[134], voice[100], voice[104]) = (0, 78, 10);
-    let slow_share = |patch: &Patch| {
+    let sub_audio_level = |patch: &Patch| {
         let mut player = Player::with(Width::detect(), RATE, patch);
         let sound = player.on(69).wait(1.0).mono();
         let tenth = (RATE / 10.0) as usize;
@@ -111,9 +111,9 @@ fn an_imported_voice_has_no_sub_audio() {
         decibels(means.map(f64::abs).fold(0.0, f64::max) / sound.rms())
     };
     let mut patch = converted(&voice);
-    assert!(slow_share(&patch) < -40.0, "{}", slow_share(&patch));
+    assert!(sub_audio_level(&patch) < -40.0, "{}", sub_audio_level(&patch));
     patch.values[params().filters[1].response.id] = 0.0;
-    assert!(slow_share(&patch) > -20.0, "{}", slow_share(&patch));
+    assert!(sub_audio_level(&patch) > -20.0, "{}", sub_audio_level(&patch));
 }
 
 #[test]

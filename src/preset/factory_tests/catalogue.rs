@@ -38,10 +38,10 @@ fn changes(sound: &Preset, name: &str) -> bool {
 #[test]
 fn every_engine_and_category_is_well_stocked() {
     assert!(sounds().count() >= 250);
-    let source = &params().source;
+    let main = &params().main;
     for &engine in EngineKind::ALL {
-        let heard = sounds().filter(|sound| sound.patch.values[source.level] > 0.0);
-        let count = heard.filter(|sound| sound.patch.values.choice(source.engine) == engine).count();
+        let heard = sounds().filter(|sound| sound.patch.values[main.level] > 0.0);
+        let count = heard.filter(|sound| sound.patch.values.choice(main.engine) == engine).count();
         assert!(count >= 20, "{engine:?} has {count}");
     }
     for category in CATEGORIES {
@@ -128,7 +128,7 @@ fn start_here_names_twenty_factory_sounds() {
 }
 
 #[test]
-fn embedded_material_stays_small() {
+fn embedded_data_stays_small() {
     let fields = sounds().flat_map(|sound| embedded::fields().filter_map(|field| field.to_json(&sound.patch)));
     let bytes: usize = fields.map(|text| text.len()).sum();
     assert!(bytes < 3_000_000, "{bytes} bytes");

@@ -12,9 +12,9 @@ const SOFT: f32 = 0.3;
 /// subtracted at the best-fitting gain, so a change of level alone does not count.
 const LEAST_CHANGE: f64 = -30.0;
 /// The seconds for which a note is held, and the seconds of its release that are recorded.
-type Length = [f64; 2];
-const GLIMPSE: Length = [0.12, 0.0];
-const WHOLE_NOTE: Length = [1.1, 0.3];
+type NoteLength = [f64; 2];
+const SHORT_NOTE: NoteLength = [0.12, 0.0];
+const LONG_NOTE: NoteLength = [1.1, 0.3];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Gesture {
@@ -27,7 +27,7 @@ enum Gesture {
 
 /// Plays one note with a gesture, and returns the left channel followed by the right. One synth plays every note of a
 /// sound, since a new one is slow to make.
-fn play(player: &mut Player, sound: &Preset, gesture: Gesture, [held, released]: Length) -> Signal {
+fn play(player: &mut Player, sound: &Preset, gesture: Gesture, [held, released]: NoteLength) -> Signal {
     player.synth.reset();
     for (index, &id) in params().modulation.macros.iter().enumerate() {
         let is_turned = gesture == Gesture::Macro(index);
@@ -45,7 +45,7 @@ fn play(player: &mut Player, sound: &Preset, gesture: Gesture, [held, released]:
     note
 }
 
-fn is_answered(gesture: Gesture, note: &Signal, plain: &Signal) -> bool {
+fn has_effect(gesture: Gesture, note: &Signal, plain: &Signal) -> bool {
     let is_softer = decibels(note.rms() / plain.rms()) < -1.5;
     note.residual(plain) > LEAST_CHANGE && (is_softer || gesture != Gesture::SoftTouch)
 }
@@ -64,14 +64,14 @@ fn ignored(sound: &Preset) -> Vec<Gesture> {
         gestures.push(Gesture::Controller(TIMBRE));
     }
     // Most gestures change the very start of a note, which saves playing all of it.
-    let start = play(&mut player, sound, Gesture::None, GLIMPSE);
-    gestures.retain(|&gesture| !is_answered(gesture, &play(&mut player, sound, gesture, GLIMPSE), &start));
-    let again = play(&mut player, sound, Gesture::None, GLIMPSE);
-    assert!(!is_answered(Gesture::None, &again, &start), "{} changes with no gesture at all", sound.name);
+    let start = play(&mut player, sound, Gesture::None, SHORT_NOTE);
+    gestures.retain(|&gesture| !has_effect(gesture, &play(&mut player, sound, gesture, SHORT_NOTE), &start));
+    let again = play(&mut player, sound, Gesture::None, SHORT_NOTE);
+    assert!(!has_effect(Gesture::None, &again, &start), "{} changes with no gesture at all", sound.name);
 
     if !gestures.is_empty() {
-        let plain = play(&mut player, sound, Gesture::None, WHOLE_NOTE);
-        gestures.retain(|&gesture| !is_answered(gesture, &play(&mut player, sound, gesture, WHOLE_NOTE), &plain));
+        let plain = play(&mut player, sound, Gesture::None, LONG_NOTE);
+        gestures.retain(|&gesture| !has_effect(gesture, &play(&mut player, sound, gesture, LONG_NOTE), &plain));
     }
     gestures
 }

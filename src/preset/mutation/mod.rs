@@ -17,18 +17,18 @@ use crate::synth::patch::Patch;
 /// At the full amount, a parameter's normalized value moves by up to this much.
 const LONGEST_STEP: f32 = 0.45;
 /// The chance that each parameter is moved.
-const MOVED: f32 = 0.7;
+const MOVE_PROBABILITY: f32 = 0.7;
 /// After each attempt that fails, the amount is multiplied by `EASING`.
-const TRIES: u32 = 16;
+const ATTEMPTS: u32 = 16;
 const EASING: f32 = 0.88;
 const RATE: usize = 32_000;
 const KEYS: [u8; 3] = [40, 57, 76];
 /// The most gain, in decibels, that may be added or taken away to match the original's level.
-const MOST_MADE_UP: f32 = 12.0;
+const MOST_MAKEUP_GAIN: f32 = 12.0;
 /// How far any one key's level may then be from the original's, in decibels.
-const MOST_UNEVEN: f32 = 4.0;
+const MOST_LEVEL_ERROR: f32 = 4.0;
 /// How far a note's autocorrelation at the original period may fall before it counts as having lost its pitch.
-const MOST_PITCH_LOST: f32 = 0.15;
+const MOST_CORRELATION_LOST: f32 = 0.15;
 
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub enum MutationError {
@@ -49,29 +49,35 @@ pub fn mutate(patch: &Patch, parts: &[Part], amount: f32, seed: u32) -> Result<V
     }
     let (mut synth, _loader) = Synth::new(RATE as f32, patch);
     synth.set_offline(true);
-    let before = KEYS.map(|key| Take::of(&mut synth, &patch.values, key));
-    if before.iter().all(|take| take.level < -90.0) {
+    let before = KEYS.map(|key| RenderedNote::of(&mut synth, &patch.values, key));
+    if before.iter().all(|note| note.level < -90.0) {
         return Err(MutationError::Silent);
     }
-    let periods = before.each_ref().map(Take::best_period);
-    let gain = params().source.master_gain;
-    for attempt in 0..TRIES {
+    let periods = before.each_ref().map(RenderedNote::best_period);
+    let gain = params().main.master_gain;
+    for attempt in 0..ATTEMPTS {
         let mut values = varied(
             &patch.values,
             &ids,
             amount * EASING.powi(attempt as i32),
             random::seed(seed) as u32 ^ attempt << 20,
         );
-        let after = KEYS.map(|key| Take::of(&mut synth, &values, key));
-        let heard = || (0..KEYS.len()).filter(|&key| before[key].level > -90.0);
-        let made_up = heard().map(|key| before[key].level - after[key].level).sum::<f32>() / heard().count() as f32;
+        let after = KEYS.map(|key| RenderedNote::of(&mut synth, &values, key));
+        let audible_keys = || (0..KEYS.len()).filter(|&key| before[key].level > -90.0);
+        let makeup_gain =
+            audible_keys().map(|key| before[key].level - after[key].level).sum::<f32>() / audible_keys().count() as f32;
         let is_kept = |key: usize| {
-            let is_level = (after[key].level + made_up - before[key].level).abs() < MOST_UNEVEN;
-            is_level && after[key].likeness(periods[key]) > before[key].likeness(periods[key]) - MOST_PITCH_LOST
+            let is_level = (after[key].level + makeup_gain - before[key].level).abs() < MOST_LEVEL_ERROR;
+            is_level
+                && after[key].autocorrelation(periods[key])
+                    > before[key].autocorrelation(periods[key]) - MOST_CORRELATION_LOST
         };
-        values[gain] = ((values[gain] + made_up) * 10.0).round() / 10.0;
-        let differs = heard().any(|key| after[key].samples != before[key].samples);
-        if differs && made_up.abs() < MOST_MADE_UP && params().spec(gain).accepts(values[gain]) && heard().all(is_kept)
+        values[gain] = ((values[gain] + makeup_gain) * 10.0).round() / 10.0;
+        let differs = audible_keys().any(|key| after[key].samples != before[key].samples);
+        if differs
+            && makeup_gain.abs() < MOST_MAKEUP_GAIN
+            && params().spec(gain).accepts(values[gain])
+            && audible_keys().all(is_kept)
         {
             return Ok(values);
         }
@@ -86,7 +92,7 @@ fn varied(old: &Values, ids: &[Id], amount: f32, seed: u32) -> Values {
     for &id in ids {
         let [chance, step] = [(); 2].map(|()| draws.next().unwrap_or(0.0));
         let spec = params().spec(id);
-        if chance.abs() > MOVED {
+        if chance.abs() > MOVE_PROBABILITY {
             continue;
         }
         // A modulator's ratio moves in whole steps, so that it stays harmonic. A carrier's ratio sets the pitch, and is
@@ -98,8 +104,8 @@ fn varied(old: &Values, ids: &[Id], amount: f32, seed: u32) -> Values {
             continue;
         }
         // A step that would pass 0 or 1 is reflected back into the range.
-        let place = spec.fraction_of(old[id]) + LONGEST_STEP * amount * step;
-        let value = spec.value_at(1.0 - (1.0 - place.abs()).abs()).min(old[id].max(ceiling(id)));
+        let normalized = spec.fraction_of(old[id]) + LONGEST_STEP * amount * step;
+        let value = spec.value_at(1.0 - (1.0 - normalized.abs()).abs()).min(old[id].max(ceiling(id)));
         values[id] = spec.clean(spec.parse(&spec.show(value)).unwrap_or(value));
     }
     values
@@ -120,14 +126,14 @@ fn ceiling(id: Id) -> f32 {
 }
 
 /// The left channel of one held note, rendered for comparison.
-struct Take {
+struct RenderedNote {
     samples: Vec<f32>,
     /// The level in decibels of the loudest tenth of a second, which starts at the sample `loudest`.
     level: f32,
     loudest: usize,
 }
 
-impl Take {
+impl RenderedNote {
     const WINDOW: usize = RATE / 10;
     const PERIODS: std::ops::Range<usize> = RATE / 1400..RATE / 20;
 
@@ -148,7 +154,7 @@ impl Take {
 
     /// The normalized autocorrelation of the loudest part at a lag of `period` samples. It is the best of that lag and
     /// its two neighbours.
-    fn likeness(&self, period: usize) -> f32 {
+    fn autocorrelation(&self, period: usize) -> f32 {
         let early = &self.samples[self.loudest..][..Self::WINDOW];
         let correlation = |period: usize| {
             let late = &self.samples[self.loudest + period..][..Self::WINDOW];
@@ -158,8 +164,8 @@ impl Take {
     }
 
     fn best_period(&self) -> usize {
-        let likenesses = Self::PERIODS.step_by(3).map(|period| (self.likeness(period), period));
-        likenesses.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(Self::PERIODS.start, |(_, period)| period)
+        let correlations = Self::PERIODS.step_by(3).map(|period| (self.autocorrelation(period), period));
+        correlations.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(Self::PERIODS.start, |(_, period)| period)
     }
 }
 

@@ -49,8 +49,8 @@ fn value(patch: &Patch, name: &str) -> f32 {
     params().find(name).map_or(0.0, |id| patch.values[id])
 }
 
-/// Whether the group of parameters whose ids start with `owner` affects the sound.
-fn is_on(patch: &Patch, owner: &str) -> bool {
+/// Whether the group of parameters whose ids start with `prefix` affects the sound.
+fn is_on(patch: &Patch, prefix: &str) -> bool {
     let ids = params();
     let values = &patch.values;
     let is_routed = |name: &str| {
@@ -60,18 +60,18 @@ fn is_on(patch: &Patch, owner: &str) -> bool {
             .flatten()
             .any(|route| route.sources().any(|source| Some(source) == Source::from_name(name)))
     };
-    if let Some(&engine) = EngineKind::ALL.iter().find(|engine| engine.id() == owner) {
-        let is_main = values.choice(ids.source.engine) == engine && values[ids.source.level] > 0.0;
+    if let Some(&engine) = EngineKind::ALL.iter().find(|engine| engine.id() == prefix) {
+        let is_main = values.choice(ids.main.engine) == engine && values[ids.main.level] > 0.0;
         return is_main || values.choice(ids.layer.engine).kind() == Some(engine);
     }
-    match owner {
+    match prefix {
         "amp" | "noise" | "vibrato" | "tremolo" | "eq" => true,
         "layer" => values.choice(ids.layer.engine).kind().is_some(),
-        "sample" => values[ids.sample.level] > 0.0 || values.choice(ids.source.input) == EngineInput::Sample,
-        "filter1" | "filter2" => value(patch, &format!("{owner}.type")) > 0.0,
+        "sample" => values[ids.sample.level] > 0.0 || values.choice(ids.main.input) == EngineInput::Sample,
+        "filter1" | "filter2" => value(patch, &format!("{prefix}.type")) > 0.0,
         "drive" => values.choice(ids.drive.curve) != DriveType::Off,
-        "chorus" | "phaser" | "delay" | "reverb" => value(patch, &format!("{owner}.mix")) > 0.0,
-        _ => is_routed(owner),
+        "chorus" | "phaser" | "delay" | "reverb" => value(patch, &format!("{prefix}.mix")) > 0.0,
+        _ => is_routed(prefix),
     }
 }
 
@@ -83,29 +83,29 @@ pub fn part_of(patch: &Patch, id: Id) -> Option<Part> {
         let is_tone = matches!(part_of(patch, route.target)?, Part::Sources | Part::Filters | Part::Effects);
         return is_tone.then_some(Part::Modulation);
     }
-    let owner = spec.id.split('.').next()?;
+    let prefix = spec.id.split('.').next()?;
     let word = spec.id.rsplit('.').next()?.trim_end_matches(char::is_numeric);
     // These may rise from 0, because a plain sine would otherwise have no tone to vary.
     let is_first_step =
         ["fm.op2.level", "chebyshev.h2", "chebyshev.h3", "chebyshev.h4", "chebyshev.h5"].contains(&spec.id.as_str());
     let is_unused = has_word(OPTIONAL, word) && patch.values[id] == 0.0 && !is_first_step;
-    if spec.kind != Kind::Real || is_unused || !is_on(patch, owner) {
+    if spec.kind != Kind::Real || is_unused || !is_on(patch, prefix) {
         return None;
     }
-    let has_envelope = params().find(&format!("{owner}.sustain")).is_some();
+    let has_envelope = params().find(&format!("{prefix}.sustain")).is_some();
     if has_envelope && has_word("attack decay sustain release", word) {
-        let is_heard = params().find(&format!("{owner}.env_amount")).is_none_or(|amount| patch.values[amount] != 0.0);
+        let is_heard = params().find(&format!("{prefix}.env_amount")).is_none_or(|amount| patch.values[amount] != 0.0);
         return is_heard.then_some(Part::Envelopes);
     }
     if let Some(stage) = spec.id.strip_prefix("fm.op").and_then(|rest| rest.split_once(".env.")) {
         let is_heard = value(patch, &format!("fm.op{}.level", stage.0)) > 0.0;
         return (is_heard && stage.1 != "level4").then_some(Part::Envelopes);
     }
-    match owner {
+    match prefix {
         "fm" if spec.id.starts_with("fm.pitch") || spec.id.starts_with("fm.lfo") => None,
         "filter1" | "filter2" => has_word("cutoff q gain env_amount drive", word).then_some(Part::Filters),
         "vibrato" | "tremolo" => {
-            (word == "rate" && value(patch, &format!("{owner}.depth")) > 0.0).then_some(Part::Modulation)
+            (word == "rate" && value(patch, &format!("{prefix}.depth")) > 0.0).then_some(Part::Modulation)
         }
         "lfo1" | "lfo2" | "lfo3" | "function1" | "function2" => has_word("rate time", word).then_some(Part::Modulation),
         "eq" => (value(patch, &spec.id.replace(word, "gain")) != 0.0).then_some(Part::Effects),
@@ -113,6 +113,6 @@ pub fn part_of(patch: &Patch, id: Id) -> Option<Part> {
         _ if spec.is_effect_target => {
             (!word.ends_with("cut") || patch.values[id] != spec.default).then_some(Part::Effects)
         }
-        _ => TONE.iter().any(|(source, words)| *source == owner && has_word(words, word)).then_some(Part::Sources),
+        _ => TONE.iter().any(|(source, words)| *source == prefix && has_word(words, word)).then_some(Part::Sources),
     }
 }

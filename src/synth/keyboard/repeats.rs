@@ -9,7 +9,7 @@ use std::f32::consts::TAU;
 use super::voices::{Press, Voice};
 use super::{Keyboard, Setting};
 use crate::dsp::TICK;
-use crate::params::fm::Restart;
+use crate::params::fm::PhaseMode;
 use crate::params::voice::EngineKind;
 
 /// A repeat with less than this share of the old note's velocity is a soft one.
@@ -124,7 +124,7 @@ fn is_soft(old: Press, new: Press) -> bool {
 
 fn may_cancel(old: Press, new: Press, Setting { params, values, .. }: Setting) -> bool {
     // Operators that run freely are in step with the old note's already.
-    let is_in_step = values.choice(params.source.engine) == EngineKind::Fm
-        && values.choice(params.engines.fm.restart) == Restart::Free;
+    let is_in_step = values.choice(params.main.engine) == EngineKind::Fm
+        && values.choice(params.engines.fm.restart) == PhaseMode::Free;
     !is_in_step && (is_soft(old, new) || values[params.amp.envelope.attack] > SLOW_ATTACK)
 }

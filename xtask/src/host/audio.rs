@@ -13,7 +13,7 @@ use clack_host::prelude::*;
 use clack_host::utils::FixedPoint;
 
 use super::threads::as_audio;
-use super::{Call, Cue, Host, Log, NoteName, ParamId};
+use super::{Call, ClapEvent, Host, Log, NoteAddress, ParamId};
 
 /// One stereo frame, with the left sample first.
 pub type Frame = [f32; 2];
@@ -24,7 +24,7 @@ pub struct Audio {
     /// The tempo, and the beat at which the next block starts. `None` for a host without a transport.
     pub transport: Option<(f64, f64)>,
     /// Every note whose end the plugin has reported.
-    pub ended: Vec<NoteName>,
+    pub ended: Vec<NoteAddress>,
     /// How long the plugin took over the last block.
     pub took: Duration,
     processor: PluginAudioProcessor<Host>,
@@ -80,18 +80,22 @@ impl Audio {
     }
 
     /// Passes parameter changes between blocks.
-    pub fn flush(&mut self, cues: &[Cue]) {
+    pub fn flush(&mut self, events: &[ClapEvent]) {
         self.sent.clear();
-        cues.iter().for_each(|cue| cue.push(0, &mut self.sent));
+        events.iter().for_each(|event| event.push(0, &mut self.sent));
         let mut plugin = self.processor.plugin_handle();
         as_audio(|| self.params.flush_active(&mut plugin, &self.sent.as_input(), &mut OutputEvents::void()));
     }
 
     /// Processes one block, and returns the left and right channels. The events must be in the order of their frames.
-    pub fn block(&mut self, frames: usize, cues: impl IntoIterator<Item = (usize, Cue)>) -> Result<[&[f32]; 2]> {
+    pub fn block(
+        &mut self,
+        frames: usize,
+        events: impl IntoIterator<Item = (usize, ClapEvent)>,
+    ) -> Result<[&[f32]; 2]> {
         self.sent.clear();
         self.received.clear();
-        cues.into_iter().for_each(|(frame, cue)| cue.push(frame as u32, &mut self.sent));
+        events.into_iter().for_each(|(frame, event)| event.push(frame as u32, &mut self.sent));
         // Whatever the plugin fails to write shows up as not finite.
         self.channels.iter_mut().for_each(|channel| channel[..frames].fill(f32::NAN));
         let channels = AudioPortBufferType::f32_output_only(self.channels.iter_mut().map(|all| &mut all[..frames]));
@@ -118,7 +122,7 @@ impl Audio {
             let call = match event {
                 CoreEventSpace::NoteEnd(end) => {
                     let at = end.pckn();
-                    self.ended.push(NoteName { channel: at.raw_channel(), key: at.raw_key(), id: at.raw_note_id() });
+                    self.ended.push(NoteAddress { channel: at.raw_channel(), key: at.raw_key(), id: at.raw_note_id() });
                     continue;
                 }
                 CoreEventSpace::ParamGestureBegin(event) => Call::Begin(param(event.param_id())),
@@ -129,20 +133,21 @@ impl Audio {
                 CoreEventSpace::ParamValue(event) => Call::Value(param(event.param_id()), event.value()),
                 _ => continue,
             };
-            self.log.note(call, true);
+            self.log.record(call, true);
         }
     }
 
     /// Plays for `seconds` in the largest blocks allowed. Events have their times in seconds, and may be in any order.
-    pub fn play(&mut self, seconds: f64, cues: &[(f64, Cue)]) -> Result<Vec<Frame>> {
+    pub fn play(&mut self, seconds: f64, events: &[(f64, ClapEvent)]) -> Result<Vec<Frame>> {
         let frame_at = |seconds: f64| (seconds * self.rate).round() as usize;
-        let (length, mut cues) = (frame_at(seconds), Vec::from_iter(cues.iter().map(|&(at, cue)| (frame_at(at), cue))));
-        cues.sort_by_key(|&(frame, _)| frame);
-        let (mut cues, mut sound) = (cues.into_iter().peekable(), Vec::with_capacity(length));
+        let (length, mut events) =
+            (frame_at(seconds), Vec::from_iter(events.iter().map(|&(at, event)| (frame_at(at), event))));
+        events.sort_by_key(|&(frame, _)| frame);
+        let (mut events, mut sound) = (events.into_iter().peekable(), Vec::with_capacity(length));
         while sound.len() < length {
             let (start, frames) = (sound.len(), self.channels[0].len().min(length - sound.len()));
-            let due = std::iter::from_fn(|| cues.next_if(|&(frame, _)| frame < start + frames));
-            let [left, right] = self.block(frames, due.map(|(frame, cue)| (frame - start, cue)))?;
+            let due = std::iter::from_fn(|| events.next_if(|&(frame, _)| frame < start + frames));
+            let [left, right] = self.block(frames, due.map(|(frame, event)| (frame - start, event)))?;
             sound.extend(left.iter().zip(right).map(|(&left, &right)| [left, right]));
         }
         Ok(sound)

@@ -48,8 +48,8 @@ impl Requests {
 pub struct MainThread<'a>(pub(super) &'a Requests);
 
 impl MainThread<'_> {
-    fn note(&self, call: Call) {
-        self.0.log.note(call, threads::is_main());
+    fn record(&self, call: Call) {
+        self.0.log.record(call, threads::is_main());
     }
 }
 
@@ -57,7 +57,7 @@ pub struct AudioThread<'a>(pub(super) &'a Requests);
 
 impl SharedHandler<'_> for Requests {
     fn request_restart(&self) {
-        self.log.note(Call::Restart, true);
+        self.log.record(Call::Restart, true);
     }
 
     fn request_process(&self) {}
@@ -83,51 +83,51 @@ impl HostThreadCheckImpl for Requests {
 
 impl HostParamsImplShared for Requests {
     fn request_flush(&self) {
-        self.log.note(Call::Flush, !threads::is_audio());
+        self.log.record(Call::Flush, !threads::is_audio());
     }
 }
 
 impl HostParamsImplMainThread for MainThread<'_> {
     fn rescan(&self, flags: ParamRescanFlags) {
-        self.note(if flags == ParamRescanFlags::INFO { Call::Rename } else { Call::Rescan });
+        self.record(if flags == ParamRescanFlags::INFO { Call::Rename } else { Call::Rescan });
     }
 
     fn clear(&self, _: ClapId, _: ParamClearFlags) {
-        self.note(Call::Other);
+        self.record(Call::Other);
     }
 }
 
 impl HostLatencyImpl for MainThread<'_> {
     fn changed(&self) {
-        self.note(Call::Latency);
+        self.record(Call::Latency);
     }
 }
 
 impl HostStateImpl for MainThread<'_> {
     fn mark_dirty(&self) {
-        self.note(Call::Dirty);
+        self.record(Call::Dirty);
     }
 }
 
 impl HostVoiceInfoImpl for MainThread<'_> {
     fn changed(&self) {
-        self.note(Call::Voices);
+        self.record(Call::Voices);
     }
 }
 
 impl HostPresetLoadImpl for MainThread<'_> {
     fn on_error(&self, _: Location, _: Option<&CStr>, _: i32, _: Option<&CStr>) {
-        self.note(Call::PresetFailed);
+        self.record(Call::PresetFailed);
     }
 
     fn loaded(&self, _: Location, _: Option<&CStr>) {
-        self.note(Call::PresetLoaded);
+        self.record(Call::PresetLoaded);
     }
 }
 
 impl HostTailImpl for AudioThread<'_> {
     fn changed(&mut self) {
-        self.0.log.note(Call::Tail, threads::is_audio());
+        self.0.log.record(Call::Tail, threads::is_audio());
     }
 }
 
@@ -136,7 +136,7 @@ impl HostGuiImpl for Requests {
 
     /// CLAP allows this call on any thread, but only on the main thread is the answer final, so the tests require that.
     fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
-        self.log.note(Call::Resize([size.width, size.height]), threads::is_main());
+        self.log.record(Call::Resize([size.width, size.height]), threads::is_main());
         Ok(())
     }
 

@@ -47,7 +47,7 @@ impl Default for Log {
 }
 
 impl Log {
-    pub(super) fn note(&self, call: Call, is_on_right_thread: bool) {
+    pub(super) fn record(&self, call: Call, is_on_right_thread: bool) {
         if !is_on_right_thread {
             self.on_wrong_thread.get_or_init(|| call);
         }

@@ -2,7 +2,7 @@
 
 mod audio;
 mod callbacks;
-mod cue;
+mod event;
 mod log;
 pub mod threads;
 #[cfg(feature = "vst3")]
@@ -25,7 +25,7 @@ use serde_json::{Value, json};
 pub use audio::{Audio, Frame};
 pub use callbacks::Host;
 use callbacks::Requests;
-pub use cue::{Cue, Expression, NoteName, ParamId};
+pub use event::{ClapEvent, Expression, NoteAddress, ParamId};
 pub use log::{Call, Log};
 
 /// The plugin library that Cargo has built for the running test or benchmark.
@@ -139,17 +139,17 @@ impl Instance {
     }
 
     /// Builds the automation event that sets the parameter with this id to a value, written as a user would type it.
-    pub fn setting(&mut self, id: &str, text: &str) -> Result<Cue> {
+    pub fn setting(&mut self, id: &str, text: &str) -> Result<ClapEvent> {
         let value = self.parse(ParamId::of(id), text).with_context(|| format!("{id} cannot be {text}"))?;
-        Ok(Cue::Value(ParamId::of(id), value))
+        Ok(ClapEvent::Value(ParamId::of(id), value))
     }
 
     /// Passes parameter changes to an inactive plugin.
-    pub fn flush(&mut self, cues: &[Cue]) -> Result<()> {
-        let mut events = EventBuffer::new();
-        cues.iter().for_each(|cue| cue.push(0, &mut events));
+    pub fn flush(&mut self, events: &[ClapEvent]) -> Result<()> {
+        let mut buffer = EventBuffer::new();
+        events.iter().for_each(|event| event.push(0, &mut buffer));
         let mut plugin = self.plugin.inactive_plugin_handle().context("the plugin is active")?;
-        self.params.flush(&mut plugin, &events.as_input(), &mut OutputEvents::void());
+        self.params.flush(&mut plugin, &buffer.as_input(), &mut OutputEvents::void());
         Ok(())
     }
 

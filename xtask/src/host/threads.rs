@@ -22,11 +22,11 @@ pub(super) fn is_audio() -> bool {
 }
 
 /// A replacement for the system's allocator calls this on every allocation and release.
-pub fn note_heap_use() {
+pub fn record_heap_use() {
     HEAP_USES.set(HEAP_USES.get().map(|uses| uses + 1));
 }
 
-/// Runs `call` as the audio thread, and panics if [`note_heap_use`] was called meanwhile.
+/// Runs `call` as the audio thread, and panics if [`record_heap_use`] was called meanwhile.
 pub fn as_audio<T>(call: impl FnOnce() -> T) -> T {
     HEAP_USES.set(Some(0));
     let result = call();

@@ -68,7 +68,7 @@ fn output_panel(c: &mut Canvas, rect: Rect) {
     let mut body = c.panel(rect, "Output").body;
     let [reverb, gain] = body.cut_bottom(KNOB_HEIGHT, 6.0).shrink2(vec2(body.width() / 4.0, 0.0)).columns(0.0);
     c.knob_as(reverb, params().reverb.mix, "Reverb");
-    c.knob_as(gain, params().source.master_gain, "Master");
+    c.knob_as(gain, params().main.master_gain, "Master");
     let [scope, spectrum] = body.rows(5.0);
     pictures::scope(c, scope);
     pictures::spectrum(c, spectrum);

@@ -28,7 +28,7 @@ pub fn draw(c: &mut Canvas, mut rect: Rect) {
 }
 
 fn is_sample_heard(c: &Canvas) -> bool {
-    !c.is_zero(params().sample.level) || c.choice(params().source.input) == EngineInput::Sample
+    !c.is_zero(params().sample.level) || c.choice(params().main.input) == EngineInput::Sample
 }
 
 fn source_panel(c: &mut Canvas, rect: Rect) {
@@ -47,8 +47,8 @@ fn source_panel(c: &mut Canvas, rect: Rect) {
     let engines = Vec::from_iter(EngineKind::ALL.iter().map(|&engine| (engine.label(), theme::accent(engine))));
     let engine = match c.model.selection.source_tab {
         SourceTab::Main => {
-            word_row(c, header, ids.source.engine.id, 0, &engines);
-            Some(c.choice(ids.source.engine))
+            word_row(c, header, ids.main.engine.id, 0, &engines);
+            Some(c.choice(ids.main.engine))
         }
         SourceTab::Layer => {
             word_row(c, header, ids.layer.engine.id, 1, &engines);
@@ -98,7 +98,7 @@ fn word_row(c: &mut Canvas, mut rect: Rect, id: Id, first: usize, words: &[(&str
 }
 
 fn input_panel(c: &mut Canvas, rect: Rect) {
-    let ids = &params().source;
+    let ids = &params().main;
     let mut panel = c.panel(rect, "Engine input");
     c.segments(panel.header, ids.input.id);
     let input = c.choice(ids.input);
@@ -181,9 +181,9 @@ fn mixer_panel(c: &mut Canvas, rect: Rect) {
     let ids = params();
     let mut panel = c.panel(rect, "Mix");
     let [engine, layer, sample, noise] = panel.body.columns(0.0);
-    let has_noise = !c.is_zero(ids.noise.level) || c.choice(ids.source.input) == EngineInput::Noise;
+    let has_noise = !c.is_zero(ids.noise.level) || c.choice(ids.main.input) == EngineInput::Noise;
     c.dimmed(!has_noise, |c| c.select(panel.header.cut_right(70.0, 0.0), ids.noise.color.id));
-    c.knob_as(engine, ids.source.level, "Engine");
+    c.knob_as(engine, ids.main.level, "Engine");
     c.dimmed(c.choice(ids.layer.engine).kind().is_none(), |c| c.knob_as(layer, ids.layer.level, "Layer"));
     c.knob_as(sample, ids.sample.level, "Sample");
     c.knob_as(noise, ids.noise.level, "Noise");

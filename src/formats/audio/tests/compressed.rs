@@ -39,7 +39,7 @@ fn error_at(rate: f64, level: f64, samples: &[f32]) -> f64 {
 
 #[test]
 fn opus_is_read_with_its_delay_its_length_and_its_gain() {
-    // The first has too few bits to keep the waveform.
+    // `OPUS` has too low a bit rate to keep the waveform, so it is allowed a larger error.
     for (bytes, most_error) in [(OPUS, -1.0), (FINE_OPUS, -35.0)] {
         let audio = read(file_of(bytes).path(), 1).unwrap();
         assert_eq!((audio.rate, audio.channels[0].len(), audio.warnings), (48_000, 7200, vec![]));

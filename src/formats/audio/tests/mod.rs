@@ -1,5 +1,5 @@
 mod compressed;
-mod marks;
+mod sampler_info;
 
 use tempfile::NamedTempFile;
 

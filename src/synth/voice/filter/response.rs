@@ -80,5 +80,5 @@ impl<S: Span> Response<S> {
 
 #[inline(always)]
 pub fn oversampling(tick: &Tick) -> usize {
-    tick.choice(tick.params.source.oversampling).factor()
+    tick.choice(tick.params.main.oversampling).factor()
 }

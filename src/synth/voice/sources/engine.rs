@@ -23,7 +23,7 @@ impl EngineSource {
     /// Overwrites `out` with one tick, at its level.
     #[inline(always)]
     pub fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
-        let ids = &tick.params.source;
+        let ids = &tick.params.main;
         let level = self.level.to(tick.get(simd, ids.level), tick.fresh(simd));
         let is_muted = !is_heard(tick, &level);
         self.engines.render(simd, tick.choice(ids.engine), &Tick { is_muted, ..*tick }, resources, out);

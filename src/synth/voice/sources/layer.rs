@@ -30,7 +30,7 @@ pub struct LayerSource {
 impl SoundSource for LayerSource {
     #[inline(always)]
     fn is_patched(tick: &Tick) -> bool {
-        tick.choice(tick.params.source.input) == EngineInput::Layer
+        tick.choice(tick.params.main.input) == EngineInput::Layer
     }
 
     fn new(rate: f32) -> Self {

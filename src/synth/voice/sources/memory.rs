@@ -19,7 +19,7 @@ pub struct MemoryNeeds {
 impl MemoryNeeds {
     pub fn of(params: &Params, values: &Values) -> Self {
         Self {
-            engine: Some(values.choice(params.source.engine)).filter(|&kind| EngineMemory::serves(kind)),
+            engine: Some(values.choice(params.main.engine)).filter(|&kind| EngineMemory::serves(kind)),
             layer: values.choice(params.layer.engine).kind().filter(|&kind| EngineMemory::serves(kind)),
             has_vocoders: values.choice(params.sample.mode) == SampleMode::Stretch,
         }

@@ -196,7 +196,7 @@ fn patch<S: Span>(tick: &Tick, envelope: Floats<S>, gain: &mut Ramp, sound: Opti
     outlined!(envelope.simd, {
         let simd = envelope.simd;
         let live = tick.notes.live.mask(simd);
-        let mut gain = gain.to(only(live, envelope * tick.get(simd, tick.params.source.input_level)), tick.fresh(simd));
+        let mut gain = gain.to(only(live, envelope * tick.get(simd, tick.params.main.input_level)), tick.fresh(simd));
         for (input, sample) in input.iter_mut().zip(sound.unwrap_or(&SILENT_BLOCK)) {
             input.store(only(live, sample.load(simd) * gain.step()));
         }

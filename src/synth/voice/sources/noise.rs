@@ -37,7 +37,7 @@ pub struct NoiseSource {
 impl SoundSource for NoiseSource {
     #[inline(always)]
     fn is_patched(tick: &Tick) -> bool {
-        tick.choice(tick.params.source.input) == EngineInput::Noise
+        tick.choice(tick.params.main.input) == EngineInput::Noise
     }
 
     fn new(rate: f32) -> Self {

@@ -19,7 +19,7 @@ pub struct SampleSource {
 impl SoundSource for SampleSource {
     #[inline(always)]
     fn is_patched(tick: &Tick) -> bool {
-        tick.choice(tick.params.source.input) == EngineInput::Sample
+        tick.choice(tick.params.main.input) == EngineInput::Sample
     }
 
     fn new(_: f32) -> Self {

@@ -25,8 +25,8 @@ impl Handler {
         Self { log, edits: Mutex::default(), timers: Mutex::default() }
     }
 
-    fn note(&self, call: Call) -> tresult {
-        self.log.note(call, threads::is_main());
+    fn record(&self, call: Call) -> tresult {
+        self.log.record(call, threads::is_main());
         kResultOk
     }
 
@@ -46,20 +46,20 @@ impl Handler {
 
 impl IComponentHandlerTrait for Handler {
     unsafe fn beginEdit(&self, id: ParamID) -> tresult {
-        self.note(Call::Begin(ParamId(id)))
+        self.record(Call::Begin(ParamId(id)))
     }
 
     unsafe fn performEdit(&self, id: ParamID, value: ParamValue) -> tresult {
         self.edits.lock().unwrap().push(Change { id: ParamId(id), frame: 0, value });
-        self.note(Call::Value(ParamId(id), value))
+        self.record(Call::Value(ParamId(id), value))
     }
 
     unsafe fn endEdit(&self, id: ParamID) -> tresult {
-        self.note(Call::End(ParamId(id)))
+        self.record(Call::End(ParamId(id)))
     }
 
     unsafe fn restartComponent(&self, flags: int32) -> tresult {
-        self.note(match flags as RestartFlags {
+        self.record(match flags as RestartFlags {
             RestartFlags_::kParamValuesChanged => Call::Rescan,
             RestartFlags_::kParamTitlesChanged => Call::Rename,
             _ => Call::Restart,
@@ -69,36 +69,36 @@ impl IComponentHandlerTrait for Handler {
 
 impl IUnitHandlerTrait for Handler {
     unsafe fn notifyUnitSelection(&self, _: UnitID) -> tresult {
-        self.note(Call::Other)
+        self.record(Call::Other)
     }
 
     unsafe fn notifyProgramListChange(&self, _: ProgramListID, _: int32) -> tresult {
-        self.note(Call::RenamePrograms)
+        self.record(Call::RenamePrograms)
     }
 }
 
 impl IComponentHandler2Trait for Handler {
     unsafe fn setDirty(&self, _: TBool) -> tresult {
-        self.note(Call::Dirty)
+        self.record(Call::Dirty)
     }
 
     unsafe fn requestOpenEditor(&self, _: FIDString) -> tresult {
-        self.note(Call::Other)
+        self.record(Call::Other)
     }
 
     unsafe fn startGroupEdit(&self) -> tresult {
-        self.note(Call::Other)
+        self.record(Call::Other)
     }
 
     unsafe fn finishGroupEdit(&self) -> tresult {
-        self.note(Call::Other)
+        self.record(Call::Other)
     }
 }
 
 impl IPlugFrameTrait for Handler {
     unsafe fn resizeView(&self, view: *mut IPlugView, rect: *mut ViewRect) -> tresult {
         unsafe {
-            self.note(Call::Resize([(*rect).right as u32, (*rect).bottom as u32]));
+            self.record(Call::Resize([(*rect).right as u32, (*rect).bottom as u32]));
             ComRef::from_raw(view).map_or(kInvalidArgument, |view| view.onSize(rect))
         }
     }
@@ -115,11 +115,11 @@ impl IRunLoopTrait for Handler {
 
     unsafe fn registerTimer(&self, timer: *mut ITimerHandler, _: TimerInterval) -> tresult {
         self.timers.lock().unwrap().extend(unsafe { ComRef::from_raw(timer) }.map(|timer| timer.to_com_ptr()));
-        self.note(Call::Other)
+        self.record(Call::Other)
     }
 
     unsafe fn unregisterTimer(&self, timer: *mut ITimerHandler) -> tresult {
         self.timers.lock().unwrap().retain(|other| other.as_ptr() != timer);
-        self.note(Call::Other)
+        self.record(Call::Other)
     }
 }

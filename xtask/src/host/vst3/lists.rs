@@ -11,10 +11,10 @@ use vst3::Steinberg::*;
 use vst3::{Class, ComWrapper};
 
 use super::pointer;
-use crate::host::{NoteName, ParamId};
+use crate::host::{NoteAddress, ParamId};
 
 /// How many parameters the plugin may report in one block.
-const ROOM: usize = 128;
+const MOST_REPORTED_PARAMS: usize = 128;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Change {
@@ -25,16 +25,16 @@ pub struct Change {
 
 /// A parameter change or an event that the host sends with a block. Notes and expressions fall on its first frame.
 #[derive(Clone, Copy, Debug)]
-pub enum Sent {
+pub enum Vst3Input {
     Change(Change),
     /// A note-on with its own tuning, in cents.
-    On(NoteName, f32),
-    Off(NoteName),
+    On(NoteAddress, f32),
+    Off(NoteAddress),
     /// A note's id, VST3's number for the kind of expression, and a value from 0 to 1.
     Express(i32, u32, f64),
 }
 
-impl Sent {
+impl Vst3Input {
     pub(super) fn change(&self) -> Option<Change> {
         if let Self::Change(change) = self { Some(*change) } else { None }
     }
@@ -42,11 +42,11 @@ impl Sent {
     pub(super) fn event(&self) -> Option<Event> {
         let (kind, body) = match *self {
             Self::Change(_) => return None,
-            Self::On(NoteName { channel, key: pitch, id: noteId }, tuning) => {
+            Self::On(NoteAddress { channel, key: pitch, id: noteId }, tuning) => {
                 let noteOn = NoteOnEvent { channel, pitch, tuning, velocity: 0.8, length: 0, noteId };
                 (Kinds::kNoteOnEvent, Event__type0 { noteOn })
             }
-            Self::Off(NoteName { channel, key: pitch, id: noteId }) => {
+            Self::Off(NoteAddress { channel, key: pitch, id: noteId }) => {
                 let noteOff = NoteOffEvent { channel, pitch, velocity: 64.0 / 127.0, noteId, tuning: 0.0 };
                 (Kinds::kNoteOffEvent, Event__type0 { noteOff })
             }
@@ -132,8 +132,11 @@ impl Changes {
         Self { used: Cell::new(queues.len()), queues }
     }
 
-    pub fn with_room() -> Self {
-        Self { queues: (0..ROOM).map(|_| Queue::new(ParamId(kNoParamId))).collect(), used: Cell::new(0) }
+    pub fn preallocated() -> Self {
+        Self {
+            queues: (0..MOST_REPORTED_PARAMS).map(|_| Queue::new(ParamId(kNoParamId))).collect(),
+            used: Cell::new(0),
+        }
     }
 
     pub fn all(&self) -> impl Iterator<Item = Change> {
@@ -190,9 +193,9 @@ unsafe fn report<T>(place: *mut T, found: std::io::Result<T>) -> tresult {
 }
 
 impl IBStreamTrait for Stream {
-    unsafe fn read(&self, room: *mut c_void, size: int32, count: *mut int32) -> tresult {
-        let room = unsafe { std::slice::from_raw_parts_mut(room.cast(), size as usize) };
-        unsafe { report(count, self.0.borrow_mut().read(room).map(|count| count as i32)) }
+    unsafe fn read(&self, buffer: *mut c_void, size: int32, count: *mut int32) -> tresult {
+        let buffer = unsafe { std::slice::from_raw_parts_mut(buffer.cast(), size as usize) };
+        unsafe { report(count, self.0.borrow_mut().read(buffer).map(|count| count as i32)) }
     }
 
     unsafe fn write(&self, bytes: *mut c_void, size: int32, count: *mut int32) -> tresult {

@@ -19,7 +19,7 @@ use vst3::{ComPtr, ComWrapper, Interface};
 use super::threads::{self, as_audio};
 use super::{Call, Frame, Log, ParamId};
 use callbacks::Handler;
-pub use lists::{Change, Sent};
+pub use lists::{Change, Vst3Input};
 use lists::{Changes, Events, Stream};
 
 pub const MOST_FRAMES: usize = 256;
@@ -177,12 +177,12 @@ impl Instance {
     }
 
     /// Processes one block. Like a real host, it also sends back the edits that the plugin has told it of.
-    pub fn block(&mut self, frames: usize, sent: &[Sent]) -> Vec<Frame> {
+    pub fn block(&mut self, frames: usize, sent: &[Vst3Input]) -> Vec<Frame> {
         let echoes = self.handler.take_edits();
-        let changes = sent.iter().filter_map(Sent::change);
+        let changes = sent.iter().filter_map(Vst3Input::change);
         let input = ComWrapper::new(Changes::of(echoes.into_iter().chain(changes)));
-        let output = ComWrapper::new(Changes::with_room());
-        let events = ComWrapper::new(Events(sent.iter().filter_map(Sent::event).collect()));
+        let output = ComWrapper::new(Changes::preallocated());
+        let events = ComWrapper::new(Events(sent.iter().filter_map(Vst3Input::event).collect()));
         let mut channels = [[f32::NAN; MOST_FRAMES]; 2];
         let mut pointers = channels.each_mut().map(|channel| channel[..frames].as_mut_ptr());
         let buffers = AudioBusBuffers__type0 { channelBuffers32: pointers.as_mut_ptr() };
@@ -201,12 +201,12 @@ impl Instance {
             processContext: std::ptr::null_mut(),
         };
         assert_eq!(as_audio(|| unsafe { self.processor.process(&mut data) }), kResultOk);
-        output.all().for_each(|change| self.log.note(Call::Moved(change.id, change.value), true));
+        output.all().for_each(|change| self.log.record(Call::Moved(change.id, change.value), true));
         (0..frames).map(|frame| [channels[0][frame], channels[1][frame]]).collect()
     }
 
     /// Plays whole blocks, and passes `sent` with the first.
-    pub fn play(&mut self, blocks: usize, sent: &[Sent]) -> Vec<Frame> {
+    pub fn play(&mut self, blocks: usize, sent: &[Vst3Input]) -> Vec<Frame> {
         (0..blocks).flat_map(|block| self.block(MOST_FRAMES, if block == 0 { sent } else { &[] })).collect()
     }
 

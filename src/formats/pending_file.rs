@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use super::error::FileError;
-use super::in_use::retry_when_free;
+use super::in_use::retry_consuming_while_in_use;
 
 const PREFIX: &str = ".sestina-";
 
@@ -19,14 +19,14 @@ pub enum Overwrite {
 
 /// A file that is being written under a temporary name. If it is dropped before it is committed, it leaves nothing
 /// behind.
-pub struct Draft {
+pub struct PendingFile {
     path: PathBuf,
     /// The file that `path` resolves to, so that a symbolic link is written through and not replaced.
     target: PathBuf,
     file: NamedTempFile,
 }
 
-impl Draft {
+impl PendingFile {
     pub fn create(path: &Path) -> Result<Self, FileError> {
         let target = resolve(path).map_err(|error| FileError::io(path, error))?;
         let existing = fs::metadata(&target).ok();
@@ -38,12 +38,12 @@ impl Draft {
         refuse_if_write_protected(path)?;
         // The file is opened here because `tempfile` would make it readable by its owner alone.
         let file = tempfile::Builder::new().prefix(PREFIX).make_in(folder, |name| File::create_new(name));
-        let mut draft = Self { path: path.to_owned(), file: file.map_err(|e| FileError::io(path, e))?, target };
+        let mut pending = Self { path: path.to_owned(), file: file.map_err(|e| FileError::io(path, e))?, target };
         if let Some(existing) = existing {
             // Some file systems have no permissions to keep.
-            draft.edit(|file| file.set_permissions(existing.permissions())).ok();
+            pending.edit(|file| file.set_permissions(existing.permissions())).ok();
         }
-        Ok(draft)
+        Ok(pending)
     }
 
     pub fn edit<T>(&mut self, work: impl FnOnce(&mut File) -> io::Result<T>) -> Result<T, FileError> {
@@ -57,7 +57,7 @@ impl Draft {
 
     /// Makes `scratch` the content of this file. It is linked into the folder where the system allows that, and copied
     /// otherwise.
-    pub fn take_over(&mut self, mut scratch: File) -> Result<(), FileError> {
+    pub fn set_content(&mut self, mut scratch: File) -> Result<(), FileError> {
         let named =
             tempfile::Builder::new().prefix(PREFIX).make_in(self.folder(), |name| unnamed::link(&scratch, name));
         let Ok(named) = named else {
@@ -76,7 +76,7 @@ impl Draft {
 
     pub fn commit(self, overwrite: Overwrite) -> Result<(), FileError> {
         let Self { path, target, file } = self;
-        retry_when_free(&path, file, |file| {
+        retry_consuming_while_in_use(&path, file, |file| {
             let outcome = match overwrite {
                 Overwrite::Yes => file.persist(&target),
                 Overwrite::No => file.persist_noclobber(&target),

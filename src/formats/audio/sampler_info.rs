@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::byte_order::Order;
+use super::byte_order::ByteOrder;
 use super::chunks::Chunks;
 
 /// Only this many bytes of a chunk are read, since nothing that is needed lies further in.
@@ -18,7 +18,7 @@ const BEAT_TOLERANCE: f64 = 0.01;
 
 /// The root key, loop and wavetable cycle as the file states them. They are not yet checked against its length.
 #[derive(Clone, Copy, Default)]
-pub struct Marks {
+pub struct SamplerInfo {
     /// The root key, as a fractional MIDI note number.
     pub root: Option<f32>,
     pub looped: Option<Loop>,
@@ -43,7 +43,7 @@ pub enum LoopKind {
 
 /// The length and sample rate of the sound, which some ways of stating a loop depend on.
 #[derive(Clone, Copy)]
-pub(super) struct Length {
+pub(super) struct SoundLength {
     pub frames: usize,
     pub rate: u32,
 }
@@ -51,11 +51,11 @@ pub(super) struct Length {
 /// The first bytes of a chunk, padded with zeros if the chunk is shorter.
 pub(super) struct ChunkStart {
     bytes: [u8; LONGEST_CHUNK],
-    order: Order,
+    order: ByteOrder,
 }
 
 impl ChunkStart {
-    pub fn new(content: &[u8], order: Order) -> Self {
+    pub fn new(content: &[u8], order: ByteOrder) -> Self {
         Self { bytes: std::array::from_fn(|at| content.get(at).copied().unwrap_or(0)), order }
     }
 
@@ -83,14 +83,14 @@ impl FindChunk for Chunks {
     }
 }
 
-impl Marks {
+impl SamplerInfo {
     /// Fills in whatever is missing from `other`.
     pub(super) fn or(self, other: Self) -> Self {
         let cycle = self.cycle.or(other.cycle);
         Self { root: self.root.or(other.root), looped: self.looped.or(other.looped), cycle }
     }
 
-    pub(super) fn of_wave(chunks: &mut impl FindChunk, length: Length) -> io::Result<Self> {
+    pub(super) fn of_wave(chunks: &mut impl FindChunk, length: SoundLength) -> io::Result<Self> {
         let sampler = chunks.find_start(b"smpl")?;
         let of_sampler = sampler.as_ref().map(Self::of_sampler).unwrap_or_default();
         let root = chunks.find_start(b"inst")?.and_then(|instrument| instrument.root_and_detune());
@@ -115,14 +115,14 @@ impl Marks {
         Self { root, looped, cycle: None }
     }
 
-    fn of_acid(chunk: &ChunkStart, length: Length) -> Self {
+    fn of_acid(chunk: &ChunkStart, length: SoundLength) -> Self {
         let flags = chunk.number(0, 4);
         let key = chunk.number(4, 2);
         let beats = chunk.number(12, 4) as f64;
         let tempo = f64::from(f32::from_bits(chunk.number(20, 4) as u32));
         // Some programs write this chunk into whatever they export, so a loop must also last as long as its beats.
-        let beats_heard = length.frames as f64 / f64::from(length.rate) * tempo / 60.0;
-        let is_loop = flags & IS_ONE_SHOT == 0 && (beats_heard - beats).abs() < BEAT_TOLERANCE * beats;
+        let beats_in_sound = length.frames as f64 / f64::from(length.rate) * tempo / 60.0;
+        let is_loop = flags & IS_ONE_SHOT == 0 && (beats_in_sound - beats).abs() < BEAT_TOLERANCE * beats;
         Self {
             root: (flags & HAS_ROOT != 0 && (1..128).contains(&key)).then_some(key as f32),
             looped: is_loop.then_some(Loop { start: 0, end: length.frames, kind: LoopKind::Forward }),
@@ -146,7 +146,7 @@ impl Marks {
 
     /// Reads a loop from the comments of a FLAC or Ogg file, where game engines look for `LOOPSTART` with `LOOPLENGTH`
     /// or `LOOPEND`.
-    pub(super) fn of_comments(comments: &[(String, String)], length: Length) -> Self {
+    pub(super) fn of_comments(comments: &[(String, String)], length: SoundLength) -> Self {
         let frames_in = |wanted: &str| {
             let is_wanted = |name: &str| name.replace(['_', '-', ' '], "").eq_ignore_ascii_case(wanted);
             let (_, value) = comments.iter().find(|(name, _)| is_wanted(name))?;
@@ -190,10 +190,10 @@ fn parse_frames(text: &str, rate: u32) -> Option<usize> {
 /// an even size.
 fn marker(chunk: &[u8], id: u64) -> Option<usize> {
     let mut rest = &chunk[2..];
-    for _ in 0..Order::Big.number(&chunk[..2]) {
+    for _ in 0..ByteOrder::Big.number(&chunk[..2]) {
         let head = rest.get(..7)?;
-        if Order::Big.number(&head[..2]) == id {
-            return Some(Order::Big.number(&head[2..6]) as usize);
+        if ByteOrder::Big.number(&head[..2]) == id {
+            return Some(ByteOrder::Big.number(&head[2..6]) as usize);
         }
         rest = rest.get((7 + usize::from(head[6])).next_multiple_of(2)..)?;
     }

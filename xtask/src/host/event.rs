@@ -24,13 +24,13 @@ impl From<ParamId> for ClapId {
 
 /// Addresses one note or many. A field of -1 matches anything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct NoteName {
+pub struct NoteAddress {
     pub channel: i16,
     pub key: i16,
     pub id: i32,
 }
 
-impl NoteName {
+impl NoteAddress {
     pub const ALL: Self = Self { channel: -1, key: -1, id: -1 };
 
     pub fn key(key: i16) -> Self {
@@ -47,31 +47,31 @@ impl NoteName {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Cue {
+pub enum ClapEvent {
     /// A note-on, with a velocity from 0 to 1.
-    On(NoteName, f64),
-    Off(NoteName),
-    Choke(NoteName),
-    Express(NoteName, Expression, f64),
+    On(NoteAddress, f64),
+    Off(NoteAddress),
+    Choke(NoteAddress),
+    Express(NoteAddress, Expression, f64),
     Value(ParamId, f64),
-    Modulate(NoteName, ParamId, f64),
+    Modulate(NoteAddress, ParamId, f64),
     Midi([u8; 3]),
 }
 
-impl Cue {
-    pub(super) fn push(self, time: u32, events: &mut EventBuffer) {
+impl ClapEvent {
+    pub(super) fn push(self, time: u32, buffer: &mut EventBuffer) {
         match self {
-            Self::On(note, velocity) => events.push(&NoteOnEvent::new(time, note.address(), velocity)),
-            Self::Off(note) => events.push(&NoteOffEvent::new(time, note.address(), 64.0 / 127.0)),
-            Self::Choke(note) => events.push(&NoteChokeEvent::new(time, note.address())),
+            Self::On(note, velocity) => buffer.push(&NoteOnEvent::new(time, note.address(), velocity)),
+            Self::Off(note) => buffer.push(&NoteOffEvent::new(time, note.address(), 64.0 / 127.0)),
+            Self::Choke(note) => buffer.push(&NoteChokeEvent::new(time, note.address())),
             Self::Express(note, kind, value) => {
-                events.push(&NoteExpressionEvent::new(time, note.address(), kind, value))
+                buffer.push(&NoteExpressionEvent::new(time, note.address(), kind, value))
             }
-            Self::Value(id, value) => events.push(&ParamValueEvent::new(time, id.into(), Pckn::match_all(), value)),
+            Self::Value(id, value) => buffer.push(&ParamValueEvent::new(time, id.into(), Pckn::match_all(), value)),
             Self::Modulate(note, id, amount) => {
-                events.push(&ParamModEvent::new(time, id.into(), note.address(), amount))
+                buffer.push(&ParamModEvent::new(time, id.into(), note.address(), amount))
             }
-            Self::Midi(data) => events.push(&MidiEvent::new(time, 0, data)),
+            Self::Midi(data) => buffer.push(&MidiEvent::new(time, 0, data)),
         }
     }
 }

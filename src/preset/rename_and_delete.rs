@@ -6,29 +6,29 @@ use std::path::{Path, PathBuf};
 use super::Preset;
 use super::library::{Entry, Library, Origin, SaveError, safe_stem, unused_path};
 use crate::formats::file::{self, FileError, Overwrite};
-use crate::formats::in_use::when_free;
+use crate::formats::in_use::retry_while_in_use;
 
 /// The sub-folder of the user's folder that deleted presets are moved to. It is hidden, so the library does not list
 /// it.
 const DELETED: &str = ".deleted";
 
 impl Library {
-    fn bin(&self) -> Self {
+    fn trash(&self) -> Self {
         Self { folder: self.folder.join(DELETED) }
     }
 
     pub fn deleted(&self) -> Vec<Entry> {
-        self.bin().user()
+        self.trash().user()
     }
 
     /// Moves a preset to the folder of deleted presets, and returns its new path.
     pub fn delete(&self, path: &Path) -> Result<PathBuf, FileError> {
-        move_between(path, &self.folder, &self.bin().folder)
+        move_between(path, &self.folder, &self.trash().folder)
     }
 
     /// Puts a deleted preset back in the folder that it came from.
     pub fn restore(&self, path: &Path) -> Result<PathBuf, FileError> {
-        move_between(path, &self.bin().folder, &self.folder)
+        move_between(path, &self.trash().folder, &self.folder)
     }
 
     /// Renames a preset and its file, and returns the new path, which is in the same folder.
@@ -50,12 +50,12 @@ impl Library {
         // Rewriting the preset would drop whatever could not be read, so a copy of the original is kept with the
         // deleted presets.
         if !loaded.warnings.is_empty() {
-            let copy = place_below(&self.bin().folder, path, &self.folder)?;
+            let copy = unused_path_below(&self.trash().folder, path, &self.folder)?;
             fs::copy(path, &copy).map_err(|error| FileError::io(&copy, error))?;
         }
         // The file is first moved and then replaced atomically, so that there is exactly one copy whichever step fails.
         if !keeps_file {
-            when_free(path, || fs::rename(path, &renamed))?;
+            retry_while_in_use(path, || fs::rename(path, &renamed))?;
         }
         if let Err(error) = preset.write(&renamed, Overwrite::Yes) {
             let is_back = keeps_file || fs::rename(&renamed, path).is_ok();
@@ -67,13 +67,13 @@ impl Library {
 
 /// Moves a file from below one folder to the same place below another, where it replaces nothing.
 fn move_between(path: &Path, from: &Path, to: &Path) -> Result<PathBuf, FileError> {
-    let moved = place_below(to, path, from)?;
-    when_free(path, || fs::rename(path, &moved))?;
+    let moved = unused_path_below(to, path, from)?;
+    retry_while_in_use(path, || fs::rename(path, &moved))?;
     Ok(moved)
 }
 
 /// Returns an unused path that lies below `top` as `path` lies below `own_top`, and creates its folder.
-fn place_below(top: &Path, path: &Path, own_top: &Path) -> Result<PathBuf, FileError> {
+fn unused_path_below(top: &Path, path: &Path, own_top: &Path) -> Result<PathBuf, FileError> {
     let within = path.strip_prefix(own_top).map_err(|_| FileError::new(path, "it is not in the preset folder"))?;
     let folder = within.parent().into_iter().flatten().fold(top.to_owned(), |folder, name| folder.join(name));
     fs::create_dir_all(&folder).map_err(|error| FileError::io(&folder, error))?;
@@ -113,7 +113,7 @@ mod tests {
         let (_folder, library, path) = library_with(FAULTY);
         let renamed = library.rename(&path, "Second").unwrap();
         assert_eq!(library.user(), [Entry::of_file(renamed)]);
-        assert_eq!(fs::read_to_string(library.bin().folder.join("First.json")).unwrap(), FAULTY);
+        assert_eq!(fs::read_to_string(library.trash().folder.join("First.json")).unwrap(), FAULTY);
     }
 
     #[test]
@@ -136,12 +136,12 @@ mod tests {
 fn a_preset_that_stays_open_is_left_as_it_was() {
     use std::os::windows::fs::OpenOptionsExt;
 
-    const SHARE_READING: u32 = 1;
+    const FILE_SHARE_READ: u32 = 1;
     let folder = tempfile::tempdir().unwrap();
     let library = Library { folder: folder.path().to_owned() };
     let path = folder.path().join("Held.json");
     Preset { name: "Held".into(), ..Preset::default() }.write(&path, Overwrite::No).unwrap();
-    let reader = fs::File::options().read(true).share_mode(SHARE_READING).open(&path).unwrap();
+    let reader = fs::File::options().read(true).share_mode(FILE_SHARE_READ).open(&path).unwrap();
     assert!(library.delete(&path).unwrap_err().cause.contains("open in another program"));
     assert!(library.rename(&path, "Other").unwrap_err().to_string().contains("open in another program"));
     assert_eq!(library.user().into_iter().map(|entry| entry.name).collect::<Vec<_>>(), ["Held"]);

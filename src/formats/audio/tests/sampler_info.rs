@@ -1,6 +1,6 @@
 //! Tests of root keys and loops, in each place where a file may keep them.
 
-use super::super::marks::{Loop, Marks};
+use super::super::sampler_info::{Loop, SamplerInfo};
 use super::*;
 
 fn words(numbers: &[u32]) -> Vec<u8> {
@@ -23,7 +23,7 @@ fn instrument(root: u8, cents: i8) -> Vec<u8> {
 }
 
 fn root_and_loop(file: &[u8]) -> (Option<f32>, Option<Loop>) {
-    let Marks { root, looped, .. } = read(file_of(file).path(), 2).unwrap().marks;
+    let SamplerInfo { root, looped, .. } = read(file_of(file).path(), 2).unwrap().sampler_info;
     (root, looped)
 }
 
@@ -65,7 +65,7 @@ fn a_wavs_chunks_give_its_root_and_loop() {
 }
 
 #[test]
-fn a_flac_keeps_the_marks_of_the_file_that_it_was_made_from() {
+fn a_flac_keeps_the_root_and_loop_of_the_file_that_it_was_made_from() {
     let kept = |application: &[u8], chunk: &[u8]| (2, [application, chunk].concat());
     let of_wave = [kept(b"riff", b"RIFF\0\0\0\0WAVE"), kept(b"other", b""), kept(b"riff", &sampler(50, &[[0, 1, 2]]))];
     assert_eq!(root_and_loop(&flac_with(&of_wave)), (Some(50.0), looped(1, 3, LoopKind::Forward)));
