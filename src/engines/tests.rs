@@ -49,7 +49,7 @@ fn an_engine_sounds_the_same_from_a_second_set_of_controls() {
         for _ in 0..12 {
             let (mut first, mut second) = (Values::default(), Values::default());
             for (id, spec) in &specs {
-                let value = if random.bool() { spec.default } else { spec.value_at(random.f32()) };
+                let value = if random.bool() { spec.default } else { spec.denormalize(random.f32()) };
                 first[params().find(spec.id.strip_prefix("second.").unwrap()).unwrap()] = value;
                 second[*id] = value;
             }

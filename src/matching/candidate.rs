@@ -55,7 +55,7 @@ impl Variable {
 
     /// Returns the value as a position in its range, from 0 to 1.
     pub fn normalized(&self, patch: &Patch) -> f32 {
-        self.range.fraction_of(self.value(patch))
+        self.range.normalize(self.value(patch))
     }
 
     pub fn set(&self, patch: &mut Patch, value: f32) {
@@ -91,7 +91,7 @@ impl Gene {
     pub fn draw(&self, random: &mut Rng) -> f32 {
         match &self.values {
             GeneValues::Among(values) => values[random.u32(..values.len() as u32) as usize],
-            GeneValues::Within(range) => range.value_at(random.f32()),
+            GeneValues::Within(range) => range.denormalize(random.f32()),
         }
     }
 
@@ -101,7 +101,7 @@ impl Gene {
             GeneValues::Among(_) => self.draw(random),
             GeneValues::Within(range) => {
                 let step = (random.f32() - random.f32()) * (-5.0 * random.f32()).exp2();
-                range.value_at(range.fraction_of(value) + step)
+                range.denormalize(range.normalize(value) + step)
             }
         }
     }

@@ -72,7 +72,7 @@ fn penalty_slopes(patch: &Patch, variable: &Variable, before: &[f32]) -> Vec<f32
     }
     let mut moved = patch.clone();
     let end = if variable.normalized(patch) < 0.5 { 1.0 } else { 0.0 };
-    variable.set(&mut moved, variable.range.value_at(end));
+    variable.set(&mut moved, variable.range.denormalize(end));
     penalties(&moved)
         .iter()
         .zip(before)
@@ -85,8 +85,10 @@ fn try_step(candidate: &mut Candidate, equations: &Equations, evaluator: &mut Ev
     for (&index, step) in equations.variables.iter().zip(equations.solve(candidate.damping)) {
         let variable = candidate.variables[index];
         let normalized = variable.normalized(&candidate.patch) + (STRIDE * step).clamp(-LONGEST_STEP, LONGEST_STEP);
-        variable
-            .set(&mut trial.patch, variable.range.value_at(normalized).clamp(variable.range.min, variable.range.max));
+        variable.set(
+            &mut trial.patch,
+            variable.range.denormalize(normalized).clamp(variable.range.min, variable.range.max),
+        );
     }
     let readings = read_first(&mut trial, evaluator);
     if trial.cost < candidate.cost {

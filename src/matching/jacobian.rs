@@ -34,7 +34,7 @@ pub fn probes(candidate: &Candidate) -> Vec<Vec<Option<Probe>>> {
     let mut probes = vec![None];
     for variable in &candidate.variables {
         if let Adjustable::Parameter(id) = variable.setting {
-            probes.push(Some(Probe { id, value: variable.range.value_at(nudged(variable.normalized(patch))) }));
+            probes.push(Some(Probe { id, value: variable.range.denormalize(nudged(variable.normalized(patch))) }));
         }
     }
     if candidate.variables.iter().any(|variable| matches!(variable.setting, Adjustable::Harmonic(..))) {
@@ -46,7 +46,7 @@ pub fn probes(candidate: &Candidate) -> Vec<Vec<Option<Probe>>> {
         let is_known = id == params().amp.gain || harmonic_number(candidate, id).is_some();
         if !is_known && !probes.iter().flatten().any(|probe| probe.id == id) {
             let range = params().spec(id).range;
-            probes.push(Some(Probe { id, value: range.value_at(nudged(range.fraction_of(patch.values[id]))) }));
+            probes.push(Some(Probe { id, value: range.denormalize(nudged(range.normalize(patch.values[id]))) }));
         }
     }
     probes.chunks(LANES).map(<[_]>::to_vec).collect()
@@ -114,7 +114,7 @@ impl<'a> Jacobian<'a> {
     pub fn of(&self, variable: &Variable) -> Vec<f32> {
         let patch = &self.candidate.patch;
         let normalized = variable.normalized(patch);
-        let value_slope = (variable.range.value_at(nudged(normalized)) - variable.range.value_at(normalized))
+        let value_slope = (variable.range.denormalize(nudged(normalized)) - variable.range.denormalize(normalized))
             / (nudged(normalized) - normalized);
         let mut slopes = vec![0.0; self.harmonic_powers.len()];
         match variable.setting {
@@ -167,7 +167,7 @@ impl<'a> Jacobian<'a> {
             }
         } else if let Some((probe, _)) = self.changes.iter().find(|(probe, _)| probe.id == id) {
             let range = params().spec(id).range;
-            let step = range.fraction_of(probe.value) - range.fraction_of(self.candidate.patch.values[id]);
+            let step = range.normalize(probe.value) - range.normalize(self.candidate.patch.values[id]);
             self.add_measured(id, step, factor, slopes);
         }
     }

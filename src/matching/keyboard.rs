@@ -138,7 +138,7 @@ fn even_out(patch: &mut Patch, excesses: [Excess; OWN + 1], key: f32) -> f32 {
     let slots = patch.routes.iter().zip(ids.modulation.amounts);
     let swings = slots.filter(|(slot, _)| slot.is_some_and(|route| route.target == ids.amp.gain));
     let swing = swings.map(|(_, amount)| patch.values[amount].abs()).sum::<f32>().min(0.4);
-    let own = gain.clamp(range.value_at(swing), range.value_at(1.0 - swing));
+    let own = gain.clamp(range.denormalize(swing), range.denormalize(1.0 - swing));
     patch.values[ids.amp.gain] = own;
     patch.values[ids.main.master_gain] = ids.spec(ids.main.master_gain).clean(gain - own);
     spread_with(tilt)

@@ -209,7 +209,7 @@ fn slopes_that_are_worked_out_agree_with_the_synth() {
         candidate.variables.iter().filter(|variable| !matches!(variable.setting, candidate::Adjustable::Parameter(_)))
     {
         let mut patch = candidate.patch.clone();
-        variable.set(&mut patch, variable.range.value_at(variable.normalized(&candidate.patch) + 0.01));
+        variable.set(&mut patch, variable.range.denormalize(variable.normalized(&candidate.patch) + 0.01));
         let after = evaluator.read(&patch, &[], 1).lane(0);
         let cells = after.iter().zip(&before).zip(slopes.of(variable)).zip(&fractions);
         let (measured, errors): (Vec<_>, Vec<_>) = cells

@@ -85,7 +85,7 @@ pub fn add_filters(candidate: &mut Candidate, input: &RecipeInput) {
     candidate.free(low_pass.env_amount, 2.0, linear(-24.0, 72.0));
     free_envelope(candidate, input.note, &low_pass.envelope);
     candidate.choose(peak.response, FilterType::Peak);
-    candidate.free(peak.cutoff, formants(input).value_at(0.6), formants(input));
+    candidate.free(peak.cutoff, formants(input).denormalize(0.6), formants(input));
     candidate.free(peak.q, 1.0, logarithmic(0.3, 5.0));
     candidate.free(peak.gain, 0.0, linear(-18.0, 18.0));
 }
@@ -117,7 +117,7 @@ pub fn move_second_filter(candidate: &mut Candidate, input: &RecipeInput, random
     let ids = &params().filters[1];
     add_filters(candidate, input);
     candidate.choose(ids.response, RESPONSES[random.u32(..4) as usize]);
-    candidate.set(ids.cutoff, formants(input).value_at(random.f32()));
+    candidate.set(ids.cutoff, formants(input).denormalize(random.f32()));
     candidate.set(ids.q, 1.0);
     candidate.set(ids.gain, if random.bool() { 2.0 } else { -2.0 });
 }

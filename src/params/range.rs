@@ -45,7 +45,7 @@ impl Range {
         Self { min: -reach, max: reach, taper: Taper::Centred, unit }
     }
 
-    pub fn fraction_of(&self, value: f32) -> f32 {
+    pub fn normalize(&self, value: f32) -> f32 {
         let (min, max, value) = (f64::from(self.min), f64::from(self.max), f64::from(value.clamp(self.min, self.max)));
         let linear = (value - min) / (max - min);
         (match self.taper {
@@ -56,7 +56,7 @@ impl Range {
         }) as f32
     }
 
-    pub fn value_at(&self, normalized: f32) -> f32 {
+    pub fn denormalize(&self, normalized: f32) -> f32 {
         let (min, max, normalized) = (f64::from(self.min), f64::from(self.max), f64::from(normalized.clamp(0.0, 1.0)));
         (match self.taper {
             Taper::Linear => min + (max - min) * normalized,

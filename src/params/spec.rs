@@ -131,12 +131,12 @@ impl Spec {
     }
 
     /// Converts a normalized value, from 0 to 1, to the nearest value that the parameter can take.
-    pub fn value_at(&self, normalized: f32) -> f32 {
-        self.clean(self.range.value_at(normalized))
+    pub fn denormalize(&self, normalized: f32) -> f32 {
+        self.clean(self.range.denormalize(normalized))
     }
 
     /// Converts a value to its normalized value, from 0 to 1.
-    pub fn fraction_of(&self, value: f32) -> f32 {
-        self.range.fraction_of(self.clean(value))
+    pub fn normalize(&self, value: f32) -> f32 {
+        self.range.normalize(self.clean(value))
     }
 }

@@ -17,13 +17,13 @@ fn text_and_normalized_values_lead_back_to_the_value() {
     let mut random = fastrand::Rng::with_seed(1);
     for (_, spec) in params().all() {
         for normalized in [0.0, 0.5, 1.0].into_iter().chain((0..40).map(|_| random.f32())) {
-            let value = spec.value_at(normalized);
+            let value = spec.denormalize(normalized);
             let text = spec.show(value);
             let parsed = spec.parse(&text).unwrap_or_else(|| panic!("{}: {text}", spec.id));
             assert_eq!(spec.show(parsed), text, "{}", spec.id);
             assert!((parsed - value).abs() <= 1e-3 * value.abs().max(0.1), "{}: {text} for {value}", spec.id);
             let span = spec.range.max - spec.range.min;
-            assert!((spec.value_at(spec.fraction_of(value)) - value).abs() <= 2e-6 * span, "{}", spec.id);
+            assert!((spec.denormalize(spec.normalize(value)) - value).abs() <= 2e-6 * span, "{}", spec.id);
         }
     }
 }

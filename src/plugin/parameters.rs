@@ -124,7 +124,7 @@ impl Parameters {
     pub fn modulated(&self, id: Id) -> f32 {
         match self.modulation(id) {
             0.0 => self.value(id),
-            offset => params().spec(id).value_at(self.normalized(id) + offset),
+            offset => params().spec(id).denormalize(self.normalized(id) + offset),
         }
     }
 
@@ -145,7 +145,7 @@ impl Parameters {
     /// Sets a plain value, which is read back exactly.
     pub fn set(&self, id: Id, value: f32) {
         self.remember(id, value);
-        self.set_normalized(id, params().spec(id).fraction_of(value));
+        self.set_normalized(id, params().spec(id).normalize(value));
     }
 
     pub fn set_normalized(&self, id: Id, normalized: f32) {
@@ -225,9 +225,9 @@ impl Handle {
         let (is_per_note, number) = (spec.role == Role::Voice, id.index() as u32);
         if spec.kind == Kind::Real {
             let range = FloatRange::Linear { min: 0.0, max: 1.0 };
-            let param = FloatParam::new(&spec.name, spec.fraction_of(spec.default), range)
+            let param = FloatParam::new(&spec.name, spec.normalize(spec.default), range)
                 .with_value_to_string(Arc::new(|normalized| spec.show(simplest_value(spec, normalized))))
-                .with_string_to_value(Arc::new(|text| Some(spec.fraction_of(spec.parse(text)?))));
+                .with_string_to_value(Arc::new(|text| Some(spec.normalize(spec.parse(text)?))));
             Self::Continuous(if is_per_note { param.with_poly_modulation_id(number) } else { param })
         } else {
             let range = IntRange::Linear { min: spec.range.min as i32, max: spec.range.max as i32 };
@@ -240,18 +240,18 @@ impl Handle {
 }
 
 fn pair(spec: &Spec, value: f32) -> u64 {
-    u64::from(spec.fraction_of(value).to_bits()) << 32 | u64::from(spec.clean(value).to_bits())
+    u64::from(spec.normalize(value).to_bits()) << 32 | u64::from(spec.clean(value).to_bits())
 }
 
 /// The plain value with the fewest digits that has this normalized value, so that 440 typed into a host is 440.
 fn simplest_value(spec: &Spec, normalized: f32) -> f32 {
-    let value = f64::from(spec.value_at(normalized));
+    let value = f64::from(spec.denormalize(normalized));
     // A candidate is worth normalizing only if it is within the rounding error of a normalized value.
     let near = 1e-5 * value.abs() + 1e-6 * f64::from(spec.range.max - spec.range.min);
     [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6]
         .into_iter()
         .map(|scale| (value * scale).round() / scale + 0.0)
-        .find(|&short| (short - value).abs() <= near && spec.fraction_of(short as f32) == normalized)
+        .find(|&short| (short - value).abs() <= near && spec.normalize(short as f32) == normalized)
         .map_or(value as f32, |short| spec.clean(short as f32))
 }
 
@@ -264,9 +264,9 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         for (_, spec) in params().all().filter(|(_, spec)| spec.kind == Kind::Real) {
             for _ in 0..50 {
-                let typed = spec.clean(format!("{:.2}", spec.value_at(random.f32())).parse().unwrap());
+                let typed = spec.clean(format!("{:.2}", spec.denormalize(random.f32())).parse().unwrap());
                 if typed.abs() < 1000.0 {
-                    assert_eq!(simplest_value(spec, spec.fraction_of(typed)), typed, "{}", spec.id);
+                    assert_eq!(simplest_value(spec, spec.normalize(typed)), typed, "{}", spec.id);
                 }
             }
         }

@@ -68,7 +68,7 @@ fn a_lane_that_returns_to_an_edited_value_plays_it_exactly_in_the_reopened_proje
     let [edited, reopened] = [active(false), active(false)];
     let mut stored = Vec::new();
     for (id, spec) in params().all().filter(|(_, spec)| spec.kind == Kind::Real && !spec.id.starts_with("reverb.")) {
-        let value = spec.clean(spec.value_at(random.f32()).next_up());
+        let value = spec.clean(spec.denormalize(random.f32()).next_up());
         edited.shared.parameters.set(id, value);
         stored.push((id, edited.shared.parameters.normalized(id), value));
         edited.shared.parameters.set_normalized(id, random.f32());

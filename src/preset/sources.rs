@@ -107,7 +107,7 @@ pub fn of(patch: &Patch) -> Vec<SourceKind> {
 /// that is silent until a macro is turned gives `None`.
 fn prominence_by_level(patch: &Patch, level: Id) -> Option<Prominence> {
     let ids = &params().modulation;
-    let mut resting = params().spec(level).fraction_of(patch.values[level]);
+    let mut resting = params().spec(level).normalize(patch.values[level]);
     let mut can_rise = false;
     for (route, amount) in patch.live_routes().into_iter().zip(ids.amounts) {
         let Some(route) = route.filter(|route| route.target == level) else { continue };

@@ -53,7 +53,7 @@ fn any_values_survive_saving_but_the_setup_is_left_out() {
     for _ in 0..20 {
         let mut preset = Preset::from_json(TYPED).unwrap().preset;
         for (id, spec) in params().all().filter(|(_, spec)| spec.role != Role::Setup) {
-            preset.patch.values[id] = spec.value_at(random.f32());
+            preset.patch.values[id] = spec.denormalize(random.f32());
         }
         assert_survives_saving(&preset);
         preset.patch.values[params().controller.mpe.id] = 1.0;

@@ -45,7 +45,7 @@ impl DirectRoutes {
             return controls[id];
         }
         let spec = params().spec(id);
-        spec.value_at(spec.fraction_of(controls[id]) + offset)
+        spec.denormalize(spec.normalize(controls[id]) + offset)
     }
 
     /// Every parameter's value while the controls stand at `controls`.

@@ -73,7 +73,7 @@ impl Jump<'_> {
 
     fn is_long(&self) -> bool {
         let spec = self.params.spec(self.id);
-        (spec.fraction_of(self.to) - spec.fraction_of(self.values[self.id])).abs() >= LONG_JUMP
+        (spec.normalize(self.to) - spec.normalize(self.values[self.id])).abs() >= LONG_JUMP
     }
 
     /// A parameter's value once the jump is made.

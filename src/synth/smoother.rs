@@ -63,15 +63,15 @@ fn position_of(spec: &Spec, value: f32) -> f32 {
     let range = &spec.range;
     match spec.kind {
         Kind::Whole => (value - range.min).ln_1p() / (range.max - range.min).ln_1p(),
-        _ => range.fraction_of(value),
+        _ => range.normalize(value),
     }
 }
 
-fn value_at(spec: &Spec, position: f32) -> f32 {
+fn denormalize(spec: &Spec, position: f32) -> f32 {
     let range = &spec.range;
     match spec.kind {
         Kind::Whole => (range.min + (position * (range.max - range.min).ln_1p()).exp_m1()).clamp(range.min, range.max),
-        _ => range.value_at(position),
+        _ => range.denormalize(position),
     }
 }
 
@@ -89,7 +89,7 @@ impl Smoother {
         let params = params();
         let (mut values, mut fractions) = (Values::default(), Values::default());
         for (id, spec) in params.all() {
-            (values[id], fractions[id]) = (spec.clean(given[id]), spec.fraction_of(given[id]));
+            (values[id], fractions[id]) = (spec.clean(given[id]), spec.normalize(given[id]));
         }
         Self {
             params,
@@ -243,7 +243,7 @@ impl Smoother {
             } else {
                 self.glide(id);
             }
-            self.fractions[id] = spec.range.fraction_of(self.values[id]);
+            self.fractions[id] = spec.range.normalize(self.values[id]);
             self.changed.insert(spec.section);
             self.edits.moving.insert(spec.section);
             if std::mem::take(&mut self.moves[id.index()].is_jump) {
@@ -274,7 +274,7 @@ impl Smoother {
         let rounding = 1.0 / (1.0 + ROUNDING_TIME * self.ticks_a_second).min(movement.ticks_left.into());
         movement.line += (movement.target - movement.line) * line_share;
         movement.position += (movement.line - movement.position) * rounding;
-        self.values[id] = value_at(self.params.spec(id), movement.position);
+        self.values[id] = denormalize(self.params.spec(id), movement.position);
 
         let modulation = &mut self.modulation[id.index()];
         movement.modulation_line += (self.modulation_targets[id.index()] - movement.modulation_line) * line_share;

@@ -90,7 +90,7 @@ fn strike(variants: &Variants, smoother: &Smoother) -> Voices {
     for (id, values) in variants.varied {
         let range = params().spec(*id).range;
         for (lane, &value) in values.0.iter().enumerate() {
-            voices.set_offset(lane, *id, range.fraction_of(value) - smoother.fractions[*id]);
+            voices.set_offset(lane, *id, range.normalize(value) - smoother.fractions[*id]);
         }
     }
     voices

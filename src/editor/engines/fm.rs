@@ -92,8 +92,8 @@ fn fm_envelope(c: &mut Canvas, mut well: Rect, ids: &fm::RateLevelEnvelope, part
     let Stages { spans, travel } = pictures::stages(c, rect, ids.times);
     // Levels are drawn as their controls are turned, which is close to how loud they seem.
     let spec = params().spec(ids.levels[0]);
-    let silence = if part == FmPart::Pitch { 0.0 } else { spec.fraction_of(SILENT) };
-    let y = |level: f32| egui::remap_clamp(spec.fraction_of(level), silence..=1.0, rect.bottom()..=rect.top());
+    let silence = if part == FmPart::Pitch { 0.0 } else { spec.normalize(SILENT) };
+    let y = |level: f32| egui::remap_clamp(spec.normalize(level), silence..=1.0, rect.bottom()..=rect.top());
     let outline = c.model.fm_outline(part);
     let stage_points = |stage: usize| {
         let start = if matches!(stage, 0 | 3) { 0.0 } else { outline.corners[stage - 1][0] };

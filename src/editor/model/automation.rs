@@ -80,7 +80,7 @@ impl Session {
     pub(super) fn with_automated_values(&self) -> Values {
         let mut values = self.patch().values.clone();
         for automation in self.automations() {
-            values[automation.control] = params().spec(automation.control).value_at(values[automation.macro_id()]);
+            values[automation.control] = params().spec(automation.control).denormalize(values[automation.macro_id()]);
         }
         values
     }
@@ -122,7 +122,7 @@ impl Session {
     pub fn start_automation(&mut self, automation: Automation) {
         let Automation { slot, macro_index, control } = automation;
         let spec = params().spec(control);
-        let place = spec.fraction_of(self.value(control));
+        let place = spec.normalize(self.value(control));
         self.edit(|preset| {
             preset.patch.routes[slot] =
                 Some(Route { source: Source::Macro(macro_index as u8), via: None, target: control });

@@ -29,7 +29,7 @@ impl Depth {
             Some(octaves) if self.is_in_octaves() => amount * octaves,
             Some(octaves) => (amount * octaves).exp2(),
             None if range.taper == Taper::Linear => amount * (range.max - range.min),
-            None => range.value_at(range.fraction_of(self.from) + amount) - self.from,
+            None => range.denormalize(range.normalize(self.from) + amount) - self.from,
         }
     }
 
@@ -39,7 +39,7 @@ impl Depth {
             Some(octaves) if self.is_in_octaves() => depth / octaves,
             Some(octaves) => depth.max(1e-9).log2() / octaves,
             None if range.taper == Taper::Linear => depth / (range.max - range.min),
-            None => range.fraction_of(self.from + depth) - range.fraction_of(self.from),
+            None => range.normalize(self.from + depth) - range.normalize(self.from),
         }
     }
 

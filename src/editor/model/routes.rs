@@ -45,7 +45,7 @@ impl Session {
         let turn =
             |(slot, route): (usize, Route)| self.live_amount(slot) * level(route.source) * route.via.map_or(1.0, level);
         let (spec, share) = (params().spec(id), self.modulations_of(id).map(turn).sum::<f32>());
-        if share == 0.0 { self.value(id) } else { spec.value_at(spec.fraction_of(self.value(id)) + share) }
+        if share == 0.0 { self.value(id) } else { spec.denormalize(spec.normalize(self.value(id)) + share) }
     }
 
     pub fn sounding_values(&self) -> Values {
@@ -85,7 +85,7 @@ impl Session {
         } else if self.patch().routes[slot].is_none() && self.value(amount) == 0.0 {
             // It turns the target towards whichever end has room.
             let is_high = route.is_some_and(|route| {
-                params().spec(route.target).fraction_of(self.value(route.target)) > 1.0 - FIRST_AMOUNT / 2.0
+                params().spec(route.target).normalize(self.value(route.target)) > 1.0 - FIRST_AMOUNT / 2.0
             });
             self.set(amount, if is_high { -FIRST_AMOUNT } else { FIRST_AMOUNT });
         }

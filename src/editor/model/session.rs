@@ -211,7 +211,7 @@ impl Session {
         if parameter == id {
             self.set_in_gesture(id, value);
         } else {
-            self.set_in_gesture(parameter, spec.fraction_of(value));
+            self.set_in_gesture(parameter, spec.normalize(value));
             self.open_gesture().is_through_macro = true;
         }
         if id == params().layer.engine.id && before == spec.default {
@@ -223,7 +223,7 @@ impl Session {
     fn let_new_layer_ring(&mut self) {
         let release = params().layer.envelope.release;
         let spec = params().spec(release);
-        if (spec.fraction_of(self.value(release)) - spec.fraction_of(spec.default)).abs() <= HOST_ROUNDING {
+        if (spec.normalize(self.value(release)) - spec.normalize(spec.default)).abs() <= HOST_ROUNDING {
             self.set_control(release, spec.range.max);
         }
     }
@@ -501,7 +501,7 @@ pub(super) fn moved(one: &Preset, other: &Preset) -> impl Iterator<Item = Id> {
     let (ours, theirs) = (&one.patch.values, &other.patch.values);
     let unequal = params().all().filter(|(id, spec)| ours[*id] != theirs[*id] && spec.role != Role::Setup);
     unequal
-        .filter(|(id, spec)| (spec.fraction_of(ours[*id]) - spec.fraction_of(theirs[*id])).abs() > HOST_ROUNDING)
+        .filter(|(id, spec)| (spec.normalize(ours[*id]) - spec.normalize(theirs[*id])).abs() > HOST_ROUNDING)
         .map(|(id, _)| id)
 }
 

@@ -124,7 +124,7 @@ fn unison_panel(c: &mut Canvas, rect: Rect) {
     }
     c.rule_y(&plot, 0.0, "");
     // The outermost copies stand as far out as the knob is turned.
-    let (cents, turned) = (c.get(ids.detune), params().spec(ids.detune).fraction_of(c.get(ids.detune)).sqrt());
+    let (cents, turned) = (c.get(ids.detune), params().spec(ids.detune).normalize(c.get(ids.detune)).sqrt());
     for (detuning, pan) in unison_copies(c.values()) {
         let at = plot.at(pan, detuning / cents.max(1e-6) * turned);
         c.painter().line_segment([plot.at(pan, 0.0), at], Stroke::new(1.0, c.accent.gamma_multiply(0.4)));
@@ -146,7 +146,7 @@ fn position_panel(c: &mut Canvas, rect: Rect) {
         c.knobs(panel.body, &[ids.azimuth, ids.distance, ids.doppler]);
         let (head, distances) = (well.center(), params().spec(ids.distance));
         let radii = 14.0..=well.size().min_elem() / 2.0 - 8.0;
-        let radius = |metres: f32| egui::lerp(radii.clone(), distances.fraction_of(metres));
+        let radius = |metres: f32| egui::lerp(radii.clone(), distances.normalize(metres));
         for metres in [1.0, 10.0, 100.0] {
             c.painter().circle_stroke(head, radius(metres), Stroke::new(1.0, theme::HOVERED));
             c.text(
@@ -167,7 +167,7 @@ fn position_panel(c: &mut Canvas, rect: Rect) {
         }
         if let Some(to) = c.point(source, Grip::Point, &[ids.azimuth, ids.distance]) {
             c.drag_to(ids.azimuth, (to.x - head.x).atan2(head.y - to.y).to_degrees());
-            c.drag_to(ids.distance, distances.value_at(egui::remap(to.distance(head), radii, 0.0..=1.0)));
+            c.drag_to(ids.distance, distances.denormalize(egui::remap(to.distance(head), radii, 0.0..=1.0)));
         }
     });
 }

@@ -22,7 +22,7 @@ pub struct Stages<const N: usize> {
 }
 
 pub fn stages<const N: usize>(c: &Canvas, rect: Rect, times: [Id; N]) -> Stages<N> {
-    let turns = times.map(|id| params().spec(id).fraction_of(c.sounding(id)));
+    let turns = times.map(|id| params().spec(id).normalize(c.sounding(id)));
     // Even a stage of no time has some width, so that its points can be told apart.
     let narrowest = (rect.width() * 0.04).clamp(7.0, 16.0);
     let (room, total) = (rect.width() * 0.82 - narrowest * N as f32, turns.iter().sum::<f32>());

@@ -129,7 +129,7 @@ fn every_other_control_keeps_its_value_and_can_reach_both_ends() {
     let mut random = fastrand::Rng::with_seed(3);
     for (id, spec) in params().all() {
         let mut start = Patch::default();
-        start.values[id] = spec.value_at(random.f32());
+        start.values[id] = spec.denormalize(random.f32());
         let mut session = session_with(start.clone());
         let automation = match session.plan_automation(id) {
             Ok(automation) => automation,

@@ -82,7 +82,7 @@ fn the_ring_sets_a_depth_that_reads_and_is_typed_in_the_targets_unit() {
     desk.type_text("2 oct");
     desk.key(Modifiers::NONE, Key::Enter);
     let range = crate::params::params().spec(id("filter1.cutoff")).range;
-    let moved = range.value_at(range.fraction_of(500.0) + desk.value("mod1.amount"));
+    let moved = range.denormalize(range.normalize(500.0) + desk.value("mod1.amount"));
     assert!((moved - 2000.0).abs() < 1.0, "{moved}");
     assert!(desk.texts().iter().any(|galley| galley.text().starts_with("±2") && galley.text().ends_with(" oct")));
 }

@@ -118,7 +118,7 @@ fn any_settings_can_be_drawn_in_a_window_of_any_shape() {
     for round in 0..12 {
         for (id, spec) in params().all() {
             let fraction = if round < 2 { round as f32 } else { (random.f32() * 1.6 - 0.3).clamp(0.0, 1.0) };
-            desk.daw().automate(id, spec.value_at(fraction));
+            desk.daw().automate(id, spec.denormalize(fraction));
         }
         let sizes = [DESIGN_SIZE, egui::vec2(825.0, 1400.0), egui::vec2(2400.0, 525.0), egui::vec2(1.0, 1.0)];
         desk.harness.set_size(sizes[round % sizes.len()]);

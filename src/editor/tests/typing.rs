@@ -70,7 +70,7 @@ fn a_bare_number_is_in_the_unit_on_show() {
 #[test]
 fn typing_the_number_on_show_keeps_any_value() {
     for (_, spec) in params().all().filter(|(_, spec)| !matches!(spec.kind, Kind::Choice { .. })) {
-        for value in (0..=20).map(|step| spec.value_at(step as f32 / 20.0)) {
+        for value in (0..=20).map(|step| spec.denormalize(step as f32 / 20.0)) {
             let shown = spec.show(value);
             let read = spec.parse_as_shown(shown.split(' ').next().unwrap(), value).unwrap();
             assert_eq!(spec.show(read), shown, "{}", spec.id);

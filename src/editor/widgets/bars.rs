@@ -26,12 +26,12 @@ impl Canvas<'_> {
                 self.painter().rect_filled(rect.column(under, ids.len(), 0.0), 2.0, theme::TEXT.gamma_multiply(0.06));
                 self.readout(pos2(pointer.x, rect.top() + 14.0), &[ids[under]]);
             }
-            let fraction = spec.fraction_of(self.get(id));
+            let fraction = spec.normalize(self.get(id));
             self.bar(column, origin(spec), fraction);
             if let Some((down, up)) = self.model.session.modulation_reach(id) {
                 let reach = Rangef::new(height_of(rect, fraction + up), height_of(rect, fraction + down));
                 self.painter().vline(column.center().x, reach, Stroke::new(1.2, theme::MODULATION));
-                let now = height_of(rect, spec.fraction_of(self.sounding(id)));
+                let now = height_of(rect, spec.normalize(self.sounding(id)));
                 self.painter().circle_filled(pos2(column.center().x, now), 2.2, theme::MODULATION);
             }
         }
@@ -59,7 +59,7 @@ impl Canvas<'_> {
             let spec = params().spec(id);
             // Silence is easy to hit.
             let is_zero = (fraction - origin(spec)).abs() * rect.height() < 2.5;
-            self.model.session.set(id, if is_zero { 0.0 } else { tidy(spec, spec.value_at(fraction)) });
+            self.model.session.set(id, if is_zero { 0.0 } else { tidy(spec, spec.denormalize(fraction)) });
         }
     }
 

@@ -175,7 +175,7 @@ impl Canvas<'_> {
     /// Turns the parameter by a share of its travel, as part of a drag.
     pub fn turn(&mut self, response: &Response, id: Id, share: f32) {
         let spec = params().spec(id);
-        let (key, start) = (response.id.with(id), spec.fraction_of(self.get(id)));
+        let (key, start) = (response.id.with(id), spec.normalize(self.get(id)));
         // The drag keeps its own place, since the value is rounded and a slow drag would never leave it.
         let place = self.ui.data_mut(|data| {
             let place = data.get_temp_mut_or(key, start);
@@ -183,7 +183,7 @@ impl Canvas<'_> {
             *place
         });
         if share != 0.0 {
-            self.drag_to(id, spec.value_at(place));
+            self.drag_to(id, spec.denormalize(place));
         }
     }
 
@@ -239,6 +239,7 @@ fn stepped(spec: &Spec, value: f32, steps: f32, pace: f32) -> f32 {
         return value + steps;
     }
     // At the fine end of a taper a step may be too small to show, so it grows until it does.
-    let after = |times: u8| tidy(spec, spec.value_at(spec.fraction_of(value) + steps * STEP * pace * f32::from(times)));
+    let after =
+        |times: u8| tidy(spec, spec.denormalize(spec.normalize(value) + steps * STEP * pace * f32::from(times)));
     (1..=u8::MAX).map(after).find(|next| (next - value) * steps > 0.0).unwrap_or(value)
 }

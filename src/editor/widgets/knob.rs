@@ -73,7 +73,7 @@ impl Canvas<'_> {
                 None => self.turn(&response, id, (delta.x - delta.y) / TRAVEL),
             }
         }
-        let fraction = spec.fraction_of(self.get(id));
+        let fraction = spec.normalize(self.get(id));
         let angle = |fraction: f32| (fraction - 0.5) * SWEEP - PI / 2.0;
         let ring = |radius: f32, from: f32, to: f32, stroke: Stroke| {
             if (from - to).abs() > 0.002 {
@@ -100,7 +100,7 @@ impl Canvas<'_> {
                 let rim = if self.model.session.patch().muted[slot] { theme::FAINT } else { theme::MODULATION };
                 self.painter().circle(end, 2.8, theme::PANEL, Stroke::new(1.2, rim));
             }
-            let now = center + Vec2::angled(angle(spec.fraction_of(self.sounding(id)))) * (RADIUS + 4.0);
+            let now = center + Vec2::angled(angle(spec.normalize(self.sounding(id)))) * (RADIUS + 4.0);
             self.painter().circle_filled(now, 2.2, theme::MODULATION);
         }
         self.cap(center, RADIUS - 4.5, held_slot.is_none() && (response.hovered() || response.dragged()));
@@ -131,7 +131,7 @@ impl Canvas<'_> {
 
 /// The place in its travel from which a control's bar is drawn: zero, if that lies inside the range.
 pub(super) fn origin(spec: &Spec) -> f32 {
-    spec.fraction_of(0.0)
+    spec.normalize(0.0)
 }
 
 /// Points along a circle. Angles run clockwise from the right.

@@ -29,7 +29,7 @@ impl Canvas<'_> {
             let x = |fraction: f32| egui::lerp(track.x_range(), fraction.clamp(0.0, 1.0));
             Rangef::new(x(from.min(to)), x(from.max(to)))
         };
-        let fraction = spec.fraction_of(self.get(id));
+        let fraction = spec.normalize(self.get(id));
         let filled = Rect::from_x_y_ranges(span(origin(spec), fraction), track.y_range());
         self.painter().rect_filled(filled, 2.0, self.accent.gamma_multiply(if is_lit { 0.3 } else { 0.18 }));
         self.painter().hline(filled.x_range().expand(0.75), track.bottom() - 0.5, Stroke::new(2.0, self.accent));
@@ -39,7 +39,7 @@ impl Canvas<'_> {
                 track.top(),
                 Stroke::new(1.5, theme::MODULATION),
             );
-            let now = span(0.0, spec.fraction_of(self.sounding(id))).max;
+            let now = span(0.0, spec.normalize(self.sounding(id))).max;
             self.painter().circle_filled(egui::pos2(now, track.top()), 2.2, theme::MODULATION);
         }
         let mut line = rect.shrink2(vec2(7.0, 0.0));

@@ -72,7 +72,7 @@ fn description(shared: &Shared, id: Id) -> clap_param_info {
         module: text_field(&spec.group),
         min_value: 0.0,
         max_value: highest_value(id).into(),
-        default_value: to_host_value(id, spec.fraction_of(spec.default)),
+        default_value: to_host_value(id, spec.normalize(spec.default)),
     }
 }
 

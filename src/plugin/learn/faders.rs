@@ -118,7 +118,7 @@ impl Fader {
 
 /// Whether the middle of the control is a value that a player must be able to hit, such as no detuning.
 fn has_centre(spec: &Spec) -> bool {
-    spec.range.min == -spec.range.max || (spec.kind == Kind::Real && spec.fraction_of(spec.default) == 0.5)
+    spec.range.min == -spec.range.max || (spec.kind == Kind::Real && spec.normalize(spec.default) == 0.5)
 }
 
 /// Maps a controller's value to a normalized value so that 64 is the exact middle.

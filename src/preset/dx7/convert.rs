@@ -129,7 +129,7 @@ fn remove_sub_audio(values: &mut Values) {
 /// Routes the mod wheel to the vibrato, up to the greatest depth that the voice's sensitivity allows.
 fn mod_wheel(patch: &mut Patch, from: &sysex::Dx7Lfo) {
     let target = params().engines.fm.lfo.pitch;
-    let normalized = |semitones| params().spec(target).fraction_of(semitones);
+    let normalized = |semitones| params().spec(target).normalize(semitones);
     let amount = normalized(curves::vibrato(from.pitch_sensitivity) as f32) - normalized(patch.values[target]);
     if amount > 1e-3 {
         patch.routes[0] = Some(Route { source: Source::ModWheel, via: None, target });

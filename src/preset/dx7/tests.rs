@@ -81,7 +81,7 @@ fn a_voice_becomes_its_parameters() {
     let (route, amount) = (patch.routes[0].unwrap(), patch.values[params().modulation.amounts[0]]);
     let spec = params().spec(route.target);
     assert_eq!(route.source, Source::ModWheel);
-    assert_eq!(spec.show(spec.value_at(spec.fraction_of(patch.values[route.target]) + amount)), "11.91 st");
+    assert_eq!(spec.show(spec.denormalize(spec.normalize(patch.values[route.target]) + amount)), "11.91 st");
 }
 
 #[test]

@@ -104,8 +104,8 @@ fn varied(old: &Values, ids: &[Id], amount: f32, seed: u32) -> Values {
             continue;
         }
         // A step that would pass 0 or 1 is reflected back into the range.
-        let normalized = spec.fraction_of(old[id]) + LONGEST_STEP * amount * step;
-        let value = spec.value_at(1.0 - (1.0 - normalized.abs()).abs()).min(old[id].max(ceiling(id)));
+        let normalized = spec.normalize(old[id]) + LONGEST_STEP * amount * step;
+        let value = spec.denormalize(1.0 - (1.0 - normalized.abs()).abs()).min(old[id].max(ceiling(id)));
         values[id] = spec.clean(spec.parse(&spec.show(value)).unwrap_or(value));
     }
     values

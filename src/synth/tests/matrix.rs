@@ -138,7 +138,7 @@ fn every_target_changes_the_sound() {
     for (target, spec) in params().all().filter(|(id, _)| Route::can_target(*id)) {
         let mut patch = context(&spec.id);
         patch.routes[31] = Some(Route { source: Source::Velocity, via: None, target });
-        let towards_the_middle = if spec.fraction_of(patch.values[target]) > 0.5 { -0.5 } else { 0.5 };
+        let towards_the_middle = if spec.normalize(patch.values[target]) > 0.5 { -0.5 } else { 0.5 };
         let mut player = Player::with(Width::detect(), RATE, &patch);
         let mut play = |amount: f32| {
             player.synth.reset();
@@ -157,7 +157,7 @@ fn every_target_changes_the_sound() {
 fn slots_add_along_each_taper_and_a_second_source_scales() {
     for name in ["filter1.cutoff", "amp.attack", "dsf.spacing", "dsf.ratio"] {
         let (spec, base) = (params().spec(id(name)), "engine=dsf filter1.type=lowpass amp.velocity=0 macro1=0.5");
-        let moved = spec.value_at(spec.fraction_of(spec.default) + 0.5 * 0.4 * 0.5 - 0.5 * 0.1);
+        let moved = spec.denormalize(spec.normalize(spec.default) + 0.5 * 0.4 * 0.5 - 0.5 * 0.1);
         let play = |settings: String| Player::new(&settings).strike(0, 57, 0.4).wait(0.02).mono();
         let routed = play(format!("{base} macro1*velocity>{name}=0.5 macro1>{name}=-0.1"));
         assert!(routed.residual(&play(format!("{base} {name}={moved}"))) < -70.0, "{name}");

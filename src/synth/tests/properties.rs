@@ -20,7 +20,7 @@ pub fn any_patch(random: &mut Rng, share: f32) -> Patch {
     let mut patch = Patch::default();
     for (id, spec) in params().all().filter(|(_, spec)| !spec.id.starts_with("reverb.")) {
         if random.f32() < share {
-            patch.values[id] = spec.value_at([0.0, 1.0, random.f32(), random.f32()][random.usize(..4)]);
+            patch.values[id] = spec.denormalize([0.0, 1.0, random.f32(), random.f32()][random.usize(..4)]);
         }
     }
     // A short reverb is quick to prepare.

@@ -105,9 +105,9 @@ struct Matrix {
     followed: [Option<Route>; MATRIX_SLOTS],
 }
 
-/// [`Range::value_at`] for lanes.
+/// [`Range::denormalize`] for lanes.
 #[inline(always)]
-pub fn value_at<S: Span>(range: &Range, fraction: Floats<S>) -> Floats<S> {
+pub fn denormalize<S: Span>(range: &Range, fraction: Floats<S>) -> Floats<S> {
     let value = match range.taper {
         Taper::Linear => fraction.mul_add(range.max - range.min, range.min),
         Taper::Logarithmic => exp2(fraction * (range.max / range.min).log2()) * range.min,
@@ -200,7 +200,7 @@ impl Matrix {
             for (target, lanes) in out.iter_mut() {
                 let spec = tick.params.spec(target);
                 let offset = lanes.load(simd);
-                let moved = value_at(&spec.range, unit(offset + context.smoother.fractions[target]));
+                let moved = denormalize(&spec.range, unit(offset + context.smoother.fractions[target]));
                 // A source at rest leaves the value exactly as it was set.
                 let value = offset.simd_eq(0.0).select(splat(simd, tick.values[target]), moved);
                 match tick.overrides.get(target) {

@@ -251,7 +251,7 @@ fn no_setting_gives_nan_or_a_runaway() {
         rig.width = random.choice(Width::available()).unwrap();
         for round in 0..4 {
             for &(id, spec) in &own {
-                rig.values[id] = spec.value_at([0.0, 1.0, random.f32()][random.usize(..3)]);
+                rig.values[id] = spec.denormalize([0.0, 1.0, random.f32()][random.usize(..3)]);
             }
             rig.press(round, f64::from(random.i16(-100..230)), random.choice([0.0, 1.0, 127.0]).unwrap());
             rig.frequency[round] = random.choice([0.01, 440.0, 100_000.0]).unwrap();

@@ -123,7 +123,7 @@ fn no_settings_make_a_lane_of_a_blend_non_finite() {
             |id: &str| id.starts_with("resynth.") || (id.starts_with("additive.") && id != "additive.spectrum");
         for (id, spec) in crate::params::params().all().filter(|(_, spec)| is_own(&spec.id)) {
             if random.bool() {
-                patch.values[id] = spec.value_at((1.6 * random.f32() - 0.3).clamp(0.0, 1.0));
+                patch.values[id] = spec.denormalize((1.6 * random.f32() - 0.3).clamp(0.0, 1.0));
             }
         }
         let widths = Width::available();

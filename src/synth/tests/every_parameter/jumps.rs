@@ -108,9 +108,9 @@ fn search_for_other_jumps() {
     for (id, spec) in chosen_parameters() {
         let mut faults = Vec::new();
         for sound in &Sound::all_for(spec) {
-            let near = spec.fraction_of(sound.patch.values[id]);
+            let near = spec.normalize(sound.patch.values[id]);
             let fractions = [0.0, 1.0, random.f32(), near + 0.24 * (random.f32() - 0.5)];
-            let mut values = Vec::from_iter(fractions.map(|fraction| spec.value_at(fraction)));
+            let mut values = Vec::from_iter(fractions.map(|fraction| spec.denormalize(fraction)));
             values.push(sound.patch.values[id]);
             values.sort_by(f32::total_cmp);
             values.dedup();
