@@ -40,7 +40,8 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
     } else {
         pictures::wave(c, body, overview);
     }
-    let mut corner = body.shrink(4.0).cut_top(LINE_HEIGHT, 0.0);
+    // They stand clear of the handles of the loop.
+    let mut corner = body.shrink2(vec2(18.0, 28.0)).cut_top(LINE_HEIGHT, 0.0);
     c.legacy_button(&mut corner, ids.legacy_loop, "Update loop");
     c.legacy_button(&mut corner, ids.legacy_key_track, "Update key track");
     if c.is_zero(ids.level) && c.choice(params().main.input) != EngineInput::Sample {
