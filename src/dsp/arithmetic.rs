@@ -9,10 +9,10 @@ use super::lanes::*;
 pub trait Vector:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
 {
-    /// A vector of the same kind, with this in every lane.
+    /// Returns a vector of the same type with `value` in every lane.
     fn with(self, value: f32) -> Self;
 
-    /// This times `factor`, plus `term`.
+    /// Returns `self * factor + term`.
     fn times_plus(self, factor: Self, term: Self) -> Self;
 
     fn root(self) -> Self;

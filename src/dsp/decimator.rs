@@ -10,13 +10,15 @@ use super::math::only;
 
 pub const MOST_OVERSAMPLING: usize = 8;
 
-/// Room for one tick at the highest rate.
+/// A buffer for one tick at the highest oversampling factor.
 pub type Oversampled = [Lanes; TICK * MOST_OVERSAMPLING];
 
-/// Flat to 20 kHz and 104 dB down from 24.1 kHz, on the way to 44.1 kHz.
+/// The all-pass coefficients of the last halving. With an output at 44.1 kHz, it is flat to 20 kHz and 104 dB down from
+/// 24.1 kHz.
 pub(super) const STEEP: [f32; 8] =
     [0.037_365_116, 0.139_361_83, 0.281_346_02, 0.436_261_83, 0.584_461_15, 0.717_065_45, 0.834_582_03, 0.944_304_05];
-/// 116 dB down wherever an earlier halving would fold into the band that the last one keeps.
+/// The all-pass coefficients of the earlier halvings. They are 116 dB down wherever an alias would fall into the band
+/// that the last halving keeps.
 pub(super) const GENTLE: [f32; 4] = [0.042_454_71, 0.170_739_84, 0.393_319_9, 0.745_713_6];
 
 #[derive(Clone, Copy, Default)]
@@ -27,7 +29,7 @@ pub struct Decimator {
 }
 
 impl Decimator {
-    /// Reads `TICK * factor` samples of `input`, which it uses as working room.
+    /// Decimates `TICK * factor` samples of `input` into `output`. It overwrites `input` as it works.
     #[inline(always)]
     pub fn process<S: Span>(
         &mut self,
@@ -50,8 +52,8 @@ impl Decimator {
     }
 }
 
-/// One step of both chains. They are interleaved: `memory[k]` is section k's last input, and so section k - 2's last
-/// output.
+/// Runs both all-pass chains for one sample. Their sections are interleaved, so `memory[k]` is both the last input of
+/// section k and the last output of section k - 2.
 #[inline(always)]
 pub(super) fn all_passes<V: Vector, const SECTIONS: usize, const MEMORY: usize>(
     coefficients: [f32; SECTIONS],

@@ -1,4 +1,4 @@
-//! A delay line in each lane. They share one write position and are read at their own.
+//! A delay line in each lane. All lanes write at the same position, and each reads at its own delay.
 
 use super::lanes::*;
 use super::pages::Pages;
@@ -11,7 +11,7 @@ pub struct DelayLines {
 }
 
 impl DelayLines {
-    /// Lines of at least `length` samples.
+    /// Makes lines that hold at least `length` samples.
     pub fn new(length: usize) -> Self {
         Self { pages: Pages::new(length.next_power_of_two() * LANES), next: 0 }
     }
@@ -24,28 +24,29 @@ impl DelayLines {
         self.open().rows.iter_mut().for_each(|row| row[lane] = 0.0);
     }
 
-    /// Lends the lines out with the position in a register.
+    /// Borrows the lines for reading and writing. The cursor copies the write position, so that it can stay in a
+    /// register.
     #[inline(always)]
-    pub fn open(&mut self) -> Cursor<'_> {
-        Cursor { next: self.next, rows: self.pages.floats().as_chunks_mut().0, home: &mut self.next }
+    pub fn open(&mut self) -> DelayCursor<'_> {
+        DelayCursor { next: self.next, rows: self.pages.floats().as_chunks_mut().0, home: &mut self.next }
     }
 }
 
 /// Writes and reads the lines, and stores its position back when it is dropped.
-pub struct Cursor<'a> {
+pub struct DelayCursor<'a> {
     rows: &'a mut [Row],
     next: usize,
     home: &'a mut usize,
 }
 
-impl Cursor<'_> {
+impl DelayCursor<'_> {
     #[inline(always)]
     pub fn write<S: Span>(&mut self, value: Floats<S>) {
         value.store_array(&mut self.rows[self.next & (self.rows.len() - 1)]);
         self.next = self.next.wrapping_add(1);
     }
 
-    /// What each lane wrote `delay` writes ago: 1 is the last.
+    /// Returns what each lane wrote `delay` writes ago. A delay of 1 gives the last sample written.
     #[inline(always)]
     pub fn read<S: Span>(&self, delay: Ints<S>) -> Floats<S> {
         let last = self.rows.len() - 1;
@@ -59,7 +60,7 @@ impl Cursor<'_> {
     }
 }
 
-impl Drop for Cursor<'_> {
+impl Drop for DelayCursor<'_> {
     #[inline(always)]
     fn drop(&mut self) {
         *self.home = self.next;

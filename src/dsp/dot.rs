@@ -1,8 +1,8 @@
-//! The sum of products, for work away from the audio thread.
+//! The dot product of two slices, for work away from the audio thread.
 
 use super::lanes::LANES;
 
-/// Stops at the end of the shorter slice. The separate sums let the compiler use vectors.
+/// Returns the dot product, up to the end of the shorter slice. The separate sums let the compiler use vectors.
 pub fn dot(a: &[f32], b: &[f32]) -> f32 {
     let length = a.len().min(b.len());
     let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<LANES>(), b[..length].as_chunks::<LANES>());

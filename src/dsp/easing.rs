@@ -1,7 +1,8 @@
-//! Rounds off a control signal for a moment, after a setting that shapes it has jumped.
+//! Smooths a control signal for a moment, after a setting that shapes it has jumped.
 //!
-//! An envelope whose time is cut, or an LFO that is given another shape, leaps however smoothly the setting moves. So
-//! for the notes that are sounding the signal goes through a low-pass, and then fades back to its unfiltered self.
+//! When an envelope's time is shortened or an LFO gets another shape, its output leaps however smoothly the setting
+//! moves. For notes that are sounding, the output therefore goes through a low-pass for a moment, and then fades back
+//! to the unfiltered signal.
 
 use super::lanes::*;
 use super::math::lerp;
@@ -9,7 +10,8 @@ use super::math::lerp;
 /// The time constant of each of the low-pass's stages, in seconds. With three, a step starts without a corner.
 const STAGE_TIME: f32 = 0.004;
 const STAGES: usize = 3;
-/// Long enough for the setting to arrive and the low-pass to settle.
+/// The signal stays filtered for this many seconds, which is long enough for the setting to arrive and the low-pass to
+/// settle.
 const FILTERED_TIME: f32 = 0.06;
 const RETURN_TIME: f32 = 0.03;
 
@@ -23,7 +25,8 @@ pub struct Easing {
 }
 
 impl Easing {
-    /// Passes on one tick's value. The `starting` lanes are eased from here on, and the `fresh` ones are let go.
+    /// Takes one tick's value and returns it, filtered in the lanes that are being eased. Easing begins in the
+    /// `starting` lanes, and ends in the `fresh` ones, which hold new notes.
     #[inline(always)]
     pub fn follow<S: Span>(&mut self, value: Floats<S>, starting: LaneSet, fresh: LaneSet, seconds: f32) -> Floats<S> {
         let is_eased = !self.lanes.or(starting).is_empty();
@@ -39,7 +42,8 @@ impl Easing {
             let simd = value.simd;
             let mut filtered_lanes = self.lanes;
             if !starting.is_empty() {
-                // A lane that is fading back has left its low-pass behind, and starts again from its output.
+                // A lane that is fading back to the unfiltered signal no longer matches its low-pass, so the low-pass
+                // restarts from the lane's last output.
                 if self.seconds_left < RETURN_TIME {
                     filtered_lanes = LaneSet::NONE;
                 }
@@ -58,8 +62,8 @@ impl Easing {
             if self.seconds_left <= 0.0 {
                 self.lanes = LaneSet::NONE;
             }
-            let share = super::fade::smooth_step(self.seconds_left / RETURN_TIME);
-            self.lanes.mask(simd).select(lerp(value, filtered, share), value)
+            let mix = super::fade::smooth_step(self.seconds_left / RETURN_TIME);
+            self.lanes.mask(simd).select(lerp(value, filtered, mix), value)
         })
     }
 
@@ -69,13 +73,13 @@ impl Easing {
         self.last.load(simd)
     }
 
-    /// The lanes whose output still lags.
+    /// Returns the lanes that are still being eased.
     #[inline(always)]
     pub fn lanes(&self) -> LaneSet {
         self.lanes
     }
 
-    /// For a signal that has been skipped: takes `value` as its last output, and eases nothing.
+    /// Takes `value` as the last output and stops easing. This restarts a signal for which ticks have been skipped.
     #[inline(always)]
     pub fn start_from<S: Span>(&mut self, value: Floats<S>) {
         self.last = value.into();

@@ -1,19 +1,19 @@
-//! Gains that move without a click.
+//! Fades and gain ramps, which change a level without a click.
 
 use super::lanes::*;
 use super::{StereoTick, TICK};
 
-/// A dip takes this many seconds to go down, and as long to come back.
+/// The fade-out takes this many seconds, and so does the fade-in.
 const DIP_TIME: f32 = 0.004;
 
-/// A short fade out and in, which hides a change that would click.
-pub struct Dip {
+/// A short fade out and back in, which hides a change that would click. The manual and the comments call this a dip.
+pub struct DeclickFade {
     ticks: u16,
-    /// From 0 at the bottom to `ticks`.
+    /// Counts from 0, when the sound is fully faded out, up to `ticks`, when it is at full level.
     height: u16,
 }
 
-impl Dip {
+impl DeclickFade {
     pub fn new(rate: f32) -> Self {
         let ticks = (DIP_TIME * rate / TICK as f32).ceil() as u16;
         Self { ticks, height: ticks }
@@ -35,29 +35,30 @@ impl Dip {
         self.height == 0
     }
 
-    /// From 0 at the bottom to 1, in equal steps.
-    pub fn share(&self) -> f32 {
+    /// Returns the height from 0 (faded out) to 1 (full level), before the gain curve is applied.
+    pub fn progress(&self) -> f32 {
         f32::from(self.height) / f32::from(self.ticks)
     }
 
     pub fn gain(&self) -> f32 {
-        smooth_step(self.share())
+        smooth_step(self.progress())
     }
 }
 
-/// A curve from 0 to 1 that starts and ends level, and stays so outside that range.
+/// An S-shaped curve from 0 to 1, with zero slope at both ends. Inputs outside that range are clamped.
 #[inline(always)]
-pub fn smooth_step(share: f32) -> f32 {
-    let share = share.clamp(0.0, 1.0);
-    share * share * (3.0 - 2.0 * share)
+pub fn smooth_step(progress: f32) -> f32 {
+    let progress = progress.clamp(0.0, 1.0);
+    progress * progress * (3.0 - 2.0 * progress)
 }
 
-/// The gains of a tick in which a fade goes from one share of its way to another. They follow the curve sample by
-/// sample, since the corners of straight lines between ticks can be heard on a pure tone.
+/// Returns the gain for each sample of a tick in which a fade's progress goes from `from` to `to`. The gains follow the
+/// curve sample by sample, since the corners of straight lines between ticks can be heard on a pure tone.
 pub fn fade_gains([from, to]: [f32; 2]) -> [f32; TICK] {
     std::array::from_fn(|index| smooth_step(from + (to - from) * index as f32 / TICK as f32))
 }
 
+/// Applies a dip whose progress goes from `dip[0]` to `dip[1]` during the tick.
 pub fn apply_dip(dip: [f32; 2], sound: &mut StereoTick) {
     if dip != [1.0; 2] {
         let gains = fade_gains(dip);
@@ -78,7 +79,7 @@ pub fn fade_block<S: Span>(simd: S, gains: [f32; TICK], block: &mut Block) {
     })
 }
 
-/// A gain that slides through each tick.
+/// A gain that ramps to its new value over each tick.
 pub struct Fader(pub f32);
 
 impl Fader {

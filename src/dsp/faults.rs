@@ -1,13 +1,13 @@
-//! For tests: whether any operation has made a number that is not finite.
+//! Lets tests find out whether any operation has produced a number that is not finite.
 //!
-//! The processor keeps a flag for each kind, which stays raised even if the number is then thrown away. That matters
-//! because x86's `max` and `min` drop a NaN that ARM's pass on.
+//! The processor keeps a flag for each kind of floating-point fault, which stays raised even if the number is then
+//! thrown away. That matters because x86's `max` and `min` drop a NaN that ARM's pass on.
 //!
 //! To find the instruction on x86, run the test in a debugger with `SESTINA_TRAP=1`.
 
 use std::cell::Cell;
 
-/// The invalid operation, division by zero and overflow flags: in MXCSR, or in FPSR.
+/// The flags for an invalid operation, a division by zero and an overflow, in MXCSR on x86 and in FPSR on ARM.
 const FLAGS: [(u64, &str); 3] = [
     (1, "an invalid operation"),
     (if cfg!(target_arch = "x86_64") { 4 } else { 2 }, "a division by zero"),
@@ -17,7 +17,7 @@ const ALL_FLAGS: u64 = FLAGS[0].0 | FLAGS[1].0 | FLAGS[2].0;
 
 thread_local!(static RAISED: Cell<u64> = const { Cell::new(0) });
 
-/// Takes note of the faults on this thread while it lives.
+/// Records this thread's floating-point faults for as long as it lives.
 pub struct Watch(u64);
 
 impl Watch {
@@ -37,7 +37,7 @@ impl Drop for Watch {
     }
 }
 
-/// The faults that have been noted since the last call.
+/// Returns the names of the faults that have been recorded since the last call.
 pub fn take() -> Vec<&'static str> {
     let raised = RAISED.take();
     FLAGS.iter().filter(|(flag, _)| raised & flag != 0).map(|(_, name)| *name).collect()
@@ -49,7 +49,7 @@ mod register {
 
     pub(super) use crate::dsp::denormals::{mode as read, set_mode as write};
 
-    /// The bits to clear for a fault to stop the program.
+    /// Returns the mask bits to clear so that a fault stops the program, if `SESTINA_TRAP` is set.
     pub fn traps() -> u64 {
         static IS_WANTED: LazyLock<bool> = LazyLock::new(|| std::env::var_os("SESTINA_TRAP").is_some());
         if *IS_WANTED { super::ALL_FLAGS << 7 } else { 0 }

@@ -1,13 +1,13 @@
-//! The cookbook's biquad responses from a trapezoidal state-variable filter, which stays stable however it is swept.
+//! The biquad responses of the Audio EQ Cookbook, made with a trapezoidal state-variable filter, which stays stable
+//! however it is swept.
 
 use super::arithmetic::Vector;
 use super::lanes::*;
 use super::math::only;
 use super::ramp::Ramp;
 
-/// The shapes of the cookbook.
 #[derive(Clone, Copy)]
-pub enum Shape {
+pub enum FilterShape {
     LowPass,
     HighPass,
     BandPass,
@@ -17,36 +17,36 @@ pub enum Shape {
     HighShelf,
 }
 
-/// The output is `mix` applied to the input, the band-pass and the low-pass.
+/// A filter's settings. Its output is the sum of the input, the band-pass and the low-pass, weighted by `mix`.
 #[derive(Clone, Copy)]
 pub struct Coefficients<V> {
-    /// tan(pi cutoff / rate).
+    /// The prewarped cutoff, tan(pi cutoff / rate).
     pub warp: V,
-    /// 1 / Q.
+    /// The damping is 1 / Q.
     pub damping: V,
     pub mix: [V; 3],
 }
 
 impl<V: Vector> Coefficients<V> {
-    /// `a` is the square root of a peak's or a shelf's gain.
+    /// Computes the coefficients for a shape. `a` is the square root of a peak's or a shelf's gain.
     #[inline(always)]
-    pub fn of(shape: Shape, warp: V, damping: V, a: V) -> Self {
+    pub fn of(shape: FilterShape, warp: V, damping: V, a: V) -> Self {
         let [zero, one] = [warp.with(0.0), warp.with(1.0)];
         let (warp, damping, mix) = match shape {
-            Shape::LowPass => (warp, damping, [zero, zero, one]),
-            Shape::HighPass => (warp, damping, [one, -damping, -one]),
-            Shape::BandPass => (warp, damping, [zero, damping, zero]),
-            Shape::Notch => (warp, damping, [one, -damping, zero]),
-            Shape::Peak => (warp, damping / a, [one, damping / a * (a * a - one), zero]),
-            Shape::LowShelf => (warp / a.root(), damping, [one, damping * (a - one), a * a - one]),
-            Shape::HighShelf => (warp * a.root(), damping, [a * a, damping * (one - a) * a, one - a * a]),
+            FilterShape::LowPass => (warp, damping, [zero, zero, one]),
+            FilterShape::HighPass => (warp, damping, [one, -damping, -one]),
+            FilterShape::BandPass => (warp, damping, [zero, damping, zero]),
+            FilterShape::Notch => (warp, damping, [one, -damping, zero]),
+            FilterShape::Peak => (warp, damping / a, [one, damping / a * (a * a - one), zero]),
+            FilterShape::LowShelf => (warp / a.root(), damping, [one, damping * (a - one), a * a - one]),
+            FilterShape::HighShelf => (warp * a.root(), damping, [a * a, damping * (one - a) * a, one - a * a]),
         };
         Self { warp, damping, mix }
     }
 }
 
 impl<S: Span> Coefficients<Floats<S>> {
-    /// The gain at the frequency whose tan(pi f / rate) is `warp`.
+    /// Returns the gain at the frequency f for which `warp` is tan(pi f / rate).
     #[inline(always)]
     pub fn magnitude(&self, warp: Floats<S>) -> Floats<S> {
         let w = warp / self.warp;
@@ -91,7 +91,8 @@ impl Filter {
                 sample.store(step(&mut state, gains, target.mix, sample.load(simd)));
             }
         } else {
-            // The physical values slide and the gains follow, so that every sample is a true, stable filter.
+            // The cutoff and damping are ramped and the gains are derived from them, so that the filter is stable at
+            // every sample.
             for sample in block {
                 let gains = gains(warp.step(), damping.step());
                 sample.store(step(&mut state, gains, [dry.step(), band.step(), low.step()], sample.load(simd)));
@@ -101,14 +102,15 @@ impl Filter {
     }
 }
 
-/// What each integrator takes from the first and from the drive, doubled as the trapezoidal rule has them.
+/// Returns the gains with which [`step`] updates the integrators. They include the trapezoidal rule's factor of 2.
 #[inline(always)]
 pub(super) fn gains<V: Vector>(warp: V, damping: V) -> [V; 3] {
     let first = warp.with(2.0) / warp.times_plus(warp + damping, warp.with(1.0));
     [first, first * warp, first * warp * warp]
 }
 
-/// The next state comes first and the outputs from it, so that each sample waits on the last for only two steps.
+/// Filters one sample. The next state is computed first and the output from it, so that each sample depends on the last
+/// through only two operations.
 #[inline(always)]
 pub(super) fn step<V: Vector>(state: &mut [V; 2], gains: [V; 3], mix: [V; 3], input: V) -> V {
     let [band, low] = *state;

@@ -1,7 +1,8 @@
-//! Raises the rate of lanes by a power of two: for oversampling, or to a high host rate from one near 48 kHz.
+//! Upsamples lanes by a power of two, either for oversampling or to reach a high host rate from one near 48 kHz.
 //!
-//! Noise fills whatever band it is given. Made at the lower rate, it sounds the same at every multiple of that rate,
-//! has no ultrasound to overload what follows, and costs less. The filters are the decimator's.
+//! Noise fills whatever band it is given. When it is made at the lower rate, it sounds the same at every multiple of
+//! that rate, has no ultrasound to overload later stages, and costs less. The half-band filters are the same as the
+//! decimator's.
 
 use super::TICK;
 use super::decimator::{GENTLE, STEEP, all_passes};
@@ -27,13 +28,13 @@ impl Interpolator {
         Self { doublings, first: Default::default(), later: Default::default() }
     }
 
-    /// The host's rate over the lower one.
+    /// Returns the output rate divided by the input rate.
     #[inline(always)]
     pub fn factor(&self) -> usize {
         1 << self.doublings
     }
 
-    /// The part of a block that takes one tick at the lower rate.
+    /// Returns the end of a block, where the caller puts one tick at the lower rate before it calls [`Self::process`].
     #[inline(always)]
     pub fn input<'a>(&self, block: &'a mut Block) -> &'a mut [Lanes] {
         &mut block[TICK - TICK / self.factor()..]
@@ -48,7 +49,8 @@ impl Interpolator {
         }
     }
 
-    /// Raises one tick by any factor, into the start of `room`, and returns that part. A new factor starts afresh.
+    /// Upsamples one tick by `factor` into the start of `scratch`, and returns that part. A change of factor clears the
+    /// filters.
     #[inline(always)]
     pub fn raise<'a, S: Span>(
         &mut self,
@@ -56,19 +58,19 @@ impl Interpolator {
         factor: usize,
         fresh: LaneSet,
         block: &Block,
-        room: &'a mut [Lanes],
+        scratch: &'a mut [Lanes],
     ) -> &'a mut [Lanes] {
         if self.factor() != factor {
             *self = Self::by(factor);
         }
-        let samples = &mut room[..TICK * factor];
+        let samples = &mut scratch[..TICK * factor];
         copy(simd, block, &mut samples[TICK * (factor - 1)..]);
         self.restart(fresh);
         self.process(simd, samples);
         samples
     }
 
-    /// Fills the block from its [`Self::input`], or any other run of samples from the same share at its end.
+    /// Upsamples in place. The input is the last `1 / factor` of the block, and the output fills all of it.
     #[inline(never)]
     pub fn process<S: Span>(&mut self, simd: S, block: &mut [Lanes]) {
         if self.doublings == 0 {
@@ -86,7 +88,7 @@ impl Interpolator {
     }
 }
 
-/// Fills `samples` from their second half.
+/// Doubles the rate in place. The input is the second half of `samples`, and the output fills all of it.
 #[inline(always)]
 fn double<S: Span, const SECTIONS: usize, const MEMORY: usize>(
     simd: S,

@@ -1,4 +1,5 @@
-//! Four one-pole low-passes in a loop, solved without a delay, so that the resonance is in tune at any cutoff.
+//! A ladder filter: four one-pole low-passes in a feedback loop. The loop is solved without a delay, so the resonance
+//! is in tune at any cutoff.
 //!
 //! Only the feedback saturates. That bounds the resonance, and since it has passed all four poles it has little treble
 //! to alias.
@@ -7,11 +8,12 @@ use super::lanes::*;
 use super::math::only;
 use super::ramp::Ramp;
 
-/// The feedback follows x - x^3 / 27, which levels out here, at 2.
+/// The feedback saturates along x - x^3 / 27, which levels out at this input, with a value of 2.
 const KNEE: f32 = 3.0;
-/// The loop sings with a feedback above 4. This much more at [`SINGING_Q`] makes it as loud as a full voice.
-const SINGING_EXCESS: f32 = 0.2;
-const SINGING_Q: f32 = 40.0;
+/// The filter self-oscillates when the feedback is above 4. At [`OSCILLATING_Q`] the feedback is this much higher,
+/// which makes the oscillation as loud as a full voice.
+const OSCILLATING_EXCESS: f32 = 0.2;
+const OSCILLATING_Q: f32 = 40.0;
 /// Makes the band-pass's gain 1 at a Q of 0.707.
 const BAND_GAIN: f32 = 3.0;
 
@@ -25,20 +27,21 @@ pub enum Pass {
 #[derive(Clone, Copy)]
 pub struct LadderCoefficients<S: Span> {
     pub pass: Pass,
-    /// tan(pi cutoff / rate).
+    /// The prewarped cutoff, tan(pi cutoff / rate).
     pub warp: Floats<S>,
     feedback: Floats<S>,
 }
 
 impl<S: Span> LadderCoefficients<S> {
-    /// The low-pass's gain at the cutoff is `q`, as in a two-pole filter, until it nears singing.
+    /// Chooses the feedback so that the low-pass's gain at the cutoff is `q`, as in a two-pole filter. That holds until
+    /// the filter nears self-oscillation.
     #[inline(always)]
     pub fn new(pass: Pass, warp: Floats<S>, q: Floats<S>) -> Self {
         let feedback = (q.mul_sub(4.0, 1.0) / (q + 1.0)).max(0.0);
-        Self { pass, warp, feedback: (q * q).mul_add(SINGING_EXCESS / (SINGING_Q * SINGING_Q), feedback) }
+        Self { pass, warp, feedback: (q * q).mul_add(OSCILLATING_EXCESS / (OSCILLATING_Q * OSCILLATING_Q), feedback) }
     }
 
-    /// The gain of a quiet tone whose tan(pi f / rate) is `warp`.
+    /// Returns the small-signal gain at the frequency f for which `warp` is tan(pi f / rate).
     #[inline(always)]
     pub fn magnitude(&self, warp: Floats<S>) -> Floats<S> {
         let w = warp / self.warp;
@@ -50,7 +53,7 @@ impl<S: Span> LadderCoefficients<S> {
             Pass::High => square * square,
             Pass::Band => square * BAND_GAIN,
         };
-        // Scaled, since the eighth power of w would overflow.
+        // The terms are scaled down, since the eighth power of w would overflow.
         let scale = (square * square + 1.0).recip();
         let [real, imaginary] = [real * scale, imaginary * scale];
         top * scale / real.mul_add(real, imaginary * imaginary).sqrt().max(1e-6)
@@ -59,10 +62,10 @@ impl<S: Span> LadderCoefficients<S> {
 
 #[derive(Clone, Copy, Default)]
 pub struct Ladder {
-    /// Each pole's share of its input that passes at once.
+    /// The fraction of its input that each pole passes within the same sample.
     direct: Ramp,
     feedback: Ramp,
-    /// What solving the loop makes of the feedback.
+    /// The feedback gain after the delay-free loop is solved: feedback / (1 + feedback direct^4).
     solved: Ramp,
     state: [Lanes; 4],
 }
@@ -102,7 +105,7 @@ impl Ladder {
             }
             let [first, second, third, fourth] = poles;
             sample.store(match target.pass {
-                // The feedback takes bass away, and this gives it back.
+                // Feedback reduces the gain in the bass, and this restores it.
                 Pass::Low => fourth.mul_add(feedback.step(), fourth),
                 Pass::High => (first + third).mul_add(-4.0, second.mul_add(6.0, entering + fourth)),
                 Pass::Band => third.mul_add(-2.0, second + fourth) * BAND_GAIN,

@@ -7,12 +7,13 @@ use super::lanes::*;
 /// Adding this to a number below 2^22 rounds it, and leaves the whole number in the low bits of the sum.
 const ROUNDER: f32 = 12_582_912.0;
 
-/// In powers of x squared, for |x| up to 0.5: sin(pi x) / x, the same more exactly, and cos(pi x).
+/// Polynomial coefficients in powers of x squared, for |x| up to 0.5. `SINE` and the more accurate `EXACT_SINE` give
+/// sin(pi x) / x, and `COSINE` gives cos(pi x).
 const SINE: [f32; 4] = [3.141_589_6, -5.167_368, 2.543_605_3, -0.558_397_05];
 const EXACT_SINE: [f32; 5] = [std::f32::consts::PI, -5.167_71, 2.550_069_8, -0.598_242_16, 0.077_560_46];
 const COSINE: [f32; 5] = [1.0, -4.934_795_4, 4.058_451, -1.332_093_8, 0.220_080_64];
 
-/// Multiplies decibels into doublings.
+/// Converts decibels to the base-2 logarithm of a gain.
 pub const OCTAVES_PER_DECIBEL: f32 = LOG2_10 / 20.0;
 
 #[inline(always)]
@@ -44,7 +45,7 @@ pub fn sin_pi<S: Span>(x: Floats<S>) -> Floats<S> {
     odd_sine(x, SINE)
 }
 
-/// sin(pi x) and cos(pi x) for |x| up to 0.5. The cosine's error is 2e-7, but not relative.
+/// Returns sin(pi x) and cos(pi x) for |x| up to 0.5. The cosine has an absolute error of 2e-7.
 #[inline(always)]
 pub fn sin_cos_pi<S: Span>(x: Floats<S>) -> [Floats<S>; 2] {
     let square = x * x;
@@ -95,7 +96,7 @@ pub fn one_minus_exp2<S: Span>(x: Floats<S>) -> Floats<S> {
 #[inline(always)]
 pub fn log2<S: Span>(x: Floats<S>) -> Floats<S> {
     let bits = x.max(1e-30).to_bits();
-    // Splits at the root of a half, so that the mantissa lies on both sides of 1.
+    // The exponent is split off at sqrt(1/2), so that the mantissa lies on both sides of 1.
     let exponent = (bits - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let mantissa = Floats::from_bits(bits - (exponent << 23));
     let s = (mantissa - 1.0) / (mantissa + 1.0);
@@ -126,11 +127,11 @@ pub fn decibels_to_gain<S: Span>(decibels: Floats<S>) -> Floats<S> {
 }
 
 #[inline(always)]
-pub fn lerp<S: Span>(from: Floats<S>, to: Floats<S>, share: impl Operand<Floats<S>, S>) -> Floats<S> {
-    (to - from).mul_add(share, from)
+pub fn lerp<S: Span>(from: Floats<S>, to: Floats<S>, mix: impl Operand<Floats<S>, S>) -> Floats<S> {
+    (to - from).mul_add(mix, from)
 }
 
-/// Holds x within 0 and 1.
+/// Clamps x to the range from 0 to 1.
 #[inline(always)]
 pub fn unit<S: Span>(x: Floats<S>) -> Floats<S> {
     x.max(0.0).min(1.0)
@@ -157,7 +158,8 @@ pub fn only<S: Span>(mask: Mask<S>, value: Floats<S>) -> Floats<S> {
 mod tests {
     use super::*;
 
-    /// Holds a function against its f64 twin, at every width. The error is relative to the larger of result and floor.
+    /// Compares a function with its f64 reference, at every width. The error is relative to the result, or to `floor`
+    /// if that is larger.
     macro_rules! check {
         ($function:ident, $reference:expr, $low:expr, $high:expr, $floor:expr, $tolerance:expr) => {
             let mut random = fastrand::Rng::with_seed(3);

@@ -1,4 +1,8 @@
-//! Building blocks that know nothing of parameters, voices or files.
+//! Signal-processing building blocks that know nothing of parameters, voices or files.
+//!
+//! Most of them run sixteen voices at once, one in each lane of a vector, for one tick of [`TICK`] samples. A lane is
+//! *fresh* in the tick in which its note starts, and its state must then be restarted. Phases are in *turns*, which are
+//! whole cycles. A one-pole smoother's coefficient is called `follow`, and with 1 it follows its input at once.
 
 pub mod adsr;
 pub mod arithmetic;
@@ -38,7 +42,8 @@ pub type StereoTick = [[f32; TICK]; 2];
 
 /// Whether every sample is a number within `limit` of zero.
 pub fn is_within(limit: f32, sound: &StereoTick) -> bool {
-    // Magnitudes are in the order of their bits, with NaN last. In this form the compiler tests many at once.
+    // The bit patterns of positive floats sort as their values do, with NaN last. Comparing bits lets the compiler test
+    // many samples at once.
     let margin = |sample: &f32| (limit.to_bits() as i32).wrapping_sub(sample.abs().to_bits() as i32);
     sound.as_flattened().iter().fold(0, |signs, sample| signs | margin(sample)) >= 0
 }

@@ -9,20 +9,20 @@ use super::lanes::*;
 use super::random;
 
 const MOST_SECTIONS: usize = 12;
-/// The band in which slopes are held, in hertz.
+/// The band in which the slopes are accurate, in hertz.
 const BAND: (f64, f64) = (100.0, 20_000.0);
-/// Octaves between the steps of the staircase that makes a slope of 3 dB.
+/// A slope of 3 dB an octave is approximated by pairs of a pole and a zero, this many octaves apart.
 const STAIR: f64 = 1.5;
 
-/// (1 - zero / z) / (1 - pole / z).
+/// A first-order section with the transfer function (1 - zero / z) / (1 - pole / z).
 #[derive(Clone, Copy)]
-struct Section {
+struct NoiseSection {
     zero: f64,
     pole: f64,
 }
 
-impl Section {
-    /// Corners in hertz. An infinite one is none.
+impl NoiseSection {
+    /// Takes the corner frequencies in hertz. An infinite corner leaves out that zero or pole.
     fn new(zero: f64, pole: f64, rate: f64) -> Self {
         Self { zero: (-TAU * zero / rate).exp(), pole: (-TAU * pole / rate).exp() }
     }
@@ -34,7 +34,7 @@ impl Section {
 }
 
 pub struct Color {
-    sections: ArrayVec<Section, MOST_SECTIONS>,
+    sections: ArrayVec<NoiseSection, MOST_SECTIONS>,
     gain: f32,
 }
 
@@ -43,7 +43,11 @@ impl Color {
     pub fn sloped(steps: i32, rate: f64) -> Self {
         let mut sections = ArrayVec::new();
         let mut falling = |zero: f64, pole: f64| {
-            sections.push(if steps < 0 { Section::new(zero, pole, rate) } else { Section::new(pole, zero, rate) });
+            sections.push(if steps < 0 {
+                NoiseSection::new(zero, pole, rate)
+            } else {
+                NoiseSection::new(pole, zero, rate)
+            });
         };
         for _ in 0..steps.abs() / 2 {
             falling(f64::INFINITY, 16.0);
@@ -62,11 +66,12 @@ impl Color {
     pub fn grey(rate: f64) -> Self {
         // The zeros stand at the poles of the A-weighting curve.
         let corners = [(107.7, 50.0), (737.9, 50.0), (12_194.0, f64::INFINITY), (12_194.0, f64::INFINITY)];
-        Self::at_unit_level(corners.iter().map(|&(zero, pole)| Section::new(zero, pole, rate)).collect(), rate)
+        Self::at_unit_level(corners.iter().map(|&(zero, pole)| NoiseSection::new(zero, pole, rate)).collect(), rate)
     }
 
-    /// Gives the audible band half the power of a sine of amplitude 1, which is about as loud.
-    fn at_unit_level(sections: ArrayVec<Section, MOST_SECTIONS>, rate: f64) -> Self {
+    /// Sets the gain so that the audible band has half the power of a sine of amplitude 1, which sounds about as loud
+    /// as that sine.
+    fn at_unit_level(sections: ArrayVec<NoiseSection, MOST_SECTIONS>, rate: f64) -> Self {
         const POINTS: usize = 200;
         let step = (BAND.1.min(rate / 2.0).ln()) / POINTS as f64;
         let frequencies = (0..POINTS).map(|point| ((point as f64 + 0.5) * step).exp());
@@ -76,28 +81,28 @@ impl Color {
     }
 }
 
-fn power(sections: &[Section], turns: f64) -> f64 {
+fn power(sections: &[NoiseSection], turns: f64) -> f64 {
     let cosine = (TAU * turns).cos();
     sections.iter().map(|section| section.power(cosine)).product()
 }
 
-/// Digital sections flatten towards Nyquist. Finds the one that best keeps the slope there.
-fn top_octave_trim(sections: &[Section], steps: i32, rate: f64) -> Section {
+/// Digital sections flatten towards Nyquist. This searches for the extra section that best keeps the slope there.
+fn top_octave_trim(sections: &[NoiseSection], steps: i32, rate: f64) -> NoiseSection {
     let top = BAND.1.min(0.42 * rate) / rate;
     let points: Vec<(f64, f64)> = (0..16)
         .map(|point| top * (-f64::from(point) / 3.0).exp2())
         .filter(|turns| turns * rate > BAND.0)
         .map(|turns| ((TAU * turns).cos(), power(sections, turns) / turns.powi(steps)))
         .collect();
-    let unevenness = |trim: Section| {
+    let unevenness = |trim: NoiseSection| {
         let levels = points.iter().map(|&(cosine, level)| level * trim.power(cosine));
         levels.clone().fold(0.0, f64::max) / levels.fold(f64::INFINITY, f64::min)
     };
     let root = |step: i32| f64::from(step) * 0.025;
     let candidates =
-        (-28..=8).flat_map(|zero| (-28..=8).map(move |pole| Section { zero: root(zero), pole: root(pole) }));
+        (-28..=8).flat_map(|zero| (-28..=8).map(move |pole| NoiseSection { zero: root(zero), pole: root(pole) }));
     let scored = candidates.map(|trim| (unevenness(trim), trim));
-    scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(Section { zero: 0.0, pole: 0.0 }, |(_, trim)| trim)
+    scored.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(NoiseSection { zero: 0.0, pole: 0.0 }, |(_, trim)| trim)
 }
 
 pub struct Noise {
@@ -110,7 +115,7 @@ impl Noise {
         Self { memory: Default::default(), interpolator: Interpolator::new(rate) }
     }
 
-    /// The rate for which colours must be designed, at this host rate.
+    /// Returns the rate at which the noise is made for this host rate. Colours must be designed for that rate.
     pub fn own_rate(rate: f32) -> f64 {
         f64::from(rate) / Interpolator::new(rate).factor() as f64
     }
@@ -122,7 +127,7 @@ impl Noise {
         self.interpolator.restart(lanes);
     }
 
-    /// `clock` counts the host's samples.
+    /// Overwrites `block` with one tick of noise. `clock` counts samples at the host's rate.
     #[inline(always)]
     pub fn render<S: Span>(&mut self, color: &Color, seed: Ints<S>, clock: u64, block: &mut Block) {
         let simd = seed.simd;

@@ -1,7 +1,8 @@
-//! Takes a DC offset out of a sound, and leaves the phases of its notes alone.
+//! Removes a DC offset from a sound, without shifting the phases of its notes as a high-pass would.
 //!
-//! The mean of each tick goes through two low-passes, and what comes out is subtracted. That changes a note at 100 Hz by
-//! less than a hundredth. Switching it on or off only changes what the low-passes are fed, and so cannot click.
+//! The mean of each tick goes through two low-passes, and their output is subtracted from the sound. That changes a
+//! note at 100 Hz by less than 1%. Switching the removal on or off only changes the low-passes' input, and so cannot
+//! click.
 
 use std::f32::consts::TAU;
 
@@ -11,23 +12,23 @@ use super::lanes::*;
 use super::math::only;
 use super::ramp::Line;
 
-/// Of each low-pass, in hertz. An offset is 60 dB down after a fifth of a second.
+/// The cutoff of each low-pass, in hertz. An offset is 60 dB down after a fifth of a second.
 const CORNER: f32 = 8.0;
 /// After this many seconds without input, the low-passes are 140 dB down.
 const SETTLING_TIME: f32 = 0.4;
 
-/// The share of its way that a low-pass goes in a tick.
-fn pace(rate: f32) -> f32 {
+/// Returns the coefficient of a one-pole low-pass that is updated once a tick.
+fn coefficient(rate: f32) -> f32 {
     (TAU * CORNER * TICK as f32 / rate).min(1.0)
 }
 
 /// Keeps the low-passes running for a while after they are switched off.
 #[derive(Clone, Copy, Default)]
-struct RunOn {
+struct SettlingTimer {
     seconds_left: f32,
 }
 
-impl RunOn {
+impl SettlingTimer {
     #[inline(always)]
     fn is_running(self) -> bool {
         self.seconds_left > 0.0
@@ -39,26 +40,26 @@ impl RunOn {
     }
 }
 
-/// For sixteen voices.
+/// Removes the offset from each of sixteen voices.
 #[derive(Clone, Copy, Default)]
 pub struct VoiceOffset {
     poles: [Lanes; 2],
-    run_on: RunOn,
+    settling: SettlingTimer,
 }
 
 impl VoiceOffset {
     #[inline(always)]
     pub fn remove<S: Span>(&mut self, simd: S, rate: f32, is_on: bool, fresh: Mask<S>, block: &mut Block) {
-        if !self.run_on.is_running() {
+        if !self.settling.is_running() {
             if !is_on {
                 return;
             }
             self.poles = Default::default();
         }
-        self.run_on.advance(rate, is_on);
+        self.settling.advance(rate, is_on);
         let first = only(!fresh, self.poles[0].load(simd));
         let second = only(!fresh, self.poles[1].load(simd));
-        let rise = (first - second) * pace(rate);
+        let rise = (first - second) * coefficient(rate);
         let mut offset = Line { value: second, slope: rise * (1.0 / TICK as f32) };
         let mut sum = splat(simd, 0.0);
         for sample in block {
@@ -66,30 +67,30 @@ impl VoiceOffset {
             sample.store(sample.load(simd) - offset.step());
         }
         let mean = sum * (f32::from(is_on) / TICK as f32);
-        self.poles = [(mean - first).mul_add(pace(rate), first).into(), (second + rise).into()];
+        self.poles = [(mean - first).mul_add(coefficient(rate), first).into(), (second + rise).into()];
     }
 }
 
-/// For the four channels of an effect.
+/// Removes the offset from each of an effect's four channels.
 #[derive(Clone, Copy, Default)]
 pub struct FrameOffset {
     poles: [Frame; 2],
-    run_on: RunOn,
+    settling: SettlingTimer,
 }
 
 impl FrameOffset {
     #[inline(always)]
     pub fn remove<S: Simd>(&mut self, simd: S, rate: f32, is_on: bool, is_fresh: bool, frames: &mut Frames) {
-        if is_fresh || !self.run_on.is_running() {
+        if is_fresh || !self.settling.is_running() {
             *self = Self::default();
             if !is_on {
                 return;
             }
         }
-        self.run_on.advance(rate, is_on);
+        self.settling.advance(rate, is_on);
         let first = quad(simd, self.poles[0]);
         let second = quad(simd, self.poles[1]);
-        let next = (first - second).mul_add(pace(rate), second);
+        let next = (first - second).mul_add(coefficient(rate), second);
         let mut offset = QuadLine::between(second, next);
         let mut sum = Quad::splat(simd, 0.0);
         for frame in frames {
@@ -97,6 +98,6 @@ impl FrameOffset {
             *frame = (quad(simd, *frame) - offset.step()).to_array();
         }
         let mean = sum * (f32::from(is_on) / TICK as f32);
-        self.poles = [(mean - first).mul_add(pace(rate), first).to_array(), next.to_array()];
+        self.poles = [(mean - first).mul_add(coefficient(rate), first).to_array(), next.to_array()];
     }
 }

@@ -8,11 +8,11 @@ const EXPONENT_BITS: u32 = 6;
 const ORDER_BITS: u32 = 2;
 const RICE_BITS: u32 = 5;
 
-/// The rounding noise is at least this far below the whole sound, and this far below each block.
+/// The rounding noise stays at least `WHOLE_DECIBELS` below the whole sound, and `BLOCK_DECIBELS` below each block.
 const WHOLE_DECIBELS: f64 = 90.0;
 const BLOCK_DECIBELS: f64 = 54.0;
 
-/// Packs channels of one length, whose samples are at most 2 in size.
+/// Packs channels of equal length, whose samples lie between -2 and 2.
 pub fn pack(channels: &[Vec<f32>]) -> Vec<u8> {
     let whole = channels.iter().map(|channel| power(channel)).sum::<f64>() / channels.len() as f64;
     let mut bits = Writer::default();
@@ -43,7 +43,8 @@ pub fn pack(channels: &[Vec<f32>]) -> Vec<u8> {
     bits.bytes
 }
 
-/// `None` if the bytes run out. Any bytes give finite samples, and never more than eight for each byte.
+/// Unpacks the channels, or returns `None` if the bytes run out. Even damaged bytes give finite samples, and never more
+/// than eight for each byte.
 pub fn unpack(bytes: &[u8], channels: usize, frames: usize) -> Option<Vec<Vec<f32>>> {
     let mut bits = Reader { bytes, position: 0 };
     let mut channel = || {
@@ -69,7 +70,8 @@ fn power(samples: &[f32]) -> f64 {
     samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>() / samples.len() as f64
 }
 
-/// The coarsest step that is fine enough, or that loses nothing, as with a file of 16 bits.
+/// Returns the exponent of the coarsest quantisation step that is fine enough. The step is coarser still if that loses
+/// nothing, as with a 16-bit file.
 fn exponent_for(block: &[f32], whole_power: f64) -> u32 {
     let noise = (whole_power / 10f64.powf(WHOLE_DECIBELS / 10.0)).min(power(block) / 10f64.powf(BLOCK_DECIBELS / 10.0));
     let exponent = ((-0.5 * (12.0 * noise).log2()).ceil() as u32).min((1 << EXPONENT_BITS) - 1);
@@ -90,7 +92,7 @@ fn predict(order: u32, older: i32, newer: i32) -> i32 {
     }
 }
 
-/// 0, -1, 1, -2 become 0, 1, 2, 3.
+/// Maps signed numbers to unsigned ones, so that 0, -1, 1, -2 become 0, 1, 2, 3.
 fn zigzag(number: i32) -> u32 {
     (number << 1 ^ number >> 31) as u32
 }
@@ -113,7 +115,7 @@ impl Writer {
         }
     }
 
-    /// That many zeros, then a one.
+    /// Writes `value` zeros and then a one.
     fn put_unary(&mut self, value: u32) {
         (0..value / 16).for_each(|_| self.put(0, 16));
         self.put(1 << (value % 16), value % 16 + 1);

@@ -2,7 +2,8 @@
 
 use memmap2::MmapMut;
 
-/// Zeros, straight from the system. The allocator would clear them by hand, and so make them real.
+/// Zeroed floats that are mapped straight from the system, which commits each page only when it is first used. The
+/// allocator would write the zeros itself, and so commit them all.
 pub struct Pages(MmapMut);
 
 impl Pages {
@@ -10,7 +11,7 @@ impl Pages {
         Self(MmapMut::map_anon(floats * size_of::<f32>()).expect("out of memory"))
     }
 
-    /// Makes them real, so that the audio thread meets no page fault in them. It clears them.
+    /// Commits the pages by clearing them, so that the audio thread meets no page fault in them.
     pub fn touch(&mut self) {
         self.0.fill(0);
     }

@@ -1,4 +1,5 @@
-//! Phase as a 32-bit fraction of a turn, which wraps exactly and so never drifts or loses precision.
+//! Oscillator phase as a 32-bit fraction of a turn (one cycle). It wraps exactly, and so never drifts or loses
+//! precision.
 
 use super::lanes::*;
 use super::math::{sin_cos_pi, to_floats, to_ints};
@@ -6,20 +7,21 @@ use super::math::{sin_cos_pi, to_floats, to_ints};
 const TURN: f32 = 4_294_967_296.0;
 pub const QUARTER_TURN: i32 = 1 << 30;
 
-/// Any number of turns as a phase.
+/// Converts any number of turns to a phase.
 #[inline(always)]
 pub fn phase_of<S: Span>(turns: Floats<S>) -> Ints<S> {
-    // Exactly half a turn does not fit, and processors differ in what they make of that.
+    // Exactly half a turn overflows an `i32`, and processors differ in how they convert it.
     to_ints(((turns - turns.round_ties_even()) * TURN).min((TURN / 2.0).next_down()))
 }
 
-/// A phase in half turns, from -1 to 1, as [`super::math::sin_pi`] takes it.
+/// Converts a phase to half turns, from -1 to 1, which is what [`super::math::sin_pi`] takes.
 #[inline(always)]
 pub fn half_turns<S: Span>(phase: Ints<S>) -> Floats<S> {
     to_floats(phase) * (2.0 / TURN)
 }
 
-/// The sine and cosine of a phase, both but for a sign. Where they are negated, the integers have their top bit set.
+/// Returns the sine and cosine of a phase, which may both be negated. The top bit of the returned integer is set in the
+/// lanes where they are.
 #[inline(always)]
 pub fn sin_cos_to_a_sign<S: Span>(phase: Ints<S>) -> ([Floats<S>; 2], Ints<S>) {
     // Shifting out the top bit takes away whole half turns.
@@ -30,12 +32,13 @@ pub fn sin_cos_to_a_sign<S: Span>(phase: Ints<S>) -> ([Floats<S>; 2], Ints<S>) {
 #[derive(Clone, Copy)]
 pub struct Start<S: Span> {
     pub fresh: Mask<S>,
-    /// The phase that a fresh lane has on its first sample.
+    /// The phase that a new note has on its first sample.
     pub phase: Ints<S>,
-    /// Which sample of the tick that is, before oversampling.
+    /// The sample of the tick on which the note starts, before oversampling.
     pub sample: Floats<S>,
 }
 
+/// An oscillator's phase and frequency in each lane, kept from tick to tick.
 #[derive(Clone, Copy, Default)]
 pub struct Phasor {
     phase: Lanes<i32>,
@@ -43,7 +46,8 @@ pub struct Phasor {
 }
 
 impl Phasor {
-    /// The phases of one tick of `steps` samples, a power of two, during which the frequency slides to `turns` a sample.
+    /// Returns the phases for one tick of `steps` samples, which must be a power of two. During the tick the frequency
+    /// ramps to `turns` per sample.
     #[inline(always)]
     pub fn advance<S: Span>(&mut self, turns: Floats<S>, steps: usize, start: Start<S>) -> Sweep<S> {
         let simd = turns.simd;
@@ -59,6 +63,7 @@ impl Phasor {
     }
 }
 
+/// The phases of one tick. The phase grows by `increment` with each sample, and the increment grows by `slide`.
 #[derive(Clone, Copy)]
 pub struct Sweep<S: Span> {
     pub phase: Ints<S>,
@@ -67,7 +72,7 @@ pub struct Sweep<S: Span> {
 }
 
 impl<S: Span> Sweep<S> {
-    /// This sample's phase; moves on to the next.
+    /// Returns this sample's phase, and advances to the next.
     #[inline(always)]
     pub fn step(&mut self) -> Ints<S> {
         let phase = self.phase;
@@ -76,7 +81,7 @@ impl<S: Span> Sweep<S> {
         phase
     }
 
-    /// The sweep of this phase plus a whole multiple of another.
+    /// Returns the sweep whose phase is this one's plus `times` the other's.
     #[inline(always)]
     pub fn plus(self, other: Self, times: Ints<S>) -> Self {
         Self {

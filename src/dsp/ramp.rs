@@ -1,4 +1,4 @@
-//! Straight lines between one tick's control value and the next.
+//! Linear ramps from one tick's control value to the next, so that a control does not step.
 
 use super::TICK;
 use super::lanes::*;
@@ -8,13 +8,13 @@ use super::lanes::*;
 pub struct Ramp(pub Lanes);
 
 impl Ramp {
-    /// The line to `target` over one tick. `fresh` lanes start on the target.
+    /// Returns a ramp to `target` over one tick. The `fresh` lanes start at the target.
     #[inline(always)]
     pub fn to<S: Span>(&mut self, target: Floats<S>, fresh: Mask<S>) -> Line<S> {
         self.over(TICK, target, fresh)
     }
 
-    /// The same over `steps` samples, for oversampled ticks.
+    /// Returns a ramp to `target` over `steps` samples, for a tick that is oversampled.
     #[inline(always)]
     pub fn over<S: Span>(&mut self, steps: usize, target: Floats<S>, fresh: Mask<S>) -> Line<S> {
         let value = fresh.select(target, self.0.load(target.simd));
@@ -23,6 +23,7 @@ impl Ramp {
     }
 }
 
+/// A ramp in progress: the present value, and its change per sample.
 #[derive(Clone, Copy)]
 pub struct Line<S: Span> {
     pub value: Floats<S>,
@@ -30,7 +31,7 @@ pub struct Line<S: Span> {
 }
 
 impl<S: Span> Line<S> {
-    /// This sample's value; moves on to the next.
+    /// Returns this sample's value, and advances to the next.
     #[inline(always)]
     pub fn step(&mut self) -> Floats<S> {
         let value = self.value;
@@ -48,9 +49,9 @@ impl<S: Span> Line<S> {
 /// Fades from `old` to `new` over the tick, in place. For sums of partials this ramps each partial's amplitude.
 #[inline(always)]
 pub fn cross_fade<S: Span>(simd: S, old: &[Lanes], new: &mut [Lanes], fresh: Mask<S>) {
-    let mut share = Ramp::default().over(new.len(), splat(simd, 1.0), fresh);
+    let mut mix = Ramp::default().over(new.len(), splat(simd, 1.0), fresh);
     for (old, new) in old.iter().zip(new) {
         let old = fresh.select(new.load(simd), old.load(simd));
-        new.store(super::math::lerp(old, new.load(simd), share.step()));
+        new.store(super::math::lerp(old, new.load(simd), mix.step()));
     }
 }

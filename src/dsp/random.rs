@@ -1,10 +1,10 @@
-//! Randomness as a hash of a seed and a counter: no state to carry, and a bounce always repeats.
+//! Random numbers as hashes of a seed and a counter. They need no state, and a bounce always repeats exactly.
 
 use super::lanes::*;
 use super::math::lerp;
 use super::phasor::half_turns;
 
-/// 2^32 over the golden ratio: multiples of it are spread evenly.
+/// 2^32 divided by the golden ratio. Its multiples are spread evenly over the 32-bit range.
 const GOLDEN: i32 = 0x9e37_79b9_u32 as i32;
 const MIXERS: [u32; 2] = [0x7feb_352d, 0x846c_a68b];
 
@@ -24,13 +24,13 @@ pub fn bits<S: Span>(seed: Ints<S>, index: impl Operand<Ints<S>, S>) -> Ints<S> 
     x ^ x.unsigned_shr(16)
 }
 
-/// The same, uniform from -1 to 1.
+/// Returns the `index`th number of each seed's sequence, uniform from -1 to 1.
 #[inline(always)]
 pub fn uniform<S: Span>(seed: Ints<S>, index: impl Operand<Ints<S>, S>) -> Floats<S> {
     half_turns(bits(seed, index))
 }
 
-/// A curve through the sequence's numbers with no corners, at `fraction` of the way from `index` to the next.
+/// Interpolates smoothly between the sequence's numbers, at `fraction` of the way from `index` to the next.
 #[inline(always)]
 pub fn smooth<S: Span>(seed: Ints<S>, index: Ints<S>, fraction: Floats<S>) -> Floats<S> {
     lerp(uniform(seed, index), uniform(seed, index + 1), fraction * fraction * fraction.mul_add(-2.0, 3.0))

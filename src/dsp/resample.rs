@@ -16,7 +16,8 @@ pub struct ResponseResampler {
 impl ResponseResampler {
     pub fn new(from: u32, to: u32) -> Self {
         let (from, to) = (from.max(1) as usize, to.max(1) as usize);
-        // An even number of common periods, so that the filter's delay is a whole number of samples at both rates.
+        // The chunk holds an even number of the two rates' common periods, so that the filter's delay is a whole number
+        // of samples at both rates.
         let chunk = (TAPS * from.div_ceil(to)).next_multiple_of(2 * from / greatest_common_divisor(from, to));
         let resampler = Fft::new_custom(from, to, chunk, 1, 1, WindowFunction::BlackmanHarris2, FixedSync::Both);
         Self { resampler: resampler.expect("the rates and the chunk are not zero"), from, to }
@@ -74,8 +75,8 @@ pub mod tests {
             let lead = from as usize / 20;
             let response: Vec<_> = (0..lead + 500).map(|n| if n < lead { 0.0 } else { random.f32() - 0.5 }).collect();
             let resampled = ResponseResampler::new(from, to).resample(&response);
-            for share in [0.001, 0.1, 0.3, 0.45] {
-                let hertz = share * f64::from(from.min(to));
+            for fraction in [0.001, 0.1, 0.3, 0.45] {
+                let hertz = fraction * f64::from(from.min(to));
                 let error = (gain_at(&resampled, hertz, to) - gain_at(&response, hertz, from)).norm();
                 assert!(error < 0.02, "{from} to {to} at {hertz}: {error}");
             }

@@ -1,13 +1,15 @@
-//! The curve g x / sqrt(1 + (g^2 - 1) x^2): a straight line at a gain of 1, and through (1, 1) at every gain.
+//! A saturator with the curve g x / sqrt(1 + (g^2 - 1) x^2). That is a straight line at a gain g of 1, and passes
+//! through (1, 1) at every gain.
 //!
-//! What it adds to its input is averaged along the line from each sample to the next, which takes away most aliasing
-//! (Parker, Zavalishin and Le Bivic, 2016). For this curve the average has a form that never divides by a difference.
+//! The distortion that it adds is averaged along the line from each sample to the next, which removes most aliasing
+//! (Parker, Zavalishin and Le Bivic, 2016). For this curve the average can be computed without dividing by a
+//! difference.
 
 use super::lanes::*;
 use super::math::only;
 use super::ramp::Ramp;
 
-/// Far into saturation at any gain, and small enough to square.
+/// Inputs are clamped to this, which is far into saturation at any gain and still small enough to square.
 const LARGEST_INPUT: f32 = 1e12;
 
 #[derive(Clone, Copy, Default)]
@@ -35,7 +37,7 @@ impl Saturator {
         self.last = last.into();
     }
 
-    /// Keeps up with a tick at a gain of 1, which changes nothing.
+    /// Updates the state for a tick that is bypassed, as if it had been processed at a gain of 1.
     #[inline(always)]
     pub fn pass(&mut self, samples: &[Lanes]) {
         self.gain = Ramp(Lanes([1.0; LANES]));

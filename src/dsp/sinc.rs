@@ -1,7 +1,7 @@
 //! Reads a recording between its samples and at up to twice its speed, without aliasing.
 //!
-//! The kernel is a sinc under a Kaiser window, 80 dB down in its stop band. There is one for each semitone of speed,
-//! which is flat to 0.41 of the output's rate and lets nothing through from 0.545.
+//! The kernel is a Kaiser-windowed sinc, 80 dB down in its stop band. There is a kernel for each semitone of speed.
+//! Each is flat to 0.41 of the output's rate, and its stop band begins at 0.545.
 
 use std::f64::consts::PI;
 use std::sync::LazyLock;
@@ -10,19 +10,19 @@ use super::TICK;
 use super::dot::dot;
 use super::lanes::*;
 
-/// A place in a recording: a sample's number times this.
+/// Positions in a recording are fixed-point numbers, in which this is one sample.
 pub const ONE: i64 = 1 << 32;
 /// How many samples a kernel reaches to each side, at most.
 pub const REACH: usize = 48;
 
 const KAISER: f64 = 8.0;
-/// Kernels are tabled at 2 to this power of fractions of a sample, and interpolated in between.
+/// Each kernel is tabulated at 2^`PHASE_BITS` positions between two samples, and interpolated between those.
 const PHASE_BITS: u32 = 7;
-/// The cutoff above the recording's own speed, as a share of the output's rate.
+/// The cutoff, as a fraction of the output's rate, when a recording is read faster than its own speed.
 const CUTOFF: f64 = 0.49;
 
 pub struct Kernel {
-    /// Of each row, in vectors.
+    /// The length of each row, in vectors of sixteen taps.
     length: usize,
     rows: Box<[Lanes]>,
 }
@@ -37,12 +37,12 @@ fn bessel_i0(x: f64) -> f64 {
     (1..20).rev().fold(1.0, |sum, k| 1.0 + sum * x * x / f64::from(4 * k * k))
 }
 
-/// A low-pass at `cutoff` cycles a sample, `x` samples from its centre.
+/// Returns a low-pass's impulse response `x` samples from its centre. `cutoff` is in cycles per sample.
 fn windowed_sinc(x: f64, cutoff: f64, reach: f64) -> f32 {
     let turns = 2.0 * cutoff * x;
     let sinc = match turns {
         0.0 => 1.0,
-        // Exactly, so that a recording at its own speed comes through untouched.
+        // The zeros are exact, so that a recording at its own speed comes through untouched.
         _ if turns.fract() == 0.0 => 0.0,
         _ => (PI * turns).sin() / (PI * turns),
     };
@@ -51,7 +51,7 @@ fn windowed_sinc(x: f64, cutoff: f64, reach: f64) -> f32 {
 }
 
 impl Kernel {
-    /// Computes them all, which the audio thread must not be the first to ask for.
+    /// Computes all the kernels. Call this before the audio thread first needs one.
     pub fn prepare() {
         LazyLock::force(&KERNELS);
         LazyLock::force(&HALF_BAND);
@@ -70,16 +70,17 @@ impl Kernel {
         Self { length, rows: rows.collect() }
     }
 
-    /// For this many of the recording's samples to one of the output's.
+    /// Returns the kernel for a speed of `step` recorded samples per output sample.
     pub fn for_step(step: f32) -> &'static Self {
         &KERNELS[((12.0 * step.max(1.0).log2() + 0.999) as usize).min(12)]
     }
 
-    /// One or two channels at these places. What lies outside them is silence, and so is a missing channel.
-    pub fn read(&self, width: Width, channels: [&[f32]; 2], places: &[i64; TICK]) -> [[f32; TICK]; 2] {
+    /// Reads one or two channels at these positions. A position outside the recording gives silence, and so does an
+    /// empty second channel.
+    pub fn read(&self, width: Width, channels: [&[f32]; 2], positions: &[i64; TICK]) -> [[f32; TICK]; 2] {
         vectorized!(width, simd => match channels {
-            [only, []] => [self.read_channels(simd, [only], places)[0], [0.0; TICK]],
-            both => self.read_channels(simd, both, places),
+            [only, []] => [self.read_channels(simd, [only], positions)[0], [0.0; TICK]],
+            both => self.read_channels(simd, both, positions),
         })
     }
 
@@ -88,13 +89,13 @@ impl Kernel {
         &self,
         simd: S,
         channels: [&[f32]; N],
-        places: &[i64; TICK],
+        positions: &[i64; TICK],
     ) -> [[f32; TICK]; N] {
         let mut sound = [[0.0; TICK]; N];
-        for (index, places) in places.as_chunks::<4>().0.iter().enumerate() {
+        for (index, positions) in positions.as_chunks::<4>().0.iter().enumerate() {
             let mut products = [[splat(simd, 0.0); 4]; N];
-            for (at, &place) in places.iter().enumerate() {
-                for (products, product) in products.iter_mut().zip(self.weigh(simd, channels, place)) {
+            for (at, &position) in positions.iter().enumerate() {
+                for (products, product) in products.iter_mut().zip(self.weigh(simd, channels, position)) {
                     products[at] = product;
                 }
             }
@@ -105,16 +106,17 @@ impl Kernel {
         sound
     }
 
-    /// For each channel, lanes whose sum is its sample at this place.
+    /// Multiplies the samples around a position by the kernel. The sum of each returned vector's lanes is that
+    /// channel's output.
     #[inline(always)]
-    fn weigh<S: Simd, const N: usize>(&self, simd: S, channels: [&[f32]; N], place: i64) -> [Floats<S>; N] {
+    fn weigh<S: Simd, const N: usize>(&self, simd: S, channels: [&[f32]; N], position: i64) -> [Floats<S>; N] {
         let taps = self.length * LANES;
         let mut sums = [splat(simd, 0.0); N];
-        let first = (place >> 32) + 1 - taps as i64 / 2;
+        let first = (position >> 32) + 1 - taps as i64 / 2;
         if first < 0 || first as usize + taps > channels[0].len() {
             return sums;
         }
-        let fraction = place as u32;
+        let fraction = position as u32;
         let rows = &self.rows[(fraction >> (32 - PHASE_BITS)) as usize * self.length..][..2 * self.length];
         let (early, late) = rows.split_at(self.length);
         let between = splat(simd, (fraction << PHASE_BITS >> 8) as i32 as f32 / (1 << 24) as f32);
@@ -129,15 +131,15 @@ impl Kernel {
     }
 }
 
-/// Every second sample, from the first, without what would alias.
+/// Halves the rate: filters out what would alias, and keeps every second sample, starting with the first.
 pub fn halve(samples: &[f32]) -> Vec<f32> {
     let kernel = &*HALF_BAND;
     let filtered = |at: usize| dot(&kernel[REACH.saturating_sub(at)..], &samples[at.saturating_sub(REACH)..]);
     (0..samples.len()).step_by(2).map(filtered).collect()
 }
 
-/// The same without allocating, for all but the [`REACH`] samples at each end. The result takes the front of `samples`,
-/// and its length is returned.
+/// Halves the rate without allocating, and drops [`REACH`] samples at each end. The result is written to the front of
+/// `samples`, and its length is returned.
 pub fn halve_in_place(samples: &mut [f32]) -> usize {
     let kernel = &*HALF_BAND;
     let length = samples.len().saturating_sub(2 * REACH) / 2;

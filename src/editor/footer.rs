@@ -8,7 +8,7 @@ use super::theme::{self, Type};
 use super::{keyboard, notices};
 use crate::params::modulation::MACROS;
 use crate::params::params;
-use crate::synth::route::Source;
+use crate::synth::route::ModSource;
 
 pub fn draw(c: &mut Canvas, bar: Rect) {
     c.painter().rect_filled(bar, 0.0, theme::BAR);
@@ -29,7 +29,7 @@ pub fn draw(c: &mut Canvas, bar: Rect) {
 }
 
 fn macro_knob(c: &mut Canvas, mut cell: Rect, index: usize) {
-    let (id, source) = (params().modulation.macros[index], Source::Macro(index as u8));
+    let (id, source) = (params().modulation.macros[index], ModSource::Macro(index as u8));
     let targets = c.model.session.targets_of(source);
     let is_used = !targets.is_empty();
     let line = cell.cut_bottom(16.0, 0.0);

@@ -6,7 +6,7 @@ use egui::text::CCursorRange;
 use egui::{FocusDirection, Rect};
 
 use crate::params::Id;
-use crate::synth::route::Source;
+use crate::synth::route::ModSource;
 
 #[derive(Default)]
 pub struct View {
@@ -16,7 +16,7 @@ pub struct View {
     /// Where the focus goes on to from the control whose field has just been left with Tab.
     pub tab_onwards: Option<FocusDirection>,
     /// The source that is being dragged, and the control that it is over in this frame.
-    pub carried: Option<Source>,
+    pub carried: Option<ModSource>,
     pub drop_target: Option<Id>,
 }
 

@@ -3,9 +3,9 @@
 use super::{Activity, Bus, Effect, EffectContext};
 use crate::dsp::is_within;
 
-/// Just over +12 dBFS. Below it the output is untouched.
+/// The clip begins at this amplitude, just over +12 dBFS. Below it the output is untouched.
 const KNEE: f32 = 4.0;
-/// Just under +24 dBFS.
+/// The output approaches this amplitude, just under +24 dBFS, and never passes it.
 const CEILING: f32 = 15.8;
 
 pub struct Ceiling;

@@ -1,4 +1,4 @@
-//! Copies of the sound whose delays sway, and so are a little out of tune.
+//! The chorus: copies of the sound whose delays are swept, which puts them slightly out of tune.
 
 use std::f32::consts::TAU;
 
@@ -11,56 +11,58 @@ use crate::dsp::math::sin_pi;
 use crate::params::effects::{LONGEST_CHORUS_DELAY, MOST_CHORUS_VOICES};
 use crate::params::{Values, params};
 
-/// At full depth a delay sways this many seconds each way, unless that would detune it by more than this share.
-const WIDEST_SWAY: f32 = 0.005;
+/// At full depth a delay is swept by `WIDEST_SWEEP` seconds each way. At high rates the sweep is reduced, so that the
+/// pitch changes by no more than the fraction `MOST_DETUNING`.
+const WIDEST_SWEEP: f32 = 0.005;
 const MOST_DETUNING: f32 = 0.025;
-/// The shimmer's rate in hertz and its sway in seconds, which make a vibrato of 16 cents.
+/// The shimmer's rate in hertz and its sweep in seconds, which make a vibrato of 16 cents.
 const SHIMMER_RATE: f32 = 6.1;
-const SHIMMER_SWAY: f32 = 0.000_25;
-/// Each further voice lags by this share more, so that their combs differ.
+const SHIMMER_SWEEP: f32 = 0.000_25;
+/// Each further voice is delayed by this fraction of the base delay more, so that the voices' comb filters differ.
 const STAGGER: f32 = 0.23;
 /// Delays follow their controls over this many seconds, since a quick move is a leap in pitch.
 const FOLLOW_TIME: f32 = 0.08;
 const LONGEST: f32 =
-    LONGEST_CHORUS_DELAY * (1.0 + STAGGER * MOST_CHORUS_VOICES as f32) + 2.0 * (WIDEST_SWAY + SHIMMER_SWAY);
+    LONGEST_CHORUS_DELAY * (1.0 + STAGGER * MOST_CHORUS_VOICES as f32) + 2.0 * (WIDEST_SWEEP + SHIMMER_SWEEP);
 
 pub struct Chorus {
     line: FrameLine,
     reach: usize,
-    /// Of the sway and the shimmer, in turns.
+    /// The phases of the main sweep and of the shimmer, in turns.
     phases: [f64; 2],
-    spans: Spans,
-    /// In samples, where the last tick left them.
+    ranges: DelayRanges,
+    /// Each copy's delay in samples, at the end of the last tick.
     delays: Lanes,
     dry: FrameRamp,
     same: FrameRamp,
     other: FrameRamp,
 }
 
-/// The least delay, and how far sway and shimmer go each way, in seconds.
+/// The shortest delay, and how far the main sweep and the shimmer move it each way, all in seconds.
 #[derive(Clone, Copy, Default)]
-pub struct Spans([f32; 3]);
+pub struct DelayRanges([f32; 3]);
 
-impl Spans {
+impl DelayRanges {
     pub fn of(values: &Values) -> Self {
         let ids = &params().chorus;
-        let sway = WIDEST_SWAY.min(MOST_DETUNING / (TAU * values[ids.rate]));
-        Self([values[ids.delay], values[ids.depth] * sway, values[ids.shimmer] * SHIMMER_SWAY])
+        let sweep = WIDEST_SWEEP.min(MOST_DETUNING / (TAU * values[ids.rate]));
+        Self([values[ids.delay], values[ids.depth] * sweep, values[ids.shimmer] * SHIMMER_SWEEP])
     }
 
-    /// Each copy's delay in seconds: the first voice's left and right, then the second's. Their phases are evenly spread.
+    /// Returns each copy's delay in seconds: the first voice's left and right, then the second's, and so on. The
+    /// copies' phases are evenly spread.
     #[inline(always)]
-    pub fn delays<S: Simd>(self, simd: S, voices: usize, [sway_phase, shimmer_phase]: [f64; 2]) -> Floats<S> {
-        let Self([least, sway, shimmer]) = self;
+    pub fn delays<S: Simd>(self, simd: S, voices: usize, [sweep_phase, shimmer_phase]: [f64; 2]) -> Floats<S> {
+        let Self([least, sweep, shimmer]) = self;
         let copy = Lanes::COUNTING.load(simd);
         let spread = copy / voices as f32;
-        let swaying = (sin_pi(spread + 2.0 * sway_phase as f32) + 1.0) * sway;
+        let swept = (sin_pi(spread + 2.0 * sweep_phase as f32) + 1.0) * sweep;
         let shimmering = (sin_pi(-spread + 2.0 * shimmer_phase as f32) + 1.0) * shimmer;
-        (copy * 0.5).floor().mul_add(STAGGER * least, least) + swaying + shimmering
+        (copy * 0.5).floor().mul_add(STAGGER * least, least) + swept + shimmering
     }
 }
 
-/// The phases of the sway and the shimmer, had they run this long.
+/// Returns the phases of the main sweep and of the shimmer after this many seconds.
 pub fn phases_after(values: &Values, seconds: f64) -> [f64; 2] {
     [values[params().chorus.rate], SHIMMER_RATE].map(|hertz| (f64::from(hertz) * seconds).fract())
 }
@@ -72,7 +74,7 @@ impl Chorus {
             line: FrameLine::new(reach),
             reach,
             phases: [0.0; 2],
-            spans: Spans::default(),
+            ranges: DelayRanges::default(),
             delays: Lanes::ZERO,
             dry: FrameRamp::default(),
             same: FrameRamp::default(),
@@ -100,22 +102,22 @@ impl Insert for Chorus {
     ) {
         let ids = &params().chorus;
         let values = context.values;
-        let wanted = Spans::of(values);
+        let wanted = DelayRanges::of(values);
         if is_fresh {
             self.line.clear();
             self.phases = phases_after(values, context.seconds);
-            self.spans = wanted;
+            self.ranges = wanted;
             self.delays = (wanted.delays(simd, voices, self.phases) * context.rate).into();
         }
         let seconds = TICK as f32 / context.rate;
-        for (span, wanted) in self.spans.0.iter_mut().zip(wanted.0) {
-            *span += (wanted - *span) * seconds / FOLLOW_TIME;
+        for (range, wanted) in self.ranges.0.iter_mut().zip(wanted.0) {
+            *range += (wanted - *range) * seconds / FOLLOW_TIME;
         }
         for (phase, step) in self.phases.iter_mut().zip(phases_after(values, seconds.into())) {
             *phase = (*phase + step).fract();
         }
         let from = self.delays;
-        self.delays = (self.spans.delays(simd, voices, self.phases) * context.rate).into();
+        self.delays = (self.ranges.delays(simd, voices, self.phases) * context.rate).into();
 
         let mut copies = SILENT_FRAMES;
         for copy in 0..2 * voices {
@@ -127,7 +129,7 @@ impl Insert for Chorus {
 
         let [dry, wet] = equal_power(values[ids.mix]);
         let wet = wet / (voices as f32).sqrt();
-        let [same, other] = equal_power(0.5 - 0.5 * values[ids.width]).map(|share| share * wet);
+        let [same, other] = equal_power(0.5 - 0.5 * values[ids.width]).map(|gain| gain * wet);
         let mut dry = self.dry.to(simd, dry, is_fresh);
         let mut same = self.same.to(simd, same, is_fresh);
         let mut other = self.other.to(simd, other, is_fresh);

@@ -14,19 +14,19 @@ const RELEASE_FALL: f32 = 10.0;
 #[derive(Default)]
 pub struct Compressor {
     peak: f32,
-    /// In decibels, after the attack.
+    /// The gain reduction in decibels, smoothed by the attack time.
     reduction: f32,
-    /// When the last tick ended, in seconds.
+    /// The time at which the last processed tick ended, in seconds since the last reset.
     heard_until: f64,
-    /// Until then, in seconds, it is unheard and takes no time to attack.
+    /// Until this time, in seconds, the compressor is not yet faded in, and its attack is instant.
     settles_until: f64,
-    /// The last ratio above 1, which it keeps while it is faded out.
+    /// The last ratio above 1. The compressor keeps it while it fades out.
     ratio: f32,
     dry: FrameRamp,
     wet: FrameRamp,
 }
 
-/// By how many decibels a steady peak at each level is turned down.
+/// Returns the gain reduction for a steady peak at each level, both in decibels.
 #[cfg(any(feature = "editor", test))]
 #[inline(always)]
 pub fn reduction<S: Simd>(values: &Values, decibels: Floats<S>) -> Floats<S> {
@@ -58,7 +58,7 @@ impl Insert for Compressor {
             self.ratio = values[ids.ratio];
         }
         if is_fresh {
-            // It has gone on releasing in its sleep.
+            // The release continues over the time for which the compressor did not run.
             let slept = (context.seconds - self.heard_until).max(0.0) as f32;
             self.peak *= gain_of(-fall_a_second * slept);
             let level = log2(splat(simd, self.peak)) / OCTAVES_PER_DECIBEL;
@@ -66,7 +66,7 @@ impl Insert for Compressor {
             self.reduction = settled + (self.reduction - settled) * (-slept / values[ids.attack]).exp();
         }
         self.heard_until = context.seconds + TICK as f64 / f64::from(context.rate);
-        // As shares that are lost, which stay exact when they are tiny.
+        // The coefficients are the fractions lost in each sample, which stay precise even when they are tiny.
         let release = -(-fall_a_second / context.rate * (std::f32::consts::LN_10 / 20.0)).exp_m1();
         let is_settling = context.seconds < self.settles_until;
         let attack = if is_settling { 1.0 } else { -(-1.0 / (values[ids.attack] * context.rate)).exp_m1() };

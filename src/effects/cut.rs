@@ -1,4 +1,4 @@
-//! The low and high cuts of the reverb and the delay.
+//! The low-cut and high-cut filters of the reverb and the delay.
 
 use std::f32::consts::{PI, SQRT_2};
 
@@ -9,32 +9,33 @@ use crate::dsp::frames::{AT_REST, Frame, Frames};
 const FADE_SECONDS: f32 = 0.02;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Band {
+pub enum CutKind {
     Low,
     High,
 }
 
 /// A second-order Butterworth filter in state-variable form, which can be swept.
 pub struct Cut {
-    band: Band,
+    band: CutKind,
     rate: f32,
     /// The two integrators.
     states: [Frame; 2],
-    /// From 0, bypassed, to 1.
-    share: f32,
-    /// tan(pi cutoff / rate) where the last tick left it, if the filter ran.
+    /// The mix, from 0 (bypassed) to 1 (fully filtered).
+    mix: f32,
+    /// The prewarped cutoff, tan(pi cutoff / rate), at the end of the last tick. It is `None` if the filter did not
+    /// run.
     warp: Option<f32>,
 }
 
 impl Cut {
-    pub fn new(band: Band, rate: f32) -> Self {
-        Self { band, rate, states: Default::default(), share: 0.0, warp: None }
+    pub fn new(band: CutKind, rate: f32) -> Self {
+        Self { band, rate, states: Default::default(), mix: 0.0, warp: None }
     }
 
-    /// Forgets the past, and is in or out at once.
+    /// Clears the filter, and switches it in or out without a fade.
     pub fn start(&mut self, on: bool) {
         self.states = Default::default();
-        self.share = f32::from(on);
+        self.mix = f32::from(on);
         self.warp = None;
     }
 
@@ -42,13 +43,13 @@ impl Cut {
         self.states.as_flattened().iter().all(|state| state.abs() < AT_REST)
     }
 
-    /// The samples in which a filter at this frequency rings down from full level to rest.
+    /// Returns how many samples the filter takes to ring down from full level to silence, with its cutoff at `hertz`.
     pub fn ringing(&self, hertz: f32) -> usize {
         (-AT_REST.ln() / (SQRT_2 * PI * hertz) * self.rate) as usize
     }
 
     pub fn process(&mut self, hertz: f32, on: bool, [left, right]: &mut StereoTick) {
-        if !on && self.share == 0.0 {
+        if !on && self.mix == 0.0 {
             return self.start(false);
         }
         let mut frames = std::array::from_fn(|index| [left[index], right[index], 0.0, 0.0]);
@@ -58,7 +59,7 @@ impl Cut {
     }
 
     pub fn process_frames(&mut self, hertz: f32, on: bool, frames: &mut Frames) {
-        if !on && self.share == 0.0 {
+        if !on && self.mix == 0.0 {
             return self.start(false);
         }
         let slope = if on { 1.0 } else { -1.0 } / (FADE_SECONDS * self.rate);
@@ -68,20 +69,20 @@ impl Cut {
         let scale_for = |g: f32| 1.0 / (1.0 + g * (g + SQRT_2));
         let mut scale = scale_for(g);
         let [mut firsts, mut seconds] = self.states;
-        let is_low_cut = self.band == Band::Low;
+        let is_low_cut = self.band == CutKind::Low;
         for frame in frames {
             if warp_step != 0.0 {
                 g += warp_step;
                 scale = scale_for(g);
             }
-            self.share = (self.share + slope).clamp(0.0, 1.0);
+            self.mix = (self.mix + slope).clamp(0.0, 1.0);
             for ((sample, first), second) in frame.iter_mut().zip(&mut firsts).zip(&mut seconds) {
                 let high = (*sample - *second - (g + SQRT_2) * *first) * scale;
                 let middle = *first + g * high;
                 let low = *second + g * middle;
                 *first = middle + g * high;
                 *second = low + g * middle;
-                *sample += self.share * (if is_low_cut { high } else { low } - *sample);
+                *sample += self.mix * (if is_low_cut { high } else { low } - *sample);
             }
         }
         self.states = [firsts, seconds];

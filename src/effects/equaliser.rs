@@ -1,17 +1,17 @@
-//! The cookbook's low shelf, peak and high shelf.
+//! A three-band equaliser: a low shelf, a peak and a high shelf, with the responses of the Audio EQ Cookbook.
 
 use std::f32::consts::{PI, SQRT_2};
 
 use super::insert::Insert;
 use super::{EffectContext, gain_of, ring_time};
 use crate::dsp::arithmetic::Vector;
-use crate::dsp::filter::{Coefficients, Shape};
+use crate::dsp::filter::{Coefficients, FilterShape};
 use crate::dsp::frames::{FrameFilter, Frames, Quad};
 use crate::dsp::lanes::*;
 use crate::params::{Values, params};
 
-const SHAPES: [Shape; 3] = [Shape::LowShelf, Shape::Peak, Shape::HighShelf];
-/// A band's frequency is held below this share of the rate.
+const SHAPES: [FilterShape; 3] = [FilterShape::LowShelf, FilterShape::Peak, FilterShape::HighShelf];
+/// A band's frequency is held below this fraction of the sample rate.
 const HIGHEST: f32 = 0.49;
 
 #[derive(Default)]
@@ -25,7 +25,7 @@ fn damping(values: &Values, band: usize) -> f32 {
     if band == 1 { 1.0 / values[params().eq.q] } else { SQRT_2 }
 }
 
-/// One of the three bands, at a gain in decibels, in vectors of this `kind`.
+/// Returns the coefficients of one band at a gain in decibels. `kind` only gives the type of vector to use.
 #[inline(always)]
 pub fn coefficients<V: Vector>(kind: V, values: &Values, rate: f32, band: usize, gain: f32) -> Coefficients<V> {
     let warp = (PI * (values[params().eq.bands[band].frequency] / rate).min(HIGHEST)).tan();
@@ -46,7 +46,7 @@ impl Insert for Equaliser {
             let is_on = context.is_on(ids.gain, 0.0);
             let was_on = std::mem::replace(&mut self.was_on[band], is_on) && !is_fresh;
             if is_on || was_on {
-                // Under a sound, a band starts flat.
+                // A band that is switched on while there is sound starts flat, so that it does not click.
                 let gain = if was_on || is_fresh { context.values[ids.gain] } else { 0.0 };
                 let target = coefficients(Quad::splat(simd, 0.0), context.values, context.rate, band, gain);
                 self.filters[band].process(&target, !was_on, frames);
@@ -58,7 +58,8 @@ impl Insert for Equaliser {
         let values = context.values;
         let bands = params().eq.bands.iter().enumerate().filter(|(_, ids)| context.is_on(ids.gain, 0.0));
         let tails = bands.map(|(band, ids)| {
-            // At its most, gain narrows a band four times, or widens it as much and so slows its lower pole.
+            // At its extremes, the gain narrows a band by a factor of four, or widens it by as much, which slows its
+            // lower pole.
             let damping = damping(values, band);
             let slowest = (damping / 8.0).min(0.25 / damping);
             let hertz = values[ids.frequency].min(HIGHEST * context.rate);

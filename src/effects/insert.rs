@@ -1,27 +1,29 @@
-//! What the effects before the reverb have in common: how they switch in and out, sleep, and are cleared.
+//! What the effects before the reverb have in common: fading in and out, sleeping (not running) in silence, and being
+//! cleared.
 
 use super::{Activity, Bus, Effect, EffectContext, EffectLevels};
 use crate::dsp::frames::{Frames, Quad, QuadLine, interleave, is_at_rest, quad, separate};
 use crate::dsp::lanes::*;
 use crate::dsp::{TICK, is_within};
 
-/// An effect fades in or out over this many seconds, by when a choked voice has gone.
+/// An effect fades in or out over this many seconds. A choked voice has faded out within that time.
 pub const SWITCH_TIME: f32 = 0.01;
-/// One that starts under a sound runs unheard for this share of that time, while its filters settle.
+/// An effect that is switched on while there is sound first runs unheard for this fraction of the fade's time, so that
+/// its filters settle.
 const SETTLING: f32 = 0.5;
 
 /// An effect that treats a sound and its copy for the reverb alike. A [`Slot`] makes it an [`Effect`].
 pub trait Insert: Send {
-    /// Whether it rings or echoes. If so it must be linear: it is switched on by fading its input, so that it keeps
-    /// no edge, and All Sound Off clears it.
+    /// Whether the effect rings or echoes. If so it must be linear, because it is switched on by fading in its input,
+    /// so that it stores no sudden edge. All Sound Off clears such an effect.
     const KEEPS_SOUND: bool;
 
-    /// `None` while it is off. Otherwise a number for those of its settings that cannot glide: to change them, it is
-    /// faded out and started afresh.
+    /// Returns `None` while the effect is off. Otherwise it returns a number that stands for the settings that cannot
+    /// change smoothly, such as the number of voices. When that number changes, the effect is faded out and restarted.
     fn layout(context: &EffectContext) -> Option<usize>;
 
-    /// Changes one tick in place. If `is_fresh`, it forgets what it holds and its settings jump. Must be
-    /// `#[inline(always)]`.
+    /// Processes one tick in place. If `is_fresh`, the effect clears its state and takes its settings without
+    /// smoothing. Implementations must be `#[inline(always)]`.
     fn process<S: Simd>(
         &mut self,
         simd: S,
@@ -31,36 +33,39 @@ pub trait Insert: Send {
         frames: &mut Frames,
     );
 
-    /// For how many seconds its output may go on after its input.
+    /// Returns how many seconds the output may go on after the input has stopped.
     fn tail(context: &EffectContext) -> f32;
 
-    /// Whether more is to come, although the last tick was silent.
+    /// Returns whether more sound is to come although the last tick was silent, as between two echoes.
     fn holds_sound(&self) -> bool {
         false
     }
 
-    /// Forgets even what would outlast a sleep.
+    /// Clears any state that survives a sleep, such as a compressor's envelope.
     fn reset(&mut self) {}
 
-    /// It is switched on under a sound, and will run unheard until this many seconds since the last reset.
+    /// Tells an effect that has been switched on during a sound that it will run unheard until this time, in seconds
+    /// since the last reset.
     fn settle_until(&mut self, _seconds: f64) {}
 
     fn report(&self, _levels: &mut EffectLevels) {}
 }
 
+/// Runs an [`Insert`] in the chain. It fades the insert in and out, and stops running it in silence.
 pub struct Slot<T> {
     insert: T,
     width: Width,
     /// The layout that plays, or `None` while it is off.
     layout: Option<usize>,
     is_awake: bool,
-    /// Each from 0 to 1. The output is the input, but for the product of the two, plus what the insert makes.
-    input_share: f32,
-    output_share: f32,
+    /// The two fades, each from 0 to 1. The insert is given the input times `input_gain`. The change that it makes to
+    /// that is added to the input, times `output_mix`.
+    input_gain: f32,
+    output_mix: f32,
     is_clearing: bool,
-    /// Whether what it holds for the reverb differs from the sound.
+    /// Whether the insert has been given a reverb send that differs from the sound, since it last slept.
     has_send: bool,
-    /// After a reset the sound starts from nothing, so there is nothing to fade.
+    /// Whether no tick has run since a reset. The sound then starts from silence, so nothing needs fading.
     is_reset: bool,
     tail: u32,
 }
@@ -73,8 +78,8 @@ impl<T: Insert> Slot<T> {
             width,
             layout,
             is_awake: false,
-            input_share: 1.0,
-            output_share: 1.0,
+            input_gain: 1.0,
+            output_mix: 1.0,
             is_clearing: false,
             has_send: false,
             is_reset: false,
@@ -82,7 +87,8 @@ impl<T: Insert> Slot<T> {
         }
     }
 
-    /// Rounded up by at most an eighth, so that the host is not told of every step of a sweep.
+    /// Returns the tail in samples, rounded up by at most an eighth, so that the host is not told of every step of a
+    /// sweep.
     fn tail_samples(context: &EffectContext) -> u32 {
         // An endless tail would saturate by itself, but ARM flags that as an invalid operation, which tests watch for.
         const LONGEST: f32 = (u32::MAX as f32).next_down();
@@ -98,20 +104,20 @@ impl<T: Insert> Slot<T> {
 
     fn sleep(&mut self) {
         self.is_awake = false;
-        self.input_share = 1.0;
-        self.output_share = 1.0;
+        self.input_gain = 1.0;
+        self.output_mix = 1.0;
         self.has_send = false;
     }
 
-    /// Takes up a layout, with nothing left of the last.
+    /// Clears the insert and starts it with a new layout. It fades in if there is sound.
     fn restart(&mut self, context: &EffectContext, layout: Option<usize>, is_under_sound: bool) {
         self.clear();
         self.layout = layout;
         if is_under_sound {
             if T::KEEPS_SOUND {
-                self.input_share = 0.0;
+                self.input_gain = 0.0;
             } else {
-                self.output_share = -SETTLING;
+                self.output_mix = -SETTLING;
                 self.insert.settle_until(context.seconds + f64::from(SETTLING * SWITCH_TIME));
             }
         }
@@ -121,20 +127,20 @@ impl<T: Insert> Slot<T> {
     fn run<S: Simd>(&mut self, simd: S, context: &EffectContext, layout: usize, stays: bool, bus: &mut Bus) -> bool {
         let is_fresh = !self.is_awake;
         let mut frames = interleave(simd, &bus.sound, bus.send.as_ref().unwrap_or(&bus.sound));
-        if stays && self.input_share == 1.0 && self.output_share == 1.0 {
+        if stays && self.input_gain == 1.0 && self.output_mix == 1.0 {
             self.insert.run(simd, context, layout, is_fresh, &mut frames);
         } else {
             let step = TICK as f32 / (SWITCH_TIME * context.rate);
-            let input_share = fade(simd, &mut self.input_share, step);
-            let mut output_share = fade(simd, &mut self.output_share, if stays { step } else { -step });
+            let input_gain = fade(simd, &mut self.input_gain, step);
+            let mut output_mix = fade(simd, &mut self.output_mix, if stays { step } else { -step });
             let dry = frames;
-            let mut share = input_share;
-            frames.iter_mut().for_each(|frame| *frame = (quad(simd, *frame) * share.step()).to_array());
+            let mut gain = input_gain;
+            frames.iter_mut().for_each(|frame| *frame = (quad(simd, *frame) * gain.step()).to_array());
             self.insert.run(simd, context, layout, is_fresh, &mut frames);
-            let mut share = input_share;
+            let mut gain = input_gain;
             for (frame, dry) in frames.iter_mut().zip(dry) {
-                let change = quad(simd, *frame) - quad(simd, dry) * share.step();
-                *frame = change.mul_add(output_share.step(), quad(simd, dry)).to_array();
+                let change = quad(simd, *frame) - quad(simd, dry) * gain.step();
+                *frame = change.mul_add(output_mix.step(), quad(simd, dry)).to_array();
             }
         }
         self.has_send |= bus.send.is_some();
@@ -146,7 +152,7 @@ impl<T: Insert> Slot<T> {
 }
 
 trait Outlined: Insert {
-    /// Compiles an insert once for each width.
+    /// Calls `process` from a function that is compiled once for each width.
     #[inline(never)]
     fn run<S: Simd>(&mut self, simd: S, context: &EffectContext, layout: usize, is_fresh: bool, frames: &mut Frames) {
         outlined!(simd, { self.process(simd, context, layout, is_fresh, frames) })
@@ -155,11 +161,11 @@ trait Outlined: Insert {
 
 impl<T: Insert> Outlined for T {}
 
-/// Moves a share by `step`, and returns its way through the tick, along a curve without corners.
+/// Moves a fade's progress by `step`, and returns the gain's ramp through the tick. The gain follows an S-shaped curve.
 #[inline(always)]
-fn fade<S: Simd>(simd: S, share: &mut f32, step: f32) -> QuadLine<S> {
-    let from = std::mem::replace(share, (*share + step).min(1.0));
-    let [from, to] = [from, *share].map(|x| x.max(0.0)).map(|x| x * x * (3.0 - 2.0 * x));
+fn fade<S: Simd>(simd: S, gain: &mut f32, step: f32) -> QuadLine<S> {
+    let from = std::mem::replace(gain, (*gain + step).min(1.0));
+    let [from, to] = [from, *gain].map(|x| x.max(0.0)).map(|x| x * x * (3.0 - 2.0 * x));
     QuadLine::between(Quad::splat(simd, from), Quad::splat(simd, to))
 }
 
@@ -173,7 +179,7 @@ impl<T: Insert> Effect for Slot<T> {
         self.tail = wanted.map_or(0, |_| Self::tail_samples(context));
         self.is_clearing |= T::KEEPS_SOUND && self.is_awake && context.is_clearing;
         let is_leaving = wanted != self.layout || self.is_clearing;
-        if is_leaving && (!self.is_awake || self.output_share <= 0.0) {
+        if is_leaving && (!self.is_awake || self.output_mix <= 0.0) {
             self.restart(context, wanted, context.activity == Activity::Sounding && !is_reset);
         }
         let Some(layout) = self.layout else { return };

@@ -1,4 +1,4 @@
-//! The master gain, and with it the fade around a change of sound.
+//! The master gain, which also applies the fade around a change of sound.
 
 use super::{Activity, Bus, Effect, EffectContext};
 use crate::dsp::fade::Fader;

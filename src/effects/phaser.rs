@@ -1,4 +1,5 @@
-//! A chain of first-order all-passes, whose sum with the input has notches. Its feedback is solved without a delay.
+//! The phaser: a chain of first-order all-passes, whose sum with the input has notches. Its feedback is solved without
+//! a delay.
 
 use std::f32::consts::TAU;
 
@@ -15,21 +16,21 @@ use crate::params::{Switch, Values, params};
 
 /// At full depth the sweep goes this many octaves each way.
 const OCTAVES: f32 = 3.0;
-/// The sweep stays within this many hertz and this share of the rate.
+/// The sweep stays above `LOWEST` hertz, and below the fraction `HIGHEST` of the sample rate.
 const LOWEST: f32 = 20.0;
 const HIGHEST: f32 = 0.45;
 /// When the host's position jumps, the sweep follows over this many seconds.
 const FOLLOW_TIME: f32 = 0.004;
-/// A sweep that is locked to the tempo, or to another division, takes this many seconds to get in step.
+/// When the sweep is synced to the tempo, or its division changes, it takes this many seconds to get in step.
 const CATCH_UP_TIME: f32 = 0.1;
 
 #[derive(Default)]
 pub struct Phaser {
-    /// In turns.
+    /// The sweep's phase, in turns.
     phase: f64,
     /// The length of a sweep, if the last tick's was locked to the tempo.
     division: Option<Division>,
-    /// In turns, how far the sweep was from its new place when that changed, and the seconds left to make that up in.
+    /// How far the sweep was out of step when its sync changed, in turns. It makes that up within `seconds_left`.
     lag: f64,
     seconds_left: f32,
     coefficient: FrameRamp,
@@ -39,14 +40,14 @@ pub struct Phaser {
     states: [[Frame; 2]; MOST_NOTCHES],
 }
 
-/// The frequency at which each stage turns the phase by 90 degrees, at each phase of the sweep, in turns.
+/// Returns the frequency at which each all-pass shifts the phase by 90 degrees. `phase` is the sweep's, in turns.
 #[inline(always)]
 pub fn corner<S: Simd>(values: &Values, phase: Floats<S>) -> Floats<S> {
     let ids = &params().phaser;
     (exp2(sin_pi(phase * 2.0) * (OCTAVES * values[ids.depth])) * values[ids.center]).max(LOWEST)
 }
 
-/// The gains of the input and of the chain. That of the chain keeps its mean power at any feedback.
+/// Returns the dry and wet gains. The wet gain keeps the chain's mean power the same at any feedback.
 pub fn gains(values: &Values) -> [f32; 2] {
     let ids = &params().phaser;
     [1.0 - values[ids.mix], values[ids.mix] * (1.0 - values[ids.feedback].powi(2)).sqrt()]
@@ -139,7 +140,8 @@ impl Insert for Phaser {
         let ids = &params().phaser;
         let values = context.values;
         let lowest = (values[ids.center] / (OCTAVES * values[ids.depth]).exp2()).clamp(LOWEST, 0.04 * context.rate);
-        // A trip round the loop takes at most this many time constants of one stage, and loses the feedback's share.
+        // A trip round the loop takes at most this many time constants of one stage, and each trip multiplies the sound
+        // by the feedback.
         let trip = 4.0 * values[ids.notches];
         ring_time(TAU * lowest) * (2.0 + trip / -values[ids.feedback].abs().max(0.01).ln())
     }

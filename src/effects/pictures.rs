@@ -4,7 +4,7 @@ use std::f32::consts::PI;
 
 use realfft::num_complex::Complex32;
 
-use super::chorus::Spans;
+use super::chorus::DelayRanges;
 use super::drive::{curve, make_up};
 use super::{chorus, compressor, delay, equal_power, equaliser, gain_of, limiter, phaser};
 use crate::dsp::lanes::*;
@@ -40,7 +40,8 @@ pub fn chorus_delays(values: &Values, turns: f32) -> Vec<f32> {
     let ids = &params().chorus;
     let voices = values[ids.voices] as usize;
     let phases = chorus::phases_after(values, (turns / values[ids.rate]).into());
-    let delays: Lanes = vectorized!(Width::detect(), simd => Spans::of(values).delays(simd, voices, phases).into());
+    let delays: Lanes =
+        vectorized!(Width::detect(), simd => DelayRanges::of(values).delays(simd, voices, phases).into());
     delays.0[..2 * voices].to_vec()
 }
 
@@ -59,7 +60,7 @@ pub fn phaser_response(values: &Values, turns: f32, frequencies: &[f32]) -> Vec<
 
 pub struct Echo {
     pub seconds: f32,
-    /// 0 is left.
+    /// The side is 0 for left and 1 for right.
     pub side: usize,
     pub amplitude: f32,
 }
@@ -80,8 +81,8 @@ pub fn echoes(values: &Values, tempo: f64, most: usize) -> Vec<Echo> {
         let Some(echo) = coming.pop() else { break };
         for side in 0..2 {
             let seconds = echo.seconds + times[side];
-            let share = if side == echo.side { echo_same[side] } else { echo_other[side] };
-            let amplitude = echo.amplitude * share * values[ids.feedback];
+            let gain = if side == echo.side { echo_same[side] } else { echo_other[side] };
+            let amplitude = echo.amplitude * gain * values[ids.feedback];
             match coming.iter_mut().find(|other| other.side == side && (other.seconds - seconds).abs() < 1e-5) {
                 Some(other) => other.amplitude += amplitude,
                 None => coming.push(Echo { seconds, side, amplitude }),

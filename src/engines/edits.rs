@@ -1,4 +1,5 @@
-//! What a lane or a hand has done to the controls in one tick, as opposed to what the matrix does in every note.
+//! The changes that automation or the user has made to the controls in one tick. Modulation by the matrix is not an
+//! edit.
 
 use crate::dsp::fade::{fade_block, fade_gains};
 use crate::dsp::lanes::*;
@@ -7,17 +8,18 @@ use crate::params::{Id, Section, Sections, params};
 pub struct Edits {
     /// Sections in which a control is on its way to a new value.
     pub moving: Sections,
-    /// The voices' dip around a change that would click, at the start of the tick and at its end: 1 is open.
+    /// The progress of the voices' dip (their fade around a change that would click), at the start of the tick and at
+    /// its end. It is 1 at full level.
     pub dip: [f32; 2],
-    /// The controls that set off in this tick for another choice or a distant value.
+    /// The controls that began to move in this tick, to another choice or to a distant value.
     jumped: Vec<Id>,
 }
 
 pub static NO_EDITS: Edits = Edits { moving: Sections::NONE, dip: [1.0; 2], jumped: Vec::new() };
 
 impl Edits {
-    /// Has room for every parameter, so that nothing else allocates.
-    pub fn with_room() -> Self {
+    /// Reserves space for every parameter, so that no other method allocates.
+    pub fn preallocated() -> Self {
         Self { moving: Sections::NONE, dip: [1.0; 2], jumped: Vec::with_capacity(params().count()) }
     }
 
@@ -27,13 +29,14 @@ impl Edits {
         self.jumped.clear();
     }
 
-    /// Whether nobody hears this tick, so that anything may jump.
+    /// Returns whether the voices are faded out for this whole tick, so that anything may jump.
     #[inline(always)]
     pub fn is_dipped(&self) -> bool {
         self.dip == [0.0; 2]
     }
 
-    /// Applies the dip on the way into something that rings, where a step would outlast the dip of the output.
+    /// Applies the dip to the input of something that rings, such as a filter. A step in that input would ring on after
+    /// the output's dip.
     #[inline(always)]
     pub fn apply_dip<S: Span>(&self, simd: S, block: &mut Block) {
         if self.dip != [1.0; 2] {

@@ -1,4 +1,4 @@
-//! All six engines for one bank, of which one plays.
+//! Holds all six engines for one bank, and plays the one that is chosen.
 
 use super::additive::{self, Additive};
 use super::chebyshev::Chebyshev;
@@ -6,7 +6,7 @@ use super::dsf::Dsf;
 use super::fm::Fm;
 use super::iteration::Iteration;
 use super::string::PluckedString;
-use super::{Engine, EngineResources, Notes, Sound, Tick};
+use super::{Engine, EngineResources, Notes, Tick, VoiceSound};
 use crate::dsp::delay::DelayLines;
 use crate::dsp::lanes::{LANES, LaneSet, Span};
 use crate::params::Sections;
@@ -20,26 +20,27 @@ pub struct EngineSet {
     iteration: Iteration,
     chebyshev: Chebyshev,
     playing: Option<EngineKind>,
-    /// If ticks have been skipped, the lanes that started in them.
+    /// The lanes whose notes started during skipped ticks. It is `None` if no tick has been skipped.
     missed: Option<LaneSet>,
     was_muted: bool,
 }
 
-/// The large memory of a set, which holds nothing from one note to the next.
+/// The large buffers of an [`EngineSet`]. They hold nothing from one note to the next, and so can be swapped between
+/// notes.
 pub struct EngineMemory {
     strings: [DelayLines; 2],
-    partials: additive::Voices,
+    partials: additive::AdditiveVoices,
 }
 
 impl EngineMemory {
-    /// Whether this engine has any.
+    /// Returns whether this engine uses any of these buffers.
     pub fn serves(kind: EngineKind) -> bool {
         matches!(kind, EngineKind::String | EngineKind::Additive)
     }
 
-    /// Only what this engine uses is touched.
+    /// Allocates the buffers, and commits the pages of only those that this engine uses.
     pub fn new(rate: f32, kind: Option<EngineKind>) -> Self {
-        let mut memory = Self { strings: PluckedString::lines(rate), partials: additive::Voices::default() };
+        let mut memory = Self { strings: PluckedString::lines(rate), partials: additive::AdditiveVoices::default() };
         match kind {
             Some(EngineKind::String) => memory.strings.iter_mut().for_each(|lines| lines.pages.touch()),
             Some(EngineKind::Additive) => memory.partials.fill_to(LANES),
@@ -64,7 +65,7 @@ impl EngineSet {
         }
     }
 
-    /// Forgets all that it has played, without allocating.
+    /// Clears the state of all the engines, without allocating.
     pub fn reset(&mut self, rate: f32) {
         if self.playing.take().is_some() {
             self.fm = Fm::default();
@@ -83,12 +84,12 @@ impl EngineSet {
         std::mem::swap(&mut self.additive.voices, &mut memory.partials);
     }
 
-    /// Lets a tick go by in which no note has any more use for the engine.
+    /// Skips a tick in which no note needs the engine.
     pub fn skip(&mut self, fresh: LaneSet) {
         self.missed = Some(self.missed.unwrap_or_default().or(fresh));
     }
 
-    /// Renders one tick. An engine that takes over starts all the notes that are sounding.
+    /// Renders one tick. When the choice of engine changes, the new one starts all the notes that are sounding.
     #[inline(never)]
     pub fn render<S: Span>(
         &mut self,
@@ -96,7 +97,7 @@ impl EngineSet {
         kind: EngineKind,
         tick: &Tick,
         resources: &mut EngineResources,
-        out: &mut Sound,
+        out: &mut VoiceSound,
     ) {
         if self.playing.replace(kind) != Some(kind) {
             self.skip(LaneSet::ALL);

@@ -1,4 +1,5 @@
-//! What every LFO is made of: a phase, a shape and a fade. Its user decides when it starts and how fast it runs.
+//! The parts that all LFOs have in common: a phase, a waveform and a fade-in. The caller decides when an LFO starts and
+//! how fast it runs.
 
 use crate::dsp::lanes::*;
 use crate::dsp::math::{only, sin_pi, to_ints, unit};
@@ -10,12 +11,12 @@ use crate::params::modulation::LfoShape;
 pub struct Lfo {
     /// Whole cycles, which number the steps of the random shapes.
     pub cycles: Lanes<i32>,
-    /// The fraction of a cycle, as 32 bits without a sign.
+    /// The position within the cycle, as an unsigned 32-bit fraction.
     pub phase: Lanes<i32>,
 }
 
 impl Lfo {
-    /// Puts these lanes at a place.
+    /// Sets the cycle count and the phase in these lanes.
     #[inline(always)]
     pub fn set<S: Span>(&mut self, lanes: Mask<S>, cycles: Ints<S>, phase: Ints<S>) {
         self.cycles = lanes.select(cycles, self.cycles.load(cycles.simd)).into();
@@ -32,16 +33,17 @@ impl Lfo {
         self.cycles = self.signed_phase(simd).simd_lt(before).select(cycles + 1, cycles).into();
     }
 
-    /// The phase less half a cycle, which orders as a signed number does.
+    /// Returns the phase minus half a cycle, so that signed comparisons put phases in order.
     #[inline(always)]
     pub fn signed_phase<S: Span>(&self, simd: S) -> Ints<S> {
         self.phase.load(simd) ^ i32::MIN
     }
 
-    /// The cycle and the fraction of it for [`wave`], `degrees` ahead of the phase, which is given as `fraction`.
+    /// Adds `degrees` to the phase, which the caller gives as `fraction`. Returns the cycle's number and the fraction
+    /// of it, as [`wave`] takes them.
     ///
-    /// The voices and FM round that fraction differently. Each must keep its way, since the last bit decides on which
-    /// tick a square wave's edge falls in a stored sound.
+    /// The voice's LFOs and FM's LFO round `fraction` differently. Each must keep its own rounding, since the last bit
+    /// decides on which tick a square wave's edge falls in a stored sound.
     #[inline(always)]
     pub fn ahead<S: Span>(&self, fraction: Floats<S>, degrees: Floats<S>) -> (Ints<S>, Floats<S>) {
         let turns = fraction + degrees / 360.0;
@@ -49,13 +51,14 @@ impl Lfo {
     }
 }
 
-/// The share of its depth that an LFO has reached, `age` seconds into a note.
+/// Returns the fraction of its depth that an LFO has reached, `age` seconds into a note.
 #[inline(always)]
 pub fn fade_in<S: Span>(age: Floats<S>, delay: Floats<S>, fade: Floats<S>) -> Floats<S> {
     unit((age - delay) / fade.max(1e-6))
 }
 
-/// The waveform at `fraction` of the cycle with number `cycle`. All but the random ones start at the centre or the top.
+/// Returns the waveform, from -1 to 1, at `fraction` of the cycle with the number `cycle`. The number matters only to
+/// the random shapes.
 #[inline(always)]
 pub fn wave<S: Span>(shape: LfoShape, seed: Ints<S>, cycle: Ints<S>, fraction: Floats<S>) -> Floats<S> {
     match shape {

@@ -6,7 +6,7 @@ use crate::params::{Id, params};
 
 const NO_ROW: u16 = u16::MAX;
 
-/// It has room for every parameter at once, so that setting one never allocates.
+/// The modulated values of one bank. Space for every parameter is reserved, so that setting one never allocates.
 pub struct Overrides {
     /// For each parameter, its index in `rows`.
     row_of: Box<[u16]>,

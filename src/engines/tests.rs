@@ -1,13 +1,15 @@
-//! What holds for all six engines alike.
+//! Tests that apply to all six engines.
 
 use super::*;
+use crate::dsp::TICK;
+use crate::dsp::lanes::*;
 use crate::params::voice::EngineKind;
 use crate::params::{Choice, EngineParams, Sections, Values, params};
 
 /// The first ticks of one note, played from this set of controls.
 fn play(kind: EngineKind, engines: &EngineParams, values: &Values) -> Vec<f32> {
     const RATE: f32 = 48_000.0;
-    let (mut set, mut resources, mut out) = (EngineSet::new(RATE), EngineResources::default(), Sound::default());
+    let (mut set, mut resources, mut out) = (EngineSet::new(RATE), EngineResources::default(), VoiceSound::default());
     let (first, overrides, frequency) = (LaneSet(1), Overrides::default(), Lanes([220.0; LANES]));
     let mut samples = Vec::new();
     for index in 0..40 {

@@ -3,7 +3,7 @@
 use super::Edits;
 use super::overrides::Overrides;
 use crate::dsp::TICK;
-use crate::dsp::adsr::{Adsr, Shape};
+use crate::dsp::adsr::{Adsr, AdsrShape};
 use crate::dsp::easing::Easing;
 use crate::dsp::lanes::*;
 use crate::dsp::math::only;
@@ -29,16 +29,17 @@ pub struct Notes {
     pub key: Lanes,
     /// The key's own frequency in the tuning, with glide, and without bend, transposition or detune.
     pub key_frequency: Lanes,
-    /// 0 to 1, after the velocity curve.
+    /// The velocity from 0 to 1, after the velocity curve.
     pub velocity: Lanes,
-    /// Differs for every note and unison copy, and repeats in every bounce.
+    /// A random seed that differs for every note and unison copy, and repeats in every bounce.
     pub seed: Lanes<i32>,
-    /// Zero, but random for unison copies after the first, so that they do not start as one.
+    /// The phase at which oscillators start. It is zero, except that unison copies after the first may get random
+    /// phases, so that they do not start in step.
     pub start_phase: Lanes<i32>,
 }
 
 impl Notes {
-    /// Puts the note in one of another bank's lanes in this bank's first.
+    /// Copies the note in one of another bank's lanes into this bank's first lane.
     pub fn copy_to_first(&mut self, other: &Self, lane: usize) {
         self.fresh.set(0, other.fresh.contains(lane));
         self.held.set(0, other.held.contains(lane));
@@ -51,10 +52,11 @@ impl Notes {
     }
 }
 
+/// Everything that an engine reads in one tick: the parameters, the notes and their pitches.
 #[derive(Clone, Copy)]
 pub struct Tick<'a> {
     pub width: Width,
-    /// Samples a second.
+    /// The sample rate, in hertz.
     pub rate: f32,
     /// Samples since the synth was reset, at the start of this tick.
     pub clock: u64,
@@ -63,13 +65,15 @@ pub struct Tick<'a> {
     pub engines: &'a EngineParams,
     pub values: &'a Values,
     pub overrides: &'a Overrides,
-    /// Sections in which a value differs from the last tick's. All of them when any lane is fresh.
+    /// The parameter sections in which a value differs from the last tick's. All count as changed when any lane is
+    /// fresh.
     pub changed: Sections,
     pub edits: &'a Edits,
     pub notes: &'a Notes,
-    /// The pitch in hertz at the end of this tick, with every bend and modulation in it. From 0.01 to 100,000.
+    /// The pitch in hertz at the end of this tick, including every bend and modulation. It lies between 0.01 and
+    /// 100,000.
     pub frequency: &'a Lanes,
-    /// Nobody will hear this tick. An engine must keep time, and should save itself the samples.
+    /// Whether this tick's output will go unheard. An engine must still keep time, but should skip computing samples.
     pub is_muted: bool,
 }
 
@@ -83,7 +87,7 @@ impl Tick<'_> {
         }
     }
 
-    /// The same for one lane.
+    /// Returns a parameter's value in one lane, smoothed and modulated.
     #[inline(always)]
     pub fn get_lane(&self, lane: usize, id: Id) -> f32 {
         self.overrides.get(id).map_or(self.values[id], |lanes| lanes[lane])
@@ -127,21 +131,22 @@ impl Tick<'_> {
         Start { fresh: self.fresh(simd), phase: self.notes.start_phase.load(simd), sample: self.notes.onset.load(simd) }
     }
 
-    /// How long this tick lasts for each lane: less for a note that starts within it.
+    /// Returns how many seconds this tick lasts for each lane. That is less for a note that starts within the tick.
     #[inline(always)]
     pub fn seconds<S: Span>(&self, simd: S) -> Floats<S> {
         (-self.notes.onset.load(simd) + TICK as f32) * (1.0 / self.rate)
     }
 
-    /// For what is skipped while it is unused: whether sounding notes have gone on without it since its last tick.
-    /// `due` is where it keeps the clock of the tick after that.
+    /// Returns whether a part that is skipped while unused has missed ticks of notes that are still sounding. The part
+    /// keeps `due`, which this sets to the clock of the next tick.
     #[inline(always)]
     pub fn has_missed(&self, due: &mut u64) -> bool {
         let was_due = std::mem::replace(due, self.clock + TICK as u64);
         was_due != self.clock && !self.notes.live.without(self.notes.fresh).is_empty()
     }
 
-    /// Passes on a control signal's value for this tick, rounded off for a moment once a setting behind it `has_jumped`.
+    /// Returns a control signal's value for this tick. After a setting that shapes the signal `has_jumped`, the value
+    /// is smoothed for a moment.
     #[inline(always)]
     pub fn ease<S: Span>(&self, easing: &mut Easing, has_jumped: bool, value: Floats<S>) -> Floats<S> {
         let starting = if has_jumped { self.notes.live } else { LaneSet::NONE };
@@ -152,7 +157,7 @@ impl Tick<'_> {
     #[inline(never)]
     pub fn envelope<S: Span>(&self, simd: S, state: &mut Adsr, ids: &Envelope) -> Floats<S> {
         outlined!(simd, {
-            let shape = Shape {
+            let shape = AdsrShape {
                 attack: self.get(simd, ids.attack),
                 decay: self.get(simd, ids.decay),
                 sustain: self.get(simd, ids.sustain),
@@ -170,7 +175,7 @@ impl Tick<'_> {
         })
     }
 
-    /// `amount` times an envelope, which is skipped while the amount is unused.
+    /// Returns an envelope times the parameter `amount`. The envelope is skipped while the amount is unused.
     #[inline(always)]
     pub fn scaled_envelope<S: Span>(&self, simd: S, state: &mut Adsr, ids: &Envelope, amount: Id) -> Floats<S> {
         if self.in_use(amount) { self.envelope(simd, state, ids) * self.get(simd, amount) } else { splat(simd, 0.0) }

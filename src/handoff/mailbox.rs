@@ -1,12 +1,12 @@
-//! One boxed value on its way to the audio thread.
+//! Passes one boxed value at a time to the audio thread.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use atomic_refcell::AtomicRefCell;
 
-/// A newer value replaces one that was never received. Receiving neither waits nor frees.
+/// Holds one value. A newer value replaces one that was never received, and receiving neither waits nor frees memory.
 pub struct Mailbox<T> {
-    // Not a mutex, since even unlocking one can call the system.
+    // This is not a mutex, since even unlocking one can make a system call.
     slot: AtomicRefCell<Option<Box<T>>>,
     has_new: AtomicBool,
 }
@@ -18,7 +18,7 @@ impl<T> Default for Mailbox<T> {
 }
 
 impl<T> Mailbox<T> {
-    /// Frees whatever was in the mailbox, and so is not for the audio thread.
+    /// Posts a value and frees whatever was in the mailbox. The audio thread must therefore not call this.
     pub fn post(&self, value: Box<T>) {
         loop {
             // The audio thread holds the slot only for the length of a swap.
@@ -37,12 +37,12 @@ impl<T> Mailbox<T> {
         self.has_new.load(Ordering::Acquire)
     }
 
-    /// If there is a new value, calls `swap` with it. What that leaves in its place is freed by the next post.
+    /// Calls `swap` with the new value, if there is one. Whatever `swap` leaves in its place is freed by the next post.
     pub fn exchange(&self, swap: impl FnOnce(&mut Box<T>)) {
         self.receive(|slot| slot.as_mut().map(swap));
     }
 
-    /// The new value, if there is one. The audio thread must pass it on to [`super::Preparer::free`].
+    /// Takes the new value, if there is one. The audio thread must later hand it to [`super::Preparer::free`].
     #[inline]
     pub fn take(&self) -> Option<Box<T>> {
         self.receive(Option::take)

@@ -1,7 +1,7 @@
 //! The one way by which data reaches the audio thread, which may not allocate, free or wait.
 //!
-//! Another thread prepares a value and posts it to a [`Mailbox`], from which the audio thread takes it. If it is the
-//! audio thread that finds the need, it asks a [`Preparer`], whose [`Worker`] does the work and frees what is left.
+//! Another thread prepares a value and posts it to a [`Mailbox`], from which the audio thread takes it. When the audio
+//! thread itself needs new data, it asks a [`Preparer`], whose [`Worker`] thread builds the data and frees the old.
 
 mod mailbox;
 mod preparer;

@@ -1,4 +1,4 @@
-//! Slow work that the audio thread asks for.
+//! Lets the audio thread ask a worker thread to build data, and to free it.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -20,7 +20,7 @@ enum Task<Request, Value, Part> {
 pub struct Preparer<Request, Value, Part = ()> {
     tasks: Producer<Task<Request, Value, Part>>,
     pub results: Arc<Mailbox<Value>>,
-    /// None if the system would not give it a thread.
+    /// This is `None` if the system could not start a thread.
     worker: Option<Worker>,
 }
 
@@ -30,7 +30,8 @@ where
     Value: Send + Sync + 'static,
     Part: Send + 'static,
 {
-    /// `capacity` is how many requests and things to free may be waiting. `prepare` may decline a request.
+    /// Starts the worker. `capacity` is how many requests and values to free may wait in its queue. `prepare` may
+    /// decline a request by returning `None`.
     pub fn start(
         thread_name: &str,
         capacity: usize,
@@ -55,7 +56,8 @@ where
         Self { tasks, results, worker: Worker::start(thread_name, work).ok() }
     }
 
-    /// Ask before a change, with the most calls of `request`, `free` and `free_part` that it can lead to.
+    /// Returns whether the queue can take this many more calls of `request`, `free` and `free_part`. Ask before
+    /// starting a change, with the most calls that it can lead to.
     pub fn has_room_for(&self, tasks: usize) -> bool {
         self.tasks.slots() >= tasks
     }
@@ -72,7 +74,8 @@ where
         self.send(Task::FreePart(part));
     }
 
-    /// For a bounce alone: sleeps for a moment, to let the worker get on. False if it never will.
+    /// Sleeps for a moment to let the worker proceed, which only an offline bounce may do. Returns false if the worker
+    /// is not running.
     pub fn wait(&self) -> bool {
         let is_running = self.worker.as_ref().is_some_and(Worker::is_running);
         if is_running {

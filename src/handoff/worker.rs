@@ -7,20 +7,20 @@ use std::thread::{self, JoinHandle, Thread};
 
 pub struct Worker {
     thread: Thread,
-    /// Present until it is joined.
+    /// This is `None` only after the thread has been joined.
     handle: Option<JoinHandle<()>>,
     is_stopped: Arc<AtomicBool>,
 }
 
 impl Worker {
-    /// Calls `work` at once, and again whenever its thread is unparked, which the audio thread may do too.
+    /// Starts a thread that calls `work` at once, and again whenever it is unparked. The audio thread may unpark it.
     pub fn start(name: &str, mut work: impl FnMut() + Send + 'static) -> std::io::Result<Self> {
         let is_stopped = Arc::<AtomicBool>::default();
         let seen = is_stopped.clone();
         let handle = thread::Builder::new().name(name.into()).spawn(move || {
             while !seen.load(SeqCst) {
                 work();
-                // The work's own waiting may have used up the unparking that was meant to stop it.
+                // If `work` parked the thread itself, it may have consumed the unpark that was meant to stop it.
                 if !seen.load(SeqCst) {
                     thread::park();
                 }
@@ -33,7 +33,7 @@ impl Worker {
         &self.thread
     }
 
-    /// False if the work has panicked.
+    /// Returns false if `work` has panicked.
     pub fn is_running(&self) -> bool {
         self.handle.as_ref().is_some_and(|handle| !handle.is_finished())
     }

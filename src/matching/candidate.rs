@@ -6,7 +6,7 @@ use crate::params::voice::EngineKind;
 use crate::params::{Choice, ChoiceId, Id, Range, Unit, params};
 use crate::synth::function::Function;
 use crate::synth::patch::Patch;
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 
 /// The damping with which a descent starts.
 pub const FIRST_DAMPING: f32 = 5.0;
@@ -162,7 +162,7 @@ impl Candidate {
     }
 
     /// Adds a route in the first free slot of the matrix, and returns that slot.
-    pub fn route(&mut self, source: Source, via: Option<Source>, target: Id, amount: f32) -> usize {
+    pub fn route(&mut self, source: ModSource, via: Option<ModSource>, target: Id, amount: f32) -> usize {
         let slot = self.patch.routes.iter().position(Option::is_none).expect("a match uses few of the slots");
         self.patch.routes[slot] = Some(Route { source, via, target });
         self.patch.values[params().modulation.amounts[slot]] = amount;

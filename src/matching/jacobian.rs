@@ -10,7 +10,7 @@ use super::target::Target;
 use crate::dsp::lanes::{LANES, Lanes};
 use crate::params::{Id, params};
 use crate::synth::function::Point;
-use crate::synth::route::Source;
+use crate::synth::route::ModSource;
 
 /// A parameter's normalized value is changed by this much to measure its slope.
 const NUDGE: f32 = 0.003;
@@ -41,7 +41,7 @@ pub fn probes(candidate: &Candidate) -> Vec<Vec<Option<Probe>>> {
         let id = params().main.level;
         probes.push(Some(Probe { id, value: patch.values[id] * (1.0 - NUDGE) }));
     }
-    for route in patch.routes.iter().flatten().filter(|route| matches!(route.source, Source::Function(_))) {
+    for route in patch.routes.iter().flatten().filter(|route| matches!(route.source, ModSource::Function(_))) {
         let id = route.target;
         let is_known = id == params().amp.gain || harmonic_number(candidate, id).is_some();
         if !is_known && !probes.iter().flatten().any(|probe| probe.id == id) {
@@ -129,7 +129,7 @@ impl<'a> Jacobian<'a> {
                 let mut lone = patch.functions[function].points().to_vec();
                 lone.iter_mut().enumerate().for_each(|(at, point)| point.value = f32::from(at == index));
                 for (source, target, amount) in self.routes() {
-                    if source == Source::Function(function as u8) {
+                    if source == ModSource::Function(function as u8) {
                         self.add(
                             target,
                             |time| value_slope * amount * self.drawn_at(function, &lone, time),
@@ -142,7 +142,7 @@ impl<'a> Jacobian<'a> {
         slopes
     }
 
-    fn routes(&self) -> impl Iterator<Item = (Source, Id, f32)> {
+    fn routes(&self) -> impl Iterator<Item = (ModSource, Id, f32)> {
         let patch = &self.candidate.patch;
         let slots = patch.routes.iter().zip(params().modulation.amounts);
         slots.filter_map(|(route, amount)| route.map(|route| (route.source, route.target, patch.values[amount])))
@@ -203,8 +203,8 @@ impl<'a> Jacobian<'a> {
         amplitudes.flat_map(|amplitude| weights.iter().map(move |weight| (amplitude, *weight))).collect()
     }
 
-    fn source_at(&self, source: Source, time: f32) -> f32 {
-        let Source::Function(function) = source else { return 0.0 };
+    fn source_at(&self, source: ModSource, time: f32) -> f32 {
+        let ModSource::Function(function) = source else { return 0.0 };
         self.drawn_at(function.into(), self.candidate.patch.functions[usize::from(function)].points(), time)
     }
 

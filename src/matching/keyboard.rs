@@ -9,7 +9,7 @@ use crate::engines::fm::Algorithm;
 use crate::params::params;
 use crate::params::voice::{EngineKind, FilterType};
 use crate::synth::patch::Patch;
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 use crate::synth::variants::{VariantPlayer, Variants};
 
 /// The amounts of key tracking that are tried, the most natural first. At 1 the sound is only transposed, which is even
@@ -128,7 +128,7 @@ fn even_out(patch: &mut Patch, excesses: [Excess; OWN + 1], key: f32) -> f32 {
         let offsets = (0..OWN).map(|lane| key_of(lane) - (LOWEST_KEY + HIGHEST_KEY) / 2.0);
         let slope = offsets.clone().zip(excesses).map(|(offset, excess)| offset * excess.level).sum::<f32>();
         tilt = (slope / offsets.map(|offset| offset * offset).sum::<f32>()).clamp(-MOST_TILT, MOST_TILT);
-        patch.routes[slot] = Some(Route { source: Source::Key, via: None, target: ids.amp.gain });
+        patch.routes[slot] = Some(Route { source: ModSource::Key, via: None, target: ids.amp.gain });
         patch.values[ids.modulation.amounts[slot]] = -tilt * KEY_SOURCE_SPAN / (range.max - range.min);
     }
     let tilted = |lane: usize, key: f32| excesses[lane].worst - tilt * (key - 60.0);

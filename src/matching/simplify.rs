@@ -7,7 +7,7 @@ use super::voice::{LOUDNESS, TIMBRE};
 use crate::params::{Id, Kind, Unit, params};
 use crate::synth::function::{Function, Point};
 use crate::synth::patch::Patch;
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 
 /// A part is removed if that raises the cost by less than this many decibels.
 const NEGLIGIBLE: f32 = 0.015;
@@ -98,7 +98,7 @@ fn remove_idle_routes(patch: &mut Patch) {
     let slots = patch.routes.iter().zip(params().modulation.amounts);
     let is_idle = |route: &Route, amount: f32| {
         let is_level = params().spec(route.target).range.max == 1.0;
-        let is_timbre = route.source == Source::Function(TIMBRE as u8);
+        let is_timbre = route.source == ModSource::Function(TIMBRE as u8);
         is_timbre && is_level && swing * amount.abs() < LEAST_SWING * patch.values[route.target].abs()
     };
     let idle: Vec<_> = slots.filter_map(|(slot, id)| slot.filter(|route| is_idle(route, patch.values[id]))).collect();
@@ -106,7 +106,7 @@ fn remove_idle_routes(patch: &mut Patch) {
 }
 
 fn remove_function(patch: &mut Patch, function: usize) {
-    unroute(patch, |route| route.source == Source::Function(function as u8));
+    unroute(patch, |route| route.source == ModSource::Function(function as u8));
     reset(patch, &format!("function{}.", function + 1));
     patch.functions[function] = Function::default();
 }
@@ -118,7 +118,7 @@ fn remove_transient(patch: &mut Patch) {
 }
 
 pub fn is_transient(route: &Route) -> bool {
-    route.via == Some(Source::Macro(0))
+    route.via == Some(ModSource::Macro(0))
 }
 
 fn centre_transient(patch: &mut Patch) {

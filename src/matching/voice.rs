@@ -13,7 +13,7 @@ use crate::params::modulation::Envelope;
 use crate::params::voice::{FilterType, NoiseColor};
 use crate::params::{Id, Range, params};
 use crate::synth::function::{Function, Point};
-use crate::synth::route::Source;
+use crate::synth::route::ModSource;
 
 /// A held note's envelopes take at most this many times the compared length to decay, so that they have settled.
 const LONGEST_SETTLING: f32 = 2.5;
@@ -129,7 +129,7 @@ pub fn add_noise(candidate: &mut Candidate, evaluator: &mut Evaluator) {
     // A slot's amount is the same in every lane, so a macro scales it.
     let transient = ids.modulation.macros[0];
     if candidate.patch.routes.iter().flatten().all(|route| route.target != ids.noise.level) {
-        candidate.route(Source::Envelope(0), Some(Source::Macro(0)), ids.noise.level, 1.0);
+        candidate.route(ModSource::Envelope(0), Some(ModSource::Macro(0)), ids.noise.level, 1.0);
         candidate.set(burst.sustain, 0.0);
         candidate.free(burst.decay, 0.4, logarithmic(0.02, 4.0));
         candidate.free(ids.noise.level, 0.0, logarithmic(1e-4, 0.5));
@@ -182,13 +182,13 @@ pub fn add_functions(candidate: &mut Candidate, note: &MeasuredNote) {
             candidate.add_variable(Adjustable::Point { function, index }, 0.0, linear(-1.0, 1.0));
         }
     }
-    candidate.route(Source::Function(LOUDNESS as u8), None, ids.amp.gain, LOUDNESS_AMOUNT);
+    candidate.route(ModSource::Function(LOUDNESS as u8), None, ids.amp.gain, LOUDNESS_AMOUNT);
     let mut controls = timbre_controls(candidate);
     if has_filters(candidate) {
         controls.push((ids.filters[0].cutoff, CUTOFF_AMOUNT));
     }
     for (id, amount) in controls {
-        let slot = candidate.route(Source::Function(TIMBRE as u8), None, id, amount);
+        let slot = candidate.route(ModSource::Function(TIMBRE as u8), None, id, amount);
         let most = if amount == 0.0 { level_swing(candidate, id) } else { 3.0 * amount };
         candidate.add_variable(Adjustable::Amount { slot }, amount, linear(-most, most));
     }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::engines::sample::{Sample, Source, guess};
+use crate::engines::sample::{DecodedSample, Sample, guess};
 use crate::formats::audio::{self, Audio, LoopKind};
 use crate::formats::file::{self, FileError};
 use crate::params::sample::{LoopDirection, LoopMode, SampleMode};
@@ -25,12 +25,12 @@ pub fn load(path: &Path, patch: &mut Patch) -> Result<Vec<String>, FileError> {
     if sampler_info.looped.is_some() && looped.is_none() {
         remarks.push("its loop does not fit in it, and is left out".to_owned());
     }
-    let cycle = sampler_info.cycle.filter(|cycle| (2..=frames.min(Source::LONGEST_CYCLE)).contains(cycle));
+    let cycle = sampler_info.cycle.filter(|cycle| (2..=frames.min(DecodedSample::LONGEST_CYCLE)).contains(cycle));
     if let Some(stated) = sampler_info.cycle.filter(|_| cycle.is_none()) {
         remarks.push(format!("its frames of {stated} samples do not fit in it, and are not followed"));
     }
     let ends = looped.map(|looped| [looped.start, looped.end.min(frames)]);
-    let mut source = Source { rate, channels, cycle, is_cycle_guessed: false, looped: ends };
+    let mut source = DecodedSample { rate, channels, cycle, is_cycle_guessed: false, looped: ends };
     let marked_cycle = cycle.or_else(|| guess::marked_by_loop(&source));
     source.cycle = marked_cycle.or_else(|| guess::from_sound(&source));
     source.is_cycle_guessed = source.cycle != cycle;

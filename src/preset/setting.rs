@@ -2,7 +2,7 @@
 
 use crate::formats::text::{comma_advice, excerpt, suggestion};
 use crate::params::{Id, Kind, Spec, params};
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 
 pub fn parameter(name: &str) -> Result<Id, String> {
     params().find(&name.trim().to_lowercase()).ok_or_else(|| {
@@ -10,13 +10,13 @@ pub fn parameter(name: &str) -> Result<Id, String> {
     })
 }
 
-pub fn source(name: &str) -> Result<Source, String> {
-    Source::from_name(name.trim()).ok_or_else(|| {
-        format!("there is no source \"{}\"{}", excerpt(name), suggestion(name, Source::all().map(Source::name)))
+pub fn source(name: &str) -> Result<ModSource, String> {
+    ModSource::from_name(name.trim()).ok_or_else(|| {
+        format!("there is no source \"{}\"{}", excerpt(name), suggestion(name, ModSource::all().map(ModSource::name)))
     })
 }
 
-pub fn route(source: Source, via: Option<Source>, target: Id) -> Result<Route, String> {
+pub fn route(source: ModSource, via: Option<ModSource>, target: Id) -> Result<Route, String> {
     let route = Route { source, via, target };
     if route.is_possible() {
         return Ok(route);

@@ -4,7 +4,7 @@
 use crate::params::voice::{EngineInput, EngineKind};
 use crate::params::{Choice, Id, params};
 use crate::synth::patch::Patch;
-use crate::synth::route::Source;
+use crate::synth::route::ModSource;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SourceKind {
@@ -115,7 +115,7 @@ fn prominence_by_level(patch: &Patch, level: Id) -> Option<Prominence> {
         let mut moves = false;
         for source in route.sources() {
             match source {
-                Source::Macro(index) => offset *= patch.values[ids.macros[usize::from(index)]],
+                ModSource::Macro(index) => offset *= patch.values[ids.macros[usize::from(index)]],
                 _ => moves = true,
             }
         }

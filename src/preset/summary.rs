@@ -12,7 +12,7 @@ use super::{json, size_limit};
 use crate::formats::{file, text};
 use crate::params::{Id, params};
 use crate::synth::patch::Patch;
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 
 /// Only this much of a file is read at first. It holds the text and parameters of any preset that Sestina writes.
 const START_BYTES: u64 = 32 * 1024;
@@ -80,8 +80,8 @@ impl Summary {
     fn read_matrix(&mut self, rows: Vec<MatrixRow>) {
         for (slot, (row, &amount)) in rows.into_iter().zip(&params().modulation.amounts).enumerate() {
             let Some(target) = sound_source_parameter(&row.target).filter(|_| !row.muted) else { continue };
-            let via = row.via.as_deref().and_then(Source::from_name);
-            self.patch.routes[slot] = Source::from_name(&row.source).map(|source| Route { source, via, target });
+            let via = row.via.as_deref().and_then(ModSource::from_name);
+            self.patch.routes[slot] = ModSource::from_name(&row.source).map(|source| Route { source, via, target });
             self.patch.values[amount] = row.amount.and_then(|given| value_of(amount, &given)).unwrap_or(0.0);
         }
     }

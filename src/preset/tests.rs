@@ -7,7 +7,7 @@ use crate::formats::mangle::mangled;
 use crate::formats::text::decode;
 use crate::params::voice::EngineKind;
 use crate::params::{Role, params};
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 
 const TYPED: &str = r#"{ "format": 1, "name": "Glöckchen \"1\"", "macros": ["", "Bite"],
   "params": { "engine": "String", "amp.attack": "250 ms", "oversampling": 4, "fm.op2.ratio": 1.618 },
@@ -40,7 +40,7 @@ fn a_typed_preset_means_what_it_says() {
     assert_eq!((warnings, preset.name.as_str(), preset.macro_names[1].as_str()), (vec![], "Glöckchen \"1\"", "Bite"));
     let ids = ["engine", "amp.attack", "oversampling", "fm.op2.ratio", "mod1.amount", "mod5.amount"];
     assert_eq!(ids.map(|id| value(&preset, id)), [2.0, 0.25, 2.0, 1.618, 0.3, -1.0]);
-    let route = Route { source: Source::Macro(1), via: None, target: params().find("fm.depth").unwrap() };
+    let route = Route { source: ModSource::Macro(1), via: None, target: params().find("fm.depth").unwrap() };
     assert_eq!((preset.patch.routes[5], preset.patch.functions[1].looped()), (Some(route), Some((1, 2))));
     assert!(preset.to_json().contains("\n    \"fm.op2.ratio\": 1.618\n"));
     assert_survives_saving(&preset);

@@ -1,4 +1,4 @@
-//! Time as the voices share it: samples, the host's beats, and the phases of free-running LFOs.
+//! The time that all voices have in common: the sample count, the host's beats, and the phases of free-running LFOs.
 
 use super::event::Transport;
 use crate::dsp::TICK;
@@ -8,7 +8,7 @@ use crate::params::{DEFAULT_TEMPO, Params, Values};
 /// A voice's LFOs are numbered in this order: vibrato, tremolo, and then the matrix's.
 pub const FIRST_MATRIX_LFO: usize = 2;
 pub const LFOS: usize = FIRST_MATRIX_LFO + MATRIX_LFOS;
-/// In quarter notes: the coarsest step in which a host is expected to count its position.
+/// The coarsest step, in quarter notes, in which a host is expected to count its position.
 const HOST_ROUNDING: f64 = 1.0 / 960.0;
 
 #[inline(always)]
@@ -20,10 +20,10 @@ pub fn lfo_ids(params: &Params) -> [&Lfo; LFOS] {
     })
 }
 
-/// Where the music stands.
+/// The host's position and speed in the song.
 #[derive(Clone, Copy)]
-pub struct Position {
-    /// In quarter notes.
+pub struct SongPosition {
+    /// The position in quarter notes.
     pub beats: f64,
     pub beats_a_sample: f64,
     /// Whether the host is playing.
@@ -32,10 +32,10 @@ pub struct Position {
 
 pub struct Clock {
     rate: f64,
-    /// At the start of the tick.
+    /// The samples since the last reset, at the start of the tick.
     pub samples: u64,
     pub tempo: f64,
-    /// At the end of the tick, once `begin_tick` has run.
+    /// The song position in quarter notes. Once `begin_tick` has run, it is that of the tick's end.
     beats: f64,
     is_rolling: bool,
     free_cycles: [f64; LFOS],
@@ -53,7 +53,8 @@ impl Clock {
         }
     }
 
-    /// `sample` is where in the coming tick the host's figures hold. While the host is stopped, beats run on.
+    /// Takes the host's tempo and position, which hold at this `sample` of the coming tick. While the host is stopped,
+    /// the beats go on counting.
     pub fn set_transport(&mut self, transport: Transport, sample: usize) {
         let last_tempo = self.tempo;
         if transport.tempo.is_finite() && transport.tempo > 0.0 {
@@ -64,18 +65,18 @@ impl Clock {
         let Some(beats) = beats.map(|beats| beats - self.beats_in(sample)) else { return };
         // Hosts round the position anew for each block. Taking it each time would let the size of the blocks decide
         // on which side of a tick a step or an LFO's edge falls.
-        let is_on_course = was_rolling && self.tempo == last_tempo && (beats - self.beats).abs() < HOST_ROUNDING;
-        if !is_on_course {
+        let is_as_expected = was_rolling && self.tempo == last_tempo && (beats - self.beats).abs() < HOST_ROUNDING;
+        if !is_as_expected {
             self.beats = beats;
         }
     }
 
-    /// At the start of the tick until `begin_tick` has run, and then at its end.
-    pub fn position(&self) -> Position {
-        Position { beats: self.beats, beats_a_sample: self.beats_in(1), is_rolling: self.is_rolling }
+    /// Returns the song position at the start of the tick, or at its end once `begin_tick` has run.
+    pub fn position(&self) -> SongPosition {
+        SongPosition { beats: self.beats, beats_a_sample: self.beats_in(1), is_rolling: self.is_rolling }
     }
 
-    /// At the start of the tick.
+    /// Returns the seconds since the last reset, at the start of the tick.
     pub fn seconds(&self) -> f64 {
         self.samples as f64 / self.rate
     }
@@ -96,7 +97,7 @@ impl Clock {
         self.samples += TICK as u64;
     }
 
-    /// The cycles that an LFO has made, if all voices share them.
+    /// Returns the cycles that an LFO has made if it is the same for all voices, or `None` if each note restarts it.
     #[inline(always)]
     pub fn shared_cycles(&self, number: usize, ids: &Lfo, values: &Values) -> Option<f64> {
         match values.choice(ids.mode) {

@@ -4,7 +4,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::route::{Route, Source};
+use super::route::{ModSource, Route};
 use crate::params::modulation::{MACROS, MATRIX_SLOTS};
 use crate::params::{Id, Values, params};
 
@@ -23,7 +23,7 @@ impl DirectRoutes {
         let ids = &params().modulation;
         let direct = |(route, amount): (&Option<Route>, Id)| {
             let route = route.filter(|route| route.is_possible() && !Route::can_target(route.target))?;
-            let Source::Macro(index) = route.source else { return None };
+            let ModSource::Macro(index) = route.source else { return None };
             Some(DirectRoute { source: ids.macros[usize::from(index) % MACROS], amount, target: route.target })
         };
         Self(slots.iter().zip(ids.amounts).filter_map(direct).collect())

@@ -1,8 +1,8 @@
-//! What a player or a host tells the synth, and what it answers.
+//! The events that a player or a host sends to the synth, and the host's transport.
 
 use crate::params::Id;
 
-/// Names a note. Channels count from 0.
+/// Identifies a note. Channels count from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Note {
     pub channel: u8,
@@ -11,7 +11,7 @@ pub struct Note {
     pub id: Option<i32>,
 }
 
-/// Picks out sounding notes. `None` matches anything.
+/// Selects sounding notes. A field that is `None` matches any note.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct NoteFilter {
     pub channel: Option<u8>,
@@ -33,16 +33,16 @@ impl NoteFilter {
     }
 }
 
-/// A way of shaping one note while it sounds.
+/// A kind of per-note expression, which shapes one note while it sounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Expression {
-    /// In semitones.
+    /// A pitch offset in semitones.
     Tuning,
-    /// A gain, 0 to 4.
+    /// A gain from 0 to 4.
     Volume,
-    /// -1 to 1.
+    /// A pan from -1 to 1.
     Pan,
-    /// 0 to 1, as are the rest.
+    /// Pressure runs from 0 to 1, as do the kinds that follow.
     Pressure,
     Timbre,
     /// Adds to the mod wheel.
@@ -51,7 +51,8 @@ pub enum Expression {
     Dynamics,
 }
 
-/// Any value is safe: what is out of range is clamped or ignored.
+/// A note, an expression or a controller message for the synth. Any value is safe, since what is out of range is
+/// clamped or ignored.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Event {
     /// Velocities run from 0 to 1.
@@ -72,19 +73,19 @@ pub enum Event {
         kind: Expression,
         value: f32,
     },
-    /// The host's polyphonic modulation: an offset as a share of the parameter's travel. As in CLAP, it already
+    /// The host's polyphonic modulation, as an offset to the parameter's normalized value. As in CLAP, it already
     /// includes the host's modulation of all notes.
     Modulation {
         notes: NoteFilter,
         target: Id,
         offset: f32,
     },
-    /// -1 to 1.
+    /// The pitch wheel, from -1 to 1.
     Bend {
         channel: u8,
         value: f32,
     },
-    /// 0 to 1.
+    /// Channel aftertouch, from 0 to 1.
     ChannelPressure {
         channel: u8,
         value: f32,
@@ -101,7 +102,7 @@ pub enum Event {
 pub const PLAIN_RELEASE: f32 = 64.0 / 127.0;
 
 impl Event {
-    /// A MIDI channel message. One with a single data byte has that as `first`.
+    /// Converts a MIDI channel message. A message with a single data byte passes it as `first`.
     pub fn of_midi(status: u8, first: u8, second: u8) -> Option<Self> {
         let channel = status & 0xf;
         let notes = NoteFilter::key(channel, first);

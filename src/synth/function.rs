@@ -12,9 +12,9 @@ pub const MOST_POINTS: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Point {
-    /// 0 to 1 of the function's time.
+    /// The point's time as a fraction of the function's duration, from 0 to 1.
     pub time: f32,
-    /// -1 to 1.
+    /// The value, from -1 to 1.
     pub value: f32,
 }
 
@@ -27,7 +27,7 @@ pub struct Function {
 
 /// Where each lane has got to in a function.
 #[derive(Default)]
-pub(super) struct Playhead {
+pub(super) struct FunctionPlayhead {
     pub(super) position: Lanes,
     easing: Easing,
     due: u64,
@@ -51,8 +51,8 @@ impl Default for Function {
 }
 
 impl Function {
-    /// `looped` gives the points, counted from 0, between which it repeats while the key is held. If they are the
-    /// same point, it waits there.
+    /// Checks the points and makes a function of them. `looped` gives the two points, counted from 0, between which it
+    /// repeats while the key is held. If they are the same point, it waits there.
     pub fn new(points: &[Point], looped: Option<(usize, usize)>) -> Result<Self, FunctionError> {
         let points = ArrayVec::try_from(points).ok().filter(|points| points.len() >= 2).ok_or(FunctionError::Count)?;
         let mut earliest = 0.0;
@@ -87,7 +87,13 @@ impl Function {
 
     /// Moves the playhead to the end of the tick, and returns the function's value there.
     #[inline(always)]
-    pub(super) fn advance<S: Span>(&self, simd: S, tick: &Tick, duration: Id, playhead: &mut Playhead) -> Floats<S> {
+    pub(super) fn advance<S: Span>(
+        &self,
+        simd: S,
+        tick: &Tick,
+        duration: Id,
+        playhead: &mut FunctionPlayhead,
+    ) -> Floats<S> {
         let has_jumped = tick.edits.has_jump(&[duration]);
         let duration = tick.get(simd, duration);
         let mut time = only(!tick.fresh(simd), playhead.position.load(simd));
@@ -100,8 +106,8 @@ impl Function {
         playhead.position = time.min(2.0).into();
         let mut value = splat(simd, self.points[0].value);
         for pair in self.points.windows(2) {
-            let share = unit((time - pair[0].time) * (1.0 / (pair[1].time - pair[0].time).max(1e-9)));
-            value = share.mul_add(pair[1].value - pair[0].value, value);
+            let progress = unit((time - pair[0].time) * (1.0 / (pair[1].time - pair[0].time).max(1e-9)));
+            value = progress.mul_add(pair[1].value - pair[0].value, value);
         }
         if has_missed {
             playhead.easing.start_from(value);

@@ -1,12 +1,13 @@
-//! How a control reaches a value that is far from its last, while notes sound.
+//! Decides how a control reaches a value that is far from its last one while notes sound: by a glide, at once, or in a
+//! dip.
 
 use crate::params::sample::{LoopMode, SampleMode};
 use crate::params::voice::{EngineInput, EngineKind, Filter, FilterModel, FilterType};
 use crate::params::{Id, Kind, Params, Values};
 
-/// A change of more than this share of a control's travel is a jump.
+/// A change of a control's normalized value by more than this is a jump.
 pub const LEAST_JUMP: f32 = 0.125;
-/// One of this share or more is a long one.
+/// A change of the normalized value by this much or more is a long jump.
 const LONG_JUMP: f32 = 0.45;
 /// Above this Q, or this gain in decibels, a filter has a peak that swells each partial that it passes.
 const FLAT_Q: f32 = 1.5;
@@ -16,17 +17,18 @@ const FLAT_GAIN: f32 = 3.0;
 pub enum Transition {
     #[default]
     Glide,
-    /// For a control that brings partials in one after another, each of which needs time to do so.
+    /// A longer glide, for a control that brings partials in one after another, each of which needs time to fade in.
     SlowGlide,
-    /// What it acts on fades from the old value's sound to the new one's by itself.
+    /// The value changes at once, because the part that it controls does its own cross-fade.
     AtOnce,
-    /// The values on the way are far louder or brighter than either end, so the voices dip instead.
+    /// The voices fade out and back in around the change, because the values in between are far louder or brighter than
+    /// either end.
     Dip,
 }
 
 pub struct Jump<'a> {
     pub params: &'a Params,
-    /// Where the controls stand before it.
+    /// The controls' values before the jump.
     pub values: &'a Values,
     pub id: Id,
     pub to: f32,
@@ -53,7 +55,8 @@ impl Jump<'_> {
         }
     }
 
-    /// A dip is heard in the whole voice, so only a part that is playing may ask for one.
+    /// Returns whether this jump needs a dip. A dip is heard in the whole voice, so only a part that is playing may ask
+    /// for one.
     fn needs_dip(&self) -> bool {
         let Self { params, id, .. } = *self;
         let is_long_transposition = [params.pitch.transpose, params.layer.pitch].contains(&id) && self.is_long();
@@ -81,7 +84,8 @@ impl Jump<'_> {
         if id == self.id { self.to } else { self.values[id] }
     }
 
-    /// The sidebands add up to a sharp pulse at a ratio of 1, and at some phases.
+    /// Returns whether a glide would make the summation's sidebands add up to a sharp pulse, as they do at a ratio of 1
+    /// and at some phases.
     fn disturbs_summation(&self) -> bool {
         let ids = &self.params.engines.dsf;
         let sustain = self.values[ids.envelope.sustain];
@@ -90,8 +94,9 @@ impl Jump<'_> {
         (before - 1.0) * (after - 1.0) < 0.0 || self.id == ids.phase && self.is_long()
     }
 
-    /// Grains and stretched frames that were made for the old value would sound on under the new one. In plain
-    /// playback, a loop that sweeps past the playhead would throw it about.
+    /// Returns whether a glide would disturb the sample. Grains and stretched frames that were made for the old value
+    /// would sound on under the new one. In plain playback, a loop that sweeps past the playhead would make it jump
+    /// repeatedly.
     fn disturbs_sample(&self) -> bool {
         let Self { params, values, id, .. } = *self;
         let ids = &params.sample;
@@ -108,12 +113,13 @@ impl Jump<'_> {
         }
     }
 
-    /// Shorter jumps of the cutoff always glide, since a sequence of them is played for the sound of that sweep.
+    /// Returns whether a glide would make this filter swell. Shorter jumps of the cutoff always glide, since people
+    /// sequence them for the sound of that sweep.
     fn disturbs_filter(&self, ids: &Filter) -> bool {
         let values = self.values;
         let response = values.choice(ids.response);
         if self.id == ids.q {
-            // What a narrow band has stored would pour out of a wide one.
+            // The energy that a narrow band has stored would be released all at once as the band widens.
             let has_band = matches!(response, FilterType::BandPass | FilterType::Notch | FilterType::Peak);
             return has_band && self.to < values[ids.q];
         }

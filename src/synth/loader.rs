@@ -1,4 +1,4 @@
-//! The synth's half for threads other than the audio thread.
+//! The handle through which other threads give patches to the synth.
 
 use std::sync::Arc;
 
@@ -6,12 +6,13 @@ use super::patch::Patch;
 use super::prepared::{PatchMailboxes, PreparedPatch, SourceData};
 use crate::effects::ChainLoader;
 
-/// Its methods may take a while. Once they return, the synth's next tick has what they were given.
+/// Prepares patches and posts them to the audio thread. Its methods may be slow. Once one returns, the synth's next
+/// tick has what it was given.
 pub struct Loader {
     mailboxes: Arc<PatchMailboxes>,
     effects: ChainLoader,
     rate: f32,
-    /// That of the last patch.
+    /// The last patch's prepared files, kept so that the next patch can reuse them.
     source_data: SourceData,
     patches_prepared: u64,
 }
@@ -33,10 +34,11 @@ impl Loader {
         self.effects.load(&patch.directly_routed_values(), patch.response.as_ref(), || ());
     }
 
-    /// Hands over a whole new sound, with every value but those of the player's set-up, to be taken as one step.
+    /// Hands over a whole new sound, to be taken in one step. That includes every parameter value except those of the
+    /// player's set-up.
     ///
     /// If anything is sounding, the output dips, the effects' tails end, and held notes start again. Values that are
-    /// set after this has returned win over the patch's. If no value differs, it is an edit.
+    /// set after this has returned win over the patch's. If no value differs, the patch is treated as an edit.
     pub fn switch_to(&mut self, patch: &Patch) {
         let mut prepared = self.prepare(patch);
         prepared.values = Some(patch.values.clone());

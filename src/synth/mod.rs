@@ -10,15 +10,17 @@ pub mod function;
 mod jumps;
 mod keyboard;
 mod loader;
-mod memory_feed;
+mod memory_provider;
 mod output_buffer;
 pub mod patch;
 mod patch_changes;
 #[cfg(any(feature = "editor", test))]
 pub mod pictures;
 mod prepared;
+mod report;
 pub mod route;
-mod sample_feed;
+mod route_table;
+mod sample_provider;
 pub mod scale;
 mod smoother;
 pub mod status;
@@ -32,26 +34,25 @@ pub mod variants;
 mod voice;
 mod voice_banks;
 mod voice_limit;
-mod wiring;
 
 use std::sync::Arc;
 
 use clock::Clock;
 use event::{Event, Note, Transport};
-use keyboard::{Keyboard, Setting};
+use keyboard::{Keyboard, KeyboardContext};
 pub use keyboard::{LiveTuning, MOST_SOUNDING, controller};
 pub use loader::Loader;
 use output_buffer::OutputBuffer;
 use patch::Patch;
-use prepared::{Change, PatchMailboxes, PatchReceiver, PreparedPatch, SourceData};
-use sample_feed::SampleFeed;
+use prepared::{PatchChange, PatchMailboxes, PatchReceiver, PreparedPatch, SourceData};
+use sample_provider::SampleProvider;
 use smoother::{Audible, Smoother};
 use voice::EffectMatrix;
 use voice_banks::VoiceBanks;
 
 use crate::dsp::TICK;
 use crate::dsp::denormals::FlushToZero;
-use crate::dsp::fade::Dip;
+use crate::dsp::fade::DeclickFade;
 use crate::dsp::lanes::Width;
 use crate::effects::{Chain, Effect};
 use crate::params::{Id, Params, params};
@@ -59,7 +60,7 @@ use crate::params::{Id, Params, params};
 /// Samples between an event and its sound, at every rate and setting.
 pub const LATENCY: usize = TICK;
 
-/// The audio thread's half. Only `new` and dropping allocate or free.
+/// The synth, as the audio thread runs it. Other threads use its [`Loader`]. Only `new` and dropping allocate or free.
 pub struct Synth {
     width: Width,
     rate: f32,
@@ -70,14 +71,14 @@ pub struct Synth {
     clock: Clock,
     keyboard: Keyboard,
     banks: VoiceBanks,
-    sample_feed: SampleFeed,
+    sample_provider: SampleProvider,
     /// Whether any voice sounded in the last tick and will in the next.
     is_sounding: bool,
     effect_matrix: EffectMatrix,
     effects: Chain,
     is_offline: bool,
-    /// Of all that is heard, around a change of sound.
-    output_dip: Dip,
+    /// Fades the whole output out and back in around a change of sound.
+    output_dip: DeclickFade,
     output: OutputBuffer,
 }
 
@@ -104,25 +105,27 @@ impl Synth {
             clock: Clock::new(rate),
             keyboard: Keyboard::default(),
             banks,
-            sample_feed: SampleFeed::new(rate),
+            sample_provider: SampleProvider::new(rate),
             is_sounding: false,
             effect_matrix: EffectMatrix::default(),
             effects,
             is_offline: false,
-            output_dip: Dip::new(rate),
+            output_dip: DeclickFade::new(rate),
             output: OutputBuffer::SILENT,
         };
         (synth, loader)
     }
 
-    /// Sets a parameter, in plain units. It is smoothed if anything is sounding. Cheap enough for every sample.
+    /// Sets a parameter, in plain units. The change is smoothed if anything is sounding. This is cheap enough to call
+    /// for every sample.
     pub fn set(&mut self, id: Id, value: f32) {
         // A new sound's values come first, so that they cannot overwrite a later one.
         self.receive_patches();
         self.smoother.set(id, value);
     }
 
-    /// Says how far the host's modulation of all notes has moved the value that was set, as a share of its travel.
+    /// Tells the synth how much of a parameter's value, as a normalized offset, comes from the host's modulation of all
+    /// notes.
     pub fn set_modulation(&mut self, id: Id, offset: f32) {
         self.smoother.set_modulation(id, offset);
     }
@@ -130,15 +133,14 @@ impl Synth {
     /// Takes an event at the sample that `process` has reached.
     pub fn send(&mut self, event: Event) {
         self.receive_patches();
-        self.with_keyboard(|keyboard, setting| keyboard.send(event, setting));
+        self.with_keyboard(|keyboard, context| keyboard.send(event, context));
     }
 
-    /// Puts a tuning in the place of the patch's, reference pitch included, or with `None` returns to the patch's.
-    /// Sounding notes follow.
+    /// Replaces the patch's tuning and reference pitch, or with `None` returns to them. Sounding notes follow.
     pub fn retune(&mut self, tuning: Option<&LiveTuning>) {
         self.receive_patches();
         let reference = self.smoother.values[self.params.tuning.reference];
-        self.with_keyboard(|keyboard, setting| keyboard.retune(tuning, reference, setting));
+        self.with_keyboard(|keyboard, context| keyboard.retune(tuning, reference, context));
     }
 
     /// Gives the host's time at the sample that `process` has reached.
@@ -146,12 +148,13 @@ impl Synth {
         self.clock.set_transport(transport, self.output.position());
     }
 
-    /// In an offline bounce the synth may wait for work that in real time it would take up when ready.
+    /// Says whether this is an offline bounce. The synth may then wait for a worker, where in real time it would carry
+    /// on without the result.
     pub fn set_offline(&mut self, offline: bool) {
         self.is_offline = offline;
     }
 
-    /// Overwrites both channels with the next samples. Any length will do, and none changes the sound.
+    /// Overwrites both channels with the next samples. They may have any length, which has no effect on the sound.
     pub fn process(&mut self, left: &mut [f32], right: &mut [f32]) {
         let frames = left.len().min(right.len());
         // Changing the processor's mode is slow, so it is done once a call, and only if a tick falls in it.
@@ -188,8 +191,8 @@ impl Synth {
         is_idle
     }
 
-    /// The next note that has stopped sounding. A note with an id is answered once. Notes without one are answered
-    /// when the last on their key has stopped.
+    /// Returns the next note that has stopped sounding. A note with an id is reported once. Notes without one are
+    /// reported when the last on their key has stopped.
     pub fn pop_ended(&mut self) -> Option<Note> {
         self.keyboard.pop_ended()
     }
@@ -227,9 +230,10 @@ impl Synth {
         }
     }
 
-    /// New notes follow the latest settings, even while the sound is still on its way to them.
-    fn with_keyboard(&mut self, work: impl FnOnce(&mut Keyboard, Setting)) {
-        let setting = Setting {
+    /// Calls `work` with the keyboard and its context. New notes follow the latest settings, even while the sound is
+    /// still gliding to them.
+    fn with_keyboard(&mut self, work: impl FnOnce(&mut Keyboard, KeyboardContext)) {
+        let context = KeyboardContext {
             params: self.params,
             values: self.smoother.targets(),
             key_map: self.patches.newest().key_map.as_ref(),
@@ -237,8 +241,8 @@ impl Synth {
             tick_start: self.clock.samples,
             onset: self.output.position(),
             position: self.clock.position(),
-            is_switching: self.patches.change == Some(Change::Sound),
+            is_switching: self.patches.change == Some(PatchChange::Sound),
         };
-        work(&mut self.keyboard, setting);
+        work(&mut self.keyboard, context);
     }
 }

@@ -12,7 +12,7 @@ use crate::engines::sample::Sample;
 use crate::params::Values;
 use crate::params::modulation::{FUNCTIONS, MATRIX_SLOTS};
 
-/// The default is Init.
+/// The default patch is the sound called Init.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Patch {
     pub values: Values,
@@ -21,7 +21,7 @@ pub struct Patch {
     /// A muted slot keeps its route and its amount, and does nothing.
     pub muted: [bool; MATRIX_SLOTS],
     pub functions: [Function; FUNCTIONS],
-    /// From Scala files. It takes the place of the built-in system.
+    /// A tuning from Scala files, which takes the place of the built-in one.
     pub tuning: Option<Arc<Tuning>>,
     pub response: Option<Arc<Response>>,
     pub recording: Option<Arc<Recording>>,
@@ -34,7 +34,8 @@ impl Patch {
         std::array::from_fn(|slot| self.routes[slot].filter(|_| !self.muted[slot]))
     }
 
-    /// The values, after the macros have set those that only they can move.
+    /// Returns the values with the direct routes applied. Those are the routes from macros to parameters that nothing
+    /// else can modulate.
     pub fn directly_routed_values(&self) -> Values {
         DirectRoutes::among(&self.live_routes()).applied_to(&self.values)
     }

@@ -2,7 +2,7 @@
 
 use super::Synth;
 use super::keyboard::Keyboard;
-use super::prepared::Change;
+use super::prepared::PatchChange;
 use super::smoother::Audible;
 use crate::effects::Effect;
 use crate::params::Sections;
@@ -11,7 +11,7 @@ impl Synth {
     #[inline]
     pub(super) fn receive_patches(&mut self) {
         if self.patches.has_new() {
-            self.patches.receive(&mut self.smoother, |unused| self.sample_feed.free(unused));
+            self.patches.receive(&mut self.smoother, |unused| self.sample_provider.free(unused));
             if self.audible() == Audible::Nothing && !self.has_voices() {
                 self.take_over();
             }
@@ -22,7 +22,7 @@ impl Synth {
         self.patches.take_over();
         // The old patch keeps its data alive, so this frees nothing.
         self.banks.use_data(&self.patches.playing.source_data);
-        self.sample_feed.free(self.patches.replaced_data());
+        self.sample_provider.free(self.patches.replaced_data());
         self.has_new_patch = true;
     }
 
@@ -31,11 +31,11 @@ impl Synth {
         self.smoother.begin_tick(audible);
         let changed = match self.patches.change {
             None => self.smoother.advance(audible, false),
-            Some(Change::Sound) if audible != Audible::Nothing && !self.output_dip.is_down() => {
+            Some(PatchChange::Sound) if audible != Audible::Nothing && !self.output_dip.is_down() => {
                 self.output_dip.lower();
                 return Sections::NONE;
             }
-            Some(Change::Sound) => {
+            Some(PatchChange::Sound) => {
                 self.take_over();
                 // The old tail could be far louder under the new sound's effects and master gain.
                 self.effects.reset();
@@ -43,16 +43,16 @@ impl Synth {
                 self.is_sounding = false;
                 self.smoother.advance(Audible::Nothing, false)
             }
-            Some(Change::Structural) if !self.smoother.are_voices_muted(audible) => {
+            Some(PatchChange::Structural) if !self.smoother.are_voices_muted(audible) => {
                 self.smoother.dip_voices();
                 Sections::NONE
             }
             Some(change) => {
                 self.take_over();
-                self.smoother.advance(audible, change == Change::Structural)
+                self.smoother.advance(audible, change == PatchChange::Structural)
             }
         };
-        self.smoother.pass_edits_along(&self.patches.playing.voice_wiring);
+        self.smoother.pass_edits_along(&self.patches.playing.voice_routes);
         if audible == Audible::Nothing {
             self.output_dip.open();
         } else {

@@ -7,7 +7,7 @@ use super::scale::{KeyMap, Tuning};
 use super::status::NoteStatus;
 use super::temperament::key_pitch;
 use super::voice::filter;
-use crate::dsp::adsr::{remaining, travelled};
+use crate::dsp::adsr::{attack_level, remaining};
 use crate::dsp::lanes::*;
 use crate::dsp::math::to_ints;
 pub use crate::engines::Partial;
@@ -73,36 +73,39 @@ pub fn iterates(count: f32, points: &[[f32; 2]]) -> Vec<f32> {
 pub fn filter_response(values: &Values, number: usize, semitones: f32, frequencies: &[f32]) -> Vec<f32> {
     probe(values, MIDDLE_C, |tick| {
         map_lanes!(frequencies, |simd, hertz| {
-            filter::Response::of(tick, &tick.params.filters[number], splat(simd, semitones)).magnitude(tick, hertz)
+            filter::FilterResponse::of(tick, &tick.params.filters[number], splat(simd, semitones))
+                .magnitude(tick, hertz)
         })
     })
 }
 
 /// The level that an envelope has reached in a note.
 pub fn envelope_level(values: &Values, ids: &Envelope, note: NoteStatus) -> f32 {
-    let share = |time: f32, id: Id| [time / values[id].max(1e-6)];
+    let progress = |time: f32, id: Id| [time / values[id].max(1e-6)];
     let sustain = values[ids.sustain];
     let held = match note.held_for - values[ids.attack] {
-        ..0.0 => attack_shape(values[ids.attack_curve], &share(note.held_for, ids.attack))[0],
+        ..0.0 => attack_shape(values[ids.attack_curve], &progress(note.held_for, ids.attack))[0],
         time => {
             sustain
-                + (1.0 - sustain) * fall_shape(values[ids.decay_curve], &share(time, ids.decay).map(|x| x.min(64.0)))[0]
+                + (1.0 - sustain)
+                    * fall_shape(values[ids.decay_curve], &progress(time, ids.decay).map(|x| x.min(64.0)))[0]
         }
     };
-    held * fall_shape(values[ids.release_curve], &share(note.age - note.held_for, ids.release).map(|x| x.min(64.0)))[0]
+    held * fall_shape(values[ids.release_curve], &progress(note.age - note.held_for, ids.release).map(|x| x.min(64.0)))
+        [0]
 }
 
-/// A grain's window at each share of its time.
+/// Returns a grain's window at each fraction of its length.
 pub fn grain_shape(shape: GrainWindow, progress: &[f32]) -> Vec<f32> {
     map_lanes!(progress, |_simd, x| grain_window(shape, x))
 }
 
-/// An attack's level at each share of its time.
+/// Returns an attack's level at each fraction of its time.
 pub fn attack_shape(curve: f32, progress: &[f32]) -> Vec<f32> {
-    map_lanes!(progress, |simd, x| travelled(x, splat(simd, curve)))
+    map_lanes!(progress, |simd, x| attack_level(x, splat(simd, curve)))
 }
 
-/// What is left of a decay or a release at each share of its time.
+/// Returns what is left of a decay or a release at each fraction of its time.
 pub fn fall_shape(curve: f32, progress: &[f32]) -> Vec<f32> {
     map_lanes!(progress, |simd, x| remaining(x, splat(simd, curve)))
 }

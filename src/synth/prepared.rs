@@ -4,28 +4,29 @@ use std::sync::Arc;
 
 use super::direct_routes::DirectRoutes;
 use super::function::Function;
-use super::keyboard::Routed;
+use super::keyboard::RoutedControllers;
 use super::patch::Patch;
+use super::route_table::RouteTable;
 use super::scale::KeyMap;
 use super::smoother::Smoother;
-use super::wiring::Wiring;
 use crate::engines::recording::PreparedRecording;
-use crate::engines::sample::{Material, built_in_material};
+use crate::engines::sample::{PreparedSample, prepared_table};
 use crate::handoff::Mailbox;
 use crate::params::modulation::FUNCTIONS;
 use crate::params::voice::EngineInput;
 use crate::params::{Values, params};
 
+/// A patch in the form that the audio thread uses, made by the loader.
 #[derive(Clone)]
 pub struct PreparedPatch {
     /// Counts the patches that a loader has prepared.
     pub serial: u64,
-    /// Only in a whole new sound.
+    /// The parameter values. Only a whole new sound has them; an edit does not.
     pub values: Option<Values>,
-    pub voice_wiring: Wiring,
-    pub effect_wiring: Option<Wiring>,
+    pub voice_routes: RouteTable,
+    pub effect_routes: Option<RouteTable>,
     direct_routes: DirectRoutes,
-    pub routed: Routed,
+    pub routed: RoutedControllers,
     pub functions: [Function; FUNCTIONS],
     pub key_map: Option<KeyMap>,
     pub source_data: SourceData,
@@ -38,9 +39,9 @@ impl PreparedPatch {
             serial,
             values: None,
             direct_routes: DirectRoutes::among(&routes),
-            routed: Routed::by(&routes),
-            voice_wiring: Wiring::of_voices(&routes),
-            effect_wiring: Wiring::of_effects(&routes),
+            routed: RoutedControllers::by(&routes),
+            voice_routes: RouteTable::of_voices(&routes),
+            effect_routes: RouteTable::of_effects(&routes),
             functions: patch.functions.clone(),
             key_map: patch.tuning.as_ref().map(|tuning| tuning.key_map()),
             source_data,
@@ -48,12 +49,12 @@ impl PreparedPatch {
     }
 }
 
-/// The files that the voices play, at the host's rate. They are slow to prepare, so patches share them.
+/// The files that the voices play, prepared for the host's rate. Preparing is slow, so successive patches reuse them.
 #[derive(Clone, Default)]
 pub struct SourceData {
     pub recording: Option<Arc<PreparedRecording>>,
     /// The sample, or else the built-in table if the patch plays that.
-    pub sample: Option<Arc<Material>>,
+    pub sample: Option<Arc<PreparedSample>>,
 }
 
 impl SourceData {
@@ -67,15 +68,16 @@ impl SourceData {
         let values = patch.directly_routed_values();
         let is_patched = values.choice(params().main.input) == EngineInput::Sample;
         let plays_table = patch.values[ids.level] > 0.0 || is_routed || is_patched;
-        let file = patch.sample.as_ref().map(|sample| sample.material(values.choice(ids.frame)));
-        self.sample = file.or_else(|| plays_table.then(|| built_in_material(values.choice(ids.table))));
+        let file = patch.sample.as_ref().map(|sample| sample.prepared(values.choice(ids.frame)));
+        self.sample = file.or_else(|| plays_table.then(|| prepared_table(values.choice(ids.table))));
     }
 
     pub fn is_empty(&self) -> bool {
         self.recording.is_none() && self.sample.is_none()
     }
 
-    /// Compares addresses, and so is quick enough for the audio thread. The sample does not count: it has its own fade.
+    /// Returns whether both have the same recording. It compares addresses, and so is quick enough for the audio
+    /// thread. The sample is ignored, since it has its own fade.
     fn is_same_as(&self, other: &Self) -> bool {
         self.recording.as_ref().map(Arc::as_ptr) == other.recording.as_ref().map(Arc::as_ptr)
     }
@@ -88,13 +90,13 @@ pub struct PatchMailboxes {
     pub edits: Mailbox<PreparedPatch>,
 }
 
-/// How a patch takes over, from the gentlest way.
+/// How a new patch takes over from the one that is playing. The variants run from the least disruptive to the most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Change {
+pub enum PatchChange {
     AtOnce,
-    /// While the voices are dipped.
+    /// The patch takes over while the voices are faded out.
     Structural,
-    /// While the whole output is dipped, with every value, and with the held notes started again.
+    /// The patch takes over with all its values while the whole output is faded out, and the held notes start again.
     Sound,
 }
 
@@ -103,7 +105,7 @@ pub struct PatchReceiver {
     pub playing: Box<PreparedPatch>,
     /// The next patch while there is a `change`, and otherwise an old one.
     spare: Box<PreparedPatch>,
-    pub change: Option<Change>,
+    pub change: Option<PatchChange>,
     mailboxes: Arc<PatchMailboxes>,
 }
 
@@ -123,7 +125,7 @@ impl PatchReceiver {
     }
 
     /// Takes what has been posted, and gives the smoother a new sound's values. The patch that goes back into a mailbox
-    /// stays there until the next is posted, so `free` is offered its files, which can be large.
+    /// stays there until the next is posted. Its files can be large, so they are passed to `free` first.
     pub fn receive(&mut self, smoother: &mut Smoother, mut free: impl FnMut(&mut SourceData)) {
         for mailbox in [&self.mailboxes.sounds, &self.mailboxes.edits] {
             mailbox.exchange(|new| {
@@ -134,10 +136,11 @@ impl PatchReceiver {
                     std::mem::swap(&mut self.spare, new);
                     smoother.set_direct_routes(&self.spare.direct_routes);
                     let would_jump = would_jump(&self.playing, &self.spare, smoother);
-                    self.change = self.change.max(Some(if would_jump { Change::Structural } else { Change::AtOnce }));
+                    self.change =
+                        self.change.max(Some(if would_jump { PatchChange::Structural } else { PatchChange::AtOnce }));
                 }
                 if has_new_values && self.change.is_some() {
-                    self.change = Some(Change::Sound);
+                    self.change = Some(PatchChange::Sound);
                 }
                 free(&mut new.source_data);
             });
@@ -156,12 +159,13 @@ impl PatchReceiver {
     }
 }
 
+/// Returns whether changing between these patches would make the voices' sound jump, so that it needs a dip.
 fn would_jump(old: &PreparedPatch, new: &PreparedPatch, smoother: &Smoother) -> bool {
     // Routes to effects are smoothed, and so never jump.
-    let lacks = |one: &Wiring, other: &Wiring| {
+    let lacks = |one: &RouteTable, other: &RouteTable| {
         let mut lacking = other.routes.iter().filter(|slot| !one.routes.contains(slot));
         lacking.any(|(slot, _)| smoother.values[params().modulation.amounts[*slot]] != 0.0)
     };
-    let is_rerouted = lacks(&old.voice_wiring, &new.voice_wiring) || lacks(&new.voice_wiring, &old.voice_wiring);
+    let is_rerouted = lacks(&old.voice_routes, &new.voice_routes) || lacks(&new.voice_routes, &old.voice_routes);
     is_rerouted || !old.source_data.is_same_as(&new.source_data)
 }

@@ -1,13 +1,14 @@
-//! What a slot of the modulation matrix connects.
+//! The modulation sources, and the route from a source to a parameter that each slot of the matrix holds.
 
 use super::keyboard::controller::ALL_SOUND_OFF;
 use crate::params::modulation::{FUNCTIONS, MACROS, MATRIX_LFOS, SOURCE_ENVELOPES};
 use crate::params::{Id, Role, params};
 
-/// Numbered sources count from 0 here and from 1 in their names, except controllers.
+/// A source of modulation. Numbered sources count from 0 here and from 1 in their names, except that controllers keep
+/// their MIDI numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Source {
-    /// As in [`crate::params::Params::source_envelopes`].
+pub enum ModSource {
+    /// The index is that of [`crate::params::Params::source_envelopes`].
     Envelope(u8),
     Lfo(u8),
     Function(u8),
@@ -23,10 +24,10 @@ pub enum Source {
     Controller(u8),
 }
 
-impl Source {
+impl ModSource {
     /// Every source, in the order of a menu. Controllers from 120 up are commands, and so are left out.
     pub fn all() -> impl Iterator<Item = Self> {
-        use Source::*;
+        use ModSource::*;
         (0..SOURCE_ENVELOPES as u8)
             .map(Envelope)
             .chain((0..MATRIX_LFOS as u8).map(Lfo))
@@ -36,7 +37,7 @@ impl Source {
             .chain((0..ALL_SOUND_OFF).map(Controller))
     }
 
-    /// The stem of the stable name, that of the label, and the number that follows both.
+    /// Returns the stem of the stored name, the stem of the label, and the number that follows either.
     fn parts(self) -> (&'static str, &'static str, Option<u8>) {
         match self {
             Self::Envelope(index @ 2..4) => ("filter_env", "Filter envelope ", Some(index - 1)),
@@ -78,11 +79,11 @@ impl Source {
     }
 }
 
-/// Turns `target` by amount times `source` times `via`, as a share of the target's travel.
+/// A modulation route. It adds its slot's amount times `source` times `via` to the normalized value of `target`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Route {
-    pub source: Source,
-    pub via: Option<Source>,
+    pub source: ModSource,
+    pub via: Option<ModSource>,
     pub target: Id,
 }
 
@@ -91,13 +92,14 @@ impl Route {
         Self::is_per_voice(id) || params().spec(id).is_effect_target
     }
 
-    /// Whether a macro alone can turn this parameter. It reaches far more than the other sources do.
+    /// Returns whether a macro without a `via` can move this parameter. Macros reach far more parameters than the other
+    /// sources do.
     pub fn can_macro_target(id: Id) -> bool {
         params().spec(id).role != Role::Setup && !params().modulation.amounts.contains(&id)
     }
 
     pub fn is_possible(self) -> bool {
-        let is_macro_alone = matches!(self.source, Source::Macro(_)) && self.via.is_none();
+        let is_macro_alone = matches!(self.source, ModSource::Macro(_)) && self.via.is_none();
         Self::can_target(self.target) || is_macro_alone && Self::can_macro_target(self.target)
     }
 
@@ -106,17 +108,18 @@ impl Route {
         params().spec(id).role == Role::Voice
     }
 
-    /// Whether it turns its target both ways.
+    /// Returns whether the route moves its target both up and down.
     pub fn is_bipolar(self) -> bool {
-        self.sources().any(Source::is_bipolar)
+        self.sources().any(ModSource::is_bipolar)
     }
 
     /// Whether it keeps moving while the player does nothing.
     pub fn sweeps(self) -> bool {
-        self.sources().any(|source| matches!(source, Source::Envelope(_) | Source::Lfo(_) | Source::Function(_)))
+        self.sources()
+            .any(|source| matches!(source, ModSource::Envelope(_) | ModSource::Lfo(_) | ModSource::Function(_)))
     }
 
-    pub fn sources(self) -> impl Iterator<Item = Source> {
+    pub fn sources(self) -> impl Iterator<Item = ModSource> {
         std::iter::once(self.source).chain(self.via)
     }
 }

@@ -81,7 +81,8 @@ pub enum TuningError {
 }
 
 impl Tuning {
-    /// `cents` gives each degree above the first, which is 0. The last is the interval at which the scale repeats.
+    /// Makes a scale. `cents` gives the pitch of each degree above the first, which is 0. Its last entry is the
+    /// interval at which the scale repeats.
     pub fn new(name: String, cents: Vec<f64>) -> Result<Self, TuningError> {
         let sound = (1..=MOST_DEGREES).contains(&cents.len()) && cents.iter().all(|cents| cents.abs() <= 1e6);
         sound.then_some(Self { name, cents, mapping: None }).ok_or(TuningError::Scale)
@@ -105,8 +106,8 @@ impl Tuning {
         }
     }
 
-    /// Tunes a degree to a frequency, with the scale's pitch nearest to middle C on that key and a key for each degree.
-    /// The tenth of twelve stays on its own key if it is tuned as an A, as it is at 415 Hz.
+    /// Maps one degree to each key, with `degree` tuned to `hertz`, and the pitch nearest to middle C on that key. As
+    /// an exception, the tenth degree of twelve stays on the A key if it is tuned near a concert A, such as 415 Hz.
     pub fn with_reference(self, degree: usize, hertz: f64) -> Result<Self, TuningError> {
         const MOST_STEPS: i32 = MOST_DEGREES as i32;
         let middle_c = Mapping::default();
@@ -120,7 +121,7 @@ impl Tuning {
         self.with_mapping(Some(Mapping { middle_key, reference_key, reference_hertz: hertz, ..middle_c }))
     }
 
-    /// Does not allocate.
+    /// Returns every key's pitch, without allocating.
     pub fn key_map(&self) -> KeyMap {
         let plain = Mapping::default();
         let mapping = self.mapping.as_ref().unwrap_or(&plain);

@@ -3,10 +3,10 @@
 use super::direct_routes::DirectRoutes;
 use super::jumps::{Jump, LEAST_JUMP, Transition};
 use super::patch::Patch;
-use super::route::Source;
-use super::wiring::Wiring;
+use super::route::ModSource;
+use super::route_table::RouteTable;
 use crate::dsp::TICK;
-use crate::dsp::fade::Dip;
+use crate::dsp::fade::DeclickFade;
 use crate::engines::Edits;
 use crate::params::{Id, Kind, Params, Role, Sections, Spec, Values, params};
 
@@ -14,51 +14,54 @@ use crate::params::{Id, Kind, Params, Role, Sections, Spec, Values, params};
 /// 44.1 kHz, so that automation sent once a block joins into one line.
 const LINE_TIME: f32 = 0.024;
 const SLOW_LINE_TIME: f32 = 0.12;
-/// A low-pass with this time constant rounds off the line's corners, and is given this long to arrive after its end.
+/// A low-pass with the time constant `ROUNDING_TIME` rounds off the line's corners. It has `ARRIVAL_TIME` to settle
+/// after the line ends. Both are in seconds.
 const ROUNDING_TIME: f32 = 0.003;
 const ARRIVAL_TIME: f32 = 0.01;
 
 pub struct Smoother {
     params: &'static Params,
-    /// As the voices hear them.
+    /// The smoothed values, which the voices use.
     pub values: Values,
-    /// The same as shares of their travel, where the matrix adds to them.
-    pub fractions: Values,
-    /// For each parameter, how much of that share is the host's modulation of all notes, and how much will be.
+    /// The smoothed values normalized from 0 to 1. The matrix adds its offsets to these.
+    pub normalized: Values,
+    /// For each parameter, the part of its normalized value that is the host's modulation of all notes, and the target
+    /// of that part.
     pub modulation: Box<[f32]>,
     modulation_targets: Box<[f32]>,
-    /// As they were last set. The direct routes make the targets of them.
+    /// The values as they were last set. Applying the direct routes to them gives `targets`.
     controls: Values,
     direct_routes: DirectRoutes,
     targets: Values,
-    /// One for each parameter.
-    moves: Box<[Move]>,
+    /// The state of each parameter's glide.
+    movements: Box<[Movement]>,
     moving: Vec<Id>,
     ticks_a_second: f32,
-    /// Of the voices, around a structural change.
-    dip: Dip,
+    /// Fades the voices out and back in around a change that would click.
+    dip: DeclickFade,
     changed: Sections,
     /// What the last `advance` did.
     pub edits: Edits,
 }
 
-/// A parameter's way to its target.
+/// The state of one parameter's glide to its target.
 #[derive(Clone, Copy, Default)]
-struct Move {
-    /// 0 when it has arrived.
+struct Movement {
+    /// This is 0 once the parameter has arrived.
     ticks_left: u16,
     transition: Transition,
     /// Whether it is a jump that the voices have not been told of.
     is_jump: bool,
-    /// Each as [`position_of`] gives it: where it is heading, where its line is, and where it is after rounding.
+    /// The target, the straight line towards it, and that line after the low-pass. All three are on the scale of
+    /// [`position_of`].
     target: f32,
     line: f32,
     position: f32,
     modulation_line: f32,
 }
 
-/// From 0 to 1, on the scale along which a control glides. That is its travel, as a hand would turn it. A count
-/// glides by equal ratios, since its first few steps are heard the most.
+/// Maps a value to the scale from 0 to 1 along which it glides. For most controls that is the normalized value. A
+/// whole-number control glides by equal ratios instead, since its first few steps are heard the most.
 fn position_of(spec: &Spec, value: f32) -> f32 {
     let range = &spec.range;
     match spec.kind {
@@ -67,7 +70,8 @@ fn position_of(spec: &Spec, value: f32) -> f32 {
     }
 }
 
-fn denormalize(spec: &Spec, position: f32) -> f32 {
+/// The inverse of [`position_of`].
+fn value_at_position(spec: &Spec, position: f32) -> f32 {
     let range = &spec.range;
     match spec.kind {
         Kind::Whole => (range.min + (position * (range.max - range.min).ln_1p()).exp_m1()).clamp(range.min, range.max),
@@ -87,9 +91,9 @@ pub enum Audible {
 impl Smoother {
     pub fn new(rate: f32, given: &Values) -> Self {
         let params = params();
-        let (mut values, mut fractions) = (Values::default(), Values::default());
+        let (mut values, mut normalized) = (Values::default(), Values::default());
         for (id, spec) in params.all() {
-            (values[id], fractions[id]) = (spec.clean(given[id]), spec.normalize(given[id]));
+            (values[id], normalized[id]) = (spec.clean(given[id]), spec.normalize(given[id]));
         }
         Self {
             params,
@@ -97,15 +101,15 @@ impl Smoother {
             direct_routes: DirectRoutes::default(),
             targets: values.clone(),
             values,
-            fractions,
+            normalized,
             modulation: vec![0.0; params.count()].into(),
             modulation_targets: vec![0.0; params.count()].into(),
-            moves: vec![Move::default(); params.count()].into(),
+            movements: vec![Movement::default(); params.count()].into(),
             moving: Vec::with_capacity(params.count()),
             ticks_a_second: rate / TICK as f32,
-            dip: Dip::new(rate),
+            dip: DeclickFade::new(rate),
             changed: Sections::ALL,
-            edits: Edits::with_room(),
+            edits: Edits::preallocated(),
         }
     }
 
@@ -160,30 +164,30 @@ impl Smoother {
     }
 
     /// The move that a parameter is making, or one that starts where it stands.
-    fn movement_of(&self, id: Id) -> Move {
-        let movement = self.moves[id.index()];
+    fn movement_of(&self, id: Id) -> Movement {
+        let movement = self.movements[id.index()];
         if movement.ticks_left > 0 {
             return movement;
         }
         let position = position_of(self.params.spec(id), self.values[id]);
         let modulation_line = self.modulation[id.index()];
-        Move { target: position, line: position, position, modulation_line, ..Move::default() }
+        Movement { target: position, line: position, position, modulation_line, ..Movement::default() }
     }
 
-    fn start(&mut self, id: Id, movement: Move) {
+    fn start(&mut self, id: Id, movement: Movement) {
         if movement.ticks_left == 0 {
             self.moving.push(id);
         }
         let line_time = if movement.transition == Transition::SlowGlide { SLOW_LINE_TIME } else { LINE_TIME };
-        self.moves[id.index()] =
-            Move { ticks_left: self.ticks_in(line_time) + self.ticks_in(ARRIVAL_TIME), ..movement };
+        self.movements[id.index()] =
+            Movement { ticks_left: self.ticks_in(line_time) + self.ticks_in(ARRIVAL_TIME), ..movement };
     }
 
     fn ticks_in(&self, seconds: f32) -> u16 {
         (seconds * self.ticks_a_second).ceil() as u16
     }
 
-    /// Sets all that a preset holds, and says whether any of it differs.
+    /// Sets every parameter that a preset holds, and returns whether any of them changed.
     pub fn set_sound(&mut self, values: &Values) -> bool {
         let mut differs = false;
         for (id, _) in self.params.all().filter(|(_, spec)| spec.role != Role::Setup) {
@@ -199,7 +203,7 @@ impl Smoother {
         if audible != Audible::Voices {
             self.dip.open();
         }
-        self.edits.clear(self.dip.share());
+        self.edits.clear(self.dip.progress());
     }
 
     pub fn are_voices_muted(&self, audible: Audible) -> bool {
@@ -209,10 +213,11 @@ impl Smoother {
     /// Spends a tick on dipping the voices, in which no value moves.
     pub fn dip_voices(&mut self) {
         self.dip.lower();
-        self.edits.dip[1] = self.dip.share();
+        self.edits.dip[1] = self.dip.progress();
     }
 
-    /// Moves on by a tick, and returns the sections in which values changed. With `stays_down`, a dip does not end yet.
+    /// Advances by a tick, and returns the sections in which values changed. With `stays_down`, voices that are faded
+    /// out stay so for this tick.
     pub fn advance(&mut self, audible: Audible, stays_down: bool) -> Sections {
         if audible != Audible::Voices {
             self.begin_tick(audible);
@@ -222,7 +227,7 @@ impl Smoother {
         let mut moving = std::mem::take(&mut self.moving);
         moving.retain(|&id| {
             let spec = self.params.spec(id);
-            let Move { ticks_left, transition, .. } = self.moves[id.index()];
+            let Movement { ticks_left, transition, .. } = self.movements[id.index()];
             let is_unheard = match spec.role {
                 Role::Voice | Role::Structural => voices_muted,
                 // The matrix's amounts act only on the voices.
@@ -243,13 +248,13 @@ impl Smoother {
             } else {
                 self.glide(id);
             }
-            self.fractions[id] = spec.range.normalize(self.values[id]);
+            self.normalized[id] = spec.range.normalize(self.values[id]);
             self.changed.insert(spec.section);
             self.edits.moving.insert(spec.section);
-            if std::mem::take(&mut self.moves[id.index()].is_jump) {
+            if std::mem::take(&mut self.movements[id.index()].is_jump) {
                 self.edits.add_jump(id);
             }
-            self.moves[id.index()].ticks_left > 0
+            self.movements[id.index()].ticks_left > 0
         });
         self.moving = moving;
         if is_waiting {
@@ -257,40 +262,40 @@ impl Smoother {
         } else {
             self.dip.raise();
         }
-        self.edits.dip[1] = self.dip.share();
+        self.edits.dip[1] = self.dip.progress();
         std::mem::take(&mut self.changed)
     }
 
     fn arrive(&mut self, id: Id) {
         self.values[id] = self.targets[id];
         self.modulation[id.index()] = self.modulation_targets[id.index()];
-        self.moves[id.index()].ticks_left = 0;
+        self.movements[id.index()].ticks_left = 0;
     }
 
     fn glide(&mut self, id: Id) {
         let arrival_ticks = self.ticks_in(ARRIVAL_TIME);
-        let movement = &mut self.moves[id.index()];
-        let line_share = 1.0 / f32::from(movement.ticks_left.saturating_sub(arrival_ticks).max(1));
+        let movement = &mut self.movements[id.index()];
+        let line_step = 1.0 / f32::from(movement.ticks_left.saturating_sub(arrival_ticks).max(1));
         let rounding = 1.0 / (1.0 + ROUNDING_TIME * self.ticks_a_second).min(movement.ticks_left.into());
-        movement.line += (movement.target - movement.line) * line_share;
+        movement.line += (movement.target - movement.line) * line_step;
         movement.position += (movement.line - movement.position) * rounding;
-        self.values[id] = denormalize(self.params.spec(id), movement.position);
+        self.values[id] = value_at_position(self.params.spec(id), movement.position);
 
         let modulation = &mut self.modulation[id.index()];
-        movement.modulation_line += (self.modulation_targets[id.index()] - movement.modulation_line) * line_share;
+        movement.modulation_line += (self.modulation_targets[id.index()] - movement.modulation_line) * line_step;
         *modulation += (movement.modulation_line - *modulation) * rounding;
         movement.ticks_left -= 1;
     }
 
-    /// Counts this tick's edit of a macro or of a route's amount as one of the route's target too.
-    pub fn pass_edits_along(&mut self, wiring: &Wiring) {
+    /// When a macro or a route's amount has been edited in this tick, marks the route's target as edited too.
+    pub fn pass_edits_along(&mut self, route_table: &RouteTable) {
         if self.edits.moving == Sections::NONE {
             return;
         }
         let ids = &self.params.modulation;
-        for (slot, route) in &wiring.routes {
+        for (slot, route) in &route_table.routes {
             let macros = route.sources().filter_map(|source| match source {
-                Source::Macro(index) => ids.macros.get(usize::from(index)).copied(),
+                ModSource::Macro(index) => ids.macros.get(usize::from(index)).copied(),
                 _ => None,
             });
             for control in macros.chain([ids.amounts[*slot]]) {

@@ -8,7 +8,7 @@ use realfft::RealFftPlanner;
 use super::controller::{DATA_ENTRY, REGISTERED_HIGH, REGISTERED_LOW};
 use super::event::{Event, Note, NoteFilter};
 use super::patch::Patch;
-use super::route::{Route, Source};
+use super::route::{ModSource, Route};
 use super::{LATENCY, Loader, Synth};
 use crate::dsp::lanes::Width;
 use crate::params::{Id, params};
@@ -17,7 +17,7 @@ pub const RATE: f64 = 48_000.0;
 
 thread_local!(static RAN_AWAY: Cell<bool> = const { Cell::new(false) });
 
-/// The synth hides a runaway from the host. This shows it to the tests.
+/// Records that a voice became unstable. The synth hides that from the host, and this lets the tests see it.
 pub(super) fn note_runaway() {
     RAN_AWAY.set(true);
 }
@@ -31,13 +31,14 @@ pub fn setting(name: &str, text: &str) -> (Id, f32) {
     (id(name), spec.parse(text).filter(|&value| spec.accepts(value)).unwrap_or_else(|| panic!("{name}={text}")))
 }
 
-/// Init, changed by words such as `engine=dsf`, and routes such as `lfo1>pitch.fine=0.5` or `lfo1*key>amp.pan=1`.
+/// Returns the Init patch with settings such as `engine=dsf`, and routes such as `lfo1>pitch.fine=0.5` or
+/// `lfo1*key>amp.pan=1`.
 pub fn patch(settings: &str) -> Patch {
     let (mut patch, mut slot) = (Patch::default(), 0);
     for word in settings.split_whitespace() {
         let (name, text) = word.split_once('=').expect("a setting is id=value");
         if let Some((sources, target)) = name.split_once('>') {
-            let mut sources = sources.split('*').map(|name| Source::from_name(name).expect("a source"));
+            let mut sources = sources.split('*').map(|name| ModSource::from_name(name).expect("a source"));
             patch.routes[slot] =
                 Some(Route { source: sources.next().unwrap(), via: sources.next(), target: id(target) });
             patch.values[params().modulation.amounts[slot]] = text.parse().unwrap();
@@ -110,7 +111,7 @@ impl Player {
         self.send(Event::Control { channel, number, value: f32::from(value) / 127.0 })
     }
 
-    /// A registered parameter's first byte, closed with the null parameter as keyboards do.
+    /// Sends a registered parameter's high byte, followed by the null parameter, as keyboards do.
     pub fn registered(&mut self, channel: u8, number: u8, value: u8) -> &mut Self {
         self.control(channel, REGISTERED_HIGH, 0)
             .control(channel, REGISTERED_LOW, number)
@@ -196,7 +197,8 @@ impl Signal {
         decibels(self.zip(reference, |a, b| a - gain * b).rms() / self.rms())
     }
 
-    /// Under a seven-term Blackman-Harris window: side lobes below -150 dB, and a main lobe of 7 bins each way.
+    /// Returns the samples under a seven-term Blackman-Harris window. Its side lobes are below -150 dB, and its main
+    /// lobe is 7 bins each way.
     fn windowed(&self) -> Vec<f64> {
         const TERMS: [f64; 7] = [
             0.271_051_400_693,
@@ -280,7 +282,8 @@ impl Signal {
         moment / power
     }
 
-    /// The peak of the third difference, in dB below the signal's. Low, smooth tones have next to none; a click has much.
+    /// Returns the peak of the third difference, in dB relative to the signal's peak. It is very low for a smooth, low
+    /// tone, and high for a click.
     pub fn clicks(&self) -> f64 {
         let third = self.samples.windows(4).map(|x| (x[3] - 3.0 * x[2] + 3.0 * x[1] - x[0]).abs());
         decibels(third.fold(0.0, f64::max) / self.peak())

@@ -2,8 +2,8 @@
 
 use super::Synth;
 use super::keyboard::Keyboard;
-use super::prepared::Change;
-use super::sample_feed::Wish;
+use super::prepared::PatchChange;
+use super::sample_provider::WantedSample;
 use super::smoother::Audible;
 use super::voice::VoiceContext;
 use crate::dsp::fade::apply_dip;
@@ -17,7 +17,7 @@ impl Synth {
         let _watching = crate::dsp::faults::Watch::start();
         self.receive_patches();
         let audible = self.audible();
-        let was_switching = self.patches.change == Some(Change::Sound);
+        let was_switching = self.patches.change == Some(PatchChange::Sound);
         let changed = self.follow_changes(audible);
         let is_new_sound = was_switching && self.patches.change.is_none();
         self.supply_sample();
@@ -44,7 +44,7 @@ impl Synth {
 
     /// Sees that the sample source has the file or the table that the patch and its parameters ask for.
     fn supply_sample(&mut self) {
-        let wish = Wish {
+        let wanted = WantedSample {
             loaded: self.patches.playing.source_data.sample.as_ref(),
             table: self.smoother.values.choice(self.params.sample.table),
             frame: self.smoother.values.choice(self.params.sample.frame),
@@ -53,22 +53,24 @@ impl Synth {
             is_sounding: self.is_sounding,
             is_offline: self.is_offline,
         };
-        self.sample_feed.follow(wish, self.banks.sample_supply());
+        self.sample_provider.follow(wanted, self.banks.sample_supply());
     }
 
-    /// Whether a control or the host may bring the sample in during the coming tick. A route comes with its own table.
+    /// Returns whether a control or the host may bring the sample in during the coming tick. Routes need no check here,
+    /// since the loader prepares the table for a patch that has one.
     fn is_sample_needed(&self) -> bool {
         let level = self.params.sample.level;
         let mut host_offsets = self.keyboard.pool.banks.iter().flat_map(|voices| &voices.offsets);
         self.smoother.values[level] > 0.0
             || self.smoother.values.choice(self.params.main.input) == EngineInput::Sample
-            || self.keyboard.is_played && host_offsets.any(|offset| offset.target == level)
+            || self.keyboard.has_player_input && host_offsets.any(|offset| offset.target == level)
     }
 
-    /// Runs the matrix for the effects too, which may jump to their values if the sound `is_starting`.
+    /// Renders one tick of all the voices. It also runs the matrix for the effects, whose values may jump if the sound
+    /// `is_starting`.
     fn render_voices(&mut self, changed: Sections, has_voices: bool, is_starting: bool) -> Bus {
         let has_new_patch = has_voices && std::mem::take(&mut self.has_new_patch);
-        let is_played = std::mem::take(&mut self.keyboard.is_played) || has_new_patch;
+        let has_player_input = std::mem::take(&mut self.keyboard.has_player_input) || has_new_patch;
         let context = VoiceContext {
             width: self.width,
             rate: self.rate,
@@ -76,12 +78,12 @@ impl Synth {
             params: self.params,
             smoother: &self.smoother,
             changed: if has_new_patch { Sections::ALL } else { changed },
-            is_played,
+            has_player_input,
             patch: &self.patches.playing,
             clock: &self.clock,
             channels: &self.keyboard.channels,
         };
-        let newest = context.patch.effect_wiring.as_ref().and_then(|_| self.keyboard.newest());
+        let newest = context.patch.effect_routes.as_ref().and_then(|_| self.keyboard.newest());
         let newest = newest.map(|(bank, lane)| (&self.keyboard.pool.banks[bank], lane));
         self.effect_matrix.advance(&context, newest, is_starting);
         if !has_voices {
@@ -110,7 +112,7 @@ impl Synth {
             beats: self.clock.position().beats,
             activity,
             is_offline: self.is_offline,
-            is_switching: self.patches.change == Some(Change::Sound),
+            is_switching: self.patches.change == Some(PatchChange::Sound),
             switch_gain: self.output_dip.gain(),
             is_clearing: std::mem::take(&mut self.keyboard.wants_silence),
         };

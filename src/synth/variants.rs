@@ -11,16 +11,16 @@ use crate::dsp::lanes::{LANES, Lanes, SILENT_BLOCK, Width};
 use crate::dsp::{TICK, random};
 use crate::params::{Id, Sections, params};
 
-/// MIDI's 100.
+/// The notes' velocity, which is 100 in MIDI's terms.
 const VELOCITY: f32 = 100.0 / 127.0;
 
 pub struct Variants<'a> {
-    /// Its unison, tuning, files and effects are left out.
+    /// The patch to play. Its unison, tuning, files and effects are left out.
     pub patch: &'a Patch,
     /// The pitch in each lane that is to sound, as a fractional MIDI note number.
     pub keys: &'a [f32],
-    /// Parameters that each voice may have its own value of, with those values. They take the way of a
-    /// host's polyphonic modulation.
+    /// The parameters that differ between the lanes, with each lane's value. They are applied as a host's polyphonic
+    /// modulation is.
     pub varied: &'a [(Id, Lanes)],
 }
 
@@ -43,7 +43,7 @@ impl VariantPlayer {
         }
     }
 
-    /// Replaces `sound` with the left channel of each lane's held note, for at least `samples`.
+    /// Plays a held note in each lane for at least `samples`, and replaces `sound` with the left channel.
     pub fn play(&mut self, variants: &Variants, samples: usize, sound: &mut Vec<Lanes>) {
         let _flushing = FlushToZero::enable();
         let smoother = Smoother::new(self.rate, &variants.patch.values);
@@ -61,7 +61,7 @@ impl VariantPlayer {
                 params: params(),
                 smoother: &smoother,
                 changed: Sections::NONE,
-                is_played: false,
+                has_player_input: false,
                 patch: &patch,
                 clock: &clock,
                 channels: &self.channels,
@@ -75,7 +75,7 @@ impl VariantPlayer {
 }
 
 fn strike(variants: &Variants, smoother: &Smoother) -> Voices {
-    let mut voices = Voices { share: Lanes([1.0; LANES]), ..Voices::default() };
+    let mut voices = Voices { unison_gain: Lanes([1.0; LANES]), ..Voices::default() };
     let notes = &mut voices.notes;
     for (lane, &key) in variants.keys.iter().enumerate() {
         notes.live.set(lane, true);
@@ -90,7 +90,7 @@ fn strike(variants: &Variants, smoother: &Smoother) -> Voices {
     for (id, values) in variants.varied {
         let range = params().spec(*id).range;
         for (lane, &value) in values.0.iter().enumerate() {
-            voices.set_offset(lane, *id, range.normalize(value) - smoother.fractions[*id]);
+            voices.set_offset(lane, *id, range.normalize(value) - smoother.normalized[*id]);
         }
     }
     voices
@@ -108,7 +108,7 @@ mod tests {
 
     #[test]
     fn each_lane_is_what_the_synth_plays() {
-        // One player for all, since nothing may be left over from the patch before.
+        // One player serves all the engines, to show that nothing is left over from the patch before.
         let mut player = VariantPlayer::new(RATE);
         let mut sound = Vec::new();
         for engine in ["fm", "dsf", "string", "additive", "iteration", "chebyshev"] {

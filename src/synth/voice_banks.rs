@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::keyboard::{BANKS, Voices};
-use super::memory_feed::MemoryFeed;
+use super::memory_provider::MemoryProvider;
 use super::prepared::SourceData;
 use super::voice::{Bank, SampleSupply, VoiceContext, Workspace};
 use crate::dsp::is_within;
@@ -11,13 +11,14 @@ use crate::dsp::lanes::{Block, LaneSet, silence, spanned, sum_lanes};
 use crate::effects::Bus;
 use crate::params::{Params, Values, params};
 
-/// No setting makes a sample this large, even with every gain at its top.
+/// No settings make a sample this large, even with every gain at its highest. A larger one means that a voice has
+/// become unstable.
 const LARGEST_SAMPLE: f32 = 1e15;
 
 pub struct VoiceBanks {
     banks: Box<[Bank]>,
     workspace: Box<Workspace>,
-    pub memory_feed: MemoryFeed,
+    pub memory_provider: MemoryProvider,
 }
 
 impl VoiceBanks {
@@ -25,8 +26,8 @@ impl VoiceBanks {
         let mut workspace = Box::new(Workspace::new(rate));
         workspace.sources.use_data(source_data);
         let mut banks: Box<[Bank]> = (0..BANKS).map(|_| Bank::new(rate)).collect();
-        let memory_feed = MemoryFeed::new(rate, params(), values, &mut banks);
-        Self { banks, workspace, memory_feed }
+        let memory_provider = MemoryProvider::new(rate, params(), values, &mut banks);
+        Self { banks, workspace, memory_provider }
     }
 
     pub fn reset(&mut self, rate: f32) {
@@ -48,7 +49,7 @@ impl VoiceBanks {
 
     /// Asks for the memory that these values need, and gives what has arrived to the banks that are free.
     pub fn update_memory(&mut self, params: &Params, values: &Values, voices: &[Voices]) {
-        self.memory_feed.follow(params, values, &mut self.banks, voices);
+        self.memory_provider.follow(params, values, &mut self.banks, voices);
     }
 
     /// Returns the sum of all voices, and for each bank the lanes whose sound has ended.

@@ -1,4 +1,4 @@
-//! The state-variable filter, on frames.
+//! The state-variable filter, for the four channels of an effect.
 
 use super::{Frame, FrameRamp, Frames, Quad, quad};
 use crate::dsp::filter::{Coefficients, gains, step};
@@ -26,7 +26,7 @@ impl FrameFilter {
         let mut band = self.mix[1].to(simd, target.mix[1], is_fresh);
         let mut low = self.mix[2].to(simd, target.mix[2], is_fresh);
         let mut state = [quad(simd, self.state[0]), quad(simd, self.state[1])];
-        // The loop waits on its integrators, which hides the division.
+        // The loop's speed is limited by the integrators' feedback, so a division for each sample costs nothing extra.
         for frame in frames {
             let gains = gains(warp.step(), damping.step());
             *frame = step(&mut state, gains, [dry.step(), band.step(), low.step()], quad(simd, *frame)).to_array();

@@ -1,20 +1,21 @@
-//! A delay line of frames, which is read a tick at a time before that tick is written.
+//! A delay line of four-channel frames. Each tick is read from it before that tick's input is written.
 
 use super::{Frame, Frames, QuadLine, SILENT_FRAMES, is_at_rest, quad};
 use crate::dsp::TICK;
 use crate::dsp::lanes::*;
 use crate::dsp::math::to_ints;
 
-/// Between samples it is read by Lagrange's polynomial through this many. That is within -68 dB at a tenth of the rate.
+/// Fractional delays use Lagrange interpolation through this many samples. Its error is below -68 dB at a tenth of the
+/// sample rate.
 const POINTS: usize = 6;
 
 pub struct FrameLine {
-    /// A power of two of frames, and then a copy of the first tick, so that no read has to wrap.
+    /// A ring whose length is a power of two, followed by a copy of its first tick, so that no read has to wrap.
     frames: Box<[Frame]>,
     next: usize,
-    /// Frames written since it was cleared. What lies further back stands for silence.
+    /// How many frames have been written since the line was cleared. Anything older is read as silence.
     filled: usize,
-    /// Frames written since the last that was not at rest.
+    /// How many silent frames have been written since the last tick that had sound.
     quiet: usize,
 }
 
@@ -24,7 +25,7 @@ impl FrameLine {
 
     pub fn new(longest: usize) -> Self {
         let mut frames = vec![[0.0; 4]; (longest + 2 * TICK).next_power_of_two() + TICK].into_boxed_slice();
-        // Touched here, so that the audio thread meets no page fault.
+        // Writing the memory here spares the audio thread a page fault.
         frames.fill(std::hint::black_box([0.0; 4]));
         Self { frames, next: 0, filled: TICK, quiet: usize::MAX }
     }
@@ -39,7 +40,7 @@ impl FrameLine {
         self.quiet = usize::MAX;
     }
 
-    /// Whether a tap at this delay has anything left to hear.
+    /// Returns whether a tap at this delay, in samples, will still read any sound.
     pub fn holds_sound(&self, delay: usize) -> bool {
         self.quiet < delay + POINTS
     }
@@ -61,7 +62,8 @@ impl FrameLine {
         self.quiet = if is_at_rest(simd, frames) { self.quiet.saturating_add(TICK) } else { 0 };
     }
 
-    /// Adds the coming tick at a delay of `whole` samples, plus an amount that slides between the `extra` two.
+    /// Adds one tick of a tap to `out`. Its delay in samples is `whole`, plus an amount that ramps from `extra[0]` to
+    /// `extra[1]`.
     #[inline(never)]
     pub fn add_tap<S: Simd>(&self, whole: usize, extra: [f32; 2], mut gain: QuadLine<S>, out: &mut Frames) {
         let simd = gain.value.simd;
@@ -76,7 +78,8 @@ impl FrameLine {
                     }
                     return;
                 }
-                // The tick of silence that clearing wrote would cover the rest.
+                // The tap reaches further back than anything written since the line was cleared, so it reads only
+                // silence.
                 if whole >= self.filled + TICK {
                     return;
                 }
@@ -104,7 +107,7 @@ impl FrameLine {
     }
 }
 
-/// The weights of the samples at -2 to 3, for a point at `x` from 0 to 1.
+/// Returns the weights of the samples at -2 to 3, to interpolate at a point `x` from 0 to 1.
 #[inline(always)]
 fn lagrange<S: Simd>(x: Floats<S>) -> [Lanes; POINTS] {
     let [a, b, c, d, e, f] = [x + 2.0, x + 1.0, x, x - 1.0, x - 2.0, x - 3.0];

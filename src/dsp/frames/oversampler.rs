@@ -5,7 +5,7 @@ use crate::dsp::TICK;
 use crate::dsp::decimator::{GENTLE, STEEP, all_passes};
 use crate::dsp::lanes::*;
 
-/// One tick at the highest rate.
+/// The number of frames in one tick at the highest rate.
 pub const MOST_FRAMES: usize = 4 * TICK;
 
 #[derive(Clone, Copy, Default)]
@@ -22,7 +22,7 @@ pub struct Oversampler {
 }
 
 impl Oversampler {
-    /// `factor` is 1, 2 or 4.
+    /// Makes an oversampler whose `factor` is 1, 2 or 4.
     pub fn new(factor: usize) -> Self {
         Self { factor, up: Stages::default(), down: Stages::default() }
     }
@@ -31,10 +31,15 @@ impl Oversampler {
         self.factor
     }
 
-    /// Returns the part of `room` that it has filled.
+    /// Upsamples one tick into `scratch`, and returns the part that it has filled.
     #[inline(always)]
-    pub fn up<'a, S: Simd>(&mut self, simd: S, frames: &Frames, room: &'a mut [Frame; MOST_FRAMES]) -> &'a mut [Frame] {
-        let raised = &mut room[..TICK * self.factor];
+    pub fn up<'a, S: Simd>(
+        &mut self,
+        simd: S,
+        frames: &Frames,
+        scratch: &'a mut [Frame; MOST_FRAMES],
+    ) -> &'a mut [Frame] {
+        let raised = &mut scratch[..TICK * self.factor];
         let end = raised.len();
         raised[end - TICK..].copy_from_slice(frames);
         if self.factor >= 2 {
@@ -71,7 +76,7 @@ fn with_memory<S: Simd, const N: usize>(simd: S, state: &mut [Frame; N], work: i
     }
 }
 
-/// Fills `frames` from their second half.
+/// Doubles the rate in place. The input is the second half of `frames`, and the output fills all of it.
 #[inline(always)]
 fn double<S: Simd, const SECTIONS: usize, const MEMORY: usize>(
     simd: S,
@@ -94,7 +99,7 @@ fn double<S: Simd, const SECTIONS: usize, const MEMORY: usize>(
     );
 }
 
-/// Leaves the result in the first half of `frames`.
+/// Halves the rate in place. The output is the first half of `frames`.
 #[inline(always)]
 fn halve<S: Simd, const SECTIONS: usize, const MEMORY: usize>(
     simd: S,

@@ -1,4 +1,4 @@
-//! Work across the lanes, rather than in each.
+//! Operations that combine or rearrange lanes: sums, shuffles and transposes.
 
 use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
@@ -12,13 +12,13 @@ impl<S: Simd> Floats<S> {
         Self { simd: raw.simd, raw }
     }
 
-    /// The four numbers, four times over.
+    /// Repeats four numbers four times, to fill the sixteen lanes.
     #[inline(always)]
     pub fn block_splat(block: f32x4<S>) -> Self {
         Self::from_raw(SimdBase::block_splat(block))
     }
 
-    /// The first half plus the second.
+    /// Adds the last eight lanes to the first eight.
     #[inline(always)]
     pub fn add_halves(self) -> Floats<Half<S>> {
         let (low, high) = self.raw.split();
@@ -43,13 +43,13 @@ impl<S: Simd> Floats<S> {
     }
 }
 
-/// The sums of neighbouring lanes, of one vector and then of the other.
+/// Returns the sums of neighbouring pairs of lanes, first those of `one` and then those of `other`.
 #[inline(always)]
 fn fold<S: Simd, V: SimdFloat<S>>(one: V, other: V) -> V {
     one.unzip_low(other) + one.unzip_high(other)
 }
 
-/// The sum of the lanes of each.
+/// Sums the lanes of each of four vectors.
 #[inline(always)]
 pub fn sum_four<S: Span>([a, b, c, d]: [Floats<S>; 4]) -> f32x4<S::Whole> {
     fold(fold(S::quarter(a.raw), S::quarter(b.raw)), fold(S::quarter(c.raw), S::quarter(d.raw)))
@@ -84,7 +84,8 @@ pub fn sum_lanes<S: Span>(simd: S, block: &Block) -> [f32; TICK] {
     sums
 }
 
-/// Lane `j` of `rows[i]` becomes lane `i` of `columns[j]`. Where `i` is not `wanted`, it may become zero instead.
+/// Transposes a matrix, so that lane `j` of `rows[i]` becomes lane `i` of `columns[j]`. A row that is not `wanted` may
+/// be read as zeros.
 #[inline(always)]
 pub fn transpose<S: Simd>(simd: S, rows: &[Lanes; LANES], wanted: LaneSet, columns: &mut [Lanes; LANES]) {
     if S::registers() == 1 {

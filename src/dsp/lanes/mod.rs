@@ -7,104 +7,17 @@
 mod across;
 mod set;
 mod span;
+mod storage;
 mod vectors;
 mod width;
-
-use std::ops::{Index, IndexMut};
 
 pub use across::{sum_four, sum_lanes, sum_rows, transpose, transpose_four};
 pub use fearless_simd::prelude::*;
 pub use set::LaneSet;
-pub use span::{Half, Span};
+pub use span::{Half, LANES, Span};
+pub use storage::{Block, Lanes, SILENT_BLOCK, copy, silence, splat};
 pub use vectors::{Floats, Ints, Mask, Operand};
 pub use width::Width;
 #[cfg(any(feature = "editor", test))]
 pub(crate) use width::map_lanes;
 pub(crate) use width::{outlined, spanned, vectorized};
-
-use super::TICK;
-
-pub const LANES: usize = 16;
-
-/// [`Floats`] at rest, free of any instruction set.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(C, align(64))]
-pub struct Lanes<T = f32>(pub [T; LANES]);
-
-/// One tick of sound in each lane.
-pub type Block = [Lanes; TICK];
-pub const SILENT_BLOCK: Block = [Lanes::ZERO; TICK];
-
-impl Lanes {
-    pub const ZERO: Self = Self([0.0; LANES]);
-    pub const COUNTING: Self = Self([0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.]);
-
-    #[inline(always)]
-    pub fn load<S: Span>(&self, simd: S) -> Floats<S> {
-        Floats::load_array(simd, &self.0)
-    }
-
-    /// Leaves the lanes that do not run as they are, which for samples is quicker than `into`.
-    #[inline(always)]
-    pub fn store<S: Span>(&mut self, value: Floats<S>) {
-        value.store_array(&mut self.0);
-    }
-}
-
-impl Lanes<i32> {
-    #[inline(always)]
-    pub fn load<S: Span>(&self, simd: S) -> Ints<S> {
-        Ints::load_array(simd, &self.0)
-    }
-}
-
-impl<S: Span> From<Floats<S>> for Lanes {
-    #[inline(always)]
-    fn from(vector: Floats<S>) -> Self {
-        Self(vector.to_array())
-    }
-}
-
-impl<S: Span> From<Ints<S>> for Lanes<i32> {
-    #[inline(always)]
-    fn from(vector: Ints<S>) -> Self {
-        Self(vector.to_array())
-    }
-}
-
-impl<T> Index<usize> for Lanes<T> {
-    type Output = T;
-
-    #[inline(always)]
-    fn index(&self, lane: usize) -> &T {
-        &self.0[lane]
-    }
-}
-
-impl<T> IndexMut<usize> for Lanes<T> {
-    #[inline(always)]
-    fn index_mut(&mut self, lane: usize) -> &mut T {
-        &mut self.0[lane]
-    }
-}
-
-#[inline(always)]
-pub fn splat<S: Span>(simd: S, value: f32) -> Floats<S> {
-    Floats::splat(simd, value)
-}
-
-/// Sets the lanes that run to zero.
-#[inline(always)]
-pub fn silence<S: Span>(simd: S, samples: &mut [Lanes]) {
-    for sample in samples {
-        sample.store(splat(simd, 0.0));
-    }
-}
-
-/// Copies the lanes that run.
-#[inline(always)]
-pub fn copy<S: Span>(simd: S, from: &[Lanes], to: &mut [Lanes]) {
-    for (to, from) in to.iter_mut().zip(from) {
-        to.store(from.load(simd));
-    }
-}

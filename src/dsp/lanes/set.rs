@@ -1,8 +1,8 @@
-//! Sets of lanes.
+//! A set of lane numbers, such as the lanes that hold a note.
 
 use super::{LANES, Mask, Span};
 
-/// Some of the sixteen lanes. Iterating gives their numbers.
+/// A set of the sixteen lanes, with one bit for each. Iterating gives the lanes' numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct LaneSet(pub u16);
 
@@ -31,7 +31,7 @@ impl LaneSet {
         self.0 >> lane & 1 == 1
     }
 
-    /// The lane, if there is exactly one.
+    /// Returns the lane if the set has exactly one.
     #[inline(always)]
     pub fn only_lane(mut self) -> Option<usize> {
         self.next().filter(|_| self.is_empty())

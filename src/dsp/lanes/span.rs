@@ -1,9 +1,9 @@
-//! How many of the sixteen lanes a kernel runs.
+//! The choice between running all sixteen lanes of a kernel and only the first eight.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, f32x8, f32x16, i32x8, i32x16, mask32x8, mask32x16, u8x32, u8x64};
 
-use super::LANES;
+pub const LANES: usize = 16;
 
 /// An instruction set, and the lanes that it runs. By itself an instruction set runs all sixteen.
 pub trait Span: Copy {
@@ -16,10 +16,10 @@ pub trait Span: Copy {
     type Mask: SimdMask<Self::Whole, Element = i32> + Select<Self::Floats> + Select<Self::Ints>;
     type Bytes: SimdBase<Self::Whole, Element = u8, ByteVector = Self::Bytes>;
 
-    /// The same instructions, on all sixteen lanes.
+    /// Returns the same instruction set, running all sixteen lanes.
     fn whole(self) -> Self::Whole;
 
-    /// The sums of every fourth lane.
+    /// Reduces a vector to four lanes by summing every fourth one.
     fn quarter(floats: Self::Floats) -> f32x4<Self::Whole>;
 
     /// How many registers one vector takes.

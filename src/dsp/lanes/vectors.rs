@@ -1,4 +1,5 @@
-//! Vectors that know their [`Span`], so that one source serves any. Each passes its work on to `fearless_simd`.
+//! Vector types that are generic over a [`Span`], so that a kernel is written once for eight or sixteen lanes. They
+//! wrap the types of `fearless_simd`.
 
 use std::ops::{Add, AddAssign, BitAnd, BitOr, BitXor, Div, Index, Mul, MulAssign, Neg, Not, Shl, Shr, Sub, SubAssign};
 
@@ -12,7 +13,7 @@ pub struct Floats<S: Span> {
     pub raw: S::Floats,
 }
 
-/// Arithmetic on these wraps.
+/// A vector of 32-bit integers, whose arithmetic wraps.
 #[derive(Clone, Copy)]
 pub struct Ints<S: Span> {
     pub simd: S,
@@ -69,7 +70,7 @@ macro_rules! methods {
     )*};
 }
 
-/// What floats and integers have in common.
+/// Defines the methods and operators that floats and integers have in common.
 macro_rules! numbers {
     ($vector:ident of $number:ty) => {
         impl<S: Span> $vector<S> {
@@ -83,7 +84,8 @@ macro_rules! numbers {
                 Self { simd, raw: S::$vector::from_slice(simd.whole(), &values[..S::LANES]) }
             }
 
-            /// Lanes that do not run get copies of those that do, so that what is kept for them is as valid.
+            /// Returns all sixteen lanes. Lanes that do not run get copies of those that do, so that any state stored
+            /// for them stays valid.
             #[inline(always)]
             pub fn to_array(self) -> [$number; LANES] {
                 let mut values = [Default::default(); LANES];
@@ -243,7 +245,7 @@ impl<S: Span> Mask<S> {
         Self { simd, raw: S::Mask::from_bitmask(simd.whole(), bits.into()) }
     }
 
-    /// Lanes that do not run are false.
+    /// Returns one bit for each lane. Lanes that do not run give 0.
     #[inline(always)]
     pub fn to_bits(self) -> u16 {
         self.raw.to_bitmask() as u16

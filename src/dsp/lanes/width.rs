@@ -1,4 +1,4 @@
-//! The choice of instructions, at run time.
+//! Chooses at run time which vector instructions the kernels use.
 
 use fearless_simd::Level;
 
@@ -17,7 +17,7 @@ pub enum Width {
 }
 
 impl Width {
-    /// Every width that runs here, widest first.
+    /// Returns every instruction set that this processor has, widest first.
     pub fn available() -> Vec<Self> {
         let level = Level::new();
         #[cfg(target_arch = "x86_64")]
@@ -28,7 +28,8 @@ impl Width {
         widths.into_iter().flatten().collect()
     }
 
-    /// The widest, unless the environment variable `SESTINA_SIMD` names another that runs here.
+    /// Returns the widest instruction set, unless the environment variable `SESTINA_SIMD` names another that this
+    /// processor has.
     pub fn detect() -> Self {
         let (widths, wanted) = (Self::available(), std::env::var("SESTINA_SIMD").unwrap_or_default());
         widths.iter().copied().find(|width| width.name() == wanted).unwrap_or(widths[0])
@@ -65,8 +66,9 @@ macro_rules! vectorized {
 }
 pub(crate) use vectorized;
 
-/// As `vectorized!`, but only the `lanes` given need to run. If they are all in the first half, the rest are left out,
-/// except where all sixteen fill one register, or on SSE2, which is too rare to be worth compiling twice.
+/// Works like `vectorized!`, for a kernel that needs to run only the given `lanes`. If they are all among the first
+/// eight, the other eight are skipped. That is not done on AVX-512, where all sixteen fit one register, or on SSE2,
+/// which is too rare to be worth compiling twice.
 macro_rules! spanned {
     ($width:expr, $lanes:expr, $simd:ident => $body:expr) => {{
         use $crate::dsp::lanes::{Half, LaneSet, Width, outlined, vectorized};
@@ -87,8 +89,8 @@ macro_rules! spanned {
 }
 pub(crate) use spanned;
 
-/// The body of a large kernel that is `#[inline(never)]`, so that it is compiled once for each width rather than into
-/// every caller, and still has that width's instructions.
+/// Wraps the body of a large kernel that is `#[inline(never)]`. The kernel is then compiled once for each width instead
+/// of into every caller, and still uses that width's instructions.
 macro_rules! outlined {
     ($simd:expr, $body:block) => {
         fearless_simd::Simd::vectorize(

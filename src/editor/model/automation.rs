@@ -6,7 +6,7 @@
 use super::session::Session;
 use crate::params::modulation::MACROS;
 use crate::params::{Id, Role, Values, params};
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 
 /// The amount that takes a target over the whole of its travel.
 const WHOLE_TRAVEL: f32 = 1.0;
@@ -41,7 +41,7 @@ pub enum Obstacle {
 impl Session {
     fn automation_in(&self, slot: usize) -> Option<Automation> {
         let patch = self.patch();
-        let Route { source: source @ Source::Macro(index), via: None, target } = patch.routes[slot]? else {
+        let Route { source: source @ ModSource::Macro(index), via: None, target } = patch.routes[slot]? else {
             return None;
         };
         let automation = Automation { slot, macro_index: index.into(), control: target };
@@ -115,7 +115,7 @@ impl Session {
 
     fn is_macro_free(&self, index: usize) -> bool {
         let is_target = self.routes_to(params().modulation.macros[index]).next().is_some();
-        !is_target && self.targets_of(Source::Macro(index as u8)).is_empty()
+        !is_target && self.targets_of(ModSource::Macro(index as u8)).is_empty()
     }
 
     /// The macro starts where the control stood, so the sound stays as it is.
@@ -125,7 +125,7 @@ impl Session {
         let place = spec.normalize(self.value(control));
         self.edit(|preset| {
             preset.patch.routes[slot] =
-                Some(Route { source: Source::Macro(macro_index as u8), via: None, target: control });
+                Some(Route { source: ModSource::Macro(macro_index as u8), via: None, target: control });
             preset.patch.muted[slot] = false;
             preset.macro_names[macro_index].clone_from(&spec.name);
         });

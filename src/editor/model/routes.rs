@@ -2,7 +2,7 @@
 
 use super::session::Session;
 use crate::params::{Id, Values, params};
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 
 /// Enough to hear at once.
 const FIRST_AMOUNT: f32 = 0.25;
@@ -40,7 +40,7 @@ impl Session {
         }
         let modulation = &params().modulation;
         let level = |source| {
-            if let Source::Macro(index) = source { self.value(modulation.macros[usize::from(index)]) } else { 0.0 }
+            if let ModSource::Macro(index) = source { self.value(modulation.macros[usize::from(index)]) } else { 0.0 }
         };
         let turn =
             |(slot, route): (usize, Route)| self.live_amount(slot) * level(route.source) * route.via.map_or(1.0, level);
@@ -63,16 +63,16 @@ impl Session {
     }
 
     /// The names of what a source turns.
-    pub fn targets_of(&self, source: Source) -> Vec<&'static str> {
+    pub fn targets_of(&self, source: ModSource) -> Vec<&'static str> {
         let routes = self.patch().routes.iter().flatten();
         let routes = routes.filter(|route| route.source == source || route.via == Some(source));
         routes.map(|route| params().spec(route.target).name.as_str()).collect()
     }
 
     /// A source's name, which for a macro is the one that the preset gives it.
-    pub fn source_label(&self, source: Source) -> String {
+    pub fn source_label(&self, source: ModSource) -> String {
         match source {
-            Source::Macro(index) => self.macro_name(index.into()),
+            ModSource::Macro(index) => self.macro_name(index.into()),
             _ => source.label(),
         }
     }
@@ -96,7 +96,7 @@ impl Session {
     }
 
     /// Routes a source to a target, unless it is already. False if the matrix is full.
-    pub fn connect(&mut self, source: Source, target: Id) -> bool {
+    pub fn connect(&mut self, source: ModSource, target: Id) -> bool {
         let route = Some(Route { source, via: None, target });
         let routes = &self.patch().routes;
         let slot = routes.iter().position(|other| *other == route).or_else(|| routes.iter().position(Option::is_none));

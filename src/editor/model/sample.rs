@@ -28,7 +28,7 @@ impl Model {
         let Some(sample) = self.session.patch().sample.clone() else { return };
         let position = self.session.value(params().sample.position);
         let find = move || {
-            let source = sample.source();
+            let source = sample.decoded();
             let length = SECONDS_HEARD * source.rate as usize;
             let first = ((position * source.frames() as f32) as usize).min(source.frames().saturating_sub(length));
             let channels =

@@ -1,6 +1,6 @@
 //! Which page is shown, and which of several like things each panel shows.
 
-use crate::synth::route::Source;
+use crate::synth::route::ModSource;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Page {
@@ -62,7 +62,7 @@ pub struct Selection {
     pub(super) replacements_seen: u64,
     pub(super) name_seen: String,
     /// The source of modulation whose routes the rings turn, and whether its controls are open over the page.
-    pub source: Option<Source>,
+    pub source: Option<ModSource>,
     pub shows_source: bool,
     pub shows_reshape: bool,
     pub filter: usize,

@@ -14,7 +14,7 @@ use crate::params::modulation::MACROS;
 use crate::params::voice::EngineKind;
 use crate::preset::library::{Entry, Origin};
 use crate::preset::sources::{self, SourceKind};
-use crate::synth::route::Source;
+use crate::synth::route::ModSource;
 
 const SEARCH: &str = "Search";
 const LIST: &str = "Preset list";
@@ -247,7 +247,7 @@ fn draw_details(c: &mut Canvas, rect: Rect) {
     let [scope, spectrum] = rest.cut_bottom(rest.height() * 0.42, 10.0).rows(6.0);
     let description = c.paragraph(rest.with_max_y(rest.top() + 76.0), &preset.description, Type::Body, theme::SOFT);
     rest.cut_top(description, 14.0);
-    for source in (0..MACROS as u8).map(Source::Macro).chain([Source::ModWheel, Source::Pressure]) {
+    for source in (0..MACROS as u8).map(ModSource::Macro).chain([ModSource::ModWheel, ModSource::Pressure]) {
         let targets = c.model.session.targets_of(source);
         if !targets.is_empty() && rest.height() >= 20.0 {
             let mut line = rest.cut_top(20.0, 0.0);

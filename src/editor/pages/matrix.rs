@@ -8,7 +8,7 @@ use crate::editor::theme::{self, Type};
 use crate::editor::widgets::{Group, Icon, LINE_HEIGHT, Tab};
 use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::{Id, params};
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 
 const SLOTS_IN_VIEW: usize = MATRIX_SLOTS / 2;
 
@@ -54,7 +54,7 @@ fn draw_slot(c: &mut Canvas, line: Rect, slot: usize) {
         c.mute_button(mute, slot);
     }
     // An empty slot is filled by choosing either end, and the other end starts as something that can be heard.
-    let base = route.unwrap_or(Route { source: Source::ModWheel, via: None, target: params().pitch.transpose });
+    let base = route.unwrap_or(Route { source: ModSource::ModWheel, via: None, target: params().pitch.transpose });
     let mut chosen = None;
     let is_next = c.model.session.patch().routes.iter().position(Option::is_none) == Some(slot);
     let hint = |hint| if is_next { hint } else { "" };
@@ -96,17 +96,19 @@ fn draw_source_box(
     c: &mut Canvas,
     rect: Rect,
     name: &str,
-    chosen: Option<Source>,
+    chosen: Option<ModSource>,
     hint: Option<&str>,
-) -> Option<Option<Source>> {
+) -> Option<Option<ModSource>> {
     let label = chosen.map(|source| c.model.session.source_label(source));
     let response = c.list_box(rect, name, label.as_deref(), hint.unwrap_or_default());
     let macros: Vec<_> = (0..params().modulation.macros.len()).map(|index| c.model.session.macro_name(index)).collect();
     c.pick(&response, chosen, || {
-        let mut groups = grouped(Source::all().map(|source| match source {
-            Source::Envelope(_) | Source::Lfo(_) | Source::Function(_) => ("Shapes".into(), source.label(), source),
-            Source::Macro(index) => ("Macros".into(), macros[usize::from(index)].clone(), source),
-            Source::Controller(_) => ("Controllers".into(), source.label(), source),
+        let mut groups = grouped(ModSource::all().map(|source| match source {
+            ModSource::Envelope(_) | ModSource::Lfo(_) | ModSource::Function(_) => {
+                ("Shapes".into(), source.label(), source)
+            }
+            ModSource::Macro(index) => ("Macros".into(), macros[usize::from(index)].clone(), source),
+            ModSource::Controller(_) => ("Controllers".into(), source.label(), source),
             _ => ("Playing".into(), source.label(), source),
         }));
         if hint.is_none() {

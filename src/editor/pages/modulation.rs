@@ -10,7 +10,7 @@ use crate::editor::pictures::Change;
 use crate::editor::theme::{self, GAP, Type};
 use crate::editor::widgets::{Group, LINE_HEIGHT, Tab};
 use crate::params::params;
-use crate::synth::route::Source;
+use crate::synth::route::ModSource;
 
 const KNOBS_WIDTH: f32 = 232.0;
 
@@ -28,7 +28,7 @@ fn source_panel(
     rect: Rect,
     title: &str,
     count: u8,
-    source: fn(u8) -> Source,
+    source: fn(u8) -> ModSource,
     chosen: usize,
 ) -> (Panel, usize) {
     let mut panel = c.panel(rect, title);
@@ -45,19 +45,19 @@ fn source_panel(
 }
 
 fn envelope_panel(c: &mut Canvas, rect: Rect) {
-    let (panel, index) = source_panel(c, rect, "Envelope", 2, Source::Envelope, c.model.selection.envelope);
+    let (panel, index) = source_panel(c, rect, "Envelope", 2, ModSource::Envelope, c.model.selection.envelope);
     c.model.selection.envelope = index;
     envelope_controls(c, panel, index);
 }
 
 fn lfo_panel(c: &mut Canvas, rect: Rect) {
-    let (panel, index) = source_panel(c, rect, "LFO", 3, Source::Lfo, c.model.selection.lfo);
+    let (panel, index) = source_panel(c, rect, "LFO", 3, ModSource::Lfo, c.model.selection.lfo);
     c.model.selection.lfo = index;
     lfo_controls(c, panel, index);
 }
 
 fn function_panel(c: &mut Canvas, rect: Rect) {
-    let (panel, index) = source_panel(c, rect, "Function", 2, Source::Function, c.model.selection.function);
+    let (panel, index) = source_panel(c, rect, "Function", 2, ModSource::Function, c.model.selection.function);
     c.model.selection.function = index;
     function_controls(c, panel, index);
 }

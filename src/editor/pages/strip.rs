@@ -9,7 +9,7 @@ use crate::editor::layout::Cut;
 use crate::editor::theme::{self, GAP, Type};
 use crate::editor::widgets::Icon;
 use crate::params::params;
-use crate::synth::route::Source;
+use crate::synth::route::ModSource;
 
 pub const HEIGHT: f32 = 24.0;
 const PANEL_HEIGHT: f32 = 182.0;
@@ -17,25 +17,25 @@ const CONTROLS_WIDTH: f32 = 470.0;
 const ROUTES_WIDTH: f32 = 290.0;
 
 /// Each with its short name, and what it is.
-const SOURCES: [(Source, &str, &str); 18] = [
-    (Source::Envelope(4), "Amp Env", "The amplifier’s envelope."),
-    (Source::Envelope(2), "Filter Env 1", "The first filter’s envelope."),
-    (Source::Envelope(3), "Filter Env 2", "The second filter’s envelope."),
-    (Source::Envelope(0), "Env 1", "An envelope of the matrix’s own."),
-    (Source::Envelope(1), "Env 2", "An envelope of the matrix’s own."),
-    (Source::Lfo(0), "LFO 1", "A wave that repeats."),
-    (Source::Lfo(1), "LFO 2", "A wave that repeats."),
-    (Source::Lfo(2), "LFO 3", "A wave that repeats."),
-    (Source::Function(0), "Func 1", "A line that you draw."),
-    (Source::Function(1), "Func 2", "A line that you draw."),
-    (Source::Velocity, "Velocity", "How hard the key was struck."),
-    (Source::Key, "Key", "How far the key is above or below middle C."),
-    (Source::ModWheel, "Wheel", "The mod wheel."),
-    (Source::Pressure, "Pressure", "Aftertouch, of the channel or the key."),
-    (Source::Timbre, "Timbre", "CC 74: the slide along a key under MPE."),
-    (Source::Bend, "Bend", "The pitch wheel."),
-    (Source::ReleaseVelocity, "Lift", "How quickly the key was let go."),
-    (Source::Random, "Random", "A new number for each note."),
+const SOURCES: [(ModSource, &str, &str); 18] = [
+    (ModSource::Envelope(4), "Amp Env", "The amplifier’s envelope."),
+    (ModSource::Envelope(2), "Filter Env 1", "The first filter’s envelope."),
+    (ModSource::Envelope(3), "Filter Env 2", "The second filter’s envelope."),
+    (ModSource::Envelope(0), "Env 1", "An envelope of the matrix’s own."),
+    (ModSource::Envelope(1), "Env 2", "An envelope of the matrix’s own."),
+    (ModSource::Lfo(0), "LFO 1", "A wave that repeats."),
+    (ModSource::Lfo(1), "LFO 2", "A wave that repeats."),
+    (ModSource::Lfo(2), "LFO 3", "A wave that repeats."),
+    (ModSource::Function(0), "Func 1", "A line that you draw."),
+    (ModSource::Function(1), "Func 2", "A line that you draw."),
+    (ModSource::Velocity, "Velocity", "How hard the key was struck."),
+    (ModSource::Key, "Key", "How far the key is above or below middle C."),
+    (ModSource::ModWheel, "Wheel", "The mod wheel."),
+    (ModSource::Pressure, "Pressure", "Aftertouch, of the channel or the key."),
+    (ModSource::Timbre, "Timbre", "CC 74: the slide along a key under MPE."),
+    (ModSource::Bend, "Bend", "The pitch wheel."),
+    (ModSource::ReleaseVelocity, "Lift", "How quickly the key was let go."),
+    (ModSource::Random, "Random", "A new number for each note."),
 ];
 
 pub fn draw(c: &mut Canvas, mut strip: Rect) {
@@ -51,7 +51,7 @@ pub fn draw(c: &mut Canvas, mut strip: Rect) {
         }
     }
     if let Some((source, about, x)) = open {
-        let has_controls = matches!(source, Source::Envelope(_) | Source::Lfo(_) | Source::Function(_));
+        let has_controls = matches!(source, ModSource::Envelope(_) | ModSource::Lfo(_) | ModSource::Function(_));
         let width = ROUTES_WIDTH + if has_controls { CONTROLS_WIDTH } else { 0.0 };
         let left = (x - width / 2.0).min(whole.right() - width).max(whole.left());
         let rect = Rect::from_min_size(pos2(left, whole.top() - 5.0 - PANEL_HEIGHT), vec2(width, PANEL_HEIGHT));
@@ -71,7 +71,7 @@ pub fn draw(c: &mut Canvas, mut strip: Rect) {
     }
 }
 
-fn chip(c: &mut Canvas, rect: Rect, source: Source, label: &str, about: &str) {
+fn chip(c: &mut Canvas, rect: Rect, source: ModSource, label: &str, about: &str) {
     let name = source.label();
     let response = c.area(rect, egui::Id::unique(("source", &name)), Sense::click_and_drag(), Role::Button, &name);
     let response = response.on_hover_cursor(CursorIcon::Grab);
@@ -103,7 +103,7 @@ fn chip(c: &mut Canvas, rect: Rect, source: Source, label: &str, about: &str) {
     }
 }
 
-fn source_panel(c: &mut Canvas, rect: Rect, source: Source, about: &str) {
+fn source_panel(c: &mut Canvas, rect: Rect, source: ModSource, about: &str) {
     c.painter().add(c.ui.visuals().popup_shadow.as_shape(rect, 7.0));
     let Panel { mut header, mut body } = c.panel(rect, &source.label());
     c.painter().rect_stroke(rect, 7.0, Stroke::new(1.0, theme::MODULATION.gamma_multiply(0.5)), StrokeKind::Inside);
@@ -116,9 +116,9 @@ fn source_panel(c: &mut Canvas, rect: Rect, source: Source, about: &str) {
     }
     let panel = Panel { header, body: body.with_max_y(body.bottom() - 2.0) };
     match source {
-        Source::Envelope(index) => envelope_controls(c, panel, index.into()),
-        Source::Lfo(index) => lfo_controls(c, panel, index.into()),
-        Source::Function(index) => function_controls(c, panel, index.into()),
+        ModSource::Envelope(index) => envelope_controls(c, panel, index.into()),
+        ModSource::Lfo(index) => lfo_controls(c, panel, index.into()),
+        ModSource::Function(index) => function_controls(c, panel, index.into()),
         _ => _ = c.paragraph(routes.cut_top(16.0, 4.0).shrink2(vec2(3.0, 0.0)), about, Type::Label, theme::SOFT),
     }
     let slots = c.model.session.patch().routes.iter().enumerate();

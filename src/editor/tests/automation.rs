@@ -13,7 +13,7 @@ use crate::editor::model::session::Session;
 use crate::params::params;
 use crate::preset::Preset;
 use crate::synth::patch::Patch;
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 use crate::synth::testing::{Player, RATE, patch};
 
 const AUTOMATE: &str = "Automate with a macro";
@@ -48,7 +48,7 @@ fn the_delays_mix_is_given_a_named_macro_in_one_step() {
     desk.open_menu_of(Role::Slider, "Delay Mix");
     desk.click(Role::MenuItem, AUTOMATE);
     let after = desk.daw().preset.clone();
-    assert_eq!(after.patch.routes[3], Some(Route { source: Source::Macro(3), via: None, target: id("delay.mix") }));
+    assert_eq!(after.patch.routes[3], Some(Route { source: ModSource::Macro(3), via: None, target: id("delay.mix") }));
     assert_eq!(["delay.mix", "mod4.amount", "macro4"].map(|name| desk.value(name)), [0.0, 1.0, 0.3]);
     assert!(after.macro_names[3] == "Delay Mix" && desk.shows("Macro 4 is now “Delay Mix”"));
     assert_eq!(Preset::from_json(&after.to_json()).unwrap().preset, after);

@@ -7,7 +7,7 @@ use super::fake::Call;
 use super::{Desk, id};
 use crate::params::params;
 use crate::synth::event;
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 
 const PAN: &str = "Amp Pan";
 
@@ -133,7 +133,7 @@ fn a_right_click_modulates_as_one_step() {
     let mut desk = Desk::new();
     desk.click_at(desk.place(Role::Slider, PAN), PointerButton::Secondary);
     desk.click(Role::MenuItem, "LFO 2");
-    let route = Route { source: Source::Lfo(1), via: None, target: id("amp.pan") };
+    let route = Route { source: ModSource::Lfo(1), via: None, target: id("amp.pan") };
     assert_eq!(desk.daw().preset.patch.routes[0], Some(route));
     desk.drag(desk.place(Role::Slider, "Mod 1 Amount"), vec2(30.0, 0.0));
     assert!(desk.value("mod1.amount") > 0.4);
@@ -156,7 +156,7 @@ fn the_matrix_connects_and_clears() {
         desk.click(Role::Tab, group);
         desk.click(Role::MenuItem, item);
     }
-    let route = Route { source: Source::Velocity, via: Some(Source::Macro(1)), target: id("filter2.cutoff") };
+    let route = Route { source: ModSource::Velocity, via: Some(ModSource::Macro(1)), target: id("filter2.cutoff") };
     assert_eq!(desk.daw().preset.patch.routes[2], Some(route));
     desk.click(Role::Button, "Clear Mod 3");
     assert_eq!((desk.value("mod3.amount"), desk.daw().preset.patch.routes[2]), (0.0, None));

@@ -5,7 +5,7 @@ use egui::{Key, Modifiers, Pos2, Rect, Role, vec2};
 use super::{Desk, id};
 use crate::editor::theme;
 use crate::synth::event::Event;
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 
 const CUTOFF: &str = "Filter 1 Cutoff";
 
@@ -49,7 +49,7 @@ fn with_filter() -> Desk {
 fn a_source_is_dragged_onto_a_control_on_either_page_as_one_step() {
     let mut desk = with_filter();
     desk.connect("LFO 1", CUTOFF);
-    assert_eq!(desk.routes(), [Route { source: Source::Lfo(0), via: None, target: id("filter1.cutoff") }]);
+    assert_eq!(desk.routes(), [Route { source: ModSource::Lfo(0), via: None, target: id("filter1.cutoff") }]);
     assert!(desk.value("mod1.amount") > 0.0);
     assert_eq!(desk.value("filter1.cutoff"), 500.0);
     desk.connect("LFO 1", CUTOFF);
@@ -57,7 +57,7 @@ fn a_source_is_dragged_onto_a_control_on_either_page_as_one_step() {
 
     desk.click(Role::Tab, "Effects");
     desk.connect("Amp envelope", "Delay Mix");
-    assert_eq!(desk.routes()[1], Route { source: Source::Envelope(4), via: None, target: id("delay.mix") });
+    assert_eq!(desk.routes()[1], Route { source: ModSource::Envelope(4), via: None, target: id("delay.mix") });
     desk.click(Role::Button, "Undo");
     assert_eq!((desk.routes().len(), desk.value("mod2.amount")), (1, 0.0));
 
@@ -158,7 +158,7 @@ fn long_names_of_targets_and_macros_are_drawn_whole() {
     let mut desk = Desk::new();
     let targets = crate::params::params().all().filter(|(id, _)| Route::can_target(*id));
     let (target, spec) = targets.max_by_key(|(_, spec)| spec.name.len()).unwrap();
-    desk.daw().preset.patch.routes[0] = Some(Route { source: Source::Macro(0), via: None, target });
+    desk.daw().preset.patch.routes[0] = Some(Route { source: ModSource::Macro(0), via: None, target });
     desk.daw().preset.macro_names[0] = "Hammer hardness".into();
     desk.daw().is_restored = true;
     desk.click(Role::Tab, "Modulation");

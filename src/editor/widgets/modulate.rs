@@ -8,7 +8,7 @@ use crate::editor::layout::Cut;
 use crate::editor::theme::{self, Type};
 use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::{Id, params};
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 
 /// The shape of a control that is inside a menu, and so has none of its own.
 pub(super) const IN_MENU: &str = "in menu";
@@ -108,7 +108,7 @@ impl Canvas<'_> {
     }
 
     /// Lets a source be dragged from this control.
-    pub fn offer_source(&mut self, response: &Response, source: Source) {
+    pub fn offer_source(&mut self, response: &Response, source: ModSource) {
         if response.drag_started_by(PointerButton::Primary) {
             self.view.carried = Some(source);
             self.model.selection.source = Some(source);
@@ -143,7 +143,7 @@ impl Canvas<'_> {
             return;
         };
         self.text_in(caption, Align2::LEFT_CENTER, "MODULATE WITH", Type::Heading, theme::FAINT);
-        let sources: Vec<_> = Source::all().filter(|source| !matches!(source, Source::Controller(_))).collect();
+        let sources: Vec<_> = ModSource::all().filter(|source| !matches!(source, ModSource::Controller(_))).collect();
         for row in sources.chunks(SOURCES_IN_A_ROW) {
             let line = self.allocate(WIDTH, LINE_HEIGHT + 2.0).shrink2(vec2(3.0, 1.0));
             for (index, &source) in row.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! Echoes, with cuts and a tape's wander in their loop.
+//! The delay effect. Its feedback loop has low and high cuts, and the wow and flutter of a tape echo.
 
 mod tap;
 
@@ -6,7 +6,7 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use tap::Tap;
 
-use super::cut::{Band, Cut};
+use super::cut::{Cut, CutKind};
 use super::insert::Insert;
 use super::{EffectContext, equal_power, ring_time};
 use crate::dsp::TICK;
@@ -18,11 +18,12 @@ use crate::params::effects::{DelayMode, LONGEST_DELAY};
 use crate::params::reverb::{HIGHEST_CUT, LOWEST_CUT};
 use crate::params::{Switch, Values, params};
 
-/// Wow and flutter: each one's rate in hertz, and its reach in seconds. Together they detune by up to 12 cents.
+/// The sines that make up wow and flutter, each as a rate in hertz and a depth in seconds. Together they detune by up
+/// to 12 cents.
 const WANDERS: [(f64, f32); 3] = [(0.53, 0.001_1), (1.87, 0.000_2), (6.7, 0.000_025)];
-/// Shorter echoes wander less, in proportion.
+/// Delays shorter than this many seconds wander less, in proportion.
 const FULL_WANDER_TIME: f32 = 0.02;
-/// What is fed back is untouched up to this amplitude, and never passes twice as much.
+/// The feedback is untouched up to this amplitude, and is limited softly to twice as much.
 const LOOP_KNEE: f32 = 4.0;
 /// A new mode or wander is reached over this many seconds.
 const FOLLOW_TIME: f32 = 0.03;
@@ -34,7 +35,8 @@ pub struct Delay {
     input_offset: FrameOffset,
     low_cut: Cut,
     high_cut: Cut,
-    /// What each side of the line takes from the same side and from the other: of the input, then of the echoes.
+    /// The gains into each side of the line: from the input's same side, its other side, the echoes' same side and
+    /// their other side.
     routing: [FrameRamp; 4],
     feedback: FrameRamp,
     dry: FrameRamp,
@@ -55,7 +57,7 @@ pub fn times(values: &Values, tempo: f64) -> [f32; 2] {
     [seconds * (1.0 - offset.max(0.0)), seconds * (1.0 + offset.min(0.0))]
 }
 
-/// As in [`Delay::routing`], for the left side and the right.
+/// Returns the four gains of [`Delay::routing`] for a mode, each as left and right.
 pub fn routing(mode: DelayMode) -> [[f32; 2]; 4] {
     const ALL: [f32; 2] = [1.0; 2];
     const NONE: [f32; 2] = [0.0; 2];
@@ -70,13 +72,13 @@ pub fn routing(mode: DelayMode) -> [[f32; 2]; 4] {
 impl Delay {
     pub fn new(rate: f32) -> Self {
         Self {
-            // With room to slide and to wander.
+            // The extra tenth of a second lets the taps slide and wander.
             line: FrameLine::new(((LONGEST_DELAY + 0.1) * rate) as usize),
             taps: Default::default(),
             wander: 0.0,
             input_offset: FrameOffset::default(),
-            low_cut: Cut::new(Band::Low, rate),
-            high_cut: Cut::new(Band::High, rate),
+            low_cut: Cut::new(CutKind::Low, rate),
+            high_cut: Cut::new(CutKind::High, rate),
             routing: Default::default(),
             feedback: FrameRamp::default(),
             dry: FrameRamp::default(),
@@ -152,7 +154,7 @@ impl Insert for Delay {
         }
         let [mut input_same, mut input_other, mut echo_same, mut echo_other] = lines;
         let mut written = *frames;
-        // It is taken from the input and not from the loop, so that endless echoes lose no bass.
+        // The offset is removed from the input and not inside the loop, so that endless echoes lose no bass.
         let blocks_offset = values.choice(ids.dc_block) == Switch::On;
         self.input_offset.remove(simd, context.rate, blocks_offset, is_fresh, &mut written);
         for (written, echo) in written.iter_mut().zip(echoes) {

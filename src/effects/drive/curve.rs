@@ -6,25 +6,27 @@ use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, log2, sin_pi_exact};
 use crate::params::effects::DriveType;
 
-/// The tube's tanh is entered this far off centre.
+/// The tube curve is a tanh whose input is offset by this much.
 const BIAS: f32 = 0.5;
-/// tanh of that, and the inverse of its slope there.
+/// The value of tanh at that offset, and the inverse of its slope there.
 const BIAS_HEIGHT: f32 = 0.462_117_16;
 const BIAS_GAIN: f32 = 1.0 / (1.0 - BIAS_HEIGHT * BIAS_HEIGHT);
 
-/// A curve at one input. Its integral is the sum of a part made of straight lines and a bounded rest, which are kept
-/// apart so that a difference of integrals is exact even far from zero.
+/// A curve's value (`height`) and integral at one input. The integral is `straight + rest`, where `straight` is
+/// piecewise linear and `rest` is bounded. They are kept apart so that a difference of integrals is precise even far
+/// from zero.
 #[derive(Clone, Copy)]
-pub struct Point<S: Simd> {
+pub struct CurvePoint<S: Simd> {
     pub input: Floats<S>,
     pub height: Floats<S>,
     pub straight: Floats<S>,
     pub rest: Floats<S>,
 }
 
-/// Every curve passes through zero with a slope of 1, or for the rectifier of 1 and -1.
+/// Evaluates a curve. Every curve passes through zero with a slope of 1, except that the rectifier's slope is -1 on its
+/// negative side.
 #[inline(always)]
-pub fn point<S: Simd>(curve: DriveType, input: Floats<S>) -> Point<S> {
+pub fn point<S: Simd>(curve: DriveType, input: Floats<S>) -> CurvePoint<S> {
     let zero = splat(input.simd, 0.0);
     let size = input.abs();
     let (height, straight, rest) = match curve {
@@ -43,7 +45,7 @@ pub fn point<S: Simd>(curve: DriveType, input: Floats<S>) -> Point<S> {
         DriveType::Tube => {
             let biased = input + BIAS;
             let (_, rest) = tanh(biased.abs());
-            // By the addition theorem, which keeps quiet sound exact.
+            // The biased tanh is computed by the addition theorem, which keeps quiet sound precise.
             let plain = tanh(size).0.copysign(input);
             let straight = biased.mul_add(-BIAS_HEIGHT, biased.abs()) * BIAS_GAIN;
             (plain / plain.mul_add(BIAS_HEIGHT, 1.0), straight, rest * BIAS_GAIN)
@@ -59,7 +61,7 @@ pub fn point<S: Simd>(curve: DriveType, input: Floats<S>) -> Point<S> {
             (height.copysign(within), zero, within.abs().simd_le(1.0).select(area, -area + 1.0))
         }
     };
-    Point { input, height, straight, rest }
+    CurvePoint { input, height, straight, rest }
 }
 
 /// tanh x, and ln(2 cosh x) - x, for x that is not negative.
@@ -73,6 +75,6 @@ fn tanh<S: Simd>(x: Floats<S>) -> (Floats<S>, Floats<S>) {
 }
 
 /// Whether the curve turns a symmetric wave into one with an offset.
-pub fn is_lopsided(curve: DriveType) -> bool {
+pub fn is_asymmetric(curve: DriveType) -> bool {
     matches!(curve, DriveType::Tube | DriveType::Rectify)
 }

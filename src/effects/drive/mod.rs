@@ -7,7 +7,7 @@ pub mod curve;
 
 use std::f32::consts::{PI, TAU};
 
-use curve::{is_lopsided, point};
+use curve::{is_asymmetric, point};
 
 use super::insert::Insert;
 use super::{EffectContext, gain_of, ring_time};
@@ -18,16 +18,18 @@ use crate::dsp::math::lerp;
 use crate::params::effects::DriveType;
 use crate::params::{Choice, params};
 
-/// The amplitude of a sine whose power the curve keeps at any gain: that of a few notes.
+/// The make-up gain keeps the power of a sine of this amplitude, which is about that of a few notes, the same at any
+/// drive.
 const KEPT_LEVEL: f32 = 0.25;
-/// Inputs closer than this would lose their digits in the difference of integrals, and need none.
+/// When two successive inputs are closer than this, the difference of their integrals would lose precision. The mean of
+/// the two outputs is used instead.
 const LEAST_STEP: f32 = 0.02;
-/// Far along any curve, and near enough for the folds to keep their phase.
+/// Inputs are clamped to this. It is far along any curve, and small enough for the folding curves to stay precise.
 const LARGEST_INPUT: f32 = 1e4;
-/// In hertz: the tone's pivot, and the high-pass that takes a lopsided curve's offset away.
+/// The tone control's pivot, and the cutoff of the high-pass that removes an asymmetric curve's offset, both in hertz.
 const PIVOT: f32 = 800.0;
 const OFFSET_CUT: f32 = 8.0;
-/// The send's share of the sound is measured over this many seconds.
+/// The level of the reverb's send relative to the sound is measured over this many seconds.
 const SEND_TIME: f32 = 0.01;
 
 pub struct Drive {
@@ -39,7 +41,7 @@ pub struct Drive {
     last_clean: Lanes,
     last_input: Lanes,
     power: Frame,
-    tone: Tone,
+    tone: ToneControl,
 }
 
 /// The gain after the curve that keeps the level about the same, whether it saturates or not.
@@ -62,28 +64,29 @@ impl Drive {
             last_clean: Lanes::ZERO,
             last_input: Lanes::ZERO,
             power: [0.0; 4],
-            tone: Tone::default(),
+            tone: ToneControl::default(),
         }
     }
 
-    /// The send's amplitude over the sound's, in the send's lanes, and 1 in the others. The send is driven at the
-    /// sound's level and then turned down again, or the curve would make every send alike.
+    /// Returns the send's amplitude divided by the sound's in the send's channels, and 1 in the others. The send is
+    /// raised to the sound's level before the curve and lowered again after it. Otherwise saturation would make all
+    /// send levels alike.
     #[inline(always)]
-    fn send_share<S: Simd>(&mut self, simd: S, rate: f32, frames: &Frames) -> Quad<S> {
+    fn send_ratio<S: Simd>(&mut self, simd: S, rate: f32, frames: &Frames) -> Quad<S> {
         let mut power = quad(simd, self.power) * (1.0 - TICK as f32 / (SEND_TIME * rate));
         for frame in frames {
             power = quad(simd, *frame).mul_add(quad(simd, *frame), power);
         }
         self.power = power.to_array();
         let [left, right, left_send, right_send] = self.power;
-        let share = ((left_send + right_send + 1e-30) / (left + right + 1e-30).max(left_send + right_send)).sqrt();
-        quad(simd, [1.0, 1.0, share.max(1e-3), share.max(1e-3)])
+        let ratio = ((left_send + right_send + 1e-30) / (left + right + 1e-30).max(left_send + right_send)).sqrt();
+        quad(simd, [1.0, 1.0, ratio.max(1e-3), ratio.max(1e-3)])
     }
 
     #[inline(always)]
     fn shape<S: Simd>(&mut self, curve: DriveType, lines: [QuadLine<S>; 3], raised: &mut [Frame]) {
         let simd = lines[0].value.simd;
-        // Four frames to a vector.
+        // Each vector holds four frames.
         let frame_step = TICK as f32 / raised.len() as f32;
         let places = (Lanes::COUNTING.load(simd) * 0.25).floor() * frame_step;
         let mut values = [splat(simd, 0.0); 3];
@@ -147,38 +150,39 @@ impl Insert for Drive {
         }
         let gain = gain_of(context.values[ids.gain]);
         let mix = context.values[ids.mix];
-        let share = self.send_share(simd, context.rate, frames);
+        let ratio = self.send_ratio(simd, context.rate, frames);
         let lines = [
-            self.gain.to(simd, share.recip() * gain, is_fresh),
-            self.wet.to(simd, share * (mix * make_up(gain)), is_fresh),
+            self.gain.to(simd, ratio.recip() * gain, is_fresh),
+            self.wet.to(simd, ratio * (mix * make_up(gain)), is_fresh),
             self.dry.to(simd, 1.0 - mix, is_fresh),
         ];
-        let mut room = [[0.0; 4]; MOST_FRAMES];
-        let raised = self.oversampler.up(simd, frames, &mut room);
+        let mut scratch = [[0.0; 4]; MOST_FRAMES];
+        let raised = self.oversampler.up(simd, frames, &mut scratch);
         self.shape(curve, lines, raised);
         self.oversampler.down(simd, raised, frames);
-        self.tone.process(simd, context.rate, context.values[ids.tone] * mix, is_lopsided(curve), is_fresh, frames);
+        self.tone.process(simd, context.rate, context.values[ids.tone] * mix, is_asymmetric(curve), is_fresh, frames);
     }
 
     fn tail(context: &EffectContext) -> f32 {
-        let is_lopsided = is_lopsided(context.values.choice(params().drive.curve));
+        let is_asymmetric = is_asymmetric(context.values.choice(params().drive.curve));
         // The half-band filters ring for 250 samples.
-        ring_time(TAU * if is_lopsided { OFFSET_CUT } else { PIVOT / 4.0 }) + 250.0 / context.rate
+        ring_time(TAU * if is_asymmetric { OFFSET_CUT } else { PIVOT / 4.0 }) + 250.0 / context.rate
     }
 }
 
-/// A first-order tilt with no gain at its pivot, and the high-pass for an offset.
+/// The tone control, a first-order tilt with unity gain at its pivot. It also holds the high-pass that removes an
+/// offset.
 #[derive(Clone, Copy, Default)]
-struct Tone {
+struct ToneControl {
     follow: FrameRamp,
-    /// Each less 1.
+    /// The gains of the bass and of the treble, each minus 1.
     bass: FrameRamp,
     treble: FrameRamp,
     low: Frame,
     offset: Frame,
 }
 
-impl Tone {
+impl ToneControl {
     #[inline(always)]
     fn process<S: Simd>(&mut self, simd: S, rate: f32, tilt: f32, centres: bool, is_fresh: bool, frames: &mut Frames) {
         let gain = gain_of(tilt / 2.0);

@@ -18,7 +18,7 @@ use predelay::Predelay;
 pub use response::Response;
 pub use spec::{ResponseOutline, ResponseSpec};
 
-use super::cut::{Band, Cut};
+use super::cut::{Cut, CutKind};
 use super::insert::SWITCH_TIME;
 use super::{Activity, Bus, Effect, EffectContext, equal_power};
 use crate::dsp::convolver::PartitionPlan;
@@ -81,8 +81,8 @@ impl Reverb {
             rate,
             predelay: Predelay::new(rate),
             convolution: Convolution::new(builder.clone(), &spec, values[params().reverb.mix] > 0.0),
-            low_cut: Cut::new(Band::Low, rate),
-            high_cut: Cut::new(Band::High, rate),
+            low_cut: Cut::new(CutKind::Low, rate),
+            high_cut: Cut::new(CutKind::High, rate),
             gains: Gains::DRY,
             input_gain: 1.0,
             extra_tail: None,

@@ -6,7 +6,7 @@ use crate::synth::testing::*;
 fn the_compressor_follows_its_threshold_ratio_and_knee() {
     let settings = "compressor.threshold=-30 compressor.ratio=4 compressor.knee=12 compressor.gain=5";
     let input = decibels(hold("", 69, 0.1).after(0.05).peak());
-    // Under the knee, in its middle, and above it.
+    // The levels lie under the knee, in its middle, and above it.
     for (width, (level, output)) in
         Width::available().into_iter().cycle().zip([(-40.0, -35.0), (-30.0, -26.125), (-10.0, -20.0)])
     {
@@ -29,7 +29,7 @@ fn attack_and_release_keep_their_times_at_any_rate_and_through_silence() {
         let level = |at: f64| decibels(sound.between(at - 0.0005, at + 0.0005).peak());
         let full = (level(0.004) - level(0.99)) * 0.04_f64.exp();
         assert!(((level(0.101) - level(0.99)) / full - (-1.0_f64).exp()).abs() < 0.02);
-        // A second on, the peak has fallen 10 dB, of which half is given back, less what the attack lags.
+        // A second later the peak has fallen 10 dB. The gain recovers half of that, less the attack's lag.
         assert!((level(2.0) + 40.0 - level(0.99) - 4.5).abs() < 0.3, "{}", level(2.0) + 40.0 - level(0.99));
     }
 }

@@ -121,7 +121,7 @@ fn a_chorus_voice_is_the_sound_delayed_as_drawn() {
         let delay = |time: f64| f64::from(chorus_delays(&values, 3.0 * time as f32)[side]);
         let expected =
             |shift: f64| sound.like(|time| (2.0 * PI * 3520.0 * (time - delay(time)) + shift).sin()).after(0.1);
-        // Whatever phase the engine starts in.
+        // The sound is fitted with a sine and a cosine, so the engine's starting phase does not matter.
         let [sine, cosine] = [0.0, PI / 2.0].map(expected);
         let sound = sound.after(0.1);
         let [a, b] = [&sine, &cosine].map(|wave| wave.zip(&sound, |x, y| x * y).samples.iter().sum::<f64>());

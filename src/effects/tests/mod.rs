@@ -1,4 +1,4 @@
-//! The effects before the reverb, and the limiter, as a player hears them.
+//! Tests of the effects before the reverb, and of the limiter, played through the whole synth.
 
 mod delay;
 mod drive;

@@ -1,10 +1,11 @@
-//! What every effect must do.
+//! Tests that apply to every effect: switching, sleeping, clearing and modulation.
 
 use crate::dsp::lanes::Width;
 use crate::synth::event::Transport;
 use crate::synth::testing::*;
 
-/// Other settings, then the parameter that switches each in, and its values for off and on.
+/// Each row holds an effect's other settings, the parameter that switches it on, and that parameter's values for off
+/// and on.
 const EFFECTS: [(&str, &str, &str, &str); 10] = [
     ("drive.gain=6 drive.tone=6", "drive.type", "off", "tube"),
     ("eq.mid.frequency=100 eq.mid.q=8", "eq.mid.gain", "0", "12"),

@@ -1,12 +1,16 @@
-//! The sets of partials that the additive engine starts from.
+//! The base spectra: the sets of partials that the additive engine starts from.
 
-use super::GROUPS;
 use crate::dsp::lanes::{LANES, Lanes};
 use crate::params::engines::{DRAWN_PARTIALS, Spectrum};
 
+const MOST_PARTIALS: usize = 512;
+
+/// Partials are handled in groups of one vector.
+pub const GROUPS: usize = MOST_PARTIALS / LANES;
+
 /// The drawbars' pipes, in the order of their pitch.
 const PIPES: [f32; 9] = [0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0];
-/// Which drawbar, as they stand on an organ, works each of those pipes.
+/// For each of those pipes, the index of its drawbar in the order in which they stand on an organ.
 pub const DRAWBAR_OF_PIPE: [usize; 9] = [0, 2, 1, 3, 4, 5, 6, 7, 8];
 
 /// A tuned bell's hum, prime, minor third, fifth and nominal, then its upper partials; each with its amplitude.
@@ -27,7 +31,7 @@ const BELL: [(f32, f32); 14] = [
     (9.7, 0.06),
 ];
 
-/// An ideal round membrane's modes: the zeros of the Bessel functions, over the first.
+/// The modes of an ideal circular membrane: the zeros of the Bessel functions, divided by the first.
 const MEMBRANE: [f32; 32] = [
     1.0, 1.5933, 2.1355, 2.2954, 2.6531, 2.9173, 3.1555, 3.5001, 3.5985, 3.6475, 4.0589, 4.1317, 4.2304, 4.601, 4.6101,
     4.8319, 4.9033, 5.0836, 5.1308, 5.4121, 5.5404, 5.5531, 5.6508, 5.9765, 6.0194, 6.1526, 6.1631, 6.2087, 6.4827,
@@ -37,20 +41,20 @@ const MEMBRANE: [f32; 32] = [
 /// A free bar's first modes: the roots of cos x cosh x = 1. Later ones are odd multiples of pi / 2.
 const BAR_ROOTS: [f32; 3] = [4.730_041, 7.853_205, 10.995_608];
 
-/// Sets that grow quickly end here, ten octaves up.
+/// A set ends at this ratio to the note, ten octaves up.
 const HIGHEST_RATIO: f32 = 1024.0;
 
 #[derive(Default)]
-pub struct Base {
+pub struct BaseSpectrum {
     key: Option<(Spectrum, f32)>,
     /// How many partials the set has.
     pub count: usize,
     pub ratios: [Lanes; GROUPS],
-    /// Amplitudes at the neutral slope, before what each voice's own controls add.
+    /// The amplitudes at the neutral slope, before each voice's own controls are applied.
     pub weights: [Lanes; GROUPS],
 }
 
-impl Base {
+impl BaseSpectrum {
     pub fn select(&mut self, spectrum: Spectrum, division: f32) {
         if self.key.replace((spectrum, division)) == Some((spectrum, division)) {
             return;
@@ -62,7 +66,7 @@ impl Base {
             if ratio > HIGHEST_RATIO {
                 break;
             }
-            // High harmonics crowd onto the same step of a temperament, and one is enough.
+            // Several high harmonics round to the same step of a temperament, and only the first is kept.
             if std::mem::replace(&mut last, ratio) != ratio {
                 let (group, lane) = (self.count / LANES, self.count % LANES);
                 (self.ratios[group][lane], self.weights[group][lane]) = (ratio, weight);
@@ -72,10 +76,10 @@ impl Base {
     }
 }
 
-/// The ratio and weight of a set's partial.
+/// Returns the frequency ratio and the weight of a set's partial, or `None` past its last.
 fn partial(spectrum: Spectrum, division: f32, index: usize) -> Option<(f32, f32)> {
     let (harmonic, is_odd) = ((index + 1) as f32, index.is_multiple_of(2));
-    // A slope of exactly -6 dB an octave, which is a hair less than 1 / ratio.
+    // The slope is exactly -6 dB an octave, which is slightly gentler than 1 / ratio.
     let sloped = |ratio: f32| (ratio, ratio.powf(-6.0 / (20.0 * 2f32.log10())));
     Some(match spectrum {
         Spectrum::Saw | Spectrum::Pulse | Spectrum::Recording => sloped(harmonic),
@@ -85,7 +89,8 @@ fn partial(spectrum: Spectrum, division: f32, index: usize) -> Option<(f32, f32)
         Spectrum::Drawbars => (*PIPES.get(index)?, 1.0),
         Spectrum::Drawn => (index < DRAWN_PARTIALS).then_some((harmonic, 1.0))?,
         Spectrum::Tempered => sloped(((harmonic.log2() * division).round() / division).exp2()),
-        // Pierce's set: on every other step, so that notes an even number of steps apart share their partials.
+        // Pierce's set has a partial on every other step, so that notes an even number of steps apart have partials in
+        // common.
         Spectrum::Ladder => sloped((2.0 * index as f32 / division).exp2()),
         Spectrum::Bar => {
             let root = BAR_ROOTS.get(index).copied().unwrap_or((harmonic + 0.5) * std::f32::consts::PI);

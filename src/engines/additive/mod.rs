@@ -3,63 +3,48 @@
 mod base;
 mod oscillators;
 mod recorded;
+mod scratch;
 mod shape;
 #[cfg(test)]
 mod tests;
 mod voice;
 
-use base::Base;
-use oscillators::{Oscillators, Sums, mix};
+use oscillators::mix;
+pub use scratch::Scratch;
 pub use shape::partials;
 use shape::shape;
-use voice::{Missed, Voice};
+use voice::{AdditiveVoice, SkippedCycles};
 
-use super::recording::InstantSpectrum;
-use super::{Engine, EngineResources, Sound, Tick};
+use super::{Engine, EngineResources, Tick, VoiceSound};
 use crate::dsp::lanes::*;
 use crate::dsp::math::OCTAVES_PER_DECIBEL;
 use crate::params::engines::Spectrum;
 
-pub const MOST_PARTIALS: usize = 512;
-/// Partials are handled in groups of one vector.
-const GROUPS: usize = MOST_PARTIALS / LANES;
-
 #[derive(Default)]
 pub struct Additive {
-    pub voices: Voices,
+    pub voices: AdditiveVoices,
     was_spread: bool,
 }
 
-/// Has room for every lane from the start, but room that is never filled costs no memory.
-pub struct Voices(Vec<Voice>);
+/// The voices of one bank. Capacity for every lane is reserved at the start, and costs no real memory until it is used.
+pub struct AdditiveVoices(Vec<AdditiveVoice>);
 
-impl Default for Voices {
+impl Default for AdditiveVoices {
     fn default() -> Self {
         Self(Vec::with_capacity(LANES))
     }
 }
 
-impl Voices {
+impl AdditiveVoices {
     #[cold]
     #[inline(never)]
     pub fn fill_to(&mut self, count: usize) {
-        self.0.resize_with(count, Voice::default);
+        self.0.resize_with(count, AdditiveVoice::default);
     }
 }
 
-/// Working room, which all banks use in turn.
-#[derive(Default)]
-pub struct Scratch {
-    base: Base,
-    oscillators: [Oscillators; GROUPS],
-    sums: Sums,
-    moments: [InstantSpectrum; 2],
-    /// For the mid and the side channel and each half of the tick, a row of samples from each voice.
-    rows: [[[Lanes; LANES]; 2]; 2],
-}
-
 impl Additive {
-    /// A voice keeps nothing from one note to the next, and so is left as it is.
+    /// Resets the engine. The voices keep nothing from one note to the next, and so need no clearing.
     pub fn reset(&mut self) {
         self.was_spread = false;
     }
@@ -67,7 +52,7 @@ impl Additive {
 
 impl Engine for Additive {
     #[inline(always)]
-    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut VoiceSound) {
         let simd = simd.whole();
         let ids = &tick.engines.additive;
         let scratch = &mut *resources.additive;
@@ -87,7 +72,7 @@ impl Engine for Additive {
             let fresh = tick.notes.fresh.contains(lane);
             if fresh {
                 (voice.hertz, voice.loss, voice.sounding) = (tick.frequency[lane], 0.0, 0);
-                voice.missed = Missed::default();
+                voice.skipped = SkippedCycles::default();
                 voice.reader.restart();
             }
             let is_bent = voice.hertz != tick.frequency[lane];
@@ -103,17 +88,18 @@ impl Engine for Additive {
                 if is_reshaped {
                     voice.reader.reshape(simd, &voice.shaped[..voice.groups], &scratch.base.weights);
                 }
-                is_steady &= !voice.reader.advance(simd, tick, lane, recording, &mut scratch.moments);
+                is_steady &= !voice.reader.advance(simd, tick, lane, recording, &mut scratch.spectra);
                 if !is_steady && !tick.is_muted {
                     voice.groups = voice.reader.write(simd, &mut voice.shaped);
                 }
                 out.finished.set(lane, voice.reader.playhead.has_ended);
             }
             if tick.is_muted {
-                voice.miss(tick, lane, seconds[lane]);
+                voice.skip_tick(tick, lane, seconds[lane]);
                 continue;
             }
-            // Fetched early, so that its wait for memory passes while the partials are worked out. It is all mid.
+            // The recording's noise is read first, so that the wait for memory overlaps the work on the partials. It
+            // goes to the mid channel only.
             let mut rest = match noisy {
                 Some(recording) => voice.reader.playhead.noise(simd, recording, tick.clock, tick.notes.seed[lane]),
                 None => [splat(simd, 0.0); 2],

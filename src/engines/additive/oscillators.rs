@@ -8,15 +8,15 @@ use crate::dsp::lanes::*;
 use crate::dsp::math::{cos_pi_exact, flip_sign, sin_pi_exact};
 use crate::dsp::phasor::{half_turns, sin_cos_to_a_sign};
 
-/// The frequencies of sixteen sines.
+/// The phase increments of sixteen sines, with the sine and cosine of half of each.
 #[derive(Clone, Copy, Default)]
-pub struct Step {
+pub struct PhaseStep {
     pub increment: Lanes<i32>,
     half_sine: Lanes,
     half_cosine: Lanes,
 }
 
-impl Step {
+impl PhaseStep {
     #[inline(always)]
     pub fn new<S: Simd>(increment: Ints<S>) -> Self {
         let half = half_turns(increment) * 0.5;
@@ -31,18 +31,18 @@ impl Step {
 /// Sixteen sines during one tick.
 #[derive(Clone, Copy, Default)]
 pub struct Oscillators {
-    /// The two parts, half a sample after the middle.
+    /// The even and odd parts of each sine, half a sample after the middle of the tick.
     even: Lanes,
     odd: Lanes,
     twice_cosine: Lanes,
-    /// For the mid and the side channel: the amplitude at the middle of the tick, and its change in a sample.
+    /// For the mid and the side channel: the amplitude at the middle of the tick, and its change per sample.
     pub weights: [[Lanes; 2]; 2],
 }
 
 impl Oscillators {
-    /// `phase` is that of the tick's first sample.
+    /// Starts the recurrence for a tick whose first sample has this `phase`.
     #[inline(always)]
-    pub fn start<S: Simd>(&mut self, phase: Ints<S>, step: &Step) {
+    pub fn start<S: Simd>(&mut self, phase: Ints<S>, step: &PhaseStep) {
         let simd = phase.simd;
         let increment = step.increment.load(phase.simd);
         let middle = phase + (increment << (TICK / 2).ilog2()) - (increment >> 1);
@@ -60,13 +60,14 @@ impl Oscillators {
     }
 }
 
-/// Working room for the even and the odd parts' sums at each distance from the middle. Where sixteen lanes take
-/// several registers, their halves are added first.
+/// Working memory for the sums of the even and of the odd parts, at each distance from the middle of the tick. Where
+/// sixteen lanes take several registers, their halves are added first.
 pub type Sums = [[Lanes; LANES]; 2];
 const EVEN: usize = 0;
 const ODD: usize = 1;
 
-/// One tick of the sum of all the sines in a channel, as its two halves. Only the first `sliding` groups' slopes count.
+/// Sums all the sines of one channel for a tick, and returns the tick's two halves. Only the first `sliding` groups
+/// have their amplitudes ramped.
 #[inline(always)]
 pub fn mix<S: Simd>(simd: S, groups: &[Oscillators], channel: usize, sliding: usize, sums: &mut Sums) -> [Lanes; 2] {
     let [mut even, mut odd] = [splat(simd, 0.0); 2];
@@ -97,7 +98,7 @@ pub fn mix<S: Simd>(simd: S, groups: &[Oscillators], channel: usize, sliding: us
         } else {
             [sum_rows(Half(simd), &sums[EVEN]), sum_rows(Half(simd), &sums[ODD])]
         };
-        // A slope is odd in n, and so turns each part into the other.
+        // An amplitude ramp is odd in n, so it turns the even part into an odd one and the odd part into an even one.
         let distance = Lanes::COUNTING.load(simd) + 0.5;
         [even, odd] =
             if weight == 0 { totals } else { [totals[1].mul_add(distance, even), totals[0].mul_add(distance, odd)] };
@@ -105,7 +106,7 @@ pub fn mix<S: Simd>(simd: S, groups: &[Oscillators], channel: usize, sliding: us
     [(even - odd).reverse().into(), (even + odd).into()]
 }
 
-/// Adds these parts of N groups to the sums, or starts the sums with them.
+/// Adds the given parts of N groups to the sums. If `is_first`, it overwrites the sums instead.
 #[inline(always)]
 fn add<S: Simd, const N: usize, const PARTS: usize>(
     simd: S,
@@ -115,7 +116,7 @@ fn add<S: Simd, const N: usize, const PARTS: usize>(
     is_first: bool,
     sums: &mut Sums,
 ) {
-    // Each part's last two values, which take turns at being the newer so that nothing is copied.
+    // These are each part's last two values. They take turns at being the newer one, so that nothing is copied.
     let mut values = [[[splat(simd, 0.0); N]; 2]; PARTS];
     for ([now, before], part) in values.iter_mut().zip(parts) {
         for (i, group) in batch.iter().enumerate() {

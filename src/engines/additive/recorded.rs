@@ -1,10 +1,10 @@
 //! Plays a recording's partials under the additive engine's own controls.
 //!
-//! The recording is read every few ticks. In between, amplitudes follow straight lines and frequencies stand at their
-//! mean. The more partials there are, the more they hide those small steps and the more is saved by them, so the
-//! coarser the steps are.
+//! The recording is read only every few ticks. Between readings, amplitudes follow straight lines and frequencies stay
+//! at their mean. A recording with more partials is read more coarsely, since its partials mask the small steps better
+//! and more work is saved.
 
-use super::shape::Shaped;
+use super::shape::ShapedPartials;
 use crate::dsp::TICK;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{lerp, unit};
@@ -13,37 +13,40 @@ use crate::engines::recording::{
     GROUPS, GroupLayout, HARMONIC_GROUPS, InstantSpectrum, MOST_PARTIALS, PreparedRecording, RecordingPlayhead,
 };
 
-/// For each group of partials, within these counts: the seconds between readings, and the share of the note's level
-/// by which an amplitude may step from tick to tick without a slide, which is twice the work.
+/// `READING_SECONDS` is the time between readings. `STEP` is the fraction of the note's level by which an amplitude may
+/// step between ticks without a ramp, which would double the work. Both are multiplied by the number of groups of
+/// partials, clamped between `FINEST` and `COARSEST`.
 const READING_SECONDS: f32 = 0.00075;
 const STEP: f32 = 0.001;
 const FINEST: usize = 2;
 const COARSEST: usize = 4;
-/// The controls reshape the spectrum and keep its loudness, unless less than this share of it is left.
+/// The controls reshape the spectrum without changing its loudness, unless they leave less than this fraction of its
+/// amplitude.
 const LEAST_LEFT: f32 = 0.03;
 
 #[derive(Clone, Copy, Default)]
-struct Group {
+struct RecordedGroup {
     /// The gains at the next reading, and what each tick adds on the way there.
     gain: Lanes,
     slope: Lanes,
     /// The tunings at the next reading, and their mean until then.
     tuning: Lanes,
     mean_tuning: Lanes,
-    /// For the knock and the modes: what the controls multiply those by, and how fast the partials decay.
+    /// For the knock and the modes, `ratio` is the factor by which the controls move their frequencies, and `overtone`
+    /// sets how fast they decay.
     ratio: Lanes,
     overtone: Lanes,
 }
 
 #[derive(Default)]
-pub struct Reader {
+pub struct RecordingReader {
     pub playhead: RecordingPlayhead,
     /// What the controls alone make of a flat harmonic spectrum.
-    plain: [Shaped; HARMONIC_GROUPS],
+    plain: [ShapedPartials; HARMONIC_GROUPS],
     layout: GroupLayout,
-    groups: [Group; GROUPS],
-    /// How many groups of harmonics the controls allow, how many groups the last reading had, and how many are on
-    /// their way.
+    groups: [RecordedGroup; GROUPS],
+    /// `allowed` is how many groups of harmonics the controls allow. `read` is how many groups the last reading had,
+    /// and `moving` also counts those that are fading out.
     allowed: usize,
     read: usize,
     moving: usize,
@@ -53,86 +56,88 @@ pub struct Reader {
     pub step: f32,
 }
 
-impl Reader {
+impl RecordingReader {
     pub fn restart(&mut self) {
         (self.playhead, self.read, self.ticks_left, self.has_started) = (RecordingPlayhead::default(), 0, 0, false);
     }
 
-    /// Takes the shaped harmonic series, and the weights that it had before the controls.
+    /// Stores what the controls do to each harmonic, by dividing the base spectrum's `weights` out of the `shaped`
+    /// series.
     #[inline(always)]
-    pub fn reshape<S: Simd>(&mut self, simd: S, shaped: &[Shaped], weights: &[Lanes]) {
+    pub fn reshape<S: Simd>(&mut self, simd: S, shaped: &[ShapedPartials], weights: &[Lanes]) {
         self.allowed = shaped.len().min(HARMONIC_GROUPS);
         for ((plain, shaped), weight) in self.plain.iter_mut().zip(shaped).zip(weights) {
-            *plain = Shaped { gain: (shaped.gain.load(simd) / weight.load(simd)).into(), ..*shaped };
+            *plain = ShapedPartials { gain: (shaped.gain.load(simd) / weight.load(simd)).into(), ..*shaped };
         }
     }
 
-    /// Moves on by a tick, and says whether that took a new reading.
+    /// Advances by a tick, and returns whether it took a new reading.
     #[inline(always)]
     pub fn advance<S: Simd>(
         &mut self,
         simd: S,
         tick: &Tick,
         lane: usize,
-        playable: &PreparedRecording,
-        moments: &mut [InstantSpectrum; 2],
+        recording: &PreparedRecording,
+        spectra: &mut [InstantSpectrum; 2],
     ) -> bool {
         let is_due = self.ticks_left == 0;
         // A new note reads twice: where it starts, and where it is heading.
         while self.ticks_left == 0 {
-            let coarseness = playable.groups.clamp(FINEST, COARSEST) as f32;
+            let coarseness = recording.groups.clamp(FINEST, COARSEST) as f32;
             if std::mem::replace(&mut self.has_started, true) {
                 self.ticks_left = ((coarseness * READING_SECONDS * tick.rate / TICK as f32) as u32).max(1);
             }
             let seconds = (self.ticks_left as usize * TICK) as f32 / tick.rate;
-            self.playhead.read(simd, tick, lane, playable, seconds, moments);
-            self.aim(simd, &mut moments[0]);
-            self.step = coarseness * STEP * moments[0].level;
+            self.playhead.read(simd, tick, lane, recording, seconds, spectra);
+            self.set_targets(simd, &mut spectra[0]);
+            self.step = coarseness * STEP * spectra[0].level;
         }
         self.ticks_left -= 1;
         is_due
     }
 
     #[inline(always)]
-    fn aim<S: Simd>(&mut self, simd: S, moment: &mut InstantSpectrum) {
-        self.layout = moment.layout;
-        let (knock, harmonics) = (moment.layout.knock, moment.layout.harmonics());
-        let count = moment.groups.min(harmonics + self.allowed);
+    fn set_targets<S: Simd>(&mut self, simd: S, spectrum: &mut InstantSpectrum) {
+        self.layout = spectrum.layout;
+        let (knock, harmonics) = (spectrum.layout.knock, spectrum.layout.harmonics());
+        let count = spectrum.groups.min(harmonics + self.allowed);
         for group in &mut self.groups[..knock] {
             (group.ratio, group.overtone) = (Lanes([1.0; LANES]), Lanes::ZERO);
         }
         let [mut before, mut after] = [splat(simd, 0.0); 2];
-        for (index, amplitude) in moment.amplitudes[..count].iter_mut().enumerate().skip(knock) {
+        for (index, amplitude) in spectrum.amplitudes[..count].iter_mut().enumerate().skip(knock) {
             let gain = match index.checked_sub(harmonics) {
                 Some(harmonic) => self.plain[harmonic].gain.load(simd),
-                None => self.shape_modes(index, moment.tunings[index].load(simd)),
+                None => self.shape_modes(index, spectrum.tunings[index].load(simd)),
             };
             let (recorded, shaped) = (amplitude.load(simd), amplitude.load(simd) * gain);
             (before, after) = (recorded.mul_add(recorded, before), shaped.mul_add(shaped, after));
             *amplitude = shaped.into();
         }
         let least = LEAST_LEFT * LEAST_LEFT * before.reduce_sum();
-        let scale = moment.level / after.reduce_sum().max(least).max(1e-24).sqrt();
-        let pace = 1.0 / self.ticks_left.max(1) as f32;
+        let scale = spectrum.level / after.reduce_sum().max(least).max(1e-24).sqrt();
+        let per_tick = 1.0 / self.ticks_left.max(1) as f32;
         self.moving = count.max(self.read);
         for (index, group) in self.groups[..self.moving].iter_mut().enumerate() {
             if index >= self.read {
-                (group.gain, group.tuning) = (Lanes::ZERO, moment.tunings[index]);
+                (group.gain, group.tuning) = (Lanes::ZERO, spectrum.tunings[index]);
             }
             let (gain, tuning) = if index < count {
                 let scale = if index < knock { 1.0 } else { scale };
-                (moment.amplitudes[index].load(simd) * scale, moment.tunings[index].load(simd))
+                (spectrum.amplitudes[index].load(simd) * scale, spectrum.tunings[index].load(simd))
             } else {
                 (splat(simd, 0.0), group.tuning.load(simd))
             };
-            group.slope = ((gain - group.gain.load(simd)) * pace).into();
+            group.slope = ((gain - group.gain.load(simd)) * per_tick).into();
             group.mean_tuning = ((tuning + group.tuning.load(simd)) * 0.5).into();
             (group.gain, group.tuning) = (gain.into(), tuning.into());
         }
         self.read = count;
     }
 
-    /// The controls treat a mode as they do the harmonics on either side of it. Returns the gains.
+    /// Shapes a group of modes and returns their gains. Each mode takes what the controls do to the two harmonics
+    /// beside it, interpolated.
     #[inline(always)]
     fn shape_modes<S: Simd>(&mut self, index: usize, ratios: Floats<S>) -> Floats<S> {
         let simd = ratios.simd;
@@ -164,7 +169,7 @@ impl Reader {
 
     /// Writes this tick's ratios and gains, and returns how many groups they fill.
     #[inline(always)]
-    pub fn write<S: Simd>(&self, simd: S, out: &mut [Shaped]) -> usize {
+    pub fn write<S: Simd>(&self, simd: S, out: &mut [ShapedPartials]) -> usize {
         for (index, (group, out)) in self.groups[..self.moving].iter().zip(out).enumerate() {
             let plain = index.checked_sub(self.layout.harmonics()).and_then(|harmonic| self.plain.get(harmonic));
             let (ratio, overtone) = match plain {

@@ -1,7 +1,7 @@
-//! Randall's operations on a set of partials, and the formant.
+//! Applies the additive engine's controls to a base spectrum: Randall's operations on a set of partials, and the
+//! formant.
 
-use super::GROUPS;
-use super::base::{Base, DRAWBAR_OF_PIPE};
+use super::base::{BaseSpectrum, DRAWBAR_OF_PIPE, GROUPS};
 use crate::dsp::lanes::*;
 use crate::dsp::math::{OCTAVES_PER_DECIBEL, exp2, log2, only, sin_pi, unit};
 use crate::engines::{Partial, Tick, band_fade};
@@ -9,16 +9,22 @@ use crate::params::engines::{NEUTRAL_SLOPE, Spectrum};
 
 /// Sixteen partials of one voice.
 #[derive(Clone, Copy, Default)]
-pub struct Shaped {
+pub struct ShapedPartials {
     pub ratio: Lanes,
     pub gain: Lanes,
-    /// How far the partial stands above the note in the base set, which is how fast it decays.
+    /// The partial's ratio in the base spectrum, minus 1. The partial decays in proportion to this.
     pub overtone: Lanes,
 }
 
-/// Fills `out` with one lane's spectrum, at a sine's power, and returns how many groups that takes.
+/// Fills `out` with one lane's spectrum, normalized to the power of a sine, and returns how many groups it takes.
 #[inline(never)]
-pub fn shape<S: Simd>(simd: S, tick: &Tick, lane: usize, base: &Base, out: &mut [Shaped; GROUPS]) -> usize {
+pub fn shape<S: Simd>(
+    simd: S,
+    tick: &Tick,
+    lane: usize,
+    base: &BaseSpectrum,
+    out: &mut [ShapedPartials; GROUPS],
+) -> usize {
     outlined!(simd, {
         let ids = &tick.engines.additive;
         let get = |id| tick.get_lane(lane, id);
@@ -26,7 +32,8 @@ pub fn shape<S: Simd>(simd: S, tick: &Tick, lane: usize, base: &Base, out: &mut 
         let groups = (count.ceil() as usize).div_ceil(LANES);
         let (stretch, inversion, odd_even) = (get(ids.stretch), get(ids.inversion), get(ids.odd_even));
         let tilt = (get(ids.slope) - NEUTRAL_SLOPE) * OCTAVES_PER_DECIBEL;
-        // The mirror follows a fractional count, so that it slides as partials are added.
+        // The inversion mirrors the partials between the lowest and the highest. The highest is interpolated for a
+        // fractional count, so that it glides as partials are added.
         let ratio_at = |index: f32| base.ratios[index as usize / LANES][index as usize % LANES];
         let highest =
             ratio_at(count.floor() - 1.0) * (1.0 - count.fract()) + ratio_at(count.ceil() - 1.0) * count.fract();
@@ -38,7 +45,7 @@ pub fn shape<S: Simd>(simd: S, tick: &Tick, lane: usize, base: &Base, out: &mut 
             let (index, base_ratio) =
                 (Lanes::COUNTING.load(simd) + (group * LANES) as f32, base.ratios[group].load(simd));
             let octaves = log2(base_ratio);
-            // As a factor on the base ratio, so that harmonics stay exactly whole while nothing moves them.
+            // The change is a factor on the base ratio, so that harmonics stay exactly whole while nothing moves them.
             let moved = (mirror - octaves * 2.0).mul_add(inversion * stretch, octaves * (stretch - 1.0));
             let ratio = base_ratio * exp2(moved);
             let mut boost = octaves * tilt;
@@ -53,7 +60,8 @@ pub fn shape<S: Simd>(simd: S, tick: &Tick, lane: usize, base: &Base, out: &mut 
             let weight = base.weights[group].load(simd) * voice_weights(tick, lane, group, base_ratio);
             let gain = weight * exp2(boost) * balance * unit(-index + count);
             power = gain.mul_add(gain, power);
-            *shaped = Shaped { ratio: ratio.into(), gain: gain.into(), overtone: (base_ratio - 1.0).max(0.0).into() };
+            *shaped =
+                ShapedPartials { ratio: ratio.into(), gain: gain.into(), overtone: (base_ratio - 1.0).max(0.0).into() };
         }
         // Drawn and drawbar spectra may be quiet or empty on purpose, and so are only ever turned down.
         let by_hand = matches!(tick.choice(ids.spectrum), Spectrum::Drawn | Spectrum::Drawbars);
@@ -65,7 +73,8 @@ pub fn shape<S: Simd>(simd: S, tick: &Tick, lane: usize, base: &Base, out: &mut 
     })
 }
 
-/// The part of a base spectrum that has controls, and so may differ between voices.
+/// Returns the weights that a base spectrum takes from its own controls, such as the drawbars. They may differ between
+/// voices.
 #[inline(always)]
 fn voice_weights<S: Simd>(tick: &Tick, lane: usize, group: usize, ratio: Floats<S>) -> Floats<S> {
     let simd = ratio.simd;
@@ -93,8 +102,8 @@ fn voice_weights<S: Simd>(tick: &Tick, lane: usize, group: usize, ratio: Floats<
 /// The first lane's partials as a note begins, in the order of the base set.
 pub fn partials(tick: &Tick) -> Vec<Partial> {
     let ids = &tick.engines.additive;
-    let mut base = Base::default();
-    let mut shaped = [Shaped::default(); GROUPS];
+    let mut base = BaseSpectrum::default();
+    let mut shaped = [ShapedPartials::default(); GROUPS];
     base.select(tick.choice(ids.spectrum), tick.values[ids.division]);
     let groups = vectorized!(tick.width, simd => shape(simd, tick, 0, &base, &mut shaped));
     let mut partials = Vec::new();

@@ -4,7 +4,7 @@ use crate::dsp::lanes::Width;
 use crate::synth::pictures;
 use crate::synth::testing::*;
 
-/// Holds a note of 110 Hz against pairs of ratio and amplitude, and checks that nothing else sounds.
+/// Plays a note of 110 Hz, compares it with pairs of ratio and amplitude, and checks that nothing else sounds.
 fn assert_spectrum(settings: &str, expected: impl IntoIterator<Item = (f64, f64)>) {
     let (frequencies, samples): (Vec<f64>, Vec<f64>) =
         expected.into_iter().map(|(ratio, size)| (ratio * 110.0, size.abs())).unzip();

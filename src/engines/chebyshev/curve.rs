@@ -1,15 +1,24 @@
-//! The transfer curve, with its offset and loudness at the present drive.
+//! The Chebyshev engine's transfer curve, with the offset and gain that correct it at the present drive.
 
 use crate::dsp::lanes::*;
-use crate::dsp::math::{cos_pi_exact, lerp};
+use crate::dsp::math::{cos_pi_exact, lerp, unit};
 use crate::engines::{Tick, band_fade};
 use crate::params::engines::CHEBYSHEV_TERMS;
 
 /// Samples are shaped in groups of up to this many, to keep the multipliers busy.
 const GROUP: usize = 8;
 
+/// Returns the drive from 0 to 1, with `added` from the envelope, scaled by velocity.
+#[inline(always)]
+pub fn drive<S: Span>(tick: &Tick, added: Floats<S>) -> Floats<S> {
+    let simd = added.simd;
+    let ids = &tick.engines.chebyshev;
+    let velocity_gain = lerp(splat(simd, 1.0), tick.notes.velocity.load(simd), tick.get(simd, ids.velocity));
+    unit(tick.get(simd, ids.drive) + added) * velocity_gain
+}
+
 #[derive(Default)]
-pub struct Curve {
+pub struct TransferCurve {
     weights: [Lanes; CHEBYSHEV_TERMS],
     /// How many weights there are up to the last that is set.
     pub terms: usize,
@@ -18,8 +27,8 @@ pub struct Curve {
     gain: Lanes,
 }
 
-impl Curve {
-    /// `lift` is how far, in hertz, a later stage will raise each partial.
+impl TransferCurve {
+    /// Computes the curve for a new drive. `lift` is how far, in hertz, the ring modulator will raise each partial.
     #[inline(never)]
     pub fn rebuild<S: Span>(&mut self, tick: &Tick, drive: Floats<S>, lift: Floats<S>) {
         outlined!(drive.simd, {
@@ -51,14 +60,15 @@ impl Curve {
                 let swing = node.load(simd) - mean;
                 power = (swing * swing).mul_add(2.0 / count as f32, power);
             }
-            // The small share of full power lets the tone fade as the drive nears zero, instead of boosting rounding noise.
+            // A small fraction of the full power is added to the divisor. The tone then fades as the drive nears zero,
+            // where rounding noise would be boosted.
             let compensated = ((full_power * 1.0001) / full_power.mul_add(1e-4, power).max(1e-20)).sqrt();
             let gain = lerp(splat(simd, 1.0), compensated, tick.get(simd, ids.compensation));
             (self.mean, self.gain) = (mean.into(), (gain / full_power.max(1.0).sqrt()).into());
         })
     }
 
-    /// Replaces each cosine with the output for it. There must be a multiple of eight.
+    /// Applies the curve to the samples in place. Their number must be a multiple of eight.
     #[inline(never)]
     pub fn shape<S: Span>(&self, simd: S, samples: &mut [Lanes]) {
         outlined!(simd, {
@@ -92,16 +102,16 @@ impl Curve {
     }
 }
 
-/// The first lane's sustained drive, and its sum of polynomials at each of `inputs`, from -1 to 1.
+/// Returns the first lane's sustained drive, and its sum of polynomials at each of `inputs`, which run from -1 to 1.
 pub fn transfer(tick: &Tick, inputs: &[f32]) -> (f32, Vec<f32>) {
     #[inline(always)]
     fn apply<S: Span>(simd: S, tick: &Tick, samples: &mut [Lanes]) -> f32 {
         let ids = &tick.engines.chebyshev;
-        let mut curve = Curve::default();
+        let mut curve = TransferCurve::default();
         curve.rebuild(tick, splat(simd, 1.0), splat(simd, 0.0));
         (curve.mean, curve.gain) = (Lanes::ZERO, splat(simd, 1.0).into());
         curve.shape(simd, samples);
-        super::drive(tick, tick.get(simd, ids.env_amount) * tick.get(simd, ids.envelope.sustain))[0]
+        drive(tick, tick.get(simd, ids.env_amount) * tick.get(simd, ids.envelope.sustain))[0]
     }
     let mut samples: Vec<Lanes> = inputs.iter().map(|&x| Lanes([x; LANES])).collect();
     samples.resize(inputs.len().next_multiple_of(GROUP), Lanes::ZERO);

@@ -5,11 +5,11 @@ mod patched;
 #[cfg(test)]
 mod tests;
 
-use curve::Curve;
 pub use curve::transfer;
-use patched::Patched;
+use curve::{TransferCurve, drive};
+use patched::InputShaper;
 
-use super::{BAND_EDGE, BAND_FADE, Engine, EngineResources, Sound, Tick};
+use super::{BAND_EDGE, BAND_FADE, Engine, EngineResources, Tick, VoiceSound};
 use crate::dsp::TICK;
 use crate::dsp::adsr::Adsr;
 use crate::dsp::easing::Easing;
@@ -18,43 +18,37 @@ use crate::dsp::math::{cos_pi_exact, lerp, only, sin_pi, unit};
 use crate::dsp::phasor::{Phasor, QUARTER_TURN, half_turns};
 use crate::dsp::ramp::{Ramp, cross_fade};
 
-/// The ring fades out over this share of the sample rate.
+/// Ring modulation fades out as its sidebands near the band's edge, over this fraction of the sample rate.
 const RING_FADE: f32 = 0.01;
 
 #[derive(Default)]
 pub struct Chebyshev {
     phasor: Phasor,
     envelope: Adsr,
-    /// Compensation brings the whole level in within the first hundredths of the drive.
+    /// The drive is eased after a jump, because loudness compensation brings in the whole level within its first few
+    /// hundredths.
     eased_drive: Easing,
-    curve: Curve,
-    /// The pitch for which the curve was faded, in lanes where the band's edge touches it; otherwise 0.
+    curve: TransferCurve,
+    /// The frequency for which the curve's terms were faded at the band's edge. It is 0 in lanes where no term is near
+    /// the edge.
     faded_for: Lanes,
     ring_phasor: Phasor,
     ring_depth: Ramp,
-    patched: Patched,
-}
-
-/// The drive, with `added` from the envelope.
-#[inline(always)]
-fn drive<S: Span>(tick: &Tick, added: Floats<S>) -> Floats<S> {
-    let simd = added.simd;
-    let ids = &tick.engines.chebyshev;
-    let touch = lerp(splat(simd, 1.0), tick.notes.velocity.load(simd), tick.get(simd, ids.velocity));
-    unit(tick.get(simd, ids.drive) + added) * touch
+    patched: InputShaper,
 }
 
 impl Engine for Chebyshev {
     #[inline(always)]
-    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut VoiceSound) {
         let ids = &tick.engines.chebyshev;
         let start = tick.start(simd);
         let note = tick.frequency.load(simd);
         let mut sweep = self.phasor.advance(note / tick.rate, TICK, start);
         let ring_hertz = note * tick.get(simd, ids.ring_ratio);
-        // The ring leaves before the fundamental would have to make room for it, which would silence the note.
-        let room = (-ring_hertz - note).mul_add(1.0 / tick.rate, BAND_EDGE - BAND_FADE);
-        let ring_target = tick.get(simd, ids.ring) * unit(room * (1.0 / RING_FADE));
+        // Ring modulation fades out before its sideband would push the fundamental out of the band, which would silence
+        // the note.
+        let margin = (-ring_hertz - note).mul_add(1.0 / tick.rate, BAND_EDGE - BAND_FADE);
+        let ring_target = tick.get(simd, ids.ring) * unit(margin * (1.0 / RING_FADE));
         let mut ring = self.ring_phasor.advance(ring_hertz / tick.rate, TICK, start);
         let mut depth = self.ring_depth.to(ring_target, start.fresh);
         let drive = drive(tick, tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount));
@@ -62,24 +56,24 @@ impl Engine for Chebyshev {
         if tick.is_muted {
             // A new note must not fade in from the last one's curve.
             if !tick.notes.fresh.is_empty() {
-                self.curve = Curve::default();
+                self.curve = TransferCurve::default();
             }
             return;
         }
         for sample in &mut out.mid {
-            // Starts at the cosine's zero rather than at its peak.
+            // The wave starts at the cosine's zero crossing instead of at its peak.
             sample.store(cos_pi_exact(half_turns(sweep.step() - QUARTER_TURN)));
         }
 
-        let [room, before, ..] = &mut *resources.scratch;
+        let [oversampled, before, ..] = &mut *resources.scratch;
         let is_patched = resources.input.is_patched;
         let samples = if is_patched {
-            self.patched.blend(simd, tick, &resources.input.sound, &mut out.mid, room)
+            self.patched.blend(simd, tick, &resources.input.sound, &mut out.mid, oversampled)
         } else {
             &mut out.mid[..]
         };
 
-        // Ring modulation lifts every partial, so the terms make room for it as it comes in.
+        // Ring modulation raises every partial, so the terms must fade out at lower frequencies while it is on.
         let lift = ring_hertz * unit(ring_target * 1000.0);
         let highest = note.mul_add(self.curve.terms as f32, lift);
         let faded_for = only(highest.simd_gt((BAND_EDGE - BAND_FADE) * tick.rate), note);
@@ -97,7 +91,7 @@ impl Engine for Chebyshev {
             self.curve.shape(simd, samples);
         }
         if is_patched {
-            self.patched.finish(simd, tick, room, &mut out.mid);
+            self.patched.finish(simd, tick, oversampled, &mut out.mid);
         }
 
         if tick.any(depth.value.max(ring_target).simd_gt(0.0)) {

@@ -1,7 +1,7 @@
-//! Another source in the place of the cosine.
+//! Lets another source take the place of the cosine as the curve's input.
 //!
-//! The curve is made free of aliases and of an offset for a cosine alone. So any other input is oversampled, and the
-//! result is centred.
+//! The curve is free of aliases and of DC only for a cosine. Any other input is therefore oversampled, and the output
+//! goes through a DC blocker.
 
 use crate::dsp::dc_blocker::DcBlocker;
 use crate::dsp::decimator::{Decimator, Oversampled};
@@ -10,11 +10,11 @@ use crate::dsp::lanes::*;
 use crate::dsp::ramp::Ramp;
 use crate::engines::Tick;
 
-/// In hertz.
+/// The DC blocker's cutoff, in hertz.
 const OFFSET_CUT: f32 = 15.0;
 
 #[derive(Default)]
-pub struct Patched {
+pub struct InputShaper {
     kept: Ramp,
     interpolator: Interpolator,
     decimator: Decimator,
@@ -25,8 +25,9 @@ fn factor(tick: &Tick) -> usize {
     tick.choice(tick.params.main.oversampling).factor()
 }
 
-impl Patched {
-    /// Returns the curve's input at the higher rate, in `room`. Past -1 and 1 the polynomials would soar.
+impl InputShaper {
+    /// Mixes the input with the cosine, and returns the mix upsampled in `scratch`. It is clamped to -1 and 1, beyond
+    /// which the polynomials grow steeply.
     #[inline(never)]
     pub fn blend<'a, S: Span>(
         &mut self,
@@ -34,14 +35,14 @@ impl Patched {
         tick: &Tick,
         input: &Block,
         cosine: &mut Block,
-        room: &'a mut Oversampled,
+        scratch: &'a mut Oversampled,
     ) -> &'a mut [Lanes] {
         outlined!(simd, {
             let mut kept = self.kept.to(-tick.get(simd, tick.params.main.input_level) + 1.0, tick.fresh(simd));
             for (cosine, input) in cosine.iter_mut().zip(input) {
                 cosine.store(cosine.load(simd).mul_add(kept.step(), input.load(simd)));
             }
-            let samples = self.interpolator.raise(simd, factor(tick), tick.notes.fresh, cosine, room);
+            let samples = self.interpolator.raise(simd, factor(tick), tick.notes.fresh, cosine, scratch);
             for sample in &mut *samples {
                 sample.store(sample.load(simd).max(-1.0).min(1.0));
             }
@@ -50,13 +51,13 @@ impl Patched {
     }
 
     #[inline(never)]
-    pub fn finish<S: Span>(&mut self, simd: S, tick: &Tick, room: &mut Oversampled, out: &mut Block) {
+    pub fn finish<S: Span>(&mut self, simd: S, tick: &Tick, scratch: &mut Oversampled, out: &mut Block) {
         outlined!(simd, {
-            // A note starts from the curve's height at silence, which is no part of its sound.
-            self.dc_blocker.start_from(tick.fresh(simd), room[0].load(simd));
+            // The curve's output for silence is an offset, so a new note starts the DC blocker from that value.
+            self.dc_blocker.start_from(tick.fresh(simd), scratch[0].load(simd));
             let corner = OFFSET_CUT / (tick.rate * factor(tick) as f32);
-            self.dc_blocker.process(simd, corner, LaneSet::NONE.mask(simd), &mut room[..out.len() * factor(tick)]);
-            self.decimator.process(simd, factor(tick), tick.fresh(simd), room, out);
+            self.dc_blocker.process(simd, corner, LaneSet::NONE.mask(simd), &mut scratch[..out.len() * factor(tick)]);
+            self.decimator.process(simd, factor(tick), tick.fresh(simd), scratch, out);
         })
     }
 }

@@ -5,9 +5,9 @@ mod plan;
 mod tests;
 
 pub use plan::sidebands;
-use plan::{Plan, Run, Settings};
+use plan::{DsfSettings, SidebandPlan, SidebandRun};
 
-use super::{Engine, EngineResources, Sound, Tick};
+use super::{Engine, EngineResources, Tick, VoiceSound};
 use crate::dsp::TICK;
 use crate::dsp::adsr::Adsr;
 use crate::dsp::lanes::*;
@@ -20,17 +20,17 @@ pub struct Dsf {
     center: Phasor,
     spacing: Phasor,
     envelope: Adsr,
-    settings: Settings,
-    plan: Plan,
+    settings: DsfSettings,
+    plan: SidebandPlan,
     overlap_gain: Ramp,
 }
 
 impl Engine for Dsf {
     #[inline(always)]
-    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut VoiceSound) {
         let ids = &tick.engines.dsf;
         let settings =
-            Settings::read(tick, tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount));
+            DsfSettings::read(tick, tick.scaled_envelope(simd, &mut self.envelope, &ids.envelope, ids.env_amount));
         let (start, per_sample) = (tick.start(simd), 1.0 / tick.rate);
         // Each oscillator starts a unison copy at its own multiple of the note's phase, which keeps them aligned.
         let offset = half_turns(start.phase) * 0.5;
@@ -41,8 +41,8 @@ impl Engine for Dsf {
         if tick.is_muted {
             // A new note must not fade in from the last one's sidebands.
             if !tick.notes.fresh.is_empty() {
-                self.settings = Settings::default();
-                self.plan = Plan::default();
+                self.settings = DsfSettings::default();
+                self.plan = SidebandPlan::default();
                 self.overlap_gain = Ramp::default();
             }
             return;
@@ -50,7 +50,7 @@ impl Engine for Dsf {
 
         let mut old = None;
         if !tick.notes.fresh.is_empty() || settings.differ(simd, &self.settings) {
-            let plan = Plan::new(simd, &settings);
+            let plan = SidebandPlan::new(simd, &settings);
             if plan.runs != self.plan.runs {
                 old = Some(self.plan.runs);
             }
@@ -78,7 +78,7 @@ impl Engine for Dsf {
 fn sum<S: Span>(
     simd: S,
     tick: &Tick,
-    runs: &[Run; 2],
+    runs: &[SidebandRun; 2],
     center: Sweep<S>,
     spacing: Sweep<S>,
     input: Option<&Block>,
@@ -107,7 +107,7 @@ fn sum<S: Span>(
     })
 }
 
-/// A full-scale input moves the centre's phase by two turns.
+/// Applies the patched input as phase modulation. A full-scale input moves the centre's phase by two turns.
 #[inline(always)]
 fn moved<S: Span>(phase: Ints<S>, input: Option<&Block>, at: usize) -> Ints<S> {
     match input {
@@ -122,7 +122,7 @@ fn moved<S: Span>(phase: Ints<S>, input: Option<&Block>, at: usize) -> Ints<S> {
 #[inline(always)]
 fn add_series<S: Span>(
     simd: S,
-    run: &Run,
+    run: &SidebandRun,
     mut center: Sweep<S>,
     mut spacing: Sweep<S>,
     input: Option<&Block>,

@@ -1,4 +1,4 @@
-//! Which sidebands fit below Nyquist, and how loud they must be for constant power.
+//! Works out which of the summation's sidebands fit below Nyquist, and how loud they must be for constant power.
 
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, log2, one_minus_exp2, only, sin_pi, to_ints, unit};
@@ -6,14 +6,15 @@ use crate::dsp::phasor::{half_turns, phase_of};
 use crate::engines::{BAND_EDGE, BAND_FADE, Partial, Tick};
 use crate::params::engines::Sides;
 
-/// Stands in for a ratio of exactly 1, whose sum is 0/0. In doublings a sideband.
+/// The least fall from one sideband to the next, as a base-2 logarithm. It stands in for a ratio of exactly 1, whose
+/// sum would be 0/0.
 const LEAST_FALL: f32 = 1e-7;
-/// Sidebands this many doublings below the centre are beneath f32's precision.
+/// Sidebands weaker than the centre by a factor of 2 to this power are beneath f32's precision, and are left out.
 const INAUDIBLE: f32 = 24.0;
 
 #[derive(Clone, Copy, Default)]
-pub struct Settings {
-    /// In hertz, as is the spacing.
+pub struct DsfSettings {
+    /// The centre frequency and the spacing are in hertz.
     pub center: Lanes,
     pub spacing: Lanes,
     ratio: Lanes,
@@ -23,7 +24,7 @@ pub struct Settings {
     rate: f32,
 }
 
-impl Settings {
+impl DsfSettings {
     #[inline(always)]
     pub fn read<S: Span>(tick: &Tick, added_ratio: Floats<S>) -> Self {
         let simd = added_ratio.simd;
@@ -53,23 +54,25 @@ impl Settings {
 
 /// The sidebands on one side, as the coefficients of their closed form.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Run {
+pub struct SidebandRun {
     pub count: Lanes<i32>,
     /// The sum of the first and last sidebands' signed numbers.
     pub ends: Lanes<i32>,
     pub phase: Lanes<i32>,
     pub numerator: [Lanes; 2],
     pub denominator: [Lanes; 2],
-    /// Signed numbers and amplitudes of sines that fade the two end sidebands, and remove one at 0 Hz.
+    /// The signed sideband numbers and the amplitudes of three extra sines. Two fade the end sidebands, and one cancels
+    /// a sideband at 0 Hz.
     pub corrections: [(Lanes<i32>, Lanes); 3],
 }
 
+/// What the kernel needs to sum the sidebands above the centre and those below it.
 #[derive(Clone, Copy, Default)]
-pub struct Plan {
-    pub runs: [Run; 2],
+pub struct SidebandPlan {
+    pub runs: [SidebandRun; 2],
     /// Reflected sidebands land on others when twice the centre is this multiple of the spacing.
     reflection: Lanes<i32>,
-    /// The share of the power that those pairs cancel when they are in opposite phase.
+    /// The fraction of the power that those pairs cancel when they are in opposite phase.
     overlap: Lanes,
 }
 
@@ -80,16 +83,17 @@ fn geometric<S: Span>(first: Floats<S>, step: Floats<S>, count: Floats<S>) -> Fl
     exp2(largest) * one_minus_exp2(fall * count.max(0.0)) / one_minus_exp2(fall)
 }
 
-/// The numbers of the first and last sidebands on one side that are inside the band, and what is taken from three.
+/// The sidebands on one side that lie inside the band. `losses` holds the numbers of three of them, each with the
+/// fraction of its amplitude that is removed.
 #[derive(Clone, Copy)]
-struct Side<S: Span> {
+struct SidebandRange<S: Span> {
     first: Floats<S>,
     last: Floats<S>,
     count: Floats<S>,
     losses: [(Floats<S>, Floats<S>); 3],
 }
 
-impl<S: Span> Side<S> {
+impl<S: Span> SidebandRange<S> {
     #[inline(always)]
     fn new(center: Floats<S>, step: Floats<S>, from: f32, sidebands: Floats<S>, rate: f32) -> Self {
         let (edge, step) = (BAND_EDGE * rate, step.abs().max(1e-3).copysign(step));
@@ -115,9 +119,9 @@ impl<S: Span> Side<S> {
     }
 }
 
-/// Sideband k has the amplitude 2^(|k| growth - reference), times the gain, less its losses.
+/// The amplitudes of the sidebands. Sideband k has 2^(|k| growth - reference) times the gain, less its losses.
 struct Series<S: Span> {
-    spans: [Side<S>; 2],
+    spans: [SidebandRange<S>; 2],
     growth: Floats<S>,
     reference: Floats<S>,
     gain: Floats<S>,
@@ -125,17 +129,18 @@ struct Series<S: Span> {
 
 impl<S: Span> Series<S> {
     #[inline(always)]
-    fn new(simd: S, settings: &Settings) -> Self {
+    fn new(simd: S, settings: &DsfSettings) -> Self {
         let (center, spacing) = (settings.center.load(simd), settings.spacing.load(simd));
         let growth = log2(settings.ratio.load(simd));
         let sidebands = settings.sidebands.load(simd).min((splat(simd, INAUDIBLE) / (-growth).max(1e-3)).ceil());
         let below = if settings.two_sided { sidebands } else { splat(simd, 0.0) };
         let spans = [
-            Side::new(center, spacing, 0.0, sidebands, settings.rate),
-            Side::new(center, -spacing, 1.0, below, settings.rate),
+            SidebandRange::new(center, spacing, 0.0, sidebands, settings.rate),
+            SidebandRange::new(center, -spacing, 1.0, below, settings.rate),
         ];
 
-        // Above a ratio of 1 the outermost sideband is the loudest, and all are measured from it lest they overflow.
+        // Above a ratio of 1 the outermost sideband is the loudest. All are measured relative to it, so that they
+        // cannot overflow.
         let outermost =
             only(spans[0].count.simd_gt(0.0), spans[0].last).max(only(spans[1].count.simd_gt(0.0), spans[1].last));
         let reference = outermost * growth.max(0.0);
@@ -146,7 +151,7 @@ impl<S: Span> Series<S> {
                 power -= loss * (-loss + 2.0) * exp2(number.mul_sub(growth, reference).min(0.0) * 2.0);
             }
         }
-        // The last partial to leave the band must be let fade.
+        // The power has a floor, so that the gain does not cancel the fade of the last partial to leave the band.
         let least = exp2(outermost.min(1.0) * growth.max(0.0) * -2.0);
         Self { spans, growth, reference, gain: splat(simd, 1.0) / power.max(least).sqrt() }
     }
@@ -161,7 +166,7 @@ impl<S: Span> Series<S> {
     fn overlap(&self, center: Floats<S>, spacing: Floats<S>) -> (Floats<S>, Floats<S>) {
         let [above, below] = &self.spans;
         let multiple = (center * 2.0 / spacing.abs().max(1e-3)).round_ties_even().max(0.0).min(4096.0);
-        // Pairs that beat faster than this are the skew's tremulant, and are left alone.
+        // Pairs that beat faster than about 0.1 Hz give the skew its tremolo, and are not compensated.
         let locked = unit((center * 2.0 - multiple * spacing.abs()).abs().mul_add(-10.0, 1.5));
         let (rising, far_side) = (spacing.simd_ge(0.0), below.last.max(0.0));
         let (highest, lowest) = (rising.select(above.last, far_side), -rising.select(far_side, above.last));
@@ -175,12 +180,12 @@ impl<S: Span> Series<S> {
     }
 }
 
-impl Plan {
+impl SidebandPlan {
     #[inline(always)]
-    pub fn new<S: Span>(simd: S, settings: &Settings) -> Self {
+    pub fn new<S: Span>(simd: S, settings: &DsfSettings) -> Self {
         let series = Series::new(simd, settings);
         let (growing, fall) = (series.growth.simd_gt(0.0), -series.growth.abs().max(LEAST_FALL));
-        let mut runs = [Run::default(); 2];
+        let mut runs = [SidebandRun::default(); 2];
         for ((run, span), side) in runs.iter_mut().zip(&series.spans).zip([1.0, -1.0]) {
             // A growing series is summed as a falling one from its far end.
             let loudest = series.amplitude(growing.select(span.last, span.first));
@@ -200,7 +205,8 @@ impl Plan {
         Self { runs, reflection: to_ints(reflection).into(), overlap: overlap.into() }
     }
 
-    /// Makes up for reflected sidebands that cancel or reinforce others, by up to 20 dB, from the phases as they are.
+    /// Returns the gain, up to 20 dB, that makes up for reflected sidebands that cancel or reinforce others at these
+    /// phases.
     #[inline(always)]
     pub fn overlap_gain<S: Span>(&self, center: Ints<S>, spacing: Ints<S>) -> Floats<S> {
         let simd = center.simd;
@@ -215,7 +221,7 @@ pub fn sidebands(tick: &Tick) -> Vec<Partial> {
     #[inline(always)]
     fn list<S: Span>(simd: S, tick: &Tick) -> Vec<Partial> {
         let ids = &tick.engines.dsf;
-        let settings = Settings::read(tick, tick.get(simd, ids.env_amount) * tick.get(simd, ids.envelope.sustain));
+        let settings = DsfSettings::read(tick, tick.get(simd, ids.env_amount) * tick.get(simd, ids.envelope.sustain));
         let (series, mut partials) = (Series::new(simd, &settings), Vec::new());
         for (span, side) in series.spans.iter().zip([1.0, -1.0]) {
             for number in (span.first[0] as i32..=span.last[0] as i32).map(|number| number as f32) {

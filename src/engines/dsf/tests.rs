@@ -6,7 +6,7 @@ use crate::synth::testing::*;
 
 #[test]
 fn every_width_equals_the_direct_sum() {
-    // Ratios at and beside 1 are where the closed form's denominator vanishes, once a cycle.
+    // At a ratio of 1 or near it, the closed form's denominator vanishes once a cycle.
     let cases = [
         ("one", 0.6, 1.0),
         ("one", 1.0, 1.0),

@@ -2,7 +2,8 @@
 
 use crate::params::fm::OPERATORS;
 
-/// Operators meet on buses. Carriers add to this one, and a modulator to the one numbered as its lowest target.
+/// Operators pass their output through numbered buses. Carriers add to this bus, and a modulator adds to the bus that
+/// has the number of its lowest target.
 pub const OUTPUT_BUS: usize = OPERATORS - 1;
 
 /// Operators count from 0 here. Each modulates only lower-numbered ones, apart from the loop.
@@ -88,7 +89,8 @@ impl Algorithm {
         (self.targets[operator].trailing_zeros() as usize).min(OUTPUT_BUS)
     }
 
-    /// One bus is enough, because operators that share a modulator have no other.
+    /// Returns the bus that modulates this operator. One bus is enough, because operators that have a modulator in
+    /// common have no other.
     #[inline(always)]
     pub(super) fn bus_into(&self, operator: usize) -> Option<usize> {
         (operator + 1..OPERATORS).find(|&from| self.targets[from] >> operator & 1 == 1).map(|from| self.bus_from(from))

@@ -9,15 +9,15 @@ use crate::engines::Tick;
 
 /// The level, 90 dB down, at which an operator is silent.
 pub const FLOOR: f32 = -14.94;
-/// 60 dB: the fall that a stage's time stands for.
+/// A stage's time is the time that it takes to fall this far, 60 dB.
 pub const FALL: f32 = SIXTY_DECIBELS;
-/// A rise skips the inaudible part below this level...
+/// A rise skips the inaudible levels below this one.
 const RISE_START: f32 = -8.29;
-/// ...and then closes exponentially on this one, which it never reaches.
+/// A rise approaches this level exponentially. It lies above full level, and so is never reached.
 const RISE_AIM: f32 = 1.53;
 /// How many time constants a rise from silence to full level takes: ln((RISE_AIM - RISE_START) / RISE_AIM).
 pub const RISE: f32 = 1.859;
-/// A smaller step would be lost in rounding.
+/// The least change of level in a tick. A smaller one would be lost in rounding.
 const LEAST_STEP: f32 = 1e-6;
 
 const SUSTAIN: i32 = 2;
@@ -27,24 +27,24 @@ const RELEASE: i32 = 3;
 #[derive(Clone, Copy, Default)]
 pub struct Stage {
     pub target: Lanes,
-    /// Octaves a second.
+    /// The speed, in octaves of level or pitch a second.
     pub rate: Lanes,
     /// How many seconds the stage lasts if it starts at its target.
     pub wait: Lanes,
 }
 
-/// The way up. The way down is always straight.
+/// The shape of a rising stage. A falling stage is always straight.
 #[derive(Clone, Copy)]
 pub enum Rise<S: Span> {
     Straight,
-    /// Fast at first and slower towards full level, which is `headroom` above the envelope's own zero.
+    /// The rise is fast at first and slows towards full level, which is `headroom` above the envelope's own zero.
     Curved {
         headroom: Floats<S>,
     },
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Envelope {
+pub struct RateLevelEnvelope {
     pub stages: [Stage; 4],
     pub level: Lanes,
     stage: Lanes<i32>,
@@ -54,7 +54,7 @@ pub struct Envelope {
     settled: LaneSet,
 }
 
-impl Envelope {
+impl RateLevelEnvelope {
     /// Takes note that the stages have changed, and starts the fresh lanes from `level`.
     #[inline(always)]
     pub fn restart<S: Span>(&mut self, fresh: Mask<S>, level: Floats<S>) {
@@ -65,10 +65,10 @@ impl Envelope {
         self.settled = LaneSet::NONE;
     }
 
-    /// Moves to the end of this tick. False if the level is sure to be what it was.
+    /// Advances to the end of this tick. Returns false if the level cannot have changed.
     #[inline(always)]
     pub fn advance<S: Span>(&mut self, simd: S, tick: &Tick, rise: Rise<S>) -> bool {
-        // A note that is let go within its first tick still gets that tick of attack.
+        // A note that is released within its first tick still gets that tick of attack.
         let released = tick.notes.live.without(tick.notes.held).without(tick.notes.fresh);
         if released == self.released && tick.notes.live.without(self.settled).is_empty() {
             return false;
@@ -89,14 +89,14 @@ impl Envelope {
         let risen = match rise {
             Rise::Curved { headroom } if tick.any(rising) => {
                 let from = before.max(headroom + RISE_START);
-                // Close to 1 - exp(-step), and past 1 for a large step.
+                // This factor is close to 1 - exp(-step), and passes 1 for a large step.
                 (headroom + RISE_AIM - from).mul_add(step / step.mul_add(0.5, 1.0), from)
             }
             _ => before + step,
         };
         let level = rising.select(risen.min(target), (before - step).max(target));
 
-        // One stage a tick at most, so that each level is reached however short the next stage is.
+        // At most one stage ends in a tick, so that each level is reached however short the next stage is.
         let (arrived, waited) = (level.simd_eq(target), self.waited.load(simd) + seconds);
         let done = arrived & stage.simd_lt(SUSTAIN) & (level.simd_ne(before) | waited.simd_ge(wait));
         self.stage = done.select(stage + 1, stage).into();

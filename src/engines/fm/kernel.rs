@@ -12,7 +12,7 @@ use crate::dsp::ramp::Line;
 
 const HALF_TURNS_PER_PHASE: f32 = 1.0 / (1u32 << 31) as f32;
 
-/// The number of every sample of a tick. Reading them leaves a register free that counting would take.
+/// The index of every sample of a tick. Reading these from memory saves the register that a counter would take.
 static TIMES: [f32; TICK * MOST_OVERSAMPLING] = {
     let mut times = [0.0; _];
     let mut index = 0;
@@ -71,7 +71,8 @@ impl<S: Span> Oscillator<S> {
         }
     }
 
-    /// The gain is worked out from the time, and so rounds alike however the samples are laid out.
+    /// Writes one row of output. The gain is computed from the sample's index, so that it rounds the same whether the
+    /// lanes hold voices or samples.
     #[inline(always)]
     fn emit<const STAGGERED: bool, const ADD: bool>(&mut self, row: f32, modulation: Floats<S>, out: &mut Lanes) {
         let simd = modulation.simd;
@@ -98,7 +99,8 @@ pub fn run_loop<S: Span, const N: usize>(
     let [mut last, mut older] = *history;
     for (at, out) in out.iter_mut().enumerate() {
         let amount = feedback.step();
-        // Moved for this sample only, which keeps the input out of the chain that each sample waits for.
+        // The input shifts the phase for this sample only, which keeps it out of the feedback's chain of dependent
+        // operations.
         let shift = input.map(|input| phase_of(input[at].load(amount.simd) * 0.5));
         if let Some(shift) = shift {
             stack[0].sweep.phase += shift;

@@ -20,10 +20,10 @@ static DX7_STEPS: [i8; 128] = {
 
 /// What the LFO does in one tick.
 #[derive(Clone, Copy)]
-pub struct Movement<S: Span> {
+pub struct LfoOutput<S: Span> {
     pub semitones: Floats<S>,
-    /// From 0 at the wave's top to the amplitude depth at its bottom.
-    pub dip: Floats<S>,
+    /// The amplitude modulation, from 0 at the wave's top to the full depth at its bottom.
+    pub attenuation: Floats<S>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -33,9 +33,9 @@ pub struct FmLfo {
 }
 
 impl FmLfo {
-    /// Moves to the end of this tick. None while both depths are unused.
+    /// Advances to the end of this tick. Returns `None` while both depths are zero.
     #[inline(always)]
-    pub fn advance<S: Span>(&mut self, simd: S, tick: &Tick) -> Option<Movement<S>> {
+    pub fn advance<S: Span>(&mut self, simd: S, tick: &Tick) -> Option<LfoOutput<S>> {
         let ids = &tick.engines.fm.lfo;
         if !tick.notes.fresh.is_empty() {
             self.start(tick);
@@ -53,13 +53,14 @@ impl FmLfo {
         let (cycle, along) = self.lfo.ahead(fraction, tick.get(simd, ids.phase));
         let value = value(tick, cycle, along);
         let depth = fade_in(age, tick.get(simd, ids.delay), tick.get(simd, ids.fade));
-        Some(Movement {
+        Some(LfoOutput {
             semitones: value * depth * tick.get(simd, ids.pitch),
-            dip: value.mul_add(-0.5, 0.5) * depth * tick.get(simd, ids.amplitude),
+            attenuation: value.mul_add(-0.5, 0.5) * depth * tick.get(simd, ids.amplitude),
         })
     }
 
-    /// The cycles are counted from the clock even when the phase is reset, so that random steps do not repeat.
+    /// Starts the LFO for new notes. Its cycles are counted from the clock even when the phase is reset, so that random
+    /// steps differ from note to note.
     fn start(&mut self, tick: &Tick) {
         let ids = &tick.engines.fm.lfo;
         for lane in tick.notes.fresh {

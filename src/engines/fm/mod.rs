@@ -17,12 +17,12 @@ use algorithm::OUTPUT_BUS;
 pub use envelope::{FALL, RISE};
 use kernel::{Oscillator, run_loop};
 use lfo::FmLfo;
-use operator::{Operator, Touch, is_stepped};
+use operator::{NoteScaling, Operator, is_stepped};
 pub use outline::{Outline, key_gains, operator_outline, pitch_outline};
-use pitch::Pitch;
+use pitch::PitchEnvelope;
 pub use scaling::{MIDDLE_GROUP, SLOWEST_RATE};
 
-use super::{Engine, EngineResources, Input, Sound, Tick};
+use super::{Engine, EngineResources, PatchedInput, Tick, VoiceSound};
 use crate::dsp::TICK;
 use crate::dsp::decimator::{Decimator, Oversampled};
 use crate::dsp::interpolator::Interpolator;
@@ -33,13 +33,14 @@ use crate::params::fm::OPERATORS;
 
 /// A modulator's index at full level, 4 pi, in half turns.
 const FULL_INDEX: f32 = 4.0;
-/// An operator fades out over the last tenth of the band, so that it never folds back itself.
+/// An operator fades out over this fraction of its sample rate, just below Nyquist, so that its own frequency never
+/// aliases.
 const NYQUIST_FADE: f32 = 0.05;
 
 #[derive(Default)]
 pub struct Fm {
     operators: [Operator; OPERATORS],
-    pitch: Pitch,
+    pitch: PitchEnvelope,
     lfo: FmLfo,
     feedback: Ramp,
     history: [Lanes; 2],
@@ -51,7 +52,7 @@ pub struct Fm {
 
 impl Engine for Fm {
     #[inline(always)]
-    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut VoiceSound) {
         let ids = &tick.engines.fm;
         let algorithm = Algorithm::numbered(tick.values[ids.algorithm]);
         let factor = tick.choice(tick.params.main.oversampling).factor();
@@ -92,9 +93,9 @@ impl Fm {
         let slurred =
             key.load(simd).simd_ne(notes.key.load(simd)) | velocity.load(simd).simd_ne(notes.velocity.load(simd));
         if tick.changed(ids.section) || tick.any(slurred) {
-            let touch = Touch::of(simd, tick);
+            let note_scaling = NoteScaling::of(simd, tick);
             for (operator, ids) in self.operators.iter_mut().zip(&ids.operators) {
-                operator.prepare(simd, tick, ids, &touch);
+                operator.prepare(simd, tick, ids, &note_scaling);
             }
             self.pitch.prepare(simd, tick);
             self.prepared_for = [notes.key, notes.velocity];
@@ -122,7 +123,7 @@ impl Fm {
         for (number, oscillator) in oscillators.iter_mut().enumerate() {
             let operator = &mut self.operators[number];
             let ids = &ids.operators[number];
-            operator.advance(simd, tick, ids, movement.map(|lfo| lfo.dip));
+            operator.advance(simd, tick, ids, movement.map(|lfo| lfo.attenuation));
             let turns = operator.turns(tick, ids, hertz, period);
             let turns = tick.ease(&mut operator.eased_turns, has_jumped, turns) * (1.0 / factor as f32);
             let mut gain = tick.ease(&mut operator.eased_amplitude, has_jumped, operator.amplitude.load(simd));
@@ -146,7 +147,7 @@ impl Fm {
         algorithm: &Algorithm,
         oscillators: &[Oscillator<S>; OPERATORS],
         buses: &mut [Oversampled; 6],
-        patched: &mut Input,
+        patched: &mut PatchedInput,
         steps: usize,
     ) {
         let simd = oscillators[0].gain.value.simd;
@@ -154,7 +155,7 @@ impl Fm {
         for (number, oscillator) in oscillators.iter().enumerate() {
             heard |= u8::from(algorithm.reaches(number, heard) && is_audible(tick, &oscillator.gain)) << number;
         }
-        // Radians to half turns, and the mean of two samples.
+        // The factor converts radians to half turns, and halves the sum of two samples.
         let amount = tick.get(simd, tick.engines.fm.feedback) * (1.0 / TAU);
         let feedback = amount * self.operators[algorithm.loop_from].eased_amplitude.last(simd);
         let feedback = self.feedback.over(steps, feedback, tick.fresh(simd));

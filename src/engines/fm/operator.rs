@@ -1,6 +1,6 @@
-//! One operator's frequency and amplitude, tick by tick.
+//! Computes one operator's frequency and amplitude for each tick.
 
-use super::envelope::{Envelope, FALL, FLOOR, RISE, Rise};
+use super::envelope::{FALL, FLOOR, RISE, RateLevelEnvelope, Rise};
 use super::scaling::{self, MIDDLE_GROUP};
 use crate::dsp::easing::Easing;
 use crate::dsp::lanes::*;
@@ -10,32 +10,32 @@ use crate::dsp::{TICK, ramp::Ramp};
 use crate::engines::Tick;
 use crate::params::fm::{self as ids, Curves, FrequencyMode, PhaseMode};
 
-/// Stands in for a time of zero.
+/// The shortest stage, in seconds. It stands in for a time of zero.
 pub const SHORTEST: f32 = 1e-6;
-/// Under the DX7's curves, a stage that starts at its level lasts as long as a fall of this many octaves.
-/// This and the next are fitted to renders of Dexed.
+/// Under the DX7's curves, a stage that starts at its target waits as long as a fall of this many octaves would take.
+/// These numbers and the next are fitted to renders of Dexed.
 const DX7_WAITS: [f32; 4] = [0.071, 1.42, 0.0, 0.0];
-/// Those waits follow the key less than rates do, by this share.
+/// Those waits follow the key less than rates do. This fraction of the rate scaling is taken back from them.
 const DX7_WAIT_LAG: f32 = 0.36;
 
-/// What a note's key and velocity mean to every operator.
+/// The scaling by key and velocity that is the same for all of a note's operators.
 #[derive(Clone, Copy)]
-pub struct Touch<S: Span> {
+pub struct NoteScaling<S: Span> {
     key: Floats<S>,
     velocity_curve: Floats<S>,
-    detune_share: Floats<S>,
+    detune_scale: Floats<S>,
     stepped: bool,
 }
 
-impl<S: Span> Touch<S> {
+impl<S: Span> NoteScaling<S> {
     #[inline(always)]
     pub fn of(simd: S, tick: &Tick) -> Self {
         let (key, stepped) = (tick.notes.key.load(simd), is_stepped(tick));
         let velocity_curve = scaling::velocity_curve(tick.notes.velocity.load(simd), stepped);
-        Self { key, velocity_curve, detune_share: scaling::detune_share(key), stepped }
+        Self { key, velocity_curve, detune_scale: scaling::detune_scale(key), stepped }
     }
 
-    /// The operator's level with key scaling, which can lift it only so far.
+    /// Returns the operator's level after key scaling, which can raise it only to a ceiling.
     #[inline(always)]
     pub fn scaled_level(&self, tick: &Tick, ids: &ids::Operator, level: Floats<S>) -> Floats<S> {
         let simd = level.simd;
@@ -57,16 +57,16 @@ pub fn is_stepped(tick: &Tick) -> bool {
 
 #[derive(Clone, Copy, Default)]
 pub struct Operator {
-    pub envelope: Envelope,
+    pub envelope: RateLevelEnvelope,
     /// The ratio, or the fixed frequency, with its detuning.
     tuning: Lanes,
     /// The amplitude at the top of the envelope.
     peak: Lanes,
-    /// Octaves from that peak up to full level, which the DX7's envelopes take into account.
+    /// The distance in octaves from that peak up to full level. The DX7's envelopes depend on it.
     headroom: Lanes,
     /// The peak times the envelope and the tremolo, at the end of the tick.
     pub amplitude: Lanes,
-    /// The amplitude and the frequency as they are played.
+    /// These smooth the amplitude and the frequency after a control has jumped.
     pub eased_amplitude: Easing,
     pub eased_turns: Easing,
     pub gain: Ramp,
@@ -76,28 +76,29 @@ pub struct Operator {
 impl Operator {
     /// Works out all that depends only on the settings and the note, and starts the fresh lanes.
     #[inline(always)]
-    pub fn prepare<S: Span>(&mut self, simd: S, tick: &Tick, ids: &ids::Operator, touch: &Touch<S>) {
+    pub fn prepare<S: Span>(&mut self, simd: S, tick: &Tick, ids: &ids::Operator, note_scaling: &NoteScaling<S>) {
         let detune = tick.get(simd, ids.detune) / 1200.0;
         self.tuning = match tick.choice(ids.tracking) {
-            FrequencyMode::Ratio => tick.get(simd, ids.ratio) * exp2(detune * touch.detune_share),
+            FrequencyMode::Ratio => tick.get(simd, ids.ratio) * exp2(detune * note_scaling.detune_scale),
             FrequencyMode::Fixed => tick.get(simd, ids.frequency) * exp2(detune),
         }
         .into();
 
-        let velocity = scaling::velocity_level(touch.velocity_curve, tick.get(simd, ids.velocity), touch.stepped);
-        let peak = touch.scaled_level(tick, ids, tick.get(simd, ids.level)) * exp2(velocity);
-        let headroom = if touch.stepped { (-log2(peak)).min(-FLOOR - 0.1) } else { splat(simd, 0.0) };
+        let velocity =
+            scaling::velocity_level(note_scaling.velocity_curve, tick.get(simd, ids.velocity), note_scaling.stepped);
+        let peak = note_scaling.scaled_level(tick, ids, tick.get(simd, ids.level)) * exp2(velocity);
+        let headroom = if note_scaling.stepped { (-log2(peak)).min(-FLOOR - 0.1) } else { splat(simd, 0.0) };
         (self.peak, self.headroom) = (peak.into(), headroom.into());
 
         let rate_scaling = tick.get(simd, ids.rate_scaling);
-        let doublings = scaling::key_speed(touch.key, rate_scaling, touch.stepped);
+        let doublings = scaling::key_speed(note_scaling.key, rate_scaling, note_scaling.stepped);
         let above_lowest = rate_scaling.mul_add(MIDDLE_GROUP / 4.0, doublings);
-        let factor = exp2(if touch.stepped { above_lowest * DX7_WAIT_LAG } else { doublings });
+        let factor = exp2(if note_scaling.stepped { above_lowest * DX7_WAIT_LAG } else { doublings });
         for (index, stage) in self.envelope.stages.iter_mut().enumerate() {
             let (time, level) = (tick.get(simd, ids.envelope.times[index]), tick.get(simd, ids.envelope.levels[index]));
             let distance = if index == 0 { RISE } else { FALL };
             let rate = splat(simd, distance) / time.max(SHORTEST);
-            let (rate, wait) = if touch.stepped {
+            let (rate, wait) = if note_scaling.stepped {
                 let rate = scaling::stepped_rate(rate, doublings);
                 let wait = factor * DX7_WAITS[index] / rate;
                 (rate, if index == 0 { only(level.simd_eq(0.0), wait) } else { wait })
@@ -110,17 +111,18 @@ impl Operator {
         self.envelope.restart(tick.fresh(simd), headroom + FLOOR);
     }
 
-    /// Brings [`Self::amplitude`] to the end of this tick. `dip` is the LFO's, if that is in use.
+    /// Advances [`Self::amplitude`] to the end of this tick. `attenuation` is the LFO's amplitude modulation, if the
+    /// LFO is in use.
     #[inline(always)]
-    pub fn advance<S: Span>(&mut self, simd: S, tick: &Tick, ids: &ids::Operator, dip: Option<Floats<S>>) {
+    pub fn advance<S: Span>(&mut self, simd: S, tick: &Tick, ids: &ids::Operator, attenuation: Option<Floats<S>>) {
         let headroom = self.headroom.load(simd);
         let moved = self.envelope.advance(simd, tick, Rise::Curved { headroom });
-        if moved || dip.is_some() && tick.in_use(ids.tremolo) {
+        if moved || attenuation.is_some() && tick.in_use(ids.tremolo) {
             let mut level = self.envelope.level.load(simd);
             if tick.in_use(ids.tremolo) {
                 let sensitivity = tick.get(simd, ids.tremolo);
-                let dip = dip.unwrap_or(splat(simd, 0.0)) * sensitivity;
-                level -= scaling::tremolo(level - headroom, dip, sensitivity, is_stepped(tick));
+                let attenuation = attenuation.unwrap_or(splat(simd, 0.0)) * sensitivity;
+                level -= scaling::tremolo(level - headroom, attenuation, sensitivity, is_stepped(tick));
             }
             self.amplitude = only(level.simd_gt(headroom + FLOOR), exp2(level) * self.peak.load(simd)).into();
         }
@@ -138,7 +140,8 @@ impl Operator {
     pub fn sweep<S: Span>(&mut self, tick: &Tick, turns: Floats<S>, steps: usize) -> Sweep<S> {
         let mut start = tick.start(turns.simd);
         if !tick.notes.fresh.is_empty() && tick.choice(tick.engines.fm.restart) == PhaseMode::Free {
-            // Where the operator would be had it run since the clock started. Phase wraps, so the clock may too.
+            // A free-running operator starts where it would be had it run since the clock started. Phase wraps, so the
+            // clock may wrap too.
             start.phase += phase_of(turns) * (to_ints(start.sample) + tick.clock as i32) * (steps / TICK) as i32;
         }
         self.phasor.advance(turns, steps, start)

@@ -1,8 +1,8 @@
 //! Envelopes and key scaling as curves to draw, from the code that plays them.
 
-use super::envelope::Envelope;
-use super::operator::{Operator, Touch};
-use super::pitch::Pitch;
+use super::envelope::RateLevelEnvelope;
+use super::operator::{NoteScaling, Operator};
+use super::pitch::PitchEnvelope;
 use super::scaling::MIDDLE_C_KEY;
 use crate::dsp::TICK;
 use crate::dsp::lanes::*;
@@ -10,16 +10,17 @@ use crate::engines::{NO_EDITS, Notes, Overrides, Tick};
 use crate::params::{Sections, Values, params};
 
 const FIRST_STEP: f32 = 1e-4;
-/// Each step lasts this share of the stage so far, so that stages of any length take a few hundred points at most.
+/// Each step lasts this fraction of the stage's time so far, so that a stage of any length takes a few hundred points
+/// at most.
 const STEP_GROWTH: f32 = 0.02;
 const MOST_STEPS: usize = 4000;
 
 /// An envelope at middle C, as points of seconds and value.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Outline {
-    /// From key-down until the envelope rests on its third level.
+    /// The points from key-down until the envelope rests on its third level.
     pub held: Vec<[f32; 2]>,
-    /// From key-up until it rests on its fourth. The seconds start again from 0.
+    /// The points from key-up until it rests on its fourth level. Their seconds start again from 0.
     pub released: Vec<[f32; 2]>,
     /// Where each stage ends.
     pub corners: [[f32; 2]; 4],
@@ -32,7 +33,7 @@ pub fn operator_outline(values: &Values, operator: usize) -> Outline {
     let mut outline = trace(values, |tick| {
         vectorized!(tick.width, simd => {
             if tick.changed != Sections::NONE {
-                state.prepare(simd, tick, ids, &Touch::of(simd, tick));
+                state.prepare(simd, tick, ids, &NoteScaling::of(simd, tick));
             }
             state.advance(simd, tick, ids, None);
         });
@@ -44,7 +45,7 @@ pub fn operator_outline(values: &Values, operator: usize) -> Outline {
 
 /// The pitch envelope, in semitones.
 pub fn pitch_outline(values: &Values) -> Outline {
-    let mut state = Pitch::default();
+    let mut state = PitchEnvelope::default();
     let mut outline = trace(values, |tick| {
         vectorized!(tick.width, simd => {
             if tick.changed != Sections::NONE {
@@ -68,7 +69,7 @@ pub fn key_gains(values: &Values, operator: usize) -> [f32; 128] {
         let notes = Notes { key: Lanes(std::array::from_fn(|lane| (chunk * LANES + lane) as f32)), ..Notes::default() };
         let tick = &tick_of(values, &overrides, &notes);
         vectorized!(tick.width, simd => {
-            (Touch::of(simd, tick).scaled_level(tick, ids, splat(simd, level)) / level).store_array(gains);
+            (NoteScaling::of(simd, tick).scaled_level(tick, ids, splat(simd, level)) / level).store_array(gains);
         });
     }
     gains
@@ -93,7 +94,7 @@ fn tick_of<'a>(values: &'a Values, overrides: &'a Overrides, notes: &'a Notes) -
 }
 
 /// Plays one note through `advance`, which returns the envelope and its value, in ticks of growing length.
-fn trace(values: &Values, mut advance: impl FnMut(&Tick) -> (Envelope, f32)) -> Outline {
+fn trace(values: &Values, mut advance: impl FnMut(&Tick) -> (RateLevelEnvelope, f32)) -> Outline {
     let (overrides, mut outline, one) = (Overrides::default(), Outline::default(), LaneSet(1));
     let key = Lanes([MIDDLE_C_KEY; LANES]);
     let velocity = Lanes([100.0 / 127.0; LANES]);

@@ -1,18 +1,18 @@
-//! The pitch envelope.
+//! The FM engine's pitch envelope, which moves all the operators that follow the key.
 
-use super::envelope::{Envelope, Rise};
+use super::envelope::{RateLevelEnvelope, Rise};
 use super::operator::{SHORTEST, is_stepped};
 use crate::dsp::lanes::*;
 use crate::dsp::math::exp2;
 use crate::engines::Tick;
 
 #[derive(Clone, Copy, Default)]
-pub struct Pitch {
-    pub envelope: Envelope,
+pub struct PitchEnvelope {
+    pub envelope: RateLevelEnvelope,
     factor: Lanes,
 }
 
-impl Pitch {
+impl PitchEnvelope {
     /// Works out all that depends only on the settings, and starts the fresh lanes.
     #[inline(always)]
     pub fn prepare<S: Span>(&mut self, simd: S, tick: &Tick) {

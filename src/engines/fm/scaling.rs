@@ -14,11 +14,11 @@ pub const SLOWEST_RATE: f32 = 0.042_053;
 /// The DX7 scales by groups of three keys.
 const GROUP: f32 = 3.0;
 const GROUPS_PER_OCTAVE: f32 = 4.0;
-/// The group of middle C, counted from the lowest that rate scaling tells apart.
+/// The number of middle C's group, counted from the lowest group that rate scaling tells apart.
 pub const MIDDLE_GROUP: f32 = 13.0;
 const LEVEL_STEPS_PER_OCTAVE: f32 = 8.0;
 
-/// The change of level `keys` away from the break point, for a slope in dB an octave.
+/// Returns the change of level at a distance of `keys` from the break point, for a slope in dB an octave.
 #[inline(always)]
 pub fn key_level<S: Span>(keys: Floats<S>, slope: Floats<S>, curve: Floats<S>, stepped: bool) -> Floats<S> {
     let groups = if stepped { (keys / GROUP).round_ties_even() } else { keys / GROUP };
@@ -48,7 +48,7 @@ pub fn velocity_level<S: Span>(curve: Floats<S>, sensitivity: Floats<S>, stepped
     (if stepped { (sixteenths - 0.05).ceil() } else { sixteenths }) / 16.0
 }
 
-/// By how many doublings a key's envelope is faster than middle C's.
+/// Returns the base-2 logarithm of how much faster a key's envelope runs than middle C's.
 #[inline(always)]
 pub fn key_speed<S: Span>(key: Floats<S>, scaling: Floats<S>, stepped: bool) -> Floats<S> {
     if stepped {
@@ -59,31 +59,33 @@ pub fn key_speed<S: Span>(key: Floats<S>, scaling: Floats<S>, stepped: bool) -> 
     }
 }
 
-/// A rate after so many doublings, as the DX7 counts them: in a straight line from each power of two to the next.
+/// Doubles a rate `doublings` times as the DX7 does, along a straight line from each power of two to the next.
 #[inline(always)]
 pub fn stepped_rate<S: Span>(rate: Floats<S>, doublings: Floats<S>) -> Floats<S> {
-    // The bits of a float count in just that way.
+    // Adding to the bits of a float gives just that curve.
     let bits = (rate / SLOWEST_RATE).to_bits();
     Floats::from_bits(bits + to_ints(doublings * (1 << 23) as f32)) * SLOWEST_RATE
 }
 
 /// The detuning at a key, as a multiple of that at middle C. Fitted to Dexed's pitches.
 #[inline(always)]
-pub fn detune_share<S: Span>(key: Floats<S>) -> Floats<S> {
+pub fn detune_scale<S: Span>(key: Floats<S>) -> Floats<S> {
     let octaves = (key.max(0.0).min(127.0) - MIDDLE_C_KEY) / 12.0;
     octaves.mul_add(0.124_51, 1.0) * exp2(octaves * -0.572)
 }
 
-/// How far an operator at `level` is turned down, when its sensitivity times the LFO's dip is `dip`, from 0 to 1.
+/// Returns how many octaves the LFO lowers an operator at `level`. `attenuation` is the LFO's amplitude modulation
+/// times the operator's sensitivity, from 0 to 1.
 #[inline(always)]
-pub fn tremolo<S: Span>(level: Floats<S>, dip: Floats<S>, sensitivity: Floats<S>, stepped: bool) -> Floats<S> {
+pub fn tremolo<S: Span>(level: Floats<S>, attenuation: Floats<S>, sensitivity: Floats<S>, stepped: bool) -> Floats<S> {
     // Both constants are fitted to the depth of Dexed's amplitude modulation.
-    const LEAST_SHARE: f32 = 0.011_9;
-    let growth = exp2(dip * (4.46 * LOG2_E));
+    const LEAST_FRACTION: f32 = 0.011_9;
+    let growth = exp2(attenuation * (4.46 * LOG2_E));
     if stepped {
-        // A share of the way to silence, which is not quite nothing even at the LFO's top.
-        (level - FLOOR).max(0.0) * (growth - (-sensitivity * 4.0 + 1.0).max(0.0)) * LEAST_SHARE
+        // The DX7 lowers the level by a fraction of its distance to silence. That fraction is not quite zero even at
+        // the LFO's top.
+        (level - FLOOR).max(0.0) * (growth - (-sensitivity * 4.0 + 1.0).max(0.0)) * LEAST_FRACTION
     } else {
-        (growth - 1.0) * (-FLOOR * LEAST_SHARE)
+        (growth - 1.0) * (-FLOOR * LEAST_FRACTION)
     }
 }

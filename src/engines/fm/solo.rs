@@ -1,4 +1,5 @@
-//! A voice that has its bank to itself puts neighbouring samples in the lanes, and so runs the same kernel in a few steps.
+//! A faster path for a voice that is alone in its bank. It puts successive samples in the lanes, and so runs the same
+//! kernel in far fewer steps.
 //!
 //! A bus then holds sample `row * S::LANES + lane` in each row and lane. Only the feedback loop cannot run that way.
 
@@ -40,7 +41,7 @@ pub fn gather<S: Span>(simd: S, samples: &[Lanes], lane: usize, bus: &mut [Lanes
     }
 }
 
-/// Gives each sample along the first rows a row of its own, in every lane.
+/// Converts a bus back to the usual layout, with one row for each sample and that sample in every lane.
 #[inline(always)]
 pub fn spread<S: Span>(simd: S, bus: &mut [Lanes]) {
     for row in (0..bus.len() / S::LANES).rev() {

@@ -8,14 +8,16 @@ use crate::dsp::ramp::Line;
 use crate::engines::Tick;
 use crate::params::engines::Orbit;
 
-/// Points on the orbit at which the level is measured.
+/// The level is measured at this many points of the orbit.
 const PROBES: usize = 64;
-/// An open orbit fills its rectangle; a closed one with this ratio spreads the probes over it.
+/// An orbit that never closes covers all combinations of x and r. It is measured as a closed orbit with this ratio,
+/// which spreads the probes over them.
 const FILLING_RATIO: f32 = 19.0;
 const MOST_GAIN: f32 = 16.0;
 const MOST_PEAK: f32 = 2.5;
 
-/// Replaces each of `xs` with its iterate, and uses `rs` up. Counts between whole numbers blend the two iterates.
+/// Replaces each of `xs` with its iterate, and overwrites `rs` and `blend`. A count between two whole numbers blends
+/// their iterates.
 ///
 /// The samples are the inner loop: they are independent, where one sample's iterations must wait on each other.
 #[inline(never)]
@@ -48,14 +50,15 @@ pub fn iterate<S: Span>(tick: &Tick, count: Line<S>, xs: &mut [Lanes], rs: &mut 
     })
 }
 
-/// What centres the tone and gives it a sine's power. Below r = pi the map keeps its sign and may barely move.
+/// The offset and gain that centre the tone and give it a sine's power. They are needed because below r = pi the map
+/// keeps its sign and may barely move.
 #[derive(Default)]
-pub struct Level {
+pub struct LevelCorrection {
     pub mean: Lanes,
     pub gain: Lanes,
 }
 
-impl Level {
+impl LevelCorrection {
     #[inline(always)]
     pub fn measure<S: Span>(simd: S, tick: &Tick, xs: &mut [Lanes], rs: &mut [Lanes], spare: &mut [Lanes]) -> Self {
         let ids = &tick.engines.iteration;

@@ -5,9 +5,9 @@ mod map;
 mod tests;
 
 pub use map::iterates;
-use map::{Level, iterate};
+use map::{LevelCorrection, iterate};
 
-use super::{Engine, EngineResources, MIDDLE_C, Sound, Tick};
+use super::{Engine, EngineResources, MIDDLE_C, Tick, VoiceSound};
 use crate::dsp::TICK;
 use crate::dsp::dc_blocker::DcBlocker;
 use crate::dsp::decimator::Decimator;
@@ -20,31 +20,34 @@ use crate::dsp::random;
 use crate::params::Id;
 use crate::params::engines::Orbit;
 
-/// How quickly the level follows the settings, in seconds. The measure is rough where the map is chaotic.
+/// The time constant, in seconds, with which the level correction follows the settings. It is smoothed because the
+/// measurement is rough where the map is chaotic.
 const LEVEL_TIME: f32 = 0.008;
-/// Bounds a spike that fell between the points at which the level was measured.
+/// The output is clamped to this, in case a spike fell between the points at which the level was measured.
 const CEILING: f32 = 4.0;
-/// The level is measured without the input, which can swing even a small orbit over the map's whole range.
+/// The highest gain while a source is patched in. The level is measured without that input, which can swing even a
+/// small orbit over the map's whole range.
 const MOST_PATCHED_GAIN: f32 = 1.25;
 
-/// One of the two things that the orbit sweeps.
+/// The oscillator that sweeps one of the map's two inputs, x or r.
 #[derive(Default)]
 struct Axis {
     phasor: Phasor,
     middle: Ramp,
     depth: Ramp,
     lead: Ramp,
-    /// For the random orbit: which number of the sequence it has passed, and its phase a sample ago.
+    /// The random orbit's index in its random sequence, and its phase one sample ago.
     passed: Lanes<i32>,
     last_phase: Lanes<i32>,
 }
 
+/// What an [`Axis`] needs for one tick. `middle` and `depth` are the parameters for its centre and its swing.
 #[derive(Clone, Copy)]
-struct Motion<S: Span> {
+struct AxisSettings<S: Span> {
     middle: Id,
     depth: Id,
     hertz: Floats<S>,
-    /// In half turns.
+    /// The phase offset, in half turns.
     lead: Floats<S>,
     start: Start<S>,
     seed: Ints<S>,
@@ -54,15 +57,15 @@ struct Motion<S: Span> {
 
 impl Axis {
     #[inline(never)]
-    fn sweep<S: Span>(&mut self, simd: S, tick: &Tick, motion: Motion<S>, out: &mut [Lanes]) {
+    fn sweep<S: Span>(&mut self, simd: S, tick: &Tick, settings: AxisSettings<S>, out: &mut [Lanes]) {
         outlined!(simd, {
             let steps = out.len();
-            let fresh = motion.start.fresh;
-            let turns = (motion.hertz / (tick.rate * (steps / TICK) as f32)).min(0.499);
-            let mut phase = self.phasor.advance(turns, steps, motion.start);
-            let mut middle = self.middle.over(steps, tick.get(simd, motion.middle), motion.unsmoothed);
-            let mut depth = self.depth.over(steps, tick.get(simd, motion.depth), motion.unsmoothed);
-            let mut lead = self.lead.over(steps, motion.lead, motion.unsmoothed);
+            let fresh = settings.start.fresh;
+            let turns = (settings.hertz / (tick.rate * (steps / TICK) as f32)).min(0.499);
+            let mut phase = self.phasor.advance(turns, steps, settings.start);
+            let mut middle = self.middle.over(steps, tick.get(simd, settings.middle), settings.unsmoothed);
+            let mut depth = self.depth.over(steps, tick.get(simd, settings.depth), settings.unsmoothed);
+            let mut lead = self.lead.over(steps, settings.lead, settings.unsmoothed);
             let is_random = tick.choice(tick.engines.iteration.orbit) == Orbit::Random;
             if tick.is_muted && !is_random {
                 return;
@@ -79,7 +82,7 @@ impl Axis {
                 for sample in out {
                     let now = phase.step();
                     (passed, last) = (now.simd_lt(last).select(passed + 1, passed), now);
-                    let wave = random::smooth(motion.seed, passed, half_turns(now).mul_add(0.5, 0.5));
+                    let wave = random::smooth(settings.seed, passed, half_turns(now).mul_add(0.5, 0.5));
                     sample.store(wave.mul_add(depth.step(), middle.step()));
                 }
                 (self.passed, self.last_phase) = (passed.into(), last.into());
@@ -97,7 +100,7 @@ pub struct Iteration {
     x: Axis,
     r: Axis,
     count: Ramp,
-    measured: Level,
+    measured: LevelCorrection,
     mean: Ramp,
     gain: Ramp,
     interpolator: Interpolator,
@@ -107,7 +110,7 @@ pub struct Iteration {
 }
 
 impl Iteration {
-    /// The offset to take from this tick's `samples`, and the gain to give them.
+    /// Returns ramps for the offset to subtract from this tick's `samples`, and for the gain to apply after that.
     #[inline(always)]
     fn follow_level<S: Span>(
         &mut self,
@@ -120,7 +123,8 @@ impl Iteration {
         let ids = &tick.engines.iteration;
         let follow = (tick.seconds(simd) / LEVEL_TIME).min(1.0);
         let last_mean = self.mean.0.load(simd);
-        // A slow orbit is far from its mean for long, so it is measured from where it starts and left to the blocker.
+        // A slow orbit stays far from its mean for a long time. Its offset is therefore taken from its first sample,
+        // and the rest is left to the DC blocker.
         let wanted_mean = if tick.choice(ids.orbit) == Orbit::Pitched {
             self.measured.mean.load(simd)
         } else {
@@ -141,27 +145,29 @@ impl Iteration {
 
 impl Engine for Iteration {
     #[inline(always)]
-    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut VoiceSound) {
         let ids = &tick.engines.iteration;
         let start = tick.start(simd);
         let seed = tick.notes.seed.load(simd);
         let factor = tick.choice(tick.params.main.oversampling).factor();
         let steps = TICK * factor;
-        // While muted only the orbit moves, and all that follows it starts afresh.
+        // While the engine is muted only the orbit advances, so the later stages restart afterwards.
         let was_muted = std::mem::replace(&mut self.was_muted, tick.is_muted);
         let fresh = if was_muted { LaneSet::ALL.mask(simd) } else { start.fresh };
-        // So does the level in a dip, since the old settings' offset and gain could be far too much for the new.
+        // The level correction also restarts during a dip, since the old settings' offset and gain could be far too
+        // large for the new.
         let unsmoothed = if was_muted || tick.edits.is_dipped() { LaneSet::ALL.mask(simd) } else { start.fresh };
         let [xs, rs, spare, ..] = &mut *resources.scratch;
         if tick.changed(ids.section) && !tick.is_muted {
-            self.measured = Level::measure(simd, tick, xs, rs, spare);
+            self.measured = LevelCorrection::measure(simd, tick, xs, rs, spare);
         }
 
         let pitched = tick.choice(ids.orbit) == Orbit::Pitched;
         let (note, ratio) = (tick.frequency.load(simd), tick.get(simd, ids.ratio));
         let hertz = if pitched { note } else { note * tick.get(simd, ids.rate) / MIDDLE_C };
-        let x = Motion { middle: ids.x, depth: ids.x_depth, hertz, lead: splat(simd, 0.0), start, seed, unsmoothed };
-        let r = Motion {
+        let x =
+            AxisSettings { middle: ids.x, depth: ids.x_depth, hertz, lead: splat(simd, 0.0), start, seed, unsmoothed };
+        let r = AxisSettings {
             middle: ids.r,
             depth: ids.r_depth,
             hertz: hertz * ratio,
@@ -170,8 +176,8 @@ impl Engine for Iteration {
             seed: !seed,
             unsmoothed,
         };
-        for (axis, motion, samples) in [(&mut self.x, x, &mut *xs), (&mut self.r, r, &mut *rs)] {
-            axis.sweep(simd, tick, motion, &mut samples[..steps]);
+        for (axis, settings, samples) in [(&mut self.x, x, &mut *xs), (&mut self.r, r, &mut *rs)] {
+            axis.sweep(simd, tick, settings, &mut samples[..steps]);
         }
         if tick.is_muted {
             return;

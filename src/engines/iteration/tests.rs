@@ -17,8 +17,8 @@ fn every_width_equals_the_sine_map() {
             let sound = Player::with(width, RATE, &patch).on(69).wait(0.2).mono().after(0.1);
             let reference = sound.like(|t| {
                 let (x, r) = (0.4 + 0.3 * (TAU * 440.0 * t).sin(), 2.9 + 0.4 * (TAU * (880.0 * t + 1.0 / 6.0)).sin());
-                let (whole, share) = (count as usize, f64::fract(count));
-                iterate(whole, x, r) * (1.0 - share) + iterate(whole + 1, x, r) * share
+                let (whole, fraction) = (count as usize, f64::fract(count));
+                iterate(whole, x, r) * (1.0 - fraction) + iterate(whole + 1, x, r) * fraction
             });
             // The decimator and the DC blocker turn phases, so only the amplitudes are compared.
             let [found, expected] =

@@ -1,13 +1,15 @@
 //! Cuts a file into the frames of a wavetable.
 
-/// The length of a frame, unless something says otherwise.
+/// The length of a frame, unless the file or `sample.frame` gives another.
 pub const USUAL: usize = 2048;
 pub const LONGEST: usize = 8192;
-/// Of more frames than this, evenly spaced ones are kept: of a wavetable, and of any other recording.
+/// The most frames that are kept of a wavetable, and of any other recording. If there are more, evenly spaced ones are
+/// chosen.
 const MOST_FRAMES: usize = 256;
 const MOST_FRAMES_OF_A_RECORDING: usize = 64;
 
-/// Without a frame length, a file is one cycle if it is short and is no whole number of usual frames.
+/// Returns whether a file is a single cycle. With no frame length given, it is one if it is short and its length is not
+/// a multiple of the usual frame.
 pub fn is_one_cycle(samples: usize, frame_length: Option<usize>) -> bool {
     frame_length.map_or(samples <= LONGEST && !samples.is_multiple_of(USUAL), |length| length >= samples)
 }

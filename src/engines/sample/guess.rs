@@ -1,105 +1,110 @@
 //! Finds the length of a wavetable's frames where its file states none.
 //!
-//! Each length that divides the file is scored by how much its pieces look like single cycles. No one sign is enough:
-//! a bank of unrelated waves has no likeness between neighbours, and a drawn wave may have an offset or no fundamental.
+//! Each length that divides the file is scored by how much its pieces look like single cycles. No one feature is
+//! enough: a bank of unrelated waves has no likeness between neighbours, and a drawn wave may have an offset or no
+//! fundamental.
 
 use std::f32::consts::TAU;
 
+use super::decoded::DecodedSample;
 use super::frames::{LONGEST, USUAL};
-use super::material::Source;
 
 const LENGTHS: [usize; 7] = [64, 128, 256, 512, 1024, 2048, 4096];
 const MOST_FRAMES: usize = 1024;
 /// WaveEdit always writes 64 frames of 256 samples, in 16 bits and mono.
 const BANK_FRAME: usize = 256;
 const BANK_SAMPLES: usize = 64 * BANK_FRAME;
-/// A frame with less than this share of the loudest one's power is an empty slot.
+/// A frame with less than this fraction of the loudest one's power is an empty slot.
 const EMPTY: f32 = 1e-6;
 
-/// What is added to the score of a length that is likely from the start.
+/// These are added to the score of a length that is likely before the sound is looked at.
 const USUAL_BONUS: f32 = 1.4;
 const BANK_BONUS: f32 = 2.2;
 const ONE_CYCLE_BONUS: f32 = 1.1;
 /// Below this score, nothing has been found.
 const LEAST_SCORE: f32 = 0.0;
 
-/// The length, if the file's loop marks the first of several frames, as some of Surge's tables do.
-pub fn marked_by_loop(source: &Source) -> Option<usize> {
-    let [start, end] = source.looped?;
+/// Returns the frame length if the file's loop marks the first of several frames, as some of Surge's tables do.
+pub fn marked_by_loop(decoded: &DecodedSample) -> Option<usize> {
+    let [start, end] = decoded.looped?;
     // Some programs give the frame after the last, where the format asks for the last.
     let length = [end, end - 1].into_iter().find(|length| length.is_power_of_two())?;
-    let fits = (LENGTHS[0]..=LONGEST).contains(&length) && source.frames().is_multiple_of(length);
-    (start == 0 && fits && source.frames() > length).then_some(length)
+    let fits = (LENGTHS[0]..=LONGEST).contains(&length) && decoded.frames().is_multiple_of(length);
+    (start == 0 && fits && decoded.frames() > length).then_some(length)
 }
 
-/// `None` for what seems to be no wavetable. A single cycle gives its own length.
-pub fn from_sound(source: &Source) -> Option<usize> {
-    let samples = source.mid();
+/// Guesses the frame length from the samples. A single cycle gives its own length, and a sound that seems to be no
+/// wavetable gives `None`.
+pub fn from_sound(decoded: &DecodedSample) -> Option<usize> {
+    let samples = decoded.mid();
     let total = samples.len();
     let has_16_bits = || samples.iter().all(|sample| (sample * 32_768.0).fract() == 0.0);
-    let may_be_bank = total == BANK_SAMPLES && source.channels.len() == 1 && has_16_bits();
+    let may_be_bank = total == BANK_SAMPLES && decoded.channels.len() == 1 && has_16_bits();
     let has_usual_size = total.is_multiple_of(USUAL);
 
     let divides = |length: &usize| total.is_multiple_of(*length) && (2..=MOST_FRAMES).contains(&(total / length));
     let lengths = LENGTHS.into_iter().filter(divides).chain((4..=LONGEST).contains(&total).then_some(total));
     let scored = lengths.filter_map(|length| {
-        let signs = Signs::of(&samples, length)?;
+        let features = CycleFeatures::of(&samples, length)?;
         // A recording may be a whole number of short frames by chance.
-        let is_believed = has_usual_size || length == total || signs.is_table();
+        let is_believed = has_usual_size || length == total || features.is_table();
         let bonuses = [
             (length == USUAL, USUAL_BONUS),
             (length == BANK_FRAME && may_be_bank, BANK_BONUS),
             (length == total, ONE_CYCLE_BONUS),
         ];
         let bonus: f32 = bonuses.iter().filter(|(applies, _)| *applies).map(|(_, bonus)| bonus).sum();
-        is_believed.then_some((length, signs.score() + bonus, signs))
+        is_believed.then_some((length, features.score() + bonus, features))
     });
     match scored.max_by(|one, other| one.1.total_cmp(&other.1)) {
         // A short hit has little offset too, but no fundamental of its own length.
-        Some((length, _, signs)) if length == total => {
-            (total <= USUAL || signs.has_fundamental() || signs.is_table()).then_some(total)
+        Some((length, _, features)) if length == total => {
+            (total <= USUAL || features.has_fundamental() || features.is_table()).then_some(total)
         }
-        Some((length, score, signs)) if score > LEAST_SCORE && signs.is_table() => Some(length),
+        Some((length, score, features)) if score > LEAST_SCORE && features.is_table() => Some(length),
         _ if may_be_bank => Some(BANK_FRAME),
         _ => (2..=USUAL).contains(&total).then_some(total),
     }
 }
 
-/// Each sign is the mean, over the frames that are not empty, of the logarithm of a ratio of powers.
-struct Signs {
-    /// A cycle's first harmonic is mostly strong.
+/// The evidence that a file's pieces are single cycles. Each feature is the mean, over the frames that are not empty,
+/// of the logarithm of a ratio of powers.
+struct CycleFeatures {
+    /// The strength of the first harmonic, which is usually high in a cycle.
     fundamental: f32,
-    /// A whole cycle has no offset, where a part of one has.
+    /// The DC offset. A whole cycle has none, while a part of a cycle has one.
     offset: f32,
-    /// So the halves of a cycle have opposite offsets, where two cycles have none.
+    /// The difference between the offsets of a frame's halves. It is large for one cycle, and zero for two.
     offset_of_halves: f32,
-    /// A frame is mostly like the next.
+    /// How much a frame differs from the next, which is usually little in a wavetable.
     neighbours_differ: f32,
-    /// A frame's end fits its own start better than it fits the next frame's.
+    /// How much better a frame's end fits its own start than the next frame's start.
     seams: f32,
-    /// How many pairs of neighbours those two were taken from.
+    /// How many pairs of neighbouring frames `neighbours_differ` and `seams` were measured on.
     pairs: usize,
 }
 
-impl Signs {
-    /// `None` if all frames are empty.
+impl CycleFeatures {
+    /// Measures the features for frames of this length, or returns `None` if all are empty.
     fn of(samples: &[f32], length: usize) -> Option<Self> {
         let common_offset = mean(samples.iter().copied());
         let turn = Vec::from_iter((0..length).map(|index| (TAU * index as f32 / length as f32).sin_cos()));
         let loudest = samples.chunks(length).map(|frame| power(frame.iter().copied())).fold(0.0, f32::max);
-        let frames: Vec<_> = samples.chunks(length).map(|frame| Frame::new(frame, common_offset, loudest)).collect();
+        let frames: Vec<_> =
+            samples.chunks(length).map(|frame| MeasuredFrame::new(frame, common_offset, loudest)).collect();
         frames.iter().flatten().next()?;
 
-        let of_frames = |ratio: &dyn Fn(&Frame) -> f32| mean(frames.iter().flatten().map(|frame| ratio(frame).ln()));
+        let of_frames =
+            |ratio: &dyn Fn(&MeasuredFrame) -> f32| mean(frames.iter().flatten().map(|frame| ratio(frame).ln()));
         let pairs = || frames.windows(2).filter_map(|pair| pair[0].as_ref().zip(pair[1].as_ref()));
-        let offset = |frame: &Frame| {
-            // An offset that all frames share says nothing against them.
+        let offset = |frame: &MeasuredFrame| {
+            // An offset that all frames have in common is no evidence against this length.
             let own = if frames.len() > 1 { (frame.offset - common_offset).abs() } else { f32::MAX };
             (frame.offset.abs().min(own).powi(2) / frame.power).min(1.0)
         };
-        // What is added to each ratio is the size below which it tells nothing more.
+        // The number added to each ratio is a floor, below which a smaller ratio is no further evidence.
         Some(Self {
-            fundamental: of_frames(&|frame| frame.fundamental_share(&turn) + 1e-2),
+            fundamental: of_frames(&|frame| frame.fundamental_fraction(&turn) + 1e-2),
             offset: of_frames(&|frame| offset(frame) + 1e-5),
             offset_of_halves: of_frames(&|frame| frame.offset_of_halves() + 1e-5),
             neighbours_differ: mean(pairs().map(|(frame, next)| (frame.difference_from(next) + 1e-4).ln())),
@@ -128,16 +133,16 @@ impl Signs {
     }
 }
 
-struct Frame<'a> {
+struct MeasuredFrame<'a> {
     samples: &'a [f32],
     offset: f32,
-    /// About the offset of the whole file. It is above 0.
+    /// The power after the whole file's offset is removed. It is always above 0.
     power: f32,
     /// The power of its second difference, which is how sharp its corners usually are.
     roughness: f32,
 }
 
-impl<'a> Frame<'a> {
+impl<'a> MeasuredFrame<'a> {
     fn new(samples: &'a [f32], common_offset: f32, loudest: f32) -> Option<Self> {
         let is_empty = power(samples.iter().copied()) <= EMPTY * loudest;
         let swing = power(samples.iter().map(|sample| sample - common_offset)) + 1e-12;
@@ -145,8 +150,9 @@ impl<'a> Frame<'a> {
         (!is_empty).then(|| Self { samples, offset: mean(samples.iter().copied()), power: swing, roughness })
     }
 
-    /// `turn` has the sine and cosine at each sample.
-    fn fundamental_share(&self, turn: &[(f32, f32)]) -> f32 {
+    /// Returns the fraction of the power that is in the first harmonic. `turn` has that harmonic's sine and cosine at
+    /// each sample.
+    fn fundamental_fraction(&self, turn: &[(f32, f32)]) -> f32 {
         let sine = mean(self.samples.iter().zip(turn).map(|(sample, (sine, _))| sample * sine));
         let cosine = mean(self.samples.iter().zip(turn).map(|(sample, (_, cosine))| sample * cosine));
         2.0 * (sine * sine + cosine * cosine) / self.power
@@ -173,7 +179,7 @@ impl<'a> Frame<'a> {
     }
 }
 
-/// Of no values it is 0.
+/// Returns the mean, or 0 if there are no values.
 fn mean(values: impl Iterator<Item = f32>) -> f32 {
     let (sum, count) = values.fold((0.0, 0_u32), |(sum, count), value| (sum + f64::from(value), count + 1));
     (sum / f64::from(count.max(1))) as f32

@@ -1,38 +1,42 @@
 //! The sample source's four ways of playing: as it is, as a wavetable, as grains, and stretched.
 
 mod attacks;
-mod course;
+mod decoded;
 mod frames;
 mod grains;
 pub mod guess;
-mod material;
+mod mipmap;
+mod note;
 mod overview;
 mod playhead;
+mod prepared;
+mod region;
 mod seam;
 mod stored;
 mod tables;
-mod tape;
 #[cfg(test)]
 mod tests;
 mod vocoder;
 mod wavetable;
 
 use arrayvec::ArrayVec;
-use course::{Course, Cursor};
+pub use decoded::DecodedSample;
 pub use grains::window as grain_window;
-use grains::{Cloud, MOST_GRAINS};
-pub use material::{Material, Origin, Source};
+use grains::{GrainCloud, MOST_GRAINS};
+use mipmap::{FASTEST, MidSide};
+use note::SamplerNote;
 pub use overview::{Overview, TableOverview};
 use playhead::Playhead;
+pub use prepared::{PreparedSample, SampleOrigin};
+use region::{FileCursor, PlayRegion};
 use seam::Seams;
 pub use stored::Sample;
-pub use tables::{built_in_material, built_in_overview};
-use tape::{FASTEST, Pair};
+pub use tables::{built_in_overview, prepared_table};
 use vocoder::Vocoders;
 pub use vocoder::vocoder_memory;
-use wavetable::Oscillators;
+use wavetable::TableOscillators;
 
-use super::{Sound, Tick};
+use super::{Tick, VoiceSound};
 use crate::dsp::TICK;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, log2};
@@ -41,67 +45,57 @@ use crate::dsp::pitch::{CONCERT_A, keys_to_hertz};
 use crate::params::Switch;
 use crate::params::sample::{LoopMode, SampleMode};
 
-/// The fewest frames for each sample of the output.
+/// The lowest speed, in frames per output sample.
 const SLOWEST: f32 = 1e-4;
 
-/// One lane during one tick.
-struct Note {
-    lane: usize,
-    course: Course,
-    /// The tape's frames for each sample of the output.
-    step: f32,
-    is_starting: bool,
-    /// Samples from the note's start to the tick's. It is below 0 for a note that starts within the tick.
-    elapsed: f64,
-}
-
-/// Where one voice is in the file, for drawing. Places are shares of the file.
+/// Where one voice is in the file, for drawing. Positions are fractions of the file.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct SamplePlaces {
+pub struct SamplePositions {
     pub cursor: Option<f32>,
-    /// Each one's place, its pan, and how far its window is open.
+    /// Each grain's position, its pan, and how far its window is open.
     pub grains: ArrayVec<[f32; 3], MOST_GRAINS>,
 }
 
-/// What the samplers of all banks use in turn.
+/// Working memory that the samplers of all banks use in turn.
 #[derive(Default)]
-pub struct Room {
-    vocoder: vocoder::Room,
+pub struct SamplerScratch {
+    vocoder: vocoder::VocoderScratch,
     seams: Seams,
 }
 
-/// Sixteen voices.
+/// Plays the sample for the sixteen voices of a bank, in whichever mode is chosen.
 #[derive(Default)]
 pub struct Sampler {
     playheads: [Playhead; LANES],
-    oscillators: Oscillators,
-    clouds: Box<[Cloud; LANES]>,
+    oscillators: TableOscillators,
+    clouds: Box<[GrainCloud; LANES]>,
     vocoders: Vocoders,
-    travelled: [f64; LANES],
-    /// Each lane's course and place in the last tick.
-    last: [Option<(Course, f64)>; LANES],
+    distance: [f64; LANES],
+    /// Each lane's region and position in the last tick.
+    last: [Option<(PlayRegion, f64)>; LANES],
     mode: Option<SampleMode>,
     /// Whether any grain stood off the centre in the last tick.
     was_scattered: bool,
 }
 
 impl Sampler {
-    /// Overwrites `out` with one tick. `starting` lanes take up the file where they would by now have come.
+    /// Overwrites `out` with one tick. The `starting` lanes begin at the point in the file that their notes would have
+    /// reached by now.
     #[inline(never)]
     pub fn render<S: Simd>(
         &mut self,
         simd: S,
         tick: &Tick,
-        material: &Material,
+        prepared: &PreparedSample,
         starting: LaneSet,
-        room: &mut Room,
-        out: &mut Sound,
+        scratch: &mut SamplerScratch,
+        out: &mut VoiceSound,
     ) {
         outlined!(simd, {
             let ids = &tick.params.sample;
             let mode = tick.choice(ids.mode);
             let starting = if self.mode.replace(mode) == Some(mode) { starting } else { LaneSet::ALL };
-            // By the voices' own formula, so that the root's key gives a ratio of exactly 1.
+            // The root is converted by the voices' own formula, so that the root's key gives a ratio of exactly 1.
             let root = if mode == SampleMode::Wavetable { splat(simd, 60.0) } else { tick.get(simd, ids.root) };
             let root = keys_to_hertz(root, CONCERT_A);
             let followed = tick.frequency.load(simd) / root;
@@ -116,14 +110,14 @@ impl Sampler {
             out.has_side = false;
             if mode == SampleMode::Wavetable {
                 self.last = [None; LANES];
-                self.oscillators.play(tick, &material.table, ratio * root, starting, &mut rows[0]);
+                self.oscillators.play(tick, &prepared.table, ratio * root, starting, &mut rows[0]);
             } else {
-                let steps = (ratio * (material.tape.rate / tick.rate)).max(SLOWEST).min(FASTEST).into();
-                // Grains keep their places when the scatter is turned down.
+                let steps = (ratio * (prepared.mipmap.rate / tick.rate)).max(SLOWEST).min(FASTEST).into();
+                // Grains that are already playing keep their pan when the scatter is turned down.
                 let is_scattered = mode == SampleMode::Grains && self.has_panned_grains(tick, starting);
                 self.was_scattered = is_scattered;
-                out.finished = self.play_tape(tick, material, &steps, starting, room, &mut rows);
-                out.has_side = material.tape.is_stereo() || is_scattered;
+                out.finished = self.play_file(tick, prepared, &steps, starting, scratch, &mut rows);
+                out.has_side = prepared.mipmap.is_stereo() || is_scattered;
             }
             for (rows, block) in rows.iter().zip([&mut out.mid, &mut out.side]).take(1 + usize::from(out.has_side)) {
                 for (rows, columns) in rows.iter().zip(block.as_chunks_mut().0) {
@@ -138,19 +132,20 @@ impl Sampler {
         tick.in_use(tick.params.sample.scatter_pan) || self.was_scattered && grains.any(|grain| grain.pan != 0.0)
     }
 
-    /// Fills the live lanes' rows: of mid and side, and each half of the tick. Returns the lanes that have ended.
+    /// Plays the file in any mode but the wavetable, and returns the lanes that have ended. `rows` is indexed by mid or
+    /// side, then by the half of the tick, then by lane.
     #[inline(never)]
-    fn play_tape(
+    fn play_file(
         &mut self,
         tick: &Tick,
-        Material { tape, .. }: &Material,
+        PreparedSample { mipmap, .. }: &PreparedSample,
         steps: &Lanes,
         starting: LaneSet,
-        room: &mut Room,
+        scratch: &mut SamplerScratch,
         rows: &mut [[[Lanes; LANES]; 2]; 2],
     ) -> LaneSet {
         let mode = tick.choice(tick.params.sample.mode);
-        // In a dip, what was made for the old settings is dropped unheard.
+        // During a dip nothing is heard, so grains and frames that were made for the old settings can be dropped.
         let ids = &tick.params.sample;
         let is_dipped = tick.edits.is_dipped();
         let settings =
@@ -158,38 +153,38 @@ impl Sampler {
         let starts_again = is_dipped && tick.edits.has_jump(&settings);
         let mut ended = LaneSet::NONE;
         for lane in tick.notes.live {
-            let mut note = Note {
+            let mut note = SamplerNote {
                 lane,
-                course: Course::of(tick, lane, tape),
+                region: PlayRegion::of(tick, lane, mipmap),
                 step: steps[lane],
                 is_starting: starting.contains(lane),
                 elapsed: f64::from(tick.notes.age[lane] * tick.rate - tick.notes.onset[lane]),
             };
-            let (sound, place): (Pair, _) = if mode == SampleMode::Play {
+            let (sound, position): (MidSide, _) = if mode == SampleMode::Play {
                 let playhead = &mut self.playheads[lane];
                 if note.is_starting {
                     *playhead = Playhead::start(&note);
                 }
-                ended.set(lane, playhead.has_ended(&note.course));
-                let sound = playhead.play(tick, &note, tape, &mut room.seams);
+                ended.set(lane, playhead.has_ended(&note.region));
+                let sound = playhead.play(tick, &note, mipmap, &mut scratch.seams);
                 if is_dipped && tick.edits.has_jump(&[ids.loop_start, ids.loop_end, ids.looping.id]) {
                     playhead.end_fade();
                 }
-                (sound, playhead.place(&note.course))
+                (sound, playhead.position(&note.region))
             } else {
-                let cursor = self.move_cursor(tick, &note, tape.rate);
+                let cursor = self.move_cursor(tick, &note, mipmap.rate);
                 note.is_starting |= starts_again;
                 let sound = if mode == SampleMode::Stretch {
-                    self.vocoders.play(tick, &note, &cursor, tape, &mut room.vocoder)
+                    self.vocoders.play(tick, &note, &cursor, mipmap, &mut scratch.vocoder)
                 } else {
                     if note.is_starting {
-                        self.clouds[lane] = Cloud::start(tick, &note, &cursor, tape);
+                        self.clouds[lane] = GrainCloud::start(tick, &note, &cursor, mipmap);
                     }
-                    self.clouds[lane].play(tick, &note, &cursor, tape)
+                    self.clouds[lane].play(tick, &note, &cursor, mipmap)
                 };
                 (sound, cursor.after(0.0))
             };
-            self.last[lane] = Some((note.course, place));
+            self.last[lane] = Some((note.region, position));
             for (rows, channel) in rows.iter_mut().zip(&sound) {
                 rows.iter_mut().zip(channel.as_chunks().0).for_each(|(rows, half)| rows[lane] = Lanes(*half));
             }
@@ -198,25 +193,26 @@ impl Sampler {
     }
 
     /// Returns the cursor at the start of the tick.
-    fn move_cursor(&mut self, tick: &Tick, note: &Note, tape_rate: f32) -> Cursor {
-        let speed = f64::from(tick.get_lane(note.lane, tick.params.sample.speed) * tape_rate / tick.rate);
-        let travelled = &mut self.travelled[note.lane];
+    fn move_cursor(&mut self, tick: &Tick, note: &SamplerNote, file_rate: f32) -> FileCursor {
+        let speed = f64::from(tick.get_lane(note.lane, tick.params.sample.speed) * file_rate / tick.rate);
+        let distance = &mut self.distance[note.lane];
         if note.is_starting {
-            *travelled = speed * note.elapsed;
+            *distance = speed * note.elapsed;
         }
-        // A loop that ends with the key must then go on from within itself.
+        // When a sustain loop is released, the cursor must go on from its position within the loop, so its distance is
+        // kept folded.
         let is_sustain_loop = tick.choice(tick.params.sample.looping) == LoopMode::Sustain && note.elapsed > 0.0;
-        if let Some((course, place)) = self.last[note.lane].filter(|_| is_sustain_loop && !note.is_starting)
-            && course.loops_backwards
-            && !note.course.loops_backwards
+        if let Some((region, position)) = self.last[note.lane].filter(|_| is_sustain_loop && !note.is_starting)
+            && region.loops_backwards
+            && !note.region.loops_backwards
         {
-            *travelled = place - note.course.origin;
+            *distance = position - note.region.origin;
         }
-        let mut cursor = Cursor { course: note.course, travelled: *travelled, speed };
-        if is_sustain_loop && !note.course.loops_backwards {
-            cursor.travelled = cursor.after(0.0) - note.course.origin;
+        let mut cursor = FileCursor { region: note.region, distance: *distance, speed };
+        if is_sustain_loop && !note.region.loops_backwards {
+            cursor.distance = cursor.after(0.0) - note.region.origin;
         }
-        *travelled = cursor.travelled + speed * TICK as f64;
+        *distance = cursor.distance + speed * TICK as f64;
         cursor
     }
 
@@ -224,13 +220,15 @@ impl Sampler {
         std::mem::swap(&mut self.vocoders.memory, memory);
     }
 
-    /// Overwrites `places`, without allocating.
-    pub fn report(&self, lane: usize, places: &mut SamplePlaces) {
-        places.grains.clear();
-        places.cursor = self.last[lane].map(|(course, place)| course.share(place));
-        if let Some((course, _)) = self.last[lane].filter(|_| self.mode == Some(SampleMode::Grains)) {
+    /// Overwrites `positions`, without allocating.
+    pub fn report(&self, lane: usize, positions: &mut SamplePositions) {
+        positions.grains.clear();
+        positions.cursor = self.last[lane].map(|(region, position)| region.fraction_of_file(position));
+        if let Some((region, _)) = self.last[lane].filter(|_| self.mode == Some(SampleMode::Grains)) {
             let grains = self.clouds[lane].grains.iter();
-            places.grains.extend(grains.map(|grain| [course.share(grain.place), grain.pan, grain.strength()]));
+            positions
+                .grains
+                .extend(grains.map(|grain| [region.fraction_of_file(grain.position), grain.pan, grain.strength()]));
         }
     }
 }

@@ -1,7 +1,7 @@
-//! A sample in small, for drawing.
+//! A small summary of a sample, for the editor to draw.
 
+use super::decoded::DecodedSample;
 use super::frames;
-use super::material::Source;
 use crate::params::Choice;
 use crate::params::sample::FrameLength;
 
@@ -11,14 +11,14 @@ const CYCLE_POINTS: usize = 192;
 
 pub struct Overview {
     pub seconds: f32,
-    /// The lowest and highest sample in each of equal stretches.
+    /// The lowest and highest sample in each column of the waveform.
     pub spans: Vec<[f32; 2]>,
-    /// One for each frame length. A built-in table has only its own.
+    /// A table for each choice of frame length. A built-in wavetable has only one.
     tables: Vec<TableOverview>,
 }
 
 pub struct TableOverview {
-    /// Evenly chosen frames.
+    /// Some evenly spaced frames, each reduced to [`CYCLE_POINTS`] points.
     pub cycles: Vec<Vec<f32>>,
     /// How many frames are played, and the samples in each.
     pub count: usize,
@@ -26,25 +26,25 @@ pub struct TableOverview {
 }
 
 impl Overview {
-    pub(super) fn of_file(source: &Source) -> Self {
-        let mid = source.mid();
-        let table = |frame: &FrameLength| TableOverview::of(&frames::cut(&mid, frame.samples().or(source.cycle)));
-        Self::with_tables(source, FrameLength::ALL.iter().map(table).collect())
+    pub(super) fn of_file(decoded: &DecodedSample) -> Self {
+        let mid = decoded.mid();
+        let table = |frame: &FrameLength| TableOverview::of(&frames::cut(&mid, frame.samples().or(decoded.cycle)));
+        Self::with_tables(decoded, FrameLength::ALL.iter().map(table).collect())
     }
 
-    pub(super) fn of_table(sweep: &Source, cycles: &[&[f32]]) -> Self {
+    pub(super) fn of_table(sweep: &DecodedSample, cycles: &[&[f32]]) -> Self {
         Self::with_tables(sweep, vec![TableOverview::of(cycles)])
     }
 
-    fn with_tables(source: &Source, tables: Vec<TableOverview>) -> Self {
-        let frames = source.frames();
+    fn with_tables(decoded: &DecodedSample, tables: Vec<TableOverview>) -> Self {
+        let frames = decoded.frames();
         let span = |column: usize| {
             let start = column * frames / COLUMNS;
             let end = ((column + 1) * frames / COLUMNS).max(start + 1);
-            let samples = source.channels.iter().flat_map(|channel| &channel[start..end]);
+            let samples = decoded.channels.iter().flat_map(|channel| &channel[start..end]);
             samples.fold([f32::MAX, f32::MIN], |[low, high], &sample| [low.min(sample), high.max(sample)])
         };
-        Self { seconds: frames as f32 / source.rate as f32, spans: (0..COLUMNS).map(span).collect(), tables }
+        Self { seconds: frames as f32 / decoded.rate as f32, spans: (0..COLUMNS).map(span).collect(), tables }
     }
 
     pub fn table(&self, frame: FrameLength) -> &TableOverview {

@@ -1,34 +1,36 @@
-//! Plain playback: the key sets the speed, and with it both pitch and time.
+//! The sample's plain playback, with its loops. The key sets the speed, and with it both pitch and time.
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::Note;
-use super::course::Course;
-use super::seam::{self, Joint, Seam, Seams};
-use super::tape::{Pair, Tape};
+use super::mipmap::{MidSide, Mipmap};
+use super::note::SamplerNote;
+use super::region::PlayRegion;
+use super::seam::{self, Seam, SeamKind, Seams};
 use crate::dsp::TICK;
 use crate::dsp::sinc::ONE;
 use crate::engines::Tick;
 use crate::params::Switch;
 use crate::params::sample::LoopMode;
 
-/// In seconds. The file fades out at its end, since many stop short; and when the loop is moved past the playhead, it
-/// fades across.
+/// Two fade times, in seconds. `END_FADE` fades out the end of the file, since many files stop abruptly. `JUMP_FADE` is
+/// the cross-fade when the loop is moved past the playhead.
 const END_FADE: f32 = 0.001;
 const JUMP_FADE: f32 = 0.005;
-/// In frames. A fade that would have to be cut to less than this is not worth having.
+/// A loop's fade is left out if it would have to be shortened to fewer than this many frames.
 const SHORTEST_CUT_FADE: f64 = 128.0;
 /// A loop whose ends have moved counts as moving for this many ticks.
 const SETTLING_TICKS: u8 = 16;
-/// A loop that differs from voice to voice needs its seam copied again for each. That is quick in this many octaves.
+/// When the loop differs from voice to voice, its seam must be copied again for each. That is quick enough only in this
+/// many of the mipmap's octaves.
 const QUICK_OCTAVES: usize = 2;
 
 #[derive(Clone, Copy, Default)]
 pub struct Playhead {
-    /// Along the note's course, or along that course turned round.
-    place: f64,
+    /// The position in frames, in the note's region, or in the mirrored region if `is_turned`.
+    position: f64,
     step: f64,
-    /// During a cross-fade, how far ahead the old head is, and the frames that the fade takes and has left.
+    /// During a cross-fade, `lead` is how far ahead the old head is, `fade` is the fade's length, and `fade_left` is
+    /// what remains of it. All are in frames.
     lead: f64,
     fade: f64,
     fade_left: f64,
@@ -41,37 +43,38 @@ pub struct Playhead {
     unsettled_ticks: u8,
 }
 
-/// How a loop is joined during one tick.
+/// The loop's ends, fades and seams as they apply during one tick.
 #[derive(Clone, Copy)]
-struct Lap {
-    course: Course,
+struct LoopSetup {
+    region: PlayRegion,
     /// Whether `sample.loop_fade` is above 0.
     is_faded: bool,
     /// The frames over which the loop's end fades into what comes before its start.
     fade: f64,
     /// Within this many frames of a seam, its copy is read. It is 0 if none is.
     seam_reach: f64,
-    /// How far before the frames `start` and `end` a ping-pong loop turns.
+    /// A ping-pong loop turns this many frames before its `start` and its `end`.
     turns_early: f64,
-    /// In the output's samples: the fade with which the playhead jumps when the loop has moved.
+    /// The length, in output samples, of the cross-fade with which the playhead jumps when the loop has moved.
     jump_fade: f64,
     fades_every_jump: bool,
 }
 
-/// One tick's places and gains, for one of the things that the playhead reads.
+/// The positions and gains for one tick of reading, by the playhead, by the old head of a cross-fade, or from a seam's
+/// copy.
 #[derive(Clone, Copy, Default)]
-struct Reading {
-    places: [i64; TICK],
+struct PendingRead {
+    positions: [i64; TICK],
     gains: [f32; TICK],
 }
 
-impl Reading {
-    fn set(&mut self, index: usize, place: i64, gain: f32) {
-        self.places[index] = place;
+impl PendingRead {
+    fn set(&mut self, index: usize, position: i64, gain: f32) {
+        self.positions[index] = position;
         self.gains[index] = gain;
     }
 
-    fn add_to(&self, sound: &mut Pair, read: Pair) {
+    fn add_to(&self, sound: &mut MidSide, read: MidSide) {
         for (sum, read) in sound.iter_mut().zip(read) {
             sum.iter_mut().zip(read).zip(self.gains).for_each(|((sum, sample), gain)| *sum += sample * gain);
         }
@@ -79,18 +82,18 @@ impl Reading {
 }
 
 impl Playhead {
-    pub fn start(note: &Note) -> Self {
+    pub fn start(note: &SamplerNote) -> Self {
         let step = f64::from(note.step);
-        let mut course = note.course;
-        let place = course.origin + note.elapsed * step;
-        let mut playhead = Self { place, step, ends: [course.start, course.end], ..Self::default() };
-        if playhead.must_turn(&course) {
-            playhead.turn(&course);
-            course = course.turned();
+        let mut region = note.region;
+        let position = region.origin + note.elapsed * step;
+        let mut playhead = Self { position, step, ends: [region.start, region.end], ..Self::default() };
+        if playhead.must_turn(&region) {
+            playhead.turn(&region);
+            region = region.mirrored();
         }
-        if course.looping == LoopMode::Forward {
-            playhead.has_wrapped = playhead.place >= course.end;
-            playhead.place = course.fold(playhead.place, false);
+        if region.looping == LoopMode::Forward {
+            playhead.has_wrapped = playhead.position >= region.end;
+            playhead.position = region.fold(playhead.position, false);
         }
         playhead
     }
@@ -100,97 +103,101 @@ impl Playhead {
         self.fade_left = 0.0;
     }
 
-    /// Along the note's course.
-    pub fn place(&self, course: &Course) -> f64 {
-        match course.looping {
-            _ if self.is_turned => course.frames - 1.0 - self.place,
-            LoopMode::PingPong => course.fold(self.place, false),
-            _ => self.place,
+    /// Returns the position in the note's own region, with any turns of the loop undone.
+    pub fn position(&self, region: &PlayRegion) -> f64 {
+        match region.looping {
+            _ if self.is_turned => region.frames - 1.0 - self.position,
+            LoopMode::PingPong => region.fold(self.position, false),
+            _ => self.position,
         }
     }
 
-    pub fn has_ended(&self, course: &Course) -> bool {
-        course.looping == LoopMode::Off && self.place(course) >= course.frames
+    pub fn has_ended(&self, region: &PlayRegion) -> bool {
+        region.looping == LoopMode::Off && self.position(region) >= region.frames
     }
 
-    pub fn play(&mut self, tick: &Tick, note: &Note, tape: &Tape, seams: &mut Seams) -> Pair {
+    pub fn play(&mut self, tick: &Tick, note: &SamplerNote, mipmap: &Mipmap, seams: &mut Seams) -> MidSide {
         let fastest = note.step.max(self.step as f32);
         let slide = (f64::from(note.step) - self.step) / TICK as f64;
-        if self.has_ended(&note.course) {
+        if self.has_ended(&note.region) {
             return [[0.0; TICK]; 2];
         }
-        self.follow_loop(&note.course);
-        let mut lap = self.lap(tick, note, fastest);
+        self.follow_loop(&note.region);
+        let mut setup = self.loop_setup(tick, note, fastest);
         let end_fade = f64::from(END_FADE * tick.rate * note.step);
-        let mut head = None::<Reading>;
-        let mut old_head = None::<Reading>;
-        let mut at_seams = [None::<(Seam, Reading)>; Joint::COUNT];
+        let mut head = None::<PendingRead>;
+        let mut old_head = None::<PendingRead>;
+        let mut at_seams = [None::<(Seam, PendingRead)>; SeamKind::COUNT];
         for index in 0..TICK {
-            if self.must_turn(&lap.course) {
-                self.turn(&lap.course);
-                lap = self.lap(tick, note, fastest);
+            if self.must_turn(&setup.region) {
+                self.turn(&setup.region);
+                setup = self.loop_setup(tick, note, fastest);
             }
-            let course = &lap.course;
-            let wraps = course.looping == LoopMode::Forward && !course.loops_backwards;
-            if wraps && self.place >= course.end - lap.fade && self.fade_left <= 0.0 {
-                self.jump(&lap);
+            let region = &setup.region;
+            let wraps = region.looping == LoopMode::Forward && !region.loops_backwards;
+            if wraps && self.position >= region.end - setup.fade && self.fade_left <= 0.0 {
+                self.jump(&setup);
             }
-            let place = if course.looping == LoopMode::PingPong {
-                course.fold(self.place + lap.turns_early, false) - lap.turns_early
+            let position = if region.looping == LoopMode::PingPong {
+                region.fold(self.position + setup.turns_early, false) - setup.turns_early
             } else {
-                self.place
+                self.position
             };
             let mut gain = 1.0;
             if self.fade_left > 0.0 {
                 let (old, new) = (FRAC_PI_2 * self.fade_left / self.fade).sin_cos();
-                old_head.get_or_insert_default().set(index, course.on_tape(self.place + self.lead), old as f32);
+                old_head.get_or_insert_default().set(
+                    index,
+                    region.file_position(self.position + self.lead),
+                    old as f32,
+                );
                 gain = new as f32;
                 self.fade_left -= self.step;
-            } else if course.looping == LoopMode::Off && self.place > course.frames - end_fade {
-                gain = ((course.frames - self.place) / end_fade).max(0.0) as f32;
+            } else if region.looping == LoopMode::Off && self.position > region.frames - end_fade {
+                gain = ((region.frames - self.position) / end_fade).max(0.0) as f32;
             }
-            match self.near_seam(&lap, place) {
-                None => head.get_or_insert_default().set(index, course.on_tape(place), gain),
-                Some((joint, offset)) => {
-                    let unread = || (Seam::new(joint, course, lap.is_faded), Reading::default());
-                    let (_, reading) = at_seams[joint as usize].get_or_insert_with(unread);
-                    reading.set(index, (offset * ONE as f64) as i64, gain);
+            match self.near_seam(&setup, position) {
+                None => head.get_or_insert_default().set(index, region.file_position(position), gain),
+                Some((kind, offset)) => {
+                    let unread = || (Seam::new(kind, region, setup.is_faded), PendingRead::default());
+                    let (_, pending) = at_seams[kind as usize].get_or_insert_with(unread);
+                    pending.set(index, (offset * ONE as f64) as i64, gain);
                 }
             }
-            self.place += self.step;
+            self.position += self.step;
             self.step += slide;
         }
         self.step = note.step.into();
 
         let mut sound = [[0.0; TICK]; 2];
-        for reading in head.iter().chain(&old_head) {
-            reading.add_to(&mut sound, tape.read(tick.width, fastest, &reading.places));
+        for pending in head.iter().chain(&old_head) {
+            pending.add_to(&mut sound, mipmap.read(tick.width, fastest, &pending.positions));
         }
-        for (seam, reading) in at_seams.iter().flatten() {
-            reading.add_to(&mut sound, seams.read(tick.width, tape, *seam, fastest, &reading.places));
+        for (seam, pending) in at_seams.iter().flatten() {
+            pending.add_to(&mut sound, seams.read(tick.width, mipmap, *seam, fastest, &pending.positions));
         }
         sound
     }
 
-    /// Takes up what has happened to the loop since the last tick.
-    fn follow_loop(&mut self, course: &Course) {
-        let ends = [course.start, course.end];
+    /// Responds to changes of the loop's ends or direction since the last tick.
+    fn follow_loop(&mut self, region: &PlayRegion) {
+        let ends = [region.start, region.end];
         let has_moved = std::mem::replace(&mut self.ends, ends) != ends;
         self.unsettled_ticks = if has_moved { SETTLING_TICKS } else { self.unsettled_ticks.saturating_sub(1) };
-        if self.is_turned && !course.loops_backwards {
-            self.place = self.place(course);
+        if self.is_turned && !region.loops_backwards {
+            self.position = self.position(region);
             self.lead = -self.lead;
             self.is_turned = false;
             self.has_wrapped = false;
         }
     }
 
-    fn lap(&self, tick: &Tick, note: &Note, fastest: f32) -> Lap {
+    fn loop_setup(&self, tick: &Tick, note: &SamplerNote, fastest: f32) -> LoopSetup {
         let ids = &tick.params.sample;
-        let course = if self.is_turned { note.course.turned() } else { note.course };
-        let fade = f64::from(tick.get_lane(note.lane, ids.loop_fade)) * (course.end - course.start);
-        let plain = Lap {
-            course,
+        let region = if self.is_turned { note.region.mirrored() } else { note.region };
+        let fade = f64::from(tick.get_lane(note.lane, ids.loop_fade)) * (region.end - region.start);
+        let plain = LoopSetup {
+            region,
             is_faded: fade > 0.0,
             fade,
             seam_reach: 0.0,
@@ -198,23 +205,23 @@ impl Playhead {
             jump_fade: f64::from(JUMP_FADE * tick.rate),
             fades_every_jump: false,
         };
-        if course.looping == LoopMode::Off {
+        if region.looping == LoopMode::Off {
             return plain;
         }
         if tick.choice(ids.legacy_loop) == Switch::On {
             // Where too little comes before the loop for its fade, the loop starts later.
-            let shortens = course.looping == LoopMode::Forward && !course.loops_backwards;
-            let start = if shortens { course.start.max(fade) } else { course.start };
-            return Lap { course: Course { start, ..course }, ..plain };
+            let shortens = region.looping == LoopMode::Forward && !region.loops_backwards;
+            let start = if shortens { region.start.max(fade) } else { region.start };
+            return LoopSetup { region: PlayRegion { start, ..region }, ..plain };
         }
-        // The fade draws on what comes before the loop, and is cut to what there is.
-        let has_room = fade <= course.start || course.start >= SHORTEST_CUT_FADE;
-        let fade = if has_room { fade.min(course.start) } else { 0.0 };
+        // The fade mixes in the audio before the loop's start, so it can be no longer than that audio.
+        let has_room = fade <= region.start || region.start >= SHORTEST_CUT_FADE;
+        let fade = if has_room { fade.min(region.start) } else { 0.0 };
         let is_moving = self.unsettled_ticks > 0;
         let is_per_voice = [ids.loop_start, ids.loop_end].iter().any(|&id| tick.overrides.get(id).is_some());
-        let octave = Tape::octave_for(fastest, 2.0);
+        let octave = Mipmap::octave_for(fastest, 2.0);
         let has_copy = !is_moving && octave < if is_per_voice { QUICK_OCTAVES } else { seam::OCTAVES };
-        Lap {
+        LoopSetup {
             fade,
             seam_reach: if has_copy { seam::reach(octave) as f64 } else { 0.0 },
             // It turns between two frames, so that it plays neither of those outside the loop.
@@ -224,55 +231,60 @@ impl Playhead {
         }
     }
 
-    /// The seam whose copy is to be read at this place, and the frames from the seam to the place.
-    fn near_seam(&self, lap: &Lap, place: f64) -> Option<(Joint, f64)> {
-        if lap.seam_reach == 0.0 {
+    /// If this position must be read from a seam's copy, returns the kind of seam and the position's offset from it in
+    /// frames.
+    fn near_seam(&self, setup: &LoopSetup, position: f64) -> Option<(SeamKind, f64)> {
+        if setup.seam_reach == 0.0 {
             return None;
         }
-        let course = &lap.course;
-        let is_ping_pong = course.looping == LoopMode::PingPong;
-        let wrap = (lap.fade == 0.0).then_some(Joint::Wrap);
-        let (joint, offset) = if place - course.start < course.end - place {
-            // What comes before the loop leads into its first lap.
-            let joint = match is_ping_pong {
-                true => (self.place >= course.end).then_some(Joint::TurnAtStart),
+        let region = &setup.region;
+        let is_ping_pong = region.looping == LoopMode::PingPong;
+        let wrap = (setup.fade == 0.0).then_some(SeamKind::Wrap);
+        let (kind, offset) = if position - region.start < region.end - position {
+            // On the first pass there is no seam at the loop's start, since the audio before the loop leads into it.
+            let kind = match is_ping_pong {
+                true => (self.position >= region.end).then_some(SeamKind::TurnAtStart),
                 false if self.has_wrapped => wrap,
-                false => self.is_turned.then_some(Joint::TurnAtStart),
+                false => self.is_turned.then_some(SeamKind::TurnAtStart),
             };
-            (joint, place - course.start)
+            (kind, position - region.start)
         } else {
-            (if is_ping_pong || course.loops_backwards { Some(Joint::TurnAtEnd) } else { wrap }, place - course.end)
+            (
+                if is_ping_pong || region.loops_backwards { Some(SeamKind::TurnAtEnd) } else { wrap },
+                position - region.end,
+            )
         };
-        joint.filter(|_| offset.abs() < lap.seam_reach).map(|joint| (joint, offset))
+        kind.filter(|_| offset.abs() < setup.seam_reach).map(|kind| (kind, offset))
     }
 
-    fn must_turn(&self, course: &Course) -> bool {
-        course.loops_backwards && self.place >= course.end - 0.5
+    fn must_turn(&self, region: &PlayRegion) -> bool {
+        region.loops_backwards && self.position >= region.end - 0.5
     }
 
-    /// Goes on as far into the turned loop as it has come past the loop's end.
-    fn turn(&mut self, course: &Course) {
-        let overshoot = self.place - course.end;
-        let place = course.turned().start + overshoot;
-        // If the loop's end has been moved past the playhead, it turns where it is, and finds the loop by itself.
+    /// Reverses direction at the loop's end. Any overshoot past the end carries over into the mirrored loop.
+    fn turn(&mut self, region: &PlayRegion) {
+        let overshoot = self.position - region.end;
+        let position = region.mirrored().start + overshoot;
+        // If the loop's end has been moved behind the playhead, the playhead turns where it is and runs back into the
+        // loop.
         let is_far_past = overshoot > 2.0 * self.step && self.unsettled_ticks > 0;
-        self.place = if is_far_past { course.frames - 1.0 - self.place } else { place };
+        self.position = if is_far_past { region.frames - 1.0 - self.position } else { position };
         self.is_turned = true;
         self.has_wrapped = false;
     }
 
-    fn jump(&mut self, lap: &Lap) {
-        let Lap { course, fade, .. } = *lap;
-        let length = course.end - course.start;
-        let overshoot = self.place - (course.end - fade);
-        let place = course.start - fade + overshoot % length;
-        self.lead = self.place - place;
-        self.place = place;
+    fn jump(&mut self, setup: &LoopSetup) {
+        let LoopSetup { region, fade, .. } = *setup;
+        let length = region.end - region.start;
+        let overshoot = self.position - (region.end - fade);
+        let position = region.start - fade + overshoot % length;
+        self.lead = self.position - position;
+        self.position = position;
         self.has_wrapped = true;
         self.fade = fade;
         self.fade_left = fade - overshoot;
-        if overshoot > 2.0 * self.step || lap.fades_every_jump {
-            self.fade = (lap.jump_fade * self.step).min(length - overshoot % length);
+        if overshoot > 2.0 * self.step || setup.fades_every_jump {
+            self.fade = (setup.jump_fade * self.step).min(length - overshoot % length);
             self.fade_left = self.fade;
         }
     }

@@ -1,56 +1,59 @@
-//! The places where a loop joins itself.
+//! The seams of a loop: the points at which the playhead wraps round or turns back.
 //!
 //! Interpolation reaches to both sides of the playhead, and so near a loop's ends it would read what lies outside the
 //! loop. There the playhead reads a short copy instead, which holds the frames in the order in which they are played.
 
 use std::ops::Range;
 
-use super::course::Course;
-use super::tape::{Pair, Tape};
+use super::mipmap::{MidSide, Mipmap};
+use super::region::PlayRegion;
 use crate::dsp::TICK;
 use crate::dsp::lanes::Width;
 use crate::dsp::sinc::{self, Kernel, ONE, REACH};
 
-/// Copies are made for this many of the tape's octaves. Each takes twice as long to make as the one before.
+/// Copies are made for this many of the mipmap's octaves. Each takes twice as long to make as the one before.
 pub const OCTAVES: usize = 6;
 /// A step at the seam is smoothed over this many frames before it.
-const MENDED_FRAMES: usize = 128;
-/// In seconds. A shorter loop is heard as a pitch, and its seam as a part of its tone.
-const SHORTEST_MENDED_LOOP: f32 = 0.05;
+const SMOOTHED_FRAMES: usize = 128;
+/// A seam is smoothed only in a loop of at least this many seconds. A shorter loop is heard as a pitch, and its seam as
+/// a part of its tone.
+const SHORTEST_SMOOTHED_LOOP: f32 = 0.05;
 /// The seam is compared with this many frames on each side of it.
 const COMPARED_FRAMES: i64 = 256;
-/// The seam clicks if it is this many times as sharp a corner as any there.
+/// The seam counts as a click if its corner (second difference) is this many times the largest among those frames.
 const CLICK: f32 = 1.5;
 /// The loop begins with an attack if its start is this many times as loud as its end.
 const ATTACK: f32 = 4.0;
 
 /// What the playhead does at a seam.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Joint {
-    /// It goes from the loop's end to its start.
+pub enum SeamKind {
+    /// The playhead jumps from the loop's end to its start.
     Wrap,
     TurnAtEnd,
     TurnAtStart,
 }
 
-impl Joint {
+impl SeamKind {
     pub const COUNT: usize = 3;
 }
 
+/// One seam of a loop, with all that decides the contents of its copy.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Seam {
-    joint: Joint,
+    kind: SeamKind,
     start: i64,
     end: i64,
     is_reversed: bool,
     /// Whether a click at a wrap may be smoothed.
-    may_mend: bool,
+    may_smooth: bool,
 }
 
-/// How many frames from a seam the copy is needed, when the tape is read in this octave.
+/// Returns how many frames from a seam the copy is needed, when the mipmap is read in this octave.
 pub const fn reach(octave: usize) -> usize {
-    // The halvings of the rate together reach nearly as far as the interpolation itself.
-    ((2 * REACH) << octave) + MENDED_FRAMES
+    // The reach is doubled because the mipmap's decimation filters together reach nearly as far as the interpolation
+    // kernel does.
+    ((2 * REACH) << octave) + SMOOTHED_FRAMES
 }
 
 /// The samples of a copy on each side of its seam.
@@ -64,23 +67,23 @@ const fn half_source(octave: usize) -> usize {
 }
 
 impl Seam {
-    pub fn new(joint: Joint, course: &Course, may_mend: bool) -> Self {
-        Self { joint, start: course.start as i64, end: course.end as i64, is_reversed: course.is_reversed, may_mend }
+    pub fn new(kind: SeamKind, region: &PlayRegion, may_smooth: bool) -> Self {
+        Self { kind, start: region.start as i64, end: region.end as i64, is_reversed: region.is_reversed, may_smooth }
     }
 
     /// The frame that is played this many frames after the seam.
     fn frame(&self, channel: &[f32], offset: i64) -> f32 {
         let length = self.end - self.start;
-        let within = match self.joint {
-            Joint::Wrap => offset.rem_euclid(length),
-            Joint::TurnAtStart | Joint::TurnAtEnd => {
-                let from_start = if self.joint == Joint::TurnAtEnd { offset + length } else { offset };
+        let within = match self.kind {
+            SeamKind::Wrap => offset.rem_euclid(length),
+            SeamKind::TurnAtStart | SeamKind::TurnAtEnd => {
+                let from_start = if self.kind == SeamKind::TurnAtEnd { offset + length } else { offset };
                 let in_round_trip = from_start.rem_euclid(2 * length);
                 in_round_trip.min(2 * length - 1 - in_round_trip)
             }
         };
-        let place = self.start + within;
-        let index = if self.is_reversed { channel.len() as i64 - 1 - place } else { place };
+        let position = self.start + within;
+        let index = if self.is_reversed { channel.len() as i64 - 1 - position } else { position };
         channel.get(index as usize).copied().unwrap_or(0.0)
     }
 
@@ -102,12 +105,14 @@ impl Seam {
             *sample = self.frame(channel, offset);
         }
         let length = (self.end - self.start) as usize;
-        let is_long = length as f32 >= SHORTEST_MENDED_LOOP * rate && length > 2 * middle.min(COMPARED_FRAMES as usize);
-        if self.joint == Joint::Wrap && self.may_mend && is_long && self.clicks(channel) {
-            // The loop's start, mirrored through its first point, leads into it with the right level and slope.
-            for distance in 1..MENDED_FRAMES {
+        let is_long =
+            length as f32 >= SHORTEST_SMOOTHED_LOOP * rate && length > 2 * middle.min(COMPARED_FRAMES as usize);
+        if self.kind == SeamKind::Wrap && self.may_smooth && is_long && self.clicks(channel) {
+            // The loop's end is faded into its start mirrored through the first sample, which arrives at the seam with
+            // the right level and slope.
+            for distance in 1..SMOOTHED_FRAMES {
                 let lead_in = 2.0 * out[middle] - out[middle + distance];
-                let x = 1.0 - distance as f32 / MENDED_FRAMES as f32;
+                let x = 1.0 - distance as f32 / SMOOTHED_FRAMES as f32;
                 let sample = &mut out[middle - distance];
                 *sample += (lead_in - *sample) * x * x * (3.0 - 2.0 * x);
             }
@@ -116,15 +121,15 @@ impl Seam {
 }
 
 struct SeamCopy {
-    /// The serial of the tape, and the seam.
+    /// What this is a copy of: the mipmap's serial number, and the seam.
     holds: Option<(u64, Seam)>,
-    /// Mid and side.
+    /// The mid and side channels.
     channels: [Box<[f32]>; 2],
 }
 
-/// The latest copy for each octave and joint. Voices mostly have the same loop, and so share them.
+/// The latest copy for each octave and kind of seam. Voices mostly have the same loop, and so use the same copies.
 pub struct Seams {
-    copies: [[SeamCopy; Joint::COUNT]; OCTAVES],
+    copies: [[SeamCopy; SeamKind::COUNT]; OCTAVES],
     scratch: Box<[f32]>,
 }
 
@@ -140,14 +145,14 @@ impl Default for Seams {
 }
 
 impl Seams {
-    /// Reads as [`Tape::read`] does, at places that count from the seam and lie within its [`reach`].
-    pub fn read(&mut self, width: Width, tape: &Tape, seam: Seam, step: f32, places: &[i64; TICK]) -> Pair {
-        let octave = Tape::octave_for(step, 2.0).min(OCTAVES - 1);
-        let copy = &mut self.copies[octave][seam.joint as usize];
-        if copy.holds.replace((tape.serial, seam)) != Some((tape.serial, seam)) {
-            for (channel, samples) in copy.channels.iter_mut().enumerate().take(1 + usize::from(tape.is_stereo())) {
+    /// Reads as [`Mipmap::read`] does, at positions that count from the seam and lie within its [`reach`].
+    pub fn read(&mut self, width: Width, mipmap: &Mipmap, seam: Seam, step: f32, positions: &[i64; TICK]) -> MidSide {
+        let octave = Mipmap::octave_for(step, 2.0).min(OCTAVES - 1);
+        let copy = &mut self.copies[octave][seam.kind as usize];
+        if copy.holds.replace((mipmap.serial, seam)) != Some((mipmap.serial, seam)) {
+            for (channel, samples) in copy.channels.iter_mut().enumerate().take(1 + usize::from(mipmap.is_stereo())) {
                 let mut length = 2 * half_source(octave);
-                seam.unroll(tape.channel(channel), tape.rate, &mut self.scratch[..length]);
+                seam.unroll(mipmap.channel(channel), mipmap.rate, &mut self.scratch[..length]);
                 for _ in 0..octave {
                     length = sinc::halve_in_place(&mut self.scratch[..length]);
                 }
@@ -155,8 +160,8 @@ impl Seams {
             }
         }
         let [mid, side] = &copy.channels;
-        let side = if tape.is_stereo() { &side[..] } else { &[] };
-        let places = places.map(|place| (place >> octave) + half_length(octave) as i64 * ONE);
-        Kernel::for_step(step / (1 << octave) as f32).read(width, [mid, side], &places)
+        let side = if mipmap.is_stereo() { &side[..] } else { &[] };
+        let positions = positions.map(|position| (position >> octave) + half_length(octave) as i64 * ONE);
+        Kernel::for_step(step / (1 << octave) as f32).read(width, [mid, side], &positions)
     }
 }

@@ -8,8 +8,9 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize, Serializer};
 use thiserror::Error;
 
-use super::material::{Material, Source};
+use super::decoded::DecodedSample;
 use super::overview::Overview;
+use super::prepared::PreparedSample;
 use crate::dsp::packing;
 use crate::params::Choice;
 use crate::params::sample::FrameLength;
@@ -18,19 +19,21 @@ const LONGEST_NAME: usize = 255;
 /// The packed form holds no sample above this.
 const LARGEST: f32 = 2.0;
 
-/// It plays from the packed form even when it has just been read, so saving it changes nothing. Equal samples share
-/// one copy of that, and of what is prepared from it, across all instances.
+/// A sample that the user has loaded. It always plays from its packed form, even just after it is read, so saving it
+/// cannot change the sound. Equal samples use one copy of the packed and prepared data, across all instances.
 #[derive(Clone, Deserialize)]
 #[serde(try_from = "Stored")]
-pub struct Sample(Arc<Shared>);
+pub struct Sample(Arc<SharedSample>);
 
-struct Shared {
+struct SharedSample {
     stored: Stored,
     overview: Overview,
-    /// Large, and so kept only while a synth has it, and not by the undo history. There is one for each frame length.
-    materials: Mutex<[Weak<Material>; FrameLength::ALL.len()]>,
+    /// The prepared sample for each frame length. These are large, so they are held weakly and live only while a synth
+    /// plays them, not while the undo history has the sample.
+    prepared_cuts: Mutex<[Weak<PreparedSample>; FrameLength::ALL.len()]>,
 }
 
+/// A sample as it is written in a preset.
 #[derive(PartialEq, Serialize, Deserialize)]
 struct Stored {
     #[serde(default)]
@@ -60,28 +63,29 @@ pub enum SampleError {
     Damaged,
 }
 
-static LOADED: Mutex<Vec<Weak<Shared>>> = Mutex::new(Vec::new());
+static LOADED: Mutex<Vec<Weak<SharedSample>>> = Mutex::new(Vec::new());
 
 impl Sample {
     pub const MOST_SECONDS: usize = 120;
-    /// In both channels together: a minute of stereo at 192 kHz.
+    /// The most samples in all channels together, which is a minute of stereo at 192 kHz.
     pub const MOST_SAMPLES: usize = 60 * 2 * 192_000;
     const RATES: RangeInclusive<u32> = 1000..=768_000;
 
-    /// Takes one or two channels of finite samples. Returns by how many decibels it had to turn them down, if at all.
-    pub fn new(name: &str, mut source: Source) -> Result<(Self, f32), SampleError> {
-        let peak = source.channels.iter().flatten().fold(0.0_f32, |peak, sample| peak.max(sample.abs()));
+    /// Packs one or two channels of finite samples. Also returns by how many decibels they had to be turned down to
+    /// fit, which is usually 0.
+    pub fn new(name: &str, mut decoded: DecodedSample) -> Result<(Self, f32), SampleError> {
+        let peak = decoded.channels.iter().flatten().fold(0.0_f32, |peak, sample| peak.max(sample.abs()));
         let excess = if peak > LARGEST { peak } else { 1.0 };
-        source.channels.iter_mut().flatten().for_each(|sample| *sample /= excess);
+        decoded.channels.iter_mut().flatten().for_each(|sample| *sample /= excess);
         let stored = Stored {
             name: name.to_owned(),
-            rate: source.rate,
-            channels: source.channels.len(),
-            frames: source.frames(),
-            cycle: source.cycle,
-            is_cycle_guessed: source.is_cycle_guessed,
-            looped: source.looped,
-            samples: BASE64_STANDARD.encode(packing::pack(&source.channels)),
+            rate: decoded.rate,
+            channels: decoded.channels.len(),
+            frames: decoded.frames(),
+            cycle: decoded.cycle,
+            is_cycle_guessed: decoded.is_cycle_guessed,
+            looped: decoded.looped,
+            samples: BASE64_STANDARD.encode(packing::pack(&decoded.channels)),
         };
         Ok((stored.try_into()?, 20.0 * excess.log10()))
     }
@@ -107,7 +111,7 @@ impl Sample {
         self.0.stored.cycle.is_some()
     }
 
-    /// The length at which its frames are cut unless `sample.frame` gives one, if its file did not state that.
+    /// Returns the frame length that is used when `sample.frame` is automatic, or `None` if the file stated its own.
     pub fn guessed_cycle(&self) -> Option<usize> {
         let is_stated = self.is_wavetable() && !self.0.stored.is_cycle_guessed;
         (!is_stated).then(|| self.overview().table(FrameLength::Auto).length)
@@ -123,40 +127,40 @@ impl Sample {
     }
 
     /// Unpacks it, which is slow.
-    pub fn source(&self) -> Source {
+    pub fn decoded(&self) -> DecodedSample {
         self.0.stored.unpack().expect("it was unpacked when it was loaded")
     }
 
-    /// Slow, unless a synth plays it already.
-    pub fn material(&self, frame: FrameLength) -> Arc<Material> {
-        let mut materials = self.0.materials.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(material) = materials[frame.index()].upgrade() {
-            return material;
+    /// Returns the sample prepared for playing. This is slow, unless a synth plays it already.
+    pub fn prepared(&self, frame: FrameLength) -> Arc<PreparedSample> {
+        let mut prepared_cuts = self.0.prepared_cuts.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(prepared) = prepared_cuts[frame.index()].upgrade() {
+            return prepared;
         }
-        let material = Arc::new(match materials.iter().find_map(Weak::upgrade) {
+        let prepared = Arc::new(match prepared_cuts.iter().find_map(Weak::upgrade) {
             Some(other_cut) => other_cut.recut(frame),
-            None => Material::of_file(&self.source(), frame),
+            None => PreparedSample::of_file(&self.decoded(), frame),
         });
-        materials[frame.index()] = Arc::downgrade(&material);
-        material
+        prepared_cuts[frame.index()] = Arc::downgrade(&prepared);
+        prepared
     }
 }
 
 impl Stored {
-    fn unpack(&self) -> Result<Source, SampleError> {
+    fn unpack(&self) -> Result<DecodedSample, SampleError> {
         let Self { rate, channels, frames, cycle, is_cycle_guessed, looped, .. } = *self;
         let most = Sample::MOST_SECONDS.saturating_mul(rate as usize).min(Sample::MOST_SAMPLES / channels.max(1));
         if !(Sample::RATES.contains(&rate) && (1..=2).contains(&channels) && (1..=most).contains(&frames)) {
             return Err(SampleError::Size);
         }
-        let has_bad_cycle = cycle.is_some_and(|cycle| !(2..=frames.min(Source::LONGEST_CYCLE)).contains(&cycle));
+        let has_bad_cycle = cycle.is_some_and(|cycle| !(2..=frames.min(DecodedSample::LONGEST_CYCLE)).contains(&cycle));
         if has_bad_cycle || looped.is_some_and(|[start, end]| start >= end || end > frames) {
             return Err(SampleError::Marks);
         }
         let packed = BASE64_STANDARD.decode(&self.samples).map_err(|_| SampleError::Damaged)?;
         let mut channels = packing::unpack(&packed, channels, frames).ok_or(SampleError::Damaged)?;
         channels.iter_mut().flatten().for_each(|sample| *sample = sample.clamp(-LARGEST, LARGEST));
-        Ok(Source { rate, channels, cycle, is_cycle_guessed, looped })
+        Ok(DecodedSample { rate, channels, cycle, is_cycle_guessed, looped })
     }
 }
 
@@ -171,7 +175,7 @@ impl TryFrom<Stored> for Sample {
             return Ok(Self(shared));
         }
         let overview = Overview::of_file(&stored.unpack()?);
-        let shared = Arc::new(Shared { stored, overview, materials: Mutex::default() });
+        let shared = Arc::new(SharedSample { stored, overview, prepared_cuts: Mutex::default() });
         loaded.push(Arc::downgrade(&shared));
         Ok(Self(shared))
     }

@@ -6,8 +6,9 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 
-use super::material::{Material, Source};
+use super::decoded::DecodedSample;
 use super::overview::Overview;
+use super::prepared::PreparedSample;
 use crate::dsp::random;
 use crate::params::Choice;
 use crate::params::sample::BuiltInTable;
@@ -16,8 +17,8 @@ const FRAMES: usize = 49;
 const CYCLE: usize = 2048;
 /// Every frame has the power of a sine of amplitude 1, unless it would then peak above this.
 const HIGHEST_PEAK: f32 = 2.0;
-/// Outside wavetable mode a table is a recording of a sweep through it, at middle C. At this rate a period of that is
-/// a whole number of samples, to within a tenth of a cent.
+/// Outside wavetable mode, a table is played as a recording of a sweep through its frames at middle C. At this sample
+/// rate the period of middle C is a whole number of samples, to within a tenth of a cent.
 const SWEEP_RATE: u32 = 50_232;
 const SWEEP_PERIOD: usize = 192;
 const SWEEP_PERIODS: usize = 785;
@@ -33,11 +34,11 @@ const VOWELS: [[f32; 3]; 5] = [
 const VOWEL_PITCH: f32 = 130.8;
 
 enum Formula {
-    /// Of the position and the phase in turns.
+    /// Gives the sample for a table position and a phase in turns.
     Wave(fn(f32, f32) -> f32),
-    /// Of the position and a harmonic's number: the amplitude of its sine.
+    /// Gives the amplitude of a harmonic's sine, for a table position and the harmonic's number.
     Sines(fn(f32, f32) -> f32),
-    /// The same, with a phase in radians.
+    /// Gives a harmonic's amplitude and its phase in radians, for a table position and the harmonic's number.
     Partials(fn(f32, f32) -> (f32, f32)),
 }
 
@@ -45,8 +46,8 @@ fn sine(turns: f32) -> f32 {
     (TAU * turns).sin()
 }
 
-/// Moves evenly through a list as the position goes from 0 to 1.
-fn along(position: f32, values: &[f32]) -> f32 {
+/// Interpolates linearly through a list as the position goes from 0 to 1.
+fn interpolate(position: f32, values: &[f32]) -> f32 {
     let place = position * (values.len() - 1) as f32;
     let index = (place as usize).min(values.len() - 2);
     values[index] + (values[index + 1] - values[index]) * (place - index as f32)
@@ -56,8 +57,8 @@ fn odd(number: f32) -> f32 {
     number % 2.0
 }
 
-/// A fixed chance from 0 to 1 for each pair of numbers.
-fn chance(one: f32, other: u32) -> f32 {
+/// Returns a fixed random number from 0 to 1 for each pair of numbers.
+fn fixed_random(one: f32, other: u32) -> f32 {
     random::seed(one as u32 * 64 + other) as u32 as f32 / u32::MAX as f32
 }
 
@@ -67,7 +68,7 @@ fn formula(table: BuiltInTable) -> Formula {
         BuiltInTable::Saw => Sines(|p, k| (1.0 - p * (1.0 - odd(k))) / k),
         BuiltInTable::Classic => Sines(|p, k| {
             let triangle = (FRAC_PI_2 * (k % 4.0)).sin() * odd(k) / (k * k);
-            along(p, &[f32::from(k == 1.0), triangle, odd(k) / k, 1.0 / k])
+            interpolate(p, &[f32::from(k == 1.0), triangle, odd(k) / k, 1.0 / k])
         }),
         BuiltInTable::Pulse => {
             Partials(|p, k| ((PI * k * (0.5 - 0.48 * p)).sin() / k, FRAC_PI_2 - FRAC_PI_2 * (k % 4.0)))
@@ -102,7 +103,7 @@ fn formula(table: BuiltInTable) -> Formula {
                 .sin()
         }),
         BuiltInTable::Summation => Sines(|p, k| (1.0 - (-4.5 * p).exp2()).powi(k as i32 - 1)),
-        // Plucked at a seventh of its length, as it dies away.
+        // This is a string plucked at a seventh of its length, which dies away as the position rises.
         BuiltInTable::String => Sines(|p, k| (PI * k / 7.0).sin() / k * (-0.06 * p * p * (k * k - 1.0)).exp()),
         BuiltInTable::Iteration => Wave(|p, x| (0..4).fold(0.6 * sine(x), |x, _| ((1.2 + 2.1 * p) * x).sin())),
         BuiltInTable::Chebyshev => Wave(|p, x| {
@@ -114,7 +115,7 @@ fn formula(table: BuiltInTable) -> Formula {
         }),
         BuiltInTable::Vowels => Partials(|p, k| {
             let resonance = |(formant, width): (usize, f32)| {
-                let centre = along(p, &VOWELS.map(|vowel| vowel[formant]));
+                let centre = interpolate(p, &VOWELS.map(|vowel| vowel[formant]));
                 let ratio = k * VOWEL_PITCH / centre;
                 Complex32::new(1.0 - ratio * ratio, ratio * width / centre).inv()
             };
@@ -127,8 +128,8 @@ fn formula(table: BuiltInTable) -> Formula {
             Sines(|p, k| (0.15 + (-((k.log2() - 1.0 - 4.5 * p) / 0.3).powi(2)).exp() * k.powf(0.8)) / k)
         }
         BuiltInTable::Glass => Partials(|p, k| {
-            let weights = [0, 1, 2, 3, 4, 5].map(|scene| chance(k, scene).powi(8));
-            (f32::from(k == 1.0) * 0.5 + along(p, &weights) * (-k / 24.0).exp(), TAU * chance(k, 9))
+            let weights = [0, 1, 2, 3, 4, 5].map(|scene| fixed_random(k, scene).powi(8));
+            (f32::from(k == 1.0) * 0.5 + interpolate(p, &weights) * (-k / 24.0).exp(), TAU * fixed_random(k, 9))
         }),
         // Brün's sound is a set of single periods of different lengths, one after another. Here the four lengths go
         // from nearly one period alone to a falling series.
@@ -178,14 +179,14 @@ fn cycles(table: BuiltInTable) -> Vec<Vec<f32>> {
     (0..FRAMES).map(cycle).collect()
 }
 
-fn sweep(cycles: &[&[f32]]) -> Source {
+fn sweep(cycles: &[&[f32]]) -> DecodedSample {
     let mut planner = RealFftPlanner::new();
     let forward = planner.plan_fft_forward(CYCLE);
     let inverse = planner.plan_fft_inverse(SWEEP_PERIOD);
     let period_of = |cycle: &&[f32]| {
         let mut spectrum = forward.make_output_vec();
         forward.process(&mut cycle.to_vec(), &mut spectrum).expect("the sizes are the plan's own");
-        // Up to 22 kHz, which leaves the kernels room.
+        // Only harmonics up to 22 kHz are kept, which leaves a transition band for the interpolation kernels.
         spectrum[85..].fill(Complex32::ZERO);
         spectrum[0] = Complex32::ZERO;
         let mut period = inverse.make_output_vec();
@@ -199,20 +200,20 @@ fn sweep(cycles: &[&[f32]]) -> Source {
         let [early, late] = [0, 1].map(|next| periods[(place as usize).min(FRAMES - 2) + next][index % SWEEP_PERIOD]);
         (early + (late - early) * place.fract()) / CYCLE as f32
     };
-    Source { rate: SWEEP_RATE, channels: vec![(0..frames).map(sample).collect()], ..Source::default() }
+    DecodedSample { rate: SWEEP_RATE, channels: vec![(0..frames).map(sample).collect()], ..DecodedSample::default() }
 }
 
-fn with_parts<T>(table: BuiltInTable, take: impl FnOnce(&Source, &[&[f32]]) -> T) -> T {
+fn with_parts<T>(table: BuiltInTable, take: impl FnOnce(&DecodedSample, &[&[f32]]) -> T) -> T {
     let cycles = cycles(table);
     let cycles: Vec<&[f32]> = cycles.iter().map(Vec::as_slice).collect();
     take(&sweep(&cycles), &cycles)
 }
 
-/// Slow, unless a synth plays it already.
-pub fn built_in_material(table: BuiltInTable) -> Arc<Material> {
-    static IN_USE: [Mutex<Weak<Material>>; BuiltInTable::ALL.len()] = [const { Mutex::new(Weak::new()) }; _];
-    let make = || with_parts(table, |source, cycles| Material::of_table(table, source, cycles));
-    Material::shared(&IN_USE[table.index()], make)
+/// Returns a built-in table prepared for playing. This is slow, unless a synth plays it already.
+pub fn prepared_table(table: BuiltInTable) -> Arc<PreparedSample> {
+    static IN_USE: [Mutex<Weak<PreparedSample>>; BuiltInTable::ALL.len()] = [const { Mutex::new(Weak::new()) }; _];
+    let make = || with_parts(table, |decoded, cycles| PreparedSample::of_table(table, decoded, cycles));
+    PreparedSample::shared(&IN_USE[table.index()], make)
 }
 
 pub fn built_in_overview(table: BuiltInTable) -> &'static Overview {

@@ -19,7 +19,7 @@ const BANDS_AN_OCTAVE: f32 = 3.0;
 const POINTS: usize = 4;
 
 /// All the frames, with no harmonic above `harmonics`.
-struct Band {
+struct TableBand {
     harmonics: usize,
     /// A cycle has 2 to this power of samples.
     bits: u32,
@@ -28,12 +28,12 @@ struct Band {
 
 pub struct Wavetable {
     frames: usize,
-    /// From the most harmonics to one.
-    bands: Vec<Band>,
+    /// The bands, from the one with the most harmonics down to the one with a single harmonic.
+    bands: Vec<TableBand>,
 }
 
 impl Wavetable {
-    /// Takes cycles of one length, of any size. Their offset is left out.
+    /// Builds a table from cycles of equal length, which may be any length. Their DC offset is removed.
     pub fn new(cycles: &[&[f32]]) -> Self {
         let length = cycles[0].len();
         let mut planner = RealFftPlanner::new();
@@ -68,35 +68,35 @@ impl Wavetable {
                 inverse.process_with_scratch(&mut bins, &mut cycle[..size], &mut scratch).expect("the ends are real");
                 cycle.copy_within(..POINTS, size);
             }
-            Band { harmonics, bits: size.ilog2(), samples }
+            TableBand { harmonics, bits: size.ilog2(), samples }
         };
         Self { frames: cycles.len(), bands: counts.into_iter().map(band).collect() }
     }
 
-    /// The fullest band that fits under the band's edge at this many turns a sample, looking from `near`. Past the last
-    /// is silence.
+    /// Returns the fullest band that does not alias at this many turns per sample, trying `near` first. An index past
+    /// the last band means silence.
     fn band_for(&self, turns: f32, near: usize) -> usize {
         let fits = |band: usize| self.bands.get(band).is_none_or(|band| band.harmonics as f32 * turns < BAND_EDGE);
         let is_right = fits(near) && (near == 0 || !fits(near - 1));
         if is_right { near } else { (0..self.bands.len()).find(|&band| fits(band)).unwrap_or(self.bands.len()) }
     }
 
-    /// Sixteen samples of one voice, at these phases and shares of the way through the frames.
+    /// Reads sixteen samples of one voice at these phases. `positions` runs from 0 at the first frame to 1 at the last.
     #[inline(always)]
     fn read<S: Simd>(&self, band: usize, phases: Ints<S>, positions: Floats<S>) -> Floats<S> {
         let simd = phases.simd;
-        let Some(Band { bits, samples, .. }) = self.bands.get(band) else { return splat(simd, 0.0) };
+        let Some(TableBand { bits, samples, .. }) = self.bands.get(band) else { return splat(simd, 0.0) };
         let stride = (1 << bits) + POINTS;
         let place = positions * (self.frames - 1) as f32;
         let frame = to_ints(place.max(0.0).min(self.frames.saturating_sub(2) as f32));
-        let shares = (place - to_floats(frame)).to_array();
+        let mixes = (place - to_floats(frame)).to_array();
         let starts = (frame * stride as i32 + ((phases >> (32 - bits)) & ((1 << bits) - 1))).to_array();
         let next = if self.frames > 1 { stride } else { 0 };
         let mut quads = [Quad::splat(simd, 0.0); LANES];
-        for ((quad, start), share) in quads.iter_mut().zip(starts).zip(shares) {
+        for ((quad, start), mix) in quads.iter_mut().zip(starts).zip(mixes) {
             let both = &samples[start as u32 as usize..][..next + POINTS];
             let early = Quad::from_slice(simd, &both[..POINTS]);
-            *quad = (Quad::from_slice(simd, &both[next..]) - early).mul_add(share, early);
+            *quad = (Quad::from_slice(simd, &both[next..]) - early).mul_add(mix, early);
         }
         let mut rows = [splat(simd, 0.0); POINTS];
         for (row, [a, b, c, d]) in rows.iter_mut().zip(quads.as_chunks().0) {
@@ -115,14 +115,15 @@ impl Wavetable {
 
 /// Sixteen voices of a wavetable.
 #[derive(Default)]
-pub struct Oscillators {
+pub struct TableOscillators {
     phasor: Phasor,
     position: Ramp,
     bands: [usize; LANES],
 }
 
-impl Oscillators {
-    /// Fills the rows of the live lanes, each half of the tick in its own. `fresh` lanes start anew.
+impl TableOscillators {
+    /// Writes one tick for each live lane into `rows`, which is indexed by the half of the tick and then by lane. The
+    /// `fresh` lanes restart.
     #[inline(never)]
     pub fn play<S: Simd>(
         &mut self,

@@ -1,6 +1,7 @@
-//! What sets the string going: one period of a shape, fed in as it is needed.
+//! The string's excitation: one period of a shape, fed into the loop sample by sample.
 //!
-//! Shapes are functions of the place along the period rather than of the sample, so they are the same at every rate.
+//! Shapes are functions of the position within the period, not of the sample's index, so they are the same at every
+//! rate.
 
 use std::f32::consts::{FRAC_PI_4, LOG2_E, TAU};
 
@@ -10,22 +11,23 @@ use crate::dsp::random;
 use crate::engines::Tick;
 use crate::params::engines::Excitation;
 
-/// Random values a second in the noise burst.
+/// The noise burst has this many random values a second.
 const NOISE_RATE: f32 = 24_000.0;
 /// After this many periods the brightness filter has rung out.
 const OVER: f32 = 4.0;
-/// Below this pick position its comb is faded out, since at 0 it would cancel everything.
+/// Below this pick position the pick's comb filter is faded out, since at 0 it would cancel everything.
 const NEAREST_PICK: f32 = 0.02;
 
 #[derive(Default)]
 pub struct Exciter {
     /// Periods since the note began.
-    place: Lanes,
+    position: Lanes,
     dulled: [Lanes; 2],
     /// How many random values make up the noise burst.
     cells: Lanes,
-    /// The constant, cosine and sine that, added to the burst, leave it no DC and the same fundamental every time.
-    evening: [Lanes; 3],
+    /// The amplitudes of a constant, a cosine and a sine. Adding them to the burst removes its DC and gives every note
+    /// the same fundamental.
+    correction: [Lanes; 3],
 }
 
 impl Exciter {
@@ -36,19 +38,20 @@ impl Exciter {
             let ids = &tick.engines.string;
             let fresh = tick.fresh(hertz.simd);
             let (kind, advance) = (tick.choice(ids.excitation), hertz / tick.rate);
-            let mut place = fresh.select(-tick.notes.onset.load(simd) * advance, self.place.load(simd));
-            if kind != Excitation::Breath && !tick.any(place.simd_lt(OVER)) {
+            let mut position = fresh.select(-tick.notes.onset.load(simd) * advance, self.position.load(simd));
+            if kind != Excitation::Breath && !tick.any(position.simd_lt(OVER)) {
                 silence(simd, out);
                 return;
             }
             for lane in tick.notes.fresh {
                 self.cells[lane] = (NOISE_RATE / hertz[lane]).round().clamp(4.0, 1024.0);
-                self.even_out(simd.whole(), lane, tick.notes.seed[lane]);
+                self.correct_burst(simd.whole(), lane, tick.notes.seed[lane]);
             }
 
-            let touch = lerp(splat(simd, 1.0), tick.notes.velocity.load(simd), tick.get(simd, ids.velocity));
-            let reach = exp2(tick.get(simd, ids.brightness) * touch * 8.0).min(splat(simd, 20_000.0) / hertz).max(1.0);
-            let follow = one_minus_exp2(reach * advance * (-TAU * LOG2_E));
+            let velocity_gain = lerp(splat(simd, 1.0), tick.notes.velocity.load(simd), tick.get(simd, ids.velocity));
+            let reach =
+                exp2(tick.get(simd, ids.brightness) * velocity_gain * 8.0).min(splat(simd, 20_000.0) / hertz).max(1.0);
+            let lowpass_coefficient = one_minus_exp2(reach * advance * (-TAU * LOG2_E));
             let width = (splat(simd, 2.0) / reach).max(hertz / 6000.0).max(0.04).min(0.5);
             let pick = tick.get(simd, ids.pick);
             let comb = unit(pick / NEAREST_PICK);
@@ -63,46 +66,47 @@ impl Exciter {
                 let raw = if kind == Excitation::Breath {
                     random::uniform(seed, (tick.clock as i32).wrapping_add(index as i32)) * breath
                 } else {
-                    let mut wave = self.shape(kind, seed, width, unit(place));
+                    let mut wave = self.shape(kind, seed, width, unit(position));
                     if picked {
                         // The wave's reflection from the near end cancels the partials that have a node at the pick.
-                        wave -= self.shape(kind, seed, width, (unit(place) - pick + 1.0).fract()) * comb;
+                        wave -= self.shape(kind, seed, width, (unit(position) - pick + 1.0).fract()) * comb;
                     }
-                    only(place.simd_lt(1.0), wave)
+                    only(position.simd_lt(1.0), wave)
                 };
-                once = lerp(once, only(place.simd_gt(advance * -0.5), raw * gain), follow);
-                twice = lerp(twice, once, follow);
+                once = lerp(once, only(position.simd_gt(advance * -0.5), raw * gain), lowpass_coefficient);
+                twice = lerp(twice, once, lowpass_coefficient);
                 sample.store(twice);
-                place += advance;
+                position += advance;
             }
             // Breath stays at the end of the burst, so that the filter rings out if another excitation is chosen.
-            let last_place = if kind == Excitation::Breath { 1.0 } else { OVER };
-            (self.place, self.dulled) = (place.min(last_place).into(), [once.into(), twice.into()]);
+            let last_position = if kind == Excitation::Breath { 1.0 } else { OVER };
+            (self.position, self.dulled) = (position.min(last_position).into(), [once.into(), twice.into()]);
         })
     }
 
     #[inline(always)]
-    fn shape<S: Span>(&self, kind: Excitation, seed: Ints<S>, width: Floats<S>, place: Floats<S>) -> Floats<S> {
-        let simd = place.simd;
+    fn shape<S: Span>(&self, kind: Excitation, seed: Ints<S>, width: Floats<S>, position: Floats<S>) -> Floats<S> {
+        let simd = position.simd;
         match kind {
-            Excitation::Pluck => place.mul_add(-2.0, 1.0),
+            Excitation::Pluck => position.mul_add(-2.0, 1.0),
             Excitation::Hammer => {
-                let arch = sin_pi((place / width).min(1.0));
+                let arch = sin_pi((position / width).min(1.0));
                 arch.mul_sub(arch, width * 0.5)
             }
             Excitation::Noise | Excitation::Breath => {
                 let cells = self.cells.load(simd);
-                let (cell, along) = ((place * cells).floor(), (place * cells).fract());
+                let (cell, along) = ((position * cells).floor(), (position * cells).fract());
                 let next = only((cell + 1.0).simd_lt(cells), cell + 1.0);
                 let noise = lerp(random::uniform(seed, to_ints(cell)), random::uniform(seed, to_ints(next)), along);
-                let fundamental = sin_pi(place.mul_add(2.0, 0.5)) * self.evening[1].load(simd)
-                    + sin_pi(place * 2.0) * self.evening[2].load(simd);
-                noise + self.evening[0].load(simd) + fundamental
+                let fundamental = sin_pi(position.mul_add(2.0, 0.5)) * self.correction[1].load(simd)
+                    + sin_pi(position * 2.0) * self.correction[2].load(simd);
+                noise + self.correction[0].load(simd) + fundamental
             }
         }
     }
 
-    /// Brings each shape to about a sine's power once it has been combed and dulled. `reach` is in harmonics.
+    /// Returns the gain that gives each shape about a sine's power after the comb and the low-pass. `reach` is the
+    /// low-pass's cutoff, in harmonics.
     #[inline(always)]
     fn gain<S: Span>(
         &self,
@@ -131,9 +135,10 @@ impl Exciter {
         }
     }
 
-    /// Left to chance, one note in a hundred would have next to no fundamental, and most would thump.
+    /// Computes the correction for a new note's noise burst. Without it, one note in a hundred would have almost no
+    /// fundamental, and most would thump.
     #[inline(always)]
-    fn even_out<S: Simd>(&mut self, simd: S, lane: usize, seed: i32) {
+    fn correct_burst<S: Simd>(&mut self, simd: S, lane: usize, seed: i32) {
         let cells = self.cells[lane];
         let [mut mean, mut cosine, mut sine] = [splat(simd, 0.0); 3];
         for first in (0..cells as usize).step_by(LANES) {
@@ -143,9 +148,9 @@ impl Exciter {
             cosine += value * sin_pi(cell.mul_add(2.0 / cells, 0.5));
             sine += value * sin_pi(cell * (2.0 / cells));
         }
-        self.evening[0][lane] = -mean.reduce_sum();
-        self.evening[1][lane] = -2.0 * cosine.reduce_sum();
-        self.evening[2][lane] = -2.0 * sine.reduce_sum() + (3.0 / cells).sqrt();
+        self.correction[0][lane] = -mean.reduce_sum();
+        self.correction[1][lane] = -2.0 * cosine.reduce_sum();
+        self.correction[2][lane] = -2.0 * sine.reduce_sum() + (3.0 / cells).sqrt();
     }
 }
 

@@ -1,45 +1,45 @@
-//! What the wave is multiplied by on each trip round the loop: its loss, and the blend's random sign.
+//! The gain that the wave gets on each trip round the loop: its loss, and the blend's random sign.
 
-use super::tuning::Tuning;
+use super::tuning::LoopTuning;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{lerp, unit};
 use crate::dsp::ramp::Ramp;
 use crate::dsp::random;
 use crate::engines::Tick;
 
-/// After a jump of the blend, the old signs fade into the new over this many seconds. A glide from the string to the
-/// bottle would pass through the drum, whose noise would stay in the loop.
+/// After a jump of the blend, the old signs cross-fade into the new over this many seconds. A glide from the string
+/// (blend 1) to the bottle (0) would pass through the drum (0.5), whose noise would stay in the loop.
 const BLEND_FADE_TIME: f32 = 0.02;
 
 #[derive(Default)]
 pub struct LoopGain {
     gain: Ramp,
-    /// The last tick's.
+    /// The blend in the last tick.
     blend: Lanes,
-    /// The blend that is fading out, and its share from 1 down to 0.
+    /// The blend that is fading out. `old_mix` is its weight, which falls from 1 to 0.
     old_blend: Lanes,
-    old_share: Ramp,
+    old_mix: Ramp,
     is_fading: bool,
 }
 
-/// 1 or -1, for a sample of the tick.
+/// Returns the random sign for one sample of the tick. It is 1 with the probability `blend`, and otherwise -1.
 #[inline(always)]
 fn sign<S: Span>(tick: &Tick, blend: Floats<S>, index: usize) -> Floats<S> {
     let simd = blend.simd;
-    let dice = random::uniform(!tick.notes.seed.load(simd), (tick.clock + index as u64) as i32);
-    dice.simd_lt((blend - 0.5) * 2.0001).select(splat(simd, 1.0), splat(simd, -1.0))
+    let draw = random::uniform(!tick.notes.seed.load(simd), (tick.clock + index as u64) as i32);
+    draw.simd_lt((blend - 0.5) * 2.0001).select(splat(simd, 1.0), splat(simd, -1.0))
 }
 
 impl LoopGain {
-    /// Fills `gains` with one for each sample. `tick` is at the loop's own rate.
+    /// Fills `gains` with the loop's gain for each sample. `tick` must have the loop's own sample rate.
     #[inline(always)]
-    pub fn render<S: Span>(&mut self, simd: S, tick: &Tick, tuning: &Tuning, gains: &mut [Lanes]) {
+    pub fn render<S: Span>(&mut self, simd: S, tick: &Tick, tuning: &LoopTuning, gains: &mut [Lanes]) {
         let id = tick.engines.string.blend;
         let blend = tick.get(simd, id);
         let last_blend = std::mem::replace(&mut self.blend, blend.into());
         if tick.edits.has_jump(&[id]) {
             self.old_blend = last_blend;
-            self.old_share = Ramp(Lanes([1.0; LANES]));
+            self.old_mix = Ramp(Lanes([1.0; LANES]));
             self.is_fading = true;
         }
         let gain = tuning.gain.load(simd) * tuning.drum_gain.load(simd);
@@ -64,13 +64,13 @@ impl LoopGain {
         outlined!(simd, {
             let step = gains.len() as f32 / (BLEND_FADE_TIME * tick.rate);
             let fresh = tick.fresh(simd);
-            let left = fresh.select(splat(simd, 0.0), unit(self.old_share.0.load(simd) - step));
+            let left = fresh.select(splat(simd, 0.0), unit(self.old_mix.0.load(simd) - step));
             self.is_fading = tick.any(left.simd_gt(0.0));
-            let mut share = self.old_share.over(gains.len(), left, fresh);
+            let mut mix = self.old_mix.over(gains.len(), left, fresh);
             for (index, slot) in gains.iter_mut().enumerate() {
                 let old = slot.load(simd).abs() * sign(tick, self.old_blend.load(simd), index);
-                let share = share.step();
-                slot.store(lerp(slot.load(simd), old, share * share * share.mul_add(-2.0, 3.0)));
+                let mix = mix.step();
+                slot.store(lerp(slot.load(simd), old, mix * mix * mix.mul_add(-2.0, 3.0)));
             }
         })
     }

@@ -1,7 +1,7 @@
 //! Karplus and Strong's string: a burst that goes round a delay line, a little duller each time.
 
 mod excitation;
-mod feed;
+mod input;
 mod loop_gain;
 #[cfg(test)]
 mod tests;
@@ -10,13 +10,13 @@ mod waveguide;
 
 use excitation::Exciter;
 pub use excitation::pluck_shape;
-use feed::Feed;
+use input::StringInput;
 use loop_gain::LoopGain;
-use tuning::Tuning;
+use tuning::LoopTuning;
 pub use tuning::decay_times;
 use waveguide::Waveguide;
 
-use super::{Engine, EngineResources, Notes, Sound, Tick};
+use super::{Engine, EngineResources, Notes, Tick, VoiceSound};
 use crate::dsp::TICK;
 use crate::dsp::dc_blocker::DcBlocker;
 use crate::dsp::delay::DelayLines;
@@ -35,23 +35,24 @@ const RETUNING_SPEED: f32 = 0.3;
 /// The second string is struck more softly than the first, so that they do not move as one.
 const SECOND_STRIKE: f32 = 0.7;
 const SECOND_LEVEL: f32 = 0.8;
-/// The pair's decay at full coupling, in nepers a second.
+/// The rate at which the two strings' common motion decays at full coupling, in nepers a second.
 const BRIDGE_LOSS: f32 = 30.0;
 
 pub struct PluckedString {
     waveguides: [Waveguide; 2],
     exciter: Exciter,
-    feed: Feed,
+    input: StringInput,
     hertz: Lanes,
     /// The lanes that are on their way to a pitch to which a control has jumped.
     retuning: LaneSet,
-    tuning: Tuning,
+    tuning: LoopTuning,
     loop_gain: LoopGain,
     /// Whether the stiffness was in use in the last tick.
     was_stiff: bool,
+    /// The level of the second string.
     second_level: Ramp,
-    /// How much the bridge yields.
-    give: Ramp,
+    /// The fraction of the two strings' sum that the bridge absorbs from each.
+    bridge_loss: Ramp,
     was_paired: bool,
     /// The drum's random signs spread its sound over the whole band, so the loop runs near 48 kHz at any higher rate.
     interpolator: Interpolator,
@@ -64,14 +65,14 @@ impl PluckedString {
             waveguides: Self::lines(rate).map(Waveguide::new),
             interpolator: Interpolator::new(rate),
             exciter: Exciter::default(),
-            feed: Feed::default(),
+            input: StringInput::default(),
             hertz: Lanes::ZERO,
             retuning: LaneSet::NONE,
-            tuning: Tuning::default(),
+            tuning: LoopTuning::default(),
             loop_gain: LoopGain::default(),
             was_stiff: false,
             second_level: Ramp::default(),
-            give: Ramp::default(),
+            bridge_loss: Ramp::default(),
             was_paired: false,
             dc_blocker: DcBlocker::default(),
         }
@@ -82,27 +83,28 @@ impl PluckedString {
         [(); 2].map(|()| DelayLines::new(longest + 8))
     }
 
-    /// For a bank in which nothing sounds.
+    /// Swaps the delay lines for others. No note may be sounding in the bank.
     pub fn swap_lines(&mut self, lines: &mut [DelayLines; 2]) {
         for (waveguide, lines) in self.waveguides.iter_mut().zip(lines) {
             std::mem::swap(&mut waveguide.lines, lines);
         }
     }
 
-    /// Forgets all that it has played. The lines need no clearing, since no note reads what is older than itself.
+    /// Clears the state. The lines need no clearing, since no note reads samples that are older than itself.
     pub fn reset(&mut self, rate: f32) {
         self.waveguides.iter_mut().for_each(Waveguide::reset);
         self.interpolator = Interpolator::new(rate);
         self.exciter = Exciter::default();
-        self.feed = Feed::default();
-        self.tuning = Tuning::default();
+        self.input = StringInput::default();
+        self.tuning = LoopTuning::default();
         self.loop_gain = LoopGain::default();
         self.retuning = LaneSet::NONE;
         self.was_stiff = false;
         self.was_paired = false;
     }
 
-    /// A loop whose length changes about as fast as the wave travels folds that wave up, and the folds stay in it.
+    /// Limits how fast the loop's length changes after a jump of the pitch. A length that changes about as fast as the
+    /// wave moves would fold the wave over itself, and the distortion would stay in the loop.
     #[inline(always)]
     fn limit_retuning<S: Span>(&mut self, tick: &Tick, last: Floats<S>, hertz: Floats<S>) -> Floats<S> {
         if tick.edits.has_jump(&[tick.params.pitch.transpose, tick.params.layer.pitch]) {
@@ -127,7 +129,7 @@ impl PluckedString {
 
 impl Engine for PluckedString {
     #[inline(always)]
-    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+    fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut VoiceSound) {
         let seconds = tick.seconds(simd);
         let factor = self.interpolator.factor();
         let notes = Notes { onset: (tick.notes.onset.load(simd) / factor as f32).into(), ..*tick.notes };
@@ -145,15 +147,16 @@ impl Engine for PluckedString {
         let hertz = arrived.select(target, lerp(last, target, (seconds / SLUR_TIME).min(1.0)));
         let hertz = self.limit_retuning(tick, last, hertz);
         self.hertz = hertz.into();
-        // The stiffness stages stay for one more tick, in which they slide to their least.
+        // When the stiffness goes to zero, its all-passes stay in the loop for one more tick, in which they ramp to
+        // their least delay.
         let was_stiff = std::mem::replace(&mut self.was_stiff, tick.in_use(ids.stiffness));
         let is_stiff = self.was_stiff || was_stiff && tick.notes.live != tick.notes.fresh;
         if tick.changed(ids.section) || tick.any(hertz.simd_ne(last)) || is_stiff != self.tuning.is_stiff {
-            self.tuning = Tuning::new(tick, hertz, is_stiff);
+            self.tuning = LoopTuning::new(tick, hertz, is_stiff);
         }
         self.exciter.render(tick, hertz, self.tuning.gain.load(simd), samples);
         if resources.input.is_patched {
-            self.feed.add(tick, self.tuning.gain.load(simd), &resources.input.sound, samples);
+            self.input.add(tick, self.tuning.gain.load(simd), &resources.input.sound, samples);
         }
         let gains = &mut resources.scratch[0][..steps];
         self.loop_gain.render(simd, tick, &self.tuning, gains);
@@ -169,15 +172,15 @@ impl Engine for PluckedString {
             let joining = if self.was_paired { tick.notes.fresh } else { LaneSet::ALL };
             let mut other = second_waveguide.begin(tick, steps, &self.tuning, (delay + longer).min(longest), joining);
             let coupling = tick.get(simd, ids.coupling);
-            let give = (coupling * coupling * (second * 4.0).min(1.0) * (BRIDGE_LOSS / 2.0) / hertz).min(0.45);
+            let bridge_loss = (coupling * coupling * (second * 4.0).min(1.0) * (BRIDGE_LOSS / 2.0) / hertz).min(0.45);
             if !self.was_paired {
-                self.give = Ramp::default();
+                self.bridge_loss = Ramp::default();
             }
-            let mut give = self.give.over(steps, give, fresh);
+            let mut bridge_loss = self.bridge_loss.over(steps, bridge_loss, fresh);
             for (sample, gain) in samples.iter_mut().zip(&*gains) {
                 let (one, two) = (first.arrive() * gain.load(simd), other.arrive() * gain.load(simd));
-                // The bridge yields to the strings' common motion, which so dies first.
-                let bridge = (one + two) * give.step();
+                // The bridge absorbs the motion that the strings have in common, so that motion dies away first.
+                let bridge = (one + two) * bridge_loss.step();
                 let one = first.leave(one - bridge + sample.load(simd));
                 let two = other.leave(sample.load(simd).mul_add(second * SECOND_STRIKE, two - bridge));
                 let level = level.step();
@@ -197,7 +200,7 @@ impl Engine for PluckedString {
         }
         first.end();
         if resources.input.is_patched {
-            self.feed.measure(tick, seconds, samples);
+            self.input.measure(tick, seconds, samples);
         }
         self.was_paired = paired;
         self.interpolator.restart(tick.notes.fresh);

@@ -19,13 +19,13 @@ fn every_width_equals_the_plain_loop() {
     let (period, omega) = (RATE / 220.0, TAU * 220.0 / RATE);
     let (whole, fraction) = ((period - 0.3) as usize, period - (period - 0.3).floor());
     let tuner = (omega * (1.0 - fraction) / 2.0).sin() / (omega * (1.0 + fraction) / 2.0).sin();
-    let (gain, follow) = (10f64.powf(-3.0 / 220.0 / 2.0), 1.0 - (-16.0 * omega).exp());
+    let (gain, lowpass_coefficient) = (10f64.powf(-3.0 / 220.0 / 2.0), 1.0 - (-16.0 * omega).exp());
     let (mut line, mut samples, [mut once, mut twice, mut tuned, mut offset]) =
         (vec![0.0; whole + 1], Vec::new(), [0.0; 4]);
     for index in 0..4800 {
-        let place = f64::from(index) / period;
-        once += follow * (if place < 1.0 { 1.0 - 2.0 * place } else { 0.0 } - once);
-        twice += follow * (once - twice);
+        let position = f64::from(index) / period;
+        once += lowpass_coefficient * (if position < 1.0 { 1.0 - 2.0 * position } else { 0.0 } - once);
+        twice += lowpass_coefficient * (once - twice);
         tuned = tuner * (line[line.len() - whole] - tuned) + line[line.len() - whole - 1];
         let wave = gain * tuned + twice;
         line.push(wave);

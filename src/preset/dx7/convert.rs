@@ -8,7 +8,7 @@ use crate::params::modulation::LfoShape;
 use crate::params::voice::{FilterType, Oversampling};
 use crate::params::{Id, Values, params};
 use crate::synth::patch::Patch;
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 
 /// The MIDI key at which a break point of 0 acts.
 const LOWEST_BREAK_POINT: f64 = 17.0;
@@ -132,7 +132,7 @@ fn mod_wheel(patch: &mut Patch, from: &sysex::Dx7Lfo) {
     let normalized = |semitones| params().spec(target).normalize(semitones);
     let amount = normalized(curves::vibrato(from.pitch_sensitivity) as f32) - normalized(patch.values[target]);
     if amount > 1e-3 {
-        patch.routes[0] = Some(Route { source: Source::ModWheel, via: None, target });
+        patch.routes[0] = Some(Route { source: ModSource::ModWheel, via: None, target });
         set(&mut patch.values, params().modulation.amounts[0], amount);
     }
 }

@@ -14,7 +14,7 @@ use crate::formats::sysex::testing::{message, plain_voice, random_voice};
 use crate::params::params;
 use crate::preset::library::Library;
 use crate::synth::patch::Patch;
-use crate::synth::route::Source;
+use crate::synth::route::ModSource;
 use crate::synth::testing::{Player, RATE, cents, decibels, hertz};
 
 fn saved(folder: &TempDir, bytes: &[u8]) -> PathBuf {
@@ -80,7 +80,7 @@ fn a_voice_becomes_its_parameters() {
     }
     let (route, amount) = (patch.routes[0].unwrap(), patch.values[params().modulation.amounts[0]]);
     let spec = params().spec(route.target);
-    assert_eq!(route.source, Source::ModWheel);
+    assert_eq!(route.source, ModSource::ModWheel);
     assert_eq!(spec.show(spec.denormalize(spec.normalize(patch.values[route.target]) + amount)), "11.91 st");
 }
 

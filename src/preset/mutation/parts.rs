@@ -4,7 +4,7 @@ use crate::params::effects::DriveType;
 use crate::params::voice::{EngineInput, EngineKind};
 use crate::params::{Choice, Id, Kind, params};
 use crate::synth::patch::Patch;
-use crate::synth::route::Source;
+use crate::synth::route::ModSource;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
@@ -58,7 +58,7 @@ fn is_on(patch: &Patch, prefix: &str) -> bool {
             .live_routes()
             .iter()
             .flatten()
-            .any(|route| route.sources().any(|source| Some(source) == Source::from_name(name)))
+            .any(|route| route.sources().any(|source| Some(source) == ModSource::from_name(name)))
     };
     if let Some(&engine) = EngineKind::ALL.iter().find(|engine| engine.id() == prefix) {
         let is_main = values.choice(ids.main.engine) == engine && values[ids.main.level] > 0.0;
@@ -79,7 +79,7 @@ fn is_on(patch: &Patch, prefix: &str) -> bool {
 pub fn part_of(patch: &Patch, id: Id) -> Option<Part> {
     let spec = params().spec(id);
     if let Some(slot) = params().modulation.amounts.iter().position(|amount| *amount == id) {
-        let route = patch.live_routes()[slot].filter(|route| !matches!(route.source, Source::Macro(_)))?;
+        let route = patch.live_routes()[slot].filter(|route| !matches!(route.source, ModSource::Macro(_)))?;
         let is_tone = matches!(part_of(patch, route.target)?, Part::Sources | Part::Filters | Part::Effects);
         return is_tone.then_some(Part::Modulation);
     }

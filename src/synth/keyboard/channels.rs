@@ -4,7 +4,7 @@ use super::controller::*;
 use super::zones::Zones;
 use crate::params::{Params, Switch, Values};
 use crate::synth::event::Note;
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 
 /// Registered parameter numbers, high byte first.
 const BEND_RANGE: [u8; 2] = [0, 0];
@@ -17,34 +17,35 @@ const MANAGER_BEND_RANGE: f32 = 2.0;
 const MEMBER_BEND_RANGE: f32 = 48.0;
 const MIDDLE: f32 = 64.0;
 
-/// The three things that MPE gives each note.
+/// The three dimensions of expression that MPE gives each note.
 #[derive(Clone, Copy, Default)]
-pub struct Touch {
-    /// -1 to 1.
+pub struct MpeValues {
+    /// The pitch bend, from -1 to 1.
     pub bend: f32,
     pub pressure: f32,
     pub timbre: f32,
 }
 
-/// Which of the mixer's controllers a patch routes itself, and so takes from their usual job.
+/// Which of the volume, expression and pan controllers a patch uses in its matrix. Those lose their usual job.
 #[derive(Clone, Copy, Default)]
-pub struct Routed {
+pub struct RoutedControllers {
     volume: bool,
     expression: bool,
     pan: bool,
 }
 
-impl Routed {
+impl RoutedControllers {
     pub fn by(routes: &[Option<Route>]) -> Self {
         let is_routed = |number| {
-            let source = Source::Controller(number);
+            let source = ModSource::Controller(number);
             routes.iter().flatten().any(|route| route.source == source || route.via == Some(source))
         };
         Self { volume: is_routed(VOLUME), expression: is_routed(EXPRESSION), pan: is_routed(PAN) }
     }
 }
 
-/// RPN 2, in semitones, and RPN 1, as the byte and fraction that were sent.
+/// A channel's tuning. `coarse` is RPN 2, in semitones. `fine` is RPN 1, as its high byte plus the low byte as a
+/// fraction.
 #[derive(Clone, Copy)]
 struct Detuning {
     coarse: f32,
@@ -60,17 +61,17 @@ struct Channel {
     controls: [f32; 128],
     /// The first 32 controllers without their fine parts, once they have been sent.
     coarse: [Option<f32>; FINE as usize],
-    /// As gains.
+    /// Volume and expression, as gains.
     volume: f32,
     expression: f32,
-    /// -1 to 1.
+    /// The pan, from -1 to 1.
     pan: f32,
     bend: f32,
     pressure: f32,
     /// One bit for each key that this channel's sostenuto pedal holds.
     caught: u128,
     registered: [u8; 2],
-    /// Set by RPN 0.
+    /// The bend range in semitones, if RPN 0 or an MPE configuration message has set one.
     bend_range: Option<f32>,
     detuning: Option<Detuning>,
 }
@@ -113,7 +114,7 @@ impl Channel {
         }
     }
 
-    /// Lets go of what the hands and feet hold.
+    /// Releases the pedals, and returns bend and pressure to zero.
     fn let_go(&mut self) {
         self.set(SUSTAIN, 0.0);
         self.set(SOSTENUTO, 0.0);
@@ -152,8 +153,8 @@ impl Default for Channels {
 }
 
 impl Channels {
-    /// Follows the parameters. Changing one takes it back from whatever a registered parameter has set.
-    /// Returns whether they have changed.
+    /// Applies the controller's parameters, and returns whether they have changed. A parameter that changes overrides
+    /// whatever a registered parameter (RPN) has set.
     pub fn configure(&mut self, params: &Params, values: &Values) -> bool {
         let settings = ControllerSettings {
             mpe: values.choice(params.controller.mpe) == Switch::On,
@@ -190,7 +191,8 @@ impl Channels {
         &mut self.channels[usize::from(channel & 15)]
     }
 
-    /// The channel that manages this one, or else one on which nothing has been sent.
+    /// Returns the manager of this channel's MPE zone. For a channel that is not a member, it returns a channel at
+    /// rest.
     #[inline(always)]
     fn manager(&self, channel: u8) -> &Channel {
         self.zones.manager_of(channel).map_or(&Channel::AT_REST, |manager| self.at(manager))
@@ -278,7 +280,7 @@ impl Channels {
         }
     }
 
-    /// A zone's members share one range, whichever of them is told.
+    /// Sets a channel's bend range. A zone's members all have one range, so setting it on any of them sets it on all.
     fn set_bend_range(&mut self, channel: u8, semitones: f32) {
         let manager = self.zones.manager_of(channel);
         for other in 0..16 {
@@ -301,7 +303,7 @@ impl Channels {
         self.at(channel).controls[index].max(self.manager(channel).controls[index])
     }
 
-    /// Whether a pedal keeps the damper off this note's key.
+    /// Returns whether the sustain or the sostenuto pedal holds this note.
     pub fn is_pedalled(&self, note: Note) -> bool {
         let caught = self.at(note.channel).caught | self.manager(note.channel).caught;
         self.control(note.channel, SUSTAIN) >= 0.5 || caught >> (note.key & 127) & 1 == 1
@@ -309,28 +311,28 @@ impl Channels {
 
     /// The gain that volume and expression give a note on this channel.
     #[inline(always)]
-    pub fn gain(&self, channel: u8, routed: Routed) -> f32 {
+    pub fn gain(&self, channel: u8, routed: RoutedControllers) -> f32 {
         let (own, manager) = (self.at(channel), self.manager(channel));
         let volume = if routed.volume { 1.0 } else { own.volume * manager.volume };
         let expression = if routed.expression { 1.0 } else { own.expression * manager.expression };
         volume * expression
     }
 
-    /// -1 to 1.
+    /// Returns the pan, from -1 to 1, that controller 10 gives a note on this channel.
     #[inline(always)]
-    pub fn pan(&self, channel: u8, routed: Routed) -> f32 {
+    pub fn pan(&self, channel: u8, routed: RoutedControllers) -> f32 {
         if routed.pan { 0.0 } else { (self.at(channel).pan + self.manager(channel).pan).clamp(-1.0, 1.0) }
     }
 
     #[inline(always)]
-    pub fn own_touch(&self, channel: u8) -> Touch {
-        touch(self.at(channel))
+    pub fn own_mpe(&self, channel: u8) -> MpeValues {
+        mpe_values(self.at(channel))
     }
 
     /// What the zone's manager adds to a note on this channel.
     #[inline(always)]
-    pub fn manager_touch(&self, channel: u8) -> Touch {
-        touch(self.manager(channel))
+    pub fn manager_mpe(&self, channel: u8) -> MpeValues {
+        mpe_values(self.manager(channel))
     }
 
     /// How far bend and tuning move a note whose own channel is bent by `own`, in semitones.
@@ -348,6 +350,6 @@ impl Channels {
 }
 
 #[inline(always)]
-fn touch(state: &Channel) -> Touch {
-    Touch { bend: state.bend, pressure: state.pressure, timbre: state.controls[usize::from(TIMBRE)] }
+fn mpe_values(state: &Channel) -> MpeValues {
+    MpeValues { bend: state.bend, pressure: state.pressure, timbre: state.controls[usize::from(TIMBRE)] }
 }

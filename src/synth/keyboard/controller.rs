@@ -30,7 +30,7 @@ pub const LAST: u8 = 127;
 const SOUND_CONTROLLERS: RangeInclusive<u8> = 70..=79;
 const EFFECT_DEPTHS: RangeInclusive<u8> = 91..=95;
 
-/// Whether Reset All Controllers leaves it alone, by the MIDI Association's RP-015.
+/// Returns whether Reset All Controllers leaves this controller alone, by the MIDI Association's RP-015.
 pub fn outlasts_reset(number: u8) -> bool {
     let is_mixer = number < 2 * FINE && [BANK_SELECT, VOLUME, PAN].contains(&(number % FINE));
     is_mixer || SOUND_CONTROLLERS.contains(&number) || EFFECT_DEPTHS.contains(&number)

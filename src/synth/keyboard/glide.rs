@@ -1,8 +1,8 @@
-//! Where a new note's pitch comes from, and the one voice of mono and legato.
+//! Decides which pitch a new note glides from, and which key sounds in the mono and legato modes.
 
 use super::pool::Pool;
 use super::voices::{Press, Voice};
-use super::{Keyboard, Setting};
+use super::{Keyboard, KeyboardContext};
 use crate::params::playing::{GlideMode, KeyMode, Priority};
 
 /// Keys that go down within this many seconds of the first are one chord, and do not glide from each other.
@@ -10,9 +10,9 @@ const CHORD_TIME: f32 = 0.03;
 
 /// A note that another can glide from.
 #[derive(Clone, Copy)]
-pub struct Origin {
+pub struct GlideOrigin {
     pub voice: Voice,
-    /// Without its bend.
+    /// The note's pitch without its bend, as a fractional MIDI note number.
     pub pitch: f32,
 }
 
@@ -21,35 +21,35 @@ pub struct Chord {
     /// The sample at which its first key went down.
     began: u64,
     /// What that key glided from, if it did.
-    origin: Option<Origin>,
+    origin: Option<GlideOrigin>,
 }
 
 impl Keyboard {
     /// Sounds a key that has just gone down. `overlaps` says that another was down already.
-    pub(super) fn play(&mut self, press: Press, overlaps: bool, setting: Setting) {
-        let (keys, values) = (&setting.params.keys, setting.values);
+    pub(super) fn play(&mut self, press: Press, overlaps: bool, context: KeyboardContext) {
+        let (keys, values) = (&context.params.keys, context.values);
         let mode = values.choice(keys.mode);
         let chord = match self.chord {
-            Some(chord) if setting.seconds_since(chord.began) < CHORD_TIME => chord,
+            Some(chord) if context.seconds_since(chord.began) < CHORD_TIME => chord,
             _ => {
                 let slurs = mode == KeyMode::Legato && self.held_voice().is_some();
                 let glides = slurs || overlaps || values.choice(keys.glide_mode) == GlideMode::Always;
-                Chord { began: setting.now(), origin: self.last_played().filter(|_| glides) }
+                Chord { began: context.now(), origin: self.last_played().filter(|_| glides) }
             }
         };
         self.chord = Some(chord);
         if mode == KeyMode::Poly {
-            self.start(press, chord.origin, setting);
+            self.start(press, chord.origin, context);
         } else {
-            self.follow_priority(chord.origin.is_some(), setting);
+            self.follow_priority(chord.origin.is_some(), context);
         }
     }
 
-    pub(super) fn last_played(&self) -> Option<Origin> {
+    pub(super) fn last_played(&self) -> Option<GlideOrigin> {
         let last = self.last_played?;
         let mut voices = self.pool.live().map(|(bank, lane)| &bank.voice[lane]);
         let voice = *voices.find(|voice| voice.press.serial == last.press.serial).unwrap_or(&last);
-        Some(Origin { voice, pitch: voice.press.pitch })
+        Some(GlideOrigin { voice, pitch: voice.press.pitch })
     }
 
     /// The newest note that a key or a pedal holds.
@@ -60,23 +60,24 @@ impl Keyboard {
             .max_by_key(|voice| (voice.key_down, voice.press.serial))
     }
 
-    /// In mono and legato, makes the right one of the keys that are down the only one that sounds.
-    pub(super) fn follow_priority(&mut self, glides: bool, setting: Setting) {
-        let keys = &setting.params.keys;
+    /// Chooses one of the keys that are down by the note priority, and makes it the only one that sounds. This is for
+    /// mono and legato.
+    pub(super) fn follow_priority(&mut self, glides: bool, context: KeyboardContext) {
+        let keys = &context.params.keys;
         let down = self.down.iter().copied();
-        let chosen = match setting.values.choice(keys.priority) {
+        let chosen = match context.values.choice(keys.priority) {
             Priority::Last => self.down.last().copied(),
             Priority::Lowest => down.rev().min_by_key(|press| press.note.key),
             Priority::Highest => down.max_by_key(|press| press.note.key),
         };
         if let Some(chosen) = chosen {
-            self.sound_alone(chosen, glides, setting);
+            self.sound_alone(chosen, glides, context);
         }
     }
 
     /// In mono and legato, makes this press the only one that sounds.
-    pub(super) fn sound_alone(&mut self, chosen: Press, glides: bool, setting: Setting) {
-        let is_legato = setting.values.choice(setting.params.keys.mode) == KeyMode::Legato;
+    pub(super) fn sound_alone(&mut self, chosen: Press, glides: bool, context: KeyboardContext) {
+        let is_legato = context.values.choice(context.params.keys.mode) == KeyMode::Legato;
         match self.held_voice() {
             Some(held) if held.press.serial == chosen.serial => {}
             // A key that is repeated under the pedal attacks again, since a slur to itself would not be heard.
@@ -86,10 +87,13 @@ impl Keyboard {
             _ => {
                 let sounding = self.pool.sounding().next();
                 let origin = sounding
-                    .map(|(bank, lane)| Origin { voice: bank.voice[lane], pitch: bank.pitch[lane] + bank.glide[lane] })
+                    .map(|(bank, lane)| GlideOrigin {
+                        voice: bank.voice[lane],
+                        pitch: bank.pitch[lane] + bank.glide[lane],
+                    })
                     .or_else(|| self.last_played());
                 self.pool.fade(|_| true);
-                self.start(chosen, origin.filter(|_| glides), setting);
+                self.start(chosen, origin.filter(|_| glides), context);
             }
         }
     }
@@ -106,7 +110,7 @@ impl Keyboard {
                 bank.voice[lane] = Voice { is_first, started, ..arrival };
                 bank.bend[lane] -= bend_lost;
                 let from_pitch = if glides { bank.pitch[lane] + bank.glide[lane] + bend_lost } else { to.pitch };
-                Pool::aim(bank, lane, to, from_pitch);
+                Pool::set_pitch(bank, lane, to, from_pitch);
             },
         );
         self.last_played = Some(arrival);
@@ -114,7 +118,7 @@ impl Keyboard {
     }
 
     /// The pitch at which a new note must start, under its own bend, to sound where `origin` does.
-    pub(super) fn pitch_from(&self, origin: Origin, voice: &Voice) -> f32 {
+    pub(super) fn pitch_from(&self, origin: GlideOrigin, voice: &Voice) -> f32 {
         origin.pitch + (origin.voice.bend(&self.channels) - voice.bend(&self.channels))
     }
 }

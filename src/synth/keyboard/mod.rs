@@ -18,16 +18,16 @@ use std::collections::VecDeque;
 
 use arpeggio::Arpeggio;
 use arrayvec::ArrayVec;
-pub use channels::{Channels, Routed};
+pub use channels::{Channels, RoutedControllers};
 use controller::{ALL_NOTES_OFF, ALL_SOUND_OFF, RESET_CONTROLLERS, SOSTENUTO, SUSTAIN};
-use glide::{Chord, Origin};
+use glide::{Chord, GlideOrigin};
 pub use pool::{BANKS, MOST_SOUNDING};
 use pool::{NoteStart, Pool};
 pub use tuning::LiveTuning;
 use voices::{Expressions, Press, Voice};
 pub use voices::{Voices, unison_place};
 
-use super::clock::Position;
+use super::clock::SongPosition;
 use super::event::{Event, Expression, Note};
 use super::route::Route;
 use super::scale::KeyMap;
@@ -37,31 +37,32 @@ use crate::params::playing::KeyMode;
 use crate::params::voice::UnisonPhase;
 use crate::params::{Params, Values};
 
-/// Every note is held for this many seconds. Releases fall on ticks, which would decide a shorter one's level.
+/// Every note is held for at least this many seconds. Releases fall on ticks, so a shorter note's level would depend on
+/// where in a tick it began.
 const SHORTEST_NOTE: f32 = 0.005;
 /// Past this many keys down at once, the oldest is forgotten as one that a mono voice could return to.
 const MOST_KEYS_DOWN: usize = 256;
-/// Past this many ended notes that nobody has asked for, the oldest is dropped.
+/// The most ended notes that wait for the host to collect them. Past this, the oldest is dropped.
 const MOST_ENDED: usize = 16_384;
 
 /// What the keyboard needs to know to take an event.
 #[derive(Clone, Copy)]
-pub struct Setting<'a> {
+pub struct KeyboardContext<'a> {
     pub params: &'static Params,
     pub values: &'a Values,
     pub key_map: Option<&'a KeyMap>,
     pub rate: f32,
     /// The coming tick's first sample, counted from the last reset.
     pub tick_start: u64,
-    /// The sample within that tick.
+    /// The sample within that tick on which the event falls.
     pub onset: usize,
-    /// The host's, at that first sample.
-    pub position: Position,
-    /// The values are already a new sound's, while the old one fades out.
+    /// The host's song position at the tick's first sample.
+    pub position: SongPosition,
+    /// Whether the old sound is still fading out, while `values` are already those of a new one.
     pub is_switching: bool,
 }
 
-impl Setting<'_> {
+impl KeyboardContext<'_> {
     fn now(&self) -> u64 {
         self.tick_start + self.onset as u64
     }
@@ -71,11 +72,12 @@ impl Setting<'_> {
     }
 }
 
+/// Keeps track of keys, pedals and controllers, and assigns notes to the banks' lanes.
 pub struct Keyboard {
     pub pool: Pool,
     pub channels: Channels,
     live_tuning: Box<Option<LiveTuning>>,
-    /// Oldest first.
+    /// The keys that are down, oldest first.
     down: ArrayVec<Press, MOST_KEYS_DOWN>,
     presses: u64,
     last_played: Option<Voice>,
@@ -84,15 +86,16 @@ pub struct Keyboard {
     /// Whether All Sound Off has stopped the last note, so that the effects must fall silent too.
     pub wants_silence: bool,
     /// Whether a note's bend, volume or pan may have changed since this was last cleared.
-    pub is_played: bool,
-    /// Whether a note may be waiting to make way for its repeat.
+    pub has_player_input: bool,
+    /// Whether a note may be waiting to fade out because its key has been struck again.
     has_repeats: bool,
     /// Whether a note may be waiting for its shortest length to pass.
     has_short_notes: bool,
-    /// How many lanes the processor can afford, if not all, and whether that has cost a voice since this was cleared.
+    /// The limit on sounding lanes when the processor cannot afford them all. `has_shed` says whether the limit has
+    /// cost a voice since that flag was cleared.
     pub most_voices: Option<usize>,
     pub has_shed: bool,
-    /// Whether unison copies may be moving to the places of those that were shed.
+    /// Whether unison copies may still be moving to new pitches and pans, after others of their note were shed.
     is_spreading: bool,
     ended: VecDeque<Note>,
 }
@@ -109,7 +112,7 @@ impl Default for Keyboard {
             chord: None,
             arpeggio: Arpeggio::default(),
             wants_silence: false,
-            is_played: false,
+            has_player_input: false,
             has_repeats: false,
             has_short_notes: false,
             most_voices: None,
@@ -141,33 +144,34 @@ impl Keyboard {
     }
 
     /// Does what is due at the start of a tick.
-    pub fn advance(&mut self, setting: Setting) {
-        self.configure(setting);
-        // Either can slur a voice to another note.
-        self.is_played |= self.has_short_notes || self.arpeggio.is_playing();
+    pub fn advance(&mut self, context: KeyboardContext) {
+        self.configure(context);
+        // A delayed release or an arpeggio step can slur a voice to another note, which may have another bend.
+        self.has_player_input |= self.has_short_notes || self.arpeggio.is_playing();
         if self.has_short_notes {
-            self.release_unheld(setting);
+            self.release_unheld(context);
         }
-        self.arpeggiate(setting);
-        self.retire_repeated(setting);
+        self.arpeggiate(context);
+        self.retire_repeated(context);
         if self.most_voices.is_some_and(|most| self.pool.shed(most)) {
             self.has_shed = true;
             self.is_spreading = true;
         }
-        self.is_spreading = self.is_spreading && self.pool.spread_copies(setting.rate);
-        self.is_played |= self.is_spreading;
+        self.is_spreading = self.is_spreading && self.pool.spread_copies(context.rate);
+        self.has_player_input |= self.is_spreading;
     }
 
     /// Follows the parameters of the arpeggiator and of the player's controller.
-    fn configure(&mut self, setting: Setting) {
-        // Otherwise the held chord would be struck on the old sound. The restart sees to it.
-        if !setting.is_switching {
-            self.follow_arp_mode(setting);
+    fn configure(&mut self, context: KeyboardContext) {
+        // During a change of sound this is left to `restart`. Otherwise the held chord would be struck on the old
+        // sound.
+        if !context.is_switching {
+            self.follow_arp_mode(context);
         }
         let zones = self.channels.zones;
-        self.is_played |= self.channels.configure(setting.params, setting.values);
+        self.has_player_input |= self.channels.configure(context.params, context.values);
         if zones != self.channels.zones {
-            self.release_unheld(setting);
+            self.release_unheld(context);
         }
     }
 
@@ -189,13 +193,13 @@ impl Keyboard {
         self.down.iter().fold(0, |keys, press| keys | 1 << press.note.key)
     }
 
-    pub fn send(&mut self, event: Event, setting: Setting) {
-        self.is_played = true;
-        self.configure(setting);
+    pub fn send(&mut self, event: Event, context: KeyboardContext) {
+        self.has_player_input = true;
+        self.configure(context);
         let within = |value: f32, least: f32| if value.is_nan() { 0.0 } else { value.clamp(least, 1.0) };
         match event {
-            Event::NoteOn { note, velocity } => self.press(note, within(velocity, 0.0), setting),
-            Event::NoteOff { notes, velocity } => self.lift(|note| notes.matches(note), within(velocity, 0.0), setting),
+            Event::NoteOn { note, velocity } => self.press(note, within(velocity, 0.0), context),
+            Event::NoteOff { notes, velocity } => self.lift(|note| notes.matches(note), within(velocity, 0.0), context),
             Event::Choke { notes } => self.choke(|note| notes.matches(note)),
             Event::Expression { notes, kind, value } if value.is_finite() => {
                 self.express(|note| notes.matches(note), kind, value);
@@ -209,7 +213,7 @@ impl Keyboard {
                 self.channels.set_pressure(channel, within(value, 0.0))
             }
             Event::Control { channel: channel @ ..16, number: number @ ..128, value } => {
-                self.control(channel, number, within(value, 0.0), setting);
+                self.control(channel, number, within(value, 0.0), context);
             }
             _ => {}
         }
@@ -222,7 +226,7 @@ impl Keyboard {
         self.pool.each(is_named, |bank, lane| bank.voice[lane].press.expressions.set(kind, value));
     }
 
-    fn control(&mut self, channel: u8, number: u8, value: f32, setting: Setting) {
+    fn control(&mut self, channel: u8, number: u8, value: f32, context: KeyboardContext) {
         let zones = self.channels.zones;
         let is_reached = |note: Note| zones.reaches(channel, note.channel);
         if number == SOSTENUTO && value >= 0.5 {
@@ -232,29 +236,29 @@ impl Keyboard {
         self.channels.set_control(channel, number, value);
         let new_zones = self.channels.zones;
         match number {
-            SUSTAIN | SOSTENUTO => self.release_unheld(setting),
+            SUSTAIN | SOSTENUTO => self.release_unheld(context),
             RESET_CONTROLLERS => {
                 self.express(is_reached, Expression::Pressure, 0.0);
-                self.release_unheld(setting);
+                self.release_unheld(context);
             }
             ALL_SOUND_OFF => {
                 self.choke(is_reached);
                 self.wants_silence |= self.pool.sounding().next().is_none() && self.arpeggio.keys.is_empty();
             }
             _ if ALL_NOTES_OFF.contains(&number) => {
-                self.lift(is_reached, 0.0, setting);
+                self.lift(is_reached, 0.0, context);
                 self.unlatch(is_reached);
             }
             // MPE ends the notes of channels that enter or leave a zone, whose keys may never be heard of again.
             _ if new_zones != zones => {
-                self.lift(|note| new_zones.zone_of(note.channel) != zones.zone_of(note.channel), 0.0, setting);
+                self.lift(|note| new_zones.zone_of(note.channel) != zones.zone_of(note.channel), 0.0, context);
             }
             _ => {}
         }
     }
 
-    fn press(&mut self, note: Note, velocity: f32, setting: Setting) {
-        let Some(pitch) = tuning::pitch_of(note, (*self.live_tuning).as_ref(), setting) else {
+    fn press(&mut self, note: Note, velocity: f32, context: KeyboardContext) {
+        let Some(pitch) = tuning::pitch_of(note, (*self.live_tuning).as_ref(), context) else {
             return self.report_ended(note);
         };
         self.presses += 1;
@@ -264,7 +268,7 @@ impl Keyboard {
         // A key that is struck again must have come up, unless the host tells the two notes apart.
         let is_struck_again = |voice: &Voice| voice.press.note == note && voice.press.arpeggiated.is_none();
         self.pool.each(is_struck_again, |bank, lane| bank.voice[lane].key_down = false);
-        self.release_unheld(setting);
+        self.release_unheld(context);
         let oldest = self.down.first().filter(|_| self.down.is_full()).map(|press| press.serial);
         self.forget_keys(|old| old.note == note || Some(old.serial) == oldest);
         if self.arpeggio.is_on {
@@ -276,32 +280,32 @@ impl Keyboard {
         let overlaps = !self.down.is_empty();
         self.down.push(press);
         if self.arpeggio.is_on {
-            self.arpeggio.add(press, setting.onset);
+            self.arpeggio.add(press, context.onset);
         } else {
-            self.play(press, overlaps, setting);
+            self.play(press, overlaps, context);
         }
     }
 
-    fn lift(&mut self, is_named: impl Fn(Note) -> bool, velocity: f32, setting: Setting) {
+    fn lift(&mut self, is_named: impl Fn(Note) -> bool, velocity: f32, context: KeyboardContext) {
         let is_lifted =
             |voice: &Voice| voice.key_down && voice.press.arpeggiated.is_none() && is_named(voice.press.note);
         let was_sounding = self.pool.sounding().any(|(bank, lane)| is_lifted(&bank.voice[lane]));
         self.forget_keys(|press| is_named(press.note));
-        if was_sounding && setting.values.choice(setting.params.keys.mode) != KeyMode::Poly {
-            self.follow_priority(true, setting);
+        if was_sounding && context.values.choice(context.params.keys.mode) != KeyMode::Poly {
+            self.follow_priority(true, context);
         }
-        self.lift_voices(is_lifted, velocity, setting);
+        self.lift_voices(is_lifted, velocity, context);
     }
 
-    fn lift_voices(&mut self, is_lifted: impl Fn(&Voice) -> bool, velocity: f32, setting: Setting) {
+    fn lift_voices(&mut self, is_lifted: impl Fn(&Voice) -> bool, velocity: f32, context: KeyboardContext) {
         let channels = &self.channels;
         self.pool.each(is_lifted, |bank, lane| {
             let voice = bank.voice[lane];
             let channel = voice.press.note.channel;
-            let last_touch = channels.is_member(channel).then(|| channels.own_touch(channel));
-            bank.voice[lane] = Voice { key_down: false, release_velocity: velocity, last_touch, ..voice };
+            let last_mpe = channels.is_member(channel).then(|| channels.own_mpe(channel));
+            bank.voice[lane] = Voice { key_down: false, release_velocity: velocity, last_mpe, ..voice };
         });
-        self.release_unheld(setting);
+        self.release_unheld(context);
     }
 
     fn choke(&mut self, is_named: impl Fn(Note) -> bool) {
@@ -311,8 +315,8 @@ impl Keyboard {
     }
 
     /// Releases every note that no key or pedal holds.
-    fn release_unheld(&mut self, setting: Setting) {
-        let shortest = (SHORTEST_NOTE * setting.rate) as u64;
+    fn release_unheld(&mut self, context: KeyboardContext) {
+        let shortest = (SHORTEST_NOTE * context.rate) as u64;
         self.has_short_notes = false;
         for bank in &mut self.pool.banks {
             for lane in bank.notes.held {
@@ -320,7 +324,7 @@ impl Keyboard {
                 if voice.is_held(&self.channels) {
                     continue;
                 }
-                if setting.tick_start + TICK as u64 / 2 < voice.started + shortest {
+                if context.tick_start + TICK as u64 / 2 < voice.started + shortest {
                     self.has_short_notes = true;
                 } else {
                     bank.notes.held.set(lane, false);
@@ -329,16 +333,17 @@ impl Keyboard {
         }
     }
 
-    fn start(&mut self, press: Press, origin: Option<Origin>, setting: Setting) {
-        self.start_voices(Voice::of(press), origin, setting);
+    fn start(&mut self, press: Press, origin: Option<GlideOrigin>, context: KeyboardContext) {
+        self.start_voices(Voice::of(press), origin, context);
     }
 
-    /// Every note gets lanes of its own, even when it steals: nothing of the last note is left to click.
-    fn start_voices(&mut self, voice: Voice, origin: Option<Origin>, setting: Setting) {
-        let Setting { params, values, onset, .. } = setting;
+    /// Starts a note's unison copies. Every note gets lanes of its own even when it steals a voice, so the stolen one
+    /// can fade out without a click.
+    fn start_voices(&mut self, voice: Voice, origin: Option<GlideOrigin>, context: KeyboardContext) {
+        let KeyboardContext { params, values, onset, .. } = context;
         let copies = values[params.unison.count] as usize;
         self.pool.make_room(values[params.keys.voices] as usize, copies);
-        let repeat = self.repeat(&voice, setting);
+        let repeat = self.repeat(&voice, context);
         let start = NoteStart {
             onset,
             velocity: curved_velocity(voice.press.velocity, values[params.keys.velocity_curve]),
@@ -347,9 +352,9 @@ impl Keyboard {
             is_aligned: values.choice(params.unison.phase) == UnisonPhase::Aligned,
             polarity: repeat.polarity,
         };
-        let voice = Voice { started: setting.now(), series: repeat.series, ..voice };
+        let voice = Voice { started: context.now(), repeat_serial: repeat.repeat_serial, ..voice };
         for copy in 0..copies {
-            let (bank, lane) = self.pool.vacancy();
+            let (bank, lane) = self.pool.free_lane();
             self.free(bank, LaneSet(1 << lane));
             self.pool.assign((bank, lane), voice, start, copy);
         }
@@ -370,7 +375,7 @@ impl Keyboard {
             if let Some(last) = self.last_played.as_mut().filter(|last| last.press.serial == press.serial) {
                 *last = voices.voice[lane];
             }
-            // Another copy stands for the note from now on.
+            // If the freed lane was the note's first copy, another copy stands for the note from now on.
             let mut vacant = is_first;
             self.pool.each(
                 |voice| voice.press.serial == press.serial,

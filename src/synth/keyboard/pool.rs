@@ -9,25 +9,26 @@ pub const MOST_SOUNDING: usize = 256;
 /// Two more banks let stolen voices fade out.
 pub const BANKS: usize = MOST_SOUNDING / LANES + 2;
 
-/// How a new note begins.
+/// The settings with which a new note begins.
 #[derive(Clone, Copy)]
 pub struct NoteStart {
     /// The sample within the coming tick.
     pub onset: usize,
-    /// After the curve.
+    /// The velocity after the velocity curve.
     pub velocity: f32,
     /// The pitch that it glides from.
     pub from_pitch: f32,
     pub copies: usize,
     /// Whether all copies start in one phase.
     pub is_aligned: bool,
-    /// 1 or -1.
+    /// The sign of the note's output, 1 or -1.
     pub polarity: f32,
 }
 
 pub struct Pool {
     pub banks: Box<[Voices]>,
-    /// Seeds the random sources: the same notes in the same order sound the same.
+    /// Counts the lanes that have been started. It seeds their random numbers, so the same notes in the same order
+    /// sound the same.
     started: u32,
 }
 
@@ -108,9 +109,9 @@ impl Pool {
         }
     }
 
-    /// The lowest free lane, which keeps voices in few banks. In a flood there may be none, and then a fading one is cut:
-    /// one that has not sounded yet if possible, or else the oldest.
-    pub fn vacancy(&self) -> (usize, usize) {
+    /// Returns the bank and lane for a new voice. It takes the lowest free lane, which keeps voices in few banks. If
+    /// none is free, a fading voice is cut: one that has not sounded yet if possible, or else the oldest.
+    pub fn free_lane(&self) -> (usize, usize) {
         let banks = || self.banks.iter().enumerate();
         let free = banks().find_map(|(index, bank)| Some((index, LaneSet::ALL.without(bank.notes.live).next()?)));
         let fading = banks().flat_map(|(index, bank)| bank.fading.map(move |lane| (index, lane)));
@@ -138,7 +139,7 @@ impl Pool {
         let unison = UnisonCopy::new(copy, start.copies, start.polarity);
         bank.detune_place[lane] = unison.detune_place;
         bank.stereo_place[lane] = unison.stereo_place;
-        bank.share[lane] = unison.share;
+        bank.unison_gain[lane] = unison.unison_gain;
         bank.spreading.set(lane, false);
         bank.power[lane] = 0.0;
         bank.fading.set(lane, false);
@@ -146,11 +147,11 @@ impl Pool {
             row.own.set(lane, false);
             row.smoothed[lane] = 0.0;
         }
-        Self::aim(bank, lane, voice.press, start.from_pitch);
+        Self::set_pitch(bank, lane, voice.press, start.from_pitch);
     }
 
-    /// Points a lane at a press's pitch, to glide there from `from_pitch`.
-    pub fn aim(bank: &mut Voices, lane: usize, press: Press, from_pitch: f32) {
+    /// Sets a lane's pitch to that of a press, with a glide from `from_pitch`.
+    pub fn set_pitch(bank: &mut Voices, lane: usize, press: Press, from_pitch: f32) {
         bank.notes.key[lane] = (f32::from(press.note.key) + press.transposition()).min(127.0);
         bank.pitch[lane] = press.pitch;
         bank.glide[lane] = from_pitch - press.pitch;

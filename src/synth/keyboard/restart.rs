@@ -1,7 +1,7 @@
 //! Carries the held notes over to a new sound.
 //!
-//! They start again, since a voice's state means nothing under other settings: its envelopes would be at any stage,
-//! and its unison, tuning and key mode would be the old sound's.
+//! The notes are restarted, since a voice's state means nothing under other settings. Its envelopes could be at any
+//! stage, and its unison, tuning and key mode would be the old sound's.
 
 use std::cmp::Reverse;
 
@@ -10,20 +10,21 @@ use arrayvec::ArrayVec;
 use super::pool::{BANKS, MOST_SOUNDING};
 use super::tuning::pitch_of;
 use super::voices::{Press, Voice};
-use super::{Keyboard, Setting};
+use super::{Keyboard, KeyboardContext};
 use crate::dsp::lanes::LANES;
 use crate::params::playing::KeyMode;
 
-/// A pedal may hold dozens of notes that have long died away. No more are struck at once than two hands could.
+/// The most notes held only by a pedal that are struck again. A pedal may hold dozens that have long died away, so this
+/// is what two hands could play.
 const MOST_PEDALLED: usize = 10;
 
 impl Keyboard {
-    /// Cuts every voice, so the output must be faded out.
+    /// Restarts the held notes. It cuts every voice at once, so the output must already be faded out.
     #[inline(never)] // Its large frame must not be set up in every tick.
-    pub fn restart(&mut self, setting: Setting) {
-        let Setting { params, values, .. } = setting;
-        self.follow_arp_mode(setting);
-        self.arpeggio.begin(setting.onset);
+    pub fn restart(&mut self, context: KeyboardContext) {
+        let KeyboardContext { params, values, .. } = context;
+        self.follow_arp_mode(context);
+        self.arpeggio.begin(context.onset);
         let mut cut = ArrayVec::<Press, { BANKS * LANES }>::new();
         let mut held = ArrayVec::<Voice, { BANKS * LANES }>::new();
         for (bank, lane) in self.pool.live() {
@@ -52,20 +53,20 @@ impl Keyboard {
 
         let live_tuning = (*self.live_tuning).as_ref();
         for press in self.down.iter_mut().chain(&mut self.arpeggio.keys) {
-            press.pitch = pitch_of(press.note, live_tuning, setting).unwrap_or(press.pitch);
+            press.pitch = pitch_of(press.note, live_tuning, context).unwrap_or(press.pitch);
         }
         if !is_poly && fingered > 0 {
-            self.follow_priority(false, setting);
+            self.follow_priority(false, context);
         } else {
-            held.iter().rev().for_each(|&voice| self.start_again(voice, setting));
+            held.iter().rev().for_each(|&voice| self.start_again(voice, context));
         }
-        self.release_unheld(setting);
+        self.release_unheld(context);
         cut.into_iter().for_each(|press| self.retire(press));
     }
 
-    fn start_again(&mut self, voice: Voice, setting: Setting) {
-        if let Some(pitch) = pitch_of(voice.press.note, (*self.live_tuning).as_ref(), setting) {
-            self.start_voices(Voice { press: Press { pitch, ..voice.press }, ..voice }, None, setting);
+    fn start_again(&mut self, voice: Voice, context: KeyboardContext) {
+        if let Some(pitch) = pitch_of(voice.press.note, (*self.live_tuning).as_ref(), context) {
+            self.start_voices(Voice { press: Press { pitch, ..voice.press }, ..voice }, None, context);
         }
     }
 }

@@ -7,13 +7,14 @@ use super::voices::{UnisonCopy, Voices};
 use crate::dsp::TICK;
 use crate::dsp::lanes::LANES;
 
-/// The time constant, in seconds, with which the copies that are left take over the level and width of the rest.
+/// The time constant, in seconds, with which a note's remaining unison copies take over the level and width of those
+/// that were shed.
 const SPREAD_TIME: f32 = 0.008;
-/// A copy that is this near to its new place has arrived.
+/// A copy that is this near to its new pitch, pan and gain has arrived.
 const ARRIVED: f32 = 1e-4;
 
 impl Pool {
-    /// Counts each unison copy, but none that is fading out.
+    /// Returns how many lanes sound. Each unison copy counts, and lanes that are fading out do not.
     pub fn sounding_count(&self) -> usize {
         self.banks.iter().map(|bank| bank.sounding().count()).sum()
     }
@@ -45,7 +46,8 @@ impl Pool {
         released.map(|(bank, lane)| bank.voice[lane].press.serial).min()
     }
 
-    /// Keeps a note's lowest lanes, which frees whole banks soonest, and spreads them as if it had no others.
+    /// Cuts a note down to `copies` unison copies, and spreads those as if it had no others. It keeps the lowest lanes,
+    /// which frees whole banks soonest.
     fn reduce_unison(&mut self, serial: u64, copies: usize) {
         if self.sounding().filter(|(bank, lane)| bank.voice[*lane].press.serial == serial).count() <= copies {
             return;
@@ -56,7 +58,7 @@ impl Pool {
             |bank, lane| {
                 bank.voice[lane].is_first = copy == 0;
                 if copy < copies {
-                    bank.unison_target[lane] = UnisonCopy::new(copy, copies, bank.share[lane].signum());
+                    bank.unison_target[lane] = UnisonCopy::new(copy, copies, bank.unison_gain[lane].signum());
                     bank.spreading.set(lane, true);
                 } else {
                     bank.fading.set(lane, true);
@@ -67,7 +69,8 @@ impl Pool {
         );
     }
 
-    /// Moves the copies that are left towards their new places by one tick. Returns whether any has moved.
+    /// Moves the remaining unison copies towards their new pitch, pan and gain by one tick. Returns whether any has
+    /// moved.
     pub fn spread_copies(&mut self, rate: f32) -> bool {
         let step = (TICK as f32 / (SPREAD_TIME * rate)).min(1.0);
         let mut has_moved = false;
@@ -88,7 +91,7 @@ impl Voices {
         let moves = [
             (&mut self.detune_place[lane], target.detune_place),
             (&mut self.stereo_place[lane], target.stereo_place),
-            (&mut self.share[lane], target.share),
+            (&mut self.unison_gain[lane], target.unison_gain),
         ];
         let mut has_arrived = true;
         for (value, target) in moves {

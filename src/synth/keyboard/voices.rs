@@ -1,12 +1,12 @@
 //! What the keyboard knows of the voice in each of a bank's sixteen lanes.
 
-use super::channels::{Channels, Touch};
+use super::channels::{Channels, MpeValues};
 use super::controller::{EXPRESSION, MOD_WHEEL, TIMBRE};
 use crate::dsp::lanes::{LANES, LaneSet, Lanes};
 use crate::engines::Notes;
 use crate::params::{Id, params};
 use crate::synth::event::{Expression, Note};
-use crate::synth::route::Source;
+use crate::synth::route::ModSource;
 
 /// A key-press.
 #[derive(Clone, Copy)]
@@ -14,18 +14,18 @@ pub struct Press {
     pub note: Note,
     /// Counts presses, and so tells apart notes that the host names alike.
     pub serial: u64,
-    /// Set in a note that the arpeggiator plays for this key.
+    /// This is set when the press is not the player's own, but one that the arpeggiator makes from it.
     pub arpeggiated: Option<Arpeggiated>,
-    /// As played, before the curve.
+    /// The velocity as played, before the velocity curve.
     pub velocity: f32,
-    /// After tuning, as a fractional MIDI note number.
+    /// The pitch after tuning, as a fractional MIDI note number.
     pub pitch: f32,
     pub expressions: Expressions,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Arpeggiated {
-    /// That of the player's own press.
+    /// The serial of the player's own press.
     pub serial: u64,
     pub octaves_up: u8,
 }
@@ -36,7 +36,7 @@ impl Press {
         self.arpeggiated.map_or(self.serial, |arpeggiated| arpeggiated.serial)
     }
 
-    /// In semitones above the key that was played.
+    /// Returns how many semitones the arpeggiator has moved this note above the key that was played.
     pub fn transposition(&self) -> f32 {
         self.arpeggiated.map_or(0.0, |arpeggiated| 12.0 * f32::from(arpeggiated.octaves_up))
     }
@@ -81,12 +81,12 @@ pub struct Voice {
     /// The sample at which the note began, counted from the last reset.
     pub started: u64,
     /// The serial of the latest note to repeat this one, or else its own.
-    pub series: u64,
+    pub repeat_serial: u64,
     /// How much energy a soft repeat still lacks to take this note's place.
-    pub lead: f32,
+    pub energy_deficit: f32,
     pub release_velocity: f32,
-    /// Under MPE a released note keeps its last touch, since its channel may go to the next note.
-    pub last_touch: Option<Touch>,
+    /// Under MPE a released note keeps its last bend, pressure and timbre, since its channel may go to the next note.
+    pub last_mpe: Option<MpeValues>,
 }
 
 impl Default for Voice {
@@ -105,10 +105,10 @@ impl Voice {
             is_first: false,
             key_down: true,
             started: 0,
-            series: press.serial,
-            lead: 0.0,
+            repeat_serial: press.serial,
+            energy_deficit: 0.0,
             release_velocity: 0.0,
-            last_touch: None,
+            last_mpe: None,
         }
     }
 
@@ -118,36 +118,41 @@ impl Voice {
     }
 
     #[inline(always)]
-    fn own_touch(&self, channels: &Channels) -> Touch {
-        self.last_touch.unwrap_or_else(|| channels.own_touch(self.press.note.channel))
+    fn own_mpe(&self, channels: &Channels) -> MpeValues {
+        self.last_mpe.unwrap_or_else(|| channels.own_mpe(self.press.note.channel))
     }
 
-    /// In semitones.
+    /// Returns the note's whole bend in semitones, including the channel's tuning and the host's note expression.
     #[inline(always)]
     pub fn bend(&self, channels: &Channels) -> f32 {
-        channels.semitones(self.press.note.channel, self.own_touch(channels).bend) + self.press.expressions.tuning
+        channels.semitones(self.press.note.channel, self.own_mpe(channels).bend) + self.press.expressions.tuning
     }
 
-    /// A source that the player moves during the note. Any other reads as 0.
+    /// Returns the value of a modulation source that the player moves during the note. Any other source reads as 0.
     #[inline(always)]
-    pub fn gesture(&self, source: Source, channels: &Channels) -> f32 {
+    pub fn gesture(&self, source: ModSource, channels: &Channels) -> f32 {
         let (channel, extra) = (self.press.note.channel, &self.press.expressions);
-        let touch = |part: fn(Touch) -> f32| part(self.own_touch(channels)) + part(channels.manager_touch(channel));
+        let mpe_values =
+            |part: fn(MpeValues) -> f32| part(self.own_mpe(channels)) + part(channels.manager_mpe(channel));
         let value = match source {
-            Source::ModWheel | Source::Controller(MOD_WHEEL) => channels.control(channel, MOD_WHEEL) + extra.vibrato,
-            Source::Timbre | Source::Controller(TIMBRE) => touch(|touch| touch.timbre) + extra.timbre,
-            Source::Controller(EXPRESSION) => channels.control(channel, EXPRESSION) + extra.dynamics,
-            Source::Controller(number) => channels.control(channel, number),
-            Source::Pressure => touch(|touch| touch.pressure) + extra.pressure,
-            Source::Bend => touch(|touch| touch.bend),
-            Source::ReleaseVelocity => self.release_velocity,
+            ModSource::ModWheel | ModSource::Controller(MOD_WHEEL) => {
+                channels.control(channel, MOD_WHEEL) + extra.vibrato
+            }
+            ModSource::Timbre | ModSource::Controller(TIMBRE) => {
+                mpe_values(|mpe_values| mpe_values.timbre) + extra.timbre
+            }
+            ModSource::Controller(EXPRESSION) => channels.control(channel, EXPRESSION) + extra.dynamics,
+            ModSource::Controller(number) => channels.control(channel, number),
+            ModSource::Pressure => mpe_values(|mpe_values| mpe_values.pressure) + extra.pressure,
+            ModSource::Bend => mpe_values(|mpe_values| mpe_values.bend),
+            ModSource::ReleaseVelocity => self.release_velocity,
             _ => 0.0,
         };
         value.clamp(-1.0, 1.0)
     }
 }
 
-/// The host's polyphonic modulation of one parameter, as shares of its travel.
+/// The host's polyphonic modulation of one parameter, as offsets to its normalized value.
 #[derive(Clone, Copy)]
 pub struct HostOffset {
     pub target: Id,
@@ -157,38 +162,40 @@ pub struct HostOffset {
     pub smoothed: Lanes,
 }
 
+/// The notes in one bank. The keyboard writes them, and the bank reads them and keeps their state.
 #[derive(Default)]
 pub struct Voices {
     pub voice: [Voice; LANES],
-    /// Its keys are not yet transposed.
+    /// The notes as the engines see them, except that their keys are not yet transposed.
     pub notes: Notes,
     /// Lanes that have been stolen or choked, and are on their way out.
     pub fading: LaneSet,
-    /// The seconds that each of those has to go in, if it need not hurry.
+    /// The length of each such lane's fade, in seconds. With 0 it fades as quickly as it can without a click.
     pub fade_time: Lanes,
     pub pitch: Lanes,
-    /// In semitones, as far as the voices have followed it.
+    /// The bend in semitones, after smoothing.
     pub bend: Lanes,
     /// Semitones still to glide, and how many there were at first.
     pub glide: Lanes,
     pub glide_span: Lanes,
-    /// Each unison copy's place, -1 to 1, in pitch and in the stereo field, and its signed share of the level.
+    /// Each unison copy's place in pitch and in the stereo field, from -1 to 1. `unison_gain` is its gain, whose sign
+    /// is the note's polarity.
     pub detune_place: Lanes,
     pub stereo_place: Lanes,
-    pub share: Lanes,
-    /// The lanes whose note has lost unison copies, and where each is going instead.
+    pub unison_gain: Lanes,
+    /// The lanes whose note has lost unison copies. Each is moving to its entry in `unison_target`.
     pub spreading: LaneSet,
     pub unison_target: [UnisonCopy; LANES],
-    /// What the voices report: their recent mean square, and their fundamental's frequency and phase.
+    /// What the voices measure of themselves: their recent mean square, and their fundamental's frequency and phase.
     pub power: Lanes,
     pub hertz: Lanes,
     pub turns: Lanes,
-    /// At most one for each parameter.
+    /// The host's modulation, with at most one entry for each parameter.
     pub offsets: Vec<HostOffset>,
 }
 
 impl Voices {
-    /// For the audio thread: it has room for the host to modulate every parameter at once.
+    /// Reserves space for the host to modulate every parameter at once, so that the audio thread never allocates.
     pub fn preallocated() -> Self {
         Self { offsets: Vec::with_capacity(params().count()), ..Self::default() }
     }
@@ -204,7 +211,8 @@ impl Voices {
         self.notes.live.without(self.fading)
     }
 
-    /// Makes the first lane a copy of a lane of another bank. With none, its note is released and goes on ageing.
+    /// Makes the first lane a copy of a lane of another bank. If `other` is `None`, the first lane's note is released
+    /// and goes on ageing.
     pub fn follow(&mut self, other: Option<(&Self, usize)>) {
         const FIRST: LaneSet = LaneSet(1);
         self.notes.live = FIRST;
@@ -232,19 +240,19 @@ impl Voices {
     }
 }
 
-/// The part that one lane plays among its note's unison copies.
+/// The detuning, stereo position and gain of one of a note's unison copies.
 #[derive(Clone, Copy, Default)]
 pub struct UnisonCopy {
     pub detune_place: f32,
     pub stereo_place: f32,
-    pub share: f32,
+    pub unison_gain: f32,
 }
 
 impl UnisonCopy {
-    /// `polarity` is 1 or -1.
+    /// Places the `copy`th of `count` copies. `polarity` is 1 or -1.
     pub fn new(copy: usize, count: usize, polarity: f32) -> Self {
         let (detune_place, stereo_place) = unison_place(copy, count);
-        Self { detune_place, stereo_place, share: polarity / (count as f32).sqrt() }
+        Self { detune_place, stereo_place, unison_gain: polarity / (count as f32).sqrt() }
     }
 }
 

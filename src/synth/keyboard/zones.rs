@@ -4,7 +4,8 @@ const LOWER_MANAGER: u8 = 0;
 const UPPER_MANAGER: u8 = 15;
 const MOST_MEMBERS: u8 = 15;
 
-/// How many members each zone has. The lower zone's count up from its manager, and the upper zone's down.
+/// How many member channels each zone has. The lower zone's members count up from its manager, and the upper zone's
+/// count down.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Zones {
     lower: u8,
@@ -15,7 +16,8 @@ impl Zones {
     pub const NONE: Self = Self { lower: 0, upper: 0 };
     pub const WHOLE_LOWER: Self = Self { lower: MOST_MEMBERS, upper: 0 };
 
-    /// The zones after a configuration message, in which the other zone gives way. `None` if `channel` can manage none.
+    /// Returns the zones after a configuration message on `channel`. The other zone shrinks if the two would overlap.
+    /// Returns `None` if that channel cannot be a manager.
     pub fn configured(self, channel: u8, members: u8) -> Option<Self> {
         let members = members.min(MOST_MEMBERS);
         let room = if members == 0 { MOST_MEMBERS } else { (MOST_MEMBERS - 1).saturating_sub(members) };
@@ -26,7 +28,7 @@ impl Zones {
         }
     }
 
-    /// `None` unless the channel is a member.
+    /// Returns the manager of a member channel, or `None` for any other channel.
     #[inline(always)]
     pub fn manager_of(self, channel: u8) -> Option<u8> {
         if channel != LOWER_MANAGER && channel <= self.lower {

@@ -1,4 +1,4 @@
-//! Changing things while notes sound.
+//! Tests that change parameters and routes while notes sound.
 
 use super::sources::ENGINES;
 use crate::synth::testing::*;

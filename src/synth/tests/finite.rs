@@ -31,8 +31,8 @@ fn no_patch_makes_a_number_that_is_not_finite() {
     let mut failures = Vec::new();
     for seed in 0..seeds {
         let mut random = Rng::with_seed(seed);
-        let share = [0.05, 0.4, 1.0][random.usize(..3)];
-        let mut patch = any_patch(&mut random, share);
+        let fraction = [0.05, 0.4, 1.0][random.usize(..3)];
+        let mut patch = any_patch(&mut random, fraction);
         patch.values[id("engine")] = (seed % 6) as f32;
         patch.values[id("unison.count")] = random.u8(1..3).into();
         if random.bool() {
@@ -43,7 +43,7 @@ fn no_patch_makes_a_number_that_is_not_finite() {
         let width = widths[random.usize(..widths.len())];
         let mut player = Player::with(width, rate, &patch);
         player.frames(random.usize(..64)).on([0, 60, 127][random.usize(..3)]).frames(700);
-        let next = any_patch(&mut random, share);
+        let next = any_patch(&mut random, fraction);
         let moved = params().all().filter(|(_, spec)| !spec.id.starts_with("reverb."));
         moved.filter(|_| random.u8(..4) == 0).for_each(|(id, _)| player.synth.set(id, next.values[id]));
         for _ in 0..12 {

@@ -1,4 +1,4 @@
-//! Every source and every target of the matrix, and the drawn functions.
+//! Tests of every source and every target of the matrix, and of the drawn functions.
 
 use std::f64::consts::TAU;
 use std::ops::ControlFlow;
@@ -12,7 +12,7 @@ use crate::params::params;
 use crate::synth::event::{Event, Expression, NoteFilter};
 use crate::synth::function::{Function, FunctionError, Point};
 use crate::synth::patch::Patch;
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 use crate::synth::status::Status;
 use crate::synth::testing::*;
 
@@ -23,10 +23,10 @@ fn differ([a, b]: [[Signal; 2]; 2]) -> bool {
 #[test]
 fn every_source_changes_the_sound() {
     let macros = (1..=8).fold("amp.release=1".to_owned(), |text, number| format!("{text} macro{number}=0.5"));
-    for source in Source::all() {
+    for source in ModSource::all() {
         let play = |amount: f32| {
             let mut player = Player::new(&format!("{macros} {}>pitch.fine={amount}", source.name()));
-            if let Source::Controller(number) = source {
+            if let ModSource::Controller(number) = source {
                 player.control(0, number, 50);
             }
             player.control(0, 1, 50).control(0, 74, 50).send(Event::Bend { channel: 0, value: 0.5 });
@@ -137,7 +137,7 @@ fn every_target_changes_the_sound() {
     let mut unmoved = Vec::new();
     for (target, spec) in params().all().filter(|(id, _)| Route::can_target(*id)) {
         let mut patch = context(&spec.id);
-        patch.routes[31] = Some(Route { source: Source::Velocity, via: None, target });
+        patch.routes[31] = Some(Route { source: ModSource::Velocity, via: None, target });
         let towards_the_middle = if spec.normalize(patch.values[target]) > 0.5 { -0.5 } else { 0.5 };
         let mut player = Player::with(Width::detect(), RATE, &patch);
         let mut play = |amount: f32| {
@@ -206,7 +206,7 @@ fn a_function_loops_while_the_key_is_held_and_then_runs_out() {
 fn the_host_can_modulate_every_parameter_of_a_note_at_once_beside_a_full_matrix() {
     let targets = Vec::from_iter(params().all().map(|(id, _)| id).filter(|&id| Route::is_per_voice(id)));
     let mut patch = patch("");
-    let sources = Source::all();
+    let sources = ModSource::all();
     for (slot, (source, &target)) in sources.zip(targets.iter().rev()).take(patch.routes.len()).enumerate() {
         patch.routes[slot] = Some(Route { source, via: None, target });
         patch.values[params().modulation.amounts[slot]] = 0.01;

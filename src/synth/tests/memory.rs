@@ -13,7 +13,7 @@ const SOUNDS: [(&str, &str); 4] =
 /// Plays until every bank without a note has the memory for the present settings.
 fn settle(player: &mut Player) {
     player.frames(32);
-    while player.synth.banks.memory_feed.wait() {}
+    while player.synth.banks.memory_provider.wait() {}
     player.frames(64);
 }
 
@@ -36,7 +36,8 @@ fn new_memory_does_not_change_the_sound() {
 #[cfg(target_os = "linux")]
 #[test]
 fn notes_start_without_page_faults() {
-    /// The first use of some code or stack is one too. Untouched memory would cause hundreds.
+    /// The first use of a page of code or stack also faults, so a few are allowed. Untouched memory would cause
+    /// hundreds.
     const MOST_FAULTS: u64 = 60;
     let faults = || -> u64 {
         let stat = std::fs::read_to_string("/proc/thread-self/stat").unwrap();

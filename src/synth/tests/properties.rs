@@ -1,4 +1,4 @@
-//! What must hold for any settings and any events.
+//! Property tests, with random settings and random events.
 
 use fastrand::Rng;
 
@@ -7,7 +7,7 @@ use crate::dsp::lanes::Width;
 use crate::params::{Id, params};
 use crate::synth::event::{Event, Expression, Note, NoteFilter};
 use crate::synth::patch::Patch;
-use crate::synth::route::{Route, Source};
+use crate::synth::route::{ModSource, Route};
 use crate::synth::testing::*;
 
 fn any_target(random: &mut Rng) -> Id {
@@ -15,19 +15,23 @@ fn any_target(random: &mut Rng) -> Id {
     targets[random.usize(..targets.len())]
 }
 
-/// Moves that share of the parameters but the reverb's, half of them to an end of their range, and fills the matrix.
-pub fn any_patch(random: &mut Rng, share: f32) -> Patch {
+/// Returns a patch with a full matrix, in which this fraction of the parameters have random values, half of them at an
+/// end of their range. The reverb's are left alone.
+pub fn any_patch(random: &mut Rng, fraction: f32) -> Patch {
     let mut patch = Patch::default();
     for (id, spec) in params().all().filter(|(_, spec)| !spec.id.starts_with("reverb.")) {
-        if random.f32() < share {
+        if random.f32() < fraction {
             patch.values[id] = spec.denormalize([0.0, 1.0, random.f32(), random.f32()][random.usize(..4)]);
         }
     }
     // A short reverb is quick to prepare.
     patch.values[id("reverb.decay")] = 0.1;
     for route in &mut patch.routes {
-        *route =
-            Source::all().nth(random.usize(..24)).map(|source| Route { source, via: None, target: any_target(random) });
+        *route = ModSource::all().nth(random.usize(..24)).map(|source| Route {
+            source,
+            via: None,
+            target: any_target(random),
+        });
     }
     patch
 }
@@ -80,7 +84,8 @@ fn any_stream_of_events_ends_in_silence_with_every_note_answered() {
                 }
             };
         }
-        // Only what a player would do: each key up and each pedal up, with no panic message. The host's offsets end too.
+        // The test ends as a player would, by lifting each key and each pedal, with no panic message. The host's
+        // modulation ends too.
         for note in unanswered.clone() {
             player.lift(note.channel, note.key);
         }
@@ -98,7 +103,7 @@ fn any_stream_of_events_ends_in_silence_with_every_note_answered() {
             unanswered
                 .swap_remove(unanswered.iter().position(|other| other == note).expect("a note was answered twice"));
         }
-        // One answer does for all the notes on a key that have no id.
+        // One report covers all the notes on a key that have no id.
         unanswered.retain(|note| note.id.is_some() || !ended.contains(note));
         assert!(unanswered.is_empty(), "seed {seed}: {unanswered:?}");
     }

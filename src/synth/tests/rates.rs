@@ -1,4 +1,4 @@
-//! Noisy sounds at other sample rates.
+//! Tests that noisy sounds are the same at other sample rates.
 
 use crate::dsp::lanes::Width;
 use crate::synth::testing::*;
@@ -24,7 +24,7 @@ fn every_noise_has_its_level_and_brightness_at_every_multiple_of_the_rate() {
 
 #[test]
 fn the_drum_rings_as_long_at_every_rate() {
-    // What is left of a string in the second loses its upper partials at a low rate, and so rings longer.
+    // The second drum is partly a string, which loses its upper partials at a low rate and so rings longer.
     let drums = [("string.blend=0.5 string.damping=0.12", 8000.0), ("string.blend=0.9 string.damping=0.15", 32_000.0)];
     for (settings, lowest) in drums {
         let fall = |rate: f64| {

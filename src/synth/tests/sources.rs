@@ -1,4 +1,4 @@
-//! Layer, noise, unison, drift and tuning.
+//! Tests of the layer, the noise, unison, drift and tuning.
 
 use std::f64::consts::{SQRT_2, TAU};
 
@@ -63,7 +63,7 @@ fn octave_densities(color: &str, rate: f64) -> Vec<f64> {
 #[test]
 fn noise_colours_keep_their_slopes() {
     for rate in [44_100.0, 96_000.0] {
-        // The same seeds give every colour the same white noise, whose own unevenness so cancels.
+        // The same seeds give every colour the same white noise, so that noise's own unevenness cancels.
         let white = octave_densities("white", rate);
         assert!(((white[6] - white[0]) / 6.0).abs() < 0.2);
         let relative = |color| {
@@ -101,11 +101,11 @@ fn drift_differs_for_each_note_and_keeps_within_its_bounds() {
         (0..12).map(|_| player.on(81).wait(0.1).off(81).wait(0.02).mono().between(0.0, 0.1)).collect();
     let detunings = notes.iter().map(|note| cents(note.pitch(880.0), 880.0) / 20.0).collect::<Vec<_>>();
     let levels = notes.iter().map(|note| decibels(note.peak() / (0.25 / SQRT_2)) / 3.0).collect::<Vec<_>>();
-    for shares in [detunings, levels] {
+    for fractions in [detunings, levels] {
         assert!(
-            shares.iter().all(|share| share.abs() < 1.01)
-                && shares.iter().any(|&share| share > 0.3)
-                && shares.iter().any(|&share| share < -0.3)
+            fractions.iter().all(|fraction| fraction.abs() < 1.01)
+                && fractions.iter().any(|&fraction| fraction > 0.3)
+                && fractions.iter().any(|&fraction| fraction < -0.3)
         );
     }
 }

@@ -1,4 +1,4 @@
-//! Changing the whole sound, a route or the tuning under held notes.
+//! Tests that change the whole sound, a route or the tuning under held notes.
 
 use crate::dsp::lanes::Width;
 use crate::preset::library::factory;

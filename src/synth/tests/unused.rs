@@ -1,4 +1,4 @@
-//! What is at zero keeps time, so that turning it up finds it where it would have been.
+//! A part whose level or depth is zero keeps time, so that turning it up finds it where it would have been.
 
 use super::matrix::recording_context;
 use crate::dsp::lanes::Width;
@@ -6,7 +6,7 @@ use crate::synth::function::{Function, Point};
 use crate::synth::patch::Patch;
 use crate::synth::testing::*;
 
-/// Each changes over its first second.
+/// Sounds that each change during their first second.
 const MOVING: [&str; 7] = [
     "fm fm.op2.level=0.2 fm.op2.env.time2=2 fm.op2.env.level2=0 fm.op2.env.level3=0 fm.feedback=1",
     "dsf dsf.env_amount=0.3 dsf.attack=1",
@@ -17,7 +17,8 @@ const MOVING: [&str; 7] = [
     "chebyshev chebyshev.h3=1 chebyshev.drive=0.3 chebyshev.env_amount=0.7 chebyshev.attack=1 chebyshev.ring=0.3",
 ];
 
-/// How far the end of a phrase is from the same with `name` at `value` throughout, if it is 0 at first.
+/// Returns the error in dB at the end of a phrase in which `name` goes from 0 to `value`, against one in which it is
+/// `value` throughout.
 fn late_error(patch: &Patch, name: &str, value: f32) -> f64 {
     let [late, always] = [0.0, value].map(|first| {
         let mut player = Player::with(Width::detect(), RATE, patch);

@@ -1,4 +1,4 @@
-//! Envelope, filters, vibrato, tremolo and placement.
+//! Tests of a voice's envelope, filters, vibrato, tremolo and stereo placement.
 
 use std::f64::consts::{PI, TAU};
 
@@ -9,7 +9,7 @@ use crate::synth::event::Transport;
 use crate::synth::pictures;
 use crate::synth::testing::*;
 
-/// The level of Init's sine at 3,520 Hz around a moment, as a share of full level.
+/// Returns the level of Init's sine at 3,520 Hz around a moment, as a fraction of full level.
 fn level(sound: &Signal, at: f64) -> f64 {
     sound.between(at - 0.002, at + 0.002).amplitude(3520.0) / (0.25 * 0.5f64.sqrt())
 }
@@ -129,8 +129,8 @@ fn lfos_run_free_or_lock_to_the_host() {
         player.synth.set_transport(Transport { tempo: 90.0, beats: Some(9.0) });
         decibels(level(&player.wait(0.3).on(105).wait(0.2).mono(), 0.4)) / 20.0 + 0.5
     };
-    for (mode, share_of_cycle) in [("retrigger", 0.1), ("free", 0.4), ("tempo", (1.0 + 0.4 * 1.5) / 4.0)] {
-        assert!((swing(mode) - share_of_cycle).abs() < 0.002, "{mode}");
+    for (mode, phase) in [("retrigger", 0.1), ("free", 0.4), ("tempo", (1.0 + 0.4 * 1.5) / 4.0)] {
+        assert!((swing(mode) - phase).abs() < 0.002, "{mode}");
     }
 }
 

@@ -1,10 +1,10 @@
-//! Everything that moves a voice's level, and the end of its life.
+//! A voice's amplifier: everything that changes its level, and the decision that it has ended.
 
 use super::VoiceContext;
-use super::expression::Expression;
+use super::expression::NoteControls;
 use super::lfo::VoiceLfo;
 use super::matrix::approach;
-use super::pitch::Pitch;
+use super::pitch::VoicePitch;
 use crate::dsp::adsr::Adsr;
 use crate::dsp::easing::Easing;
 use crate::dsp::lanes::*;
@@ -22,16 +22,17 @@ pub(super) const TREMOLO: usize = 1;
 pub struct Amp {
     envelope: Adsr,
     pub(super) tremolo: VoiceLfo,
-    /// A route can drive the gain hard into the top of its range, which would leave a corner.
+    /// Smooths the gain after a jump. A route can drive the gain hard into the top of its range, which would leave a
+    /// corner.
     eased_gain: Easing,
     volume: Lanes,
-    /// How far a fading lane has come, 0 to 1.
+    /// The progress of a stolen or choked voice's fade-out, from 0 to 1.
     faded: Lanes,
 }
 
 impl Amp {
     #[inline(always)]
-    pub fn follow_volume<S: Span>(&mut self, expression: &Expression, follow: Floats<S>) {
+    pub fn follow_volume<S: Span>(&mut self, expression: &NoteControls, follow: Floats<S>) {
         self.volume = approach(self.volume.load(follow.simd), expression.volume.load(follow.simd), follow).into();
     }
 
@@ -42,7 +43,7 @@ impl Amp {
         tick: &Tick,
         context: &VoiceContext,
         voices: &Voices,
-        pitch: &Pitch,
+        pitch: &VoicePitch,
         age: Floats<S>,
     ) -> (Floats<S>, LaneSet) {
         let simd = age.simd;
@@ -67,10 +68,14 @@ impl Amp {
         self.faded = faded.into();
 
         let velocity = tick.notes.velocity.load(simd);
-        let touch = lerp(splat(simd, 1.0), velocity * velocity, tick.get(simd, ids.amp.velocity));
+        let velocity_gain = lerp(splat(simd, 1.0), velocity * velocity, tick.get(simd, ids.amp.velocity));
         let fade = (faded * faded).mul_add(faded.mul_sub(2.0, 3.0), 1.0);
-        let gain =
-            envelope * decibels_to_gain(decibels) * touch * fade * self.volume.load(simd) * voices.share.load(simd);
+        let gain = envelope
+            * decibels_to_gain(decibels)
+            * velocity_gain
+            * fade
+            * self.volume.load(simd)
+            * voices.unison_gain.load(simd);
 
         let mut finished = self.envelope.finished(simd).or(LaneSet::of(faded.simd_ge(1.0)));
         if !tick.in_use(ids.amp.envelope.sustain) {

@@ -22,12 +22,12 @@ pub struct VoiceLfo {
 }
 
 impl VoiceLfo {
-    /// Between ticks, whether it ran in the last.
+    /// Returns whether the LFO ran in the last tick. Call it between ticks.
     pub fn is_running(&self, clock: &Clock) -> bool {
         self.due == clock.samples
     }
 
-    /// How many cycles a lane has made, less a multiple of 1,200.
+    /// Returns how many cycles a lane has made, modulo 1,200, so that an `f32` keeps the fraction precise.
     pub fn cycles(&self, lane: usize) -> f32 {
         self.lfo.cycles[lane].rem_euclid(1200) as f32 + (self.lfo.phase[lane] as u32 >> 8) as f32 / (1 << 24) as f32
     }
@@ -53,11 +53,11 @@ impl VoiceLfo {
             self.lfo.advance(to_phase((tick.get(simd, ids.rate) * running).min(0.999)));
             let mut seed = tick.notes.seed.load(simd);
             if let Some(shared) = shared {
-                // A free LFO whose rate is modulated goes its own way in each voice, from where the shared one was.
+                // A free LFO whose rate is modulated runs separately in each voice, starting from the common phase.
                 let strays = tick.choice(ids.mode) == LfoMode::Free && tick.overrides.get(ids.rate).is_some();
                 let following = if strays && !has_missed { tick.notes.fresh } else { LaneSet::ALL }.mask(simd);
                 let part = ((shared - shared.floor()) * f64::from(CYCLE)) as i32;
-                // Just below zero, the part rounds up to a whole cycle.
+                // For a count just below zero, the fraction rounds up to a whole cycle, which is carried over here.
                 let whole = (shared.floor() as i64 as i32).wrapping_add(part >> USED_BITS);
                 self.lfo.set(following, Ints::splat(simd, whole), Ints::splat(simd, part << SPARE_BITS));
                 seed = zero;

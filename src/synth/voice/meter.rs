@@ -1,11 +1,12 @@
-//! What the keyboard needs to know of each voice's sound when its key is struck again.
+//! Measures each voice's power and phase, which the keyboard needs when the voice's key is struck again.
 
 use crate::dsp::lanes::*;
 use crate::dsp::math::{lerp, only};
 use crate::engines::Tick;
 use crate::synth::keyboard::Voices;
 
-/// A few samples of each tick are enough. They are unevenly spaced, so that no tone slips between them.
+/// The samples of each tick that are measured. A few are enough, and they are unevenly spaced so that no tone has its
+/// zeros on all of them.
 const PROBES: [usize; 4] = [4, 11, 21, 30];
 /// The power is the mean over this many seconds, or over the note so far.
 const WINDOW: f32 = 0.02;

@@ -1,6 +1,7 @@
-//! Sixteen voices side by side, from their notes to the stereo bus.
+//! A bank of sixteen voices side by side, from their notes to the stereo bus.
 
 mod amp;
+mod context;
 mod effect_matrix;
 mod expression;
 pub mod filter;
@@ -12,91 +13,35 @@ mod placement;
 mod sources;
 
 use amp::Amp;
+pub use context::VoiceContext;
+use context::{GESTURE_TIME, age_and_smoothing, end_tick};
 pub use effect_matrix::EffectMatrix;
-use expression::Expression;
+use expression::NoteControls;
 use filter::VoiceFilter;
 use matrix::{Modulator, approach};
-use pitch::Pitch;
+use pitch::VoicePitch;
 use placement::Placement;
 pub use sources::{MemoryNeeds, SampleSupply, SourceMemory};
 use sources::{OwnSounds, SourceResources, Sources};
 
 use super::clock::Clock;
-use super::keyboard::{Channels, Voices};
-use super::prepared::PreparedPatch;
-use super::smoother::Smoother;
+use super::keyboard::Voices;
+use super::route_table::RouteTable;
 use super::status::Status;
-use super::wiring::Wiring;
 use crate::dsp::decimator::Oversampled;
 use crate::dsp::lanes::*;
 use crate::dsp::ramp::{Line, Ramp};
-use crate::engines::{Notes, Overrides, Sound, Tick};
-use crate::params::{Params, Sections};
+use crate::engines::{Tick, VoiceSound};
 
-/// Bends, pressure and controllers arrive in steps, and are smoothed over this many seconds.
-const GESTURE_TIME: f32 = 0.006;
-
-/// What all banks see in one tick.
-pub struct VoiceContext<'a> {
-    pub width: Width,
-    pub rate: f32,
-    /// The frequency of pitch 69.
-    pub reference: f32,
-    pub params: &'static Params,
-    pub smoother: &'a Smoother,
-    pub changed: Sections,
-    /// Whether the player may have moved anything since the last tick.
-    pub is_played: bool,
-    pub patch: &'a PreparedPatch,
-    pub clock: &'a Clock,
-    pub channels: &'a Channels,
-}
-
-impl VoiceContext<'_> {
-    #[inline(always)]
-    fn tick<'a>(&'a self, notes: &'a Notes, overrides: &'a Overrides) -> Tick<'a> {
-        Tick {
-            width: self.width,
-            rate: self.rate,
-            clock: self.clock.samples,
-            params: self.params,
-            engines: &self.params.engines,
-            values: &self.smoother.values,
-            overrides,
-            changed: self.changed,
-            edits: &self.smoother.edits,
-            notes,
-            frequency: &Lanes::ZERO,
-            is_muted: false,
-        }
-    }
-}
-
-/// The notes' age at the end of the tick, and the share of their way that gestures go in it.
-#[inline(always)]
-fn pace<S: Span>(simd: S, tick: &Tick) -> (Floats<S>, Floats<S>) {
-    let seconds = tick.seconds(simd);
-    let follow = tick.fresh(simd).select(splat(simd, 1.0), seconds / (seconds + GESTURE_TIME));
-    (tick.notes.age.load(simd) + seconds, follow)
-}
-
-/// Ends a tick, after which the notes have this age.
-#[inline(always)]
-fn grow_older<S: Span>(notes: &mut Notes, age: Floats<S>) {
-    notes.age = age.into();
-    notes.held_for = notes.held.or(notes.fresh).mask(age.simd).select(age, notes.held_for.load(age.simd)).into();
-    notes.fresh = LaneSet::NONE;
-    notes.onset = Lanes::ZERO;
-}
-
-/// Room that the banks use in turn, and the bus that they add to.
+/// Working memory that the banks use in turn, and the stereo bus that they add to.
 pub struct Workspace {
     pub sources: SourceResources,
     own_sounds: OwnSounds,
-    sound: Sound,
+    sound: VoiceSound,
     oversampled: Oversampled,
     pub bus: [Block; 2],
-    /// What the voices keep from the reverb. It is left alone, and `withholds` false, while all send everything.
+    /// The part of the voices' sound that is not sent to the reverb. While every voice sends all of its sound, this is
+    /// not written and `withholds` is false.
     pub withheld: [Block; 2],
     pub withholds: bool,
 }
@@ -106,7 +51,7 @@ impl Workspace {
         Self {
             sources: SourceResources::new(rate),
             own_sounds: OwnSounds::default(),
-            sound: Sound::default(),
+            sound: VoiceSound::default(),
             oversampled: [Lanes::ZERO; _],
             bus: [SILENT_BLOCK; 2],
             withheld: [SILENT_BLOCK; 2],
@@ -130,10 +75,11 @@ impl Workspace {
     }
 }
 
+/// The signal path of sixteen voices, one in each lane.
 pub struct Bank {
-    expression: Expression,
+    expression: NoteControls,
     modulator: Modulator,
-    pitch: Pitch,
+    pitch: VoicePitch,
     sources: Sources,
     filters: [VoiceFilter; 2],
     amp: Amp,
@@ -146,9 +92,9 @@ pub struct Bank {
 impl Bank {
     pub fn new(rate: f32) -> Self {
         Self {
-            expression: Expression::default(),
+            expression: NoteControls::default(),
             modulator: Modulator::default(),
-            pitch: Pitch::default(),
+            pitch: VoicePitch::default(),
             sources: Sources::new(rate),
             filters: Default::default(),
             amp: Amp::default(),
@@ -166,9 +112,9 @@ impl Bank {
         }
         // Every field is named, so that a new one cannot be forgotten.
         let Self { expression, modulator, pitch, sources, filters, amp, placement, send, has_run: _ } = self;
-        *expression = Expression::default();
+        *expression = NoteControls::default();
         modulator.reset();
-        *pitch = Pitch::default();
+        *pitch = VoicePitch::default();
         sources.reset(rate);
         *filters = Default::default();
         *amp = Amp::default();
@@ -176,14 +122,14 @@ impl Bank {
         *send = Ramp::default();
     }
 
-    /// No voice may be live. It does not change the sound of later ones.
+    /// Swaps the sources' large buffers, which does not change the sound of later notes. No voice may be live.
     pub fn swap_memory(&mut self, memory: &mut SourceMemory) {
         self.sources.swap_memory(memory);
     }
 
     /// Fills in what the editor shows of one voice.
-    pub fn report(&self, clock: &Clock, wiring: &Wiring, lane: usize, status: &mut Status) {
-        self.modulator.report(wiring, lane, status);
+    pub fn report(&self, clock: &Clock, route_table: &RouteTable, lane: usize, status: &mut Status) {
+        self.modulator.report(route_table, lane, status);
         status.lfo_cycles[pitch::VIBRATO] =
             self.pitch.vibrato.is_running(clock).then(|| self.pitch.vibrato.cycles(lane));
         status.lfo_cycles[amp::TREMOLO] = self.amp.tremolo.is_running(clock).then(|| self.amp.tremolo.cycles(lane));
@@ -207,8 +153,8 @@ impl Bank {
         let mut notes = voices.notes;
         let ids = context.params;
         let fresh = notes.fresh.mask(simd);
-        let (age, follow) = pace(simd, &context.tick(&notes, self.modulator.overrides()));
-        let changed = self.modulator.advance(context, &context.patch.voice_wiring, voices, age, follow);
+        let (age, follow) = age_and_smoothing(simd, &context.tick(&notes, self.modulator.overrides()));
+        let changed = self.modulator.advance(context, &context.patch.voice_routes, voices, age, follow);
 
         let tick = context.tick(&notes, self.modulator.overrides());
         self.expression.follow(context, voices);
@@ -238,7 +184,7 @@ impl Bank {
         } else {
             self.placement.mix(&tick, voices, gain, sound, &mut workspace.bus);
         }
-        grow_older(&mut voices.notes, age);
+        end_tick(&mut voices.notes, age);
         finished
     }
 }

@@ -14,15 +14,15 @@ pub(super) const VIBRATO: usize = 0;
 const DRIFT_SEED: i32 = 0x1b87_3593;
 
 #[derive(Default)]
-pub struct Pitch {
+pub struct VoicePitch {
     pub(super) vibrato: VoiceLfo,
-    /// How many changes of course the drift has made.
+    /// The drift's position along its random curve, counted in random points.
     drifted: Lanes,
-    /// Of the key's pitch with its glide.
+    /// Smooths the key's pitch plus its glide, after the glide time has jumped.
     easing: Easing,
 }
 
-/// Holds a frequency within what engines are promised.
+/// Clamps a frequency to the range that [`Tick::frequency`] promises to the engines.
 #[inline(always)]
 pub fn bounded<S: Span>(hertz: Floats<S>) -> Floats<S> {
     hertz.max(0.01).min(100_000.0)
@@ -33,7 +33,7 @@ pub fn hertz<S: Span>(context: &VoiceContext, pitch: Floats<S>) -> Floats<S> {
     keys_to_hertz(pitch, context.reference)
 }
 
-impl Pitch {
+impl VoicePitch {
     /// The pitch at the end of the tick, as a fractional MIDI note number.
     #[inline(always)]
     pub fn advance<S: Span>(
@@ -71,7 +71,8 @@ impl Pitch {
         voices.pitch.load(simd) + moved
     }
 
-    /// Strang's imperfection: a slow random curve from -1 to 1, another for each note and `stream`.
+    /// Returns the drift, after Strang: a slow random curve from -1 to 1, which differs for each note and each
+    /// `stream`.
     #[inline(always)]
     pub fn drift<S: Span>(&self, simd: S, tick: &Tick, stream: u32) -> Floats<S> {
         let (place, seed) = (self.drifted.load(simd), tick.notes.seed.load(simd) ^ DRIFT_SEED.rotate_left(stream * 8));

@@ -2,18 +2,18 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use super::expression::Expression;
+use super::expression::NoteControls;
 use super::matrix::approach;
 use crate::dsp::TICK;
 use crate::dsp::delay::DelayLines;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{lerp, only, sin_pi, to_ints, unit};
 use crate::dsp::ramp::{Line, Ramp};
-use crate::engines::{Sound, Tick};
+use crate::engines::{Tick, VoiceSound};
 use crate::params::voice::Placement as Mode;
 use crate::synth::keyboard::Voices;
 
-/// In metres a second, and metres.
+/// The speed of sound in metres a second, and the distance between the ears in metres.
 const SPEED_OF_SOUND: f32 = 343.2;
 const EAR_SPACING: f32 = 0.215;
 /// The source's speed is averaged over this many seconds, since automation moves in steps.
@@ -21,10 +21,10 @@ const SPEED_TIME: f32 = 0.02;
 
 pub struct Placement {
     gains: [Ramp; 2],
-    /// The note's own pan, and the controller's.
+    /// The note's own pan, and the pan from its channel's controller 10, both smoothed.
     pan: Lanes,
-    pull: Lanes,
-    /// In samples; positive when the left ear is the far one.
+    channel_pan: Lanes,
+    /// The delay between the ears, in samples. It is positive when the left ear is the far one.
     lag: Ramp,
     lines: DelayLines,
     distance: Lanes,
@@ -39,7 +39,7 @@ impl Placement {
         Self {
             gains: [Ramp::default(); 2],
             pan: Lanes::ZERO,
-            pull: Lanes::ZERO,
+            channel_pan: Lanes::ZERO,
             lag: Ramp::default(),
             lines,
             distance: Lanes::ZERO,
@@ -76,22 +76,30 @@ impl Placement {
 
     /// Follows the pan that the player gives each note.
     #[inline(always)]
-    pub fn follow_pan<S: Span>(&mut self, expression: &Expression, follow: Floats<S>) {
+    pub fn follow_pan<S: Span>(&mut self, expression: &NoteControls, follow: Floats<S>) {
         let simd = follow.simd;
         self.pan = approach(self.pan.load(simd), expression.pan.load(simd), follow).into();
-        self.pull = approach(self.pull.load(simd), expression.pull.load(simd), follow).into();
+        self.channel_pan = approach(self.channel_pan.load(simd), expression.channel_pan.load(simd), follow).into();
     }
 
-    /// The pan controller draws every place, from -1 to 1, towards its side, so that at its ends all are there.
+    /// Applies the pan controller to a stereo position from -1 to 1. It pulls every position towards its own side, so
+    /// that at either extreme all voices are there.
     #[inline(always)]
-    fn pulled<S: Span>(&self, place: Floats<S>) -> Floats<S> {
-        let pull = self.pull.load(place.simd);
-        place.mul_add(-pull.abs() + 1.0, pull)
+    fn with_channel_pan<S: Span>(&self, place: Floats<S>) -> Floats<S> {
+        let channel_pan = self.channel_pan.load(place.simd);
+        place.mul_add(-channel_pan.abs() + 1.0, channel_pan)
     }
 
     /// Adds the voices, at `gain`, to the left and right buses.
     #[inline(never)]
-    pub fn mix<S: Span>(&mut self, tick: &Tick, voices: &Voices, gain: Floats<S>, sound: &Sound, bus: &mut [Block; 2]) {
+    pub fn mix<S: Span>(
+        &mut self,
+        tick: &Tick,
+        voices: &Voices,
+        gain: Floats<S>,
+        sound: &VoiceSound,
+        bus: &mut [Block; 2],
+    ) {
         outlined!(gain.simd, {
             let simd = gain.simd;
             let ids = tick.params;
@@ -100,7 +108,8 @@ impl Placement {
             let buses = left_bus.iter_mut().zip(right_bus);
 
             if self.was_positioned {
-                let across = self.pulled(sin_pi(aside.mul_add(0.5, tick.get(simd, ids.position.azimuth) / 180.0)));
+                let across =
+                    self.with_channel_pan(sin_pi(aside.mul_add(0.5, tick.get(simd, ids.position.azimuth) / 180.0)));
                 let distance = tick.get(simd, ids.position.distance);
                 let (square, offset) =
                     (distance.mul_add(distance, EAR_SPACING * EAR_SPACING / 4.0), distance * across * EAR_SPACING);
@@ -121,7 +130,7 @@ impl Placement {
                 return;
             }
 
-            let place = self.pulled((tick.get(simd, ids.amp.pan) + aside).max(-1.0).min(1.0));
+            let place = self.with_channel_pan((tick.get(simd, ids.amp.pan) + aside).max(-1.0).min(1.0));
             let angle = place.mul_add(0.25, 0.25);
             let [mut left, mut right] = self.lines_to(tick, [gain * sin_pi(-angle + 0.5), gain * sin_pi(angle)]);
             for (((to_left, to_right), mid), side) in buses.zip(&sound.mid).zip(&sound.side) {
@@ -135,7 +144,8 @@ impl Placement {
         })
     }
 
-    /// Each ear's gain through the tick: zero in lanes that are not live, and rising from its onset in a new one.
+    /// Returns the ramp of each side's gain through the tick. It is zero in lanes that are not live, and rises from the
+    /// onset in a new note.
     #[inline(always)]
     fn lines_to<S: Span>(&mut self, tick: &Tick, targets: [Floats<S>; 2]) -> [Line<S>; 2] {
         let simd = targets[0].simd;

@@ -1,6 +1,6 @@
 use super::*;
 
-/// The test tones are this many times the note, where a tick holds a few cycles.
+/// The test tones are 16 times the note's frequency, so that a tick holds a few cycles.
 const HIGH: &str = "op1.ratio=16";
 
 fn high(key: f64) -> f64 {
@@ -21,7 +21,7 @@ fn frequency_follows_ratio_or_stays_fixed_and_is_detuned() {
         assert_near(cents(HIGH, key, high(key)), 0.0, 0.02);
         assert_near(cents("op1.mode=fixed op1.frequency=5000 op1.detune=-7 pitch.level3=5", key, 5000.0), -7.0, 0.02);
     }
-    // As measured in Dexed, where one step of detuning is 1.197 cents at middle C.
+    // The steps were measured in Dexed, where one step of detuning is 1.197 cents at middle C.
     for (key, step) in [(44.0, 1.691), (60.0, 1.197), (76.0, 0.822)] {
         assert_near(cents(&format!("{HIGH} op1.detune=11.97"), key, high(key)), 10.0 * step, 0.03);
     }
@@ -30,7 +30,7 @@ fn frequency_follows_ratio_or_stays_fixed_and_is_detuned() {
 #[test]
 fn velocity_scales_the_level_about_100() {
     assert_near(level("", 60.0, 1.0), 0.0, 1e-3);
-    // As measured in Dexed at the highest sensitivity.
+    // These levels were measured in Dexed at the highest sensitivity.
     for (velocity, expected) in [(20.0, -31.6), (64.0, -10.5), (100.0, 0.4), (126.0, 5.3)] {
         assert_near(level("op1.velocity=1", 60.0, velocity), expected, 0.8);
         assert_near(level("op1.velocity=1 curves=dx7", 60.0, velocity), expected, 0.8);
@@ -107,7 +107,7 @@ fn the_outlines_are_what_is_played() {
 fn a_stage_that_starts_at_its_level_waits() {
     let delayed = Rig::new("op1.env.level1=0 op1.env.time1=0.1").levels(0.11);
     assert!(at(&delayed, 0.099) < -200.0 && at(&delayed, 0.103) > -0.01);
-    // As measured in Dexed: rate 40 falls 60 dB in 2.96 s, and holds for 0.42 s.
+    // In Dexed, rate 40 was measured to fall 60 dB in 2.96 s, and to hold for 0.42 s.
     for (settings, hold) in [("op1.env.time2=0.2", 0.2), ("curves=dx7 op1.env.time2=2.96", 0.42)] {
         let levels = Rig::new(settings).set("op1.env.level3=0").levels(0.5);
         assert!(at(&levels, hold - 0.005) > -0.01 && at(&levels, hold + 0.008) < -200.0);
@@ -121,7 +121,7 @@ fn a_quiet_operator_rises_sooner_only_under_the_dx7s_curves() {
         levels.iter().position(|&level| level > decibels(0.01433) - 0.06).unwrap() as f64 * TICK as f64 / RATE
     };
     assert_near(rise("curves=smooth"), 1.578, 0.01);
-    // As measured in Dexed at rate 30 and output level 50.
+    // This time was measured in Dexed at rate 30 and output level 50.
     assert_near(rise("curves=dx7"), 0.212, 0.005);
 }
 
@@ -196,7 +196,7 @@ fn tremolo_turns_down_only_the_operators_that_ask_for_it() {
     };
     assert!(greatest_difference(&levels("op2.tremolo=1"), &[0.0, 0.0]) < 1e-3);
     assert!(greatest_difference(&levels("op1.tremolo=0.5"), &[0.0, -8.88]) < 0.02);
-    // As measured in Dexed at sensitivities 1 and 2.
+    // These depths were measured in Dexed at sensitivities 1 and 2.
     assert!(greatest_difference(&levels("curves=dx7 op1.tremolo=0.259"), &[-1.07, -3.40]) < 0.02);
     assert!(greatest_difference(&levels("curves=dx7 op1.tremolo=0.427"), &[-1.07, -7.21]) < 0.03);
     assert!(levels("op1.tremolo=1")[1] < -80.0);

@@ -20,7 +20,7 @@ struct Rig {
     rate: f64,
     clock: u64,
     changed: Sections,
-    out: Sound,
+    out: VoiceSound,
 }
 
 impl Rig {
@@ -37,7 +37,7 @@ impl Rig {
             rate: RATE,
             clock: 0,
             changed: Sections::ALL,
-            out: Sound::default(),
+            out: VoiceSound::default(),
         };
         rig.set("oversampling=1").set(settings).press(0, 60.0, 100.0);
         rig
@@ -91,7 +91,7 @@ impl Rig {
         self.clock += TICK as u64;
     }
 
-    /// Whatever `read` finds after each tick.
+    /// Runs for `seconds`, and collects what `read` returns after each tick.
     fn watch<T>(&mut self, seconds: f64, read: impl Fn(&Self) -> T) -> Vec<T> {
         let ticks = (seconds * self.rate / TICK as f64).round() as usize;
         (0..ticks).map(|_| (self.tick(), read(self)).1).collect()
@@ -101,12 +101,13 @@ impl Rig {
         self.watch(seconds, |rig| rig.out.mid.map(|sample| f64::from(sample[0]))).concat()
     }
 
-    /// A lone operator's level in dB as the last tick of that time ends, from the sound's last two samples.
+    /// Returns a lone operator's level in dB after this many seconds, measured from the last two samples.
     fn level_after(&mut self, seconds: f64) -> f64 {
         *self.levels(seconds).last().unwrap()
     }
 
-    /// The same for every tick. Operator 1 is put at a quarter of the rate, where two samples are sine and cosine.
+    /// Returns that level after every tick. Operator 1 is set to a quarter of the rate, where two successive samples
+    /// are a sine and a cosine.
     fn levels(&mut self, seconds: f64) -> Vec<f64> {
         self.set("op1.mode=fixed op1.frequency=12000");
         self.watch(seconds, |rig| decibels(rig.out.mid[TICK - 1][0].hypot(rig.out.mid[TICK - 2][0]).into()))
@@ -139,7 +140,7 @@ fn greatest_difference(one: &[f64], other: &[f64]) -> f64 {
     one.iter().zip(other).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
 }
 
-/// The formulas, one sample at a time.
+/// Computes the expected output from the FM formulas, one sample at a time.
 fn reference(algorithm: &Algorithm, hertz: [f64; 6], levels: [f64; 6], depth: f64, feedback: f64) -> Vec<f64> {
     let mut history = [0.0; 2];
     let sample = |n: usize| {
@@ -158,9 +159,9 @@ fn reference(algorithm: &Algorithm, hertz: [f64; 6], levels: [f64; 6], depth: f6
 #[test]
 fn every_algorithm_at_every_width_matches_f64() {
     let mut random = fastrand::Rng::with_seed(1);
-    for (number, silent_share) in (1..=32).flat_map(|number| [(number, 0.0), (number, 0.3)]) {
+    for (number, silent_fraction) in (1..=32).flat_map(|number| [(number, 0.0), (number, 0.3)]) {
         let ratios = [(); 6].map(|()| f64::from(random.u8(2..20)) / 4.0);
-        let levels = [(); 6].map(|()| if random.f32() < silent_share { 0.0 } else { 0.05 + 0.2 * random.f64() });
+        let levels = [(); 6].map(|()| if random.f32() < silent_fraction { 0.0 } else { 0.05 + 0.2 * random.f64() });
         let (depth, feedback, lane) = (0.5 + random.f64(), random.f64(), random.usize(..LANES));
         let hertz = ratios.map(|ratio| ratio * 220.0);
         let expected = reference(Algorithm::numbered(number as f32), hertz, levels, depth, feedback);
@@ -235,7 +236,7 @@ fn a_voice_is_finished_only_when_its_carriers_have_died_after_key_up() {
     assert!(!finished(&mut Rig::new("op1.env.level3=0"), 0.1).contains(&true));
     let mut rig = Rig::new("op2.level=1 op3.level=1 op1.env.level4=0 op3.env.level4=0 op3.env.time4=0.1");
     rig.play(0.01);
-    // 90 dB at 60 dB in 0.1 s.
+    // The level must fall 90 dB, at a rate of 60 dB in 0.1 s.
     let ticks = finished(rig.release(), 0.2).iter().position(|&done| done).unwrap();
     assert_near(ticks as f64 * TICK as f64 / RATE, 0.15, 0.002);
     assert_eq!(rig.play(0.002), [0.0; 96]);
@@ -257,7 +258,8 @@ fn no_setting_gives_nan_or_a_runaway() {
             rig.frequency[round] = random.choice([0.01, 440.0, 100_000.0]).unwrap();
             for _ in 0..6 {
                 rig.tick();
-                // Six carriers, each lifted 6 dB by its key and 5.3 dB by velocity, and the decimator's ringing.
+                // The bound allows for six carriers, each raised 6 dB by its key and 5.3 dB by velocity, and for the
+                // decimator's ringing.
                 assert!(rig.out.mid.iter().flat_map(|lanes| lanes.0).all(|x| x.abs() < 60.0), "case {case}");
             }
             rig.release();

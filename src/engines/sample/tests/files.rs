@@ -139,8 +139,8 @@ fn every_kind_of_wavetable_gives_the_same_frames() {
     ];
     for bytes in files {
         let (patch, warnings) = load(&bytes);
-        let source = patch.sample.unwrap().source();
-        assert!(warnings.is_empty() && source.cycle == Some(256) && source.channels == [samples.clone()]);
+        let decoded = patch.sample.unwrap().decoded();
+        assert!(warnings.is_empty() && decoded.cycle == Some(256) && decoded.channels == [samples.clone()]);
         assert_eq!(patch.values.choice(params().sample.mode), SampleMode::Wavetable);
     }
 }
@@ -148,16 +148,16 @@ fn every_kind_of_wavetable_gives_the_same_frames() {
 #[test]
 fn a_file_far_above_full_scale_is_turned_down_and_says_so() {
     let (patch, warnings) = load(&wav(&[0.0, 1000.0, -500.0], b"junk", &[]));
-    assert!(warnings[0].contains("60.0 dB") && patch.sample.unwrap().source().channels == [[0.0, 1.0, -0.5]]);
+    assert!(warnings[0].contains("60.0 dB") && patch.sample.unwrap().decoded().channels == [[0.0, 1.0, -0.5]]);
 }
 
 #[test]
 fn a_preset_carries_its_sample_and_equal_ones_are_shared() {
-    let source = || Source { looped: Some([10, 900]), ..file(44_100, vec![noise(1, 0.05), noise(2, 0.05)]) };
-    let preset = Preset { patch: with_sample(ALONE, source()), ..Preset::default() };
+    let decoded = || DecodedSample { looped: Some([10, 900]), ..file(44_100, vec![noise(1, 0.05), noise(2, 0.05)]) };
+    let preset = Preset { patch: with_sample(ALONE, decoded()), ..Preset::default() };
     let loaded = Preset::from_json(&preset.to_json()).unwrap();
     assert!(loaded.warnings.is_empty() && loaded.preset == preset);
-    let [one, other] = [preset, loaded.preset].map(|preset| preset.patch.sample.unwrap().material(FrameLength::Auto));
+    let [one, other] = [preset, loaded.preset].map(|preset| preset.patch.sample.unwrap().prepared(FrameLength::Auto));
     assert!(Arc::ptr_eq(&one, &other));
 }
 

@@ -34,14 +34,14 @@ fn frames_of_every_length_are_found_in_sweeps_and_in_banks_of_unrelated_waves() 
     let mut random = fastrand::Rng::with_seed(1);
     for length in [64, 128, 256, 512, 1024, 2048, 4096] {
         for count in [8, 11, 64].into_iter().filter(|count| count * length < 100_000) {
-            let share = |frame: usize| frame as f32 / (count - 1) as f32;
+            let position = |frame: usize| frame as f32 / (count - 1) as f32;
             let [from, to] = [(); 2].map(|()| random_wave(&mut random, length, false));
             let blend =
-                |frame| Vec::from_iter(from.iter().zip(&to).map(|(from, to)| from + (to - from) * share(frame)));
+                |frame| Vec::from_iter(from.iter().zip(&to).map(|(from, to)| from + (to - from) * position(frame)));
             let tables: [Vec<f32>; 4] = [
                 (0..count).flat_map(|_| buzz(&mut random, length)).collect(),
                 (0..count).flat_map(blend).collect(),
-                (0..count).flat_map(|frame| pulse(length, 0.5 - 0.4 * f64::from(share(frame)))).collect(),
+                (0..count).flat_map(|frame| pulse(length, 0.5 - 0.4 * f64::from(position(frame)))).collect(),
                 (0..count).flat_map(|frame| random_wave(&mut random, length, frame % 2 == 0)).collect(),
             ];
             assert_eq!(tables.map(guess), [Some(length); 4], "{count} of {length}");

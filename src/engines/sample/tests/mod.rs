@@ -11,7 +11,7 @@ mod wavetable;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use super::{Sample, Source};
+use super::{DecodedSample, Sample};
 use crate::dsp::lanes::Width;
 use crate::synth::patch::Patch;
 use crate::synth::testing::*;
@@ -33,12 +33,12 @@ fn noise(seed: u64, seconds: f64) -> Vec<f32> {
     wave(48_000, seconds, |_| random.f64() - 0.5)
 }
 
-fn file(rate: u32, channels: Vec<Vec<f32>>) -> Source {
-    Source { rate, channels, ..Source::default() }
+fn file(rate: u32, channels: Vec<Vec<f32>>) -> DecodedSample {
+    DecodedSample { rate, channels, ..DecodedSample::default() }
 }
 
-fn with_sample(settings: &str, source: Source) -> Patch {
-    Patch { sample: Some(Arc::new(Sample::new("Test", source).unwrap().0)), ..patch(settings) }
+fn with_sample(settings: &str, decoded: DecodedSample) -> Patch {
+    Patch { sample: Some(Arc::new(Sample::new("Test", decoded).unwrap().0)), ..patch(settings) }
 }
 
 /// The sample alone, from one channel at 48 kHz.

@@ -1,4 +1,4 @@
-//! A lopsided wave in the filter's drive and in the delay.
+//! Tests that the filter's drive and the delay remove the DC offset that an asymmetric wave would cause.
 
 use super::*;
 

@@ -21,8 +21,8 @@ fn it_is_the_sum_of_its_frames_sines_at_every_width() {
     let frames =
         [cycle(512, |k| 0.4 / k, 20), cycle(512, |k| 0.05 * (k % 3.0 - 1.0), 20), cycle(512, |k| 0.4 / (k * k), 20)];
     for (width, position) in Width::available().into_iter().cycle().zip([0.2, 0.5, 1.0]) {
-        let source = Source { cycle: Some(512), ..file(44_100, vec![frames.concat()]) };
-        let patch = with_sample(&format!("{ALONE} sample.mode=wavetable sample.position={position}"), source);
+        let decoded = DecodedSample { cycle: Some(512), ..file(44_100, vec![frames.concat()]) };
+        let patch = with_sample(&format!("{ALONE} sample.mode=wavetable sample.position={position}"), decoded);
         let sound = Player::with(width, RATE, &patch).on(57).wait(0.1).mono();
         let weight = |k: f64| {
             let weights = [0.4 / k, 0.05 * (k % 3.0 - 1.0), 0.4 / (k * k)];
@@ -102,12 +102,12 @@ fn without_a_file_the_other_modes_play_a_sweep_of_the_table_in_tune() {
 
 #[test]
 fn the_frame_length_overrules_the_file_and_changes_under_a_note_without_a_click() {
-    let source = || Source { cycle: Some(1024), ..file(44_100, vec![cycle(256, |_| 0.5, 1).repeat(8)]) };
+    let decoded = || DecodedSample { cycle: Some(1024), ..file(44_100, vec![cycle(256, |_| 0.5, 1).repeat(8)]) };
     let table = format!("{ALONE} sample.mode=wavetable");
     for (frame, hertz) in [("auto", 440.0), ("256", 110.0), ("512", 220.0), ("4096", 880.0)] {
-        let patch = with_sample(&format!("{table} sample.frame={frame}"), source());
+        let patch = with_sample(&format!("{table} sample.frame={frame}"), decoded());
         let from_the_start = Player::with(Width::detect(), RATE, &patch).on(45).wait(0.2).mono();
-        let mut player = Player::with(Width::detect(), RATE, &with_sample(&table, source()));
+        let mut player = Player::with(Width::detect(), RATE, &with_sample(&table, decoded()));
         let changed = player.on(45).wait(0.053).set("sample.frame", frame).wait(0.2).mono();
         for sound in [from_the_start.after(0.01), changed.after(0.1)] {
             assert!((sound.amplitude(hertz) / FULL - 0.5).abs() < 0.01, "{frame}");

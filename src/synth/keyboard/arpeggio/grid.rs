@@ -1,18 +1,19 @@
-//! When the arpeggiator's steps fall.
+//! Decides on which samples the arpeggiator's steps fall.
 
 use crate::dsp::TICK;
-use crate::synth::clock::Position;
+use crate::synth::clock::SongPosition;
 
-/// A step that began at most this many seconds ago, and this share of its length, is still played. So a key that comes
-/// a little late, or a host that loops a little late, loses no note.
+/// A step is still played if it began no more than `GRACE_TIME` seconds ago, and no more than `GRACE_FRACTION` of its
+/// length ago. So a key that comes a little late, or a host that loops a little late, loses no note.
 const GRACE_TIME: f64 = 0.05;
-const GRACE_SHARE: f64 = 0.3;
-/// A host whose position wavers could cross a step's start twice. No step follows another within this share of one.
+const GRACE_FRACTION: f64 = 0.3;
+/// Two steps are always at least this fraction of a step apart. Otherwise a host whose position wavers could cross a
+/// step's start twice.
 const LEAST_GAP: f64 = 0.35;
-/// The host's position is trusted to this share of a sample.
+/// The host's position is trusted to within this fraction of a sample.
 const ROUNDING: f64 = 0.01;
 
-/// The length of a step in quarter notes, and the share of it by which every second one is late.
+/// The length of a step in quarter notes, and the swing: the fraction of a step by which every second one is late.
 #[derive(Clone, Copy)]
 pub struct Rhythm {
     pub length: f64,
@@ -35,7 +36,8 @@ pub struct Step {
     pub number: i64,
     /// The sample of the tick on which it is played.
     pub onset: usize,
-    /// Quarter notes from the start of the tick to the step's own start, and from there to the next.
+    /// `start` is the time from the start of the tick to the step's own start, and `length` the time from there to the
+    /// next step. Both are in quarter notes.
     pub start: f64,
     pub length: f64,
 }
@@ -54,13 +56,13 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// While the host plays, steps keep to its bars. Otherwise they count from here.
+    /// Restarts the steps at this sample of the coming tick. While the host plays, they keep to its bars instead.
     pub fn begin(&mut self, onset: usize) {
         *self = Self { begins_at: Some(onset), ..Self::default() };
     }
 
     /// Moves on by a tick, and returns the step that falls in it.
-    pub fn advance(&mut self, rhythm: Rhythm, position: Position, rate: f32) -> Option<Step> {
+    pub fn advance(&mut self, rhythm: Rhythm, position: SongPosition, rate: f32) -> Option<Step> {
         let sample = position.beats_a_sample;
         let begins_at = self.begins_at.take();
         if position.is_rolling {
@@ -68,7 +70,7 @@ impl Grid {
         } else if let Some(onset) = begins_at {
             self.origin = position.beats + sample * onset as f64;
         }
-        // A loop may lead back into the same step.
+        // When the host jumps back, as in a loop, the same step may have to be played again.
         if position.beats < self.expected - LEAST_GAP * rhythm.length {
             self.current = None;
         }
@@ -83,7 +85,7 @@ impl Grid {
         let start = rhythm.start_of(number) - beats;
         let length = rhythm.start_of(number + 1) - rhythm.start_of(number);
         let onset = ((start / sample - ROUNDING).ceil().max(0.0) as usize).clamp(begins_at.unwrap_or(0), TICK - 1);
-        let grace = (GRACE_TIME * f64::from(rate) * sample).min(GRACE_SHARE * length).max(sample);
+        let grace = (GRACE_TIME * f64::from(rate) * sample).min(GRACE_FRACTION * length).max(sample);
         if sample * onset as f64 - start > grace {
             return None;
         }

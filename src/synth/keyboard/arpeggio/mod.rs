@@ -10,7 +10,7 @@ use arrayvec::ArrayVec;
 use grid::{Grid, Rhythm, Step};
 
 use super::voices::{Arpeggiated, Press, Voice};
-use super::{Keyboard, Setting};
+use super::{Keyboard, KeyboardContext};
 use crate::dsp::{TICK, random};
 use crate::params::Switch;
 use crate::params::arp::{ArpMode, ArpStep};
@@ -23,15 +23,15 @@ const MOST_KEYS: usize = 32;
 #[derive(Default)]
 pub struct Arpeggio {
     pub(super) is_on: bool,
-    /// Oldest first.
+    /// The keys in the arpeggio, oldest first.
     pub(super) keys: ArrayVec<Press, MOST_KEYS>,
     grid: Grid,
-    /// How far the order has come, and what it gave last.
-    turn: u64,
+    /// The index of the next note in the order, and the note that was played last.
+    order_index: u64,
     last: Option<Arpeggiated>,
     /// Counts random choices since the last reset.
     draws: u32,
-    /// The serial of the note that is held, and the quarter notes from the start of the tick until it is not.
+    /// The serial of the note that is held, and the quarter notes from the start of the tick until its release.
     gate: Option<(u64, f64)>,
     step: Option<usize>,
 }
@@ -50,7 +50,7 @@ impl Arpeggio {
     /// Starts the order afresh, at this sample of the coming tick.
     pub(super) fn begin(&mut self, onset: usize) {
         self.grid.begin(onset);
-        self.turn = 0;
+        self.order_index = 0;
         self.last = None;
     }
 
@@ -74,25 +74,27 @@ impl Arpeggio {
         };
         let last = (0..count).find(|&index| Some(note(index)) == self.last);
         let index = match (mode, last) {
-            // Never the same note twice running.
+            // The same note is never played twice in a row.
             (ArpMode::Random, _) => {
                 self.draws = self.draws.wrapping_add(1);
                 let draw = random::seed(self.draws) as u32 as usize;
                 last.map_or(draw, |last| last + 1 + draw % (count - 1).max(1)) % count
             }
-            (ArpMode::Changes | ArpMode::Sestina, _) | (_, None) => order::note_at(mode, count, self.turn),
+            (ArpMode::Changes | ArpMode::Sestina, _) | (_, None) => order::note_at(mode, count, self.order_index),
             // Keys may have come or gone, so the run goes on from wherever its last note now stands.
             (_, Some(last)) => {
-                let mut turns = (self.turn.saturating_sub(1)..).take(2 * count);
-                self.turn = turns.find(|&turn| order::note_at(mode, count, turn) == last).map_or(0, |turn| turn + 1);
-                order::note_at(mode, count, self.turn)
+                let mut order_indices = (self.order_index.saturating_sub(1)..).take(2 * count);
+                self.order_index = order_indices
+                    .find(|&order_index| order::note_at(mode, count, order_index) == last)
+                    .map_or(0, |order_index| order_index + 1);
+                order::note_at(mode, count, self.order_index)
             }
         };
-        self.turn = self.turn.wrapping_add(1);
-        // Kept within one cycle, so that a new key does not throw the place far.
+        self.order_index = self.order_index.wrapping_add(1);
+        // The index is kept within one cycle, so that adding a key does not move it far.
         if !matches!(mode, ArpMode::Changes | ArpMode::Sestina) {
             let cycle = if mode == ArpMode::UpDown { (2 * count - 2).max(1) } else { count };
-            self.turn = (self.turn - 1) % cycle as u64 + 1;
+            self.order_index = (self.order_index - 1) % cycle as u64 + 1;
         }
         self.last = Some(note(index));
         (keys[index % keys.len()], note(index))
@@ -101,24 +103,24 @@ impl Arpeggio {
 
 impl Keyboard {
     /// Hands the keys that are down to the arpeggiator when it is switched on, and sounds them when it is switched off.
-    pub(super) fn follow_arp_mode(&mut self, setting: Setting) {
-        let is_on = setting.values.choice(setting.params.arp.mode) != ArpMode::Off;
+    pub(super) fn follow_arp_mode(&mut self, context: KeyboardContext) {
+        let is_on = context.values.choice(context.params.arp.mode) != ArpMode::Off;
         if std::mem::replace(&mut self.arpeggio.is_on, is_on) == is_on {
             return;
         }
-        self.is_played = true;
+        self.has_player_input = true;
         if is_on {
             for index in self.down.len().saturating_sub(MOST_KEYS)..self.down.len() {
-                self.arpeggio.add(self.down[index], setting.onset);
+                self.arpeggio.add(self.down[index], context.onset);
             }
             let hand_over = |voice: &mut Voice| {
                 voice.press.arpeggiated.get_or_insert(Arpeggiated { serial: voice.press.serial, octaves_up: 0 });
             };
             self.pool.each(|voice| voice.key_down, |bank, lane| hand_over(&mut bank.voice[lane]));
-            self.lift_voices(|voice| voice.key_down, PLAIN_RELEASE, setting);
+            self.lift_voices(|voice| voice.key_down, PLAIN_RELEASE, context);
             return;
         }
-        self.close_gate(setting);
+        self.close_gate(context);
         self.drop_from_arpeggio(|_, _| true);
         // A key's serial may still name a voice from before the arpeggio, which must not count as the one that it holds.
         for press in &mut self.down {
@@ -130,11 +132,12 @@ impl Keyboard {
             }
         }
         for index in 0..self.down.len() {
-            self.play(self.down[index], false, setting);
+            self.play(self.down[index], false, context);
         }
     }
 
-    /// Before a key joins: it takes the place of its own last press, and the first key of a chord ends a latched one.
+    /// Prepares for a key that is about to join. The key replaces its own last press, and the first key of a new chord
+    /// ends a latched one.
     pub(super) fn make_way_in_arpeggio(&mut self, note: Note) {
         if self.down.is_empty() {
             self.unlatch(|_| true);
@@ -146,7 +149,7 @@ impl Keyboard {
         });
     }
 
-    /// Drops those of these notes that neither a key nor a pedal holds.
+    /// Removes the named notes from the arpeggio, unless a key or a pedal holds them.
     pub(super) fn unlatch(&mut self, is_named: impl Fn(Note) -> bool) {
         self.drop_from_arpeggio(|keyboard, press| {
             is_named(press.note) && !keyboard.is_down(press) && !keyboard.channels.is_pedalled(press.note)
@@ -165,34 +168,34 @@ impl Keyboard {
     }
 
     /// Plays what falls in the coming tick, whose events have all been taken.
-    pub(super) fn arpeggiate(&mut self, setting: Setting) {
-        if !self.arpeggio.is_on || setting.is_switching {
+    pub(super) fn arpeggiate(&mut self, context: KeyboardContext) {
+        if !self.arpeggio.is_on || context.is_switching {
             return;
         }
-        let Setting { params, values, position, .. } = setting;
+        let KeyboardContext { params, values, position, .. } = context;
         let ids = &params.arp;
         if values.choice(ids.latch) == Switch::Off {
             self.unlatch(|_| true);
         }
         if !self.arpeggio.is_playing() {
-            return self.close_gate(setting);
+            return self.close_gate(context);
         }
         let rhythm = Rhythm { length: values.choice(ids.division).beats(), lag: f64::from(values[ids.swing]) / 2.0 };
         let tick = position.beats_a_sample * TICK as f64;
         if self.arpeggio.gate.is_some_and(|(_, left)| left < tick / 2.0) {
-            self.close_gate(setting);
+            self.close_gate(context);
         }
-        if let Some(step) = self.arpeggio.grid.advance(rhythm, position, setting.rate) {
-            self.take_step(step, tick, Setting { onset: step.onset, ..setting });
+        if let Some(step) = self.arpeggio.grid.advance(rhythm, position, context.rate) {
+            self.take_step(step, tick, KeyboardContext { onset: step.onset, ..context });
         }
         if let Some((_, left)) = &mut self.arpeggio.gate {
             *left -= tick;
         }
     }
 
-    fn take_step(&mut self, step: Step, tick: f64, setting: Setting) {
-        let ids = &setting.params.arp;
-        let values = setting.values;
+    fn take_step(&mut self, step: Step, tick: f64, context: KeyboardContext) {
+        let ids = &context.params.arp;
+        let values = context.values;
         let place = |number: i64| number.rem_euclid(values[ids.steps] as i64) as usize;
         self.arpeggio.step = Some(place(step.number));
         let kind = values.choice(ids.pattern[place(step.number)]);
@@ -204,18 +207,18 @@ impl Keyboard {
             step.length * f64::from(values[ids.gate])
         };
         let serial = match kind {
-            ArpStep::Rest => return self.close_gate(setting),
-            // A chord that begins on a tie has nothing to hold on, and so plays.
+            ArpStep::Rest => return self.close_gate(context),
+            // A chord that begins on a tie has no note to hold over, and so plays one.
             ArpStep::Tie if self.arpeggio.last.is_some() => self.arpeggio.gate.map(|(serial, _)| serial),
-            ArpStep::Accent => Some(self.play_next(values[ids.accent], setting)),
-            ArpStep::Note | ArpStep::Tie => Some(self.play_next(0.0, setting)),
+            ArpStep::Accent => Some(self.play_next(values[ids.accent], context)),
+            ArpStep::Note | ArpStep::Tie => Some(self.play_next(0.0, context)),
         };
         self.arpeggio.gate = serial.map(|serial| (serial, step.start + held));
     }
 
-    /// Returns the new note's serial.
-    fn play_next(&mut self, accent: f32, setting: Setting) -> u64 {
-        let Setting { params, values, .. } = setting;
+    /// Plays the arpeggio's next note, and returns its serial.
+    fn play_next(&mut self, accent: f32, context: KeyboardContext) -> u64 {
+        let KeyboardContext { params, values, .. } = context;
         let (key, arpeggiated) =
             self.arpeggio.next(values.choice(params.arp.mode), values[params.arp.octaves] as usize);
         self.presses += 1;
@@ -224,17 +227,17 @@ impl Keyboard {
         press.pitch += press.transposition();
         let glides = self.arpeggio.gate.is_some() || values.choice(params.keys.glide_mode) == GlideMode::Always;
         if values.choice(params.keys.mode) == KeyMode::Poly {
-            self.close_gate(setting);
-            self.start(press, self.last_played().filter(|_| glides), setting);
+            self.close_gate(context);
+            self.start(press, self.last_played().filter(|_| glides), context);
         } else {
-            self.sound_alone(press, glides, setting);
+            self.sound_alone(press, glides, context);
         }
         press.serial
     }
 
-    fn close_gate(&mut self, setting: Setting) {
+    fn close_gate(&mut self, context: KeyboardContext) {
         if let Some((serial, _)) = self.arpeggio.gate.take() {
-            self.lift_voices(|voice| voice.press.serial == serial, PLAIN_RELEASE, setting);
+            self.lift_voices(|voice| voice.press.serial == serial, PLAIN_RELEASE, context);
         }
     }
 }

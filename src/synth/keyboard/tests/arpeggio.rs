@@ -91,10 +91,10 @@ fn a_run_goes_on_from_its_last_note_when_keys_come_and_go() {
 #[test]
 fn steps_fall_on_the_hosts_grid_to_the_sample_and_swing() {
     let mut player = player("arp.swing=0.5 arp.gate=0.3", &[]);
-    // 0.6 of a step late is too late for that step.
+    // The key comes 0.6 of a step late, which is too late for that step.
     let sound = roll(&mut player, 8.15).frames(7).on(72).wait(0.55).mono();
     assert_eq!(onsets(&sound), [3900, 8400, 15900, 20400]);
-    // A little late, the step is played at once.
+    // When the key is only a little late, the step is played at once.
     let mut player = self::player("arp.gate=0.3", &[]);
     assert_eq!(onsets(&roll(&mut player, 3.0).frames(500).on(72).wait(0.2).mono()), [500, 6000]);
 }

@@ -1,4 +1,4 @@
-//! Volume, pan, fine parts, tuning and Reset All Controllers.
+//! Tests of volume, pan, the controllers' fine parts, tuning and Reset All Controllers.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -6,7 +6,7 @@ use super::{KEYS, bent, heard};
 use crate::synth::event::{Event, Expression, NoteFilter};
 use crate::synth::testing::*;
 
-/// Each side's level once the controllers have settled, as a share of one voice at full level.
+/// Returns each side's level once the controllers have settled, as a fraction of one voice at full level.
 fn gains(player: &mut Player) -> [f64; 2] {
     player.wait(0.15).stereo().map(|side| side.after(0.1).amplitude(440.0) / 0.25)
 }

@@ -1,4 +1,4 @@
-//! Repeats, pedals, chords and triggers.
+//! Tests of repeated notes, pedals, chords and very short notes.
 
 use super::{KEYS, heard};
 use crate::dsp::lanes::Width;

@@ -1,4 +1,4 @@
-//! Voices under a limit, as when the processor cannot keep up.
+//! Tests of the limit on voices that applies when the processor cannot keep up.
 
 use super::heard;
 use crate::synth::testing::*;

@@ -1,4 +1,4 @@
-//! MPE's zones and its configuration message.
+//! Tests of MPE's zones and its configuration message.
 
 use super::{KEYS, bent, heard};
 use crate::synth::event::Event;

@@ -1,6 +1,6 @@
 //! A bounce depends on the sound and the song alone: not on what the instance did before, nor on the host's blocks.
 
-use super::sounds::{CHANNEL, KEY, Sound};
+use super::sounds::{CHANNEL, KEY, TestSound};
 use super::{SHORT_LIST, chosen_parameters, stops};
 use crate::dsp::lanes::Width;
 use crate::params::{Id, Role, params};
@@ -9,8 +9,8 @@ use crate::synth::event::{Event, NoteFilter, Transport};
 use crate::synth::patch::Patch;
 use crate::synth::testing::*;
 
-/// A lane moves the parameter under one note, before another.
-fn bounce(player: &mut Player, sound: &Sound, id: Id, [from, to]: [f32; 2]) -> [Signal; 2] {
+/// Renders a phrase in which automation moves the parameter during one note, before a second note starts.
+fn bounce(player: &mut Player, sound: &TestSound, id: Id, [from, to]: [f32; 2]) -> [Signal; 2] {
     player.synth.set(id, from);
     player.synth.reset();
     sound.begin(player);
@@ -35,15 +35,15 @@ fn edit_into(player: &mut Player, patch: &Patch) {
     player.wait(0.002).stereo();
 }
 
-/// One instance is edited into every sound in turn, and so gathers all the history there is.
+/// One instance is edited into every sound in turn, so that it collects as much leftover state as possible.
 #[test]
 fn an_edited_instance_bounces_as_a_reopened_one_does_every_time() {
     let mut edited = Player::new("");
     let mut differing = Vec::new();
     for (id, spec) in chosen_parameters() {
         let stops = stops(spec);
-        for sound in &Sound::all_for(spec) {
-            // Most things are off at their first stop, and what is off is not prepared.
+        for sound in &TestSound::all_for(spec) {
+            // Most parts are off at a parameter's first value, and a part that is off has not been prepared.
             let mut patch = sound.patch.clone();
             patch.values[id] = stops[0];
             for &to in stops[1..].iter().take(SHORT_LIST) {
@@ -69,7 +69,7 @@ fn a_table_that_the_host_turns_up_for_one_note_is_there_in_the_first_bounce() {
     assert!(first.peak() > 0.01 && first == second);
 }
 
-/// Everything that follows the song's position, with edges and steps that fall exactly between two ticks at 120.
+/// Sounds that follow the song's position. At a tempo of 120, their edges and steps fall exactly between two ticks.
 const IN_TEMPO: [&str; 5] = [
     "arp.mode=up arp.gate=0.5",
     "arp.mode=up_down arp.gate=0.6 arp.swing=0.5 arp.division=1/32",

@@ -3,12 +3,12 @@
 use fastrand::Rng;
 
 use super::measure::Peaks;
-use super::sounds::{CHANNEL, KEY, Sound};
+use super::sounds::{CHANNEL, KEY, TestSound};
 use super::{chosen_parameters, pairs, stops};
 use crate::params::{Id, params};
 use crate::synth::testing::*;
 
-/// The attack of a note that is left alone, in seconds, is no measure for what may happen later.
+/// The first seconds of an undisturbed note are its attack, and are left out of the peaks that a jump is compared with.
 const ATTACK_TIME: f64 = 0.1;
 /// A change that is this many decibels below the sound is heard.
 const HEARD: f64 = -60.0;
@@ -16,7 +16,7 @@ const HEARD: f64 = -60.0;
 /// One parameter in one sound. Times are in seconds.
 struct Trial<'a> {
     id: Id,
-    sound: &'a Sound,
+    sound: &'a TestSound,
     player: Player,
     moment: f64,
     length: f64,
@@ -36,7 +36,7 @@ impl Trial<'_> {
         self.play_until_jump(from, to).wait(rest).stereo()
     }
 
-    /// Two keys join the held one, and one more is played alone.
+    /// Plays the jump, then two more keys beside the held one, and then one key alone.
     fn later_notes(&mut self, from: f32, to: f32) -> [Signal; 2] {
         let player = self.play_until_jump(from, to);
         let keys = [KEY + 16, KEY + 5, KEY];
@@ -81,13 +81,14 @@ fn difference(one: &[Signal; 2], other: &[Signal; 2]) -> f64 {
     decibels(one.iter().zip(other).map(|(one, other)| one.zip(other, |a, b| a - b).peak()).fold(0.0, f64::max))
 }
 
-/// `synth/jumps.rs` has the remedies for a continuous control, and `Role::Structural` and `Tick::ease` those for a list.
+/// To fix a failure, see `synth/jumps.rs` for a continuous control, and `Role::Structural` or `Tick::ease` for a
+/// choice.
 #[test]
 fn no_jump_between_its_ends_surges_or_clicks() {
     let mut faults = Vec::new();
     for (id, spec) in chosen_parameters() {
         let mut is_heard = false;
-        for sound in &Sound::all_for(spec) {
+        for sound in &TestSound::all_for(spec) {
             let mut trial = Trial { id, sound, player: sound.player(), moment: 0.163, length: 0.36 };
             is_heard |= trial.run(&stops(spec), &mut faults);
         }
@@ -98,7 +99,7 @@ fn no_jump_between_its_ends_surges_or_clicks() {
     assert!(faults.is_empty(), "{} faults:\n{}", faults.len(), faults.join("\n"));
 }
 
-/// A wider search, whose finds need judging: a note that is left alone may happen to miss its own loudest moment.
+/// A wider search, whose findings need judgement: the undisturbed note may happen to miss its own loudest moment.
 ///
 /// `SESTINA_SEED=7 cargo test --lib search_for_other_jumps -- --ignored --nocapture`
 #[test]
@@ -107,10 +108,10 @@ fn search_for_other_jumps() {
     let mut random = Rng::with_seed(std::env::var("SESTINA_SEED").map_or(0, |seed| seed.parse().unwrap()));
     for (id, spec) in chosen_parameters() {
         let mut faults = Vec::new();
-        for sound in &Sound::all_for(spec) {
+        for sound in &TestSound::all_for(spec) {
             let near = spec.normalize(sound.patch.values[id]);
-            let fractions = [0.0, 1.0, random.f32(), near + 0.24 * (random.f32() - 0.5)];
-            let mut values = Vec::from_iter(fractions.map(|fraction| spec.denormalize(fraction)));
+            let candidates = [0.0, 1.0, random.f32(), near + 0.24 * (random.f32() - 0.5)];
+            let mut values = Vec::from_iter(candidates.map(|normalized| spec.denormalize(normalized)));
             values.push(sound.patch.values[id]);
             values.sort_by(f32::total_cmp);
             values.dedup();

@@ -1,13 +1,13 @@
-//! What counts as a surge, and what as a click.
+//! Measures whether a parameter's jump causes a surge in level or a click.
 
 use std::f64::consts::PI;
 
 use crate::synth::testing::*;
 
-/// In decibels: how far a jump may peak above the louder of its two ends.
+/// A jump may peak at most this many decibels above the louder of its two ends.
 const MOST_SURGE: f64 = 4.0;
-/// Treble is what lies above this many hertz. After a jump it may peak this far above that of the brighter end, or
-/// else must stay this far below the louder end.
+/// Treble is what lies above `TREBLE` hertz. After a jump it may peak `MOST_EXTRA_TREBLE` decibels above the brighter
+/// end's treble. Treble that stays `UNHEARD_TREBLE` decibels below the louder end always passes.
 const TREBLE: f64 = 6000.0;
 const MOST_EXTRA_TREBLE: f64 = 6.0;
 const UNHEARD_TREBLE: f64 = 60.0;
@@ -22,7 +22,7 @@ pub struct Peaks {
 }
 
 impl Peaks {
-    /// Of a note that is left alone, from this time on.
+    /// Measures a note in which nothing jumps, from this time on.
     pub fn of_steady(sound: &[Signal; 2], from: f64) -> Self {
         Self::of(sound, from, f64::INFINITY)
     }
@@ -53,7 +53,7 @@ impl Peaks {
     }
 }
 
-/// Through an eighth-order Butterworth high-pass.
+/// Filters the signal with an eighth-order Butterworth high-pass.
 fn treble(mut signal: Signal) -> Signal {
     let warp = (PI * TREBLE / signal.rate).tan();
     let mut sections = [1.0, 3.0, 5.0, 7.0].map(|odd: f64| {

@@ -1,6 +1,6 @@
 //! What must hold for every parameter, in a sound in which it is heard. `sounds.txt` gives those sounds.
 //!
-//! `SESTINA_PARAMS=filter1,amp.gain` keeps these tests to the ids that start so.
+//! `SESTINA_PARAMS=filter1,amp.gain` limits these tests to the ids that start with one of those prefixes.
 
 mod bounces;
 mod jumps;
@@ -17,7 +17,7 @@ fn chosen_parameters() -> impl Iterator<Item = (Id, &'static Spec)> {
     params().all().filter(move |(_, spec)| prefixes.split(',').any(|prefix| spec.id.starts_with(prefix)))
 }
 
-/// The ends of a range, or all of a list.
+/// Returns the values to test: the ends of a range, or every choice of a list.
 fn stops(spec: &Spec) -> Vec<f32> {
     match spec.kind {
         Kind::Choice { ids, .. } => (0..ids.len()).map(|index| index as f32).collect(),
@@ -25,8 +25,8 @@ fn stops(spec: &Spec) -> Vec<f32> {
     }
 }
 
-/// The pairs of stops between which a parameter jumps. A long list goes from each choice to the next, and back from
-/// its last to its first.
+/// Returns the pairs of values, by index, between which a parameter jumps. A long list goes only from each choice to
+/// the next, and from its last back to its first.
 fn pairs(count: usize) -> Vec<(usize, usize)> {
     let all = (0..count).flat_map(|from| (0..count).map(move |to| (from, to)));
     all.filter(|&(from, to)| if count <= SHORT_LIST { from != to } else { to == (from + 1) % count }).collect()

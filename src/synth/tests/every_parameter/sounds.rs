@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use crate::dsp::lanes::Width;
-use crate::engines::sample::{Sample, Source};
+use crate::engines::sample::{DecodedSample, Sample};
 use crate::params::{Spec, params};
 use crate::preset::Preset;
 use crate::synth::event::{Event, Transport};
@@ -14,7 +14,7 @@ use crate::synth::testing::*;
 use crate::synth::tests::matrix::recording_context;
 
 pub const KEY: u8 = 48;
-/// Under MPE, a member channel.
+/// The notes' channel, which is a member channel under MPE.
 pub const CHANNEL: u8 = 1;
 /// A short reverb is quick to prepare.
 const COMMON_SETTINGS: &str = "reverb.decay=0.1";
@@ -32,14 +32,14 @@ const MARKS: [&str; 11] = [
     "@response",
 ];
 
-pub struct Sound {
-    /// As written, for messages.
+pub struct TestSound {
+    /// The sound as `sounds.txt` writes it, for messages.
     pub text: String,
     pub patch: Patch,
 }
 
-impl Sound {
-    /// Those of all the lines that name this parameter.
+impl TestSound {
+    /// Returns the sounds of all the lines that name this parameter.
     pub fn all_for(spec: &Spec) -> Vec<Self> {
         static TEXT: LazyLock<String> = LazyLock::new(|| {
             let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(file!()).with_extension("txt");
@@ -128,7 +128,7 @@ fn tone() -> Arc<Sample> {
     static TONE: LazyLock<Arc<Sample>> = LazyLock::new(|| {
         let times = (0..24_000).map(|index| f64::from(index) / 24_000.0);
         let samples = times.map(|time| (0.8 * (TAU * (262.0 + 5.0 * time) * time).sin()) as f32).collect();
-        let source = Source { rate: 24_000, channels: vec![samples], ..Source::default() };
+        let source = DecodedSample { rate: 24_000, channels: vec![samples], ..DecodedSample::default() };
         Arc::new(Sample::new("Tone", source).unwrap().0)
     });
     TONE.clone()

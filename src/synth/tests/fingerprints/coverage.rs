@@ -1,9 +1,9 @@
-//! That the fingerprints leave nothing out.
+//! Tests that the fingerprints cover every parameter, choice and modulation source.
 
 use super::Case;
 use crate::dsp::lanes::Width;
 use crate::params::{Id, Kind, Spec, params};
-use crate::synth::route::Source;
+use crate::synth::route::ModSource;
 
 /// The only changes that no sound can show, each with its reason.
 const UNNOTICED: [&str; 2] = [
@@ -37,7 +37,7 @@ fn every_parameter_choice_and_source_has_a_fingerprint() {
     }
     let routes: Vec<_> = cases.iter().flat_map(|case| case.patch.routes).flatten().collect();
     // One numbered controller stands for them all.
-    for source in Source::all().filter(|source| !matches!(source, Source::Controller(number) if *number != 2)) {
+    for source in ModSource::all().filter(|source| !matches!(source, ModSource::Controller(number) if *number != 2)) {
         if !routes.iter().any(|route| route.source == source || route.via == Some(source)) {
             missing.push(source.name());
         }

@@ -1,7 +1,8 @@
 //! A few numbers that move when a waveform does.
 //!
-//! Each quarter of a sound gives its level, and its correlation with three fixed noises, which moves by about as
-//! much as the waveform has. Its first difference, in which the treble counts for more, gives the same again.
+//! For each quarter of a sound, the fingerprint holds its level and its correlation with three fixed noises. A
+//! correlation moves by about as much as the waveform does. The same numbers are taken of the sound's first difference,
+//! in which the treble counts for more.
 
 use std::fmt;
 
@@ -12,7 +13,8 @@ const NOISES: u64 = 3;
 /// Levels are stored in hundredths of a decibel, and correlations in thousandths.
 const LEVEL_SCALE: f64 = 100.0;
 const CORRELATION_SCALE: f64 = 1000.0;
-/// 0.1 dB of level, or a difference in the waveform that is 40 dB down.
+/// The largest difference allowed in a stored number. It is 0.1 dB of level, or a difference in the waveform that is 40
+/// dB down.
 const TOLERANCE: f64 = 10.0;
 /// What is 80 dB below full scale counts as silence.
 const FLOOR: f64 = 1e-4;
@@ -33,7 +35,7 @@ impl Fingerprint {
         Self(numbers)
     }
 
-    /// `None` if there are no numbers.
+    /// Reads a fingerprint, or returns `None` if the text has no numbers.
     pub fn parse(text: &str) -> Option<Self> {
         let numbers: Vec<i32> = text.split_whitespace().map(|word| word.parse().unwrap()).collect();
         (!numbers.is_empty()).then_some(Self(numbers))
@@ -43,7 +45,7 @@ impl Fingerprint {
         f64::from(self.0[0]) > decibels(10.0 * FLOOR) * LEVEL_SCALE
     }
 
-    /// In tolerances.
+    /// Returns the largest difference between two fingerprints, as a multiple of the tolerance.
     pub fn distance(&self, other: &Self) -> f64 {
         assert_eq!(self.0.len(), other.0.len());
         self.0.iter().zip(&other.0).map(|(a, b)| f64::from((a - b).abs()) / TOLERANCE).fold(0.0, f64::max)

@@ -20,9 +20,9 @@ use crate::synth::event::{Event, Transport};
 use crate::synth::patch::Patch;
 use crate::synth::testing::*;
 
-/// Quick enough for the longest note length to be heard within the phrase.
+/// The tempo is quick enough for the longest note length to be heard within the phrase.
 const TRANSPORT: Transport = Transport { tempo: 397.0, beats: Some(37.3) };
-/// Under MPE, a member channel.
+/// The notes' channel, which is a member channel under MPE.
 const CHANNEL: u8 = 1;
 
 fn fixture(name: &str) -> PathBuf {
@@ -61,7 +61,7 @@ impl Case {
                 // A host that is stopped and far quicker, so that the longest steps pass.
                 ("stopped", tempo) => transport = Transport { tempo: tempo.parse().unwrap(), beats: None },
                 (name, text) => {
-                    // It counts as stored with the preset, and so goes through the same migration.
+                    // The setting is written into the stored preset, so that it goes through the same migration.
                     let (id, value) = setting(name, text);
                     if params().spec(id).role != Role::Setup {
                         stored["params"][name] = text.into();

@@ -2,7 +2,7 @@
 
 mod response;
 
-pub use response::Response;
+pub use response::FilterResponse;
 use response::oversampling;
 
 use crate::dsp::TICK;
@@ -16,13 +16,13 @@ use crate::dsp::lanes::*;
 use crate::dsp::math::{decibels_to_gain, lerp};
 use crate::dsp::offset::VoiceOffset;
 use crate::dsp::saturator::Saturator;
-use crate::engines::{Sound, Tick};
+use crate::engines::{Tick, VoiceSound};
 use crate::params::Switch;
 use crate::params::voice::{self, FilterModel, FilterType};
 
 /// Oversampling shifts phases, so drive fades in and out of a sounding voice over this many seconds.
 const DRIVE_FADE: f32 = 0.015;
-/// It runs unheard for this share of that time, while the oversampling filters settle.
+/// The drive first runs unheard for this fraction of that time, while the oversampling filters settle.
 const DRIVE_SETTLING: f32 = 0.2;
 /// When the input turns mono, what rings in the side channel fades out over this many seconds.
 const SIDE_FADE: f32 = 0.03;
@@ -30,20 +30,21 @@ const SIDE_FADE: f32 = 0.03;
 #[derive(Default)]
 pub struct VoiceFilter {
     envelope: Adsr,
-    /// Mid and side.
-    channels: [Channel; 2],
-    /// From 1 down to 0, once the input has lost its side channel: the share of that channel's ringing that is heard.
-    side_share: f32,
+    /// The filters of the mid and the side channel.
+    channels: [FilterChannel; 2],
+    /// The gain of the side channel's ringing. It falls from 1 to 0 once the input has turned mono.
+    side_gain: f32,
 }
 
 #[derive(Default)]
-struct Channel {
-    /// What ran in the last tick. Nothing that another model left can be used.
+struct FilterChannel {
+    /// The model that ran in the last tick. The state is cleared when the model changes, since another model's state is
+    /// of no use.
     model: Option<FilterModel>,
     sections: [Filter; 2],
     nonlinear: Nonlinear,
-    /// From 0 to 1: how far drive has faded in.
-    drive_share: f32,
+    /// How far the drive has faded in, from 0 to 1.
+    drive_mix: f32,
 }
 
 /// The part that runs oversampled.
@@ -58,7 +59,7 @@ struct Nonlinear {
 }
 
 impl VoiceFilter {
-    /// `pitch` is the note's, as a fractional MIDI note number.
+    /// Filters one tick in place. `pitch` is the note's, as a fractional MIDI note number.
     #[inline(never)]
     pub fn process<S: Span>(
         &mut self,
@@ -66,7 +67,7 @@ impl VoiceFilter {
         ids: &voice::Filter,
         pitch: Floats<S>,
         scratch: &mut Oversampled,
-        sound: &mut Sound,
+        sound: &mut VoiceSound,
     ) {
         outlined!(pitch.simd, {
             let simd = pitch.simd;
@@ -81,7 +82,7 @@ impl VoiceFilter {
             if !is_on {
                 return;
             }
-            let response = Response::of(tick, ids, (pitch - 60.0).mul_add(tick.get(simd, ids.key_track), swept));
+            let response = FilterResponse::of(tick, ids, (pitch - 60.0).mul_add(tick.get(simd, ids.key_track), swept));
             for (channel, block) in self.channels[..running].iter_mut().zip([&mut sound.mid, &mut sound.side]) {
                 tick.edits.apply_dip(simd, block);
                 channel.process(simd, tick, ids, &response, scratch, block);
@@ -92,44 +93,50 @@ impl VoiceFilter {
         })
     }
 
-    /// Gives a sound that has just turned mono a silent side channel to ring out in. Returns that channel's share at
-    /// the start of the tick and at its end.
+    /// Gives a sound that has just turned mono a silent side channel to ring out in. Returns the progress of that
+    /// channel's fade at the start of the tick and at its end.
     #[inline(always)]
-    fn ring_out_side<S: Span>(&mut self, simd: S, tick: &Tick, is_on: bool, sound: &mut Sound) -> Option<[f32; 2]> {
-        if sound.has_side || self.side_share <= 0.0 || !is_on || tick.notes.live == tick.notes.fresh {
-            self.side_share = f32::from(sound.has_side);
+    fn ring_out_side<S: Span>(
+        &mut self,
+        simd: S,
+        tick: &Tick,
+        is_on: bool,
+        sound: &mut VoiceSound,
+    ) -> Option<[f32; 2]> {
+        if sound.has_side || self.side_gain <= 0.0 || !is_on || tick.notes.live == tick.notes.fresh {
+            self.side_gain = f32::from(sound.has_side);
             return None;
         }
         silence(simd, &mut sound.side);
         sound.has_side = true;
-        let from = self.side_share;
-        self.side_share -= TICK as f32 / (SIDE_FADE * tick.rate);
-        Some([from, self.side_share])
+        let from = self.side_gain;
+        self.side_gain -= TICK as f32 / (SIDE_FADE * tick.rate);
+        Some([from, self.side_gain])
     }
 }
 
-impl Channel {
+impl FilterChannel {
     #[inline(always)]
     fn process<S: Span>(
         &mut self,
         simd: S,
         tick: &Tick,
         ids: &voice::Filter,
-        response: &Response<S>,
+        response: &FilterResponse<S>,
         scratch: &mut Oversampled,
         block: &mut Block,
     ) {
         let model = tick.choice(ids.model).for_response(tick.choice(ids.response));
         let fresh = if self.model.replace(model) == Some(model) { tick.notes.fresh } else { LaneSet::ALL };
         let sections = match response {
-            Response::Off => return,
-            Response::Ladder(ladder) => {
+            FilterResponse::Off => return,
+            FilterResponse::Ladder(ladder) => {
                 return self.nonlinear.process(simd, tick, ids, Some(ladder), fresh, scratch, block);
             }
-            Response::Clean(only) => std::slice::from_ref(only),
-            Response::Steep(both) => both,
+            FilterResponse::Clean(only) => std::slice::from_ref(only),
+            FilterResponse::Steep(both) => both,
         };
-        if tick.in_use(ids.drive) || self.drive_share > 0.0 {
+        if tick.in_use(ids.drive) || self.drive_mix > 0.0 {
             self.drive(simd, tick, ids, fresh, scratch, block);
         }
         for (filter, target) in self.sections.iter_mut().zip(sections) {
@@ -148,18 +155,18 @@ impl Channel {
         block: &mut Block,
     ) {
         let wanted = f32::from(tick.in_use(ids.drive));
-        let arriving = if self.drive_share == 0.0 { LaneSet::ALL } else { fresh };
-        let from = if tick.notes.live.without(fresh).is_empty() { wanted } else { self.drive_share };
+        let arriving = if self.drive_mix == 0.0 { LaneSet::ALL } else { fresh };
+        let from = if tick.notes.live.without(fresh).is_empty() { wanted } else { self.drive_mix };
         let step = TICK as f32 / (DRIVE_FADE * tick.rate);
-        self.drive_share = wanted.clamp(from - step, from + step);
+        self.drive_mix = wanted.clamp(from - step, from + step);
         if from == 1.0 && wanted == 1.0 {
             self.nonlinear.process(simd, tick, ids, None, arriving, scratch, block);
         } else if from + wanted > 0.0 {
             let dry = *block;
             self.nonlinear.process(simd, tick, ids, None, arriving, scratch, block);
-            let heard = [from, self.drive_share].map(|share| (share - DRIVE_SETTLING) / (1.0 - DRIVE_SETTLING));
-            for ((sample, dry), share) in block.iter_mut().zip(&dry).zip(fade_gains(heard)) {
-                sample.store(lerp(dry.load(simd), sample.load(simd), share));
+            let heard = [from, self.drive_mix].map(|mix| (mix - DRIVE_SETTLING) / (1.0 - DRIVE_SETTLING));
+            for ((sample, dry), mix) in block.iter_mut().zip(&dry).zip(fade_gains(heard)) {
+                sample.store(lerp(dry.load(simd), sample.load(simd), mix));
             }
         }
     }

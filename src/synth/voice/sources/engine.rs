@@ -3,7 +3,7 @@
 use super::is_heard;
 use crate::dsp::lanes::*;
 use crate::dsp::ramp::{Line, Ramp};
-use crate::engines::{EngineResources, EngineSet, Sound, Tick};
+use crate::engines::{EngineResources, EngineSet, Tick, VoiceSound};
 
 pub struct EngineSource {
     pub engines: EngineSet,
@@ -22,7 +22,7 @@ impl EngineSource {
 
     /// Overwrites `out` with one tick, at its level.
     #[inline(always)]
-    pub fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut Sound) {
+    pub fn render<S: Span>(&mut self, simd: S, tick: &Tick, resources: &mut EngineResources, out: &mut VoiceSound) {
         let ids = &tick.params.main;
         let level = self.level.to(tick.get(simd, ids.level), tick.fresh(simd));
         let is_muted = !is_heard(tick, &level);
@@ -38,7 +38,7 @@ impl EngineSource {
 }
 
 #[inline(always)]
-fn scale<S: Span>(gain: Line<S>, sound: &mut Sound) {
+fn scale<S: Span>(gain: Line<S>, sound: &mut VoiceSound) {
     for block in [&mut sound.mid, &mut sound.side].into_iter().take(1 + usize::from(sound.has_side)) {
         let mut gain = gain;
         for sample in block {

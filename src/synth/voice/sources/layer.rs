@@ -9,7 +9,7 @@ use crate::dsp::easing::Easing;
 use crate::dsp::lanes::*;
 use crate::dsp::math::{exp2, only};
 use crate::dsp::ramp::{Line, Ramp};
-use crate::engines::{EngineSet, Notes, Sound, Tick};
+use crate::engines::{EngineSet, Notes, Tick, VoiceSound};
 use crate::params::Sections;
 use crate::params::voice::{EngineInput, LayerMode};
 use crate::synth::voice::pitch;
@@ -21,7 +21,7 @@ pub struct LayerSource {
     pub engines: EngineSet,
     envelope: Adsr,
     level: Ramp,
-    /// Softens the attack of a layer that an edit starts in the middle of a note.
+    /// Softens the attack when an edit starts the layer in the middle of a note.
     entry: Easing,
     /// Lanes that have waited out the delay.
     started: LaneSet,
@@ -58,7 +58,7 @@ impl SoundSource for LayerSource {
         age: Floats<S>,
         is_patched: bool,
         resources: &mut SourceResources,
-        own: &mut Sound,
+        own: &mut VoiceSound,
     ) -> Played<S> {
         if tick.choice(tick.params.layer.engine).kind().is_none() {
             self.started = LaneSet::NONE;
@@ -69,7 +69,7 @@ impl SoundSource for LayerSource {
     }
 
     #[inline(always)]
-    fn mix<S: Span>(tick: &Tick, level: Line<S>, own: &Sound, out: &mut Sound) {
+    fn mix<S: Span>(tick: &Tick, level: Line<S>, own: &VoiceSound, out: &mut VoiceSound) {
         match tick.choice(tick.params.layer.mode) {
             LayerMode::Mix => add(level, own, out),
             mode => modulate(mode, level, &own.mid, out),
@@ -86,7 +86,7 @@ impl LayerSource {
         age: Floats<S>,
         is_patched: bool,
         resources: &mut SourceResources,
-        layer: &mut Sound,
+        layer: &mut VoiceSound,
     ) -> Played<S> {
         outlined!(age.simd, {
             let simd = age.simd;
@@ -148,7 +148,7 @@ impl LayerSource {
 }
 
 #[inline(never)]
-fn modulate<S: Span>(mode: LayerMode, mut level: Line<S>, modulator: &Block, out: &mut Sound) {
+fn modulate<S: Span>(mode: LayerMode, mut level: Line<S>, modulator: &Block, out: &mut VoiceSound) {
     outlined!(level.value.simd, {
         let simd = level.value.simd;
         for ((mid, side), modulator) in out.mid.iter_mut().zip(&mut out.side).zip(modulator) {

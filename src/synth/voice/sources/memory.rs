@@ -1,6 +1,5 @@
-//! The sources' large memory, of which only what a sound will use is made real.
+//! The sound sources' large buffers. Only the pages that a sound will use are committed.
 
-use super::Sources;
 use crate::dsp::pages::Pages;
 use crate::engines::EngineMemory;
 use crate::engines::sample::vocoder_memory;
@@ -26,11 +25,11 @@ impl MemoryNeeds {
     }
 }
 
-/// That of one bank.
+/// The large buffers of one bank.
 pub struct SourceMemory {
-    engine: EngineMemory,
-    layer: EngineMemory,
-    vocoders: Pages,
+    pub(super) engine: EngineMemory,
+    pub(super) layer: EngineMemory,
+    pub(super) vocoders: Pages,
 }
 
 impl SourceMemory {
@@ -40,13 +39,5 @@ impl SourceMemory {
             vocoders.touch();
         }
         Self { engine: EngineMemory::new(rate, needs.engine), layer: EngineMemory::new(rate, needs.layer), vocoders }
-    }
-}
-
-impl Sources {
-    pub fn swap_memory(&mut self, memory: &mut SourceMemory) {
-        self.engine.engines.swap_memory(&mut memory.engine);
-        self.layer.engines.swap_memory(&mut memory.layer);
-        self.sample.sampler.swap_memory(&mut memory.vocoders);
     }
 }

@@ -1,31 +1,15 @@
-//! Coloured noise.
+//! The voice's noise source, in each of its colours.
 
 use super::{Played, SoundSource, SourceResources, is_heard};
 use crate::dsp::lanes::*;
-use crate::dsp::noise::{Color, Noise};
+use crate::dsp::noise::Noise;
 use crate::dsp::ramp::Ramp;
-use crate::engines::{Sound, Tick};
+use crate::engines::{Tick, VoiceSound};
 use crate::params::Choice;
 use crate::params::voice::{EngineInput, NoiseColor};
 
 /// Keeps the noise's random numbers apart from the engine's.
 const SEED: i32 = 0x6c07_8965;
-
-/// A filter for each [`NoiseColor`], in its order.
-pub fn colors(rate: f32) -> Box<[Color]> {
-    let rate = Noise::own_rate(rate);
-    let sloped = |steps| Color::sloped(steps, rate);
-    let filter = |color: &NoiseColor| match color {
-        NoiseColor::White => sloped(0),
-        NoiseColor::Pink => sloped(-1),
-        NoiseColor::Brown => sloped(-2),
-        NoiseColor::Black => sloped(-4),
-        NoiseColor::Blue => sloped(1),
-        NoiseColor::Violet => sloped(2),
-        NoiseColor::Grey => Color::grey(rate),
-    };
-    NoiseColor::ALL.iter().map(filter).collect()
-}
 
 pub struct NoiseSource {
     noise: Noise,
@@ -55,7 +39,7 @@ impl SoundSource for NoiseSource {
         age: Floats<S>,
         is_patched: bool,
         resources: &mut SourceResources,
-        own: &mut Sound,
+        own: &mut VoiceSound,
     ) -> Played<S> {
         let simd = age.simd;
         let ids = &tick.params.noise;
@@ -65,7 +49,7 @@ impl SoundSource for NoiseSource {
         if !is_heard && !is_patched {
             return Played::nothing(simd, LaneSet::ALL);
         }
-        // What one colour's filter holds is far too much for another's.
+        // The filter is cleared when the colour changes, since one colour's state could be far too large for another.
         if std::mem::replace(&mut self.color, tick.choice(ids.color)) != self.color {
             self.noise.restart(LaneSet::ALL);
         }

@@ -1,18 +1,18 @@
-//! A file or a built-in table, under its own envelope.
+//! The voice's sample source, which plays a file or a built-in table under its own envelope.
 
 use super::{Played, SoundSource, SourceResources, is_heard};
 use crate::dsp::adsr::Adsr;
 use crate::dsp::lanes::*;
 use crate::dsp::ramp::Ramp;
-use crate::engines::sample::{SamplePlaces, Sampler};
-use crate::engines::{Sound, Tick};
+use crate::engines::sample::{SamplePositions, Sampler};
+use crate::engines::{Tick, VoiceSound};
 use crate::params::voice::EngineInput;
 
 pub struct SampleSource {
     pub sampler: Sampler,
     envelope: Adsr,
     level: Ramp,
-    /// The material that it played in the last tick, if it played.
+    /// The serial of the supply's sample that was played in the last tick, or `None` if none was.
     played: Option<u32>,
 }
 
@@ -28,7 +28,7 @@ impl SoundSource for SampleSource {
 
     fn reset(&mut self, _: f32) {
         self.envelope = Adsr::default();
-        // Every player then starts afresh.
+        // This makes every player restart on the next tick.
         self.played = None;
     }
 
@@ -39,9 +39,9 @@ impl SoundSource for SampleSource {
         age: Floats<S>,
         is_patched: bool,
         resources: &mut SourceResources,
-        own: &mut Sound,
+        own: &mut VoiceSound,
     ) -> Played<S> {
-        // It plays one more tick, in which its level slides to 0.
+        // After the level goes to zero, the source plays one more tick, in which its gain ramps down.
         if tick.in_use(tick.params.sample.level) || is_patched || self.played.is_some() {
             self.play(age.simd, tick, is_patched, resources, own)
         } else {
@@ -58,7 +58,7 @@ impl SampleSource {
         tick: &Tick,
         is_patched: bool,
         resources: &mut SourceResources,
-        own: &mut Sound,
+        own: &mut VoiceSound,
     ) -> Played<S> {
         outlined!(simd, {
             let ids = &tick.params.sample;
@@ -72,18 +72,19 @@ impl SampleSource {
             let level = self.level.to(envelope * tick.get(simd, ids.level), tick.fresh(simd));
             let finished = if tick.in_use(ids.level) { self.envelope.finished(simd) } else { LaneSet::ALL };
             let is_needed = is_heard(tick, &level) || is_patched && tick.any(envelope.simd_gt(0.0));
-            let Some(material) = supply.material.as_deref().filter(|_| is_needed) else {
+            let Some(prepared) = supply.prepared.as_deref().filter(|_| is_needed) else {
                 return Played::nothing(simd, finished);
             };
-            // After a pause the notes take the file up where they would have come, so that raising the level strikes nothing.
+            // After a pause or a change of sample, the notes resume at the point that they would have reached, so that
+            // raising the level does not retrigger them.
             let starting = if played == Some(supply.serial) { tick.notes.fresh } else { LaneSet::ALL };
             self.played = Some(supply.serial);
-            self.sampler.render(simd.whole(), tick, material, starting, &mut resources.sampler_room, own);
+            self.sampler.render(simd.whole(), tick, prepared, starting, &mut resources.sampler_scratch, own);
             Played { level: Some(level), envelope, finished: finished.or(own.finished) }
         })
     }
 
-    pub fn report(&self, lane: usize, places: &mut SamplePlaces) {
+    pub fn report(&self, lane: usize, places: &mut SamplePositions) {
         if self.played.is_some() {
             self.sampler.report(lane, places);
         }

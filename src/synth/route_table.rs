@@ -1,27 +1,28 @@
-//! The routes of a patch, sorted for whoever follows them on the audio thread.
+//! The routes of a patch that apply to the voices, or to the effects, gathered for the audio thread.
 
 use arrayvec::ArrayVec;
 
-use super::route::{Route, Source};
+use super::route::{ModSource, Route};
 use crate::params::modulation::{FUNCTIONS, MATRIX_LFOS, MATRIX_SLOTS, SOURCE_ENVELOPES};
 use crate::params::{Id, params};
 
 #[derive(Clone, Default)]
-pub struct Wiring {
-    /// Each with its slot.
+pub struct RouteTable {
+    /// Each route, with the index of its slot.
     pub routes: ArrayVec<(usize, Route), MATRIX_SLOTS>,
-    /// Which of each kind of moving source are used.
+    /// Which envelopes, LFOs and functions the routes use, so that the others can be skipped.
     pub envelopes: [bool; SOURCE_ENVELOPES],
     pub lfos: [bool; MATRIX_LFOS],
     pub functions: [bool; FUNCTIONS],
 }
 
-impl Wiring {
+impl RouteTable {
     pub fn of_voices(slots: &[Option<Route>; MATRIX_SLOTS]) -> Self {
         Self::of(slots, Route::is_per_voice)
     }
 
-    /// With the routes that shape their sources. `None` if nothing is routed to an effect.
+    /// Gathers the routes to effects, and the routes that modulate their sources. Returns `None` if nothing is routed
+    /// to an effect.
     pub fn of_effects(slots: &[Option<Route>; MATRIX_SLOTS]) -> Option<Self> {
         let is_effect = |id: Id| params().spec(id).is_effect_target;
         let is_needed = slots.iter().flatten().any(|route| is_effect(route.target));
@@ -29,20 +30,20 @@ impl Wiring {
     }
 
     fn of(slots: &[Option<Route>; MATRIX_SLOTS], is_wanted: impl Fn(Id) -> bool) -> Self {
-        let mut wiring = Self::default();
+        let mut route_table = Self::default();
         for (slot, route) in slots.iter().enumerate() {
             let Some(route) = route.filter(|route| is_wanted(route.target)) else { continue };
-            wiring.routes.push((slot, route));
+            route_table.routes.push((slot, route));
             for source in route.sources() {
                 match source {
-                    Source::Envelope(index) => wiring.envelopes[usize::from(index) % SOURCE_ENVELOPES] = true,
-                    Source::Lfo(index) => wiring.lfos[usize::from(index) % MATRIX_LFOS] = true,
-                    Source::Function(index) => wiring.functions[usize::from(index) % FUNCTIONS] = true,
+                    ModSource::Envelope(index) => route_table.envelopes[usize::from(index) % SOURCE_ENVELOPES] = true,
+                    ModSource::Lfo(index) => route_table.lfos[usize::from(index) % MATRIX_LFOS] = true,
+                    ModSource::Function(index) => route_table.functions[usize::from(index) % FUNCTIONS] = true,
                     _ => {}
                 }
             }
         }
-        wiring
+        route_table
     }
 }
 

@@ -8,19 +8,20 @@ use crate::engines::Tick;
 
 /// The string's power is measured over this many seconds.
 const POWER_TIME: f32 = 0.05;
-/// An input that is in tune with the string would swell it for as long as its decay. So the feed closes as the string's
-/// power goes from the first of these, that of a full voice, to the second.
+/// An input that is in tune with the string would build up for as long as the decay time. So the input's gain falls to
+/// zero as the string's power rises from `FULL_POWER`, which is that of a full voice, to `MOST_POWER`.
 const FULL_POWER: f32 = 0.5;
 const MOST_POWER: f32 = 1.0;
 
 #[derive(Default)]
-pub struct Feed {
+pub struct StringInput {
     gain: Ramp,
     power: Lanes,
 }
 
-impl Feed {
-    /// Adds one tick of `input` to `samples`, which may be at a lower rate. Noise comes out as loud whatever the decay.
+impl StringInput {
+    /// Adds one tick of `input` to `samples`, which may be at a lower rate. The gain makes a noise input equally loud
+    /// at any decay time.
     #[inline(never)]
     pub fn add<S: Span>(&mut self, tick: &Tick, loop_gain: Floats<S>, input: &Block, samples: &mut [Lanes]) {
         outlined!(loop_gain.simd, {
@@ -40,7 +41,7 @@ impl Feed {
         })
     }
 
-    /// Takes note of the string's sound in a tick that lasted `seconds`.
+    /// Updates the measured power with the string's output in a tick that lasted `seconds`.
     #[inline(never)]
     pub fn measure<S: Span>(&mut self, tick: &Tick, seconds: Floats<S>, samples: &[Lanes]) {
         outlined!(seconds.simd, {

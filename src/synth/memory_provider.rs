@@ -1,7 +1,7 @@
 //! Gives the banks memory that another thread has touched, so that starting a note causes no page fault.
 //!
-//! All that any sound could need would be tens of megabytes. A note that comes before its memory plays the same, in
-//! pages that the system fills on the spot.
+//! Only what the current sound needs is supplied, since memory for every possible sound would be tens of megabytes. A
+//! note that comes before its memory sounds the same, but causes page faults.
 
 use super::keyboard::{BANKS, Voices};
 use super::voice::{Bank, MemoryNeeds, SourceMemory};
@@ -9,17 +9,17 @@ use crate::dsp::lanes::LANES;
 use crate::handoff::Preparer;
 use crate::params::{Params, Values};
 
-/// The last delivery to free, and the next request.
+/// A change sends the worker at most two tasks: freeing the last delivery, and the next request.
 const TASKS_OF_A_CHANGE: usize = 2;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Request {
+struct MemoryRequest {
     needs: MemoryNeeds,
     /// How many banks the sound's voices can fill.
     banks: usize,
 }
 
-impl Request {
+impl MemoryRequest {
     fn of(params: &Params, values: &Values) -> Self {
         let needs = MemoryNeeds::of(params, values);
         if needs == MemoryNeeds::default() {
@@ -37,34 +37,35 @@ impl Request {
     }
 }
 
-/// New memory for each bank, and once it is swapped the old.
+/// New memory for each bank. After the swap it holds the bank's old memory, for the worker to free.
 struct Delivery {
     memories: [SourceMemory; BANKS],
     is_swapped: [bool; BANKS],
 }
 
-pub struct MemoryFeed {
-    preparer: Preparer<Request, Delivery>,
-    requested: Request,
+pub struct MemoryProvider {
+    preparer: Preparer<MemoryRequest, Delivery>,
+    requested: MemoryRequest,
     is_waiting: bool,
-    /// Kept until every bank has had a tick without notes.
+    /// The latest delivery. It is kept until every bank has had a tick without sounding notes, in which to swap.
     delivery: Option<Box<Delivery>>,
 }
 
-impl MemoryFeed {
-    /// Supplies the banks for these values at once.
+impl MemoryProvider {
+    /// Gives the banks the memory that these values need, on the calling thread, and starts the worker.
     pub fn new(rate: f32, params: &Params, values: &Values, banks: &mut [Bank]) -> Self {
-        let requested = Request::of(params, values);
-        if requested != Request::default() {
+        let requested = MemoryRequest::of(params, values);
+        if requested != MemoryRequest::default() {
             let mut delivery = requested.prepare(rate);
             banks.iter_mut().zip(&mut delivery.memories).for_each(|(bank, memory)| bank.swap_memory(memory));
         }
-        let prepare = move |request: Request| Some(request.prepare(rate));
+        let prepare = move |request: MemoryRequest| Some(request.prepare(rate));
         let preparer = Preparer::start("sestina-memory", 4 * TASKS_OF_A_CHANGE, prepare);
         Self { preparer, requested, is_waiting: false, delivery: None }
     }
 
-    /// Moves on by a tick. It asks for one thing at a time, so that a sweep of a control cannot bury the worker.
+    /// Runs once a tick, to swap in delivered memory and to request more. Only one request is out at a time, so that a
+    /// sweep of a control cannot flood the worker.
     pub fn follow(&mut self, params: &Params, values: &Values, banks: &mut [Bank], voices: &[Voices]) {
         if self.is_waiting {
             self.delivery = self.preparer.results.take();
@@ -79,7 +80,7 @@ impl MemoryFeed {
                 }
             }
         }
-        let wanted = Request::of(params, values);
+        let wanted = MemoryRequest::of(params, values);
         let is_done = self.delivery.as_ref().is_some_and(|delivery| delivery.is_swapped == [true; BANKS]);
         if self.is_waiting || wanted == self.requested && !is_done || !self.preparer.has_room_for(TASKS_OF_A_CHANGE) {
             return;
