@@ -28,6 +28,7 @@ use byte_order::ByteOrder;
 use chunks::Chunks;
 use container::Container;
 pub use decoded::Audio;
+#[cfg(feature = "editor")]
 pub use error::KINDS;
 use error::{AudioError, MOST_BYTES};
 pub use sampler_info::LoopKind;
