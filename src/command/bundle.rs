@@ -1,4 +1,4 @@
-//! Tells whether a plugin's bundle is whole. One from a download that was cut off would crash the host that loads it.
+//! Checks that a plugin's bundle is complete. A bundle from a download that was cut off would crash the host.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -31,7 +31,7 @@ pub fn check(bundle: &Path) -> Result<(), FileError> {
     Ok(())
 }
 
-/// Each kind of processor has its own folder in `Contents`.
+/// The libraries in a bundle that is a folder. Each kind of processor has its own folder in `Contents`.
 fn libraries_in(bundle: &Path) -> Vec<PathBuf> {
     let folders = fs::read_dir(bundle.join("Contents")).into_iter().flatten().flatten();
     folders
@@ -40,7 +40,7 @@ fn libraries_in(bundle: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
-/// Whether it is an ELF, PE or Mach-O file that holds all that its headers promise.
+/// Whether the bytes are an ELF, PE or Mach-O file that is as long as its headers say.
 fn is_whole(bytes: &[u8]) -> bool {
     let length = match FileKind::parse(bytes) {
         Ok(FileKind::MachOFat32) => return are_all_processors_whole::<macho::FatArch32>(bytes),
@@ -53,7 +53,8 @@ fn is_whole(bytes: &[u8]) -> bool {
     length.is_some_and(|length| length <= bytes.len() as u64)
 }
 
-/// Parsing reads ELF's table of sections, which comes last. In Mach-O the last segment runs to the end of the file.
+/// The length that an ELF or Mach-O file's headers declare. ELF's table of sections comes last, so parsing fails if it
+/// is cut off. In Mach-O the last segment runs to the end of the file.
 fn promised_length(bytes: &[u8]) -> Option<u64> {
     let file = object::File::parse(bytes).ok()?;
     let segments = file.segments().map(|segment| segment.file_range());
@@ -61,7 +62,7 @@ fn promised_length(bytes: &[u8]) -> Option<u64> {
     segments.chain(sections).map(|(start, size)| start.saturating_add(size)).max()
 }
 
-/// A table of symbols and a signature may follow the sections.
+/// The length that a PE file's headers declare. A table of symbols and a signature may follow the sections.
 fn promised_pe_length<Headers: ImageNtHeaders>(bytes: &[u8]) -> Option<u64> {
     let file = PeFile::<Headers>::parse(bytes).ok()?;
     let symbols = file.nt_headers().symbols(bytes).ok()?;
@@ -74,7 +75,7 @@ fn promised_pe_length<Headers: ImageNtHeaders>(bytes: &[u8]) -> Option<u64> {
         let length = bytes.get(usize::try_from(names_start).ok()?..)?.first_chunk()?;
         names_start + u64::from(u32::from_le_bytes(*length))
     };
-    // This one directory's address is a place in the file, and not in memory.
+    // Unlike that of other directories, the signature's address is an offset in the file and not an address in memory.
     let signature = file.data_directory(pe::IMAGE_DIRECTORY_ENTRY_SECURITY).map(pe::ImageDataDirectory::address_range);
     let signature_end = signature.map_or(0, |(start, size)| u64::from(start) + u64::from(size));
     Some(file.section_table().max_section_file_offset().max(symbols_end).max(signature_end))
@@ -91,7 +92,7 @@ fn are_all_processors_whole<Arch: FatArch>(bytes: &[u8]) -> bool {
 mod tests {
     use super::*;
 
-    /// So many zeros, with these little-endian numbers at these places.
+    /// Makes `length` zero bytes, with these little-endian numbers written at these offsets.
     fn with_fields(length: usize, fields: &[(usize, u32)]) -> Vec<u8> {
         let mut bytes = vec![0; length];
         for &(place, value) in fields {
@@ -100,7 +101,7 @@ mod tests {
         bytes
     }
 
-    /// A header, one loaded segment, the names of the sections, and the table of those two sections.
+    /// An ELF file with a header, one loaded segment, the names of the sections, and a table of two sections.
     fn elf() -> Vec<u8> {
         let header = [(0, 0x464c_457f), (4, 0x01_0102), (16, 0x3e_0003), (20, 1), (32, 64), (40, 256)];
         let sizes = [(52, 56 << 16 | 64), (56, 64 << 16 | 1), (60, 1 << 16 | 2)];
@@ -109,14 +110,14 @@ mod tests {
         with_fields(384, &[&header[..], &sizes, &segment, &names].concat())
     }
 
-    /// One section from 512 to 1024, and then `more`.
+    /// A PE file with one section from byte 512 to 1024, and the further fields in `more`.
     fn pe(length: usize, more: &[(usize, u32)]) -> Vec<u8> {
         let headers = [(0, 0x5a4d), (60, 64), (64, 0x4550), (68, 1 << 16 | 0x8664), (84, 240), (88, 0x20b), (196, 16)];
         let section = [(336, 100), (340, 4096), (344, 512), (348, 512)];
         with_fields(length, &[&headers[..], &section, more].concat())
     }
 
-    /// One segment, which is all of the file.
+    /// A Mach-O file with one segment, which spans the whole file.
     fn mach_o() -> Vec<u8> {
         let header = [(0, 0xfeed_facf), (4, 0x0100_000c), (12, 6), (16, 1), (20, 72)];
         with_fields(256, &[&header[..], &[(32, 0x19), (36, 72), (80, 256)]].concat())

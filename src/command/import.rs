@@ -1,4 +1,4 @@
-//! `sestina import`.
+//! `sestina import`, which converts DX7 banks to presets.
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;

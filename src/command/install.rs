@@ -13,7 +13,7 @@ use crate::formats::in_use::may_be_in_use;
 
 const CLAP: &str = "Sestina.clap";
 const VST3: &str = "Sestina.vst3";
-/// A staging folder's name starts so. In it, neither bundle is named as a plugin, so that no host scans it.
+/// The start of a staging folder's name. The bundles inside it are not named as plugins, so that no host scans them.
 const STAGING_PREFIX: &str = ".sestina-install-";
 const NEW: &str = "new";
 const OLD: &str = "old";
@@ -94,7 +94,8 @@ impl Folders {
 
 fn own_folder() -> io::Result<PathBuf> {
     let command = env::current_exe()?;
-    // A link on the path leads to the archive. On Windows the long form would only clutter the messages.
+    // If the command was run through a link, follow the link to the unpacked archive. Other paths are not made
+    // canonical, because on Windows that form would clutter the messages.
     let command = if command.is_symlink() { command.canonicalize()? } else { command };
     Ok(command.with_file_name(""))
 }
@@ -168,7 +169,8 @@ impl<'a> Staging<'a> {
         self.folder.path().join(name)
     }
 
-    /// Takes the installed bundle out of the hosts' sight in one step. A link is moved, and not what it leads to.
+    /// Moves the installed bundle into the staging folder in one step. A link is moved itself, and not what it leads
+    /// to.
     fn take_old(&self) -> io::Result<()> {
         if exists(self.place) { fs::rename(self.place, self.path(OLD)) } else { Ok(()) }
     }
@@ -178,19 +180,20 @@ impl<'a> Staging<'a> {
         fs::rename(self.path(NEW), self.place)
     }
 
-    /// Takes back as much of the swap as was done.
+    /// Undoes as much of the swap as was done.
     fn swap_back(self) {
         if !exists(&self.path(NEW)) {
             fs::rename(self.place, self.path(NEW)).ok();
         }
         if exists(&self.path(OLD)) && fs::rename(self.path(OLD), self.place).is_err() {
-            // It is the only copy of what was installed.
+            // Keep the staging folder, since it holds the only copy of the bundle that was installed before.
             _ = self.folder.keep();
         }
     }
 }
 
-/// Windows keeps a library that a host has open, so an earlier run may have had to leave its staging folder.
+/// Removes the staging folders of earlier runs. Windows cannot delete a library that a host has open, so a run may have
+/// had to leave its folder behind.
 fn clear_leftovers(place: &Path) {
     let items = |folder: &Path| fs::read_dir(folder).into_iter().flatten().flatten();
     for item in items(place.parent().unwrap_or(place)) {
@@ -201,9 +204,9 @@ fn clear_leftovers(place: &Path) {
     }
 }
 
-/// A bundle is a file or a folder.
+/// Copies a bundle, which may be a file or a folder.
 fn copy(bundle: &Path, to: &Path) -> io::Result<()> {
-    // Listed first, in case the copy lies within it.
+    // The entries are listed before any is copied, in case the destination lies inside the bundle.
     let entries: Vec<_> = WalkDir::new(bundle).follow_links(true).into_iter().collect::<Result<_, _>>()?;
     for entry in entries.iter().filter(|entry| !entry.file_type().is_dir()) {
         let inner = entry.path().strip_prefix(bundle).unwrap_or(entry.path());

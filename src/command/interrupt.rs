@@ -1,4 +1,4 @@
-//! Puts off Ctrl-C, for work that has to be finished or taken back before the process ends.
+//! Defers Ctrl-C, for work that has to be finished or undone before the process ends.
 
 use std::io;
 use std::sync::Arc;
@@ -7,7 +7,8 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-/// Holds the number of the signal that has come, or 0. Once it is made, neither signal ends the process by itself.
+/// Holds the number of the signal that was caught, or 0. Once this exists, neither SIGINT nor SIGTERM ends the process
+/// by itself.
 pub struct Interrupt(Arc<AtomicUsize>);
 
 impl Interrupt {
@@ -23,7 +24,7 @@ impl Interrupt {
         self.0.load(SeqCst) != 0
     }
 
-    /// Ends the process as the signal would have, if one has come. That is how a shell knows to stop its script too.
+    /// Ends the process as the signal would have, if one was caught. That is how a shell knows to stop its script too.
     pub fn obey(&self) -> io::Result<()> {
         match self.0.load(SeqCst) {
             0 => Ok(()),

@@ -79,14 +79,14 @@ fn preset_row(entry: Entry) -> [String; 5] {
 }
 
 fn table<const N: usize>(titles: [&str; N], rows: impl Iterator<Item = [String; N]>) -> Outcome {
-    /// A longer cell pushes its own row along, and no other.
+    /// The most characters that a column is padded to. A longer cell pushes only the rest of its own row to the right.
     const WIDEST: usize = 28;
     let rows: Vec<_> = std::iter::once(titles.map(str::to_owned)).chain(rows).collect();
     let widths: [usize; N] =
         std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count().min(WIDEST)).max().unwrap_or(0));
     rows.iter().try_for_each(|row| {
         let cells: Vec<_> = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}")).collect();
-        // A preset's words must not reach the terminal as commands.
+        // Control characters in a preset's text must not reach the terminal, which would take them as commands.
         say(cells.join("  ").replace(char::is_control, " ").trim_end())
     })
 }

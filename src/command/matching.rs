@@ -1,4 +1,4 @@
-//! `sestina match`.
+//! `sestina match`, which searches for settings that sound like a recorded note.
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;

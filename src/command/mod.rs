@@ -23,7 +23,7 @@ use clap::Parser;
 use crate::formats::file::Parsed;
 use crate::formats::guard;
 
-/// Any error will do, so long as its text names the file or value and the cause.
+/// The result of a command. The error may be of any type, so long as its text names the file or value and the cause.
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 const EXAMPLES: &str = "Examples:
@@ -89,7 +89,7 @@ fn warned<T>(parsed: Parsed<T>) -> T {
     parsed.value
 }
 
-/// Prints a line. A reader that has had enough, as `head` does, is no error.
+/// Prints a line on standard output. A pipe that its reader has closed, as `head` does, is not an error.
 fn say(text: impl Display) -> Outcome {
     match writeln!(io::stdout(), "{text}") {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!("standard output: {error}").into()),

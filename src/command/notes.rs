@@ -10,7 +10,7 @@ use crate::formats::text::comma_advice;
 use crate::synth::controller::{SOSTENUTO, SUSTAIN};
 use crate::synth::event::{Event, Note, NoteFilter, PLAIN_RELEASE};
 
-/// An arpeggio that climbs to a held chord.
+/// The phrase that is played when no notes are given is this rising arpeggio, and then `CHORD`.
 const RUN: [u8; 6] = [48, 55, 62, 63, 67, 70];
 const CHORD: [u8; 4] = [44, 60, 63, 67];
 const STEP_SECONDS: f64 = 0.25;
@@ -60,7 +60,7 @@ impl Notes {
         self.midi.clone()
     }
 
-    /// Says so if a drum part is about to be played as pitches, unless the user has chosen the channels.
+    /// Warns if a drum part is about to be played as pitches, unless the user has chosen the channels.
     pub fn point_out_drums(&self, song: &Song) {
         if let (Some(path), None) = (&self.midi, self.channels)
             && song.channels.contains(DRUMS)
@@ -73,7 +73,7 @@ impl Notes {
         }
     }
 
-    /// What makes the song as long as it is, for a message.
+    /// The flag or the file that sets the song's length, to be named in an error message.
     pub fn origin(&self) -> String {
         self.midi.as_ref().map_or_else(|| "--hold".to_owned(), |path| path.display().to_string())
     }

@@ -1,4 +1,4 @@
-//! An output is what its name says.
+//! Checks that an output file's extension agrees with what will be written to it.
 
 use std::path::Path;
 
@@ -6,7 +6,7 @@ use super::{Outcome, warn};
 use crate::formats::audio;
 use crate::formats::file::{self, FileError};
 
-/// Beside those of audio files: names that promise some other content.
+/// Extensions that stand for some particular content, in addition to those in `audio::EXTENSIONS`.
 const KNOWN_EXTENSIONS: &[&str] = &[
     "opus",
     "wma",
@@ -36,7 +36,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// Refuses a name that belongs to another kind of file, and points out one that belongs to none.
+    /// Refuses an extension that belongs to another kind of file, and warns of one that is unknown.
     pub fn check_name(self, path: &Path) -> Outcome {
         let (what, own): (_, &[_]) = match self {
             Self::Wav => ("a WAV file", &["wav", "wave"]),

@@ -1,4 +1,4 @@
-//! A bar on the terminal, which quick work never shows.
+//! A progress bar on the terminal. It appears only after a moment, so quick work never shows it.
 
 use std::time::Duration;
 

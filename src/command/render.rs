@@ -1,4 +1,4 @@
-//! `sestina render`.
+//! `sestina render`, which plays notes or a MIDI file into a WAV file.
 
 use std::path::PathBuf;
 
@@ -16,11 +16,12 @@ use crate::params::{Switch, params};
 use crate::synth::patch::Patch;
 use crate::synth::{LATENCY, Synth};
 
-/// Longer than the longest release into the longest reverb.
+/// The longest tail that is rendered after the notes. It outlasts the longest release into the longest reverb.
 const LONGEST_TAIL_SECONDS: u64 = 300;
-/// Longer than the gap between the slowest echoes.
+/// A sound counts as cut off if it was audible this close to the end. This is longer than the gap between the slowest
+/// echoes.
 const RECENT_SECONDS: u64 = 10;
-/// -120 dB: without `--length`, the file ends with the last sample above this.
+/// An amplitude of -120 dB. Without `--length`, the file ends with the last sample above it.
 const AUDIBLE: f32 = 1e-6;
 
 #[derive(clap::Args)]
@@ -58,7 +59,7 @@ impl Render {
             return Err(format!("{culprit}: too long; at {rate} Hz a WAV file's length is at most {most} s").into());
         }
         let patch = self.sound.load(&start)?.patch;
-        // MPE gives every channel its share of the notes.
+        // Under MPE, notes are spread over all the channels, so channel 10 does not mean drums.
         if patch.values.choice(params().controller.mpe) == Switch::Off && !song.configures_mpe() {
             self.notes.point_out_drums(&song);
         }
@@ -73,7 +74,7 @@ impl Render {
         }
         if peak > 1.0 {
             let path = self.output.display();
-            // Rounded up, so that the advice is enough.
+            // The excess is rounded up, so that lowering the gain by the advised amount is enough.
             let over = (200.0 * peak.log10()).ceil() / 10.0;
             warn(format_args!(
                 "{path}: it peaks {over:.1} dB above full scale, and may clip when played; lower master.gain by at least that"
@@ -82,7 +83,7 @@ impl Render {
         Ok(())
     }
 
-    /// Plays at least `frames`.
+    /// Renders `frames` frames into the file. Without `--length`, it goes on until the sound has died.
     fn play(&self, patch: &Patch, song: &Song, frames: u64, file: &mut WavWriter) -> Outcome<Played> {
         let rate = u64::from(self.rate);
         let tail = if self.length.is_some() { 0 } else { LONGEST_TAIL_SECONDS * rate };
@@ -124,7 +125,7 @@ impl Render {
 }
 
 struct Played {
-    /// Those that are worth keeping.
+    /// The number of frames to keep, which leaves out any inaudible end of the tail.
     frames: u64,
     peak: f32,
     /// Whether the sound outlasted the longest tail, or the longest file.
@@ -132,7 +133,7 @@ struct Played {
 }
 
 fn peak(samples: &[f32]) -> f32 {
-    // Magnitudes are in the order of their bits, and as integers the compiler compares many at once.
+    // Floats without a sign sort as their bits do, and the compiler vectorises a maximum of integers.
     f32::from_bits(samples.iter().fold(0, |peak, sample| peak.max(sample.abs().to_bits() as i32)) as u32)
 }
 
@@ -143,7 +144,7 @@ fn frame_at(seconds: f64, rate: u32) -> u64 {
 /// Gives the synth each of a song's events on its sample.
 struct Player<'a> {
     synth: Synth,
-    /// Kept because the synth hands its spent data back to it.
+    /// The loader is kept alive because the synth hands the data that it has finished with back to it.
     _loader: crate::synth::Loader,
     events: &'a [(f64, SongEvent)],
     rate: u32,
@@ -168,7 +169,7 @@ impl<'a> Player<'a> {
         }
     }
 
-    /// Returns the frames until the next event.
+    /// Sends the events that are due, and returns the number of frames until the next one.
     fn send_due(&mut self) -> u64 {
         while let Some((&(seconds, song_event), later)) = self.events.split_first() {
             match (frame_at(seconds, self.rate).saturating_sub(self.now), song_event) {

@@ -1,4 +1,4 @@
-//! `sestina resynth`.
+//! `sestina resynth`, which turns recorded notes into a preset for the additive engine.
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -38,7 +38,7 @@ pub struct Resynth {
     name: Option<String>,
 }
 
-/// In hertz, unless it is to be found.
+/// A value of `--pitch`: a frequency in hertz, or `None` for `auto`.
 #[derive(Clone, Copy)]
 struct Pitch(Option<f32>);
 

@@ -1,4 +1,4 @@
-//! `sestina save`.
+//! `sestina save`, which writes a sound and its embedded files as one preset file.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -37,7 +37,7 @@ pub struct Save {
 
 impl Save {
     pub fn run(self) -> Outcome {
-        // The preset itself is left out, so that it can be updated.
+        // The file of `--preset` is not protected from being overwritten, so that a preset can be updated in place.
         Inputs::from_iter(self.sound.files()).refuse_as_output(&self.output)?;
         Kind::Preset.check_name(&self.output)?;
         let mut preset = self.sound.load(&self.sound.start()?)?;
@@ -57,7 +57,7 @@ impl Save {
     }
 }
 
-/// Replaces any file but one in the user's preset folder, unless forced.
+/// Writes the preset, replacing any file at `path`. A file in the user's preset folder is replaced only with `force`.
 pub fn write(preset: &Preset, path: &Path, force: bool) -> Outcome {
     if !force && is_user_preset(path) {
         return Err(FileError::new(path, "it is one of your presets; add --force to replace it").into());

@@ -1,4 +1,4 @@
-//! The flags that choose a sound, which `render` and `save` share.
+//! The flags with which both `render` and `save` choose a sound.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -65,7 +65,7 @@ impl Sound {
         self.preset.as_deref().map_or(Ok(Start::Init), Start::find)
     }
 
-    /// The files that are read, but for the preset's.
+    /// The files to embed. The preset's own file is not among them.
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
         self.files.0.iter().map(|(_, path)| path.clone())
     }
@@ -119,7 +119,7 @@ fn explain_frames(path: &Path, patch: &Patch) {
     writeln!(io::stderr(), "{} states no frame length, and {length} samples is a guess. {advice}", path.display()).ok();
 }
 
-/// What `--preset` turned out to mean.
+/// The preset that `--preset` names, to which the other flags are applied.
 pub enum Start {
     Init,
     File(PathBuf),

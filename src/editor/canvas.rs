@@ -1,4 +1,5 @@
-//! What every part of the editor draws on. The widgets are its methods, and all else is a function that takes it.
+//! The context that all drawing code is given, with helpers for text and panels. The widgets are methods of [`Canvas`],
+//! and everything else that draws is a function that takes it as `c`.
 
 use std::sync::Arc;
 
@@ -15,12 +16,13 @@ pub struct Canvas<'a> {
     pub ui: &'a mut Ui,
     pub model: &'a mut Model,
     pub view: &'a mut View,
+    /// The colour of highlights, which is that of the engine in view.
     pub accent: Color32,
 }
 
-/// The free parts of a panel.
+/// The areas of a panel that are left for the caller to fill.
 pub struct Panel {
-    /// What the title leaves of its line.
+    /// The rest of the title's line.
     pub header: Rect,
     pub body: Rect,
 }
@@ -38,7 +40,7 @@ impl Canvas<'_> {
         self.values()[id]
     }
 
-    /// The parameter as it sounds just now.
+    /// The parameter's value after modulation, in the newest voice.
     pub fn sounding(&self, id: Id) -> f32 {
         self.model.session.sounding(id)
     }
@@ -51,7 +53,7 @@ impl Canvas<'_> {
         self.values().choice(choice)
     }
 
-    /// Draws faintly what has no effect just now. It can still be edited.
+    /// Draws faintly if `dim` is true, for controls that have no effect just now. They can still be edited.
     pub fn dimmed<R>(&mut self, dim: bool, draw: impl FnOnce(&mut Self) -> R) -> R {
         let opacity = self.ui.opacity();
         if dim {
@@ -88,7 +90,7 @@ impl Canvas<'_> {
         rect
     }
 
-    /// One line, cut short if it does not fit.
+    /// Draws one line of text, cut short if it does not fit. Returns the area that it covers.
     pub fn text_in(&self, rect: Rect, align: Align2, text: &str, kind: Type, color: Color32) -> Rect {
         let galley = self.lay_out(text, kind, color, rect.width(), 1);
         let rect = align.align_size_within_rect(galley.size(), rect);
@@ -96,7 +98,8 @@ impl Canvas<'_> {
         rect
     }
 
-    /// The same, but a text that is too long is first set smaller, and then on two lines if there is the height.
+    /// Works like [`Self::text_in`], but text that is too long is first set smaller, and then on two lines if `rect` is
+    /// tall enough.
     pub fn text_fitted(&self, rect: Rect, align: Align2, text: &str, kind: Type, color: Color32) {
         let fits = |kind: Type| !self.lay_out(text, kind, color, rect.width(), 1).elided;
         let (kind, rows) = match [kind, Type::Tiny].into_iter().find(|&kind| fits(kind)) {
@@ -111,7 +114,7 @@ impl Canvas<'_> {
         self.painter().galley(place, galley, color);
     }
 
-    /// As many lines as fit. Returns the height taken.
+    /// Draws as many lines of text as fit. Returns their height.
     pub fn paragraph(&self, rect: Rect, text: &str, kind: Type, color: Color32) -> f32 {
         let rows = (rect.height() / (kind.font().size * 1.25)) as usize;
         let galley = self.lay_out(text, kind, color, rect.width(), rows.max(1));
@@ -131,19 +134,19 @@ impl Canvas<'_> {
         Panel { header: self.heading(header, title), body }
     }
 
-    /// Returns the rest of the line.
+    /// Draws a heading at the left of `line`, and returns the rest of the line.
     pub fn heading(&self, line: Rect, title: &str) -> Rect {
         let at = pos2(line.left() + 3.0, line.center().y);
         let title = self.text(at, Align2::LEFT_CENTER, &title.to_uppercase(), Type::Heading, theme::TEXT);
         line.with_min_x(title.right() + 12.0)
     }
 
-    /// Takes room in a popup, whose contents run from top to bottom.
+    /// Takes the next area in a popup, whose contents run from top to bottom.
     pub fn allocate(&mut self, width: f32, height: f32) -> Rect {
         self.ui.allocate_space(vec2(width, height)).1
     }
 
-    /// Turns a drawing on a canvas into one on a `Ui`, for egui's popups and scroll areas.
+    /// Wraps a closure that draws on a `Canvas` as one that draws on a `Ui`, for egui's popups and scroll areas.
     pub fn nested<R>(&mut self, draw: impl FnOnce(&mut Canvas) -> R) -> impl FnOnce(&mut Ui) -> R {
         move |ui| draw(&mut Canvas { ui, model: self.model, view: self.view, accent: self.accent })
     }

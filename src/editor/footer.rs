@@ -61,7 +61,7 @@ fn macro_knob(c: &mut Canvas, mut cell: Rect, index: usize) {
     );
 }
 
-/// Not every host gives its plugins' windows an edge to drag.
+/// Draws the corner that resizes the window, since not every host gives a plugin's window an edge to drag.
 fn corner(c: &mut Canvas, rect: Rect) {
     let response = c.ui.interact(rect, egui::Id::unique("corner"), Sense::DRAG);
     let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeNwSe);
@@ -70,9 +70,10 @@ fn corner(c: &mut Canvas, rect: Rect) {
         let tip = rect.max - vec2(2.0, 2.0);
         c.painter().line_segment([pos2(tip.x - reach, tip.y), pos2(tip.x, tip.y - reach)], Stroke::new(1.0, ink));
     }
-    // Only when the pointer has moved, since its place in the layout changes as the window does.
+    // Resize only when the pointer has really moved, since its position in the layout also changes with the window's
+    // size.
     let moves = |event: &egui::Event| if let egui::Event::PointerMoved(to) = event { Some(*to) } else { None };
-    // A slow frame may also hold where it went after letting go.
+    // A slow frame may also hold moves from after the button was released, which must be ignored.
     let is_held = |event: &&egui::Event| !matches!(event, egui::Event::PointerButton { pressed: false, .. });
     if (response.dragged() || response.drag_stopped())
         && let Some(pointer) = c.ui.input(|input| input.events.iter().take_while(is_held).filter_map(moves).last())

@@ -45,7 +45,7 @@ pub fn draw(c: &mut Canvas, bar: Rect) {
     preset_bar(c, rest);
 }
 
-/// The six engines on a spiral, which is the figure that a sestina's six words follow.
+/// Draws the logo: a dot for each of the six engines, on the spiral that a sestina's six end words follow.
 fn logo(c: &Canvas, rect: Rect) {
     let center = pos2(rect.left() + 13.0, rect.center().y + 0.5);
     let along = |share: f32| -> Pos2 { center + Vec2::angled(TAU * (0.36 + 1.5 * share)) * (12.0 - 9.0 * share) };

@@ -1,4 +1,4 @@
-//! What the editor needs of whatever it runs in.
+//! The interface between the editor and whatever it runs in: the plugin's window, or a fake host in tests.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -11,48 +11,51 @@ use crate::preset::{Loaded, Preset};
 use crate::synth::event::Event;
 use crate::synth::status::Status;
 
-/// How many of the latest samples the scope and the spectrum are drawn from.
+/// How many of the latest output frames the scope and the spectrum are drawn from.
 pub const HEARD_SAMPLES: usize = 4096;
 
 /// Asks for a new frame, from any thread.
 pub type Waker = Arc<dyn Fn() + Send + Sync>;
 
-/// Waits for the user or another program, and so is run on a thread of its own. An error is in words for the user.
+/// A task that waits for the user or for another program, and so is run on a thread of its own. An error is a message
+/// for the user.
 pub type Wait<T> = Box<dyn FnOnce() -> Result<T, String> + Send>;
 
 pub trait Host: Send {
-    /// In plain units.
+    /// The parameter's present value, in its own unit and not normalized.
     fn value(&self, id: Id) -> f32;
+    /// Starts a gesture on a parameter. `set` is only called between this and `end`.
     fn begin(&mut self, id: Id);
     fn set(&mut self, id: Id, value: f32);
     fn end(&mut self, id: Id);
 
-    /// The sound: at first, and then each time that the host has replaced it.
+    /// Returns the whole sound on the first call, and after that whenever the host has replaced it.
     fn take_sound_change(&mut self) -> Option<SoundChange>;
-    /// What has gone wrong away from the window since the last call, in words for the user.
+    /// Returns the errors that have occurred outside the editor since the last call, as messages for the user.
     fn take_errors(&mut self) -> Vec<String>;
-    /// Takes all of the preset but its parameters' values.
+    /// Applies everything in the preset except its parameters' values.
     fn edit(&mut self, preset: &Preset);
-    /// Takes a whole other sound, with no gestures. What describes the player's controller stays.
+    /// Replaces the whole sound, without gestures. The set-up, which describes the player's controller, stays.
     fn load(&mut self, preset: &Preset);
 
     fn setup(&self) -> Setup;
     fn set_setup(&mut self, setup: Setup);
-    /// The parameter that the next controller to move will turn.
+    /// The parameter that is waiting for MIDI learn. The next controller to move is assigned to it.
     fn learning(&self) -> Option<Id>;
     fn learn(&mut self, id: Option<Id>);
-    /// `None` unless an MTS-ESP master is present.
+    /// The tuning of the MTS-ESP master, if one is present.
     fn master_tuning(&self) -> Option<MasterTuning>;
 
+    /// Overwrites `snapshot` with the synth's latest output and state.
     fn listen(&mut self, heard: &mut Heard);
     fn play(&mut self, event: Event);
 
-    /// The screen's pixels to a logical one.
+    /// The number of physical pixels to a logical one.
     fn density(&self) -> f32;
-    /// Asks for a window of about this many of the screen's pixels.
+    /// Asks for a window of about this size, in physical pixels.
     fn resize(&mut self, pixels: Vec2);
 
-    /// Starts a file dialog. It yields nothing if it was cancelled.
+    /// Starts a file dialog. The task returns no paths if the dialog is cancelled.
     fn choose_files(&mut self, request: FileRequest) -> Wait<Vec<PathBuf>>;
     /// Opens the folder that holds a file.
     fn show_in_file_manager(&mut self, path: PathBuf) -> Wait<()>;
@@ -71,25 +74,27 @@ pub struct SoundChange {
 
 pub struct MasterTuning {
     pub name: String,
-    /// For each key of the first channel. A silent key has 0.
+    /// The frequency of each key on the first channel, or 0 for a key that is silent.
     pub hertz: [f32; 128],
 }
 
-/// What the synth is doing.
+/// The synth's latest output and state, which the editor reads once a frame for its meters and pictures.
 #[derive(Clone)]
 pub struct Heard {
-    /// Left and right, oldest first.
+    /// The latest stereo frames, oldest first.
     pub frames: Vec<[f32; 2]>,
-    /// The highest samples since the last look.
+    /// The left and right peak amplitudes since the last snapshot.
     pub peaks: [f32; 2],
+    /// The sample rate in hertz.
     pub rate: f32,
+    /// The tempo in beats a minute.
     pub tempo: f64,
     pub voices: usize,
     /// Whether voices have lately been shed to keep up with live playing.
     pub is_overloaded: bool,
     /// The cause of an internal error that has silenced the synth.
     pub failure: Option<String>,
-    /// One bit a key.
+    /// One bit for each MIDI key that is held.
     pub keys_down: u128,
     pub status: Status,
 }

@@ -67,7 +67,7 @@ pub fn draw(c: &mut Canvas, mut rect: Rect) {
     c.shade(&edge, rect.top() + 7.0, Color32::from_black_alpha(120), Color32::TRANSPARENT);
 }
 
-/// `keys` has the black ones last, as they lie on top.
+/// Plays the keys that the mouse and the computer's keyboard hold. `keys` has the black keys last, as they lie on top.
 fn play_keys(c: &mut Canvas, response: &Response, keys: &[(u8, Rect)]) {
     let is_pressed = response.is_pointer_button_down_on() && c.ui.input(|input| input.pointer.primary_down());
     let (mut held, mut velocity) = (0, LETTER_VELOCITY);
@@ -102,7 +102,8 @@ pub fn wheels(c: &mut Canvas, rect: Rect) {
     c.model.keyboard.turn_wheel_to(c.model.session.host.as_mut(), value);
 }
 
-/// Returns where it stands after any drag, from 0 to 1.
+/// Draws a wheel at `position`, with a bar from its `rest` position. Returns its position after any drag. All three run
+/// from 0 to 1.
 fn wheel(c: &mut Canvas, rect: Rect, name: &str, rest: f32, place: f32) -> (Response, f32) {
     c.painter().rect(rect, 4.0, theme::BACKGROUND, Stroke::new(1.0, theme::EDGE), egui::StrokeKind::Inside);
     let response = c.area(rect, egui::Id::unique(name), Sense::drag(), Role::Slider, name);

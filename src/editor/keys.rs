@@ -1,11 +1,11 @@
-//! Which keys the editor has a use for just now. The rest are the host's.
+//! Decides which of the computer's keys the editor has a use for just now. The rest are passed on to the host.
 
 use egui::Key;
 
 use super::model::keyboard;
 use super::shortcuts;
 
-/// What works a control or a menu, or starts typing a number into one.
+/// The keys that operate a control or a menu, or that start typing a number.
 const CONTROL_KEYS: [Key; 14] = [
     Key::ArrowUp,
     Key::ArrowDown,
@@ -27,7 +27,7 @@ const CONTROL_KEYS: [Key; 14] = [
 pub struct KeysWanted {
     /// A text field has the focus.
     pub is_typing: bool,
-    /// Any control has it, or a menu is open.
+    /// Any control has the focus, or a menu is open.
     pub has_focus: bool,
     pub plays_notes: bool,
 }

@@ -1,9 +1,9 @@
-//! Layout by cutting rectangles.
+//! Layout by cutting strips off a rectangle, which shrinks to what is left.
 
 use egui::{Rect, pos2, vec2};
 
 pub trait Cut: Sized {
-    /// Each of these takes a strip off one side, and then drops `gap` more.
+    /// Each `cut_` method removes a strip from one side and returns it. A further `gap` is removed and left empty.
     fn cut_left(&mut self, width: f32, gap: f32) -> Self;
     fn cut_right(&mut self, width: f32, gap: f32) -> Self;
     fn cut_top(&mut self, height: f32, gap: f32) -> Self;

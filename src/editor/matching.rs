@@ -57,7 +57,7 @@ fn request(c: &mut Canvas, rect: Rect) {
     buttons(c, row.cut_bottom(28.0, 0.0));
 }
 
-/// Returns the room under the label.
+/// Draws a label, and returns the area under it.
 fn labelled(c: &Canvas, mut rect: Rect, label: &str) -> Rect {
     let room = rect.cut_bottom(28.0, 3.0);
     c.text_in(rect, Align2::LEFT_BOTTOM, label, Type::Label, theme::FAINT);
@@ -109,7 +109,7 @@ fn offers(c: &mut Canvas, rect: Rect, matches: &Matches) {
     }
 }
 
-/// Returns whether it was clicked.
+/// Draws one candidate's card, and returns whether it was clicked.
 fn card(c: &mut Canvas, rect: Rect, index: usize, offer: &MatchedPreset) -> bool {
     let is_chosen = index == c.model.matching.chosen;
     let response = c.option(rect, Role::RadioButton, &format!("Match {}", index + 1), is_chosen);
@@ -164,7 +164,7 @@ fn spectrogram(c: &mut Canvas, rect: Rect, [title, remark]: [&str; 2], picture: 
     c.painter().add(mesh);
 }
 
-/// From nothing at 0, through the accent, to nearly white at 1.
+/// The colour of a spectrogram's cell: transparent at 0, through the accent, to nearly white at 1.
 fn glow(accent: Color32, share: f32) -> Color32 {
     let share = share.clamp(0.0, 1.0) / 0.75;
     if share < 1.0 {

@@ -80,7 +80,8 @@ impl Editor {
             model.scan_library();
         }
         if model.output.follow(ui.input(|input| input.unstable_dt)) {
-            // The host paces these frames. A timer of egui's would add its own between them.
+            // Ask the host for the next frame, so that it sets the frame rate. A timer of egui's would add frames in
+            // between.
             model.session.host.waker()();
         }
         let accent = theme::accent(model.session.values().choice(params().main.engine));
@@ -105,7 +106,7 @@ impl Editor {
         }
     }
 
-    /// Lets go of whatever is held when the window closes. The undo history stays for the next window.
+    /// Ends open gestures and held notes when the window closes. The undo history stays for the next window.
     pub fn close(&mut self) {
         self.model.close();
         self.view.typing = None;
@@ -131,14 +132,14 @@ fn draw(c: &mut Canvas) {
     c.carry_source();
     save::draw(c);
     c.typing();
-    // What was drawn last may have something to tell.
+    // The footer is already drawn, so a message that was added after it needs another frame.
     c.model.needs_frame |= c.model.notices.all().len() != notice_count;
 }
 
 fn filter_input(ui: &Ui, view: &mut View) {
     let is_typing = ui.ctx().text_edit_focused();
     ui.input_mut(|input| {
-        // egui would press the focused button.
+        // Drop the space bar unless text is being typed, since egui would press the focused button with it.
         input.events.retain(|event| is_typing || !matches!(event, Event::Key { key: Key::Space, .. }));
         view.is_keyboard_led = (view.is_keyboard_led || input.key_pressed(Key::Tab)) && !input.pointer.any_pressed();
     });

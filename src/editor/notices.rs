@@ -9,15 +9,15 @@ use super::model::notices::{Notice, Tone};
 use super::theme::{self, Type};
 use super::widgets::Icon;
 
-/// A longer message is cut short, and is read whole by resting the pointer on it.
+/// The most lines of a message that are shown. A longer one is cut short, and its tooltip has the whole text.
 const MOST_LINES: usize = 3;
 const LEAST_HEIGHT: f32 = 26.0;
-/// The room at a card's sides, for its dot and its cross.
+/// The space at each side of a card, for its dot and its close button.
 const MARGIN: f32 = 26.0;
-/// The room for the number of older messages.
+/// The space for the number of older messages.
 const COUNT_WIDTH: f32 = 22.0;
 
-/// Draws the newest message at the top of `room`. Returns the part that is taken.
+/// Draws the newest message and any progress bar at the top of `space`. Returns the area that they cover.
 pub fn draw(c: &mut Canvas, mut room: Rect) -> Option<Rect> {
     let context = c.ui.ctx().clone();
     c.model.notices.keep_to(c.model.session.patch().recording.as_ref());
@@ -79,7 +79,7 @@ fn card(c: &mut Canvas, rect: Rect, color: Color32, role: Role, text: &str) -> R
     c.area(rect, egui::Id::unique(("notice", text)), Sense::hover(), role, text)
 }
 
-/// Returns whether it was clicked.
+/// Draws a card's close button, and returns whether it was clicked.
 fn cross(c: &mut Canvas, card: Rect, name: &str) -> bool {
     let rect = card.with_min_x(card.right() - MARGIN);
     let response = c.area(rect, egui::Id::unique(("cross", name)), Sense::click(), Role::Button, name);

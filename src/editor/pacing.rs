@@ -24,6 +24,7 @@ fn kind_of(event: &Event) -> Option<Kind> {
     }
 }
 
+/// Holds input events back, so that typing and a move of the focus never reach egui in the same frame.
 #[derive(Default)]
 pub struct Pacer {
     held_back: Vec<Event>,

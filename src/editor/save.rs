@@ -1,4 +1,4 @@
-//! The dialogs that save the sound among the user's presets, and that ask whether to.
+//! The dialog that saves the sound among the user's presets, and the one that asks about unsaved changes.
 
 use egui::{Align2, Color32, Key, Modal, Popup, Rect};
 
@@ -11,7 +11,7 @@ use crate::formats::file::Overwrite;
 
 const WIDTH: f32 = 400.0;
 const FIELD_HEIGHT: f32 = 28.0;
-/// As many as the window has the height for.
+/// The most categories that the list shows, which is as many as fit in the window's height.
 const MOST_CATEGORIES: usize = 24;
 
 pub fn draw(c: &mut Canvas) {
@@ -71,7 +71,7 @@ fn ask(c: &mut Canvas) {
     c.model.needs_frame |= c.model.waiting.as_ref().is_none_or(|waiting| waiting.is_saving);
 }
 
-/// Returns whether the dialog stays open.
+/// Draws the save dialog's contents, and returns whether the dialog stays open.
 fn save_form(c: &mut Canvas, dialog: &mut SaveDialog) -> bool {
     let mut rest = c.allocate(WIDTH, 276.0);
     c.text_in(rest.cut_top(24.0, 14.0), Align2::LEFT_CENTER, "Save preset", Type::Title, theme::TEXT);
@@ -90,7 +90,7 @@ fn save_form(c: &mut Canvas, dialog: &mut SaveDialog) -> bool {
             dialog.stage = Stage::Editing;
         }
     }
-    // After the fields, so that Tab goes from each of them straight to the next.
+    // The list is drawn after the fields, so that Tab goes from each field straight to the next.
     category_list(c, list_box, &mut dialog.words[1]);
     if dialog.stage == Stage::Opening && !c.ui.is_sizing_pass() {
         c.focus_field("Name", &dialog.words[0]);
@@ -108,7 +108,7 @@ fn save_form(c: &mut Canvas, dialog: &mut SaveDialog) -> bool {
     let is_clash = matches!(dialog.stage, Stage::Clash(_));
     let label = if is_clash { "Replace" } else { "Save preset" };
     let is_pressed = c.button(buttons.cut_right(110.0, 8.0), label, "", Look::Primary).clicked();
-    // Enter pressed twice must not replace a preset unread.
+    // Pressing Enter twice must not replace a preset before the user has read the warning.
     if dialog.stage != Stage::Writing && (is_pressed || (is_entered && !is_clash)) {
         dialog.stage = Stage::Writing;
         c.model.save(&dialog.words, if is_clash { Overwrite::Yes } else { Overwrite::No });

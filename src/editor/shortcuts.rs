@@ -7,6 +7,7 @@ use super::model::files::Import;
 use super::model::selection::Page;
 use super::pages;
 
+/// The letters that are shortcuts together with Ctrl, or with Cmd on macOS.
 pub const LETTERS: &str = "zysofcv";
 
 pub fn follow(c: &mut Canvas) {

@@ -7,7 +7,7 @@ use egui::epaint::text::{FallbackRequest, FontInsert, FontProvider};
 use fontdb::{Database, FaceInfo, Style, Weight};
 use skrifa::{FontRef, MetadataProvider};
 
-/// It lists the system's fonts only when it is first asked, which most windows never do.
+/// The system's fonts. They are listed only when the first one is needed, which in most windows is never.
 #[derive(Default)]
 pub struct SystemFonts(OnceLock<Database>);
 
@@ -20,7 +20,7 @@ impl FontProvider for SystemFonts {
             database
         });
         let mut faces: Vec<&FaceInfo> = database.faces().collect();
-        // The plainest first, and by name, so that the choice is the same every time.
+        // Prefer the plainest face, and break ties by name so that the choice is the same every time.
         faces.sort_by_key(|face| {
             let is_sans = ["Sans", "UI", "Gothic", "PingFang"].iter().any(|word| face.post_script_name.contains(word));
             (

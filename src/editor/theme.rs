@@ -1,4 +1,4 @@
-//! The colours and the type.
+//! The editor's colours, fonts and egui style.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ const fn rgb(hex: u32) -> Color32 {
 pub const BACKGROUND: Color32 = rgb(0x0c0d11);
 pub const BAR: Color32 = rgb(0x14161c);
 pub const PANEL: Color32 = rgb(0x1b1e26);
-/// The recess in which a picture lies.
+/// The colour of a well, which is the dark, recessed area behind a picture or a list.
 pub const WELL: Color32 = rgb(0x0f1116);
 pub const GRID: Color32 = rgb(0x1d2029);
 pub const EDGE: Color32 = rgb(0x292d38);
@@ -46,13 +46,13 @@ pub fn accent(engine: EngineKind) -> Color32 {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Type {
-    /// The numbers along an axis.
+    /// The smallest text, for the numbers along an axis.
     Tiny,
     Value,
     Label,
     Body,
     Strong,
-    /// Spaced capitals.
+    /// Widely spaced letters, for headings in capitals.
     Heading,
     Title,
 }

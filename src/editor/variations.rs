@@ -1,4 +1,4 @@
-//! Ways to another sound from the top bar: starting points, mutation, and A and B.
+//! The header's controls for varying the sound: starting points, mutation, and the switch between A and B.
 
 use egui::{Align2, Popup, PopupCloseBehavior, Rect, Role, Sense, Stroke, vec2};
 
@@ -17,7 +17,7 @@ fn caption(c: &mut Canvas, width: f32, text: &str) {
     c.text_in(line, Align2::LEFT_CENTER, text, Type::Heading, theme::FAINT);
 }
 
-/// The next lines of a menu.
+/// Adds the grid of starting points to an open menu.
 pub fn starting_points(c: &mut Canvas, width: f32) {
     caption(c, width, "NEW SOUND");
     let rows = starting::names().count().div_ceil(STARTS_IN_A_ROW);

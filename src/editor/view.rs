@@ -13,28 +13,30 @@ pub struct View {
     /// Whether the focus was last moved with the keyboard, and so has to be shown.
     pub is_keyboard_led: bool,
     pub typing: Option<Typing>,
-    /// Where the focus goes on to from the control whose field has just been left with Tab.
+    /// The direction in which the focus moves next, after a control's text field has been left with Tab.
     pub tab_onwards: Option<FocusDirection>,
-    /// The source that is being dragged, and the control that it is over in this frame.
+    /// The modulation source that is being dragged.
     pub carried: Option<ModSource>,
+    /// The control that the dragged source is over in this frame.
     pub drop_target: Option<Id>,
 }
 
-/// A value or a name, as it is being typed.
+/// The text field that is open over a control, for a value or a name.
 pub struct Typing {
     pub subject: Subject,
     pub text: String,
     /// The control that gets the focus back.
     pub opener: egui::Id,
     pub rect: Rect,
-    /// How much of the text to select, until the field has opened.
+    /// The part of the text to select when the field opens. It is `None` from then on.
     pub selection: Option<CCursorRange>,
 }
 
+/// What the typed text will set.
 #[derive(Clone)]
 pub enum Subject {
     Value(Id),
     MacroName(usize),
-    /// Of the preset in this file.
+    /// The name of the preset in this file.
     PresetName(PathBuf),
 }

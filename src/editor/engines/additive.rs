@@ -79,7 +79,7 @@ fn base_bars(c: &mut Canvas, well: Rect, spectrum: Spectrum) {
     for (index, (&id, &amplitude)) in ids.drawn.iter().zip(&amplitudes).enumerate() {
         let column = rect.column(index, DRAWN_PARTIALS, 0.0);
         c.bar(column, 0.0, amplitude);
-        // It has the key of the drawn bar that takes its place, which so carries on with the stroke.
+        // The area has the same egui id as the editable bar that will replace it, so that the drag carries on there.
         let response =
             c.area(column, egui::Id::unique((id, "bar")), Sense::CLICK | Sense::DRAG, Role::Image, spectrum.label());
         if response.is_pointer_button_down_on() && c.ui.input(|input| input.pointer.primary_down()) {
@@ -114,7 +114,7 @@ fn shaped_spectrum(c: &mut Canvas, well: Rect) {
     let plot = Plot { y: Axis::Linear(gains.min, gains.max), ..plot };
     let at = plot.at(c.sounding(ids.formant), c.sounding(ids.formant_gain));
     let across = vec2(rect.width() * plot.x.share(params().spec(ids.formant).range.max), 0.0);
-    // The top right corner is clear of a saw's stems, which the handle is not.
+    // The label goes in the top right corner, since beside the handle it would cover a saw's partials.
     c.text(
         rect.right_top() + vec2(0.0, 18.0),
         Align2::RIGHT_CENTER,

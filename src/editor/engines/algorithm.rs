@@ -32,7 +32,8 @@ pub(super) fn places(algorithm: &Algorithm) -> [Vec2; OPERATORS] {
     places
 }
 
-/// Each operator's box, with the whole graph in the middle of `rect`.
+/// Each operator's box, with the whole graph in the middle of `rect`. `widest_spacing` limits the distance between the
+/// boxes' centres.
 fn boxes(algorithm: &Algorithm, rect: Rect, node: Vec2, widest_pitch: Vec2) -> [Rect; OPERATORS] {
     let places = places(algorithm);
     let extent = places.into_iter().fold(Vec2::ZERO, Vec2::max);
@@ -40,7 +41,8 @@ fn boxes(algorithm: &Algorithm, rect: Rect, node: Vec2, widest_pitch: Vec2) -> [
     places.map(|place| Rect::from_center_size(rect.center() + (place - extent / 2.0) * pitch * vec2(1.0, -1.0), node))
 }
 
-/// The loop runs from under one box, round to the right, into the top of another.
+/// The line of the feedback loop, which runs from the right side of one box, up and round, into the top of another or
+/// of the same.
 fn loop_line(algorithm: &Algorithm, boxes: &[Rect; OPERATORS], clearance: f32) -> Vec<Pos2> {
     let (from, to) = (boxes[algorithm.loop_from], boxes[algorithm.loop_to]);
     let (right, top) = (from.right().max(to.right()) + clearance, to.top() - clearance);
@@ -53,7 +55,7 @@ pub fn algorithm_graph(c: &mut Canvas, well: Rect) {
     let algorithm = Algorithm::numbered(c.get(fm.algorithm));
     let rect = Rect::from_min_max(well.min + vec2(12.0, 14.0), well.max - vec2(16.0, 18.0));
     let boxes = boxes(algorithm, rect, NODE, vec2(92.0, 54.0));
-    // A wire is as bright as the signal in it is strong.
+    // The stronger the signal in a wire, the brighter it is drawn.
     let wire = |strength: f32| {
         let strength = strength.clamp(0.0, 1.0).powf(0.35);
         Stroke::new(1.2 + strength, theme::HOVERED.lerp_to_gamma(c.accent, strength))
@@ -126,7 +128,7 @@ fn operator_box(c: &mut Canvas, rect: Rect, operator: usize, is_carrier: bool) {
     c.text_in(inside, Align2::RIGHT_CENTER, &pitch, Type::Tiny, soft);
 }
 
-/// A box that opens onto all the algorithms, each in miniature.
+/// Draws a drop-down list that shows all the algorithms in miniature.
 pub fn algorithm_picker(c: &mut Canvas, rect: Rect) {
     let id = params().engines.fm.algorithm;
     let chosen = c.get(id);

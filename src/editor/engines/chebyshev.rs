@@ -39,7 +39,7 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
     c.bars(rect, &ids.weights);
 }
 
-/// Returns the highest drive.
+/// Draws the transfer curve and the part of it that the drive reaches. Returns that drive.
 fn transfer(c: &mut Canvas, well: Rect) -> f32 {
     c.well(well);
     c.caption(well, "Transfer curve, and the drive");

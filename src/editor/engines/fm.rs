@@ -16,7 +16,7 @@ use crate::params::fm::{self, FrequencyMode, OPERATORS};
 use crate::params::{Id, params};
 
 const KNOBS_WIDTH: f32 = 192.0;
-/// An operator's envelope stops about here on its way down.
+/// The level near which an operator's envelope stops on its way down. It is the bottom of the picture.
 const SILENT: f32 = 4e-5;
 const SLIDER_HEIGHT: f32 = 20.0;
 
@@ -90,7 +90,7 @@ fn fm_envelope(c: &mut Canvas, mut well: Rect, ids: &fm::RateLevelEnvelope, part
     c.well(well);
     let rect = well.shrink(10.0);
     let Stages { spans, travel } = pictures::stages(c, rect, ids.times);
-    // Levels are drawn as their controls are turned, which is close to how loud they seem.
+    // Levels are drawn by their normalized values, which are close to how loud they seem.
     let spec = params().spec(ids.levels[0]);
     let silence = if part == FmPart::Pitch { 0.0 } else { spec.normalize(SILENT) };
     let y = |level: f32| egui::remap_clamp(spec.normalize(level), silence..=1.0, rect.bottom()..=rect.top());

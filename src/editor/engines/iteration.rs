@@ -21,7 +21,8 @@ const DRAWN_STEPS: usize = 100;
 /// An orbit that does not close is followed for this many cycles.
 const OPEN_CYCLES: f32 = 8.0;
 
-/// How often the settled map visits each x from 1 down to -1, for each r, as shades of white.
+/// The sine map's bifurcation diagram. Each pixel's brightness says how often the settled map visits that x, from 1 at
+/// the top to -1, at that r.
 fn diagram([width, height]: [usize; 2]) -> ColorImage {
     let count = width * STARTS;
     let start = |index: usize| [0.1 + 0.11 * (index % STARTS) as f32, LARGEST_R * (index as f32 + 0.5) / count as f32];
@@ -59,7 +60,7 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
     waveform(c, wave.shrink2(vec2(0.0, 3.0)), |turns| iterates(c.sounding(ids.count), &orbit_points(c, turns)));
 }
 
-/// The `[x, r]` from which the iteration starts, after each number of cycles.
+/// The `[x, r]` from which the iteration starts at each phase, in cycles.
 fn orbit_points(c: &Canvas, turns: &[f32]) -> Vec<[f32; 2]> {
     let ids = &params().engines.iteration;
     let [x, x_depth, r, r_depth, ratio, phase] =
@@ -105,7 +106,7 @@ fn map_diagram(c: &mut Canvas, well: Rect, orbit: Orbit) {
         c.line(points, Stroke::new(1.3, theme::TEXT.gamma_multiply(if cycles > 1.0 { 0.55 } else { 1.0 })));
     }
     let (across, up) = (vec2(plot.rect.width(), 0.0), vec2(0.0, -plot.rect.height()));
-    // The corner stands a little outside the orbit, so that it can be grasped even when there is no depth.
+    // The handle lies a little outside the orbit's corner, so that it can be dragged even when both depths are 0.
     let corner = bounds.right_top() + vec2(7.0, -7.0);
     c.handle(corner, Grip::Bend, &[(ids.r_depth, across), (ids.x_depth, up / 2.0)]);
     c.handle(plot.at(r, x), Grip::Point, &[(ids.r, across), (ids.x, up)]);

@@ -10,14 +10,15 @@ use crate::params::modulation::Envelope;
 use crate::params::{Id, Values};
 use crate::synth::pictures::envelope_level;
 
-/// A row of knobs with the space above it.
+/// The height of a row of knobs with the space above it.
 pub const ROW: f32 = KNOB_HEIGHT + 6.0;
 
-/// The note of which spectra are drawn: A2, low enough to have many partials.
+/// The pitch for which spectra are drawn. It is A2, which is low enough to have many partials.
 pub const PICTURED_HERTZ: f32 = 110.0;
 
-/// The values at the moment when an engine's envelope has raised its target most, so that a sound that dies away
-/// is not drawn dead. While a note plays, those of its present moment.
+/// The values to draw an engine from. Pictures are computed at the envelope's sustain level, so this replaces that
+/// level: with the envelope's present level while a note plays, and otherwise with its peak if `amount` is positive. A
+/// sound that dies away is thus drawn at its brightest.
 pub fn at_brightest(c: &Canvas, amount: Id, envelope: &Envelope) -> Values {
     let mut values = c.model.session.sounding_values();
     if let Some(note) = c.model.output.heard.status.note {
@@ -28,7 +29,7 @@ pub fn at_brightest(c: &Canvas, amount: Id, envelope: &Envelope) -> Values {
     values
 }
 
-/// Two cycles of a wave, from a function that gives its value after each number of cycles.
+/// Draws two cycles of a wave. `wave` gives its value at each phase, in cycles.
 pub fn waveform(c: &Canvas, well: Rect, wave: impl FnOnce(&[f32]) -> Vec<f32>) {
     c.well(well);
     let mut plot = Plot { rect: well.shrink2(vec2(4.0, 9.0)), x: Axis::Linear(0.0, 2.0), y: Axis::SIGNED };
@@ -40,7 +41,7 @@ pub fn waveform(c: &Canvas, well: Rect, wave: impl FnOnce(&[f32]) -> Vec<f32>) {
     c.curve(turns.iter().zip(samples).map(|(turn, sample)| plot.at(*turn, sample)).collect(), plot.rect.center().y);
 }
 
-/// An engine's own envelope, in a row of `cells` knobs' widths.
+/// Draws an engine's own envelope and its amount, in a row that is `cells` knobs wide.
 pub fn envelope_row(c: &mut Canvas, mut row: Rect, cells: usize, amount: Id, ids: &Envelope) {
     let cell = row.width() / cells as f32;
     c.knob(row.cut_left(cell, 0.0), amount);

@@ -1,4 +1,4 @@
-//! An analysed note: its partials over time, one behind the other.
+//! The view of an analysed note, whose partials are drawn over time, one behind the other.
 
 mod report;
 
@@ -39,7 +39,8 @@ pub fn choose_view(c: &mut Canvas, mut line: Rect) -> View {
     view
 }
 
-/// Each note, and whether there are doubts about it. A report has even those that were left out.
+/// Each recorded note, and whether the analysis has doubts about it. With a report, this includes the notes that were
+/// left out of the instrument.
 fn notes(c: &Canvas) -> Vec<(Arc<RecordedNote>, bool)> {
     match (c.model.analysis_report(), &c.model.session.patch().recording) {
         (Some(report), _) => report.notes.iter().map(|each| (each.note.clone(), !each.doubts.is_empty())).collect(),
@@ -65,7 +66,7 @@ fn choose_note(c: &mut Canvas, rect: Rect) {
     }
 }
 
-/// The report takes at least `height` from the picture.
+/// Draws the picture with the analysis report under it. The report is at least `height` tall.
 pub fn draw_with_report(c: &mut Canvas, mut body: Rect, height: f32) {
     if c.model.session.patch().recording.is_some() {
         report::draw(c, &mut body, height);
@@ -80,7 +81,7 @@ pub fn recording_knobs(c: &mut Canvas, rows: Rect) {
     c.knobs(second, &[ids.bases, one, two, three, ids.offsets[0], ids.offsets[1]]);
 }
 
-/// How much of the note each Karhunen-Loeve basis explains.
+/// Draws the fraction of the note that each Karhunen-Loeve basis explains.
 fn bases(c: &mut Canvas, well: Rect, shares: &[f32]) {
     c.well(well);
     c.caption(well, "Bases explain");
@@ -131,7 +132,8 @@ pub fn draw(c: &mut Canvas, mut well: Rect) {
     c.handle(at, Grip::Point, &[(position, vec2(rect.width(), 0.0))]);
 }
 
-/// The lowest partials, which are the tallest, stand at the back. Heights are square roots, to show weak ones.
+/// Draws each partial's amplitude over time as a ridge. The lowest partials, which are the tallest, are at the back.
+/// Heights are square roots, so that weak partials show.
 fn draw_ridges(c: &Canvas, front: &Plot, depth: egui::Vec2, note: &RecordedNote) {
     let times: Vec<_> =
         (0..=POINTS_IN_A_RIDGE).map(|step| front.x.value(step as f32 / POINTS_IN_A_RIDGE as f32)).collect();

@@ -40,7 +40,7 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
     } else {
         pictures::wave(c, body, overview);
     }
-    // They stand clear of the handles of the loop.
+    // The update buttons are kept clear of the loop's handles.
     let mut corner = body.shrink2(vec2(18.0, 28.0)).cut_top(LINE_HEIGHT, 0.0);
     c.legacy_button(&mut corner, ids.legacy_loop, "Update loop");
     c.legacy_button(&mut corner, ids.legacy_key_track, "Update key track");
@@ -101,7 +101,7 @@ fn table_row(c: &mut Canvas, mut row: Rect, sample: Option<&Sample>) {
     }
 }
 
-/// The controls of a note's way through the file.
+/// Draws the controls that decide how a note moves through the file: position, speed, loop and direction.
 fn course_row(c: &mut Canvas, mut row: Rect, mode: SampleMode) {
     let ids = &params().sample;
     let looping = c.choice(ids.looping);

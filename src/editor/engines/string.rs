@@ -13,9 +13,9 @@ use crate::synth::pictures::{string_decays, string_excitation};
 const HARMONICS: usize = 40;
 /// How many moments of one cycle are drawn over each other.
 const MOMENTS: usize = 24;
-/// The harmonic that carries the point for the damping.
+/// The harmonic on whose bar the damping's handle sits.
 const DAMPED: usize = 16;
-/// How often a second the picture swings while a note sounds: slowly enough to follow.
+/// The rate in hertz at which the drawn string swings while a note sounds, which is slow enough to follow.
 const SWINGS: f64 = 0.5;
 
 /// The string's displacement at `moment` samples into the cycle, from end to end. The wave runs along it one way, and
@@ -25,7 +25,8 @@ fn displacement(wave: &[f32], moment: usize) -> impl Iterator<Item = f32> {
     (0..=period / 2).map(move |place| wave[(moment + place) % period] - wave[(moment + period - place) % period])
 }
 
-/// The engine's loop carries the force on the bridge, which is the slope of the displacement.
+/// Converts the engine's wave to displacement. The engine's loop carries the force on the bridge, which is the slope of
+/// the displacement.
 fn integrated(force: &[f32]) -> Vec<f32> {
     let mean = force.iter().sum::<f32>() / force.len() as f32;
     let add = |sum: &mut f32, sample: &f32| {

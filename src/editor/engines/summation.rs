@@ -55,8 +55,8 @@ fn sideband_spectrum(c: &mut Canvas, well: Rect) {
         let nearest = lines.iter().min_by(|one, other| (one.0 - place).abs().total_cmp(&(other.0 - place).abs()));
         nearest.map_or(FLOOR, |line| line.1)
     };
-    // The two points follow the pointer sideways. Upwards the first sideband only turns the ratio, because the
-    // whole spectrum is scaled to one loudness.
+    // Both handles follow the pointer sideways. Dragging the first sideband's upwards only turns the ratio, and its
+    // height does not follow, because the whole spectrum is scaled to one loudness.
     let first = plot.at((center + spacing).abs(), level_at(center + spacing));
     let side = if center + spacing < 0.0 { -1.0 } else { 1.0 };
     let response = c.graspable(first, Grip::Point, &[dsf.spacing, dsf.ratio]);
@@ -71,7 +71,8 @@ fn sideband_spectrum(c: &mut Canvas, well: Rect) {
     }
 }
 
-/// Whole multiples are harmonic, so a drag clings to them. `unit` is what one unit of distance is worth.
+/// Sets a dragged value, snapping it to a whole multiple when it is close, since those are harmonic. `unit` is the
+/// change in value for one point of distance on screen.
 fn drag_near_whole(c: &mut Canvas, id: Id, value: f32, unit: f32) {
     let clings = (value - value.round()).abs() < (4.0 * unit).min(0.2) && c.pace() == 1.0;
     c.drag_to(id, if clings { value.round() } else { value });

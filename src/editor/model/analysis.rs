@@ -14,9 +14,10 @@ use crate::preset::Preset;
 
 #[derive(Default)]
 pub struct Analyses {
-    /// Each lasts for as long as the sound or its history holds the recording, and so follows undo and redo.
+    /// The report of each analysed recording. A report lasts for as long as the sound or its history holds the
+    /// recording, and so follows undo and redo.
     reports: Vec<(Weak<Recording>, Arc<Report>)>,
-    /// Which of an instrument's notes is shown, from the lowest up.
+    /// The index of the recorded note that is shown, counted from the lowest up.
     pub shown_note: usize,
     pub shows_report: bool,
 }
@@ -33,14 +34,14 @@ impl Model {
         self.with_files(request, Self::analyse);
     }
 
-    /// That of the sound's recording, unless it came in a preset.
+    /// The report on the sound's recording. A recording that came in a preset has none.
     pub fn analysis_report(&self) -> Option<Arc<Report>> {
         let recording = Arc::as_ptr(self.session.patch().recording.as_ref()?);
         let mut reports = self.analyses.reports.iter();
         reports.find(|(own, _)| own.as_ptr() == recording).map(|(_, report)| report.clone())
     }
 
-    /// Analyses a file again at this pitch, or at whichever is found.
+    /// Analyses a file again at this pitch in hertz. With `None`, the analysis finds the pitch itself.
     pub fn correct_pitch(&mut self, file: &NoteFile, pitch: Option<f32>) {
         self.correct(Some(file.path.clone()), |request| {
             request.files.iter_mut().filter(|own| *own == file).for_each(|own| own.pitch = pitch);
@@ -73,8 +74,8 @@ impl Model {
         self.turn_to(Page::Sound);
     }
 
-    /// Changes only what the analysis decides, so that the user's other edits stay. `followed` is the file to keep
-    /// in view, wherever its pitch puts it.
+    /// Runs the analysis again with a changed request. Only what the analysis decides is replaced, so that the user's
+    /// other edits stay. `followed` is the file to keep in view, wherever its new pitch puts it among the notes.
     fn correct(&mut self, followed: Option<PathBuf>, change: impl FnOnce(&mut AnalysisRequest)) {
         let Some(earlier) = self.analysis_report() else { return };
         let mut request = earlier.request.clone();
@@ -100,6 +101,7 @@ impl Model {
         });
     }
 
+    /// Analyses in a job that shows its progress, and passes the result to `take` unless the job is cancelled.
     fn run_analysis(
         &mut self,
         request: AnalysisRequest,
@@ -123,7 +125,7 @@ impl Model {
         });
     }
 
-    /// For the recording that the sound has just taken.
+    /// Stores the report for the recording that the sound has just taken.
     fn keep_report(&mut self, report: Report) {
         let reports = &mut self.analyses.reports;
         reports.retain(|(recording, _)| recording.strong_count() > 0);

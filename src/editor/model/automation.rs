@@ -1,16 +1,18 @@
 //! Automating a control through a macro, for hosts that do not list every parameter.
 //!
-//! It is an ordinary route: the parameter rests at the bottom of its travel, and the macro adds up to all of it. The
-//! editor then treats the two as one. The control shows where the macro has it, and turning the control turns the macro.
+//! The link is an ordinary route: the parameter rests at its minimum, and the macro adds up to its whole range. The
+//! editor then treats the two as one. The control shows the value that the macro gives it, and turning the control
+//! turns the macro.
 
 use super::session::Session;
 use crate::params::modulation::MACROS;
 use crate::params::{Id, Role, Values, params};
 use crate::synth::route::{ModSource, Route};
 
-/// The amount that takes a target over the whole of its travel.
+/// The amount with which a route moves its target over the whole of its range.
 const WHOLE_TRAVEL: f32 = 1.0;
 
+/// A control, the macro that automates it, and the slot of the matrix that links the two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Automation {
     pub slot: usize,
@@ -48,7 +50,8 @@ impl Session {
         let covers_travel = patch.values[automation.amount_id()] == WHOLE_TRAVEL
             && patch.values[target] == params().spec(target).range.min
             && !patch.muted[slot];
-        // A macro that does more than this is shown as any other source is, by the ring round a knob. A list has none.
+        // A macro with several targets is shown like any other source, by the ring round a knob. A control that only a
+        // macro can turn, such as a list, has no ring, and so always counts as automated.
         let is_one_with_macro = || !Route::can_target(target) || self.targets_of(source).len() == 1;
         let is_macro = params().modulation.macros.contains(&target);
         (covers_travel && !is_macro && is_one_with_macro()).then_some(automation)
@@ -67,7 +70,7 @@ impl Session {
         self.automations().any(|automation| automation.macro_id() == id)
     }
 
-    /// Whether moving this parameter would part a control from the macro that automates it.
+    /// Whether changing this parameter would break the link between a control and the macro that automates it.
     pub(super) fn holds_automation(&self, id: Id) -> bool {
         self.automations().any(|automation| [automation.control, automation.amount_id()].contains(&id))
     }
@@ -77,6 +80,7 @@ impl Session {
         self.automation_of(id).map_or(id, Automation::macro_id)
     }
 
+    /// The patch's values, with each automated control at the value that its macro gives it.
     pub(super) fn with_automated_values(&self) -> Values {
         let mut values = self.patch().values.clone();
         for automation in self.automations() {
@@ -85,7 +89,7 @@ impl Session {
         values
     }
 
-    /// The macro and the slot that the control would be given.
+    /// Chooses the macro and the slot that the control would be given, without changing anything.
     pub fn plan_automation(&self, id: Id) -> Result<Automation, Obstacle> {
         let ids = &params().modulation;
         if ids.macros.contains(&id) {
@@ -102,7 +106,8 @@ impl Session {
         Ok(Automation { slot, macro_index, control: id })
     }
 
-    /// One that has a name or a learned controller may be meant for something, so it is taken last.
+    /// Finds a macro that is in no route. A macro with a name or a learned controller may be meant for something else,
+    /// so it is taken last.
     fn free_macro(&self) -> Option<usize> {
         let macros = &params().modulation.macros;
         let controllers = self.host.setup().controllers;
@@ -118,7 +123,7 @@ impl Session {
         !is_target && self.targets_of(ModSource::Macro(index as u8)).is_empty()
     }
 
-    /// The macro starts where the control stood, so the sound stays as it is.
+    /// Links the control to its macro. The macro starts at the control's normalized value, so the sound stays as it is.
     pub fn start_automation(&mut self, automation: Automation) {
         let Automation { slot, macro_index, control } = automation;
         let spec = params().spec(control);

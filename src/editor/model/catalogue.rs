@@ -8,6 +8,7 @@ use crate::preset::library::{Entry, Library, Origin, start_here};
 use crate::preset::setup::Program;
 use crate::preset::sources::SourceKind;
 
+/// The parts of the library that the browser lists in its sidebar.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Shelf {
     #[default]
@@ -29,11 +30,11 @@ pub struct Filter {
 
 pub struct Item {
     pub entry: Entry,
-    /// What names it in the list of favourites, wherever the user's folder is.
+    /// The preset's key in the list of favourites, which does not depend on where the user's folder is.
     key: String,
-    /// All that a search looks at, in lower case.
+    /// All the text that a search looks at, in lower case.
     words: String,
-    /// In lower case, since presets may spell one category in several ways.
+    /// The category in lower case, since presets may spell one category in several ways.
     category: String,
     pub is_deleted: bool,
 }
@@ -44,11 +45,12 @@ impl Item {
     }
 }
 
+/// The result of one scan of the library.
 #[derive(Default)]
 pub(super) struct Listing {
     items: Vec<Item>,
     by_origin: HashMap<Origin, usize>,
-    /// How each is spelled, by its name in lower case.
+    /// The spelling that is shown for each category, by its name in lower case.
     categories: BTreeMap<String, String>,
     favourites: BTreeSet<String>,
 }
@@ -58,9 +60,9 @@ pub struct Catalogue {
     listing: Listing,
     favourites: Favourites,
     filter: Filter,
-    /// The items that pass the filter.
+    /// The indices of the items that pass the filter. These are the rows of the list.
     shown: Vec<usize>,
-    /// How many presets the list would have if each of these were the filter's category.
+    /// Each category, with the number of presets that the list would show if that category were chosen.
     category_counts: Vec<(String, usize)>,
     /// The preset last asked for, which may still be loading or may have failed to.
     asked_for: Option<Entry>,
@@ -131,7 +133,7 @@ impl Catalogue {
                 && search.split_whitespace().all(|word| item.words.contains(word))
         };
         let chosen = self.filter.category.as_deref().map(str::to_lowercase);
-        // The chosen category stays in view when it is empty, to explain why the list is.
+        // The chosen category stays in view even when it has no presets, so that the user sees why the list is empty.
         let mut counts = BTreeMap::from_iter(chosen.as_deref().map(|category| (category, 0)));
         let mut shown = Vec::new();
         for (index, item) in self.listing.items.iter().enumerate().filter(|(_, item)| passes_but_for_category(item)) {
@@ -203,7 +205,8 @@ impl Catalogue {
         self.shown.binary_search(self.listing.by_origin.get(origin)?).ok()
     }
 
-    /// Called when the sound is replaced from outside the list, so that no load under way lands on top of it.
+    /// Forgets the preset that was last asked for. Call this when the sound is replaced from outside the list, so that
+    /// a load that is still under way does not overwrite the new sound.
     pub fn forget_cursor(&mut self) {
         self.asked_for = None;
         self.loads += 1;
@@ -216,7 +219,7 @@ impl Catalogue {
         self.scans
     }
 
-    /// Returns whether it was the latest scan's.
+    /// Adopts a scan's result, unless a later scan has been started. Returns whether the result was adopted.
     pub(super) fn take_listing(&mut self, scan: u64, mut listing: Listing) -> bool {
         if scan != self.scans {
             return false;

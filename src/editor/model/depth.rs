@@ -1,18 +1,21 @@
-//! A route's amount in its target's own terms: how far the source at its fullest moves the target from where it stands.
+//! Shows and reads a route's amount as a depth: how far the source, at its maximum, moves the target, in the target's
+//! own unit.
 
 use super::session::Session;
 use crate::params::{Id, ROUGH_DIGITS, Spec, Taper, Unit, params};
 use crate::synth::route::Route;
 
+/// Converts between one route's amount, from -1 to 1, and its depth.
 struct Depth {
     route: Route,
     target: &'static Spec,
-    /// The target's value.
+    /// The target's value before the route moves it.
     from: f32,
 }
 
 impl Depth {
-    /// Frequencies are moved in octaves and other logarithmic controls by a factor, wherever they stand.
+    /// The number of octaves that the target's range spans, if its taper is logarithmic. A route moves such a target by
+    /// the same ratio from any value, so its depth is given in octaves for a frequency and as a factor otherwise.
     fn octaves_of_travel(&self) -> Option<f32> {
         let range = self.target.range;
         (range.taper == Taper::Logarithmic).then(|| (range.max / range.min).log2())
@@ -22,7 +25,7 @@ impl Depth {
         self.octaves_of_travel().is_some() && self.target.range.unit == Unit::Hertz
     }
 
-    /// In octaves, as a factor, or in the target's unit.
+    /// The depth that an amount gives: in octaves, as a factor, or in the target's unit.
     fn of(&self, amount: f32) -> f32 {
         let range = self.target.range;
         match self.octaves_of_travel() {
@@ -58,7 +61,8 @@ impl Depth {
         }
     }
 
-    /// `amount` is the one on show.
+    /// Reads a typed depth, and returns the amount for it. `amount` is the present one, whose displayed unit applies to
+    /// a bare number.
     fn parse(&self, text: &str, amount: f32) -> Option<f32> {
         let text = text.trim().trim_start_matches(['×', 'x', '±']).replace(['−', '∓'], "-");
         let depth = match self.octaves_of_travel() {
@@ -80,7 +84,7 @@ impl Depth {
 }
 
 impl Session {
-    /// `None` unless the parameter is the amount of a slot that is in use.
+    /// Returns `None` unless the parameter is the amount of a slot that is in use.
     fn depth(&self, id: Id) -> Option<Depth> {
         let slot = params().modulation.amounts.iter().position(|amount| *amount == id)?;
         let route = self.patch().routes[slot]?;
@@ -94,7 +98,7 @@ impl Session {
         self.depth(id).map_or_else(|| params().spec(id).show(self.value(id)), |depth| depth.show(self.value(id)))
     }
 
-    /// Reads what [`Self::show`] writes. A route's amount may also be typed as a percentage of its target's travel.
+    /// Reads what [`Self::show`] writes. A route's amount may also be typed as a percentage of its target's range.
     pub fn parse(&self, id: Id, text: &str) -> Option<f32> {
         match self.depth(id).filter(|_| !text.ends_with('%')) {
             Some(depth) => depth.parse(text, self.value(id)),
@@ -102,7 +106,8 @@ impl Session {
         }
     }
 
-    /// For a route's amount, the nearest one that is a whole number of the target's units, where those are fine enough.
+    /// Rounds a route's amount so that its depth is a whole number of octaves or of the target's unit. Returns `None`
+    /// for any other parameter, and where whole units would be too coarse.
     pub fn snapped_amount(&self, id: Id, amount: f32) -> Option<f32> {
         let depth = self
             .depth(id)

@@ -1,4 +1,4 @@
-//! The presets that the user has starred, as a file of one key a line that all instances share.
+//! The presets that the user has starred. All instances keep them in one file, with one preset's key on each line.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -6,21 +6,22 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::formats::file::{self, FileError, MEGABYTE, Overwrite};
 
-/// Held while the file is read or changed, by any instance in this process.
+/// This lock is held while any instance in this process reads or changes the file.
 static FILE: Mutex<()> = Mutex::new(());
 
-/// Whether each key is to be a favourite.
+/// For each preset's key, whether the preset is to become a favourite or to stop being one.
 type Changes = BTreeMap<String, bool>;
 
 #[derive(Default)]
 pub(super) struct Favourites {
     keys: BTreeSet<String>,
-    /// Made since the last reading was asked for, which may therefore lack them.
+    /// The changes that the reading in progress may lack, because they had not been written when it started.
     recent: Changes,
     unwritten: Unwritten,
 }
 
-/// Changes on their way to the file. Jobs share them, so that the latest wins in whatever order the jobs run.
+/// Changes that have yet to be written to the file. All jobs take them from this one map, so that the latest change
+/// wins in whatever order the jobs run.
 #[derive(Clone, Default)]
 pub(super) struct Unwritten(Arc<Mutex<Changes>>);
 
@@ -29,7 +30,7 @@ impl Favourites {
         self.keys.contains(key)
     }
 
-    /// Takes effect at once. The caller writes what is returned, in a job.
+    /// Stars or unstars a preset, in memory and at once. The caller writes the returned changes to the file in a job.
     pub fn toggle(&mut self, key: String) -> Unwritten {
         let change = Changes::from([(key.clone(), !self.contains(&key))]);
         apply(&change, &mut self.keys);
@@ -93,7 +94,7 @@ fn read_file(folder: &Path) -> BTreeSet<String> {
     file::read_text(&file_in(folder), 16 * MEGABYTE).unwrap_or_default().lines().map(str::to_owned).collect()
 }
 
-/// Reads the file afresh, since another instance may have added to it.
+/// Applies a change to the file. The file is read afresh, since another instance may have added to it.
 fn change_file(folder: &Path, change: impl FnOnce(&mut BTreeSet<String>)) -> Result<(), FileError> {
     let before = read_file(folder);
     let mut keys = before.clone();

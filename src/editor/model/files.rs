@@ -1,4 +1,4 @@
-//! Files and the clipboard, in and out. All reading and writing is done in jobs.
+//! Importing and exporting through files and the clipboard. All reading and writing is done in jobs.
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -114,7 +114,8 @@ impl Model {
         );
     }
 
-    /// Whoever loads a sample into Init wants to hear the sample, and not a sine beside it.
+    /// Shows the sample's tab, and turns the engine down if the sound is still Init. Whoever loads a sample into Init
+    /// wants to hear the sample without a sine beside it.
     fn make_way_for_sample(&mut self) {
         self.selection.source_tab = SourceTab::Sample;
         let init = Preset::init().patch.values;
@@ -154,7 +155,7 @@ impl Model {
         );
     }
 
-    /// Reads the clipboard, unless its text is given.
+    /// Loads a preset from `text`, or from the clipboard if no text is given.
     pub fn paste(&mut self, text: Option<String>) {
         let clipboard = self.session.host.clipboard();
         let read = move || {

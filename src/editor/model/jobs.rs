@@ -8,21 +8,22 @@ use std::thread::{self, JoinHandle};
 
 use crate::editor::host::Waker;
 
+/// The last step of a job, which runs on the window's thread and applies the job's result.
 type Outcome<Owner> = Box<dyn FnOnce(&mut Owner) + Send>;
 
-/// Each job ends with a change to the `Owner`.
+/// Runs jobs on threads of their own. Each job ends with a change to the `Owner`, which is made during a frame.
 pub struct Jobs<Owner> {
     sender: Sender<Outcome<Owner>>,
     outcomes: Receiver<Outcome<Owner>>,
     waker: Waker,
     threads: Vec<JoinHandle<()>>,
     unfinished: usize,
-    /// The one long job that shows its progress.
+    /// The progress of the one long job that has a bar in the window.
     pub watched: Option<Arc<Progress>>,
     pub is_dialog_open: bool,
 }
 
-/// Hands a job's outcome over as it is dropped, and so however the job ends.
+/// Sends a job's completion to the window when it is dropped, so that even a job that panics is completed.
 struct Ending<Owner> {
     finish: Option<Outcome<Owner>>,
     outcomes: Sender<Outcome<Owner>>,
@@ -45,7 +46,7 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// Takes a share from 0 to 1, and answers whether to go on.
+    /// Records the progress, from 0 to 1, and tells the job whether to go on.
     pub fn report(&self, share: f32) -> ControlFlow<()> {
         self.percent.store((share * 100.0) as u8, Relaxed);
         (self.waker)();
@@ -67,7 +68,7 @@ impl<Owner: 'static> Jobs<Owner> {
         Self { sender, outcomes, waker, threads: Vec::new(), unfinished: 0, watched: None, is_dialog_open: false }
     }
 
-    /// Runs `work` on a thread, and then `finish` in a frame. An error is in words for the user.
+    /// Runs `work` on a thread, and then `finish` during a frame. An error is a message for the user.
     pub fn start<T: Send + 'static>(
         &mut self,
         work: impl FnOnce() -> Result<T, String> + Send + 'static,
@@ -78,7 +79,8 @@ impl<Owner: 'static> Jobs<Owner> {
         self.threads.extend(thread);
     }
 
-    /// As [`Jobs::start`], for work that waits on the user, and that closing the plugin therefore cannot wait for.
+    /// Works like [`Jobs::start`], but closing the plugin does not wait for the thread. This is for work that waits on
+    /// the user, such as a file dialog.
     pub fn spawn<T: Send + 'static>(
         &mut self,
         work: impl FnOnce() -> Result<T, String> + Send + 'static,

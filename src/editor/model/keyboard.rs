@@ -4,16 +4,19 @@ use crate::editor::host::Host;
 use crate::synth::controller::MOD_WHEEL;
 use crate::synth::event::{Event, Note, NoteFilter};
 
-/// The computer's keys that play, in semitones from the third C shown.
+/// The computer's keys that play notes, rising in semitones from the third C of the keyboard on screen.
 pub const LETTERS: &str = "awsedftgyhujkol";
 
 pub struct Keyboard {
-    /// Letters play while any control has the focus, unless it takes text.
+    /// Whether the computer's keys play notes. They do while any control but a text field has the focus.
     pub plays_letters: bool,
+    /// The MIDI key at the left end of the keyboard on screen.
     pub lowest: u8,
-    /// One bit for each key that is played from here.
+    /// One bit for each MIDI key that is held with the mouse or the computer's keys.
     pub held: u128,
+    /// The pitch wheel's position, from -1 to 1.
     pub bend: f32,
+    /// The mod wheel's position, from 0 to 1.
     pub wheel: f32,
 }
 

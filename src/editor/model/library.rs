@@ -1,4 +1,4 @@
-//! Listing the library, loading from it and tidying it, in jobs.
+//! Scanning the library, and loading, renaming, deleting and starring its presets. The file work is done in jobs.
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -11,11 +11,12 @@ use super::session::{has_same_extras, moved, sharing_files};
 use crate::preset::Preset;
 use crate::preset::library::{Entry, Library, Origin};
 
-/// No more presets of one name are read in search of the one that a sound came from.
+/// The most presets of one name that are read in search of the one that a sound came from.
 const MOST_NAMESAKES: usize = 16;
 
 impl Model {
-    /// Lists the library afresh, and looks up the present sound in it for the changed mark.
+    /// Scans the library afresh, and looks up the present sound in it, so that the header can show whether it has
+    /// changed.
     pub fn scan_library(&mut self) {
         self.was_closed = false;
         let scan = self.catalogue.start_scan();
@@ -30,7 +31,7 @@ impl Model {
         );
     }
 
-    /// The library's preset that the sound is, with or without changes.
+    /// The library's preset that the present sound came from, whether or not the sound has been edited since.
     pub fn source(&self) -> Option<&Item> {
         self.catalogue.item(self.session.origin()?).filter(|item| item.entry.name == self.session.preset().name)
     }
@@ -40,8 +41,9 @@ impl Model {
         self.catalogue.cursor(self.source().map(|item| &item.entry.origin))
     }
 
-    /// A host's project keeps only the name of a sound that may have been edited, so the nearest preset of that name is
-    /// taken for its source. A sound that was opened, pasted or imported is one of the library's only if it is the same.
+    /// Finds out which of the library's presets the sound came from, if that is not known. A host's project keeps only
+    /// the name of a sound that may have been edited, so the most similar preset of that name is taken as its origin. A
+    /// sound that was opened, pasted or imported counts as one of the library's only if it is identical.
     pub(super) fn look_up_source(&mut self) {
         if self.session.origin().is_some() {
             return;
@@ -51,7 +53,8 @@ impl Model {
         if namesakes.is_empty() {
             return;
         }
-        // Of equals the last is preferred, which puts the user's own before the factory's.
+        // Among equally close presets, the last in the library is preferred, which puts the user's before the
+        // factory's.
         namesakes.reverse();
         namesakes.sort_by_key(|entry| entry.description != sound.description);
         namesakes.truncate(MOST_NAMESAKES);
@@ -84,7 +87,7 @@ impl Model {
         );
     }
 
-    /// Loads the preset so many rows on, going round at the ends of the list.
+    /// Loads the preset that is `rows` further down the list, wrapping round at the ends.
     pub fn step_preset(&mut self, rows: isize) {
         let count = self.catalogue.shown_count() as isize;
         if count > 0 {
@@ -120,7 +123,7 @@ impl Model {
         self.move_preset(path, Library::restore, |model, _, to| model.show_in_list(to));
     }
 
-    /// Moves a preset's file, and takes along its star and the sound that came from it.
+    /// Moves a preset's file with `work`, and updates the favourites and the sound's origin to its new path.
     fn move_preset<E: Display>(
         &mut self,
         path: PathBuf,
@@ -150,7 +153,7 @@ impl Model {
         });
     }
 
-    /// Keeps this instance's program changes leading to a preset that has been renamed.
+    /// Updates this instance's list of programs after a preset has been renamed.
     fn follow_in_programs(&mut self, from: &Origin, to: &Origin, name: String) {
         let [old, new] = [from, to].map(|origin| self.catalogue.library.key_of(origin));
         let Some(mut list) = self.session.host.setup().programs else { return };
@@ -193,6 +196,7 @@ fn nearest(sound: &Preset, entries: Vec<Entry>) -> Option<(Preset, Origin)> {
     loaded.min_by_key(|(preset, _)| differences(sound, preset))
 }
 
+/// The number of parameters in which two presets differ, plus one if they differ in anything else.
 fn differences(sound: &Preset, stored: &Preset) -> usize {
     moved(sound, stored).count() + usize::from(!has_same_extras(sound, &sharing_files(stored.clone(), sound)))
 }

@@ -1,4 +1,4 @@
-//! Putting another sound in the place of the present one, which the user is asked about if that holds unsaved work.
+//! Replacing the present sound with another. If the present one holds unsaved work, the user is asked first.
 
 use super::Model;
 use super::selection::SourceTab;
@@ -6,7 +6,7 @@ use crate::preset::library::Origin;
 use crate::preset::sources::{self, SourceSlot};
 use crate::preset::{Loaded, Preset};
 
-/// A sound that waits for the user's answer.
+/// A sound that will be loaded once the user has said what is to become of the unsaved work.
 pub struct Waiting {
     pub name: String,
     replace: Box<dyn FnOnce(&mut Model) + Send>,
@@ -15,7 +15,7 @@ pub struct Waiting {
 }
 
 impl Model {
-    /// Runs `replace`, which puts the sound of this name in place, as soon as no work would be lost by it.
+    /// Runs `replace`, which loads the sound called `name`, as soon as no work would be lost by it.
     pub(super) fn replace_sound(&mut self, name: String, replace: impl FnOnce(&mut Model) + Send + 'static) {
         self.waiting = Some(Waiting { name, replace: Box::new(replace), is_saving: false });
         // An open dialog must save the sound for which it was opened.
@@ -32,7 +32,7 @@ impl Model {
         });
     }
 
-    /// The same, for a sound that is no row of the browser's list.
+    /// Loads a sound that does not come from the browser's list, such as a file or the clipboard.
     pub(super) fn load_other(&mut self, loaded: Loaded) {
         self.catalogue.forget_cursor();
         self.load(loaded, None);
@@ -56,7 +56,8 @@ impl Model {
         self.start_saving();
     }
 
-    /// A sound that only happened to arrive while the dialog was open is not given up with it.
+    /// Closes the save dialog. A pending load is cancelled too if the dialog was opened for its sake, but not if it
+    /// only happened to arrive while the dialog was open.
     pub fn cancel_saving(&mut self) {
         self.saving = None;
         if self.waiting.as_ref().is_some_and(|waiting| waiting.is_saving) {
@@ -72,7 +73,8 @@ impl Model {
         }
     }
 
-    /// Once the sound has been replaced, the Sound page turns from a source that plays no great part in it to the main one.
+    /// After the sound has been replaced, switches the Sound page to the new sound's main source, unless the source
+    /// that it shows is in use there too.
     pub(super) fn show_heard_source(&mut self) {
         let replacements = self.session.replacements();
         if std::mem::replace(&mut self.selection.replacements_seen, replacements) == replacements {

@@ -1,4 +1,4 @@
-//! Matching a recorded note in the background, and trying what it offers.
+//! Matching a recorded note in the background, and trying out the candidates that the search finds.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -15,16 +15,16 @@ use crate::preset::Preset;
 
 #[derive(Default)]
 pub struct Matching {
-    /// Whether its view takes the place of the page.
+    /// Whether the matching view is shown in place of the page.
     pub is_shown: bool,
     pub request: MatchRequest,
-    /// In hertz or by name, as it is typed. While it is empty, the pitch is found in the recording.
+    /// The text of the pitch field, in hertz or as a note's name. If it is empty, the pitch is found in the recording.
     pub pitch: String,
     pub path: Option<PathBuf>,
     pub matches: Option<Arc<Matches>>,
-    /// The offer that is drawn.
+    /// The index of the candidate whose spectrogram is drawn.
     pub chosen: usize,
-    /// The offer that was last made the sound.
+    /// The candidate that was last loaded as the sound.
     tried: Option<Preset>,
     running: Option<Arc<Progress>>,
 }
@@ -98,7 +98,7 @@ impl Model {
         self.notices.warnings(&matches.warnings);
         let is_repeat = self.matching.matches.replace(Arc::new(matches)).is_some();
         self.matching.is_shown = true;
-        // An offer of the last search for this note is replaced unasked, but stays in the history.
+        // A candidate from the last search for this note is replaced without asking, but stays in the history.
         let follows_offer = is_repeat && self.is_trying_offer();
         self.matching.tried = None;
         self.try_offer(0);
@@ -107,7 +107,7 @@ impl Model {
         }
     }
 
-    /// Makes an offer the sound. However many are tried in a row, they are one step of the history.
+    /// Loads a candidate as the sound. However many are tried in a row, they are one step of the history.
     pub fn try_offer(&mut self, index: usize) {
         let offer = self.matching.matches.as_ref().and_then(|matches| matches.presets.get(index));
         let Some(preset) = offer.map(|offer| offer.preset.clone()) else { return };
@@ -130,7 +130,7 @@ impl Model {
         self.matching.tried = Some(preset);
     }
 
-    /// Whether the sound is still the offer that was last tried.
+    /// Whether the sound is still the candidate that was last tried, with no edits.
     fn is_trying_offer(&self) -> bool {
         self.matching.tried.as_ref().is_some_and(|tried| is_same_sound(tried, self.session.preset()))
     }

@@ -56,9 +56,9 @@ pub struct Model {
     pub mutation: Mutation,
     pub saving: Option<SaveDialog>,
     pub waiting: Option<Waiting>,
-    /// The parameter for which a controller was last asked, until the user has been told how that ended.
+    /// The parameter for which MIDI learn was last started. It is kept until the user has been told the result.
     pub learning: Option<Id>,
-    /// Text that is on its way to the clipboard.
+    /// Text to put on the clipboard at the end of this frame.
     pub copied: Option<String>,
     /// Whether what was drawn earlier in this frame is out of date.
     pub needs_frame: bool,
@@ -114,7 +114,7 @@ impl Model {
         self.session.live_values.extend(self.output.heard.status.values.iter().copied());
     }
 
-    /// Lets go of whatever is held, and forgets what belongs to one window. The undo history stays for the next.
+    /// Ends open gestures and held notes, and forgets what belongs to one window. The undo history stays for the next.
     pub fn close(&mut self) {
         self.session.finish();
         self.keyboard.let_go(self.session.host.as_mut());
@@ -150,7 +150,7 @@ impl Model {
         self.session.redo();
     }
 
-    /// Passes on what a job has made, or tells the user why it has not.
+    /// Passes a job's result to `take`, or shows its error to the user.
     fn report<T>(&mut self, result: Result<T, String>, take: impl FnOnce(&mut Self, T)) {
         match result {
             Ok(value) => take(self, value),
@@ -158,6 +158,7 @@ impl Model {
         }
     }
 
+    /// Runs `work` in a job, and then passes its result to `take` or shows its error to the user.
     fn in_background<T: Send + 'static, E: Display>(
         &mut self,
         work: impl FnOnce() -> Result<T, E> + Send + 'static,

@@ -5,7 +5,7 @@ use crate::preset::Preset;
 use crate::preset::mutation::{Part, mutate};
 
 pub struct Mutation {
-    /// From 0 to 1.
+    /// How far the sound is varied, from 0 to 1.
     pub amount: f32,
     pub parts: Vec<Part>,
     pub is_working: bool,
@@ -27,7 +27,8 @@ impl Mutation {
 }
 
 impl Model {
-    /// `chance` is anything that differs from one use of the plugin to the next.
+    /// Starts a mutation, unless one is running. `entropy` goes into the random seed, and can be any number that
+    /// differs from one use of the plugin to the next.
     pub fn mutate(&mut self, chance: u32) {
         let mutation = &mut self.mutation;
         if std::mem::replace(&mut mutation.is_working, true) {

@@ -6,7 +6,7 @@ use crate::engines::recording::Recording;
 
 const MOST_NOTICES: usize = 3;
 const MOST_WARNINGS: usize = 4;
-/// How long word of a finished job stays. The rest stays until it is dismissed.
+/// How long the message about a finished job stays. Warnings and errors stay until they are dismissed.
 const SECONDS_SHOWN: f64 = 6.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,7 +21,7 @@ pub struct Notice {
     pub tone: Tone,
     pub text: String,
     shown_at: Option<f64>,
-    /// The recording of which it speaks.
+    /// The recording that the message is about, if it is about one.
     subject: Option<Weak<Recording>>,
 }
 
@@ -36,7 +36,7 @@ impl Notices {
         self.add(Tone::Done, text);
     }
 
-    /// Word of a finished job that holds only while the sound has this recording.
+    /// Reports a finished job, in a message that is shown only while the sound has this recording.
     pub fn about(&mut self, recording: Option<&Arc<Recording>>, text: String) {
         self.done(text);
         if let Some(notice) = self.0.last_mut() {
@@ -44,7 +44,7 @@ impl Notices {
         }
     }
 
-    /// Drops those about any other recording, as after an undo.
+    /// Drops the messages about any other recording, as is needed after an undo.
     pub fn keep_to(&mut self, recording: Option<&Arc<Recording>>) {
         let present = recording.map(Arc::as_ptr);
         self.0.retain(|notice| notice.subject.as_ref().is_none_or(|subject| Some(subject.as_ptr()) == present));
@@ -82,7 +82,7 @@ impl Notices {
         self.0.retain(|notice| notice.text != text);
     }
 
-    /// Drops those that have been shown for long enough, and returns in how many seconds the next will have been.
+    /// Drops the messages that have been shown for long enough. Returns the seconds until the next one expires.
     pub fn expire(&mut self, now: f64) -> Option<f64> {
         let left = |notice: &mut Notice| {
             (notice.tone == Tone::Done).then(|| *notice.shown_at.get_or_insert(now) + SECONDS_SHOWN - now)

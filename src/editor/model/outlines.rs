@@ -1,4 +1,4 @@
-//! Curves that take too long to work out for every frame.
+//! A cache of the curves that take too long to compute for every frame: FM envelopes and the reverb's response.
 
 use super::Model;
 use super::selection::FmPart;
@@ -8,17 +8,17 @@ use crate::params::Values;
 
 const RESPONSE_COLUMNS: usize = 520;
 
-/// Each with what it was worked out from.
+/// Each outline is kept with the settings that it was computed from, to tell when it is out of date.
 #[derive(Default)]
 pub struct Outlines {
     fm: Option<(FmPart, Values, fm::Outline)>,
     response: Option<(ResponseSpec, reverb::ResponseOutline)>,
-    /// One response is worked out at a time, however fast a knob turns.
+    /// Whether a job is computing the response. Only one runs at a time, however fast a knob turns.
     is_working: bool,
 }
 
 impl Outlines {
-    /// It may lag behind the sound: see [`Model::refresh_response_outline`].
+    /// The last outline of the reverb's response. It may lag behind the sound: see [`Model::refresh_response_outline`].
     pub fn response(&self) -> Option<&reverb::ResponseOutline> {
         self.response.as_ref().map(|(_, outline)| outline)
     }

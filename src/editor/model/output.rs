@@ -9,7 +9,7 @@ use crate::dsp::pitch::key_to_hertz;
 use crate::editor::host::{HEARD_SAMPLES, Heard};
 use crate::editor::units::decibels;
 
-/// In decibels, as are all levels here.
+/// The lowest level that is shown. This and all other levels here are in decibels.
 pub const FLOOR: f32 = -96.0;
 const FALL_PER_SECOND: f32 = 60.0;
 const CYCLES_SHOWN: f32 = 3.0;
@@ -17,11 +17,13 @@ const CYCLES_SHOWN: f32 = 3.0;
 pub struct Output {
     pub heard: Heard,
     mono: Vec<f32>,
+    /// The left and right peak levels, which fall back at a steady rate.
     pub levels: [f32; 2],
     pub has_clipped: bool,
-    /// The last key that was the lowest held, whose cycles the scope shows.
+    /// The lowest held key, or the last such key once all are up. The scope shows cycles of its pitch.
     key: u32,
     fft: Arc<dyn RealToComplex<f32>>,
+    /// The level in each bin of the spectrum.
     bins: Vec<f32>,
 }
 
@@ -40,7 +42,8 @@ impl Default for Output {
 }
 
 impl Output {
-    /// Takes in what was heard `seconds` after the last time. Returns whether anything still moves.
+    /// Updates the levels and the spectrum from the snapshot, `seconds` after the last update. Returns whether anything
+    /// is still moving, and so needs another frame.
     pub fn follow(&mut self, seconds: f32) -> bool {
         let fall = FALL_PER_SECOND * seconds;
         for (level, peak) in self.levels.iter_mut().zip(self.heard.peaks) {
@@ -82,7 +85,7 @@ impl Output {
         &self.mono[start..start + length]
     }
 
-    /// The highest level between two frequencies.
+    /// The spectrum's highest level between two frequencies in hertz.
     pub fn level_between(&self, low: f32, high: f32) -> f32 {
         let [low, high] = [low, high].map(|hertz| hertz / self.heard.rate * HEARD_SAMPLES as f32);
         let level = |bin: usize| self.bins.get(bin).copied().unwrap_or(FLOOR);

@@ -4,7 +4,7 @@ use super::session::Session;
 use crate::params::{Id, Values, params};
 use crate::synth::route::{ModSource, Route};
 
-/// Enough to hear at once.
+/// The amount with which a new route starts, which is enough to be heard at once.
 const FIRST_AMOUNT: f32 = 0.25;
 
 impl Session {
@@ -13,13 +13,13 @@ impl Session {
         routes.filter_map(move |(slot, route)| Some((slot, route.filter(|route| route.target == id)?)))
     }
 
-    /// The same, without the route of a macro that automates the control, which the control itself shows.
+    /// The routes to a parameter, without that of a macro that automates it. The control itself shows that one.
     pub fn modulations_of(&self, id: Id) -> impl Iterator<Item = (usize, Route)> {
         let automating = self.automation_of(id).map(|automation| automation.slot);
         self.routes_to(id).filter(move |(slot, _)| Some(*slot) != automating)
     }
 
-    /// How far down and up the matrix can turn the parameter, as shares of its travel, if it is a target.
+    /// How far the matrix can move the parameter's normalized value down and up, or `None` if nothing modulates it.
     pub fn modulation_reach(&self, id: Id) -> Option<(f32, f32)> {
         let reaches = self.modulations_of(id).map(|(slot, route)| {
             let amount = self.live_amount(slot);
@@ -33,7 +33,8 @@ impl Session {
         if self.patch().muted[slot] { 0.0 } else { self.value(params().modulation.amounts[slot]) }
     }
 
-    /// The parameter as the newest voice has it. In silence, as the macros have turned it, since they hold for any note.
+    /// The parameter's value after modulation, in the newest voice. In silence only the macros are applied, since they
+    /// are the same for any note.
     pub fn sounding(&self, id: Id) -> f32 {
         if let Some((_, value)) = self.live_values.iter().rfind(|(live, _)| *live == id) {
             return *value;
@@ -62,7 +63,7 @@ impl Session {
         self.value(id) == 0.0 && self.modulation_reach(id).is_none()
     }
 
-    /// The names of what a source turns.
+    /// The names of the parameters that a source modulates, directly or by scaling another source.
     pub fn targets_of(&self, source: ModSource) -> Vec<&'static str> {
         let routes = self.patch().routes.iter().flatten();
         let routes = routes.filter(|route| route.source == source || route.via == Some(source));
@@ -83,7 +84,7 @@ impl Session {
         if route.is_none() {
             self.set(amount, 0.0);
         } else if self.patch().routes[slot].is_none() && self.value(amount) == 0.0 {
-            // It turns the target towards whichever end has room.
+            // The route moves its target upwards, unless the target is already near its maximum.
             let is_high = route.is_some_and(|route| {
                 params().spec(route.target).normalize(self.value(route.target)) > 1.0 - FIRST_AMOUNT / 2.0
             });
@@ -95,7 +96,7 @@ impl Session {
         });
     }
 
-    /// Routes a source to a target, unless it is already. False if the matrix is full.
+    /// Routes a source to a target, unless that route exists. Returns false if the matrix is full.
     pub fn connect(&mut self, source: ModSource, target: Id) -> bool {
         let route = Some(Route { source, via: None, target });
         let routes = &self.patch().routes;

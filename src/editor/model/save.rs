@@ -18,7 +18,7 @@ pub enum Stage {
     Opening,
     Editing,
     Writing,
-    /// The user has a preset of this name.
+    /// The user already has a preset of this name, and is asked whether to replace it.
     Clash(String),
     Failed(String),
 }
@@ -54,7 +54,7 @@ impl Model {
         });
     }
 
-    /// The file of the user's from which the sound came, if saving it under this name replaces that file.
+    /// The user's file that the sound came from, if saving under this name would replace that file.
     fn own_file(&self, name: &str) -> Option<PathBuf> {
         let item = self.catalogue.item(self.session.origin()?).filter(|item| !item.is_deleted)?;
         match &item.entry.origin {

@@ -1,4 +1,4 @@
-//! Which page is shown, and which of several like things each panel shows.
+//! Which page is shown, and which tab is chosen in each panel.
 
 use crate::synth::route::ModSource;
 
@@ -53,17 +53,19 @@ impl Default for FmPart {
 #[derive(Default)]
 pub struct Selection {
     pub page: Page,
-    /// The page to which the browser closes.
+    /// The page to return to when the browser closes.
     pub page_before: Page,
     /// Whether the browser has just opened, and its list is yet to take the focus.
     pub is_browser_new: bool,
     pub source_tab: SourceTab,
-    /// How often the sound had been replaced, and what it was called, when that tab was last checked against it.
+    /// The session's count of replacements, and the sound's name, when `source_tab` was last checked against the sound.
     pub(super) replacements_seen: u64,
     pub(super) name_seen: String,
-    /// The source of modulation whose routes the rings turn, and whether its controls are open over the page.
+    /// The chosen modulation source. Dragging a knob's ring sets the depth of the route from this source.
     pub source: Option<ModSource>,
+    /// Whether that source's controls are open over the page.
     pub shows_source: bool,
+    /// Whether a recording's Reshape tab is chosen.
     pub shows_reshape: bool,
     pub filter: usize,
     pub envelope: usize,

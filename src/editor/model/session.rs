@@ -1,4 +1,5 @@
-//! The sound being edited: gestures for the host, and the undo history.
+//! The sound that is being edited, which is kept in step with the host. `gestures` edits it, `history` undoes the edits
+//! and holds A and B, and `stored` knows which preset it came from.
 //!
 //! Controls only ever call [`Session::set`] or [`Session::edit`]. The first such call opens a gesture, and it is
 //! finished once the mouse is let go, so that no control can leave one open or split an edit into several steps.
@@ -12,69 +13,77 @@ use crate::preset::library::Origin;
 use crate::preset::{Preset, embedded};
 use crate::synth::patch::Patch;
 
+/// The most steps that can be undone.
 const MOST_STEPS: usize = 200;
 /// Turns of the wheel or presses of an arrow key less than this many seconds apart are one edit.
 const NUDGE_PAUSE: f64 = 0.5;
-/// The share of its travel by which a value may differ after a host has stored it.
+/// How far a normalized value may differ after a host has stored it.
 const HOST_ROUNDING: f32 = 1e-5;
 
+/// A sound and what is known of where it came from. Each step of the history keeps a copy from before and after.
 #[derive(Clone)]
 struct State {
     preset: Preset,
     /// The preset as it was loaded or saved.
     stored: Arc<Preset>,
-    /// Where the library keeps that, if it does. Names cannot say, since several presets may share one.
+    /// Where the library keeps the stored preset, if it does. The name is not enough, since several presets may have
+    /// it.
     origin: Option<Origin>,
-    /// Whether it may hold work of the user's. A host's automation is none, and nor is playing with the macros.
+    /// Whether the sound may hold the user's work. A host's automation does not count, nor does playing with the
+    /// macros.
     is_edited: bool,
     /// Whether the sound came from a host's project, which does not say what it was loaded from.
     is_source_unknown: bool,
 }
 
-/// The sound that waits while the other of A and B plays, with its own history.
+/// Whichever of the sounds A and B is not playing, with its own history.
 struct Side {
     state: State,
     done: VecDeque<Step>,
     undone: Vec<Step>,
 }
 
+/// An edit that is still going on, such as a drag. It becomes one step of the history when it is finished.
 struct Gesture {
     before: State,
-    /// Those that have been set.
+    /// The parameters that have been set during the gesture.
     ids: Vec<Id>,
     /// Whether a macro was set in the place of a control that it automates, which is an edit of that control.
     is_through_macro: bool,
     is_whole: bool,
-    /// When a run of nudges will be over.
+    /// The time, in seconds, at which a run of nudges will be over.
     ends_at: Option<f64>,
 }
 
 struct Step {
     before: State,
     after: State,
-    /// Others may have moved as well, but by automation, which is not undone.
+    /// The parameters that the user changed. Others may have moved as well, but by automation, which is not undone.
     ids: Vec<Id>,
-    /// Whether it changed to another sound, which the host takes at once and not as gestures.
+    /// Whether the step changed to another sound, which the host is given all at once and without gestures.
     is_whole: bool,
 }
 
 pub struct Session {
     pub host: Box<dyn Host>,
     state: State,
-    /// The values as the controls show them. One that a macro automates stands where the macro has it.
+    /// The values as the controls show them. A control that a macro automates shows the value that the macro gives it.
     shown: Values,
     gesture: Option<Gesture>,
-    /// Those for which the host has been told of a gesture. A press begins one before anything is edited.
+    /// The parameters whose gesture the host has been told of. A press begins a gesture before anything is edited.
     begun: Vec<Id>,
     /// How often the whole sound has been replaced.
     replacements: u64,
     done: VecDeque<Step>,
     undone: Vec<Step>,
+    /// The time of this frame, in seconds on the window's clock.
     now: f64,
+    /// Whether the sound was edited during this frame.
     was_edited: bool,
     other_side: Option<Side>,
     pub is_on_b: bool,
-    /// What the matrix has made of its targets in the newest voice. A later entry wins.
+    /// The modulated values of the matrix's targets in the newest voice. Of two entries for one parameter, the later
+    /// wins.
     pub(super) live_values: Vec<(Id, f32)>,
 }
 
@@ -111,7 +120,7 @@ impl Session {
         &self.state.preset.patch
     }
 
-    /// As the controls show them.
+    /// The values as the controls show them, which differ from the patch's where a macro automates a control.
     pub fn values(&self) -> &Values {
         &self.shown
     }
@@ -144,7 +153,8 @@ impl Session {
         warnings
     }
 
-    /// A project starts a new history. A program change is one step of it, so that undo brings back what it replaced.
+    /// Adopts a sound from the host. A project starts a new history. A program change is one step of the history, so
+    /// that undo brings back the sound that it replaced.
     fn follow_host(&mut self, SoundChange { loaded, replaced, is_new_project }: SoundChange) -> Vec<String> {
         self.replacements += 1;
         self.state.preset = replaced.as_ref().unwrap_or(&loaded.preset).clone();
@@ -164,7 +174,8 @@ impl Session {
         loaded.warnings
     }
 
-    /// Finishes the gesture unless it goes on. Returns in how many seconds another frame is needed.
+    /// Finishes the gesture, unless a drag or a run of nudges is still going on. Returns in how many seconds another
+    /// frame is needed, if one is.
     pub fn end_frame(&mut self, is_mouse_held: bool) -> Option<f32> {
         let ends_at = self.gesture.as_ref().and_then(|gesture| gesture.ends_at).filter(|time| *time > self.now);
         if !is_mouse_held && ends_at.is_none() {
@@ -219,7 +230,8 @@ impl Session {
         }
     }
 
-    /// Under Init the layer's own release is a few milliseconds, which would cut it off whatever the amplifier does.
+    /// Raises the layer's release to its maximum if it is still at its default. The default is a few milliseconds,
+    /// which would cut a new layer off whatever the amplifier's release is.
     fn let_new_layer_ring(&mut self) {
         let release = params().layer.envelope.release;
         let spec = params().spec(release);
@@ -308,7 +320,8 @@ impl Session {
         self.gesture.take()
     }
 
-    /// Replaces the sound as one edit. What describes the player's controller stays.
+    /// Replaces the sound as one edit. The set-up parameters, which describe the player's controller, keep their
+    /// values.
     pub fn replace(&mut self, preset: &Preset) {
         self.finish();
         let ids = params().all().filter(|(_, spec)| spec.role != Role::Setup).map(|(id, _)| id);
@@ -322,7 +335,7 @@ impl Session {
         self.finish();
     }
 
-    /// Takes the preset, with the values of these parameters.
+    /// Makes the preset the sound. Only the parameters in `ids` take the preset's values, and the rest keep theirs.
     fn switch_to(&mut self, preset: &Preset, ids: impl Iterator<Item = Id>) {
         let mut next = preset.clone();
         next.patch.values.clone_from(&self.patch().values);
@@ -358,6 +371,7 @@ impl Session {
         }
     }
 
+    /// Restores `state`, which is the state either before or after `step`.
     fn return_to(&mut self, state: &State, step: &Step) {
         if step.is_whole {
             self.switch_to(&state.preset, step.ids.iter().copied());
@@ -382,7 +396,7 @@ impl Session {
         self.state.is_source_unknown = false;
     }
 
-    /// Whether the sound is the user's work, and is in no preset as it stands.
+    /// Whether the sound holds work of the user's that is not saved in any preset.
     pub fn is_unsaved(&self) -> bool {
         let counts = |id| is_of_design(id) || self.automates_a_control(id);
         self.state.is_edited && (self.state.is_source_unknown || self.differs_from_stored(counts))
@@ -418,7 +432,7 @@ impl Session {
         self.switch_sides();
     }
 
-    /// Follows a change of the stored preset's name.
+    /// Renames the sound and its stored preset together, so that the new name does not count as a change.
     pub fn rename(&mut self, name: &str) {
         self.edit(|preset| name.clone_into(&mut preset.name));
         self.state.stored = Arc::new(Preset { name: name.to_owned(), ..Preset::clone(&self.state.stored) });
@@ -436,7 +450,7 @@ impl Session {
         self.state.origin = Some(origin);
     }
 
-    /// Follows a preset's file to its new place, in the history and on the other side too.
+    /// Updates the origin after a preset's file has moved, in the history and on the other of A and B too.
     pub(super) fn follow_move(&mut self, from: &Origin, to: &Origin) {
         let follow = |state: &mut State| {
             if state.origin.as_ref() == Some(from) {
@@ -459,12 +473,12 @@ impl Session {
         self.state.stored.clone()
     }
 
-    /// Says which of the library's presets the sound is, which the changed mark compares with.
+    /// Records which of the library's presets the sound came from. [`Self::is_changed`] compares the sound with it.
     pub fn compare_with(&mut self, stored: Preset, origin: Origin) {
         if stored.name == self.preset().name {
             self.state.stored = Arc::new(sharing_files(stored, self.preset()));
             self.state.origin = Some(origin);
-            // A sound from the host was taken for work only because it could have been.
+            // A sound from the host was only assumed to be edited. With its preset at hand, that can be checked.
             if std::mem::take(&mut self.state.is_source_unknown) && self.done.is_empty() {
                 self.state.is_edited = self.is_changed();
             }
@@ -491,7 +505,8 @@ impl Session {
     }
 }
 
-/// Whether moving it changes the design of the sound. Macros are there to be played, and the set-up is in no preset.
+/// Whether changing this parameter counts as sound design. Macros are there to be played, and the set-up is in no
+/// preset.
 fn is_of_design(id: Id) -> bool {
     params().spec(id).role != Role::Setup && !params().modulation.macros.contains(&id)
 }
@@ -505,7 +520,8 @@ pub(super) fn moved(one: &Preset, other: &Preset) -> impl Iterator<Item = Id> {
         .map(|(id, _)| id)
 }
 
-/// Has a preset share the embedded files that are equal in `other`, since presets are compared by their files' addresses.
+/// Makes a preset point to `other`'s copy of each embedded file that is equal in both. This is needed before they are
+/// compared, because the comparison looks only at the files' addresses.
 pub(super) fn sharing_files(mut preset: Preset, other: &Preset) -> Preset {
     for field in embedded::fields() {
         if field.is_equal(&other.patch, &preset.patch) {
@@ -515,7 +531,7 @@ pub(super) fn sharing_files(mut preset: Preset, other: &Preset) -> Preset {
     preset
 }
 
-/// Compares all but the parameters.
+/// Whether two presets have the same texts, routes, functions and embedded files.
 pub(super) fn has_same_extras(one: &Preset, other: &Preset) -> bool {
     let Preset { name, category, author, description, macro_names, patch } = one;
     (name, category, author, description) == (&other.name, &other.category, &other.author, &other.description)

@@ -24,7 +24,7 @@ pub const PROGRAM_CHOICES: [(&str, Programs); 5] = [
 ];
 
 impl Model {
-    /// It starts from the host's set-up as it is now, since a controller may just have been learned.
+    /// Changes the set-up. It is first read afresh from the host, since a controller may just have been learned.
     pub fn change_setup(&mut self, change: impl FnOnce(&mut Setup)) {
         let mut setup = self.session.host.setup();
         change(&mut setup);
@@ -36,7 +36,7 @@ impl Model {
         self.session.host.setup().controllers.into_iter().find(|(_, target)| *target == id).map(|(number, _)| number)
     }
 
-    /// Waits for a controller for this parameter, or for none.
+    /// Starts MIDI learn for this parameter, or cancels it with `None`.
     pub fn learn(&mut self, id: Option<Id>) {
         self.session.host.learn(id);
         self.learning = id;

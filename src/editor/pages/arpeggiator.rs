@@ -11,7 +11,7 @@ use crate::params::arp::{ARP_STEPS, ArpMode, ArpStep};
 use crate::params::params;
 use crate::synth::pictures::arpeggio_note;
 
-/// Drawn until keys are held: C major seventh.
+/// The chord that is drawn while no keys are held: C major seventh.
 const EXAMPLE: [u8; 4] = [60, 64, 67, 71];
 const STEPS_SHOWN: usize = 3 * ARP_STEPS;
 
@@ -59,7 +59,7 @@ fn steps(c: &mut Canvas, rect: Rect) {
     }
 }
 
-/// The first steps of the arpeggio, as in a sequencer.
+/// Draws the first steps of the arpeggio as a piano roll.
 fn notes(c: &Canvas, well: Rect) {
     let ids = &params().arp;
     let mode = c.choice(ids.mode);
@@ -86,7 +86,7 @@ fn notes(c: &Canvas, well: Rect) {
     let played = (0..STEPS_SHOWN).filter(|&step| matches!(kind(step), ArpStep::Note | ArpStep::Accent));
     let mut path = Vec::new();
     for (turn, step) in played.enumerate() {
-        // Any scatter will do to show chance.
+        // The picture only has to look random, so it need not match the notes that are played.
         let scattered = crate::dsp::random::seed(turn as u32) as u32 as usize % count;
         let note = if mode == ArpMode::Random { scattered } else { arpeggio_note(mode, count, turn as u64) } as f32;
         let last = (step..STEPS_SHOWN).find(|&step| kind(step + 1) != ArpStep::Tie).unwrap_or(STEPS_SHOWN);

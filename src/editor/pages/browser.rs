@@ -122,7 +122,7 @@ fn is_focus_idle(c: &Canvas) -> bool {
 fn draw_list(c: &mut Canvas, well: Rect, is_searching: bool) {
     c.well(well);
     let list = c.area(well, egui::Id::unique(LIST), Sense::click(), Role::ListBox, LIST);
-    // Not in the frame of the click that opened the page, which takes the focus from all else.
+    // The list waits until after the click that opened the page, since a click takes the focus from everything else.
     if !c.ui.input(|input| input.pointer.any_click())
         && std::mem::take(&mut c.model.selection.is_browser_new)
         && !is_searching
@@ -170,7 +170,7 @@ fn draw_list(c: &mut Canvas, well: Rect, is_searching: bool) {
             list.request_focus();
         }
     });
-    // Only after the rows are drawn, since it can shorten the list.
+    // The star is toggled only after the rows are drawn, since that can shorten the list.
     starred.into_iter().for_each(|origin| c.model.toggle_favourite(&origin));
     c.ui.data_mut(|data| data.insert_temp(list.id, (offset, count)));
     if is_done {
@@ -178,7 +178,7 @@ fn draw_list(c: &mut Canvas, well: Rect, is_searching: bool) {
     }
 }
 
-/// A click on its star leaves its origin in `to_toggle`.
+/// Draws one row of the list. A click on its star puts the preset's origin in `to_toggle`.
 fn preset_row(
     c: &mut Canvas,
     rect: Rect,
@@ -277,7 +277,8 @@ fn draw_details(c: &mut Canvas, rect: Rect) {
     }
 }
 
-/// For one of the user's own presets. Its new name is typed over `title`.
+/// Draws the buttons that show, rename, delete or restore one of the user's own presets. A new name is typed in a field
+/// over `title`.
 fn file_buttons(c: &mut Canvas, rest: &mut Rect, title: Rect) {
     let Some(item) = c.model.source() else { return };
     let Entry { name, origin: Origin::User(path), .. } = item.entry.clone() else { return };

@@ -10,7 +10,7 @@ use crate::editor::widgets::KNOB_HEIGHT;
 use crate::params::effects::DriveType;
 use crate::params::{ChoiceId, Id, Switch, params};
 
-/// The knobs beside a picture.
+/// The width of the column of knobs beside a picture.
 const COLUMN_WIDTH: f32 = 62.0;
 
 pub fn draw(c: &mut Canvas, page: Rect) {
@@ -26,10 +26,10 @@ pub fn draw(c: &mut Canvas, page: Rect) {
     }
 }
 
-/// The places in an effect's panel.
+/// The areas of an effect's panel.
 struct Parts {
     header: Rect,
-    /// The knob that switches it on, and the one below.
+    /// The cells of the knob that turns the effect on, and of the knob below it.
     column: [Rect; 2],
     picture: Rect,
     row: Rect,
@@ -46,7 +46,7 @@ fn is_off(c: &Canvas, id: Id, off: f32) -> bool {
     c.get(id) == off && c.model.session.modulation_reach(id).is_none()
 }
 
-/// A switch at the right of a header, after its label.
+/// Draws a labelled switch at the right of a header, and returns whether it is on.
 fn header_switch(c: &mut Canvas, header: &mut Rect, id: ChoiceId<Switch>, label: &str) -> bool {
     c.segments(header.cut_right(72.0, 6.0), id.id);
     let text = c.text_in(*header, Align2::RIGHT_CENTER, label, Type::Label, theme::SOFT);

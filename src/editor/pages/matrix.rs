@@ -12,7 +12,7 @@ use crate::synth::route::{ModSource, Route};
 
 const SLOTS_IN_VIEW: usize = MATRIX_SLOTS / 2;
 
-/// The cells of a line: its number and switch, source, via, amount, target and cross.
+/// The cells of a slot's line: its number and mute button, source, via, amount, target and clear button.
 fn cells(mut line: Rect) -> [Rect; 6] {
     let (number, cross) = (line.cut_left(38.0, 2.0), line.cut_right(20.0, 2.0));
     let [source, via, amount] =
@@ -91,7 +91,8 @@ fn draw_slot(c: &mut Canvas, line: Rect, slot: usize) {
     }
 }
 
-/// Returns a new choice. A box with no `hint` that asks for a source also offers none at all.
+/// Draws a drop-down list of sources, and returns the new choice if one was made. A box without a `hint` is for the
+/// optional second source, so its list also has "Nothing", which is returned as `Some(None)`.
 fn draw_source_box(
     c: &mut Canvas,
     rect: Rect,

@@ -11,7 +11,8 @@ use crate::params::{Switch, params};
 use crate::preset::setup::{Encoding, PROGRAMS_IN_A_BANK, ProgramList, Setup};
 
 const SWITCH_WIDTH: f32 = 96.0;
-/// An encoder's kind is named by what it sends for a step to the right.
+/// The kinds of controller to choose from. An endless encoder is named by the value that it sends for a step to the
+/// right.
 const CONTROLLER_KINDS: [(&str, Option<Encoding>); 3] =
     [("Knob", None), ("Endless, 1", Some(Encoding::AroundZero)), ("Endless, 65", Some(Encoding::Around64))];
 

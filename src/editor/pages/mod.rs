@@ -1,4 +1,4 @@
-//! What fills the middle of the window.
+//! The pages, of which one at a time fills the window between the header and the footer.
 
 mod arpeggiator;
 mod browser;

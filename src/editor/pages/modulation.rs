@@ -1,4 +1,4 @@
-//! The matrix, beside the sources that have settings of their own.
+//! The Modulation page: the matrix, beside the sources that have settings of their own.
 
 use egui::{Align2, Rect};
 
@@ -22,7 +22,7 @@ pub fn draw(c: &mut Canvas, mut page: Rect) {
     matrix::draw(c, page);
 }
 
-/// A panel with a tab for each of `count` sources, of which `chosen` is the one in view.
+/// Draws a panel with a tab for each of `count` sources. Returns the panel, and the tab that is chosen after any click.
 fn source_panel(
     c: &mut Canvas,
     rect: Rect,

@@ -1,4 +1,4 @@
-//! How notes are played, tuned and placed.
+//! The Playing page: how notes are played, tuned and placed.
 
 use egui::{Align2, Rect, Stroke, Vec2, vec2};
 
@@ -123,7 +123,7 @@ fn unison_panel(c: &mut Canvas, rect: Rect) {
         c.rule_x(&plot, pan, label);
     }
     c.rule_y(&plot, 0.0, "");
-    // The outermost copies stand as far out as the knob is turned.
+    // The outermost copies' distance from the centre follows the knob's normalized value, and not the cents.
     let (cents, turned) = (c.get(ids.detune), params().spec(ids.detune).normalize(c.get(ids.detune)).sqrt());
     for (detuning, pan) in unison_copies(c.values()) {
         let at = plot.at(pan, detuning / cents.max(1e-6) * turned);
@@ -151,7 +151,7 @@ fn position_panel(c: &mut Canvas, rect: Rect) {
             c.painter().circle_stroke(head, radius(metres), Stroke::new(1.0, theme::HOVERED));
             c.text(
                 head + vec2(0.0, radius(metres)),
-                // The innermost would run into the head.
+                // The innermost label goes outside its circle, since inside it would overlap the head.
                 if metres == 1.0 { Align2::CENTER_TOP } else { Align2::CENTER_BOTTOM },
                 &format!("{metres} m"),
                 Type::Tiny,

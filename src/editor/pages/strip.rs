@@ -16,7 +16,7 @@ const PANEL_HEIGHT: f32 = 182.0;
 const CONTROLS_WIDTH: f32 = 470.0;
 const ROUTES_WIDTH: f32 = 290.0;
 
-/// Each with its short name, and what it is.
+/// The sources in the strip, each with its short name and a description for its tooltip.
 const SOURCES: [(ModSource, &str, &str); 18] = [
     (ModSource::Envelope(4), "Amp Env", "The amplifier’s envelope."),
     (ModSource::Envelope(2), "Filter Env 1", "The first filter’s envelope."),

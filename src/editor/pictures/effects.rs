@@ -1,4 +1,4 @@
-//! What each effect does, with its main settings to drag, and where it stands while there is sound.
+//! A picture of what each effect does, with handles for its main settings and markers that move with the sound.
 
 use egui::{Align2, Rect, Stroke, vec2};
 
@@ -29,7 +29,7 @@ pub fn drive(c: &mut Canvas, well: Rect) {
     c.curve(inputs.iter().zip(&outputs).map(|(x, y)| left.at(*x, *y)).collect(), inner.center().y);
     c.caption(well, "Curve");
 
-    // A sine as loud as the output, or as one note.
+    // The example sine is as loud as the output, or in silence about as loud as one note.
     let level = c.model.output.levels[0].max(c.model.output.levels[1]);
     let height = if c.model.output.is_sounding() { 10f32.powf(level / 20.0).min(DRIVE_INPUT) } else { 0.18 };
     let right = Plot { rect: inner.with_min_x(inner.center().x + 8.0), x: Axis::UNIT, y };
@@ -112,7 +112,7 @@ pub fn delay(c: &mut Canvas, well: Rect) {
         c.text(plot.at(0.0, height) - vec2(10.0, 0.0), Align2::CENTER_CENTER, label, Type::Tiny, theme::FAINT);
     }
     c.line(vec![plot.at(0.0, -1.0), plot.at(0.0, 1.0)], Stroke::new(2.0, theme::SOFT));
-    // By the root of the amplitude, so that late echoes still show.
+    // Heights are the square roots of the amplitudes, so that late echoes still show.
     let tip = |echo: &Echo| plot.at(echo.seconds, echo.amplitude.sqrt() * [1.0, -1.0][echo.side]);
     for echo in echoes.iter().filter(|echo| echo.seconds < length) {
         c.trace(vec![plot.at(echo.seconds, 0.0), tip(echo)], c.accent);
@@ -125,7 +125,7 @@ pub fn delay(c: &mut Canvas, well: Rect) {
     }
 }
 
-/// The compressor's curve, with the limiter's after it.
+/// Draws the compressor's curve, followed by the limiter's if that is on.
 pub fn dynamics(c: &mut Canvas, well: Rect) {
     let ids = &params().compressor;
     c.well(well);

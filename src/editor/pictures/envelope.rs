@@ -10,12 +10,14 @@ use crate::params::{Id, params};
 use crate::synth::pictures::{attack_shape, fall_shape};
 
 const POINTS_IN_A_STAGE: usize = 32;
-/// The drag that takes a curve from straight to exponential.
+/// The length of the drag that takes a curve from straight to exponential.
 const BEND_TRAVEL: f32 = 70.0;
 
-/// Envelopes run from a millisecond to minutes, so a stage is as wide as its time's knob is turned.
+/// Where an envelope's stages lie across its picture. Times run from a millisecond to minutes, so a stage's width
+/// follows the normalized value of its time and not the seconds.
 pub struct Stages<const N: usize> {
-    /// Where each starts and ends. The last comes after the sustain.
+    /// The x at which each stage starts and ends. The last stage is the release, which comes after a gap for the
+    /// sustain.
     pub spans: [(f32, f32); N],
     /// The drag that would turn a time from end to end.
     pub travel: Vec2,
@@ -54,7 +56,7 @@ pub fn mark_now<const N: usize>(c: &mut Canvas, spans: &[(f32, f32); N], seconds
             time -= seconds[stage];
             time < 0.0
         });
-        // It drifts along the sustain, ever more slowly.
+        // During the sustain the marker drifts to the right ever more slowly, and never reaches the release.
         stage.map_or_else(
             || egui::lerp(spans[N - 2].1..=spans[N - 1].0, time / (time + 1.0)),
             |stage| within(stage, time + seconds[stage]),
@@ -79,7 +81,7 @@ pub fn envelope(c: &mut Canvas, well: Rect, ids: &Envelope) {
     let along = |stage| (0..=POINTS_IN_A_STAGE).map(move |step| at(stage, step));
     let points: Vec<_> = (0..3).flat_map(along).collect();
     c.curve(points.clone(), rect.bottom());
-    // The layer is a note of its own, which begins after its delay.
+    // The layer's envelope starts only after the layer's delay.
     let layer = &params().layer;
     let delay = if ids.attack == layer.envelope.attack { c.sounding(layer.delay) } else { 0.0 };
     mark_now(c, &spans, [ids.attack, ids.decay, ids.release].map(|id| c.sounding(id)), delay, &points);

@@ -1,4 +1,4 @@
-//! The response of both filters together, with a point for each.
+//! The combined response of both filters, with a handle for each.
 
 use std::ops::RangeInclusive;
 
@@ -17,7 +17,8 @@ pub fn has_gain(response: FilterType) -> bool {
     matches!(response, FilterType::Peak | FilterType::LowShelf | FilterType::HighShelf)
 }
 
-/// A well for gains in decibels over the audible range, with the output's spectrum behind.
+/// Draws an empty plot of gain in decibels over the audible range, with the output's spectrum behind it. `grid_gains`
+/// are the gains that get a grid line.
 pub fn frequency_plot(c: &Canvas, well: Rect, gains: RangeInclusive<f32>, rules: &[f32]) -> Plot {
     c.well(well);
     let rect = Rect::from_min_max(well.min + vec2(2.0, 8.0), well.max - vec2(2.0, 15.0));
@@ -31,7 +32,8 @@ pub fn frequency_plot(c: &Canvas, well: Rect, gains: RangeInclusive<f32>, rules:
     plot
 }
 
-/// The gain at each of the plot's frequencies. It ends where it leaves by the bottom, lest it draw a floor there.
+/// The line through the gains, of which there is one for each of [`Plot::xs`]. The line ends where it leaves the bottom
+/// of the plot, so that it does not run along the edge.
 pub fn response_line(plot: &Plot, gains: &[f32]) -> Vec<Pos2> {
     let points: Vec<_> = plot.xs().iter().zip(gains).map(|(hertz, gain)| plot.at(*hertz, decibels(*gain))).collect();
     let is_above = |point: &Pos2| point.y < plot.rect.bottom() - 0.01;
@@ -52,7 +54,7 @@ pub fn filter_responses(c: &mut Canvas, well: Rect) {
     let mut total = vec![1.0; frequencies.len()];
     for &index in &active {
         let filter = &filters[index];
-        // The curve follows the newest note's key and envelope. The point stays with the knobs.
+        // The curve follows the newest note's key and envelope. The handle stays at the knobs' values.
         let moved = c.model.output.heard.status.note.map_or(0.0, |note| {
             (note.pitch - 60.0) * values[filter.key_track]
                 + values[filter.env_amount] * envelope_level(&values, &filter.envelope, note)

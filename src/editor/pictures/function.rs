@@ -20,7 +20,7 @@ pub enum Change {
     Loop(Option<(usize, usize)>),
 }
 
-/// Nothing, if the function would have too many points or too few.
+/// The function after an edit, or `None` if it would have too many points or too few.
 fn changed(function: &Function, change: Change) -> Option<Function> {
     let (mut points, mut looped) = (function.points().to_vec(), function.looped());
     let mut renumber = |new: &dyn Fn(usize) -> usize| looped = looped.map(|(from, to)| (new(from), new(to)));

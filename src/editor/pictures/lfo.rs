@@ -1,4 +1,4 @@
-//! An LFO's course from the start of a note.
+//! The picture of an LFO's wave from the start of a note, with its delay and fade.
 
 use egui::{Rect, vec2};
 
@@ -10,7 +10,7 @@ use crate::params::{Id, params};
 use crate::synth::pictures::{lfo_ids, lfo_shape};
 
 const CYCLES_SHOWN: f32 = 3.0;
-/// More would be a smear, so a long fade is cut short instead.
+/// The most cycles that are drawn. More would blur together, so a long fade is cut short instead.
 const MOST_CYCLES: f32 = 24.0;
 
 pub struct Wave {
@@ -19,7 +19,7 @@ pub struct Wave {
     pub phase: Id,
     pub delay: Id,
     pub fade: Id,
-    /// How many it has made in the newest voice.
+    /// How many cycles the LFO has completed in the newest voice, if one is playing.
     pub cycles: Option<f32>,
 }
 
@@ -48,7 +48,7 @@ pub fn wave(c: &mut Canvas, well: Rect, wave: &Wave) {
     let points: Vec<_> = points.collect();
     c.curve(points.clone(), rect.center().y);
     if let Some(made) = wave.cycles {
-        // It runs through the delay and the fade once, and then round the last cycles.
+        // The marker runs through the delay and the fade once, and then loops over the last cycles.
         let age = c.model.output.heard.status.note.map_or(f32::MAX, |note| note.age);
         let settled = (cycles - CYCLES_SHOWN).max(0.0).floor();
         let is_setting_in = age < delay + settled / wave.hertz;

@@ -8,7 +8,7 @@ use crate::editor::model::output::FLOOR;
 use crate::editor::theme::{self, Type};
 use crate::editor::widgets::{Axis, Plot};
 
-/// In decibels.
+/// The meter's scale, in decibels.
 const METER: Axis = Axis::Linear(-60.0, 6.0);
 
 pub fn meter(c: &mut Canvas, mut rect: Rect) {
@@ -73,7 +73,8 @@ pub fn spectrum(c: &Canvas, well: Rect) {
     }
 }
 
-/// The output's spectrum across a plot's frequencies, at its own scale of level.
+/// The line of the output's spectrum across a plot's frequencies. It has its own scale of level, whatever the plot's y
+/// axis is.
 pub fn spectrum_line(c: &Canvas, plot: &Plot) -> Vec<egui::Pos2> {
     let step = plot.x.value(1.0 / plot.rect.width()) / plot.x.value(0.0);
     let plot = Plot { y: Axis::Linear(FLOOR, -6.0), ..*plot };

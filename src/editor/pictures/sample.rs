@@ -10,7 +10,7 @@ use crate::params::sample::{LoopDirection, LoopMode, SampleMode};
 use crate::params::{Id, Switch, params};
 use crate::synth::pictures::grain_shape;
 
-/// The share of a wavetable's picture, across and upwards, over which its frames recede.
+/// The fractions of a wavetable picture's width and height over which its frames recede into the distance.
 const DEPTH: [f32; 2] = [0.3, 0.55];
 
 pub fn wave(c: &mut Canvas, well: Rect, overview: &Overview) {
@@ -27,7 +27,7 @@ pub fn wave(c: &mut Canvas, well: Rect, overview: &Overview) {
 
     let count = overview.spans.len();
     for edge in 0..2 {
-        // A span may be shorter than a period, and would then beat with it.
+        // Each span is merged with its neighbours, since a span that is shorter than a period would beat with it.
         let reach = |index: usize| {
             let near = overview.spans[index.saturating_sub(1)..count.min(index + 2)].iter().map(|span| span[edge]);
             near.fold(0.0, if edge == 0 { f32::min } else { f32::max })
@@ -76,7 +76,7 @@ fn drag_anywhere(c: &mut Canvas, well: Rect, id: Id, value_at: impl Fn(egui::Pos
     }
 }
 
-/// One grain's window at the position, and the stretch over which grains are scattered, with a point for each.
+/// Draws one grain's window at the position, and the stretch over which grains are scattered, with a handle for each.
 fn grain(c: &mut Canvas, plot: &Plot, origin: f32, seconds: f32) {
     let ids = &params().sample;
     let rect = plot.rect;
@@ -90,7 +90,7 @@ fn grain(c: &mut Canvas, plot: &Plot, origin: f32, seconds: f32) {
         rect.clamp(pos2(origin + half * (2.0 * x - 1.0), rect.bottom() - 0.3 * rect.height() * height))
     });
     c.line(points.collect(), Stroke::new(1.2, theme::TEXT));
-    // The points stand on whichever side has the room.
+    // The handles go on whichever side has more space.
     let side = if origin > rect.center().x { -1.0 } else { 1.0 };
     for (id, reach, height, times) in [(ids.grain, half, 0.85, 2.0), (ids.scatter_place, scatter, 0.15, 1.0)] {
         let at = rect.clamp(pos2(origin + side * reach, egui::lerp(rect.y_range(), height)));
@@ -100,7 +100,7 @@ fn grain(c: &mut Canvas, plot: &Plot, origin: f32, seconds: f32) {
     }
 }
 
-/// The newest voice's cursor and grains. A grain stands higher the further left it is panned.
+/// Draws the newest voice's playing position and grains. The further left a grain is panned, the higher it is drawn.
 fn playing(c: &mut Canvas, plot: &Plot) {
     let places = c.model.output.heard.status.sample.clone();
     for [place, pan, strength] in &places.grains {

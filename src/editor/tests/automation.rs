@@ -1,4 +1,4 @@
-//! Automate with a macro.
+//! Tests the command *Automate with a macro*.
 
 use std::sync::{Arc, Mutex};
 
@@ -158,7 +158,7 @@ fn the_sound_stays_as_it_was() {
     );
     let play = |patch: &Patch| Player::with(Width::detect(), RATE, patch).on(57).on(64).wait(0.08).mono();
     let before = play(&sound);
-    // Those that Ardour does not list, and one in ten of the rest.
+    // Try every parameter that Ardour does not list, and one in ten of the rest.
     let ids = params().in_host_order().into_iter().enumerate().filter(|(place, _)| *place >= 512 || place % 10 == 0);
     let mut changed = Vec::new();
     for (_, (id, spec)) in ids {

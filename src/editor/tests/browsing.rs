@@ -1,4 +1,4 @@
-//! What the browser lists, and that it stays true.
+//! Tests what the browser lists, and that the list stays up to date.
 
 use egui::{Event, Key, Modifiers, Role, vec2};
 
@@ -10,7 +10,7 @@ use crate::preset::library::factory;
 use crate::preset::sources::SourceKind;
 
 impl Desk {
-    /// On the User shelf, with two drones and one other preset.
+    /// Opens the browser on the User collection, which holds two drones and one other preset.
     fn browsing() -> Self {
         let mut desk = Self::new();
         for (name, category, engine) in

@@ -1,4 +1,4 @@
-//! The habits of the controls, the host's gestures and the undo history.
+//! Tests the behaviour of the controls, the gestures that the host is sent, and the undo history.
 
 use egui::{Event, Key, Modifiers, PointerButton, Role, vec2};
 use egui_kittest::kittest::NodeT;
@@ -12,7 +12,7 @@ use crate::synth::route::{ModSource, Route};
 const PAN: &str = "Amp Pan";
 
 impl Desk {
-    /// What the host has been told since the last time, with each run of sets as one.
+    /// Takes the calls that the host has received since the last time, with each run of equal calls as one.
     pub(super) fn gestures(&self) -> Vec<Call> {
         let mut calls = std::mem::take(&mut self.daw().calls);
         calls.dedup();
@@ -270,7 +270,7 @@ fn the_keyboard_plays_and_closing_lets_go_of_everything() {
 #[test]
 fn an_idle_window_asks_for_no_frames() {
     let mut desk = Desk::new();
-    // Those of one frame, once all has settled: to egui's timer, and to the host.
+    // The requests for a repaint that one frame makes once all has settled: egui's delay, and the wakes of the host.
     let requests = |desk: &mut Desk| {
         desk.harness.run_steps(90);
         super::fake::WAKES.set(0);

@@ -18,6 +18,7 @@ thread_local! {
     pub static WAKES: Cell<usize> = const { Cell::new(0) };
 }
 
+/// A call from the editor that changes the sound.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Call {
     Begin(Id),
@@ -27,12 +28,15 @@ pub enum Call {
     Load,
 }
 
+/// Everything that the fake host holds. A test keeps a reference to it, to inspect it and to change it.
 pub struct Daw {
     pub preset: Preset,
+    /// Set this to make the editor see `preset` as a project that the host has just opened.
     pub is_restored: bool,
     replaced: Option<Preset>,
     pub calls: Vec<Call>,
     pub played: Vec<Event>,
+    /// The files with which the next file dialog is answered.
     pub chosen_files: Vec<PathBuf>,
     pub shown_file: Option<PathBuf>,
     pub clipboard: String,

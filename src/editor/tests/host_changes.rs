@@ -1,4 +1,4 @@
-//! What the editor makes of things that happen away from it: program changes, overload and failure.
+//! Tests how the editor responds to what happens outside it: program changes, overload and failure.
 
 use egui::{Key, Modifiers, Role};
 

@@ -1,4 +1,4 @@
-//! The editor under test, in a host that runs a real synth.
+//! The editor's tests, and the fixture with which they operate it as a user would, in a fake host with a real synth.
 
 mod automation;
 mod browsing;
@@ -55,7 +55,7 @@ impl egui::Plugin for Drawn {
     }
 }
 
-/// A user in front of the editor.
+/// An editor in a fake host, with a temporary folder for presets. Its methods click, drag and type as a user would.
 struct Desk {
     harness: Harness<'static, Editor>,
     daw: Arc<Mutex<Daw>>,
@@ -118,7 +118,7 @@ impl Desk {
         self.harness.step();
     }
 
-    /// Of several, the last: the one on top.
+    /// Finds a control by its role and name. Of several, it returns the last, which is the one on top.
     fn node(&self, role: Role, name: &'static str) -> Node<'_> {
         self.harness
             .query_all_by_role_and_label(role, name)
@@ -130,7 +130,7 @@ impl Desk {
         self.node(role, name).rect().center()
     }
 
-    /// Where the point for a parameter lies in a picture. It is the smallest of its controls.
+    /// The position of a parameter's handle in a picture. The handle is the smallest of the parameter's controls.
     fn point(&self, name: &'static str) -> Pos2 {
         let rects = self.harness.query_all_by_role_and_label(Role::Slider, name).map(|node| node.rect());
         rects.min_by(|one, other| one.area().total_cmp(&other.area())).unwrap().center()
@@ -237,7 +237,7 @@ impl Desk {
         path
     }
 
-    /// A WAV file of `seconds` at 48 kHz, from a function of the time and the channel.
+    /// Writes a WAV file of `seconds` at 48 kHz, from a function of the time and the channel.
     fn recording(&self, name: &str, channels: u16, seconds: f32, mut sample: impl FnMut(f32, u16) -> f32) -> PathBuf {
         let path = self.folder.path().join(name);
         let spec = hound::WavSpec {
@@ -254,13 +254,13 @@ impl Desk {
         path
     }
 
-    /// A four-channel response: decaying noise.
+    /// Writes a four-channel impulse response of decaying noise.
     fn room(&self) -> PathBuf {
         let mut random = fastrand::Rng::with_seed(1);
         self.recording("Stairwell.wav", 4, 1.2, |time, _| (random.f32() - 0.5) * (-5.0 * time).exp())
     }
 
-    /// A note whose upper partials come in later and swell.
+    /// Writes a recording of a note at 220 Hz whose upper partials come in later and swell.
     fn horn(&self) -> PathBuf {
         self.recording("Horn.wav", 1, 2.0, |time, _| {
             let swell = (time * 9.0).min(1.0) * ((2.0 - time) * 3.0).min(1.0) * (0.9 + 0.08 * (time * 7.0).sin());

@@ -34,7 +34,7 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// The editor's magnifier has already turned every shape into a mesh, in the window's pixels.
+    /// Rasterises a frame. The editor's magnifier has already turned every shape into a mesh, in the window's pixels.
     pub fn of(shapes: &[ClippedShape], size: egui::Vec2, textures: &Textures) -> Self {
         let size = [size.x as usize, size.y as usize];
         let (mut picture, textures) =
@@ -68,7 +68,7 @@ impl Picture {
         });
         for y in bounds.top() as usize..bounds.bottom().ceil() as usize {
             for x in bounds.left() as usize..bounds.right().ceil() as usize {
-                // Just off the pixel's centre, so that it never lies on an edge that two triangles share.
+                // Sample just off the pixel's centre, so that the point never lies on an edge between two triangles.
                 let at = [x as f64 + 0.500_31, y as f64 + 0.500_73];
                 let (u, v, w) =
                     ((side(b, c, at) / area) as f32, (side(c, a, at) / area) as f32, (side(a, b, at) / area) as f32);
@@ -95,7 +95,7 @@ impl Picture {
     }
 }
 
-/// Bilinear, from 0 to 1.
+/// Samples a texture bilinearly. The coordinates and the returned channels run from 0 to 1.
 fn sample(texture: &ColorImage, u: f32, v: f32) -> [f32; 4] {
     let (x, y) = ((u * texture.width() as f32 - 0.5).max(0.0), (v * texture.height() as f32 - 0.5).max(0.0));
     let texel = |right: usize, down: usize| -> Color32 {

@@ -1,4 +1,4 @@
-//! Walks through the whole editor as a user could, by its tabs and lists.
+//! Walks through the whole editor by its tabs and lists, to check that everything can be reached and drawn.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -41,7 +41,8 @@ impl Walk {
         assert_eq!(self.desk.value(&spec.id), value, "{}", spec.id);
     }
 
-    /// Works each control that is new, and looks at whatever each of its choices, and each new tab, brings into view.
+    /// Sets each control that has not been visited, and explores whatever each of its choices, and each new tab, brings
+    /// into view.
     fn look(&mut self, known_tabs: &[String]) {
         let tabs = self.names(&[Role::Tab]);
         let names = self.names(&[Role::Slider, Role::ComboBox, Role::RadioGroup]);
@@ -62,7 +63,7 @@ impl Walk {
         }
         let new_tabs: Vec<_> = tabs.iter().filter(|tab| !known_tabs.contains(tab)).collect();
         for tab in new_tabs.iter().chain(new_tabs.iter().rev()) {
-            // A tab may hide others, which the way back finds again.
+            // Choosing a tab may hide other tabs, so they are all tried again in reverse order.
             if let Some(node) = self.desk.harness.query_by_role_and_label(Role::Tab, tab) {
                 node.click_accesskit();
                 self.desk.harness.run_steps(2);
@@ -80,7 +81,7 @@ fn every_parameter_can_be_reached_and_set() {
     for (_, page) in Page::TABS {
         walk.desk.click(Role::Tab, page);
         walk.look(&pages);
-        // The operators' other view, for each of them.
+        // Each operator has two views, so all the operators are visited once under each.
         if page == "Sound" {
             for view in ["Operator envelope", "Key scaling"] {
                 walk.desk.click(Role::Tab, "Operator 1");

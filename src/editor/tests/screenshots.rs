@@ -1,4 +1,4 @@
-//! The manual's pictures. `cargo xtask screenshots` runs this.
+//! Draws the manual's pictures. `cargo xtask screenshots` runs this.
 
 use std::path::Path;
 
@@ -26,7 +26,8 @@ impl Studio {
         self.desk.settle();
     }
 
-    /// The mouse is worked at the designed size, and the window is resized only for the picture.
+    /// Writes a picture of the window at this size. The mouse is always used at the design size, so the window is
+    /// resized only for the picture.
     fn shoot(&mut self, path: &str, size: Vec2) {
         self.desk.daw().play(0.4);
         self.desk.harness.remove_cursor();
@@ -45,7 +46,7 @@ impl Studio {
         self.shoot(&format!("docs/images/small/{name}"), SMALLEST_SIZE);
     }
 
-    /// A view that the manual has no room for, but that is worth a look after a change.
+    /// Captures a view that is not in the manual, but that is worth a look after a change.
     fn aside(&mut self, name: &str) {
         self.shoot(&format!("target/screenshots/{name}"), DESIGN_SIZE);
         self.desk.key(Modifiers::NONE, Key::Escape);

@@ -1,4 +1,4 @@
-//! Keeping one's presets in order, and one's work.
+//! Tests renaming, deleting and restoring the user's presets, and that unsaved work is kept.
 
 use egui::{Key, Modifiers, Role};
 

@@ -14,7 +14,7 @@ impl Desk {
         rects.max_by(|one, other| one.area().total_cmp(&other.area())).unwrap().center_bottom() - vec2(0.0, 6.0)
     }
 
-    /// Sends the events so many in a frame.
+    /// Sends the events, `in_a_frame` of them in each frame.
     fn send(&mut self, events: &[Event], in_a_frame: usize) {
         self.pause();
         for batch in events.chunks(in_a_frame) {

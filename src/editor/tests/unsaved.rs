@@ -77,7 +77,7 @@ fn playing_with_a_macro_is_no_work_to_save() {
     desk.click(Role::Button, "Next preset");
     assert!(!desk.shows(QUESTION) && desk.name() != first);
 
-    // Nor is it once an edit has been taken back.
+    // A macro does not count as work after an edit has been undone, either.
     desk.click(Role::Tab, "Sound");
     desk.turn_pan();
     desk.click(Role::Button, "Undo");

@@ -9,7 +9,7 @@ use crate::params::modulation::{MACROS, MATRIX_SLOTS};
 use crate::params::{Id, params};
 
 const COMMAND: &str = "Automate with a macro";
-/// Unless its preferences are changed, Ardour lists no more of a plugin's parameters.
+/// The number of a plugin's parameters that Ardour lists, unless its preferences are changed.
 const LISTED_BY_ARDOUR: usize = 512;
 /// A control that is narrower than this, such as a bar or a point, has no room for its macro's number.
 const LEAST_MARKED_WIDTH: f32 = 30.0;
@@ -55,7 +55,7 @@ impl Canvas<'_> {
         let automation = self.model.session.automation_of(id);
         if let Some(automation) = automation.filter(|_| rect.width() >= LEAST_MARKED_WIDTH) {
             let number = format!("M{}", automation.macro_index + 1);
-            // A line is too low to hold it, so there it stands on the edge.
+            // A control that is one line high has no space for the number inside, so the number straddles its top edge.
             let anchor = if rect.height() > 2.0 * super::LINE_HEIGHT { Align2::LEFT_TOP } else { Align2::LEFT_CENTER };
             self.text(rect.left_top() + vec2(1.0, -2.0), anchor, &number, Type::Tiny, theme::MODULATION);
         }

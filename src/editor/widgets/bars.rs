@@ -1,4 +1,4 @@
-//! A row of parameters as bars, drawn across with one stroke.
+//! A row of parameters shown as bars, which one stroke of the mouse can draw across.
 
 use egui::{Align2, Pos2, Rangef, Rect, Response, Stroke, pos2};
 
@@ -37,7 +37,7 @@ impl Canvas<'_> {
         }
     }
 
-    /// One bar in its column, between two shares of the height.
+    /// Draws one bar in its column, between two fractions of the column's height.
     pub fn bar(&self, column: Rect, from: f32, to: f32) {
         let across = column.x_range().shrink((column.width() * 0.14).clamp(0.5, 9.0));
         let (root, tip) = (height_of(column, from), height_of(column, to));
@@ -57,7 +57,7 @@ impl Canvas<'_> {
             let along = if first == last { 1.0 } else { index.abs_diff(first) as f32 / last.abs_diff(first) as f32 };
             let fraction = (rect.bottom() - egui::lerp(from.y..=to.y, along)) / rect.height();
             let spec = params().spec(id);
-            // Silence is easy to hit.
+            // A bar snaps to zero when it is close, so that silence is easy to hit.
             let is_zero = (fraction - origin(spec)).abs() * rect.height() < 2.5;
             self.model.session.set(id, if is_zero { 0.0 } else { tidy(spec, spec.denormalize(fraction)) });
         }

@@ -11,15 +11,15 @@ use crate::params::{Id, Kind, params};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Look {
     Plain,
-    /// The button that a view is there for.
+    /// The main action of a view, which is filled with the accent colour.
     Primary,
 }
 
 pub struct Tab {
     pub label: String,
-    /// Its accessible name, which is unique in the window.
+    /// The tab's name for assistive technology, which is unique in the window.
     pub name: String,
-    /// Whether what it shows is part of the sound.
+    /// Whether what the tab shows is part of the sound. Such a tab has a dot.
     pub is_in_use: bool,
 }
 
@@ -28,7 +28,7 @@ impl Tab {
         Self { label: name.to_owned(), name: name.to_owned(), is_in_use: false }
     }
 
-    /// `index` counts from 0.
+    /// A tab that is labelled with a number. `index` counts from 0, and the label from 1.
     pub fn numbered(stem: &str, index: usize, is_in_use: bool) -> Self {
         Self { label: (index + 1).to_string(), name: format!("{stem} {}", index + 1), is_in_use }
     }
@@ -39,7 +39,7 @@ impl Canvas<'_> {
         self.area(rect, egui::Id::unique((name, role)), Sense::click(), role, name)
     }
 
-    /// One of a set, of which assistive technology is told whether it is the chosen one.
+    /// A clickable area that is one of a set of options. Assistive technology is told whether it is the chosen one.
     pub fn option(&mut self, rect: Rect, role: Role, name: &str, is_chosen: bool) -> Response {
         let response = self.clickable(rect, role, name);
         self.mark_chosen(&response, is_chosen);
@@ -50,7 +50,7 @@ impl Canvas<'_> {
         self.ui.ctx().accesskit_node_builder(response.id, |node| node.set_toggled(is_chosen.into()));
     }
 
-    /// Whether the pointer or the keyboard is on it.
+    /// Whether the pointer is over the control, or the keyboard has moved the focus to it.
     pub fn is_lit(&self, response: &Response) -> bool {
         response.hovered() || (response.has_focus() && self.view.is_keyboard_led)
     }
@@ -87,7 +87,7 @@ impl Canvas<'_> {
         response
     }
 
-    /// Tabs in one groove. Returns the one that is chosen after any click.
+    /// Draws a row of tabs. Returns the index of the one that is chosen after any click.
     pub fn tabs(&mut self, rect: Rect, tabs: &[Tab], mut chosen: usize) -> usize {
         self.painter().rect_filled(rect, 5.0, theme::WELL);
         for (index, tab) in tabs.iter().enumerate() {
@@ -105,13 +105,13 @@ impl Canvas<'_> {
         chosen
     }
 
-    /// Off and On, for what is no parameter. Returns which it is after any click.
+    /// Draws an Off and On switch for a setting that is not a parameter. Returns whether it is on after any click.
     pub fn switch(&mut self, rect: Rect, name: &str, is_on: bool) -> bool {
         let tab = |label: &str| Tab { name: format!("{name} {label}"), ..Tab::named(label) };
         self.tabs(rect, &[tab("Off"), tab("On")], is_on.into()) == 1
     }
 
-    /// A parameter's short list, with every choice in view. They are stacked if there is the height.
+    /// Draws all of a parameter's choices as segments of one button. They are stacked if `rect` is tall enough.
     pub fn segments(&mut self, rect: Rect, id: Id) {
         let spec = params().spec(id);
         let Kind::Choice { labels, .. } = spec.kind else { return };
@@ -129,7 +129,7 @@ impl Canvas<'_> {
         }
     }
 
-    /// A short list on one line, after its label.
+    /// Draws a label, and then the parameter's segments on the same line.
     pub fn labelled_segments(&mut self, mut line: Rect, id: Id, label: &str) {
         self.text_in(
             line.cut_left(62.0, 0.0).shrink2(vec2(3.0, 0.0)),

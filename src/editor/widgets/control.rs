@@ -1,4 +1,5 @@
-//! The habits that every control of a parameter shares, whatever it looks like.
+//! The behaviour that all controls of parameters have in common, whatever they look like: focus, keys, the mouse wheel,
+//! dragging, tooltips and assistive technology.
 
 use egui::accesskit::{Action, ActionData};
 use egui::{
@@ -9,9 +10,9 @@ use crate::editor::canvas::Canvas;
 use crate::editor::theme::{self, Type};
 use crate::params::{Id, Kind, Spec, params};
 
-/// The share of its travel by which a wheel's notch or an arrow key turns a control.
+/// How far a notch of the wheel or an arrow key moves a normalized value.
 const STEP: f32 = 0.01;
-/// How much slower everything moves while shift is held.
+/// The factor by which drags and steps are scaled while Shift is held.
 const FINE: f32 = 0.1;
 /// The distance that a touchpad scrolls for one notch of a wheel.
 const POINTS_PER_NOTCH: f32 = 24.0;
@@ -30,15 +31,16 @@ impl Canvas<'_> {
         response
     }
 
-    /// Makes `rect` a slider for the parameter, with everything but the drag, which depends on its shape. `shape`
-    /// tells apart two controls for one parameter.
+    /// Makes `rect` a control for the parameter. The caller handles dragging, which depends on the control's shape.
+    /// `shape` tells apart two controls for one parameter.
     pub fn control(&mut self, rect: Rect, id: Id, shape: &str) -> Response {
         let response = self.control_without_press(rect, id, shape);
         self.report_press(&response, id);
         response
     }
 
-    /// For a control that decides by the place of the press which parameter is held.
+    /// Works like [`Self::control`], but does not report a press to the host. This is for a control where the position
+    /// of the press decides which parameter is held.
     pub(super) fn control_without_press(&mut self, rect: Rect, id: Id, shape: &str) -> Response {
         let spec = params().spec(id);
         let response =
@@ -57,7 +59,7 @@ impl Canvas<'_> {
         response
     }
 
-    /// Gives a control that picks from a list all but the picking itself.
+    /// Adds the common behaviour to a control that picks from a list. The caller handles the picking itself.
     pub fn list_control(&mut self, response: &Response, id: Id) {
         self.report_press(response, id);
         self.operate(response, id);
@@ -73,7 +75,7 @@ impl Canvas<'_> {
         }
     }
 
-    /// The wheel, the keys, assistive technology and the tooltip.
+    /// Handles the wheel, the keys and assistive technology, and adds the control's marks and tooltip.
     fn operate(&mut self, response: &Response, id: Id) {
         let spec = params().spec(id);
         let value = self.get(id);
@@ -89,7 +91,7 @@ impl Canvas<'_> {
         });
         let steps = self.steps(response);
         if steps != 0.0 {
-            // A list runs downwards.
+            // A list runs downwards, so a step up goes to the choice before.
             let steps = if matches!(spec.kind, Kind::Choice { .. }) { -steps } else { steps };
             self.model.session.nudge(id, stepped(spec, value, steps, self.pace()));
         }
@@ -141,7 +143,7 @@ impl Canvas<'_> {
         self.ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
     }
 
-    /// Whole notches of the wheel over the control. A touchpad's fractions add up.
+    /// The whole notches that the wheel has turned over the control. A touchpad's fractions add up from frame to frame.
     pub fn notches(&self, response: &Response) -> f32 {
         if !response.hovered() {
             return 0.0;
@@ -172,11 +174,11 @@ impl Canvas<'_> {
         response.dragged_by(egui::PointerButton::Primary).then(|| response.drag_delta() * self.pace())
     }
 
-    /// Turns the parameter by a share of its travel, as part of a drag.
+    /// Adds `change` to the parameter's normalized value, as part of a drag.
     pub fn turn(&mut self, response: &Response, id: Id, share: f32) {
         let spec = params().spec(id);
         let (key, start) = (response.id.with(id), spec.normalize(self.get(id)));
-        // The drag keeps its own place, since the value is rounded and a slow drag would never leave it.
+        // The drag keeps its own unrounded position, since a slow drag would never get away from a rounded value.
         let place = self.ui.data_mut(|data| {
             let place = data.get_temp_mut_or(key, start);
             *place = (if response.drag_started() { start } else { *place } + share).clamp(0.0, 1.0);
@@ -191,7 +193,7 @@ impl Canvas<'_> {
         self.ui.input(|input| input.modifiers.command)
     }
 
-    /// Sets a value that a drag has arrived at.
+    /// Sets the value that a drag has arrived at, rounded as it is shown, or snapped while Ctrl or Cmd is held.
     pub fn drag_to(&mut self, id: Id, value: f32) {
         let spec = params().spec(id);
         let snapped = || self.model.session.snapped_amount(id, value).unwrap_or_else(|| snapped(spec, value));
@@ -224,7 +226,7 @@ impl Canvas<'_> {
     }
 }
 
-/// The value as it is shown, so that what one reads is what is stored.
+/// Rounds a value to the digits that are shown, so that what the user reads is what is stored.
 pub(super) fn tidy(spec: &Spec, value: f32) -> f32 {
     spec.parse(&spec.show(value)).unwrap_or(value)
 }

@@ -15,7 +15,8 @@ use crate::params::{Id, params};
 const LONGEST_TEXT: usize = 400;
 
 impl Canvas<'_> {
-    /// `indent` leaves room for an icon. Tab selects all of the text, so that what is typed next replaces it.
+    /// Draws a text field. `indent` leaves space for an icon. Arriving by Tab selects all of the text, so that what is
+    /// typed next replaces it.
     pub fn field(&mut self, rect: Rect, name: &str, hint: &str, indent: f32, text: &mut String) -> Response {
         let response = self.plain_field(rect, name, hint, indent, text);
         if response.gained_focus() && self.view.is_keyboard_led {
@@ -46,7 +47,8 @@ impl Canvas<'_> {
         self.ui.memory_mut(|memory| memory.request_focus(field_key(name)));
     }
 
-    /// Enter opens the field with the present value, and the start of a number opens it with that.
+    /// Opens a field over the focused control on a key press. Enter opens it with the present value, and the first
+    /// character of a number opens it with that character.
     pub(super) fn start_typing_on_key(&mut self, response: &Response, id: Id) {
         let typed = self.ui.input_mut(|input| {
             let is_number = |text: &str| text.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '.');
@@ -88,8 +90,8 @@ impl Canvas<'_> {
         self.view.typing = Some(Typing { subject, text, opener: response.id, rect, selection: Some(selection) });
     }
 
-    /// Takes what has been typed if the user presses elsewhere. It comes before all the controls, since the one that is
-    /// pressed may open the next field or change to another sound.
+    /// Applies what has been typed if the user presses outside the field. This must run before any control is drawn,
+    /// since the one that is pressed may open the next field or change to another sound.
     pub fn leave_field(&mut self) {
         if let Some(direction) = self.view.tab_onwards.take() {
             self.ui.memory_mut(|memory| memory.move_focus(direction));
@@ -129,12 +131,14 @@ impl Canvas<'_> {
                 field.has_focus()
             }),
         );
-        // Only now, because egui drops the selection of a field that is drawn in the frame of a click elsewhere.
+        // The text is selected after the field is drawn, because egui drops the selection of a field that is drawn in
+        // the same frame as a click elsewhere.
         if let Some(selection) = opening_selection {
             self.focus_with(name, selection);
             context.request_repaint();
         }
-        // The field is drawn last of all, so egui would go on from there and not from the control that it belongs to.
+        // Tab is handled here because the field is drawn last of all. egui would move the focus on from the field, and
+        // not from the control that the field belongs to.
         let onwards = context.input(|input| {
             let direction = if input.modifiers.shift { FocusDirection::Previous } else { FocusDirection::Next };
             (input.key_pressed(Key::Tab) && !is_opening).then_some(direction)

@@ -24,7 +24,7 @@ pub enum Icon {
 }
 
 impl Canvas<'_> {
-    /// An arrow into a panel from the one on its left.
+    /// Draws an arrow into a panel from the one on its left, to show the signal's path.
     pub fn joint(&self, panel: Rect) {
         let center = panel.left_top() + vec2(-GAP / 2.0, 17.0);
         self.painter().circle(center, 8.0, theme::BACKGROUND, Stroke::new(1.0, theme::EDGE));

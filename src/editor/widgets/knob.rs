@@ -1,4 +1,4 @@
-//! Knobs.
+//! Knobs, and the ring round a knob that shows and sets its modulation.
 
 use std::f32::consts::{PI, TAU};
 
@@ -9,13 +9,14 @@ use crate::editor::layout::Cut;
 use crate::editor::theme::{self, Type};
 use crate::params::{Id, Kind, Spec, params};
 
-/// A dial with its label and value under it.
+/// The height of a dial with its label and value under it.
 pub const KNOB_HEIGHT: f32 = 66.0;
 const RADIUS: f32 = 16.0;
 /// The distances from the centre at which a modulated knob is held by its ring.
 const RING: std::ops::RangeInclusive<f32> = RADIUS + 1.5..=RADIUS + 10.0;
 /// The length of the drag that turns a knob from end to end.
 const TRAVEL: f32 = 220.0;
+/// The angle through which a knob turns from end to end, in radians.
 const SWEEP: f32 = 1.5 * PI;
 
 impl Canvas<'_> {
@@ -52,7 +53,7 @@ impl Canvas<'_> {
         }
     }
 
-    /// The round part alone, which answers to all of `area`.
+    /// Draws the round part of a knob, without label or value. It responds to the pointer anywhere in `area`.
     pub fn dial(&mut self, area: Rect, center: Pos2, id: Id) -> Response {
         let spec = params().spec(id);
         let response = self.control_without_press(area, id, "knob");
@@ -66,7 +67,7 @@ impl Canvas<'_> {
         self.report_press(&response, held_slot.map_or(id, |slot| params().modulation.amounts[slot]));
         if let Some(delta) = self.dragged(&response) {
             match held_slot {
-                // An amount runs from -1 to 1, and so has twice the knob's travel.
+                // An amount runs from -1 to 1, which is twice the span of the knob's normalized value.
                 Some(slot) => {
                     self.turn(&response, params().modulation.amounts[slot], (delta.x - delta.y) / (2.0 * TRAVEL))
                 }
@@ -110,7 +111,7 @@ impl Canvas<'_> {
         response
     }
 
-    /// A disc lit from above.
+    /// Draws the knob's cap, as a disc that is lit from above.
     fn cap(&self, center: Pos2, radius: f32, is_lit: bool) {
         let top = if is_lit { Color32::from_rgb(0x58, 0x5f, 0x73) } else { Color32::from_rgb(0x45, 0x4b, 0x5c) };
         let shade = |at: Pos2| top.lerp_to_gamma(theme::CONTROL, 0.5 + 0.5 * (at.y - center.y) / radius);
@@ -124,12 +125,12 @@ impl Canvas<'_> {
             }
         }
         self.painter().add(mesh);
-        // A mesh has hard edges, which this smooth one covers.
+        // A mesh is not anti-aliased, so a smooth outline covers its edge.
         self.painter().circle_stroke(center, radius - 0.5, Stroke::new(1.2, top));
     }
 }
 
-/// The place in its travel from which a control's bar is drawn: zero, if that lies inside the range.
+/// The normalized value from which a control's bar is drawn: that of zero, or the nearer end if zero is out of range.
 pub(super) fn origin(spec: &Spec) -> f32 {
     spec.normalize(0.0)
 }

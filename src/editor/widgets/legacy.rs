@@ -1,4 +1,4 @@
-//! The way out of a behaviour that an older sound was stored with.
+//! The button that updates an older sound from a legacy behaviour that it was stored with.
 
 use egui::Rect;
 

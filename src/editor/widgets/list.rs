@@ -1,4 +1,4 @@
-//! Long lists.
+//! Scrolling lists that may have thousands of rows.
 
 use egui::{Rect, ScrollArea, UiBuilder};
 
@@ -7,7 +7,7 @@ use crate::editor::canvas::Canvas;
 pub const ROW_HEIGHT: f32 = 26.0;
 
 impl Canvas<'_> {
-    /// A scrolling list of which only the rows in view are drawn.
+    /// Draws a scrolling list, calling `draw` only for the rows in view. Returns how far it is scrolled.
     pub fn rows(
         &mut self,
         rect: Rect,

@@ -1,4 +1,4 @@
-//! Boxes that open a list.
+//! Drop-down lists, and the items that menus are made of.
 
 use egui::{Align2, Popup, PopupCloseBehavior, Rect, Response, Role, ScrollArea, Sense, Stroke, pos2, vec2};
 
@@ -20,7 +20,7 @@ pub struct Group<T> {
 }
 
 impl Canvas<'_> {
-    /// A parameter that picks from a list.
+    /// Draws a drop-down list of a parameter's choices.
     pub fn select(&mut self, rect: Rect, id: Id) {
         let spec = params().spec(id);
         let Kind::Choice { labels, .. } = spec.kind else { return };
@@ -42,7 +42,7 @@ impl Canvas<'_> {
         }));
     }
 
-    /// The closed box, which shows `placeholder` while nothing is chosen.
+    /// Draws the closed box of a drop-down list, which shows `placeholder` while nothing is chosen.
     pub fn list_box(&mut self, rect: Rect, name: &str, chosen: Option<&str>, placeholder: &str) -> Response {
         let response = self.area(rect, egui::Id::unique(name), Sense::click(), Role::ComboBox, name);
         self.ui.ctx().accesskit_node_builder(response.id, |node| node.set_value(chosen.unwrap_or_default()));
@@ -75,7 +75,7 @@ impl Canvas<'_> {
         self.text_in(response.rect.shrink2(vec2(9.0, 0.0)), Align2::LEFT_CENTER, label, Type::Body, ink);
     }
 
-    /// The next line of a menu, which closes the menu when it is clicked.
+    /// Adds a command to an open menu. Returns whether it was clicked, which also closes the menu.
     pub fn command(&mut self, width: f32, label: &str, shortcut: &str) -> bool {
         let rect = self.allocate(width, ROW_HEIGHT + 2.0);
         let is_clicked = self.menu_item(rect, label, false).clicked();
@@ -92,7 +92,7 @@ impl Canvas<'_> {
     }
 
     /// Opens a long list from `response`, with its groups on the left and one group's items on the right. A lone
-    /// group is not named.
+    /// group's name is not shown. Returns the item that was picked in this frame, if any.
     pub fn pick<T: Copy + PartialEq>(
         &mut self,
         response: &Response,

@@ -10,10 +10,10 @@ use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::{Id, params};
 use crate::synth::route::{ModSource, Route};
 
-/// The shape of a control that is inside a menu, and so has none of its own.
+/// The `shape` to give [`Canvas::control`] for a control that is inside a menu, and so has no menu of its own.
 pub(super) const IN_MENU: &str = "in menu";
 const WIDTH: f32 = 336.0;
-/// For a control that no source but a macro can turn.
+/// The menu's width for a control that only a macro can turn, and that therefore lists no sources.
 const NARROW_WIDTH: f32 = 270.0;
 const SOURCES_IN_A_ROW: usize = 3;
 
@@ -59,7 +59,7 @@ impl Canvas<'_> {
         Vec::from_iter(route.sources().map(|source| self.model.session.source_label(source))).join(" × ")
     }
 
-    /// A route's depth, between the buttons that mute it and remove it.
+    /// Draws a slider for a route's depth, between the buttons that mute the route and remove it.
     pub fn route_line(&mut self, mut line: Rect, slot: usize, label: &str) {
         self.mute_button(line.cut_left(LINE_HEIGHT, 3.0), slot);
         let name = format!("Remove Mod {}", slot + 1);
@@ -82,7 +82,7 @@ impl Canvas<'_> {
         }
     }
 
-    /// The slot whose depth a knob's ring turns: that of the chosen source, or else the last.
+    /// The slot whose depth a knob's ring sets: the route from the chosen source, or else the knob's last route.
     pub(super) fn ring_slot(&self, id: Id) -> Option<usize> {
         let is_chosen = |(_, route): &(usize, Route)| Some(route.source) == self.model.selection.source;
         let session = &self.model.session;
@@ -116,7 +116,8 @@ impl Canvas<'_> {
         }
     }
 
-    /// Draws the source that is being dragged, and routes it where it is let go. It comes after all the controls.
+    /// Draws the source that is being dragged, and routes it to the control on which it is dropped. This must run after
+    /// all the controls are drawn.
     pub fn carry_source(&mut self) {
         let target = self.view.drop_target.take();
         let Some(source) = self.view.carried else { return };

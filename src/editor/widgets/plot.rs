@@ -1,4 +1,4 @@
-//! What pictures are made of: axes, curves, and points to take hold of.
+//! The parts that pictures are made of: axes, grids, curves, and handles to drag.
 
 use egui::{
     Align2, Color32, CursorIcon, LayerId, Mesh, Order, Pos2, Rect, Response, Stroke, StrokeKind, Vec2, pos2, vec2,
@@ -8,6 +8,7 @@ use crate::editor::canvas::Canvas;
 use crate::editor::theme::{self, Type};
 use crate::params::{Id, params};
 
+/// The values at the two ends of an axis, and how values are spaced between them.
 #[derive(Clone, Copy)]
 pub enum Axis {
     Linear(f32, f32),
@@ -19,13 +20,13 @@ impl Axis {
     pub const SIGNED: Self = Self::Linear(-1.0, 1.0);
     pub const AUDIBLE: Self = Self::Logarithmic(20.0, 20_000.0);
 
-    /// Just wide enough for these values.
+    /// An axis that is centred on zero and just wide enough for these values.
     pub fn around_zero(values: &[f32]) -> Self {
         let reach = values.iter().fold(1e-3_f32, |reach, value| reach.max(value.abs()));
         Self::Linear(-reach, reach)
     }
 
-    /// From 0 to 1 between the ends.
+    /// Where a value lies along the axis, as a fraction from 0 at its start to 1 at its end.
     pub fn share(self, value: f32) -> f32 {
         match self {
             Self::Linear(from, to) => (value - from) / (to - from),
@@ -41,6 +42,7 @@ impl Axis {
     }
 }
 
+/// Maps pairs of values to positions in a rectangle on screen, with y running upwards.
 #[derive(Clone, Copy)]
 pub struct Plot {
     pub rect: Rect,
@@ -60,7 +62,7 @@ impl Plot {
         (self.x.value(share.x), self.y.value(-share.y))
     }
 
-    /// An x for each unit of width.
+    /// Values along the x axis, one for each point of the plot's width on screen.
     pub fn xs(&self) -> Vec<f32> {
         let count = self.rect.width().max(1.0) as usize;
         (0..=count).map(|step| self.x.value(step as f32 / count as f32)).collect()
@@ -71,14 +73,16 @@ impl Plot {
     }
 }
 
+/// The look of a handle, which is a point in a picture that can be dragged.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Grip {
     Point,
-    /// A smaller one, for what bends or stretches the shape between points.
+    /// A smaller handle, for what bends or stretches the shape between the primary ones.
     Bend,
 }
 
 impl Canvas<'_> {
+    /// Draws a well, which is the dark, recessed area behind a picture or a list.
     pub fn well(&self, rect: Rect) {
         self.painter().rect(rect, 5.0, theme::WELL, Stroke::new(1.0, theme::BACKGROUND), StrokeKind::Inside);
     }
@@ -88,25 +92,25 @@ impl Canvas<'_> {
         self.text_in(well.shrink2(vec2(8.0, 6.0)), Align2::LEFT_TOP, text, Type::Value, theme::FAINT);
     }
 
-    /// Stands in for a picture of which there is nothing to show.
+    /// Draws a title and a hint in place of a picture that has nothing to show.
     pub fn absence(&self, well: Rect, title: &str, hint: &str) {
         self.text(well.center() - vec2(0.0, 4.0), Align2::CENTER_BOTTOM, title, Type::Title, theme::SOFT);
         self.text(well.center() + vec2(0.0, 4.0), Align2::CENTER_TOP, hint, Type::Body, theme::FAINT);
     }
 
-    /// A figure or a formula, in a picture's top right corner.
+    /// Writes a figure or a formula in a picture's top right corner.
     pub fn remark(&self, well: Rect, text: &str) {
         self.text_in(well.shrink2(vec2(8.0, 6.0)), Align2::RIGHT_TOP, text, Type::Value, theme::SOFT);
     }
 
-    /// An upright grid line, with its label under the plot.
+    /// Draws a vertical grid line, with its label under the plot.
     pub fn rule_x(&self, plot: &Plot, x: f32, label: &str) {
         let x = plot.at(x, 0.0).x;
         self.painter().vline(x, plot.rect.y_range(), Stroke::new(1.0, theme::GRID));
         self.text(pos2(x, plot.rect.bottom() + 2.0), Align2::CENTER_TOP, label, Type::Tiny, theme::FAINT);
     }
 
-    /// A level grid line, with its label to the left of the plot.
+    /// Draws a horizontal grid line, with its label to the left of the plot.
     pub fn rule_y(&self, plot: &Plot, y: f32, label: &str) {
         let y = plot.at(0.0, y).y;
         self.painter().hline(plot.rect.x_range(), y, Stroke::new(1.0, theme::GRID));
@@ -125,7 +129,8 @@ impl Canvas<'_> {
         }
     }
 
-    /// The length of an axis that follows what it shows, but not during a drag, when it would slide under the pointer.
+    /// Returns `length`, or during a drag the length from before the drag. An axis that is fitted to its contents would
+    /// otherwise slide under the pointer.
     pub fn steady(&self, name: impl std::hash::Hash + std::fmt::Debug, length: f32) -> f32 {
         let (key, is_held) = (egui::Id::unique(name), self.ui.input(|input| input.pointer.primary_down()));
         self.ui.data_mut(|data| {
@@ -135,7 +140,7 @@ impl Canvas<'_> {
         })
     }
 
-    /// Rules a time axis that starts at 0, in round steps.
+    /// Draws grid lines at round times on an x axis that starts at 0 seconds.
     pub fn rule_seconds(&self, plot: &Plot) {
         let end = plot.x.value(1.0);
         let least = end * 64.0 / plot.rect.width();
@@ -150,18 +155,18 @@ impl Canvas<'_> {
     }
 
     pub fn line(&self, mut points: Vec<Pos2>, stroke: Stroke) {
-        // A step of no length has no direction to be widened across.
+        // Drop repeated points, since a segment of no length has no direction across which to draw the line's width.
         points.dedup_by(|next, last| next.distance(*last) < 0.01);
         self.painter().line(points, stroke);
     }
 
-    /// A glowing line.
+    /// Draws a line with a glow round it.
     pub fn trace(&self, points: Vec<Pos2>, color: Color32) {
         self.line(points.clone(), Stroke::new(4.5, color.gamma_multiply(0.1)));
         self.line(points, Stroke::new(1.6, color));
     }
 
-    /// A glowing line with the area between it and the height `base` shaded.
+    /// Draws a glowing line, and shades the area between it and the height `base`.
     pub fn curve(&self, points: Vec<Pos2>, base: f32) {
         self.shade(&points, base, self.accent.gamma_multiply(0.3), self.accent.gamma_multiply(0.03));
         self.trace(points, self.accent);
@@ -188,13 +193,13 @@ impl Canvas<'_> {
         self.painter().add(mesh);
     }
 
-    /// Where the sound is in a picture just now.
+    /// Draws the dot that marks where the sound is in a picture just now.
     pub fn marker(&self, at: Pos2, color: Color32) {
         self.painter().circle_filled(at, 6.5, color.gamma_multiply(0.22));
         self.painter().circle_filled(at, 3.0, color);
     }
 
-    /// The same, on a line that runs from left to right, and with a name for assistive technology.
+    /// Draws a marker at `x` on a line that runs from left to right. `name` is for assistive technology.
     pub fn mark_on(&mut self, line: &[Pos2], x: f32, name: &str) {
         let Some(pair) = line.windows(2).find(|pair| pair[1].x >= x).or(line.windows(2).last()) else { return };
         let at = pair[0].lerp(pair[1], ((x - pair[0].x) / (pair[1].x - pair[0].x).max(1e-3)).clamp(0.0, 1.0));
@@ -203,13 +208,13 @@ impl Canvas<'_> {
         self.area(Rect::from_center_size(at, Vec2::splat(2.0)), key, egui::Sense::hover(), egui::Role::Image, name);
     }
 
-    /// A figure that changes with the sound, which assistive technology can read too.
+    /// Writes text that changes with the sound, and that assistive technology can read too.
     pub fn status(&mut self, rect: Rect, align: Align2, text: &str, color: Color32) {
         let shown = self.text_in(rect, align, text, Type::Value, color);
         self.area(shown, egui::Id::unique(text), egui::Sense::hover(), egui::Role::Status, text);
     }
 
-    /// A spectrum's lines, from pairs of a place on the x axis and a height on the y axis.
+    /// Draws a spectrum's lines, each from its value on the x axis and its height on the y axis.
     pub fn stems(&self, plot: &Plot, lines: impl Iterator<Item = (f32, f32)>, color: Color32) {
         let is_shown = |&(x, y): &(f32, f32)| (0.0..=1.0).contains(&plot.x.share(x)) && plot.y.share(y) > 0.0;
         let tips: Vec<_> = lines.filter(is_shown).map(|(x, y)| plot.at(x, y)).collect();
@@ -222,8 +227,9 @@ impl Canvas<'_> {
         }
     }
 
-    /// A point in a picture. Each parameter that it moves comes with the drag that would turn it from end to end, and
-    /// the first is the one that the wheel and the keys turn. Returns whether it is in hand.
+    /// Draws a handle that moves parameters as it is dragged. `moves` pairs each parameter with the drag that would
+    /// take it from end to end. The wheel and the keys turn the first. Returns whether the handle is dragged or
+    /// clicked.
     pub fn handle(&mut self, at: Pos2, grip: Grip, moves: &[(Id, Vec2)]) -> bool {
         let response = self.graspable(at, grip, &moves.iter().map(|(id, _)| *id).collect::<Vec<_>>());
         if let Some(delta) = self.dragged(&response) {
@@ -234,12 +240,14 @@ impl Canvas<'_> {
         response.dragged() || response.clicked()
     }
 
-    /// A point whose place the caller turns into the values of `ids`. Returns where it has been dragged to.
+    /// Draws a handle, and returns the position that it has been dragged to. The caller converts that position to the
+    /// values of `ids`.
     pub fn point(&mut self, at: Pos2, grip: Grip, ids: &[Id]) -> Option<Pos2> {
         let response = self.graspable(at, grip, ids);
         self.dragged_point(&response, at)
     }
 
+    /// Draws a handle as a control for the first of `ids`, with a readout of them all. The caller handles dragging.
     pub fn graspable(&mut self, at: Pos2, grip: Grip, ids: &[Id]) -> Response {
         let size = if grip == Grip::Point { 16.0 } else { 12.0 };
         let response = self.control(Rect::from_center_size(at, Vec2::splat(size)), ids[0], "point");

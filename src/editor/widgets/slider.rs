@@ -8,7 +8,7 @@ use crate::editor::layout::Cut;
 use crate::editor::theme::{self, Type};
 use crate::params::{Id, params};
 
-/// The shortest drag from end to end, so that a short slider is no harder to set than a knob.
+/// The least length of the drag from end to end, so that a short slider is no harder to set than a knob.
 const LEAST_TRAVEL: f32 = 180.0;
 
 impl Canvas<'_> {

@@ -12,7 +12,7 @@ const DOUBT_HEIGHT: f32 = 30.0;
 const FIGURE_HEIGHT: f32 = 15.0;
 const PITCH_FIELD: &str = "Recorded pitch";
 
-/// Takes the room that it needs from the foot of `body`, which is at least `least`.
+/// Draws the report at the bottom of `body`, and cuts its height off `body`. That height is at least `least`.
 pub fn draw(c: &mut Canvas, body: &mut Rect, least: f32) {
     let Some(report) = c.model.analysis_report() else {
         let well = body.cut_bottom(least, 4.0);

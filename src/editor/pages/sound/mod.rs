@@ -1,4 +1,4 @@
-//! The signal path, from left to right.
+//! The Sound page, which follows the signal from left to right: sources, filters, amplifier and output.
 
 mod sources;
 

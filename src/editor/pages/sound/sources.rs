@@ -13,7 +13,7 @@ use crate::params::sample::SampleMode;
 use crate::params::voice::{EngineInput, EngineKind};
 use crate::params::{Choice, Id, params};
 
-/// A panel with one row of knobs.
+/// The height of a panel with one row of knobs.
 const STRIP_HEIGHT: f32 = KNOB_HEIGHT + 40.0;
 
 pub fn draw(c: &mut Canvas, mut rect: Rect) {
@@ -74,7 +74,7 @@ fn source_panel(c: &mut Canvas, rect: Rect) {
     }
 }
 
-/// A parameter's choices as words in their colours. `first` is its value for the first of them.
+/// Draws a parameter's choices as a row of coloured words. `first` is the parameter's value for the first word.
 fn word_row(c: &mut Canvas, mut rect: Rect, id: Id, first: usize, words: &[(&str, Color32)]) {
     let response =
         c.area(rect, egui::Id::unique((id, "row")), Sense::click(), Role::RadioGroup, &params().spec(id).name);

@@ -11,7 +11,7 @@ use crate::preset::Preset;
 const ANALYSE: &str = "Analyse a recorded note…";
 
 impl Desk {
-    /// Its third mode is far louder than its first.
+    /// Writes a recording of a struck bar whose third mode is far louder than its first.
     fn bar(&self, name: &str, hertz: f32) -> PathBuf {
         self.recording(name, 1, 0.8, |time, _| {
             let mode = |(ratio, gain): (f32, f32)| gain * (TAU * hertz * ratio * time).sin();
