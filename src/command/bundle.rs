@@ -24,7 +24,7 @@ pub fn check(bundle: &Path) -> Result<(), FileError> {
         return Err(FileError::new(&property_list, format!("it is missing; {ADVICE}")));
     }
     for library in libraries {
-        if !is_whole(&file::read(&library, LARGEST_LIBRARY)?) {
+        if !is_complete(&file::read(&library, LARGEST_LIBRARY)?) {
             return Err(FileError::new(&library, format!("it is cut off, or is no library; {ADVICE}")));
         }
     }
@@ -41,13 +41,13 @@ fn libraries_in(bundle: &Path) -> Vec<PathBuf> {
 }
 
 /// Whether the bytes are an ELF, PE or Mach-O file that is as long as its headers say.
-fn is_whole(bytes: &[u8]) -> bool {
+fn is_complete(bytes: &[u8]) -> bool {
     let length = match FileKind::parse(bytes) {
-        Ok(FileKind::MachOFat32) => return are_all_processors_whole::<macho::FatArch32>(bytes),
-        Ok(FileKind::MachOFat64) => return are_all_processors_whole::<macho::FatArch64>(bytes),
-        Ok(FileKind::Pe32) => promised_pe_length::<pe::ImageNtHeaders32>(bytes),
-        Ok(FileKind::Pe64) => promised_pe_length::<pe::ImageNtHeaders64>(bytes),
-        Ok(FileKind::Elf32 | FileKind::Elf64 | FileKind::MachO32 | FileKind::MachO64) => promised_length(bytes),
+        Ok(FileKind::MachOFat32) => return are_all_architectures_complete::<macho::FatArch32>(bytes),
+        Ok(FileKind::MachOFat64) => return are_all_architectures_complete::<macho::FatArch64>(bytes),
+        Ok(FileKind::Pe32) => declared_pe_length::<pe::ImageNtHeaders32>(bytes),
+        Ok(FileKind::Pe64) => declared_pe_length::<pe::ImageNtHeaders64>(bytes),
+        Ok(FileKind::Elf32 | FileKind::Elf64 | FileKind::MachO32 | FileKind::MachO64) => declared_length(bytes),
         _ => None,
     };
     length.is_some_and(|length| length <= bytes.len() as u64)
@@ -55,7 +55,7 @@ fn is_whole(bytes: &[u8]) -> bool {
 
 /// The length that an ELF or Mach-O file's headers declare. ELF's table of sections comes last, so parsing fails if it
 /// is cut off. In Mach-O the last segment runs to the end of the file.
-fn promised_length(bytes: &[u8]) -> Option<u64> {
+fn declared_length(bytes: &[u8]) -> Option<u64> {
     let file = object::File::parse(bytes).ok()?;
     let segments = file.segments().map(|segment| segment.file_range());
     let sections = file.sections().filter_map(|section| section.file_range());
@@ -63,7 +63,7 @@ fn promised_length(bytes: &[u8]) -> Option<u64> {
 }
 
 /// The length that a PE file's headers declare. A table of symbols and a signature may follow the sections.
-fn promised_pe_length<Headers: ImageNtHeaders>(bytes: &[u8]) -> Option<u64> {
+fn declared_pe_length<Headers: ImageNtHeaders>(bytes: &[u8]) -> Option<u64> {
     let file = PeFile::<Headers>::parse(bytes).ok()?;
     let symbols = file.nt_headers().symbols(bytes).ok()?;
     let symbols_start = u64::from(file.nt_headers().file_header().pointer_to_symbol_table.get(LittleEndian));
@@ -81,10 +81,10 @@ fn promised_pe_length<Headers: ImageNtHeaders>(bytes: &[u8]) -> Option<u64> {
     Some(file.section_table().max_section_file_offset().max(symbols_end).max(signature_end))
 }
 
-fn are_all_processors_whole<Arch: FatArch>(bytes: &[u8]) -> bool {
-    let is_part_whole = |part: &[u8]| promised_length(part).is_some_and(|length| length <= part.len() as u64);
+fn are_all_architectures_complete<Arch: FatArch>(bytes: &[u8]) -> bool {
+    let is_part_complete = |part: &[u8]| declared_length(part).is_some_and(|length| length <= part.len() as u64);
     MachOFatFile::<Arch>::parse(bytes).is_ok_and(|file| {
-        !file.arches().is_empty() && file.arches().iter().all(|arch| arch.data(bytes).is_ok_and(is_part_whole))
+        !file.arches().is_empty() && file.arches().iter().all(|arch| arch.data(bytes).is_ok_and(is_part_complete))
     })
 }
 
@@ -95,8 +95,8 @@ mod tests {
     /// Makes `length` zero bytes, with these little-endian numbers written at these offsets.
     fn with_fields(length: usize, fields: &[(usize, u32)]) -> Vec<u8> {
         let mut bytes = vec![0; length];
-        for &(place, value) in fields {
-            bytes[place..place + 4].copy_from_slice(&value.to_le_bytes());
+        for &(offset, value) in fields {
+            bytes[offset..offset + 4].copy_from_slice(&value.to_le_bytes());
         }
         bytes
     }
@@ -125,7 +125,7 @@ mod tests {
 
     fn universal() -> Vec<u8> {
         let fields = [(0, 0xcafe_babe_u32), (4, 2), (16, 64), (20, 256), (36, 320), (40, 256)];
-        [with_fields(64, &fields.map(|(place, value)| (place, value.swap_bytes()))), mach_o(), mach_o()].concat()
+        [with_fields(64, &fields.map(|(offset, value)| (offset, value.swap_bytes()))), mach_o(), mach_o()].concat()
     }
 
     #[test]
@@ -139,9 +139,9 @@ mod tests {
             ("universal Mach-O", universal()),
         ];
         for (kind, bytes) in libraries {
-            assert!(is_whole(&bytes), "{kind}");
+            assert!(is_complete(&bytes), "{kind}");
             for length in 0..bytes.len() {
-                assert!(!is_whole(&bytes[..length]), "{kind} cut to {length}");
+                assert!(!is_complete(&bytes[..length]), "{kind} cut to {length}");
             }
         }
     }

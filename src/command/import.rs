@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::interrupt::Interrupt;
-use super::progress::Progress;
-use super::{Outcome, say, warn};
+use super::progress::TerminalProgress;
+use super::{CommandResult, print_line, warn};
 use crate::preset::dx7::{self, Destination, Existing, WriteError};
 use crate::preset::library::Library;
 
@@ -24,28 +24,28 @@ pub struct Import {
 }
 
 impl Import {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let import = dx7::Import::read(&self.paths)?;
         import.warnings.iter().for_each(warn);
         let library = Library::standard();
         let destination = self.output.as_deref().map_or(Destination::Library(&library), Destination::Folder);
         let existing = if self.force { Existing::Replace } else { Existing::Refuse };
-        let progress = Progress::new(import.voice_count() as u64, "voices");
+        let progress = TerminalProgress::new(import.voice_count() as u64, "voices");
         let mut done = 0;
         let interrupt = Interrupt::catch()?;
         let written = import.write(destination, existing, &mut || {
             done += 1;
-            progress.reach(done);
-            if interrupt.has_come() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            progress.set_position(done);
+            if interrupt.is_caught() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         drop(progress);
         match written {
-            Ok(folder) => say(format_args!("Imported {} into {}", import.amount(), folder.display()))?,
+            Ok(folder) => print_line(format_args!("Imported {} into {}", import.amount(), folder.display()))?,
             Err(error @ WriteError::Exists(_)) => return Err(format!("{error}; add --force to replace it").into()),
             Err(error @ WriteError::Stopped) => warn(error),
             Err(error) => return Err(error.into()),
         }
-        interrupt.obey()?;
-        import.remarks().iter().try_for_each(say)
+        interrupt.exit_if_caught()?;
+        import.remarks().iter().try_for_each(print_line)
     }
 }

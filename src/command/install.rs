@@ -7,7 +7,7 @@ use tempfile::TempDir;
 use walkdir::WalkDir;
 
 use super::interrupt::Interrupt;
-use super::{Outcome, bundle, say};
+use super::{CommandResult, bundle, print_line};
 use crate::formats::file::FileError;
 use crate::formats::in_use::may_be_in_use;
 
@@ -41,54 +41,58 @@ pub struct Folders {
 }
 
 impl Install {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let from = self.from.map_or_else(own_folder, Ok)?;
-        let places = self.folders.places()?;
-        for (name, place) in &places {
+        let destinations = self.folders.destinations()?;
+        for (name, destination) in &destinations {
             let bundle = from.join(name);
             if !bundle.exists() {
                 let cause = "it is not there; unpack the whole archive, or name the bundles' folder with --from";
                 return Err(FileError::new(&bundle, cause).into());
             }
-            if same_file::is_same_file(&bundle, place).unwrap_or(false) && !place.is_symlink() {
-                return Err(FileError::new(place, "it would replace itself").into());
+            if same_file::is_same_file(&bundle, destination).unwrap_or(false) && !destination.is_symlink() {
+                return Err(FileError::new(destination, "it would replace itself").into());
             }
         }
-        places.iter().try_for_each(|(name, _)| bundle::check(&from.join(name)))?;
+        destinations.iter().try_for_each(|(name, _)| bundle::check(&from.join(name)))?;
         let interrupt = Interrupt::catch()?;
-        let outcome = replace_all(&from, &places);
-        interrupt.obey()?;
+        let outcome = replace_all(&from, &destinations);
+        interrupt.exit_if_caught()?;
         outcome?;
-        for (_, place) in &places {
-            say(format_args!("Installed {}", place.display()))?;
+        for (_, destination) in &destinations {
+            print_line(format_args!("Installed {}", destination.display()))?;
         }
-        say("Restart your DAW, and have it scan for plugins.")
+        print_line("Restart your DAW, and have it scan for plugins.")
     }
 }
 
 impl Folders {
-    pub fn uninstall(self) -> Outcome {
-        for (_, place) in self.places()? {
-            let was_there = exists(&place);
+    pub fn uninstall(self) -> CommandResult {
+        for (_, destination) in self.destinations()? {
+            let was_there = exists(&destination);
             if was_there {
-                Staging::beside(&place)
+                Staging::beside(&destination)
                     .and_then(|staging| staging.take_old())
-                    .map_err(|error| refusal(&place, error))?;
+                    .map_err(|error| with_advice(&destination, error))?;
             }
-            clear_leftovers(&place);
-            say(format_args!("{} {}", if was_there { "Removed" } else { "There was no" }, place.display()))?;
+            clear_leftovers(&destination);
+            print_line(format_args!(
+                "{} {}",
+                if was_there { "Removed" } else { "There was no" },
+                destination.display()
+            ))?;
         }
-        say("Your presets have been kept.")
+        print_line("Your presets have been kept.")
     }
 
     /// Each bundle's name, and its path when installed.
-    fn places(self) -> Outcome<[(&'static str, PathBuf); 2]> {
-        let place = |given: Option<PathBuf>, format: &str, name| -> Outcome<_> {
+    fn destinations(self) -> CommandResult<[(&'static str, PathBuf); 2]> {
+        let destination = |given: Option<PathBuf>, format: &str, name| -> CommandResult<_> {
             let folder = given.or_else(|| if self.system { system_folder(format) } else { user_folder(format) });
             let unknown = || format!("the {format} folder is not known; give --{}-folder", format.to_lowercase());
             Ok((name, folder.ok_or_else(unknown)?.join(name)))
         };
-        Ok([place(self.clap_folder, "CLAP", CLAP)?, place(self.vst3_folder, "VST3", VST3)?])
+        Ok([destination(self.clap_folder, "CLAP", CLAP)?, destination(self.vst3_folder, "VST3", VST3)?])
     }
 }
 
@@ -120,11 +124,11 @@ fn system_folder(format: &str) -> Option<PathBuf> {
     })
 }
 
-fn refusal(place: &Path, error: io::Error) -> FileError {
+fn with_advice(destination: &Path, error: io::Error) -> FileError {
     if error.kind() == io::ErrorKind::PermissionDenied || may_be_in_use(&error) {
-        FileError::new(place, format!("{error}; close any DAW, and for --system be an administrator"))
+        FileError::new(destination, format!("{error}; close any DAW, and for --system be an administrator"))
     } else {
-        FileError::new(place, error)
+        FileError::new(destination, error)
     }
 }
 
@@ -133,17 +137,17 @@ fn exists(path: &Path) -> bool {
 }
 
 /// Replaces every bundle, or none.
-fn replace_all(from: &Path, places: &[(&str, PathBuf)]) -> Result<(), FileError> {
+fn replace_all(from: &Path, destinations: &[(&str, PathBuf)]) -> Result<(), FileError> {
     let mut staged = Vec::new();
-    for (_, place) in places {
-        clear_leftovers(place);
+    for (_, destination) in destinations {
+        clear_leftovers(destination);
     }
-    for (name, place) in places {
-        let staging = Staging::beside(place).map_err(|error| refusal(place, error))?;
-        copy(&from.join(name), &staging.path(NEW)).map_err(|error| refusal(place, error))?;
+    for (name, destination) in destinations {
+        let staging = Staging::beside(destination).map_err(|error| with_advice(destination, error))?;
+        copy(&from.join(name), &staging.path(NEW)).map_err(|error| with_advice(destination, error))?;
         staged.push(staging);
     }
-    let failure = staged.iter().find_map(|staging| Some(refusal(staging.place, staging.swap().err()?)));
+    let failure = staged.iter().find_map(|staging| Some(with_advice(staging.destination, staging.swap().err()?)));
     if failure.is_some() {
         staged.into_iter().for_each(Staging::swap_back);
     }
@@ -154,15 +158,15 @@ fn replace_all(from: &Path, places: &[(&str, PathBuf)]) -> Result<(), FileError>
 ///
 /// Bundles are moved in and out through it, because writing into a library that a host has open crashes the host.
 struct Staging<'a> {
-    place: &'a Path,
+    destination: &'a Path,
     folder: TempDir,
 }
 
 impl<'a> Staging<'a> {
-    fn beside(place: &'a Path) -> io::Result<Self> {
-        let plugins = place.parent().unwrap_or(place);
+    fn beside(destination: &'a Path) -> io::Result<Self> {
+        let plugins = destination.parent().unwrap_or(destination);
         fs::create_dir_all(plugins)?;
-        Ok(Self { place, folder: tempfile::Builder::new().prefix(STAGING_PREFIX).tempdir_in(plugins)? })
+        Ok(Self { destination, folder: tempfile::Builder::new().prefix(STAGING_PREFIX).tempdir_in(plugins)? })
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -172,20 +176,20 @@ impl<'a> Staging<'a> {
     /// Moves the installed bundle into the staging folder in one step. A link is moved itself, and not what it leads
     /// to.
     fn take_old(&self) -> io::Result<()> {
-        if exists(self.place) { fs::rename(self.place, self.path(OLD)) } else { Ok(()) }
+        if exists(self.destination) { fs::rename(self.destination, self.path(OLD)) } else { Ok(()) }
     }
 
     fn swap(&self) -> io::Result<()> {
         self.take_old()?;
-        fs::rename(self.path(NEW), self.place)
+        fs::rename(self.path(NEW), self.destination)
     }
 
     /// Undoes as much of the swap as was done.
     fn swap_back(self) {
         if !exists(&self.path(NEW)) {
-            fs::rename(self.place, self.path(NEW)).ok();
+            fs::rename(self.destination, self.path(NEW)).ok();
         }
-        if exists(&self.path(OLD)) && fs::rename(self.path(OLD), self.place).is_err() {
+        if exists(&self.path(OLD)) && fs::rename(self.path(OLD), self.destination).is_err() {
             // Keep the staging folder, since it holds the only copy of the bundle that was installed before.
             _ = self.folder.keep();
         }
@@ -194,9 +198,9 @@ impl<'a> Staging<'a> {
 
 /// Removes the staging folders of earlier runs. Windows cannot delete a library that a host has open, so a run may have
 /// had to leave its folder behind.
-fn clear_leftovers(place: &Path) {
+fn clear_leftovers(destination: &Path) {
     let items = |folder: &Path| fs::read_dir(folder).into_iter().flatten().flatten();
-    for item in items(place.parent().unwrap_or(place)) {
+    for item in items(destination.parent().unwrap_or(destination)) {
         let is_named_so = item.file_name().to_string_lossy().starts_with(STAGING_PREFIX);
         if is_named_so && items(&item.path()).all(|inner| inner.file_name() == NEW || inner.file_name() == OLD) {
             fs::remove_dir_all(item.path()).ok();

@@ -20,12 +20,12 @@ impl Interrupt {
         Ok(Self(caught))
     }
 
-    pub fn has_come(&self) -> bool {
+    pub fn is_caught(&self) -> bool {
         self.0.load(SeqCst) != 0
     }
 
     /// Ends the process as the signal would have, if one was caught. That is how a shell knows to stop its script too.
-    pub fn obey(&self) -> io::Result<()> {
+    pub fn exit_if_caught(&self) -> io::Result<()> {
         match self.0.load(SeqCst) {
             0 => Ok(()),
             signal => signal_hook::low_level::emulate_default_handler(signal as i32),

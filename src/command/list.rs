@@ -2,32 +2,32 @@
 
 use serde_json::{Value, json};
 
-use super::{Outcome, say};
+use super::{CommandResult, print_line};
 use crate::params::{Choice, Kind, Spec, params};
 use crate::preset::library::{Entry, Library, Origin};
 use crate::preset::setting::to_json;
 use crate::synth::route::Route;
 
 #[derive(clap::Args)]
-pub struct Listing {
+pub struct ListArgs {
     /// Print JSON, for scripts
     #[arg(long)]
     json: bool,
 }
 
-impl Listing {
-    pub fn params(self) -> Outcome {
+impl ListArgs {
+    pub fn params(self) -> CommandResult {
         if self.json {
             let items = params().all().map(|(id, spec)| param_json(spec, Route::can_target(id)));
-            return say(format_args!("{:#}", Value::from_iter(items)));
+            return print_line(format_args!("{:#}", Value::from_iter(items)));
         }
         table(["ID", "INIT", "RANGE", "MEANING"], params().all().map(|(_, spec)| param_row(spec)))
     }
 
-    pub fn presets(self) -> Outcome {
+    pub fn presets(self) -> CommandResult {
         let entries = Library::standard().entries();
         if self.json {
-            return say(format_args!("{:#}", Value::from_iter(entries.iter().map(preset_json))));
+            return print_line(format_args!("{:#}", Value::from_iter(entries.iter().map(preset_json))));
         }
         table(["NAME", "CATEGORY", "ENGINE", "FROM", "DESCRIPTION"], entries.into_iter().map(preset_row))
     }
@@ -78,7 +78,7 @@ fn preset_row(entry: Entry) -> [String; 5] {
     [entry.name, entry.category, source.to_owned(), from.to_owned(), entry.description]
 }
 
-fn table<const N: usize>(titles: [&str; N], rows: impl Iterator<Item = [String; N]>) -> Outcome {
+fn table<const N: usize>(titles: [&str; N], rows: impl Iterator<Item = [String; N]>) -> CommandResult {
     /// The most characters that a column is padded to. A longer cell pushes only the rest of its own row to the right.
     const WIDEST: usize = 28;
     let rows: Vec<_> = std::iter::once(titles.map(str::to_owned)).chain(rows).collect();
@@ -87,6 +87,6 @@ fn table<const N: usize>(titles: [&str; N], rows: impl Iterator<Item = [String; 
     rows.iter().try_for_each(|row| {
         let cells: Vec<_> = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}")).collect();
         // Control characters in a preset's text must not reach the terminal, which would take them as commands.
-        say(cells.join("  ").replace(char::is_control, " ").trim_end())
+        print_line(cells.join("  ").replace(char::is_control, " ").trim_end())
     })
 }

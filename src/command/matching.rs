@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::value_parser;
 
-use super::output::Kind;
-use super::progress::Progress;
-use super::{Outcome, save, say, warn};
+use super::output::OutputKind;
+use super::progress::TerminalProgress;
+use super::{CommandResult, print_line, save, warn};
 use crate::analysis::parse_pitch as pitch;
 use crate::formats::file::{FileError, Inputs};
 use crate::formats::pending_file::PendingFile;
@@ -47,9 +47,9 @@ pub struct Match {
 }
 
 impl Match {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         Inputs::from_iter([self.input.clone()]).refuse_as_output(&self.output)?;
-        Kind::Preset.check_name(&self.output)?;
+        OutputKind::Preset.check_name(&self.output)?;
         // Whatever would keep the result from being written is found before the search.
         if !self.force && save::is_user_preset(&self.output) {
             return Err(FileError::new(&self.output, "it is one of your presets; add --force to replace it").into());
@@ -57,9 +57,9 @@ impl Match {
         drop(PendingFile::create(&self.output)?);
         let threads = self.threads.map_or(MatchRequest::default().threads, usize::from);
         let request = MatchRequest { engine: self.engine, pitch: self.pitch, effort: self.effort, threads };
-        let bar = Progress::new(100, "done");
-        let matches = matching::find(&self.input, request, &mut |share| {
-            bar.reach((100.0 * share) as u64);
+        let bar = TerminalProgress::new(100, "done");
+        let matches = matching::find(&self.input, request, &mut |fraction| {
+            bar.set_position((100.0 * fraction) as u64);
             ControlFlow::Continue(())
         })?;
         drop(bar);
@@ -68,13 +68,13 @@ impl Match {
         let best = &matches.presets[0];
         let name = self.name.unwrap_or_else(|| best.preset.name.clone());
         save::write(&Preset { name, ..best.preset.clone() }, &self.output, self.force)?;
-        say(format_args!("Note: {}", matches.summary()))?;
-        say(format_args!("Engine: {}", best.engine().id()))?;
-        say(format_args!("Distance: {:.2} dB", best.distance))?;
+        print_line(format_args!("Note: {}", matches.summary()))?;
+        print_line(format_args!("Engine: {}", best.engine().id()))?;
+        print_line(format_args!("Distance: {:.2} dB", best.distance))?;
         let rival = |found: &MatchedPreset| format!("{} {:.2} dB", found.engine().id(), found.distance);
         let rivals: Vec<_> =
             matches.presets.iter().filter(|found| found.engine() != best.engine()).map(rival).collect();
-        if rivals.is_empty() { Ok(()) } else { say(format_args!("Next best: {}", rivals.join(", "))) }
+        if rivals.is_empty() { Ok(()) } else { print_line(format_args!("Next best: {}", rivals.join(", "))) }
     }
 }
 

@@ -24,7 +24,7 @@ use crate::formats::file::Parsed;
 use crate::formats::guard;
 
 /// The result of a command. The error may be of any type, so long as its text names the file or value and the cause.
-type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+type CommandResult<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 const EXAMPLES: &str = "Examples:
   sestina presets
@@ -47,9 +47,9 @@ enum Command {
     /// Find settings of an engine that sound like a recording of one note
     Match(matching::Match),
     /// List every parameter, with its range and its value under Init
-    Params(list::Listing),
+    Params(list::ListArgs),
     /// List the factory presets and your own
-    Presets(list::Listing),
+    Presets(list::ListArgs),
     /// Copy the CLAP and VST3 plugins from beside this command to your plugin folders
     Install(install::Install),
     /// Take the plugins out of your plugin folders again. Your presets stay
@@ -84,13 +84,13 @@ fn warn(warning: impl Display) {
 }
 
 /// Prints a file's warnings, and passes on what was read from it.
-fn warned<T>(parsed: Parsed<T>) -> T {
+fn print_warnings<T>(parsed: Parsed<T>) -> T {
     parsed.warnings.iter().for_each(warn);
     parsed.value
 }
 
 /// Prints a line on standard output. A pipe that its reader has closed, as `head` does, is not an error.
-fn say(text: impl Display) -> Outcome {
+fn print_line(text: impl Display) -> CommandResult {
     match writeln!(io::stdout(), "{text}") {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!("standard output: {error}").into()),
         _ => Ok(()),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::value_parser;
 
-use super::{Outcome, warn, warned};
+use super::{CommandResult, print_warnings, warn};
 use crate::formats::midi::{self, ChannelSet, Song, SongEvent};
 use crate::formats::text::comma_advice;
 use crate::synth::controller::{SOSTENUTO, SUSTAIN};
@@ -19,7 +19,7 @@ const DRUMS: u8 = 9;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Notes (a short phrase, if none are given)")]
-pub struct Notes {
+pub struct NoteArgs {
     /// MIDI note numbers to play together; 60 is middle C
     #[arg(long, value_name = "60,64,67", value_delimiter = ',', value_parser = value_parser!(u8).range(0..=127))]
     note: Vec<u8>,
@@ -42,11 +42,11 @@ pub fn seconds(text: &str) -> Result<f64, String> {
     seconds.ok_or_else(|| format!("it must be 0 or more seconds{}", comma_advice(text)))
 }
 
-impl Notes {
-    pub fn song(&self) -> Outcome<Song> {
+impl NoteArgs {
+    pub fn song(&self) -> CommandResult<Song> {
         if let Some(path) = &self.midi {
-            let mut song = warned(midi::read(path, self.channels.unwrap_or(ChannelSet::ALL))?);
-            let_go(&mut song);
+            let mut song = print_warnings(midi::read(path, self.channels.unwrap_or(ChannelSet::ALL))?);
+            release_all(&mut song);
             return Ok(song);
         }
         let mut song = Song::default();
@@ -61,7 +61,7 @@ impl Notes {
     }
 
     /// Warns if a drum part is about to be played as pitches, unless the user has chosen the channels.
-    pub fn point_out_drums(&self, song: &Song) {
+    pub fn warn_of_drums(&self, song: &Song) {
         if let (Some(path), None) = (&self.midi, self.channels)
             && song.channels.contains(DRUMS)
         {
@@ -74,7 +74,7 @@ impl Notes {
     }
 
     /// The flag or the file that sets the song's length, to be named in an error message.
-    pub fn origin(&self) -> String {
+    pub fn length_setter(&self) -> String {
         self.midi.as_ref().map_or_else(|| "--hold".to_owned(), |path| path.display().to_string())
     }
 
@@ -89,7 +89,7 @@ impl Notes {
 }
 
 /// Lifts whatever keys and pedals a file leaves down at its end.
-fn let_go(song: &mut Song) {
+fn release_all(song: &mut Song) {
     const PEDALS: [u8; 2] = [SUSTAIN, SOSTENUTO];
     let pedals = (0..16).flat_map(|channel| PEDALS.map(|number| Event::Control { channel, number, value: 0.0 }));
     let keys = Event::NoteOff { notes: NoteFilter::default(), velocity: PLAIN_RELEASE };

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Outcome, warn};
+use super::{CommandResult, warn};
 use crate::formats::audio;
 use crate::formats::file::{self, FileError};
 
@@ -30,14 +30,14 @@ const KNOWN_EXTENSIONS: &[&str] = &[
 ];
 
 #[derive(Clone, Copy)]
-pub enum Kind {
+pub enum OutputKind {
     Wav,
     Preset,
 }
 
-impl Kind {
+impl OutputKind {
     /// Refuses an extension that belongs to another kind of file, and warns of one that is unknown.
-    pub fn check_name(self, path: &Path) -> Outcome {
+    pub fn check_name(self, path: &Path) -> CommandResult {
         let (what, own): (_, &[_]) = match self {
             Self::Wav => ("a WAV file", &["wav", "wave"]),
             Self::Preset => ("a JSON preset", &["json"]),

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use clap::value_parser;
 
-use super::notes::{Notes, seconds};
-use super::output::Kind;
-use super::progress::Progress;
-use super::sound::Sound;
-use super::{Outcome, warn};
+use super::notes::{NoteArgs, seconds};
+use super::output::OutputKind;
+use super::progress::TerminalProgress;
+use super::sound::SoundArgs;
+use super::{CommandResult, warn};
 use crate::formats::file::Inputs;
 use crate::formats::midi::{Song, SongEvent};
 use crate::formats::wav::{MOST_FRAMES, WavWriter};
@@ -40,28 +40,28 @@ pub struct Render {
     #[arg(long, value_name = "FRAMES", default_value_t = 256, value_parser = value_parser!(u32).range(1..=1 << 20))]
     block: u32,
     #[command(flatten)]
-    sound: Sound,
+    sound: SoundArgs,
     #[command(flatten)]
-    notes: Notes,
+    notes: NoteArgs,
 }
 
 impl Render {
-    pub fn run(self) -> Outcome {
-        let start = self.sound.start()?;
-        let inputs = self.sound.files().chain(start.file()).chain(self.notes.file());
+    pub fn run(self) -> CommandResult {
+        let base = self.sound.base_preset()?;
+        let inputs = self.sound.files().chain(base.file()).chain(self.notes.file());
         Inputs::from_iter(inputs).refuse_as_output(&self.output)?;
-        Kind::Wav.check_name(&self.output)?;
+        OutputKind::Wav.check_name(&self.output)?;
         let song = self.notes.song()?;
         let frames = frame_at(self.length.unwrap_or(song.seconds), self.rate);
         if frames > MOST_FRAMES {
-            let culprit = if self.length.is_some() { "--length".to_owned() } else { self.notes.origin() };
+            let culprit = if self.length.is_some() { "--length".to_owned() } else { self.notes.length_setter() };
             let (rate, most) = (self.rate, MOST_FRAMES / u64::from(self.rate));
             return Err(format!("{culprit}: too long; at {rate} Hz a WAV file's length is at most {most} s").into());
         }
-        let patch = self.sound.load(&start)?.patch;
+        let patch = self.sound.load(&base)?.patch;
         // Under MPE, notes are spread over all the channels, so channel 10 does not mean drums.
         if patch.values.choice(params().controller.mpe) == Switch::Off && !song.configures_mpe() {
-            self.notes.point_out_drums(&song);
+            self.notes.warn_of_drums(&song);
         }
         let mut file = WavWriter::create(&self.output, self.rate)?;
         let Played { frames, peak, is_cut_off } = self.play(&patch, &song, frames, &mut file)?;
@@ -84,14 +84,14 @@ impl Render {
     }
 
     /// Renders `frames` frames into the file. Without `--length`, it goes on until the sound has died.
-    fn play(&self, patch: &Patch, song: &Song, frames: u64, file: &mut WavWriter) -> Outcome<Played> {
+    fn play(&self, patch: &Patch, song: &Song, frames: u64, file: &mut WavWriter) -> CommandResult<Played> {
         let rate = u64::from(self.rate);
         let tail = if self.length.is_some() { 0 } else { LONGEST_TAIL_SECONDS * rate };
         let most = (frames + tail).min(MOST_FRAMES);
         let mut played = Played { frames, peak: 0.0, is_cut_off: false };
         let mut done = 0;
-        let mut player = Player::new(patch, song, self.rate);
-        let progress = Progress::new(frames.div_ceil(rate), "s of sound");
+        let mut player = SongPlayer::new(patch, song, self.rate);
+        let progress = TerminalProgress::new(frames.div_ceil(rate), "s of sound");
         let [mut left, mut right] = [(); 2].map(|()| vec![0.0; self.block as usize]);
         // As a host does, drop the samples by which the synth runs late.
         player.fill(&mut [0.0; LATENCY], &mut [0.0; LATENCY]);
@@ -114,12 +114,12 @@ impl Render {
             }
             done += count;
             if done % rate < count {
-                progress.reach(done / rate);
+                progress.set_position(done / rate);
             }
         }
         // What is still going on below the audible level is no loss.
-        let is_heard_at_end = played.frames + RECENT_SECONDS * rate >= most;
-        played.is_cut_off = self.length.is_none() && !player.synth.is_silent() && is_heard_at_end;
+        let is_audible_at_end = played.frames + RECENT_SECONDS * rate >= most;
+        played.is_cut_off = self.length.is_none() && !player.synth.is_silent() && is_audible_at_end;
         Ok(played)
     }
 }
@@ -142,7 +142,7 @@ fn frame_at(seconds: f64, rate: u32) -> u64 {
 }
 
 /// Gives the synth each of a song's events on its sample.
-struct Player<'a> {
+struct SongPlayer<'a> {
     synth: Synth,
     /// The loader is kept alive because the synth hands the data that it has finished with back to it.
     _loader: crate::synth::Loader,
@@ -151,7 +151,7 @@ struct Player<'a> {
     now: u64,
 }
 
-impl<'a> Player<'a> {
+impl<'a> SongPlayer<'a> {
     fn new(patch: &Patch, song: &'a Song, rate: u32) -> Self {
         let (mut synth, _loader) = Synth::new(rate as f32, patch);
         synth.set_offline(true);

@@ -3,9 +3,9 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use super::output::Kind;
-use super::progress::Progress;
-use super::{Outcome, save, say, warn};
+use super::output::OutputKind;
+use super::progress::TerminalProgress;
+use super::{CommandResult, print_line, save, warn};
 use crate::analysis::parse_pitch as pitch;
 use crate::analysis::{Analysis, AnalysisRequest, Correction, Ending, NoteFile, PitchName, Report, resynthesise_all};
 use crate::formats::file::Inputs;
@@ -26,7 +26,7 @@ pub struct Resynth {
     /// The note's fundamental, in hertz or as a name such as Bb3. For several notes, give it once for each, in their
     /// order; `auto` finds it in the recording [default: auto]
     #[arg(long, visible_alias = "fundamental", value_name = "HZ|NOTE", value_parser = pitch_or_auto)]
-    pitch: Vec<Pitch>,
+    pitch: Vec<PitchArg>,
     /// Make a held key sound for ever, as a bowed or blown note does [default: as in the recording]
     #[arg(long, conflicts_with = "decay")]
     hold: bool,
@@ -40,17 +40,17 @@ pub struct Resynth {
 
 /// A value of `--pitch`: a frequency in hertz, or `None` for `auto`.
 #[derive(Clone, Copy)]
-struct Pitch(Option<f32>);
+struct PitchArg(Option<f32>);
 
 impl Resynth {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         Inputs::from_iter(self.inputs.clone()).refuse_as_output(&self.output)?;
-        Kind::Preset.check_name(&self.output)?;
+        OutputKind::Preset.check_name(&self.output)?;
         refuse_if_write_protected(&self.output)?;
         let request = self.request()?;
-        let progress = Progress::new(100, "per cent");
-        let analysis = resynthesise_all(&request, None, &mut |share| {
-            progress.reach((100.0 * share) as u64);
+        let progress = TerminalProgress::new(100, "per cent");
+        let analysis = resynthesise_all(&request, None, &mut |fraction| {
+            progress.set_position((100.0 * fraction) as u64);
             ControlFlow::Continue(())
         });
         drop(progress);
@@ -63,7 +63,7 @@ impl Resynth {
             &self.output,
             self.force,
         )?;
-        say(report)
+        print_line(report)
     }
 
     fn request(&self) -> Result<AnalysisRequest, String> {
@@ -94,6 +94,6 @@ fn warn_of_doubts(report: &Report) {
     }
 }
 
-fn pitch_or_auto(text: &str) -> Result<Pitch, String> {
-    if text.eq_ignore_ascii_case("auto") { Ok(Pitch(None)) } else { pitch(text).map(Some).map(Pitch) }
+fn pitch_or_auto(text: &str) -> Result<PitchArg, String> {
+    if text.eq_ignore_ascii_case("auto") { Ok(PitchArg(None)) } else { pitch(text).map(Some).map(PitchArg) }
 }

@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::output::Kind;
-use super::sound::Sound;
-use super::{Outcome, warn};
+use super::output::OutputKind;
+use super::sound::SoundArgs;
+use super::{CommandResult, warn};
 use crate::formats::file::{self, FileError, Inputs, Overwrite};
 use crate::params::{Role, params};
 use crate::preset::Preset;
@@ -32,15 +32,15 @@ pub struct Save {
     #[arg(long)]
     description: Option<String>,
     #[command(flatten)]
-    sound: Sound,
+    sound: SoundArgs,
 }
 
 impl Save {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         // The file of `--preset` is not protected from being overwritten, so that a preset can be updated in place.
         Inputs::from_iter(self.sound.files()).refuse_as_output(&self.output)?;
-        Kind::Preset.check_name(&self.output)?;
-        let mut preset = self.sound.load(&self.sound.start()?)?;
+        OutputKind::Preset.check_name(&self.output)?;
+        let mut preset = self.sound.load(&self.sound.base_preset()?)?;
         if !self.sound.starts_from_preset() {
             (preset.name, preset.category, preset.description) = (file::stem(&self.output), "".into(), "".into());
         }
@@ -58,7 +58,7 @@ impl Save {
 }
 
 /// Writes the preset, replacing any file at `path`. A file in the user's preset folder is replaced only with `force`.
-pub fn write(preset: &Preset, path: &Path, force: bool) -> Outcome {
+pub fn write(preset: &Preset, path: &Path, force: bool) -> CommandResult {
     if !force && is_user_preset(path) {
         return Err(FileError::new(path, "it is one of your presets; add --force to replace it").into());
     }

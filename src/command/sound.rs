@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgMatches, Command, value_parser};
 
-use super::{Outcome, warn};
+use super::{CommandResult, warn};
 use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::params;
 use crate::params::reverb::FourChannels;
@@ -17,7 +17,7 @@ use crate::synth::patch::Patch;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Sound")]
-pub struct Sound {
+pub struct SoundArgs {
     /// A preset's name, in any letter case, or its file [default: Init]
     #[arg(long, value_name = "NAME|FILE")]
     preset: Option<PathBuf>,
@@ -26,13 +26,13 @@ pub struct Sound {
     #[arg(long = "set", value_name = "ID=VALUE")]
     settings: Vec<String>,
     #[command(flatten)]
-    files: Files,
+    files: FileArgs,
 }
 
 /// The files to embed, each given by its kind's flag.
-struct Files(Vec<(&'static FileKind, PathBuf)>);
+struct FileArgs(Vec<(&'static FileKind, PathBuf)>);
 
-impl clap::Args for Files {
+impl clap::Args for FileArgs {
     fn augment_args(command: Command) -> Command {
         command.args(FileKind::all().map(|kind| {
             Arg::new(kind.flag).long(kind.flag).value_name("FILE").value_parser(value_parser!(PathBuf)).help(kind.help)
@@ -44,7 +44,7 @@ impl clap::Args for Files {
     }
 }
 
-impl clap::FromArgMatches for Files {
+impl clap::FromArgMatches for FileArgs {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let given = |kind: &'static FileKind| Some((kind, matches.get_one::<PathBuf>(kind.flag)?.clone()));
         Ok(Self(FileKind::all().filter_map(given).collect()))
@@ -56,13 +56,13 @@ impl clap::FromArgMatches for Files {
     }
 }
 
-impl Sound {
+impl SoundArgs {
     pub fn starts_from_preset(&self) -> bool {
         self.preset.is_some()
     }
 
-    pub fn start(&self) -> Outcome<Start> {
-        self.preset.as_deref().map_or(Ok(Start::Init), Start::find)
+    pub fn base_preset(&self) -> CommandResult<BasePreset> {
+        self.preset.as_deref().map_or(Ok(BasePreset::Init), BasePreset::find)
     }
 
     /// The files to embed. The preset's own file is not among them.
@@ -70,8 +70,8 @@ impl Sound {
         self.files.0.iter().map(|(_, path)| path.clone())
     }
 
-    pub fn load(&self, start: &Start) -> Outcome<Preset> {
-        let mut preset = start.load()?;
+    pub fn load(&self, base: &BasePreset) -> CommandResult<Preset> {
+        let mut preset = base.load()?;
         let patch = &mut preset.patch;
         for (kind, path) in &self.files.0 {
             (kind.read)(path, patch)?.iter().for_each(warn);
@@ -120,14 +120,14 @@ fn explain_frames(path: &Path, patch: &Patch) {
 }
 
 /// The preset that `--preset` names, to which the other flags are applied.
-pub enum Start {
+pub enum BasePreset {
     Init,
     File(PathBuf),
     Listed(Entry),
 }
 
-impl Start {
-    fn find(wanted: &Path) -> Outcome<Self> {
+impl BasePreset {
+    fn find(wanted: &Path) -> CommandResult<Self> {
         if wanted.exists() && !wanted.is_dir() {
             return Ok(Self::File(wanted.to_owned()));
         }
@@ -145,7 +145,7 @@ impl Start {
         }
     }
 
-    fn load(&self) -> Outcome<Preset> {
+    fn load(&self) -> CommandResult<Preset> {
         let Loaded { preset, warnings } = match self {
             Self::Init => return Ok(Preset::init()),
             Self::File(path) => Preset::read(path)?,

@@ -6,16 +6,16 @@ use std::sync::Arc;
 use egui::text::{LayoutJob, TextFormat, TextWrapping};
 use egui::{Align2, Color32, Galley, Painter, Pos2, Rect, Stroke, StrokeKind, Ui, pos2, vec2};
 
-use super::layout::Cut;
+use super::layout::RectCut;
 use super::model::Model;
-use super::theme::{self, GAP, Type};
-use super::view::View;
+use super::theme::{self, GAP, TextKind};
+use super::widget_state::WidgetState;
 use crate::params::{Choice, ChoiceId, Id, Values};
 
 pub struct Canvas<'a> {
     pub ui: &'a mut Ui,
     pub model: &'a mut Model,
-    pub view: &'a mut View,
+    pub widget_state: &'a mut WidgetState,
     /// The colour of highlights, which is that of the engine in view.
     pub accent: Color32,
 }
@@ -41,8 +41,8 @@ impl Canvas<'_> {
     }
 
     /// The parameter's value after modulation, in the newest voice.
-    pub fn sounding(&self, id: Id) -> f32 {
-        self.model.session.sounding(id)
+    pub fn modulated_value(&self, id: Id) -> f32 {
+        self.model.session.modulated_value(id)
     }
 
     pub fn is_zero(&self, id: Id) -> bool {
@@ -64,14 +64,14 @@ impl Canvas<'_> {
         result
     }
 
-    pub fn tinted(&mut self, accent: Color32, draw: impl FnOnce(&mut Self)) {
+    pub fn with_accent(&mut self, accent: Color32, draw: impl FnOnce(&mut Self)) {
         let outer = std::mem::replace(&mut self.accent, accent);
         draw(self);
         self.accent = outer;
     }
 
     /// Lays out at most `rows` lines, ending in an ellipsis if there is more.
-    pub fn lay_out(&self, text: &str, kind: Type, color: Color32, width: f32, rows: usize) -> Arc<Galley> {
+    pub fn lay_out(&self, text: &str, kind: TextKind, color: Color32, width: f32, rows: usize) -> Arc<Galley> {
         let format =
             TextFormat { extra_letter_spacing: kind.letter_spacing(), ..TextFormat::simple(kind.font(), color) };
         let mut job = LayoutJob::single_section(text.to_owned(), format);
@@ -79,11 +79,11 @@ impl Canvas<'_> {
         self.painter().layout_job(job)
     }
 
-    pub fn text_width(&self, text: &str, kind: Type) -> f32 {
+    pub fn text_width(&self, text: &str, kind: TextKind) -> f32 {
         self.lay_out(text, kind, theme::TEXT, f32::INFINITY, 1).size().x
     }
 
-    pub fn text(&self, at: Pos2, anchor: Align2, text: &str, kind: Type, color: Color32) -> Rect {
+    pub fn text(&self, at: Pos2, anchor: Align2, text: &str, kind: TextKind, color: Color32) -> Rect {
         let galley = self.lay_out(text, kind, color, f32::INFINITY, 1);
         let rect = anchor.anchor_size(at, galley.size());
         self.painter().galley(rect.min, galley, color);
@@ -91,7 +91,7 @@ impl Canvas<'_> {
     }
 
     /// Draws one line of text, cut short if it does not fit. Returns the area that it covers.
-    pub fn text_in(&self, rect: Rect, align: Align2, text: &str, kind: Type, color: Color32) -> Rect {
+    pub fn text_in(&self, rect: Rect, align: Align2, text: &str, kind: TextKind, color: Color32) -> Rect {
         let galley = self.lay_out(text, kind, color, rect.width(), 1);
         let rect = align.align_size_within_rect(galley.size(), rect);
         self.painter().galley(rect.min, galley, color);
@@ -100,11 +100,11 @@ impl Canvas<'_> {
 
     /// Works like [`Self::text_in`], but text that is too long is first set smaller, and then on two lines if `rect` is
     /// tall enough.
-    pub fn text_fitted(&self, rect: Rect, align: Align2, text: &str, kind: Type, color: Color32) {
-        let fits = |kind: Type| !self.lay_out(text, kind, color, rect.width(), 1).elided;
-        let (kind, rows) = match [kind, Type::Tiny].into_iter().find(|&kind| fits(kind)) {
+    pub fn text_fitted(&self, rect: Rect, align: Align2, text: &str, kind: TextKind, color: Color32) {
+        let fits = |kind: TextKind| !self.lay_out(text, kind, color, rect.width(), 1).elided;
+        let (kind, rows) = match [kind, TextKind::Tiny].into_iter().find(|&kind| fits(kind)) {
             Some(kind) => (kind, 1),
-            None => (Type::Tiny, if rect.height() >= 20.0 { 2 } else { 1 }),
+            None => (TextKind::Tiny, if rect.height() >= 20.0 { 2 } else { 1 }),
         };
         let mut job = LayoutJob::clone(&self.lay_out(text, kind, color, rect.width(), rows).job);
         job.halign = align.x();
@@ -115,7 +115,7 @@ impl Canvas<'_> {
     }
 
     /// Draws as many lines of text as fit. Returns their height.
-    pub fn paragraph(&self, rect: Rect, text: &str, kind: Type, color: Color32) -> f32 {
+    pub fn paragraph(&self, rect: Rect, text: &str, kind: TextKind, color: Color32) -> f32 {
         let rows = (rect.height() / (kind.font().size * 1.25)) as usize;
         let galley = self.lay_out(text, kind, color, rect.width(), rows.max(1));
         let height = galley.size().y;
@@ -137,7 +137,7 @@ impl Canvas<'_> {
     /// Draws a heading at the left of `line`, and returns the rest of the line.
     pub fn heading(&self, line: Rect, title: &str) -> Rect {
         let at = pos2(line.left() + 3.0, line.center().y);
-        let title = self.text(at, Align2::LEFT_CENTER, &title.to_uppercase(), Type::Heading, theme::TEXT);
+        let title = self.text(at, Align2::LEFT_CENTER, &title.to_uppercase(), TextKind::Heading, theme::TEXT);
         line.with_min_x(title.right() + 12.0)
     }
 
@@ -148,6 +148,6 @@ impl Canvas<'_> {
 
     /// Wraps a closure that draws on a `Canvas` as one that draws on a `Ui`, for egui's popups and scroll areas.
     pub fn nested<R>(&mut self, draw: impl FnOnce(&mut Canvas) -> R) -> impl FnOnce(&mut Ui) -> R {
-        move |ui| draw(&mut Canvas { ui, model: self.model, view: self.view, accent: self.accent })
+        move |ui| draw(&mut Canvas { ui, model: self.model, widget_state: self.widget_state, accent: self.accent })
     }
 }

@@ -3,8 +3,8 @@
 use egui::{Align2, CursorIcon, Rect, Role, Sense, Stroke, pos2, vec2};
 
 use super::canvas::Canvas;
-use super::layout::Cut;
-use super::theme::{self, Type};
+use super::layout::RectCut;
+use super::theme::{self, TextKind};
 use super::{keyboard, notices};
 use crate::params::modulation::MACROS;
 use crate::params::params;
@@ -37,7 +37,7 @@ fn macro_knob(c: &mut Canvas, mut cell: Rect, index: usize) {
     let name = format!("Rename Macro {}", index + 1);
     let name = c.area(line, egui::Id::unique(&name), Sense::click_and_drag(), Role::Button, &name);
     let name = name.on_hover_cursor(CursorIcon::Grab);
-    c.offer_source(&name, source);
+    c.make_drag_source(&name, source);
     let effect = if is_used { format!("Turns {}.", targets.join(", ")) } else { "Not in use.".to_owned() };
     c.tooltip(
         &name,
@@ -47,7 +47,7 @@ fn macro_knob(c: &mut Canvas, mut cell: Rect, index: usize) {
     if name.clicked() {
         c.start_renaming_macro(&name, index);
     }
-    let (text, ink) = if dial.dragged() {
+    let (text, foreground) = if dial.dragged() {
         (params().spec(id).show(c.get(id)), c.accent)
     } else {
         (c.model.session.macro_name(index), if is_used { theme::TEXT } else { theme::FAINT })
@@ -56,8 +56,8 @@ fn macro_knob(c: &mut Canvas, mut cell: Rect, index: usize) {
         line.expand2(vec2(-1.0, 3.0)).translate(vec2(0.0, 1.0)),
         Align2::CENTER_CENTER,
         &text,
-        Type::Label,
-        ink,
+        TextKind::Label,
+        foreground,
     );
 }
 
@@ -65,10 +65,11 @@ fn macro_knob(c: &mut Canvas, mut cell: Rect, index: usize) {
 fn corner(c: &mut Canvas, rect: Rect) {
     let response = c.ui.interact(rect, egui::Id::unique("corner"), Sense::DRAG);
     let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeNwSe);
-    let ink = if response.hovered() { theme::TEXT } else { theme::FAINT };
-    for reach in [4.0, 8.0] {
+    let foreground = if response.hovered() { theme::TEXT } else { theme::FAINT };
+    for length in [4.0, 8.0] {
         let tip = rect.max - vec2(2.0, 2.0);
-        c.painter().line_segment([pos2(tip.x - reach, tip.y), pos2(tip.x, tip.y - reach)], Stroke::new(1.0, ink));
+        c.painter()
+            .line_segment([pos2(tip.x - length, tip.y), pos2(tip.x, tip.y - length)], Stroke::new(1.0, foreground));
     }
     // Resize only when the pointer has really moved, since its position in the layout also changes with the window's
     // size.

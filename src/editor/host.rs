@@ -12,14 +12,14 @@ use crate::synth::event::Event;
 use crate::synth::status::Status;
 
 /// How many of the latest output frames the scope and the spectrum are drawn from.
-pub const HEARD_SAMPLES: usize = 4096;
+pub const SNAPSHOT_FRAMES: usize = 4096;
 
 /// Asks for a new frame, from any thread.
 pub type Waker = Arc<dyn Fn() + Send + Sync>;
 
 /// A task that waits for the user or for another program, and so is run on a thread of its own. An error is a message
 /// for the user.
-pub type Wait<T> = Box<dyn FnOnce() -> Result<T, String> + Send>;
+pub type BlockingTask<T> = Box<dyn FnOnce() -> Result<T, String> + Send>;
 
 pub trait Host: Send {
     /// The parameter's present value, in its own unit and not normalized.
@@ -47,7 +47,7 @@ pub trait Host: Send {
     fn master_tuning(&self) -> Option<MasterTuning>;
 
     /// Overwrites `snapshot` with the synth's latest output and state.
-    fn listen(&mut self, heard: &mut Heard);
+    fn read_snapshot(&mut self, snapshot: &mut SynthSnapshot);
     fn play(&mut self, event: Event);
 
     /// The number of physical pixels to a logical one.
@@ -56,10 +56,10 @@ pub trait Host: Send {
     fn resize(&mut self, pixels: Vec2);
 
     /// Starts a file dialog. The task returns no paths if the dialog is cancelled.
-    fn choose_files(&mut self, request: FileRequest) -> Wait<Vec<PathBuf>>;
+    fn choose_files(&mut self, request: FileRequest) -> BlockingTask<Vec<PathBuf>>;
     /// Opens the folder that holds a file.
-    fn show_in_file_manager(&mut self, path: PathBuf) -> Wait<()>;
-    fn clipboard(&mut self) -> Wait<String>;
+    fn show_in_file_manager(&mut self, path: PathBuf) -> BlockingTask<()>;
+    fn clipboard(&mut self) -> BlockingTask<String>;
     fn waker(&self) -> Waker;
 }
 
@@ -80,7 +80,7 @@ pub struct MasterTuning {
 
 /// The synth's latest output and state, which the editor reads once a frame for its meters and pictures.
 #[derive(Clone)]
-pub struct Heard {
+pub struct SynthSnapshot {
     /// The latest stereo frames, oldest first.
     pub frames: Vec<[f32; 2]>,
     /// The left and right peak amplitudes since the last snapshot.
@@ -99,9 +99,9 @@ pub struct Heard {
     pub status: Status,
 }
 
-impl Default for Heard {
+impl Default for SynthSnapshot {
     fn default() -> Self {
-        let frames = vec![[0.0; 2]; HEARD_SAMPLES];
+        let frames = vec![[0.0; 2]; SNAPSHOT_FRAMES];
         Self {
             frames,
             peaks: [0.0; 2],

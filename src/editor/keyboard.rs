@@ -3,9 +3,9 @@
 use egui::{Align2, Color32, CornerRadius, Key, Rect, Response, Role, Sense, Stroke, pos2, vec2};
 
 use super::canvas::Canvas;
-use super::layout::Cut;
+use super::layout::RectCut;
 use super::model::keyboard::LETTERS;
-use super::theme::{self, Type};
+use super::theme::{self, TextKind};
 use super::units::key_name;
 use super::widgets::Icon;
 
@@ -44,7 +44,7 @@ pub fn draw(c: &mut Canvas, mut rect: Rect) {
     keys.sort_by_key(|(key, _)| is_black(*key));
     play_keys(c, &response, &keys);
 
-    let down = c.model.output.heard.keys_down | c.model.keyboard.held;
+    let down = c.model.output.snapshot.keys_down | c.model.keyboard.held;
     let foot = CornerRadius { nw: 0, ne: 0, sw: 2, se: 2 };
     for (key, outline) in keys {
         let is_down = down >> key & 1 == 1;
@@ -60,7 +60,13 @@ pub fn draw(c: &mut Canvas, mut rect: Rect) {
         }
         if key % 12 == 0 {
             let name = key_name(key);
-            c.text(outline.center_bottom() - vec2(0.0, 2.0), Align2::CENTER_BOTTOM, &name, Type::Tiny, theme::HOVERED);
+            c.text(
+                outline.center_bottom() - vec2(0.0, 2.0),
+                Align2::CENTER_BOTTOM,
+                &name,
+                TextKind::Tiny,
+                theme::HOVERED,
+            );
         }
     }
     let edge = [rect.left_top(), rect.right_top()];
@@ -104,18 +110,18 @@ pub fn wheels(c: &mut Canvas, rect: Rect) {
 
 /// Draws a wheel at `position`, with a bar from its `rest` position. Returns its position after any drag. All three run
 /// from 0 to 1.
-fn wheel(c: &mut Canvas, rect: Rect, name: &str, rest: f32, place: f32) -> (Response, f32) {
+fn wheel(c: &mut Canvas, rect: Rect, name: &str, rest: f32, position: f32) -> (Response, f32) {
     c.painter().rect(rect, 4.0, theme::BACKGROUND, Stroke::new(1.0, theme::EDGE), egui::StrokeKind::Inside);
     let response = c.area(rect, egui::Id::unique(name), Sense::drag(), Role::Slider, name);
     c.tooltip(&response, name, "");
     let track = rect.shrink2(vec2(3.0, 7.0));
     let dragged = c.dragged(&response).map_or(0.0, |delta| -delta.y / track.height());
-    let place = (place + dragged + c.steps(&response) * 0.05).clamp(0.0, 1.0);
-    let y = |place: f32| track.bottom() - track.height() * place;
-    let moved = Rect::from_two_pos(pos2(track.left(), y(rest)), pos2(track.right(), y(place)));
+    let position = (position + dragged + c.steps(&response) * 0.05).clamp(0.0, 1.0);
+    let y = |position: f32| track.bottom() - track.height() * position;
+    let moved = Rect::from_two_pos(pos2(track.left(), y(rest)), pos2(track.right(), y(position)));
     c.painter().rect_filled(moved, 0.0, c.accent.gamma_multiply(0.35));
-    let thumb = Rect::from_center_size(pos2(track.center().x, y(place)), vec2(track.width(), 8.0));
+    let thumb = Rect::from_center_size(pos2(track.center().x, y(position)), vec2(track.width(), 8.0));
     c.painter().rect_filled(thumb, 2.0, theme::HOVERED);
     c.painter().hline(thumb.x_range().shrink(2.0), thumb.center().y, Stroke::new(1.5, c.accent));
-    (response, place)
+    (response, position)
 }

@@ -2,7 +2,7 @@
 
 use egui::{Rect, pos2, vec2};
 
-pub trait Cut: Sized {
+pub trait RectCut: Sized {
     /// Each `cut_` method removes a strip from one side and returns it. A further `gap` is removed and left empty.
     fn cut_left(&mut self, width: f32, gap: f32) -> Self;
     fn cut_right(&mut self, width: f32, gap: f32) -> Self;
@@ -31,7 +31,7 @@ pub trait Cut: Sized {
     }
 }
 
-impl Cut for Rect {
+impl RectCut for Rect {
     fn cut_left(&mut self, width: f32, gap: f32) -> Self {
         let strip = self.with_max_x(self.min.x + width.round());
         self.min.x = strip.max.x + gap;

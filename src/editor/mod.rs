@@ -23,7 +23,7 @@ mod system_fonts;
 mod theme;
 mod units;
 mod variations;
-mod view;
+mod widget_state;
 mod widgets;
 
 use egui::{Context, Event, Key, Ui, vec2};
@@ -33,15 +33,15 @@ use crate::preset::library::Library;
 use canvas::Canvas;
 use host::Host;
 pub use keys::KeysWanted;
-use layout::Cut;
+use layout::RectCut;
 use model::Model;
 use model::selection::Page;
 use theme::GAP;
-use view::View;
+use widget_state::WidgetState;
 
 pub struct Editor {
     model: Model,
-    view: View,
+    widget_state: WidgetState,
 }
 
 /// Prepares a new window's context, before its first frame.
@@ -65,12 +65,12 @@ pub fn show_failure(ui: &mut Ui, cause: &str) {
 
 impl Editor {
     pub fn new(host: Box<dyn Host>, library: Library) -> Self {
-        Self { model: Model::new(host, library), view: View::default() }
+        Self { model: Model::new(host, library), widget_state: WidgetState::default() }
     }
 
     pub fn show(&mut self, ui: &mut Ui) {
-        let Self { model, view } = self;
-        filter_input(ui, view);
+        let Self { model, widget_state } = self;
+        filter_input(ui, widget_state);
         model.start_frame(ui.input(|input| input.time));
         if ui.input(|input| input.pointer.any_pressed()) {
             model.session.finish();
@@ -79,13 +79,13 @@ impl Editor {
         if ui.input(|input| input.events.contains(&Event::WindowFocused(true))) && model.shows(Page::Browser) {
             model.scan_library();
         }
-        if model.output.follow(ui.input(|input| input.unstable_dt)) {
+        if model.output.update(ui.input(|input| input.unstable_dt)) {
             // Ask the host for the next frame, so that it sets the frame rate. A timer of egui's would add frames in
             // between.
             model.session.host.waker()();
         }
         let accent = theme::accent(model.session.values().choice(params().main.engine));
-        draw(&mut Canvas { ui, model, view, accent });
+        draw(&mut Canvas { ui, model, widget_state, accent });
 
         if let Some(text) = model.copied.take() {
             ui.ctx().copy_text(text);
@@ -109,13 +109,13 @@ impl Editor {
     /// Ends open gestures and held notes when the window closes. The undo history stays for the next window.
     pub fn close(&mut self) {
         self.model.close();
-        self.view.typing = None;
+        self.widget_state.typing = None;
     }
 }
 
 fn draw(c: &mut Canvas) {
     c.leave_field();
-    shortcuts::follow(c);
+    shortcuts::handle(c);
     let mut rest = c.ui.ctx().content_rect();
     c.painter().rect_filled(rest, 0.0, theme::BACKGROUND);
     let top = rest.cut_top(46.0, GAP);
@@ -129,19 +129,20 @@ fn draw(c: &mut Canvas) {
     }
     footer::draw(c, foot);
     let notice_count = c.model.notices.all().len();
-    c.carry_source();
+    c.follow_source_drag();
     save::draw(c);
-    c.typing();
+    c.draw_open_field();
     // The footer is already drawn, so a message that was added after it needs another frame.
     c.model.needs_frame |= c.model.notices.all().len() != notice_count;
 }
 
-fn filter_input(ui: &Ui, view: &mut View) {
+fn filter_input(ui: &Ui, widget_state: &mut WidgetState) {
     let is_typing = ui.ctx().text_edit_focused();
     ui.input_mut(|input| {
         // Drop the space bar unless text is being typed, since egui would press the focused button with it.
         input.events.retain(|event| is_typing || !matches!(event, Event::Key { key: Key::Space, .. }));
-        view.is_keyboard_led = (view.is_keyboard_led || input.key_pressed(Key::Tab)) && !input.pointer.any_pressed();
+        widget_state.is_using_keyboard =
+            (widget_state.is_using_keyboard || input.key_pressed(Key::Tab)) && !input.pointer.any_pressed();
     });
 }
 

@@ -9,16 +9,16 @@ use egui::{Context, Event, Key, RawInput};
 const SETTLING_FRAMES: u8 = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
+enum InputKind {
     Typing,
     MovingFocus,
 }
 
-fn kind_of(event: &Event) -> Option<Kind> {
+fn kind_of(event: &Event) -> Option<InputKind> {
     match event {
-        Event::Text(_) => Some(Kind::Typing),
+        Event::Text(_) => Some(InputKind::Typing),
         Event::PointerButton { .. } | Event::Key { key: Key::Tab | Key::Enter | Key::Escape, pressed: true, .. } => {
-            Some(Kind::MovingFocus)
+            Some(InputKind::MovingFocus)
         }
         _ => None,
     }
@@ -29,7 +29,7 @@ fn kind_of(event: &Event) -> Option<Kind> {
 pub struct Pacer {
     held_back: Vec<Event>,
     /// The kind of the last events that were let through, and for how many more frames the other kind has to wait.
-    last: Option<(Kind, u8)>,
+    last: Option<(InputKind, u8)>,
 }
 
 impl egui::Plugin for Pacer {

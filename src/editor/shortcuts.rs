@@ -3,16 +3,16 @@
 use egui::{Event, Key, Modifiers};
 
 use super::canvas::Canvas;
-use super::model::files::Import;
+use super::model::files::ImportKind;
 use super::model::selection::Page;
 use super::pages;
 
 /// The letters that are shortcuts together with Ctrl, or with Cmd on macOS.
 pub const LETTERS: &str = "zysofcv";
 
-pub fn follow(c: &mut Canvas) {
+pub fn handle(c: &mut Canvas) {
     let pressed = |c: &Canvas, modifiers, key| c.ui.input_mut(|input| input.consume_key(modifiers, key));
-    if c.ui.ctx().text_edit_focused() || c.model.saving.is_some() || c.model.waiting.is_some() {
+    if c.ui.ctx().text_edit_focused() || c.model.saving.is_some() || c.model.pending_load.is_some() {
         return;
     }
     if pressed(c, Modifiers::COMMAND | Modifiers::SHIFT, Key::Z) || pressed(c, Modifiers::COMMAND, Key::Y) {
@@ -22,9 +22,9 @@ pub fn follow(c: &mut Canvas) {
     } else if pressed(c, Modifiers::COMMAND, Key::S) {
         c.model.start_saving();
     } else if pressed(c, Modifiers::COMMAND, Key::O) {
-        c.model.import(Import::Preset);
+        c.model.import(ImportKind::Preset);
     } else if pressed(c, Modifiers::COMMAND, Key::F) {
-        c.model.turn_to(Page::Browser);
+        c.model.show_page(Page::Browser);
         pages::focus_search(c);
     } else if c.ui.input(|input| input.events.contains(&Event::Copy)) {
         c.model.copy();

@@ -45,7 +45,7 @@ pub fn accent(engine: EngineKind) -> Color32 {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Type {
+pub enum TextKind {
     /// The smallest text, for the numbers along an axis.
     Tiny,
     Value,
@@ -59,7 +59,7 @@ pub enum Type {
 
 const SEMIBOLD: &str = "semibold";
 
-impl Type {
+impl TextKind {
     pub fn font(self) -> FontId {
         let semibold = || FontFamily::Name(SEMIBOLD.into());
         match self {
@@ -89,7 +89,7 @@ pub fn install(context: &Context) {
     });
     context.all_styles_mut(|style| {
         for text in [TextStyle::Body, TextStyle::Button] {
-            style.text_styles.insert(text, Type::Body.font());
+            style.text_styles.insert(text, TextKind::Body.font());
         }
         style.interaction.selectable_labels = false;
         style.interaction.tooltip_delay = 0.6;

@@ -3,9 +3,9 @@
 use egui::{Align2, Popup, PopupCloseBehavior, Rect, Role, Sense, Stroke, vec2};
 
 use super::canvas::Canvas;
-use super::layout::Cut;
-use super::theme::{self, Type};
-use super::widgets::{Icon, LINE_HEIGHT, Look};
+use super::layout::RectCut;
+use super::theme::{self, TextKind};
+use super::widgets::{ButtonStyle, Icon, LINE_HEIGHT};
 use crate::preset::mutation::Part;
 use crate::preset::starting;
 
@@ -14,7 +14,7 @@ const MUTATION_WIDTH: f32 = 200.0;
 
 fn caption(c: &mut Canvas, width: f32, text: &str) {
     let line = c.allocate(width, 22.0).shrink2(vec2(9.0, 0.0));
-    c.text_in(line, Align2::LEFT_CENTER, text, Type::Heading, theme::FAINT);
+    c.text_in(line, Align2::LEFT_CENTER, text, TextKind::Heading, theme::FAINT);
 }
 
 /// Adds the grid of starting points to an open menu.
@@ -25,8 +25,8 @@ pub fn starting_points(c: &mut Canvas, width: f32) {
     for (index, name) in starting::names().enumerate() {
         let cell = grid.row(index / STARTS_IN_A_ROW, rows, 2.0).column(index % STARTS_IN_A_ROW, STARTS_IN_A_ROW, 2.0);
         let response = c.clickable(cell, Role::MenuItem, &format!("New {name}"));
-        c.painter().rect_filled(cell, 4.0, if c.is_lit(&response) { theme::HOVERED } else { theme::CONTROL });
-        c.text_in(cell, Align2::CENTER_CENTER, name, Type::Label, theme::TEXT);
+        c.painter().rect_filled(cell, 4.0, if c.is_highlighted(&response) { theme::HOVERED } else { theme::CONTROL });
+        c.text_in(cell, Align2::CENTER_CENTER, name, TextKind::Label, theme::TEXT);
         if response.clicked() {
             c.model.start_from(starting::preset(index));
             c.ui.close();
@@ -55,7 +55,7 @@ pub fn mutation_button(c: &mut Canvas, rect: Rect) {
                 line,
                 Align2::LEFT_CENTER,
                 name,
-                Type::Body,
+                TextKind::Body,
                 if is_chosen || response.hovered() { theme::TEXT } else { theme::FAINT },
             );
             if response.clicked() {
@@ -64,7 +64,7 @@ pub fn mutation_button(c: &mut Canvas, rect: Rect) {
             }
         }
         let line = c.allocate(MUTATION_WIDTH, 34.0).shrink(3.0);
-        if c.dimmed(c.model.mutation.is_working, |c| c.button(line, "Try one", "", Look::Primary)).clicked() {
+        if c.dimmed(c.model.mutation.is_working, |c| c.button(line, "Try one", "", ButtonStyle::Primary)).clicked() {
             c.model.mutate((c.ui.input(|input| input.time) * 1000.0) as u32);
         }
     }));
@@ -80,8 +80,8 @@ fn amount_slider(c: &mut Canvas, rect: Rect) {
     c.painter().rect_filled(rect, 4.0, theme::WELL);
     c.painter().rect_filled(rect.with_max_x(egui::lerp(rect.x_range(), amount)), 4.0, c.accent.gamma_multiply(0.3));
     let line = rect.shrink2(vec2(7.0, 0.0));
-    c.text_in(line, Align2::LEFT_CENTER, "Amount", Type::Label, theme::SOFT);
-    c.text_in(line, Align2::RIGHT_CENTER, &text, Type::Value, theme::TEXT);
+    c.text_in(line, Align2::LEFT_CENTER, "Amount", TextKind::Label, theme::SOFT);
+    c.text_in(line, Align2::RIGHT_CENTER, &text, TextKind::Value, theme::TEXT);
 }
 
 pub fn sides_button(c: &mut Canvas, rect: Rect) {
@@ -103,7 +103,7 @@ pub fn sides_button(c: &mut Canvas, rect: Rect) {
             cell.center(),
             Align2::CENTER_CENTER,
             letter,
-            Type::Strong,
+            TextKind::Strong,
             if is_playing { c.accent } else { theme::FAINT },
         );
     }
@@ -112,7 +112,7 @@ pub fn sides_button(c: &mut Canvas, rect: Rect) {
         c.model.session.switch_sides();
     }
     Popup::context_menu(&response).show(c.nested(|c| {
-        if c.command(120.0, if is_on_b { "Copy B to A" } else { "Copy A to B" }, "") {
+        if c.menu_command(120.0, if is_on_b { "Copy B to A" } else { "Copy A to B" }, "") {
             c.model.session.copy_to_other_side();
         }
     }));

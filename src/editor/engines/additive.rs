@@ -2,13 +2,13 @@
 
 use egui::{Align2, Rect, Role, Sense, vec2};
 
-use super::parts::{PICTURED_HERTZ, ROW};
-use super::recording::{self, View};
+use super::common::{PICTURED_HERTZ, ROW};
+use super::recording::{self, RecordingView};
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
-use crate::editor::theme::{self, GAP, Type};
+use crate::editor::layout::RectCut;
+use crate::editor::theme::{self, GAP, TextKind};
 use crate::editor::units::decibels;
-use crate::editor::widgets::{Axis, Grip, LINE_HEIGHT, Look, Plot};
+use crate::editor::widgets::{Axis, ButtonStyle, HandleStyle, LINE_HEIGHT, Plot};
 use crate::params::engines::{DRAWN_PARTIALS, Spectrum};
 use crate::params::{Choice, Values, params};
 use crate::synth::pictures::partials;
@@ -19,20 +19,20 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
     let ids = &params().engines.additive;
     let spectrum = c.choice(ids.spectrum);
     let mut line = body.cut_top(LINE_HEIGHT, 6.0);
-    c.select(line.cut_left(120.0, GAP), ids.spectrum.id);
+    c.dropdown(line.cut_left(120.0, GAP), ids.spectrum.id);
     let help = "Turns one recorded note, or several, into an instrument, in place of the present sound.";
-    if c.button(line.cut_right(116.0, GAP), "Analyse notes…", help, Look::Plain).clicked() {
+    if c.button(line.cut_right(116.0, GAP), "Analyse notes…", help, ButtonStyle::Plain).clicked() {
         c.model.choose_notes();
     }
     let whole = body;
     let rows = body.cut_bottom(2.0 * ROW, 4.0);
     if spectrum == Spectrum::Recording {
         let view = recording::choose_view(c, line);
-        if view == View::Analysis {
+        if view == RecordingView::Analysis {
             return recording::draw_with_report(c, whole, rows.height());
         }
         recording::draw(c, body);
-        if view == View::Playback {
+        if view == RecordingView::Playback {
             return recording::recording_knobs(c, rows);
         }
     } else {
@@ -63,7 +63,7 @@ fn base_bars(c: &mut Canvas, well: Rect, spectrum: Spectrum) {
                 line.column(index, ids.drawbars.len(), 0.0),
                 Align2::CENTER_CENTER,
                 feet,
-                Type::Tiny,
+                TextKind::Tiny,
                 theme::FAINT,
             );
         }
@@ -106,21 +106,21 @@ fn shaped_spectrum(c: &mut Canvas, well: Rect) {
     c.well(well);
     let rect = Rect::from_min_max(well.min + vec2(10.0, 10.0), well.max - vec2(10.0, 16.0));
     let plot = Plot { rect, x: Axis::Logarithmic(50.0, 20_000.0), y: Axis::Linear(-72.0, 0.0) };
-    c.rule_frequencies(&plot);
-    c.remark(well, "As it sounds on A2");
-    let partials = partials(&c.model.session.sounding_values(), PICTURED_HERTZ);
+    c.frequency_grid(&plot);
+    c.corner_note(well, "As it sounds on A2");
+    let partials = partials(&c.model.session.modulated_values(), PICTURED_HERTZ);
     c.stems(&plot, partials.iter().map(|partial| (partial.hertz, decibels(partial.amplitude))), c.accent);
     let gains = params().spec(ids.formant_gain).range;
     let plot = Plot { y: Axis::Linear(gains.min, gains.max), ..plot };
-    let at = plot.at(c.sounding(ids.formant), c.sounding(ids.formant_gain));
-    let across = vec2(rect.width() * plot.x.share(params().spec(ids.formant).range.max), 0.0);
+    let at = plot.at(c.modulated_value(ids.formant), c.modulated_value(ids.formant_gain));
+    let across = vec2(rect.width() * plot.x.fraction_at(params().spec(ids.formant).range.max), 0.0);
     // The label goes in the top right corner, since beside the handle it would cover a saw's partials.
     c.text(
         rect.right_top() + vec2(0.0, 18.0),
         Align2::RIGHT_CENTER,
         "The dot is the formant",
-        Type::Value,
+        TextKind::Value,
         theme::FAINT,
     );
-    c.handle(at, Grip::Point, &[(ids.formant, across), (ids.formant_gain, vec2(0.0, -rect.height()))]);
+    c.handle(at, HandleStyle::Primary, &[(ids.formant, across), (ids.formant_gain, vec2(0.0, -rect.height()))]);
 }

@@ -3,9 +3,9 @@
 use egui::{Align2, Color32, Popup, Pos2, Rect, Role, Sense, Stroke, StrokeKind, Vec2, pos2, vec2};
 
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
+use crate::editor::layout::RectCut;
 use crate::editor::model::selection::FmPart;
-use crate::editor::theme::{self, Type};
+use crate::editor::theme::{self, TextKind};
 use crate::engines::fm::Algorithm;
 use crate::params::fm::{FrequencyMode, OPERATORS};
 use crate::params::params;
@@ -15,35 +15,44 @@ const ALGORITHMS: usize = 32;
 const PICKER_COLUMNS: usize = 8;
 
 /// Each operator's column and row. Rows count up from the carriers, and a modulator stands over its targets.
-pub(super) fn places(algorithm: &Algorithm) -> [Vec2; OPERATORS] {
+pub(super) fn grid_positions(algorithm: &Algorithm) -> [Vec2; OPERATORS] {
     /// Lays out an operator and all above it from column `left`, and returns the next free column.
-    fn stack(algorithm: &Algorithm, operator: usize, row: f32, left: f32, places: &mut [Vec2; OPERATORS]) -> f32 {
+    fn stack(
+        algorithm: &Algorithm,
+        operator: usize,
+        row: f32,
+        left: f32,
+        grid_positions: &mut [Vec2; OPERATORS],
+    ) -> f32 {
         let above = (0..OPERATORS).filter(|&other| algorithm.targets(other).next() == Some(operator));
-        let right = above.fold(left, |left, other| stack(algorithm, other, row + 1.0, left, places)).max(left + 1.0);
-        places[operator] = vec2((left + right - 1.0) / 2.0, row);
+        let right =
+            above.fold(left, |left, other| stack(algorithm, other, row + 1.0, left, grid_positions)).max(left + 1.0);
+        grid_positions[operator] = vec2((left + right - 1.0) / 2.0, row);
         right
     }
-    let mut places = [Vec2::ZERO; OPERATORS];
-    algorithm.carriers().fold(0.0, |left, carrier| stack(algorithm, carrier, 0.0, left, &mut places));
+    let mut grid_positions = [Vec2::ZERO; OPERATORS];
+    algorithm.carriers().fold(0.0, |left, carrier| stack(algorithm, carrier, 0.0, left, &mut grid_positions));
     for operator in (0..OPERATORS).filter(|&operator| algorithm.targets(operator).count() > 1) {
-        let columns: Vec<_> = algorithm.targets(operator).map(|target| places[target].x).collect();
-        places[operator].x = columns.iter().sum::<f32>() / columns.len() as f32;
+        let columns: Vec<_> = algorithm.targets(operator).map(|target| grid_positions[target].x).collect();
+        grid_positions[operator].x = columns.iter().sum::<f32>() / columns.len() as f32;
     }
-    places
+    grid_positions
 }
 
 /// Each operator's box, with the whole graph in the middle of `rect`. `widest_spacing` limits the distance between the
 /// boxes' centres.
-fn boxes(algorithm: &Algorithm, rect: Rect, node: Vec2, widest_pitch: Vec2) -> [Rect; OPERATORS] {
-    let places = places(algorithm);
-    let extent = places.into_iter().fold(Vec2::ZERO, Vec2::max);
-    let pitch = ((rect.size() - node) / extent.max(Vec2::splat(1.0))).min(widest_pitch);
-    places.map(|place| Rect::from_center_size(rect.center() + (place - extent / 2.0) * pitch * vec2(1.0, -1.0), node))
+fn boxes(algorithm: &Algorithm, rect: Rect, node: Vec2, widest_spacing: Vec2) -> [Rect; OPERATORS] {
+    let grid_positions = grid_positions(algorithm);
+    let extent = grid_positions.into_iter().fold(Vec2::ZERO, Vec2::max);
+    let spacing = ((rect.size() - node) / extent.max(Vec2::splat(1.0))).min(widest_spacing);
+    grid_positions.map(|position| {
+        Rect::from_center_size(rect.center() + (position - extent / 2.0) * spacing * vec2(1.0, -1.0), node)
+    })
 }
 
 /// The line of the feedback loop, which runs from the right side of one box, up and round, into the top of another or
 /// of the same.
-fn loop_line(algorithm: &Algorithm, boxes: &[Rect; OPERATORS], clearance: f32) -> Vec<Pos2> {
+fn feedback_line(algorithm: &Algorithm, boxes: &[Rect; OPERATORS], clearance: f32) -> Vec<Pos2> {
     let (from, to) = (boxes[algorithm.loop_from], boxes[algorithm.loop_to]);
     let (right, top) = (from.right().max(to.right()) + clearance, to.top() - clearance);
     vec![from.right_center(), pos2(right, from.center().y), pos2(right, top), pos2(to.center().x, top), to.center_top()]
@@ -72,7 +81,7 @@ pub fn algorithm_graph(c: &mut Canvas, well: Rect) {
             wire(level(from)),
         ));
     }
-    c.painter().line(loop_line(algorithm, &boxes, 6.0), wire(c.get(fm.feedback) * level(algorithm.loop_from)));
+    c.painter().line(feedback_line(algorithm, &boxes, 6.0), wire(c.get(fm.feedback) * level(algorithm.loop_from)));
     let carriers: Vec<_> =
         algorithm.carriers().map(|carrier| (boxes[carrier].center_bottom(), level(carrier))).collect();
     let bus = carriers[0].0.y + 10.0;
@@ -96,7 +105,7 @@ fn operator_box(c: &mut Canvas, rect: Rect, operator: usize, is_carrier: bool) {
     c.report_press(&response, ids.level);
     c.parameter_menu(&response, ids.level);
     if let Some(delta) = c.dragged(&response) {
-        c.turn(&response, ids.level, -delta.y / 200.0);
+        c.drag_by(&response, ids.level, -delta.y / 200.0);
     }
     let (level, is_chosen) = (c.get(ids.level), c.model.selection.fm_part == FmPart::Operator(operator));
     let fill = theme::PANEL.lerp_to_gamma(
@@ -119,13 +128,13 @@ fn operator_box(c: &mut Canvas, rect: Rect, operator: usize, is_carrier: bool) {
     let gauge = inside.cut_bottom(2.0, 2.0);
     c.painter().rect_filled(gauge, 1.0, theme::BACKGROUND);
     c.painter().rect_filled(gauge.with_max_x(egui::lerp(gauge.x_range(), level)), 1.0, c.accent);
-    let (ink, soft) = if level == 0.0 { (theme::FAINT, theme::FAINT) } else { (theme::TEXT, theme::SOFT) };
-    c.text_in(inside, Align2::LEFT_CENTER, &(operator + 1).to_string(), Type::Strong, ink);
+    let (foreground, soft) = if level == 0.0 { (theme::FAINT, theme::FAINT) } else { (theme::TEXT, theme::SOFT) };
+    c.text_in(inside, Align2::LEFT_CENTER, &(operator + 1).to_string(), TextKind::Strong, foreground);
     let pitch = match c.choice(ids.tracking) {
         FrequencyMode::Ratio => format!("×{}", (c.get(ids.ratio) * 10.0).round() / 10.0),
         FrequencyMode::Fixed => "Hz".to_owned(),
     };
-    c.text_in(inside, Align2::RIGHT_CENTER, &pitch, Type::Tiny, soft);
+    c.text_in(inside, Align2::RIGHT_CENTER, &pitch, TextKind::Tiny, soft);
 }
 
 /// Draws a drop-down list that shows all the algorithms in miniature.
@@ -142,13 +151,13 @@ pub fn algorithm_picker(c: &mut Canvas, rect: Rect) {
             let response = c.option(cell, Role::MenuItem, &format!("Algorithm {number}"), number == chosen);
             let glow = if number == chosen {
                 0.2
-            } else if c.is_lit(&response) {
+            } else if c.is_highlighted(&response) {
                 0.1
             } else {
                 0.0
             };
             c.painter().rect_filled(cell, 4.0, theme::WELL.lerp_to_gamma(c.accent, glow));
-            c.text(cell.min + vec2(5.0, 3.0), Align2::LEFT_TOP, &number.to_string(), Type::Tiny, theme::SOFT);
+            c.text(cell.min + vec2(5.0, 3.0), Align2::LEFT_TOP, &number.to_string(), TextKind::Tiny, theme::SOFT);
             miniature(c, cell.shrink2(vec2(7.0, 9.0)).translate(vec2(0.0, 3.0)), Algorithm::numbered(number));
             if response.clicked() {
                 c.model.session.set(id, number);
@@ -163,7 +172,7 @@ fn miniature(c: &Canvas, rect: Rect, algorithm: &Algorithm) {
     for (from, to) in algorithm.edges() {
         c.painter().line_segment([boxes[from].center(), boxes[to].center()], wire);
     }
-    c.painter().line(loop_line(algorithm, &boxes, 2.5), wire);
+    c.painter().line(feedback_line(algorithm, &boxes, 2.5), wire);
     for (operator, rect) in boxes.into_iter().enumerate() {
         c.painter().rect_filled(rect, 2.0, if algorithm.is_carrier(operator) { c.accent } else { theme::SOFT });
     }

@@ -4,11 +4,11 @@ use std::f32::consts::TAU;
 
 use egui::{Rect, Stroke, vec2};
 
-use super::parts::{ROW, at_brightest, envelope_row, inside_axes, waveform};
+use super::common::{ROW, at_brightest, envelope_row, inside_axes, waveform};
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
+use crate::editor::layout::RectCut;
 use crate::editor::theme;
-use crate::editor::widgets::{Axis, Grip, Plot};
+use crate::editor::widgets::{Axis, HandleStyle, Plot};
 use crate::params::engines::CHEBYSHEV_TERMS;
 use crate::params::params;
 use crate::synth::pictures::transfer_curve;
@@ -30,10 +30,10 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
 
     c.well(body);
     c.caption(body, "Weights: draw on them");
-    c.remark(body, "Σ hₖ Tₖ(x)");
+    c.corner_note(body, "Σ hₖ Tₖ(x)");
     let rect = inside_axes(body);
     for (weight, label) in [(-1.0, "−1"), (0.0, "0"), (1.0, "1")] {
-        c.rule_y(&Plot { rect, x: Axis::UNIT, y: Axis::SIGNED }, weight, label);
+        c.grid_line_y(&Plot { rect, x: Axis::UNIT, y: Axis::SIGNED }, weight, label);
     }
     c.number_columns(rect.with_min_y(rect.bottom() + 2.0).with_max_y(body.bottom() - 2.0), CHEBYSHEV_TERMS, 4);
     c.bars(rect, &ids.weights);
@@ -51,11 +51,11 @@ fn transfer(c: &mut Canvas, well: Rect) -> f32 {
     );
     plot.y = Axis::around_zero(&outputs);
     for (input, label) in [(-1.0, "−1"), (0.0, "0"), (1.0, "1")] {
-        c.rule_x(&plot, input, label);
+        c.grid_line_x(&plot, input, label);
     }
-    c.rule_y(&plot, 0.0, "");
-    let within = |reach: f32| {
-        inputs.iter().zip(&outputs).filter(|(x, _)| x.abs() <= reach).map(|(x, y)| plot.at(*x, *y)).collect()
+    c.grid_line_y(&plot, 0.0, "");
+    let within = |extent: f32| {
+        inputs.iter().zip(&outputs).filter(|(x, _)| x.abs() <= extent).map(|(x, y)| plot.at(*x, *y)).collect()
     };
     c.line(within(1.0), Stroke::new(1.0, theme::FAINT));
     c.curve(within(drive), plot.rect.center().y);
@@ -64,15 +64,15 @@ fn transfer(c: &mut Canvas, well: Rect) -> f32 {
     }
     c.handle(
         plot.at(drive, 0.0),
-        Grip::Point,
+        HandleStyle::Primary,
         &[(params().engines.chebyshev.drive, vec2(plot.rect.width() / 2.0, 0.0))],
     );
     drive
 }
 
 fn shaped_cosine(c: &Canvas, well: Rect, drive: f32) {
-    waveform(c, well, |turns| {
-        let inputs: Vec<_> = turns.iter().map(|turn| drive * (TAU * turn).cos()).collect();
+    waveform(c, well, |phases| {
+        let inputs: Vec<_> = phases.iter().map(|phase| drive * (TAU * phase).cos()).collect();
         transfer_curve(
             &at_brightest(c, params().engines.chebyshev.env_amount, &params().engines.chebyshev.envelope),
             &inputs,

@@ -4,13 +4,13 @@ use egui::{Pos2, Rect, vec2};
 
 use super::algorithm;
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
+use crate::editor::layout::RectCut;
 use crate::editor::model::selection::FmPart;
 use crate::editor::pictures;
-use crate::editor::pictures::{Stages, Wave};
+use crate::editor::pictures::{LfoWave, StageLayout};
 use crate::editor::theme::GAP;
 use crate::editor::units::{decibels, key_name};
-use crate::editor::widgets::{Axis, Grip, LINE_HEIGHT, Plot, Tab};
+use crate::editor::widgets::{Axis, HandleStyle, LINE_HEIGHT, Plot, Tab};
 use crate::engines::fm::key_gains;
 use crate::params::fm::{self, FrequencyMode, OPERATORS};
 use crate::params::{Id, params};
@@ -89,7 +89,7 @@ fn fm_envelope(c: &mut Canvas, mut well: Rect, ids: &fm::RateLevelEnvelope, part
     }
     c.well(well);
     let rect = well.shrink(10.0);
-    let Stages { spans, travel } = pictures::stages(c, rect, ids.times);
+    let StageLayout { spans, full_drag } = pictures::stages(c, rect, ids.times);
     // Levels are drawn by their normalized values, which are close to how loud they seem.
     let spec = params().spec(ids.levels[0]);
     let silence = if part == FmPart::Pitch { 0.0 } else { spec.normalize(SILENT) };
@@ -109,13 +109,13 @@ fn fm_envelope(c: &mut Canvas, mut well: Rect, ids: &fm::RateLevelEnvelope, part
     points.extend(points.last().map(|last| Pos2::new(rect.right(), last.y)));
     c.curve(points.clone(), y(0.0));
     let [first, second, third, release] = outline.corners.map(|[end, _]| end);
-    pictures::mark_now(c, &spans, [first, second - first, third - second, release], 0.0, &points);
+    pictures::mark_note_position(c, &spans, [first, second - first, third - second, release], 0.0, &points);
     if part == FmPart::Pitch {
         c.caption(well, "The pitch of every operator in ratio mode");
     }
     for stage in (0..4).rev() {
-        let moves = [(ids.times[stage], travel), (ids.levels[stage], vec2(0.0, -rect.height()))];
-        c.handle(Pos2::new(spans[stage].1, y(c.sounding(ids.levels[stage]))), Grip::Point, &moves);
+        let moves = [(ids.times[stage], full_drag), (ids.levels[stage], vec2(0.0, -rect.height()))];
+        c.handle(Pos2::new(spans[stage].1, y(c.modulated_value(ids.levels[stage]))), HandleStyle::Primary, &moves);
     }
 }
 
@@ -131,30 +131,32 @@ fn key_scaling(c: &mut Canvas, mut well: Rect, operator: usize) {
     c.well(well);
     let rect = Rect::from_min_max(well.min + vec2(38.0, 10.0), well.max - vec2(10.0, 17.0));
     let plot = Plot { rect, x: Axis::Linear(0.0, 127.0), y: Axis::Linear(-48.0, 24.0) };
-    (12..128).step_by(24).for_each(|key| c.rule_x(&plot, key.into(), &key_name(key)));
+    (12..128).step_by(24).for_each(|key| c.grid_line_x(&plot, key.into(), &key_name(key)));
     for (gain, label) in [(24.0, "+24"), (0.0, "0 dB"), (-24.0, "−24"), (-48.0, "−48")] {
-        c.rule_y(&plot, gain, label);
+        c.grid_line_y(&plot, gain, label);
     }
     let gains = key_gains(c.values(), operator).map(decibels);
     c.curve((0..128).map(|key| plot.at(key as f32, gains[key])).collect(), rect.bottom());
     let (break_point, steeper) = (c.get(ids.break_point), vec2(0.0, -2.0 * rect.height()));
     for (id, key) in [(ids.left.depth, break_point / 2.0), (ids.right.depth, break_point.midpoint(127.0))] {
-        c.handle(plot.at(key, gains[key as usize]), Grip::Bend, &[(id, steeper)]);
+        c.handle(plot.at(key, gains[key as usize]), HandleStyle::Secondary, &[(id, steeper)]);
     }
-    c.handle(plot.at(break_point, 0.0), Grip::Point, &[(ids.break_point, vec2(rect.width(), 0.0))]);
+    c.handle(plot.at(break_point, 0.0), HandleStyle::Primary, &[(ids.break_point, vec2(rect.width(), 0.0))]);
 }
 
 fn fm_lfo(c: &mut Canvas, mut body: Rect, options: Rect) {
     let lfo = &params().engines.fm.lfo;
-    c.select(options, lfo.shape.id);
+    c.dropdown(options, lfo.shape.id);
     let mut side = body.cut_left(KNOBS_WIDTH, GAP);
     c.segments(side.cut_top(LINE_HEIGHT, 4.0), lfo.restart.id);
     let rows: [[Id; 3]; 2] = [[lfo.rate, lfo.pitch, lfo.amplitude], [lfo.phase, lfo.delay, lfo.fade]];
     for (row, ids) in side.rows::<2>(0.0).into_iter().zip(rows) {
         c.knobs(row, &ids);
     }
-    let hertz = c.sounding(lfo.rate);
-    let cycles = c.model.output.heard.status.note.map(|note| (note.age - c.sounding(lfo.delay)).max(0.0) * hertz);
-    let wave = Wave { shape: c.choice(lfo.shape), hertz, phase: lfo.phase, delay: lfo.delay, fade: lfo.fade, cycles };
+    let hertz = c.modulated_value(lfo.rate);
+    let cycles =
+        c.model.output.snapshot.status.note.map(|note| (note.age - c.modulated_value(lfo.delay)).max(0.0) * hertz);
+    let wave =
+        LfoWave { shape: c.choice(lfo.shape), hertz, phase: lfo.phase, delay: lfo.delay, fade: lfo.fade, cycles };
     pictures::wave(c, body, &wave);
 }

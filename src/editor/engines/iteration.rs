@@ -4,11 +4,11 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 
 use egui::{Color32, ColorImage, Pos2, Rect, Stroke, TextureHandle, TextureOptions, vec2};
 
-use super::parts::{ROW, inside_axes, waveform};
+use super::common::{ROW, inside_axes, waveform};
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
+use crate::editor::layout::RectCut;
 use crate::editor::theme;
-use crate::editor::widgets::{Axis, Grip, Plot};
+use crate::editor::widgets::{Axis, HandleStyle, Plot};
 use crate::params::engines::Orbit;
 use crate::params::params;
 use crate::synth::pictures::iterates;
@@ -57,17 +57,19 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
     c.dimmed(orbit == Orbit::Random, |c| c.knob(phase, ids.phase));
     c.dimmed(orbit == Orbit::Pitched, |c| c.knob(rate, ids.rate));
     map_diagram(c, body, orbit);
-    waveform(c, wave.shrink2(vec2(0.0, 3.0)), |turns| iterates(c.sounding(ids.count), &orbit_points(c, turns)));
+    waveform(c, wave.shrink2(vec2(0.0, 3.0)), |phases| {
+        iterates(c.modulated_value(ids.count), &orbit_points(c, phases))
+    });
 }
 
 /// The `[x, r]` from which the iteration starts at each phase, in cycles.
-fn orbit_points(c: &Canvas, turns: &[f32]) -> Vec<[f32; 2]> {
+fn orbit_points(c: &Canvas, phases: &[f32]) -> Vec<[f32; 2]> {
     let ids = &params().engines.iteration;
     let [x, x_depth, r, r_depth, ratio, phase] =
-        [ids.x, ids.x_depth, ids.r, ids.r_depth, ids.ratio, ids.phase].map(|id| c.sounding(id));
+        [ids.x, ids.x_depth, ids.r, ids.r_depth, ids.ratio, ids.phase].map(|id| c.modulated_value(id));
     let point =
-        |turn: &f32| [x + x_depth * (TAU * turn).sin(), r + r_depth * (TAU * (turn * ratio + phase / 360.0)).sin()];
-    turns.iter().map(point).collect()
+        |cycle: &f32| [x + x_depth * (TAU * cycle).sin(), r + r_depth * (TAU * (cycle * ratio + phase / 360.0)).sin()];
+    phases.iter().map(point).collect()
 }
 
 /// Draws the diagram with one texel a pixel, and keeps it until the size changes.
@@ -85,29 +87,29 @@ fn map_diagram(c: &mut Canvas, well: Rect, orbit: Orbit) {
     let ids = &params().engines.iteration;
     c.well(well);
     c.caption(well, "Where x settles for each r, and the orbit from which it starts");
-    c.remark(well, "x ← sin(r x)");
+    c.corner_note(well, "x ← sin(r x)");
     let plot =
         Plot { rect: inside_axes(well), x: Axis::Linear(0.0, LARGEST_R), y: Axis::Linear(-FRAC_PI_2, FRAC_PI_2) };
-    (0..=LARGEST_R as u8).for_each(|r| c.rule_x(&plot, r.into(), &r.to_string()));
+    (0..=LARGEST_R as u8).for_each(|r| c.grid_line_x(&plot, r.into(), &r.to_string()));
     for (x, label) in [(-1.0, "−1"), (0.0, "0"), (1.0, "1")] {
-        c.rule_y(&plot, x, label);
+        c.grid_line_y(&plot, x, label);
     }
     settled_map(c, Rect::from_min_max(plot.at(0.0, 1.0), plot.at(LARGEST_R, -1.0)));
 
-    let [x, x_depth, r, r_depth] = [ids.x, ids.x_depth, ids.r, ids.r_depth].map(|id| c.sounding(id));
+    let [x, x_depth, r, r_depth] = [ids.x, ids.x_depth, ids.r, ids.r_depth].map(|id| c.modulated_value(id));
     let bounds = Rect::from_two_pos(plot.at(r - r_depth, x - x_depth), plot.at(r + r_depth, x + x_depth));
     c.painter().rect_filled(bounds, 2.0, theme::TEXT.gamma_multiply(0.05));
     if orbit == Orbit::Random {
         c.painter().rect_stroke(bounds.expand(1.0), 2.0, Stroke::new(1.2, theme::TEXT), egui::StrokeKind::Middle);
     } else {
-        let cycles = if c.sounding(ids.ratio).fract() == 0.0 || r_depth == 0.0 { 1.0 } else { OPEN_CYCLES };
-        let turns: Vec<_> = (0..=(cycles * 256.0) as usize).map(|step| step as f32 / 256.0).collect();
-        let points = orbit_points(c, &turns).into_iter().map(|[x, r]| plot.at(r, x)).collect();
+        let cycles = if c.modulated_value(ids.ratio).fract() == 0.0 || r_depth == 0.0 { 1.0 } else { OPEN_CYCLES };
+        let phases: Vec<_> = (0..=(cycles * 256.0) as usize).map(|step| step as f32 / 256.0).collect();
+        let points = orbit_points(c, &phases).into_iter().map(|[x, r]| plot.at(r, x)).collect();
         c.line(points, Stroke::new(1.3, theme::TEXT.gamma_multiply(if cycles > 1.0 { 0.55 } else { 1.0 })));
     }
     let (across, up) = (vec2(plot.rect.width(), 0.0), vec2(0.0, -plot.rect.height()));
     // The handle lies a little outside the orbit's corner, so that it can be dragged even when both depths are 0.
     let corner = bounds.right_top() + vec2(7.0, -7.0);
-    c.handle(corner, Grip::Bend, &[(ids.r_depth, across), (ids.x_depth, up / 2.0)]);
-    c.handle(plot.at(r, x), Grip::Point, &[(ids.r, across), (ids.x, up)]);
+    c.handle(corner, HandleStyle::Secondary, &[(ids.r_depth, across), (ids.x_depth, up / 2.0)]);
+    c.handle(plot.at(r, x), HandleStyle::Primary, &[(ids.r, across), (ids.x, up)]);
 }

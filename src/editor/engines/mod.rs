@@ -3,9 +3,9 @@
 mod additive;
 mod algorithm;
 mod chebyshev;
+mod common;
 mod fm;
 mod iteration;
-mod parts;
 mod recording;
 pub mod sample;
 mod string;

@@ -8,9 +8,9 @@ use egui::{Align2, Pos2, Rect, Stroke, pos2, vec2};
 
 use crate::analysis::PitchName;
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
-use crate::editor::theme::{self, GAP, Type};
-use crate::editor::widgets::{Axis, Grip, Group, Plot, Tab};
+use crate::editor::layout::RectCut;
+use crate::editor::theme::{self, GAP, TextKind};
+use crate::editor::widgets::{Axis, HandleStyle, MenuGroup, Plot, Tab};
 use crate::engines::recording::{RecordedNote, Track, frame_at};
 use crate::params::params;
 
@@ -19,22 +19,22 @@ const POINTS_IN_A_RIDGE: usize = 150;
 const BASES_SHOWN: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum View {
+pub enum RecordingView {
     Playback,
     Reshape,
     Analysis,
 }
 
 /// Draws the tabs, and beside them the list of an instrument's notes.
-pub fn choose_view(c: &mut Canvas, mut line: Rect) -> View {
-    let views = [View::Playback, View::Reshape, View::Analysis];
+pub fn choose_view(c: &mut Canvas, mut line: Rect) -> RecordingView {
+    let views = [RecordingView::Playback, RecordingView::Reshape, RecordingView::Analysis];
     let report = c.model.analysis_report();
     let has_doubts = report.is_some_and(|report| report.notes.iter().any(|note| !note.doubts.is_empty()));
     let tabs = [Tab::named("Playback"), Tab::named("Reshape"), Tab { is_in_use: has_doubts, ..Tab::named("Analysis") }];
     let present = if c.model.analyses.shows_report { 2 } else { c.model.selection.shows_reshape.into() };
     let view = views[c.tabs(line.cut_left(216.0, GAP), &tabs, present)];
-    c.model.selection.shows_reshape = view == View::Reshape;
-    c.model.analyses.shows_report = view == View::Analysis;
+    c.model.selection.shows_reshape = view == RecordingView::Reshape;
+    c.model.analyses.shows_report = view == RecordingView::Analysis;
     choose_note(c, line.cut_left(line.width().min(80.0), 0.0));
     view
 }
@@ -60,8 +60,8 @@ fn choose_note(c: &mut Canvas, rect: Rect) {
         let mark = if *is_doubtful { " ?" } else { "" };
         (format!("{}{mark}  {}", PitchName(note.fundamental()), note.name()), index)
     };
-    let groups = || vec![Group { name: String::new(), items: notes.iter().enumerate().map(item).collect() }];
-    if let Some(picked) = c.pick(&list, shown, groups) {
+    let groups = || vec![MenuGroup { name: String::new(), items: notes.iter().enumerate().map(item).collect() }];
+    if let Some(picked) = c.grouped_menu(&list, shown, groups) {
         c.model.analyses.shown_note = picked;
     }
 }
@@ -82,18 +82,18 @@ pub fn recording_knobs(c: &mut Canvas, rows: Rect) {
 }
 
 /// Draws the fraction of the note that each Karhunen-Loeve basis explains.
-fn bases(c: &mut Canvas, well: Rect, shares: &[f32]) {
+fn bases(c: &mut Canvas, well: Rect, fractions: &[f32]) {
     c.well(well);
     c.caption(well, "Bases explain");
     let rect = Rect::from_min_max(well.min + vec2(8.0, 26.0), well.max - vec2(8.0, 8.0));
-    for (index, &share) in shares.iter().enumerate().take(BASES_SHOWN) {
+    for (index, &fraction) in fractions.iter().enumerate().take(BASES_SHOWN) {
         let mut line = rect.row(index, BASES_SHOWN, 0.0);
-        c.dimmed(index as f32 >= c.sounding(params().engines.resynth.bases), |c| {
+        c.dimmed(index as f32 >= c.modulated_value(params().engines.resynth.bases), |c| {
             let bar = line.cut_bottom(3.0, 0.0);
-            let length = Axis::Logarithmic(1e-5, 1.0).share(share).clamp(0.02, 1.0);
+            let length = Axis::Logarithmic(1e-5, 1.0).fraction_at(fraction).clamp(0.02, 1.0);
             c.painter().rect_filled(bar.with_max_x(egui::lerp(bar.x_range(), length)), 1.5, c.accent);
-            c.text_in(line, Align2::LEFT_CENTER, &(index + 1).to_string(), Type::Value, theme::FAINT);
-            c.text_in(line, Align2::RIGHT_CENTER, &format!("{:.2}%", share * 100.0), Type::Value, theme::SOFT);
+            c.text_in(line, Align2::LEFT_CENTER, &(index + 1).to_string(), TextKind::Value, theme::FAINT);
+            c.text_in(line, Align2::RIGHT_CENTER, &format!("{:.2}%", fraction * 100.0), TextKind::Value, theme::SOFT);
         });
     }
 }
@@ -102,7 +102,7 @@ pub fn draw(c: &mut Canvas, mut well: Rect) {
     let notes = notes(c);
     let Some((note, _)) = notes.get(c.model.analyses.shown_note).or(notes.last()) else {
         c.well(well);
-        return c.absence(
+        return c.empty_state(
             well,
             "No recording",
             "Analyse files that each hold one note, to play them across the keyboard.",
@@ -114,22 +114,22 @@ pub fn draw(c: &mut Canvas, mut well: Rect) {
     let depth = vec2(rect.width() * 0.16, -rect.height() * 0.5);
     (rect.max.x, rect.min.y) = (rect.right() - depth.x, rect.top() - depth.y);
     let front = Plot { rect, x: Axis::Linear(0.0, note.seconds()), y: Axis::UNIT };
-    c.rule_seconds(&Plot { rect: rect.with_min_y(rect.bottom() - 3.0), ..front });
+    c.time_grid(&Plot { rect: rect.with_min_y(rect.bottom() - 3.0), ..front });
     draw_ridges(c, &front, depth, note);
     if let Some(sustain) = note.sustain() {
         let [from, to] = [sustain.start, sustain.end].map(|time| front.at(time, 0.0));
         c.painter().line_segment([from, to], Stroke::new(3.0, theme::MODULATION));
-        c.text(from + vec2(2.0, -4.0), Align2::LEFT_BOTTOM, "loop", Type::Value, theme::MODULATION);
+        c.text(from + vec2(2.0, -4.0), Align2::LEFT_BOTTOM, "loop", TextKind::Value, theme::MODULATION);
     }
     let hertz = note.fundamental();
     let count = note.partial_count() + note.mode_count();
     c.caption(well.with_max_x(well.center().x + 70.0), &format!("{}: partials over time", note.name()));
-    c.remark(well, &format!("{}  ·  {hertz:.1} Hz  ·  {count} partials", PitchName(hertz)));
+    c.corner_note(well, &format!("{}  ·  {hertz:.1} Hz  ·  {count} partials", PitchName(hertz)));
 
     let position = params().engines.resynth.position;
-    let at = pos2(egui::lerp(rect.x_range(), c.sounding(position)), rect.bottom());
+    let at = pos2(egui::lerp(rect.x_range(), c.modulated_value(position)), rect.bottom());
     c.painter().line_segment([at, at + depth], Stroke::new(1.0, theme::TEXT.gamma_multiply(0.5)));
-    c.handle(at, Grip::Point, &[(position, vec2(rect.width(), 0.0))]);
+    c.handle(at, HandleStyle::Primary, &[(position, vec2(rect.width(), 0.0))]);
 }
 
 /// Draws each partial's amplitude over time as a ridge. The lowest partials, which are the tallest, are at the back.

@@ -2,13 +2,13 @@
 
 use egui::{Align2, Rect, vec2};
 
-use super::parts::ROW;
+use super::common::ROW;
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
-use crate::editor::model::files::Import;
+use crate::editor::layout::RectCut;
+use crate::editor::model::files::ImportKind;
 use crate::editor::pictures::sample as pictures;
-use crate::editor::theme::{self, GAP, Type};
-use crate::editor::widgets::{LINE_HEIGHT, Look};
+use crate::editor::theme::{self, GAP, TextKind};
+use crate::editor::widgets::{ButtonStyle, LINE_HEIGHT};
 use crate::engines::sample::{Sample, built_in_overview};
 use crate::params::params;
 use crate::params::sample::{FrameLength, LoopMode, SampleMode};
@@ -32,7 +32,7 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
     if mode == SampleMode::Wavetable {
         table_row(c, row, sample.as_deref());
     } else {
-        course_row(c, row, mode);
+        playback_row(c, row, mode);
     }
     let overview = sample.as_deref().map_or_else(|| built_in_overview(c.choice(ids.table)), Sample::overview);
     if mode == SampleMode::Wavetable {
@@ -46,7 +46,7 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
     c.legacy_button(&mut corner, ids.legacy_key_track, "Update key track");
     if c.is_zero(ids.level) && c.choice(params().main.input) != EngineInput::Sample {
         let line = body.shrink2(vec2(8.0, 3.0));
-        c.text_in(line, Align2::CENTER_TOP, "Turn Sample up under Mix to hear it.", Type::Label, theme::WARNING);
+        c.text_in(line, Align2::CENTER_TOP, "Turn Sample up under Mix to hear it.", TextKind::Label, theme::WARNING);
     } else if mode == SampleMode::Play && sample.is_some_and(|sample| sample.looks_like_wavetable()) {
         let hint = "This may be a wavetable. If so, choose Wavetable above.";
         c.status(body.shrink2(vec2(8.0, 3.0)), Align2::LEFT_TOP, hint, theme::SOFT);
@@ -55,30 +55,36 @@ pub fn draw(c: &mut Canvas, mut body: Rect) {
 
 fn file_line(c: &mut Canvas, mut line: Rect, sample: Option<&Sample>) {
     let help = "A recording of up to two minutes, or a wavetable. It is kept inside the preset.";
-    if c.button(line.cut_right(112.0, 6.0), "Load a sample…", help, Look::Plain).clicked() {
-        c.model.import(Import::SAMPLE);
+    if c.button(line.cut_right(112.0, 6.0), "Load a sample…", help, ButtonStyle::Plain).clicked() {
+        c.model.import(ImportKind::SAMPLE);
     }
     let Some(sample) = sample else {
-        c.select(line.cut_left(140.0, GAP), params().sample.table.id);
-        c.text_in(line, Align2::LEFT_CENTER, "Built in", Type::Label, theme::FAINT);
+        c.dropdown(line.cut_left(140.0, GAP), params().sample.table.id);
+        c.text_in(line, Align2::LEFT_CENTER, "Built in", TextKind::Label, theme::FAINT);
         return;
     };
-    if c.button(line.cut_right(70.0, 6.0), "Remove", "Goes back to the built-in tables.", Look::Plain).clicked() {
+    if c.button(line.cut_right(70.0, 6.0), "Remove", "Goes back to the built-in tables.", ButtonStyle::Plain).clicked()
+    {
         c.model.remove_sample();
     }
-    if c.button(line.cut_right(80.0, 6.0), "Find pitch", "Sets the root to the pitch of the recording.", Look::Plain)
-        .clicked()
+    if c.button(
+        line.cut_right(80.0, 6.0),
+        "Find pitch",
+        "Sets the root to the pitch of the recording.",
+        ButtonStyle::Plain,
+    )
+    .clicked()
     {
         c.model.find_root();
     }
     let channels = if sample.is_stereo() { "stereo" } else { "mono" };
     let facts = format!("{:.2} s  ·  {} kHz  ·  {channels}", sample.overview().seconds, sample.rate() as f32 / 1000.0);
-    let facts = c.text_in(line, Align2::RIGHT_CENTER, &facts, Type::Label, theme::FAINT);
+    let facts = c.text_in(line, Align2::RIGHT_CENTER, &facts, TextKind::Label, theme::FAINT);
     c.text_in(
         line.with_max_x(facts.left() - GAP).shrink2(vec2(3.0, 0.0)),
         Align2::LEFT_CENTER,
         sample.name(),
-        Type::Strong,
+        TextKind::Strong,
         c.accent,
     );
 }
@@ -96,13 +102,13 @@ fn table_row(c: &mut Canvas, mut row: Rect, sample: Option<&Sample>) {
         }
         None => {
             let hint = "Drag an LFO or an envelope onto Position, and the wave moves.";
-            c.text_in(line, Align2::LEFT_CENTER, hint, Type::Label, theme::FAINT);
+            c.text_in(line, Align2::LEFT_CENTER, hint, TextKind::Label, theme::FAINT);
         }
     }
 }
 
 /// Draws the controls that decide how a note moves through the file: position, speed, loop and direction.
-fn course_row(c: &mut Canvas, mut row: Rect, mode: SampleMode) {
+fn playback_row(c: &mut Canvas, mut row: Rect, mode: SampleMode) {
     let ids = &params().sample;
     let looping = c.choice(ids.looping);
     let cell = row.width() / (CELLS as f32 + 1.4);

@@ -68,10 +68,10 @@ impl Model {
         self.analyses.shows_report = doubtful.is_some();
         let verdict = if doubtful.is_some() { ", with doubts" } else { "" };
         let text = format!("Analysed “{}”{verdict}. The report is under Analysis.", report.name());
-        self.notices.about(self.session.patch().recording.as_ref(), text);
+        self.notices.done_for_recording(self.session.patch().recording.as_ref(), text);
         self.keep_report(report);
         self.selection.source_tab = SourceTab::Main;
-        self.turn_to(Page::Sound);
+        self.show_page(Page::Sound);
     }
 
     /// Runs the analysis again with a changed request. Only what the analysis decides is replaced, so that the user's
@@ -108,19 +108,19 @@ impl Model {
         earlier: Option<Arc<Report>>,
         take: impl FnOnce(&mut Self, Analysis) + Send + 'static,
     ) {
-        let progress = self.jobs.watch(match &request.files[..] {
+        let progress = self.jobs.show_progress(match &request.files[..] {
             [file] => format!("Analysing “{}”…", file::stem(&file.path)),
             files => format!("Analysing {} notes…", files.len()),
         });
         let reporter = progress.clone();
         let work = move || {
-            resynthesise_all(&request, earlier.as_deref(), &mut |share| reporter.report(share))
+            resynthesise_all(&request, earlier.as_deref(), &mut |fraction| reporter.report(fraction))
                 .map_err(|error| error.to_string())
         };
         self.jobs.start(work, move |model, analysis| {
             if !progress.is_cancelled() {
-                model.jobs.watched = None;
-                model.report(analysis, take);
+                model.jobs.shown_progress = None;
+                model.handle_result(analysis, take);
             }
         });
     }

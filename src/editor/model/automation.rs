@@ -10,7 +10,7 @@ use crate::params::{Id, Role, Values, params};
 use crate::synth::route::{ModSource, Route};
 
 /// The amount with which a route moves its target over the whole of its range.
-const WHOLE_TRAVEL: f32 = 1.0;
+const FULL_AMOUNT: f32 = 1.0;
 
 /// A control, the macro that automates it, and the slot of the matrix that links the two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,14 +47,14 @@ impl Session {
             return None;
         };
         let automation = Automation { slot, macro_index: index.into(), control: target };
-        let covers_travel = patch.values[automation.amount_id()] == WHOLE_TRAVEL
+        let covers_range = patch.values[automation.amount_id()] == FULL_AMOUNT
             && patch.values[target] == params().spec(target).range.min
             && !patch.muted[slot];
         // A macro with several targets is shown like any other source, by the ring round a knob. A control that only a
         // macro can turn, such as a list, has no ring, and so always counts as automated.
-        let is_one_with_macro = || !Route::can_target(target) || self.targets_of(source).len() == 1;
+        let is_only_target = || !Route::can_target(target) || self.targets_of(source).len() == 1;
         let is_macro = params().modulation.macros.contains(&target);
-        (covers_travel && !is_macro && is_one_with_macro()).then_some(automation)
+        (covers_range && !is_macro && is_only_target()).then_some(automation)
     }
 
     pub fn automation_of(&self, id: Id) -> Option<Automation> {
@@ -111,11 +111,11 @@ impl Session {
     fn free_macro(&self) -> Option<usize> {
         let macros = &params().modulation.macros;
         let controllers = self.host.setup().controllers;
-        let is_spoken_for = |&index: &usize| {
+        let is_reserved = |&index: &usize| {
             let is_named = !self.preset().macro_names[index].trim().is_empty();
             is_named || controllers.values().any(|id| *id == macros[index])
         };
-        (0..MACROS).filter(|&index| self.is_macro_free(index)).min_by_key(is_spoken_for)
+        (0..MACROS).filter(|&index| self.is_macro_free(index)).min_by_key(is_reserved)
     }
 
     fn is_macro_free(&self, index: usize) -> bool {
@@ -127,16 +127,16 @@ impl Session {
     pub fn start_automation(&mut self, automation: Automation) {
         let Automation { slot, macro_index, control } = automation;
         let spec = params().spec(control);
-        let place = spec.normalize(self.value(control));
+        let normalized = spec.normalize(self.value(control));
         self.edit(|preset| {
             preset.patch.routes[slot] =
                 Some(Route { source: ModSource::Macro(macro_index as u8), via: None, target: control });
             preset.patch.muted[slot] = false;
             preset.macro_names[macro_index].clone_from(&spec.name);
         });
-        self.set_parameter(automation.amount_id(), WHOLE_TRAVEL);
+        self.set_parameter(automation.amount_id(), FULL_AMOUNT);
         self.set_parameter(control, spec.range.min);
-        self.set_parameter(automation.macro_id(), place);
+        self.set_parameter(automation.macro_id(), normalized);
     }
 
     /// Leaves the control where the macro had it, and frees the macro unless it turns something else too.

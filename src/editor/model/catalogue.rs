@@ -3,14 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
-use super::favourites::{self, Favourites, Unwritten};
+use super::favourites::{self, Favourites, PendingChanges};
 use crate::preset::library::{Entry, Library, Origin, start_here};
 use crate::preset::setup::Program;
 use crate::preset::sources::SourceKind;
 
 /// The parts of the library that the browser lists in its sidebar.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Shelf {
+pub enum Collection {
     #[default]
     All,
     StartHere,
@@ -21,25 +21,25 @@ pub enum Shelf {
 }
 
 #[derive(Clone, Default, PartialEq)]
-pub struct Filter {
+pub struct PresetFilter {
     pub search: String,
-    pub shelf: Shelf,
+    pub collection: Collection,
     pub category: Option<String>,
     pub source: Option<SourceKind>,
 }
 
-pub struct Item {
+pub struct ListedPreset {
     pub entry: Entry,
     /// The preset's key in the list of favourites, which does not depend on where the user's folder is.
     key: String,
     /// All the text that a search looks at, in lower case.
-    words: String,
+    search_text: String,
     /// The category in lower case, since presets may spell one category in several ways.
     category: String,
     pub is_deleted: bool,
 }
 
-impl Item {
+impl ListedPreset {
     fn program(&self) -> Program {
         Program { name: self.entry.name.clone(), key: self.key.clone() }
     }
@@ -48,7 +48,7 @@ impl Item {
 /// The result of one scan of the library.
 #[derive(Default)]
 pub(super) struct Listing {
-    items: Vec<Item>,
+    items: Vec<ListedPreset>,
     by_origin: HashMap<Origin, usize>,
     /// The spelling that is shown for each category, by its name in lower case.
     categories: BTreeMap<String, String>,
@@ -59,7 +59,7 @@ pub struct Catalogue {
     pub library: Library,
     listing: Listing,
     favourites: Favourites,
-    filter: Filter,
+    filter: PresetFilter,
     /// The indices of the items that pass the filter. These are the rows of the list.
     shown: Vec<usize>,
     /// Each category, with the number of presets that the list would show if that category were chosen.
@@ -70,7 +70,7 @@ pub struct Catalogue {
     scans: u64,
     loads: u64,
     /// Whether the list should scroll to the present preset.
-    pub follows: bool,
+    pub should_scroll: bool,
     /// A preset that has just been stored, which the next listing must show.
     pub(super) newest: Option<Origin>,
 }
@@ -81,10 +81,11 @@ impl Listing {
             let key = library.key_of(&entry.origin);
             let path = Path::new(key.split_once('/').map_or("", |(_, path)| path));
             let folder = path.parent().unwrap_or(path).to_string_lossy();
-            let mut words = vec![entry.name.as_str(), &entry.category, &entry.author, &entry.description, &folder];
-            words.extend(entry.sources.iter().map(|source| source.label()));
-            let (words, category) = (words.join("\n").to_lowercase(), entry.category.to_lowercase());
-            Item { words, category, key, entry, is_deleted }
+            let mut search_text =
+                vec![entry.name.as_str(), &entry.category, &entry.author, &entry.description, &folder];
+            search_text.extend(entry.sources.iter().map(|source| source.label()));
+            let (search_text, category) = (search_text.join("\n").to_lowercase(), entry.category.to_lowercase());
+            ListedPreset { search_text, category, key, entry, is_deleted }
         };
         let mut items: Vec<_> = library.entries().into_iter().map(|entry| item(entry, false)).collect();
         items.extend(library.deleted().into_iter().map(|entry| item(entry, true)));
@@ -110,27 +111,27 @@ impl Catalogue {
             asked_for: None,
             scans: 0,
             loads: 0,
-            follows: false,
+            should_scroll: false,
             newest: None,
         }
     }
 
-    pub fn filter(&self) -> &Filter {
+    pub fn filter(&self) -> &PresetFilter {
         &self.filter
     }
 
-    pub fn set_filter(&mut self, filter: Filter) {
+    pub fn set_filter(&mut self, filter: PresetFilter) {
         self.filter = filter;
-        self.follows = true;
+        self.should_scroll = true;
         self.apply_filter();
     }
 
     fn apply_filter(&mut self) {
         let search = self.filter.search.to_lowercase();
-        let passes_but_for_category = |item: &Item| {
-            self.is_on(self.filter.shelf, item)
+        let passes_but_for_category = |item: &ListedPreset| {
+            self.is_in(self.filter.collection, item)
                 && self.filter.source.is_none_or(|source| item.entry.sources.contains(&source))
-                && search.split_whitespace().all(|word| item.words.contains(word))
+                && search.split_whitespace().all(|word| item.search_text.contains(word))
         };
         let chosen = self.filter.category.as_deref().map(str::to_lowercase);
         // The chosen category stays in view even when it has no presets, so that the user sees why the list is empty.
@@ -151,15 +152,17 @@ impl Catalogue {
         self.shown = shown;
     }
 
-    pub fn is_on(&self, shelf: Shelf, item: &Item) -> bool {
-        match shelf {
-            Shelf::Deleted => item.is_deleted,
+    pub fn is_in(&self, collection: Collection, item: &ListedPreset) -> bool {
+        match collection {
+            Collection::Deleted => item.is_deleted,
             _ if item.is_deleted => false,
-            Shelf::All => true,
-            Shelf::StartHere => self.is_on(Shelf::Factory, item) && start_here().any(|name| name == item.entry.name),
-            Shelf::Favourites => self.favourites.contains(&item.key),
-            Shelf::Factory => matches!(item.entry.origin, Origin::Factory(_)),
-            Shelf::User => matches!(item.entry.origin, Origin::User(_)),
+            Collection::All => true,
+            Collection::StartHere => {
+                self.is_in(Collection::Factory, item) && start_here().any(|name| name == item.entry.name)
+            }
+            Collection::Favourites => self.favourites.contains(&item.key),
+            Collection::Factory => matches!(item.entry.origin, Origin::Factory(_)),
+            Collection::User => matches!(item.entry.origin, Origin::User(_)),
         }
     }
 
@@ -175,19 +178,19 @@ impl Catalogue {
         self.shown.len()
     }
 
-    pub fn shown(&self, row: usize) -> &Item {
+    pub fn shown(&self, row: usize) -> &ListedPreset {
         &self.listing.items[self.shown[row]]
     }
 
-    pub fn programs_on(&self, shelf: Shelf) -> Vec<Program> {
-        self.listing.items.iter().filter(|item| self.is_on(shelf, item)).map(Item::program).collect()
+    pub fn programs_in(&self, collection: Collection) -> Vec<Program> {
+        self.listing.items.iter().filter(|item| self.is_in(collection, item)).map(ListedPreset::program).collect()
     }
 
     pub fn shown_programs(&self) -> Vec<Program> {
         (0..self.shown_count()).map(|row| self.shown(row).program()).collect()
     }
 
-    pub fn item(&self, origin: &Origin) -> Option<&Item> {
+    pub fn item(&self, origin: &Origin) -> Option<&ListedPreset> {
         self.listing.by_origin.get(origin).map(|&index| &self.listing.items[index])
     }
 
@@ -226,11 +229,11 @@ impl Catalogue {
         }
         self.favourites.take_reading(std::mem::take(&mut listing.favourites));
         // A list that has not changed stays where the user has scrolled it.
-        self.follows |= listing.items.len() != self.listing.items.len() || self.newest.is_some();
+        self.should_scroll |= listing.items.len() != self.listing.items.len() || self.newest.is_some();
         self.listing = listing;
         self.apply_filter();
         if self.newest.take().is_some_and(|origin| self.row_of(&origin).is_none()) {
-            self.set_filter(Filter::default());
+            self.set_filter(PresetFilter::default());
         }
         true
     }
@@ -238,7 +241,7 @@ impl Catalogue {
     /// Moves the cursor to the entry, and returns the number of its load, for [`Self::is_awaiting`].
     pub(super) fn ask_for(&mut self, entry: Entry) -> u64 {
         self.asked_for = Some(entry);
-        self.follows = true;
+        self.should_scroll = true;
         self.loads += 1;
         self.loads
     }
@@ -247,9 +250,9 @@ impl Catalogue {
         load == self.loads
     }
 
-    pub(super) fn toggle_favourite(&mut self, origin: &Origin) -> Unwritten {
-        let unwritten = self.favourites.toggle(self.library.key_of(origin));
+    pub(super) fn toggle_favourite(&mut self, origin: &Origin) -> PendingChanges {
+        let pending = self.favourites.toggle(self.library.key_of(origin));
         self.apply_filter();
-        unwritten
+        pending
     }
 }

@@ -16,19 +16,19 @@ struct Depth {
 impl Depth {
     /// The number of octaves that the target's range spans, if its taper is logarithmic. A route moves such a target by
     /// the same ratio from any value, so its depth is given in octaves for a frequency and as a factor otherwise.
-    fn octaves_of_travel(&self) -> Option<f32> {
+    fn range_in_octaves(&self) -> Option<f32> {
         let range = self.target.range;
         (range.taper == Taper::Logarithmic).then(|| (range.max / range.min).log2())
     }
 
     fn is_in_octaves(&self) -> bool {
-        self.octaves_of_travel().is_some() && self.target.range.unit == Unit::Hertz
+        self.range_in_octaves().is_some() && self.target.range.unit == Unit::Hertz
     }
 
     /// The depth that an amount gives: in octaves, as a factor, or in the target's unit.
     fn of(&self, amount: f32) -> f32 {
         let range = self.target.range;
-        match self.octaves_of_travel() {
+        match self.range_in_octaves() {
             Some(octaves) if self.is_in_octaves() => amount * octaves,
             Some(octaves) => (amount * octaves).exp2(),
             None if range.taper == Taper::Linear => amount * (range.max - range.min),
@@ -38,7 +38,7 @@ impl Depth {
 
     fn amount_for(&self, depth: f32) -> f32 {
         let range = self.target.range;
-        match self.octaves_of_travel() {
+        match self.range_in_octaves() {
             Some(octaves) if self.is_in_octaves() => depth / octaves,
             Some(octaves) => depth.max(1e-9).log2() / octaves,
             None if range.taper == Taper::Linear => depth / (range.max - range.min),
@@ -54,7 +54,7 @@ impl Depth {
             (false, false) => "+",
             (false, true) => "−",
         };
-        match self.octaves_of_travel() {
+        match self.range_in_octaves() {
             Some(_) if self.is_in_octaves() => format!("{sign}{} oct", Unit::Plain.show_roughly(depth.abs())),
             Some(_) => format!("× {}", Unit::Plain.show_roughly(depth)),
             None => format!("{sign}{}", self.target.range.unit.show_roughly(depth.abs())),
@@ -65,7 +65,7 @@ impl Depth {
     /// a bare number.
     fn parse(&self, text: &str, amount: f32) -> Option<f32> {
         let text = text.trim().trim_start_matches(['×', 'x', '±']).replace(['−', '∓'], "-");
-        let depth = match self.octaves_of_travel() {
+        let depth = match self.range_in_octaves() {
             Some(_) => text
                 .trim_end_matches("octaves")
                 .trim_end_matches("oct")
@@ -111,7 +111,7 @@ impl Session {
     pub fn snapped_amount(&self, id: Id, amount: f32) -> Option<f32> {
         let depth = self
             .depth(id)
-            .filter(|depth| depth.is_in_octaves() || depth.octaves_of_travel().is_none() && depth.of(1.0) > 4.0)?;
+            .filter(|depth| depth.is_in_octaves() || depth.range_in_octaves().is_none() && depth.of(1.0) > 4.0)?;
         Some(depth.amount_for(depth.of(amount).round()))
     }
 }

@@ -17,13 +17,13 @@ pub(super) struct Favourites {
     keys: BTreeSet<String>,
     /// The changes that the reading in progress may lack, because they had not been written when it started.
     recent: Changes,
-    unwritten: Unwritten,
+    pending: PendingChanges,
 }
 
 /// Changes that have yet to be written to the file. All jobs take them from this one map, so that the latest change
 /// wins in whatever order the jobs run.
 #[derive(Clone, Default)]
-pub(super) struct Unwritten(Arc<Mutex<Changes>>);
+pub(super) struct PendingChanges(Arc<Mutex<Changes>>);
 
 impl Favourites {
     pub fn contains(&self, key: &str) -> bool {
@@ -31,16 +31,16 @@ impl Favourites {
     }
 
     /// Stars or unstars a preset, in memory and at once. The caller writes the returned changes to the file in a job.
-    pub fn toggle(&mut self, key: String) -> Unwritten {
+    pub fn toggle(&mut self, key: String) -> PendingChanges {
         let change = Changes::from([(key.clone(), !self.contains(&key))]);
         apply(&change, &mut self.keys);
         self.recent.extend(change.clone());
-        lock(&self.unwritten.0).extend(change);
-        self.unwritten.clone()
+        lock(&self.pending.0).extend(change);
+        self.pending.clone()
     }
 
     pub fn start_reading(&mut self) {
-        self.recent = lock(&self.unwritten.0).clone();
+        self.recent = lock(&self.pending.0).clone();
     }
 
     pub fn take_reading(&mut self, keys: BTreeSet<String>) {
@@ -49,7 +49,7 @@ impl Favourites {
     }
 }
 
-impl Unwritten {
+impl PendingChanges {
     pub fn write(&self, folder: &Path) -> Result<(), FileError> {
         let _alone = lock(&FILE);
         let changes = std::mem::take(&mut *lock(&self.0));

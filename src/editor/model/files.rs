@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::Model;
-use super::catalogue::{Filter, Shelf};
+use super::catalogue::{Collection, PresetFilter};
 use super::selection::{Page, SourceTab};
 use crate::editor::host::FileRequest;
 use crate::formats::file::Overwrite;
@@ -15,14 +15,14 @@ use crate::preset::library::{Library, safe_stem};
 use crate::preset::{Loaded, Preset};
 
 #[derive(Clone, Copy)]
-pub enum Import {
+pub enum ImportKind {
     Preset,
     Bank,
     /// A file to embed in the sound, and the page that shows it.
     Embedded(&'static FileKind, Page),
 }
 
-impl Import {
+impl ImportKind {
     pub const SAMPLE: Self = Self::Embedded(&embedded::SAMPLE, Page::Sound);
     pub const RESPONSE: Self = Self::Embedded(&embedded::RESPONSE, Page::Reverb);
     pub const SCALE: Self = Self::Embedded(&embedded::SCALE, Page::Playing);
@@ -49,10 +49,10 @@ impl Model {
             return self.notices.done("A file dialog is open already, perhaps behind this window.".into());
         }
         let dialog = self.session.host.choose_files(request);
-        self.jobs.spawn(dialog, |model, chosen| {
+        self.jobs.start_detached(dialog, |model, chosen| {
             model.jobs.is_dialog_open = false;
             if !chosen.as_ref().is_ok_and(Vec::is_empty) {
-                model.report(chosen, take);
+                model.handle_result(chosen, take);
             }
         });
     }
@@ -61,13 +61,13 @@ impl Model {
         self.with_files(request, |model, mut paths| take(model, paths.remove(0)));
     }
 
-    pub fn import(&mut self, import: Import) {
+    pub fn import(&mut self, import: ImportKind) {
         self.with_file(import.request(), move |model, path| match import {
-            Import::Preset => {
+            ImportKind::Preset => {
                 model.in_background(move || Preset::read(&path), |model, loaded| model.load_other(loaded))
             }
-            Import::Bank => model.import_bank(path),
-            Import::Embedded(kind, page) => model.embed(kind, path, page),
+            ImportKind::Bank => model.import_bank(path),
+            ImportKind::Embedded(kind, page) => model.embed(kind, path, page),
         });
     }
 
@@ -78,9 +78,13 @@ impl Model {
             |model, (import, folder)| {
                 let Some(first) = import.banks.first() else { return };
                 let search = if import.banks.len() == 1 { first.name() } else { String::new() };
-                model.catalogue.set_filter(Filter { search, shelf: Shelf::User, ..Filter::default() });
+                model.catalogue.set_filter(PresetFilter {
+                    search,
+                    collection: Collection::User,
+                    ..PresetFilter::default()
+                });
                 model.scan_library();
-                model.turn_to(Page::Browser);
+                model.show_page(Page::Browser);
                 if let Some(preset) = first.presets().next() {
                     model.load_other(Loaded { preset, warnings: import.warnings.clone() });
                 }
@@ -109,7 +113,7 @@ impl Model {
                 // Only what the file changed is taken, since the sound may have been edited while it was read.
                 let changed = embedded::fields().filter(|field| !field.is_same(&before, &after));
                 model.session.edit(|preset| changed.for_each(|field| field.copy(&after, &mut preset.patch)));
-                model.turn_to(page);
+                model.show_page(page);
             },
         );
     }
@@ -129,7 +133,7 @@ impl Model {
         let preset = self.session.preset().clone().without_init_metadata();
         let save_as = Some(format!("{}.json", safe_stem(&preset.name)));
         self.with_file(
-            FileRequest { title: "Export the preset", save_as, ..Import::Preset.request() },
+            FileRequest { title: "Export the preset", save_as, ..ImportKind::Preset.request() },
             |model, chosen| {
                 // The dialog has asked before replacing the file that was chosen, but not one of another name.
                 let (path, overwrite) = match chosen.extension() {

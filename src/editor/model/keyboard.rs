@@ -7,7 +7,7 @@ use crate::synth::event::{Event, Note, NoteFilter};
 /// The computer's keys that play notes, rising in semitones from the third C of the keyboard on screen.
 pub const LETTERS: &str = "awsedftgyhujkol";
 
-pub struct Keyboard {
+pub struct ScreenKeyboard {
     /// Whether the computer's keys play notes. They do while any control but a text field has the focus.
     pub plays_letters: bool,
     /// The MIDI key at the left end of the keyboard on screen.
@@ -20,14 +20,14 @@ pub struct Keyboard {
     pub wheel: f32,
 }
 
-impl Default for Keyboard {
+impl Default for ScreenKeyboard {
     fn default() -> Self {
         Self { plays_letters: false, lowest: 36, held: 0, bend: 0.0, wheel: 0.0 }
     }
 }
 
-impl Keyboard {
-    pub fn let_go(&mut self, host: &mut dyn Host) {
+impl ScreenKeyboard {
+    pub fn release_all(&mut self, host: &mut dyn Host) {
         self.hold(host, 0, 0.0);
         self.bend_to(host, 0.0);
     }

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Model;
-use super::catalogue::{Item, Listing};
+use super::catalogue::{ListedPreset, Listing};
 use super::favourites;
-use super::session::{has_same_extras, moved, sharing_files};
+use super::session::{differing_parameters, is_same_apart_from_parameters, with_files_of};
 use crate::preset::Preset;
 use crate::preset::library::{Entry, Library, Origin};
 
@@ -25,26 +25,26 @@ impl Model {
             move || Ok(Listing::scan(&library)),
             move |model, listing| {
                 if listing.is_ok_and(|listing| model.catalogue.take_listing(scan, listing)) {
-                    model.look_up_source();
+                    model.look_up_origin();
                 }
             },
         );
     }
 
     /// The library's preset that the present sound came from, whether or not the sound has been edited since.
-    pub fn source(&self) -> Option<&Item> {
+    pub fn library_preset(&self) -> Option<&ListedPreset> {
         self.catalogue.item(self.session.origin()?).filter(|item| item.entry.name == self.session.preset().name)
     }
 
     /// The row from which the arrow keys step.
     pub fn cursor(&self) -> Option<usize> {
-        self.catalogue.cursor(self.source().map(|item| &item.entry.origin))
+        self.catalogue.cursor(self.library_preset().map(|item| &item.entry.origin))
     }
 
     /// Finds out which of the library's presets the sound came from, if that is not known. A host's project keeps only
     /// the name of a sound that may have been edited, so the most similar preset of that name is taken as its origin. A
     /// sound that was opened, pasted or imported counts as one of the library's only if it is identical.
-    pub(super) fn look_up_source(&mut self) {
+    pub(super) fn look_up_origin(&mut self) {
         if self.session.origin().is_some() {
             return;
         }
@@ -64,7 +64,7 @@ impl Model {
             move |model, found| {
                 let is_still_wanted = Arc::ptr_eq(&sound, &model.session.stored());
                 let Some((preset, origin)) = found.ok().flatten().filter(|_| is_still_wanted) else { return };
-                if model.session.is_source_unknown() {
+                if model.session.is_origin_unknown() {
                     model.session.compare_with(preset, origin);
                 } else if differences(&sound, &preset) == 0 {
                     model.session.set_origin(origin);
@@ -103,7 +103,7 @@ impl Model {
             library.rename(path, &new_name).map_err(|error| format!("Not renamed: {error}."))
         };
         self.move_preset(path, rename, move |model, from, to| {
-            if model.source().is_some_and(|item| item.entry.origin == *from) {
+            if model.library_preset().is_some_and(|item| item.entry.origin == *from) {
                 model.session.rename(&name);
                 model.session.finish();
             }
@@ -143,7 +143,7 @@ impl Model {
                 then(model, &from, to.clone());
                 model.session.follow_move(&from, &Origin::User(to));
                 model.catalogue.forget_cursor();
-                model.report(star.map_err(|error| error.to_string()), |_, ()| {});
+                model.handle_result(star.map_err(|error| error.to_string()), |_, ()| {});
             }
             Err(error) => {
                 model.notices.error(error);
@@ -166,7 +166,7 @@ impl Model {
 
     pub fn show_file(&mut self, path: PathBuf) {
         let show = self.session.host.show_in_file_manager(path);
-        self.jobs.spawn(show, |model, shown| model.report(shown, |_, ()| {}));
+        self.jobs.start_detached(show, |model, shown| model.handle_result(shown, |_, ()| {}));
     }
 
     /// Lists the library afresh, and clears any search that would hide the preset in this file.
@@ -177,10 +177,10 @@ impl Model {
 
     pub fn toggle_favourite(&mut self, origin: &Origin) {
         let folder = self.catalogue.library.folder.clone();
-        let unwritten = self.catalogue.toggle_favourite(origin);
+        let pending = self.catalogue.toggle_favourite(origin);
         self.needs_frame = true;
         self.jobs.start(
-            move || unwritten.write(&folder).map_err(|error| error.to_string()),
+            move || pending.write(&folder).map_err(|error| error.to_string()),
             |model, written| {
                 if let Err(error) = written {
                     model.notices.error(error);
@@ -198,5 +198,6 @@ fn nearest(sound: &Preset, entries: Vec<Entry>) -> Option<(Preset, Origin)> {
 
 /// The number of parameters in which two presets differ, plus one if they differ in anything else.
 fn differences(sound: &Preset, stored: &Preset) -> usize {
-    moved(sound, stored).count() + usize::from(!has_same_extras(sound, &sharing_files(stored.clone(), sound)))
+    differing_parameters(sound, stored).count()
+        + usize::from(!is_same_apart_from_parameters(sound, &with_files_of(stored.clone(), sound)))
 }

@@ -7,7 +7,7 @@ use crate::preset::sources::{self, SourceSlot};
 use crate::preset::{Loaded, Preset};
 
 /// A sound that will be loaded once the user has said what is to become of the unsaved work.
-pub struct Waiting {
+pub struct PendingLoad {
     pub name: String,
     replace: Box<dyn FnOnce(&mut Model) + Send>,
     /// Whether the present sound is being saved first.
@@ -17,10 +17,10 @@ pub struct Waiting {
 impl Model {
     /// Runs `replace`, which loads the sound called `name`, as soon as no work would be lost by it.
     pub(super) fn replace_sound(&mut self, name: String, replace: impl FnOnce(&mut Model) + Send + 'static) {
-        self.waiting = Some(Waiting { name, replace: Box::new(replace), is_saving: false });
+        self.pending_load = Some(PendingLoad { name, replace: Box::new(replace), is_saving: false });
         // An open dialog must save the sound for which it was opened.
         if !self.session.is_unsaved() && self.saving.is_none() {
-            self.load_waiting();
+            self.finish_pending_load();
         }
     }
 
@@ -28,7 +28,7 @@ impl Model {
         self.replace_sound(loaded.preset.name.clone(), move |model| {
             model.session.load(&loaded.preset, origin);
             model.notices.warnings(&loaded.warnings);
-            model.look_up_source();
+            model.look_up_origin();
         });
     }
 
@@ -42,8 +42,8 @@ impl Model {
         self.load_other(Loaded { preset, warnings: Vec::new() });
     }
 
-    pub fn load_waiting(&mut self) {
-        if let Some(Waiting { replace, .. }) = self.waiting.take() {
+    pub fn finish_pending_load(&mut self) {
+        if let Some(PendingLoad { replace, .. }) = self.pending_load.take() {
             self.session.finish();
             replace(self);
             self.session.finish();
@@ -52,7 +52,7 @@ impl Model {
     }
 
     pub fn save_before_loading(&mut self) {
-        self.waiting.iter_mut().for_each(|waiting| waiting.is_saving = true);
+        self.pending_load.iter_mut().for_each(|pending_load| pending_load.is_saving = true);
         self.start_saving();
     }
 
@@ -60,22 +60,22 @@ impl Model {
     /// only happened to arrive while the dialog was open.
     pub fn cancel_saving(&mut self) {
         self.saving = None;
-        if self.waiting.as_ref().is_some_and(|waiting| waiting.is_saving) {
-            self.keep_present_sound();
+        if self.pending_load.as_ref().is_some_and(|pending_load| pending_load.is_saving) {
+            self.cancel_pending_load();
         } else if !self.session.is_unsaved() {
-            self.load_waiting();
+            self.finish_pending_load();
         }
     }
 
-    pub fn keep_present_sound(&mut self) {
-        if self.waiting.take().is_some() {
+    pub fn cancel_pending_load(&mut self) {
+        if self.pending_load.take().is_some() {
             self.catalogue.forget_cursor();
         }
     }
 
     /// After the sound has been replaced, switches the Sound page to the new sound's main source, unless the source
     /// that it shows is in use there too.
-    pub(super) fn show_heard_source(&mut self) {
+    pub(super) fn show_audible_source(&mut self) {
         let replacements = self.session.replacements();
         if std::mem::replace(&mut self.selection.replacements_seen, replacements) == replacements {
             return;

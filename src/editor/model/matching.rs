@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Model;
-use super::jobs::Progress;
+use super::jobs::JobProgress;
 use super::selection::SourceTab;
-use super::session::{has_same_extras, moved};
+use super::session::{differing_parameters, is_same_apart_from_parameters};
 use crate::analysis::parse_pitch;
 use crate::editor::host::FileRequest;
 use crate::formats::{audio, file};
@@ -26,7 +26,7 @@ pub struct Matching {
     pub chosen: usize,
     /// The candidate that was last loaded as the sound.
     tried: Option<Preset>,
-    running: Option<Arc<Progress>>,
+    running: Option<Arc<JobProgress>>,
 }
 
 impl Matching {
@@ -73,17 +73,17 @@ impl Model {
             Ok(pitch) => MatchRequest { pitch, ..self.matching.request },
             Err(error) => return self.notices.error(error),
         };
-        let progress = self.jobs.watch(format!("Matching “{}”…", file::stem(&path)));
+        let progress = self.jobs.show_progress(format!("Matching “{}”…", file::stem(&path)));
         self.matching.running = Some(progress.clone());
         let reporter = progress.clone();
         let work = move || {
-            matching::find(&path, request, &mut |share| reporter.report(share)).map_err(|error| error.to_string())
+            matching::find(&path, request, &mut |fraction| reporter.report(fraction)).map_err(|error| error.to_string())
         };
         self.jobs.start(work, move |model, matches| {
             if !progress.is_cancelled() {
-                model.jobs.watched = None;
+                model.jobs.shown_progress = None;
                 model.matching.running = None;
-                model.report(matches, Self::take_matches);
+                model.handle_result(matches, Self::take_matches);
             }
         });
     }
@@ -99,43 +99,43 @@ impl Model {
         let is_repeat = self.matching.matches.replace(Arc::new(matches)).is_some();
         self.matching.is_shown = true;
         // A candidate from the last search for this note is replaced without asking, but stays in the history.
-        let follows_offer = is_repeat && self.is_trying_offer();
+        let replaces_candidate = is_repeat && self.is_trying_candidate();
         self.matching.tried = None;
-        self.try_offer(0);
-        if follows_offer && self.saving.is_none() {
-            self.load_waiting();
+        self.try_candidate(0);
+        if replaces_candidate && self.saving.is_none() {
+            self.finish_pending_load();
         }
     }
 
     /// Loads a candidate as the sound. However many are tried in a row, they are one step of the history.
-    pub fn try_offer(&mut self, index: usize) {
-        let offer = self.matching.matches.as_ref().and_then(|matches| matches.presets.get(index));
-        let Some(preset) = offer.map(|offer| offer.preset.clone()) else { return };
+    pub fn try_candidate(&mut self, index: usize) {
+        let candidate = self.matching.matches.as_ref().and_then(|matches| matches.presets.get(index));
+        let Some(preset) = candidate.map(|candidate| candidate.preset.clone()) else { return };
         self.matching.chosen = index;
         if is_same_sound(&preset, self.session.preset()) {
             return;
         }
         self.catalogue.forget_cursor();
-        if self.is_trying_offer() {
+        if self.is_trying_candidate() {
             self.session.undo();
-            self.take_offer(preset);
+            self.load_candidate(preset);
         } else {
-            self.replace_sound(preset.name.clone(), |model| model.take_offer(preset));
+            self.replace_sound(preset.name.clone(), |model| model.load_candidate(preset));
         }
     }
 
-    fn take_offer(&mut self, preset: Preset) {
+    fn load_candidate(&mut self, preset: Preset) {
         self.session.replace(&preset);
         self.selection.source_tab = SourceTab::Main;
         self.matching.tried = Some(preset);
     }
 
     /// Whether the sound is still the candidate that was last tried, with no edits.
-    fn is_trying_offer(&self) -> bool {
+    fn is_trying_candidate(&self) -> bool {
         self.matching.tried.as_ref().is_some_and(|tried| is_same_sound(tried, self.session.preset()))
     }
 }
 
 fn is_same_sound(one: &Preset, other: &Preset) -> bool {
-    has_same_extras(one, other) && moved(one, other).next().is_none()
+    is_same_apart_from_parameters(one, other) && differing_parameters(one, other).next().is_none()
 }

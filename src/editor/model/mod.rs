@@ -31,13 +31,13 @@ use crate::params::Id;
 use crate::preset::library::Library;
 use catalogue::Catalogue;
 use jobs::Jobs;
-use keyboard::Keyboard;
-use loading::Waiting;
+use keyboard::ScreenKeyboard;
+use loading::PendingLoad;
 use matching::Matching;
 use mutation::Mutation;
 use notices::Notices;
 use outlines::Outlines;
-use output::Output;
+use output::OutputMonitor;
 use save::SaveDialog;
 use selection::{Page, Selection};
 use session::Session;
@@ -49,13 +49,13 @@ pub struct Model {
     pub selection: Selection,
     pub notices: Notices,
     pub analyses: analysis::Analyses,
-    pub keyboard: Keyboard,
-    pub output: Output,
+    pub keyboard: ScreenKeyboard,
+    pub output: OutputMonitor,
     pub outlines: Outlines,
     pub matching: Matching,
     pub mutation: Mutation,
     pub saving: Option<SaveDialog>,
-    pub waiting: Option<Waiting>,
+    pub pending_load: Option<PendingLoad>,
     /// The parameter for which MIDI learn was last started. It is kept until the user has been told the result.
     pub learning: Option<Id>,
     /// Text to put on the clipboard at the end of this frame.
@@ -75,13 +75,13 @@ impl Model {
             selection: Selection::default(),
             notices: Notices::default(),
             analyses: analysis::Analyses::default(),
-            keyboard: Keyboard::default(),
-            output: Output::default(),
+            keyboard: ScreenKeyboard::default(),
+            output: OutputMonitor::default(),
             outlines: Outlines::default(),
             matching: Matching::default(),
             mutation: Mutation::default(),
             saving: None,
-            waiting: None,
+            pending_load: None,
             learning: None,
             copied: None,
             needs_frame: false,
@@ -101,26 +101,26 @@ impl Model {
         }
         self.session.host.take_errors().into_iter().for_each(|error| self.notices.error(error));
         self.follow_learning();
-        while let Some(outcome) = self.jobs.next_outcome() {
+        while let Some(complete) = self.jobs.next_completion() {
             self.session.finish();
-            outcome(self);
+            complete(self);
             self.session.finish();
             self.needs_frame = true;
         }
-        self.show_heard_source();
-        self.session.host.listen(&mut self.output.heard);
-        self.notices.follow_failure(self.output.heard.failure.as_deref());
+        self.show_audible_source();
+        self.session.host.read_snapshot(&mut self.output.snapshot);
+        self.notices.follow_failure(self.output.snapshot.failure.as_deref());
         self.session.live_values.clear();
-        self.session.live_values.extend(self.output.heard.status.values.iter().copied());
+        self.session.live_values.extend(self.output.snapshot.status.values.iter().copied());
     }
 
     /// Ends open gestures and held notes, and forgets what belongs to one window. The undo history stays for the next.
     pub fn close(&mut self) {
         self.session.finish();
-        self.keyboard.let_go(self.session.host.as_mut());
+        self.keyboard.release_all(self.session.host.as_mut());
         self.learn(None);
         self.stop_matching();
-        self.keep_present_sound();
+        self.cancel_pending_load();
         self.notices = Notices::default();
         self.was_closed = true;
     }
@@ -129,7 +129,7 @@ impl Model {
         self.selection.page == page && !self.matching.is_shown
     }
 
-    pub fn turn_to(&mut self, page: Page) {
+    pub fn show_page(&mut self, page: Page) {
         self.matching.is_shown = false;
         let before = std::mem::replace(&mut self.selection.page, page);
         if page == Page::Browser && before != page {
@@ -151,7 +151,7 @@ impl Model {
     }
 
     /// Passes a job's result to `take`, or shows its error to the user.
-    fn report<T>(&mut self, result: Result<T, String>, take: impl FnOnce(&mut Self, T)) {
+    fn handle_result<T>(&mut self, result: Result<T, String>, take: impl FnOnce(&mut Self, T)) {
         match result {
             Ok(value) => take(self, value),
             Err(error) => self.notices.error(error),
@@ -164,6 +164,7 @@ impl Model {
         work: impl FnOnce() -> Result<T, E> + Send + 'static,
         take: impl FnOnce(&mut Model, T) + Send + 'static,
     ) {
-        self.jobs.start(|| work().map_err(|error| error.to_string()), |model, result| model.report(result, take));
+        self.jobs
+            .start(|| work().map_err(|error| error.to_string()), |model, result| model.handle_result(result, take));
     }
 }

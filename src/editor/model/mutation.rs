@@ -29,13 +29,13 @@ impl Mutation {
 impl Model {
     /// Starts a mutation, unless one is running. `entropy` goes into the random seed, and can be any number that
     /// differs from one use of the plugin to the next.
-    pub fn mutate(&mut self, chance: u32) {
+    pub fn mutate(&mut self, entropy: u32) {
         let mutation = &mut self.mutation;
         if std::mem::replace(&mut mutation.is_working, true) {
             return;
         }
         mutation.tries += 1;
-        let (parts, amount, seed) = (mutation.parts.clone(), mutation.amount, chance ^ mutation.tries << 24);
+        let (parts, amount, seed) = (mutation.parts.clone(), mutation.amount, entropy ^ mutation.tries << 24);
         let patch = self.session.patch().clone();
         let name = self.session.preset().name.clone();
         let work = move || {
@@ -45,7 +45,7 @@ impl Model {
             model.mutation.is_working = false;
             // Another sound may have been loaded meanwhile, or this one edited or automated.
             if model.session.preset().name == name {
-                model.report(result, |model, (before, after)| {
+                model.handle_result(result, |model, (before, after)| {
                     let mut preset = Preset::clone(model.session.preset());
                     let varied = crate::params::params().all().filter(|(id, _)| before[*id] != after[*id]);
                     for (id, _) in varied.filter(|(id, _)| !model.session.holds_automation(*id)) {

@@ -10,7 +10,7 @@ const MOST_WARNINGS: usize = 4;
 const SECONDS_SHOWN: f64 = 6.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Tone {
+pub enum Severity {
     Done,
     Warning,
     Error,
@@ -18,7 +18,7 @@ pub enum Tone {
 
 #[derive(Clone)]
 pub struct Notice {
-    pub tone: Tone,
+    pub severity: Severity,
     pub text: String,
     shown_at: Option<f64>,
     /// The recording that the message is about, if it is about one.
@@ -33,11 +33,11 @@ const FAILURE: &str = "Sestina is silent after an internal error.";
 
 impl Notices {
     pub fn done(&mut self, text: String) {
-        self.add(Tone::Done, text);
+        self.add(Severity::Done, text);
     }
 
     /// Reports a finished job, in a message that is shown only while the sound has this recording.
-    pub fn about(&mut self, recording: Option<&Arc<Recording>>, text: String) {
+    pub fn done_for_recording(&mut self, recording: Option<&Arc<Recording>>, text: String) {
         self.done(text);
         if let Some(notice) = self.0.last_mut() {
             notice.subject = recording.map(Arc::downgrade);
@@ -45,13 +45,13 @@ impl Notices {
     }
 
     /// Drops the messages about any other recording, as is needed after an undo.
-    pub fn keep_to(&mut self, recording: Option<&Arc<Recording>>) {
+    pub fn retain_for_recording(&mut self, recording: Option<&Arc<Recording>>) {
         let present = recording.map(Arc::as_ptr);
         self.0.retain(|notice| notice.subject.as_ref().is_none_or(|subject| Some(subject.as_ptr()) == present));
     }
 
     pub fn error(&mut self, text: String) {
-        self.add(Tone::Error, text);
+        self.add(Severity::Error, text);
     }
 
     /// Shows an error for as long as the synth has a failure, even if it is dismissed.
@@ -70,7 +70,7 @@ impl Notices {
             lines.push(format!("… and {} more.", warnings.len() - MOST_WARNINGS));
         }
         if !lines.is_empty() {
-            self.add(Tone::Warning, lines.join("\n"));
+            self.add(Severity::Warning, lines.join("\n"));
         }
     }
 
@@ -85,15 +85,15 @@ impl Notices {
     /// Drops the messages that have been shown for long enough. Returns the seconds until the next one expires.
     pub fn expire(&mut self, now: f64) -> Option<f64> {
         let left = |notice: &mut Notice| {
-            (notice.tone == Tone::Done).then(|| *notice.shown_at.get_or_insert(now) + SECONDS_SHOWN - now)
+            (notice.severity == Severity::Done).then(|| *notice.shown_at.get_or_insert(now) + SECONDS_SHOWN - now)
         };
         self.0.retain_mut(|notice| left(notice).is_none_or(|left| left > 0.0));
         self.0.iter_mut().filter_map(left).reduce(f64::min)
     }
 
-    fn add(&mut self, tone: Tone, text: String) {
-        self.0.retain(|notice| matches!(notice.tone, Tone::Warning | Tone::Error) && notice.text != text);
-        self.0.push(Notice { tone, text, shown_at: None, subject: None });
+    fn add(&mut self, severity: Severity, text: String) {
+        self.0.retain(|notice| matches!(notice.severity, Severity::Warning | Severity::Error) && notice.text != text);
+        self.0.push(Notice { severity, text, shown_at: None, subject: None });
         self.0.drain(..self.0.len().saturating_sub(MOST_NOTICES));
     }
 }

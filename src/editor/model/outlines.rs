@@ -26,7 +26,7 @@ impl Outlines {
 
 impl Model {
     pub fn fm_outline(&mut self, part: FmPart) -> fm::Outline {
-        let values = self.session.sounding_values();
+        let values = self.session.modulated_values();
         self.outlines.fm.take_if(|(drawn, from, _)| *drawn != part || *from != values);
         let trace = || match part {
             FmPart::Operator(operator) => operator_outline(&values, operator),
@@ -37,7 +37,7 @@ impl Model {
 
     pub fn refresh_response_outline(&mut self) {
         let patch = self.session.patch();
-        let spec = ResponseSpec::of(&patch.values, self.output.heard.tempo, patch.response.as_ref());
+        let spec = ResponseSpec::of(&patch.values, self.output.snapshot.tempo, patch.response.as_ref());
         if !self.outlines.is_working && self.outlines.response.as_ref().is_none_or(|(drawn, _)| *drawn != spec) {
             self.outlines.is_working = true;
             self.in_background(

@@ -20,12 +20,12 @@ impl Session {
     }
 
     /// How far the matrix can move the parameter's normalized value down and up, or `None` if nothing modulates it.
-    pub fn modulation_reach(&self, id: Id) -> Option<(f32, f32)> {
-        let reaches = self.modulations_of(id).map(|(slot, route)| {
+    pub fn modulation_range(&self, id: Id) -> Option<(f32, f32)> {
+        let ranges = self.modulations_of(id).map(|(slot, route)| {
             let amount = self.live_amount(slot);
             if route.is_bipolar() { (-amount.abs(), amount.abs()) } else { (amount.min(0.0), amount.max(0.0)) }
         });
-        reaches.reduce(|sum, reach| (sum.0 + reach.0, sum.1 + reach.1))
+        ranges.reduce(|sum, range| (sum.0 + range.0, sum.1 + range.1))
     }
 
     /// A slot's amount, or 0 while it is muted.
@@ -35,7 +35,7 @@ impl Session {
 
     /// The parameter's value after modulation, in the newest voice. In silence only the macros are applied, since they
     /// are the same for any note.
-    pub fn sounding(&self, id: Id) -> f32 {
+    pub fn modulated_value(&self, id: Id) -> f32 {
         if let Some((_, value)) = self.live_values.iter().rfind(|(live, _)| *live == id) {
             return *value;
         }
@@ -43,24 +43,24 @@ impl Session {
         let level = |source| {
             if let ModSource::Macro(index) = source { self.value(modulation.macros[usize::from(index)]) } else { 0.0 }
         };
-        let turn =
+        let offset_of =
             |(slot, route): (usize, Route)| self.live_amount(slot) * level(route.source) * route.via.map_or(1.0, level);
-        let (spec, share) = (params().spec(id), self.modulations_of(id).map(turn).sum::<f32>());
-        if share == 0.0 { self.value(id) } else { spec.denormalize(spec.normalize(self.value(id)) + share) }
+        let (spec, offset) = (params().spec(id), self.modulations_of(id).map(offset_of).sum::<f32>());
+        if offset == 0.0 { self.value(id) } else { spec.denormalize(spec.normalize(self.value(id)) + offset) }
     }
 
-    pub fn sounding_values(&self) -> Values {
+    pub fn modulated_values(&self) -> Values {
         let mut values = self.values().clone();
         let routed = self.patch().routes.iter().flatten().map(|route| route.target);
         for id in routed.chain(self.live_values.iter().map(|(id, _)| *id)) {
-            values[id] = self.sounding(id);
+            values[id] = self.modulated_value(id);
         }
         values
     }
 
     /// Whether the parameter is at 0, and nothing can move it.
     pub fn is_zero(&self, id: Id) -> bool {
-        self.value(id) == 0.0 && self.modulation_reach(id).is_none()
+        self.value(id) == 0.0 && self.modulation_range(id).is_none()
     }
 
     /// The names of the parameters that a source modulates, directly or by scaling another source.

@@ -9,7 +9,7 @@ use crate::params::params;
 use crate::preset::sample;
 
 /// The pitch is looked for in this many seconds from where a note starts.
-const SECONDS_HEARD: usize = 4;
+const SECONDS_ANALYSED: usize = 4;
 
 impl Model {
     /// Goes back to the built-in tables, without the file's root and loop.
@@ -29,7 +29,7 @@ impl Model {
         let position = self.session.value(params().sample.position);
         let find = move || {
             let source = sample.decoded();
-            let length = SECONDS_HEARD * source.rate as usize;
+            let length = SECONDS_ANALYSED * source.rate as usize;
             let first = ((position * source.frames() as f32) as usize).min(source.frames().saturating_sub(length));
             let channels =
                 source.channels.iter().map(|channel| channel[first..].iter().take(length).copied().collect()).collect();

@@ -9,34 +9,34 @@ use crate::preset::library::{Origin, SaveError};
 
 pub struct SaveDialog {
     /// The name, category, author and description.
-    pub words: [String; 4],
-    pub stage: Stage,
+    pub metadata: [String; 4],
+    pub stage: SaveStage,
 }
 
 #[derive(PartialEq)]
-pub enum Stage {
+pub enum SaveStage {
     Opening,
     Editing,
     Writing,
     /// The user already has a preset of this name, and is asked whether to replace it.
-    Clash(String),
+    NameTaken(String),
     Failed(String),
 }
 
-fn words_of(preset: &mut Preset) -> [&mut String; 4] {
+fn metadata_of(preset: &mut Preset) -> [&mut String; 4] {
     [&mut preset.name, &mut preset.category, &mut preset.author, &mut preset.description]
 }
 
 impl Model {
     pub fn start_saving(&mut self) {
-        let words = words_of(&mut self.session.preset().clone().without_init_metadata()).map(std::mem::take);
-        self.saving = Some(SaveDialog { words, stage: Stage::Opening });
+        let metadata = metadata_of(&mut self.session.preset().clone().without_init_metadata()).map(std::mem::take);
+        self.saving = Some(SaveDialog { metadata, stage: SaveStage::Opening });
     }
 
-    pub fn save(&mut self, words: &[String; 4], overwrite: Overwrite) {
+    pub fn save(&mut self, metadata: &[String; 4], overwrite: Overwrite) {
         let mut preset = self.session.preset().clone();
-        for (word, typed) in words_of(&mut preset).into_iter().zip(words) {
-            typed.trim().clone_into(word);
+        for (field, typed) in metadata_of(&mut preset).into_iter().zip(metadata) {
+            typed.trim().clone_into(field);
         }
         let library = self.catalogue.library.clone();
         let own_file = self.own_file(&preset.name);
@@ -47,8 +47,8 @@ impl Model {
         };
         self.jobs.start(write, |model, written| match (written, &mut model.saving) {
             (Ok(Ok((preset, path))), _) => model.saved(preset, path),
-            (Ok(Err(name)), Some(dialog)) => dialog.stage = Stage::Clash(name),
-            (Err(error), Some(dialog)) => dialog.stage = Stage::Failed(error),
+            (Ok(Err(name)), Some(dialog)) => dialog.stage = SaveStage::NameTaken(name),
+            (Err(error), Some(dialog)) => dialog.stage = SaveStage::Failed(error),
             (Ok(Err(_)), None) => {}
             (Err(error), None) => model.notices.error(error),
         });
@@ -73,12 +73,15 @@ impl Model {
         self.saving = None;
         self.notices.done(format!("Saved “{}”.", preset.name));
         self.session.edit(|edited| {
-            words_of(edited).into_iter().zip(words_of(&mut preset)).for_each(|(word, saved)| word.clone_from(saved));
+            metadata_of(edited)
+                .into_iter()
+                .zip(metadata_of(&mut preset))
+                .for_each(|(field, saved)| field.clone_from(saved));
         });
         self.session.compare_with(preset, Origin::User(path.clone()));
         self.show_in_list(path);
-        if self.waiting.is_some() {
-            self.load_waiting();
+        if self.pending_load.is_some() {
+            self.finish_pending_load();
         } else {
             self.catalogue.forget_cursor();
         }

@@ -22,7 +22,7 @@ const HOST_ROUNDING: f32 = 1e-5;
 
 /// A sound and what is known of where it came from. Each step of the history keeps a copy from before and after.
 #[derive(Clone)]
-struct State {
+struct SoundState {
     preset: Preset,
     /// The preset as it was loaded or saved.
     stored: Arc<Preset>,
@@ -33,40 +33,40 @@ struct State {
     /// macros.
     is_edited: bool,
     /// Whether the sound came from a host's project, which does not say what it was loaded from.
-    is_source_unknown: bool,
+    is_origin_unknown: bool,
 }
 
 /// Whichever of the sounds A and B is not playing, with its own history.
-struct Side {
-    state: State,
-    done: VecDeque<Step>,
-    undone: Vec<Step>,
+struct InactiveSide {
+    state: SoundState,
+    done: VecDeque<UndoStep>,
+    undone: Vec<UndoStep>,
 }
 
 /// An edit that is still going on, such as a drag. It becomes one step of the history when it is finished.
 struct Gesture {
-    before: State,
+    before: SoundState,
     /// The parameters that have been set during the gesture.
     ids: Vec<Id>,
     /// Whether a macro was set in the place of a control that it automates, which is an edit of that control.
     is_through_macro: bool,
-    is_whole: bool,
+    replaces_sound: bool,
     /// The time, in seconds, at which a run of nudges will be over.
     ends_at: Option<f64>,
 }
 
-struct Step {
-    before: State,
-    after: State,
+struct UndoStep {
+    before: SoundState,
+    after: SoundState,
     /// The parameters that the user changed. Others may have moved as well, but by automation, which is not undone.
     ids: Vec<Id>,
     /// Whether the step changed to another sound, which the host is given all at once and without gestures.
-    is_whole: bool,
+    replaces_sound: bool,
 }
 
 pub struct Session {
     pub host: Box<dyn Host>,
-    state: State,
+    state: SoundState,
     /// The values as the controls show them. A control that a macro automates shows the value that the macro gives it.
     shown: Values,
     gesture: Option<Gesture>,
@@ -74,13 +74,13 @@ pub struct Session {
     begun: Vec<Id>,
     /// How often the whole sound has been replaced.
     replacements: u64,
-    done: VecDeque<Step>,
-    undone: Vec<Step>,
+    done: VecDeque<UndoStep>,
+    undone: Vec<UndoStep>,
     /// The time of this frame, in seconds on the window's clock.
     now: f64,
     /// Whether the sound was edited during this frame.
     was_edited: bool,
-    other_side: Option<Side>,
+    other_side: Option<InactiveSide>,
     pub is_on_b: bool,
     /// The modulated values of the matrix's targets in the newest voice. Of two entries for one parameter, the later
     /// wins.
@@ -91,12 +91,12 @@ impl Session {
     pub fn new(host: Box<dyn Host>) -> Self {
         Self {
             host,
-            state: State {
+            state: SoundState {
                 preset: Preset::default(),
                 stored: Arc::default(),
                 origin: None,
                 is_edited: false,
-                is_source_unknown: true,
+                is_origin_unknown: true,
             },
             shown: Values::default(),
             gesture: None,
@@ -160,13 +160,13 @@ impl Session {
         self.state.preset = replaced.as_ref().unwrap_or(&loaded.preset).clone();
         if is_new_project {
             self.mark_stored(None);
-            self.state.is_source_unknown = true;
+            self.state.is_origin_unknown = true;
             self.state.is_edited = true;
             self.done.clear();
             self.undone.clear();
         }
         if replaced.is_some() {
-            self.open_gesture().is_whole = true;
+            self.open_gesture().replaces_sound = true;
             self.state.preset = loaded.preset;
             self.mark_stored(None);
             self.finish();
@@ -226,13 +226,13 @@ impl Session {
             self.open_gesture().is_through_macro = true;
         }
         if id == params().layer.engine.id && before == spec.default {
-            self.let_new_layer_ring();
+            self.lengthen_layer_release();
         }
     }
 
     /// Raises the layer's release to its maximum if it is still at its default. The default is a few milliseconds,
     /// which would cut a new layer off whatever the amplifier's release is.
-    fn let_new_layer_ring(&mut self) {
+    fn lengthen_layer_release(&mut self) {
         let release = params().layer.envelope.release;
         let spec = params().spec(release);
         if (spec.normalize(self.value(release)) - spec.normalize(spec.default)).abs() <= HOST_ROUNDING {
@@ -278,7 +278,7 @@ impl Session {
         let mut edited = self.state.preset.clone();
         change(&mut edited);
         edited.patch.values.clone_from(&self.patch().values);
-        if !has_same_extras(&edited, self.preset()) {
+        if !is_same_apart_from_parameters(&edited, self.preset()) {
             self.finish_nudges();
             self.open_gesture();
             self.host.edit(&edited);
@@ -293,24 +293,26 @@ impl Session {
             before: self.state.clone(),
             ids: Vec::new(),
             is_through_macro: false,
-            is_whole: false,
+            replaces_sound: false,
             ends_at: None,
         })
     }
 
     /// Ends the open gesture, if there is one, and makes it a step of the history.
     pub fn finish(&mut self) {
-        let Some(Gesture { before, mut ids, is_through_macro, is_whole, .. }) = self.end_gesture() else { return };
-        if is_whole {
+        let Some(Gesture { before, mut ids, is_through_macro, replaces_sound, .. }) = self.end_gesture() else {
+            return;
+        };
+        if replaces_sound {
             ids = params().all().map(|(id, _)| id).collect();
         }
         ids.retain(|&id| before.preset.patch.values[id] != self.patch().values[id]);
-        let has_new_extras = !has_same_extras(&before.preset, self.preset());
-        if !ids.is_empty() || has_new_extras {
+        let has_other_changes = !is_same_apart_from_parameters(&before.preset, self.preset());
+        if !ids.is_empty() || has_other_changes {
             self.undone.clear();
-            let is_work = has_new_extras || is_through_macro || ids.iter().any(|&id| is_of_design(id));
+            let is_work = has_other_changes || is_through_macro || ids.iter().any(|&id| is_sound_design(id));
             self.state.is_edited |= is_work && Arc::ptr_eq(&before.stored, &self.state.stored);
-            self.done.push_back(Step { before, after: self.state.clone(), ids, is_whole });
+            self.done.push_back(UndoStep { before, after: self.state.clone(), ids, replaces_sound });
             self.done.drain(..self.done.len().saturating_sub(MOST_STEPS));
         }
     }
@@ -340,7 +342,7 @@ impl Session {
         let mut next = preset.clone();
         next.patch.values.clone_from(&self.patch().values);
         ids.for_each(|id| next.patch.values[id] = preset.patch.values[id]);
-        self.open_gesture().is_whole = true;
+        self.open_gesture().replaces_sound = true;
         self.host.load(&next);
         self.state.preset = next;
         self.replacements += 1;
@@ -372,8 +374,8 @@ impl Session {
     }
 
     /// Restores `state`, which is the state either before or after `step`.
-    fn return_to(&mut self, state: &State, step: &Step) {
-        if step.is_whole {
+    fn return_to(&mut self, state: &SoundState, step: &UndoStep) {
+        if step.replaces_sound {
             self.switch_to(&state.preset, step.ids.iter().copied());
         } else {
             step.ids.iter().for_each(|&id| self.set_in_gesture(id, state.preset.patch.values[id]));
@@ -384,7 +386,7 @@ impl Session {
         if !Arc::ptr_eq(&step.before.stored, &step.after.stored) {
             self.state.stored = state.stored.clone();
             self.state.origin.clone_from(&state.origin);
-            self.state.is_source_unknown = state.is_source_unknown;
+            self.state.is_origin_unknown = state.is_origin_unknown;
         }
         self.state.is_edited |= state.is_edited;
     }
@@ -393,13 +395,13 @@ impl Session {
         self.state.origin = origin;
         self.state.stored = Arc::new(self.state.preset.clone());
         self.state.is_edited = false;
-        self.state.is_source_unknown = false;
+        self.state.is_origin_unknown = false;
     }
 
     /// Whether the sound holds work of the user's that is not saved in any preset.
     pub fn is_unsaved(&self) -> bool {
-        let counts = |id| is_of_design(id) || self.automates_a_control(id);
-        self.state.is_edited && (self.state.is_source_unknown || self.differs_from_stored(counts))
+        let counts = |id| is_sound_design(id) || self.automates_a_control(id);
+        self.state.is_edited && (self.state.is_origin_unknown || self.differs_from_stored(counts))
     }
 
     /// Changes from A to B or back. The first time, B starts as a copy of A.
@@ -407,7 +409,7 @@ impl Session {
         self.finish();
         self.is_on_b = !self.is_on_b;
         let other = self.other_side.take().unwrap_or_else(|| self.copy_of_side());
-        let side = Side {
+        let side = InactiveSide {
             state: self.state.clone(),
             done: std::mem::take(&mut self.done),
             undone: std::mem::take(&mut self.undone),
@@ -415,13 +417,13 @@ impl Session {
         self.other_side = Some(side);
         self.replace(&other.state.preset);
         self.end_gesture();
-        self.state = State { preset: self.state.preset.clone(), ..other.state };
+        self.state = SoundState { preset: self.state.preset.clone(), ..other.state };
         self.done = other.done;
         self.undone = other.undone;
     }
 
-    fn copy_of_side(&self) -> Side {
-        Side { state: self.state.clone(), done: VecDeque::new(), undone: Vec::new() }
+    fn copy_of_side(&self) -> InactiveSide {
+        InactiveSide { state: self.state.clone(), done: VecDeque::new(), undone: Vec::new() }
     }
 
     /// Puts a copy of this side's sound on the other, as a step that can be undone there.
@@ -438,8 +440,8 @@ impl Session {
         self.state.stored = Arc::new(Preset { name: name.to_owned(), ..Preset::clone(&self.state.stored) });
     }
 
-    pub fn is_source_unknown(&self) -> bool {
-        self.state.is_source_unknown
+    pub fn is_origin_unknown(&self) -> bool {
+        self.state.is_origin_unknown
     }
 
     pub fn origin(&self) -> Option<&Origin> {
@@ -452,7 +454,7 @@ impl Session {
 
     /// Updates the origin after a preset's file has moved, in the history and on the other of A and B too.
     pub(super) fn follow_move(&mut self, from: &Origin, to: &Origin) {
-        let follow = |state: &mut State| {
+        let follow = |state: &mut SoundState| {
             if state.origin.as_ref() == Some(from) {
                 state.origin = Some(to.clone());
             }
@@ -476,10 +478,10 @@ impl Session {
     /// Records which of the library's presets the sound came from. [`Self::is_changed`] compares the sound with it.
     pub fn compare_with(&mut self, stored: Preset, origin: Origin) {
         if stored.name == self.preset().name {
-            self.state.stored = Arc::new(sharing_files(stored, self.preset()));
+            self.state.stored = Arc::new(with_files_of(stored, self.preset()));
             self.state.origin = Some(origin);
             // A sound from the host was only assumed to be edited. With its preset at hand, that can be checked.
-            if std::mem::take(&mut self.state.is_source_unknown) && self.done.is_empty() {
+            if std::mem::take(&mut self.state.is_origin_unknown) && self.done.is_empty() {
                 self.state.is_edited = self.is_changed();
             }
         }
@@ -490,7 +492,8 @@ impl Session {
     }
 
     fn differs_from_stored(&self, counts: impl Fn(Id) -> bool) -> bool {
-        moved(self.preset(), &self.state.stored).any(counts) || !has_same_extras(self.preset(), &self.state.stored)
+        differing_parameters(self.preset(), &self.state.stored).any(counts)
+            || !is_same_apart_from_parameters(self.preset(), &self.state.stored)
     }
 
     pub fn macro_name(&self, index: usize) -> String {
@@ -507,12 +510,12 @@ impl Session {
 
 /// Whether changing this parameter counts as sound design. Macros are there to be played, and the set-up is in no
 /// preset.
-fn is_of_design(id: Id) -> bool {
+fn is_sound_design(id: Id) -> bool {
     params().spec(id).role != Role::Setup && !params().modulation.macros.contains(&id)
 }
 
 /// The parameters in which two presets differ by more than a host's rounding.
-pub(super) fn moved(one: &Preset, other: &Preset) -> impl Iterator<Item = Id> {
+pub(super) fn differing_parameters(one: &Preset, other: &Preset) -> impl Iterator<Item = Id> {
     let (ours, theirs) = (&one.patch.values, &other.patch.values);
     let unequal = params().all().filter(|(id, spec)| ours[*id] != theirs[*id] && spec.role != Role::Setup);
     unequal
@@ -522,7 +525,7 @@ pub(super) fn moved(one: &Preset, other: &Preset) -> impl Iterator<Item = Id> {
 
 /// Makes a preset point to `other`'s copy of each embedded file that is equal in both. This is needed before they are
 /// compared, because the comparison looks only at the files' addresses.
-pub(super) fn sharing_files(mut preset: Preset, other: &Preset) -> Preset {
+pub(super) fn with_files_of(mut preset: Preset, other: &Preset) -> Preset {
     for field in embedded::fields() {
         if field.is_equal(&other.patch, &preset.patch) {
             field.copy(&other.patch, &mut preset.patch);
@@ -532,7 +535,7 @@ pub(super) fn sharing_files(mut preset: Preset, other: &Preset) -> Preset {
 }
 
 /// Whether two presets have the same texts, routes, functions and embedded files.
-pub(super) fn has_same_extras(one: &Preset, other: &Preset) -> bool {
+pub(super) fn is_same_apart_from_parameters(one: &Preset, other: &Preset) -> bool {
     let Preset { name, category, author, description, macro_names, patch } = one;
     (name, category, author, description) == (&other.name, &other.category, &other.author, &other.description)
         && *macro_names == other.macro_names

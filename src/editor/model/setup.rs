@@ -3,24 +3,24 @@
 use std::sync::Arc;
 
 use super::Model;
-use super::catalogue::Shelf;
+use super::catalogue::Collection;
 use crate::params::{Id, params};
 use crate::preset::setup::{MOST_PROGRAMS, ProgramList, Setup};
 
 /// Where a list of programs is taken from.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Programs {
+pub enum ProgramChoice {
     Off,
-    Shelf(Shelf),
+    Collection(Collection),
     Browser,
 }
 
-pub const PROGRAM_CHOICES: [(&str, Programs); 5] = [
-    ("Off", Programs::Off),
-    ("Favourites", Programs::Shelf(Shelf::Favourites)),
-    ("Factory presets", Programs::Shelf(Shelf::Factory)),
-    ("User presets", Programs::Shelf(Shelf::User)),
-    ("The browser’s list", Programs::Browser),
+pub const PROGRAM_CHOICES: [(&str, ProgramChoice); 5] = [
+    ("Off", ProgramChoice::Off),
+    ("Favourites", ProgramChoice::Collection(Collection::Favourites)),
+    ("Factory presets", ProgramChoice::Collection(Collection::Factory)),
+    ("User presets", ProgramChoice::Collection(Collection::User)),
+    ("The browser’s list", ProgramChoice::Browser),
 ];
 
 impl Model {
@@ -56,11 +56,11 @@ impl Model {
         }
     }
 
-    pub fn choose_programs(&mut self, (title, source): (&str, Programs)) {
+    pub fn choose_programs(&mut self, (title, source): (&str, ProgramChoice)) {
         let mut programs = match source {
-            Programs::Off => return self.change_setup(|setup| setup.programs = None),
-            Programs::Shelf(shelf) => self.catalogue.programs_on(shelf),
-            Programs::Browser => self.catalogue.shown_programs(),
+            ProgramChoice::Off => return self.change_setup(|setup| setup.programs = None),
+            ProgramChoice::Collection(collection) => self.catalogue.programs_in(collection),
+            ProgramChoice::Browser => self.catalogue.shown_programs(),
         };
         if programs.is_empty() {
             return self.notices.error("That list has no presets, so the programs stay as they were.".into());

@@ -3,8 +3,8 @@
 use egui::{Align2, Rect, Stroke, StrokeKind, vec2};
 
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
-use crate::editor::theme::{self, GAP, Type};
+use crate::editor::layout::RectCut;
+use crate::editor::theme::{self, GAP, TextKind};
 use crate::editor::units::key_name;
 use crate::editor::widgets::{Axis, KNOB_HEIGHT, LINE_HEIGHT, Plot};
 use crate::params::arp::{ARP_STEPS, ArpMode, ArpStep};
@@ -39,11 +39,11 @@ fn steps(c: &mut Canvas, rect: Rect) {
     let body = body.with_max_y(body.bottom() - 2.0).with_min_y(body.top().min(body.bottom() - KNOB_HEIGHT));
     for (index, step) in ids.pattern.iter().enumerate() {
         let column = body.column(index, ARP_STEPS, 4.0);
-        let is_playing = c.model.output.heard.status.arp_step == Some(index);
+        let is_playing = c.model.output.snapshot.status.arp_step == Some(index);
         c.dimmed(index >= c.get(ids.steps) as usize, |c| {
-            let ink = if is_playing || index % 4 == 0 { theme::TEXT } else { theme::FAINT };
+            let foreground = if is_playing || index % 4 == 0 { theme::TEXT } else { theme::FAINT };
             let number = numbers.column(index, ARP_STEPS, 4.0);
-            c.text_in(number, Align2::CENTER_CENTER, &(index + 1).to_string(), Type::Value, ink);
+            c.text_in(number, Align2::CENTER_CENTER, &(index + 1).to_string(), TextKind::Value, foreground);
             c.segments(column, step.id);
         });
         if is_playing {
@@ -63,21 +63,21 @@ fn steps(c: &mut Canvas, rect: Rect) {
 fn notes(c: &Canvas, well: Rect) {
     let ids = &params().arp;
     let mode = c.choice(ids.mode);
-    let down = c.model.output.heard.keys_down | c.model.keyboard.held;
+    let down = c.model.output.snapshot.keys_down | c.model.keyboard.held;
     let held: Vec<u8> = (0..128).filter(|key| down >> key & 1 == 1).collect();
     let keys = if held.is_empty() { &EXAMPLE[..] } else { &held };
     let count = keys.len() * c.get(ids.octaves) as usize;
     c.well(well);
     c.caption(well, if held.is_empty() { "For example, with these four keys held" } else { "The keys that are held" });
-    c.remark(well, explanation(mode));
+    c.corner_note(well, explanation(mode));
     let rect = Rect::from_min_max(well.min + vec2(36.0, 26.0), well.max - vec2(10.0, 18.0));
     let plot = Plot { rect, x: Axis::Linear(0.0, STEPS_SHOWN as f32), y: Axis::Linear(-0.5, count as f32 - 0.5) };
     for step in (0..STEPS_SHOWN).step_by(4) {
-        c.rule_x(&plot, step as f32, &(step % c.get(ids.steps) as usize + 1).to_string());
+        c.grid_line_x(&plot, step as f32, &(step % c.get(ids.steps) as usize + 1).to_string());
     }
     for index in (0..count).step_by(count.div_ceil(16)) {
         let key = usize::from(keys[index % keys.len()]) + 12 * (index / keys.len());
-        c.rule_y(&plot, index as f32, &key_name(key as u8));
+        c.grid_line_y(&plot, index as f32, &key_name(key as u8));
     }
 
     let kind = |step: usize| c.choice(ids.pattern[step % c.get(ids.steps) as usize]);
@@ -85,10 +85,11 @@ fn notes(c: &Canvas, well: Rect) {
     let half_height = (rect.height() / count as f32 * 0.3).min(7.0);
     let played = (0..STEPS_SHOWN).filter(|&step| matches!(kind(step), ArpStep::Note | ArpStep::Accent));
     let mut path = Vec::new();
-    for (turn, step) in played.enumerate() {
+    for (note_index, step) in played.enumerate() {
         // The picture only has to look random, so it need not match the notes that are played.
-        let scattered = crate::dsp::random::seed(turn as u32) as u32 as usize % count;
-        let note = if mode == ArpMode::Random { scattered } else { arpeggio_note(mode, count, turn as u64) } as f32;
+        let scattered = crate::dsp::random::seed(note_index as u32) as u32 as usize % count;
+        let note =
+            if mode == ArpMode::Random { scattered } else { arpeggio_note(mode, count, note_index as u64) } as f32;
         let last = (step..STEPS_SHOWN).find(|&step| kind(step + 1) != ArpStep::Tie).unwrap_or(STEPS_SHOWN);
         let end = egui::lerp(start(last)..=start(last + 1), c.get(ids.gate));
         let bar = Rect::from_two_pos(plot.at(start(step), note), plot.at(end, note)).expand2(vec2(0.5, half_height));

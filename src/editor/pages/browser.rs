@@ -3,12 +3,12 @@
 use egui::{Align2, Color32, Key, Modifiers, Rect, Role, ScrollArea, Sense, pos2, vec2};
 
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
-use crate::editor::model::catalogue::{Filter, Shelf};
-use crate::editor::model::files::Import;
+use crate::editor::layout::RectCut;
+use crate::editor::model::catalogue::{Collection, PresetFilter};
+use crate::editor::model::files::ImportKind;
 use crate::editor::pictures;
-use crate::editor::theme::{self, GAP, Type};
-use crate::editor::widgets::{Icon, Look, ROW_HEIGHT};
+use crate::editor::theme::{self, GAP, TextKind};
+use crate::editor::widgets::{ButtonStyle, Icon, ROW_HEIGHT};
 use crate::params::Choice;
 use crate::params::modulation::MACROS;
 use crate::params::voice::EngineKind;
@@ -21,7 +21,7 @@ const LIST: &str = "Preset list";
 
 pub fn draw(c: &mut Canvas, mut page: Rect) {
     let mut filter = c.model.catalogue.filter().clone();
-    draw_shelves(c, page.cut_left(196.0, GAP), &mut filter);
+    draw_collections(c, page.cut_left(196.0, GAP), &mut filter);
     let details = page.cut_right(270.0, GAP);
     c.card(page);
     let mut rest = page.shrink(GAP);
@@ -35,7 +35,7 @@ pub fn draw(c: &mut Canvas, mut page: Rect) {
     }
     let count = c.model.catalogue.shown_count();
     let tally = if count == 1 { "1 preset".to_owned() } else { format!("{count} presets") };
-    c.text_in(search.shrink(10.0), Align2::RIGHT_CENTER, &tally, Type::Value, theme::FAINT);
+    c.text_in(search.shrink(10.0), Align2::RIGHT_CENTER, &tally, TextKind::Value, theme::FAINT);
     draw_list(c, rest, is_searching);
     draw_details(c, details);
 }
@@ -44,21 +44,22 @@ pub fn focus_search(c: &Canvas) {
     c.focus_field(SEARCH, &c.model.catalogue.filter().search);
 }
 
-fn draw_shelves(c: &mut Canvas, rect: Rect, filter: &mut Filter) {
+fn draw_collections(c: &mut Canvas, rect: Rect, filter: &mut PresetFilter) {
     let mut rest = c.panel(rect, "Library").body;
-    let shelves = [
-        (Shelf::All, "Everything"),
-        (Shelf::StartHere, "Start here"),
-        (Shelf::Favourites, "Favourites"),
-        (Shelf::Factory, "Factory"),
-        (Shelf::User, "User"),
-        (Shelf::Deleted, "Deleted"),
+    let collections = [
+        (Collection::All, "Everything"),
+        (Collection::StartHere, "Start here"),
+        (Collection::Favourites, "Favourites"),
+        (Collection::Factory, "Factory"),
+        (Collection::User, "User"),
+        (Collection::Deleted, "Deleted"),
     ];
-    for (shelf, name) in shelves {
-        let response = c.option(rest.cut_top(ROW_HEIGHT, 0.0), Role::RadioButton, name, filter.shelf == shelf);
-        c.list_row(&response, name, filter.shelf == shelf);
+    for (collection, name) in collections {
+        let response =
+            c.option(rest.cut_top(ROW_HEIGHT, 0.0), Role::RadioButton, name, filter.collection == collection);
+        c.list_row(&response, name, filter.collection == collection);
         if response.clicked() {
-            filter.shelf = shelf;
+            filter.collection = collection;
         }
     }
     rest.cut_top(12.0, 0.0);
@@ -72,7 +73,7 @@ fn draw_shelves(c: &mut Canvas, rect: Rect, filter: &mut Filter) {
         let response = c.option(rect, Role::RadioButton, label, is_chosen);
         c.list_row(&response, label, is_chosen);
         let count = count.map(|count| count.to_string()).unwrap_or_default();
-        c.text_in(rect.shrink2(vec2(9.0, 0.0)), Align2::RIGHT_CENTER, &count, Type::Value, theme::FAINT);
+        c.text_in(rect.shrink2(vec2(9.0, 0.0)), Align2::RIGHT_CENTER, &count, TextKind::Value, theme::FAINT);
         if response.clicked() {
             filter.category = name.filter(|_| !is_chosen);
         }
@@ -87,7 +88,7 @@ fn color_of(source: SourceKind) -> Color32 {
     }
 }
 
-fn source_chips(c: &mut Canvas, line: Rect, filter: &mut Filter) {
+fn source_chips(c: &mut Canvas, line: Rect, filter: &mut PresetFilter) {
     let engines = EngineKind::ALL.iter().copied().map(SourceKind::Engine);
     let sources = Vec::from_iter(engines.chain([SourceKind::Sample, SourceKind::Noise]));
     for (index, &source) in sources.iter().enumerate() {
@@ -101,7 +102,7 @@ fn source_chips(c: &mut Canvas, line: Rect, filter: &mut Filter) {
             chip,
             Align2::CENTER_CENTER,
             source.label(),
-            Type::Label,
+            TextKind::Label,
             if is_chosen { theme::BACKGROUND } else { color },
         );
         if response.clicked() {
@@ -115,8 +116,8 @@ fn source_chips(c: &mut Canvas, line: Rect, filter: &mut Filter) {
 fn is_focus_idle(c: &Canvas) -> bool {
     let context = c.ui.ctx();
     let is_mouse_in_use = context.input(|input| input.pointer.any_down() || input.pointer.any_released());
-    let is_asking = c.model.saving.is_some() || c.model.waiting.is_some() || context.any_popup_open();
-    !(is_mouse_in_use || is_asking || c.view.is_keyboard_led || c.view.typing.is_some())
+    let is_asking = c.model.saving.is_some() || c.model.pending_load.is_some() || context.any_popup_open();
+    !(is_mouse_in_use || is_asking || c.widget_state.is_using_keyboard || c.widget_state.typing.is_some())
 }
 
 fn draw_list(c: &mut Canvas, well: Rect, is_searching: bool) {
@@ -147,7 +148,7 @@ fn draw_list(c: &mut Canvas, well: Rect, is_searching: bool) {
     let count = c.model.catalogue.shown_count();
     if count == 0 {
         let why = if c.model.jobs.is_busy() { "Reading the library…" } else { "No preset matches." };
-        c.text(well.center(), Align2::CENTER_CENTER, why, Type::Body, theme::FAINT);
+        c.text(well.center(), Align2::CENTER_CENTER, why, TextKind::Body, theme::FAINT);
     }
 
     let (inside, cursor) = (well.shrink(4.0), c.model.cursor());
@@ -156,7 +157,7 @@ fn draw_list(c: &mut Canvas, well: Rect, is_searching: bool) {
     if count != old_count {
         // Until egui has seen the list's new length, it would spring back from an offset past the old end.
         c.model.needs_frame = true;
-    } else if std::mem::take(&mut c.model.catalogue.follows) {
+    } else if std::mem::take(&mut c.model.catalogue.should_scroll) {
         let top = cursor.unwrap_or(0) as f32 * ROW_HEIGHT;
         area = area.vertical_scroll_offset(offset.max(top + ROW_HEIGHT - inside.height()).min(top));
     }
@@ -174,7 +175,7 @@ fn draw_list(c: &mut Canvas, well: Rect, is_searching: bool) {
     starred.into_iter().for_each(|origin| c.model.toggle_favourite(&origin));
     c.ui.data_mut(|data| data.insert_temp(list.id, (offset, count)));
     if is_done {
-        c.model.turn_to(c.model.selection.page_before);
+        c.model.show_page(c.model.selection.page_before);
     }
 }
 
@@ -187,7 +188,7 @@ fn preset_row(
     to_toggle: &mut Option<Origin>,
 ) -> egui::Response {
     let item = c.model.catalogue.shown(row);
-    let is_filled = c.model.catalogue.is_on(Shelf::Favourites, item);
+    let is_filled = c.model.catalogue.is_in(Collection::Favourites, item);
     let source = item.entry.main_source();
     let Entry { name, category, author, origin, .. } = item.entry.clone();
     let (key, color) = (egui::Id::unique(&origin), color_of(source));
@@ -207,24 +208,24 @@ fn preset_row(
     let star = line.cut_left(28.0, 2.0);
     let starred = c.area(star, key.with("star"), Sense::CLICK, Role::CheckBox, &format!("Favourite {name}"));
     c.mark_chosen(&starred, is_filled);
-    let ink = if is_filled {
+    let foreground = if is_filled {
         color
     } else if starred.hovered() {
         theme::TEXT
     } else {
         theme::HOVERED
     };
-    c.icon(star.center(), Icon::Star { is_filled }, ink);
+    c.icon(star.center(), Icon::Star { is_filled }, foreground);
     if starred.clicked() {
         *to_toggle = Some(origin);
     }
     let width = line.width();
-    let (kind, ink) = if is_chosen { (Type::Strong, color) } else { (Type::Body, theme::TEXT) };
-    c.text_in(line.cut_left(width * 0.38, 8.0), Align2::LEFT_CENTER, &name, kind, ink);
-    c.text_in(line.cut_left(width * 0.21, 8.0), Align2::LEFT_CENTER, &category, Type::Label, theme::SOFT);
+    let (kind, foreground) = if is_chosen { (TextKind::Strong, color) } else { (TextKind::Body, theme::TEXT) };
+    c.text_in(line.cut_left(width * 0.38, 8.0), Align2::LEFT_CENTER, &name, kind, foreground);
+    c.text_in(line.cut_left(width * 0.21, 8.0), Align2::LEFT_CENTER, &category, TextKind::Label, theme::SOFT);
     c.painter().circle_filled(line.cut_left(6.0, 6.0).center(), 2.8, color);
-    c.text_in(line.cut_left(width * 0.16, 8.0), Align2::LEFT_CENTER, source.label(), Type::Label, theme::SOFT);
-    c.text_in(line, Align2::LEFT_CENTER, &author, Type::Label, theme::FAINT);
+    c.text_in(line.cut_left(width * 0.16, 8.0), Align2::LEFT_CENTER, source.label(), TextKind::Label, theme::SOFT);
+    c.text_in(line, Align2::LEFT_CENTER, &author, TextKind::Label, theme::FAINT);
     response
 }
 
@@ -233,19 +234,19 @@ fn draw_details(c: &mut Canvas, rect: Rect) {
     let mut rest = rect.shrink(14.0);
     let preset = c.model.session.preset().clone();
     let title_line = rest.with_max_y(rest.top() + 26.0).expand2(vec2(6.0, 0.0));
-    let title = c.paragraph(rest.with_max_y(rest.top() + 46.0), &preset.name, Type::Title, theme::TEXT);
+    let title = c.paragraph(rest.with_max_y(rest.top() + 46.0), &preset.name, TextKind::Title, theme::TEXT);
     rest.cut_top(title, 5.0);
     let sources = Vec::from_iter(sources::of(&preset.patch).into_iter().map(SourceKind::label)).join(" + ");
     let facts = [sources.as_str(), &preset.category, &preset.author];
     let facts: Vec<_> = facts.into_iter().filter(|fact| !fact.is_empty()).collect();
-    c.text_in(rest.cut_top(16.0, 10.0), Align2::LEFT_CENTER, &facts.join("  ·  "), Type::Label, c.accent);
+    c.text_in(rest.cut_top(16.0, 10.0), Align2::LEFT_CENTER, &facts.join("  ·  "), TextKind::Label, c.accent);
 
     let [import, open] = rest.cut_bottom(28.0, 6.0).columns(6.0);
     let [save, export] = rest.cut_bottom(28.0, 6.0).columns(6.0);
     file_buttons(c, &mut rest, title_line);
     rest.cut_bottom(8.0, 0.0);
     let [scope, spectrum] = rest.cut_bottom(rest.height() * 0.42, 10.0).rows(6.0);
-    let description = c.paragraph(rest.with_max_y(rest.top() + 76.0), &preset.description, Type::Body, theme::SOFT);
+    let description = c.paragraph(rest.with_max_y(rest.top() + 76.0), &preset.description, TextKind::Body, theme::SOFT);
     rest.cut_top(description, 14.0);
     for source in (0..MACROS as u8).map(ModSource::Macro).chain([ModSource::ModWheel, ModSource::Pressure]) {
         let targets = c.model.session.targets_of(source);
@@ -255,49 +256,50 @@ fn draw_details(c: &mut Canvas, rect: Rect) {
                 line.cut_left(72.0, 6.0),
                 Align2::LEFT_CENTER,
                 &c.model.session.source_label(source),
-                Type::Label,
+                TextKind::Label,
                 theme::TEXT,
             );
-            c.text_in(line, Align2::LEFT_CENTER, &targets.join(", "), Type::Label, theme::FAINT);
+            c.text_in(line, Align2::LEFT_CENTER, &targets.join(", "), TextKind::Label, theme::FAINT);
         }
     }
     pictures::scope(c, scope);
     pictures::spectrum(c, spectrum);
-    if c.button(save, "Save as…", "Saves the sound among your presets.", Look::Plain).clicked() {
+    if c.button(save, "Save as…", "Saves the sound among your presets.", ButtonStyle::Plain).clicked() {
         c.model.start_saving();
     }
-    if c.button(export, "Export…", "Writes the whole sound to one file, to share.", Look::Plain).clicked() {
+    if c.button(export, "Export…", "Writes the whole sound to one file, to share.", ButtonStyle::Plain).clicked() {
         c.model.export();
     }
-    if c.button(import, "Import DX7…", "Adds the voices of a bank to your presets.", Look::Plain).clicked() {
-        c.model.import(Import::Bank);
+    if c.button(import, "Import DX7…", "Adds the voices of a bank to your presets.", ButtonStyle::Plain).clicked() {
+        c.model.import(ImportKind::Bank);
     }
-    if c.button(open, "Open…", "Loads a preset from any folder.", Look::Plain).clicked() {
-        c.model.import(Import::Preset);
+    if c.button(open, "Open…", "Loads a preset from any folder.", ButtonStyle::Plain).clicked() {
+        c.model.import(ImportKind::Preset);
     }
 }
 
 /// Draws the buttons that show, rename, delete or restore one of the user's own presets. A new name is typed in a field
 /// over `title`.
 fn file_buttons(c: &mut Canvas, rest: &mut Rect, title: Rect) {
-    let Some(item) = c.model.source() else { return };
+    let Some(item) = c.model.library_preset() else { return };
     let Entry { name, origin: Origin::User(path), .. } = item.entry.clone() else { return };
     let is_deleted = item.is_deleted;
     let [first, second, show] = rest.cut_bottom(28.0, 6.0).columns(6.0);
-    if c.button(show, "Show file", "Opens its folder in the file manager.", Look::Plain).clicked() {
+    if c.button(show, "Show file", "Opens its folder in the file manager.", ButtonStyle::Plain).clicked() {
         c.model.show_file(path.clone());
     }
     if is_deleted {
-        if c.button(first.union(second), "Restore", "Puts it back among your presets.", Look::Primary).clicked() {
+        if c.button(first.union(second), "Restore", "Puts it back among your presets.", ButtonStyle::Primary).clicked()
+        {
             c.model.restore_preset(path);
         }
         return;
     }
-    let rename = c.button(first, "Rename", "Gives the preset and its file another name.", Look::Plain);
+    let rename = c.button(first, "Rename", "Gives the preset and its file another name.", ButtonStyle::Plain);
     if rename.clicked() {
         c.start_renaming_preset(&rename, title, path.clone());
     }
-    if c.button(second, "Delete", "Moves it to Deleted, from where it can be restored.", Look::Plain).clicked() {
+    if c.button(second, "Delete", "Moves it to Deleted, from where it can be restored.", ButtonStyle::Plain).clicked() {
         c.model.delete_preset(path, name);
     }
 }

@@ -3,9 +3,9 @@
 use egui::{Align2, Rect};
 
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
+use crate::editor::layout::RectCut;
 use crate::editor::pictures::effects as pictures;
-use crate::editor::theme::{self, GAP, Type};
+use crate::editor::theme::{self, GAP, TextKind};
 use crate::editor::widgets::KNOB_HEIGHT;
 use crate::params::effects::DriveType;
 use crate::params::{ChoiceId, Id, Switch, params};
@@ -22,12 +22,12 @@ pub fn draw(c: &mut Canvas, page: Rect) {
     delay_panel(c, delay);
     compressor_panel(c, compressor);
     for panel in [equaliser, chorus, delay, compressor] {
-        c.joint(panel);
+        c.flow_arrow(panel);
     }
 }
 
 /// The areas of an effect's panel.
-struct Parts {
+struct EffectLayout {
     header: Rect,
     /// The cells of the knob that turns the effect on, and of the knob below it.
     column: [Rect; 2],
@@ -35,21 +35,21 @@ struct Parts {
     row: Rect,
 }
 
-fn parts(c: &Canvas, rect: Rect, title: &str) -> Parts {
+fn effect_layout(c: &Canvas, rect: Rect, title: &str) -> EffectLayout {
     let mut panel = c.panel(rect, title);
     let row = panel.body.cut_bottom(KNOB_HEIGHT, 5.0);
     let column = panel.body.cut_left(COLUMN_WIDTH, 4.0).rows(0.0);
-    Parts { header: panel.header, column, picture: panel.body, row }
+    EffectLayout { header: panel.header, column, picture: panel.body, row }
 }
 
 fn is_off(c: &Canvas, id: Id, off: f32) -> bool {
-    c.get(id) == off && c.model.session.modulation_reach(id).is_none()
+    c.get(id) == off && c.model.session.modulation_range(id).is_none()
 }
 
 /// Draws a labelled switch at the right of a header, and returns whether it is on.
 fn header_switch(c: &mut Canvas, header: &mut Rect, id: ChoiceId<Switch>, label: &str) -> bool {
     c.segments(header.cut_right(72.0, 6.0), id.id);
-    let text = c.text_in(*header, Align2::RIGHT_CENTER, label, Type::Label, theme::SOFT);
+    let text = c.text_in(*header, Align2::RIGHT_CENTER, label, TextKind::Label, theme::SOFT);
     header.max.x = text.left() - 10.0;
     c.choice(id) == Switch::On
 }
@@ -57,7 +57,7 @@ fn header_switch(c: &mut Canvas, header: &mut Rect, id: ChoiceId<Switch>, label:
 fn drive_panel(c: &mut Canvas, rect: Rect) {
     let ids = &params().drive;
     let mut panel = c.panel(rect, "Drive");
-    c.select(panel.header.cut_right(104.0, 0.0), ids.curve.id);
+    c.dropdown(panel.header.cut_right(104.0, 0.0), ids.curve.id);
     c.dimmed(c.choice(ids.curve) == DriveType::Off, |c| {
         c.knobs(panel.body.cut_bottom(KNOB_HEIGHT, 5.0), &[ids.gain, ids.tone, ids.mix]);
         pictures::drive(c, panel.body);
@@ -78,7 +78,7 @@ fn equaliser_panel(c: &mut Canvas, rect: Rect) {
 
 fn chorus_panel(c: &mut Canvas, rect: Rect) {
     let ids = &params().chorus;
-    let Parts { column: [mix, voices], picture, row, .. } = parts(c, rect, "Chorus");
+    let EffectLayout { column: [mix, voices], picture, row, .. } = effect_layout(c, rect, "Chorus");
     c.knob(mix, ids.mix);
     c.dimmed(c.is_zero(ids.mix), |c| {
         c.knob(voices, ids.voices);
@@ -89,7 +89,7 @@ fn chorus_panel(c: &mut Canvas, rect: Rect) {
 
 fn phaser_panel(c: &mut Canvas, rect: Rect) {
     let ids = &params().phaser;
-    let Parts { mut header, column: [mix, notches], picture, mut row } = parts(c, rect, "Phaser");
+    let EffectLayout { mut header, column: [mix, notches], picture, mut row } = effect_layout(c, rect, "Phaser");
     c.knob(mix, ids.mix);
     c.dimmed(c.is_zero(ids.mix), |c| {
         let is_synced = header_switch(c, &mut header, ids.sync, "Sync");
@@ -102,11 +102,11 @@ fn phaser_panel(c: &mut Canvas, rect: Rect) {
 
 fn delay_panel(c: &mut Canvas, rect: Rect) {
     let ids = &params().delay;
-    let Parts { mut header, column: [mix, feedback], picture, mut row } = parts(c, rect, "Delay");
+    let EffectLayout { mut header, column: [mix, feedback], picture, mut row } = effect_layout(c, rect, "Delay");
     c.knob(mix, ids.mix);
     c.dimmed(c.is_zero(ids.mix), |c| {
         let is_synced = header_switch(c, &mut header, ids.sync, "Sync");
-        c.select(header.cut_right(100.0, 0.0), ids.mode.id);
+        c.dropdown(header.cut_right(100.0, 0.0), ids.mode.id);
         c.knob(feedback, ids.feedback);
         c.knob(row.cut_left(row.width() * 0.24, 0.0), if is_synced { ids.division.id } else { ids.time });
         c.knobs(row, &[ids.offset, ids.low_cut, ids.high_cut, ids.wander, ids.dc_block.id]);
@@ -116,7 +116,7 @@ fn delay_panel(c: &mut Canvas, rect: Rect) {
 
 fn compressor_panel(c: &mut Canvas, rect: Rect) {
     let ids = &params().compressor;
-    let Parts { mut header, column: [ratio, threshold], picture, row } = parts(c, rect, "Compressor");
+    let EffectLayout { mut header, column: [ratio, threshold], picture, row } = effect_layout(c, rect, "Compressor");
     let is_limiting = header_switch(c, &mut header, params().main.limiter, "Limiter");
     let is_off = is_off(c, ids.ratio, 1.0);
     c.knob(ratio, ids.ratio);

@@ -3,9 +3,9 @@
 use egui::{Align2, Rect};
 
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
-use crate::editor::theme::{self, Type};
-use crate::editor::widgets::{Group, Icon, LINE_HEIGHT, Tab};
+use crate::editor::layout::RectCut;
+use crate::editor::theme::{self, TextKind};
+use crate::editor::widgets::{Icon, LINE_HEIGHT, MenuGroup, Tab};
 use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::{Id, params};
 use crate::synth::route::{ModSource, Route};
@@ -14,10 +14,10 @@ const SLOTS_IN_VIEW: usize = MATRIX_SLOTS / 2;
 
 /// The cells of a slot's line: its number and mute button, source, via, amount, target and clear button.
 fn cells(mut line: Rect) -> [Rect; 6] {
-    let (number, cross) = (line.cut_left(38.0, 2.0), line.cut_right(20.0, 2.0));
+    let (number, clear_button) = (line.cut_left(38.0, 2.0), line.cut_right(20.0, 2.0));
     let [source, via, amount] =
-        [0.21, 0.19, 0.18].map(|share| share * line.width()).map(|width| line.cut_left(width, 4.0));
-    [number, source, via, amount, line, cross]
+        [0.21, 0.19, 0.18].map(|fraction| fraction * line.width()).map(|width| line.cut_left(width, 4.0));
+    [number, source, via, amount, line, clear_button]
 }
 
 pub fn draw(c: &mut Canvas, rect: Rect) {
@@ -31,12 +31,12 @@ pub fn draw(c: &mut Canvas, rect: Rect) {
     let tabs = [tab(0), tab(1)];
     c.model.selection.matrix_half = c.tabs(panel.header.cut_left(128.0, 0.0), &tabs, c.model.selection.matrix_half);
     let hint = "Or right-click any knob to modulate it";
-    c.text_in(panel.header, Align2::RIGHT_CENTER, hint, Type::Value, theme::FAINT);
+    c.text_in(panel.header, Align2::RIGHT_CENTER, hint, TextKind::Value, theme::FAINT);
     let mut body = panel.body;
     for (cell, title) in
         cells(body.cut_top(14.0, 0.0)).into_iter().skip(1).zip(["Source", "Scaled by", "Depth", "Target"])
     {
-        c.text_in(cell.with_min_x(cell.left() + 7.0), Align2::LEFT_CENTER, title, Type::Value, theme::FAINT);
+        c.text_in(cell.with_min_x(cell.left() + 7.0), Align2::LEFT_CENTER, title, TextKind::Value, theme::FAINT);
     }
     for row in 0..SLOTS_IN_VIEW {
         let slot = c.model.selection.matrix_half * SLOTS_IN_VIEW + row;
@@ -45,11 +45,11 @@ pub fn draw(c: &mut Canvas, rect: Rect) {
 }
 
 fn draw_slot(c: &mut Canvas, line: Rect, slot: usize) {
-    let [number, source_box, via_box, amount, target_box, cross] = cells(line);
+    let [number, source_box, via_box, amount, target_box, clear_button] = cells(line);
     let (route, name) = (c.model.session.patch().routes[slot], format!("Mod {}", slot + 1));
-    let ink = if route.is_some() { c.accent } else { theme::FAINT };
+    let foreground = if route.is_some() { c.accent } else { theme::FAINT };
     let [number, mute] = number.columns(0.0);
-    c.text_in(number, Align2::CENTER_CENTER, &(slot + 1).to_string(), Type::Value, ink);
+    c.text_in(number, Align2::CENTER_CENTER, &(slot + 1).to_string(), TextKind::Value, foreground);
     if route.is_some() {
         c.mute_button(mute, slot);
     }
@@ -76,7 +76,7 @@ fn draw_slot(c: &mut Canvas, line: Rect, slot: usize) {
         if let Some(target) = target {
             c.tooltip(&response, &params().spec(target).name, params().spec(target).help);
         }
-        chosen = chosen.or(c.pick(&response, target, targets).flatten().map(|target| Route { target, ..base }));
+        chosen = chosen.or(c.grouped_menu(&response, target, targets).flatten().map(|target| Route { target, ..base }));
     });
     match chosen {
         Some(route) if route.is_possible() => c.model.session.set_route(slot, chosen),
@@ -86,7 +86,7 @@ fn draw_slot(c: &mut Canvas, line: Rect, slot: usize) {
         }
         None => {}
     }
-    if route.is_some() && c.icon_button(cross, Icon::Close, &format!("Clear {name}"), "").clicked() {
+    if route.is_some() && c.icon_button(clear_button, Icon::Close, &format!("Clear {name}"), "").clicked() {
         c.model.session.set_route(slot, None);
     }
 }
@@ -103,7 +103,7 @@ fn draw_source_box(
     let label = chosen.map(|source| c.model.session.source_label(source));
     let response = c.list_box(rect, name, label.as_deref(), hint.unwrap_or_default());
     let macros: Vec<_> = (0..params().modulation.macros.len()).map(|index| c.model.session.macro_name(index)).collect();
-    c.pick(&response, chosen, || {
+    c.grouped_menu(&response, chosen, || {
         let mut groups = grouped(ModSource::all().map(|source| match source {
             ModSource::Envelope(_) | ModSource::Lfo(_) | ModSource::Function(_) => {
                 ("Shapes".into(), source.label(), source)
@@ -119,7 +119,7 @@ fn draw_source_box(
     })
 }
 
-fn targets() -> Vec<Group<Option<Id>>> {
+fn targets() -> Vec<MenuGroup<Option<Id>>> {
     let targets = params().all().filter(|(id, _)| Route::can_target(*id));
     grouped(targets.map(|(id, spec)| {
         let group = spec.group.split('/').take(2).collect::<Vec<_>>().join(" ");
@@ -129,12 +129,12 @@ fn targets() -> Vec<Group<Option<Id>>> {
 }
 
 /// Gathers items, each with its group's name and its label, in the order in which the groups first appear.
-fn grouped<T>(items: impl Iterator<Item = (String, String, T)>) -> Vec<Group<Option<T>>> {
-    let mut groups: Vec<Group<_>> = Vec::new();
+fn grouped<T>(items: impl Iterator<Item = (String, String, T)>) -> Vec<MenuGroup<Option<T>>> {
+    let mut groups: Vec<MenuGroup<_>> = Vec::new();
     for (name, label, item) in items {
         match groups.iter_mut().find(|group| group.name == name) {
             Some(group) => group.items.push((label, Some(item))),
-            None => groups.push(Group { name, items: vec![(label, Some(item))] }),
+            None => groups.push(MenuGroup { name, items: vec![(label, Some(item))] }),
         }
     }
     groups

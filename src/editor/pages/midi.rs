@@ -3,10 +3,10 @@
 use egui::{Align2, Rect, ScrollArea, vec2};
 
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
+use crate::editor::layout::RectCut;
 use crate::editor::model::setup::PROGRAM_CHOICES;
-use crate::editor::theme::{self, GAP, Type};
-use crate::editor::widgets::{Group, Icon, KNOB_HEIGHT, LINE_HEIGHT, Look};
+use crate::editor::theme::{self, GAP, TextKind};
+use crate::editor::widgets::{ButtonStyle, Icon, KNOB_HEIGHT, LINE_HEIGHT, MenuGroup};
 use crate::params::{Switch, params};
 use crate::preset::setup::{Encoding, PROGRAMS_IN_A_BANK, ProgramList, Setup};
 
@@ -28,13 +28,13 @@ pub fn draw(c: &mut Canvas, mut page: Rect) {
 }
 
 fn explain(c: &Canvas, rect: Rect, text: &str) {
-    c.paragraph(rect.shrink2(vec2(3.0, 0.0)), text, Type::Label, theme::FAINT);
+    c.paragraph(rect.shrink2(vec2(3.0, 0.0)), text, TextKind::Label, theme::FAINT);
 }
 
 fn controllers_panel(c: &mut Canvas, rect: Rect, setup: &Setup) {
     let mut panel = c.panel(rect, "Controllers");
     let soft_takeover = c.switch(panel.header.cut_right(SWITCH_WIDTH, 6.0), "Soft takeover", setup.soft_takeover);
-    c.text_in(panel.header, Align2::RIGHT_CENTER, "Soft takeover", Type::Label, theme::SOFT);
+    c.text_in(panel.header, Align2::RIGHT_CENTER, "Soft takeover", TextKind::Label, theme::SOFT);
     if soft_takeover != setup.soft_takeover {
         c.model.change_setup(|setup| setup.soft_takeover = soft_takeover);
     }
@@ -44,17 +44,23 @@ fn controllers_panel(c: &mut Canvas, rect: Rect, setup: &Setup) {
     c.well(panel.body);
     let learned = Vec::from_iter(&setup.controllers);
     if learned.is_empty() {
-        c.text(panel.body.center(), Align2::CENTER_CENTER, "No controller is learned.", Type::Body, theme::FAINT);
+        c.text(panel.body.center(), Align2::CENTER_CENTER, "No controller is learned.", TextKind::Body, theme::FAINT);
     }
     c.rows(panel.body.shrink(4.0), ScrollArea::vertical().id_salt("controllers"), learned.len(), |c, row, index| {
         let (&number, &id) = learned[index];
         let mut line = row.shrink2(vec2(6.0, 2.0));
         let forget = c.icon_button(line.cut_right(LINE_HEIGHT, 8.0), Icon::Close, &format!("Forget CC {number}"), "");
-        c.text_in(line.cut_left(56.0, 0.0), Align2::LEFT_CENTER, &format!("CC {number}"), Type::Value, c.accent);
+        c.text_in(line.cut_left(56.0, 0.0), Align2::LEFT_CENTER, &format!("CC {number}"), TextKind::Value, c.accent);
         let spec = params().spec(id);
         controller_kind(c, line.cut_right(96.0, 6.0), number, setup.encoders.get(&number).copied());
-        c.text_in(line.cut_right(66.0, 4.0), Align2::RIGHT_CENTER, &spec.show(c.get(id)), Type::Value, theme::FAINT);
-        c.text_fitted(line, Align2::LEFT_CENTER, &spec.name, Type::Body, theme::TEXT);
+        c.text_in(
+            line.cut_right(66.0, 4.0),
+            Align2::RIGHT_CENTER,
+            &spec.show(c.get(id)),
+            TextKind::Value,
+            theme::FAINT,
+        );
+        c.text_fitted(line, Align2::LEFT_CENTER, &spec.name, TextKind::Body, theme::TEXT);
         if forget.clicked() {
             c.model.change_setup(|setup| _ = setup.controllers.remove(&number));
         }
@@ -66,7 +72,7 @@ fn controller_kind(c: &mut Canvas, rect: Rect, number: u8, encoding: Option<Enco
     let help = "A knob sends its position. An endless encoder sends steps: 1 or 65 for each one to the right.";
     let chooser = c.list_box(rect, &format!("Kind of CC {number}"), Some(CONTROLLER_KINDS[chosen].0), help);
     let items = CONTROLLER_KINDS.iter().enumerate().map(|(index, (name, _))| (name.to_string(), index)).collect();
-    if let Some(picked) = c.pick(&chooser, chosen, || vec![Group { name: String::new(), items }]) {
+    if let Some(picked) = c.grouped_menu(&chooser, chosen, || vec![MenuGroup { name: String::new(), items }]) {
         c.model.change_setup(|setup| match CONTROLLER_KINDS[picked].1 {
             Some(encoding) => _ = setup.encoders.insert(number, encoding),
             None => _ = setup.encoders.remove(&number),
@@ -80,7 +86,7 @@ fn programs_panel(c: &mut Canvas, rect: Rect, list: Option<&ProgramList>) {
     let chooser = c.list_box(panel.header.cut_right(160.0, 0.0), "Programs", Some(title), "");
     let chosen = PROGRAM_CHOICES.iter().position(|(name, _)| *name == title).unwrap_or(0);
     let items = PROGRAM_CHOICES.iter().enumerate().map(|(index, (name, _))| (name.to_string(), index)).collect();
-    if let Some(picked) = c.pick(&chooser, chosen, || vec![Group { name: String::new(), items }]) {
+    if let Some(picked) = c.grouped_menu(&chooser, chosen, || vec![MenuGroup { name: String::new(), items }]) {
         c.model.choose_programs(PROGRAM_CHOICES[picked]);
     }
     let help = "Program changes load the presets of this list, and bank select reaches past the first 128. The list stays \
@@ -88,18 +94,24 @@ fn programs_panel(c: &mut Canvas, rect: Rect, list: Option<&ProgramList>) {
     explain(c, panel.body.cut_top(46.0, 4.0), help);
     c.well(panel.body);
     let Some(ProgramList { programs, .. }) = list else {
-        c.text(panel.body.center(), Align2::CENTER_CENTER, "Program changes are ignored.", Type::Body, theme::FAINT);
+        c.text(
+            panel.body.center(),
+            Align2::CENTER_CENTER,
+            "Program changes are ignored.",
+            TextKind::Body,
+            theme::FAINT,
+        );
         return;
     };
     c.rows(panel.body.shrink(4.0), ScrollArea::vertical().id_salt("programs"), programs.len(), |c, row, index| {
         let mut line = row.shrink2(vec2(6.0, 2.0));
         let name = &programs[index].name;
-        let ink = if *name == c.model.session.preset().name { c.accent } else { theme::TEXT };
+        let foreground = if *name == c.model.session.preset().name { c.accent } else { theme::TEXT };
         let number = (index % PROGRAMS_IN_A_BANK + 1).to_string();
-        c.text_in(line.cut_left(26.0, 12.0), Align2::RIGHT_CENTER, &number, Type::Value, theme::SOFT);
+        c.text_in(line.cut_left(26.0, 12.0), Align2::RIGHT_CENTER, &number, TextKind::Value, theme::SOFT);
         let bank = format!("bank {}", index / PROGRAMS_IN_A_BANK);
-        c.text_in(line.cut_right(64.0, 4.0), Align2::RIGHT_CENTER, &bank, Type::Value, theme::FAINT);
-        c.text_in(line, Align2::LEFT_CENTER, name, Type::Body, ink);
+        c.text_in(line.cut_right(64.0, 4.0), Align2::RIGHT_CENTER, &bank, TextKind::Value, theme::FAINT);
+        c.text_in(line, Align2::LEFT_CENTER, name, TextKind::Body, foreground);
     });
 }
 
@@ -118,19 +130,19 @@ fn master_panel(c: &mut Canvas, rect: Rect, follows: bool) {
     if c.switch(panel.header.cut_right(SWITCH_WIDTH, 0.0), "MTS-ESP", follows) != follows {
         c.model.change_setup(|setup| setup.follows_mts = !follows);
     }
-    let (state, ink) = match c.model.session.host.master_tuning() {
+    let (state, foreground) = match c.model.session.host.master_tuning() {
         None => ("No master is present.".to_owned(), theme::SOFT),
         Some(master) if follows => (format!("Following “{}”.", master.name), c.accent),
         Some(master) => (format!("Ignoring “{}”.", master.name), theme::SOFT),
     };
-    c.text_in(panel.body.cut_top(30.0, 4.0).shrink(3.0), Align2::LEFT_CENTER, &state, Type::Body, ink);
+    c.text_in(panel.body.cut_top(30.0, 4.0).shrink(3.0), Align2::LEFT_CENTER, &state, TextKind::Body, foreground);
     explain(c, panel.body, "A master plugin in the same host tunes every note, live, in place of the preset’s tuning.");
 }
 
 fn default_panel(c: &mut Canvas, rect: Rect) {
     let mut body = c.panel(rect, "This set-up").body;
     let help = "New instances of Sestina will start with it.";
-    if c.button(body.cut_bottom(28.0, 0.0), "Keep as my default", help, Look::Plain).clicked() {
+    if c.button(body.cut_bottom(28.0, 0.0), "Keep as my default", help, ButtonStyle::Plain).clicked() {
         c.model.keep_setup_as_default();
     }
     explain(

@@ -14,7 +14,7 @@ mod strip;
 use egui::Rect;
 
 use super::canvas::Canvas;
-use super::layout::Cut;
+use super::layout::RectCut;
 use super::model::selection::Page;
 pub use browser::focus_search;
 

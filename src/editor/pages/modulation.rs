@@ -4,11 +4,11 @@ use egui::{Align2, Rect};
 
 use super::matrix;
 use crate::editor::canvas::{Canvas, Panel};
-use crate::editor::layout::Cut;
+use crate::editor::layout::RectCut;
 use crate::editor::pictures;
-use crate::editor::pictures::Change;
-use crate::editor::theme::{self, GAP, Type};
-use crate::editor::widgets::{Group, LINE_HEIGHT, Tab};
+use crate::editor::pictures::FunctionEdit;
+use crate::editor::theme::{self, GAP, TextKind};
+use crate::editor::widgets::{LINE_HEIGHT, MenuGroup, Tab};
 use crate::params::params;
 use crate::synth::route::ModSource;
 
@@ -39,7 +39,7 @@ fn source_panel(
     let targets = c.model.session.targets_of(source(chosen as u8));
     let note = if targets.is_empty() { "Not in use".to_owned() } else { format!("→ {}", targets.join(", ")) };
     let line = panel.header.with_max_x(panel.header.right() - if count == 3 { KNOBS_WIDTH + GAP } else { 0.0 });
-    c.text_in(line, Align2::LEFT_CENTER, &note, Type::Value, theme::FAINT);
+    c.text_in(line, Align2::LEFT_CENTER, &note, TextKind::Value, theme::FAINT);
     panel.body.max.y -= 2.0;
     (panel, chosen)
 }
@@ -76,7 +76,7 @@ pub(super) fn lfo_controls(c: &mut Canvas, mut panel: Panel, index: usize) {
     let ids = &params().modulation.lfos[index];
     let mut controls = panel.body.cut_right(KNOBS_WIDTH, GAP);
     pictures::lfo(c, panel.body, ids);
-    c.select(panel.header.cut_right(KNOBS_WIDTH, 0.0), ids.shape.id);
+    c.dropdown(panel.header.cut_right(KNOBS_WIDTH, 0.0), ids.shape.id);
     c.segments(controls.cut_top(LINE_HEIGHT, 0.0), ids.mode.id);
     pictures::lfo_knobs(c, controls, ids, None);
 }
@@ -97,9 +97,11 @@ pub(super) fn function_controls(c: &mut Canvas, mut panel: Panel, index: usize) 
         c.tooltip(&response, &name, "While the key is held, the function repeats between two of its points.");
         let items =
             [("No loop".to_owned(), None)].into_iter().chain((0..=last).map(|point| (label(point), Some(point))));
-        if let Some(point) = c.pick(&response, end, || vec![Group { name: String::new(), items: items.collect() }]) {
+        if let Some(point) =
+            c.grouped_menu(&response, end, || vec![MenuGroup { name: String::new(), items: items.collect() }])
+        {
             let span = |point: usize| if word == "from" { (point, to.max(point)) } else { (from.min(point), point) };
-            pictures::change_function(c, index, Change::Loop(point.map(span)));
+            pictures::change_function(c, index, FunctionEdit::Loop(point.map(span)));
         }
     }
 }

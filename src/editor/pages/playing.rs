@@ -4,12 +4,12 @@ use egui::{Align2, Rect, Stroke, Vec2, vec2};
 
 use crate::dsp::pitch::hertz_to_key;
 use crate::editor::canvas::{Canvas, Panel};
-use crate::editor::layout::Cut;
-use crate::editor::model::files::Import;
+use crate::editor::layout::RectCut;
+use crate::editor::model::files::ImportKind;
 use crate::editor::pictures;
-use crate::editor::theme::{self, GAP, Type};
+use crate::editor::theme::{self, GAP, TextKind};
 use crate::editor::units::key_name;
-use crate::editor::widgets::{Axis, Grip, Icon, KNOB_HEIGHT, LINE_HEIGHT, Look, Plot};
+use crate::editor::widgets::{Axis, ButtonStyle, HandleStyle, Icon, KNOB_HEIGHT, LINE_HEIGHT, Plot};
 use crate::params::modulation::DedicatedLfo;
 use crate::params::params;
 use crate::params::playing::{KeyMode, Temperament};
@@ -33,7 +33,12 @@ pub fn draw(c: &mut Canvas, mut page: Rect) {
     c.knobs(c.panel(drift, "Drift").body, &[ids.drift.pitch, ids.drift.level, ids.drift.rate]);
     let mut body = c.panel(quality, "Oversampling").body;
     c.segments(body.cut_top(26.0, 10.0), ids.main.oversampling.id);
-    c.paragraph(body.shrink2(vec2(3.0, 0.0)), params().spec(ids.main.oversampling.id).help, Type::Label, theme::FAINT);
+    c.paragraph(
+        body.shrink2(vec2(3.0, 0.0)),
+        params().spec(ids.main.oversampling.id).help,
+        TextKind::Label,
+        theme::FAINT,
+    );
 }
 
 fn keys_panel(c: &mut Canvas, rect: Rect) {
@@ -51,7 +56,7 @@ fn keys_panel(c: &mut Canvas, rect: Rect) {
     let plot = Plot { rect: well.shrink(10.0), x: Axis::UNIT, y: Axis::UNIT };
     c.curve(plot.graph(|played| velocity(c.values(), played)), plot.rect.bottom());
     let middle = plot.at(0.5, velocity(c.values(), 0.5));
-    c.handle(middle, Grip::Point, &[(keys.velocity_curve, vec2(0.0, -0.8 * plot.rect.height()))]);
+    c.handle(middle, HandleStyle::Primary, &[(keys.velocity_curve, vec2(0.0, -0.8 * plot.rect.height()))]);
 }
 
 fn tuning_panel(c: &mut Canvas, rect: Rect) {
@@ -60,30 +65,33 @@ fn tuning_panel(c: &mut Canvas, rect: Rect) {
         panel.header.cut_right(78.0, 4.0),
         "Mapping…",
         "Lays the scale on the keys by a .kbm file.",
-        Look::Plain,
+        ButtonStyle::Plain,
     )
     .clicked()
     {
-        c.model.import(Import::MAPPING);
+        c.model.import(ImportKind::MAPPING);
     }
-    if c.button(panel.header.cut_right(60.0, 6.0), "Scale…", "Loads a Scala .scl file.", Look::Plain).clicked() {
-        c.model.import(Import::SCALE);
+    if c.button(panel.header.cut_right(60.0, 6.0), "Scale…", "Loads a Scala .scl file.", ButtonStyle::Plain).clicked()
+    {
+        c.model.import(ImportKind::SCALE);
     }
     let tuning = c.model.session.patch().tuning.clone();
     let master = c.model.session.host.master_tuning().filter(|_| c.model.session.host.setup().follows_mts);
     if let Some(master) = &master {
-        let cross = panel.header.cut_right(LINE_HEIGHT, 2.0);
-        if c.icon_button(cross, Icon::Close, "Ignore MTS-ESP", "Goes back to the preset’s own tuning.").clicked() {
+        let clear_button = panel.header.cut_right(LINE_HEIGHT, 2.0);
+        if c.icon_button(clear_button, Icon::Close, "Ignore MTS-ESP", "Goes back to the preset’s own tuning.").clicked()
+        {
             c.model.change_setup(|setup| setup.follows_mts = false);
         }
         let name = format!("MTS-ESP: {}", master.name);
-        c.text_in(panel.header, Align2::RIGHT_CENTER, &name, Type::Label, c.accent);
+        c.text_in(panel.header, Align2::RIGHT_CENTER, &name, TextKind::Label, c.accent);
     } else if let Some(tuning) = &tuning {
-        let cross = panel.header.cut_right(LINE_HEIGHT, 2.0);
-        if c.icon_button(cross, Icon::Close, "Remove the tuning", "Goes back to the built-in system.").clicked() {
+        let clear_button = panel.header.cut_right(LINE_HEIGHT, 2.0);
+        if c.icon_button(clear_button, Icon::Close, "Remove the tuning", "Goes back to the built-in system.").clicked()
+        {
             c.model.session.edit(|preset| preset.patch.tuning = None);
         }
-        c.text_in(panel.header, Align2::RIGHT_CENTER, &tuning.name, Type::Label, c.accent);
+        c.text_in(panel.header, Align2::RIGHT_CENTER, &tuning.name, TextKind::Label, c.accent);
     }
     let [system, divisions, root, reference] = panel.body.cut_bottom(KNOB_HEIGHT, 5.0).columns(0.0);
     let is_equal = c.choice(ids.system) == Temperament::Equal;
@@ -99,7 +107,7 @@ fn tuning_panel(c: &mut Canvas, rect: Rect) {
     let rect = Rect::from_min_max(panel.body.min + vec2(6.0, 8.0), panel.body.max - vec2(6.0, 17.0));
     let plot = Plot { rect, x: Axis::Linear(f32::from(MIDDLE_C) - 0.5, f32::from(MIDDLE_C) + 12.5), y: Axis::UNIT };
     (MIDDLE_C..=MIDDLE_C + 12)
-        .for_each(|key| c.rule_x(&plot, key.into(), key_name(key).trim_end_matches(char::is_numeric)));
+        .for_each(|key| c.grid_line_x(&plot, key.into(), key_name(key).trim_end_matches(char::is_numeric)));
     let pitches = match master {
         Some(master) => master.hertz.map(|hertz| (hertz > 0.0).then(|| hertz_to_key(hertz))),
         None => key_pitches(c.values(), tuning.as_deref()),
@@ -120,9 +128,9 @@ fn unison_panel(c: &mut Canvas, rect: Rect) {
     let rect = Rect::from_min_max(well.min + vec2(16.0, 30.0), well.max - vec2(16.0, 20.0));
     let plot = Plot { rect, x: Axis::SIGNED, y: Axis::SIGNED };
     for (pan, label) in [(-1.0, "L"), (0.0, ""), (1.0, "R")] {
-        c.rule_x(&plot, pan, label);
+        c.grid_line_x(&plot, pan, label);
     }
-    c.rule_y(&plot, 0.0, "");
+    c.grid_line_y(&plot, 0.0, "");
     // The outermost copies' distance from the centre follows the knob's normalized value, and not the cents.
     let (cents, turned) = (c.get(ids.detune), params().spec(ids.detune).normalize(c.get(ids.detune)).sqrt());
     for (detuning, pan) in unison_copies(c.values()) {
@@ -154,7 +162,7 @@ fn position_panel(c: &mut Canvas, rect: Rect) {
                 // The innermost label goes outside its circle, since inside it would overlap the head.
                 if metres == 1.0 { Align2::CENTER_TOP } else { Align2::CENTER_BOTTOM },
                 &format!("{metres} m"),
-                Type::Tiny,
+                TextKind::Tiny,
                 theme::FAINT,
             );
         }
@@ -165,7 +173,7 @@ fn position_panel(c: &mut Canvas, rect: Rect) {
         {
             c.painter().circle(head + offset, radius, theme::CONTROL, Stroke::new(1.0, theme::SOFT));
         }
-        if let Some(to) = c.point(source, Grip::Point, &[ids.azimuth, ids.distance]) {
+        if let Some(to) = c.free_handle(source, HandleStyle::Primary, &[ids.azimuth, ids.distance]) {
             c.drag_to(ids.azimuth, (to.x - head.x).atan2(head.y - to.y).to_degrees());
             c.drag_to(ids.distance, distances.denormalize(egui::remap(to.distance(head), radii, 0.0..=1.0)));
         }
@@ -175,7 +183,7 @@ fn position_panel(c: &mut Canvas, rect: Rect) {
 fn wobble_panel(c: &mut Canvas, rect: Rect, title: &str, ids: &DedicatedLfo) {
     let mut panel = c.panel(rect, title);
     c.segments(panel.header.cut_right(180.0, 6.0), ids.lfo.mode.id);
-    c.select(panel.header.cut_right(124.0, 0.0), ids.lfo.shape.id);
+    c.dropdown(panel.header.cut_right(124.0, 0.0), ids.lfo.shape.id);
     pictures::lfo_knobs(c, panel.body.cut_bottom(KNOB_HEIGHT, 5.0), &ids.lfo, Some(ids.depth));
     let is_off = c.is_zero(ids.depth);
     c.dimmed(is_off, |c| pictures::lfo(c, panel.body, &ids.lfo));

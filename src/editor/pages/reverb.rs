@@ -3,11 +3,11 @@
 use egui::{Align2, Rect, vec2};
 
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
-use crate::editor::model::files::Import;
+use crate::editor::layout::RectCut;
+use crate::editor::model::files::ImportKind;
 use crate::editor::pictures;
-use crate::editor::theme::{self, GAP, Type};
-use crate::editor::widgets::{KNOB_HEIGHT, LINE_HEIGHT, Look};
+use crate::editor::theme::{self, GAP, TextKind};
+use crate::editor::widgets::{ButtonStyle, KNOB_HEIGHT, LINE_HEIGHT};
 use crate::formats::audio;
 use crate::params::params;
 use crate::params::reverb::{RHYTHM_STEPS, Space};
@@ -18,7 +18,7 @@ pub fn draw(c: &mut Canvas, mut page: Rect) {
     let mut panel = c.panel(page, "Reverb");
     let is_dry = c.get(reverb.mix) == 0.0;
     if is_dry {
-        c.text_in(panel.header, Align2::LEFT_CENTER, "Turn Mix up to hear it.", Type::Label, theme::FAINT);
+        c.text_in(panel.header, Align2::LEFT_CENTER, "Turn Mix up to hear it.", TextKind::Label, theme::FAINT);
     }
     let mut knobs = panel.body.cut_right(216.0, GAP);
     pictures::response(c, panel.body);
@@ -38,7 +38,7 @@ pub fn draw(c: &mut Canvas, mut page: Rect) {
     });
     let mut rhythm = c.panel(lower, "Rhythm");
     c.dimmed(is_loaded || c.choice(reverb.space) != Space::Rhythm, |c| {
-        c.select(rhythm.header.cut_right(104.0, 0.0), reverb.rhythm.division.id);
+        c.dropdown(rhythm.header.cut_right(104.0, 0.0), reverb.rhythm.division.id);
         draw_rhythm(c, rhythm.body);
     });
     response_file(c, file);
@@ -61,13 +61,13 @@ fn response_file(c: &mut Canvas, rect: Rect) {
     let response = c.model.session.patch().response.clone();
     if response.is_some() {
         let help = "Goes back to the built-in space.";
-        if c.button(buttons.cut_right(80.0, 6.0), "Remove", help, Look::Plain).clicked() {
+        if c.button(buttons.cut_right(80.0, 6.0), "Remove", help, ButtonStyle::Plain).clicked() {
             c.model.session.edit(|preset| preset.patch.response = None);
         }
     }
     let help = format!("{}: mono, stereo, four channels or surround.", audio::KINDS);
-    if c.button(buttons, "Load a response…", &help, Look::Plain).clicked() {
-        c.model.import(Import::RESPONSE);
+    if c.button(buttons, "Load a response…", &help, ButtonStyle::Plain).clicked() {
+        c.model.import(ImportKind::RESPONSE);
     }
     let reading = response.as_ref().and_then(|response| response.reading(c.values()));
     let mut line = body.cut_bottom(LINE_HEIGHT, 4.0);
@@ -76,23 +76,23 @@ fn response_file(c: &mut Canvas, rect: Rect) {
             line.cut_left(104.0, 0.0).shrink2(vec2(3.0, 0.0)),
             Align2::LEFT_CENTER,
             "Four channels",
-            Type::Label,
+            TextKind::Label,
             theme::SOFT,
         );
-        c.select(line, params().reverb.channels.id);
+        c.dropdown(line, params().reverb.channels.id);
     });
     body = body.shrink2(vec2(3.0, 0.0));
     let Some(response) = response else {
         let about = "A recording of a real room takes the place of the built-in space. It is kept inside the preset, so the file is not needed again.";
-        c.paragraph(body, about, Type::Label, theme::FAINT);
+        c.paragraph(body, about, TextKind::Label, theme::FAINT);
         return;
     };
-    c.text_in(body.cut_top(17.0, 1.0), Align2::LEFT_CENTER, response.name(), Type::Strong, c.accent);
+    c.text_in(body.cut_top(17.0, 1.0), Align2::LEFT_CENTER, response.name(), TextKind::Strong, c.accent);
     let channels = ["mono", "stereo"].get(response.channel_count() - 1).copied().unwrap_or("four channels");
     let facts = format!("{:.2} s  ·  {} kHz  ·  {channels}", response.seconds(), response.rate() as f32 / 1000.0);
-    c.text_in(body.cut_top(15.0, 4.0), Align2::LEFT_CENTER, &facts, Type::Label, theme::SOFT);
+    c.text_in(body.cut_top(15.0, 4.0), Align2::LEFT_CENTER, &facts, TextKind::Label, theme::SOFT);
     if let Some(reading) = reading {
         c.area(body, egui::Id::unique("reading"), egui::Sense::hover(), egui::Role::Status, &reading);
-        c.paragraph(body, &reading, Type::Label, theme::FAINT);
+        c.paragraph(body, &reading, TextKind::Label, theme::FAINT);
     }
 }

@@ -5,8 +5,8 @@ use egui::{Align2, Area, CursorIcon, Order, Rect, Role, ScrollArea, Sense, Strok
 
 use super::modulation::{envelope_controls, function_controls, lfo_controls};
 use crate::editor::canvas::{Canvas, Panel};
-use crate::editor::layout::Cut;
-use crate::editor::theme::{self, GAP, Type};
+use crate::editor::layout::RectCut;
+use crate::editor::theme::{self, GAP, TextKind};
 use crate::editor::widgets::Icon;
 use crate::params::params;
 use crate::synth::route::ModSource;
@@ -40,7 +40,7 @@ const SOURCES: [(ModSource, &str, &str); 18] = [
 
 pub fn draw(c: &mut Canvas, mut strip: Rect) {
     let whole = strip;
-    let widths = SOURCES.map(|(_, label, _)| c.text_width(label, Type::Label));
+    let widths = SOURCES.map(|(_, label, _)| c.text_width(label, TextKind::Label));
     let padding = (strip.width() + 3.0 - widths.iter().sum::<f32>()) / SOURCES.len() as f32 - 3.0;
     let mut open = None;
     for ((source, label, about), width) in SOURCES.into_iter().zip(widths) {
@@ -75,7 +75,7 @@ fn chip(c: &mut Canvas, rect: Rect, source: ModSource, label: &str, about: &str)
     let name = source.label();
     let response = c.area(rect, egui::Id::unique(("source", &name)), Sense::click_and_drag(), Role::Button, &name);
     let response = response.on_hover_cursor(CursorIcon::Grab);
-    c.offer_source(&response, source);
+    c.make_drag_source(&response, source);
     let selection = &mut c.model.selection;
     let is_chosen = selection.source == Some(source);
     if response.clicked() {
@@ -93,9 +93,15 @@ fn chip(c: &mut Canvas, rect: Rect, source: ModSource, label: &str, about: &str)
         edge,
         StrokeKind::Inside,
     );
-    c.text_in(rect, Align2::CENTER_CENTER, label, Type::Label, if is_used { theme::MODULATION } else { theme::FAINT });
+    c.text_in(
+        rect,
+        Align2::CENTER_CENTER,
+        label,
+        TextKind::Label,
+        if is_used { theme::MODULATION } else { theme::FAINT },
+    );
     if let Some(&(_, value)) =
-        c.model.output.heard.status.sources.iter().rfind(|(other, _)| *other == source && is_used)
+        c.model.output.snapshot.status.sources.iter().rfind(|(other, _)| *other == source && is_used)
     {
         let track = rect.shrink(4.0).x_range();
         let x = |value: f32| egui::lerp(track, if source.is_bipolar() { 0.5 + 0.5 * value } else { value });
@@ -119,7 +125,7 @@ fn source_panel(c: &mut Canvas, rect: Rect, source: ModSource, about: &str) {
         ModSource::Envelope(index) => envelope_controls(c, panel, index.into()),
         ModSource::Lfo(index) => lfo_controls(c, panel, index.into()),
         ModSource::Function(index) => function_controls(c, panel, index.into()),
-        _ => _ = c.paragraph(routes.cut_top(16.0, 4.0).shrink2(vec2(3.0, 0.0)), about, Type::Label, theme::SOFT),
+        _ => _ = c.paragraph(routes.cut_top(16.0, 4.0).shrink2(vec2(3.0, 0.0)), about, TextKind::Label, theme::SOFT),
     }
     let slots = c.model.session.patch().routes.iter().enumerate();
     let own =
@@ -128,7 +134,7 @@ fn source_panel(c: &mut Canvas, rect: Rect, source: ModSource, about: &str) {
         }));
     if own.is_empty() {
         let hint = "It turns nothing yet. Drag it from the strip onto any control.";
-        c.paragraph(routes.shrink2(vec2(3.0, 4.0)), hint, Type::Label, theme::FAINT);
+        c.paragraph(routes.shrink2(vec2(3.0, 4.0)), hint, TextKind::Label, theme::FAINT);
     }
     c.rows(routes, ScrollArea::vertical().id_salt("routes"), own.len(), |c, line, row| {
         let (slot, route) = own[row];

@@ -4,47 +4,57 @@ use egui::{Pos2, Rect, Stroke, Vec2, pos2, vec2};
 
 use crate::editor::canvas::Canvas;
 use crate::editor::theme;
-use crate::editor::widgets::Grip;
+use crate::editor::widgets::HandleStyle;
 use crate::params::modulation::Envelope;
 use crate::params::{Id, params};
 use crate::synth::pictures::{attack_shape, fall_shape};
 
 const POINTS_IN_A_STAGE: usize = 32;
 /// The length of the drag that takes a curve from straight to exponential.
-const BEND_TRAVEL: f32 = 70.0;
+const BEND_DRAG: f32 = 70.0;
 
 /// Where an envelope's stages lie across its picture. Times run from a millisecond to minutes, so a stage's width
 /// follows the normalized value of its time and not the seconds.
-pub struct Stages<const N: usize> {
+pub struct StageLayout<const N: usize> {
     /// The x at which each stage starts and ends. The last stage is the release, which comes after a gap for the
     /// sustain.
     pub spans: [(f32, f32); N],
     /// The drag that would turn a time from end to end.
-    pub travel: Vec2,
+    pub full_drag: Vec2,
 }
 
-pub fn stages<const N: usize>(c: &Canvas, rect: Rect, times: [Id; N]) -> Stages<N> {
-    let turns = times.map(|id| params().spec(id).normalize(c.sounding(id)));
+pub fn stages<const N: usize>(c: &Canvas, rect: Rect, times: [Id; N]) -> StageLayout<N> {
+    let normalized = times.map(|id| params().spec(id).normalize(c.modulated_value(id)));
     // Even a stage of no time has some width, so that its points can be told apart.
     let narrowest = (rect.width() * 0.04).clamp(7.0, 16.0);
-    let (room, total) = (rect.width() * 0.82 - narrowest * N as f32, turns.iter().sum::<f32>());
+    let (available, total) = (rect.width() * 0.82 - narrowest * N as f32, normalized.iter().sum::<f32>());
     // The picture fills its width, but holds its scale during a drag so that the point stays under the pointer.
-    let scale = c.steady((times[0], "scale"), room / (total * 1.08).max(0.6)).min(room / total.max(1e-3));
-    let spare = c.steady((times[0], "spare"), room * 0.8 - total * scale).min(room - total * scale).max(0.0);
+    let scale =
+        c.frozen_during_drag((times[0], "scale"), available / (total * 1.08).max(0.6)).min(available / total.max(1e-3));
+    let spare = c
+        .frozen_during_drag((times[0], "spare"), available * 0.8 - total * scale)
+        .min(available - total * scale)
+        .max(0.0);
     let sustain = rect.width() * 0.18 + spare;
     let mut x = rect.left();
     let spans = std::array::from_fn(|stage| {
         let start = x + if stage == N - 1 { sustain } else { 0.0 };
-        x = start + narrowest + turns[stage] * scale;
+        x = start + narrowest + normalized[stage] * scale;
         (start, x)
     });
     c.painter().vline(spans[N - 1].0, rect.y_range(), Stroke::new(1.0, theme::EDGE));
-    Stages { spans, travel: vec2(scale, 0.0) }
+    StageLayout { spans, full_drag: vec2(scale, 0.0) }
 }
 
 /// Marks where the newest note is on an envelope's line, given the seconds of its stages. The last is the release.
-pub fn mark_now<const N: usize>(c: &mut Canvas, spans: &[(f32, f32); N], seconds: [f32; N], delay: f32, line: &[Pos2]) {
-    let Some(note) = c.model.output.heard.status.note.filter(|note| note.age >= delay) else { return };
+pub fn mark_note_position<const N: usize>(
+    c: &mut Canvas,
+    spans: &[(f32, f32); N],
+    seconds: [f32; N],
+    delay: f32,
+    line: &[Pos2],
+) {
+    let Some(note) = c.model.output.snapshot.status.note.filter(|note| note.age >= delay) else { return };
     let within = |stage: usize, time: f32| {
         egui::lerp(spans[stage].0..=spans[stage].1, (time / seconds[stage].max(1e-6)).min(1.0))
     };
@@ -68,10 +78,10 @@ pub fn mark_now<const N: usize>(c: &mut Canvas, spans: &[(f32, f32); N], seconds
 pub fn envelope(c: &mut Canvas, well: Rect, ids: &Envelope) {
     c.well(well);
     let rect = well.shrink(9.0);
-    let Stages { spans, travel } = stages(c, rect, [ids.attack, ids.decay, ids.release]);
-    let sustain = c.sounding(ids.sustain);
+    let StageLayout { spans, full_drag } = stages(c, rect, [ids.attack, ids.decay, ids.release]);
+    let sustain = c.modulated_value(ids.sustain);
     let curves = [ids.attack_curve, ids.decay_curve, ids.release_curve];
-    let bends = curves.map(|id| c.sounding(id));
+    let bends = curves.map(|id| c.modulated_value(id));
     let progress: Vec<_> = (0..=POINTS_IN_A_STAGE).map(|step| step as f32 / POINTS_IN_A_STAGE as f32).collect();
     let shapes = [attack_shape(bends[0], &progress), fall_shape(bends[1], &progress), fall_shape(bends[2], &progress)];
     let at = |stage: usize, step: usize| -> Pos2 {
@@ -83,18 +93,22 @@ pub fn envelope(c: &mut Canvas, well: Rect, ids: &Envelope) {
     c.curve(points.clone(), rect.bottom());
     // The layer's envelope starts only after the layer's delay.
     let layer = &params().layer;
-    let delay = if ids.attack == layer.envelope.attack { c.sounding(layer.delay) } else { 0.0 };
-    mark_now(c, &spans, [ids.attack, ids.decay, ids.release].map(|id| c.sounding(id)), delay, &points);
+    let delay = if ids.attack == layer.envelope.attack { c.modulated_value(layer.delay) } else { 0.0 };
+    mark_note_position(c, &spans, [ids.attack, ids.decay, ids.release].map(|id| c.modulated_value(id)), delay, &points);
 
     for (stage, id) in curves.into_iter().enumerate() {
-        let bend = vec2(0.0, if stage == 0 { -BEND_TRAVEL } else { BEND_TRAVEL });
-        c.handle(at(stage, POINTS_IN_A_STAGE * if stage == 1 { 3 } else { 2 } / 8), Grip::Bend, &[(id, bend)]);
+        let bend = vec2(0.0, if stage == 0 { -BEND_DRAG } else { BEND_DRAG });
+        c.handle(
+            at(stage, POINTS_IN_A_STAGE * if stage == 1 { 3 } else { 2 } / 8),
+            HandleStyle::Secondary,
+            &[(id, bend)],
+        );
     }
     let height = vec2(0.0, -rect.height());
-    c.handle(at(2, 0), Grip::Point, &[(ids.sustain, height)]);
-    c.handle(at(2, POINTS_IN_A_STAGE), Grip::Point, &[(ids.release, travel)]);
-    c.handle(at(1, POINTS_IN_A_STAGE), Grip::Point, &[(ids.decay, travel), (ids.sustain, height)]);
-    c.handle(at(0, POINTS_IN_A_STAGE), Grip::Point, &[(ids.attack, travel)]);
+    c.handle(at(2, 0), HandleStyle::Primary, &[(ids.sustain, height)]);
+    c.handle(at(2, POINTS_IN_A_STAGE), HandleStyle::Primary, &[(ids.release, full_drag)]);
+    c.handle(at(1, POINTS_IN_A_STAGE), HandleStyle::Primary, &[(ids.decay, full_drag), (ids.sustain, height)]);
+    c.handle(at(0, POINTS_IN_A_STAGE), HandleStyle::Primary, &[(ids.attack, full_drag)]);
 }
 
 pub fn envelope_knobs(c: &mut Canvas, rect: Rect, ids: &Envelope) {

@@ -6,9 +6,9 @@ use egui::{Align2, Color32, Pos2, Rect, Stroke, vec2};
 
 use super::output;
 use crate::editor::canvas::Canvas;
-use crate::editor::theme::{self, Type};
+use crate::editor::theme::{self, TextKind};
 use crate::editor::units::decibels;
-use crate::editor::widgets::{Axis, Grip, Plot};
+use crate::editor::widgets::{Axis, HandleStyle, Plot};
 use crate::params::params;
 use crate::params::voice::FilterType;
 use crate::synth::pictures::{envelope_level, filter_response};
@@ -19,12 +19,12 @@ pub fn has_gain(response: FilterType) -> bool {
 
 /// Draws an empty plot of gain in decibels over the audible range, with the output's spectrum behind it. `grid_gains`
 /// are the gains that get a grid line.
-pub fn frequency_plot(c: &Canvas, well: Rect, gains: RangeInclusive<f32>, rules: &[f32]) -> Plot {
+pub fn frequency_plot(c: &Canvas, well: Rect, gains: RangeInclusive<f32>, grid_gains: &[f32]) -> Plot {
     c.well(well);
     let rect = Rect::from_min_max(well.min + vec2(2.0, 8.0), well.max - vec2(2.0, 15.0));
     let plot = Plot { rect, x: Axis::AUDIBLE, y: Axis::Linear(*gains.start(), *gains.end()) };
-    c.rule_frequencies(&plot);
-    rules.iter().for_each(|&gain| c.rule_y(&plot, gain, ""));
+    c.frequency_grid(&plot);
+    grid_gains.iter().for_each(|&gain| c.grid_line_y(&plot, gain, ""));
     if c.model.output.is_sounding() {
         let haze = Color32::WHITE.gamma_multiply(0.07);
         c.shade(&output::spectrum_line(c, &plot), rect.bottom(), haze, haze);
@@ -50,12 +50,12 @@ pub fn filter_responses(c: &mut Canvas, well: Rect) {
         (0..filters.len()).filter(|&index| c.choice(filters[index].response) != FilterType::Off).collect();
     let frequencies = plot.xs();
     let line = |gains: &[f32]| response_line(&plot, gains);
-    let values = c.model.session.sounding_values();
+    let values = c.model.session.modulated_values();
     let mut total = vec![1.0; frequencies.len()];
     for &index in &active {
         let filter = &filters[index];
         // The curve follows the newest note's key and envelope. The handle stays at the knobs' values.
-        let moved = c.model.output.heard.status.note.map_or(0.0, |note| {
+        let moved = c.model.output.snapshot.status.note.map_or(0.0, |note| {
             (note.pitch - 60.0) * values[filter.key_track]
                 + values[filter.env_amount] * envelope_level(&values, &filter.envelope, note)
         });
@@ -76,11 +76,11 @@ pub fn filter_responses(c: &mut Canvas, well: Rect) {
         let vertical = if is_gain { filter.gain } else { filter.q };
         let height = |value: f32| if is_gain { value } else { decibels(value) };
         let (cutoffs, heights) = (params().spec(filter.cutoff).range, params().spec(vertical).range);
-        let across = rect.width() * (plot.x.share(cutoffs.max) - plot.x.share(cutoffs.min));
-        let up = rect.height() * (plot.y.share(height(heights.max)) - plot.y.share(height(heights.min)));
+        let across = rect.width() * (plot.x.fraction_at(cutoffs.max) - plot.x.fraction_at(cutoffs.min));
+        let up = rect.height() * (plot.y.fraction_at(height(heights.max)) - plot.y.fraction_at(height(heights.min)));
         let at = plot.at(c.get(filter.cutoff), height(c.get(vertical)));
-        c.text(at - vec2(0.0, 6.0), Align2::CENTER_BOTTOM, &(index + 1).to_string(), Type::Tiny, theme::SOFT);
-        if c.handle(at, Grip::Point, &[(filter.cutoff, vec2(across, 0.0)), (vertical, vec2(0.0, -up))]) {
+        c.text(at - vec2(0.0, 6.0), Align2::CENTER_BOTTOM, &(index + 1).to_string(), TextKind::Tiny, theme::SOFT);
+        if c.handle(at, HandleStyle::Primary, &[(filter.cutoff, vec2(across, 0.0)), (vertical, vec2(0.0, -up))]) {
             c.model.selection.filter = index;
         }
     }

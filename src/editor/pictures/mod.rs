@@ -9,9 +9,9 @@ mod output;
 mod response;
 pub mod sample;
 
-pub use envelope::{Stages, envelope, envelope_knobs, mark_now, stages};
+pub use envelope::{StageLayout, envelope, envelope_knobs, mark_note_position, stages};
 pub use filter::{filter_responses, has_gain};
-pub use function::{Change, change_function, function};
-pub use lfo::{Wave, lfo, lfo_knobs, wave};
+pub use function::{FunctionEdit, change_function, function};
+pub use lfo::{LfoWave, lfo, lfo_knobs, wave};
 pub use output::{meter, scope, spectrum};
 pub use response::response;

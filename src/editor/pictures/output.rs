@@ -3,9 +3,9 @@
 use egui::{Align2, Rect, Role, Sense, Stroke, pos2, vec2};
 
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
+use crate::editor::layout::RectCut;
 use crate::editor::model::output::FLOOR;
-use crate::editor::theme::{self, Type};
+use crate::editor::theme::{self, TextKind};
 use crate::editor::widgets::{Axis, Plot};
 
 /// The meter's scale, in decibels.
@@ -20,7 +20,7 @@ pub fn meter(c: &mut Canvas, mut rect: Rect) {
     let mut bars = rect.middle(14.0);
     let lamp = if c.model.output.has_clipped { theme::ERROR } else { theme::CONTROL };
     c.painter().rect_filled(bars.cut_right(5.0, 3.0), 1.5, lamp);
-    let x = |level: f32| egui::lerp(bars.x_range(), METER.share(level).clamp(0.0, 1.0));
+    let x = |level: f32| egui::lerp(bars.x_range(), METER.fraction_at(level).clamp(0.0, 1.0));
     for (bar, level) in bars.rows::<2>(2.0).into_iter().zip(c.model.output.levels) {
         c.painter().rect_filled(bar, 1.5, theme::CONTROL);
         c.painter().rect_filled(bar.with_max_x(x(level)), 1.5, if level > 0.0 { theme::ERROR } else { c.accent });
@@ -31,10 +31,10 @@ pub fn meter(c: &mut Canvas, mut rect: Rect) {
 }
 
 fn voice_count(c: &mut Canvas, rect: Rect) {
-    let (voices, is_overloaded) = (c.model.output.heard.voices, c.model.output.heard.is_overloaded);
+    let (voices, is_overloaded) = (c.model.output.snapshot.voices, c.model.output.snapshot.is_overloaded);
     let name = if is_overloaded { format!("{voices} voices, overload") } else { format!("{voices} voices") };
     let response = c.area(rect, egui::Id::unique("voices"), Sense::hover(), Role::Status, &name);
-    let (word, inks) = match voices {
+    let (word, foregrounds) = match voices {
         _ if is_overloaded => ("overload", [theme::WARNING; 2]),
         0 => ("voices", [theme::FAINT; 2]),
         _ => ("voices", [theme::TEXT, theme::FAINT]),
@@ -44,8 +44,8 @@ fn voice_count(c: &mut Canvas, rect: Rect) {
                     plays them all.";
         c.tooltip(&response, "Overload", help);
     }
-    c.text(rect.center_top(), Align2::CENTER_TOP, &voices.to_string(), Type::Strong, inks[0]);
-    c.text(rect.center_bottom(), Align2::CENTER_BOTTOM, word, Type::Tiny, inks[1]);
+    c.text(rect.center_top(), Align2::CENTER_TOP, &voices.to_string(), TextKind::Strong, foregrounds[0]);
+    c.text(rect.center_bottom(), Align2::CENTER_BOTTOM, word, TextKind::Tiny, foregrounds[1]);
 }
 
 pub fn scope(c: &Canvas, well: Rect) {
@@ -66,7 +66,7 @@ pub fn spectrum(c: &Canvas, well: Rect) {
     c.well(well);
     let rect = Rect::from_min_max(well.min + vec2(2.0, 4.0), pos2(well.right() - 2.0, well.bottom() - 15.0));
     let plot = Plot { rect, x: Axis::AUDIBLE, y: Axis::Linear(FLOOR, -6.0) };
-    c.rule_frequencies(&plot);
+    c.frequency_grid(&plot);
     c.curve(spectrum_line(c, &plot), rect.bottom());
     if !c.model.output.is_sounding() {
         c.caption(well, "Spectrum");

@@ -3,8 +3,8 @@
 use egui::{Align2, Rect, Role, Sense, Stroke, pos2, vec2};
 
 use crate::editor::canvas::Canvas;
-use crate::editor::theme::{self, Type};
-use crate::editor::widgets::{Axis, Grip, Plot};
+use crate::editor::theme::{self, TextKind};
+use crate::editor::widgets::{Axis, HandleStyle, Plot};
 use crate::engines::sample::{Overview, TableOverview};
 use crate::params::sample::{LoopDirection, LoopMode, SampleMode};
 use crate::params::{Id, Switch, params};
@@ -18,27 +18,27 @@ pub fn wave(c: &mut Canvas, well: Rect, overview: &Overview) {
     c.well(well);
     let rect = Rect::from_min_max(well.min + vec2(10.0, 16.0), well.max - vec2(10.0, 20.0));
     let plot = Plot { rect, x: Axis::UNIT, y: Axis::around_zero(overview.spans.as_flattened()) };
-    c.rule_seconds(&Plot { x: Axis::Linear(0.0, overview.seconds), ..plot });
+    c.time_grid(&Plot { x: Axis::Linear(0.0, overview.seconds), ..plot });
     let is_reversed = c.choice(ids.reverse) == Switch::On;
     let in_file = |position: f32| if is_reversed { 1.0 - position } else { position };
     let across = vec2(rect.width(), 0.0);
     let forwards = if is_reversed { -across } else { across };
-    drag_anywhere(c, well, ids.position, |at| in_file(plot.value_at(at).0));
+    drag_anywhere(c, well, ids.position, |at| in_file(plot.coordinates_at(at).0));
 
     let count = overview.spans.len();
     for edge in 0..2 {
         // Each span is merged with its neighbours, since a span that is shorter than a period would beat with it.
-        let reach = |index: usize| {
+        let extent = |index: usize| {
             let near = overview.spans[index.saturating_sub(1)..count.min(index + 2)].iter().map(|span| span[edge]);
             near.fold(0.0, if edge == 0 { f32::min } else { f32::max })
         };
-        let points = (0..count).map(|index| plot.at(index as f32 / (count - 1) as f32, reach(index)));
+        let points = (0..count).map(|index| plot.at(index as f32 / (count - 1) as f32, extent(index)));
         let points: Vec<_> = points.collect();
         c.shade(&points, rect.center().y, c.accent.gamma_multiply(0.35), c.accent.gamma_multiply(0.12));
         c.line(points, Stroke::new(0.8, c.accent.gamma_multiply(0.8)));
     }
     let is_looped = c.choice(ids.looping) != LoopMode::Off;
-    let [start, end] = [ids.loop_start, ids.loop_end].map(|id| plot.at(c.sounding(id), 0.0).x);
+    let [start, end] = [ids.loop_start, ids.loop_end].map(|id| plot.at(c.modulated_value(id), 0.0).x);
     if is_looped {
         let span = Rect::from_two_pos(pos2(start, rect.top()), pos2(end, rect.bottom()));
         c.painter().rect_filled(span, 0.0, theme::MODULATION.gamma_multiply(0.06));
@@ -47,9 +47,9 @@ pub fn wave(c: &mut Canvas, well: Rect, overview: &Overview) {
         if c.choice(ids.looping) != LoopMode::PingPong && c.choice(ids.mode) == SampleMode::Play {
             let runs_leftwards = is_reversed != (c.choice(ids.loop_direction) == LoopDirection::Backward);
             // The fade is cut to what comes before the loop.
-            let room = if runs_leftwards { rect.right() - span.right() } else { span.left() - rect.left() };
-            let room = if c.choice(ids.legacy_loop) == Switch::On { span.width() } else { room };
-            let fade = (span.width() * c.sounding(ids.loop_fade)).min(room);
+            let space = if runs_leftwards { rect.right() - span.right() } else { span.left() - rect.left() };
+            let space = if c.choice(ids.legacy_loop) == Switch::On { span.width() } else { space };
+            let fade = (span.width() * c.modulated_value(ids.loop_fade)).min(space);
             let (seam, from) =
                 if runs_leftwards { (span.left(), span.left() + fade) } else { (span.right(), span.right() - fade) };
             c.painter().line_segment([pos2(from, rect.top()), pos2(seam, rect.bottom())], edge);
@@ -62,17 +62,17 @@ pub fn wave(c: &mut Canvas, well: Rect, overview: &Overview) {
     c.painter().vline(origin, rect.y_range(), Stroke::new(1.2, theme::TEXT));
     playing(c, &plot);
     if is_looped {
-        c.handle(pos2(start, rect.top()), Grip::Point, &[(ids.loop_start, across)]);
-        c.handle(pos2(end, rect.top()), Grip::Point, &[(ids.loop_end, across)]);
+        c.handle(pos2(start, rect.top()), HandleStyle::Primary, &[(ids.loop_start, across)]);
+        c.handle(pos2(end, rect.top()), HandleStyle::Primary, &[(ids.loop_end, across)]);
     }
-    c.handle(pos2(origin, rect.bottom()), Grip::Point, &[(ids.position, forwards)]);
+    c.handle(pos2(origin, rect.bottom()), HandleStyle::Primary, &[(ids.position, forwards)]);
 }
 
 /// Lets a press anywhere in the picture set the parameter.
-fn drag_anywhere(c: &mut Canvas, well: Rect, id: Id, value_at: impl Fn(egui::Pos2) -> f32) {
+fn drag_anywhere(c: &mut Canvas, well: Rect, id: Id, to_value: impl Fn(egui::Pos2) -> f32) {
     let response = c.area(well, egui::Id::unique("sample"), Sense::CLICK | Sense::DRAG, Role::Canvas, "Sample picture");
     if let Some(at) = response.interact_pointer_pos().filter(|_| c.ui.input(|input| input.pointer.primary_down())) {
-        c.drag_to(id, value_at(at).clamp(0.0, 1.0));
+        c.drag_to(id, to_value(at).clamp(0.0, 1.0));
     }
 }
 
@@ -81,7 +81,8 @@ fn grain(c: &mut Canvas, plot: &Plot, origin: f32, seconds: f32) {
     let ids = &params().sample;
     let rect = plot.rect;
     let scale = rect.width() / seconds;
-    let [half, scatter] = [c.sounding(ids.grain) / 2.0, c.sounding(ids.scatter_place)].map(|seconds| seconds * scale);
+    let [half, scatter] =
+        [c.modulated_value(ids.grain) / 2.0, c.modulated_value(ids.scatter_place)].map(|seconds| seconds * scale);
     let band = Rect::from_x_y_ranges(origin - scatter..=origin + scatter, rect.y_range()).intersect(rect);
     c.painter().rect_filled(band, 0.0, theme::TEXT.gamma_multiply(0.07));
     let progress: Vec<_> = (0..=40_u8).map(|step| f32::from(step) / 40.0).collect();
@@ -92,9 +93,9 @@ fn grain(c: &mut Canvas, plot: &Plot, origin: f32, seconds: f32) {
     c.line(points.collect(), Stroke::new(1.2, theme::TEXT));
     // The handles go on whichever side has more space.
     let side = if origin > rect.center().x { -1.0 } else { 1.0 };
-    for (id, reach, height, times) in [(ids.grain, half, 0.85, 2.0), (ids.scatter_place, scatter, 0.15, 1.0)] {
-        let at = rect.clamp(pos2(origin + side * reach, egui::lerp(rect.y_range(), height)));
-        if let Some(to) = c.point(at, Grip::Bend, &[id]) {
+    for (id, extent, height, times) in [(ids.grain, half, 0.85, 2.0), (ids.scatter_place, scatter, 0.15, 1.0)] {
+        let at = rect.clamp(pos2(origin + side * extent, egui::lerp(rect.y_range(), height)));
+        if let Some(to) = c.free_handle(at, HandleStyle::Secondary, &[id]) {
             c.drag_to(id, times * (side * (to.x - origin)).max(0.0) / scale);
         }
     }
@@ -102,7 +103,7 @@ fn grain(c: &mut Canvas, plot: &Plot, origin: f32, seconds: f32) {
 
 /// Draws the newest voice's playing position and grains. The further left a grain is panned, the higher it is drawn.
 fn playing(c: &mut Canvas, plot: &Plot) {
-    let places = c.model.output.heard.status.sample.clone();
+    let places = c.model.output.snapshot.status.sample.clone();
     for [place, pan, strength] in &places.grains {
         let at = Plot { y: Axis::Linear(1.3, -1.3), ..*plot }.at(*place, *pan);
         c.marker(at, theme::MODULATION.gamma_multiply(*strength));
@@ -137,7 +138,7 @@ pub fn frames(c: &mut Canvas, well: Rect, overview: &TableOverview) {
     for (index, cycle) in overview.cycles.iter().enumerate().rev().step_by(last.div_ceil(24).max(1)) {
         c.line(line(cycle, index as f32 / last.max(1) as f32), Stroke::new(1.0, c.accent.gamma_multiply(0.16)));
     }
-    let position = c.sounding(id);
+    let position = c.modulated_value(id);
     let place = position * last as f32;
     let [early, late] = [place.floor(), place.ceil()].map(|index| &overview.cycles[index as usize]);
     let cycle: Vec<_> = early.iter().zip(late).map(|(early, late)| egui::lerp(*early..=*late, place.fract())).collect();
@@ -147,8 +148,8 @@ pub fn frames(c: &mut Canvas, well: Rect, overview: &TableOverview) {
         well.shrink2(vec2(8.0, 6.0)),
         Align2::LEFT_TOP,
         &format!("Frame {frame:.1} of {}", overview.count),
-        Type::Value,
+        TextKind::Value,
         theme::FAINT,
     );
-    c.handle(front.left_center() + recession * c.get(id), Grip::Point, &[(id, recession)]);
+    c.handle(front.left_center() + recession * c.get(id), HandleStyle::Primary, &[(id, recession)]);
 }

@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex};
 use egui::{Key, Modifiers, PointerButton, Role, vec2};
 
 use super::editing::one_gesture;
-use super::fake::{Daw, FakeHost};
-use super::{Desk, id};
+use super::fake_host::{FakeHost, HostState};
+use super::{Fixture, id};
 use crate::dsp::lanes::Width;
 use crate::editor::model::automation::Obstacle;
 use crate::editor::model::session::Session;
@@ -18,108 +18,115 @@ use crate::synth::testing::{Player, RATE, patch};
 
 const AUTOMATE: &str = "Automate with a macro";
 
-impl Desk {
+impl Fixture {
     fn open_menu_of(&mut self, role: Role, name: &'static str) {
         self.key(Modifiers::NONE, Key::Escape);
-        self.click_at(self.place(role, name), PointerButton::Secondary);
+        self.click_at(self.center_of(role, name), PointerButton::Secondary);
     }
 
     fn restore(&mut self, settings: &str) {
-        self.daw().preset.patch = patch(settings);
-        self.daw().is_restored = true;
+        self.host().preset.patch = patch(settings);
+        self.host().is_restored = true;
         self.settle();
     }
 }
 
 fn session_with(patch: Patch) -> Session {
-    let mut daw = Daw::new();
-    daw.preset.patch = patch;
-    let mut session = Session::new(Box::new(FakeHost(Arc::new(Mutex::new(daw)))));
+    let mut host = HostState::new();
+    host.preset.patch = patch;
+    let mut session = Session::new(Box::new(FakeHost(Arc::new(Mutex::new(host)))));
     session.start_frame(0.0);
     session
 }
 
 #[test]
 fn the_delays_mix_is_given_a_named_macro_in_one_step() {
-    let mut desk = Desk::new();
-    desk.restore("delay.mix=0.3 macro1>amp.pan=0.5 lfo1*macro2>amp.pan=0.1 lfo1>macro3=1 macro4=0.9");
-    let before = desk.daw().preset.clone();
-    desk.click(Role::Tab, "Effects");
-    desk.open_menu_of(Role::Slider, "Delay Mix");
-    desk.click(Role::MenuItem, AUTOMATE);
-    let after = desk.daw().preset.clone();
+    let mut fixture = Fixture::new();
+    fixture.restore("delay.mix=0.3 macro1>amp.pan=0.5 lfo1*macro2>amp.pan=0.1 lfo1>macro3=1 macro4=0.9");
+    let before = fixture.host().preset.clone();
+    fixture.click(Role::Tab, "Effects");
+    fixture.open_menu_of(Role::Slider, "Delay Mix");
+    fixture.click(Role::MenuItem, AUTOMATE);
+    let after = fixture.host().preset.clone();
     assert_eq!(after.patch.routes[3], Some(Route { source: ModSource::Macro(3), via: None, target: id("delay.mix") }));
-    assert_eq!(["delay.mix", "mod4.amount", "macro4"].map(|name| desk.value(name)), [0.0, 1.0, 0.3]);
-    assert!(after.macro_names[3] == "Delay Mix" && desk.shows("Macro 4 is now “Delay Mix”"));
+    assert_eq!(["delay.mix", "mod4.amount", "macro4"].map(|name| fixture.value(name)), [0.0, 1.0, 0.3]);
+    assert!(after.macro_names[3] == "Delay Mix" && fixture.shows("Macro 4 is now “Delay Mix”"));
     assert_eq!(Preset::from_json(&after.to_json()).unwrap().preset, after);
-    desk.click(Role::Button, "Undo");
-    assert!(desk.daw().preset == before && !desk.editor().model.session.can_undo());
-    desk.click(Role::Button, "Redo");
-    assert_eq!(desk.daw().preset, after);
+    fixture.click(Role::Button, "Undo");
+    assert!(fixture.host().preset == before && !fixture.editor().model.session.can_undo());
+    fixture.click(Role::Button, "Redo");
+    assert_eq!(fixture.host().preset, after);
 }
 
 #[test]
 fn an_automated_control_and_its_macro_move_as_one_until_they_are_parted() {
-    let mut desk = Desk::new();
-    desk.open_menu_of(Role::Slider, "Amp Pan");
-    desk.click(Role::MenuItem, AUTOMATE);
-    desk.save_as("Mine");
-    desk.automate("macro1", "0.25");
-    assert_eq!(desk.node(Role::Slider, "Amp Pan").value().unwrap(), "-0.5");
-    desk.gestures();
-    desk.drag(desk.place(Role::Slider, "Amp Pan"), vec2(0.0, -110.0));
-    assert_eq!((desk.value("macro1"), desk.gestures()), (0.75, one_gesture("macro1").to_vec()));
-    assert!(desk.editor().model.session.is_unsaved());
+    let mut fixture = Fixture::new();
+    fixture.open_menu_of(Role::Slider, "Amp Pan");
+    fixture.click(Role::MenuItem, AUTOMATE);
+    fixture.save_as("Mine");
+    fixture.automate("macro1", "0.25");
+    assert_eq!(fixture.node(Role::Slider, "Amp Pan").value().unwrap(), "-0.5");
+    fixture.gestures();
+    fixture.drag(fixture.center_of(Role::Slider, "Amp Pan"), vec2(0.0, -110.0));
+    assert_eq!((fixture.value("macro1"), fixture.gestures()), (0.75, one_gesture("macro1").to_vec()));
+    assert!(fixture.editor().model.session.is_unsaved());
 
-    desk.open_menu_of(Role::Slider, "Amp Pan");
-    assert!(!desk.shows(AUTOMATE));
-    desk.click(Role::MenuItem, "Stop automating with Macro 1");
-    assert_eq!(desk.daw().preset.patch, patch("amp.pan=0.5"));
-    assert_eq!(desk.daw().preset.macro_names[0], "");
+    fixture.open_menu_of(Role::Slider, "Amp Pan");
+    assert!(!fixture.shows(AUTOMATE));
+    fixture.click(Role::MenuItem, "Stop automating with Macro 1");
+    assert_eq!(fixture.host().preset.patch, patch("amp.pan=0.5"));
+    assert_eq!(fixture.host().preset.macro_names[0], "");
 }
 
 #[test]
 fn a_list_is_automated_too_but_only_by_a_macro() {
-    let mut desk = Desk::new();
-    desk.automate("arp.division", "1/8");
-    desk.click(Role::Tab, "Arp");
-    desk.open_menu_of(Role::ComboBox, "Arp Division");
-    desk.click(Role::MenuItem, AUTOMATE);
-    let heard = |desk: &Desk| {
-        let saved = Preset::from_json(&desk.daw().preset.to_json()).unwrap();
+    let mut fixture = Fixture::new();
+    fixture.automate("arp.division", "1/8");
+    fixture.click(Role::Tab, "Arp");
+    fixture.open_menu_of(Role::ComboBox, "Arp Division");
+    fixture.click(Role::MenuItem, AUTOMATE);
+    let saved_division = |fixture: &Fixture| {
+        let saved = Preset::from_json(&fixture.host().preset.to_json()).unwrap();
         assert_eq!(saved.warnings, [""; 0]);
         params().spec(id("arp.division")).show(saved.preset.patch.directly_routed_values()[id("arp.division")])
     };
-    assert_eq!([heard(&desk), desk.node(Role::ComboBox, "Arp Division").value().unwrap()], ["1/8", "1/8"]);
-    desk.click(Role::ComboBox, "Arp Division");
-    desk.click(Role::MenuItem, "1/32");
-    assert_eq!(heard(&desk), "1/32");
+    assert_eq!(
+        [saved_division(&fixture), fixture.node(Role::ComboBox, "Arp Division").value().unwrap()],
+        ["1/8", "1/8"]
+    );
+    fixture.click(Role::ComboBox, "Arp Division");
+    fixture.click(Role::MenuItem, "1/32");
+    assert_eq!(saved_division(&fixture), "1/32");
 
-    desk.click(Role::Tab, "Modulation");
-    desk.click(Role::ComboBox, "Mod 1 Source");
-    desk.click(Role::Tab, "Playing group");
-    desk.click(Role::MenuItem, "Velocity");
-    assert!(desk.shows("Only a macro, scaled by nothing, can turn Arp Division.") && heard(&desk) == "1/32");
+    fixture.click(Role::Tab, "Modulation");
+    fixture.click(Role::ComboBox, "Mod 1 Source");
+    fixture.click(Role::Tab, "Playing group");
+    fixture.click(Role::MenuItem, "Velocity");
+    assert!(
+        fixture.shows("Only a macro, scaled by nothing, can turn Arp Division.") && saved_division(&fixture) == "1/32"
+    );
 }
 
 #[test]
 fn the_menu_says_why_a_control_cannot_have_a_macro() {
-    let mut desk = Desk::new();
-    desk.open_menu_of(Role::Slider, "Macro 2");
-    assert!(desk.shows("This is a macro already"));
-    desk.restore(&Vec::from_iter((1..=8).map(|number| format!("macro{number}>amp.gain=0.1"))).join(" "));
-    desk.open_menu_of(Role::Slider, "Amp Pan");
-    assert!(desk.shows("All 8 macros are in use") && !desk.shows("Ardour") && !desk.shows(AUTOMATE));
-    desk.restore(&"key>amp.gain=0.1 ".repeat(32));
-    desk.open_menu_of(Role::Slider, "Sample Level");
-    assert!(desk.shows("Clear one on the Modulation page") && desk.shows("Limit automatable parameters per plugin"));
+    let mut fixture = Fixture::new();
+    fixture.open_menu_of(Role::Slider, "Macro 2");
+    assert!(fixture.shows("This is a macro already"));
+    fixture.restore(&Vec::from_iter((1..=8).map(|number| format!("macro{number}>amp.gain=0.1"))).join(" "));
+    fixture.open_menu_of(Role::Slider, "Amp Pan");
+    assert!(fixture.shows("All 8 macros are in use") && !fixture.shows("Ardour") && !fixture.shows(AUTOMATE));
+    fixture.restore(&"key>amp.gain=0.1 ".repeat(32));
+    fixture.open_menu_of(Role::Slider, "Sample Level");
+    assert!(
+        fixture.shows("Clear one on the Modulation page") && fixture.shows("Limit automatable parameters per plugin")
+    );
 }
 
 #[test]
 fn a_macro_with_a_name_or_a_controller_is_taken_last() {
-    let mut desk = Desk::new();
-    desk.daw().setup.controllers.insert(20, id("macro2"));
-    let session = &mut desk.editor().model.session;
+    let mut fixture = Fixture::new();
+    fixture.host().setup.controllers.insert(20, id("macro2"));
+    let session = &mut fixture.editor().model.session;
     session.rename_macro(0, "Later");
     assert_eq!(session.plan_automation(id("amp.pan")).unwrap().macro_index, 2);
 }
@@ -141,10 +148,10 @@ fn every_other_control_keeps_its_value_and_can_reach_both_ends() {
         };
         session.start_automation(automation);
         assert!(session.patch().routes[0].unwrap().is_possible(), "{}", spec.id);
-        assert_eq!(spec.show(session.sounding(id)), spec.show(start.values[id]), "{}", spec.id);
-        for (place, end) in [(0.0, spec.range.min), (1.0, spec.range.max)] {
-            session.set(params().modulation.macros[0], place);
-            assert_eq!(spec.show(session.sounding(id)), spec.show(end), "{}", spec.id);
+        assert_eq!(spec.show(session.modulated_value(id)), spec.show(start.values[id]), "{}", spec.id);
+        for (normalized, end) in [(0.0, spec.range.min), (1.0, spec.range.max)] {
+            session.set(params().modulation.macros[0], normalized);
+            assert_eq!(spec.show(session.modulated_value(id)), spec.show(end), "{}", spec.id);
         }
     }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use egui::{PointerButton, Role};
 
-use super::Desk;
+use super::Fixture;
 use crate::matching::EFFORTS;
 use crate::params::params;
 use crate::params::voice::EngineKind;
@@ -13,11 +13,11 @@ use crate::preset::Preset;
 
 const MATCH: &str = "Match a recorded note…";
 
-impl Desk {
-    pub(super) fn hurried() -> Self {
-        let mut desk = Self::new();
-        desk.editor().model.matching.request.effort = *EFFORTS.start();
-        desk
+impl Fixture {
+    pub(super) fn with_quick_matching() -> Self {
+        let mut fixture = Self::new();
+        fixture.editor().model.matching.request.effort = *EFFORTS.start();
+        fixture
     }
 
     pub(super) fn pluck(&self) -> PathBuf {
@@ -25,14 +25,14 @@ impl Desk {
         self.recording("Pluck.wav", 1, 0.25, |time, _| (1..=5).map(|k| 0.4 * partial(k as f32, time)).sum())
     }
 
-    fn offer(&mut self, index: usize) -> Preset {
+    fn candidate(&mut self, index: usize) -> Preset {
         self.editor().model.matching.matches.as_ref().unwrap().presets[index].preset.clone()
     }
 
     /// Clicks, and does not wait for the work that this starts or that is going on.
-    fn click_in_passing(&mut self, role: Role, name: &'static str) {
+    fn click_without_waiting(&mut self, role: Role, name: &'static str) {
         self.harness.run_steps(3);
-        let place = self.place(role, name);
+        let place = self.center_of(role, name);
         self.harness.hover_at(place);
         self.press(place, PointerButton::Primary, true);
         self.press(place, PointerButton::Primary, false);
@@ -41,10 +41,10 @@ impl Desk {
 
     /// Starts a search that would take over a minute.
     fn start_long_match(&mut self) {
-        self.command(MATCH, None);
+        self.menu_command(MATCH, None);
         self.click(Role::Tab, "Thorough");
-        self.daw().chosen_files = vec![self.horn()];
-        self.click_in_passing(Role::Button, "Choose a note…");
+        self.host().chosen_files = vec![self.horn()];
+        self.click_without_waiting(Role::Button, "Choose a note…");
         while !self.editor().model.matching.is_running() {
             self.harness.step();
         }
@@ -54,76 +54,77 @@ impl Desk {
 }
 
 #[test]
-fn the_offers_are_tried_in_one_step_of_undo() {
-    let mut desk = Desk::hurried();
-    desk.command(MATCH, Some(desk.pluck()));
-    let [first, second] = [0, 1].map(|index| desk.offer(index));
+fn the_candidates_are_tried_in_one_step_of_undo() {
+    let mut fixture = Fixture::with_quick_matching();
+    fixture.menu_command(MATCH, Some(fixture.pluck()));
+    let [first, second] = [0, 1].map(|index| fixture.candidate(index));
     assert!(first.name == "Pluck" && first != second);
-    assert_eq!(desk.daw().preset, first);
-    assert!(desk.shows("Recording spectrogram") && desk.shows(" Hz, E4 ") && desk.shows("Match spectrogram"));
+    assert_eq!(fixture.host().preset, first);
+    assert!(fixture.shows("Recording spectrogram") && fixture.shows(" Hz, E4 ") && fixture.shows("Match spectrogram"));
 
-    for (name, offer) in [("Match 2", &second), ("Match 2", &second), ("Match 1", &first), ("Match 2", &second)] {
-        desk.click(Role::RadioButton, name);
-        assert_eq!(desk.daw().preset, *offer);
+    for (name, candidate) in [("Match 2", &second), ("Match 2", &second), ("Match 1", &first), ("Match 2", &second)] {
+        fixture.click(Role::RadioButton, name);
+        assert_eq!(fixture.host().preset, *candidate);
     }
-    desk.click(Role::Button, "Undo");
-    assert_eq!(desk.daw().preset, Preset::init());
-    desk.click(Role::Button, "Redo");
-    assert_eq!(desk.daw().preset, second);
+    fixture.click(Role::Button, "Undo");
+    assert_eq!(fixture.host().preset, Preset::init());
+    fixture.click(Role::Button, "Redo");
+    assert_eq!(fixture.host().preset, second);
 
     // An edit in between is not lost.
-    desk.click(Role::Tab, "Sound");
-    assert!(!desk.shows("Match spectrogram"));
-    desk.drag(desk.place(Role::Slider, "Amp Pan"), egui::vec2(0.0, -30.0));
-    let edited = desk.daw().preset.clone();
+    fixture.click(Role::Tab, "Sound");
+    assert!(!fixture.shows("Match spectrogram"));
+    fixture.drag(fixture.center_of(Role::Slider, "Amp Pan"), egui::vec2(0.0, -30.0));
+    let edited = fixture.host().preset.clone();
     assert_ne!(edited, second);
-    desk.command(MATCH, None);
-    desk.click(Role::RadioButton, "Match 1");
-    assert_eq!(desk.daw().preset, edited);
-    desk.click(Role::Button, "Discard");
-    assert_eq!(desk.daw().preset, first);
-    desk.click(Role::Button, "Undo");
-    assert_eq!(desk.daw().preset, edited);
+    fixture.menu_command(MATCH, None);
+    fixture.click(Role::RadioButton, "Match 1");
+    assert_eq!(fixture.host().preset, edited);
+    fixture.click(Role::Button, "Discard");
+    assert_eq!(fixture.host().preset, first);
+    fixture.click(Role::Button, "Undo");
+    assert_eq!(fixture.host().preset, edited);
 }
 
 #[test]
 fn the_engine_and_the_pitch_can_be_given() {
-    let mut desk = Desk::hurried();
-    desk.command(MATCH, None);
-    desk.click(Role::Tab, "Match with Chebyshev");
-    desk.click(Role::TextInput, "Pitch to match");
-    desk.type_text("16");
-    desk.daw().chosen_files = vec![desk.pluck()];
-    desk.click(Role::Button, "Choose a note…");
-    assert!(desk.shows("For the pitch, give 24 to") && desk.daw().preset == Preset::init());
+    let mut fixture = Fixture::with_quick_matching();
+    fixture.menu_command(MATCH, None);
+    fixture.click(Role::Tab, "Match with Chebyshev");
+    fixture.click(Role::TextInput, "Pitch to match");
+    fixture.type_text("16");
+    fixture.host().chosen_files = vec![fixture.pluck()];
+    fixture.click(Role::Button, "Choose a note…");
+    assert!(fixture.shows("For the pitch, give 24 to") && fixture.host().preset == Preset::init());
 
-    desk.click(Role::TextInput, "Pitch to match");
-    desk.type_text("5");
-    desk.click(Role::Button, "Match again");
-    assert!(desk.shows(" Hz, E3 "));
-    assert_eq!(desk.daw().preset.patch.values.choice(params().main.engine), EngineKind::Chebyshev);
-    desk.click(Role::Button, "Close");
-    assert!(desk.shows("Chebyshev Drive"));
+    fixture.click(Role::TextInput, "Pitch to match");
+    fixture.type_text("5");
+    fixture.click(Role::Button, "Match again");
+    assert!(fixture.shows(" Hz, E3 "));
+    assert_eq!(fixture.host().preset.patch.values.choice(params().main.engine), EngineKind::Chebyshev);
+    fixture.click(Role::Button, "Close");
+    assert!(fixture.shows("Chebyshev Drive"));
 }
 
 #[test]
 fn a_match_ends_when_it_is_stopped_or_the_window_closes() {
-    let ends: [fn(&mut Desk); 2] = [|desk| desk.click_in_passing(Role::Button, "Stop"), |desk| desk.editor().close()];
+    let ends: [fn(&mut Fixture); 2] =
+        [|fixture| fixture.click_without_waiting(Role::Button, "Stop"), |fixture| fixture.editor().close()];
     for end in ends {
-        let mut desk = Desk::new();
-        desk.start_long_match();
-        end(&mut desk);
-        assert!(!desk.editor().model.matching.is_running());
-        desk.settle();
-        assert!(desk.shows("Match again") && !desk.shows("Matching “Horn”") && !desk.shows("Match 1"));
-        assert_eq!(desk.daw().preset, Preset::init());
+        let mut fixture = Fixture::new();
+        fixture.start_long_match();
+        end(&mut fixture);
+        assert!(!fixture.editor().model.matching.is_running());
+        fixture.settle();
+        assert!(fixture.shows("Match again") && !fixture.shows("Matching “Horn”") && !fixture.shows("Match 1"));
+        assert_eq!(fixture.host().preset, Preset::init());
     }
 }
 
 #[test]
 fn a_file_that_holds_no_note_changes_nothing() {
-    let mut desk = Desk::hurried();
-    desk.command(MATCH, Some(desk.recording("Rest.wav", 1, 0.5, |_, _| 0.25)));
-    assert!(desk.shows("Rest.wav: it is silent") && !desk.editor().model.matching.is_running());
-    assert_eq!(desk.daw().preset, Preset::init());
+    let mut fixture = Fixture::with_quick_matching();
+    fixture.menu_command(MATCH, Some(fixture.recording("Rest.wav", 1, 0.5, |_, _| 0.25)));
+    assert!(fixture.shows("Rest.wav: it is silent") && !fixture.editor().model.matching.is_running());
+    assert_eq!(fixture.host().preset, Preset::init());
 }

@@ -3,7 +3,7 @@
 mod automation;
 mod browsing;
 mod editing;
-mod fake;
+mod fake_host;
 mod gestures;
 mod host_changes;
 mod matching;
@@ -11,12 +11,12 @@ mod midi;
 mod modulation;
 mod presets;
 mod raster;
-mod reach;
+mod reachability;
 mod sample;
 mod screenshots;
-mod tidying;
 mod typing;
 mod unsaved;
+mod user_presets;
 mod variations;
 
 use std::path::PathBuf;
@@ -33,7 +33,7 @@ use super::{Editor, install};
 use crate::params::{Id, params};
 use crate::preset::library::Library;
 use crate::synth::event::{self, Note};
-use fake::{Daw, FakeHost};
+use fake_host::{FakeHost, HostState};
 
 fn id(name: &str) -> Id {
     params().find(name).unwrap_or_else(|| panic!("there is no parameter {name}"))
@@ -41,11 +41,11 @@ fn id(name: &str) -> Id {
 
 /// The last frame's text and circles, from before the magnifier makes triangles of them.
 #[derive(Default)]
-struct Drawn(Vec<egui::Shape>);
+struct ShapeRecorder(Vec<egui::Shape>);
 
-impl egui::Plugin for Drawn {
+impl egui::Plugin for ShapeRecorder {
     fn debug_name(&self) -> &'static str {
-        "Drawn"
+        "ShapeRecorder"
     }
 
     fn output_hook(&mut self, _: &egui::Context, output: &mut egui::FullOutput) {
@@ -56,32 +56,32 @@ impl egui::Plugin for Drawn {
 }
 
 /// An editor in a fake host, with a temporary folder for presets. Its methods click, drag and type as a user would.
-struct Desk {
+struct Fixture {
     harness: Harness<'static, Editor>,
-    daw: Arc<Mutex<Daw>>,
+    host: Arc<Mutex<HostState>>,
     folder: TempDir,
 }
 
-impl Desk {
+impl Fixture {
     fn new() -> Self {
-        Self::built(Harness::builder().with_size(DESIGN_SIZE))
+        Self::from_builder(Harness::builder().with_size(DESIGN_SIZE))
     }
 
-    fn built(builder: HarnessBuilder<Editor>) -> Self {
-        let (daw, folder) = (Arc::new(Mutex::new(Daw::new())), TempDir::new().unwrap());
-        let editor = Editor::new(Box::new(FakeHost(daw.clone())), Library { folder: folder.path().join("Presets") });
+    fn from_builder(builder: HarnessBuilder<Editor>) -> Self {
+        let (host, folder) = (Arc::new(Mutex::new(HostState::new())), TempDir::new().unwrap());
+        let editor = Editor::new(Box::new(FakeHost(host.clone())), Library { folder: folder.path().join("Presets") });
         let builder = builder.with_step_dt(1.0 / 60.0).with_max_steps(100).with_context_setup(|context| {
-            context.add_plugin(Drawn::default());
+            context.add_plugin(ShapeRecorder::default());
             install(context);
         });
-        let mut desk =
-            Self { harness: builder.build_ui_state(|ui, editor: &mut Editor| editor.show(ui), editor), daw, folder };
-        desk.settle();
-        desk
+        let mut fixture =
+            Self { harness: builder.build_ui_state(|ui, editor: &mut Editor| editor.show(ui), editor), host, folder };
+        fixture.settle();
+        fixture
     }
 
-    fn daw(&self) -> MutexGuard<'_, Daw> {
-        self.daw.lock().unwrap()
+    fn host(&self) -> MutexGuard<'_, HostState> {
+        self.host.lock().unwrap()
     }
 
     fn editor(&mut self) -> &mut Editor {
@@ -90,12 +90,12 @@ impl Desk {
 
     /// The value that the host has.
     fn value(&self, name: &str) -> f32 {
-        self.daw().preset.patch.values[id(name)]
+        self.host().preset.patch.values[id(name)]
     }
 
     /// Changes a parameter from the host's side.
     fn automate(&mut self, name: &str, text: &str) {
-        self.daw().automate(id(name), params().spec(id(name)).parse(text).unwrap());
+        self.host().automate(id(name), params().spec(id(name)).parse(text).unwrap());
         self.settle();
     }
 
@@ -126,18 +126,18 @@ impl Desk {
             .unwrap_or_else(|| panic!("there is no {role:?} {name}"))
     }
 
-    fn place(&self, role: Role, name: &'static str) -> Pos2 {
+    fn center_of(&self, role: Role, name: &'static str) -> Pos2 {
         self.node(role, name).rect().center()
     }
 
     /// The position of a parameter's handle in a picture. The handle is the smallest of the parameter's controls.
-    fn point(&self, name: &'static str) -> Pos2 {
+    fn handle_of(&self, name: &'static str) -> Pos2 {
         let rects = self.harness.query_all_by_role_and_label(Role::Slider, name).map(|node| node.rect());
         rects.min_by(|one, other| one.area().total_cmp(&other.area())).unwrap().center()
     }
 
     fn name(&self) -> String {
-        self.daw().preset.name.clone()
+        self.host().preset.name.clone()
     }
 
     /// Puts the focus on a control, and types a value into it.
@@ -150,7 +150,7 @@ impl Desk {
     }
 
     fn turn_pan(&mut self) {
-        self.drag(self.place(Role::Slider, "Amp Pan") - Vec2::new(0.0, 12.0), Vec2::new(0.0, -40.0));
+        self.drag(self.center_of(Role::Slider, "Amp Pan") - Vec2::new(0.0, 12.0), Vec2::new(0.0, -40.0));
     }
 
     fn shows(&self, text: &str) -> bool {
@@ -158,7 +158,7 @@ impl Desk {
     }
 
     fn click(&mut self, role: Role, name: &'static str) {
-        self.click_at(self.place(role, name), PointerButton::Primary);
+        self.click_at(self.center_of(role, name), PointerButton::Primary);
     }
 
     fn click_at(&mut self, pos: Pos2, button: PointerButton) {
@@ -202,8 +202,8 @@ impl Desk {
 
     /// Plays a key for a while, and shows what the synth then reports.
     fn hold(&mut self, key: u8, seconds: f32) {
-        self.daw().played = vec![event::Event::NoteOn { note: Note { channel: 0, key, id: None }, velocity: 0.8 }];
-        self.daw().play(seconds);
+        self.host().played = vec![event::Event::NoteOn { note: Note { channel: 0, key, id: None }, velocity: 0.8 }];
+        self.host().play(seconds);
         self.settle();
     }
 
@@ -214,7 +214,7 @@ impl Desk {
     }
 
     fn shapes(&self) -> Vec<egui::Shape> {
-        self.harness.ctx.plugin::<Drawn>().lock().0.clone()
+        self.harness.ctx.plugin::<ShapeRecorder>().lock().0.clone()
     }
 
     fn save_as(&mut self, name: &str) {
@@ -224,8 +224,8 @@ impl Desk {
     }
 
     /// Picks a command from the menu, and answers its file dialog.
-    fn command(&mut self, command: &'static str, files: impl IntoIterator<Item = PathBuf>) {
-        self.daw().chosen_files = Vec::from_iter(files);
+    fn menu_command(&mut self, command: &'static str, files: impl IntoIterator<Item = PathBuf>) {
+        self.host().chosen_files = Vec::from_iter(files);
         self.click(Role::Button, "Menu");
         self.click(Role::MenuItem, command);
     }
@@ -255,7 +255,7 @@ impl Desk {
     }
 
     /// Writes a four-channel impulse response of decaying noise.
-    fn room(&self) -> PathBuf {
+    fn impulse_response(&self) -> PathBuf {
         let mut random = fastrand::Rng::with_seed(1);
         self.recording("Stairwell.wav", 4, 1.2, |time, _| (random.f32() - 0.5) * (-5.0 * time).exp())
     }

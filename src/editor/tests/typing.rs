@@ -3,11 +3,11 @@
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role, vec2};
 use egui_kittest::kittest::Queryable;
 
-use super::{Desk, id};
+use super::{Fixture, id};
 use crate::params::{Kind, params};
 use crate::preset::Preset;
 
-impl Desk {
+impl Fixture {
     /// Where a knob shows its value.
     fn value_line(&self, name: &'static str) -> Pos2 {
         let rects = self.harness.query_all_by_role_and_label(Role::Slider, name).map(|node| node.rect());
@@ -42,8 +42,8 @@ fn stroke(key: Key) -> Vec<Event> {
 }
 
 #[test]
-fn a_bare_number_is_in_the_unit_on_show() {
-    let mut desk = Desk::new();
+fn a_bare_number_is_read_in_the_displayed_unit() {
+    let mut fixture = Fixture::new();
     let cases = [
         ("Amp Release", "amp.release", [("250", 0.25), ("2 s", 2.0), ("3", 3.0), ("400", 0.4), ("1500", 1.5)]),
         (
@@ -54,17 +54,17 @@ fn a_bare_number_is_in_the_unit_on_show() {
     ];
     for (control, name, entries) in cases {
         for (text, value) in entries {
-            desk.enter(control, text);
-            assert_eq!(desk.value(name), value, "{text}");
+            fixture.enter(control, text);
+            assert_eq!(fixture.value(name), value, "{text}");
         }
     }
-    desk.click_at(desk.value_line("Amp Attack"), PointerButton::Secondary);
-    desk.click(Role::MenuItem, "Velocity");
-    assert!(desk.editor().model.session.show(id("mod1.amount")).ends_with(" ms"));
-    let amount = desk.editor().model.session.parse(id("mod1.amount"), "20").unwrap();
-    desk.daw().automate(id("mod1.amount"), amount);
-    desk.settle();
-    assert_eq!(desk.editor().model.session.show(id("mod1.amount")), "+20 ms");
+    fixture.click_at(fixture.value_line("Amp Attack"), PointerButton::Secondary);
+    fixture.click(Role::MenuItem, "Velocity");
+    assert!(fixture.editor().model.session.show(id("mod1.amount")).ends_with(" ms"));
+    let amount = fixture.editor().model.session.parse(id("mod1.amount"), "20").unwrap();
+    fixture.host().automate(id("mod1.amount"), amount);
+    fixture.settle();
+    assert_eq!(fixture.editor().model.session.show(id("mod1.amount")), "+20 ms");
 }
 
 #[test]
@@ -81,18 +81,18 @@ fn typing_the_number_on_show_keeps_any_value() {
 #[test]
 fn each_field_keeps_what_was_typed_into_it_however_slow_the_frames() {
     for in_a_frame in [1, 2, 3, 100] {
-        let mut desk = Desk::new();
+        let mut fixture = Fixture::new();
         let [attack, decay, release] =
-            ["Amp Attack", "Amp Decay", "Amp Release"].map(|name| click(desk.value_line(name)));
+            ["Amp Attack", "Amp Decay", "Amp Release"].map(|name| click(fixture.value_line(name)));
         let by_mouse =
             [attack, typed("12"), decay, typed("34"), stroke(Key::Enter), release, typed("56"), stroke(Key::Enter)];
-        desk.send(&by_mouse.concat(), in_a_frame);
-        let times = |desk: &Desk| ["amp.attack", "amp.decay", "amp.release"].map(|name| desk.value(name));
-        assert_eq!(times(&desk), [0.012, 0.034, 0.056], "{in_a_frame}");
+        fixture.send(&by_mouse.concat(), in_a_frame);
+        let times = |fixture: &Fixture| ["amp.attack", "amp.decay", "amp.release"].map(|name| fixture.value(name));
+        assert_eq!(times(&fixture), [0.012, 0.034, 0.056], "{in_a_frame}");
 
         let tab = || stroke(Key::Tab);
         let by_keys = [
-            click(desk.value_line("Amp Attack")),
+            click(fixture.value_line("Amp Attack")),
             typed("21"),
             tab(),
             typed("43"),
@@ -102,36 +102,36 @@ fn each_field_keeps_what_was_typed_into_it_however_slow_the_frames() {
             typed("65"),
             stroke(Key::Enter),
         ];
-        desk.send(&by_keys.concat(), in_a_frame);
-        assert_eq!((times(&desk), desk.value("amp.sustain")), ([0.021, 0.043, 0.065], 0.5), "{in_a_frame}");
-        desk.click(Role::Button, "Undo");
-        assert_eq!(times(&desk), [0.021, 0.043, 0.056], "{in_a_frame}");
+        fixture.send(&by_keys.concat(), in_a_frame);
+        assert_eq!((times(&fixture), fixture.value("amp.sustain")), ([0.021, 0.043, 0.065], 0.5), "{in_a_frame}");
+        fixture.click(Role::Button, "Undo");
+        assert_eq!(times(&fixture), [0.021, 0.043, 0.056], "{in_a_frame}");
     }
 }
 
 #[test]
 fn a_name_is_kept_when_the_next_is_clicked_and_stays_with_its_sound() {
-    let mut desk = Desk::new();
+    let mut fixture = Fixture::new();
     for (button, name) in [("Rename Macro 1", "One"), ("Rename Macro 3", "Three")] {
-        desk.click(Role::Button, button);
-        desk.type_text(name);
+        fixture.click(Role::Button, button);
+        fixture.type_text(name);
     }
-    desk.click(Role::Button, "Compare A and B");
-    desk.click(Role::Button, "Compare A and B");
-    assert_eq!(desk.daw().preset.macro_names[..3], ["One", "", "Three"]);
+    fixture.click(Role::Button, "Compare A and B");
+    fixture.click(Role::Button, "Compare A and B");
+    assert_eq!(fixture.host().preset.macro_names[..3], ["One", "", "Three"]);
 }
 
 #[test]
 fn tab_selects_the_next_field_of_the_save_dialog() {
-    let mut desk = Desk::new();
-    desk.click(Role::Button, "Next preset");
-    desk.click(Role::Button, "Save");
+    let mut fixture = Fixture::new();
+    fixture.click(Role::Button, "Next preset");
+    fixture.click(Role::Button, "Save");
     let tab = || stroke(Key::Tab);
-    desk.send(
+    fixture.send(
         &[typed("Mine"), tab(), typed("Odd"), tab(), typed("Me"), tab(), typed("New."), stroke(Key::Enter)].concat(),
         4,
     );
-    desk.settle();
-    let saved = Preset::read(&desk.folder.path().join("Presets/Mine.json")).unwrap().preset;
+    fixture.settle();
+    let saved = Preset::read(&fixture.folder.path().join("Presets/Mine.json")).unwrap().preset;
     assert_eq!([saved.category, saved.author, saved.description], ["Odd", "Me", "New."]);
 }

@@ -4,7 +4,7 @@ use egui::{Align2, Rect, Role, Sense, vec2};
 
 use crate::editor::canvas::Canvas;
 use crate::editor::model::automation::Obstacle;
-use crate::editor::theme::{self, Type};
+use crate::editor::theme::{self, TextKind};
 use crate::params::modulation::{MACROS, MATRIX_SLOTS};
 use crate::params::{Id, params};
 
@@ -19,7 +19,7 @@ impl Canvas<'_> {
         if let Some(automation) = self.model.session.automation_of(id) {
             let number = automation.macro_index + 1;
             let name = self.model.session.macro_name(automation.macro_index);
-            if self.command(width, &format!("Stop automating with Macro {number}"), "") {
+            if self.menu_command(width, &format!("Stop automating with Macro {number}"), "") {
                 self.model.session.stop_automation(automation);
             }
             return self.explanation(width, &format!("Automate Macro {number}, “{name}”, in your DAW."));
@@ -27,7 +27,7 @@ impl Canvas<'_> {
         match self.model.session.plan_automation(id) {
             Ok(automation) => {
                 let number = automation.macro_index + 1;
-                if self.command(width, COMMAND, &format!("Macro {number}")) {
+                if self.menu_command(width, COMMAND, &format!("Macro {number}")) {
                     self.model.session.start_automation(automation);
                     let name = &params().spec(id).name;
                     self.model
@@ -37,14 +37,14 @@ impl Canvas<'_> {
             }
             Err(obstacle) => {
                 let line = self.allocate(width, 24.0).shrink2(vec2(9.0, 0.0));
-                self.text_in(line, Align2::LEFT_CENTER, COMMAND, Type::Body, theme::FAINT);
+                self.text_in(line, Align2::LEFT_CENTER, COMMAND, TextKind::Body, theme::FAINT);
                 self.explanation(width, &advice(obstacle, id));
             }
         }
     }
 
     fn explanation(&mut self, width: f32, text: &str) {
-        let galley = self.lay_out(text, Type::Label, theme::SOFT, width - 18.0, 8);
+        let galley = self.lay_out(text, TextKind::Label, theme::SOFT, width - 18.0, 8);
         let rect = self.allocate(width, galley.size().y + 4.0);
         self.area(rect, egui::Id::unique("explanation"), Sense::hover(), Role::Status, text);
         self.painter().galley(rect.min + vec2(9.0, 0.0), galley, theme::SOFT);
@@ -57,7 +57,7 @@ impl Canvas<'_> {
             let number = format!("M{}", automation.macro_index + 1);
             // A control that is one line high has no space for the number inside, so the number straddles its top edge.
             let anchor = if rect.height() > 2.0 * super::LINE_HEIGHT { Align2::LEFT_TOP } else { Align2::LEFT_CENTER };
-            self.text(rect.left_top() + vec2(1.0, -2.0), anchor, &number, Type::Tiny, theme::MODULATION);
+            self.text(rect.left_top() + vec2(1.0, -2.0), anchor, &number, TextKind::Tiny, theme::MODULATION);
         }
     }
 }

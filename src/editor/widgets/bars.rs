@@ -2,11 +2,11 @@
 
 use egui::{Align2, Pos2, Rangef, Rect, Response, Stroke, pos2};
 
-use super::control::tidy;
-use super::knob::origin;
+use super::control::round_as_shown;
+use super::knob::normalized_zero;
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
-use crate::editor::theme::{self, Type};
+use crate::editor::layout::RectCut;
+use crate::editor::theme::{self, TextKind};
 use crate::params::{Id, params};
 
 impl Canvas<'_> {
@@ -15,10 +15,10 @@ impl Canvas<'_> {
             let spec = params().spec(id);
             let column = rect.column(index, ids.len(), 0.0);
             let response = self.control(column, id, "bar");
-            if self.pace() == 1.0 {
+            if self.sensitivity() == 1.0 {
                 self.draw_across(&response, rect, ids);
             } else if let Some(delta) = self.dragged(&response) {
-                self.turn(&response, id, -delta.y / rect.height());
+                self.drag_by(&response, id, -delta.y / rect.height());
             }
             let pointer = response.interact_pointer_pos().or(response.hover_pos());
             if let Some(pointer) = pointer {
@@ -26,12 +26,12 @@ impl Canvas<'_> {
                 self.painter().rect_filled(rect.column(under, ids.len(), 0.0), 2.0, theme::TEXT.gamma_multiply(0.06));
                 self.readout(pos2(pointer.x, rect.top() + 14.0), &[ids[under]]);
             }
-            let fraction = spec.normalize(self.get(id));
-            self.bar(column, origin(spec), fraction);
-            if let Some((down, up)) = self.model.session.modulation_reach(id) {
-                let reach = Rangef::new(height_of(rect, fraction + up), height_of(rect, fraction + down));
-                self.painter().vline(column.center().x, reach, Stroke::new(1.2, theme::MODULATION));
-                let now = height_of(rect, spec.normalize(self.sounding(id)));
+            let normalized = spec.normalize(self.get(id));
+            self.bar(column, normalized_zero(spec), normalized);
+            if let Some((down, up)) = self.model.session.modulation_range(id) {
+                let range = Rangef::new(height_of(rect, normalized + up), height_of(rect, normalized + down));
+                self.painter().vline(column.center().x, range, Stroke::new(1.2, theme::MODULATION));
+                let now = height_of(rect, spec.normalize(self.modulated_value(id)));
                 self.painter().circle_filled(pos2(column.center().x, now), 2.2, theme::MODULATION);
             }
         }
@@ -55,11 +55,11 @@ impl Canvas<'_> {
         let (first, last) = (column_at(rect, ids.len(), from.x), column_at(rect, ids.len(), to.x));
         for (index, &id) in ids.iter().enumerate().take(first.max(last) + 1).skip(first.min(last)) {
             let along = if first == last { 1.0 } else { index.abs_diff(first) as f32 / last.abs_diff(first) as f32 };
-            let fraction = (rect.bottom() - egui::lerp(from.y..=to.y, along)) / rect.height();
+            let normalized = (rect.bottom() - egui::lerp(from.y..=to.y, along)) / rect.height();
             let spec = params().spec(id);
             // A bar snaps to zero when it is close, so that silence is easy to hit.
-            let is_zero = (fraction - origin(spec)).abs() * rect.height() < 2.5;
-            self.model.session.set(id, if is_zero { 0.0 } else { tidy(spec, spec.denormalize(fraction)) });
+            let is_zero = (normalized - normalized_zero(spec)).abs() * rect.height() < 2.5;
+            self.model.session.set(id, if is_zero { 0.0 } else { round_as_shown(spec, spec.denormalize(normalized)) });
         }
     }
 
@@ -67,7 +67,7 @@ impl Canvas<'_> {
     pub fn number_columns(&self, line: Rect, count: usize, each: usize) {
         for number in (1..=count).filter(|number| *number == 1 || number % each == 0) {
             let at = line.column(number - 1, count, 0.0).center();
-            self.text(at, Align2::CENTER_CENTER, &number.to_string(), Type::Tiny, theme::FAINT);
+            self.text(at, Align2::CENTER_CENTER, &number.to_string(), TextKind::Tiny, theme::FAINT);
         }
     }
 }

@@ -4,12 +4,12 @@ use egui::{Align2, Color32, Rect, Response, Role, Sense, Stroke, pos2, vec2};
 
 use super::Icon;
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
-use crate::editor::theme::{self, Type};
+use crate::editor::layout::RectCut;
+use crate::editor::theme::{self, TextKind};
 use crate::params::{Id, Kind, params};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Look {
+pub enum ButtonStyle {
     Plain,
     /// The main action of a view, which is filled with the accent colour.
     Primary,
@@ -51,21 +51,21 @@ impl Canvas<'_> {
     }
 
     /// Whether the pointer is over the control, or the keyboard has moved the focus to it.
-    pub fn is_lit(&self, response: &Response) -> bool {
-        response.hovered() || (response.has_focus() && self.view.is_keyboard_led)
+    pub fn is_highlighted(&self, response: &Response) -> bool {
+        response.hovered() || (response.has_focus() && self.widget_state.is_using_keyboard)
     }
 
-    pub fn button(&mut self, rect: Rect, label: &str, help: &str, look: Look) -> Response {
+    pub fn button(&mut self, rect: Rect, label: &str, help: &str, style: ButtonStyle) -> Response {
         let response = self.clickable(rect, Role::Button, label);
-        let (fill, ink) = match (look, self.is_lit(&response)) {
-            (Look::Plain, false) => (theme::CONTROL, theme::TEXT),
-            (Look::Plain, true) => (theme::HOVERED, theme::TEXT),
-            (Look::Primary, false) => (self.accent, theme::BACKGROUND),
-            (Look::Primary, true) => (self.accent.lerp_to_gamma(Color32::WHITE, 0.3), theme::BACKGROUND),
+        let (fill, foreground) = match (style, self.is_highlighted(&response)) {
+            (ButtonStyle::Plain, false) => (theme::CONTROL, theme::TEXT),
+            (ButtonStyle::Plain, true) => (theme::HOVERED, theme::TEXT),
+            (ButtonStyle::Primary, false) => (self.accent, theme::BACKGROUND),
+            (ButtonStyle::Primary, true) => (self.accent.lerp_to_gamma(Color32::WHITE, 0.3), theme::BACKGROUND),
         };
         self.painter().rect_filled(rect.shrink(0.5), 5.0, fill);
-        let kind = if look == Look::Primary { Type::Strong } else { Type::Body };
-        self.text_in(rect, Align2::CENTER_CENTER, label, kind, ink);
+        let kind = if style == ButtonStyle::Primary { TextKind::Strong } else { TextKind::Body };
+        self.text_in(rect, Align2::CENTER_CENTER, label, kind, foreground);
         if !help.is_empty() {
             self.tooltip(&response, label.trim_end_matches('…'), help);
         }
@@ -135,7 +135,7 @@ impl Canvas<'_> {
             line.cut_left(62.0, 0.0).shrink2(vec2(3.0, 0.0)),
             Align2::LEFT_CENTER,
             label,
-            Type::Label,
+            TextKind::Label,
             theme::SOFT,
         );
         self.segments(line, id);
@@ -145,15 +145,15 @@ impl Canvas<'_> {
         if is_chosen {
             self.painter().rect_filled(cell.shrink(2.0), 3.5, theme::HOVERED);
         }
-        let ink = if is_chosen || is_hovered { theme::TEXT } else { theme::FAINT };
-        self.text_in(cell, Align2::CENTER_CENTER, label, Type::Label, ink);
+        let foreground = if is_chosen || is_hovered { theme::TEXT } else { theme::FAINT };
+        self.text_in(cell, Align2::CENTER_CENTER, label, TextKind::Label, foreground);
     }
 
     /// A tab that is a word, with a line under it while it is chosen.
     pub fn word_tab(&mut self, rect: Rect, role: Role, name: &str, is_chosen: bool) -> Response {
         let response = self.option(rect, role, name, is_chosen);
-        let ink = if is_chosen || response.hovered() { theme::TEXT } else { theme::FAINT };
-        let word = self.text_in(rect, Align2::CENTER_CENTER, name, Type::Strong, ink);
+        let foreground = if is_chosen || response.hovered() { theme::TEXT } else { theme::FAINT };
+        let word = self.text_in(rect, Align2::CENTER_CENTER, name, TextKind::Strong, foreground);
         if is_chosen {
             let under = word.expand2(vec2(3.0, 0.0)).x_range();
             self.painter().hline(under, rect.bottom() - 1.0, Stroke::new(2.0, self.accent));

@@ -7,7 +7,7 @@ use egui::{
 };
 
 use crate::editor::canvas::Canvas;
-use crate::editor::theme::{self, Type};
+use crate::editor::theme::{self, TextKind};
 use crate::params::{Id, Kind, Spec, params};
 
 /// How far a notch of the wheel or an arrow key moves a normalized value.
@@ -25,7 +25,7 @@ impl Canvas<'_> {
         if response.clicked() || response.drag_started() {
             response.request_focus();
         }
-        if response.has_focus() && self.view.is_keyboard_led {
+        if response.has_focus() && self.widget_state.is_using_keyboard {
             self.painter().rect_stroke(rect, 5.0, Stroke::new(1.0, theme::TEXT), StrokeKind::Inside);
         }
         response
@@ -45,14 +45,14 @@ impl Canvas<'_> {
         let spec = params().spec(id);
         let response =
             self.area(rect, egui::Id::unique((id, shape)), Sense::click_and_drag(), Role::Slider, &spec.name);
-        self.operate(&response, id);
+        self.handle_common_input(&response, id);
         if response.double_clicked() {
             self.model.session.set(id, spec.default);
         }
         if response.has_focus() {
             self.start_typing_on_key(&response, id);
         }
-        self.offer_as_target(&response, id);
+        self.make_drop_target(&response, id);
         if shape != super::modulate::IN_MENU {
             self.parameter_menu(&response, id);
         }
@@ -62,7 +62,7 @@ impl Canvas<'_> {
     /// Adds the common behaviour to a control that picks from a list. The caller handles the picking itself.
     pub fn list_control(&mut self, response: &Response, id: Id) {
         self.report_press(response, id);
-        self.operate(response, id);
+        self.handle_common_input(response, id);
         self.parameter_menu(response, id);
     }
 
@@ -76,7 +76,7 @@ impl Canvas<'_> {
     }
 
     /// Handles the wheel, the keys and assistive technology, and adds the control's marks and tooltip.
-    fn operate(&mut self, response: &Response, id: Id) {
+    fn handle_common_input(&mut self, response: &Response, id: Id) {
         let spec = params().spec(id);
         let value = self.get(id);
         self.ui.ctx().accesskit_node_builder(response.id, |node| {
@@ -93,7 +93,7 @@ impl Canvas<'_> {
         if steps != 0.0 {
             // A list runs downwards, so a step up goes to the choice before.
             let steps = if matches!(spec.kind, Kind::Choice { .. }) { -steps } else { steps };
-            self.model.session.nudge(id, stepped(spec, value, steps, self.pace()));
+            self.model.session.nudge(id, stepped(spec, value, steps, self.sensitivity()));
         }
         if let Some(value) = self.requested_value(response, spec) {
             self.model.session.set(id, value);
@@ -165,27 +165,27 @@ impl Canvas<'_> {
         })
     }
 
-    pub fn pace(&self) -> f32 {
+    pub fn sensitivity(&self) -> f32 {
         if self.ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 }
     }
 
     /// How far the control was dragged in this frame, if it is being dragged.
     pub fn dragged(&self, response: &Response) -> Option<Vec2> {
-        response.dragged_by(egui::PointerButton::Primary).then(|| response.drag_delta() * self.pace())
+        response.dragged_by(egui::PointerButton::Primary).then(|| response.drag_delta() * self.sensitivity())
     }
 
     /// Adds `change` to the parameter's normalized value, as part of a drag.
-    pub fn turn(&mut self, response: &Response, id: Id, share: f32) {
+    pub fn drag_by(&mut self, response: &Response, id: Id, change: f32) {
         let spec = params().spec(id);
         let (key, start) = (response.id.with(id), spec.normalize(self.get(id)));
         // The drag keeps its own unrounded position, since a slow drag would never get away from a rounded value.
-        let place = self.ui.data_mut(|data| {
-            let place = data.get_temp_mut_or(key, start);
-            *place = (if response.drag_started() { start } else { *place } + share).clamp(0.0, 1.0);
-            *place
+        let position = self.ui.data_mut(|data| {
+            let position = data.get_temp_mut_or(key, start);
+            *position = (if response.drag_started() { start } else { *position } + change).clamp(0.0, 1.0);
+            *position
         });
-        if share != 0.0 {
-            self.drag_to(id, spec.denormalize(place));
+        if change != 0.0 {
+            self.drag_to(id, spec.denormalize(position));
         }
     }
 
@@ -197,28 +197,28 @@ impl Canvas<'_> {
     pub fn drag_to(&mut self, id: Id, value: f32) {
         let spec = params().spec(id);
         let snapped = || self.model.session.snapped_amount(id, value).unwrap_or_else(|| snapped(spec, value));
-        self.model.session.set(id, if self.snaps() { snapped() } else { tidy(spec, value) });
+        self.model.session.set(id, if self.snaps() { snapped() } else { round_as_shown(spec, value) });
     }
 
     /// Where a point that lay at `at` has been dragged to, in a frame in which it moved.
     pub fn dragged_point(&self, response: &Response, at: Pos2) -> Option<Pos2> {
         let delta = self.dragged(response)?;
-        let place = self.ui.data_mut(|data| {
-            let place = data.get_temp_mut_or(response.id, at);
-            *place = if response.drag_started() { at } else { *place } + delta;
-            *place
+        let position = self.ui.data_mut(|data| {
+            let position = data.get_temp_mut_or(response.id, at);
+            *position = if response.drag_started() { at } else { *position } + delta;
+            *position
         });
-        (delta != Vec2::ZERO).then_some(place)
+        (delta != Vec2::ZERO).then_some(position)
     }
 
     pub fn tooltip(&self, response: &Response, title: &str, help: &str) {
-        if self.view.typing.is_some() {
+        if self.widget_state.typing.is_some() {
             return;
         }
         response.clone().on_hover_ui(|ui| {
             ui.spacing_mut().item_spacing.y = 3.0;
             ui.set_max_width(ui.spacing().tooltip_width);
-            ui.label(egui::RichText::new(title).font(Type::Strong.font()));
+            ui.label(egui::RichText::new(title).font(TextKind::Strong.font()));
             if !help.is_empty() {
                 ui.label(egui::RichText::new(help).color(theme::SOFT));
             }
@@ -227,7 +227,7 @@ impl Canvas<'_> {
 }
 
 /// Rounds a value to the digits that are shown, so that what the user reads is what is stored.
-pub(super) fn tidy(spec: &Spec, value: f32) -> f32 {
+pub(super) fn round_as_shown(spec: &Spec, value: f32) -> f32 {
     spec.parse(&spec.show(value)).unwrap_or(value)
 }
 
@@ -236,12 +236,13 @@ fn snapped(spec: &Spec, value: f32) -> f32 {
     if spec.range.max - spec.range.min > 4.0 { value.round() } else { (value * 10.0).round() / 10.0 }
 }
 
-fn stepped(spec: &Spec, value: f32, steps: f32, pace: f32) -> f32 {
+fn stepped(spec: &Spec, value: f32, steps: f32, sensitivity: f32) -> f32 {
     if spec.kind != Kind::Real {
         return value + steps;
     }
     // At the fine end of a taper a step may be too small to show, so it grows until it does.
-    let after =
-        |times: u8| tidy(spec, spec.denormalize(spec.normalize(value) + steps * STEP * pace * f32::from(times)));
+    let after = |times: u8| {
+        round_as_shown(spec, spec.denormalize(spec.normalize(value) + steps * STEP * sensitivity * f32::from(times)))
+    };
     (1..=u8::MAX).map(after).find(|next| (next - value) * steps > 0.0).unwrap_or(value)
 }

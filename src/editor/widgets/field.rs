@@ -9,7 +9,7 @@ use egui::{
 
 use crate::editor::canvas::Canvas;
 use crate::editor::theme;
-use crate::editor::view::{Subject, Typing};
+use crate::editor::widget_state::{FieldTarget, Typing};
 use crate::params::{Id, params};
 
 const LONGEST_TEXT: usize = 400;
@@ -19,7 +19,7 @@ impl Canvas<'_> {
     /// typed next replaces it.
     pub fn field(&mut self, rect: Rect, name: &str, hint: &str, indent: f32, text: &mut String) -> Response {
         let response = self.plain_field(rect, name, hint, indent, text);
-        if response.gained_focus() && self.view.is_keyboard_led {
+        if response.gained_focus() && self.widget_state.is_using_keyboard {
             self.focus_field(name, text);
         }
         response
@@ -70,30 +70,30 @@ impl Canvas<'_> {
     pub(super) fn start_typing(&mut self, response: &Response, id: Id, typed: Option<String>) {
         let end = typed.as_ref().map(|text| CCursorRange::one(CCursor::new(text.chars().count())));
         let text = typed.unwrap_or_else(|| self.model.session.show(id));
-        self.open_field(response, Subject::Value(id), end.unwrap_or_else(|| whole(&text)), text);
+        self.open_field(response, FieldTarget::Value(id), end.unwrap_or_else(|| whole(&text)), text);
     }
 
     pub fn start_renaming_macro(&mut self, response: &Response, index: usize) {
         let name = self.model.session.macro_name(index);
-        self.open_field(response, Subject::MacroName(index), whole(&name), name);
+        self.open_field(response, FieldTarget::MacroName(index), whole(&name), name);
     }
 
     /// Opens the field over `title`.
     pub fn start_renaming_preset(&mut self, response: &Response, title: Rect, path: PathBuf) {
         let name = self.model.session.preset().name.clone();
-        self.open_field(response, Subject::PresetName(path), whole(&name), name);
-        self.view.typing.iter_mut().for_each(|typing| typing.rect = title);
+        self.open_field(response, FieldTarget::PresetName(path), whole(&name), name);
+        self.widget_state.typing.iter_mut().for_each(|typing| typing.rect = title);
     }
 
-    fn open_field(&mut self, response: &Response, subject: Subject, selection: CCursorRange, text: String) {
+    fn open_field(&mut self, response: &Response, target: FieldTarget, selection: CCursorRange, text: String) {
         let rect = Rect::from_center_size(response.rect.center_bottom() - vec2(0.0, 10.0), vec2(92.0, 24.0));
-        self.view.typing = Some(Typing { subject, text, opener: response.id, rect, selection: Some(selection) });
+        self.widget_state.typing = Some(Typing { target, text, opener: response.id, rect, selection: Some(selection) });
     }
 
     /// Applies what has been typed if the user presses outside the field. This must run before any control is drawn,
     /// since the one that is pressed may open the next field or change to another sound.
     pub fn leave_field(&mut self) {
-        if let Some(direction) = self.view.tab_onwards.take() {
+        if let Some(direction) = self.widget_state.tab_onwards.take() {
             self.ui.memory_mut(|memory| memory.move_focus(direction));
         }
         let is_pressed_outside = |typing: &mut Typing| {
@@ -102,17 +102,17 @@ impl Canvas<'_> {
                 input.events.iter().any(is_outside)
             })
         };
-        if let Some(typing) = self.view.typing.take_if(is_pressed_outside) {
-            self.ui.memory_mut(|memory| memory.surrender_focus(field_key(field_name(&typing.subject))));
-            self.take_typed(typing.subject, typing.text.trim());
+        if let Some(typing) = self.widget_state.typing.take_if(is_pressed_outside) {
+            self.ui.memory_mut(|memory| memory.surrender_focus(field_key(field_name(&typing.target))));
+            self.take_typed(typing.target, typing.text.trim());
             self.model.session.finish();
         }
     }
 
     /// Draws the open field, if there is one, over everything else.
-    pub fn typing(&mut self) {
-        let Some(mut typing) = self.view.typing.take() else { return };
-        let name = field_name(&typing.subject);
+    pub fn draw_open_field(&mut self) {
+        let Some(mut typing) = self.widget_state.typing.take() else { return };
+        let name = field_name(&typing.target);
         let opening_selection = typing.selection.take();
         let is_opening = opening_selection.is_some();
         let context = self.ui.ctx().clone();
@@ -144,25 +144,25 @@ impl Canvas<'_> {
             (input.key_pressed(Key::Tab) && !is_opening).then_some(direction)
         });
         if field.inner && onwards.is_none() {
-            self.view.typing = Some(typing);
+            self.widget_state.typing = Some(typing);
             return;
         }
         if !context.input(|input| input.key_pressed(Key::Escape)) {
-            self.take_typed(typing.subject, typing.text.trim());
+            self.take_typed(typing.target, typing.text.trim());
         }
-        self.view.tab_onwards = onwards;
+        self.widget_state.tab_onwards = onwards;
         if onwards.is_some() || context.memory(|memory| memory.focused().is_none()) {
             context.memory_mut(|memory| memory.request_focus(typing.opener));
         }
         context.request_repaint();
     }
 
-    fn take_typed(&mut self, subject: Subject, text: &str) {
-        match subject {
-            Subject::MacroName(index) => self.model.session.rename_macro(index, text),
-            Subject::PresetName(_) if text == self.model.session.preset().name => {}
-            Subject::PresetName(path) => self.model.rename_preset(path, text.to_owned()),
-            Subject::Value(id) => {
+    fn take_typed(&mut self, target: FieldTarget, text: &str) {
+        match target {
+            FieldTarget::MacroName(index) => self.model.session.rename_macro(index, text),
+            FieldTarget::PresetName(_) if text == self.model.session.preset().name => {}
+            FieldTarget::PresetName(path) => self.model.rename_preset(path, text.to_owned()),
+            FieldTarget::Value(id) => {
                 let spec = params().spec(id);
                 // What is shown is rounded, so leaving it as it was must not set it.
                 if text.is_empty() || text == self.model.session.show(id) {
@@ -182,11 +182,11 @@ impl Canvas<'_> {
     }
 }
 
-fn field_name(subject: &Subject) -> &'static str {
-    match subject {
-        Subject::Value(_) => "Value",
-        Subject::MacroName(_) => "Macro name",
-        Subject::PresetName(_) => "Preset name",
+fn field_name(target: &FieldTarget) -> &'static str {
+    match target {
+        FieldTarget::Value(_) => "Value",
+        FieldTarget::MacroName(_) => "Macro name",
+        FieldTarget::PresetName(_) => "Preset name",
     }
 }
 

@@ -25,7 +25,7 @@ pub enum Icon {
 
 impl Canvas<'_> {
     /// Draws an arrow into a panel from the one on its left, to show the signal's path.
-    pub fn joint(&self, panel: Rect) {
+    pub fn flow_arrow(&self, panel: Rect) {
         let center = panel.left_top() + vec2(-GAP / 2.0, 17.0);
         self.painter().circle(center, 8.0, theme::BACKGROUND, Stroke::new(1.0, theme::EDGE));
         self.icon(center, Icon::Next, self.accent);

@@ -5,8 +5,8 @@ use std::f32::consts::{PI, TAU};
 use egui::{Align2, Color32, CursorIcon, Mesh, Pos2, Rect, Response, Stroke, Vec2, pos2, vec2};
 
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
-use crate::editor::theme::{self, Type};
+use crate::editor::layout::RectCut;
+use crate::editor::theme::{self, TextKind};
 use crate::params::{Id, Kind, Spec, params};
 
 /// The height of a dial with its label and value under it.
@@ -15,7 +15,7 @@ const RADIUS: f32 = 16.0;
 /// The distances from the centre at which a modulated knob is held by its ring.
 const RING: std::ops::RangeInclusive<f32> = RADIUS + 1.5..=RADIUS + 10.0;
 /// The length of the drag that turns a knob from end to end.
-const TRAVEL: f32 = 220.0;
+const FULL_DRAG: f32 = 220.0;
 /// The angle through which a knob turns from end to end, in radians.
 const SWEEP: f32 = 1.5 * PI;
 
@@ -36,15 +36,16 @@ impl Canvas<'_> {
         let mut cell = cell.middle(KNOB_HEIGHT);
         let (value_line, label_line) = (cell.cut_bottom(13.0, 0.0), cell.cut_bottom(14.0, 0.0));
         if let Kind::Choice { .. } = spec.kind {
-            self.select(cell.middle(super::LINE_HEIGHT).shrink2(vec2(3.0, 0.0)), id);
-            self.text_in(label_line, Align2::CENTER_CENTER, label, Type::Label, theme::SOFT);
+            self.dropdown(cell.middle(super::LINE_HEIGHT).shrink2(vec2(3.0, 0.0)), id);
+            self.text_in(label_line, Align2::CENTER_CENTER, label, TextKind::Label, theme::SOFT);
             return;
         }
         let response = self.dial(cell.union(value_line), pos2(cell.center().x, cell.top() + 20.0), id);
-        let is_lit = response.hovered() || response.dragged();
-        let (label_color, value_color) = if is_lit { (theme::TEXT, self.accent) } else { (theme::SOFT, theme::FAINT) };
-        self.text_fitted(label_line, Align2::CENTER_CENTER, label, Type::Label, label_color);
-        self.text_in(value_line, Align2::CENTER_CENTER, &spec.show(self.get(id)), Type::Value, value_color);
+        let is_highlighted = response.hovered() || response.dragged();
+        let (label_color, value_color) =
+            if is_highlighted { (theme::TEXT, self.accent) } else { (theme::SOFT, theme::FAINT) };
+        self.text_fitted(label_line, Align2::CENTER_CENTER, label, TextKind::Label, label_color);
+        self.text_in(value_line, Align2::CENTER_CENTER, &spec.show(self.get(id)), TextKind::Value, value_color);
         if response.hover_pos().is_some_and(|pointer| value_line.contains(pointer)) && !response.dragged() {
             self.ui.ctx().set_cursor_icon(CursorIcon::Text);
             if response.clicked() {
@@ -63,19 +64,19 @@ impl Canvas<'_> {
         let is_on_ring = pointer
             .or(response.hover_pos())
             .is_some_and(|at| RING.contains(&at.distance(center)) && at.y < center.y + RADIUS);
-        let held_slot = ring_slot.filter(|_| is_on_ring && self.view.carried.is_none());
+        let held_slot = ring_slot.filter(|_| is_on_ring && self.widget_state.dragged_source.is_none());
         self.report_press(&response, held_slot.map_or(id, |slot| params().modulation.amounts[slot]));
         if let Some(delta) = self.dragged(&response) {
             match held_slot {
                 // An amount runs from -1 to 1, which is twice the span of the knob's normalized value.
                 Some(slot) => {
-                    self.turn(&response, params().modulation.amounts[slot], (delta.x - delta.y) / (2.0 * TRAVEL))
+                    self.drag_by(&response, params().modulation.amounts[slot], (delta.x - delta.y) / (2.0 * FULL_DRAG))
                 }
-                None => self.turn(&response, id, (delta.x - delta.y) / TRAVEL),
+                None => self.drag_by(&response, id, (delta.x - delta.y) / FULL_DRAG),
             }
         }
-        let fraction = spec.normalize(self.get(id));
-        let angle = |fraction: f32| (fraction - 0.5) * SWEEP - PI / 2.0;
+        let normalized = spec.normalize(self.get(id));
+        let angle = |normalized: f32| (normalized - 0.5) * SWEEP - PI / 2.0;
         let ring = |radius: f32, from: f32, to: f32, stroke: Stroke| {
             if (from - to).abs() > 0.002 {
                 let points = arc(center, radius, angle(from), angle(to));
@@ -86,34 +87,35 @@ impl Canvas<'_> {
             }
         };
         ring(RADIUS, 0.0, 1.0, Stroke::new(3.0, theme::BACKGROUND));
-        ring(RADIUS, origin(spec), fraction, Stroke::new(3.0, self.accent));
-        if let Some((down, up)) = self.model.session.modulation_reach(id) {
-            let (from, to) = ((fraction + down).max(0.0), (fraction + up).min(1.0));
+        ring(RADIUS, normalized_zero(spec), normalized, Stroke::new(3.0, self.accent));
+        if let Some((down, up)) = self.model.session.modulation_range(id) {
+            let (from, to) = ((normalized + down).max(0.0), (normalized + up).min(1.0));
             ring(RADIUS + 4.0, 0.0, 1.0, Stroke::new(1.0, theme::HOVERED));
             ring(RADIUS + 4.0, from, to, Stroke::new(1.6, theme::MODULATION.gamma_multiply(0.8)));
             if let Some(slot) = ring_slot {
-                let reach = (fraction + self.get(params().modulation.amounts[slot])).clamp(0.0, 1.0);
-                let end = center + Vec2::angled(angle(reach)) * (RADIUS + 4.0);
+                let route_end = (normalized + self.get(params().modulation.amounts[slot])).clamp(0.0, 1.0);
+                let end = center + Vec2::angled(angle(route_end)) * (RADIUS + 4.0);
                 if held_slot.is_some() {
-                    ring(RADIUS + 4.0, fraction, reach, Stroke::new(3.0, theme::MODULATION));
+                    ring(RADIUS + 4.0, normalized, route_end, Stroke::new(3.0, theme::MODULATION));
                     self.describe_route(center - vec2(0.0, RADIUS + 10.0), slot);
                 }
                 let rim = if self.model.session.patch().muted[slot] { theme::FAINT } else { theme::MODULATION };
                 self.painter().circle(end, 2.8, theme::PANEL, Stroke::new(1.2, rim));
             }
-            let now = center + Vec2::angled(angle(spec.normalize(self.sounding(id)))) * (RADIUS + 4.0);
+            let now = center + Vec2::angled(angle(spec.normalize(self.modulated_value(id)))) * (RADIUS + 4.0);
             self.painter().circle_filled(now, 2.2, theme::MODULATION);
         }
         self.cap(center, RADIUS - 4.5, held_slot.is_none() && (response.hovered() || response.dragged()));
-        let direction = Vec2::angled(angle(fraction));
+        let direction = Vec2::angled(angle(normalized));
         let pointer = [center + direction * 4.0, center + direction * (RADIUS - 6.0)];
         self.painter().line_segment(pointer, Stroke::new(2.0, theme::TEXT));
         response
     }
 
     /// Draws the knob's cap, as a disc that is lit from above.
-    fn cap(&self, center: Pos2, radius: f32, is_lit: bool) {
-        let top = if is_lit { Color32::from_rgb(0x58, 0x5f, 0x73) } else { Color32::from_rgb(0x45, 0x4b, 0x5c) };
+    fn cap(&self, center: Pos2, radius: f32, is_highlighted: bool) {
+        let top =
+            if is_highlighted { Color32::from_rgb(0x58, 0x5f, 0x73) } else { Color32::from_rgb(0x45, 0x4b, 0x5c) };
         let shade = |at: Pos2| top.lerp_to_gamma(theme::CONTROL, 0.5 + 0.5 * (at.y - center.y) / radius);
         self.painter().circle_filled(center + vec2(0.0, 1.5), radius + 0.8, Color32::from_black_alpha(90));
         let mut mesh = Mesh::default();
@@ -131,7 +133,7 @@ impl Canvas<'_> {
 }
 
 /// The normalized value from which a control's bar is drawn: that of zero, or the nearer end if zero is out of range.
-pub(super) fn origin(spec: &Spec) -> f32 {
+pub(super) fn normalized_zero(spec: &Spec) -> f32 {
     spec.normalize(0.0)
 }
 

@@ -10,14 +10,14 @@ impl Canvas<'_> {
     pub(super) fn learn_commands(&mut self, width: f32, id: Id) {
         self.separator(width);
         if self.model.learning == Some(id) {
-            if self.command(width, "Cancel MIDI learn", "") {
+            if self.menu_command(width, "Cancel MIDI learn", "") {
                 self.model.learn(None);
             }
-        } else if self.command(width, "MIDI learn", "") {
+        } else if self.menu_command(width, "MIDI learn", "") {
             self.model.learn(Some(id));
         }
         if let Some(number) = self.model.controller_of(id)
-            && self.command(width, &format!("Forget CC {number}"), "")
+            && self.menu_command(width, &format!("Forget CC {number}"), "")
         {
             self.model.change_setup(|setup| _ = setup.controllers.remove(&number));
         }

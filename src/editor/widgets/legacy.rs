@@ -2,10 +2,10 @@
 
 use egui::Rect;
 
-use super::Look;
+use super::ButtonStyle;
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
-use crate::editor::theme::Type;
+use crate::editor::layout::RectCut;
+use crate::editor::theme::TextKind;
 use crate::params::{ChoiceId, Switch, params};
 
 impl Canvas<'_> {
@@ -14,8 +14,8 @@ impl Canvas<'_> {
         if self.choice(switch) == Switch::On {
             let spec = params().spec(switch.id);
             let help = format!("This sound was stored with {} on. {} Click to turn it off.", spec.label, spec.help);
-            let rect = line.cut_right(self.text_width(label, Type::Body) + 16.0, 4.0);
-            if self.button(rect, label, &help, Look::Plain).clicked() {
+            let rect = line.cut_right(self.text_width(label, TextKind::Body) + 16.0, 4.0);
+            if self.button(rect, label, &help, ButtonStyle::Plain).clicked() {
                 self.model.session.set(switch.id, spec.default);
             }
         }

@@ -4,8 +4,8 @@ use egui::{Align2, Popup, PopupCloseBehavior, Rect, Response, Role, ScrollArea, 
 
 use super::Icon;
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
-use crate::editor::theme::{self, Type};
+use crate::editor::layout::RectCut;
+use crate::editor::theme::{self, TextKind};
 use crate::params::{Id, Kind, params};
 
 const ROW_HEIGHT: f32 = 22.0;
@@ -14,21 +14,21 @@ const MOST_ROWS: usize = 12;
 const GROUP_WIDTH: f32 = 108.0;
 
 /// A heading in a long list, and what is under it.
-pub struct Group<T> {
+pub struct MenuGroup<T> {
     pub name: String,
     pub items: Vec<(String, T)>,
 }
 
 impl Canvas<'_> {
     /// Draws a drop-down list of a parameter's choices.
-    pub fn select(&mut self, rect: Rect, id: Id) {
+    pub fn dropdown(&mut self, rect: Rect, id: Id) {
         let spec = params().spec(id);
         let Kind::Choice { labels, .. } = spec.kind else { return };
         let chosen = self.get(id) as usize;
         let response = self.list_box(rect, &spec.name, Some(labels[chosen]), "");
         self.list_control(&response, id);
         Popup::menu(&response).gap(3.0).show(self.nested(|c| {
-            let widest = labels.iter().map(|label| c.text_width(label, Type::Body)).fold(0.0, f32::max);
+            let widest = labels.iter().map(|label| c.text_width(label, TextKind::Body)).fold(0.0, f32::max);
             let columns = labels.len().div_ceil(MOST_ROWS);
             let rows = labels.len().div_ceil(columns);
             let list = c.allocate((widest + 32.0).max(rect.width() - 14.0) * columns as f32, rows as f32 * ROW_HEIGHT);
@@ -50,12 +50,12 @@ impl Canvas<'_> {
         self.painter().rect_filled(
             rect.shrink(0.5),
             5.0,
-            if self.is_lit(&response) { theme::HOVERED } else { resting },
+            if self.is_highlighted(&response) { theme::HOVERED } else { resting },
         );
         let mut line = rect.with_min_x(rect.left() + 7.0);
         self.icon(line.cut_right(17.0, 0.0).center() - vec2(1.0, 0.0), Icon::Open, theme::FAINT);
-        let ink = if chosen.is_some() { theme::TEXT } else { theme::FAINT };
-        self.text_fitted(line, Align2::LEFT_CENTER, chosen.unwrap_or(placeholder), Type::Label, ink);
+        let foreground = if chosen.is_some() { theme::TEXT } else { theme::FAINT };
+        self.text_fitted(line, Align2::LEFT_CENTER, chosen.unwrap_or(placeholder), TextKind::Label, foreground);
         response
     }
 
@@ -71,15 +71,21 @@ impl Canvas<'_> {
         } else if response.hovered() {
             self.painter().rect_filled(response.rect, 4.0, theme::TEXT.gamma_multiply(0.07));
         }
-        let ink = if is_chosen { self.accent } else { theme::TEXT };
-        self.text_in(response.rect.shrink2(vec2(9.0, 0.0)), Align2::LEFT_CENTER, label, Type::Body, ink);
+        let foreground = if is_chosen { self.accent } else { theme::TEXT };
+        self.text_in(response.rect.shrink2(vec2(9.0, 0.0)), Align2::LEFT_CENTER, label, TextKind::Body, foreground);
     }
 
     /// Adds a command to an open menu. Returns whether it was clicked, which also closes the menu.
-    pub fn command(&mut self, width: f32, label: &str, shortcut: &str) -> bool {
+    pub fn menu_command(&mut self, width: f32, label: &str, shortcut: &str) -> bool {
         let rect = self.allocate(width, ROW_HEIGHT + 2.0);
         let is_clicked = self.menu_item(rect, label, false).clicked();
-        self.text(pos2(rect.right() - 9.0, rect.center().y), Align2::RIGHT_CENTER, shortcut, Type::Value, theme::FAINT);
+        self.text(
+            pos2(rect.right() - 9.0, rect.center().y),
+            Align2::RIGHT_CENTER,
+            shortcut,
+            TextKind::Value,
+            theme::FAINT,
+        );
         if is_clicked {
             self.ui.close();
         }
@@ -93,11 +99,11 @@ impl Canvas<'_> {
 
     /// Opens a long list from `response`, with its groups on the left and one group's items on the right. A lone
     /// group's name is not shown. Returns the item that was picked in this frame, if any.
-    pub fn pick<T: Copy + PartialEq>(
+    pub fn grouped_menu<T: Copy + PartialEq>(
         &mut self,
         response: &Response,
         chosen: T,
-        groups: impl FnOnce() -> Vec<Group<T>>,
+        groups: impl FnOnce() -> Vec<MenuGroup<T>>,
     ) -> Option<T> {
         let key = response.id.with("group");
         if response.clicked() {

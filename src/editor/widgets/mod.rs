@@ -15,12 +15,12 @@ mod modulate;
 mod plot;
 mod slider;
 
-pub use button::{Look, Tab};
+pub use button::{ButtonStyle, Tab};
 pub use icon::Icon;
 pub use knob::{KNOB_HEIGHT, arc};
 pub use list::ROW_HEIGHT;
-pub use menu::Group;
-pub use plot::{Axis, Grip, Plot};
+pub use menu::MenuGroup;
+pub use plot::{Axis, HandleStyle, Plot};
 
 /// The height of a button, a field or a list's box.
 pub const LINE_HEIGHT: f32 = 22.0;

@@ -4,8 +4,8 @@ use egui::{Align2, PointerButton, Popup, PopupCloseBehavior, Pos2, Rect, Respons
 
 use super::{Icon, LINE_HEIGHT};
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
-use crate::editor::theme::{self, Type};
+use crate::editor::layout::RectCut;
+use crate::editor::theme::{self, TextKind};
 use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::{Id, params};
 use crate::synth::route::{ModSource, Route};
@@ -30,16 +30,16 @@ impl Canvas<'_> {
             let spec = params().spec(id);
             let width = if Route::can_target(id) { WIDTH } else { NARROW_WIDTH };
             let title = c.allocate(width, 26.0).shrink2(vec2(9.0, 0.0));
-            c.text_in(title, Align2::LEFT_CENTER, &spec.name, Type::Strong, theme::TEXT);
+            c.text_in(title, Align2::LEFT_CENTER, &spec.name, TextKind::Strong, theme::TEXT);
             c.route_lines(width, id);
             if Route::can_target(id) {
                 c.source_chips(id);
             }
             c.separator(width);
-            if c.command(width, "Type a value…", "Enter") {
+            if c.menu_command(width, "Type a value…", "Enter") {
                 c.start_typing(response, id, None);
             }
-            if c.command(width, &format!("Reset to {}", spec.show(spec.default)), "Double-click") {
+            if c.menu_command(width, &format!("Reset to {}", spec.show(spec.default)), "Double-click") {
                 c.model.session.set(id, spec.default);
             }
             c.separator(width);
@@ -97,20 +97,20 @@ impl Canvas<'_> {
     }
 
     /// While a source is being dragged, shows that this control can take it, and notes if it is under the pointer.
-    pub(super) fn offer_as_target(&mut self, response: &Response, id: Id) {
-        if self.view.carried.is_some() && Route::can_target(id) {
+    pub(super) fn make_drop_target(&mut self, response: &Response, id: Id) {
+        if self.widget_state.dragged_source.is_some() && Route::can_target(id) {
             let is_under = response.contains_pointer();
             let edge = Stroke::new(1.0, theme::MODULATION.gamma_multiply(if is_under { 0.9 } else { 0.16 }));
             let fill = theme::MODULATION.gamma_multiply(if is_under { 0.1 } else { 0.02 });
             self.painter().rect(response.rect.shrink(1.0), 5.0, fill, edge, StrokeKind::Inside);
-            self.view.drop_target = Some(id).filter(|_| is_under).or(self.view.drop_target);
+            self.widget_state.drop_target = Some(id).filter(|_| is_under).or(self.widget_state.drop_target);
         }
     }
 
     /// Lets a source be dragged from this control.
-    pub fn offer_source(&mut self, response: &Response, source: ModSource) {
+    pub fn make_drag_source(&mut self, response: &Response, source: ModSource) {
         if response.drag_started_by(PointerButton::Primary) {
-            self.view.carried = Some(source);
+            self.widget_state.dragged_source = Some(source);
             self.model.selection.source = Some(source);
             self.model.selection.shows_source = false;
         }
@@ -118,9 +118,9 @@ impl Canvas<'_> {
 
     /// Draws the source that is being dragged, and routes it to the control on which it is dropped. This must run after
     /// all the controls are drawn.
-    pub fn carry_source(&mut self) {
-        let target = self.view.drop_target.take();
-        let Some(source) = self.view.carried else { return };
+    pub fn follow_source_drag(&mut self) {
+        let target = self.widget_state.drop_target.take();
+        let Some(source) = self.widget_state.dragged_source else { return };
         let (pointer, is_down) = self.ui.input(|input| (input.pointer.latest_pos(), input.pointer.primary_down()));
         if let Some(pointer) =
             pointer.filter(|_| is_down && !self.ui.input(|input| input.key_pressed(egui::Key::Escape)))
@@ -129,7 +129,7 @@ impl Canvas<'_> {
             self.bubble(pointer - vec2(0.0, 14.0), &(self.model.session.source_label(source) + &onto));
             return self.ui.ctx().set_cursor_icon(egui::CursorIcon::Grabbing);
         }
-        self.view.carried = None;
+        self.widget_state.dragged_source = None;
         self.model.needs_frame = true;
         if target.filter(|_| !is_down).is_some_and(|target| !self.model.session.connect(source, target)) {
             self.model.notices.error(format!("All {MATRIX_SLOTS} slots of the matrix are in use."));
@@ -140,10 +140,10 @@ impl Canvas<'_> {
         let caption = self.allocate(WIDTH, 24.0).shrink2(vec2(9.0, 0.0));
         let Some(slot) = self.model.session.patch().routes.iter().position(Option::is_none) else {
             let full = format!("All {MATRIX_SLOTS} slots of the matrix are in use.");
-            self.text_in(caption, Align2::LEFT_CENTER, &full, Type::Label, theme::WARNING);
+            self.text_in(caption, Align2::LEFT_CENTER, &full, TextKind::Label, theme::WARNING);
             return;
         };
-        self.text_in(caption, Align2::LEFT_CENTER, "MODULATE WITH", Type::Heading, theme::FAINT);
+        self.text_in(caption, Align2::LEFT_CENTER, "MODULATE WITH", TextKind::Heading, theme::FAINT);
         let sources: Vec<_> = ModSource::all().filter(|source| !matches!(source, ModSource::Controller(_))).collect();
         for row in sources.chunks(SOURCES_IN_A_ROW) {
             let line = self.allocate(WIDTH, LINE_HEIGHT + 2.0).shrink2(vec2(3.0, 1.0));
@@ -154,15 +154,15 @@ impl Canvas<'_> {
                 self.painter().rect_filled(
                     cell,
                     4.0,
-                    if self.is_lit(&response) { theme::HOVERED } else { theme::CONTROL },
+                    if self.is_highlighted(&response) { theme::HOVERED } else { theme::CONTROL },
                 );
-                let ink = if is_used { self.accent } else { theme::TEXT };
+                let foreground = if is_used { self.accent } else { theme::TEXT };
                 self.text_fitted(
                     cell.shrink(3.0),
                     Align2::CENTER_CENTER,
                     &self.model.session.source_label(source),
-                    Type::Label,
-                    ink,
+                    TextKind::Label,
+                    foreground,
                 );
                 if response.clicked() {
                     self.model.session.set_route(slot, Some(Route { source, via: None, target }));

@@ -9,7 +9,7 @@ use egui::Vec2;
 use super::Window;
 use super::dialog::Dialogs;
 use super::geometry::Geometry;
-use crate::editor::host::{FileRequest, Heard, Host, MasterTuning, SoundChange, Wait, Waker};
+use crate::editor::host::{BlockingTask, FileRequest, Host, MasterTuning, SoundChange, SynthSnapshot, Waker};
 use crate::params::Id;
 use crate::plugin::lock;
 use crate::plugin::outbox::Edit;
@@ -101,17 +101,17 @@ impl Host for EditorHost {
         Some(MasterTuning { name: client.scale_name(), hertz: client.frequencies(0) })
     }
 
-    fn listen(&mut self, heard: &mut Heard) {
+    fn read_snapshot(&mut self, snapshot: &mut SynthSnapshot) {
         let monitor = &self.shared.monitor;
-        monitor.latest(&mut heard.frames);
-        heard.peaks = monitor.take_peaks();
-        heard.rate = monitor.rate();
-        heard.tempo = monitor.tempo();
-        heard.voices = monitor.voice_count();
-        heard.is_overloaded = monitor.is_overloaded();
-        heard.failure = self.shared.failure.cause();
-        heard.keys_down = monitor.keys_down();
-        monitor.read_status(&mut heard.status);
+        monitor.latest(&mut snapshot.frames);
+        snapshot.peaks = monitor.take_peaks();
+        snapshot.rate = monitor.rate();
+        snapshot.tempo = monitor.tempo();
+        snapshot.voices = monitor.voice_count();
+        snapshot.is_overloaded = monitor.is_overloaded();
+        snapshot.failure = self.shared.failure.cause();
+        snapshot.keys_down = monitor.keys_down();
+        monitor.read_status(&mut snapshot.status);
     }
 
     fn play(&mut self, event: Event) {
@@ -129,19 +129,19 @@ impl Host for EditorHost {
         self.shared.outbox.wake_host();
     }
 
-    fn choose_files(&mut self, request: FileRequest) -> Wait<Vec<PathBuf>> {
+    fn choose_files(&mut self, request: FileRequest) -> BlockingTask<Vec<PathBuf>> {
         let (dialogs, library) = (self.dialogs.clone(), self.shared.library.clone());
         Box::new(move || dialogs.choose_files(&request, &library))
     }
 
-    fn show_in_file_manager(&mut self, path: PathBuf) -> Wait<()> {
+    fn show_in_file_manager(&mut self, path: PathBuf) -> BlockingTask<()> {
         Box::new(move || {
             let folder = path.parent().unwrap_or(&path);
             open::that_detached(folder).map_err(|error| format!("{} could not be shown: {error}", folder.display()))
         })
     }
 
-    fn clipboard(&mut self) -> Wait<String> {
+    fn clipboard(&mut self) -> BlockingTask<String> {
         Box::new(|| {
             let text = ClipboardContext::new().and_then(|mut clipboard| clipboard.get_contents());
             text.map_err(|error| format!("The clipboard could not be read: {error}"))

@@ -4,9 +4,9 @@ use egui::{Align2, Key, Rect};
 
 use crate::analysis::{Correction, Doubt, Ending, NoteReport, PitchName, parse_pitch};
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
-use crate::editor::theme::{self, GAP, Type};
-use crate::editor::widgets::{LINE_HEIGHT, Look, Tab};
+use crate::editor::layout::RectCut;
+use crate::editor::theme::{self, GAP, TextKind};
+use crate::editor::widgets::{ButtonStyle, LINE_HEIGHT, Tab};
 
 const DOUBT_HEIGHT: f32 = 30.0;
 const FIGURE_HEIGHT: f32 = 15.0;
@@ -17,7 +17,7 @@ pub fn draw(c: &mut Canvas, body: &mut Rect, least: f32) {
     let Some(report) = c.model.analysis_report() else {
         let well = body.cut_bottom(least, 4.0);
         c.well(well);
-        return c.absence(well, "No report", "A preset keeps no audio. Analyse the files again to correct a note.");
+        return c.empty_state(well, "No report", "A preset keeps no audio. Analyse the files again to correct a note.");
     };
     let note = &report.notes[c.model.analyses.shown_note.min(report.notes.len() - 1)];
     let figures = note.figures();
@@ -44,7 +44,7 @@ pub fn draw(c: &mut Canvas, body: &mut Rect, least: f32) {
 }
 
 fn label(c: &mut Canvas, rect: Rect, text: &str) {
-    c.text_in(rect.with_min_x(rect.left() + 3.0), Align2::LEFT_CENTER, text, Type::Label, theme::SOFT);
+    c.text_in(rect.with_min_x(rect.left() + 3.0), Align2::LEFT_CENTER, text, TextKind::Label, theme::SOFT);
 }
 
 fn pitch_field(c: &mut Canvas, rect: Rect, note: &NoteReport) {
@@ -77,7 +77,7 @@ fn draw_doubt(c: &mut Canvas, mut line: Rect, note: &NoteReport, doubt: &Doubt) 
             Correction::Ending(Ending::Hold) => "Hold it".into(),
             Correction::Ending(Ending::Decay) => "Let it decay".into(),
         };
-        if c.button(line.cut_right(92.0, GAP), &name, "", Look::Plain).clicked() {
+        if c.button(line.cut_right(92.0, GAP), &name, "", ButtonStyle::Plain).clicked() {
             match correction {
                 Correction::Pitch(hertz) => c.model.correct_pitch(&note.file, Some(hertz)),
                 Correction::Ending(ending) => c.model.correct_ending(ending),
@@ -87,5 +87,5 @@ fn draw_doubt(c: &mut Canvas, mut line: Rect, note: &NoteReport, doubt: &Doubt) 
     let mut sentence = format!("{doubt}.");
     sentence[..1].make_ascii_uppercase();
     c.area(line, egui::Id::unique(&sentence), egui::Sense::hover(), egui::Role::Alert, &sentence);
-    c.text_in(line.with_min_x(line.left() + 3.0), Align2::LEFT_CENTER, &sentence, Type::Label, theme::WARNING);
+    c.text_in(line.with_min_x(line.left() + 3.0), Align2::LEFT_CENTER, &sentence, TextKind::Label, theme::WARNING);
 }

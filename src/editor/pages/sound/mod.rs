@@ -5,7 +5,7 @@ mod sources;
 use egui::{Rect, vec2};
 
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
+use crate::editor::layout::RectCut;
 use crate::editor::pictures;
 use crate::editor::pictures::has_gain;
 use crate::editor::theme::GAP;
@@ -22,8 +22,8 @@ pub fn draw(c: &mut Canvas, mut page: Rect) {
     let amp = last.cut_top(last.height() * 0.53, GAP);
     amp_panel(c, amp);
     output_panel(c, last);
-    c.joint(filters);
-    c.joint(amp);
+    c.flow_arrow(filters);
+    c.flow_arrow(amp);
 }
 
 fn filter_panel(c: &mut Canvas, rect: Rect) {
@@ -32,7 +32,7 @@ fn filter_panel(c: &mut Canvas, rect: Rect) {
     let tabs = [0, 1].map(|index| Tab::numbered("Filter", index, c.choice(filters[index].response) != FilterType::Off));
     c.model.selection.filter = c.tabs(panel.header.cut_left(64.0, 5.0), &tabs, c.model.selection.filter);
     let filter = &filters[c.model.selection.filter];
-    c.select(panel.header, filter.response.id);
+    c.dropdown(panel.header, filter.response.id);
     let (response, mut body) = (c.choice(filter.response), panel.body);
     let envelope_knobs = body.cut_bottom(KNOB_HEIGHT, 6.0);
     let mut envelope = body.cut_bottom((body.height() * 0.3).max(2.0 * KNOB_HEIGHT + 4.0), 8.0);

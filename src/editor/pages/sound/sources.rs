@@ -4,10 +4,10 @@ use egui::{Align2, Color32, Rect, Role, Sense, Stroke, StrokeKind, pos2, vec2};
 
 use crate::editor::canvas::Canvas;
 use crate::editor::engines;
-use crate::editor::layout::Cut;
+use crate::editor::layout::RectCut;
 use crate::editor::model::selection::SourceTab;
 use crate::editor::pictures;
-use crate::editor::theme::{self, GAP, Type};
+use crate::editor::theme::{self, GAP, TextKind};
 use crate::editor::widgets::{KNOB_HEIGHT, Tab};
 use crate::params::sample::SampleMode;
 use crate::params::voice::{EngineInput, EngineKind};
@@ -27,7 +27,7 @@ pub fn draw(c: &mut Canvas, mut rect: Rect) {
     }
 }
 
-fn is_sample_heard(c: &Canvas) -> bool {
+fn is_sample_in_use(c: &Canvas) -> bool {
     !c.is_zero(params().sample.level) || c.choice(params().main.input) == EngineInput::Sample
 }
 
@@ -40,7 +40,7 @@ fn source_panel(c: &mut Canvas, rect: Rect) {
     let tabs = [
         Tab::named("Main"),
         Tab { is_in_use: layer.is_some(), ..Tab::named("Layer") },
-        Tab { is_in_use: is_sample_heard(c), ..Tab::named("Sample") },
+        Tab { is_in_use: is_sample_in_use(c), ..Tab::named("Sample") },
     ];
     let chosen = c.tabs(header.cut_left(162.0, 4.0).middle(22.0), &tabs, c.model.selection.source_tab as usize);
     c.model.selection.source_tab = [SourceTab::Main, SourceTab::Layer, SourceTab::Sample][chosen];
@@ -66,10 +66,10 @@ fn source_panel(c: &mut Canvas, rect: Rect) {
         }
     };
     match engine {
-        Some(engine) => c.tinted(theme::accent(engine), |c| engines::draw(c, body, engine)),
+        Some(engine) => c.with_accent(theme::accent(engine), |c| engines::draw(c, body, engine)),
         None => {
             c.well(body);
-            c.absence(body, "No layer", "Choose an engine above, to mix with the main one or to modulate it.");
+            c.empty_state(body, "No layer", "Choose an engine above, to mix with the main one or to modulate it.");
         }
     }
 }
@@ -79,7 +79,7 @@ fn word_row(c: &mut Canvas, mut rect: Rect, id: Id, first: usize, words: &[(&str
     let response =
         c.area(rect, egui::Id::unique((id, "row")), Sense::click(), Role::RadioGroup, &params().spec(id).name);
     c.list_control(&response, id);
-    let widths: Vec<_> = words.iter().map(|(label, _)| c.text_width(label, Type::Strong)).collect();
+    let widths: Vec<_> = words.iter().map(|(label, _)| c.text_width(label, TextKind::Strong)).collect();
     let padding = (rect.width() - widths.iter().sum::<f32>()) / widths.len() as f32;
     for (index, (&(label, color), width)) in words.iter().zip(widths).enumerate() {
         let cell = rect.cut_left(width + padding, 0.0).middle(22.0);
@@ -92,8 +92,8 @@ fn word_row(c: &mut Canvas, mut rect: Rect, id: Id, first: usize, words: &[(&str
         if is_chosen {
             c.painter().rect_filled(cell, 11.0, color.gamma_multiply(0.15));
         }
-        let ink = if is_chosen || is_hovered { color } else { theme::FAINT };
-        c.text(cell.center(), Align2::CENTER_CENTER, label, Type::Strong, ink);
+        let foreground = if is_chosen || is_hovered { color } else { theme::FAINT };
+        c.text(cell.center(), Align2::CENTER_CENTER, label, TextKind::Strong, foreground);
     }
 }
 
@@ -120,10 +120,10 @@ fn input_panel(c: &mut Canvas, rect: Rect) {
             c.model.session.set(ids.input.id, if source == input { 0.0 } else { source.index() as f32 });
         }
         if source == input {
-            let cable = (0..=16_u8).map(|step| f32::from(step) / 16.0).map(|share| {
-                let bend = share * share * (3.0 - 2.0 * share);
+            let cable = (0..=16_u8).map(|step| f32::from(step) / 16.0).map(|progress| {
+                let bend = progress * progress * (3.0 - 2.0 * progress);
                 pos2(
-                    egui::lerp(place.right()..=target.left(), share),
+                    egui::lerp(place.right()..=target.left(), progress),
                     egui::lerp(place.center().y..=target.center().y, bend),
                 )
             });
@@ -142,22 +142,22 @@ fn input_panel(c: &mut Canvas, rect: Rect) {
     let is_missing = input == EngineInput::Layer && c.choice(params().layer.engine).kind().is_none();
     let effect = if is_missing { "The layer has no engine yet." } else { effect };
     c.area(rest, egui::Id::unique("effect"), Sense::hover(), Role::Status, effect);
-    let ink = if input != EngineInput::Off && (is_missing || !is_taken) { theme::WARNING } else { theme::FAINT };
-    c.paragraph(rest.middle(28.0), effect, Type::Label, ink);
+    let foreground = if input != EngineInput::Off && (is_missing || !is_taken) { theme::WARNING } else { theme::FAINT };
+    c.paragraph(rest.middle(28.0), effect, TextKind::Label, foreground);
 }
 
-fn patch_box(c: &Canvas, rect: Rect, label: &str, is_lit: bool) {
-    let (edge, ink) = if is_lit { (c.accent, theme::TEXT) } else { (theme::EDGE, theme::FAINT) };
+fn patch_box(c: &Canvas, rect: Rect, label: &str, is_highlighted: bool) {
+    let (edge, foreground) = if is_highlighted { (c.accent, theme::TEXT) } else { (theme::EDGE, theme::FAINT) };
     c.painter().rect(rect, 4.0, theme::PANEL, Stroke::new(1.0, edge), StrokeKind::Inside);
-    c.text_in(rect, Align2::CENTER_CENTER, label, Type::Value, ink);
+    c.text_in(rect, Align2::CENTER_CENTER, label, TextKind::Value, foreground);
 }
 
 fn layer_panel(c: &mut Canvas, rect: Rect) {
     let layer = &params().layer;
     let mut panel = c.panel(rect, "Layer");
-    c.select(panel.header.cut_left(104.0, 6.0), layer.engine.id);
+    c.dropdown(panel.header.cut_left(104.0, 6.0), layer.engine.id);
     let engine = c.choice(layer.engine).kind();
-    c.tinted(engine.map_or(c.accent, theme::accent), |c| {
+    c.with_accent(engine.map_or(c.accent, theme::accent), |c| {
         let well = panel.body.cut_right(panel.body.width() * 0.48, 4.0);
         c.dimmed(engine.is_none(), |c| {
             c.segments(panel.header.cut_right(well.width(), 0.0), layer.mode.id);
@@ -182,7 +182,7 @@ fn mixer_panel(c: &mut Canvas, rect: Rect) {
     let mut panel = c.panel(rect, "Mix");
     let [engine, layer, sample, noise] = panel.body.columns(0.0);
     let has_noise = !c.is_zero(ids.noise.level) || c.choice(ids.main.input) == EngineInput::Noise;
-    c.dimmed(!has_noise, |c| c.select(panel.header.cut_right(70.0, 0.0), ids.noise.color.id));
+    c.dimmed(!has_noise, |c| c.dropdown(panel.header.cut_right(70.0, 0.0), ids.noise.color.id));
     c.knob_as(engine, ids.main.level, "Engine");
     c.dimmed(c.choice(ids.layer.engine).kind().is_none(), |c| c.knob_as(layer, ids.layer.level, "Layer"));
     c.knob_as(sample, ids.sample.level, "Sample");

@@ -6,7 +6,9 @@ use std::sync::{Arc, Mutex};
 
 use egui::Vec2;
 
-use crate::editor::host::{FileRequest, HEARD_SAMPLES, Heard, Host, MasterTuning, SoundChange, Wait, Waker};
+use crate::editor::host::{
+    BlockingTask, FileRequest, Host, MasterTuning, SNAPSHOT_FRAMES, SoundChange, SynthSnapshot, Waker,
+};
 use crate::params::Id;
 use crate::preset::setup::Setup;
 use crate::preset::{Loaded, Preset};
@@ -29,7 +31,7 @@ pub enum Call {
 }
 
 /// Everything that the fake host holds. A test keeps a reference to it, to inspect it and to change it.
-pub struct Daw {
+pub struct HostState {
     pub preset: Preset,
     /// Set this to make the editor see `preset` as a project that the host has just opened.
     pub is_restored: bool,
@@ -45,10 +47,10 @@ pub struct Daw {
     /// The name of an MTS-ESP master's scale.
     pub master: Option<String>,
     pub wanted_size: Option<Vec2>,
-    pub heard: Heard,
+    pub snapshot: SynthSnapshot,
 }
 
-impl Daw {
+impl HostState {
     pub fn new() -> Self {
         Self {
             preset: Preset::init(),
@@ -63,7 +65,7 @@ impl Daw {
             learning: None,
             master: None,
             wanted_size: None,
-            heard: Heard::default(),
+            snapshot: SynthSnapshot::default(),
         }
     }
 
@@ -78,52 +80,57 @@ impl Daw {
 
     /// Plays what has been sent on a new synth for a while, and leaves its output for the editor to see.
     pub fn play(&mut self, seconds: f32) {
-        let (mut synth, _) = Synth::new(self.heard.rate, &self.preset.patch);
+        let (mut synth, _) = Synth::new(self.snapshot.rate, &self.preset.patch);
         self.played.iter().for_each(|event| synth.send(*event));
-        let length = ((seconds * self.heard.rate) as usize).max(HEARD_SAMPLES);
+        let length = ((seconds * self.snapshot.rate) as usize).max(SNAPSHOT_FRAMES);
         let (mut left, mut right) = (vec![0.0; length], vec![0.0; length]);
         synth.process(&mut left, &mut right);
-        let frames: Vec<_> = left.into_iter().zip(right).skip(length - HEARD_SAMPLES).map(<[f32; 2]>::from).collect();
+        let frames: Vec<_> = left.into_iter().zip(right).skip(length - SNAPSHOT_FRAMES).map(<[f32; 2]>::from).collect();
         let peaks = [0, 1].map(|side| frames.iter().fold(0.0_f32, |peak, frame| peak.max(frame[side].abs())));
-        self.heard =
-            Heard { frames, peaks, voices: synth.voice_count(), keys_down: synth.keys_down(), ..Heard::default() };
-        synth.report(&mut self.heard.status);
+        self.snapshot = SynthSnapshot {
+            frames,
+            peaks,
+            voices: synth.voice_count(),
+            keys_down: synth.keys_down(),
+            ..SynthSnapshot::default()
+        };
+        synth.report(&mut self.snapshot.status);
     }
 }
 
-pub struct FakeHost(pub Arc<Mutex<Daw>>);
+pub struct FakeHost(pub Arc<Mutex<HostState>>);
 
 impl FakeHost {
-    fn daw(&self) -> std::sync::MutexGuard<'_, Daw> {
+    fn state(&self) -> std::sync::MutexGuard<'_, HostState> {
         self.0.lock().unwrap()
     }
 }
 
 impl Host for FakeHost {
     fn value(&self, id: Id) -> f32 {
-        self.daw().preset.patch.values[id]
+        self.state().preset.patch.values[id]
     }
 
     fn begin(&mut self, id: Id) {
-        self.daw().calls.push(Call::Begin(id));
+        self.state().calls.push(Call::Begin(id));
     }
 
     fn set(&mut self, id: Id, value: f32) {
-        let mut daw = self.daw();
-        let last = daw.calls.iter().rfind(|call| [Call::Begin(id), Call::End(id)].contains(call));
+        let mut state = self.state();
+        let last = state.calls.iter().rfind(|call| [Call::Begin(id), Call::End(id)].contains(call));
         assert_eq!(last, Some(&Call::Begin(id)), "a value was set outside a gesture");
-        daw.calls.push(Call::Set(id));
-        daw.automate(id, value);
+        state.calls.push(Call::Set(id));
+        state.automate(id, value);
     }
 
     fn end(&mut self, id: Id) {
-        self.daw().calls.push(Call::End(id));
+        self.state().calls.push(Call::End(id));
     }
 
     fn take_sound_change(&mut self) -> Option<SoundChange> {
-        let mut daw = self.daw();
-        let (is_new_project, replaced) = (std::mem::take(&mut daw.is_restored), daw.replaced.take());
-        let loaded = || Loaded { preset: daw.preset.clone(), warnings: Vec::new() };
+        let mut state = self.state();
+        let (is_new_project, replaced) = (std::mem::take(&mut state.is_restored), state.replaced.take());
+        let loaded = || Loaded { preset: state.preset.clone(), warnings: Vec::new() };
         (is_new_project || replaced.is_some()).then(|| SoundChange { loaded: loaded(), replaced, is_new_project })
     }
 
@@ -132,30 +139,30 @@ impl Host for FakeHost {
     }
 
     fn load(&mut self, preset: &Preset) {
-        let mut daw = self.daw();
-        daw.calls.push(Call::Load);
-        daw.preset = preset.clone();
+        let mut state = self.state();
+        state.calls.push(Call::Load);
+        state.preset = preset.clone();
     }
 
     fn setup(&self) -> Setup {
-        self.daw().setup.clone()
+        self.state().setup.clone()
     }
 
     fn set_setup(&mut self, setup: Setup) {
-        self.daw().setup = setup;
+        self.state().setup = setup;
     }
 
     fn learning(&self) -> Option<Id> {
-        self.daw().learning
+        self.state().learning
     }
 
     fn learn(&mut self, id: Option<Id>) {
-        self.daw().learning = id;
+        self.state().learning = id;
     }
 
     fn master_tuning(&self) -> Option<MasterTuning> {
         let hertz = std::array::from_fn(|key| 440.0 * ((key as f32 - 69.0) / 19.0).exp2());
-        self.daw().master.clone().map(|name| MasterTuning { name, hertz })
+        self.state().master.clone().map(|name| MasterTuning { name, hertz })
     }
 
     fn density(&self) -> f32 {
@@ -163,37 +170,37 @@ impl Host for FakeHost {
     }
 
     fn resize(&mut self, pixels: Vec2) {
-        self.daw().wanted_size = Some(pixels);
+        self.state().wanted_size = Some(pixels);
     }
 
     fn edit(&mut self, preset: &Preset) {
-        let mut daw = self.daw();
-        daw.calls.push(Call::Edit);
-        let values = daw.preset.patch.values.clone();
-        daw.preset = preset.clone();
-        daw.preset.patch.values = values;
+        let mut state = self.state();
+        state.calls.push(Call::Edit);
+        let values = state.preset.patch.values.clone();
+        state.preset = preset.clone();
+        state.preset.patch.values = values;
     }
 
-    fn listen(&mut self, heard: &mut Heard) {
-        heard.clone_from(&self.daw().heard);
+    fn read_snapshot(&mut self, snapshot: &mut SynthSnapshot) {
+        snapshot.clone_from(&self.state().snapshot);
     }
 
     fn play(&mut self, event: Event) {
-        self.daw().played.push(event);
+        self.state().played.push(event);
     }
 
-    fn choose_files(&mut self, _: FileRequest) -> Wait<Vec<PathBuf>> {
-        let paths = std::mem::take(&mut self.daw().chosen_files);
+    fn choose_files(&mut self, _: FileRequest) -> BlockingTask<Vec<PathBuf>> {
+        let paths = std::mem::take(&mut self.state().chosen_files);
         Box::new(|| Ok(paths))
     }
 
-    fn show_in_file_manager(&mut self, path: PathBuf) -> Wait<()> {
-        self.daw().shown_file = Some(path);
+    fn show_in_file_manager(&mut self, path: PathBuf) -> BlockingTask<()> {
+        self.state().shown_file = Some(path);
         Box::new(|| Ok(()))
     }
 
-    fn clipboard(&mut self) -> Wait<String> {
-        let text = self.daw().clipboard.clone();
+    fn clipboard(&mut self) -> BlockingTask<String> {
+        let text = self.state().clipboard.clone();
         Box::new(|| Ok(text))
     }
 

@@ -3,7 +3,7 @@
 use egui::{Rect, vec2};
 
 use crate::editor::canvas::Canvas;
-use crate::editor::layout::Cut;
+use crate::editor::layout::RectCut;
 use crate::editor::pictures;
 use crate::editor::widgets::{Axis, KNOB_HEIGHT, Plot};
 use crate::params::modulation::Envelope;
@@ -20,8 +20,8 @@ pub const PICTURED_HERTZ: f32 = 110.0;
 /// level: with the envelope's present level while a note plays, and otherwise with its peak if `amount` is positive. A
 /// sound that dies away is thus drawn at its brightest.
 pub fn at_brightest(c: &Canvas, amount: Id, envelope: &Envelope) -> Values {
-    let mut values = c.model.session.sounding_values();
-    if let Some(note) = c.model.output.heard.status.note {
+    let mut values = c.model.session.modulated_values();
+    if let Some(note) = c.model.output.snapshot.status.note {
         values[envelope.sustain] = envelope_level(&values, envelope, note);
     } else if values[amount] > 0.0 {
         values[envelope.sustain] = 1.0;
@@ -33,12 +33,12 @@ pub fn at_brightest(c: &Canvas, amount: Id, envelope: &Envelope) -> Values {
 pub fn waveform(c: &Canvas, well: Rect, wave: impl FnOnce(&[f32]) -> Vec<f32>) {
     c.well(well);
     let mut plot = Plot { rect: well.shrink2(vec2(4.0, 9.0)), x: Axis::Linear(0.0, 2.0), y: Axis::SIGNED };
-    let turns = plot.xs();
-    let mut samples = wave(&turns);
+    let phases = plot.xs();
+    let mut samples = wave(&phases);
     let mean = samples.iter().sum::<f32>() / samples.len() as f32;
     samples.iter_mut().for_each(|sample| *sample -= mean);
     plot.y = Axis::around_zero(&samples);
-    c.curve(turns.iter().zip(samples).map(|(turn, sample)| plot.at(*turn, sample)).collect(), plot.rect.center().y);
+    c.curve(phases.iter().zip(samples).map(|(phase, sample)| plot.at(*phase, sample)).collect(), plot.rect.center().y);
 }
 
 /// Draws an engine's own envelope and its amount, in a row that is `cells` knobs wide.

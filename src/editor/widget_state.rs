@@ -9,21 +9,21 @@ use crate::params::Id;
 use crate::synth::route::ModSource;
 
 #[derive(Default)]
-pub struct View {
+pub struct WidgetState {
     /// Whether the focus was last moved with the keyboard, and so has to be shown.
-    pub is_keyboard_led: bool,
+    pub is_using_keyboard: bool,
     pub typing: Option<Typing>,
     /// The direction in which the focus moves next, after a control's text field has been left with Tab.
     pub tab_onwards: Option<FocusDirection>,
     /// The modulation source that is being dragged.
-    pub carried: Option<ModSource>,
+    pub dragged_source: Option<ModSource>,
     /// The control that the dragged source is over in this frame.
     pub drop_target: Option<Id>,
 }
 
 /// The text field that is open over a control, for a value or a name.
 pub struct Typing {
-    pub subject: Subject,
+    pub target: FieldTarget,
     pub text: String,
     /// The control that gets the focus back.
     pub opener: egui::Id,
@@ -34,7 +34,7 @@ pub struct Typing {
 
 /// What the typed text will set.
 #[derive(Clone)]
-pub enum Subject {
+pub enum FieldTarget {
     Value(Id),
     MacroName(usize),
     /// The name of the preset in this file.
