@@ -9,6 +9,7 @@ use super::raster::{Picture, Textures};
 use super::{Fixture, id};
 use crate::editor::scale::{DESIGN_SIZE, SMALLEST_SIZE};
 use crate::preset::library::factory;
+use crate::synth::controller::TIMBRE;
 use crate::synth::event::{Event, Note};
 
 struct Screenshots {
@@ -160,7 +161,7 @@ impl Screenshots {
     }
 
     fn midi(&mut self) {
-        let learned = [(21, "filter1.cutoff"), (22, "filter1.q"), (23, "amp.release"), (74, "macro1")];
+        let learned = [(21, "filter1.cutoff"), (22, "filter1.q"), (23, "amp.release"), (TIMBRE, "macro1")];
         self.fixture.host().setup.controllers.extend(learned.map(|(number, name)| (number, id(name))));
         self.fixture.click(Role::Tab, "MIDI");
         self.fixture.click(Role::ComboBox, "Programs");
