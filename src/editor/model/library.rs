@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use super::Model;
 use super::catalogue::{ListedPreset, Listing};
+use super::comparison::{differing_parameters, is_same_apart_from_parameters, with_files_of};
 use super::favourites;
-use super::session::{differing_parameters, is_same_apart_from_parameters, with_files_of};
 use crate::preset::Preset;
 use crate::preset::library::{Entry, Library, Origin};
 

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Model;
+use super::comparison::{differing_parameters, is_same_apart_from_parameters};
 use super::jobs::JobProgress;
 use super::selection::SourceTab;
-use super::session::{differing_parameters, is_same_apart_from_parameters};
 use crate::analysis::parse_pitch;
 use crate::editor::host::FileRequest;
 use crate::formats::{audio, file};

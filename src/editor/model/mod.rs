@@ -5,6 +5,7 @@
 mod analysis;
 pub mod automation;
 pub mod catalogue;
+mod comparison;
 mod depth;
 mod favourites;
 pub mod files;
