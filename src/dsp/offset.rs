@@ -3,6 +3,9 @@
 //! The mean of each tick goes through two low-passes, and their output is subtracted from the sound. That changes a
 //! note at 100 Hz by less than 1%. Switching the removal on or off only changes the low-passes' input, and so cannot
 //! click.
+//!
+//! The mean is weighted by a triangle that spans this tick and the last. A plain mean would let through a partial near
+//! the rate of the ticks, which would then be subtracted as a tone near 0 Hz.
 
 use std::f32::consts::TAU;
 
@@ -16,6 +19,8 @@ use super::ramp::Line;
 const CORNER: f32 = 8.0;
 /// After this many seconds without input, the low-passes are 140 dB down.
 const SETTLING_TIME: f32 = 0.4;
+/// The sum of the triangle's weights, which run from 0 up to `TICK` and down again.
+const TRIANGLE_AREA: f32 = (TICK * TICK) as f32;
 
 /// Returns the coefficient of a one-pole low-pass that is updated once a tick.
 fn coefficient(rate: f32) -> f32 {
@@ -44,6 +49,8 @@ impl SettlingTimer {
 #[derive(Clone, Copy, Default)]
 pub struct VoiceOffset {
     poles: [Lanes; 2],
+    /// The last tick's samples, added up under the triangle's rising side.
+    rising: Lanes,
     settling: SettlingTimer,
 }
 
@@ -54,19 +61,21 @@ impl VoiceOffset {
             if !is_on {
                 return;
             }
-            self.poles = Default::default();
+            *self = Self::default();
         }
         self.settling.advance(rate, is_on);
         let first = only(!fresh, self.poles[0].load(simd));
         let second = only(!fresh, self.poles[1].load(simd));
         let rise = (first - second) * coefficient(rate);
         let mut offset = Line { value: second, slope: rise * (1.0 / TICK as f32) };
-        let mut sum = splat(simd, 0.0);
+        let (mut sum, mut falling) = (splat(simd, 0.0), splat(simd, 0.0));
         for sample in block {
             sum += sample.load(simd);
+            falling += sum;
             sample.store(sample.load(simd) - offset.step());
         }
-        let mean = sum * (f32::from(is_on) / TICK as f32);
+        let mean = (only(!fresh, self.rising.load(simd)) + falling) * (f32::from(is_on) / TRIANGLE_AREA);
+        self.rising = (sum * TICK as f32 - falling).into();
         self.poles = [(mean - first).mul_add(coefficient(rate), first).into(), (second + rise).into()];
     }
 }
@@ -75,6 +84,8 @@ impl VoiceOffset {
 #[derive(Clone, Copy, Default)]
 pub struct FrameOffset {
     poles: [Frame; 2],
+    /// The last tick's samples, added up under the triangle's rising side.
+    rising: Frame,
     settling: SettlingTimer,
 }
 
@@ -92,12 +103,14 @@ impl FrameOffset {
         let second = quad(simd, self.poles[1]);
         let next = (first - second).mul_add(coefficient(rate), second);
         let mut offset = QuadLine::between(second, next);
-        let mut sum = Quad::splat(simd, 0.0);
+        let (mut sum, mut falling) = (Quad::splat(simd, 0.0), Quad::splat(simd, 0.0));
         for frame in frames {
             sum += quad(simd, *frame);
+            falling += sum;
             *frame = (quad(simd, *frame) - offset.step()).to_array();
         }
-        let mean = sum * (f32::from(is_on) / TICK as f32);
+        let mean = (quad(simd, self.rising) + falling) * (f32::from(is_on) / TRIANGLE_AREA);
+        self.rising = (sum * TICK as f32 - falling).to_array();
         self.poles = [(mean - first).mul_add(coefficient(rate), first).to_array(), next.to_array()];
     }
 }

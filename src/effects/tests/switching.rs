@@ -27,11 +27,13 @@ fn all_on() -> impl Iterator<Item = String> {
 fn each_switches_in_and_out_without_a_click_and_leaves_no_trace() {
     for (others, name, off, on) in EFFECTS {
         let mut player = Player::new(others);
-        let sound = player.on(45).wait(0.107).set(name, on).wait(0.2).set(name, off).wait(0.2).mono();
-        let plain = hold(others, 45, 0.507);
+        // The offset that the filter's drive has found dies away over 0.4 s.
+        let settling = if name == "filter1.drive" { 0.4 } else { 0.0 };
+        let sound = player.on(45).wait(0.107).set(name, on).wait(0.2).set(name, off).wait(0.2 + settling).mono();
+        let plain = hold(others, 45, 0.507 + settling);
         assert!(sound.after(0.05).clicks() < -54.0, "{name}: {}", sound.after(0.05).clicks());
         assert!(sound.between(0.2, 0.3).zip(&plain.between(0.2, 0.3), |a, b| a - b).peak() > 0.005, "{name}");
-        assert!(sound.after(0.4).zip(&plain.after(0.4), |a, b| a - b).peak() < 1e-6, "{name}");
+        assert!(sound.after(0.4 + settling).zip(&plain.after(0.4 + settling), |a, b| a - b).peak() < 1e-6, "{name}");
     }
 }
 
