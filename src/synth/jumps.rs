@@ -1,6 +1,7 @@
 //! Decides how a control reaches a value that is far from its last one while notes sound: by a glide, at once, or in a
 //! dip.
 
+use super::route::{ModSource, Route};
 use crate::params::sample::{LoopMode, SampleMode};
 use crate::params::voice::{EngineInput, EngineKind, Filter, FilterModel, FilterType};
 use crate::params::{Id, Kind, Params, Values};
@@ -30,6 +31,8 @@ pub struct Jump<'a> {
     pub params: &'a Params,
     /// The controls' values before the jump.
     pub values: &'a Values,
+    /// The matrix's slots, through which a macro's jump is one of its targets too.
+    pub routes: &'a [Option<Route>],
     pub id: Id,
     pub to: f32,
 }
@@ -60,13 +63,24 @@ impl Jump<'_> {
     fn needs_dip(&self) -> bool {
         let Self { params, id, .. } = *self;
         let is_long_transposition = [params.pitch.transpose, params.layer.pitch].contains(&id) && self.is_long();
-        self.plays(EngineKind::Iteration) && params.spec(id).section == params.engines.iteration.section
+        self.plays(EngineKind::Iteration) && self.disturbs_iteration()
             || self.plays(EngineKind::Dsf) && self.disturbs_summation()
             || self.plays(EngineKind::Additive)
                 && (is_long_transposition
                     || [params.engines.additive.shift, params.engines.resynth.position].contains(&id))
             || self.disturbs_sample()
             || params.filters.iter().any(|filter| self.disturbs_filter(filter))
+    }
+
+    /// The map can pass through chaos between any two settings, whether its own control jumps or a macro that turns it.
+    fn disturbs_iteration(&self) -> bool {
+        let ids = &self.params.modulation;
+        let is_of_iteration = |id| self.params.spec(id).section == self.params.engines.iteration.section;
+        let is_jumping =
+            |source| matches!(source, ModSource::Macro(index) if ids.macros.get(usize::from(index)) == Some(&self.id));
+        let in_use = self.routes.iter().zip(ids.amounts).filter(|(_, amount)| self.values[*amount] != 0.0);
+        let mut routes = in_use.filter_map(|(route, _)| *route);
+        is_of_iteration(self.id) || routes.any(|route| is_of_iteration(route.target) && route.sources().any(is_jumping))
     }
 
     fn plays(&self, kind: EngineKind) -> bool {
@@ -142,7 +156,16 @@ mod tests {
 
     fn transition(settings: &str, name: &str, text: &str) -> Transition {
         let (id, to) = setting(name, text);
-        Jump { params: params(), values: &patch(settings).values, id, to }.transition()
+        let patch = patch(settings);
+        Jump { params: params(), values: &patch.values, routes: &patch.routes, id, to }.transition()
+    }
+
+    #[test]
+    fn a_macro_dips_only_if_it_turns_an_iteration_that_is_playing() {
+        let routed = "macro1>iteration.x_depth=0.5 macro2>amp.pan=1";
+        assert_eq!(transition(&format!("engine=iteration {routed}"), "macro1", "1"), Transition::Dip);
+        assert_eq!(transition(&format!("engine=iteration {routed}"), "macro2", "1"), Transition::Glide);
+        assert_eq!(transition(routed, "macro1", "1"), Transition::Glide);
     }
 
     #[test]

@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use super::direct_routes::DirectRoutes;
 use super::function::Function;
 use super::keyboard::RoutedControllers;
 use super::patch::Patch;
+use super::route::Route;
 use super::route_table::RouteTable;
 use super::scale::KeyMap;
 use super::smoother::Smoother;
 use crate::engines::recording::PreparedRecording;
 use crate::engines::sample::{PreparedSample, prepared_table};
 use crate::handoff::Mailbox;
-use crate::params::modulation::FUNCTIONS;
+use crate::params::modulation::{FUNCTIONS, MATRIX_SLOTS};
 use crate::params::voice::EngineInput;
 use crate::params::{Values, params};
 
@@ -25,7 +25,7 @@ pub struct PreparedPatch {
     pub values: Option<Values>,
     pub voice_routes: RouteTable,
     pub effect_routes: Option<RouteTable>,
-    direct_routes: DirectRoutes,
+    routes: [Option<Route>; MATRIX_SLOTS],
     pub routed: RoutedControllers,
     pub functions: [Function; FUNCTIONS],
     pub key_map: Option<KeyMap>,
@@ -38,7 +38,7 @@ impl PreparedPatch {
         Box::new(Self {
             serial,
             values: None,
-            direct_routes: DirectRoutes::among(&routes),
+            routes,
             routed: RoutedControllers::by(&routes),
             voice_routes: RouteTable::of_voices(&routes),
             effect_routes: RouteTable::of_effects(&routes),
@@ -134,7 +134,7 @@ impl PatchReceiver {
                 let has_new_values = new.values.as_ref().is_some_and(|values| smoother.set_sound(values));
                 if is_latest {
                     std::mem::swap(&mut self.spare, new);
-                    smoother.set_direct_routes(&self.spare.direct_routes);
+                    smoother.set_routes(&self.spare.routes);
                     let would_jump = would_jump(&self.playing, &self.spare, smoother);
                     self.change =
                         self.change.max(Some(if would_jump { PatchChange::Structural } else { PatchChange::AtOnce }));

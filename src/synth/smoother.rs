@@ -3,11 +3,12 @@
 use super::direct_routes::DirectRoutes;
 use super::jumps::{Jump, LEAST_JUMP, Transition};
 use super::patch::Patch;
-use super::route::ModSource;
+use super::route::{ModSource, Route};
 use super::route_table::RouteTable;
 use crate::dsp::TICK;
 use crate::dsp::fade::DeclickFade;
 use crate::engines::Edits;
+use crate::params::modulation::MATRIX_SLOTS;
 use crate::params::{Id, Kind, Params, Role, Sections, Spec, Values, params};
 
 /// A control moves along a straight line for this many seconds. It is longer than a block of 1,024 samples at
@@ -31,6 +32,7 @@ pub struct Smoother {
     modulation_targets: Box<[f32]>,
     /// The values as they were last set. Applying the direct routes to them gives `targets`.
     controls: Values,
+    routes: [Option<Route>; MATRIX_SLOTS],
     direct_routes: DirectRoutes,
     targets: Values,
     /// The state of each parameter's glide.
@@ -98,6 +100,7 @@ impl Smoother {
         Self {
             params,
             controls: values.clone(),
+            routes: [None; MATRIX_SLOTS],
             direct_routes: DirectRoutes::default(),
             targets: values.clone(),
             values,
@@ -115,7 +118,8 @@ impl Smoother {
 
     pub fn of_patch(rate: f32, patch: &Patch) -> Self {
         let mut smoother = Self::new(rate, &patch.directly_routed_values());
-        smoother.direct_routes = DirectRoutes::among(&patch.live_routes());
+        smoother.routes = patch.live_routes();
+        smoother.direct_routes = DirectRoutes::among(&smoother.routes);
         for target in smoother.direct_routes.targets() {
             smoother.controls[target] = params().spec(target).clean(patch.values[target]);
         }
@@ -135,9 +139,10 @@ impl Smoother {
         }
     }
 
-    pub fn set_direct_routes(&mut self, routes: &DirectRoutes) {
-        let old = std::mem::replace(&mut self.direct_routes, routes.clone());
-        old.targets().into_iter().chain(routes.targets()).for_each(|target| self.update_target(target));
+    pub fn set_routes(&mut self, routes: &[Option<Route>; MATRIX_SLOTS]) {
+        self.routes = *routes;
+        let old = std::mem::replace(&mut self.direct_routes, DirectRoutes::among(routes));
+        old.targets().into_iter().chain(self.direct_routes.targets()).for_each(|target| self.update_target(target));
     }
 
     fn update_target(&mut self, id: Id) {
@@ -151,7 +156,8 @@ impl Smoother {
         let is_list = spec.kind != Kind::Real && !spec.is_smoothed();
         if is_list || (movement.target - last_target).abs() > LEAST_JUMP {
             movement.is_jump = true;
-            movement.transition = Jump { params: self.params, values: &self.targets, id, to: value }.transition();
+            movement.transition =
+                Jump { params: self.params, values: &self.targets, routes: &self.routes, id, to: value }.transition();
         }
         self.targets[id] = value;
         self.start(id, movement);
