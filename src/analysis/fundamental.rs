@@ -12,18 +12,23 @@ const HARMONIC_FRACTION: f32 = 0.8;
 
 pub struct Fundamental {
     pub contour: PitchContour,
-    /// If this is false, the contour has one constant pitch.
+    /// Whether the note is analysed as harmonics of a pitch that may move. A rough note is too, for want of sharp
+    /// lines. Otherwise it is analysed as separate modes, and the contour has one constant pitch.
     pub is_harmonic: bool,
+    /// A warning for the user, if the pitch is uncertain.
     pub doubt: Option<Doubt>,
 }
 
+/// `given` is the pitch in hertz if the user has named it. It is then refined, but never questioned.
 pub fn find(sound: &MonoSound, given: Option<f32>) -> Result<Fundamental, NoteError> {
     let periodic = match given {
+        // A given pitch that cannot be followed is an error. Otherwise the spectral lines may still give one.
         Some(_) => Ok(PitchContour::of(sound, given)?),
         None => PitchContour::of(sound, None).and_then(|contour| spectrum::find_fundamental(sound, contour)),
     };
     if let Ok(contour) = &periodic {
         let mut series = HarmonicSeries::of(sound, contour);
+        // The period that was found may be a multiple of the true one. If so, the pitch is followed again higher up.
         let multiple = if given.is_some() { 1 } else { series.true_multiple() };
         let higher =
             (multiple > 1).then(|| PitchContour::of(sound, Some(multiple as f32 * series.hertz)).ok()).flatten();

@@ -6,6 +6,7 @@ use super::pages::Pages;
 type Row = [f32; LANES];
 
 pub struct DelayLines {
+    /// The samples. It is public so that the lines' owner can commit the memory before the audio thread uses it.
     pub pages: Pages,
     next: usize,
 }
@@ -17,7 +18,7 @@ impl DelayLines {
     }
 
     pub fn length(&self) -> usize {
-        self.pages.count() / LANES
+        self.pages.float_count() / LANES
     }
 
     pub fn clear_lane(&mut self, lane: usize) {
@@ -50,6 +51,7 @@ impl DelayCursor<'_> {
     #[inline(always)]
     pub fn read<S: Span>(&self, delay: Ints<S>) -> Floats<S> {
         let last = self.rows.len() - 1;
+        // This slice tells the compiler that a masked index is in bounds, which removes a check for each lane.
         let rows = &self.rows[..=last];
         let places = (Ints::splat(delay.simd, self.next as i32) - delay).to_array();
         let mut values = [0.0; LANES];

@@ -17,7 +17,7 @@ impl Pages {
     }
 
     #[inline(always)]
-    pub fn count(&self) -> usize {
+    pub fn float_count(&self) -> usize {
         self.0.len() / size_of::<f32>()
     }
 

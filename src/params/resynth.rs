@@ -13,12 +13,14 @@ pub struct Resynth {
     pub speed: Id,
     pub position: Id,
     pub looping: ChoiceId<Switch>,
+    /// How much of the recording's own pitch movement, such as vibrato, is played.
     pub pitch: Id,
     pub noise: Id,
     pub formants: Id,
     pub bases: Id,
+    /// Factors on the first bases' coefficients, which vary through the note. The first basis is its mean spectrum.
     pub weights: [Id; WEIGHTED_BASES],
-    /// The offsets of the second and third bases. The first has none.
+    /// What is added to the coefficients of the second and third bases. The first has none.
     pub offsets: [Id; WEIGHTED_BASES - 1],
 }
 

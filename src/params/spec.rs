@@ -28,8 +28,8 @@ impl Section {
     }
 }
 
-/// A set of sections. Past 128, several have the same bit, so that a change in one makes the others work their values out
-/// again too. That costs a little time and changes no result.
+/// A set of sections. Past 128, several have the same bit, so that a change in one makes the others work their values
+/// out again too. That costs a little time and changes no result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Sections(u128);
 

@@ -1,4 +1,5 @@
-//! Routes from a macro to a parameter that the rest of the matrix cannot move, such as a list or the arpeggiator's gate.
+//! Routes from a macro to a parameter that the rest of the matrix cannot move, such as a list or the arpeggiator's
+//! gate.
 //!
 //! They are applied before the smoother, so the synth cannot tell them from automation of the parameter itself.
 

@@ -1,4 +1,5 @@
-//! What the editor draws, computed by the code that makes the sound. Each is of a held note at full velocity, at 48 kHz.
+//! The data that the editor draws, computed by the code that makes the sound. Each picture is of a held note at full
+//! velocity, at 48 kHz.
 
 pub use super::clock::lfo_ids;
 pub use super::keyboard::arpeggio::order::note_at as arpeggio_note;

@@ -13,7 +13,8 @@ use crate::params::{Id, params};
 pub(super) const GESTURES: [ModSource; 5] =
     [ModSource::ModWheel, ModSource::Pressure, ModSource::Timbre, ModSource::Bend, ModSource::ReleaseVelocity];
 
-/// The envelopes, LFOs and functions are listed for the effects and again for the voice. Velocity and the gestures follow.
+/// The envelopes, LFOs and functions are listed for the effects and again for the voice. Velocity and the gestures
+/// follow them.
 const MOST_SOURCES: usize = 2 * (SOURCE_ENVELOPES + MATRIX_LFOS + FUNCTIONS) + 1 + GESTURES.len();
 
 /// A snapshot of the synth. Whatever belongs to one voice is taken from the newest.

@@ -1,4 +1,6 @@
-//! A limit on the voices, for a caller that finds that it cannot afford them all. Each unison copy counts as one.
+//! A limit on the number of voices, with which the plugin lowers the processor's load when its blocks run late. Each
+//! unison copy counts as one voice. `keyboard/shedding.rs` picks those that go: released notes, then unison copies,
+//! then the oldest held notes.
 
 use super::Synth;
 
@@ -12,7 +14,7 @@ impl Synth {
         self.keyboard.most_voices = most;
     }
 
-    /// Whether the limit has cost a voice since the last call.
+    /// Returns whether a voice has been dropped to keep within the limit since the last call.
     pub fn take_has_shed(&mut self) -> bool {
         std::mem::take(&mut self.keyboard.has_shed)
     }

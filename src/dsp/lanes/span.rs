@@ -5,7 +5,8 @@ use fearless_simd::{f32x4, f32x8, f32x16, i32x8, i32x16, mask32x8, mask32x16, u8
 
 pub const LANES: usize = 16;
 
-/// An instruction set, and the lanes that it runs. By itself an instruction set runs all sixteen.
+/// A token for a SIMD instruction set, together with how many of a bank's lanes it runs. By itself an instruction set
+/// runs all sixteen.
 pub trait Span: Copy {
     const LANES: usize;
     type Whole: Simd;

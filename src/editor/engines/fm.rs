@@ -89,7 +89,7 @@ fn fm_envelope(c: &mut Canvas, mut well: Rect, ids: &fm::RateLevelEnvelope, part
     }
     c.well(well);
     let rect = well.shrink(10.0);
-    let StageLayout { spans, full_drag } = pictures::stages(c, rect, ids.times);
+    let StageLayout { spans, full_drag } = pictures::lay_out_stages(c, rect, ids.times);
     // Levels are drawn by their normalized values, which are close to how loud they seem.
     let spec = params().spec(ids.levels[0]);
     let silence = if part == FmPart::Pitch { 0.0 } else { spec.normalize(SILENT) };

@@ -11,7 +11,7 @@ use crate::synth::pictures::{attack_shape, fall_shape};
 
 const POINTS_IN_A_STAGE: usize = 32;
 /// The length of the drag that takes a curve from straight to exponential.
-const BEND_DRAG: f32 = 70.0;
+const CURVE_DRAG: f32 = 70.0;
 
 /// Where an envelope's stages lie across its picture. Times run from a millisecond to minutes, so a stage's width
 /// follows the normalized value of its time and not the seconds.
@@ -19,14 +19,16 @@ pub struct StageLayout<const N: usize> {
     /// The x at which each stage starts and ends. The last stage is the release, which comes after a gap for the
     /// sustain.
     pub spans: [(f32, f32); N],
-    /// The drag that would turn a time from end to end.
+    /// The drag, in pixels, that would move a stage's time through its whole range.
     pub full_drag: Vec2,
 }
 
-pub fn stages<const N: usize>(c: &Canvas, rect: Rect, times: [Id; N]) -> StageLayout<N> {
+/// Lays the stages out across `rect`, and draws the line at which the release begins.
+pub fn lay_out_stages<const N: usize>(c: &Canvas, rect: Rect, times: [Id; N]) -> StageLayout<N> {
     let normalized = times.map(|id| params().spec(id).normalize(c.modulated_value(id)));
     // Even a stage of no time has some width, so that its points can be told apart.
     let narrowest = (rect.width() * 0.04).clamp(7.0, 16.0);
+    // The sustain has 18% of the width. The times have the rest, less a margin into which a point can be dragged.
     let (available, total) = (rect.width() * 0.82 - narrowest * N as f32, normalized.iter().sum::<f32>());
     // The picture fills its width, but holds its scale during a drag so that the point stays under the pointer.
     let scale =
@@ -59,7 +61,8 @@ pub fn mark_note_position<const N: usize>(
         egui::lerp(spans[stage].0..=spans[stage].1, (time / seconds[stage].max(1e-6)).min(1.0))
     };
     let mut time = note.age - delay;
-    let x = if note.held_for < note.age {
+    let is_released = note.held_for < note.age;
+    let x = if is_released {
         within(N - 1, note.age - note.held_for)
     } else {
         let stage = (0..N - 1).find(|&stage| {
@@ -78,12 +81,16 @@ pub fn mark_note_position<const N: usize>(
 pub fn envelope(c: &mut Canvas, well: Rect, ids: &Envelope) {
     c.well(well);
     let rect = well.shrink(9.0);
-    let StageLayout { spans, full_drag } = stages(c, rect, [ids.attack, ids.decay, ids.release]);
+    let StageLayout { spans, full_drag } = lay_out_stages(c, rect, [ids.attack, ids.decay, ids.release]);
     let sustain = c.modulated_value(ids.sustain);
     let curves = [ids.attack_curve, ids.decay_curve, ids.release_curve];
-    let bends = curves.map(|id| c.modulated_value(id));
+    let curvatures = curves.map(|id| c.modulated_value(id));
     let progress: Vec<_> = (0..=POINTS_IN_A_STAGE).map(|step| step as f32 / POINTS_IN_A_STAGE as f32).collect();
-    let shapes = [attack_shape(bends[0], &progress), fall_shape(bends[1], &progress), fall_shape(bends[2], &progress)];
+    let shapes = [
+        attack_shape(curvatures[0], &progress),
+        fall_shape(curvatures[1], &progress),
+        fall_shape(curvatures[2], &progress),
+    ];
     let at = |stage: usize, step: usize| -> Pos2 {
         let level = egui::lerp([0.0..=1.0, sustain..=1.0, 0.0..=sustain][stage].clone(), shapes[stage][step]);
         pos2(egui::lerp(spans[stage].0..=spans[stage].1, progress[step]), rect.bottom() - rect.height() * level)
@@ -97,11 +104,12 @@ pub fn envelope(c: &mut Canvas, well: Rect, ids: &Envelope) {
     mark_note_position(c, &spans, [ids.attack, ids.decay, ids.release].map(|id| c.modulated_value(id)), delay, &points);
 
     for (stage, id) in curves.into_iter().enumerate() {
-        let bend = vec2(0.0, if stage == 0 { -BEND_DRAG } else { BEND_DRAG });
+        let drag = vec2(0.0, if stage == 0 { -CURVE_DRAG } else { CURVE_DRAG });
+        // Each handle stands early in its stage, where the curvature moves the line the most.
         c.handle(
             at(stage, POINTS_IN_A_STAGE * if stage == 1 { 3 } else { 2 } / 8),
             HandleStyle::Secondary,
-            &[(id, bend)],
+            &[(id, drag)],
         );
     }
     let height = vec2(0.0, -rect.height());

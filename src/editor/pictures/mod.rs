@@ -9,7 +9,7 @@ mod output;
 mod response;
 pub mod sample;
 
-pub use envelope::{StageLayout, envelope, envelope_knobs, mark_note_position, stages};
+pub use envelope::{StageLayout, envelope, envelope_knobs, lay_out_stages, mark_note_position};
 pub use filter::{filter_responses, has_gain};
 pub use function::{FunctionEdit, change_function, function};
 pub use lfo::{LfoWave, lfo, lfo_knobs, wave};

@@ -1,4 +1,5 @@
-//! The four-stage rate and level envelope, for an operator's level and for pitch. Both are measured in octaves.
+//! The four-stage rate and level envelope, for an operator's level and for pitch. Both are measured in octaves: an
+//! octave of level is a doubling of the amplitude, or 6.02 dB.
 //!
 //! The floor and the shape of a rise are fitted to renders of Dexed, as docs/dx7.md describes.
 
@@ -9,17 +10,18 @@ use crate::engines::Tick;
 
 /// The level, 90 dB down, at which an operator is silent.
 pub const FLOOR: f32 = -14.94;
-/// A stage's time is the time that it takes to fall this far, 60 dB.
-pub const FALL: f32 = SIXTY_DECIBELS;
+/// The parameter that sets a stage's time gives the seconds that a fall of this many octaves takes, which is 60 dB.
+pub const FALL_OCTAVES: f32 = SIXTY_DECIBELS;
 /// A rise skips the inaudible levels below this one.
 const RISE_START: f32 = -8.29;
 /// A rise approaches this level exponentially. It lies above full level, and so is never reached.
 const RISE_AIM: f32 = 1.53;
 /// How many time constants a rise from silence to full level takes: ln((RISE_AIM - RISE_START) / RISE_AIM).
-pub const RISE: f32 = 1.859;
+pub const RISE_TIME_CONSTANTS: f32 = 1.859;
 /// The least change of level in a tick. A smaller one would be lost in rounding.
 const LEAST_STEP: f32 = 1e-6;
 
+/// The stages count from 0. The third moves to the sustain level and stays there, and the fourth is the release.
 const SUSTAIN: i32 = 2;
 const RELEASE: i32 = 3;
 
@@ -37,7 +39,8 @@ pub struct Stage {
 #[derive(Clone, Copy)]
 pub enum Rise<S: Span> {
     Straight,
-    /// The rise is fast at first and slows towards full level, which is `headroom` above the envelope's own zero.
+    /// The rise is fast at first and slows towards the loudest level that an operator can have. The envelope's levels
+    /// are relative to the operator's output level, which is `headroom` octaves below that.
     Curved {
         headroom: Floats<S>,
     },
@@ -55,7 +58,8 @@ pub struct RateLevelEnvelope {
 }
 
 impl RateLevelEnvelope {
-    /// Takes note that the stages have changed, and starts the fresh lanes from `level`.
+    /// Starts the fresh lanes from `level`, and has every lane look at its stage's settings again, since those may have
+    /// changed.
     #[inline(always)]
     pub fn restart<S: Span>(&mut self, fresh: Mask<S>, level: Floats<S>) {
         let simd = level.simd;

@@ -14,7 +14,7 @@ use std::f32::consts::TAU;
 
 pub use algorithm::Algorithm;
 use algorithm::OUTPUT_BUS;
-pub use envelope::{FALL, RISE};
+pub use envelope::{FALL_OCTAVES, RISE_TIME_CONSTANTS};
 use kernel::{Oscillator, run_loop};
 use lfo::FmLfo;
 use operator::{NoteScaling, Operator, is_stepped};

@@ -1,6 +1,6 @@
 //! Computes one operator's frequency and amplitude for each tick.
 
-use super::envelope::{FALL, FLOOR, RISE, RateLevelEnvelope, Rise};
+use super::envelope::{FALL_OCTAVES, FLOOR, RISE_TIME_CONSTANTS, RateLevelEnvelope, Rise};
 use super::scaling::{self, MIDDLE_GROUP};
 use crate::dsp::easing::Easing;
 use crate::dsp::lanes::*;
@@ -96,7 +96,7 @@ impl Operator {
         let factor = exp2(if note_scaling.stepped { above_lowest * DX7_WAIT_LAG } else { doublings });
         for (index, stage) in self.envelope.stages.iter_mut().enumerate() {
             let (time, level) = (tick.get(simd, ids.envelope.times[index]), tick.get(simd, ids.envelope.levels[index]));
-            let distance = if index == 0 { RISE } else { FALL };
+            let distance = if index == 0 { RISE_TIME_CONSTANTS } else { FALL_OCTAVES };
             let rate = splat(simd, distance) / time.max(SHORTEST);
             let (rate, wait) = if note_scaling.stepped {
                 let rate = scaling::stepped_rate(rate, doublings);

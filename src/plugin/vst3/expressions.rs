@@ -1,6 +1,7 @@
-//! The note expressions that a VST3 host is offered, and which of them an MPE controller's movements play.
+//! The note expressions that a VST3 host is offered, and the expression that each axis of an MPE controller drives.
 //!
-//! The framework's are not used. They all rest half way, none is bipolar, and they have no text.
+//! The framework's own expressions are not used, because they all default to 0.5, none is bipolar, and they have no
+//! text.
 
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::NoteExpressionTypeInfo_::NoteExpressionTypeFlags_ as Flags;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
@@ -22,32 +23,32 @@ pub struct ExpressionType {
     unit: &'static str,
     pub kind: Expression,
     /// The synth's values for the host's 0 and 1, as VST3 defines them.
-    ends: [f64; 2],
-    /// The synth's value that leaves a note as it is.
-    rest: f64,
+    range: [f64; 2],
+    /// The synth's value that leaves a note as it is. The expressions that add to a modulation source have 0.
+    neutral: f64,
 }
 
-const fn plain(id: NoteExpressionTypeID, title: &'static str, kind: Expression) -> ExpressionType {
-    ExpressionType { id, title, unit: "%", kind, ends: [0.0, 1.0], rest: 0.0 }
+const fn percentage(id: NoteExpressionTypeID, title: &'static str, kind: Expression) -> ExpressionType {
+    ExpressionType { id, title, unit: "%", kind, range: [0.0, 1.0], neutral: 0.0 }
 }
 
 const TYPES: [ExpressionType; 7] = [
     ExpressionType {
         unit: "dB",
-        ends: [0.0, 4.0],
-        rest: 1.0,
-        ..plain(Ids::kVolumeTypeID as _, "Volume", Expression::Volume)
+        range: [0.0, 4.0],
+        neutral: 1.0,
+        ..percentage(Ids::kVolumeTypeID as _, "Volume", Expression::Volume)
     },
-    ExpressionType { ends: [-1.0, 1.0], ..plain(Ids::kPanTypeID as _, "Pan", Expression::Pan) },
+    ExpressionType { range: [-1.0, 1.0], ..percentage(Ids::kPanTypeID as _, "Pan", Expression::Pan) },
     ExpressionType {
         unit: "semitones",
-        ends: [-120.0, 120.0],
-        ..plain(Ids::kTuningTypeID as _, "Tuning", Expression::Tuning)
+        range: [-120.0, 120.0],
+        ..percentage(Ids::kTuningTypeID as _, "Tuning", Expression::Tuning)
     },
-    plain(Ids::kVibratoTypeID as _, "Vibrato", Expression::Vibrato),
-    plain(Ids::kExpressionTypeID as _, "Expression", Expression::Dynamics),
-    plain(Ids::kBrightnessTypeID as _, "Brightness", Expression::Timbre),
-    plain(PRESSURE_ID, "Pressure", Expression::Pressure),
+    percentage(Ids::kVibratoTypeID as _, "Vibrato", Expression::Vibrato),
+    percentage(Ids::kExpressionTypeID as _, "Expression", Expression::Dynamics),
+    percentage(Ids::kBrightnessTypeID as _, "Brightness", Expression::Timbre),
+    percentage(PRESSURE_ID, "Pressure", Expression::Pressure),
 ];
 
 impl ExpressionType {
@@ -56,11 +57,11 @@ impl ExpressionType {
     }
 
     pub fn to_synth(&self, host_value: f64) -> f64 {
-        self.ends[0] + host_value * (self.ends[1] - self.ends[0])
+        self.range[0] + host_value * (self.range[1] - self.range[0])
     }
 
     fn to_host(&self, value: f64) -> f64 {
-        ((value - self.ends[0]) / (self.ends[1] - self.ends[0])).clamp(0.0, 1.0)
+        ((value - self.range[0]) / (self.range[1] - self.range[0])).clamp(0.0, 1.0)
     }
 
     /// In the type's unit, which the host adds.
@@ -83,8 +84,8 @@ impl ExpressionType {
     }
 
     fn info(&self) -> NoteExpressionTypeInfo {
-        let polarity = if self.ends[0] < 0.0 { Flags::kIsBipolar } else { 0 };
-        let default = self.to_host(self.rest);
+        let polarity = if self.range[0] < 0.0 { Flags::kIsBipolar } else { 0 };
+        let default = self.to_host(self.neutral);
         NoteExpressionTypeInfo {
             typeId: self.id,
             title: utf16(self.title),

@@ -1,4 +1,4 @@
-//! Keys as a VST3 host passes them to a view.
+//! Translates the computer keyboard's keys, as a VST3 host passes them to a view, into the editor's.
 
 use egui::{Key, Modifiers};
 use nice_plug::wrapper::vst3::vst3::Steinberg::{
@@ -7,7 +7,9 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::{
 
 use crate::plugin::window::KeyStroke;
 
-pub fn stroke(character: char16, code: int16, modifiers: int16) -> KeyStroke {
+/// A key with a name comes as a code, and any other as a character. One with neither gives an empty stroke, which the
+/// editor declines.
+pub fn key_stroke(character: char16, code: int16, modifiers: int16) -> KeyStroke {
     let has = |modifier: KeyModifier| modifiers as KeyModifier & modifier != 0;
     let (is_command, is_mac) = (has(KeyModifier_::kCommandKey), cfg!(target_os = "macos"));
     let modifiers = Modifiers {

@@ -181,11 +181,11 @@ impl IPlugViewTrait for View {
 
     /// Some hosts keep the keyboard for themselves, and pass keys on only this way.
     unsafe fn onKeyDown(&self, character: char16, code: int16, modifiers: int16) -> tresult {
-        self.guard(|| self.instance.window.press_key(keys::stroke(character, code, modifiers)))
+        self.guard(|| self.instance.window.press_key(keys::key_stroke(character, code, modifiers)))
     }
 
     unsafe fn onKeyUp(&self, character: char16, code: int16, modifiers: int16) -> tresult {
-        self.guard(|| self.instance.window.release_key(keys::stroke(character, code, modifiers)))
+        self.guard(|| self.instance.window.release_key(keys::key_stroke(character, code, modifiers)))
     }
 
     unsafe fn getSize(&self, rect: *mut ViewRect) -> tresult {

@@ -16,18 +16,21 @@ use crate::editor::{self, Editor, KeysWanted};
 use crate::plugin::failure::{catch_panic, cause_of};
 use crate::plugin::lock;
 
+/// Runs after each frame where the window is on the host's UI thread, so that VST3 can tell the host of edits there.
 pub type AfterFrame = Arc<dyn Fn() + Send + Sync>;
 
-thread_local!(static WHILE_THREAD_LIVES: Cell<Option<Sender<()>>> = const { Cell::new(None) });
+// Nothing is ever sent. The sender is dropped as the window's thread ends, which is what closing waits for.
+thread_local!(static THREAD_END_SIGNAL: Cell<Option<Sender<()>>> = const { Cell::new(None) });
 
 pub struct App {
+    /// The state that outlasts this opening of the window.
     window: Window,
     pub is_embedded: bool,
     after_frame: Option<AfterFrame>,
-    while_thread_lives: Option<Sender<()>>,
+    thread_end_signal: Option<Sender<()>>,
     screen_reader: Option<ScreenReader>,
     #[cfg(any(target_os = "linux", windows))]
-    watcher: Option<super::Watcher>,
+    key_forwarder: Option<super::KeyForwarder>,
     #[cfg(target_os = "macos")]
     _shortcuts: Option<super::macos::ShortcutMonitor>,
     /// Why the editor has panicked. This window then shows only that.
@@ -40,37 +43,32 @@ impl App {
             window,
             is_embedded: false,
             after_frame: None,
-            while_thread_lives: None,
+            thread_end_signal: None,
             screen_reader: None,
             #[cfg(any(target_os = "linux", windows))]
-            watcher: None,
+            key_forwarder: None,
             #[cfg(target_os = "macos")]
             _shortcuts: None,
             failure: None,
         }
     }
 
-    /// An app inside a host's window. If the window has a thread of its own, that thread drops `while_thread_lives` as
+    /// An app inside a host's window. If the window has a thread of its own, that thread drops `thread_end_signal` as
     /// it ends.
-    pub fn embedded(window: Window, while_thread_lives: Sender<()>, after_frame: Option<AfterFrame>) -> Self {
-        Self {
-            is_embedded: true,
-            after_frame,
-            while_thread_lives: Some(while_thread_lives),
-            ..Self::standalone(window)
-        }
+    pub fn embedded(window: Window, thread_end_signal: Sender<()>, after_frame: Option<AfterFrame>) -> Self {
+        Self { is_embedded: true, after_frame, thread_end_signal: Some(thread_end_signal), ..Self::standalone(window) }
     }
 
     fn prepare(&mut self, context: &egui::Context, frame: &Frame) {
         let native = frame.baseview_window();
         if HAS_OWN_THREAD {
-            WHILE_THREAD_LIVES.set(self.while_thread_lives.take());
+            THREAD_END_SIGNAL.set(self.thread_end_signal.take());
         } else {
             self.resized(native.size());
         }
         #[cfg(any(target_os = "linux", windows))]
         {
-            self.watcher = super::Watcher::start(native, self.is_embedded);
+            self.key_forwarder = super::KeyForwarder::start(native, self.is_embedded);
         }
         #[cfg(windows)]
         {
@@ -111,7 +109,7 @@ impl App {
         }
         catch_panic(|| self.show_editor(ui)).unwrap_or_else(|panic| {
             self.failure = Some(cause_of(&panic));
-            // Closing lets go of its notes and gestures.
+            // Closing releases the notes that its keyboard holds, and ends its automation gestures.
             catch_panic(|| lock(&self.window.editor).take().map(|mut editor| editor.close())).ok();
             ui.ctx().request_repaint();
             KeysWanted::default()
@@ -120,10 +118,10 @@ impl App {
 
     fn end_frame(&self, ui: &egui::Ui, frame: &mut Frame, keys: KeysWanted) {
         frame.set_key_capture(key_capture(keys, ui.input(|input| input.modifiers.command)));
-        self.window.keys.note_frame(keys);
+        self.window.keys.set_wanted_keys(keys);
         #[cfg(any(target_os = "linux", windows))]
-        if let Some(watcher) = &self.watcher {
-            watcher.note_frame(keys);
+        if let Some(key_forwarder) = &self.key_forwarder {
+            key_forwarder.set_wanted_keys(keys);
         }
         // When a dialog closes, the desktop gives the keyboard to the host's window and not back to the editor.
         if self.window.dialogs.take_has_closed() {
@@ -140,7 +138,8 @@ impl App {
     }
 }
 
-/// Except on Linux these run on the host's thread, where a panic would end the host.
+/// Except on Linux these run on the host's thread, where a panic would end the host. A panic in the editor itself stops
+/// only the window. Any other is caught by `guard`, which also silences the instance.
 impl NiceEguiApp for App {
     fn build(&mut self, context: egui::Context, _: GuiContext, frame: &mut Frame) -> Result<(), HandlerError> {
         let prepared = catch_panic(|| self.prepare(&context, frame));
@@ -165,13 +164,14 @@ impl NiceEguiApp for App {
     }
 }
 
-/// Tells the window library which keys to keep. It passes the others to the host only on macOS; elsewhere the `Watcher`
+/// Tells the window library which keys to keep. It passes the others to the host only on macOS; elsewhere the `KeyForwarder`
 /// does.
 fn key_capture(wanted: KeysWanted, is_command: bool) -> KeyCapture {
     if wanted.is_typing {
         return KeyCapture::CaptureAll;
     }
     let spellings = |key: &egui::Key| {
+        // egui writes the minus key with Unicode's minus sign, and the window library with a hyphen.
         let (name, symbol) = (key.name(), key.symbol_or_name().replace('−', "-"));
         let named = [name.to_owned(), format!("Arrow{name}")].into_iter().filter_map(|name| name.parse().ok());
         named.chain([Key::Character(symbol.to_lowercase()), Key::Character(symbol)])

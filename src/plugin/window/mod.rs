@@ -36,9 +36,9 @@ pub use open::OpenWindow;
 pub use passed_keys::KeyStroke;
 use passed_keys::PassedKeys;
 #[cfg(windows)]
-use win32::{Watcher, measure_screen};
+use win32::{KeyForwarder, measure_screen};
 #[cfg(target_os = "linux")]
-use x11::{Watcher, measure_screen};
+use x11::{KeyForwarder, measure_screen};
 
 /// How often the window checks whether it has been woken. While there is sound, this is the time between frames.
 const FRAME_TIME: Duration = Duration::from_millis(33);

@@ -44,9 +44,9 @@ impl Window {
         let scale = geometry.host_scale;
         drop(geometry);
 
-        let (while_thread_lives, thread_end) = channel();
+        let (thread_end_signal, thread_end) = channel();
         let mut open = OpenWindow { window: self.clone(), spawned: None, thread_end };
-        let editor = self.framework_editor(App::embedded(self.clone(), while_thread_lives, after_frame))?;
+        let editor = self.framework_editor(App::embedded(self.clone(), thread_end_signal, after_frame))?;
         let host = (!HAS_OWN_THREAD).then(|| HostMethods {
             callbacks: Box::new(Resizer(request_resize)),
             main_thread_caller: Box::new(NoHost),

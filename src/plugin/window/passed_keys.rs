@@ -54,7 +54,7 @@ struct Queue {
 pub struct PassedKeys(Arc<Mutex<Queue>>);
 
 impl PassedKeys {
-    pub fn note_frame(&self, wanted: KeysWanted) {
+    pub fn set_wanted_keys(&self, wanted: KeysWanted) {
         lock(&self.0).wanted = Some(wanted);
     }
 
@@ -119,7 +119,7 @@ mod tests {
         let mut keys = PassedKeys::default();
         let undo = KeyStroke::of_character('z', Modifiers::COMMAND);
         assert!(!keys.press(undo), "the window is closed");
-        keys.note_frame(KeysWanted::default());
+        keys.set_wanted_keys(KeysWanted::default());
         let unused = [KeyStroke::of_character(' ', Modifiers::NONE), KeyStroke::of_character('q', Modifiers::COMMAND)];
         assert!(unused.into_iter().all(|stroke| !keys.press(stroke) && !keys.release(stroke)) && keys.press(undo));
         assert_eq!(events_of(&mut keys), [true, false].map(|pressed| undo.key_event(pressed).unwrap()));
@@ -128,10 +128,10 @@ mod tests {
     #[test]
     fn a_field_takes_any_character_and_the_release_of_the_key_that_closed_it() {
         let mut keys = PassedKeys::default();
-        keys.note_frame(KeysWanted { is_typing: true, ..KeysWanted::default() });
+        keys.set_wanted_keys(KeysWanted { is_typing: true, ..KeysWanted::default() });
         let enter = KeyStroke { key: Some(Key::Enter), text: None, modifiers: Modifiers::NONE };
         assert!(keys.press(KeyStroke::of_character('ö', Modifiers::NONE)) && keys.press(enter));
-        keys.note_frame(KeysWanted::default());
+        keys.set_wanted_keys(KeysWanted::default());
         assert!(keys.release(enter));
         let [down, up] = [true, false].map(|pressed| enter.key_event(pressed).unwrap());
         assert_eq!(events_of(&mut keys), [Event::Text("ö".into()), down, up]);

@@ -35,13 +35,13 @@ pub fn measure_screen() -> Option<Screen> {
 
 /// A thread that makes sure that the window gets its first frame, and passes the keys that the editor does not use to
 /// the host.
-pub struct Watcher {
+pub struct KeyForwarder {
     /// The keys that the editor wants, or `None` until it has drawn its first frame.
     keys: Arc<Mutex<Option<KeysWanted>>>,
     thread: Option<(Sender<()>, JoinHandle<()>)>,
 }
 
-impl Watcher {
+impl KeyForwarder {
     pub fn start(window: &impl HasWindowHandle, passes_keys: bool) -> Option<Self> {
         let RawWindowHandle::Xlib(handle) = window.window_handle().ok()?.as_raw() else { return None };
         let window = handle.window as Window;
@@ -59,12 +59,12 @@ impl Watcher {
         Some(Self { keys, thread: Some((stop, thread::Builder::new().name("sestina-x11".into()).spawn(run).ok()?)) })
     }
 
-    pub fn note_frame(&self, keys: KeysWanted) {
+    pub fn set_wanted_keys(&self, keys: KeysWanted) {
         *lock(&self.keys) = Some(keys);
     }
 }
 
-impl Drop for Watcher {
+impl Drop for KeyForwarder {
     fn drop(&mut self) {
         if let Some((stop, thread)) = self.thread.take() {
             drop(stop);

@@ -1,7 +1,7 @@
 //! Converts the DX7's parameter numbers to physical units. Each formula is fitted to renders of Dexed that vary one
 //! number.
 
-use crate::engines::fm::{FALL, MIDDLE_GROUP, RISE, SLOWEST_RATE};
+use crate::engines::fm::{FALL_OCTAVES, MIDDLE_GROUP, RISE_TIME_CONSTANTS, SLOWEST_RATE};
 
 /// One step of level, as a power of two. It is 0.75 dB.
 const STEP: f64 = 1.0 / 8.0;
@@ -38,7 +38,8 @@ pub fn rate_scaling(scaling: u8) -> f64 {
 /// The time in seconds of a stage of an operator's envelope at middle C. Stages count from 0.
 pub fn stage_time(stage: usize, rate: u8, scaling: u8) -> f64 {
     let quarters = (f64::from(rate) * 0.6408).floor() + (rate_scaling(scaling) * f64::from(MIDDLE_GROUP)).floor();
-    f64::from(if stage == 0 { RISE } else { FALL }) / (f64::from(SLOWEST_RATE) * doubling(quarters / 4.0))
+    f64::from(if stage == 0 { RISE_TIME_CONSTANTS } else { FALL_OCTAVES })
+        / (f64::from(SLOWEST_RATE) * doubling(quarters / 4.0))
 }
 
 /// The slope in dB an octave of a key scaling depth of 0 to 99.

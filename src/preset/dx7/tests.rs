@@ -43,7 +43,7 @@ fn the_curves_fit_the_measurements() {
     let steps = |amplitude: f64| -8.0 * amplitude.log2();
     assert_fits(|n| steps(curves::output_level(n, true)), &[(99, 0.0), (50, 49.0), (10, 96.0), (0, 127.0)], 1e-9);
     assert_fits(|n| steps(curves::envelope_level(n)), &[(98, 0.0), (97, 2.0), (20, 78.0), (3, 114.0)], 1e-9);
-    let fall = |n| f64::from(crate::engines::fm::FALL) / curves::stage_time(1, n, 0);
+    let fall = |n| f64::from(crate::engines::fm::FALL_OCTAVES) / curves::stage_time(1, n, 0);
     assert_fits(fall, &[(0, 0.042), (25, 0.673), (39, 2.691), (50, 10.767), (64, 53.845), (85, 516.32)], 2e-3);
     assert_fits(|n| curves::stage_time(0, n, 0), &[(30, 1.575)], 5e-3);
     assert_fits(|n| curves::pitch_level(n) / 12.0, &[(0, -4.0), (8, -1.75), (50, 0.0), (82, 1.0), (95, 2.5625)], 1e-9);

@@ -18,12 +18,12 @@ use crate::editor::KeysWanted;
 thread_local!(static WINDOWS: RefCell<BTreeMap<isize, Watch>> = const { RefCell::new(BTreeMap::new()) });
 
 /// Keeps the hook installed for one window. It must stay on the window's thread, which is the host's.
-pub struct Watcher {
+pub struct KeyForwarder {
     window: isize,
     hook: isize,
 }
 
-impl Watcher {
+impl KeyForwarder {
     pub fn start(window: &impl HasWindowHandle, passes_keys: bool) -> Option<Self> {
         let RawWindowHandle::Win32(handle) = window.window_handle().ok()?.as_raw() else { return None };
         passes_keys.then(|| Self::of(handle.hwnd.get()))
@@ -36,12 +36,12 @@ impl Watcher {
         Self { window, hook: hook as isize }
     }
 
-    pub fn note_frame(&self, keys: KeysWanted) {
+    pub fn set_wanted_keys(&self, keys: KeysWanted) {
         WINDOWS.with_borrow_mut(|windows| windows.get_mut(&self.window).map(|watch| watch.keys = keys));
     }
 }
 
-impl Drop for Watcher {
+impl Drop for KeyForwarder {
     fn drop(&mut self) {
         // SAFETY: the hook is ours, or null, which is refused.
         unsafe { UnhookWindowsHookEx(self.hook as HHOOK) };
@@ -138,12 +138,12 @@ fn only_unused_keys_are_addressed_to_the_host() {
         }
         message.hwnd
     };
-    let watcher = Watcher::of(editor as isize);
-    watcher.note_frame(KeysWanted { has_focus: true, ..KeysWanted::default() });
+    let key_forwarder = KeyForwarder::of(editor as isize);
+    key_forwarder.set_wanted_keys(KeysWanted { has_focus: true, ..KeysWanted::default() });
     assert_eq!([VK_SPACE, VK_R, VK_F1].map(|code| receiver(WM_KEYDOWN, code)), [host; 3]);
     assert_eq!([VK_UP, VK_NUMPAD7, VK_M, VK_SHIFT].map(|code| receiver(WM_KEYDOWN, code)), [editor; 4]);
-    watcher.note_frame(KeysWanted { is_typing: true, ..KeysWanted::default() });
+    key_forwarder.set_wanted_keys(KeysWanted { is_typing: true, ..KeysWanted::default() });
     assert_eq!([WM_KEYUP, WM_KEYDOWN, WM_KEYUP].map(|kind| receiver(kind, VK_SPACE)), [host, editor, editor]);
-    drop(watcher);
+    drop(key_forwarder);
     assert_eq!(receiver(WM_KEYDOWN, VK_F1), editor);
 }

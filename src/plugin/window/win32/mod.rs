@@ -4,6 +4,6 @@ mod keys;
 mod owner;
 mod screen;
 
-pub use keys::Watcher;
+pub use keys::KeyForwarder;
 pub use owner::DialogOwner;
 pub use screen::measure_screen;
