@@ -2,6 +2,7 @@
 
 use super::Case;
 use crate::dsp::lanes::Width;
+use crate::parallel;
 use crate::params::{Id, Kind, Spec, params};
 use crate::synth::route::ModSource;
 
@@ -47,58 +48,65 @@ fn every_parameter_choice_and_source_has_a_fingerprint() {
 
 /// Whether any of the cases fails once the parameter has this value.
 fn is_noticed(cases: &[&Case], all: &[Case], id: Id, value: f32) -> bool {
-    let changed = || {
-        cases.iter().filter(|case| case.patch.values[id] != value).map(|&case| {
-            let mut changed = case.clone();
-            changed.patch.values[id] = value;
-            changed
-        })
+    let others = || cases.iter().copied().filter(|case| case.patch.values[id] != value);
+    let with_value: Vec<_> = all.iter().filter(|case| case.patch.values[id] == value).collect();
+    let changed = |case: &Case| {
+        let mut changed = case.clone();
+        changed.patch.values[id] = value;
+        changed
     };
-    changed().any(|case| is_known_to_fail(&case, all)) || changed().any(|case| case.change(Width::detect()) > 1.0)
+    let has_relative = |case: &&Case| with_value.iter().any(|other| other.preset() == case.preset());
+    others().filter(has_relative).any(|case| is_known_to_fail(&changed(case), &with_value))
+        || others().any(|case| changed(case).change(Width::detect()) > 1.0)
 }
 
 /// Most changes turn one case into another, whose sound is on record, and so need not be played. That case may be one
 /// tolerance from its record, so the two records must be more than two apart.
-fn is_known_to_fail(changed: &Case, all: &[Case]) -> bool {
-    let is_same = |other: &&Case| {
+fn is_known_to_fail(changed: &Case, candidates: &[&Case]) -> bool {
+    let is_same = |other: &&&Case| {
         other.patch.values == changed.patch.values
-            && (other.rate, other.shift, other.transport) == (changed.rate, changed.shift, changed.transport)
+            && (other.rate, other.shift, other.stretch) == (changed.rate, changed.shift, changed.stretch)
+            && other.transport == changed.transport
             && other.patch == changed.patch
     };
-    let records = all.iter().find(is_same).and_then(|same| same.released.as_ref().zip(changed.released.as_ref()));
+    let same = candidates.iter().find(is_same);
+    let records = same.and_then(|same| same.released.as_ref().zip(changed.released.as_ref()));
     records.is_some_and(|(sound, expected)| sound.distance(expected) > 2.0)
+}
+
+/// The jumps of a parameter to either end, and the swaps of one of its options for another, that no case notices.
+fn unnoticed_changes(cases: &[Case], id: Id, spec: &Spec) -> Vec<String> {
+    let mut unnoticed = Vec::new();
+    let users: Vec<_> = cases.iter().filter(|case| case.patch.values[id] != spec.default).collect();
+    if !matches!(spec.kind, Kind::Choice { .. }) {
+        for extreme in [spec.range.min, spec.range.max] {
+            if !is_noticed(&users, cases, id, extreme) {
+                unnoticed.push(format!("{} to {extreme}", spec.id));
+            }
+        }
+    }
+    // Cases of a preset in which the parameter varies are the likeliest to notice, and so go first.
+    let varied: Vec<_> = users.iter().map(|case| case.preset()).collect();
+    for (from, from_name) in options(spec) {
+        let mut users: Vec<_> = cases.iter().filter(|case| case.patch.values[id] == from).collect();
+        users.sort_by_key(|case| !varied.contains(&case.preset()));
+        for (to, to_name) in options(spec).into_iter().filter(|(to, _)| *to != from) {
+            if !is_noticed(&users, cases, id, to) {
+                unnoticed.push(format!("{} from {from_name} to {to_name}", spec.id));
+            }
+        }
+    }
+    unnoticed
 }
 
 #[test]
 fn every_change_is_noticed() {
     let cases = Case::all();
-    let mut unnoticed = Vec::new();
-    let mut extremes = 0;
-    let mut swaps = 0;
-    for (id, spec) in params().all() {
-        if !matches!(spec.kind, Kind::Choice { .. }) {
-            let users: Vec<_> = cases.iter().filter(|case| case.patch.values[id] != spec.default).collect();
-            for extreme in [spec.range.min, spec.range.max] {
-                extremes += 1;
-                if !is_noticed(&users, &cases, id, extreme) {
-                    unnoticed.push(format!("{} to {extreme}", spec.id));
-                }
-            }
-        }
-        // Cases of a preset in which the parameter varies are the likeliest to notice, and so go first.
-        let preset = |case: &Case| case.name.split(' ').next().map(str::to_owned);
-        let varied: Vec<_> = cases.iter().filter(|case| case.patch.values[id] != spec.default).map(preset).collect();
-        for (from, from_name) in options(spec) {
-            let mut users: Vec<_> = cases.iter().filter(|case| case.patch.values[id] == from).collect();
-            users.sort_by_key(|case| !varied.contains(&preset(case)));
-            for (to, to_name) in options(spec).into_iter().filter(|(to, _)| *to != from) {
-                swaps += 1;
-                if !is_noticed(&users, &cases, id, to) {
-                    unnoticed.push(format!("{} from {from_name} to {to_name}", spec.id));
-                }
-            }
-        }
-    }
-    println!("{extremes} extremes and {swaps} swaps of one option for another; {} unnoticed", unnoticed.len());
-    assert_eq!(unnoticed, UNNOTICED);
+    let unnoticed = parallel::map(
+        parallel::available_threads(),
+        params().all().collect(),
+        |(id, spec), _| unnoticed_changes(&cases, id, spec),
+        |_| (),
+    );
+    assert_eq!(unnoticed.concat(), UNNOTICED);
 }

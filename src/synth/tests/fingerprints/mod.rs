@@ -1,9 +1,9 @@
 //! The sound as released: stored presets play one phrase, and must leave the fingerprints that they left then.
 //!
 //! Each line of `tests/fixtures/fingerprints.txt` names a preset in `tests/fixtures/sounds/`, any settings on top of
-//! it (or `rate`, a `shift` of the keys, or a host `stopped` at a tempo), and after a colon the fingerprint. Lines are
-//! only ever added. For a new parameter or choice, add a line that ends at its colon, and fill it in with
-//! `cargo test --lib record_new_fingerprints -- --ignored`.
+//! it (or `rate`, a `shift` of the keys, a `stretch` of the phrase, or a host `stopped` at a tempo), and after a colon
+//! the fingerprint. Lines are only ever added. For a new parameter or choice, add a line that ends at its colon, and
+//! fill it in with `cargo test --lib record_new_fingerprints -- --ignored`.
 
 mod coverage;
 mod fingerprint;
@@ -36,6 +36,8 @@ struct Case {
     rate: f64,
     /// How many keys higher the phrase is played.
     shift: u8,
+    /// How many times as long the phrase lasts.
+    stretch: f64,
     transport: Transport,
     released: Option<Fingerprint>,
 }
@@ -53,11 +55,13 @@ impl Case {
         let mut settings = Vec::new();
         let mut rate = RATE;
         let mut shift = 0;
+        let mut stretch = 1.0;
         let mut transport = TRANSPORT;
         for word in words {
             match word.split_once('=').expect("a setting is id=value") {
                 ("rate", hertz) => rate = hertz.parse().unwrap(),
                 ("shift", keys) => shift = keys.parse().unwrap(),
+                ("stretch", factor) => stretch = factor.parse().unwrap(),
                 // A host that is stopped and far quicker, so that the longest steps pass.
                 ("stopped", tempo) => transport = Transport { tempo: tempo.parse().unwrap(), beats: None },
                 (name, text) => {
@@ -74,7 +78,12 @@ impl Case {
         assert!(loaded.warnings.is_empty(), "{:?}", loaded.warnings);
         let mut patch = loaded.preset.patch;
         settings.into_iter().for_each(|(id, value)| patch.values[id] = value);
-        Self { name: name.to_owned(), patch, rate, shift, transport, released: Fingerprint::parse(numbers) }
+        Self { name: name.to_owned(), patch, rate, shift, stretch, transport, released: Fingerprint::parse(numbers) }
+    }
+
+    /// The name of the stored preset that the case starts from.
+    fn preset(&self) -> &str {
+        self.name.split_once(' ').map_or(&self.name, |(preset, _)| preset)
     }
 
     /// Three overlapping keys of which the last is neither the lowest nor the highest, then one alone under the pedal.
@@ -83,12 +92,18 @@ impl Case {
         player.synth.set_transport(self.transport);
         move_controllers(&mut player, 30);
         let [low, high, middle, alone] = [43, 77, 62, 52].map(|key| key + self.shift);
-        player.frames(13).strike(CHANNEL, low, 0.9).wait(0.09).strike(CHANNEL, high, 0.45).wait(0.09);
-        player.strike(CHANNEL, middle, 0.7).wait(0.04);
+        let time = |seconds: f64| seconds * self.stretch;
+        player.frames(13).strike(CHANNEL, low, 0.9).wait(time(0.09));
+        player.strike(CHANNEL, high, 0.45).wait(time(0.09));
+        player.strike(CHANNEL, middle, 0.7).wait(time(0.04));
         move_controllers(&mut player, 55);
-        player.wait(0.08).lift(CHANNEL, middle).wait(0.04).lift(CHANNEL, low).wait(0.04).lift(CHANNEL, high).wait(0.1);
-        player.strike(CHANNEL, alone, 0.8).wait(0.02).control(CHANNEL, 64, 127).lift(CHANNEL, alone).wait(0.1);
-        Fingerprint::of(&player.control(CHANNEL, 64, 0).wait(0.2).stereo())
+        player.wait(time(0.08)).lift(CHANNEL, middle);
+        player.wait(time(0.04)).lift(CHANNEL, low);
+        player.wait(time(0.04)).lift(CHANNEL, high);
+        player.wait(time(0.1)).strike(CHANNEL, alone, 0.8);
+        player.wait(time(0.02)).control(CHANNEL, 64, 127).lift(CHANNEL, alone);
+        player.wait(time(0.1)).control(CHANNEL, 64, 0);
+        Fingerprint::of(&player.wait(time(0.2)).stereo())
     }
 
     /// How far the sound is from the released one, where 1 is the most that is allowed.
