@@ -170,6 +170,19 @@ fn the_editor_has_the_keyboard_again_after_a_file_dialog(mut desktop: Desktop<im
 }
 
 #[test]
+fn the_editor_has_the_keyboard_after_a_click_that_the_host_answers_late() {
+    let Some(mut desktop) = Desktop::<Vst3>::new() else { return };
+    desktop.open(None);
+    desktop.point_at(PLAYING_TAB);
+    desktop.button(1, true);
+    desktop.wait_until("the press has taken the keyboard", |desktop| desktop.editor_has_keyboard());
+    desktop.give_keyboard_to_host();
+    assert!(!desktop.editor_has_keyboard());
+    desktop.button(1, false);
+    desktop.wait_until("the editor has the keyboard", |desktop| desktop.editor_has_keyboard());
+}
+
+#[test]
 fn a_shortcut_that_a_vst3_host_passes_on_reaches_the_editor() {
     let Some(mut desktop) = Desktop::<Vst3>::new() else { return };
     desktop.open(None);

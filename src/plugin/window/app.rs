@@ -147,6 +147,8 @@ impl NiceEguiApp for App {
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        #[cfg(target_os = "linux")]
+        self.window.shared.guard(|| take_keyboard_after_click(ui, frame));
         let keys = self.show_editor_or_failure(ui);
         self.window.shared.guard(|| self.end_frame(ui, frame, keys));
     }
@@ -161,6 +163,15 @@ impl NiceEguiApp for App {
             geometry.shown = Some(pixels);
             self.window.shared.set_window_size(Some(geometry.to_stored(pixels)));
         });
+    }
+}
+
+/// The window library takes the keyboard when a button is pressed, but an X11 desktop gives it to the host's window for
+/// the same press. A busy host may be the later of the two, so the editor asks again when the button is released.
+#[cfg(target_os = "linux")]
+fn take_keyboard_after_click(ui: &egui::Ui, frame: &Frame) {
+    if ui.input(|input| input.pointer.any_released()) {
+        frame.baseview_window().focus().ok();
     }
 }
 
