@@ -8,6 +8,7 @@ use super::input::Input;
 use super::monitor::{KeyboardReceiver, KeyboardSender};
 use super::processor::{Block, Processor, set_parameter, tail_at_rest};
 use super::shared::Shared;
+use super::stack::with_large_stack;
 use super::{lock, mts, try_lock};
 use crate::handoff::Worker;
 use crate::preset::library::Library;
@@ -32,7 +33,7 @@ pub struct Instance {
 struct AudioSide {
     keyboard: KeyboardReceiver,
     /// Present while the plugin is active.
-    processor: Option<Processor>,
+    processor: Option<Box<Processor>>,
 }
 
 impl Instance {
@@ -71,7 +72,8 @@ impl Instance {
         let thread = worker.thread().clone();
         *lock(&self.worker) = Some(worker);
         self.shared.preset_store.set_worker(Some(thread.clone()));
-        let processor = Processor::new(&self.shared, rate, thread);
+        let shared = &self.shared;
+        let Some(processor) = with_large_stack(|| Box::new(Processor::new(shared, rate, thread))) else { return false };
         self.tail.store(processor.tail(&self.shared), Relaxed);
         let mut audio = lock(&self.audio);
         // Notes that were played in the window while the plugin was inactive are discarded.
@@ -149,7 +151,11 @@ impl Instance {
     /// to work it out.
     pub fn tail_at(&self, rate: f32) -> u32 {
         let is_known = self.is_active.load(Relaxed) || !RATES.contains(&rate);
-        if is_known { self.tail() } else { tail_at_rest(&self.shared, rate) }
+        if is_known {
+            return self.tail();
+        }
+        let shared = &self.shared;
+        with_large_stack(|| tail_at_rest(shared, rate)).unwrap_or_else(|| self.tail())
     }
 }
 

@@ -23,6 +23,7 @@ mod preset_store;
 mod processor;
 mod programs;
 mod shared;
+mod stack;
 mod state;
 #[cfg(test)]
 mod tests;
